@@ -1,0 +1,1 @@
+# Compiler flags of the files that are built once per instruction set.

@@ -1,0 +1,3 @@
+#include "bindings.hpp"
+
+void standfast::bindings::register_fredholm(py::module_&) {}

@@ -1,0 +1,74 @@
+// The measures that all models share. A model is immutable, cheap to copy and safe to use from several threads; it
+// keeps what it has factored, so a second measure is cheap.
+//
+// Times may come in any order, with zeros and repeats. Bad arguments throw std::invalid_argument. A tolerance that is
+// not reached is no error: the result then carries its honest error and a warning.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "standfast/estimate.hpp"
+#include "standfast/simulation/events.hpp"
+#include "standfast/simulation/monte_carlo.hpp"
+
+namespace standfast {
+
+namespace detail {
+class Analysis;
+}
+
+using Times = std::vector<double>;
+
+struct Options {
+    /// "auto" for the best solver that applies, or else simulation; a solver's name; or the settings of a simulation.
+    std::variant<std::string, MonteCarlo> method = "auto";
+    std::optional<double> rtol = {};   ///< 1e-8 for solvers and 1e-3 for simulation unless given
+    Until until = Until::both_failed;  ///< matters to the lifetime measures of PriorityStandby alone
+};
+
+/// The time to the first system failure.
+class Model {
+  public:
+    [[nodiscard]] Estimate mttf(const Options& options = {}) const;
+    [[nodiscard]] Estimate lifetime_std(const Options& options = {}) const;
+    [[nodiscard]] Estimates reliability(const Times& t, const Options& options = {}) const;
+    /// Relatively accurate down to 1e-12, and computed directly, never as 1 - R.
+    [[nodiscard]] Estimates unreliability(const Times& t, const Options& options = {}) const;
+    [[nodiscard]] Estimates failure_density(const Times& t, const Options& options = {}) const;
+    /// The time at which the reliability falls to `level`, in (0, 1).
+    [[nodiscard]] Estimate reliable_life(double level, const Options& options = {}) const;
+    [[nodiscard]] std::vector<double> sample_lifetimes(std::size_t runs, std::uint64_t seed = 0,
+                                                       Until until = Until::both_failed) const;
+
+  protected:
+    explicit Model(std::shared_ptr<const detail::Analysis> analysis);
+
+  private:
+    friend detail::Analysis;
+    std::shared_ptr<const detail::Analysis> analysis_;
+};
+
+/// A system that goes on after a failure.
+class RepairableModel : public Model {
+  public:
+    [[nodiscard]] Estimates availability(const Times& t, const Options& options = {}) const;
+    /// Relatively accurate down to 1e-12, and computed directly, never as 1 - A.
+    [[nodiscard]] Estimates unavailability(const Times& t, const Options& options = {}) const;
+    /// The expected share of (0, t] in which the system is up.
+    [[nodiscard]] Estimates mean_availability(const Times& t, const Options& options = {}) const;
+    [[nodiscard]] Estimate steady_availability(const Options& options = {}) const;
+    [[nodiscard]] Estimate steady_unavailability(const Options& options = {}) const;
+    /// System failures per unit time in the long run.
+    [[nodiscard]] Estimate failure_frequency(const Options& options = {}) const;
+
+  protected:
+    using Model::Model;
+};
+
+}  // namespace standfast

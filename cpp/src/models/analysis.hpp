@@ -1,0 +1,43 @@
+// What stands behind a model: its mechanics, its solvers, and the choice among them.
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <string>
+#include <utility>
+
+#include "models/solver.hpp"
+#include "simulation/mechanics.hpp"
+#include "standfast/models/model.hpp"
+
+namespace standfast::detail {
+
+class Analysis {
+  public:
+    Analysis(Mechanics mechanics, Solvers solvers);
+
+    static const Analysis& of(const Model& model) { return *model.analysis_; }
+
+    [[nodiscard]] const Mechanics& mechanics() const { return mechanics_; }
+    [[nodiscard]] std::size_t states() const;
+
+    /// Checks the arguments, chooses the method and answers. `fallback` is used if "auto" has to simulate.
+    [[nodiscard]] Estimates evaluate(Query query, const Options& options, const MonteCarlo& fallback = {}) const;
+
+    /// For each named question, the method that "auto" tries first, and why the other solvers do not apply.
+    [[nodiscard]] std::string explain(std::span<const std::pair<std::string, Query>> questions) const;
+
+  private:
+    [[nodiscard]] Estimates dispatch(const Query& query, const Options& options, const MonteCarlo& fallback) const;
+    [[nodiscard]] std::string refusal(const Query& query, const std::string& method) const;
+
+    Mechanics mechanics_;
+    Solvers solvers_;
+};
+
+/// Shorthand for the measures of the model classes.
+inline Estimates ask(const Model& model, Query query, const Options& options) {
+    return Analysis::of(model).evaluate(std::move(query), options);
+}
+
+}  // namespace standfast::detail

@@ -1,0 +1,63 @@
+#include "standfast/models/model.hpp"
+
+#include <utility>
+
+#include "models/analysis.hpp"
+#include "simulation/simulator.hpp"
+
+namespace standfast {
+
+using detail::ask;
+using detail::Measure;
+
+Model::Model(std::shared_ptr<const detail::Analysis> analysis) : analysis_(std::move(analysis)) {}
+
+Estimate Model::mttf(const Options& options) const { return ask(*this, {Measure::mttf}, options)[0]; }
+
+Estimate Model::lifetime_std(const Options& options) const { return ask(*this, {Measure::lifetime_std}, options)[0]; }
+
+Estimates Model::reliability(const Times& t, const Options& options) const {
+    return ask(*this, {Measure::reliability, t}, options);
+}
+
+Estimates Model::unreliability(const Times& t, const Options& options) const {
+    return ask(*this, {Measure::unreliability, t}, options);
+}
+
+Estimates Model::failure_density(const Times& t, const Options& options) const {
+    return ask(*this, {Measure::failure_density, t}, options);
+}
+
+Estimate Model::reliable_life(double level, const Options& options) const {
+    return ask(*this, {Measure::reliable_life, {level}}, options)[0];
+}
+
+std::vector<double> Model::sample_lifetimes(std::size_t runs, std::uint64_t seed, Until until) const {
+    return detail::sample_lifetimes(analysis_->mechanics(), until, runs, seed);
+}
+
+Estimates RepairableModel::availability(const Times& t, const Options& options) const {
+    return ask(*this, {Measure::availability, t}, options);
+}
+
+Estimates RepairableModel::unavailability(const Times& t, const Options& options) const {
+    return ask(*this, {Measure::unavailability, t}, options);
+}
+
+Estimates RepairableModel::mean_availability(const Times& t, const Options& options) const {
+    return ask(*this, {Measure::mean_availability, t}, options);
+}
+
+Estimate RepairableModel::steady_availability(const Options& options) const {
+    return ask(*this, {Measure::steady_availability}, options)[0];
+}
+
+Estimate RepairableModel::steady_unavailability(const Options& options) const {
+    return ask(*this, {Measure::steady_unavailability}, options)[0];
+}
+
+Estimate RepairableModel::failure_frequency(const Options& options) const {
+    return ask(*this, {Measure::failure_frequency}, options)[0];
+}
+
+}  // namespace standfast

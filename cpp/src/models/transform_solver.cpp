@@ -1,0 +1,235 @@
+#include "models/transform_solver.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <numeric>
+
+#include "numerics/inversion.hpp"
+#include "numerics/parallel.hpp"
+
+namespace standfast::detail {
+namespace {
+
+using enum Measure;
+
+/// The measures of one set of equations.
+class Measures {
+  public:
+    Measures(const Equations& equations, std::size_t columns, double rtol)
+        : equations_(equations), columns_(columns), rtol_(rtol) {}
+
+    [[nodiscard]] Inverse operator()(const Query& query) const {
+        switch (query.measure) {
+            case mttf:
+                return constants({at(query, reliability, 0).real()});
+            case lifetime_std:
+                return spread(query);
+            case total_idle_time:
+                return constants({at(query, idle_probability, 0).real()});
+            case total_repairs: {
+                const double s = 1e-18 / at(query, reliability, 0).real();
+                return constants({s * at(query, expected_repairs, s).real()});
+            }
+            case reliability:
+                return survival(query);
+            case unreliability:
+                return curve(query, failure_density, true);
+            case availability:
+                return complement(query, unavailability, false);
+            case mean_availability:
+                return complement(query, unavailability, true);
+            case expected_idle_time:
+                return curve(query, idle_probability, true);
+            case count_mean:
+                return curve(query, event_rate, true);
+            case accumulated_reward:
+                return curve(query, reward, true);
+            default:
+                if (traits(query.measure).times == 0) return constants(equations_.steady(query));
+                if (traits(query.measure).times == 2) return lag_by_lag(query);
+                return curve(query, query.measure, false);
+        }
+    }
+
+  private:
+    [[nodiscard]] Complex at(const Query& query, Measure measure, Complex s) const {
+        Complex value;
+        equations_.transform(query.about(measure), s, {&value, 1});
+        return value;
+    }
+
+    [[nodiscard]] Inverse constants(const std::vector<double>& values) const {
+        Inverse result{Solution(values.size()), std::vector<double>(values.size())};
+        result.solution.value = values;
+        for (std::size_t i = 0; i < values.size(); ++i) {
+            result.solution.error[i] = std::isinf(values[i]) ? 0 : 4 * equations_.precision() * std::abs(values[i]);
+        }
+        return result;
+    }
+
+    /// R*(iε) = E[T] - iε E[T²] / 2 + O(ε²), and nothing is subtracted to get the second term.
+    [[nodiscard]] Inverse spread(const Query& query) const {
+        const double mean = at(query, reliability, 0).real();
+        if (std::isinf(mean)) return constants({infinity});
+        constexpr double step = 1e-30;
+        const double ratio =
+            -2 * at(query, reliability, Complex(0, step / mean)).imag() / (step * mean);  // E[T²]/E[T]²
+        Inverse result = constants({mean * std::sqrt(std::max(0.0, ratio - 1))});
+        const double slack = 16 * equations_.precision() * ratio;
+        result.solution.error[0] = std::isinf(ratio) ? 0 : mean * slack / std::sqrt(std::max(ratio - 1, slack));
+        return result;
+    }
+
+    /// The inverse to the floor of the query's own measure.
+    [[nodiscard]] Inverse curve(const Query& query, Measure source, bool integrated) const {
+        const bool density = query.measure == failure_density && query.t.back() > 0;
+        const double floor = density ? traits(unreliability).floor / query.t.back() : traits(query.measure).floor;
+        return inverse(query, source, integrated, rtol_, floor);
+    }
+
+    /// Inverts the transform of `source`, integrated from 0 if asked.
+    [[nodiscard]] Inverse inverse(const Query& query, Measure source, bool integrated, double rtol,
+                                  double floor) const {
+        Query asked = query.about(source);
+        asked.t.clear();
+        Inversion problem{.transform = [&](auto s, auto values) { evaluate(asked, integrated, s, values); },
+                          .columns = columns_,
+                          .rtol = rtol,
+                          .floor = floor,
+                          .floor_fraction = traits(query.measure).floor == 0 ? 1e-2 : 0,
+                          .precision = equations_.precision() / 4,  // errors of the terms are not all of one sign
+                          .frequency = [this](double time) { return equations_.frequency(time); }};
+        constexpr double microseconds_per_window = 1e6;
+        const double affordable = std::clamp(microseconds_per_window / equations_.cost(), 512.0, 65536.0);
+        problem.max_terms = std::bit_floor(static_cast<std::size_t>(affordable));
+        return invert(problem, query.t);
+    }
+
+    void evaluate(const Query& query, bool integrated, std::span<const Complex> s, std::span<Complex> values) const {
+        constexpr double microseconds_per_thread = 400;
+        const double work = equations_.cost() * static_cast<double>(s.size()) / microseconds_per_thread;
+        const auto threads = work < 2 ? 1 : static_cast<unsigned>(std::min<double>(work, default_threads()));
+        parallel_for(s.size(), threads, [&](std::size_t k) {
+            const auto row = values.subspan(k * columns_, columns_);
+            equations_.transform(query, s[k], row);
+            for (Complex& value : row) value = integrated ? value / s[k] : value;
+        });
+    }
+
+    /// One minus the inverse of `source`; with `averaged`, one minus its mean over (0, t].
+    [[nodiscard]] Inverse complement(const Query& query, Measure source, bool averaged) const {
+        const double floor = traits(query.measure).floor;
+        Inverse result;
+        // The tolerance is on the complement, which is first taken to be large.
+        for (const double size : {0.3, floor}) {
+            const double scale = averaged && !query.t.empty() ? query.t.front() : 1;
+            result = inverse(query, source, averaged || source == failure_density, rtol_ * size, scale);
+            double least = 1;
+            for (std::size_t i = 0; i < query.t.size(); ++i) {
+                const double span = averaged ? query.t[i] : 1;
+                result.solution.value[i] = 1 - result.solution.value[i] / span;
+                result.solution.error[i] = result.solution.error[i] / span + epsilon;
+                result.solution.floor[i] = floor;
+                result.conjugate[i] /= -span;
+                least = std::min(least, result.solution.value[i]);
+            }
+            if (least >= size || result.solution.worst_relative_error() <= rtol_) break;
+        }
+        return result;
+    }
+
+    /// Early on, R is best had from the small chance of failure; later from its own transform, which is then small.
+    [[nodiscard]] Inverse survival(const Query& query) const {
+        const auto split = std::ranges::upper_bound(query.t, at(query, reliability, 0).real() / 2);
+        Query early = query;
+        Query late = query;
+        early.t.assign(query.t.begin(), split);
+        late.t.assign(split, query.t.end());
+        Inverse result = complement(early, failure_density, false);
+        const Inverse rest = curve(late, reliability, false);
+        const auto append = [](auto& to, const auto& from) { to.insert(to.end(), from.begin(), from.end()); };
+        for (const auto part : {&Solution::value, &Solution::error, &Solution::floor}) {
+            append(result.solution.*part, rest.solution.*part);
+        }
+        append(result.conjugate, rest.conjugate);
+        if (result.solution.limit.empty()) result.solution.limit = rest.solution.limit;
+        return result;
+    }
+
+    [[nodiscard]] Inverse lag_by_lag(const Query& query) const {
+        std::vector<std::size_t> order(query.t.size());
+        std::iota(order.begin(), order.end(), 0);
+        std::ranges::sort(order, {}, [&](std::size_t row) { return std::pair(query.lag[row], query.t[row]); });
+        Inverse result{Solution(order.size()), std::vector<double>(order.size())};
+        Query part = query;
+        for (std::size_t first = 0, last = 0; first < order.size(); first = last) {
+            part.lag = {query.lag[order[first]]};
+            part.t.clear();
+            for (; last < order.size() && query.lag[order[last]] == part.lag[0]; ++last) {
+                if (part.t.empty() || part.t.back() != query.t[order[last]]) part.t.push_back(query.t[order[last]]);
+            }
+            const Inverse found = curve(part, query.measure, false);
+            for (std::size_t k = first, row = 0; k < last; ++k) {
+                if (part.t[row] != query.t[order[k]]) ++row;
+                for (const auto field : {&Solution::value, &Solution::error, &Solution::floor}) {
+                    (result.solution.*field)[order[k]] = (found.solution.*field)[row];
+                }
+                result.conjugate[order[k]] = found.conjugate[row];
+            }
+            if (!found.solution.limit.empty()) result.solution.limit = found.solution.limit;
+        }
+        return result;
+    }
+
+    const Equations& equations_;
+    std::size_t columns_;
+    double rtol_;
+};
+
+}  // namespace
+
+Solution TransformSolver::solve(const Query& query, double rtol) const {
+    constexpr int most_digits = 16;
+    const std::size_t columns = traits(query.measure).per_state() ? states() : 1;
+    Solution best(query.rows() * columns);
+    std::ranges::fill(best.error, infinity);
+    const std::string mesh_limit = "a finer mesh would pass the solver's limits";
+    if (exact()) {
+        const auto only = equations(query, most_digits);
+        best.limit = mesh_limit;
+        return only ? Measures(*only, columns, rtol)(query).solution : best;
+    }
+    // Each level's error is taken to be its distance from the level before, which is normally a hundred times worse.
+    // The factor covers the slow convergence that an unresolved singularity causes.
+    constexpr double safety = 2;
+    Inverse coarse;
+    const int first = std::clamp(2 * static_cast<int>(std::ceil(-std::log10(rtol) / 2 - 0.01)), 4, most_digits - 4);
+    for (int digits = first; digits <= most_digits; digits += 2) {
+        const auto level = equations(query, digits);
+        if (!level) {
+            best.limit = mesh_limit;
+            break;
+        }
+        Inverse fine = Measures(*level, columns, rtol / 4)(query);
+        bool mesh_matters = digits == first;
+        for (std::size_t i = 0; digits > first && i < best.size(); ++i) {
+            const Solution& found = fine.solution;
+            const double step =
+                found.value[i] == coarse.solution.value[i] ? 0 : found.value[i] - coarse.solution.value[i];
+            const double change = safety * std::hypot(step, fine.conjugate[i] - coarse.conjugate[i]);
+            if (found.error[i] + change < best.error[i] || std::abs(found.value[i] - best.value[i]) > best.error[i]) {
+                best.value[i] = found.value[i];
+                best.error[i] = std::isnan(change) ? infinity : found.error[i] + change;
+                best.floor[i] = found.floor[i];
+            }
+            mesh_matters = mesh_matters || (best.relative_error(i) > rtol && change > found.error[i] / 4);
+        }
+        best.limit = fine.solution.limit.empty() ? "the finest mesh does not settle any further" : fine.solution.limit;
+        if (!mesh_matters) break;
+        coarse = std::move(fine);
+    }
+    return best;
+}
+
+}  // namespace standfast::detail

@@ -1,0 +1,267 @@
+// The trapezoid rule on the Bromwich line gives, for 0 < t < 2P,
+//
+//     f(t) + e^{-2γP} f(t + 2P) + ... = e^{γt} / P · Re[F(γ) / 2 + Σ F(γ + ikπ/P) e^{ikπt/P}].
+//
+// One set of terms serves a window of times. The error has three parts: the aliased later values, rounding magnified by
+// e^{γt}, and the cut of the series. P is twice the window's last time, which makes the first two about 1e-12 together.
+#include "numerics/inversion.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numbers>
+#include <numeric>
+#include <string>
+
+#include "numerics/fourier_sums.hpp"
+#include "numerics/parallel.hpp"
+
+namespace standfast::detail {
+namespace {
+
+using Rows = std::vector<std::size_t>;
+using std::numbers::pi;
+
+/// One attempt at the times still open: how wide its windows are, and how it sums.
+struct Pass {
+    double window_ratio;
+    bool continued_fraction;
+    std::size_t first_terms;
+    std::size_t last_terms;
+};
+
+/// The terms of one window, by column.
+struct Series {
+    double half_period = 0;
+    double damping = 0;
+    std::vector<double> later_size;  ///< of f at t + 2P
+    std::vector<std::vector<Complex>> terms;
+};
+
+class Inverter {
+  public:
+    Inverter(const Inversion& problem, std::span<const double> times)
+        : problem_(problem), times_(times), columns_(problem.columns), settled_(times.size()) {
+        result_.solution = Solution(times.size() * columns_, problem.floor);
+        std::ranges::fill(result_.solution.error, infinity);
+        result_.conjugate.resize(times.size() * columns_);
+    }
+
+    Inverse run() && {
+        Rows open(times_.size());
+        std::iota(open.begin(), open.end(), 0);
+        if (!open.empty() && times_[0] == 0) {
+            initial_value();
+            open.erase(open.begin());
+        }
+        // The continued fraction gains a digit per four terms at the low end of a window of ratio 8. Steep functions
+        // need narrow windows, and a second Euler pass can choose its damping from the values of the first.
+        if (problem_.de_hoog) {
+            sweep({8, true, 60, 60}, open);
+            sweep({2, true, 48, problem_.euler ? 96U : 192U}, open);
+        }
+        for (int again = 0; again < 2 && problem_.euler; ++again) sweep({2, false, 256, problem_.max_terms}, open);
+        return std::move(result_);
+    }
+
+  private:
+    [[nodiscard]] std::vector<Complex> evaluate(const std::vector<Complex>& s) const {
+        std::vector<Complex> values(s.size() * columns_);
+        problem_.transform(s, values);
+        return values;
+    }
+
+    [[nodiscard]] double allowed(std::size_t index) const {
+        return problem_.rtol * std::max(std::abs(result_.solution.value[index]), result_.solution.floor[index]);
+    }
+
+    [[nodiscard]] bool finished(std::size_t row) const {
+        for (std::size_t index = row * columns_; index < (row + 1) * columns_; ++index) {
+            if (result_.solution.error[index] > allowed(index)) return settled_[row];
+        }
+        return true;
+    }
+
+    /// f(0+) is the limit of s F(s).
+    void initial_value() {
+        const double time = times_.size() > 1 ? times_.back() : 1;
+        std::vector<Complex> s;
+        for (const double size : {1e2, 1e4, 1e8, 1e16, 1e32, 1e64}) s.emplace_back(size / time);
+        const auto values = evaluate(s);
+        Solution& solution = result_.solution;
+        for (std::size_t column = 0; column < columns_; ++column) {
+            const auto limit = [&](std::size_t k) { return s[k].real() * values[k * columns_ + column].real(); };
+            std::size_t k = 0;
+            while (k + 1 < s.size() && std::isfinite(limit(k + 1))) ++k;
+            if (k == 0) continue;
+            const bool diverges = k + 1 == s.size() && std::abs(limit(k)) > 2 * std::abs(limit(k - 1));
+            solution.value[column] = diverges ? std::copysign(infinity, limit(k)) : limit(k);
+            solution.error[column] = diverges ? 0 : std::abs(limit(k) - limit(k - 1)) + epsilon * std::abs(limit(k));
+            solution.floor[column] = std::max(problem_.floor, std::abs(limit(0)));
+        }
+    }
+
+    void sweep(const Pass& pass, Rows& open) {
+        for (auto last = open.end(); last != open.begin();) {
+            const double least = times_[*(last - 1)] / pass.window_ratio;
+            const auto first = std::partition_point(open.begin(), last, [&](auto row) { return times_[row] < least; });
+            solve_window(pass, Rows(first, last));
+            last = first;
+        }
+        std::erase_if(open, [this](std::size_t row) { return finished(row); });
+    }
+
+    /// For increasing f, f(t) <= σ F(σ) e^{σt} at every σ > 0; for other f this is about its size up to t.
+    [[nodiscard]] std::array<std::vector<double>, 2> sizes_at(std::array<double, 2> moments) const {
+        constexpr std::array<double, 3> exponents{1, 4, 12};
+        std::vector<Complex> s;
+        for (const double time : moments) {
+            for (const double exponent : exponents) s.emplace_back(exponent / time);
+        }
+        const auto values = evaluate(s);
+        std::array<std::vector<double>, 2> sizes;
+        sizes.fill(std::vector<double>(columns_, infinity));
+        for (std::size_t k = 0; k < s.size(); ++k) {
+            for (std::size_t column = 0; column < columns_; ++column) {
+                double& size = sizes[k / exponents.size()][column];
+                const double bound = std::abs(values[k * columns_ + column]) * s[k].real();
+                size = std::min(size, bound * std::exp(exponents[k % exponents.size()]));
+            }
+        }
+        return sizes;
+    }
+
+    /// Chooses the damping that puts aliasing well under the tolerance, and raises the floors.
+    Series plan(const Rows& rows) {
+        Series series;
+        series.half_period = 2 * times_[rows.back()];
+        const auto [now, later] = sizes_at({times_[rows.front()], 2.5 * series.half_period});
+        Solution& solution = result_.solution;
+        double exponent = 28;
+        for (std::size_t column = 0; column < columns_; ++column) {
+            series.later_size.push_back(std::max(now[column], later[column]));
+            if (!std::isfinite(series.later_size.back())) continue;
+            for (const std::size_t row : rows) {
+                const std::size_t index = row * columns_ + column;
+                solution.floor[index] =
+                    std::max(problem_.floor, problem_.floor_fraction * now[column] / std::numbers::e);
+                const bool seen = std::isfinite(solution.error[index]);
+                const double guess = seen ? std::abs(solution.value[index]) - solution.error[index] : now[column] / 30;
+                const double target = 0.02 * std::max(problem_.rtol, 1e-11) * std::max(guess, solution.floor[index]);
+                if (target > 0) exponent = std::max(exponent, std::log(series.later_size.back() / target));
+            }
+        }
+        series.damping = std::min(exponent, 120.0) / (2 * series.half_period);
+        series.terms.resize(columns_);
+        return series;
+    }
+
+    /// Returns whether all the terms are finite.
+    bool extend(Series& series, std::size_t count) const {
+        std::vector<Complex> s;
+        for (std::size_t k = series.terms[0].size(); k < count; ++k) {
+            s.emplace_back(series.damping, static_cast<double>(k) * pi / series.half_period);
+        }
+        const auto values = evaluate(s);
+        for (std::size_t index = 0; index < values.size(); ++index) {
+            if (!std::isfinite(values[index].real() + values[index].imag())) return false;
+            auto& terms = series.terms[index % columns_];
+            terms.push_back(terms.empty() ? values[index] / 2.0 : values[index]);
+        }
+        return true;
+    }
+
+    /// The terms that reach the highest frequency: the coarser of two tapered sums is whole up to an eighth of them.
+    [[nodiscard]] double terms_needed(const Pass& pass, const Rows& rows) const {
+        if (!problem_.frequency) return 0;
+        const double frequency =
+            std::max(problem_.frequency(times_[rows.front()]), problem_.frequency(times_[rows.back()]));
+        return (pass.continued_fraction ? 1.5 : 3) * frequency * 2 * times_[rows.back()] / pi;
+    }
+
+    void solve_window(const Pass& pass, Rows rows) {
+        const double needed = terms_needed(pass, rows);
+        if (needed > static_cast<double>(pass.last_terms)) {
+            result_.solution.limit =
+                "the function oscillates too often for " + std::to_string(pass.last_terms) + " terms";
+            return;
+        }
+        Series series = plan(rows);
+        for (std::size_t count = pass.first_terms; !rows.empty(); count *= 2) {
+            const bool last = 2 * count > pass.last_terms;
+            if (!last && static_cast<double>(count) < needed) continue;
+            if (!extend(series, count)) {
+                result_.solution.limit = "the transform is not finite near s = " + text(series.damping, 3);
+                return;
+            }
+            std::vector<bool> improvable(rows.size());
+            for (std::size_t column = 0; column < columns_; ++column) {
+                if (pass.continued_fraction) {
+                    sum_column(ContinuedFraction(series.terms[column]), series, column, rows, improvable);
+                } else {
+                    sum_column(TaperedSum(series.terms[column]), series, column, rows, improvable);
+                }
+            }
+            Rows remaining;
+            for (std::size_t k = 0; k < rows.size(); ++k) {
+                if (improvable[k] && !finished(rows[k])) remaining.push_back(rows[k]);
+            }
+            rows = std::move(remaining);
+            if (last) break;
+        }
+        if (rows.empty() || (pass.continued_fraction && problem_.euler)) return;
+        for (const std::size_t row : rows) settled_[row] = !pass.continued_fraction;
+        result_.solution.limit = "the inversion converges slowly near t = " + text(times_[rows.front()], 6) +
+                                 ", as it does close to a kink or jump";
+    }
+
+    /// Keeps each sum that beats the one so far, and marks the rows that more terms could improve.
+    template <class Summation>
+    void sum_column(const Summation& summation, const Series& series, std::size_t column, const Rows& rows,
+                    std::vector<bool>& improvable) {
+        double magnitude = 0;
+        for (const Complex term : series.terms[column]) magnitude += std::abs(term.real()) + std::abs(term.imag());
+        const double aliasing = std::exp(-2 * series.damping * series.half_period);
+        Solution& solution = result_.solution;
+        for (std::size_t k = 0; k < rows.size(); ++k) {
+            if (k % 16 == 0) poll_interrupt();
+            const double time = times_[rows[k]];
+            const std::size_t index = rows[k] * columns_ + column;
+            const Sum sum = magnitude == 0 ? Sum{0, 0} : summation(pi * time / series.half_period);
+            const double scale = std::exp(series.damping * time) / series.half_period;
+            const double value = scale * sum.value.real();
+            const double fixed = scale * magnitude * problem_.precision +
+                                 aliasing * std::max(series.later_size[column], 2 * std::abs(value));
+            const double error = scale * sum.error + fixed;
+            // An earlier estimate that this one contradicts was too hopeful.
+            const double gap = std::abs(value - solution.value[index]);
+            if (gap > error + solution.error[index]) solution.error[index] = gap + error;
+            if (error < solution.error[index]) {
+                solution.value[index] = value;
+                solution.error[index] = error;
+                result_.conjugate[index] = scale * sum.value.imag();
+            }
+            if (solution.error[index] > allowed(index) && scale * sum.error > fixed) improvable[k] = true;
+        }
+    }
+
+    const Inversion& problem_;
+    std::span<const double> times_;
+    std::size_t columns_;
+    std::vector<bool> settled_;  ///< rows that have had all the terms allowed
+    Inverse result_;
+};
+
+}  // namespace
+
+Inverse invert(const Inversion& problem, std::span<const double> times) { return Inverter(problem, times).run(); }
+
+double ringing_frequency(double cycle_mean, double cycle_variance, double time) {
+    // After n cycles a harmonic ω has faded by exp(-n ω² variance / 2); e^-25 is below any tolerance in reach.
+    if (!std::isfinite(cycle_variance) || cycle_variance > cycle_mean * cycle_mean / 2) return 0;
+    const double cycles = std::max(1.0, time / cycle_mean);
+    const double frequency = std::sqrt(50 / (cycles * cycle_variance));
+    return frequency * cycle_mean < 1.6 * pi || time < cycle_mean / 4 ? 0 : frequency;
+}
+
+}  // namespace standfast::detail

@@ -1,0 +1,44 @@
+// Inversion on a vertical line: the engine behind invert_laplace and every solver that works with transforms.
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <span>
+#include <vector>
+
+#include "numerics/checks.hpp"
+#include "numerics/legendre.hpp"
+#include "numerics/solution.hpp"
+#include "standfast/numerics/laplace.hpp"
+
+namespace standfast::detail {
+
+struct Inversion {
+    LaplaceTransform transform;  ///< writes `columns` values for each s
+    std::size_t columns = 1;
+    double rtol = default_solver_rtol;
+    double floor = 0;
+    double floor_fraction = 0;       ///< raises the floor to this share of the function's size up to the time
+    double precision = 4 * epsilon;  ///< the relative error of a transform value
+    std::size_t max_terms = 1U << 15U;
+    /// The highest angular frequency that may still show at a time. The series is never cut below it, since a ripple
+    /// that the terms have not reached leaves no trace in their convergence.
+    std::function<double(double)> frequency = {};
+    bool de_hoog = true;
+    bool euler = true;
+};
+
+struct Inverse {
+    Solution solution;
+    /// The conjugate Fourier sum. Two approximations differ in value and conjugate by an envelope, which unlike the
+    /// difference of the values alone does not pass through zero by chance.
+    std::vector<double> conjugate;
+};
+
+/// One row for each of the ascending `times`, which may start at 0. Where the transform is not finite, errors are.
+Inverse invert(const Inversion& problem, std::span<const double> times);
+
+/// The `frequency` of a process that repeats in cycles of this mean and variance, whose rhythm fades as they add up.
+double ringing_frequency(double cycle_mean, double cycle_variance, double time);
+
+}  // namespace standfast::detail

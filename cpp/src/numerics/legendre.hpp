@@ -1,0 +1,49 @@
+// Gauss-Legendre rules and Legendre series on [-1, 1].
+#pragma once
+
+#include <complex>
+#include <cstddef>
+#include <span>
+#include <vector>
+
+namespace standfast::detail {
+
+using Complex = std::complex<double>;
+
+inline constexpr std::size_t max_gauss_order = 64;
+
+struct GaussRule {
+    std::size_t order = 0;
+    std::vector<double> nodes;  ///< ascending
+    std::vector<double> weights;
+    /// Row-major: Legendre coefficient m of the interpolant is the sum over n of analysis[m * order + n] * f(node n).
+    std::vector<double> analysis;
+
+    /// The Legendre coefficients of the polynomial through `values` at the nodes.
+    void expand(const double* values, double* coefficients) const;
+};
+
+const GaussRule& gauss_rule(std::size_t order);
+
+/// P_0(x), P_1(x), ... into `values`.
+void legendre_values(double x, std::span<double> values);
+
+double legendre_sum(std::span<const double> coefficients, double x);
+
+/// moments[m] = the mean over [-1, 1] of P_m(x) exp(-z (x + 1)), to rounding for any z with Re z > -300. For a tiny
+/// imaginary z the imaginary parts keep their relative accuracy, as complex-step derivatives need.
+void exponential_moments(Complex z, std::span<Complex> moments);
+
+/// Products and quotients without the library's slow care for infinities and NaNs; for inner loops.
+inline Complex times(Complex a, Complex b) {
+    return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
+}
+inline Complex inverse(Complex a) {
+    const double scale = 1 / (a.real() * a.real() + a.imag() * a.imag());
+    return {a.real() * scale, -a.imag() * scale};
+}
+
+/// exp(z) - 1, accurate for small z.
+Complex expm1(Complex z);
+
+}  // namespace standfast::detail

@@ -1,0 +1,91 @@
+#include "numerics/solution.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstdio>
+#include <ostream>
+#include <stdexcept>
+#include <utility>
+
+#include "numerics/checks.hpp"
+
+namespace standfast {
+
+Estimate Estimates::operator[](std::size_t index) const {
+    return {value.at(index), error.at(index), low.at(index), high.at(index), method, warning};
+}
+
+std::ostream& operator<<(std::ostream& stream, const Estimate& estimate) {
+    return stream << detail::rounded(estimate.value, estimate.error) << " (" << estimate.method << ")";
+}
+
+namespace detail {
+
+Solution Solution::scalar(double value, double error) {
+    Solution solution(1);
+    solution.value[0] = value;
+    solution.error[0] = error;
+    return solution;
+}
+
+double Solution::relative_error(std::size_t index) const {
+    if (std::isnan(value[index]) || !std::isfinite(error[index])) return infinity;
+    return error[index] == 0 ? 0 : error[index] / std::max(std::abs(value[index]), floor[index]);
+}
+
+double Solution::worst_relative_error() const {
+    double worst = 0;
+    for (std::size_t i = 0; i < size(); ++i) worst = std::max(worst, relative_error(i));
+    return worst;
+}
+
+Estimates report(Solution solution, std::string method, double rtol, double least, double most) {
+    Estimates result;
+    const std::string cause = solution.limit.empty() ? "rounding errors dominate" : solution.limit;
+    for (std::size_t i = 0; i < solution.size(); ++i) {
+        double& value = solution.value[i];
+        double& error = solution.error[i];
+        if (std::isnan(value) || std::isnan(error)) {
+            throw std::runtime_error("the method '" + method + "' broke down: " + cause);
+        }
+        value = std::clamp(value, least, most);
+        if (std::isfinite(value)) {
+            error = std::min(std::max(error, 0.5 * epsilon * std::abs(value) * (error > 0)), most - least);
+        }
+        result.low.push_back(error == infinity ? least : std::max(least, value - error));
+        result.high.push_back(error == infinity ? most : std::min(most, value + error));
+    }
+    if (const double worst = solution.worst_relative_error(); worst > rtol) {
+        result.warning = method + " reached a relative error of " + text(worst, 2) + ", not rtol=" + text(rtol) + ": " +
+                         cause + ". The reported error still holds; pass a larger rtol or try another method.";
+    }
+    result.value = std::move(solution.value);
+    result.error = std::move(solution.error);
+    result.method = std::move(method);
+    return result;
+}
+
+Estimates report(Solution solution, std::string method, double rtol) {
+    return report(std::move(solution), std::move(method), rtol, -infinity, infinity);
+}
+
+std::string rounded(double value, double error) {
+    if (!std::isfinite(value) || !std::isfinite(error) || error <= 0) return text(value) + " ± " + text(error, 2);
+    // The error is shown to one digit, or two if the first is 1, and never rounded down.
+    int place = static_cast<int>(std::floor(std::log10(error)));
+    if (error < 2 * std::pow(10.0, place)) --place;
+    const double unit = std::pow(10.0, place);
+    const double shown = unit > 0 ? std::ceil(error / unit * (1 - 1e-12)) * unit : error;
+    const int exponent = value == 0 ? place : static_cast<int>(std::floor(std::log10(std::abs(value))));
+    std::array<char, 48> buffer{};
+    if (exponent >= -4 && exponent < 9 && place <= 0) {
+        std::snprintf(buffer.data(), buffer.size(), "%.*f", std::min(-place, 16 - exponent), value);
+    } else {
+        std::snprintf(buffer.data(), buffer.size(), "%.*e", std::clamp(exponent - place, 0, 16), value);
+    }
+    return (value == 0 ? "0" : std::string(buffer.data())) + " ± " + text(shown, shown >= 10 && shown < 1e4 ? 4 : 2);
+}
+
+}  // namespace detail
+}  // namespace standfast

@@ -1,0 +1,37 @@
+// A result on its way to the caller, and the one rule for whether it meets a tolerance.
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <vector>
+
+#include "standfast/estimate.hpp"
+
+namespace standfast::detail {
+
+/// Row-major values with absolute errors. Entry i meets `rtol` if error[i] <= rtol * max(|value[i]|, floor[i]). An
+/// infinite error marks an entry that the method could not reach at all.
+struct Solution {
+    Solution() = default;
+    explicit Solution(std::size_t size, double common_floor = 0)
+        : value(size), error(size), floor(size, common_floor) {}
+    static Solution scalar(double value, double error);
+
+    std::vector<double> value;
+    std::vector<double> error;
+    std::vector<double> floor;  ///< Sizes under which relative accuracy is not chased.
+    std::string limit;          ///< What stopped the refinement, as a clause; shown only if the tolerance is missed.
+
+    [[nodiscard]] std::size_t size() const { return value.size(); }
+    [[nodiscard]] double relative_error(std::size_t index) const;
+    [[nodiscard]] double worst_relative_error() const;
+};
+
+/// Adds the intervals, held to [least, most], and the warning if `rtol` is missed. Throws rather than pass on a NaN.
+Estimates report(Solution solution, std::string method, double rtol, double least, double most);
+Estimates report(Solution solution, std::string method, double rtol);
+
+/// "15155.6977 ± 0.0001"
+std::string rounded(double value, double error);
+
+}  // namespace standfast::detail

@@ -1,0 +1,31 @@
+// Callers give times in any order, with repeats; methods want them ascending and distinct.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <functional>
+#include <span>
+#include <vector>
+
+namespace standfast::detail {
+
+inline std::vector<double> distinct_times(std::vector<double> times) {
+    if (!std::ranges::is_sorted(times)) std::ranges::sort(times);
+    times.erase(std::unique(times.begin(), times.end()), times.end());
+    return times;
+}
+
+/// Turns `rows`, one for each of the `distinct` times, into one for each time `asked`.
+inline void spread_rows(std::vector<double>& rows, std::span<const double> distinct, std::span<const double> asked) {
+    if (std::ranges::equal(distinct, asked)) return;
+    const auto columns = static_cast<std::ptrdiff_t>(rows.size() / distinct.size());
+    std::vector<double> spread;
+    spread.reserve(asked.size() * static_cast<std::size_t>(columns));
+    for (const double time : asked) {
+        const auto row = rows.begin() + (std::ranges::lower_bound(distinct, time) - distinct.begin()) * columns;
+        spread.insert(spread.end(), row, row + columns);
+    }
+    rows = std::move(spread);
+}
+
+}  // namespace standfast::detail

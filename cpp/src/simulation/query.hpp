@@ -1,0 +1,90 @@
+// A question about a system, in the one form that solvers and the simulator both take.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "standfast/simulation/events.hpp"
+
+namespace standfast::detail {
+
+enum class Measure : std::uint8_t {
+    // Up to the first system failure.
+    mttf,
+    lifetime_std,
+    reliability,
+    unreliability,
+    failure_density,
+    reliable_life,  ///< `t` holds the levels
+    idle_probability,
+    expected_idle_time,
+    expected_repairs,
+    total_idle_time,
+    total_repairs,
+    // Through outages.
+    availability,
+    unavailability,
+    mean_availability,
+    state_probabilities,
+    reward,                ///< the expected rewards[state] at t
+    accumulated_reward,    ///< its integral over (0, t]
+    interval_reliability,  ///< up throughout [t, t + lag]
+    joint_availability,    ///< up at t and at t + lag
+    event_rate,            ///< of `first`
+    count_mean,            ///< of `first` in (0, t]
+    count_covariance,      ///< of `first` and `second` in (0, t]; the variance if they are the same
+    product_density,       ///< `first` at t, `second` at t + lag
+    // In the long run.
+    steady_availability,
+    steady_unavailability,
+    failure_frequency,
+    steady_state_probabilities,
+    steady_reward,
+    steady_event_rate,
+    steady_count_covariance,  ///< `t` holds the durations
+    steady_product_density,   ///< `t` holds the lags
+};
+
+/// A state is the number of failed units, or S0 to S5 of the priority system.
+struct Query {
+    Measure measure = Measure::mttf;
+    std::vector<double> t = {};
+    std::vector<double> lag = {};  ///< as long as `t`, for the measures of two times
+    Event first = Event::system_failure;
+    Event second = Event::system_failure;
+    std::vector<double> rewards = {};  ///< per state
+    Until until = Until::both_failed;
+
+    /// The same question about another measure.
+    [[nodiscard]] Query about(Measure other) const;
+    /// The number of result rows: the times, or one.
+    [[nodiscard]] std::size_t rows() const;
+};
+
+enum class Horizon : std::uint8_t { lifetime, transient, steady };
+enum class Range : std::uint8_t { probability, non_negative, density, any };
+
+struct MeasureTraits {
+    Measure measure;
+    std::string_view name;
+    Horizon horizon;
+    Range range;
+    int times;  ///< the number of time arguments: 0, 1 or 2
+    /// The size under which relative accuracy is not chased. It is 0 for measures with a unit, whose solver may set
+    /// Solution::floor to a hundredth of the measure's usual size.
+    double floor;
+    std::optional<double> at_zero;  ///< the value at t = 0, where it is the same for all systems
+
+    [[nodiscard]] bool per_state() const {
+        return measure == Measure::state_probabilities || measure == Measure::steady_state_probabilities;
+    }
+};
+
+const MeasureTraits& traits(Measure measure);
+std::span<const MeasureTraits> all_measures();
+
+}  // namespace standfast::detail

@@ -1,0 +1,23 @@
+// The simulator, as the models see it.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "simulation/mechanics.hpp"
+#include "simulation/query.hpp"
+#include "standfast/estimate.hpp"
+#include "standfast/simulation/monte_carlo.hpp"
+
+namespace standfast::detail {
+
+inline constexpr double default_simulation_rtol = 1e-3;
+
+/// Estimates any measure but a density. One-time queries arrive with their times ascending and distinct, and without
+/// t = 0 where the value there is known. `rtol` guides the number of runs if the settings give none.
+Estimates simulate(const Mechanics& mechanics, const Query& query, const MonteCarlo& settings, double rtol);
+
+std::vector<double> sample_lifetimes(const Mechanics& mechanics, Until until, std::size_t runs, std::uint64_t seed);
+
+}  // namespace standfast::detail

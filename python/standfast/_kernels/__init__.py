@@ -1,0 +1,1 @@
+"""The numerical kernels behind `standfast.numerics`, one module each."""

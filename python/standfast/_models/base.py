@@ -1,0 +1,93 @@
+"""The measures that all models share."""
+
+from numpy.typing import ArrayLike
+
+from standfast import _core
+from standfast._arguments import Floats, integer, real, reals
+from standfast._frozen import Frozen
+from standfast._monte_carlo import Method, MonteCarlo, answer
+from standfast._question import UNTIL, Question
+from standfast._results import Curve, Estimate, Packed, curve, estimate
+
+
+class Model(Frozen):
+    """A system and the time to its first failure.
+
+    Every measure takes `method` (``"auto"``, a solver's name or a `MonteCarlo`) and `rtol` (1e-8 for solvers and 1e-3
+    for simulation unless given). A time `t` is a number or any array-like, and the result has its shape. The tolerance
+    is relative to the value, or to the measure's floor if that is larger.
+    """
+
+    _native: _core.Model
+
+    def mttf(self, *, method: Method = "auto", rtol: float | None = None) -> Estimate:
+        """The mean time to the first system failure. No floor."""
+        return self._estimate(Question("mttf"), method, rtol)
+
+    def lifetime_std(self, *, method: Method = "auto", rtol: float | None = None) -> Estimate:
+        """The standard deviation of the time to the first system failure. No floor."""
+        return self._estimate(Question("lifetime_std"), method, rtol)
+
+    def reliability(self, t: ArrayLike, *, method: Method = "auto", rtol: float | None = None) -> Curve:
+        """The probability of no system failure in (0, t]. Floor: 0.01."""
+        return self._curve(Question("reliability", reals("t", t)), method, rtol)
+
+    def unreliability(self, t: ArrayLike, *, method: Method = "auto", rtol: float | None = None) -> Curve:
+        """The probability of a system failure in (0, t], computed directly and not as 1 - R. Floor: 1e-12."""
+        return self._curve(Question("unreliability", reals("t", t)), method, rtol)
+
+    def failure_density(self, t: ArrayLike, *, method: Method = "auto", rtol: float | None = None) -> Curve:
+        """The density of the time to the first system failure; never simulated. Floor: 1% of its size up to `t`."""
+        return self._curve(Question("failure_density", reals("t", t)), method, rtol)
+
+    def reliable_life(self, level: ArrayLike, *, method: Method = "auto", rtol: float | None = None) -> Estimate:
+        """The time at which the reliability falls to `level`, in (0, 1). No floor."""
+        return self._estimate(Question("reliable_life", reals("level", level)), method, rtol)
+
+    def sample_lifetimes(self, runs: int, seed: int = 0) -> Floats:
+        """Simulated times to the first system failure."""
+        return self._sample_lifetimes(runs, seed, "both_failed")
+
+    def _sample_lifetimes(self, runs: int, seed: int, until: str) -> Floats:
+        runs, seed = integer("runs", runs, 0, 2**63 - 1), integer("seed", seed, 0, 2**64 - 1)
+        return self._native.sample_lifetimes(runs, seed, UNTIL[until])
+
+    def _answer(self, question: Question, method: Method, rtol: float | None) -> Packed:
+        if not isinstance(method, str | MonteCarlo):
+            raise TypeError(f"method must be 'auto', a solver's name or a MonteCarlo(...), got {method!r}")
+        return answer(self, question, method, None if rtol is None else real("rtol", rtol))
+
+    def _estimate(self, question: Question, method: Method, rtol: float | None) -> Estimate:
+        return estimate(self._answer(question, method, rtol), () if question.t is None else question.t.shape)
+
+    def _curve(self, question: Question, method: Method, rtol: float | None, name: str | None = None) -> Curve:
+        assert question.t is not None
+        return curve(self._answer(question, method, rtol), question.t, name or question.measure)
+
+
+class RepairableModel(Model):
+    """A system that goes on after a failure."""
+
+    def availability(self, t: ArrayLike, *, method: Method = "auto", rtol: float | None = None) -> Curve:
+        """The probability that the system is up at `t`. Floor: 0.01."""
+        return self._curve(Question("availability", reals("t", t)), method, rtol)
+
+    def unavailability(self, t: ArrayLike, *, method: Method = "auto", rtol: float | None = None) -> Curve:
+        """The probability that the system is down at `t`, computed directly and not as 1 - A. Floor: 1e-12."""
+        return self._curve(Question("unavailability", reals("t", t)), method, rtol)
+
+    def mean_availability(self, t: ArrayLike, *, method: Method = "auto", rtol: float | None = None) -> Curve:
+        """The expected share of (0, t] in which the system is up. Floor: 0.01."""
+        return self._curve(Question("mean_availability", reals("t", t)), method, rtol)
+
+    def steady_availability(self, *, method: Method = "auto", rtol: float | None = None) -> Estimate:
+        """The long-run share of time in which the system is up. No floor."""
+        return self._estimate(Question("steady_availability"), method, rtol)
+
+    def steady_unavailability(self, *, method: Method = "auto", rtol: float | None = None) -> Estimate:
+        """The long-run share of time in which the system is down, computed directly. No floor."""
+        return self._estimate(Question("steady_unavailability"), method, rtol)
+
+    def failure_frequency(self, *, method: Method = "auto", rtol: float | None = None) -> Estimate:
+        """System failures per unit time in the long run. No floor."""
+        return self._estimate(Question("failure_frequency"), method, rtol)

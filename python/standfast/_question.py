@@ -1,0 +1,26 @@
+"""A question about a model, in a form that can be pickled and sent to a worker."""
+
+from typing import NamedTuple
+
+from standfast import _core
+from standfast._arguments import Floats
+
+MEASURES = dict(_core.Measure.__members__)
+EVENTS = dict(_core.Event.__members__)
+UNTIL = dict(_core.Until.__members__)
+
+
+class Question(NamedTuple):
+    """The fields of the core's `Query`, with names for its enumerations."""
+
+    measure: str
+    t: Floats | None = None
+    lag: Floats | None = None
+    first: str = "system_failure"
+    second: str = "system_failure"
+    rewards: tuple[float, ...] = ()
+    until: str = "both_failed"
+
+    def native(self) -> _core.Query:
+        measure, t, lag, first, second, rewards, until = self
+        return _core.Query(MEASURES[measure], t, lag, EVENTS[first], EVENTS[second], rewards, UNTIL[until])
