@@ -9,6 +9,9 @@ if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYP
 endif()
 set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 
+# g++ 12 sees an overlap in ordinary string concatenation (its bug 105651).
+set(warnings -Wall -Wextra $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
+
 find_package(Threads REQUIRED)
 find_package(Eigen3 3.4...<6 REQUIRED)
 find_package(Boost CONFIG REQUIRED)
@@ -21,7 +24,7 @@ set_target_properties(standfast PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISI
 target_include_directories(standfast PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cpp/include> PRIVATE cpp/src)
 target_compile_definitions(standfast PRIVATE BOOST_MATH_STANDALONE)
 # Without contraction the same seed gives the same bits at every instruction-set level.
-target_compile_options(standfast PRIVATE -Wall -Wextra -ffp-contract=off -fno-math-errno)
+target_compile_options(standfast PRIVATE ${warnings} -ffp-contract=off -fno-math-errno)
 target_link_libraries(standfast PUBLIC Threads::Threads PRIVATE $<BUILD_INTERFACE:Eigen3::Eigen> $<BUILD_INTERFACE:Boost::headers>)
 include(cmake/instruction_sets.cmake)
 
@@ -31,7 +34,7 @@ if(STANDFAST_PYTHON)
     file(GLOB bindings CONFIGURE_DEPENDS cpp/bindings/*.cpp)
     pybind11_add_module(_core NO_EXTRAS ${bindings})
     target_include_directories(_core PRIVATE cpp/src)
-    target_compile_options(_core PRIVATE -Wall -Wextra -O1)
+    target_compile_options(_core PRIVATE ${warnings} -O1)
     target_link_libraries(_core PRIVATE standfast)
     install(TARGETS _core DESTINATION standfast)
 endif()
@@ -41,7 +44,7 @@ if(STANDFAST_TESTS)
     file(GLOB tests CONFIGURE_DEPENDS tests/cpp/*.cpp)
     add_executable(standfast_tests ${tests})
     target_include_directories(standfast_tests PRIVATE cpp/src)
-    target_compile_options(standfast_tests PRIVATE -Wall -Wextra -O1)
+    target_compile_options(standfast_tests PRIVATE ${warnings} -O1)
     target_link_libraries(standfast_tests PRIVATE standfast doctest::doctest)
     enable_testing()
     add_test(NAME standfast_tests COMMAND standfast_tests)
