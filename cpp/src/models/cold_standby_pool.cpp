@@ -1,0 +1,75 @@
+#include "standfast/models/cold_standby_pool.hpp"
+
+#include <algorithm>
+#include <stdexcept>
+#include <string>
+
+#include "distributions/traits.hpp"
+#include "models/analysis.hpp"
+#include "models/plant_solvers.hpp"
+#include "numerics/checks.hpp"
+#include "numerics/parallel.hpp"
+
+namespace standfast {
+namespace {
+
+std::shared_ptr<const detail::Analysis> analyse(const ColdStandbyPool::Parameters& parameters) {
+    detail::between("active", parameters.active, 1, ColdStandbyPool::max_units);
+    if (const auto* lives = std::get_if<std::vector<Law>>(&parameters.lives)) {
+        detail::between("the number of lives", std::ssize(*lives), 1, ColdStandbyPool::max_units);
+        for (std::size_t k = 0; k < lives->size(); ++k)
+            detail::life_law("lives[" + std::to_string(k) + "]", (*lives)[k]);
+    }
+    const detail::Pool pool{parameters.lives, parameters.active};
+    return std::make_shared<const detail::Analysis>(pool, detail::Solvers{});
+}
+
+const detail::Pool& pool_of(const Model& model) {
+    return std::get<detail::Pool>(detail::Analysis::of(model).mechanics());
+}
+
+/// Equation 1, for any number of places: each unit starts at the earliest failure that is due. `due` is ascending.
+double last_failure(std::span<const double> lives, std::vector<double>& due) {
+    std::ranges::fill(due, 0);
+    for (const double life : lives) {
+        double carried = due[0] + life;
+        for (std::size_t place = 1; place < due.size(); ++place) {
+            due[place - 1] = std::min(carried, due[place]);
+            carried = std::max(carried, due[place]);
+        }
+        due.back() = carried;
+    }
+    return due.back();
+}
+
+}  // namespace
+
+detail::Solvers detail::unrepaired_solvers(const Plant&) { return {}; }
+
+ColdStandbyPool::ColdStandbyPool(const Parameters& parameters) : Model(analyse(parameters)) {}
+
+std::size_t ColdStandbyPool::units() const {
+    const auto* lives = std::get_if<std::vector<Law>>(&pool_of(*this).lives);
+    return lives != nullptr ? lives->size() : 2;
+}
+
+std::vector<double> ColdStandbyPool::lifetimes_from(std::span<const double> unit_lifetimes) const {
+    const std::size_t count = units();
+    if (unit_lifetimes.size() % count != 0) {
+        throw std::invalid_argument("unit_lifetimes must hold whole rows of " + std::to_string(count) + " lives, got " +
+                                    std::to_string(unit_lifetimes.size()) + " numbers");
+    }
+    for (const double life : unit_lifetimes) {
+        if (!(life >= 0)) detail::reject("unit_lifetimes", "at least 0", life);
+    }
+    std::vector<double> due(std::min(count, static_cast<std::size_t>(pool_of(*this).active)));
+    std::vector<double> lifetimes(unit_lifetimes.size() / count);
+    const std::size_t rows_per_poll = 1 + 100'000 / (count * due.size());
+    for (std::size_t row = 0; row < lifetimes.size(); ++row) {
+        if (row % rows_per_poll == 0) detail::poll_interrupt();
+        lifetimes[row] = last_failure(unit_lifetimes.subspan(row * count, count), due);
+    }
+    return lifetimes;
+}
+
+}  // namespace standfast
