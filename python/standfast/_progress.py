@@ -1,0 +1,45 @@
+"""Progress bars for long work."""
+
+import sys
+import time
+from typing import Any, Self
+
+_DELAY = 1.0
+
+
+class Progress:
+    """A bar on standard error, used as a context manager.
+
+    With `show` None it appears only on a terminal or in a notebook, and only once the work has lasted a second, so
+    quick work does not even import tqdm.
+    """
+
+    def __init__(self, description: str, unit: str, show: bool | None = None) -> None:
+        self._description, self._unit = description, f" {unit}"
+        self._start = time.monotonic() + (0 if show else _DELAY)
+        self._show = show
+        self._bar: Any = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        if self._bar is not None:
+            self._bar.close()
+
+    def report(self, done: int, total: int | None) -> None:
+        """Says how much is done so far, of a total that may change or be unknown."""
+        if self._bar is not None:
+            self._bar.total = total
+            self._bar.update(done - self._bar.n)
+        elif self._show is not False and time.monotonic() >= self._start and (self._show or _watched()):
+            from tqdm.auto import tqdm
+
+            large = max(done, total or 0) >= 10_000
+            self._bar = tqdm(
+                initial=done, total=total, unit_scale=large, leave=False, desc=self._description, unit=self._unit
+            )
+
+
+def _watched() -> bool:
+    return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
