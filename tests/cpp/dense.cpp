@@ -1,0 +1,41 @@
+#include "numerics/dense.hpp"
+
+#include <doctest/doctest.h>
+
+#include <algorithm>
+#include <cmath>
+
+using namespace standfast::detail;
+
+namespace {
+
+template <class T>
+Matrix<T> square(std::size_t size, const std::vector<T>& entries) {
+    Matrix<T> matrix(size, size);
+    std::ranges::copy(entries, matrix.entries().begin());
+    return matrix;
+}
+
+}  // namespace
+
+TEST_CASE_TEMPLATE("LU solves from both sides, with pivoting", T, double, std::complex<double>) {
+    const Matrix<T> a = square<T>(3, {0, 2, 1, 1, 0, 3, 4, 1, 0});
+    const std::vector<T> x{1, -2, 3};
+    const Lu<T> lu(a);
+    const Matrix<T> unit = lu.solve(Matrix<T>::identity(3)) * a;
+    for (std::size_t i = 0; i < 3; ++i) {
+        CHECK(std::abs(lu.solve(a * x)[i] - x[i]) < 1e-14);
+        CHECK(std::abs(lu.solve_transposed(x * a)[i] - x[i]) < 1e-14);
+        CHECK(std::abs(unit(i, i) - 1.0) < 1e-14);
+    }
+    CHECK(Lu<T>(square<T>(2, {1, 0, 0, 1e-6})).condition() == doctest::Approx(1e6));
+    CHECK(std::isinf(Lu<T>(square<T>(2, {1, 1, 1, 1})).condition()));
+}
+
+TEST_CASE("a rotation has complex eigenvectors") {
+    const auto [values, vectors] = eigensystem(square<double>(2, {1, -2, 2, 1}));
+    for (std::size_t k = 0; k < 2; ++k) {
+        CHECK(std::abs(values[k].imag()) == doctest::Approx(2));
+        CHECK(std::abs(vectors(0, k) - 2.0 * vectors(1, k) - values[k] * vectors(0, k)) < 1e-14);
+    }
+}
