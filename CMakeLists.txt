@@ -1,13 +1,18 @@
 cmake_minimum_required(VERSION 3.24)
-project(standfast VERSION 0.1.0 LANGUAGES CXX)
+
+file(STRINGS cpp/include/standfast/version.hpp version_line REGEX "version = ")
+string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${version_line}")
+project(standfast VERSION ${version} LANGUAGES CXX)
 
 option(STANDFAST_PYTHON "Build the Python module" ${SKBUILD})
 option(STANDFAST_TESTS "Build the C++ tests" OFF)
+option(STANDFAST_INSTALL "Install the C++ library and its CMake package" ${PROJECT_IS_TOP_LEVEL})
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
     set(CMAKE_BUILD_TYPE Release)
 endif()
 set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ${PROJECT_IS_TOP_LEVEL})
 
 # g++ 12 sees an overlap in ordinary string concatenation (its bug 105651).
 set(warnings -Wall -Wextra $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
@@ -28,6 +33,10 @@ target_compile_options(standfast PRIVATE ${warnings} -ffp-contract=off -fno-math
 target_link_libraries(standfast PUBLIC Threads::Threads PRIVATE $<BUILD_INTERFACE:Eigen3::Eigen> $<BUILD_INTERFACE:Boost::headers>)
 include(cmake/instruction_sets.cmake)
 
+if(STANDFAST_INSTALL)
+    include(cmake/install.cmake)
+endif()
+
 if(STANDFAST_PYTHON)
     find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
     find_package(pybind11 CONFIG REQUIRED)
@@ -36,7 +45,7 @@ if(STANDFAST_PYTHON)
     target_include_directories(_core PRIVATE cpp/src)
     target_compile_options(_core PRIVATE ${warnings} -O1)
     target_link_libraries(_core PRIVATE standfast)
-    install(TARGETS _core DESTINATION standfast)
+    install(TARGETS _core DESTINATION standfast COMPONENT python)
 endif()
 
 if(STANDFAST_TESTS)
