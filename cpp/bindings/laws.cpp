@@ -1,4 +1,103 @@
-#include "bindings.hpp"
-#include "standfast/distributions/law.hpp"
+#include <pybind11/complex.h>
 
-void standfast::bindings::register_laws(py::module_& module) { py::class_<Law>(module, "Law"); }
+#include <cmath>
+
+#include "bindings.hpp"
+#include "numerics/checks.hpp"
+#include "numerics/parallel.hpp"
+#include "standfast/distributions/families.hpp"
+#include "standfast/distributions/joint.hpp"
+
+namespace standfast::bindings {
+namespace {
+
+using Complex = std::complex<double>;
+using Optional = std::optional<double>;
+
+double checked(double x) {
+    if (std::isnan(x)) detail::reject("the argument", "a number", x);
+    return x;
+}
+
+Complex checked(Complex s) {
+    return {detail::non_negative("the real part of s", s.real()), detail::finite("the imaginary part of s", s.imag())};
+}
+
+template <class T>
+auto pointwise(T (Distribution::*function)(T) const) {
+    return [function](const Law& law, const Array<T>& points) {
+        std::vector<T> values = to_vector(points);
+        return to_array(released([&] {
+            for (std::size_t i = 0; i < values.size(); ++i) {
+                if (i % 16 == 15) detail::poll_interrupt();
+                values[i] = (*law.*function)(checked(values[i]));
+            }
+            return std::move(values);
+        }));
+    };
+}
+
+void register_law(py::module_& module) {
+    py::class_<Law>(module, "Law")
+        .def("pdf", pointwise(&Distribution::pdf), py::arg("x"))
+        .def("cdf", pointwise(&Distribution::cdf), py::arg("x"))
+        .def("sf", pointwise(&Distribution::sf), py::arg("x"))
+        .def("hazard", pointwise(&Distribution::hazard), py::arg("x"))
+        .def("ppf", pointwise(&Distribution::ppf), py::arg("p"))
+        .def("isf", pointwise(&Distribution::isf), py::arg("q"))
+        .def("laplace", pointwise(&Distribution::laplace), py::arg("s"))
+        .def("sf_laplace", pointwise(&Distribution::sf_laplace), py::arg("s"))
+        .def("mean", [](const Law& law) { return law->mean(); })
+        .def("var", [](const Law& law) { return law->var(); })
+        .def(
+            "sample",
+            [](const Law& law, std::size_t size, std::uint64_t seed) {
+                return to_array(released([&] { return law->sample(size, seed); }));
+            },
+            py::arg("size"), py::arg("seed"));
+}
+
+/// A family with several sets of parameters also returns the usual set.
+void register_families(py::module_& module) {
+    module.def("exponential", [](Optional rate, Optional mean) {
+        const Exponential law({rate, mean});
+        return std::pair(Law(law), law.rate());
+    });
+    module.def("gamma", [](double shape, Optional rate, Optional scale) {
+        const Gamma law({shape, rate, scale});
+        return std::tuple(Law(law), law.rate(), scale.value_or(1 / law.rate()));
+    });
+    module.def("log_normal", [](Optional mu, Optional median, Optional sigma, Optional mean, Optional deviation) {
+        const LogNormal law({mu, median, sigma, mean, deviation});
+        return std::tuple(Law(law), law.mu(), law.median(), law.sigma());
+    });
+    module.def("erlang", [](int stages, double rate) -> Law { return Erlang({stages, rate}); });
+    module.def("weibull", [](double shape, double scale) -> Law { return Weibull({shape, scale}); });
+    module.def("uniform", [](double low, double high) -> Law { return Uniform({low, high}); });
+    module.def("deterministic", [](double value) -> Law { return Deterministic({.value = value}); });
+    module.def("empirical",
+               [](const Array<double>& samples) -> Law { return Empirical({.samples = to_vector(samples)}); });
+    module.def("exponential_mixture", [](const std::vector<double>& weights, const std::vector<double>& rates) -> Law {
+        return ExponentialMixture({weights, rates});
+    });
+    module.def("phase_type",
+               [](const std::vector<double>& initial, const std::vector<std::vector<double>>& generator) -> Law {
+                   return PhaseType({initial, generator});
+               });
+    module.def("shifted", [](const Law& law, double shift) -> Law { return Shifted({law, shift}); });
+}
+
+}  // namespace
+
+void register_laws(py::module_& module) {
+    register_law(module);
+    register_families(module);
+    py::class_<Downton>(module, "Downton").def(py::init([](double alpha, double beta, double r) {
+        return Downton({alpha, beta, r});
+    }));
+    py::class_<MarshallOlkin>(module, "MarshallOlkin").def(py::init([](double rate1, double rate2, double common_rate) {
+        return MarshallOlkin({rate1, rate2, common_rate});
+    }));
+}
+
+}  // namespace standfast::bindings

@@ -1,11 +1,79 @@
 #include "distributions/traits.hpp"
 
+#include <algorithm>
+#include <cmath>
 #include <stdexcept>
 #include <string>
 
 #include "numerics/checks.hpp"
+#include "numerics/piecewise.hpp"
+#include "standfast/distributions/families.hpp"
 
 namespace standfast::detail {
+namespace {
+
+struct Endless : Distribution {
+    [[nodiscard]] double pdf(double /*x*/) const override { return 0; }
+    [[nodiscard]] double cdf(double /*x*/) const override { return 0; }
+    [[nodiscard]] double ppf(double /*p*/) const override { return infinity; }
+    [[nodiscard]] double isf(double /*q*/) const override { return infinity; }
+    [[nodiscard]] double mean() const override { return infinity; }
+    [[nodiscard]] Complex laplace(Complex /*s*/) const override { return 0; }
+    [[nodiscard]] Complex sf_laplace(Complex s) const override { return s == 0.0 ? infinity : 1.0 / s; }
+    [[nodiscard]] std::optional<Phases> phases() const override { return Phases{{1}, {{0}}}; }
+    [[nodiscard]] std::string describe() const override { return "Exponential(rate=0)"; }
+};
+
+}  // namespace
+
+Law exponential_life(double rate) { return rate == 0 ? Law(Endless()) : Law(Exponential({.rate = rate})); }
+
+std::optional<double> exponential_rate(const Law& law) {
+    if (const auto* exponential = dynamic_cast<const Exponential*>(&*law)) return exponential->rate();
+    if (const auto* gamma = dynamic_cast<const Gamma*>(&*law); gamma != nullptr && gamma->shape() != 1) return {};
+    const std::optional<Phases> phases = law->phases();
+    if (!phases || phases->initial.size() != 1) return {};
+    return std::abs(phases->generator[0][0]);
+}
+
+std::vector<double> scale_edges(const Law& law, double tail) {
+    std::vector<double> quantiles{law->ppf(1e-12), law->ppf(1e-6), law->ppf(1e-3),
+                                  law->ppf(0.1),   law->ppf(0.5),  law->isf(0.1)};
+    const double mean = law->mean();
+    const double square = law->var() + mean * mean;
+    double end = law->isf(0);
+    const bool bounded = std::isfinite(end);
+    double level = 1e-3;
+    for (int step = 0; level > 1e-290; ++step) {
+        const double x = law->isf(level);
+        if (x > 1e290) break;
+        quantiles.push_back(x);
+        const double share = level * std::max({1.0, x / mean, x / square * x});
+        if (share <= tail || (bounded && level < 1e-12)) break;
+        level *= std::clamp(tail / share / 4, step < 8 ? 1e-4 : 1e-12, 0.1);
+    }
+    if (!bounded) end = std::min(quantiles.back(), 1e290);
+
+    std::vector<double> edges = law->breakpoints();
+    // A quantile that all but coincides with a breakpoint must not take its place.
+    std::erase_if(quantiles, [&](double x) {
+        const auto near = std::ranges::lower_bound(edges, x * (1 - 1e-11));
+        return x < 1e-280 || (near != edges.end() && *near <= x * (1 + 1e-11));
+    });
+    edges.insert(edges.end(), quantiles.begin(), quantiles.end());
+    std::erase_if(edges, [&](double x) { return x >= end; });
+    edges.insert(edges.end(), {0, end});
+    return sorted_edges(std::move(edges));
+}
+
+std::vector<double> unit_weights(std::string_view name, std::vector<double> weights) {
+    between("the length of " + std::string(name), std::ssize(weights), 1, max_phases);
+    double sum = 0;
+    for (const double weight : weights) sum += finite(name, weight);
+    if (std::abs(sum - 1) > 1e-9) reject("the sum of " + std::string(name), "1", sum);
+    for (double& weight : weights) weight /= sum;
+    return weights;
+}
 
 const Law& duration_law(std::string_view name, const Law& law) {
     if (const double mass = law->cdf(-1e-300); mass != 0) {

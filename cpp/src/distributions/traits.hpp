@@ -1,6 +1,7 @@
 // What solvers ask about any law.
 #pragma once
 
+#include <cstddef>
 #include <optional>
 #include <string_view>
 #include <vector>
@@ -9,13 +10,23 @@
 
 namespace standfast::detail {
 
+inline constexpr int max_phases = 200;  ///< of a PhaseType or a mixture; a longer Erlang law has no `phases`
+inline constexpr std::size_t max_sample_size = 100'000'000;
+
 /// The rate, if the law is exponential under any name: Weibull or Gamma of shape 1, Erlang of one stage, and so on.
 std::optional<double> exponential_rate(const Law& law);
+
+/// An exponential life whose rate may be 0. It then never ends: its mean, quantiles and samples are infinite, and its
+/// `exponential_rate` is 0.
+Law exponential_life(double rate);
 
 /// Ascending edges from 0 that show every scale of the law, to start a Piecewise from: quantiles in both tails, the
 /// breakpoints, and last the support's end or the time beyond which the mass, and the share of each finite moment up to
 /// the second, is below `tail`.
 std::vector<double> scale_edges(const Law& law, double tail = 1e-17);
+
+/// Returns `weights` scaled to sum to 1, having rejected ones that are not finite or miss that sum by more than 1e-9.
+std::vector<double> unit_weights(std::string_view name, std::vector<double> weights);
 
 /// Returns `law`, having rejected one with mass below zero.
 const Law& duration_law(std::string_view name, const Law& law);

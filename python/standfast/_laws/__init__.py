@@ -1,20 +1,34 @@
 """The laws of lives and repairs."""
 
-from typing import Any, TypeAlias
+from standfast._laws.base import Law as Law
+from standfast._laws.families import (
+    Deterministic,
+    Empirical,
+    Erlang,
+    Exponential,
+    ExponentialMixture,
+    Gamma,
+    LogNormal,
+    PhaseType,
+    Uniform,
+    Weibull,
+)
+from standfast._laws.foreign import LawLike as LawLike
+from standfast._laws.foreign import as_law as as_law
+from standfast._laws.joint import Downton, MarshallOlkin
 
-from standfast import _core
-from standfast._frozen import Frozen
-
-__all__: list[str] = []
-
-LawLike: TypeAlias = Any
-
-
-class Law(Frozen):
-    _native: _core.Law
-
-
-def as_law(name: str, value: LawLike) -> Law:
-    if not isinstance(value, Law):
-        raise TypeError(f"{name} must be a law, got {value!r}")
-    return value
+__all__ = [
+    "Deterministic",
+    "Downton",
+    "Empirical",
+    "Erlang",
+    "Exponential",
+    "ExponentialMixture",
+    "Gamma",
+    "Law",
+    "LogNormal",
+    "MarshallOlkin",
+    "PhaseType",
+    "Uniform",
+    "Weibull",
+]

@@ -1,6 +1,7 @@
 // The law of a non-negative time, and how to supply one's own.
 #pragma once
 
+#include <atomic>
 #include <complex>
 #include <concepts>
 #include <cstddef>
@@ -12,6 +13,37 @@
 #include <vector>
 
 namespace standfast {
+
+namespace detail {
+
+class DensityTable;
+
+/// A value made on first use. It takes no lock, so threads that race may each make one; a copy starts empty.
+template <class Value>
+class Once {
+  public:
+    Once() = default;
+    Once(const Once& /*other*/) noexcept {}
+    Once& operator=(const Once& other) noexcept {
+        if (this != &other) delete slot_.exchange(nullptr);
+        return *this;
+    }
+    ~Once() { delete slot_.load(); }
+
+    template <class Make>
+    const Value& get(Make make) const {
+        const Slot* known = slot_.load();
+        if (known != nullptr) return **known;
+        auto made = std::make_unique<const Slot>(std::make_shared<const Value>(make()));
+        return slot_.compare_exchange_strong(known, made.get()) ? **made.release() : **known;
+    }
+
+  private:
+    using Slot = std::shared_ptr<const Value>;  // which can be destroyed where Value is incomplete
+    mutable std::atomic<const Slot*> slot_ = nullptr;
+};
+
+}  // namespace detail
 
 struct Atom {
     double time = 0;
@@ -26,9 +58,9 @@ struct Phases {
     bool signed_weights = false;
 };
 
-/// Derive from this to supply a law. Only `pdf` and `cdf` are needed and the rest follow numerically, but give `sf` too
-/// where 1 - cdf loses the upper tail, and the `breakpoints` and `atoms` if there are any. Functions are called from
-/// several threads at once, and for any real x.
+/// Derive from this to supply a law. Only `pdf` and `cdf` are needed, with the `breakpoints` and `atoms` if there are
+/// any. The rest follow from a table of the density, made on first use. Functions are called from several threads at
+/// once, and for any real x.
 class Distribution {
   public:
     virtual ~Distribution() = default;
@@ -54,6 +86,11 @@ class Distribution {
     [[nodiscard]] virtual std::string describe() const;
 
     [[nodiscard]] std::vector<double> sample(std::size_t size, std::uint64_t seed = 0) const;
+
+  private:
+    [[nodiscard]] const detail::DensityTable& table() const;
+
+    detail::Once<detail::DensityTable> table_;
 };
 
 /// A shared, immutable handle to any distribution; every distribution converts to it.

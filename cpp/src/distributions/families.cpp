@@ -1,0 +1,247 @@
+// The laws with formulas: exponential, gamma, Weibull, lognormal and uniform, and the shift of any law.
+#include "standfast/distributions/families.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <stdexcept>
+
+#include "distributions/search.hpp"
+#include "distributions/special.hpp"
+#include "distributions/traits.hpp"
+#include "distributions/transforms.hpp"
+#include "numerics/checks.hpp"
+
+namespace standfast {
+
+using namespace detail;
+
+namespace {
+
+constexpr int max_gamma_shape = 100'000'000;
+
+double within(std::string_view name, double value, double least, double most) {
+    if (positive(name, value) < least || value > most) reject(name, "from " + text(least) + " to " + text(most), value);
+    return value;
+}
+
+/// A time or a rate, whose square and inverse square must exist.
+double magnitude(std::string_view name, double value) { return within(name, value, 1e-150, 1e150); }
+
+double rate_from(std::optional<double> rate, const std::string& other_name, std::optional<double> other) {
+    if (rate.has_value() == other.has_value()) {
+        throw std::invalid_argument("give one of rate and " + other_name + ", got " + (rate ? "both" : "neither"));
+    }
+    return rate ? magnitude("rate", *rate) : 1 / magnitude(other_name, other.value_or(0));
+}
+
+/// The limit at 0 of a density that starts like rate^shape x^(shape - 1).
+double density_at_zero(double shape, double rate) {
+    if (shape == 1) return rate;
+    return shape < 1 ? infinity : 0;
+}
+
+}  // namespace
+
+Exponential::Exponential(const Parameters& parameters) : rate_(rate_from(parameters.rate, "mean", parameters.mean)) {}
+
+double Exponential::pdf(double x) const { return hazard(x) * sf(x); }
+double Exponential::cdf(double x) const { return x <= 0 ? 0 : -std::expm1(-rate_ * x); }
+double Exponential::sf(double x) const { return x <= 0 ? 1 : std::exp(-rate_ * x); }
+double Exponential::hazard(double x) const { return x < 0 ? 0 : rate_; }
+double Exponential::ppf(double p) const { return -std::log1p(-probability("p", p)) / rate_; }
+double Exponential::isf(double q) const { return std::abs(std::log(probability("q", q))) / rate_; }
+double Exponential::mean() const { return 1 / rate_; }
+double Exponential::var() const { return mean() * mean(); }
+Complex Exponential::laplace(Complex s) const { return rate_ / (s + rate_); }
+Complex Exponential::sf_laplace(Complex s) const { return 1.0 / (s + rate_); }
+std::optional<Phases> Exponential::phases() const { return Phases{{1}, {{-rate_}}}; }
+std::string Exponential::describe() const { return "Exponential(rate=" + text(rate_) + ")"; }
+
+Gamma::Gamma(const Parameters& parameters)
+    : shape_(within("shape", parameters.shape, 1e-3, max_gamma_shape)),
+      rate_(rate_from(parameters.rate, "scale", parameters.scale)) {}
+
+double Gamma::pdf(double x) const {
+    if (x < 0 || std::isinf(rate_ * x)) return 0;
+    return rate_ * x == 0 ? density_at_zero(shape_, rate_) : rate_ * gamma_pdf(shape_, rate_ * x);
+}
+
+double Gamma::cdf(double x) const { return x <= 0 ? 0 : gamma_cdf(shape_, std::min(rate_ * x, 1e30)); }
+double Gamma::sf(double x) const { return x <= 0 ? 1 : gamma_sf(shape_, std::min(rate_ * x, 1e30)); }
+
+double Gamma::hazard(double x) const {
+    if (const double surviving = sf(x); surviving > 1e-100) return pdf(x) / surviving;
+    // Legendre's continued fraction, which this far out needs few terms.
+    const double y = std::min(rate_ * x, 1e30);
+    double fraction = 0;
+    for (int k = 30; k > 0; --k) fraction = k * (shape_ - k) / (y - shape_ + 2 * k + 1 + fraction);
+    return rate_ * (y - shape_ + 1 + fraction) / y;
+}
+
+double Gamma::ppf(double p) const { return probability("p", p) == 1 ? infinity : gamma_ppf(shape_, p) / rate_; }
+double Gamma::isf(double q) const { return probability("q", q) == 0 ? infinity : gamma_isf(shape_, q) / rate_; }
+double Gamma::mean() const { return shape_ / rate_; }
+double Gamma::var() const { return mean() / rate_; }
+Complex Gamma::laplace(Complex s) const { return std::exp(-mean() * times(s, log1p_ratio(s / rate_))); }
+
+Complex Gamma::sf_laplace(Complex s) const {
+    const Complex time = mean() * log1p_ratio(s / rate_);
+    return times(time, flat_transform(times(s, time)));
+}
+
+std::optional<Phases> Gamma::phases() const {
+    if (shape_ != std::floor(shape_) || shape_ > max_phases) return {};
+    const auto stages = static_cast<std::size_t>(shape_);
+    Phases chain{std::vector<double>(stages), std::vector(stages, std::vector<double>(stages))};
+    chain.initial[0] = 1;
+    for (std::size_t stage = 0; stage < stages; ++stage) {
+        chain.generator[stage][stage] = -rate_;
+        if (stage + 1 < stages) chain.generator[stage][stage + 1] = rate_;
+    }
+    return chain;
+}
+
+std::string Gamma::describe() const { return "Gamma(shape=" + text(shape_) + ", rate=" + text(rate_) + ")"; }
+
+Erlang::Erlang(const Parameters& parameters)
+    : Gamma({.shape = static_cast<double>(between("stages", parameters.stages, 1, max_gamma_shape)),
+             .rate = parameters.rate}) {}
+
+std::string Erlang::describe() const { return "Erlang(stages=" + text(shape()) + ", rate=" + text(rate()) + ")"; }
+
+Weibull::Weibull(const Parameters& parameters)
+    : shape_(within("shape", parameters.shape, 0.02, 1e6)), scale_(magnitude("scale", parameters.scale)) {}
+
+double Weibull::pdf(double x) const {
+    if (x <= 0) return hazard(x);
+    const double exposure = std::pow(x / scale_, shape_);
+    if (exposure < 1e-290) return hazard(x);
+    return exposure > 1e3 ? 0 : shape_ * exposure / x * std::exp(-exposure);
+}
+
+double Weibull::cdf(double x) const { return x <= 0 ? 0 : -std::expm1(-std::pow(x / scale_, shape_)); }
+double Weibull::sf(double x) const { return x <= 0 ? 1 : std::exp(-std::pow(x / scale_, shape_)); }
+double Weibull::hazard(double x) const { return x < 0 ? 0 : shape_ / scale_ * std::pow(x / scale_, shape_ - 1); }
+double Weibull::ppf(double p) const { return scale_ * std::pow(-std::log1p(-probability("p", p)), 1 / shape_); }
+double Weibull::isf(double q) const { return scale_ * std::pow(std::abs(std::log(probability("q", q))), 1 / shape_); }
+double Weibull::mean() const { return scale_ * std::tgamma(1 + 1 / shape_); }
+
+double Weibull::var() const {
+    return mean() * mean() * std::expm1(log_gamma_1p(2 / shape_) - 2 * log_gamma_1p(1 / shape_));
+}
+
+std::optional<Phases> Weibull::phases() const {
+    return shape_ == 1 ? Exponential({.mean = scale_}).phases() : std::nullopt;
+}
+
+std::string Weibull::describe() const { return "Weibull(shape=" + text(shape_) + ", scale=" + text(scale_) + ")"; }
+
+LogNormal::LogNormal(const Parameters& parameters) {
+    const auto& [mu, median, sigma, mean, deviation] = parameters;
+    if (mean && deviation && !mu && !median && !sigma) {
+        const double variation =
+            within("std / mean", positive("std", *deviation) / magnitude("mean", *mean), 1e-8, 1e20);
+        sigma_ = std::sqrt(std::log1p(variation * variation));
+        median_ = *mean / std::hypot(1.0, variation);
+    } else if (sigma && mu.has_value() != median.has_value() && !mean && !deviation) {
+        if (mu && std::abs(finite("mu", *mu)) > 345)
+            reject("mu", "from -345 to 345 (it is the log of the median)", *mu);
+        sigma_ = within("sigma", *sigma, 1e-8, 15);
+        median_ = mu ? std::exp(*mu) : magnitude("median", median.value_or(0));
+    } else {
+        throw std::invalid_argument("give mu and sigma, or median and sigma, or mean and std, and no others");
+    }
+    mu_ = mu.value_or(std::log(median_));
+}
+
+double LogNormal::score(double x) const { return std::log(std::max(x, 0.0) / median_) / sigma_; }
+
+double LogNormal::pdf(double x) const {
+    const double z = score(x);
+    return x <= 0 ? 0 : std::exp(-z * z / 2) / x * (std::numbers::inv_sqrtpi / std::numbers::sqrt2 / sigma_);
+}
+
+double LogNormal::cdf(double x) const { return std::erfc(-score(x) / std::numbers::sqrt2) / 2; }
+double LogNormal::sf(double x) const { return std::erfc(score(x) / std::numbers::sqrt2) / 2; }
+
+double LogNormal::hazard(double x) const {
+    const double z = score(x);
+    if (z < 10) return pdf(x) / sf(x);
+    if (std::isinf(z)) return 0;
+    double fraction = z;  // Laplace's continued fraction for the hazard of the normal law
+    for (int k = 20; k > 0; --k) fraction = z + k / fraction;
+    return fraction / sigma_ / x;
+}
+
+double LogNormal::ppf(double p) const { return median_ * std::exp(sigma_ * normal_ppf(probability("p", p))); }
+double LogNormal::isf(double q) const { return median_ * std::exp(-sigma_ * normal_ppf(probability("q", q))); }
+double LogNormal::mean() const { return median_ * std::exp(sigma_ * sigma_ / 2); }
+double LogNormal::var() const { return mean() * mean() * std::expm1(sigma_ * sigma_); }
+
+std::string LogNormal::describe() const {
+    return "LogNormal(median=" + text(median_) + ", sigma=" + text(sigma_) + ")";
+}
+
+Uniform::Uniform(const Parameters& parameters)
+    : low_(non_negative("low", parameters.low)), high_(magnitude("high", parameters.high)) {
+    if (high_ <= low_) reject("high", "above low = " + text(low_), high_);
+}
+
+double Uniform::pdf(double x) const { return x < low_ || x > high_ ? 0 : 1 / (high_ - low_); }
+double Uniform::cdf(double x) const { return std::clamp((x - low_) / (high_ - low_), 0.0, 1.0); }
+double Uniform::sf(double x) const { return std::clamp((high_ - x) / (high_ - low_), 0.0, 1.0); }
+double Uniform::ppf(double p) const { return std::lerp(low_, high_, probability("p", p)); }
+double Uniform::isf(double q) const { return std::lerp(high_, low_, probability("q", q)); }
+double Uniform::mean() const { return (low_ + high_) / 2; }
+double Uniform::var() const { return (high_ - low_) * (high_ - low_) / 12; }
+Complex Uniform::laplace(Complex s) const { return times(std::exp(-s * low_), flat_transform(s * (high_ - low_))); }
+
+Complex Uniform::sf_laplace(Complex s) const {
+    return Transforms{.sf_laplace = (high_ - low_) * ramp_transform(s * (high_ - low_))}.delayed(low_, 1, s).sf_laplace;
+}
+
+std::vector<double> Uniform::breakpoints() const { return low_ > 0 ? std::vector{low_, high_} : std::vector{high_}; }
+std::string Uniform::describe() const { return "Uniform(low=" + text(low_) + ", high=" + text(high_) + ")"; }
+
+Shifted::Shifted(const Parameters& parameters)
+    : law_(duration_law("law", parameters.law)),
+      shift_(non_negative("shift", parameters.shift)),
+      has_atoms_(!law_->atoms().empty()) {}
+
+/// x - shift, rounded so that an atom counts as reached exactly from the time that `atoms` gives for it.
+double Shifted::elapsed(double x) const {
+    if (!has_atoms_ || x < shift_ || std::isinf(x)) return x - shift_;
+    return std::nextafter(least_where([&](double time) { return shift_ + time > x; }, 0, infinity), 0);
+}
+
+double Shifted::pdf(double x) const { return law_->pdf(x - shift_); }
+double Shifted::cdf(double x) const { return law_->cdf(elapsed(x)); }
+double Shifted::sf(double x) const { return law_->sf(elapsed(x)); }
+double Shifted::hazard(double x) const { return law_->hazard(x - shift_); }
+double Shifted::ppf(double p) const { return shift_ + law_->ppf(p); }
+double Shifted::isf(double q) const { return shift_ + law_->isf(q); }
+double Shifted::mean() const { return shift_ + law_->mean(); }
+double Shifted::var() const { return law_->var(); }
+Complex Shifted::laplace(Complex s) const { return times(std::exp(-s * shift_), law_->laplace(s)); }
+
+Complex Shifted::sf_laplace(Complex s) const {
+    return s == 0.0 ? mean() : Transforms{.sf_laplace = law_->sf_laplace(s)}.delayed(shift_, 1, s).sf_laplace;
+}
+
+std::vector<double> Shifted::breakpoints() const {
+    std::vector<double> points;
+    if (shift_ > 0 && law_->ppf(0) == 0) points.push_back(shift_);
+    for (const double point : law_->breakpoints()) points.push_back(shift_ + point);
+    return points;
+}
+
+std::vector<Atom> Shifted::atoms() const {
+    std::vector<Atom> moved = law_->atoms();
+    for (Atom& atom : moved) atom.time += shift_;
+    return moved;
+}
+
+std::string Shifted::describe() const { return text(shift_) + " + " + law_->describe(); }
+
+}  // namespace standfast

@@ -1,0 +1,228 @@
+#include "distributions/transforms.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+#include <utility>
+
+#include "distributions/special.hpp"
+#include "numerics/checks.hpp"
+#include "numerics/parallel.hpp"
+
+namespace standfast::detail {
+namespace {
+
+constexpr std::size_t order = 20;
+constexpr std::size_t leaf_size = 16;
+
+/// Quantiles, breakpoints, and then steps into the tail, which is followed by the density since 1 - cdf is blind there.
+std::vector<double> density_edges(const Distribution& law) {
+    std::vector<double> edges = law.breakpoints();
+    edges.push_back(0);
+    for (const double p : {1e-14, 1e-8, 1e-3, 0.1, 0.5, 0.9, 1 - 1e-3, 1 - 1e-7, 1 - 1e-11}) {
+        const double x = law.ppf(p);
+        if (!std::isfinite(x) && p < 0.99) throw std::invalid_argument("a law's cdf must rise to 1: " + law.describe());
+        if (x > 1e-280 && x < 1e280) edges.push_back(x);
+    }
+    edges = sorted_edges(std::move(edges));
+    const double typical = law.ppf(0.9);
+    double step = edges.size() > 1 ? edges.back() - edges[edges.size() - 2] : 1;
+    while (edges.back() < 1e280) {
+        const double x = edges.back() + std::min(step, edges.back());
+        edges.push_back(x);
+        step *= 2;
+        const double density = law.pdf(x);
+        if (density < 1e-250 || x > 1e60 * typical || x * density * std::pow(x / typical, 2) < 1e-30) break;
+    }
+    // No panel spans more than a factor of 4, so that the series covers all the mass with |s| x under 1/2.
+    for (std::size_t i = edges.size() - 1; i > 1; --i) {
+        const double ratio = std::log(edges[i]) - std::log(edges[i - 1]);
+        const int parts = static_cast<int>(std::ceil(ratio / std::log(4.0)));
+        for (int k = 1; k < parts; ++k) edges.push_back(edges[i - 1] * std::exp(ratio * k / parts));
+    }
+    return sorted_edges(std::move(edges));
+}
+
+/// The density, with the mass of a panel taken from the cdf where the two disagree, as they do beside a pole.
+Piecewise tabulate_density(const Distribution& law, std::span<const Atom> atoms) {
+    const auto finite_density = [&](double x) {
+        const double density = law.pdf(x);
+        return std::isinf(density) ? 0 : density;
+    };
+    const Piecewise table(finite_density, density_edges(law),
+                          {.relative = 1e-13, .negligible_mass = 1e-34, .order = order, .max_panels = 20000});
+    std::vector<double> coefficients;
+    double below = 0;
+    double total = 0;
+    auto atom = atoms.begin();
+    for (std::size_t panel = 0; panel < table.panels(); ++panel) {
+        const double right = table.edges()[panel + 1];
+        const double width = right - table.edges()[panel];
+        for (; atom != atoms.end() && atom->time <= right; ++atom) below += atom->mass;
+        const double reached = law.cdf(right);
+        const double mass = reached - std::exchange(below, reached);
+        const auto series = table.coefficients(panel);
+        coefficients.insert(coefficients.end(), series.begin(), series.end());
+        const double gap = std::abs(mass - series[0] * width);
+        const bool rough = std::abs(series[order - 1]) + std::abs(series[order - 2]) > 1e-12 * series[0];
+        if (gap > (rough ? 8 * epsilon : 1e-11) * reached) coefficients[panel * order] = mass / width;
+        total += gap;
+    }
+    if (total > 0.3 || std::isnan(total)) {
+        throw std::invalid_argument("a law's pdf and atoms must add up to its cdf, but differ by " + text(total, 3) +
+                                    ": " + law.describe());
+    }
+    return {table.edges(), std::move(coefficients)};
+}
+
+}  // namespace
+
+Transforms& Transforms::operator+=(const Transforms& other) {
+    laplace += other.laplace;
+    sf_laplace += other.sf_laplace;
+    return *this;
+}
+
+Transforms Transforms::delayed(double delay, double mass, Complex s) const {
+    const Complex discount = std::exp(-s * delay);
+    const bool far = std::norm(s * delay) > 1;
+    const Complex wait = far ? (1.0 - discount) / s : delay * flat_transform(s * delay);
+    return {times(discount, laplace), mass * wait + times(discount, sf_laplace)};
+}
+
+PowerMoments PowerMoments::widened(double width) const {
+    PowerMoments wider(width);
+    double factor = 1;
+    for (std::size_t k = 0; k < moments_.size() && factor > 1e-200; ++k, factor *= width_ / width) {
+        wider.moments_[k] = moments_[k] * factor;
+    }
+    return wider;
+}
+
+void PowerMoments::add(double x, double mass) {
+    const double ratio = width_ > 0 ? x / width_ : 0;
+    for (double& moment : moments_) moment += std::exchange(mass, mass * ratio);
+}
+
+Transforms PowerMoments::operator()(Complex s) const {
+    const Complex z = -s * width_;
+    Complex sum = 0;
+    for (std::size_t k = moments_.size() - 1; k > 0; --k) {
+        sum = moments_[k] + times(sum, z * (1 / static_cast<double>(k + 1)));
+    }
+    return {moments_[0] + times(sum, z), width_ * sum};
+}
+
+AtomTree::AtomTree(std::vector<Atom> atoms) : atoms_(std::move(atoms)) {
+    if (!atoms_.empty()) grow(0, atoms_.size());
+}
+
+void AtomTree::grow(std::size_t first, std::size_t last) {
+    const std::size_t index = nodes_.size();
+    const double start = atoms_[first].time;
+    PowerMoments moments(atoms_[last - 1].time - start);
+    for (std::size_t i = first; i < last; ++i) moments.add(atoms_[i].time - start, atoms_[i].mass);
+    nodes_.push_back({first, last, 0, moments});
+    if (last - first > std::max(leaf_size, atoms_.size() >> 14U)) {
+        poll_interrupt();
+        const std::size_t middle = first + (last - first) / 2;
+        grow(first, middle);
+        grow(middle, last);
+    }
+    nodes_[index].next = nodes_.size();
+}
+
+Transforms AtomTree::operator()(Complex s) const {
+    const double size = std::abs(s);
+    Transforms sum;
+    for (std::size_t index = 0; index < nodes_.size();) {
+        const Node& node = nodes_[index];
+        if (size * node.moments.width() <= PowerMoments::reach) {
+            sum += node.moments(s).delayed(atoms_[node.first].time, node.moments.mass(), s);
+            index = node.next;
+        } else if (s.real() * (atoms_[node.first].time - atoms_.front().time) > 60) {
+            sum.sf_laplace += node.moments.mass() / s;
+            index = node.next;
+        } else if (++index == node.next) {
+            for (std::size_t i = node.first; i < node.last; ++i) {
+                sum += Transforms{atoms_[i].mass}.delayed(atoms_[i].time, atoms_[i].mass, s);
+            }
+        }
+    }
+    return sum;
+}
+
+/// Calls visit(x, mass) for a Gauss rule on the part of a panel above `from`.
+template <class Visit>
+void DensityTable::for_nodes(std::size_t panel, double from, Visit visit) const {
+    const GaussRule& rule = gauss_rule(order);
+    const double right = density_.edges()[panel + 1];
+    const double share = (right - from) / (right - density_.edges()[panel]);
+    for (std::size_t n = 0; n < order; ++n) {
+        const double density = legendre_sum(density_.coefficients(panel), 1 - share * (1 - rule.nodes[n]));
+        visit(from + (right - from) * (1 + rule.nodes[n]) / 2, (right - from) / 2 * rule.weights[n] * density);
+    }
+}
+
+DensityTable::DensityTable(const Distribution& law) : atoms_(law.atoms()), atom_tree_(atoms_) {
+    density_ = tabulate_density(law, atoms_);
+    const std::vector<double>& edges = density_.edges();
+    heads_.emplace_back(0);
+    for (std::size_t panel = 0; panel < density_.panels(); ++panel) {
+        heads_.push_back(heads_.back().widened(edges[panel + 1]));
+        for_nodes(panel, edges[panel], [&](double x, double mass) { heads_.back().add(x, mass); });
+    }
+    const double last = law.pdf(edges.back());
+    tail_index_ = last > 0 ? std::log2(law.pdf(edges.back() / 2) / last) - 1 : infinity;
+    if (!std::isfinite(tail_index_) || tail_index_ <= 0) tail_index_ = infinity;
+    tails_.assign(edges.size(), last * edges.back() / tail_index_);
+    for (std::size_t panel = density_.panels(); panel-- > 0;) {
+        tails_[panel] = tails_[panel + 1] + (edges[panel + 1] - edges[panel]) * density_.coefficients(panel)[0];
+    }
+}
+
+Transforms DensityTable::operator()(Complex s) const {
+    if (s == 0.0) return {1, moment(1, 0)};
+    const std::vector<double>& edges = density_.edges();
+    const auto beyond = std::ranges::upper_bound(edges, PowerMoments::reach / std::abs(s));
+    const auto first = static_cast<std::size_t>(beyond - edges.begin()) - 1;
+    Transforms sum = heads_[first](s);
+    std::array<Complex, order> moments;
+    Complex rest = 0;
+    for (std::size_t panel = first; panel < density_.panels(); ++panel) {
+        const Complex discount = std::exp(-s * edges[panel]);
+        if (std::norm(discount * tails_[panel]) <=
+            1e-38 * std::min(std::norm(sum.laplace + rest), std::pow(tails_[first], 2)))
+            break;
+        const double width = edges[panel + 1] - edges[panel];
+        exponential_moments(s * (width / 2), moments);
+        Complex inner = 0;
+        for (std::size_t m = 0; m < order; ++m) inner += density_.coefficients(panel)[m] * moments[m];
+        rest += width * times(inner, discount);
+    }
+    if (first < density_.panels()) sum += {rest, (tails_[first] - rest) / s};
+    return sum += atom_tree_(s);
+}
+
+double DensityTable::sf(double x) const {
+    const std::vector<double>& edges = density_.edges();
+    if (x >= edges.back()) return tails_.back() * std::pow(x / edges.back(), -tail_index_);
+    const auto panel = static_cast<std::size_t>(std::ranges::upper_bound(edges, x) - edges.begin()) - 1;
+    double sum = tails_[panel + 1];
+    for_nodes(panel, x, [&](double, double mass) { sum += mass; });
+    for (auto atom = atoms_.rbegin(); atom != atoms_.rend() && atom->time > x; ++atom) sum += atom->mass;
+    return std::max(sum, 0.0);
+}
+
+double DensityTable::moment(int power, double centre) const {
+    if (tail_index_ <= power + 1e-9) return infinity;
+    const auto term = [&](double x, double mass) { return mass * (x - centre) * (power == 2 ? x - centre : 1); };
+    double sum = term(density_.edges().back(), tails_.back()) / (1 - power / tail_index_);
+    for (std::size_t panel = 0; panel < density_.panels(); ++panel) {
+        for_nodes(panel, density_.edges()[panel], [&](double x, double mass) { sum += term(x, mass); });
+    }
+    for (const Atom& atom : atoms_) sum += term(atom.time, atom.mass);
+    return sum;
+}
+
+}  // namespace standfast::detail

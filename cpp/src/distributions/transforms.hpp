@@ -1,0 +1,87 @@
+// Transforms of laws that have no formula for them, in a few microseconds at any s with Re s >= 0.
+//
+// Both classes replace all the mass that lies within 2 / |s| of one point by a power series in s. That is what makes
+// them fast, and it leaves no subtraction in the transform of the survival function at small s.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "numerics/piecewise.hpp"
+#include "standfast/distributions/law.hpp"
+
+namespace standfast::detail {
+
+/// The integrals of exp(-s x) and of (1 - exp(-s x)) / s against some mass.
+struct Transforms {
+    Complex laplace = 0;
+    Complex sf_laplace = 0;
+
+    Transforms& operator+=(const Transforms& other);
+    /// Those of the same `mass`, moved to the right.
+    [[nodiscard]] Transforms delayed(double delay, double mass, Complex s) const;
+};
+
+/// Mass on [0, width], known by its moments.
+class PowerMoments {
+  public:
+    static constexpr double reach = 2;  ///< the largest |s| width
+
+    explicit PowerMoments(double width) : width_(width) {}
+    [[nodiscard]] PowerMoments widened(double width) const;
+    void add(double x, double mass);
+
+    [[nodiscard]] double width() const { return width_; }
+    [[nodiscard]] double mass() const { return moments_[0]; }
+    [[nodiscard]] Transforms operator()(Complex s) const;
+
+  private:
+    double width_;
+    std::array<double, 25> moments_{};  ///< of x / width
+};
+
+/// The transforms of atoms, however many.
+class AtomTree {
+  public:
+    explicit AtomTree(std::vector<Atom> atoms);
+    [[nodiscard]] Transforms operator()(Complex s) const;
+
+  private:
+    /// The atoms from `first` to before `last`. Its two halves follow it, unless it is a leaf, and then comes `next`.
+    struct Node {
+        std::size_t first;
+        std::size_t last;
+        std::size_t next;
+        PowerMoments moments;
+    };
+    void grow(std::size_t first, std::size_t last);
+
+    std::vector<Atom> atoms_;
+    std::vector<Node> nodes_;
+};
+
+/// A law's density as polynomials, out to where its second moment is spent. It is made from `pdf`, `cdf`, `ppf`,
+/// `breakpoints` and `atoms` alone. A tail that outlasts the table is continued as a power.
+class DensityTable {
+  public:
+    explicit DensityTable(const Distribution& law);
+
+    [[nodiscard]] Transforms operator()(Complex s) const;
+    [[nodiscard]] double sf(double x) const;
+    [[nodiscard]] double moment(int power, double centre) const;  ///< E (X - centre)^power, for a power of 1 or 2
+
+  private:
+    template <class Visit>
+    void for_nodes(std::size_t panel, double from, Visit visit) const;
+
+    Piecewise density_;
+    std::vector<PowerMoments> heads_;  ///< the continuous mass below each edge
+    std::vector<double> tails_;        ///< and above it
+    double tail_index_ = 0;            ///< past the table, sf falls as x to the minus this
+    std::vector<Atom> atoms_;
+    AtomTree atom_tree_;
+};
+
+}  // namespace standfast::detail

@@ -1,0 +1,77 @@
+"""What every law of one time can do."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from standfast import _core
+from standfast._arguments import integer, reals
+from standfast._frozen import Frozen
+
+_MAX_SAMPLE_SIZE = 100_000_000
+
+
+class Law(Frozen):
+    """The law of a non-negative time: immutable, hashable and picklable.
+
+    Its functions take a number or an array, and keep their relative accuracy in both tails.
+    """
+
+    _native: _core.Law
+
+    def pdf(self, x: ArrayLike) -> Any:
+        """The density of the continuous part; atoms do not show."""
+        return _pointwise(self._native.pdf, reals("x", x))
+
+    def cdf(self, x: ArrayLike) -> Any:
+        """P(X <= x)."""
+        return _pointwise(self._native.cdf, reals("x", x))
+
+    def sf(self, x: ArrayLike) -> Any:
+        """P(X > x)."""
+        return _pointwise(self._native.sf, reals("x", x))
+
+    def hazard(self, x: ArrayLike) -> Any:
+        """``pdf / sf``, also where both underflow. It is infinite from the end of the support on."""
+        return _pointwise(self._native.hazard, reals("x", x))
+
+    def ppf(self, p: ArrayLike) -> Any:
+        """The least x with ``cdf(x) >= p``; the start of the support at 0."""
+        return _pointwise(self._native.ppf, reals("p", p))
+
+    def isf(self, q: ArrayLike) -> Any:
+        """The least x with ``sf(x) <= q``; the end of the support at 0."""
+        return _pointwise(self._native.isf, reals("q", q))
+
+    def mean(self) -> float:
+        """The mean, which may be infinite."""
+        return self._native.mean()
+
+    def var(self) -> float:
+        """The variance, which may be infinite."""
+        return self._native.var()
+
+    def std(self) -> float:
+        """The standard deviation, which may be infinite."""
+        return math.sqrt(self.var())
+
+    def laplace(self, s: ArrayLike) -> Any:
+        """E exp(-s X) for Re s >= 0. It is complex if `s` is."""
+        if np.iscomplexobj(s):
+            return _pointwise(self._native.laplace, np.asarray(s))
+        return _pointwise(self._native.laplace, reals("s", s)).real
+
+    def sample(self, size: int | tuple[int, ...] | None = None, seed: int = 0) -> Any:
+        """Independent draws, at most 1e8, in an array of shape `size`. The same `seed` gives the same draws."""
+        lengths = () if size is None else size if isinstance(size, tuple) else (size,)
+        shape = [integer("size", length, 0, _MAX_SAMPLE_SIZE) for length in lengths]
+        count = integer("size", math.prod(shape), 0, _MAX_SAMPLE_SIZE)
+        return self._native.sample(count, integer("seed", seed, 0, 2**64 - 1)).reshape(shape)[()]
+
+
+def _pointwise(function: Callable[[Any], NDArray[Any]], points: NDArray[Any]) -> Any:
+    values = function(points)
+    return values.reshape(points.shape) if points.ndim else values.item()

@@ -1,0 +1,191 @@
+"""The named laws. Their parameters are keywords, because libraries disagree on the order."""
+
+from numpy.typing import ArrayLike
+
+from standfast import _core
+from standfast._arguments import Floats, integer, real, reals
+from standfast._laws.base import Law
+
+
+def _given(**keywords: float | None) -> dict[str, float]:
+    return {name: real(name, value) for name, value in keywords.items() if value is not None}
+
+
+def _array(name: str, value: ArrayLike, dimensions: int = 1) -> Floats:
+    array = reals(name, value)
+    if array.ndim != dimensions:
+        kind = "a list of numbers" if dimensions == 1 else "a square matrix"
+        raise ValueError(f"{name} must be {kind}, got shape {array.shape}")
+    return array
+
+
+class Exponential(Law):
+    """A constant hazard. Give the `rate` or the `mean`.
+
+    Examples
+    --------
+    >>> from standfast import Exponential
+    >>> Exponential(mean=4).rate
+    0.25
+    """
+
+    rate: float
+
+    def __init__(self, *, rate: float | None = None, mean: float | None = None) -> None:
+        given = _given(rate=rate, mean=mean)
+        native, rate = _core.exponential(given.get("rate"), given.get("mean"))
+        self._freeze(given, rate=rate, _native=native)
+
+
+class Erlang(Law):
+    """The sum of `stages` exponential times, each of this `rate`; the mean is ``stages / rate``."""
+
+    stages: int
+    rate: float
+
+    def __init__(self, *, stages: int, rate: float) -> None:
+        stages, rate = integer("stages", stages), real("rate", rate)
+        given = {"stages": stages, "rate": rate}
+        self._freeze(given, **given, _native=_core.erlang(stages, rate))
+
+
+class Gamma(Law):
+    """The gamma law of mean ``shape / rate``. Give the `shape`, and the `rate` or its inverse, the `scale`."""
+
+    shape: float
+    rate: float
+    scale: float
+
+    def __init__(self, *, shape: float, rate: float | None = None, scale: float | None = None) -> None:
+        given = {"shape": real("shape", shape), **_given(rate=rate, scale=scale)}
+        native, rate, scale = _core.gamma(given["shape"], given.get("rate"), given.get("scale"))
+        self._freeze(given, shape=given["shape"], rate=rate, scale=scale, _native=native)
+
+
+class Weibull(Law):
+    """The law with ``sf(x) = exp(-(x / scale)**shape)``.
+
+    Examples
+    --------
+    >>> from standfast import Weibull
+    >>> Weibull(shape=2, scale=1).hazard(40)
+    80.0
+    """
+
+    shape: float
+    scale: float
+
+    def __init__(self, *, shape: float, scale: float) -> None:
+        given = {"shape": real("shape", shape), "scale": real("scale", scale)}
+        self._freeze(given, **given, _native=_core.weibull(*given.values()))
+
+
+class LogNormal(Law):
+    """The law whose logarithm is normal. Give `mu` and `sigma`, `median` and `sigma`, or `mean` and `std`.
+
+    Parameters
+    ----------
+    mu, sigma : float
+        The mean and standard deviation of the logarithm.
+    median : float
+        ``exp(mu)``, which SciPy calls `scale`.
+    mean, std : float
+        The mean and standard deviation of the time itself.
+
+    Examples
+    --------
+    >>> from standfast import LogNormal
+    >>> round(LogNormal(median=20, sigma=0.8).mean(), 4)
+    27.5426
+    """
+
+    mu: float
+    median: float
+    sigma: float
+
+    def __init__(
+        self,
+        *,
+        mu: float | None = None,
+        median: float | None = None,
+        sigma: float | None = None,
+        mean: float | None = None,
+        std: float | None = None,
+    ) -> None:
+        given = _given(mu=mu, median=median, sigma=sigma, mean=mean, std=std)
+        native, mu, median, sigma = _core.log_normal(*map(given.get, ("mu", "median", "sigma", "mean", "std")))
+        self._freeze(given, mu=mu, median=median, sigma=sigma, _native=native)
+
+
+class Uniform(Law):
+    """A constant density from `low` to `high`."""
+
+    low: float
+    high: float
+
+    def __init__(self, *, low: float, high: float) -> None:
+        given = {"low": real("low", low), "high": real("high", high)}
+        self._freeze(given, **given, _native=_core.uniform(*given.values()))
+
+
+class Deterministic(Law):
+    """Always `value`, which may be 0 for a repair."""
+
+    value: float
+
+    def __init__(self, *, value: float) -> None:
+        value = real("value", value)
+        self._freeze({"value": value}, value=value, _native=_core.deterministic(value))
+
+
+class Empirical(Law):
+    """Equal mass on each of the `samples`, of which there may be ten million. Nothing is smoothed."""
+
+    samples: tuple[float, ...]
+
+    def __init__(self, *, samples: ArrayLike) -> None:
+        array = _array("samples", samples)
+        native = _core.empirical(array)
+        given = {"samples": tuple(array.tolist())}
+        self._freeze(given, **given, _native=native)
+
+
+class ExponentialMixture(Law):
+    """The law with ``sf(x) = sum(weights * exp(-rates * x))``, of up to 200 terms.
+
+    The weights sum to 1. They may be negative if the density is not.
+
+    Examples
+    --------
+    >>> from standfast import ExponentialMixture
+    >>> ExponentialMixture(weights=[2, -1], rates=[1, 2]).mean()
+    1.5
+    """
+
+    weights: tuple[float, ...]
+    rates: tuple[float, ...]
+
+    def __init__(self, *, weights: ArrayLike, rates: ArrayLike) -> None:
+        given = {"weights": tuple(_array("weights", weights).tolist()), "rates": tuple(_array("rates", rates).tolist())}
+        self._freeze(given, **given, _native=_core.exponential_mixture(*given.values()))
+
+
+class PhaseType(Law):
+    """The time until a Markov chain leaves its phases, of which there may be 200.
+
+    Parameters
+    ----------
+    initial : array_like
+        The probability of starting in each phase. They sum to 1.
+    generator : array_like
+        The rates between phases. What a row's sum lacks of 0 is the rate of leaving from that phase.
+    """
+
+    initial: tuple[float, ...]
+    generator: tuple[tuple[float, ...], ...]
+
+    def __init__(self, *, initial: ArrayLike, generator: ArrayLike) -> None:
+        start = tuple(_array("initial", initial).tolist())
+        rows = tuple(map(tuple, _array("generator", generator, 2).tolist()))
+        given = {"initial": start, "generator": rows}
+        self._freeze(given, **given, _native=_core.phase_type(start, rows))
