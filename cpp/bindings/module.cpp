@@ -2,6 +2,7 @@
 
 #include "bindings.hpp"
 #include "numerics/solution.hpp"
+#include "standfast/version.hpp"
 
 namespace standfast::bindings {
 
@@ -23,6 +24,7 @@ Packed pack(const Estimate& estimate) {
 
 PYBIND11_MODULE(_core, module) {
     using namespace standfast::bindings;
+    module.attr("__version__") = standfast::version;
     module.def("rounded", &standfast::detail::rounded, py::arg("value"), py::arg("error"));
     register_laws(module);
     register_laplace(module);

@@ -2,6 +2,7 @@
 
 # ruff: noqa: F401, F403
 from standfast import numerics
+from standfast._core import __version__
 from standfast._laws import *
 from standfast._models.cold_standby_pool import *
 from standfast._models.common_cause import *

@@ -103,8 +103,14 @@ class Inverter {
 
     void sweep(const Pass& pass, Rows& open) {
         for (auto last = open.end(); last != open.begin();) {
-            const double least = times_[*(last - 1)] / pass.window_ratio;
-            const auto first = std::partition_point(open.begin(), last, [&](auto row) { return times_[row] < least; });
+            const double end = times_[*(last - 1)];
+            // A window stops short of earlier times whose ripples its terms would not reach.
+            const double most_terms = std::max(static_cast<double>(pass.last_terms), terms_needed(pass, end, end));
+            const auto fits = [&](double time) {
+                return time >= end / pass.window_ratio && terms_needed(pass, time, end) <= most_terms;
+            };
+            auto first = last - 1;
+            while (first != open.begin() && fits(times_[*(first - 1)])) --first;
             solve_window(pass, Rows(first, last));
             last = first;
         }
@@ -171,16 +177,15 @@ class Inverter {
         return true;
     }
 
-    /// The terms that reach the highest frequency: the coarser of two tapered sums is whole up to an eighth of them.
-    [[nodiscard]] double terms_needed(const Pass& pass, const Rows& rows) const {
-        if (!problem_.frequency) return 0;
-        const double frequency =
-            std::max(problem_.frequency(times_[rows.front()]), problem_.frequency(times_[rows.back()]));
-        return (pass.continued_fraction ? 1.5 : 3) * frequency * 2 * times_[rows.back()] / pi;
+    /// The terms of a window that reach the highest frequency at `time`, with room for the taper.
+    [[nodiscard]] double terms_needed(const Pass& pass, double time, double end) const {
+        return problem_.frequency ? (pass.continued_fraction ? 1.3 : 3) * problem_.frequency(time) * 2 * end / pi : 0;
     }
 
     void solve_window(const Pass& pass, Rows rows) {
-        const double needed = terms_needed(pass, rows);
+        double needed = 0;
+        for (const std::size_t row : rows)
+            needed = std::max(needed, terms_needed(pass, times_[row], times_[rows.back()]));
         if (needed > static_cast<double>(pass.last_terms)) {
             result_.solution.limit =
                 "the function oscillates too often for " + std::to_string(pass.last_terms) + " terms";
@@ -260,7 +265,8 @@ double ringing_frequency(double cycle_mean, double cycle_variance, double time) 
     // After n cycles a harmonic ω has faded by exp(-n ω² variance / 2); e^-25 is below any tolerance in reach.
     if (!std::isfinite(cycle_variance) || cycle_variance > cycle_mean * cycle_mean / 2) return 0;
     const double cycles = std::max(1.0, time / cycle_mean);
-    const double frequency = std::sqrt(50 / (cycles * cycle_variance));
+    // Once the terms reach three harmonics, any further ones show as a lack of convergence.
+    const double frequency = std::min(std::sqrt(50 / (cycles * cycle_variance)), 6.5 * pi / cycle_mean);
     return frequency * cycle_mean < 1.6 * pi || time < cycle_mean / 4 ? 0 : frequency;
 }
 

@@ -96,6 +96,22 @@ double legendre_sum(std::span<const double> coefficients, double x) {
     return next;
 }
 
+void legendre_sums(std::span<const double> coefficients, std::span<double> points) {
+    std::array<double, max_gauss_order> next;
+    std::array<double, max_gauss_order> after;
+    std::fill_n(next.begin(), points.size(), 0);
+    std::fill_n(after.begin(), points.size(), 0);
+    for (std::size_t m = coefficients.size(); m-- > 0;) {
+        for (std::size_t n = 0; n < points.size(); ++n) {
+            const double current =
+                coefficients[m] - recurrence.back[m + 1] * after[n] + recurrence.up[m] * points[n] * next[n];
+            after[n] = next[n];
+            next[n] = current;
+        }
+    }
+    std::copy_n(next.begin(), points.size(), points.begin());
+}
+
 Complex expm1(Complex z) {
     const double grown = std::expm1(z.real());
     const double sine = std::sin(z.imag() / 2);

@@ -1,6 +1,7 @@
 // Gauss-Legendre rules and Legendre series on [-1, 1].
 #pragma once
 
+#include <algorithm>
 #include <complex>
 #include <cstddef>
 #include <span>
@@ -30,9 +31,18 @@ void legendre_values(double x, std::span<double> values);
 
 double legendre_sum(std::span<const double> coefficients, double x);
 
+/// Replaces each of up to `max_gauss_order` points by the series' value there; several times faster than one by one.
+void legendre_sums(std::span<const double> coefficients, std::span<double> points);
+
 /// moments[m] = the mean over [-1, 1] of P_m(x) exp(-z (x + 1)), to rounding for any z with Re z > -300. For a tiny
 /// imaginary z the imaginary parts keep their relative accuracy, as complex-step derivatives need.
 void exponential_moments(Complex z, std::span<Complex> moments);
+
+/// How many of the first `count` of those moments are above rounding: moment m is about z^m / (2m + 1)!!.
+inline std::size_t significant_moments(Complex z, std::size_t count) {
+    const double size = std::abs(z.real()) + std::abs(z.imag());
+    return std::min<std::size_t>(count, size < 1e-6 ? 3 : size < 1e-2 ? 7 : count);
+}
 
 /// Products and quotients without the library's slow care for infinities and NaNs; for inner loops.
 inline Complex times(Complex a, Complex b) {

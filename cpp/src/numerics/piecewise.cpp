@@ -88,9 +88,7 @@ Complex Piecewise::laplace(Complex s) const {
     for (std::size_t panel = 0; panel < panels() && s.real() * edges_[panel] < 700; ++panel) {
         const double width = edges_[panel + 1] - edges_[panel];
         const Complex z = s * (width / 2);
-        // Moment m is about z^m / (2m + 1)!!, so narrow panels need only the first few.
-        const double size = std::abs(z.real()) + std::abs(z.imag());
-        const std::size_t count = std::min<std::size_t>(order_, size < 1e-6 ? 3 : size < 1e-2 ? 7 : order_);
+        const std::size_t count = significant_moments(z, order_);
         exponential_moments(z, {moments.data(), count});
         Complex inner = 0;
         for (std::size_t m = 0; m < count; ++m) inner += coefficients_[panel * order_ + m] * moments[m];

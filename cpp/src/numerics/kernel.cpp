@@ -1,0 +1,118 @@
+#include "numerics/kernel.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+
+namespace standfast::detail {
+namespace {
+
+/// Sums over weighted points, kept in lanes so that the recurrence runs on several points at once.
+class MomentSums {
+  public:
+    explicit MomentSums(std::size_t count) : count_(count) { std::fill_n(sums_.begin(), count, Lanes{}); }
+
+    /// `offset` is ζ + 1.
+    void add(double offset, double mass) {
+        offsets_[used_] = offset;
+        masses_[used_] = mass;
+        if (++used_ == lanes) flush();
+    }
+
+    double finish(std::span<double> excess) {
+        if (used_ > 0) flush();
+        for (std::size_t j = 0; j < count_; ++j) {
+            double sum = 0;
+            for (const double lane : sums_[j]) sum += lane;
+            excess[j] = j % 2 == 0 ? sum : -sum;
+        }
+        const double mass = excess[0];
+        excess[0] = 0;
+        return mass;
+    }
+
+  private:
+    static constexpr std::size_t lanes = 8;
+    using Lanes = std::array<double, lanes>;
+
+    /// Legendre's recurrence for D_j = mass (P_j(1 - offset) - 1).
+    void flush() {
+        std::fill(masses_.begin() + static_cast<std::ptrdiff_t>(used_), masses_.end(), 0);
+        Lanes before{};
+        Lanes current{};
+        for (std::size_t k = 0; k < lanes; ++k) sums_[0][k] += masses_[k];
+        for (std::size_t j = 1; j < count_; ++j) {
+            const double back = static_cast<double>(j - 1) / static_cast<double>(j);
+            for (std::size_t k = 0; k < lanes; ++k) {
+                const double next =
+                    (1 + back) * (current[k] - offsets_[k] * (masses_[k] + current[k])) - back * before[k];
+                before[k] = current[k];
+                current[k] = next;
+                sums_[j][k] += next;
+            }
+        }
+        used_ = 0;
+    }
+
+    std::size_t count_;
+    std::size_t used_ = 0;
+    Lanes offsets_{};
+    Lanes masses_{};
+    std::array<Lanes, max_gauss_order> sums_;
+};
+
+/// The degree that a polynomial of `count` coefficients has, to rounding, on this share of its interval.
+std::size_t effective_degree(double share, std::size_t count) {
+    return std::min<std::size_t>(count - 1, share < 1e-10 ? 1 : share < 1e-5 ? 3 : share < 1e-3 ? 7 : count);
+}
+
+}  // namespace
+
+double Kernel::moments(double left, double right, std::span<double> excess) const {
+    MomentSums sums(excess.size());
+    const double scale = 2 / (right - left);
+    for (auto atom = std::ranges::lower_bound(atoms, left, {}, &PointMass::at); atom != atoms.end() && atom->at < right;
+         ++atom) {
+        sums.add((atom->at - left) * scale, atom->mass);
+    }
+    const auto& edges = density.edges();
+    auto panel = static_cast<std::size_t>(
+        std::max<std::ptrdiff_t>(std::ranges::upper_bound(edges, left) - edges.begin() - 1, 0));
+    for (; left < right && panel < density.panels() && edges[panel] < right; ++panel) {
+        const auto series = density.coefficients(panel);
+        const double start = std::max(left, edges[panel]);
+        const double length = std::min(right, edges[panel + 1]) - start;
+        const double width = edges[panel + 1] - edges[panel];
+        const GaussRule& rule = gauss_rule(
+            (effective_degree(length / width, series.size()) + effective_degree(length * scale, excess.size())) / 2 +
+            1);
+        std::array<double, max_gauss_order> values;
+        for (std::size_t n = 0; n < rule.order; ++n) {
+            values[n] = 2 * (start - edges[panel] + length * (1 + rule.nodes[n]) / 2) / width - 1;
+        }
+        legendre_sums(series, {values.data(), rule.order});
+        for (std::size_t n = 0; n < rule.order; ++n) {
+            sums.add((start - left + length * (1 + rule.nodes[n]) / 2) * scale,
+                     length * rule.weights[n] / 2 * values[n]);
+        }
+    }
+    return sums.finish(excess);
+}
+
+std::vector<double> Kernel::project(const Mesh& mesh) const {
+    const std::size_t order = mesh.order();
+    std::vector<double> values(mesh.size());
+    std::vector<double> excess(order);
+    for (std::size_t panel = 0; panel < mesh.panels(); ++panel) {
+        const double mass = moments(mesh.edges()[panel], mesh.edges()[panel + 1], excess);
+        for (std::size_t j = 0; j < order; ++j) {
+            const double moment = excess[j] + (j % 2 == 0 ? mass : -mass);
+            for (std::size_t n = 0; n < order; ++n)
+                values[panel * order + n] += mesh.rule().analysis[j * order + n] * moment;
+        }
+    }
+    for (std::size_t n = 0; n < values.size(); ++n) values[n] /= mesh.weights()[n];
+    return values;
+}
+
+}  // namespace standfast::detail

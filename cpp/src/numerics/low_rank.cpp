@@ -1,0 +1,182 @@
+#include "numerics/low_rank.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <utility>
+
+#include "numerics/checks.hpp"
+#include "numerics/parallel.hpp"
+#include "numerics/products.hpp"
+
+namespace standfast::detail {
+namespace {
+
+/// Complex numbers as rows of two reals, which the standard guarantees.
+const double* parts(const Complex* numbers) { return reinterpret_cast<const double*>(numbers); }
+double* parts(Complex* numbers) { return reinterpret_cast<double*>(numbers); }
+
+/// The first `rows` rows of `matrix`, times a complex column for its first columns.
+std::vector<Complex> multiply(const Matrix<double>& matrix, std::size_t rows, std::span<const Complex> column) {
+    std::vector<Complex> result(rows);
+    add_product(rows, column.size(), 2, {matrix.entries().data(), matrix.columns()}, {parts(column.data()), 2},
+                {parts(result.data()), 2});
+    return result;
+}
+
+double length(const std::vector<Complex>& vector) {
+    double sum = 0;
+    for (const Complex entry : vector) sum += std::norm(entry);
+    return std::sqrt(sum);
+}
+
+/// GMRES for x - map(x) = known. The map is compact, so a few steps reach rounding; if they do not, it gives up.
+template <class Map>
+std::optional<std::vector<Complex>> iterate(const Map& map, std::vector<Complex> known, std::size_t max_steps) {
+    const double start = length(known);
+    if (start == 0) return known;
+    for (Complex& entry : known) entry /= start;
+    std::vector<std::vector<Complex>> basis{known};
+    std::vector<std::vector<Complex>> triangle;  // by columns
+    std::vector<std::pair<Complex, Complex>> rotations;
+    std::vector<Complex> residual{start};
+    while (std::abs(residual.back()) > 4 * epsilon * start) {
+        if (triangle.size() == max_steps) return std::nullopt;
+        std::vector<Complex> next = map(basis.back());
+        std::vector<Complex>& column = triangle.emplace_back();
+        for (const auto& earlier : basis) {
+            Complex share = 0;
+            for (std::size_t i = 0; i < next.size(); ++i) share += times(std::conj(earlier[i]), next[i]);
+            for (std::size_t i = 0; i < next.size(); ++i) next[i] -= times(share, earlier[i]);
+            column.push_back(-share);
+        }
+        column.back() += 1;
+        const double rest = length(next);
+        for (Complex& entry : next) entry *= rest > 0 ? 1 / rest : 0;
+        basis.push_back(std::move(next));
+        for (std::size_t k = 0; k < rotations.size(); ++k) {
+            const auto [cosine, sine] = rotations[k];
+            const Complex upper = std::conj(cosine) * column[k] + std::conj(sine) * column[k + 1];
+            column[k + 1] = cosine * column[k + 1] - sine * column[k];
+            column[k] = upper;
+        }
+        const double pivot = std::hypot(std::abs(column.back()), rest);
+        const auto [cosine, sine] = rotations.emplace_back(column.back() / pivot, -rest / pivot);
+        column.back() = pivot;
+        residual.push_back(-sine * residual.back());
+        residual[residual.size() - 2] *= std::conj(cosine);
+    }
+    std::vector<Complex> solution(known.size());
+    for (std::size_t k = triangle.size(); k-- > 0;) {
+        const Complex share = residual[k] / triangle[k][k].real();
+        for (std::size_t i = 0; i < k; ++i) residual[i] -= times(share, triangle[k][i]);
+        for (std::size_t i = 0; i < solution.size(); ++i) solution[i] += times(share, basis[k][i]);
+    }
+    return solution;
+}
+
+std::optional<std::vector<Complex>> solve_by_iteration(const Matrix<double>& right, std::span<const Complex> weights,
+                                                       const Matrix<double>& responses) {
+    const auto image = [&](std::span<const Complex> coefficients) {
+        std::vector<Complex> function = multiply(responses, weights.size(), coefficients);
+        for (std::size_t n = 0; n < weights.size(); ++n) function[n] = times(function[n], weights[n]);
+        return multiply(right, right.rows(), function);
+    };
+    const auto map = [&](std::vector<Complex> unknowns) {
+        unknowns.insert(unknowns.begin(), 0);
+        return image(unknowns);
+    };
+    return iterate(map, image(std::vector<Complex>{1}), right.rows());
+}
+
+std::vector<Complex> solve_by_elimination(const Matrix<double>& right, std::span<const Complex> weights,
+                                          const Matrix<double>& responses) {
+    const std::size_t rank = right.rows();
+    Matrix<Complex> weighted(weights.size(), rank + 1);
+    for (std::size_t n = 0; n < weights.size(); ++n) {
+        for (std::size_t j = 0; j <= rank; ++j) weighted(n, j) = weights[n] * responses(n, j);
+    }
+    Matrix<Complex> product(rank, rank + 1);
+    add_product(rank, weights.size(), 2 * (rank + 1), {right.entries().data(), right.columns()},
+                {parts(weighted.entries().data()), 2 * (rank + 1)}, {parts(product.entries().data()), 2 * (rank + 1)});
+    Matrix<Complex> system = Matrix<Complex>::identity(rank);
+    std::vector<Complex> known(rank);
+    for (std::size_t i = 0; i < rank; ++i) {
+        known[i] = product(i, 0);
+        for (std::size_t j = 0; j < rank; ++j) system(i, j) -= product(i, j + 1);
+    }
+    // A system can be singular to rounding and still have a meaningful direction of solution; a nudge finds it.
+    std::vector<Complex> solution = Lu<Complex>(system).solve(known);
+    if (std::isfinite(length(solution))) return solution;
+    for (std::size_t i = 0; i < rank; ++i) system(i, i) += 4 * epsilon;
+    return Lu<Complex>(std::move(system)).solve(known);
+}
+
+}  // namespace
+
+LowRank low_rank(Matrix<double> matrix, std::span<const double> row_weights, std::span<const double> column_weights,
+                 double tolerance) {
+    const std::size_t rows = matrix.rows();
+    const std::size_t columns = matrix.columns();
+    for (std::size_t i = 0; i < rows; ++i) {
+        for (std::size_t j = 0; j < columns; ++j) matrix(i, j) *= row_weights[i] * column_weights[j];
+    }
+    // What is left of a row never grows much, so its last known size says when it needs another look. Only the pivot's
+    // row and column are brought up to date at once; the other rows catch up when they are looked at.
+    std::vector<double> sizes(rows, infinity);
+    std::vector<std::size_t> caught_up(rows);
+    std::vector<std::size_t> pivot_columns;
+    std::vector<std::vector<double>> pivot_rows;  // scaled to 1 at the pivot
+    std::vector<std::vector<double>> shares(rows);
+    const auto catch_up = [&](std::size_t i) {
+        const auto row = matrix.row(i);
+        for (std::size_t k = caught_up[i]; k < pivot_rows.size(); ++k) {
+            const double share = shares[i].emplace_back(row[pivot_columns[k]]);
+            for (std::size_t j = 0; share != 0 && j < columns; ++j) row[j] -= share * pivot_rows[k][j];
+        }
+        caught_up[i] = pivot_rows.size();
+        const auto largest = std::ranges::max_element(row, {}, [](double entry) { return std::abs(entry); });
+        sizes[i] = std::abs(*largest);
+        return static_cast<std::size_t>(largest - row.begin());
+    };
+    for (bool done = rows == 0; !done;) {
+        poll_interrupt();
+        const auto i = static_cast<std::size_t>(std::ranges::max_element(sizes) - sizes.begin());
+        const double bound = sizes[i];
+        if (bound <= tolerance) {
+            for (std::size_t other = 0; other < rows; ++other) catch_up(other);
+            done = std::ranges::max(sizes) <= tolerance;
+        } else if (const std::size_t j = catch_up(i); sizes[i] > std::max(bound / 4, tolerance)) {
+            auto& pivot_row = pivot_rows.emplace_back(matrix.row(i).begin(), matrix.row(i).end());
+            for (double& entry : pivot_row) entry /= matrix(i, j);
+            pivot_columns.push_back(j);
+        }
+    }
+    LowRank factors{{rows, pivot_rows.size()}, {pivot_rows.size(), columns}};
+    for (std::size_t k = 0; k < pivot_rows.size(); ++k) {
+        for (std::size_t i = 0; i < rows; ++i) factors.left(i, k) = shares[i][k] / row_weights[i];
+        for (std::size_t j = 0; j < columns; ++j) factors.right(k, j) = pivot_rows[k][j] / column_weights[j];
+    }
+    return factors;
+}
+
+std::vector<Complex> solve_reduced(const Matrix<double>& right, std::span<const Complex> weights,
+                                   const Matrix<double>& responses, bool direct) {
+    // A step of iteration costs two columns of the matrix that elimination needs, and about ten steps are usual.
+    constexpr std::size_t largest_for_elimination = 18;
+    std::optional<std::vector<Complex>> unknowns;
+    if (!direct && right.rows() > largest_for_elimination) unknowns = solve_by_iteration(right, weights, responses);
+    if (!unknowns) unknowns = solve_by_elimination(right, weights, responses);
+    unknowns->insert(unknowns->begin(), 1);
+    return *std::move(unknowns);
+}
+
+Complex weighted_sum(std::span<const Complex> weights, const Matrix<double>& responses,
+                     std::span<const Complex> coefficients) {
+    const std::vector<Complex> function = multiply(responses, weights.size(), coefficients);
+    Complex sum = 0;
+    for (std::size_t n = 0; n < weights.size(); ++n) sum += times(weights[n], function[n]);
+    return sum;
+}
+
+}  // namespace standfast::detail
