@@ -1,1 +1,84 @@
-__all__: list[str] = []
+"""A stock of different units, used in order without repair."""
+
+from collections.abc import Iterable
+
+from numpy.typing import ArrayLike
+
+from standfast import _core
+from standfast._arguments import Floats, integer, reals
+from standfast._laws import Downton, Law, LawLike, MarshallOlkin, as_law
+from standfast._models.base import Model
+
+__all__ = ["ColdStandbyPool"]
+
+
+class ColdStandbyPool(Model):
+    """Units that are used in order, `active` at a time, without repair (Papageorgiou and Kokolakis, 2007).
+
+    The first `active` units start together. When one fails, the next in the list starts at once, as new. The system is
+    up while any unit runs.
+
+    Parameters
+    ----------
+    lives : sequence of laws or SciPy distributions, or `Downton` or `MarshallOlkin`
+        The independent lives of up to 10,000 units in order of use, or the joint law of two.
+    active : int
+        How many units run at a time.
+
+    Examples
+    --------
+    >>> from standfast import ColdStandbyPool, Weibull
+    >>> satellites = ColdStandbyPool(lives=[Weibull(shape=shape, scale=1) for shape in (2, 3, 4)])
+    >>> f"{satellites.mttf():.6f}"
+    '1.609746'
+    """
+
+    lives: tuple[Law, ...] | Downton | MarshallOlkin
+    active: int
+    _native: _core.ColdStandbyPool
+
+    def __init__(self, *, lives: Iterable[LawLike] | Downton | MarshallOlkin, active: int = 2) -> None:
+        active = integer("active", active)
+        checked: tuple[Law, ...] | Downton | MarshallOlkin
+        if isinstance(lives, Downton | MarshallOlkin):
+            checked, native = lives, _core.ColdStandbyPool(lives._native, active)
+        else:
+            checked = _laws(lives)
+            native = _core.ColdStandbyPool([life._native for life in checked], active)
+        parameters = {"lives": checked, "active": active}
+        self._freeze(parameters, **parameters, _native=native)
+
+    def lifetimes_from(self, unit_lifetimes: ArrayLike) -> Floats:
+        """The system's lifetime for given lives of its units.
+
+        The pool's own laws play no part, so the sample may come from any joint law.
+
+        Parameters
+        ----------
+        unit_lifetimes : array of shape (..., units)
+            Lives in order of use on the last axis, which the result lacks.
+
+        Examples
+        --------
+        >>> from standfast import ColdStandbyPool, Exponential
+        >>> ColdStandbyPool(lives=[Exponential(mean=1)] * 3).lifetimes_from([[1, 4, 2], [3, 4, 2]])
+        array([4., 5.])
+        """
+        lives, units = reals("unit_lifetimes", unit_lifetimes), self._native.units()
+        if lives.shape[-1:] != (units,):
+            raise ValueError(f"unit_lifetimes must have the {units} units on its last axis, got shape {lives.shape}")
+        return self._native.lifetimes_from(lives).reshape(lives.shape[:-1])[()]
+
+
+def _laws(lives: Iterable[LawLike]) -> tuple[Law, ...]:
+    if isinstance(lives, str | bytes | set | frozenset | dict) or not isinstance(lives, Iterable):
+        raise TypeError(f"lives must be a list of laws in order of use, a Downton or a MarshallOlkin, got {lives!r}")
+    laws: list[Law] = []
+    converted: dict[int, tuple[LawLike, Law]] = {}  # a SciPy law that is repeated is tabulated once
+    for position, life in enumerate(lives):
+        if position == _core.ColdStandbyPool.max_units:
+            raise ValueError(f"lives must list from 1 to {position} laws, got more")
+        if id(life) not in converted:
+            converted[id(life)] = life, as_law(f"lives[{position}]", life)
+        laws.append(converted[id(life)][1])
+    return tuple(laws)
