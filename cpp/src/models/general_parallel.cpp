@@ -19,8 +19,6 @@ std::shared_ptr<const detail::Analysis> analyse(const GeneralParallel::Parameter
 
 }  // namespace
 
-detail::Solvers detail::general_parallel_solvers(const Plant&) { return {}; }
-
 GeneralParallel::GeneralParallel(const Parameters& parameters) : RepairableModel(analyse(parameters)) {}
 
 Estimates GeneralParallel::idle_probability(const Times& t, const Options& options) const {

@@ -1,0 +1,32 @@
+// The mesh for two units in parallel.
+//
+// A long-run measure integrates the solution against smooth functions, so its error is the square of the mesh's, and a
+// mesh that resolves the life law is enough whatever the repairs. A value at time t also sees the solution at age t
+// itself, so around the times asked for the mesh is refined until the solution is resolved too.
+#pragma once
+
+#include <optional>
+
+#include "models/pair_operators.hpp"
+#include "simulation/query.hpp"
+
+namespace standfast::detail {
+
+/// All that a discretisation depends on. The times are rounded outwards, so that similar queries share one.
+struct PairGoal {
+    PairGoal(const PairLaws& laws, const Query& query, int digits);
+    bool operator==(const PairGoal&) const = default;
+
+    [[nodiscard]] double tolerance() const;
+
+    int digits;
+    bool outages;
+    Measure pointwise = Measure::mttf;  ///< the measure to be resolved between `from` and `to`; `mttf` for none
+    double from;
+    double to;
+};
+
+/// Nothing if the life law alone needs more nodes than are allowed.
+std::optional<PairOperators> resolve_pair(const PairLaws& laws, const PairGoal& goal);
+
+}  // namespace standfast::detail

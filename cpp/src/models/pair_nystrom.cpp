@@ -1,0 +1,230 @@
+// Two units in parallel by Ohashi's Fredholm equation (11). It needs a life law with a density, and takes any repair
+// law. If that density jumps, the solution oscillates with s, and curves converge slowly over the first few lives.
+//
+// When the survivor fails at age v + x while its partner has run for x, the partner becomes the survivor, and its own
+// partner has just failed. With the notation of pair_operators.hpp that closes the equations:
+//
+//     b(x) = 2 f(x) + ∫ f(x + v) exp(-s v) k(v) dv.
+//
+// The kernel f(x + v) has a low numerical rank, so the histories are computed once for each of its few factors, and a
+// value of s costs one small system.
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "models/pair_mesh.hpp"
+#include "models/pair_solvers.hpp"
+#include "models/transform_solver.hpp"
+#include "numerics/cache.hpp"
+#include "numerics/inversion.hpp"
+#include "numerics/low_rank.hpp"
+
+namespace standfast::detail {
+namespace {
+
+/// f(x + v) as left(x) · right(v), in a norm that weighs each v by about the restarts there.
+LowRank handover_kernel(const PairLaws& laws, const PairOperators& operators, const PairGoal& goal) {
+    const Mesh& mesh = operators.mesh();
+    Matrix<double> kernel;
+    if (laws.life->breakpoints().empty()) {
+        kernel = Matrix<double>(mesh.size(), mesh.size());
+        for (std::size_t n = 0; n < mesh.size(); ++n) {
+            for (std::size_t m = 0; m <= n; ++m)
+                kernel(n, m) = kernel(m, n) = laws.life->pdf(mesh.nodes()[n] + mesh.nodes()[m]);
+        }
+    } else {
+        kernel = hankel(laws.life_kernel, mesh);
+        for (std::size_t n = 0; n < mesh.size(); ++n) {
+            for (std::size_t m = 0; m < mesh.size(); ++m) kernel(n, m) /= mesh.weights()[m];
+        }
+    }
+    std::vector<double> restarts(mesh.size());
+    for (std::size_t n = 0; n < mesh.size(); ++n) {
+        const double right = mesh.edges()[n / mesh.order() + 1];
+        const double early = std::max(laws.life->cdf(right), goal.outages ? laws.repair->cdf(right) : 0);
+        restarts[n] = std::max(early, mesh.width(n / mesh.order()) / laws.median_life);
+    }
+    return low_rank(std::move(kernel), mesh.weights(), restarts, std::max(goal.tolerance() / 10, 2e-16));
+}
+
+/// The histories from one of the two starts, and from the kernel's factors.
+PairHistories from_start(PairHistories histories, std::size_t start) {
+    for (auto* part : {&histories.restarts, &histories.failure, &histories.alive, &histories.idle, &histories.repairs,
+                       &histories.outage}) {
+        if (part->rows() == 0) continue;
+        Matrix<double> kept(part->rows(), part->columns() - 1);
+        for (std::size_t n = 0; n < kept.rows(); ++n) {
+            std::ranges::copy(part->row(n).subspan(1), kept.row(n).begin());
+            kept(n, 0) = (*part)(n, start);
+        }
+        *part = std::move(kept);
+    }
+    return histories;
+}
+
+/// The transforms of the time from one start to the next system failure, at one s.
+class Passage {
+  public:
+    Passage(const Matrix<double>& handover, const PairHistories& histories, std::span<const Complex> weights, Complex s)
+        : weights_(weights), coefficients_(solve_reduced(handover, weights, histories.restarts, s.real() == 0)) {
+        // When lives are long the system is nearly singular, and errors of the mesh change the size of the solution by
+        // far more than its shape. The size follows from conservation instead: E exp(-s T) + s R*(s) = 1.
+        failure = (*this)(histories.failure);
+        survival = (*this)(histories.alive);
+        total_ = failure + s * survival;
+        failure /= total_;
+        survival /= total_;
+    }
+
+    Complex operator()(const Matrix<double>& history) const {
+        return weighted_sum(weights_, history, coefficients_) / total_;
+    }
+
+    Complex failure;   ///< E exp(-s T)
+    Complex survival;  ///< R*(s), equation (12)
+
+  private:
+    std::span<const Complex> weights_;
+    std::vector<Complex> coefficients_;
+    Complex total_ = 1;
+};
+
+class PairEquations final : public Equations {
+  public:
+    PairEquations(const PairLaws& laws, const PairOperators& operators, const PairGoal& goal)
+        : mesh_(operators.mesh()),
+          life_{laws.life->mean(), laws.life->var()},
+          repair_{laws.repair->mean(), laws.repair->var()},
+          back_to_back_(goal.outages ? laws.life->cdf(repair_.mean + std::sqrt(repair_.variance)) : 0) {
+        LowRank kernel = handover_kernel(laws, operators, goal);
+        PairHistories histories = operators.follow(kernel.left, goal.outages);
+        handover_ = std::move(kernel.right);
+        if (goal.outages) after_outage_ = from_start(histories, PairOperators::after_outage);
+        both_new_ = from_start(std::move(histories), PairOperators::both_new);
+    }
+
+    void transform(const Query& query, Complex s, std::span<Complex> values) const override {
+        const auto weights = mesh_.exponential_weights(s);
+        const Passage first(handover_, both_new_, weights, s);
+        switch (query.measure) {
+            case Measure::reliability:
+                values[0] = first.survival;
+                break;
+            case Measure::failure_density:
+                values[0] = first.failure;
+                break;
+            case Measure::idle_probability:  // (14)
+                values[0] = first(both_new_.idle);
+                break;
+            case Measure::expected_repairs:  // (16)
+                values[0] = first(both_new_.repairs) / s;
+                break;
+            default: {
+                // The first outage, and from its end a renewal process of cycles, each a passage and an outage.
+                const Passage later(handover_, after_outage_, weights, s);
+                const Complex first_outage = first(both_new_.outage);
+                const Complex later_outage = later(after_outage_.outage);
+                values[0] =
+                    first_outage + (first.failure / s - first_outage) * later_outage / (later.survival + later_outage);
+            }
+        }
+    }
+
+    [[nodiscard]] std::vector<double> steady(const Query& query) const override {
+        const auto weights = mesh_.exponential_weights(0);
+        const Passage cycle(handover_, after_outage_, weights, 0);
+        const double up = cycle.survival.real();
+        const double down = cycle(after_outage_.outage).real();
+        if (query.measure == Measure::failure_frequency) return {1 / (up + down)};
+        return {(query.measure == Measure::steady_availability ? up : down) / (up + down)};
+    }
+
+    [[nodiscard]] double precision() const override { return 32 * epsilon; }
+
+    /// A unit's cycle of life and repair can ring; so can repairs that follow one another without a break.
+    [[nodiscard]] double frequency(double time) const override {
+        const double cycles = ringing_frequency(life_.mean + repair_.mean, life_.variance + repair_.variance, time);
+        const bool unbroken = back_to_back_ > 0 && std::log(back_to_back_) * time / repair_.mean > -25;
+        return std::max(cycles, unbroken ? ringing_frequency(repair_.mean, repair_.variance, time) : 0);
+    }
+
+    [[nodiscard]] double cost() const override {
+        const auto size = static_cast<double>(mesh_.size());
+        const auto rank = static_cast<double>(handover_.rows());
+        return (after_outage_.restarts.rows() > 0 ? 2 : 1) * (2 + size * (0.04 + 6e-4 * rank * std::min(rank, 20.0)));
+    }
+
+  private:
+    struct Moments {
+        double mean;
+        double variance;
+    };
+    Mesh mesh_;
+    Moments life_;
+    Moments repair_;
+    double back_to_back_;  ///< roughly the chance that a new unit fails before its partner is back
+    Matrix<double> handover_;
+    PairHistories both_new_;
+    PairHistories after_outage_;
+};
+
+class PairNystrom final : public TransformSolver {
+  public:
+    explicit PairNystrom(Plant plant) : plant_(std::move(plant)) {}
+
+    [[nodiscard]] std::string name() const override { return "nystrom"; }
+    [[nodiscard]] std::string scope() const override { return "two units in parallel, one crew"; }
+
+    [[nodiscard]] Reasons obstacles(const Query& query) const override {
+        Reasons reasons = pair_obstacles(plant_, query);
+        if (!plant_.life->atoms().empty()) reasons.emplace_back("it needs a life law without atoms");
+        return reasons;
+    }
+
+    [[nodiscard]] Solution solve(const Query& query, double rtol) const override {
+        if (const auto known = degenerate_pair(plant_, query)) return *known;
+        if (query.measure != Measure::failure_density || query.t.front() > 0)
+            return TransformSolver::solve(query, rtol);
+        Query later = query;
+        later.t.erase(later.t.begin());
+        Solution result = later.t.empty() ? Solution() : TransformSolver::solve(later, rtol);
+        result.value.insert(result.value.begin(), initial_density());
+        result.error.insert(result.error.begin(), 0);
+        result.floor.insert(result.floor.begin(), 0);
+        return result;
+    }
+
+  private:
+    /// At first the chance of failure is F(t)², times the chance that the repair takes any time at all.
+    [[nodiscard]] double initial_density() const {
+        const double early = 1e-60 * plant_.life->ppf(0.5);
+        const auto density = [&](double t) {
+            return 2 * plant_.life->pdf(t) * plant_.life->cdf(t) * (*plant_.repair)->sf(0);
+        };
+        const double growth = density(early * 1e-60) / density(early);
+        return growth > 1 + 1e-9 ? infinity : growth > 1 - 1e-9 ? density(early) : 0;
+    }
+
+    [[nodiscard]] bool exact() const override { return false; }
+
+    [[nodiscard]] std::shared_ptr<const Equations> equations(const Query& query, int digits) const override {
+        const auto laws = laws_.get([this] { return PairLaws(plant_.life, *plant_.repair); });
+        const PairGoal goal(*laws, query, digits);
+        const auto found = equations_.get(goal, [&]() -> std::optional<PairEquations> {
+            const auto operators = resolve_pair(*laws, goal);
+            if (!operators) return std::nullopt;
+            return PairEquations(*laws, *operators, goal);
+        });
+        return *found ? std::shared_ptr<const Equations>(found, &**found) : nullptr;
+    }
+
+    Plant plant_;
+    Lazy<PairLaws> laws_;
+    Cache<PairGoal, std::optional<PairEquations>> equations_{12};
+};
+
+}  // namespace
+
+std::shared_ptr<const Solver> pair_nystrom(const Plant& plant) { return std::make_shared<const PairNystrom>(plant); }
+
+}  // namespace standfast::detail

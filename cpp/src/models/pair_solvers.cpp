@@ -1,0 +1,63 @@
+#include "models/pair_solvers.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "models/plant_solvers.hpp"
+#include "numerics/checks.hpp"
+
+namespace standfast::detail {
+
+using enum Measure;
+
+Reasons pair_obstacles(const Plant& plant, const Query& query) {
+    Reasons reasons;
+    if (plant.units != 2 || plant.active != 2 || plant.required != 1) {
+        reasons.emplace_back("it needs two units, both active and one required");
+    }
+    if (!plant.repair) reasons.emplace_back("it needs a repair law");
+    if (plant.common_cause_rate > 0) reasons.emplace_back("it allows no common cause");
+    if (plant.initially_failed > 0) reasons.emplace_back("it needs both units new at the start");
+    constexpr std::array through_outages{availability,        unavailability,        mean_availability,
+                                         steady_availability, steady_unavailability, failure_frequency};
+    // A second crew has no work before the first system failure.
+    if (traits(query.measure).horizon == Horizon::lifetime) return reasons;
+    if (plant.crews != 1) reasons.emplace_back("it needs one crew for measures that go on after a failure");
+    if (std::ranges::find(through_outages, query.measure) == through_outages.end()) reasons.push_back(no_formula);
+    if (reasons.empty() && traits(query.measure).horizon == Horizon::steady && std::isinf(plant.life->mean()) &&
+        std::isinf((*plant.repair)->mean())) {
+        reasons.emplace_back("the long run needs a finite mean life or a finite mean repair time");
+    }
+    return reasons;
+}
+
+std::optional<Solution> degenerate_pair(const Plant& plant, const Query& query) {
+    const auto all = [&](double value) {
+        Solution solution(query.rows());
+        std::ranges::fill(solution.value, value);
+        return solution;
+    };
+    const bool never_fails = (*plant.repair)->sf(0) == 0 && plant.life->atoms().empty();
+    const bool endless = never_fails || std::isinf(plant.life->mean());
+    switch (query.measure) {
+        case mttf:
+        case total_idle_time:
+        case total_repairs:
+            return endless ? std::optional(all(infinity)) : std::nullopt;
+        case lifetime_std:
+            return endless || std::isinf(plant.life->var()) ? std::optional(all(infinity)) : std::nullopt;
+        case steady_availability:
+        case steady_unavailability:
+        case failure_frequency: {
+            if (!endless && !std::isinf((*plant.repair)->mean())) return std::nullopt;
+            return all(query.measure == (endless ? steady_availability : steady_unavailability) ? 1 : 0);
+        }
+        default:
+            return std::nullopt;
+    }
+}
+
+Solvers general_parallel_solvers(const Plant& plant) { return {pair_nystrom(plant)}; }
+
+}  // namespace standfast::detail

@@ -1,0 +1,20 @@
+// The solvers for two units in parallel with one crew.
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "models/solver.hpp"
+#include "simulation/mechanics.hpp"
+
+namespace standfast::detail {
+
+/// Why this plant and measure are not those of GeneralParallel.
+Reasons pair_obstacles(const Plant& plant, const Query& query);
+
+/// The answers that need no solver: those of repairs that take no time, and moments that are infinite.
+std::optional<Solution> degenerate_pair(const Plant& plant, const Query& query);
+
+std::shared_ptr<const Solver> pair_nystrom(const Plant& plant);
+
+}  // namespace standfast::detail

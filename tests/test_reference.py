@@ -1,0 +1,72 @@
+"""The reference cases: values computed by methods independent of the product, in `reference/cases.json`."""
+
+import json
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import standfast
+
+CASES = json.loads((Path(__file__).parent / "reference" / "cases.json").read_text())
+DENSITIES = {"event_rate", "product_density", "steady_product_density"}
+
+
+def made(description):
+    match description:
+        case {"type": kind, **parameters}:
+            return getattr(standfast, kind)(**{name: made(value) for name, value in parameters.items()})
+        case [*items]:
+            return [made(item) for item in items]
+    return description
+
+
+def answers(case, checks, **options):
+    """Each check with its result, and by how much that misses the reference beyond the reference's own accuracy."""
+    model = made({"type": case["model"], **case["params"]})
+    for check in checks:
+        result = getattr(model, check["measure"])(**check["args"], **options)
+        true = np.array(check["value"])
+        label = f"{check['measure']}({check['args']}) = {result}, reference {true}"
+        assert np.shape(result.value) == true.shape, label
+        uncertainty = check.get("abs_tol", 0) + (check.get("rel_tol", 0) + 1e-15) * np.abs(true)
+        yield check, result, np.abs(result.value - true) - uncertainty, label
+
+
+def has_kinks(case):
+    return any(name in str(case["params"]) for name in ("Deterministic", "Uniform", "Empirical"))
+
+
+def accuracy_wanted(case, check):
+    rtol = 1e-6 if has_kinks(case) else 1e-7
+    floor = 0
+    if check["measure"] in ("unreliability", "unavailability"):
+        floor = 1e-20 / rtol
+    elif check["args"].keys() & {"t", "t1", "duration", "lag"}:
+        floor = (
+            max(np.abs(other["value"]).max() for other in case["checks"] if other["measure"] == check["measure"]) / 100
+        )
+    return rtol * (np.abs(check["value"]) + floor)
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["id"])
+def test_solvers_are_accurate_and_know_their_error(case):
+    with warnings.catch_warnings():
+        if has_kinks(case):
+            warnings.simplefilter("ignore", standfast.AccuracyWarning)
+        for check, result, miss, label in answers(case, case["checks"]):
+            wanted = accuracy_wanted(case, check)
+            assert result.method != "monte_carlo", label
+            assert np.all(miss <= wanted), label
+            assert np.all(miss <= result.error), label
+            assert np.all(result.error <= 10 * wanted), label
+
+
+@pytest.mark.parametrize("case", [case for case in CASES if not case["rare"]], ids=lambda case: case["id"])
+def test_simulation_is_within_five_standard_errors(case):
+    checks = [check for check in case["checks"] if check["measure"] not in DENSITIES]
+    for _, result, miss, label in answers(case, checks, method=standfast.MonteCarlo(runs=100_000, seed=7)):
+        assert result.method == "monte_carlo", label
+        assert np.all(np.isfinite(result.error)), label
+        assert np.all(miss <= 2.6 * result.error), label
