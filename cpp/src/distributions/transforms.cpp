@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <stdexcept>
 #include <utility>
 
+#include "distributions/density.hpp"
 #include "distributions/special.hpp"
 #include "numerics/checks.hpp"
 #include "numerics/parallel.hpp"
@@ -14,66 +14,6 @@ namespace {
 
 constexpr std::size_t order = 20;
 constexpr std::size_t leaf_size = 16;
-
-/// Quantiles, breakpoints, and then steps into the tail, which is followed by the density since 1 - cdf is blind there.
-std::vector<double> density_edges(const Distribution& law) {
-    std::vector<double> edges = law.breakpoints();
-    edges.push_back(0);
-    for (const double p : {1e-14, 1e-8, 1e-3, 0.1, 0.5, 0.9, 1 - 1e-3, 1 - 1e-7, 1 - 1e-11}) {
-        const double x = law.ppf(p);
-        if (!std::isfinite(x) && p < 0.99) throw std::invalid_argument("a law's cdf must rise to 1: " + law.describe());
-        if (x > 1e-280 && x < 1e280) edges.push_back(x);
-    }
-    edges = sorted_edges(std::move(edges));
-    const double typical = law.ppf(0.9);
-    double step = edges.size() > 1 ? edges.back() - edges[edges.size() - 2] : 1;
-    while (edges.back() < 1e280) {
-        const double x = edges.back() + std::min(step, edges.back());
-        edges.push_back(x);
-        step *= 2;
-        const double density = law.pdf(x);
-        if (density < 1e-250 || x > 1e60 * typical || x * density * std::pow(x / typical, 2) < 1e-30) break;
-    }
-    // No panel spans more than a factor of 4, so that the series covers all the mass with |s| x under 1/2.
-    for (std::size_t i = edges.size() - 1; i > 1; --i) {
-        const double ratio = std::log(edges[i]) - std::log(edges[i - 1]);
-        const int parts = static_cast<int>(std::ceil(ratio / std::log(4.0)));
-        for (int k = 1; k < parts; ++k) edges.push_back(edges[i - 1] * std::exp(ratio * k / parts));
-    }
-    return sorted_edges(std::move(edges));
-}
-
-/// The density, with the mass of a panel taken from the cdf where the two disagree, as they do beside a pole.
-Piecewise tabulate_density(const Distribution& law, std::span<const Atom> atoms) {
-    const auto finite_density = [&](double x) {
-        const double density = law.pdf(x);
-        return std::isinf(density) ? 0 : density;
-    };
-    const Piecewise table(finite_density, density_edges(law),
-                          {.relative = 1e-13, .negligible_mass = 1e-34, .order = order, .max_panels = 20000});
-    std::vector<double> coefficients;
-    double below = 0;
-    double total = 0;
-    auto atom = atoms.begin();
-    for (std::size_t panel = 0; panel < table.panels(); ++panel) {
-        const double right = table.edges()[panel + 1];
-        const double width = right - table.edges()[panel];
-        for (; atom != atoms.end() && atom->time <= right; ++atom) below += atom->mass;
-        const double reached = law.cdf(right);
-        const double mass = reached - std::exchange(below, reached);
-        const auto series = table.coefficients(panel);
-        coefficients.insert(coefficients.end(), series.begin(), series.end());
-        const double gap = std::abs(mass - series[0] * width);
-        const bool rough = std::abs(series[order - 1]) + std::abs(series[order - 2]) > 1e-12 * series[0];
-        if (gap > (rough ? 8 * epsilon : 1e-11) * reached) coefficients[panel * order] = mass / width;
-        total += gap;
-    }
-    if (total > 0.3 || std::isnan(total)) {
-        throw std::invalid_argument("a law's pdf and atoms must add up to its cdf, but differ by " + text(total, 3) +
-                                    ": " + law.describe());
-    }
-    return {table.edges(), std::move(coefficients)};
-}
 
 }  // namespace
 
@@ -165,7 +105,7 @@ void DensityTable::for_nodes(std::size_t panel, double from, Visit visit) const 
 }
 
 DensityTable::DensityTable(const Distribution& law) : atoms_(law.atoms()), atom_tree_(atoms_) {
-    density_ = tabulate_density(law, atoms_);
+    density_ = tabulate_density(law, 1e-34, order);
     const std::vector<double>& edges = density_.edges();
     heads_.emplace_back(0);
     for (std::size_t panel = 0; panel < density_.panels(); ++panel) {
