@@ -1,1 +1,165 @@
-__all__: list[str] = []
+"""Two units in parallel that can fail together."""
+
+from typing import Literal, TypeAlias
+
+from numpy.typing import ArrayLike
+
+from standfast import _core
+from standfast._arguments import Floats, choice, real, reals, time_pair
+from standfast._laws import Law, LawLike, as_law
+from standfast._models.base import RepairableModel
+from standfast._monte_carlo import Method
+from standfast._question import EVENTS, Question
+from standfast._results import Curve, Estimate
+
+__all__ = ["CommonCauseParallel"]
+
+Event: TypeAlias = Literal["all_up", "one_down", "system_failure", "common_cause_failure", "sequential_failure"]
+Start: TypeAlias = Literal["all_up", "one_down"]
+
+
+class CommonCauseParallel(RepairableModel):
+    """Two units in parallel that can fail together, with one crew (Pijnenburg, Ravichandran and Regterschot, 1993).
+
+    A state is the number of failed units, and the system is down in state 2.
+
+    Parameters
+    ----------
+    failure_rate : float
+        Of each running unit on its own.
+    common_cause_rate : float
+        Of shocks that fail every running unit.
+    repair : law or SciPy distribution
+        The duration of a repair.
+    start : {"all_up", "one_down"}
+        With ``"one_down"`` a repair starts at time 0.
+
+    Notes
+    -----
+    The events are ``"all_up"``, ``"one_down"`` and ``"system_failure"``, the entries to states 0, 1 and 2. A system
+    failure is a ``"common_cause_failure"`` if it comes from state 0, and a ``"sequential_failure"`` if it comes from
+    state 1, whatever caused it. Counts cover (0, t]. Where the repair law has atoms, so have some rates and product
+    densities; they are then the density part. At a jump, every curve is right-continuous.
+
+    Examples
+    --------
+    >>> from standfast import CommonCauseParallel, Exponential
+    >>> pair = CommonCauseParallel(failure_rate=0.2, common_cause_rate=0.05, repair=Exponential(rate=1))
+    >>> f"{pair.mttf():.4f}"
+    '10.1538'
+    """
+
+    failure_rate: float
+    common_cause_rate: float
+    repair: Law
+    start: Start
+
+    def __init__(
+        self, *, failure_rate: float, common_cause_rate: float, repair: LawLike, start: Start = "all_up"
+    ) -> None:
+        alone, together = real("failure_rate", failure_rate), real("common_cause_rate", common_cause_rate)
+        repair, one_down = as_law("repair", repair), choice("start", start, ("all_up", "one_down")) == "one_down"
+        parameters = {"failure_rate": alone, "common_cause_rate": together, "repair": repair, "start": start}
+        native = _core.CommonCauseParallel(alone, together, repair._native, one_down)
+        self._freeze(parameters, **parameters, _native=native)
+
+    def state_probabilities(self, t: ArrayLike, *, method: Method = "auto", rtol: float | None = None) -> Curve:
+        """The probabilities of 0, 1 and 2 failed units at `t`, on a last axis. Floor: 0.01."""
+        return self._curve(Question("state_probabilities", reals("t", t)), method, rtol)
+
+    def steady_state_probabilities(self, *, method: Method = "auto", rtol: float | None = None) -> Estimate:
+        """The long-run shares of time with 0, 1 and 2 failed units. Floor: 1e-200."""
+        return self._estimate(Question("steady_state_probabilities"), method, rtol)
+
+    def interval_reliability(
+        self, t: ArrayLike, duration: ArrayLike, *, method: Method = "auto", rtol: float | None = None
+    ) -> Curve:
+        """The probability that the system is up throughout [t, t + duration]. Floor: 0.01."""
+        return self._curve(Question("interval_reliability", *time_pair("t", t, "duration", duration)), method, rtol)
+
+    def joint_availability(
+        self, t1: ArrayLike, t2: ArrayLike, *, method: Method = "auto", rtol: float | None = None
+    ) -> Curve:
+        """The probability that the system is up both at `t1` and at `t2`, which is not earlier. Floor: 0.01."""
+        return self._curve(Question("joint_availability", *_time_and_lag(t1, t2)), method, rtol)
+
+    def event_rate(self, event: Event, t: ArrayLike, *, method: Method = "auto", rtol: float | None = None) -> Curve:
+        """The expected events per unit time at `t`; never simulated. Floor: 1% of its size up to `t`."""
+        question = Question("event_rate", reals("t", t), first=choice("event", event, EVENTS))
+        return self._curve(question, method, rtol)
+
+    def steady_event_rate(self, event: Event, *, method: Method = "auto", rtol: float | None = None) -> Estimate:
+        """Events per unit time in the long run. No floor."""
+        return self._estimate(Question("steady_event_rate", first=choice("event", event, EVENTS)), method, rtol)
+
+    def count_mean(self, event: Event, t: ArrayLike, *, method: Method = "auto", rtol: float | None = None) -> Curve:
+        """The expected number of events in (0, t]. Floor: 1e-12."""
+        question = Question("count_mean", reals("t", t), first=choice("event", event, EVENTS))
+        return self._curve(question, method, rtol)
+
+    def count_variance(
+        self, event: Event, t: ArrayLike, *, method: Method = "auto", rtol: float | None = None
+    ) -> Curve:
+        """The variance of the number of events in (0, t]. Floor: as for `count_covariance`."""
+        name = choice("event", event, EVENTS)
+        question = Question("count_covariance", reals("t", t), None, name, name)
+        return self._curve(question, method, rtol, "count_variance")
+
+    def count_covariance(
+        self, first: Event, second: Event, t: ArrayLike, *, method: Method = "auto", rtol: float | None = None
+    ) -> Curve:
+        """The covariance of the numbers of two events in (0, t].
+
+        Floor: 1% of the geometric mean of the two expected counts, and at least 1e-12.
+        """
+        return self._curve(Question("count_covariance", reals("t", t), None, *_events(first, second)), method, rtol)
+
+    def steady_count_variance(
+        self, event: Event, duration: ArrayLike, *, method: Method = "auto", rtol: float | None = None
+    ) -> Curve:
+        """The variance of the number of events in a period, in the long run. Floor: as for `count_covariance`."""
+        name = choice("event", event, EVENTS)
+        question = Question("steady_count_covariance", reals("duration", duration), None, name, name)
+        return self._curve(question, method, rtol, "steady_count_variance")
+
+    def steady_count_covariance(
+        self, first: Event, second: Event, duration: ArrayLike, *, method: Method = "auto", rtol: float | None = None
+    ) -> Curve:
+        """The covariance of the numbers of two events in a period, in the long run. Floor: as `count_covariance`."""
+        question = Question("steady_count_covariance", reals("duration", duration), None, *_events(first, second))
+        return self._curve(question, method, rtol)
+
+    def product_density(
+        self,
+        first: Event,
+        second: Event,
+        t1: ArrayLike,
+        t2: ArrayLike,
+        *,
+        method: Method = "auto",
+        rtol: float | None = None,
+    ) -> Curve:
+        """The joint rate of `first` at `t1` and `second` at a later `t2`; never simulated.
+
+        At ``t2 == t1`` it is the limit from above. Floor: 1% of the product of the two events' usual rates.
+        """
+        return self._curve(Question("product_density", *_time_and_lag(t1, t2), *_events(first, second)), method, rtol)
+
+    def steady_product_density(
+        self, first: Event, second: Event, lag: ArrayLike, *, method: Method = "auto", rtol: float | None = None
+    ) -> Curve:
+        """The long-run joint rate of `first` and, `lag` later, `second`. Floor: as for `product_density`."""
+        question = Question("steady_product_density", reals("lag", lag), None, *_events(first, second))
+        return self._curve(question, method, rtol)
+
+
+def _events(first: Event, second: Event) -> tuple[str, str]:
+    return choice("first", first, EVENTS), choice("second", second, EVENTS)
+
+
+def _time_and_lag(t1: ArrayLike, t2: ArrayLike) -> tuple[Floats, Floats]:
+    early, late = time_pair("t1", t1, "t2", t2)
+    if (reverse := late < early).any():
+        raise ValueError(f"t2 must be at least t1 = {early[reverse][0]}, got {late[reverse][0]}")
+    late -= early
+    return early, late
