@@ -16,5 +16,6 @@ Reasons pair_obstacles(const Plant& plant, const Query& query);
 std::optional<Solution> degenerate_pair(const Plant& plant, const Query& query);
 
 std::shared_ptr<const Solver> pair_nystrom(const Plant& plant);
+std::shared_ptr<const Solver> pair_lattice(const Plant& plant);
 
 }  // namespace standfast::detail

@@ -60,7 +60,7 @@ class Measures {
     }
 
     [[nodiscard]] Inverse constants(const std::vector<double>& values) const {
-        Inverse result{Solution(values.size()), std::vector<double>(values.size())};
+        Inverse result(values.size());
         result.solution.value = values;
         for (std::size_t i = 0; i < values.size(); ++i) {
             result.solution.error[i] = std::isinf(values[i]) ? 0 : 4 * equations_.precision() * std::abs(values[i]);
@@ -131,7 +131,7 @@ class Measures {
                 result.solution.value[i] = 1 - result.solution.value[i] / span;
                 result.solution.error[i] = result.solution.error[i] / span + epsilon;
                 result.solution.floor[i] = floor;
-                result.conjugate[i] /= -span;
+                result.conjugate[i].value /= -span;
                 least = std::min(least, result.solution.value[i]);
             }
             if (least >= size || result.solution.worst_relative_error() <= rtol_) break;
@@ -146,14 +146,11 @@ class Measures {
         Query late = query;
         early.t.assign(query.t.begin(), split);
         late.t.assign(split, query.t.end());
-        Inverse result = complement(early, failure_density, false);
-        const Inverse rest = curve(late, reliability, false);
-        const auto append = [](auto& to, const auto& from) { to.insert(to.end(), from.begin(), from.end()); };
-        for (const auto part : {&Solution::value, &Solution::error, &Solution::floor}) {
-            append(result.solution.*part, rest.solution.*part);
+        Inverse result(query.t.size());
+        std::size_t place = 0;
+        for (const Inverse& part : {complement(early, failure_density, false), curve(late, reliability, false)}) {
+            for (std::size_t i = 0; i < part.solution.size(); ++i) result.take(place++, part, i);
         }
-        append(result.conjugate, rest.conjugate);
-        if (result.solution.limit.empty()) result.solution.limit = rest.solution.limit;
         return result;
     }
 
@@ -161,7 +158,7 @@ class Measures {
         std::vector<std::size_t> order(query.t.size());
         std::iota(order.begin(), order.end(), 0);
         std::ranges::sort(order, {}, [&](std::size_t row) { return std::pair(query.lag[row], query.t[row]); });
-        Inverse result{Solution(order.size()), std::vector<double>(order.size())};
+        Inverse result(order.size());
         Query part = query;
         for (std::size_t first = 0, last = 0; first < order.size(); first = last) {
             part.lag = {query.lag[order[first]]};
@@ -172,12 +169,8 @@ class Measures {
             const Inverse found = curve(part, query.measure, false);
             for (std::size_t k = first, row = 0; k < last; ++k) {
                 if (part.t[row] != query.t[order[k]]) ++row;
-                for (const auto field : {&Solution::value, &Solution::error, &Solution::floor}) {
-                    (result.solution.*field)[order[k]] = (found.solution.*field)[row];
-                }
-                result.conjugate[order[k]] = found.conjugate[row];
+                result.take(order[k], found, row);
             }
-            if (!found.solution.limit.empty()) result.solution.limit = found.solution.limit;
         }
         return result;
     }
@@ -187,6 +180,24 @@ class Measures {
     double rtol_;
 };
 
+/// A level's error is taken to be its distance from the level before, which is normally a hundred times worse. Returns
+/// whether a further level could help an entry that misses the tolerance.
+bool keep_better(Solution& best, const Inverse& fine, const Inverse& coarse, double rtol) {
+    constexpr double safety = 2;  // for the slow convergence that an unresolved singularity causes
+    const Solution& found = fine.solution;
+    bool helps = false;
+    for (std::size_t i = 0; i < best.size(); ++i) {
+        const double change = safety * fine.distance(coarse, i);
+        if (found.error[i] + change < best.error[i] || std::abs(found.value[i] - best.value[i]) > best.error[i]) {
+            best.value[i] = found.value[i];
+            best.error[i] = found.error[i] + change;
+            best.floor[i] = found.floor[i];
+        }
+        helps = helps || (best.relative_error(i) > rtol && change > found.error[i] / 4);
+    }
+    return helps;
+}
+
 }  // namespace
 
 Solution TransformSolver::solve(const Query& query, double rtol) const {
@@ -194,39 +205,22 @@ Solution TransformSolver::solve(const Query& query, double rtol) const {
     const std::size_t columns = traits(query.measure).per_state() ? states() : 1;
     Solution best(query.rows() * columns);
     std::ranges::fill(best.error, infinity);
-    const std::string mesh_limit = "a finer mesh would pass the solver's limits";
+    best.limit = "a finer mesh would pass the solver's limits";
     if (exact()) {
         const auto only = equations(query, most_digits);
-        best.limit = mesh_limit;
         return only ? Measures(*only, columns, rtol)(query).solution : best;
     }
-    // Each level's error is taken to be its distance from the level before, which is normally a hundred times worse.
-    // The factor covers the slow convergence that an unresolved singularity causes.
-    constexpr double safety = 2;
     Inverse coarse;
     const int first = std::clamp(2 * static_cast<int>(std::ceil(-std::log10(rtol) / 2 - 0.01)), 4, most_digits - 4);
     for (int digits = first; digits <= most_digits; digits += 2) {
         const auto level = equations(query, digits);
-        if (!level) {
-            best.limit = mesh_limit;
+        if (!level) break;
+        Inverse fine = Measures(*level, columns, rtol / 4)(query);
+        const double before = best.worst_relative_error();
+        if (digits > first && (!keep_better(best, fine, coarse, rtol) || best.worst_relative_error() > before / 2)) {
+            best.limit = fine.solution.limit.empty() ? "finer meshes do not settle any further" : fine.solution.limit;
             break;
         }
-        Inverse fine = Measures(*level, columns, rtol / 4)(query);
-        bool mesh_matters = digits == first;
-        for (std::size_t i = 0; digits > first && i < best.size(); ++i) {
-            const Solution& found = fine.solution;
-            const double step =
-                found.value[i] == coarse.solution.value[i] ? 0 : found.value[i] - coarse.solution.value[i];
-            const double change = safety * std::hypot(step, fine.conjugate[i] - coarse.conjugate[i]);
-            if (found.error[i] + change < best.error[i] || std::abs(found.value[i] - best.value[i]) > best.error[i]) {
-                best.value[i] = found.value[i];
-                best.error[i] = std::isnan(change) ? infinity : found.error[i] + change;
-                best.floor[i] = found.floor[i];
-            }
-            mesh_matters = mesh_matters || (best.relative_error(i) > rtol && change > found.error[i] / 4);
-        }
-        best.limit = fine.solution.limit.empty() ? "the finest mesh does not settle any further" : fine.solution.limit;
-        if (!mesh_matters) break;
         coarse = std::move(fine);
     }
     return best;

@@ -42,9 +42,8 @@ class Inverter {
   public:
     Inverter(const Inversion& problem, std::span<const double> times)
         : problem_(problem), times_(times), columns_(problem.columns), settled_(times.size()) {
-        result_.solution = Solution(times.size() * columns_, problem.floor);
+        result_ = Inverse(times.size() * columns_, problem.floor);
         std::ranges::fill(result_.solution.error, infinity);
-        result_.conjugate.resize(times.size() * columns_);
     }
 
     Inverse run() && {
@@ -157,7 +156,7 @@ class Inverter {
                 if (target > 0) exponent = std::max(exponent, std::log(series.later_size.back() / target));
             }
         }
-        series.damping = std::min(exponent, 120.0) / (2 * series.half_period);
+        series.damping = std::min(4 * std::ceil(exponent / 4), 120.0) / (2 * series.half_period);
         series.terms.resize(columns_);
         return series;
     }
@@ -244,7 +243,7 @@ class Inverter {
             if (error < solution.error[index]) {
                 solution.value[index] = value;
                 solution.error[index] = error;
-                result_.conjugate[index] = scale * sum.value.imag();
+                result_.conjugate[index] = {scale * sum.value.imag(), series.damping};
             }
             if (solution.error[index] > allowed(index) && scale * sum.error > fixed) improvable[k] = true;
         }
@@ -258,6 +257,21 @@ class Inverter {
 };
 
 }  // namespace
+
+double Inverse::distance(const Inverse& other, std::size_t index) const {
+    if (solution.value[index] == other.solution.value[index]) return 0;
+    const bool same_line = conjugate[index].damping == other.conjugate[index].damping;
+    return std::hypot(solution.value[index] - other.solution.value[index],
+                      same_line ? conjugate[index].value - other.conjugate[index].value : 0);
+}
+
+void Inverse::take(std::size_t place, const Inverse& other, std::size_t index) {
+    for (const auto part : {&Solution::value, &Solution::error, &Solution::floor}) {
+        (solution.*part)[place] = (other.solution.*part)[index];
+    }
+    conjugate[place] = other.conjugate[index];
+    if (solution.limit.empty()) solution.limit = other.solution.limit;
+}
 
 Inverse invert(const Inversion& problem, std::span<const double> times) { return Inverter(problem, times).run(); }
 

@@ -28,11 +28,24 @@ struct Inversion {
     bool euler = true;
 };
 
+/// The imaginary part of a Fourier sum, which means something only beside another on the same line Re s = `damping`.
+struct Conjugate {
+    double value = 0;
+    double damping = 0;
+};
+
 struct Inverse {
+    explicit Inverse(std::size_t size = 0, double floor = 0) : solution(size, floor), conjugate(size) {}
+
+    /// How far an entry is from that of another approximation. With the conjugates this is an envelope, which unlike
+    /// the difference of the values alone does not pass through zero by chance.
+    [[nodiscard]] double distance(const Inverse& other, std::size_t index) const;
+
+    /// Copies entry `index` of `other` to `place`, and its limit if it has one.
+    void take(std::size_t place, const Inverse& other, std::size_t index);
+
     Solution solution;
-    /// The conjugate Fourier sum. Two approximations differ in value and conjugate by an envelope, which unlike the
-    /// difference of the values alone does not pass through zero by chance.
-    std::vector<double> conjugate;
+    std::vector<Conjugate> conjugate;
 };
 
 /// One row for each of the ascending `times`, which may start at 0. Where the transform is not finite, errors are.

@@ -115,4 +115,16 @@ std::vector<double> Kernel::project(const Mesh& mesh) const {
     return values;
 }
 
+std::vector<double> Kernel::hat_weights(double step, std::size_t count) const {
+    std::vector<double> weights(count + 1);
+    std::array<double, 2> excess{};
+    for (std::size_t k = 0; k < count; ++k) {
+        const double mass = moments(step * static_cast<double>(k), step * static_cast<double>(k + 1), excess);
+        weights[k] += mass - excess[1] / 2;
+        weights[k + 1] = excess[1] / 2;
+    }
+    weights.pop_back();
+    return weights;
+}
+
 }  // namespace standfast::detail

@@ -24,6 +24,10 @@ struct Kernel {
 
     /// The function on the mesh that has the same integrals against each panel's polynomials.
     [[nodiscard]] std::vector<double> project(const Mesh& mesh) const;
+
+    /// The integrals of max(0, 1 - |x / step - k|) for k below `count`: masses on a lattice that keep the total and the
+    /// mean. Small ones keep their relative accuracy.
+    [[nodiscard]] std::vector<double> hat_weights(double step, std::size_t count) const;
 };
 
 }  // namespace standfast::detail

@@ -55,8 +55,7 @@ Piecewise::Piecewise(const std::function<double(double)>& function, std::span<co
             continue;
         }
         error_ += tail * width;
-        coefficients_.insert(coefficients_.end(), series.begin(), series.begin() + static_cast<std::ptrdiff_t>(order_));
-        edges_.push_back(pending.back());
+        append(pending.back(), {series.data(), order_});
         pending.pop_back();
     }
 }
@@ -66,6 +65,15 @@ Piecewise::Piecewise(std::vector<double> edges, std::vector<double> coefficients
       coefficients_(std::move(coefficients)),
       order_(panels() == 0 ? 0 : coefficients_.size() / panels()),
       error_(error) {}
+
+void Piecewise::append(double right, std::span<const double> coefficients) {
+    if (edges_.empty()) {
+        edges_.push_back(0);
+        order_ = coefficients.size();
+    }
+    edges_.push_back(right);
+    coefficients_.insert(coefficients_.end(), coefficients.begin(), coefficients.end());
+}
 
 double Piecewise::operator()(double x) const {
     if (panels() == 0 || x < edges_.front() || x > edges_.back()) return 0;

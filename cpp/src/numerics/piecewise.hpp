@@ -35,6 +35,9 @@ class Piecewise {
     /// From `order` Legendre coefficients per panel.
     Piecewise(std::vector<double> edges, std::vector<double> coefficients, double error = 0);
 
+    /// Adds a panel up to `right`. The first one starts at 0 and sets the order.
+    void append(double right, std::span<const double> coefficients);
+
     [[nodiscard]] double operator()(double x) const;
     [[nodiscard]] double integral() const;
     [[nodiscard]] Complex laplace(Complex s) const;  ///< the integral of exp(-s x) times the function
