@@ -3,6 +3,8 @@
 #include <cmath>
 
 #include "bindings.hpp"
+#include "callables.hpp"
+#include "distributions/tabulated.hpp"
 #include "numerics/checks.hpp"
 #include "numerics/parallel.hpp"
 #include "standfast/distributions/families.hpp"
@@ -87,11 +89,39 @@ void register_families(py::module_& module) {
     module.def("shifted", [](const Law& law, double shift) -> Law { return Shifted({law, shift}); });
 }
 
+/// A table passes through Python as its edges, coefficients, breakpoints and two indices, so that it can be pickled.
+void register_tables(py::module_& module) {
+    module.def("tabulate_law", [](const Vectorised<double>& pdf, const Vectorised<double>& cdf, double low, double high,
+                                  const Array<double>& quantiles) {
+        const auto points = to_vector(quantiles);
+        const auto table =
+            released([&] { return detail::tabulate_law(without_gil(pdf), without_gil(cdf), low, high, points); });
+        std::vector<double> coefficients;
+        for (std::size_t panel = 0; panel < table.density.panels(); ++panel) {
+            const auto series = table.density.coefficients(panel);
+            coefficients.insert(coefficients.end(), series.begin(), series.end());
+        }
+        return std::tuple(to_array(table.density.edges()), to_array(coefficients), to_array(table.breakpoints),
+                          to_array(std::vector{table.lower_index, table.upper_index}));
+    });
+    module.def(
+        "tabulated",
+        [](const std::string& description, const Array<double>& edges, const Array<double>& coefficients,
+           const Array<double>& breakpoints, const Array<double>& indices) -> Law {
+            detail::between("the order of a table", coefficients.size() / std::max<py::ssize_t>(edges.size() - 1, 1), 1,
+                            detail::max_gauss_order);
+            detail::between("the number of a table's edges", edges.size(), 2, coefficients.size() + 1);
+            const detail::Piecewise density(to_vector(edges), to_vector(coefficients));
+            return detail::Tabulated({density, to_vector(breakpoints), indices.at(0), indices.at(1)}, description);
+        });
+}
+
 }  // namespace
 
 void register_laws(py::module_& module) {
     register_law(module);
     register_families(module);
+    register_tables(module);
     py::class_<Downton>(module, "Downton").def(py::init([](double alpha, double beta, double r) {
         return Downton({alpha, beta, r});
     }));
