@@ -172,7 +172,6 @@ class PairLattice final : public Solver {
     [[nodiscard]] Reasons obstacles(const Query& query) const override {
         Reasons reasons = pair_obstacles(plant_, query);
         if (!plant_.life->atoms().empty()) reasons.emplace_back("it needs a life law without atoms");
-        if (plant_.life->breakpoints().empty()) reasons.emplace_back("it is for life laws with kinks");
         if (traits(query.measure).times != 1) reasons.emplace_back("it gives curves only");
         return reasons;
     }
@@ -199,9 +198,9 @@ class PairLattice final : public Solver {
         const double horizon = query.t[last - 1];
         std::vector<double> kinks = laws.life->breakpoints();
         const double least = std::min(reach, horizon) / 100;
-        const double fallback = common_unit(kinks, least).value_or(kinks.front());
+        const double fallback = kinks.empty() ? reach : common_unit(kinks, least).value_or(kinks.front());
         std::ranges::copy(laws.repair->breakpoints(), std::back_inserter(kinks));
-        const auto aligned = common_unit(kinks, least);
+        const auto aligned = kinks.empty() ? std::optional(reach) : common_unit(kinks, least);
         double period = stencil + 1;
         double step = aligned.value_or(fallback) / period;
         for (const double coarsest = std::min(horizon / 32, laws.life->ppf(0.75) - laws.life->ppf(0.25));

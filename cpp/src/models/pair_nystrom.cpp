@@ -18,6 +18,7 @@
 #include "numerics/cache.hpp"
 #include "numerics/inversion.hpp"
 #include "numerics/low_rank.hpp"
+#include "numerics/ringing.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -89,13 +90,39 @@ class Passage {
     Complex total_ = 1;
 };
 
+/// A unit's cycle of life and repair can ring. So can repairs that follow one another without a break, which they do
+/// through outages as long as a new unit fails before its partner is back.
+class Rhythms {
+  public:
+    explicit Rhythms(const PairLaws& laws) : life_(laws.life), repair_(laws.repair), typical_life_(laws.median_life) {}
+
+    [[nodiscard]] double operator()(double time, bool outages) const {
+        const auto& cycles = cycles_.get([this] {
+            return Ringing([this](Complex s) { return life_->laplace(s) * repair_->laplace(s); },
+                           typical_life_ + repair_->ppf(0.5));
+        });
+        const double frequency = std::max(cycles(time), ringing_frequency(life_->mean(), life_->var(), time));
+        if (!outages || repair_->ppf(0.5) == 0) return frequency;
+        const auto& repairs = repairs_.get([this] {
+            const double unbroken = life_->cdf(repair_->ppf(0.9));
+            return Ringing([&](Complex s) { return unbroken * repair_->laplace(s); }, repair_->ppf(0.5));
+        });
+        return std::max(frequency, repairs(time));
+    }
+
+  private:
+    Law life_;
+    Law repair_;
+    double typical_life_;
+    Once<Ringing> cycles_;
+    Once<Ringing> repairs_;
+};
+
 class PairEquations final : public Equations {
   public:
-    PairEquations(const PairLaws& laws, const PairOperators& operators, const PairGoal& goal)
-        : mesh_(operators.mesh()),
-          life_{laws.life->mean(), laws.life->var()},
-          repair_{laws.repair->mean(), laws.repair->var()},
-          back_to_back_(goal.outages ? laws.life->cdf(repair_.mean + std::sqrt(repair_.variance)) : 0) {
+    PairEquations(const PairLaws& laws, const PairOperators& operators, const PairGoal& goal,
+                  std::shared_ptr<const Rhythms> rhythms)
+        : mesh_(operators.mesh()), rhythms_(std::move(rhythms)), outages_(goal.outages) {
         LowRank kernel = handover_kernel(laws, operators, goal);
         PairHistories histories = operators.follow(kernel.left, goal.outages);
         handover_ = std::move(kernel.right);
@@ -141,28 +168,18 @@ class PairEquations final : public Equations {
 
     [[nodiscard]] double precision() const override { return 32 * epsilon; }
 
-    /// A unit's cycle of life and repair can ring; so can repairs that follow one another without a break.
-    [[nodiscard]] double frequency(double time) const override {
-        const double cycles = ringing_frequency(life_.mean + repair_.mean, life_.variance + repair_.variance, time);
-        const bool unbroken = back_to_back_ > 0 && std::log(back_to_back_) * time / repair_.mean > -25;
-        return std::max(cycles, unbroken ? ringing_frequency(repair_.mean, repair_.variance, time) : 0);
-    }
+    [[nodiscard]] double frequency(double time) const override { return (*rhythms_)(time, outages_); }
 
     [[nodiscard]] double cost() const override {
         const auto size = static_cast<double>(mesh_.size());
         const auto rank = static_cast<double>(handover_.rows());
-        return (after_outage_.restarts.rows() > 0 ? 2 : 1) * (2 + size * (0.04 + 6e-4 * rank * std::min(rank, 20.0)));
+        return (outages_ ? 2 : 1) * (2 + size * (0.04 + 6e-4 * rank * std::min(rank, 20.0)));
     }
 
   private:
-    struct Moments {
-        double mean;
-        double variance;
-    };
     Mesh mesh_;
-    Moments life_;
-    Moments repair_;
-    double back_to_back_;  ///< roughly the chance that a new unit fails before its partner is back
+    std::shared_ptr<const Rhythms> rhythms_;
+    bool outages_;
     Matrix<double> handover_;
     PairHistories both_new_;
     PairHistories after_outage_;
@@ -213,13 +230,14 @@ class PairNystrom final : public TransformSolver {
         const auto found = equations_.get(goal, [&]() -> std::optional<PairEquations> {
             const auto operators = resolve_pair(*laws, goal);
             if (!operators) return std::nullopt;
-            return PairEquations(*laws, *operators, goal);
+            return PairEquations(*laws, *operators, goal, rhythms_.get([&] { return Rhythms(*laws); }));
         });
         return *found ? std::shared_ptr<const Equations>(found, &**found) : nullptr;
     }
 
     Plant plant_;
     Lazy<PairLaws> laws_;
+    Lazy<Rhythms> rhythms_;
     Cache<PairGoal, std::optional<PairEquations>> equations_{12};
 };
 

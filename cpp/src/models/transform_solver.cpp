@@ -182,12 +182,14 @@ class Measures {
 
 /// A level's error is taken to be its distance from the level before, which is normally a hundred times worse. Returns
 /// whether a further level could help an entry that misses the tolerance.
-bool keep_better(Solution& best, const Inverse& fine, const Inverse& coarse, double rtol) {
+bool keep_better(Solution& best, const Inverse& fine, const Inverse& coarse, int digits, double rtol) {
     constexpr double safety = 2;  // for the slow convergence that an unresolved singularity causes
     const Solution& found = fine.solution;
     bool helps = false;
     for (std::size_t i = 0; i < best.size(); ++i) {
-        const double change = safety * fine.distance(coarse, i);
+        // Two levels can agree by chance, so no level is believed far beyond its aim.
+        const double aim = std::isinf(found.value[i]) ? 0 : std::pow(10.0, -digits - 1) * std::abs(found.value[i]);
+        const double change = safety * fine.distance(coarse, i) + aim;
         if (found.error[i] + change < best.error[i] || std::abs(found.value[i] - best.value[i]) > best.error[i]) {
             best.value[i] = found.value[i];
             best.error[i] = found.error[i] + change;
@@ -217,7 +219,8 @@ Solution TransformSolver::solve(const Query& query, double rtol) const {
         if (!level) break;
         Inverse fine = Measures(*level, columns, rtol / 4)(query);
         const double before = best.worst_relative_error();
-        if (digits > first && (!keep_better(best, fine, coarse, rtol) || best.worst_relative_error() > before / 2)) {
+        if (digits > first &&
+            (!keep_better(best, fine, coarse, digits, rtol) || best.worst_relative_error() > before / 2)) {
             best.limit = fine.solution.limit.empty() ? "finer meshes do not settle any further" : fine.solution.limit;
             break;
         }
