@@ -1,1 +1,224 @@
-__all__: list[str] = []
+"""A priority unit and its standby, with repair times that are correlated with the failure times."""
+
+from collections.abc import Mapping
+from typing import Literal, TypeAlias, get_args
+
+from numpy.typing import ArrayLike
+
+from standfast import _core
+from standfast._arguments import Floats, choice, real, reals
+from standfast._laws import Downton
+from standfast._models.base import RepairableModel
+from standfast._monte_carlo import Method
+from standfast._question import UNTIL, Question
+from standfast._results import Curve, Estimate
+
+__all__ = ["PriorityStandby"]
+
+# The core takes couplings, modes and jobs by their positions here.
+Coupling: TypeAlias = Literal["realized", "marginal"]
+Mode: TypeAlias = Literal["normal", "degraded", "standby"]
+Job: TypeAlias = Literal["degraded", "failed", "standby", "switch"]
+Until: TypeAlias = Literal["both_failed", "first_outage"]
+COUPLINGS, MODES, JOBS = get_args(Coupling), get_args(Mode), get_args(Job)
+
+
+class PriorityStandby(RepairableModel):
+    """A priority unit that degrades before it fails, a cold standby behind a switch, and one crew (Kumar and Sirohi).
+
+    In S0 the priority unit runs normally, and in S1 degraded and under repair. In S2 it has failed and is repaired
+    while the standby runs. In S3 the switch has stuck and is repaired first. In S4 both units have failed and the
+    standby is repaired, after which, in S5, the other repair starts again. The system is down in S3 and S4.
+
+    Lifetime measures take `until`: ``"both_failed"`` (S4, as in the paper) or ``"first_outage"`` (S3 or S4).
+
+    Parameters
+    ----------
+    degradation, failure, standby : Downton
+        Each joins a time to failure (`alpha`) to the repair that follows it (`beta`): of the priority unit from normal
+        to degraded, of the same from degraded to failed, and of the standby.
+    switch_success : float
+        The probability that the switch works when it is needed.
+    switch_repair_rate : float
+        The rate of its exponential repair.
+    coupling : {"realized", "marginal"}
+        Whether each repair is drawn given the failure time that occurred, or, as in the paper, from its marginal law,
+        which leaves the correlation without effect.
+
+    Examples
+    --------
+    >>> from standfast import Downton, PriorityStandby
+    >>> plant = PriorityStandby(
+    ...     degradation=Downton(alpha=0.1, beta=0.5, r=0.25),
+    ...     failure=Downton(alpha=0.3, beta=0.2, r=0.5),
+    ...     standby=Downton(alpha=0.05, beta=0.3, r=0.5),
+    ...     switch_success=0.7,
+    ...     switch_repair_rate=0.1,
+    ... )
+    >>> f"{plant.mttf():.3f} {plant.mttf(until='first_outage'):.3f}"
+    '446.852 144.134'
+    """
+
+    degradation: Downton
+    failure: Downton
+    standby: Downton
+    switch_success: float
+    switch_repair_rate: float
+    coupling: Coupling
+
+    def __init__(
+        self,
+        *,
+        degradation: Downton,
+        failure: Downton,
+        standby: Downton,
+        switch_success: float,
+        switch_repair_rate: float,
+        coupling: Coupling = "realized",
+    ) -> None:
+        laws = {"degradation": degradation, "failure": failure, "standby": standby}
+        for name, law in laws.items():
+            if not isinstance(law, Downton):
+                raise TypeError(f"{name} must be a Downton law of a failure time and its repair time, got {law!r}")
+        success, rate = real("switch_success", switch_success), real("switch_repair_rate", switch_repair_rate)
+        position = COUPLINGS.index(choice("coupling", coupling, COUPLINGS))
+        native = _core.PriorityStandby(degradation._native, failure._native, standby._native, success, rate, position)
+        parameters = {**laws, "switch_success": success, "switch_repair_rate": rate, "coupling": coupling}
+        self._freeze(parameters, **parameters, _native=native)
+
+    def mttf(self, *, until: Until = "both_failed", method: Method = "auto", rtol: float | None = None) -> Estimate:
+        """The mean time to the first system failure. No floor."""
+        return self._estimate(_lifetime("mttf", until), method, rtol)
+
+    def lifetime_std(
+        self, *, until: Until = "both_failed", method: Method = "auto", rtol: float | None = None
+    ) -> Estimate:
+        """The standard deviation of the time to the first system failure. No floor."""
+        return self._estimate(_lifetime("lifetime_std", until), method, rtol)
+
+    def reliability(
+        self, t: ArrayLike, *, until: Until = "both_failed", method: Method = "auto", rtol: float | None = None
+    ) -> Curve:
+        """The probability of no system failure in (0, t]. Floor: 0.01."""
+        return self._curve(_lifetime("reliability", until, reals("t", t)), method, rtol)
+
+    def unreliability(
+        self, t: ArrayLike, *, until: Until = "both_failed", method: Method = "auto", rtol: float | None = None
+    ) -> Curve:
+        """The probability of a system failure in (0, t], computed directly and not as 1 - R. Floor: 1e-12."""
+        return self._curve(_lifetime("unreliability", until, reals("t", t)), method, rtol)
+
+    def failure_density(
+        self, t: ArrayLike, *, until: Until = "both_failed", method: Method = "auto", rtol: float | None = None
+    ) -> Curve:
+        """The density of the time to the first system failure; never simulated. Floor: 1% of its size up to `t`."""
+        return self._curve(_lifetime("failure_density", until, reals("t", t)), method, rtol)
+
+    def reliable_life(
+        self, level: ArrayLike, *, until: Until = "both_failed", method: Method = "auto", rtol: float | None = None
+    ) -> Estimate:
+        """The time at which the reliability falls to `level`, in (0, 1). No floor."""
+        return self._estimate(_lifetime("reliable_life", until, reals("level", level)), method, rtol)
+
+    def sample_lifetimes(self, runs: int, seed: int = 0, *, until: Until = "both_failed") -> Floats:
+        """Simulated times to the first system failure."""
+        return self._sample_lifetimes(runs, seed, choice("until", until, UNTIL))
+
+    def state_probabilities(self, t: ArrayLike, *, method: Method = "auto", rtol: float | None = None) -> Curve:
+        """The probabilities of S0 to S5 at `t`, on a last axis. Floor: 0.01."""
+        return self._curve(Question("state_probabilities", reals("t", t)), method, rtol)
+
+    def steady_state_probabilities(self, *, method: Method = "auto", rtol: float | None = None) -> Estimate:
+        """The long-run shares of time in S0 to S5. Floor: 1e-200."""
+        return self._estimate(Question("steady_state_probabilities"), method, rtol)
+
+    def mode_availability(
+        self, mode: Mode, t: ArrayLike, *, method: Method = "auto", rtol: float | None = None
+    ) -> Curve:
+        """The probability that the system is up at `t` in this mode. Floor: 1% of its size up to `t`.
+
+        The modes are ``"normal"`` (S0), ``"degraded"`` (S1) and ``"standby"`` (S2 and S5).
+        """
+        return self._curve(Question("reward", reals("t", t), rewards=_in_mode(mode)), method, rtol, "mode_availability")
+
+    def steady_mode_availability(self, mode: Mode, *, method: Method = "auto", rtol: float | None = None) -> Estimate:
+        """The long-run share of time in which the system is up in this mode. No floor."""
+        return self._estimate(Question("steady_reward", rewards=_in_mode(mode)), method, rtol)
+
+    def expected_up_time(
+        self, mode: Mode, t: ArrayLike, *, method: Method = "auto", rtol: float | None = None
+    ) -> Curve:
+        """The expected time in (0, t] for which the system is up in this mode. No floor."""
+        question = Question("accumulated_reward", reals("t", t), rewards=_in_mode(mode))
+        return self._curve(question, method, rtol, "expected_up_time")
+
+    def crew_load(self, job: Job, t: ArrayLike, *, method: Method = "auto", rtol: float | None = None) -> Curve:
+        """The probability that the crew is on this job at `t`. Floor: 1% of its size up to `t`.
+
+        The jobs are the priority unit when ``"degraded"`` (S1) or ``"failed"`` (S2 and S5), the ``"standby"`` (S4) and
+        the ``"switch"`` (S3).
+        """
+        return self._curve(Question("reward", reals("t", t), rewards=_on_job(job)), method, rtol, "crew_load")
+
+    def steady_crew_load(self, job: Job, *, method: Method = "auto", rtol: float | None = None) -> Estimate:
+        """The long-run share of time that the crew spends on this job. No floor."""
+        return self._estimate(Question("steady_reward", rewards=_on_job(job)), method, rtol)
+
+    def expected_busy_time(
+        self, job: Job, t: ArrayLike, *, method: Method = "auto", rtol: float | None = None
+    ) -> Curve:
+        """The expected time in (0, t] that the crew spends on this job. No floor."""
+        question = Question("accumulated_reward", reals("t", t), rewards=_on_job(job))
+        return self._curve(question, method, rtol, "expected_busy_time")
+
+    def profit_rate(
+        self,
+        revenue: Mapping[str, float],
+        cost: Mapping[str, float],
+        *,
+        method: Method = "auto",
+        rtol: float | None = None,
+    ) -> Estimate:
+        """Revenue less cost per unit time in the long run. Floor: 1% of the turnover.
+
+        `revenue` maps modes, and `cost` jobs, to amounts per unit time. What is left out counts as 0.
+        """
+        return self._estimate(Question("steady_reward", rewards=_profits(revenue, cost)), method, rtol)
+
+    def expected_profit(
+        self,
+        t: ArrayLike,
+        revenue: Mapping[str, float],
+        cost: Mapping[str, float],
+        *,
+        method: Method = "auto",
+        rtol: float | None = None,
+    ) -> Curve:
+        """The expected revenue less cost in (0, t], with the amounts of `profit_rate`. Floor: 1% of the turnover."""
+        question = Question("accumulated_reward", reals("t", t), rewards=_profits(revenue, cost))
+        return self._curve(question, method, rtol, "expected_profit")
+
+
+def _lifetime(measure: str, until: Until, t: Floats | None = None) -> Question:
+    return Question(measure, t, until=choice("until", until, UNTIL))
+
+
+def _in_mode(mode: Mode) -> tuple[float, ...]:
+    return tuple(_core.PriorityStandby.mode_rewards(MODES.index(choice("mode", mode, MODES))))
+
+
+def _on_job(job: Job) -> tuple[float, ...]:
+    return tuple(_core.PriorityStandby.job_rewards(JOBS.index(choice("job", job, JOBS))))
+
+
+def _profits(revenue: object, cost: object) -> tuple[float, ...]:
+    amounts = _amounts("revenue", revenue, MODES), _amounts("cost", cost, JOBS)
+    return tuple(_core.PriorityStandby.profit_rewards(*amounts))
+
+
+def _amounts(name: str, given: object, keys: tuple[str, ...]) -> list[float]:
+    if not isinstance(given, Mapping):
+        raise TypeError(f"{name} must map {', '.join(map(repr, keys))} to amounts per unit time, got {given!r}")
+    for key in given:
+        choice(f"a key of {name}", key, keys)
+    return [real(f"{name}[{key!r}]", given.get(key, 0.0)) for key in keys]

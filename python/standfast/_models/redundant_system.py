@@ -1,1 +1,112 @@
-__all__: list[str] = []
+"""Identical units with spares, a switch that may stick, common shocks and repair crews."""
+
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from standfast import _core
+from standfast._arguments import integer, real, reals, time_pair
+from standfast._laws import Law, LawLike, as_law
+from standfast._models.base import RepairableModel
+from standfast._monte_carlo import Method
+from standfast._question import Question
+from standfast._results import Curve, Estimate
+
+__all__ = ["RedundantSystem"]
+
+
+class RedundantSystem(RepairableModel):
+    """Identical units, of which some run and the others wait, with repair crews.
+
+    All units start new. Crews repair first come, first served. A repaired unit is as new, and runs at once if a slot is
+    free. Running units keep ageing while the system is down.
+
+    Parameters
+    ----------
+    units : int
+        The number of units, up to 10,000.
+    life : law or SciPy distribution
+        A running unit's time to failure.
+    repair : law or SciPy distribution, optional
+        The duration of a repair. Without it, nothing is repaired.
+    required : int
+        The system is up while this many units run.
+    active : int, optional
+        How many units run when they can; all by default. The others wait in standby.
+    crews : int
+        How many units can be repaired at once.
+    standby_life : law or SciPy distribution, optional
+        A waiting unit's time to failure, drawn on each entry to standby. Without it, standbys are cold.
+    switch_success : float
+        The probability that a standby, picked at random when a slot falls free, starts with a fresh `life`. Otherwise
+        it counts as failed, and the next is called at once.
+    common_cause_rate : float
+        The rate of shocks that fail every running unit.
+
+    Examples
+    --------
+    >>> from standfast import Deterministic, Exponential, RedundantSystem
+    >>> disks = RedundantSystem(units=14, required=10, life=Exponential(rate=2e-6), repair=Deterministic(value=36))
+    >>> f"{disks.steady_unavailability():.1e}"
+    '3.9e-18'
+    """
+
+    units: int
+    life: Law
+    repair: Law | None
+    required: int
+    active: int | None
+    crews: int
+    standby_life: Law | None
+    switch_success: float
+    common_cause_rate: float
+    _native: _core.RedundantSystem
+
+    def __init__(
+        self,
+        *,
+        units: int,
+        life: LawLike,
+        repair: LawLike | None = None,
+        required: int = 1,
+        active: int | None = None,
+        crews: int = 1,
+        standby_life: LawLike | None = None,
+        switch_success: float = 1.0,
+        common_cause_rate: float = 0.0,
+    ) -> None:
+        parameters: dict[str, Any] = {
+            "units": integer("units", units),
+            "life": as_law("life", life),
+            "repair": None if repair is None else as_law("repair", repair),
+            "required": integer("required", required),
+            "active": None if active is None else integer("active", active),
+            "crews": integer("crews", crews),
+            "standby_life": None if standby_life is None else as_law("standby_life", standby_life),
+            "switch_success": real("switch_success", switch_success),
+            "common_cause_rate": real("common_cause_rate", common_cause_rate),
+        }
+        native = _core.RedundantSystem(*[getattr(value, "_native", value) for value in parameters.values()])
+        self._freeze(parameters, **parameters, _native=native)
+
+    def state_probabilities(self, t: ArrayLike, *, method: Method = "auto", rtol: float | None = None) -> Curve:
+        """The probabilities that 0, 1, ... `units` units are failed at `t`, on a last axis. Floor: 0.01."""
+        return self._curve(Question("state_probabilities", reals("t", t)), method, rtol)
+
+    def steady_state_probabilities(self, *, method: Method = "auto", rtol: float | None = None) -> Estimate:
+        """The long-run shares of time with 0, 1, ... `units` units failed. Floor: 1e-200."""
+        return self._estimate(Question("steady_state_probabilities"), method, rtol)
+
+    def interval_reliability(
+        self, t: ArrayLike, duration: ArrayLike, *, method: Method = "auto", rtol: float | None = None
+    ) -> Curve:
+        """The probability that the system is up throughout [t, t + duration]; the two broadcast. Floor: 0.01."""
+        return self._curve(Question("interval_reliability", *time_pair("t", t, "duration", duration)), method, rtol)
+
+    def crew_utilisation(self, *, method: Method = "auto", rtol: float | None = None) -> Estimate:
+        """The long-run share of the crews that is busy; 0 without repair. No floor."""
+        return self._estimate(Question("steady_reward", rewards=tuple(self._native.busy_crew_shares())), method, rtol)
+
+    def explain(self) -> str:
+        """Which method ``"auto"`` tries first for each measure, and why the others do not apply; to be printed."""
+        return self._native.explain()

@@ -1,0 +1,111 @@
+#include "standfast/models/redundant_system.hpp"
+
+#include <algorithm>
+#include <stdexcept>
+
+#include "distributions/traits.hpp"
+#include "models/analysis.hpp"
+#include "models/plant_solvers.hpp"
+#include "numerics/checks.hpp"
+
+namespace standfast {
+namespace detail {
+namespace {
+
+void check_at_most(const std::string& name, int value, const std::string& bound_name, int bound) {
+    if (value >= 1 && value <= bound) return;
+    reject(name, "from 1 to " + bound_name + " (" + std::to_string(bound) + ")", value);
+}
+
+/// Settings that can have no effect are dropped, so that solvers recognise their own systems.
+Plant checked(const RedundantSystem::Parameters& given) {
+    between("units", given.units, 1, RedundantSystem::max_units);
+    const int active = given.active.value_or(given.units);
+    check_at_most("active", active, "units", given.units);
+    check_at_most("required", given.required, given.active ? "active" : "units", active);
+    if (given.crews < (given.repair ? 1 : 0)) {
+        reject("crews", given.repair ? "at least 1 when a repair law is given" : "at least 0", given.crews);
+    }
+    Plant plant{.units = given.units,
+                .required = given.required,
+                .active = active,
+                .life = life_law("life", given.life),
+                .switch_success = probability("switch_success", given.switch_success),
+                .common_cause_rate = non_negative("common_cause_rate", given.common_cause_rate)};
+    if (given.repair) {
+        plant.repair = duration_law("repair", *given.repair);
+        plant.crews = std::min(given.crews, given.units);
+    }
+    if (given.standby_life) plant.standby_life = life_law("standby_life", *given.standby_life);
+    if (active == given.units) {
+        plant.standby_life.reset();
+        plant.switch_success = 1;
+    }
+    return plant;
+}
+
+/// The published systems come first, as their solvers know most about them.
+Solvers plant_solvers(const Plant& plant) {
+    Solvers solvers;
+    for (const auto supplier : {general_parallel_solvers, unrepaired_solvers, independent_unit_solvers}) {
+        const Solvers more = supplier(plant);
+        solvers.insert(solvers.end(), more.begin(), more.end());
+    }
+    return solvers;
+}
+
+std::shared_ptr<const Analysis> analyse(const RedundantSystem::Parameters& parameters) {
+    const Plant plant = checked(parameters);
+    return std::make_shared<const Analysis>(plant, plant_solvers(plant));
+}
+
+}  // namespace
+
+std::vector<double> busy_crew_shares(const RedundantSystem& system) {
+    const auto& plant = std::get<Plant>(Analysis::of(system).mechanics());
+    std::vector<double> shares(static_cast<std::size_t>(plant.units) + 1);
+    for (int failed = 1; plant.repair && failed <= plant.units; ++failed) {
+        shares[static_cast<std::size_t>(failed)] = std::min(failed, plant.crews) / static_cast<double>(system.crews_);
+    }
+    return shares;
+}
+
+}  // namespace detail
+
+using detail::ask;
+using detail::Measure;
+
+RedundantSystem::RedundantSystem(const Parameters& parameters)
+    : RepairableModel(detail::analyse(parameters)), crews_(parameters.crews) {}
+
+Estimates RedundantSystem::state_probabilities(const Times& t, const Options& options) const {
+    return ask(*this, {Measure::state_probabilities, t}, options);
+}
+
+Estimates RedundantSystem::steady_state_probabilities(const Options& options) const {
+    return ask(*this, {Measure::steady_state_probabilities}, options);
+}
+
+Estimates RedundantSystem::interval_reliability(const Times& t, const Times& duration, const Options& options) const {
+    return ask(*this, {Measure::interval_reliability, t, duration}, options);
+}
+
+Estimate RedundantSystem::crew_utilisation(const Options& options) const {
+    return ask(*this, {.measure = Measure::steady_reward, .rewards = detail::busy_crew_shares(*this)}, options)[0];
+}
+
+std::string RedundantSystem::explain() const {
+    std::vector<std::pair<std::string, detail::Query>> questions;
+    for (const Measure measure :
+         {Measure::mttf, Measure::lifetime_std, Measure::reliability, Measure::unreliability, Measure::failure_density,
+          Measure::reliable_life, Measure::availability, Measure::unavailability, Measure::mean_availability,
+          Measure::state_probabilities, Measure::interval_reliability, Measure::steady_availability,
+          Measure::steady_unavailability, Measure::failure_frequency, Measure::steady_state_probabilities}) {
+        questions.emplace_back(detail::traits(measure).name, detail::Query{measure});
+    }
+    questions.emplace_back("crew_utilisation", detail::Query{.measure = Measure::steady_reward,
+                                                             .rewards = detail::busy_crew_shares(*this)});
+    return detail::Analysis::of(*this).explain(questions);
+}
+
+}  // namespace standfast
