@@ -47,7 +47,8 @@ Plant checked(const RedundantSystem::Parameters& given) {
 /// The published systems come first, as their solvers know most about them.
 Solvers plant_solvers(const Plant& plant) {
     Solvers solvers;
-    for (const auto supplier : {general_parallel_solvers, unrepaired_solvers, independent_unit_solvers}) {
+    for (const auto supplier : {common_cause_solvers, parallel_with_standby_solvers, general_parallel_solvers,
+                                unrepaired_solvers, independent_unit_solvers}) {
         const Solvers more = supplier(plant);
         solvers.insert(solvers.end(), more.begin(), more.end());
     }
