@@ -1,11 +1,92 @@
-// Every measure of every model passes through one call, as a Query.
+// Every measure of every model passes through one call, as a Query. The simulator's private entries are here too.
 #include "bindings.hpp"
 #include "models/analysis.hpp"
+#include "simulation/timeline.hpp"
+#include "simulation/workers.hpp"
 
-void standfast::bindings::register_model(py::module_& module) {
-    using detail::Measure;
-    using detail::Query;
+namespace standfast::bindings {
+namespace {
 
+using detail::Analysis;
+using detail::Measure;
+using detail::Query;
+
+/// Calls `send(times, approach, tuning, [(seed, runs), ...], take)`, which calls `take(runs, events, sums)` for each.
+class PythonWorkers : public detail::Workers {
+  public:
+    explicit PythonWorkers(const py::object& send) : send_(send) {}
+
+    void run(const detail::Plan& plan, const std::vector<detail::Batch>& batches,
+             const std::function<void(const detail::Tally&)>& take) const override {
+        const py::gil_scoped_acquire acquire;
+        py::list jobs;
+        for (const auto& batch : batches) jobs.append(py::make_tuple(batch.seed.key(), batch.runs));
+        send_(to_array(plan.query.t), static_cast<int>(plan.approach), to_array(plan.tuning), jobs,
+              py::cpp_function([&](double runs, double events, const Array<double>& sums) {
+                  take({runs, events, to_vector(sums)});
+              }));
+    }
+
+  private:
+    const py::object& send_;
+};
+
+/// Without a `solver` name it simulates. The other settings also serve if "auto" has to.
+Packed evaluate(const Model& model, const Query& query, const std::optional<std::string>& solver,
+                std::optional<double> rtol, std::optional<std::uint64_t> runs, std::uint64_t seed,
+                std::optional<unsigned> threads, const py::object& progress, const py::object& send) {
+    using Clock = std::chrono::steady_clock;
+    const PythonWorkers workers(send);
+    Clock::time_point due;
+    const auto report = [&](std::uint64_t done, std::uint64_t planned) {
+        if (done < planned && Clock::now() < due) return;  // taking the GIL may mean waiting for it
+        const py::gil_scoped_acquire acquire;
+        progress(done, planned);
+        due = Clock::now() + std::chrono::milliseconds(50);
+    };
+    const MonteCarlo settings{runs, seed, threads, report, send.is_none() ? nullptr : &workers};
+    Options options{settings, rtol, query.until};
+    if (solver) options.method = *solver;
+    return pack(released([&] { return Analysis::of(model).evaluate(query, options, settings); }));
+}
+
+std::tuple<double, double, py::array_t<double>> run_batch(const Model& model, const Query& query, int approach,
+                                                          const Array<double>& tuning, std::uint64_t seed,
+                                                          std::uint64_t runs) {
+    const detail::Plan plan{query, static_cast<detail::Approach>(approach), to_vector(tuning)};
+    const auto tally =
+        released([&] { return detail::run_batch(Analysis::of(model).mechanics(), plan, {detail::Seed(seed), runs}); });
+    return {tally.runs, tally.events, to_array(tally.sums)};
+}
+
+/// Rows of unit, activity, start and end; and rows of the start and end of each outage.
+std::pair<py::array_t<double>, py::array_t<double>> timeline(const Model& model, double horizon, std::uint64_t seed) {
+    const auto history = released([&] { return detail::timeline(Analysis::of(model).mechanics(), horizon, seed); });
+    std::vector<double> spans;
+    std::vector<double> outages;
+    for (const auto& [unit, activity, start, end] : history.spans) {
+        spans.insert(spans.end(), {static_cast<double>(unit), static_cast<double>(activity), start, end});
+    }
+    for (const auto& [start, end] : history.outages) outages.insert(outages.end(), {start, end});
+    return {py::array_t<double>({std::ssize(history.spans), py::ssize_t{4}}, spans.data()),
+            py::array_t<double>({std::ssize(history.outages), py::ssize_t{2}}, outages.data())};
+}
+
+/// The simulator's speed limit, for the benchmarks: draws the variates, and averages one from each block.
+double draw_variates(const Law& law, std::size_t count) {
+    const detail::Sampler sampler(law);
+    detail::Generator generator = detail::Seed(0).generator();
+    alignas(64) std::array<double, detail::block_size> block{};
+    const std::size_t blocks = count / block.size() + 1;
+    double sum = 0;
+    for (std::size_t k = 0; k < blocks; ++k) {
+        sampler.draw(generator, block.data());
+        sum += block[k % block.size()];
+    }
+    return sum / static_cast<double>(blocks);
+}
+
+void register_query(py::module_& module) {
     py::enum_<Measure> measures(module, "Measure");
     for (const auto& measure : detail::all_measures())
         measures.value(std::string(measure.name).c_str(), measure.measure);
@@ -28,23 +109,26 @@ void standfast::bindings::register_model(py::module_& module) {
             }),
             py::arg("measure"), py::arg("t"), py::arg("lag"), py::arg("first"), py::arg("second"), py::arg("rewards"),
             py::arg("until"));
+}
 
-    py::class_<MonteCarlo>(module, "MonteCarlo")
-        .def(py::init<std::optional<std::uint64_t>, std::uint64_t, std::optional<unsigned>>(), py::arg("runs"),
-             py::arg("seed"), py::arg("threads"));
+}  // namespace
 
+void register_model(py::module_& module) {
+    register_query(module);
     py::class_<Model>(module, "Model")
-        .def(
-            "evaluate",
-            [](const Model& model, const Query& query, const std::variant<std::string, MonteCarlo>& method,
-               std::optional<double> rtol) {
-                return pack(released([&] { return detail::ask(model, query, {method, rtol, query.until}); }));
-            },
-            py::arg("query"), py::arg("method"), py::arg("rtol"))
+        .def("evaluate", &evaluate, py::arg("query"), py::arg("solver"), py::arg("rtol"), py::arg("runs"),
+             py::arg("seed"), py::arg("threads"), py::arg("progress"), py::arg("send"))
+        .def("run_batch", &run_batch, py::arg("query"), py::arg("approach"), py::arg("tuning"), py::arg("seed"),
+             py::arg("runs"))
+        .def("timeline", &timeline, py::arg("horizon"), py::arg("seed"))
         .def(
             "sample_lifetimes",
             [](const Model& model, std::size_t runs, std::uint64_t seed, Until until) {
                 return to_array(released([&] { return model.sample_lifetimes(runs, seed, until); }));
             },
             py::arg("runs"), py::arg("seed"), py::arg("until"));
+    module.def("draw_variates", &draw_variates, py::arg("law"), py::arg("count"));
+    module.def("instruction_set", [] { return detail::best_kernels().name; });
 }
+
+}  // namespace standfast::bindings

@@ -1,31 +1,133 @@
 """Settings of a simulation, and sending a question to the core with them."""
 
+from collections import deque
+from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, TypeAlias
 
-from standfast import _core
+from standfast._arguments import Floats, integer
 from standfast._frozen import Frozen
+from standfast._progress import Progress
 from standfast._question import Question
 from standfast._results import Packed
 
 if TYPE_CHECKING:
+    from concurrent.futures import Executor, Future
+
     from standfast._models.base import Model
 
 __all__ = ["MonteCarlo"]
 
+_Tally: TypeAlias = tuple[float, float, Floats]
+"""All that a batch of runs leaves: its runs, its events and a few sums."""
+
+_MOST_PENDING_BYTES = 2**28
+
 
 class MonteCarlo(Frozen):
+    """Pass this as the `method` of a measure to simulate it.
+
+    The result's `error` is the wider side of a 95% interval. The same `seed` and `runs` give the same bits on any
+    number of threads or workers. Failures too rare for plain simulation get variance reduction unasked.
+
+    Parameters
+    ----------
+    runs : int, optional
+        The number of histories, or of cycles for a long-run measure; up to 1e15. Without it, the simulation goes on
+        until it meets the measure's `rtol`, or warns once it has spent two billion events.
+    seed : int
+        From 0 to 2**64 - 1.
+    threads : int, optional
+        Up to 1024. By default all cores, or as many as the environment variable ``STANDFAST_THREADS`` says.
+    executor : concurrent.futures.Executor, optional
+        Runs the batches in place of this process's threads. Each task takes one core and returns a few sums.
+    progress : bool, optional
+        Whether to show a bar. By default it shows after a second, on a terminal or in a notebook.
+
+    Examples
+    --------
+    >>> from standfast import Exponential, GeneralParallel, MonteCarlo
+    >>> pair = GeneralParallel(life=Exponential(mean=100), repair=Exponential(mean=10))
+    >>> low, high = pair.mttf(method=MonteCarlo(runs=100_000, seed=1)).interval
+    >>> low < 650 < high
+    True
+    """
+
     runs: int | None
     seed: int
     threads: int | None
+    executor: "Executor | None"
+    progress: bool | None
 
-    def __init__(self, runs: int | None = None, seed: int = 0, threads: int | None = None) -> None:
-        parameters = {"runs": runs, "seed": seed, "threads": threads}
+    def __init__(
+        self,
+        runs: int | None = None,
+        seed: int = 0,
+        threads: int | None = None,
+        executor: "Executor | None" = None,
+        progress: bool | None = None,
+    ) -> None:
+        if executor is not None:
+            from concurrent.futures import Executor
+
+            if not isinstance(executor, Executor):
+                hint = "; pass client.get_executor()" if hasattr(executor, "get_executor") else ""
+                raise TypeError(f"executor must be a concurrent.futures.Executor, got {executor!r}{hint}")
+        if not isinstance(progress, bool | None):
+            raise TypeError(f"progress must be True, False or None, got {progress!r}")
+        parameters = {
+            "runs": None if runs is None else integer("runs", runs, 1, 10**15),
+            "seed": integer("seed", seed, 0, 2**64 - 1),
+            "threads": None if threads is None else integer("threads", threads, 1, 1024),
+            "executor": executor,
+            "progress": progress,
+        }
         self._freeze(parameters, **parameters)
 
 
 Method: TypeAlias = str | MonteCarlo
 
+_DEFAULTS = MonteCarlo()
+
 
 def answer(model: "Model", question: Question, method: Method, rtol: float | None) -> Packed:
-    chosen = method if isinstance(method, str) else _core.MonteCarlo(method.runs, method.seed, method.threads)
-    return model._native.evaluate(question.native(), chosen, rtol)
+    solver, settings = (method, _DEFAULTS) if isinstance(method, str) else (None, method)
+    send = None if settings.executor is None else partial(_send, settings.executor, model, question)
+    with Progress("simulating", "runs", settings.progress) as bar:
+        return model._native.evaluate(
+            question.native(), solver, rtol, settings.runs, settings.seed, settings.threads, bar.report, send
+        )
+
+
+def _send(
+    executor: "Executor",
+    model: "Model",
+    question: Question,
+    times: Floats,
+    approach: int,
+    tuning: Floats,
+    batches: list[tuple[int, int]],
+    take: Callable[[float, float, Floats], None],
+) -> None:
+    """Runs the batches of one plan on the executor, and hands their tallies to the core in order."""
+    most_pending = max(_MOST_PENDING_BYTES // (80 * times.size + 1), 2)  # a tally has up to ten sums per time
+    pending: deque[Future[_Tally]] = deque()
+
+    def take_oldest() -> None:
+        take(*pending[0].result())
+        pending.popleft()
+
+    try:
+        for batch in batches:
+            pending.append(executor.submit(_run_batch, model, question._replace(t=times), approach, tuning, *batch))
+            if len(pending) >= most_pending:
+                take_oldest()
+        while pending:
+            take_oldest()
+    finally:
+        for future in pending:
+            future.cancel()
+
+
+def _run_batch(model: "Model", question: Question, approach: int, tuning: Floats, seed: int, runs: int) -> _Tally:
+    return model._native.run_batch(question.native(), approach, tuning, seed, runs)

@@ -1,0 +1,154 @@
+#include "simulation/branching.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "distributions/traits.hpp"
+
+namespace standfast::detail {
+namespace {
+
+constexpr int octave_of_scale = 3;  // shorter times than an eighth of the scale share the first cell
+constexpr double most_copies = 32;
+constexpr auto causes = std::to_array({Cause::running, Cause::standby, Cause::shock});
+
+/// The index on which a uniform number falls, among probabilities that sum to 1.
+std::size_t pick(std::span<const double> odds, double uniform) {
+    std::size_t chosen = 0;
+    for (std::size_t k = 0; k < odds.size() && uniform > 0; ++k) {
+        if (odds[k] > 0) chosen = k;
+        uniform -= odds[k];
+    }
+    return chosen;
+}
+
+}  // namespace
+
+double branching_cost(const Plant& plant) {
+    const bool ageing_standbys = plant.standby_life && !exponential_rate(*plant.standby_life);
+    const int ageing =
+        (exponential_rate(plant.life) ? 0 : plant.active) + (ageing_standbys ? plant.units - plant.active : 0);
+    return 20 + 30 * ageing + (plant.switch_success < 1 ? plant.units - plant.active : 0);
+}
+
+std::vector<double> Windows::targets(double visits) const {
+    // A cell that the pilot missed is at least as rare as the rarest that it reached at or below that level.
+    std::vector<double> result = values_;
+    double rarest = trunk_steps_;
+    for (auto level = result.begin(); level != result.end(); level += octaves) {
+        const std::span row(level, octaves);
+        for (const double flow : row) rarest = flow > 0 ? std::min(rarest, flow) : rarest;
+        for (double& flow : row) flow = (flow > 0 ? flow : rarest) / (trunk_steps_ * visits);
+    }
+    return result;
+}
+
+Branching::Branching(const Plant& plant, const RareLaws& laws, Settings settings, Windows& windows, const Batch& batch)
+    : settings_(settings),
+      fatal_(plant.units - plant.required + 1),
+      repaired_(plant.repair.has_value()),
+      forcing_(plant, laws, batch.seed),
+      windows_(windows),
+      counter_(batch, branching_cost(plant)) {}
+
+int Branching::octave(const PlantState& state) const {
+    if (repaired_ && state.repairs.empty()) return octave_of_scale;
+    const double left = std::min(repaired_ ? state.repairs.back() : infinity, settings_.horizon - state.now);
+    return std::min(std::ilogb(std::clamp(left / settings_.repair_scale, 0.125, 1e9)) + octave_of_scale,
+                    Windows::octaves - 1);
+}
+
+std::size_t Branching::cell(int failed, int octave) const {
+    return static_cast<std::size_t>(std::min(failed, fatal_)) * Windows::octaves + static_cast<std::size_t>(octave);
+}
+
+void Branching::step(PlantState& trunk, double until, Scores* scores, double emphasis) {
+    going_ = counter_.add(1);
+    const double limit = until - trunk.now;
+    const Outlook outlook = forcing_.look_ahead(trunk, limit);
+    if (scores != nullptr) {
+        windows_.count_trunk_step();
+        scores_ = scores;
+        emphasis_ = emphasis;
+        if (trunk.failed <= settings_.base) grow_tree(trunk, outlook);
+    }
+    if (uniform() < outlook.chance) {
+        const Cause cause = causes[pick(outlook.share, uniform())];
+        const auto stuck = static_cast<int>(pick(forcing_.stuck_switches(trunk.failed, cause), uniform()));
+        forcing_.fail(trunk, outlook.delay, cause, stuck, false);
+    } else {
+        forcing_.pass(trunk, outlook.span, false);
+        if (outlook.span == limit) trunk.now = until;
+    }
+}
+
+void Branching::grow_tree(const PlantState& trunk, const Outlook& trunk_outlook) {
+    branch_on_failures(trunk, trunk_outlook, emphasis_);
+    while (height_ > 0 && (going_ = counter_.add(1))) {
+        std::swap(current_, stack_[--height_]);
+        const double limit = settings_.horizon - current_.now;
+        const Outlook outlook = forcing_.look_ahead(current_, limit);
+        if (is_down(current_.failed)) {
+            const double weight = current_.weight / emphasis_;
+            scores_->outage(current_.now, outlook.delay, weight);
+            if (outlook.spared > 0) {
+                scores_->outage(current_.now + outlook.delay, outlook.span - outlook.delay, weight * outlook.spared);
+            }
+        }
+        branch_on_failures(current_, outlook, current_.weight);
+        if (outlook.span == limit || current_.failed - 1 <= settings_.base) continue;
+        current_.weight *= outlook.spared;
+        forcing_.pass(current_, outlook.span, true);
+        keep(current_);
+    }
+    height_ = 0;
+}
+
+void Branching::branch_on_failures(const PlantState& parent, const Outlook& outlook, double parent_weight) {
+    const int parent_octave = octave(parent);
+    for (const Cause cause : causes) {
+        const double cause_weight = parent_weight * outlook.chance * outlook.share[static_cast<std::size_t>(cause)];
+        if (cause_weight == 0) continue;
+        const std::vector<double>& odds = forcing_.stuck_switches(parent.failed, cause);
+        for (int stuck = 0; stuck < std::ssize(odds); ++stuck) {
+            double weight = cause_weight * odds[static_cast<std::size_t>(stuck)];
+            const int failed = parent.failed + forcing_.victims(parent.failed, cause) + stuck;
+            if (weight == 0 || failed <= settings_.base) continue;
+            if (is_down(failed) && !is_down(parent.failed))
+                scores_->failure(parent.now + outlook.delay, weight / emphasis_);
+            if (ends_at(failed)) continue;
+            // A first roulette, on a guess of the cell, saves making branches that are sure to be too light.
+            if (const double least = windows_.target(cell(failed, parent_octave)) / 8; weight < least) {
+                if (uniform() * least >= weight) continue;
+                weight = least;
+            }
+            child_ = parent;
+            child_.weight = weight;
+            forcing_.fail(child_, outlook.delay, cause, stuck, true);
+            keep(child_);
+        }
+    }
+}
+
+/// Puts a branch on the stack, as many times as its window says.
+void Branching::keep(PlantState& branch) {
+    if (branch.weight == 0) return;
+    const std::size_t place = cell(branch.failed, octave(branch));
+    windows_.record(place, branch.weight);
+    const double target = std::max(windows_.target(place), 1e-300);
+    double copies = 1;
+    if (branch.weight < target / 2) {
+        if (uniform() * target >= branch.weight) return;
+        branch.weight = target;
+    } else if (branch.weight > 2 * target) {
+        copies = std::min(std::floor(branch.weight / target), most_copies);
+        branch.weight /= copies;
+    }
+    const std::size_t top = height_ + static_cast<std::size_t>(copies);
+    if (stack_.size() < top) stack_.resize(top);
+    while (height_ + 1 < top) stack_[height_++] = branch;
+    std::swap(stack_[height_++], branch);
+}
+
+}  // namespace standfast::detail

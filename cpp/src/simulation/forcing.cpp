@@ -1,0 +1,212 @@
+#include "simulation/forcing.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <utility>
+
+#include "distributions/traits.hpp"
+#include "numerics/checks.hpp"
+
+namespace standfast::detail {
+namespace {
+
+void advance(PlantState& state, double time) {
+    state.now += time;
+    for (auto& ages : state.ages) {
+        for (double& age : ages) age += time;
+    }
+    for (double& left : state.repairs) left -= time;
+}
+
+void remove(std::vector<double>& ages, std::size_t index) {
+    ages[std::min(index, ages.size() - 1)] = ages.back();
+    ages.pop_back();
+}
+
+}  // namespace
+
+Ageing::Ageing(const std::optional<Law>& law) : law_(law) {
+    if (!law) return;
+    if (const auto rate = exponential_rate(*law)) {
+        rate_ = *rate;
+    } else {
+        table_.emplace(*law, 24);
+    }
+}
+
+double Ageing::exposure(double age) const {
+    if (age == 0 || age == infinity) return age;
+    const double survival = (*law_)->sf(age);
+    return survival < 0.99 ? -std::log(survival) : -std::log1p(-(*law_)->cdf(age));
+}
+
+double Ageing::age_at(double exposure) const {
+    return exposure < 0.7 ? table_->ppf(-std::expm1(-exposure)) : table_->isf(std::exp(-exposure));
+}
+
+double Ageing::hazard(double age) const {
+    const double value = (*law_)->hazard(age);
+    return value < 1e290 ? value : 1e290;  // it is infinite or undefined at the end of a bounded life
+}
+
+RareLaws::RareLaws(const Plant& plant) : lives{Ageing(plant.life), Ageing(plant.standby_life)} {
+    if (!plant.repair) return;
+    const Law& law = *plant.repair;
+    tilt_depth = law->isf(0) < infinity ? 8 : 36;
+    repair.emplace(law, tilt_depth > 8 ? 40 : 12);
+    // A failure needs every repair under way to last, but their likelihood ratios multiply.
+    const int at_once = std::max(1, std::min(plant.crews, plant.units - plant.required));
+    if (law->var() > 0) tilted_share = 0.5 / at_once;
+}
+
+Forcing::Forcing(const Plant& plant, const RareLaws& laws, Seed seed)
+    : plant_(plant), laws_(laws), draws_(seed), stuck_(3 * static_cast<std::size_t>(plant.units + 1)) {}
+
+int Forcing::running(int failed) const { return std::min(plant_.active, plant_.units - failed); }
+int Forcing::waiting(int failed) const { return std::max(plant_.units - plant_.active - failed, 0); }
+
+PlantState Forcing::start(int failed) {
+    PlantState state;
+    state.failed = failed;
+    restock(state, false);
+    return state;
+}
+
+Outlook Forcing::look_ahead(const PlantState& state, double limit) {
+    Outlook outlook{.span = state.repairs.empty() ? limit : std::min(limit, state.repairs.back())};
+    auto& hazards = outlook.share;
+    hazards = {running(state.failed) * laws_.lives[0].rate(), waiting(state.failed) * laws_.lives[1].rate(),
+               running(state.failed) > 0 ? plant_.common_cause_rate : 0};
+    const double rate = hazards[0] + hazards[1] + hazards[2];
+    double total = rate > 0 ? rate * outlook.span : 0;
+    exposed_.clear();
+    for (std::size_t group = 0; group < 2; ++group) {
+        const Ageing& life = laws_.lives[group];
+        for (const double age : state.ages[group]) {
+            const double past = life.exposure(age);
+            const double ahead = past < infinity ? std::max(life.exposure(age + outlook.span) - past, 0.0) : infinity;
+            exposed_.push_back({&life, age, past, ahead});
+            total += ahead;
+        }
+    }
+    if (total == 0) return outlook;
+    outlook.chance = -std::expm1(-total);
+    outlook.spared = total < 1 ? 1 - outlook.chance : std::exp(-total);
+    outlook.delay = first_failure(outlook, rate, total);
+
+    const bool one_cause = rate == 0 && state.ages[1].empty();
+    for (const Exposed& unit : exposed_) {
+        // The tiny term settles it if rounding has put the failure just where no unit has a hazard.
+        const double hazard =
+            one_cause ? 1 : unit.life->hazard(unit.age + outlook.delay) + (unit.ahead > 0 ? 1e-300 : 0);
+        hazards[unit.life == laws_.lives.data() ? 0 : 1] += hazard;
+    }
+    const double sum = hazards[0] + hazards[1] + hazards[2];
+    for (double& share : outlook.share) share /= sum;
+    return outlook;
+}
+
+/// Laid end to end, the exposures hold a Poisson process, whose first point in each is a failure. The first point of
+/// all is drawn given that there is one.
+double Forcing::first_failure(const Outlook& outlook, double rate, double total) {
+    double point = std::min(-std::log1p(-uniform() * outlook.chance), total * (1 - 1e-14));
+    double delay = outlook.span;
+    if (const double ahead = rate > 0 ? rate * outlook.span : 0; point < ahead) {
+        delay = point / rate;
+        point = exposed_.empty() ? 0 : draws_.exponential();
+    } else {
+        point -= ahead;
+    }
+    for (const Exposed& unit : exposed_) {
+        if (point >= unit.ahead) {
+            point -= unit.ahead;
+            continue;
+        }
+        // Over a short span the hazard is constant, and the age would not resolve the delay.
+        const bool brief = outlook.span < 1e-5 * unit.age && unit.ahead < 1e-3;
+        const double own = brief ? outlook.span * point / unit.ahead : unit.life->age_at(unit.past + point) - unit.age;
+        delay = std::min(delay, std::max(own, 0.0));
+        point = draws_.exponential();
+    }
+    return delay;
+}
+
+const std::vector<double>& Forcing::stuck_switches(int failed, Cause cause) {
+    std::vector<double>& odds = stuck_[3 * static_cast<std::size_t>(failed) + static_cast<std::size_t>(cause)];
+    if (!odds.empty()) return odds;
+    const double success = plant_.switch_success;
+    const auto spares = static_cast<std::size_t>(cause == Cause::standby || success == 1 ? 0 : waiting(failed));
+    const auto places = std::min(static_cast<std::size_t>(victims(failed, cause)), spares);
+    // Standbys are called until the places are filled or none is left.
+    odds.resize(spares + 1);
+    std::vector<double> started(places + 1);
+    started[0] = 1;
+    for (std::size_t calls = 1; calls <= spares; ++calls) {
+        for (std::size_t k = places; k > 0; --k) started[k] = started[k] * (1 - success) + started[k - 1] * success;
+        started[0] *= 1 - success;
+        if (calls >= places) odds[calls - places] += std::exchange(started[places], 0);
+    }
+    for (std::size_t k = 0; k <= places; ++k) odds[spares - k] += started[k];
+    return odds;
+}
+
+void Forcing::pass(PlantState& state, double span, bool tilted) {
+    advance(state, span);
+    if (state.repairs.empty() || state.repairs.back() > 0) return;
+    state.repairs.pop_back();
+    --state.failed;
+    restock(state, tilted);
+}
+
+void Forcing::fail(PlantState& state, double delay, Cause cause, int stuck, bool tilted) {
+    advance(state, delay);
+    if (cause == Cause::shock) {
+        state.ages[0].clear();
+    } else {
+        const auto group = static_cast<std::size_t>(cause);
+        remove_by_hazard(state.ages[group], laws_.lives[group]);
+    }
+    state.failed += victims(state.failed, cause) + stuck;
+    restock(state, tilted);
+}
+
+void Forcing::remove_by_hazard(std::vector<double>& ages, const Ageing& life) {
+    if (ages.empty()) return;
+    std::size_t chosen = 0;
+    double sum = 0;
+    for (std::size_t k = 0; k < ages.size() && ages.size() > 1; ++k) {
+        const double hazard = life.hazard(ages[k]) + 1e-300;
+        sum += hazard;
+        if (uniform() * sum < hazard) chosen = k;
+    }
+    remove(ages, chosen);
+}
+
+/// Brings the running units, standbys and repairs in line with the number failed.
+void Forcing::restock(PlantState& state, bool tilted) {
+    if (laws_.lives[0].ages()) state.ages[0].resize(static_cast<std::size_t>(running(state.failed)));
+    if (laws_.lives[1].ages()) {
+        std::vector<double>& ages = state.ages[1];
+        const auto left = static_cast<std::size_t>(waiting(state.failed));
+        while (ages.size() > left) remove(ages, static_cast<std::size_t>(uniform() * static_cast<double>(ages.size())));
+        ages.resize(left);
+    }
+    while (laws_.repair && std::ssize(state.repairs) < std::min(state.failed, plant_.crews)) {
+        const double duration = draw_repair(state, tilted);
+        state.repairs.insert(std::ranges::upper_bound(state.repairs, duration, std::greater()), duration);
+    }
+}
+
+/// Hazard-rate twisting in a defensive mixture: -log sf(repair) is exponential, or else depth * U².
+double Forcing::draw_repair(PlantState& state, bool tilted) {
+    const double share = laws_.tilted_share;
+    if (!tilted || share == 0) return laws_.repair->isf(uniform());
+    const double depth = uniform() < share ? laws_.tilt_depth * std::pow(uniform(), 2) : draws_.exponential();
+    const double tail = std::exp(-depth);
+    const double twisted = depth < laws_.tilt_depth ? 1 / (2 * std::sqrt(depth * laws_.tilt_depth) * tail) : 0;
+    state.weight /= 1 - share + share * twisted;
+    return laws_.repair->isf(tail);
+}
+
+}  // namespace standfast::detail

@@ -1,0 +1,44 @@
+// 95% intervals that stay honest when little has been seen.
+//
+// The normal interval fails when a mean rests on a few rare contributions, and is empty when there were none. Wilson's
+// interval for a proportion mends that, and carries over to a sum of rare contributions of any size: it is the normal
+// interval when they are many, and allows for 3.84 of them when there were none.
+#pragma once
+
+#include <cstddef>
+#include <span>
+
+namespace standfast::detail {
+
+struct Interval {
+    double value;
+    double low;
+    double high;
+
+    /// Of offset + factor * x.
+    [[nodiscard]] Interval mapped(double offset, double factor) const;
+    [[nodiscard]] double error() const;
+};
+
+inline Interval exactly(double value) { return {value, value, value}; }
+
+/// Of 1 - x, widened by the rounding of that difference.
+Interval complement(const Interval& small);
+
+/// Wilson's interval with the continuity correction.
+Interval proportion(double hits, double runs);
+
+/// `variance` is that of the estimate, from so many independent `samples`. `grain` is how much one more of its rare
+/// contributions would move it.
+Interval around(double value, double variance, double samples, double grain);
+
+/// The sums behind an estimate of E[amount] / E[length] from independent pairs.
+struct Ratio {
+    static constexpr std::size_t size = 5;
+    static void add(std::span<double> sums, double amount, double length);
+    /// `contribution` is the size of a rare part of an amount, unless the sums show a larger one.
+    static Interval interval(std::span<const double> sums, double contribution);
+    static double total_length(std::span<const double> sums) { return sums[1]; }
+};
+
+}  // namespace standfast::detail

@@ -1,0 +1,29 @@
+// The choice of estimator. Short pilot simulations make it; their runs are no part of the answer, so they add no bias.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "simulation/experiment.hpp"
+
+namespace standfast::detail {
+
+enum class Approach : std::uint8_t {
+    plain,
+    rare_transient,  ///< branching paths up to the last time asked for
+    rare_long_run,   ///< branching paths that estimate the rate of failures, or the share of down time
+};
+
+/// All that is needed, with the system, to make an experiment on any machine.
+struct Plan {
+    Query query;
+    Approach approach = Approach::plain;
+    std::vector<double> tuning = {};  ///< what the pilot found
+};
+
+/// Plans for consecutive ranges of the query's times: early failures may be rare where late ones are not.
+std::vector<Plan> make_plans(Subject& subject, const Query& query, Seed seed);
+
+ExperimentPointer make_experiment(Subject& subject, const Plan& plan);
+
+}  // namespace standfast::detail
