@@ -34,7 +34,7 @@ double first_edge(const PairLaws& laws, const PairGoal& goal) {
     const Law& life = laws.life;
     const double repair = laws.repair_survival.density.integral();
     const auto both_fail = [&](double x) { return std::pow(life->cdf(x), 2) * std::min(1.0, repair / x); };
-    double edge = std::min(goal.from, laws.median_life);
+    double edge = std::min(goal.earliest(), laws.median_life);
     const double allowed = goal.tolerance() * std::max(both_fail(edge), 1e-14);
     for (; edge > 1e-250; edge /= 4) {
         const Mesh panel({0, edge}, order_for(goal));
@@ -151,7 +151,17 @@ Edges life_edges(const PairLaws& laws, const PairGoal& goal) {
 /// Each panel's error over its allowance, taking the worst of the functions watched.
 class Excess {
   public:
-    Excess(const Mesh& mesh, double from, double to) : mesh_(mesh), from_(from), to_(to), ratios_(mesh.panels()) {}
+    Excess(const Mesh& mesh, const std::vector<std::pair<double, double>>& stretches)
+        : mesh_(mesh), watched_(mesh.panels()), ratios_(mesh.panels()) {
+        for (std::size_t panel = 0; panel < mesh.panels(); ++panel) {
+            const double left = mesh.edges()[panel];
+            const double right = mesh.edges()[panel + 1];
+            const auto overlaps = [&](const auto& stretch) {
+                return right > 1.001 * stretch.first && 1.001 * left < stretch.second;
+            };
+            watched_[panel] = divisible(left, right) && std::ranges::any_of(stretches, overlaps);
+        }
+    }
 
     /// For a function whose integral up to each age matters, relative to that integral or `floor`.
     void watch_integral(const Matrix<double>& functions, std::size_t column, double tolerance, double floor) {
@@ -170,7 +180,7 @@ class Excess {
         const Matrix<double> by_column = functions.transposed();
         const auto values = by_column.row(column);
         for (std::size_t n = 0; n < values.size(); ++n) {
-            if (mesh_.nodes()[n] > from_) floor = std::max(floor, std::abs(values[n]));
+            if (watched_[n / mesh_.order()]) floor = std::max(floor, std::abs(values[n]));
             if (n % mesh_.order() == 0)
                 note(n / mesh_.order(), mesh_.roughness(values, n / mesh_.order()) / (tolerance * floor));
         }
@@ -180,15 +190,11 @@ class Excess {
 
   private:
     void note(std::size_t panel, double ratio) {
-        const double left = mesh_.edges()[panel];
-        const double right = mesh_.edges()[panel + 1];
-        if (right > from_ * 1.001 && left < to_ && divisible(left, right))
-            ratios_[panel] = std::max(ratios_[panel], ratio);
+        if (watched_[panel]) ratios_[panel] = std::max(ratios_[panel], ratio);
     }
 
     const Mesh& mesh_;
-    double from_;
-    double to_;
+    std::vector<bool> watched_;
     std::vector<double> ratios_;
 };
 
@@ -199,7 +205,7 @@ std::vector<double> excess_errors(const PairLaws& laws, const PairOperators& ope
     const PairHistories found = operators.follow({operators.mesh().size(), 0}, goal.outages);
     const double tolerance = 3 * goal.tolerance();
     const double floor = traits(goal.pointwise).floor;
-    Excess excess(operators.mesh(), goal.from, goal.to);
+    Excess excess(operators.mesh(), goal.stretches);
     switch (goal.pointwise) {
         case Measure::reliability:
             excess.watch_integral(found.failure, both_new, tolerance, 0.3);
@@ -229,7 +235,7 @@ std::vector<double> excess_errors(const PairLaws& laws, const PairOperators& ope
     }
     std::vector<double> ratios = excess.ratios();
     if (!laws.life->breakpoints().empty()) {
-        Excess everywhere(operators.mesh(), 0, infinity);
+        Excess everywhere(operators.mesh(), {{0, infinity}});
         everywhere.watch_integral(found.repairs, both_new, std::pow(tolerance, 0.7), 1);
         everywhere.watch_integral(found.failure, both_new, std::pow(tolerance, 0.7), 1);
         std::ranges::transform(ratios, everywhere.ratios(), ratios.begin(), std::ranges::max);
@@ -254,23 +260,27 @@ Edges refined(const Mesh& mesh, const std::vector<double>& ratios, const Edges& 
 }  // namespace
 
 PairGoal::PairGoal(const PairLaws& laws, const Query& query, int wanted_digits)
-    : digits(wanted_digits), outages(traits(query.measure).horizon != Horizon::lifetime), from(infinity), to(infinity) {
-    const auto first = std::ranges::upper_bound(query.t, 0.0);
-    if (first == query.t.end()) return;
-    const auto rounded = [&](double time, double up) {
-        return laws.median_life * std::pow(4.0, std::floor(std::log2(time / laws.median_life) / 2) + up);
-    };
+    : digits(wanted_digits), outages(traits(query.measure).horizon != Horizon::lifetime) {
+    if (query.t.empty()) return;
     // Earlier than this, too few units have failed to show above the measure's floor.
     const bool relative = query.measure == Measure::failure_density || traits(query.measure).floor < 1e-6;
-    const double negligible = tolerance() * (relative ? 1e-13 : 1e-2);
+    const double negligible = tolerance() * (relative && query.measure != Measure::expected_idle_time ? 1e-13 : 1e-2);
     const bool one_failure = query.measure == Measure::expected_repairs || query.measure == Measure::idle_probability ||
                              query.measure == Measure::expected_idle_time;
-    const double earliest =
-        std::max({0.8 * *first, laws.life->ppf(one_failure ? negligible : std::sqrt(negligible)), 1e-200});
-    if (earliest > 4 * reach(laws, *this)) return;
-    pointwise = query.measure;
-    from = rounded(earliest, 0);
-    to = rounded(std::max(1.25 * query.t.back(), earliest), 1);
+    const double earliest = std::max(laws.life->ppf(one_failure ? negligible : std::sqrt(negligible)), 1e-200);
+    const double latest = 2 * reach(laws, *this);
+    const auto rounded = [&](double time) {
+        return laws.median_life * std::exp2(std::floor(std::log2(time / laws.median_life)));
+    };
+    for (const double asked : query.t) {
+        const double time = std::max(asked, earliest);
+        if (time > latest) break;
+        if (!stretches.empty() && 1.2 * time < stretches.back().second) continue;
+        const double start = rounded(0.7 * time);
+        if (stretches.empty() || start > stretches.back().second) stretches.emplace_back(start, 0);
+        stretches.back().second = 2 * rounded(1.2 * time);
+        pointwise = query.measure;
+    }
 }
 
 double PairGoal::tolerance() const { return std::max(std::pow(10.0, -digits - 1), 1e-15); }

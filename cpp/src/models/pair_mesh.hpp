@@ -6,8 +6,11 @@
 #pragma once
 
 #include <optional>
+#include <utility>
+#include <vector>
 
 #include "models/pair_operators.hpp"
+#include "numerics/checks.hpp"
 #include "simulation/query.hpp"
 
 namespace standfast::detail {
@@ -18,12 +21,12 @@ struct PairGoal {
     bool operator==(const PairGoal&) const = default;
 
     [[nodiscard]] double tolerance() const;
+    [[nodiscard]] double earliest() const { return stretches.empty() ? infinity : stretches.front().first; }
 
     int digits;
     bool outages;
-    Measure pointwise = Measure::mttf;  ///< the measure to be resolved between `from` and `to`; `mttf` for none
-    double from;
-    double to;
+    Measure pointwise = Measure::mttf;  ///< the measure to be resolved on the `stretches` of age; `mttf` for none
+    std::vector<std::pair<double, double>> stretches;
 };
 
 /// Nothing if the life law alone needs more nodes than are allowed.

@@ -101,7 +101,7 @@ class Measures {
                           .precision = equations_.precision() / 4,  // errors of the terms are not all of one sign
                           .frequency = [this](double time) { return equations_.frequency(time); }};
         constexpr double microseconds_per_window = 1e6;
-        const double affordable = std::clamp(microseconds_per_window / equations_.cost(), 512.0, 65536.0);
+        const double affordable = std::clamp(microseconds_per_window / equations_.cost(), 1024.0, 65536.0);
         problem.max_terms = std::bit_floor(static_cast<std::size_t>(affordable));
         return invert(problem, query.t);
     }

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <array>
 
+#include "numerics/instruction_set.hpp"
 #include "numerics/parallel.hpp"
 #include "numerics/products.hpp"
 
@@ -31,8 +32,8 @@ class Overlaps {
           scales_(order_, 1),
           entering_(2 * order_, order_ * order_),
           excess_(2 * order_),
-          points_(order_ * order_),
-          lagrange_(order_, order_ * order_),
+          points_(order_ * order_ + 8),  // with room for a last, partly used vector
+          lagrange_(order_, points_.size()),
           corner_(order_, order_),
           found_(order_, order_) {
         for (std::size_t n = 0; n < order_; ++n) {
@@ -62,23 +63,21 @@ class Overlaps {
   private:
     /// lagrange_(n, k) = L_n(points_[k]) for the first `count` points, as products from both ends: no division.
     void evaluate_lagrange(std::size_t count) {
-        std::vector<double>& product = product_;
-        product.assign(count, 1);
-        for (std::size_t n = 0; n < order_; ++n) {
-            double* row = &lagrange_(n, 0);
-            for (std::size_t k = 0; k < count; ++k) {
-                row[k] = scales_[n] * product[k];
-                product[k] *= points_[k] - rule_.nodes[n];
+        vectorised([this, count](auto lanes) {
+            for (std::size_t k = 0; k < count; k += lanes) {
+                const Vector<lanes> x = vector_at<lanes>(&points_[k]).lanes;
+                Vector<lanes> product = Vector<lanes>{} + 1;
+                for (std::size_t n = 0; n < order_; ++n) {
+                    vector_at<lanes>(&lagrange_(n, k)).lanes = scales_[n] * product;
+                    product *= x - rule_.nodes[n];
+                }
+                product = Vector<lanes>{} + 1;
+                for (std::size_t n = order_; n-- > 0;) {
+                    vector_at<lanes>(&lagrange_(n, k)).lanes *= product;
+                    product *= x - rule_.nodes[n];
+                }
             }
-        }
-        product.assign(count, 1);
-        for (std::size_t n = order_; n-- > 0;) {
-            double* row = &lagrange_(n, 0);
-            for (std::size_t k = 0; k < count; ++k) {
-                row[k] *= product[k];
-                product[k] *= points_[k] - rule_.nodes[n];
-            }
-        }
+        });
     }
 
     /// The Legendre series, in ζ, of the overlap of two reference panels when one has entered the other by 1 + ζ.
@@ -151,10 +150,12 @@ class Overlaps {
             }
         }
         evaluate_lagrange(order_ * order_);
+        std::ranges::fill(corner_.entries(), 0);
         for (std::size_t n = 0; n < order_; ++n) {
-            std::array<double, max_gauss_order> sums{};
-            add_product(1, order_, order_, {masses.data(), 0}, {&lagrange_(n, 0), order_}, {sums.data(), 0});
-            for (std::size_t m = 0; m < order_; ++m) found_(n, m) += rule_.weights[m] * sums[m];
+            add_product(1, order_, order_, {masses.data(), 0}, {&lagrange_(n, 0), order_}, {&corner_(n, 0), 0});
+        }
+        for (std::size_t n = 0; n < order_; ++n) {
+            for (std::size_t m = 0; m < order_; ++m) found_(n, m) += rule_.weights[m] * corner_(n, m);
         }
         return true;
     }
@@ -167,7 +168,6 @@ class Overlaps {
     // Work space.
     std::vector<double> excess_;
     std::vector<double> points_;
-    std::vector<double> product_;
     Matrix<double> lagrange_;
     Matrix<double> corner_;
     Matrix<double> found_;

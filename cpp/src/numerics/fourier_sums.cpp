@@ -9,12 +9,12 @@
 namespace standfast::detail {
 namespace {
 
-std::vector<Complex> tapered(std::span<const Complex> terms) {
+std::vector<Complex> tapered(std::span<const Complex> terms, std::size_t whole) {
     constexpr double steepness = 11.6;  // leaves 1e-16 at either end
-    std::vector<Complex> result(terms.size());
-    for (std::size_t k = 0; k < terms.size(); ++k) {
-        const double position = static_cast<double>(k) / static_cast<double>(terms.size());
-        result[k] = terms[k] * (0.5 * std::erfc(steepness * (position - 0.5)));
+    std::vector<Complex> result(terms.begin(), terms.end());
+    for (std::size_t k = whole; k < terms.size(); ++k) {
+        const double position = static_cast<double>(k - whole) / static_cast<double>(terms.size() - whole);
+        result[k] *= 0.5 * std::erfc(steepness * (position - 0.5));
     }
     return result;
 }
@@ -73,14 +73,17 @@ Sum ContinuedFraction::operator()(double angle) const {
     return {times(first_, convergents[3]), safety * std::sqrt(spread) * std::abs(first_)};
 }
 
-TaperedSum::TaperedSum(std::span<const Complex> terms)
-    : all_(tapered(terms)), half_(tapered(terms.first(terms.size() / 2))) {}
+TaperedSum::TaperedSum(std::span<const Complex> terms, std::size_t whole)
+    : all_(tapered(terms, whole)), half_(tapered(terms.first((terms.size() + whole) / 2), whole)) {
+    // On a jump J the value is off by J / 2, and the sums differ by J / pi times the log of the ratio of their lengths.
+    const double ratio =
+        2.0 * static_cast<double>(terms.size() + whole) / static_cast<double>(terms.size() + 3 * whole);
+    safety_ = 1.75 / std::log(ratio);
+}
 
 Sum TaperedSum::operator()(double angle) const {
-    // On a jump J the two sums differ by J log(2) / pi, in their imaginary parts, and the value is off by J / 2.
-    constexpr double safety = 2.5;
     const Complex value = power_sum(all_, angle);
-    return {value, safety * std::abs(value - power_sum(half_, angle))};
+    return {value, safety_ * std::abs(value - power_sum(half_, angle))};
 }
 
 }  // namespace standfast::detail

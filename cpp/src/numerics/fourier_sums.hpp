@@ -31,12 +31,14 @@ class ContinuedFraction {
 /// linear and never breaks down, and gains digits quickly once N exceeds 100 over the angle to the nearest kink.
 class TaperedSum {
   public:
-    explicit TaperedSum(std::span<const Complex> terms);
+    /// The first `whole` terms are not tapered, and N counts the rest.
+    TaperedSum(std::span<const Complex> terms, std::size_t whole);
     [[nodiscard]] Sum operator()(double angle) const;
 
   private:
     std::vector<Complex> all_;
     std::vector<Complex> half_;
+    double safety_;
 };
 
 }  // namespace standfast::detail

@@ -176,25 +176,27 @@ class Inverter {
         return true;
     }
 
-    /// The terms of a window that reach the highest frequency at `time`, with room for the taper.
+    /// The terms of a window that reach the highest frequency at `time`.
     [[nodiscard]] double terms_needed(const Pass& pass, double time, double end) const {
-        return problem_.frequency ? (pass.continued_fraction ? 1.3 : 3) * problem_.frequency(time) * 2 * end / pi : 0;
+        return problem_.frequency ? (pass.continued_fraction ? 1.3 : 1.1) * problem_.frequency(time) * 2 * end / pi : 0;
     }
 
     void solve_window(const Pass& pass, Rows rows) {
         double needed = 0;
         for (const std::size_t row : rows)
             needed = std::max(needed, terms_needed(pass, times_[row], times_[rows.back()]));
-        if (needed > static_cast<double>(pass.last_terms)) {
-            result_.solution.limit =
-                "the function oscillates too often for " + std::to_string(pass.last_terms) + " terms";
+        // Ripples must be reached at any cost, within reason; kinks only get what is affordable.
+        const std::size_t most = pass.continued_fraction ? pass.last_terms : 8 * pass.last_terms;
+        if (needed > static_cast<double>(most)) {
+            result_.solution.limit = "the function oscillates too often for " + std::to_string(most) + " terms";
             return;
         }
         Series series = plan(rows);
-        for (std::size_t count = pass.first_terms; !rows.empty(); count *= 2) {
+        const auto whole = pass.continued_fraction ? 0 : static_cast<std::size_t>(needed);
+        for (std::size_t count = std::max(pass.first_terms, whole); !rows.empty(); count *= 2) {
             const bool last = 2 * count > pass.last_terms;
-            if (!last && static_cast<double>(count) < needed) continue;
-            if (!extend(series, count)) {
+            if (!last && static_cast<double>(whole + count) < needed) continue;
+            if (!extend(series, whole + count)) {
                 result_.solution.limit = "the transform is not finite near s = " + text(series.damping, 3);
                 return;
             }
@@ -203,7 +205,7 @@ class Inverter {
                 if (pass.continued_fraction) {
                     sum_column(ContinuedFraction(series.terms[column]), series, column, rows, improvable);
                 } else {
-                    sum_column(TaperedSum(series.terms[column]), series, column, rows, improvable);
+                    sum_column(TaperedSum(series.terms[column], whole), series, column, rows, improvable);
                 }
             }
             Rows remaining;

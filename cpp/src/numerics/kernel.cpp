@@ -3,62 +3,65 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <numeric>
+#include <utility>
+
+#include "numerics/instruction_set.hpp"
 
 namespace standfast::detail {
 namespace {
 
-/// Sums over weighted points, kept in lanes so that the recurrence runs on several points at once.
+/// Sums over weighted points. They are gathered first, so that the recurrence runs on many at once.
 class MomentSums {
   public:
-    explicit MomentSums(std::size_t count) : count_(count) { std::fill_n(sums_.begin(), count, Lanes{}); }
+    explicit MomentSums(std::span<double> excess) : excess_(excess) { std::ranges::fill(excess, 0); }
 
     /// `offset` is ζ + 1.
     void add(double offset, double mass) {
         offsets_[used_] = offset;
         masses_[used_] = mass;
-        if (++used_ == lanes) flush();
+        if (++used_ == masses_.size()) flush();
     }
 
-    double finish(std::span<double> excess) {
+    double finish() {
         if (used_ > 0) flush();
-        for (std::size_t j = 0; j < count_; ++j) {
-            double sum = 0;
-            for (const double lane : sums_[j]) sum += lane;
-            excess[j] = j % 2 == 0 ? sum : -sum;
-        }
-        const double mass = excess[0];
-        excess[0] = 0;
-        return mass;
+        return std::exchange(excess_[0], 0);
     }
 
   private:
-    static constexpr std::size_t lanes = 8;
-    using Lanes = std::array<double, lanes>;
-
     /// Legendre's recurrence for D_j = mass (P_j(1 - offset) - 1).
     void flush() {
-        std::fill(masses_.begin() + static_cast<std::ptrdiff_t>(used_), masses_.end(), 0);
-        Lanes before{};
-        Lanes current{};
-        for (std::size_t k = 0; k < lanes; ++k) sums_[0][k] += masses_[k];
-        for (std::size_t j = 1; j < count_; ++j) {
-            const double back = static_cast<double>(j - 1) / static_cast<double>(j);
-            for (std::size_t k = 0; k < lanes; ++k) {
-                const double next =
-                    (1 + back) * (current[k] - offsets_[k] * (masses_[k] + current[k])) - back * before[k];
-                before[k] = current[k];
-                current[k] = next;
-                sums_[j][k] += next;
+        for (; used_ % 8 != 0; ++used_) offsets_[used_] = masses_[used_] = 0;
+        const std::size_t count = std::exchange(used_, 0);
+        alignas(64) Points older;
+        alignas(64) Points newer;
+        std::fill_n(older.begin(), count, 0);
+        std::fill_n(newer.begin(), count, 0);
+        excess_[0] += std::reduce(masses_.begin(), masses_.begin() + static_cast<std::ptrdiff_t>(count));
+        vectorised([&](auto /*lanes*/) {
+            double* before = older.data();
+            double* current = newer.data();
+            for (std::size_t j = 1; j < excess_.size(); ++j, std::swap(before, current)) {
+                const double back = static_cast<double>(j - 1) / static_cast<double>(j);
+                Vector<8> sum{};
+                for (std::size_t k = 0; k < count; k += 8) {
+                    const Vector<8> last = vector_at<8>(current + k).lanes;
+                    const Vector<8> moved = vector_at<8>(&offsets_[k]).lanes * (vector_at<8>(&masses_[k]).lanes + last);
+                    const Vector<8> next = (1 + back) * (last - moved) - back * vector_at<8>(before + k).lanes;
+                    vector_at<8>(before + k).lanes = next;
+                    sum += next;
+                }
+                const double total = (sum[0] + sum[1] + (sum[2] + sum[3])) + (sum[4] + sum[5] + (sum[6] + sum[7]));
+                excess_[j] += j % 2 == 0 ? total : -total;
             }
-        }
-        used_ = 0;
+        });
     }
 
-    std::size_t count_;
+    using Points = std::array<double, 256>;
+    std::span<double> excess_;
     std::size_t used_ = 0;
-    Lanes offsets_{};
-    Lanes masses_{};
-    std::array<Lanes, max_gauss_order> sums_;
+    alignas(64) Points offsets_;
+    alignas(64) Points masses_;
 };
 
 /// The degree that a polynomial of `count` coefficients has, to rounding, on this share of its interval.
@@ -69,7 +72,7 @@ std::size_t effective_degree(double share, std::size_t count) {
 }  // namespace
 
 double Kernel::moments(double left, double right, std::span<double> excess) const {
-    MomentSums sums(excess.size());
+    MomentSums sums(excess);
     const double scale = 2 / (right - left);
     for (auto atom = std::ranges::lower_bound(atoms, left, {}, &PointMass::at); atom != atoms.end() && atom->at < right;
          ++atom) {
@@ -96,7 +99,7 @@ double Kernel::moments(double left, double right, std::span<double> excess) cons
                      length * rule.weights[n] / 2 * values[n]);
         }
     }
-    return sums.finish(excess);
+    return sums.finish();
 }
 
 std::vector<double> Kernel::project(const Mesh& mesh) const {

@@ -7,6 +7,8 @@
 #include <memory>
 #include <numbers>
 
+#include "numerics/instruction_set.hpp"
+
 namespace standfast::detail {
 namespace {
 
@@ -97,19 +99,25 @@ double legendre_sum(std::span<const double> coefficients, double x) {
 }
 
 void legendre_sums(std::span<const double> coefficients, std::span<double> points) {
-    std::array<double, max_gauss_order> next;
-    std::array<double, max_gauss_order> after;
-    std::fill_n(next.begin(), points.size(), 0);
-    std::fill_n(after.begin(), points.size(), 0);
-    for (std::size_t m = coefficients.size(); m-- > 0;) {
-        for (std::size_t n = 0; n < points.size(); ++n) {
-            const double current =
-                coefficients[m] - recurrence.back[m + 1] * after[n] + recurrence.up[m] * points[n] * next[n];
-            after[n] = next[n];
-            next[n] = current;
-        }
+    constexpr std::size_t group = 24;  // enough at once to hide the latency of each step
+    for (; !points.empty(); points = points.subspan(std::min(group, points.size()))) {
+        std::array<double, group> x{};
+        std::copy_n(points.begin(), std::min(group, points.size()), x.begin());
+        vectorised([&](auto lanes) {
+            std::array<Vector<lanes>, group / lanes> next{};
+            std::array<Vector<lanes>, group / lanes> after{};
+            for (std::size_t m = coefficients.size(); m-- > 0;) {
+                for (std::size_t n = 0; n < next.size(); ++n) {
+                    const Vector<lanes> current = coefficients[m] - recurrence.back[m + 1] * after[n] +
+                                                  recurrence.up[m] * vector_at<lanes>(&x[n * lanes]).lanes * next[n];
+                    after[n] = next[n];
+                    next[n] = current;
+                }
+            }
+            for (std::size_t n = 0; n < next.size(); ++n) vector_at<lanes>(&x[n * lanes]).lanes = next[n];
+        });
+        std::copy_n(x.begin(), std::min(group, points.size()), points.begin());
     }
-    std::copy_n(next.begin(), points.size(), points.begin());
 }
 
 Complex expm1(Complex z) {

@@ -31,7 +31,7 @@ void legendre_values(double x, std::span<double> values);
 
 double legendre_sum(std::span<const double> coefficients, double x);
 
-/// Replaces each of up to `max_gauss_order` points by the series' value there; several times faster than one by one.
+/// Replaces each of the points by the series' value there; several times faster than one by one.
 void legendre_sums(std::span<const double> coefficients, std::span<double> points);
 
 /// moments[m] = the mean over [-1, 1] of P_m(x) exp(-z (x + 1)), to rounding for any z with Re z > -300. For a tiny

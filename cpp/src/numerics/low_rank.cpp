@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "numerics/checks.hpp"
+#include "numerics/instruction_set.hpp"
 #include "numerics/parallel.hpp"
 #include "numerics/products.hpp"
 
@@ -13,15 +14,51 @@ namespace standfast::detail {
 namespace {
 
 /// Complex numbers as rows of two reals, which the standard guarantees.
-const double* parts(const Complex* numbers) { return reinterpret_cast<const double*>(numbers); }
 double* parts(Complex* numbers) { return reinterpret_cast<double*>(numbers); }
 
 /// The first `rows` rows of `matrix`, times a complex column for its first columns.
 std::vector<Complex> multiply(const Matrix<double>& matrix, std::size_t rows, std::span<const Complex> column) {
+    const std::size_t count = column.size();
+    std::vector<double> real(count);
+    std::vector<double> imaginary(count);
+    for (std::size_t j = 0; j < count; ++j) {
+        real[j] = column[j].real();
+        imaginary[j] = column[j].imag();
+    }
     std::vector<Complex> result(rows);
-    add_product(rows, column.size(), 2, {matrix.entries().data(), matrix.columns()}, {parts(column.data()), 2},
-                {parts(result.data()), 2});
+    vectorised([&](auto /*lanes*/) {
+        for (std::size_t i = 0; i < rows; ++i) {
+            const double* row = matrix.row(i).data();
+            Vector<4> x{};
+            Vector<4> y{};
+            std::size_t j = 0;
+            for (; j + 4 <= count; j += 4) {
+                const Vector<4> entries = vector_at<4>(row + j).lanes;
+                x += entries * vector_at<4>(&real[j]).lanes;
+                y += entries * vector_at<4>(&imaginary[j]).lanes;
+            }
+            Complex sum(x[0] + x[1] + (x[2] + x[3]), y[0] + y[1] + (y[2] + y[3]));
+            for (; j < count; ++j) sum += row[j] * column[j];
+            result[i] = sum;
+        }
+    });
     return result;
+}
+
+double largest_size(std::span<const double> row) {
+    double largest = 0;
+    vectorised([&](auto /*lanes*/) {
+        Vector<8> sizes{};
+        std::size_t j = 0;
+        for (; j + 8 <= row.size(); j += 8) {
+            const Vector<8> entries = vector_at<8>(&row[j]).lanes;
+            sizes = entries > sizes ? entries : sizes;
+            sizes = -entries > sizes ? -entries : sizes;
+        }
+        for (std::size_t lane = 0; lane < 8; ++lane) largest = std::max(largest, sizes[lane]);
+        for (; j < row.size(); ++j) largest = std::max(largest, std::abs(row[j]));
+    });
+    return largest;
 }
 
 double length(const std::vector<Complex>& vector) {
@@ -92,13 +129,18 @@ std::optional<std::vector<Complex>> solve_by_iteration(const Matrix<double>& rig
 std::vector<Complex> solve_by_elimination(const Matrix<double>& right, std::span<const Complex> weights,
                                           const Matrix<double>& responses) {
     const std::size_t rank = right.rows();
-    Matrix<Complex> weighted(weights.size(), rank + 1);
-    for (std::size_t n = 0; n < weights.size(); ++n) {
-        for (std::size_t j = 0; j <= rank; ++j) weighted(n, j) = weights[n] * responses(n, j);
-    }
     Matrix<Complex> product(rank, rank + 1);
-    add_product(rank, weights.size(), 2 * (rank + 1), {right.entries().data(), right.columns()},
-                {parts(weighted.entries().data()), 2 * (rank + 1)}, {parts(product.entries().data()), 2 * (rank + 1)});
+    constexpr std::size_t batch = 64;  // nodes at a time, which stay in the nearest cache
+    std::vector<Complex> weighted(batch * (rank + 1));
+    for (std::size_t first = 0; first < weights.size() && rank > 0; first += batch) {
+        const std::size_t count = std::min(batch, weights.size() - first);
+        for (std::size_t n = 0; n < count; ++n) {
+            for (std::size_t j = 0; j <= rank; ++j)
+                weighted[n * (rank + 1) + j] = weights[first + n] * responses(first + n, j);
+        }
+        add_product(rank, count, 2 * (rank + 1), {&right(0, first), right.columns()},
+                    {parts(weighted.data()), 2 * (rank + 1)}, {parts(product.entries().data()), 2 * (rank + 1)});
+    }
     Matrix<Complex> system = Matrix<Complex>::identity(rank);
     std::vector<Complex> known(rank);
     for (std::size_t i = 0; i < rank; ++i) {
@@ -132,12 +174,11 @@ LowRank low_rank(Matrix<double> matrix, std::span<const double> row_weights, std
         const auto row = matrix.row(i);
         for (std::size_t k = caught_up[i]; k < pivot_rows.size(); ++k) {
             const double share = shares[i].emplace_back(row[pivot_columns[k]]);
-            for (std::size_t j = 0; share != 0 && j < columns; ++j) row[j] -= share * pivot_rows[k][j];
+            const double factor = -share;
+            if (share != 0) add_product(1, 1, columns, {&factor, 0}, {pivot_rows[k].data(), 0}, {row.data(), 0});
         }
         caught_up[i] = pivot_rows.size();
-        const auto largest = std::ranges::max_element(row, {}, [](double entry) { return std::abs(entry); });
-        sizes[i] = std::abs(*largest);
-        return static_cast<std::size_t>(largest - row.begin());
+        return sizes[i] = largest_size(row);
     };
     for (bool done = rows == 0; !done;) {
         poll_interrupt();
@@ -146,7 +187,9 @@ LowRank low_rank(Matrix<double> matrix, std::span<const double> row_weights, std
         if (bound <= tolerance) {
             for (std::size_t other = 0; other < rows; ++other) catch_up(other);
             done = std::ranges::max(sizes) <= tolerance;
-        } else if (const std::size_t j = catch_up(i); sizes[i] > std::max(bound / 4, tolerance)) {
+        } else if (catch_up(i) > std::max(bound / 4, tolerance)) {
+            std::size_t j = 0;
+            while (std::abs(matrix(i, j)) != sizes[i]) ++j;
             auto& pivot_row = pivot_rows.emplace_back(matrix.row(i).begin(), matrix.row(i).end());
             for (double& entry : pivot_row) entry /= matrix(i, j);
             pivot_columns.push_back(j);
@@ -163,7 +206,7 @@ LowRank low_rank(Matrix<double> matrix, std::span<const double> row_weights, std
 std::vector<Complex> solve_reduced(const Matrix<double>& right, std::span<const Complex> weights,
                                    const Matrix<double>& responses, bool direct) {
     // A step of iteration costs two columns of the matrix that elimination needs, and about ten steps are usual.
-    constexpr std::size_t largest_for_elimination = 18;
+    constexpr std::size_t largest_for_elimination = 24;
     std::optional<std::vector<Complex>> unknowns;
     if (!direct && right.rows() > largest_for_elimination) unknowns = solve_by_iteration(right, weights, responses);
     if (!unknowns) unknowns = solve_by_elimination(right, weights, responses);
@@ -173,9 +216,17 @@ std::vector<Complex> solve_reduced(const Matrix<double>& right, std::span<const 
 
 Complex weighted_sum(std::span<const Complex> weights, const Matrix<double>& responses,
                      std::span<const Complex> coefficients) {
-    const std::vector<Complex> function = multiply(responses, weights.size(), coefficients);
+    const std::size_t count = coefficients.size();
+    std::vector<double> sums(2 * count);  // the real parts, then the imaginary ones
+    std::vector<double> split(2 * weights.size());
+    for (std::size_t n = 0; n < weights.size(); ++n) {
+        split[n] = weights[n].real();
+        split[weights.size() + n] = weights[n].imag();
+    }
+    add_product(2, weights.size(), count, {split.data(), weights.size()},
+                {responses.entries().data(), responses.columns()}, {sums.data(), count});
     Complex sum = 0;
-    for (std::size_t n = 0; n < weights.size(); ++n) sum += times(weights[n], function[n]);
+    for (std::size_t j = 0; j < count; ++j) sum += times({sums[j], sums[count + j]}, coefficients[j]);
     return sum;
 }
 

@@ -6,6 +6,8 @@
 #include <numeric>
 #include <utility>
 
+#include "numerics/products.hpp"
+
 namespace standfast::detail {
 
 Mesh::Mesh(std::vector<double> edges, std::size_t order)
@@ -67,11 +69,16 @@ std::vector<Complex> Mesh::exponential_weights(Complex s, double cutoff) const {
         const std::size_t count = significant_moments(z, order);
         exponential_moments(z, {moments.data(), count});
         const Complex scale = width(panel) * std::exp(-s * edges_[panel]);
-        Complex* weights = &result[panel * order];
+        std::array<double, 2 * max_gauss_order> parts;  // of the moments: the real ones, then the imaginary ones
         for (std::size_t m = 0; m < count; ++m) {
             const Complex moment = times(scale, moments[m]);
-            for (std::size_t n = 0; n < order; ++n) weights[n] += rule_->analysis[m * order + n] * moment;
+            parts[m] = moment.real();
+            parts[count + m] = moment.imag();
         }
+        std::array<double, 2 * max_gauss_order> sums;
+        std::fill_n(sums.begin(), 2 * order, 0);
+        add_product(2, count, order, {parts.data(), count}, {rule_->analysis.data(), order}, {sums.data(), order});
+        for (std::size_t n = 0; n < order; ++n) result[panel * order + n] = {sums[n], sums[order + n]};
     }
     return result;
 }
