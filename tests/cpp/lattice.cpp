@@ -7,7 +7,6 @@
 
 #include "numerics/fft.hpp"
 #include "numerics/richardson.hpp"
-#include "standfast/distributions/families.hpp"
 
 using namespace standfast;
 using namespace standfast::detail;
@@ -21,27 +20,6 @@ TEST_CASE("series multiply and invert") {
             CHECK(std::abs(ramp[k] - static_cast<double>(k + 1)) < 1e-11);
             CHECK(std::abs(difference[k] - (k == 0) + (k == 1)) < 1e-12);
         }
-    }
-}
-
-TEST_CASE("hat weights are relatively accurate in the tail, and keep mass and mean") {
-    for (const double step : {0.002, 0.7}) {
-        const auto count = static_cast<std::size_t>(45 / step);
-        const std::vector<double> weights = HatWeights(Exponential({.rate = 1}))(step, count);
-        const double exact =
-            4 * std::pow(std::sinh(step / 2), 2) / step * std::exp(-step * static_cast<double>(count - 1));
-        CHECK(std::abs(weights.back() / exact - 1) < 1e-10);
-    }
-    for (const Law& law : {Law(Gamma({.shape = 0.3, .rate = 1})), Law(Empirical({{0, 0.3, 2.77}}))}) {
-        const std::vector<double> weights = HatWeights(law)(0.1, 500);
-        double mass = 0;
-        double mean = 0;
-        for (std::size_t k = 0; k < weights.size(); ++k) {
-            mass += weights[k];
-            mean += weights[k] * 0.1 * static_cast<double>(k);
-        }
-        CHECK(std::abs(mass - 1) < 1e-14);
-        CHECK(std::abs(mean - law->mean()) < 1e-14);
     }
 }
 

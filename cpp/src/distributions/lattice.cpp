@@ -2,13 +2,43 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
-#include "distributions/density.hpp"
 #include "numerics/checks.hpp"
+#include "numerics/fft.hpp"
 #include "numerics/parallel.hpp"
 
 namespace standfast::detail {
+namespace {
+
+constexpr double max_points = 1U << 21U;
+
+/// The places of the masses after the first, if summing over them directly takes under a third of a second.
+std::optional<std::vector<std::size_t>> sparse_places(std::span<const double> masses) {
+    std::vector<std::size_t> places;
+    for (std::size_t k = 1; k < masses.size(); ++k) {
+        if (masses[k] != 0) places.push_back(k);
+    }
+    if (static_cast<double>(places.size()) * static_cast<double>(masses.size()) > 3e8) return {};
+    return places;
+}
+
+double norm(std::span<const double> values) {
+    return std::sqrt(std::inner_product(values.begin(), values.end(), values.begin(), 0.0));
+}
+double total(std::span<const double> values) { return std::accumulate(values.begin(), values.end(), 0.0); }
+
+double shifted_sum(std::span<const double> masses, std::span<const std::size_t> places, std::span<const double> values,
+                   std::size_t k) {
+    if (k % 4096 == 0) poll_interrupt();
+    double sum = 0;
+    for (auto place = places.begin(); place != places.end() && *place <= k; ++place)
+        sum += masses[*place] * values[k - *place];
+    return sum;
+}
+
+}  // namespace
 
 double lattice_position(double time, double step) {
     const double position = time / step;
@@ -34,39 +64,71 @@ std::optional<double> common_unit(std::span<const double> times, double least) {
     return longest / parts;
 }
 
-HatWeights::HatWeights(const Law& law) : density_(tabulate_density(*law, 1e-34)), atoms_(law->atoms()) {}
-
-std::vector<double> HatWeights::operator()(double step, std::size_t count) const {
-    std::vector<double> weights(count + 1);
-    const auto share_out = [&](std::size_t cell, double fraction, double mass) {
-        weights[cell] += (1 - fraction) * mass;
-        weights[cell + 1] += fraction * mass;
-    };
-    const auto end = static_cast<double>(count);
-    for (const Atom& atom : atoms_) {
-        const double position = lattice_position(atom.time, step);
-        if (position < end) share_out(static_cast<std::size_t>(position), position - std::floor(position), atom.mass);
-    }
-    for (std::size_t panel = 0; panel < density_.panels() && density_.edges()[panel] / step < end; ++panel) {
-        const double left = density_.edges()[panel];
-        const double width = density_.edges()[panel + 1] - left;
-        // Few nodes integrate a small part of a resolved panel to rounding.
-        const GaussRule& rule = gauss_rule(step < width / 64 ? 4 : 9);
-        double from = 0;
-        for (auto cell = static_cast<std::size_t>(left / step); cell < count && from < width; ++cell) {
-            if (cell % 4096 == 0) poll_interrupt();
-            const double offset = left - static_cast<double>(cell) * step;
-            const double to = std::clamp(step - offset, from, width);
-            for (std::size_t n = 0; n < rule.order; ++n) {
-                const double x = from + (to - from) * (1 + rule.nodes[n]) / 2;
-                const double density = std::max(0.0, legendre_sum(density_.coefficients(panel), 2 * x / width - 1));
-                share_out(cell, std::clamp((offset + x) / step, 0.0, 1.0), (to - from) / 2 * rule.weights[n] * density);
-            }
-            from = to;
+std::optional<Lattice> Lattice::holding(std::span<const Law> laws, double horizon) {
+    std::vector<double> times;
+    for (const Law& law : laws) {
+        for (const Atom& atom : law->atoms()) {
+            if (atom.time > 0 && atom.time <= horizon * (1 + 1e-12)) times.push_back(atom.time);
         }
     }
-    weights.pop_back();
-    return weights;
+    const std::optional<double> step = times.empty() ? horizon : common_unit(times, horizon / max_points);
+    if (!step) return {};
+    return Lattice{*step, static_cast<std::size_t>(lattice_position(horizon, *step)) + 1};
+}
+
+std::size_t Lattice::index(double t) const { return static_cast<std::size_t>(lattice_position(t, step)); }
+
+std::vector<double> Lattice::masses(const Law& law, bool early) const {
+    std::vector<double> result(size);
+    for (const Atom& atom : law->atoms()) {
+        const double position = lattice_position(atom.time, step);
+        const double point = early ? std::floor(position) : std::ceil(position);
+        if (point < static_cast<double>(size)) result[static_cast<std::size_t>(point)] += atom.mass;
+    }
+    return result;
+}
+
+LatticeValues lattice_convolution(const LatticeValues& masses, const LatticeValues& values) {
+    const std::size_t size = values.values.size();
+    LatticeValues result{std::vector<double>(size), masses.relative + values.relative,
+                         values.absolute + masses.absolute * std::sqrt(size) * std::ranges::max(values.values)};
+    if (const auto places = sparse_places(masses.values)) {
+        for (std::size_t k = 0; k < size; ++k) {
+            result.values[k] =
+                masses.values[0] * values.values[k] + shifted_sum(masses.values, *places, values.values, k);
+        }
+        result.relative += epsilon * (2 + std::sqrt(places->size()));
+    } else {
+        result.values = convolve(masses.values, values.values, size);
+        result.absolute += 8 * epsilon * norm(masses.values) * norm(values.values);
+    }
+    return result;
+}
+
+LatticeValues lattice_renewal(const LatticeValues& masses, LatticeValues forcing) {
+    const std::size_t size = forcing.values.size();
+    const double leaving = 1 - masses.values[0];
+    double mean = std::max(0.0, 1 - total(masses.values)) * static_cast<double>(size);
+    for (std::size_t k = 1; k < size; ++k) mean += masses.values[k] * static_cast<double>(k);
+    const double renewals = 2 * static_cast<double>(size) / mean;  // a bound on their expected number
+
+    std::vector<double>& values = forcing.values;
+    double per_renewal = masses.absolute * std::sqrt(size);
+    if (const auto places = sparse_places(masses.values)) {
+        for (std::size_t k = 0; k < size; ++k)
+            values[k] = (values[k] + shifted_sum(masses.values, *places, values, k)) / leaving;
+        forcing.relative += renewals * (masses.relative + epsilon * (2 + std::sqrt(places->size())));
+    } else {
+        std::vector<double> series = masses.values;
+        for (double& term : series) term = -term;
+        series[0] = leaving;
+        const std::vector<double> visits = reciprocal_series(series, size);
+        forcing.absolute += 8 * epsilon * norm(visits) * norm(values) / renewals;
+        values = convolve(visits, values, size);
+        per_renewal += masses.relative + 64 * epsilon;
+    }
+    forcing.absolute = renewals * (forcing.absolute + per_renewal * std::ranges::max(values));
+    return forcing;
 }
 
 }  // namespace standfast::detail

@@ -1,4 +1,4 @@
-// Laws on the lattice 0, step, 2 step, ...
+// Laws that are all atoms, on the lattice 0, step, 2 step, ...
 #pragma once
 
 #include <cstddef>
@@ -6,7 +6,6 @@
 #include <span>
 #include <vector>
 
-#include "numerics/piecewise.hpp"
 #include "standfast/distributions/law.hpp"
 
 namespace standfast::detail {
@@ -17,18 +16,31 @@ std::optional<double> common_unit(std::span<const double> times, double least);
 /// time / step, made whole if it is so up to rounding.
 double lattice_position(double time, double step);
 
-/// The masses E max(0, 1 - |X / step - k|), which keep the law's mass and mean. Nothing is subtracted, so they are
-/// relatively accurate in both tails down to about 1e-25. The law is tabulated once, and then a mass costs 0.1 µs.
-class HatWeights {
-  public:
-    explicit HatWeights(const Law& law);
+struct Lattice {
+    double step;
+    std::size_t size;
 
-    /// For k below `count`; what lies beyond is dropped.
-    [[nodiscard]] std::vector<double> operator()(double step, std::size_t count) const;
+    /// The coarsest lattice up to `horizon` that holds all the atoms of the laws, if it has at most 2^21 points.
+    static std::optional<Lattice> holding(std::span<const Law> laws, double horizon);
 
-  private:
-    Piecewise density_;
-    std::vector<Atom> atoms_;
+    /// The last point at or before t.
+    [[nodiscard]] std::size_t index(double t) const;
+
+    /// The law's atoms, each moved to the point at or after it, or with `early` at or before it.
+    [[nodiscard]] std::vector<double> masses(const Law& law, bool early = false) const;
 };
+
+/// Values on a lattice, each with an error of at most `relative` times itself plus `absolute`.
+struct LatticeValues {
+    std::vector<double> values;
+    double relative = 0;
+    double absolute = 0;
+};
+
+/// masses * values, for non-negative masses that sum to at most 1: directly if there are few, else by FFT.
+LatticeValues lattice_convolution(const LatticeValues& masses, const LatticeValues& values);
+
+/// Z = forcing + masses * Z, likewise.
+LatticeValues lattice_renewal(const LatticeValues& masses, LatticeValues forcing);
 
 }  // namespace standfast::detail

@@ -57,7 +57,11 @@ void fit(Panel& panel, const double* values) {
     panel.error = (error + jitter) * panel.width();
     panel.resolved =
         (level && error <= rounding + jitter) || indivisible || most * panel.right < 1e-280 || most < 1e-300;
-    panel.noisy = error > size(order / 2) / 30 && (error < 1e-11 * most || error * panel.width() < 1e-16);
+    int turns = 0;
+    for (std::size_t n = 2; n < order; ++n)
+        turns += (values[n] > values[n - 1]) != (values[n - 1] > values[n - 2]) ? 1 : 0;
+    const double harmless = turns > 3 || level ? 1e-13 : 0;
+    panel.noisy = error > size(order / 2) / 30 && (error < 1e-11 * most || error * panel.width() < harmless);
     if (indivisible) panel.series = {most / 2 + least / 2};
 }
 

@@ -26,6 +26,12 @@ struct Endless : Distribution {
 
 }  // namespace
 
+bool is_discrete(const Law& law) {
+    long double mass = 0;
+    for (const Atom& atom : law->atoms()) mass += atom.mass;
+    return mass > 1 - 1e-12;
+}
+
 Law exponential_life(double rate) { return rate == 0 ? Law(Endless()) : Law(Exponential({.rate = rate})); }
 
 std::optional<double> exponential_rate(const Law& law) {

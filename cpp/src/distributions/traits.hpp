@@ -16,6 +16,9 @@ inline constexpr std::size_t max_sample_size = 100'000'000;
 /// The rate, if the law is exponential under any name: Weibull or Gamma of shape 1, Erlang of one stage, and so on.
 std::optional<double> exponential_rate(const Law& law);
 
+/// Whether the law is all atoms.
+bool is_discrete(const Law& law);
+
 /// An exponential life whose rate may be 0. It then never ends: its mean, quantiles and samples are infinite, and its
 /// `exponential_rate` is 0.
 Law exponential_life(double rate);

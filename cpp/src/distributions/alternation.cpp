@@ -1,0 +1,95 @@
+#include "distributions/alternation.hpp"
+
+#include <algorithm>
+#include <array>
+#include <optional>
+
+#include "distributions/cycle.hpp"
+#include "distributions/lattice.hpp"
+#include "distributions/traits.hpp"
+
+namespace standfast::detail {
+namespace {
+
+using Times = std::span<const double>;
+using Cycle = std::array<Law, 2>;
+
+std::optional<Lattice> lattice_of(const Cycle& cycle, double horizon) {
+    return std::ranges::all_of(cycle, is_discrete) ? Lattice::holding(cycle, horizon) : std::nullopt;
+}
+
+/// U = F * (1 - G) + (F * G) * U
+LatticeValues lattice_downtime(const Cycle& cycle, const Lattice& lattice) {
+    const LatticeValues life{lattice.masses(cycle[0]), epsilon};
+    const LatticeValues repair{lattice.masses(cycle[1]), epsilon};
+    LatticeValues unfinished{std::vector<double>(lattice.size), epsilon};
+    long double sum = cycle[1]->sf(lattice.step * static_cast<double>(lattice.size - 1) * (1 + 8 * epsilon));
+    for (std::size_t k = lattice.size; k-- > 0; sum += repair.values[k])
+        unfinished.values[k] = static_cast<double>(sum);
+    return lattice_renewal(lattice_convolution(life, repair), lattice_convolution(life, unfinished));
+}
+
+Solution on_lattice(const Cycle& cycle, Times times, double floor) {
+    Solution solution(times.size(), floor);
+    std::ranges::fill(solution.error, infinity);
+    const std::optional<Lattice> lattice = lattice_of(cycle, times.back());
+    if (!lattice) return solution;
+    const LatticeValues down = lattice_downtime(cycle, *lattice);
+    for (std::size_t row = 0; row < times.size(); ++row) {
+        solution.value[row] = std::max(0.0, down.values[lattice->index(times[row])]);
+        solution.error[row] = down.relative * solution.value[row] + down.absolute;
+    }
+    return solution;
+}
+
+Solution by_inversion(const Cycle& cycle, Times times, double rtol, double floor) {
+    const auto transform = [&](Complex s) {
+        const Transforms life = transforms_of(cycle[0], s);
+        const Complex down = life.laplace * cycle[1]->sf_laplace(s);
+        return down / (life.sf_laplace + down) / s;
+    };
+    Inversion problem = cycle_inversion(cycle, transform, rtol);
+    problem.floor = floor;
+    return invert(problem, times).solution;
+}
+
+Marched by_marching(const Cycle& cycle, Times times, double rtol, double floor) {
+    Volterra equations = cycle_equations(cycle);
+    equations.forcing[1] = batch_of([&](double t) { return cycle[1]->sf(t); });
+    equations.floor = floor;
+    return march(equations, times, rtol);
+}
+
+}  // namespace
+
+Solution Alternation::downtime(Times times, double rtol, double floor) const {
+    const Cycle cycle{life, repair};
+    const bool discrete = std::ranges::all_of(cycle, is_discrete);
+    const auto inversion = [&](Times open) { return by_inversion(cycle, open, rtol, floor); };
+    Attempts attempts(times, rtol);
+    if (discrete) attempts.attempt_by_window("lattice", [&](Times open) { return on_lattice(cycle, open, floor); });
+    attempts.attempt("transform", inversion, smooth_from(cycle));
+    attempts.attempt("renewal", [&](Times open) { return by_marching(cycle, open, rtol, floor).solution; });
+    if (!discrete) attempts.attempt("transform", inversion, 0, smooth_from(cycle));
+    return attempts.best();
+}
+
+Alternation::Table Alternation::downtime_table(Times times, double rtol, double floor) const {
+    const Cycle cycle{life, repair};
+    Table table;
+    if (const std::optional<Lattice> lattice = lattice_of(cycle, times.back())) {
+        const LatticeValues down = lattice_downtime(cycle, *lattice);
+        for (std::size_t k = 0; k < lattice->size; ++k) {
+            if (k + 1 < lattice->size && down.values[k + 1] == down.values[k]) continue;
+            const double right = static_cast<double>(k + 1) * lattice->step;
+            table.value.append(right, std::array{down.values[k]});
+            table.error.append(right, std::array{down.relative * down.values[k] + down.absolute});
+        }
+        return table;
+    }
+    Marched marched = by_marching(cycle, times, rtol, floor);
+    if (marched.values.empty()) return {{}, {}, marched.solution.limit};
+    return {std::move(marched.values[0]), std::move(marched.errors[0]), marched.solution.limit};
+}
+
+}  // namespace standfast::detail

@@ -1,0 +1,102 @@
+#include "distributions/cycle.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "distributions/kernels.hpp"
+#include "numerics/parallel.hpp"
+
+namespace standfast::detail {
+
+Transforms transforms_of(const Law& law, Complex s) {
+    const Complex laplace = law->laplace(s);
+    return {laplace, std::norm(1.0 - laplace) > 0.25 ? (1.0 - laplace) / s : law->sf_laplace(s)};
+}
+
+Inversion cycle_inversion(std::span<const Law> cycle, std::function<Complex(Complex)> transform, double rtol) {
+    // A long tail hides a narrow peak from the variance, but not from the central quantiles.
+    double mean = 0;
+    double variance = 0;
+    double centre = 0;
+    double peak_variance = 0;
+    for (const Law& law : cycle) {
+        mean += law->mean();
+        variance += law->var();
+        centre += law->ppf(0.5);
+        peak_variance += std::min(law->var(), std::pow(law->ppf(0.7) - law->ppf(0.3), 2));
+    }
+    if (peak_variance == 0) peak_variance = variance;
+    return {.transform =
+                [transform = std::move(transform)](std::span<const Complex> s, std::span<Complex> values) {
+                    for (std::size_t k = 0; k < s.size(); ++k) {
+                        poll_interrupt();
+                        values[k] = transform(s[k]);
+                    }
+                },
+            .rtol = rtol,
+            .precision = 8 * epsilon,
+            .max_terms = 1U << 14U,
+            .frequency =
+                [=](double t) {
+                    return std::max(ringing_frequency(mean, variance, t), ringing_frequency(centre, peak_variance, t));
+                }};
+}
+
+Volterra cycle_equations(std::span<const Law> cycle) {
+    Volterra equations{.forcing = std::vector<Batch<double>>(cycle.size()), .cycle = 0};
+    for (std::size_t i = 0; i < cycle.size(); ++i) {
+        equations.terms.push_back({i, (i + 1) % cycle.size(), law_kernel(cycle[i])});
+        for (const double point : cycle[i]->breakpoints()) equations.delays.push_back(point);
+        equations.cycle += cycle[i]->isf(cycle[i]->sf(0) / 2);
+    }
+    return equations;
+}
+
+double smooth_from(std::span<const Law> cycle) {
+    if (std::ranges::none_of(cycle, [](const Law& law) { return law->atoms().empty(); })) return infinity;
+    double last = 0;
+    for (const Law& law : cycle) {
+        if (const std::vector<double> points = law->breakpoints(); !points.empty()) last += points.back();
+    }
+    return 20 * last;
+}
+
+Attempts::Attempts(std::span<const double> times, double rtol) : times_(times), rtol_(rtol), best_(times.size()) {
+    std::ranges::fill(best_.error, infinity);
+}
+
+void Attempts::attempt(const std::string& name, const Method& method, double after, double until) {
+    std::vector<std::size_t> rows;
+    std::vector<double> open;
+    for (std::size_t row = 0; row < times_.size(); ++row) {
+        if (times_[row] <= after || times_[row] > until || best_.relative_error(row) <= rtol_) continue;
+        rows.push_back(row);
+        open.push_back(times_[row]);
+    }
+    if (open.empty()) return;
+    const Solution found = method(open);
+    bool used = false;
+    for (std::size_t k = 0; k < rows.size(); ++k) {
+        used = used || found.error[k] < best_.error[rows[k]];
+        keep_better(best_, rows[k], found, k);
+    }
+    if (used && std::ranges::find(names_, name) == names_.end()) names_.push_back(name);
+    if (best_.limit.empty() || (used && found.worst_relative_error() > rtol_)) best_.limit = found.limit;
+}
+
+void Attempts::attempt_by_window(const std::string& name, const Method& method) {
+    for (auto last = times_.end(); last != times_.begin() && last[-1] > 0;) {
+        const double after = last[-1] / 16;
+        attempt(name, method, after, last[-1]);
+        last = std::upper_bound(times_.begin(), last, after);
+    }
+}
+
+std::string Attempts::methods() const {
+    std::string joined;
+    for (const std::string& name : names_) joined += (joined.empty() ? "" : "+") + name;
+    return joined.empty() ? "renewal" : joined;
+}
+
+}  // namespace standfast::detail

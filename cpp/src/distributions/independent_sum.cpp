@@ -1,0 +1,201 @@
+// The sum is split into atoms and a continuous rest. Only the rest is tabulated, and with its shifts taken out, so that
+// poles lie at 0, where doubles can follow them.
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+#include <utility>
+
+#include "distributions/kernels.hpp"
+#include "distributions/tabulated.hpp"
+#include "distributions/traits.hpp"
+#include "numerics/overlap.hpp"
+#include "numerics/parallel.hpp"
+#include "standfast/distributions/families.hpp"
+#include "standfast/distributions/renewal.hpp"
+
+namespace standfast {
+
+using namespace detail;
+
+namespace {
+
+constexpr long long max_terms = 1000;
+constexpr double max_pairs = 1e7;
+constexpr std::size_t max_kinks = 256;
+
+std::vector<Atom> add_atoms(const std::vector<Atom>& left, const std::vector<Atom>& right) {
+    if (const double pairs = static_cast<double>(left.size()) * static_cast<double>(right.size()); pairs > max_pairs) {
+        reject("the number of pairs of atoms in laws", "at most 1e7 (round the samples to a common unit)", pairs);
+    }
+    std::vector<Atom> sums;
+    for (const Atom& first : left) {
+        for (const Atom& second : right) sums.push_back({first.time + second.time, first.mass * second.mass});
+    }
+    poll_interrupt();
+    std::ranges::sort(sums, {}, &Atom::time);
+    std::vector<Atom> merged;
+    for (const Atom& atom : sums) {
+        if (merged.empty() || atom.time > merged.back().time * (1 + instant)) merged.push_back({atom.time, 0});
+        merged.back().mass += atom.mass;
+    }
+    return merged;
+}
+
+std::vector<double> all_sums(std::vector<double> left, std::vector<double> right) {
+    left.push_back(0);
+    right.push_back(0);
+    std::vector<double> sums;
+    for (const double first : left) {
+        for (const double second : right) sums.push_back(first + second);
+    }
+    return sorted_edges(std::move(sums));
+}
+
+/// The sum of two continuous laws, with its error added to `error`.
+Law add_densities(const Law& left, const Law& right, double relative, double& error) {
+    const Kernel first = law_kernel(left);
+    const Kernel second = law_kernel(right);
+    const double start = left->ppf(0) + right->ppf(0);
+    const double bound = left->isf(0) + right->isf(0);
+    const double end = std::min(bound, first.density.edges().back() + second.density.edges().back());
+
+    // Where the kinks are too many to list they are also weak, or else the table finds them by itself.
+    const bool listed = left->breakpoints().size() * right->breakpoints().size() <= max_kinks * max_kinks;
+    std::vector<double> kinks = listed ? all_sums(left->breakpoints(), right->breakpoints()) : std::vector<double>();
+    if (kinks.size() > max_kinks) kinks.clear();
+    kinks.insert(kinks.end(), {start, bound});
+    std::erase_if(kinks, [&](double x) { return x <= 0 || x < start || x > end; });
+    kinks = sorted_edges(std::move(kinks));
+
+    std::vector<double> edges{left->ppf(0.5) + right->ppf(0.5)};
+    for (const double p : {1e-20, 1e-10, 1e-4, 0.1})
+        edges.insert(edges.end(), {left->ppf(p) + right->ppf(p), left->isf(p) + right->isf(p)});
+    std::erase_if(edges, [&](double x) { return x - start < 1e-6 * start + 1e-250 || x > end * (1 - 1e-6); });
+    edges.insert(edges.end(), kinks.begin(), kinks.end());
+    edges.insert(edges.end(), {start, end});
+
+    const Overlap overlap(second);
+    const Piecewise density([&](double t) { return overlap(first.density, t); }, sorted_edges(std::move(edges)),
+                            {.relative = relative, .negligible_mass = 1e-22, .max_panels = 2000});
+    Tabulated sum({density, std::move(kinks)}, "a sum");
+    error += density.error() + std::abs(sum.mass() - 1) + 16 * epsilon;
+    return sum;
+}
+
+/// Sums in a balanced tree, in which equal halves are the same table.
+Law add_all(std::span<const Law> laws, double relative, double& error) {
+    if (laws.size() == 1) return laws[0];
+    const auto left = laws.first(laws.size() / 2);
+    const auto right = laws.subspan(left.size());
+    double left_error = 0;
+    const Law first = add_all(left, relative, left_error);
+    const bool same = std::ranges::equal(left, right, [](const Law& a, const Law& b) { return &*a == &*b; });
+    error += (same ? 2 : 1) * left_error;
+    return add_densities(first, same ? first : add_all(right, relative, error), relative, error);
+}
+
+template <class Term>
+double over_atoms(std::span<const Atom> atoms, double x, Term term) {
+    double sum = 0;
+    for (auto atom = atoms.begin(); atom != atoms.end() && atom->time <= x; ++atom)
+        sum += atom->mass * term(x - atom->time);
+    return sum;
+}
+
+std::size_t atoms_passed(std::span<const Atom> atoms, double x, double slack) {
+    return static_cast<std::size_t>(std::ranges::upper_bound(atoms, x * (1 + slack), {}, &Atom::time) - atoms.begin());
+}
+
+}  // namespace
+
+IndependentSum::IndependentSum(Parameters parameters) : laws_(std::move(parameters.laws)), atoms_{{0, 1}}, below_{0} {
+    const auto count = static_cast<double>(between("the number of laws", std::ssize(laws_), 1, max_terms));
+    const double relative = std::clamp(tolerance(parameters.rtol) / (100 * count), 1e-14, 1e-13);
+    std::vector<Law> densities;
+    for (std::vector<Law> pending(laws_.rbegin(), laws_.rend()); !pending.empty();) {
+        const Law law = duration_law("laws", pending.back());
+        pending.pop_back();
+        if (const auto* shifted = dynamic_cast<const Shifted*>(&*law)) {
+            atoms_ = add_atoms(atoms_, {{shifted->shift(), 1}});
+            pending.push_back(shifted->law());
+        } else if (const auto* sum = dynamic_cast<const IndependentSum*>(&*law)) {
+            atoms_ = add_atoms(atoms_, sum->atoms_);
+            error_ += sum->error_;
+            if (sum->continuous_) pending.push_back(*sum->continuous_);
+        } else if (is_discrete(law)) {
+            atoms_ = add_atoms(atoms_, law->atoms());
+        } else if (law->atoms().empty()) {
+            densities.push_back(law);
+        } else {
+            throw std::invalid_argument("each of laws must be continuous or all atoms, got " + law->describe());
+        }
+    }
+    if (!densities.empty()) continuous_ = add_all(densities, relative, error_);
+    error_ += 2 * count * epsilon;
+
+    long double sum = 0;
+    for (const Atom& atom : atoms_) below_.push_back(static_cast<double>(sum += atom.mass));
+    above_.resize(below_.size());
+    sum = 0;
+    for (std::size_t k = atoms_.size(); k-- > 0;) above_[k] = static_cast<double>(sum += atoms_[k].mass);
+    below_.back() = above_.front() = 1;
+}
+
+double IndependentSum::pdf(double x) const {
+    return continuous_ ? over_atoms(atoms_, x, [&](double rest) { return (*continuous_)->pdf(rest); }) : 0;
+}
+
+double IndependentSum::cdf(double x) const {
+    if (!continuous_) return below_[atoms_passed(atoms_, x, 8 * epsilon)];
+    const double sum = over_atoms(atoms_, x, [&](double rest) { return (*continuous_)->cdf(rest); });
+    return sum > 0.9 ? 1 - sf(x) : sum;
+}
+
+double IndependentSum::sf(double x) const {
+    if (!continuous_) return above_[atoms_passed(atoms_, x, 8 * epsilon)];
+    const double sum = over_atoms(atoms_, x, [&](double rest) { return (*continuous_)->sf(rest); });
+    return std::min(sum + above_[atoms_passed(atoms_, x, 0)], 1.0);
+}
+
+double IndependentSum::mean() const {
+    double sum = 0;
+    for (const Law& law : laws_) sum += law->mean();
+    return sum;
+}
+
+double IndependentSum::var() const {
+    double sum = 0;
+    for (const Law& law : laws_) sum += law->var();
+    return sum;
+}
+
+Complex IndependentSum::laplace(Complex s) const {
+    Complex product = 1;
+    for (const Law& law : laws_) product = times(product, law->laplace(s));
+    return product;
+}
+
+Complex IndependentSum::sf_laplace(Complex s) const {
+    if (s == 0.0) return mean();
+    Complex sum = 0;
+    for (const Law& law : laws_) sum = law->sf_laplace(s) + times(law->laplace(s), sum);
+    return sum;
+}
+
+std::vector<double> IndependentSum::breakpoints() const {
+    if (!continuous_) return Distribution::breakpoints();
+    std::vector<double> own = (*continuous_)->breakpoints();
+    if ((*continuous_)->ppf(0) == 0) own.push_back(0);
+    std::vector<double> points;
+    for (const Atom& atom : atoms_) {
+        for (const double point : own) {
+            if (atom.time + point > 0) points.push_back(atom.time + point);
+        }
+    }
+    return sorted_edges(std::move(points));
+}
+
+std::vector<Atom> IndependentSum::atoms() const { return continuous_ ? std::vector<Atom>() : atoms_; }
+std::string IndependentSum::describe() const { return "IndependentSum(" + std::to_string(laws_.size()) + " laws)"; }
+
+}  // namespace standfast
