@@ -8,6 +8,7 @@
 #include "distributions/kernels.hpp"
 #include "distributions/tabulated.hpp"
 #include "distributions/traits.hpp"
+#include "numerics/checks.hpp"
 #include "numerics/overlap.hpp"
 #include "numerics/parallel.hpp"
 #include "standfast/distributions/families.hpp"

@@ -128,7 +128,8 @@ class IndependentSum(Law):
         native, error = _core.independent_sum([law._native for law in terms], rtol)
         if error > rtol:
             warn_accuracy(
-                f"the sum reached an error of {error:.2g}, not rtol={rtol}: rounding, or more kinks than its table holds. The reported error still holds; pass a larger rtol."
+                f"the sum reached an error of {error:.2g}, not rtol={rtol}: rounding, or too many kinks. "
+                "The reported error still holds; pass a larger rtol."
             )
         given = {"laws": terms, "rtol": rtol}
         self._freeze(given, **given, error=error, _native=native)
