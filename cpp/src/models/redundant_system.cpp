@@ -1,11 +1,16 @@
 #include "standfast/models/redundant_system.hpp"
 
 #include <algorithm>
-#include <stdexcept>
+#include <iterator>
+#include <utility>
 
 #include "distributions/traits.hpp"
 #include "models/analysis.hpp"
+#include "models/limiting_plants.hpp"
+#include "models/phase_chain.hpp"
+#include "models/plant_measures.hpp"
 #include "models/plant_solvers.hpp"
+#include "models/regenerative_solver.hpp"
 #include "numerics/checks.hpp"
 
 namespace standfast {
@@ -48,16 +53,24 @@ Plant checked(const RedundantSystem::Parameters& given) {
 Solvers plant_solvers(const Plant& plant) {
     Solvers solvers;
     for (const auto supplier : {common_cause_solvers, parallel_with_standby_solvers, general_parallel_solvers,
-                                unrepaired_solvers, independent_unit_solvers}) {
-        const Solvers more = supplier(plant);
-        solvers.insert(solvers.end(), more.begin(), more.end());
+                                unrepaired_solvers, markov_chain_solvers, independent_unit_solvers}) {
+        std::ranges::move(supplier(plant), std::back_inserter(solvers));
     }
+    solvers.insert(solvers.end(), {embedded_chain_solver(plant), cold_pair_solver(plant)});
     return solvers;
 }
 
 std::shared_ptr<const Analysis> analyse(const RedundantSystem::Parameters& parameters) {
     const Plant plant = checked(parameters);
-    return std::make_shared<const Analysis>(plant, plant_solvers(plant));
+    Solvers solvers = plant_solvers(plant);
+    if (const auto extreme = extreme_plant_solver(plant)) solvers.insert(solvers.begin(), extreme);
+    if (const auto simpler = until_first_failure(plant)) {
+        const auto applies = [](const auto& solver) { return solver->obstacles({Measure::reliability}).empty(); };
+        for (const auto& solver : std::ranges::any_of(solvers, applies) ? Solvers() : plant_solvers(*simpler)) {
+            if (applies(solver)) solvers.push_back(lifetime_only(solver));
+        }
+    }
+    return std::make_shared<const Analysis>(plant, std::move(solvers));
 }
 
 }  // namespace
@@ -97,15 +110,12 @@ Estimate RedundantSystem::crew_utilisation(const Options& options) const {
 
 std::string RedundantSystem::explain() const {
     std::vector<std::pair<std::string, detail::Query>> questions;
-    for (const Measure measure :
-         {Measure::mttf, Measure::lifetime_std, Measure::reliability, Measure::unreliability, Measure::failure_density,
-          Measure::reliable_life, Measure::availability, Measure::unavailability, Measure::mean_availability,
-          Measure::state_probabilities, Measure::interval_reliability, Measure::steady_availability,
-          Measure::steady_unavailability, Measure::failure_frequency, Measure::steady_state_probabilities}) {
-        questions.emplace_back(detail::traits(measure).name, detail::Query{measure});
+    for (const Measure measure : detail::plant_measures) {
+        const bool crews = measure == Measure::steady_reward;
+        auto& [name, query] =
+            questions.emplace_back(crews ? "crew_utilisation" : detail::traits(measure).name, detail::Query{measure});
+        if (crews) query.rewards = detail::busy_crew_shares(*this);
     }
-    questions.emplace_back("crew_utilisation", detail::Query{.measure = Measure::steady_reward,
-                                                             .rewards = detail::busy_crew_shares(*this)});
     return detail::Analysis::of(*this).explain(questions);
 }
 

@@ -1,5 +1,5 @@
 // Dense linear algebra behind a plain interface, so that Eigen's templates are compiled in one file only. Everything
-// here is accurate in norm; for Markov chains whose small probabilities matter, see elimination.hpp.
+// here is accurate in norm; for Markov chains whose small probabilities matter, see resolvent.hpp.
 #pragma once
 
 #include <complex>

@@ -1,0 +1,160 @@
+#include "models/interval_reliability.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <utility>
+
+#include "numerics/checks.hpp"
+#include "numerics/parallel.hpp"
+#include "numerics/piecewise.hpp"
+#include "numerics/times.hpp"
+
+namespace standfast::detail {
+namespace {
+
+constexpr std::size_t order = 12;
+
+/// A solver's curve as polynomials on panels, and a bound on its error that is constant on each.
+struct Table {
+    Piecewise value;
+    Piecewise error;
+};
+
+struct Panel {
+    double left;
+    double right;
+    std::array<double, order> series = {};
+    double noise = -1;  ///< the solver's mean error; negative until the panel is solved
+
+    [[nodiscard]] double tail() const { return std::abs(series[order - 1]) + std::abs(series[order - 2]); }
+};
+
+/// The kinks of the curves, and powers of 3 from the shortest typical time on.
+std::vector<Panel> first_panels(const Plant& plant, double begin, double end) {
+    std::vector<double> edges{begin, end};
+    double shortest = plant.life->ppf(0.5) / plant.active;
+    for (const Law& law : {plant.life, plant.repair.value_or(plant.life)}) {
+        if (const double median = law->ppf(0.5); median > 0) shortest = std::min(shortest, median);
+        const std::vector<double> kinks = law->breakpoints();
+        for (std::size_t multiple = 1; multiple <= 4 && multiple * kinks.size() <= 64; ++multiple) {
+            for (const double kink : kinks) edges.push_back(static_cast<double>(multiple) * kink);
+        }
+    }
+    for (double edge = 0.7 * shortest; edge > 0 && edge < end; edge *= 3) edges.push_back(edge);
+    std::erase_if(edges, [&](double edge) { return edge < begin || edge > end; });
+    edges = sorted_edges(std::move(edges));
+    std::vector<Panel> panels;
+    for (std::size_t k = 1; k < edges.size(); ++k) panels.push_back({edges[k - 1], edges[k]});
+    return panels;
+}
+
+/// All the new nodes go to the solver at once, as they share the values of the transform.
+void solve_panels(const Solver& solver, Measure measure, double accuracy, std::vector<Panel>& panels) {
+    const GaussRule& rule = gauss_rule(order);
+    std::vector<double> nodes;
+    for (const Panel& panel : panels) {
+        if (panel.noise >= 0) continue;
+        for (const double node : rule.nodes) nodes.push_back(panel.left + (panel.right - panel.left) * (1 + node) / 2);
+    }
+    const Solution found = solver.solve({measure, std::move(nodes)}, accuracy);
+    std::size_t next = 0;
+    for (Panel& panel : panels) {
+        if (panel.noise >= 0) continue;
+        rule.expand(&found.value[next], panel.series.data());
+        panel.noise = 0;
+        for (const double weight : rule.weights) panel.noise += weight * found.error[next++];
+    }
+}
+
+/// Aims at this relative `accuracy` in integrals over stretches as long as `reach`.
+Table tabulate(const Solver& solver, Measure measure, std::vector<Panel> panels, double reach, double accuracy) {
+    constexpr int most_rounds = 24;
+    constexpr std::size_t most_panels = 500;
+    for (int round = 0;; ++round) {
+        solve_panels(solver, measure, accuracy, panels);
+        const auto stretch = [reach](const Panel& panel) { return std::min(reach, panel.right - panel.left); };
+        double largest = 0;
+        for (const Panel& panel : panels) largest = std::max(largest, std::abs(panel.series[0]) * stretch(panel));
+        std::vector<Panel> finer;
+        for (const Panel& panel : panels) {
+            const double middle = panel.left + (panel.right - panel.left) / (panel.left == 0 ? 4 : 2);
+            if (panel.tail() * stretch(panel) <= accuracy * largest || panel.tail() <= 2 * panel.noise) {
+                finer.push_back(panel);
+            } else {
+                finer.insert(finer.end(), {{panel.left, middle}, {middle, panel.right}});
+            }
+        }
+        if (finer.size() == panels.size() || finer.size() > most_panels || round == most_rounds) break;
+        panels = std::move(finer);
+    }
+    std::vector<double> edges{panels.front().left};
+    std::vector<double> coefficients;
+    std::vector<double> errors;
+    for (const Panel& panel : panels) {
+        edges.push_back(panel.right);
+        coefficients.insert(coefficients.end(), panel.series.begin(), panel.series.end());
+        errors.push_back(2 * panel.tail() + panel.noise);
+    }
+    return {{edges, std::move(coefficients)}, {edges, std::move(errors)}};
+}
+
+/// The integral and its error, exactly for the polynomials.
+std::pair<double, double> last_outages(const Table& recoveries, const Table& survival, double end, double duration) {
+    poll_interrupt();
+    std::vector<double> edges = survival.value.edges();
+    for (const double edge : recoveries.value.edges()) edges.push_back(end - edge);
+    std::erase_if(edges, [duration](double edge) { return edge <= 0 || edge >= duration; });
+    edges.insert(edges.end(), {0, duration});
+    edges = sorted_edges(std::move(edges));
+    const GaussRule& rule = gauss_rule(order);
+    double integral = 0;
+    double error = 0;
+    for (std::size_t k = 1; k < edges.size(); ++k) {
+        const double half = (edges[k] - edges[k - 1]) / 2;
+        for (std::size_t n = 0; n < order; ++n) {
+            const double v = edges[k - 1] + half * (1 + rule.nodes[n]);
+            const double rate = recoveries.value(end - v);
+            const double chance = survival.value(v);
+            integral += half * rule.weights[n] * rate * chance;
+            error += half * rule.weights[n] *
+                     (recoveries.error(end - v) * std::abs(chance) + std::abs(rate) * survival.error(v));
+        }
+    }
+    return {integral, std::isnan(error) ? infinity : error};
+}
+
+}  // namespace
+
+Solution interval_reliability(const Plant& plant, const Solver& system, const Solver& recovered, const Query& query,
+                              double rtol) {
+    std::vector<double> ends(query.rows());
+    std::ranges::transform(query.t, query.lag, ends.begin(), std::plus());
+    const std::vector<double> distinct = distinct_times(ends);
+    Solution up = system.solve({Measure::availability, distinct}, rtol / 10);
+    for (auto* rows : {&up.value, &up.error, &up.floor}) spread_rows(*rows, distinct, ends);
+    const double longest = std::ranges::max(query.lag);
+    if (longest == 0) return up;
+
+    const auto rate_panels = first_panels(plant, 0.99 * std::ranges::min(query.t), 1.01 * distinct.back());
+    const auto survival_panels = first_panels(plant, 0, longest);
+    constexpr double finest = 1e-11;
+    Solution result = up;
+    for (double accuracy = 1e-4;;) {
+        const Table recoveries = tabulate(system, Measure::event_rate, rate_panels, longest, accuracy);
+        const Table survival = tabulate(recovered, Measure::reliability, survival_panels, longest, accuracy);
+        double worst = 0;
+        for (std::size_t row = 0; row < ends.size(); ++row) {
+            const auto [integral, error] = last_outages(recoveries, survival, ends[row], query.lag[row]);
+            result.value[row] = up.value[row] - integral;
+            result.error[row] = up.error[row] + error;
+            if (error > up.error[row]) worst = std::max(worst, result.relative_error(row));
+        }
+        if (worst <= rtol || worst == infinity || accuracy == finest) break;
+        accuracy = std::max(finest, accuracy * std::min(1e-2, 0.05 * rtol / worst));
+    }
+    if (result.limit.empty()) result.limit = "the rate at which outages end cannot be followed more closely";
+    return result;
+}
+
+}  // namespace standfast::detail

@@ -1,0 +1,22 @@
+// Plants that are simpler than they look.
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "models/solver.hpp"
+#include "simulation/mechanics.hpp"
+
+namespace standfast::detail {
+
+/// For a plant that in the long run has all its units failed, or none: no repair, repairs of no length, or an infinite
+/// mean. Null for any other plant.
+std::shared_ptr<const Solver> extreme_plant_solver(const Plant& plant);
+
+/// A simpler plant with the same time to the first system failure, if there is one.
+std::optional<Plant> until_first_failure(const Plant& plant);
+
+/// Confines a solver of that simpler plant to the lifetime measures.
+std::shared_ptr<const Solver> lifetime_only(std::shared_ptr<const Solver> solver);
+
+}  // namespace standfast::detail

@@ -1,0 +1,61 @@
+// Plants that start afresh whenever an outage ends. All their measures follow from the transforms of the time at each
+// number of failed units and of the system's failures.
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include "models/transform_solver.hpp"
+#include "numerics/cache.hpp"
+#include "simulation/mechanics.hpp"
+
+namespace standfast::detail {
+
+class LevelEquations : public Equations {
+  public:
+    explicit LevelEquations(Plant plant) : plant_(std::move(plant)) {}
+
+    /// Its `event_rate` is that of the ends of outages.
+    void transform(const Query& query, Complex s, std::span<Complex> values) const final;
+    [[nodiscard]] std::vector<double> steady(const Query& query) const final;
+
+  protected:
+    struct Discounted {
+        std::vector<Complex> times;  ///< by level
+        Complex failures;
+    };
+    /// Re s is at least `vanishing_shift`.
+    [[nodiscard]] virtual Discounted discounted(Complex s) const = 0;
+    [[nodiscard]] const Plant& plant() const { return plant_; }
+
+  private:
+    Plant plant_;
+};
+
+class RegenerativeSolver : public TransformSolver {
+  public:
+    explicit RegenerativeSolver(Plant plant) : plant_(std::move(plant)) {}
+
+    [[nodiscard]] Solution solve(const Query& query, double rtol) const override;
+
+  protected:
+    /// Equations for so many levels: those that are up, for a lifetime, or all. None past the solver's limits.
+    [[nodiscard]] virtual std::shared_ptr<const Equations> make_equations(std::size_t levels) const = 0;
+    /// The same solver for another start.
+    [[nodiscard]] virtual std::shared_ptr<const Solver> restarted(const Plant& plant) const = 0;
+    [[nodiscard]] const Plant& plant() const { return plant_; }
+
+  private:
+    [[nodiscard]] std::shared_ptr<const Equations> equations(const Query& query, int digits) const final;
+    [[nodiscard]] std::size_t states() const final { return static_cast<std::size_t>(plant_.units) + 1; }
+
+    Plant plant_;
+    Cache<std::size_t, std::shared_ptr<const Equations>> equations_{2};
+};
+
+std::shared_ptr<const Solver> embedded_chain_solver(const Plant& plant);
+std::shared_ptr<const Solver> cold_pair_solver(const Plant& plant);
+
+}  // namespace standfast::detail
