@@ -12,8 +12,8 @@
 #include "models/plant_chain.hpp"
 #include "models/plant_measures.hpp"
 #include "models/regenerative_solver.hpp"
-#include "numerics/inversion.hpp"
 #include "numerics/piecewise.hpp"
+#include "numerics/ringing.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -34,7 +34,11 @@ class Overlap {
         std::vector<double> sizes;
         for (const double edge : edges_) sizes.push_back(size(edge * (1 - 1e-9)));
         const double negligible = std::clamp(1e-17 * std::ranges::max(sizes), 1e-300, 1e-26 * unit);
-        return {integrand, edges_, {.negligible_mass = negligible, .max_panels = 4000 + 2 * edges_.size()}};
+        // The table ends where the falling function is spent.
+        const auto last = std::find_if(sizes.rbegin(), sizes.rend(), [&](double x) { return x > negligible / 1e3; });
+        const auto kept = std::min(edges_.size(), static_cast<std::size_t>(sizes.rend() - last) + 1);
+        return {
+            integrand, std::span(edges_).first(kept), {.negligible_mass = negligible, .max_panels = 4000 + 2 * kept}};
     }
 
     [[nodiscard]] Piecewise time(const Function& probability, double unit) const {
@@ -109,36 +113,52 @@ class ColdPairEquations : public LevelEquations {
         return 10 + 0.3 * static_cast<double>(panels);
     }
 
-    /// A cycle lasts as long as a life, or, if the crew cannot keep up, as a repair.
     [[nodiscard]] double frequency(double time) const override {
-        const auto of = [time](const Law& law) { return ringing_frequency(law->mean(), law->var(), time); };
-        const bool overloaded = !lifetime_ && repair_->sf(life_->ppf(0.5)) > 0.1;
-        return std::max(of(life_), overloaded ? std::min(of(repair_), 16 / repair_->mean()) : 0);
+        const auto cycle = [this](Complex s) { return 1.0 - one_cycle(s).last; };
+        const double typical = std::max(life_->ppf(0.5), lifetime_ ? 0 : repair_->ppf(0.5));
+        return (*ringing_.get([&] { return Ringing(cycle, typical); }))(time);
     }
 
   private:
-    [[nodiscard]] Discounted discounted(Complex s) const override {
+    /// Discounted expectations over one cycle.
+    struct Cycle {
+        Complex life;      ///< E exp(-s X)
+        Complex running;   ///< the time until X
+        Complex stuck;     ///< the length of the outage that a stuck switch causes
+        Complex down;      ///< the time for which both units are failed
+        Complex failures;  ///< of the system
+        Complex last;      ///< the chance that no cycle follows
+    };
+
+    [[nodiscard]] Cycle one_cycle(Complex s) const {
         const double success = plant().switch_success;
-        const Complex life = life_->laplace(s);
-        const Complex running = life_->sf_laplace(s);
         Complex overtaken = overtaking_.laplace(s);  // E[exp(-s X); Y > X]
         for (const Atom atom : overtaking_atoms_) overtaken += atom.mass * std::exp(-s * atom.time);
-        const Complex failures = success * overtaken + (1 - success) * life;  // per cycle
+        Cycle cycle;
+        cycle.life = life_->laplace(s);
+        cycle.running = life_->sf_laplace(s);
+        cycle.failures = success * overtaken + (1 - success) * cycle.life;
+        if (!lifetime_) {
+            cycle.stuck = success < 1 ? repair_->sf_laplace(s) : 0;
+            cycle.down = times_[2].laplace(s) + (1 - success) * (cycle.life - overtaken) * cycle.stuck;
+        }
+        cycle.last = s * (cycle.running + cycle.down) + (lifetime_ ? cycle.failures : 0.0);
+        return cycle;
+    }
 
+    [[nodiscard]] Discounted discounted(Complex s) const override {
+        const auto [life, running, stuck, down, failures, last] = one_cycle(s);
         // Unless the plant starts with a repair, a life without one comes before the first cycle.
         const double fresh = plant().initially_failed == 0 ? 1 : 0;
-        const Complex first_failure = fresh * (1 - success) * life;
-        const Complex first_cycle = fresh * success * life + (1 - fresh);
-        if (lifetime_) {
-            const Complex cycles = first_cycle / (s * running + failures);
-            return {{fresh * running, cycles * running}, first_failure + cycles * failures};
-        }
-        const Complex stuck = success < 1 ? repair_->sf_laplace(s) : 0;
-        const Complex down = times_[2].laplace(s) + (1 - success) * (life - overtaken) * stuck;
-        const Complex cycles = (first_cycle + first_failure * (1.0 - s * stuck)) / (running + down) / s;
+        const Complex first_failure = fresh * (1 - plant().switch_success) * life;
+        const Complex first_cycle = fresh * plant().switch_success * life + (1 - fresh);
+        const Complex cycles = (first_cycle + (lifetime_ ? 0.0 : first_failure * (1.0 - s * stuck))) / last;
+        const Complex all_failures = first_failure + cycles * failures;
+        // A lifetime needs only the sum over the two levels that are up.
+        if (lifetime_) return {{fresh * running, cycles * running}, all_failures};
         return {{fresh * running + cycles * times_[0].laplace(s), cycles * times_[1].laplace(s),
                  first_failure * stuck + cycles * down},
-                first_failure + cycles * failures};
+                all_failures};
     }
 
     Law life_;
@@ -147,6 +167,7 @@ class ColdPairEquations : public LevelEquations {
     Piecewise overtaking_;  ///< the density of a life that ends before the repair does
     std::vector<Atom> overtaking_atoms_;
     std::vector<Piecewise> times_;  ///< the probabilities of 0, 1 and 2 failed units, until both X and Y are over
+    Lazy<Ringing> ringing_;
 };
 
 class ColdPairSolver : public RegenerativeSolver {

@@ -14,10 +14,10 @@
 #include "models/plant_measures.hpp"
 #include "models/regenerative_solver.hpp"
 #include "models/repair_growth.hpp"
-#include "numerics/inversion.hpp"
 #include "numerics/parallel.hpp"
 #include "numerics/piecewise.hpp"
 #include "numerics/resolvent.hpp"
+#include "numerics/ringing.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -54,12 +54,13 @@ class EmbeddedEquations : public LevelEquations {
         return 1 + during_repair_.cost() + static_cast<double>(levels() * (10 * levels() + growth_.moves())) / 2000;
     }
 
-    /// Repairs of nearly equal length that follow one another ring. The first two harmonics are enough to show it.
+    /// Repairs of nearly equal length ring for as long as they follow one another closely.
     [[nodiscard]] double frequency(double time) const override {
-        const double mean = repair_->mean();
-        const double ringing = mean > 0 ? ringing_frequency(mean, repair_->var(), time) : 0;
-        if (ringing == 0 || time > mean * *repairs_in_step_.get([this] { return repairs_in_step(); })) return 0;
-        return std::min(ringing, 4 * std::numbers::pi / mean);
+        const auto cycle = [this](Complex s) { return repair_->laplace(s); };
+        const double typical = repair_->ppf(0.5);
+        const double ringing = typical > 0 ? (*ringing_.get([&] { return Ringing(cycle, typical); }))(time) : 0;
+        if (ringing == 0 || time > typical * *repairs_in_step_.get([&] { return repairs_in_step(typical); })) return 0;
+        return ringing;
     }
 
   private:
@@ -154,9 +155,9 @@ class EmbeddedEquations : public LevelEquations {
 
     /// How many repairs it takes until those that are still in step with the first are a negligible part at every
     /// level. An idle spell, being exponential, damps the rhythm.
-    [[nodiscard]] double repairs_in_step() const {
+    [[nodiscard]] double repairs_in_step(double period) const {
         const Matrix<Complex> next = steps(vanishing_shift).next;
-        const double damping = 1 / std::hypot(1, 2 * std::numbers::pi / repair_->mean() / growth_.totals()[0]);
+        const double damping = 1 / std::hypot(1, 2 * std::numbers::pi / period / growth_.totals()[0]);
         Matrix<double> kernel(levels(), levels());
         std::ranges::transform(next.entries(), kernel.entries().begin(),
                                [](Complex p) { return std::max(0.0, p.real()); });
@@ -184,6 +185,7 @@ class EmbeddedEquations : public LevelEquations {
     MarkovChain growth_;
     std::vector<double> failure_rates_;
     RepairGrowth during_repair_;
+    Lazy<Ringing> ringing_;
     Lazy<double> repairs_in_step_;
 };
 

@@ -14,6 +14,7 @@ namespace standfast::detail {
 namespace {
 
 constexpr std::size_t order = 12;
+constexpr double finest = 1e-11;  ///< the least relative error that an inversion reaches
 
 /// A solver's curve as polynomials on panels, and a bound on its error that is constant on each.
 struct Table {
@@ -131,14 +132,18 @@ Solution interval_reliability(const Plant& plant, const Solver& system, const So
     std::vector<double> ends(query.rows());
     std::ranges::transform(query.t, query.lag, ends.begin(), std::plus());
     const std::vector<double> distinct = distinct_times(ends);
-    Solution up = system.solve({Measure::availability, distinct}, rtol / 10);
+    Solution up = system.solve({Measure::availability, distinct}, std::max(rtol / 200, finest));
     for (auto* rows : {&up.value, &up.error, &up.floor}) spread_rows(*rows, distinct, ends);
     const double longest = std::ranges::max(query.lag);
     if (longest == 0) return up;
 
-    const auto rate_panels = first_panels(plant, 0.99 * std::ranges::min(query.t), 1.01 * distinct.back());
+    auto rate_panels = first_panels(plant, 0.99 * std::ranges::min(query.t), 1.01 * distinct.back());
+    for (Panel& panel : rate_panels) {
+        // A panel that no interval can touch is left at zero.
+        const auto next_end = std::ranges::lower_bound(distinct, panel.left);
+        if (next_end == distinct.end() || *next_end - longest > panel.right) panel.noise = 0;
+    }
     const auto survival_panels = first_panels(plant, 0, longest);
-    constexpr double finest = 1e-11;
     Solution result = up;
     for (double accuracy = 1e-4;;) {
         const Table recoveries = tabulate(system, Measure::event_rate, rate_panels, longest, accuracy);

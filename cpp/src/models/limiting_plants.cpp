@@ -97,21 +97,20 @@ std::shared_ptr<const Solver> extreme_plant_solver(const Plant& plant) {
     return std::make_shared<const ExtremePlantSolver>(plant, endless_repair);
 }
 
-std::optional<Plant> until_first_failure(const Plant& plant) {
-    // If the first running unit to fail cannot be replaced and cannot be spared, the plant is a series system.
-    if (plant.required == plant.active &&
-        (plant.active == plant.units ? plant.repair.has_value() : plant.switch_success == 0)) {
-        return Plant{.units = plant.active,
-                     .required = plant.active,
-                     .active = plant.active,
-                     .life = plant.life,
-                     .common_cause_rate = plant.common_cause_rate};
+bool simplify_until_failure(Plant& plant) {
+    // If the first running unit to fail can be neither spared nor replaced, the plant is a series system.
+    const bool irreplaceable = plant.active == plant.units ? plant.repair.has_value() : plant.switch_success == 0;
+    if (plant.required == plant.active && irreplaceable) {
+        plant.units = plant.active;
+        plant.crews = 1;
+        plant.switch_success = 1;
+        plant.repair.reset();
+        plant.standby_life.reset();
+        return true;
     }
     // More crews than units that can be spared are at work only during an outage.
-    if (plant.crews <= std::max(1, plant.units - plant.required)) return {};
-    Plant simpler = plant;
-    simpler.crews = plant.units - plant.required;
-    return simpler;
+    const int spare = std::max(1, plant.units - plant.required);
+    return std::exchange(plant.crews, std::min(plant.crews, spare)) > spare;
 }
 
 std::shared_ptr<const Solver> lifetime_only(std::shared_ptr<const Solver> solver) {

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <memory>
-#include <optional>
 
 #include "models/solver.hpp"
 #include "simulation/mechanics.hpp"
@@ -13,8 +12,8 @@ namespace standfast::detail {
 /// mean. Null for any other plant.
 std::shared_ptr<const Solver> extreme_plant_solver(const Plant& plant);
 
-/// A simpler plant with the same time to the first system failure, if there is one.
-std::optional<Plant> until_first_failure(const Plant& plant);
+/// Drops what cannot affect the time to the first system failure, and returns whether there was any such thing.
+bool simplify_until_failure(Plant& plant);
 
 /// Confines a solver of that simpler plant to the lifetime measures.
 std::shared_ptr<const Solver> lifetime_only(std::shared_ptr<const Solver> solver);

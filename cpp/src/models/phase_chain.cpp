@@ -152,11 +152,14 @@ class PhaseChainSolver : public Solver {
             case unreliability:
                 observables = {{0, model.failure_rates, true}};
                 break;
-            case failure_density:
+            case failure_density: {
                 observables = {{0, model.failure_rates}};
                 asked.floor = traits(unreliability).floor / (query.t.back() > 0 ? query.t.back() : 1);
                 asked.floor_fraction = 1e-2;
-                break;
+                Solution density = follow(asked, query.t);
+                raise_density_floors(query.t, density);
+                return density;
+            }
             case unavailability:
                 observables = {levels(model.chain, up, all)};
                 break;

@@ -36,4 +36,7 @@ std::vector<double> steady_values(const Plant& plant, const Query& query, const 
 /// Values with this relative error, found with `vanishing_shift`, whose trace is added to the error.
 Solution steady_solution(std::vector<double> values, double precision);
 
+/// A density is not chased where it times its own time is under the floor of the unreliability.
+void raise_density_floors(const std::vector<double>& times, Solution& density);
+
 }  // namespace standfast::detail

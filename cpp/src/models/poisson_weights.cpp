@@ -94,7 +94,7 @@ class Refinement {
     /// The size against which a weight is judged, given its part up to some time. Early parts count on their own, as
     /// they are all that a large s sees.
     [[nodiscard]] double scale(std::size_t ticks, double so_far) const {
-        return std::max({so_far, std::min(totals[ticks], 1e-12), excused_[ticks], 1e-280});
+        return std::max({so_far, std::min(std::max(totals[ticks], excused_[ticks]), 1e-12), 1e-280});
     }
 
     std::vector<Piece> pieces;

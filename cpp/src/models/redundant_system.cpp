@@ -64,10 +64,10 @@ std::shared_ptr<const Analysis> analyse(const RedundantSystem::Parameters& param
     const Plant plant = checked(parameters);
     Solvers solvers = plant_solvers(plant);
     if (const auto extreme = extreme_plant_solver(plant)) solvers.insert(solvers.begin(), extreme);
-    if (const auto simpler = until_first_failure(plant)) {
-        const auto applies = [](const auto& solver) { return solver->obstacles({Measure::reliability}).empty(); };
-        for (const auto& solver : std::ranges::any_of(solvers, applies) ? Solvers() : plant_solvers(*simpler)) {
-            if (applies(solver)) solvers.push_back(lifetime_only(solver));
+    const auto gives_lifetime = [](const auto& solver) { return solver->obstacles({Measure::reliability}).empty(); };
+    if (Plant simpler = plant; simplify_until_failure(simpler) && std::ranges::none_of(solvers, gives_lifetime)) {
+        for (const auto& solver : plant_solvers(simpler)) {
+            if (gives_lifetime(solver)) solvers.push_back(lifetime_only(solver));
         }
     }
     return std::make_shared<const Analysis>(plant, std::move(solvers));

@@ -61,10 +61,12 @@ Solution RegenerativeSolver::solve(const Query& query, double rtol) const {
     if (!found) solution.limit = "its tables would be too large for so many units and so long a tail of the repair law";
     // The tables do not follow probabilities under this size at early times.
     constexpr double unresolved = 1e-25;
+    const bool density = traits(query.measure).range == Range::density;
     for (std::size_t i = 0; !query.t.empty() && i < solution.size(); ++i) {
         const double time = query.t[i * query.t.size() / solution.size()];
-        if (time > 0) solution.error[i] += unresolved / (traits(query.measure).range == Range::density ? time : 1);
+        if (time > 0) solution.error[i] += unresolved / (density ? time : 1);
     }
+    if (density) raise_density_floors(query.t, solution);
     return solution;
 }
 

@@ -10,6 +10,18 @@
 
 #include "numerics/checks.hpp"
 
+// Pivots are chosen by |re| + |im|, as LAPACK does; the modulus would take most of the time of a small factorisation.
+template <>
+struct Eigen::internal::scalar_score_coeff_op<std::complex<double>> {
+    using result_type = double;
+    double operator()(std::complex<double> value) const { return std::abs(value.real()) + std::abs(value.imag()); }
+};
+template <>
+struct Eigen::internal::functor_traits<Eigen::internal::scalar_score_coeff_op<std::complex<double>>> {
+    static constexpr int Cost = 3;
+    static constexpr bool PacketAccess = false;
+};
+
 namespace standfast::detail {
 namespace {
 

@@ -148,8 +148,7 @@ Solution solve_window(const Course& course, std::span<const double> times) {
         const Solution& found = fine.solution;
         bool settled = !coarse.conjugate.empty();
         for (std::size_t i = 0; i < coarse.conjugate.size(); ++i) {
-            const double change =
-                2 * std::hypot(found.value[i] - coarse.solution.value[i], fine.conjugate[i] - coarse.conjugate[i]);
+            const double change = 2 * fine.distance(coarse, i);
             // Errors in the solves act like errors in the rates, over shift · t repeats of the resolvent.
             const double noise = found.error[i] + 2 * shift_times_horizon * model.precision() *
                                                       (std::abs(found.value[i]) + model.typical(i % columns));

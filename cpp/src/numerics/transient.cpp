@@ -226,7 +226,7 @@ void follow_positively(const Course& course, std::span<const double> times, std:
             const double rounding = doubling ? forecast.doubling_error * (1 + decay / 4) : forecast.uniform_error;
             const std::size_t index = (first + row) * columns + k;
             solution.value[index] = value;
-            solution.error[index] = rounding * value + poisson_tail * largest * span;
+            solution.error[index] = rounding * value + (times[row] > 0 ? poisson_tail * largest * span : 0);
         }
     }
 }
