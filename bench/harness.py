@@ -62,13 +62,13 @@ def measure(
     count: float | Callable[[Any], float] | None = None,
     threads: int = 1,
     budget: float = 0.4,
-    note: str = "",
+    note: str | Callable[[Any], str] = "",
 ) -> Row:
     """The best wall time of `run`, repeated for about `budget` seconds.
 
     `run` must build its own model, so that no cache answers. Its first answer, which also pays for imports and
     compilation, is given to `error`, and the result must be within `tolerance`. `count` is the number of events in one
-    call, or a function of the answer that gives it.
+    call. It and `note` may be functions of the answer.
     """
     with mock.patch.dict(os.environ, STANDFAST_THREADS=str(threads)):
         first, answer = _timed(run)
@@ -76,12 +76,13 @@ def measure(
         if not achieved <= tolerance:
             raise WrongAnswerError(f"{work}, {who}: error {achieved:.2g} is over the tolerance {tolerance:.2g}")
         events = count(answer) if callable(count) else count
+        remark = note(answer) if callable(note) else note
         del answer
         second, megabytes = _time_and_memory(run)
         best, deadline = min(first, second), time.perf_counter() + budget - second
         while time.perf_counter() + best < deadline:
             best = min(best, _timed(run)[0])
-    return Row(work, who, best, achieved, megabytes, None if events is None else events / best, note=note)
+    return Row(work, who, best, achieved, megabytes, None if events is None else events / best, note=remark)
 
 
 def relative_error(value: ArrayLike, truth: ArrayLike, floor: float = 0) -> float:
