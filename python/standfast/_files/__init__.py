@@ -1,0 +1,1 @@
+"""Model files, maintenance logs and the laws fitted to them."""

@@ -1,0 +1,158 @@
+"""Models in TOML files. A table's `type` names a class, and its other keys are that class's keywords.
+
+This is version 1 of the format, which every later release must go on reading.
+"""
+
+import inspect
+import os
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from standfast._arguments import choice
+from standfast._files.csv_log import read_durations
+from standfast._files.fitting import fit_law
+from standfast._files.text import MAX_BYTES, FilePath, write_whole
+from standfast._files.toml import read_toml, toml_value
+from standfast._frozen import Frozen
+from standfast._laws import Downton, Law, MarshallOlkin
+from standfast._laws.foreign import Shifted
+from standfast._mistakes import check_keys, located
+from standfast._models.base import Model
+
+VERSION = 1
+SECTIONS = ("system", "report", "sweep", "sensitivity", "design")
+
+_CSV_KEYS = ("time", "failed", "censored", "decimal", "encoding")
+_LAWS = (Law, Downton, MarshallOlkin)
+
+
+class Fit(NamedTuple):
+    """What lies behind a law that was made from data."""
+
+    law: Law
+    path: str
+    failures: int
+    censored: int
+    shortest: float
+    longest: float
+
+
+class ModelFile(NamedTuple):
+    model: Model
+    fits: dict[str, Fit]
+    """By the key of the law under `system`."""
+    sections: dict[str, dict[str, Any]]
+
+
+def load_model(path: FilePath) -> Model:
+    """The model under ``[system]`` in a TOML file.
+
+    Paths of data are relative to the file. A mistake in it raises a ValueError that names the file and the key. The
+    limits are 50 MB and 16 levels of nesting.
+    """
+    return read_model_file(path).model
+
+
+def save_model(model: Model, path: FilePath) -> None:
+    """Writes a file from which `load_model` makes an equal model. An existing file is replaced whole or not at all."""
+    if not isinstance(model, Model):
+        raise TypeError(f"model must be a model such as GeneralParallel, got {model!r:.80}")
+    lines = [f"version = {VERSION}", "", "[system]"]
+    lines += [f"{key} = {toml_value(value, one_per_line=True)}" for key, value in as_table(model).items()]
+    content = "\n".join([*lines, ""]).encode()
+    if len(content) > MAX_BYTES:
+        raise ValueError(f"the file would be over the limit of {MAX_BYTES // 10**6} MB; pickle the model instead")
+    write_whole(path, content)
+
+
+def as_table(value: Any) -> Any:
+    """A model, a law or a parameter as plain tables, lists and numbers."""
+    if isinstance(value, tuple):
+        return [as_table(item) for item in value]
+    if not isinstance(value, Frozen):
+        return value
+    if isinstance(value, Shifted):
+        return as_table(value.law) | {"loc": value.loc}
+    name = type(value).__name__
+    if public_classes((Model, *_LAWS)).get(name) is not type(value):
+        raise ValueError(f"a model file cannot hold {value!r:.120}; pickle the model instead")
+    return {"type": name} | {key: as_table(item) for key, item in value._parameters.items() if item is not None}
+
+
+def public_classes(bases: tuple[type, ...]) -> dict[str, Any]:
+    import standfast
+
+    classes = {name: kind for name, kind in vars(standfast).items() if isinstance(kind, type)}
+    return {name: kind for name, kind in classes.items() if issubclass(kind, bases) and "__init__" in vars(kind)}
+
+
+def read_model_file(path: FilePath) -> ModelFile:
+    path = os.fspath(path)
+    with located(path, ValueError):
+        document = read_toml(path)
+        version = document.pop("version", VERSION)
+        if type(version) is not int or version != VERSION:
+            newer = "; upgrade standfast" if type(version) is int and version > VERSION else ""
+            raise ValueError(f"version must be {VERSION}, got {version!r:.40}{newer}")
+        for key, section in document.items():
+            if not isinstance(section, dict):
+                home = f"[{key}] as a heading" if key in SECTIONS else "it under a heading such as [system] or [report]"
+                raise ValueError(f"{key!r:.80} is out of place; write {home}")
+        check_keys(document, SECTIONS, ["system"], "section")
+        builder = _Builder(os.path.dirname(path))
+        return ModelFile(builder.instance("system", document["system"], (Model,)), builder.fits, document)
+
+
+class _Builder:
+    def __init__(self, folder: str) -> None:
+        self.fits: dict[str, Fit] = {}
+        self._folder = folder
+        self._fit_by_table: dict[str, Fit] = {}  # a pool may name the same data thousands of times
+
+    def instance(self, key: str, table: Mapping[str, Any], bases: tuple[type, ...]) -> Any:
+        given = {name: value for name, value in table.items() if name != "type"}
+        with located(key):
+            classes = public_classes(bases)
+            if "type" not in table:
+                raise ValueError(f"add the missing key 'type', one of {', '.join(classes)}")
+            kind = classes[choice("type", table["type"], classes)]
+            if "data" in given and issubclass(kind, Law):
+                if repr(table) not in self._fit_by_table:
+                    self._fit_by_table[repr(table)] = self._fit(kind, given)
+                self.fits[key.removeprefix("system.")] = fit = self._fit_by_table[repr(table)]
+                return fit.law
+            loc = given.pop("loc", None) if issubclass(kind, Law) else None
+            if issubclass(kind, Law) and "time" in given:
+                raise ValueError('add the missing key data = "FILE.csv", to which time refers')
+            keywords = inspect.signature(kind).parameters
+            check_keys(
+                given, keywords, [name for name in keywords if keywords[name].default is inspect.Parameter.empty]
+            )
+        parameters = {name: self._value(f"{key}.{name}", value) for name, value in given.items()}
+        with located(key):
+            return kind(**parameters) if loc is None else Shifted(law=kind(**parameters), loc=loc)
+
+    def _value(self, key: str, value: object) -> object:
+        if isinstance(value, dict):
+            return self.instance(key, value, _LAWS)
+        if isinstance(value, list) and any(isinstance(item, dict) for item in value):
+            return [self._value(f"{key}[{index}]", item) for index, item in enumerate(value)]
+        return value
+
+    def _fit(self, kind: type[Law], given: dict[str, Any]) -> Fit:
+        check_keys(given, ("data", *_CSV_KEYS, *inspect.signature(kind).parameters))
+        if not isinstance(name := given.pop("data"), str):
+            raise TypeError(f"data must be the path of a CSV file, got {name!r:.80}")
+        path = os.path.join(self._folder, name)
+        if not os.path.exists(path):  # a file written on Windows should work elsewhere
+            path = os.path.join(self._folder, name.replace("\\", "/"))
+        if not os.path.isfile(path):
+            raise ValueError(f"data: there is no file {path!r:.200}; the path is relative to the model file")
+        try:
+            times, failed = read_durations(path, **{key: given.pop(key) for key in _CSV_KEYS if key in given})
+        except OSError as error:
+            raise ValueError(f"data: cannot read {path!r}: {error.strerror}") from None
+        with located(path):
+            law = fit_law(kind, times, failed, **given)
+        failures = int(failed.sum())
+        return Fit(law, path, failures, times.size - failures, float(times.min()), float(times.max()))

@@ -1,0 +1,68 @@
+"""TOML with limits, and with hints at the mistakes that people make in it."""
+
+import re
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+from standfast._files.text import FilePath, read_bytes, readings
+
+MAX_NESTING = 16
+
+_STRINGS_AND_COMMENTS = (
+    r'"""(?:[^"\\]|\\[\s\S]?|"(?!""))*+"{0,5}|'
+    r"'''(?:[^']|'(?!''))*+'{0,5}|"
+    r'"(?:[^"\\\n]|\\.?)*+"?|'
+    r"'[^'\n]*'?|#.*"
+)
+_HINTS = (
+    ("[“”„‘’]", 'use straight quotes (")'),
+    ("[\u00a0\u200b\u202f]", "replace the invisible no-break space by a plain one"),
+    (r'"[^"]*\\', "write a path with / or in single quotes"),
+    (r"=\s*\d+,\d", "write numbers with a decimal point and no thousands mark"),
+    (r"[=\[,]\s*\.\d|\d\.(?![\d\w])", "write a digit on both sides of the decimal point"),
+    (r"=\s*[\d.]+\s*[a-df-zA-DF-Z%]", "write the number without a unit"),
+    (r"=\s*(?!true|false|inf|nan)[A-Za-z]", "put text in quotes"),
+    (r"\{[^}]*$", "keep { ... } on one line"),
+    (r"^\s*\w+\s*:", "write key = value"),
+)
+
+
+def read_toml(path: FilePath) -> dict[str, Any]:
+    import tomllib
+
+    texts = readings(read_bytes(path))
+    text = next(texts)
+    _check_nesting(text)
+    if next(texts, text) != text and not re.sub("#.*", "", text).isascii():
+        warnings.warn(f"{path} is not UTF-8, so its accented letters may be misread; save it as UTF-8", stacklevel=4)
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        place = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(place[1]) - 1][:200].strip() if place else ""
+        hint = next((f"; {hint}" for pattern, hint in _HINTS if re.search(pattern, line)), "")
+        raise ValueError(f"{error!s:.200}{f' in {line!r:.100}' if line else ''}{hint}") from None
+
+
+def _check_nesting(text: str) -> None:
+    """Before parsing, since the parser recurses on brackets and takes quadratic time on dotted keys."""
+    depth = 0
+    bare = re.sub(_STRINGS_AND_COMMENTS, "", text)
+    for bracket in re.finditer(r"[\[\]{}]", bare):
+        depth = depth + 1 if bracket[0] in "[{" else max(depth - 1, 0)
+        if depth > MAX_NESTING:
+            break
+    if depth > MAX_NESTING or re.search(rf"(?:\.[^.,=\n]*+){{{MAX_NESTING}}}", bare):
+        raise ValueError(f"tables and lists are nested beyond the limit of {MAX_NESTING} levels")
+
+
+def toml_value(value: object, one_per_line: bool = False) -> str:
+    """Numbers keep all their bits. The only strings are names from the library, which need no escapes."""
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(f"{key} = {toml_value(item)}" for key, item in value.items()) + " }"
+    if isinstance(value, list):
+        if one_per_line:
+            return "[\n" + "".join(f"    {toml_value(item)},\n" for item in value) + "]"
+        return "[" + ", ".join(map(toml_value, value)) + "]"
+    return f'"{value}"' if isinstance(value, str) else str(value).lower()

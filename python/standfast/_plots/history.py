@@ -1,0 +1,47 @@
+"""The timeline of one simulated history."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from standfast._arguments import Floats, integer, real
+from standfast._models.base import Model
+from standfast._plots.curves import axes
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_ACTIVITIES = (("running", "#9ecae1"), ("standby", "#e0e0e0"), ("failed", "#54278f"), ("in repair", "#f28e2b"))
+"""In the order of the core's codes. A unit is "failed" while it waits for a crew, or for good if there is no repair."""
+
+
+def plot_history(model: Model, horizon: float, seed: int = 0, ax: "Axes | None" = None) -> "Axes":
+    """Draws what each unit does in one simulated history from 0 to `horizon`, and when the system is down.
+
+    The same `seed` gives the same history. It may have up to 100,000 spans.
+    """
+    if not isinstance(model, Model):
+        raise TypeError(f"model must be a model such as GeneralParallel, got {model!r:.80}")
+    horizon = real("horizon", horizon)
+    spans, outages = model._native.timeline(horizon, integer("seed", seed, 0, 2**64 - 1))
+    units = int(spans[:, 0].max(initial=0)) + 1
+    ax = axes(ax, height=min(1.9 + 0.4 * units, 12))
+    for code, (activity, colour) in enumerate(_ACTIVITIES):
+        chosen = spans[(spans[:, 1] == code) & (spans[:, 3] > spans[:, 2])]
+        _draw_spans(ax, chosen[:, 0] + 1, chosen[:, 2:], activity, colour, outlined=code >= 2)
+    _draw_spans(ax, np.zeros(1), np.array([[0, horizon]]), "system up", "#c7e9c0", outlined=False)
+    _draw_spans(ax, np.zeros(len(outages)), outages, "system down", "#d62728", outlined=True)
+    shown = range(1, units + 1, 1 + units // 30)
+    ax.set_yticks([0, *shown], ["system", *(f"unit {unit}" for unit in shown)])
+    ax.set(xlabel="time", xlim=(0, horizon), ylim=(units + 0.6, -0.6))
+    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=6, frameon=False, fontsize="small", columnspacing=1)
+    return ax
+
+
+def _draw_spans(ax: "Axes", rows: Floats, ends: Floats, label: str, colour: str, outlined: bool) -> None:
+    """An outline keeps in sight a span that is far shorter than a pixel, as repairs and outages often are."""
+    from matplotlib.collections import PolyCollection
+
+    if len(rows):
+        corners = np.stack([ends[:, [0, 1, 1, 0]], rows[:, None] + [-0.32, -0.32, 0.32, 0.32]], axis=-1)
+        ax.add_collection(PolyCollection(list(corners), color=colour, linewidth=0.8 * outlined, label=label))

@@ -1,0 +1,1 @@
+"""What `standfast run` computes and prints."""

@@ -1,0 +1,74 @@
+"""The report for programs and spreadsheets."""
+
+import csv
+import io
+import json
+import math
+import re
+from typing import Any
+
+from standfast._files.model_file import Fit, as_table
+from standfast._laws import Empirical
+from standfast._report.findings import Report
+from standfast._report.text import unit_of
+from standfast._studies.table import Table
+
+
+def as_json(report: Report) -> str:
+    """An object with an entry for each measure and study, each of which has a `value`, an `error` and a `method`."""
+    entries: dict[str, dict[str, Any]] = {}
+    for key, found in report.findings.items():
+        entries[key] = entry = found.estimate.to_dict()
+        arguments = {name: value for name, value in found.measure.arguments.items() if name not in ("method", "t")}
+        extras = {
+            "arguments": arguments,
+            "unit": unit_of(found.measure.name, report.request.time_unit),
+            "warnings": found.warnings,
+            "fitted": {name: _fitted(fit) for name, fit in report.file.fits.items()},
+        }
+        entry |= {name: value for name, value in extras.items() if value}
+        if found.simulated is not None:
+            entry["check"] = found.simulated.to_dict() | {"agrees": bool(found.agrees().all())}
+    entries |= {name: {"measure": table.measure} | table.to_dict() for name, table in report.studies.items()}
+    return json.dumps(_finite(entries), indent=2, allow_nan=False) + "\n"
+
+
+def as_csv(report: Report) -> str:
+    """A tidy table with a row for each number."""
+    rows = []
+    for key, found in report.findings.items():
+        unit = unit_of(found.measure.name, report.request.time_unit)
+        rows += [{"measure": key, **row, "unit": unit} for row in Table(found.columns(), key)]
+    for name, table in report.studies.items():
+        rows += [{"measure": table.measure, **row, "study": name} for row in table]
+    names = ["system", "measure", "t", "value", "error", "method", "unit", *(name for row in rows for name in row)]
+    output = io.StringIO()
+    writer = csv.DictWriter(output, list(dict.fromkeys(names)), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(
+        {name: _inert(cell) for name, cell in {"system": report.request.title, **row}.items()} for row in rows
+    )
+    return output.getvalue()
+
+
+def _fitted(fit: Fit) -> dict[str, Any]:
+    law = {"type": "Empirical"} if isinstance(fit.law, Empirical) else as_table(fit.law)
+    return {**law, "data": fit.path, "failures": fit.failures, "censored": fit.censored}
+
+
+def _finite(value: Any) -> Any:
+    """JSON has no infinity, so it becomes the string that Python's float() and JavaScript's Number() read as one."""
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return list(map(_finite, value))
+    return json.dumps(value) if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _inert(cell: object) -> object:
+    """Keeps a spreadsheet from taking text for a formula, a number or a date, whichever delimiter it splits at."""
+    if not isinstance(cell, str):
+        return cell
+    text = re.sub(r"[\x00-\x1f]", " ", cell)
+    text = re.sub(r"(^|;)(?=[\s\"]*[-=+@＝＋－＠])", r"\1'", text)
+    return "'" + text if re.fullmatch(r"[\s(.$€£]*\d[-+\d\s.,:/%()eE]*", text) else text

@@ -1,0 +1,65 @@
+"""The report as a picture: a panel for each curve and each study."""
+
+import io
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from standfast._extras import require
+from standfast._report.findings import Finding, Report
+from standfast._report.text import unit_of, with_unit
+from standfast._results import Curve
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_POINTS = 120
+
+
+def check_format(suffix: str) -> None:
+    formats = require("matplotlib.backend_bases", "--plot").FigureCanvasBase.get_supported_filetypes()
+    if suffix not in formats:
+        raise ValueError(f"the name must end in .png, .svg, .pdf or another format of Matplotlib, got '.{suffix}'")
+
+
+def as_picture(report: Report, suffix: str) -> bytes:
+    curves = [found for found in report.findings.values() if _is_drawn(found)]
+    studies: list[Any] = list(report.studies.values())
+    if not (panels := len(curves) + len(studies)):
+        raise ValueError('there is nothing to plot; add a curve such as "reliability" to the measures')
+    columns = panels if panels <= 3 else 2 if panels == 4 else 3
+    rows = math.ceil(panels / columns)
+    figure = require("matplotlib.figure", "--plot").Figure((4.8 * columns, 3.7 * rows), dpi=120, layout="constrained")
+    figure.suptitle(report.request.title[:100], parse_math=False)
+    axes = (figure.add_subplot(rows, columns, panel + 1) for panel in range(panels))
+    for found in curves:
+        _draw(report, found, next(axes))
+    for table in studies:
+        table.plot(next(axes))
+    picture = io.BytesIO()
+    figure.savefig(picture, format=suffix)
+    return picture.getvalue()
+
+
+def _is_drawn(found: Finding) -> bool:
+    return isinstance(found.estimate, Curve) and np.size(found.estimate.t) > 0
+
+
+def _draw(report: Report, found: Finding, ax: "Axes") -> None:
+    measure, curve = found.measure, found.estimate
+    assert isinstance(curve, Curve)
+    times = np.ravel(curve.t)
+    alone = all(np.ndim(value) == 0 for name, value in measure.arguments.items() if name != "t")
+    if "t" in measure.arguments and alone and times.size < _POINTS and times.max() > 0:  # fill in between the times
+        first = min(times[times > 0].min(), times.max() / 100)
+        logarithmic = measure.name.endswith("availability") or measure.name == "unreliability"
+        dense = np.geomspace(first, times.max(), _POINTS) if logarithmic else np.linspace(0, times.max(), _POINTS)
+        rtol = 0.02 if curve.method == "monte_carlo" else 1e-6
+        curve = measure.having(t=dense, rtol=rtol).of(report.file.model)[0]
+        assert isinstance(curve, Curve)
+    curve.plot(ax, **({} if np.ndim(curve.value) > 1 else {"label": curve.method}))
+    if isinstance(found.simulated, Curve) and np.ndim(curve.value) <= 1:
+        found.simulated.plot(ax, label="simulated", linestyle="none", marker="o", markersize=4)
+    time_unit = report.request.time_unit
+    ax.set(xlabel=with_unit("time", time_unit), ylabel=with_unit(measure.label, unit_of(measure.name, time_unit)))

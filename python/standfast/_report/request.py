@@ -1,0 +1,149 @@
+"""What a model file asks for in its sections [report], [sweep], [sensitivity] and [design]."""
+
+import math
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from standfast._arguments import choice, real, reals
+from standfast._files.model_file import ModelFile
+from standfast._mistakes import check_keys, located
+from standfast._models.base import Model, RepairableModel
+from standfast._monte_carlo import MonteCarlo
+from standfast._results import Estimate
+from standfast._studies.design import cheapest_design
+from standfast._studies.measures import Measure, checked_measure, measures_of
+from standfast._studies.sensitivity import sensitivity
+from standfast._studies.sweep import sweep
+from standfast._studies.table import Table
+
+MAX_TIMES = 100_000
+MAX_MEASURES = 100
+
+TIME_UNITS = ("seconds", "minutes", "hours", "days", "weeks", "months", "years")
+HOURS_PER_YEAR = 8760
+
+_REPORT_KEYS = ("title", "time_unit", "times", "measures", "method", "rtol", "runs", "seed")
+_DESIGN_KEYS = ("at_least", "at_most", "unit_cost", "crew_cost", "units", "crews", "runners_up")
+_STUDIES: dict[str, tuple[Callable[..., Table], tuple[str, ...], tuple[str, ...]]] = {
+    "design": (cheapest_design, _DESIGN_KEYS, ("unit_cost",)),
+    "sensitivity": (sensitivity, ("parameters",), ()),
+    "sweep": (sweep, ("grid",), ("grid",)),
+}
+"""By section: the function, its keys besides `measure`, and those that are required."""
+
+
+@dataclass(frozen=True)
+class Request:
+    title: str
+    time_unit: str
+    """Or empty."""
+    simulation: MonteCarlo
+    measures: dict[str, Measure]
+    """By the key under which each is reported. Where `t` is ..., the times are still to be chosen."""
+    studies: dict[str, Callable[[], Table]]
+
+
+def downtime_per_year(model: RepairableModel, method: str | MonteCarlo = "auto", rtol: float | None = None) -> Estimate:
+    """The hours of downtime in a year of 365 days, in the long run."""
+    share = model.steady_unavailability(method=method, rtol=rtol)
+    value, error, low, high = (HOURS_PER_YEAR * part for part in (share.value, share.error, *share.interval))
+    return Estimate(value, error, (low, high), share.method)
+
+
+def read_request(file: ModelFile, path: str) -> Request:
+    """Checks the names in every section, so that most mistakes show before anything is computed."""
+    section = file.sections.get("report", {})
+    with located("report"):
+        check_keys(section, _REPORT_KEYS)
+        title = section.get("title", os.path.basename(path))
+        if not isinstance(title, str):
+            raise TypeError(f"title must be text in quotes, got {title!r:.80}")
+        time_unit = _time_unit(section["time_unit"]) if "time_unit" in section else ""
+        simulation = MonteCarlo(runs=section.get("runs"), seed=section.get("seed", 0))
+        options: dict[str, Any] = {key: section[key] for key in ("method", "rtol") if key in section}
+        times = _times(section["times"]) if "times" in section else ...
+        entries = section.get("measures", _usual_measures(file.model, time_unit))
+        if not isinstance(entries, list) or not 1 <= len(entries) <= MAX_MEASURES:
+            raise ValueError(f'measures must list from 1 to {MAX_MEASURES}, as ["mttf"], got {entries!r:.80}')
+        _check_options(options)
+    with located("report.measures"):
+        measures = [_measure(file.model, entry, options, simulation, times) for entry in entries]
+    studies = {}
+    for name in filter(file.sections.__contains__, _STUDIES):
+        with located(name):
+            studies[name] = _study(name, file.model, file.sections[name], options, simulation)
+    names = [measure.name for measure in measures]
+    keys = [measure.name if names.count(measure.name) == 1 else measure.label for measure in measures]
+    keys = [f"{key} #{index + 1}" if keys.count(key) > 1 else key for index, key in enumerate(keys)]
+    return Request(title, time_unit, simulation, dict(zip(keys, measures, strict=True)), studies)
+
+
+def _check_options(options: Mapping[str, Any]) -> None:
+    if not isinstance(options.get("method", ""), str):
+        raise TypeError(f'method must be "auto", "monte_carlo" or a solver\'s name, got {options["method"]!r:.80}')
+    real("rtol", options.get("rtol", 1.0))
+
+
+def _time_unit(text: object) -> str:
+    short = {"s": "seconds", "min": "minutes", "h": "hours", "d": "days", "y": "years"}
+    names = short | {unit[:-1]: unit for unit in TIME_UNITS}
+    return choice("time_unit", names.get(text.lower(), text.lower()) if isinstance(text, str) else text, TIME_UNITS)
+
+
+def _times(given: object) -> list[float]:
+    times = np.atleast_1d(reals("times", given))
+    if times.ndim > 1 or not 1 <= times.size <= MAX_TIMES:
+        raise ValueError(f"times must list from 1 to {MAX_TIMES:,} numbers, got shape {times.shape}")
+    if bad := [t for t in times if not 0 <= t < math.inf]:
+        raise ValueError(f"times must be finite and at least 0, got {bad[0]}")
+    return list(times)
+
+
+def _usual_measures(model: Model, time_unit: str) -> list[str]:
+    if not isinstance(model, RepairableModel) or getattr(model, "repair", ...) is None:
+        return ["mttf", "lifetime_std", "reliability", "unreliability"]
+    steady = ["steady_availability", "steady_unavailability", *["downtime_per_year"] * bool(time_unit)]
+    return ["mttf", *steady, "failure_frequency", "reliability", "unreliability"]
+
+
+def _measure(model: Model, entry: object, options: Mapping[str, Any], simulation: MonteCarlo, times: object) -> Measure:
+    """From "mttf" or { name = "reliable_life", level = 0.9 }. A missing `t` is `times`, unless that is None."""
+    arguments = {**options, **(entry if isinstance(entry, dict) else {"name": entry})}
+    if not isinstance(name := arguments.pop("name", None), str):
+        raise TypeError(f'write a measure as "mttf" or {{ name = "reliability", t = 100 }}, got {entry!r:.80}')
+    _check_options(arguments)
+    if arguments.get("method") == "monte_carlo":
+        arguments["method"] = simulation
+    known = measures_of(model)
+    check_keys([name], [*known, *["downtime_per_year"] * isinstance(model, RepairableModel)], noun="measure")
+    if name == "downtime_per_year":
+        check_keys(arguments, ("method", "rtol"), noun="argument")
+        return Measure(downtime_per_year, arguments)
+    if times is not None and "t" in known[name] and known[name]["t"].default is not None:
+        arguments.setdefault("t", times)
+    return checked_measure(model, name, arguments)
+
+
+def _study(
+    name: str, model: Model, section: Mapping[str, Any], options: Mapping[str, Any], simulation: MonteCarlo
+) -> Callable[[], Table]:
+    function, keys, required = _STUDIES[name]
+    check_keys(section, ("measure", *keys), ("measure", *required))
+    measure = _measure(model, section["measure"], options, simulation, None)
+    given = {key: section[key] for key in keys if key in section}
+    if isinstance(given.get("grid"), dict):
+        given["grid"] = _flat(given["grid"])
+    return lambda: function(model, measure.what, **given, **measure.arguments)
+
+
+def _flat(table: Mapping[str, Any]) -> dict[str, Any]:
+    """TOML reads life.scale = [...] as a table in a table."""
+    flat: dict[str, Any] = {}
+    for key, value in table.items():
+        inner = {f"{key}.{name}": item for name, item in _flat(value).items()} if isinstance(value, dict) else None
+        flat |= inner or {key: value}
+    return flat

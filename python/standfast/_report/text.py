@@ -1,0 +1,112 @@
+"""The report for people."""
+
+import textwrap
+from collections.abc import Iterator
+
+import numpy as np
+
+from standfast import _core
+from standfast._report.findings import Finding, Report
+from standfast._report.words import count, parameters_in_words, system_in_words
+from standfast._studies.design import Designs
+from standfast._studies.table import Table, aligned, brief
+
+_WIDTH = 100
+_DURATIONS = ("mttf", "lifetime_std", "reliable_life", "expected_idle_time")
+_RATES = ("failure_frequency", "failure_density", "event_rate", "steady_event_rate", "profit_rate")
+_RESULT_COLUMNS = ("value", "error", "method", "simulated", "simulated_error", "agrees")
+
+
+def as_text(report: Report) -> str:
+    return "\n\n".join(_paragraphs(report)) + "\n"
+
+
+def unit_of(measure: str, time_unit: str) -> str:
+    if measure == "downtime_per_year":
+        return "hours"
+    if time_unit and measure in _RATES:
+        return f"per {time_unit[:-1]}"
+    return time_unit if measure in _DURATIONS else ""
+
+
+def with_unit(text: str, unit: str) -> str:
+    return f"{text} ({unit})" if unit else text
+
+
+def caveats(report: Report) -> list[str]:
+    """What must reach the user in every format."""
+    notes = list(report.notes)
+    if report.file.fits:
+        notes.append(
+            f"The errors shown are those of the computation. They exclude the uncertainty of "
+            f"{' and '.join(report.file.fits)}, estimated from data, which is usually far larger."
+        )
+    return notes
+
+
+def _paragraphs(report: Report) -> Iterator[str]:
+    model, time_unit = report.file.model, report.request.time_unit
+    title = "".join(letter if letter.isprintable() else " " for letter in report.request.title)
+    yield f"{title}\n{'=' * min(len(title), _WIDTH)}"
+    yield textwrap.fill(system_in_words(model), _WIDTH)
+    yield _indented(aligned(parameters_in_words(model, report.file.fits, time_unit)))
+
+    numbers = {key: found for key, found in report.findings.items() if np.ndim(found.estimate.value) == 0}
+    if numbers:
+        checked = any(found.simulated is not None for found in numbers.values())
+        lines = [["measure", *_headings(checked)]]
+        for key, found in numbers.items():
+            name = found.measure.label if key == found.measure.name else key
+            lines.append([with_unit(name, unit_of(found.measure.name, time_unit)), *_cells(found, checked)[0]])
+        yield aligned(lines)
+    for key, found in report.findings.items():
+        if key not in numbers:
+            yield _curve(found, time_unit)
+    for name, table in report.studies.items():
+        yield from _study(name, table)
+    if any(found.simulated is not None for found in report.findings.values()):
+        different = report.disagreements()
+        yield f"The simulation DISAGREES on {', '.join(different)}." if different else _AGREED
+    for note in caveats(report):
+        yield textwrap.fill(f"Note: {note}", _WIDTH, break_long_words=False, break_on_hyphens=False)
+
+
+_AGREED = "Solver and simulation agree. A simulation's error is its 95% interval; 2.5 times that is allowed."
+
+
+def _headings(checked: bool) -> list[str]:
+    return ["value", "method", *["simulated", "check"] * checked]
+
+
+def _cells(found: Finding, checked: bool) -> list[list[str]]:
+    columns = found.columns()
+    cells = [list(map(_core.rounded, columns["value"], columns["error"])), columns["method"].tolist()]
+    if found.simulated is not None:
+        cells.append(list(map(_core.rounded, columns["simulated"], columns["simulated_error"])))
+        cells.append(["agrees" if agrees else "DISAGREES" for agrees in columns["agrees"]])
+    elif checked:
+        cells += [["-"] * len(cells[0])] * 2
+    return [list(row) for row in zip(*cells, strict=True)]
+
+
+def _curve(found: Finding, time_unit: str) -> str:
+    checked = found.simulated is not None
+    axes = {name: values for name, values in found.columns().items() if name not in _RESULT_COLUMNS}
+    header = [name if name in ("state", "level") else with_unit(name, time_unit) for name in axes]
+    rows = [[*(brief(axis[row]) for axis in axes.values()), *cells] for row, cells in enumerate(_cells(found, checked))]
+    heading = with_unit(found.measure.label, unit_of(found.measure.name, time_unit))
+    return f"{heading}\n{_indented(aligned([header + _headings(checked), *rows]))}"
+
+
+def _study(name: str, table: Table) -> Iterator[str]:
+    heading = {"sweep": "Sweep", "sensitivity": "Sensitivity: the change in % when a parameter rises by 1%"}.get(name)
+    if isinstance(table, Designs):
+        best = f"{count(table.best.units, 'unit')} and {count(table.best.crews, 'crew')}"
+        heading = f"The cheapest design with {table.measure} {table._target} has {best}"
+    yield f"{heading}\n{_indented(table._text(len(table)))}"
+    if isinstance(table, Designs) and len(table.rejected):
+        yield f"Also tried\n{_indented(table.rejected._text(len(table.rejected)))}"
+
+
+def _indented(text: str) -> str:
+    return textwrap.indent(text, "  ")

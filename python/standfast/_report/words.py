@@ -1,0 +1,98 @@
+"""A system and its laws in plain words."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from standfast._files.model_file import Fit
+from standfast._frozen import Frozen
+from standfast._laws import Empirical, Law, LogNormal
+from standfast._models.base import Model
+from standfast._studies.table import brief
+
+_MOST_LAWS = 12
+
+
+def system_in_words(model: Model) -> str:
+    return _SENTENCES[type(model).__name__](model)
+
+
+def parameters_in_words(model: Model, fits: Mapping[str, Fit], time_unit: str) -> list[tuple[str, str]]:
+    """The laws and the rates, each with its name. Counts and choices are in the sentence."""
+    lines = []
+    for name, value in model._parameters.items():
+        listed = isinstance(value, tuple)
+        parts = {f"{name}[{index}]": law for index, law in enumerate(value)} if listed else {name: value}
+        for index, (key, part) in enumerate(parts.items()):
+            if isinstance(part, Frozen) and (index < _MOST_LAWS or key in fits):
+                lines.append((key, _law(part, time_unit)))
+                lines += [("", _origin(fits[key]))] if key in fits else []
+            elif name.endswith("_rate") and part:
+                lines.append((key, brief(part) + f" per {time_unit[:-1]}" * bool(time_unit)))
+        if len(parts) > _MOST_LAWS:
+            lines.append(("...", f"{len(parts)} lives in all"))
+    return lines
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
+
+
+def _law(law: Frozen, time_unit: str) -> str:
+    if isinstance(law, Empirical) and "samples" in law._parameters:
+        text = f"Empirical of {count(len(law.samples), 'time')}"
+    elif all(isinstance(value, int | float) for value in law._parameters.values()):
+        text = f"{type(law).__name__}({', '.join(f'{name}={value:.7g}' for name, value in law._parameters.items())})"
+    else:
+        text = repr(law)
+    if isinstance(law, LogNormal) and "mu" in law._parameters:
+        text += f", median {brief(law.median)}"
+    return f"{text}, mean {brief(law.mean())} {time_unit}".rstrip() if isinstance(law, Law) else text
+
+
+def _origin(fit: Fit) -> str:
+    verb = "taken from" if isinstance(fit.law, Empirical) else "fitted to"
+    observed = f"{count(fit.failures, 'failure')} and {fit.censored} censored" if fit.censored else ""
+    observed = observed or f"{count(fit.failures, 'time')}, none censored"
+    return f"{verb} {observed} ({brief(fit.shortest)} to {brief(fit.longest)}) in {fit.path}"
+
+
+def _redundant_system(model: Any) -> str:
+    active = model.active or model.units
+    text = f"{count(model.units, 'identical unit')}, of which {model.required} must run."
+    if spares := model.units - active:
+        kind = "cold" if model.standby_life is None else "warm"
+        text += f" {active} run{'s' * (active == 1)} at a time, with {spares} in {kind} standby."
+    elif model.units > 1:
+        text += " All run together."
+    if model.switch_success < 1:
+        text += f" A standby starts with probability {brief(model.switch_success)}."
+    if model.common_cause_rate:
+        text += " Shocks fail every running unit."
+    return text + (" There is no repair." if model.repair is None else f" Repair is by {count(model.crews, 'crew')}.")
+
+
+def _pool(model: Any) -> str:
+    units = count(len(model.lives), "unit") if isinstance(model.lives, tuple) else "2 dependent units"
+    return f"{units} used in order, {model.active} at a time, without repair. The system is up while any runs."
+
+
+_SENTENCES: dict[str, Callable[[Any], str]] = {
+    "GeneralParallel": lambda model: (
+        "Two identical units in parallel, with one repair crew. The system is down while both are failed."
+    ),
+    "CommonCauseParallel": lambda model: (
+        "Two identical units in parallel that can fail alone or together, with one repair crew. "
+        + ("Both are up at the start." if model.start == "all_up" else "One is in repair at the start.")
+    ),
+    "ParallelWithStandby": lambda model: (
+        f"Two units in parallel and a cold standby, with {count(model.crews, 'repair crew')}. "
+        "The system is down while all three are failed."
+    ),
+    "PriorityStandby": lambda model: (
+        "A priority unit that degrades before it fails, and a cold standby behind a switch that works with probability "
+        f"{brief(model.switch_success)}. Each repair follows "
+        + ("from the failure time before it." if model.coupling == "realized" else "its marginal law.")
+    ),
+    "ColdStandbyPool": _pool,
+    "RedundantSystem": _redundant_system,
+}

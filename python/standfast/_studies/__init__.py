@@ -1,0 +1,1 @@
+"""Design studies: sweeps, sensitivities and the search for the cheapest design."""

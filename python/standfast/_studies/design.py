@@ -1,0 +1,211 @@
+"""The cheapest numbers of units and crews that meet a target."""
+
+import inspect
+import itertools
+import math
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from standfast._arguments import integer, real
+from standfast._models.redundant_system import RedundantSystem
+from standfast._progress import Progress
+from standfast._results import Estimate, warn_accuracy
+from standfast._studies.measures import Measure, MeasureLike, checked_measure
+from standfast._studies.parameters import replaced
+from standfast._studies.table import Table, brief
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MAX_CHOICES = 1000
+
+_DEFAULT_SPARES = 8
+_ROUGH_RTOL = 0.05
+_REFINEMENTS = 5
+
+
+class _Target(NamedTuple):
+    sign: int
+    """1 where more is better, and -1 where less is."""
+    level: float
+
+    def __str__(self) -> str:
+        return f"{'at least' if self.sign > 0 else 'at most'} {self.level:.12g}"
+
+    def verdict(self, estimate: Estimate) -> str:
+        """Whether the whole interval of the estimate is on the right side of the level."""
+        meets = [self.sign * end >= self.sign * self.level for end in estimate.interval]
+        return "meets" if all(meets) else "undecided" if any(meets) else "misses"
+
+
+class _Trial(NamedTuple):
+    units: int
+    crews: int
+    cost: float
+    estimate: Estimate
+    verdict: str
+
+
+class Designs(Table):
+    """The designs that meet the target, the cheapest first: `units`, `crews`, `cost`, `value`, `error` and `method`.
+
+    Attributes
+    ----------
+    best : RedundantSystem
+        The model of the first row.
+    rejected : table
+        The other designs that were tried, with a `verdict`: "misses", or "undecided" if the error covers the target.
+    """
+
+    def __init__(self, model: RedundantSystem, trials: list[_Trial], measure: str, target: _Target) -> None:
+        meeting = [trial for trial in trials if trial.verdict == "meets"]
+        others = [trial for trial in trials if trial.verdict != "meets"]
+        super().__init__(_columns(meeting), measure)
+        self.best = replaced(model, {"units": meeting[0].units, "crews": meeting[0].crews})
+        self.rejected = Table(_columns(others) | {"verdict": [trial.verdict for trial in others]}, measure)
+        self._target = target
+
+    def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
+        """Draws the measure against the cost of every design that was tried, with the target."""
+        from standfast._plots.studies import plot_designs
+
+        return plot_designs(self, ax, **style)
+
+
+def cheapest_design(
+    model: RedundantSystem,
+    measure: MeasureLike,
+    *,
+    at_least: float | None = None,
+    at_most: float | None = None,
+    unit_cost: float,
+    crew_cost: float = 0,
+    units: Iterable[int] | None = None,
+    crews: Iterable[int] | None = None,
+    runners_up: int = 3,
+    progress: bool | None = None,
+    **arguments: Any,
+) -> Designs:
+    """The cheapest numbers of units and crews with which a measure meets a target, and the next cheapest.
+
+    Designs are tried in order of cost, so the search does not assume that more units are better. One meets the target
+    only if its whole error interval does. If none does, a ValueError names the closest.
+
+    Parameters
+    ----------
+    model : RedundantSystem
+        Supplies all but `units` and `crews`. If its `active` is None all units run; otherwise added ones are spares.
+    measure, progress, **arguments
+        As for `sweep`. The measure must be one number.
+    at_least, at_most : float
+        The target; give one of them.
+    unit_cost, crew_cost : float
+        The cost of a design is ``units * unit_cost + crews * crew_cost``.
+    units, crews : list of int, optional
+        The numbers to try. By default, from the fewest units that can work to 8 more (or to the model's own number, if
+        that is more), and from one crew to one for each unit.
+    runners_up : int
+        How many designs to find besides the cheapest.
+
+    Examples
+    --------
+    >>> from standfast import Exponential, RedundantSystem, cheapest_design
+    >>> pumps = RedundantSystem(units=2, required=2, life=Exponential(mean=1000), repair=Exponential(mean=20))
+    >>> best = cheapest_design(pumps, "steady_availability", at_least=0.9999, unit_cost=10, crew_cost=4).best
+    >>> best.units, best.crews
+    (4, 2)
+    """
+    if not isinstance(model, RedundantSystem):
+        raise TypeError(f"units and crews can be chosen only for a RedundantSystem, got {type(model).__name__}")
+    question, target = checked_measure(model, measure, arguments), _target(at_least, at_most)
+    candidates = _candidates(model, units, crews, _cost("unit_cost", unit_cost), _cost("crew_cost", crew_cost))
+    wanted = 1 + integer("runners_up", runners_up, 0)
+    trials: list[_Trial] = []
+    with Progress("search", "designs", progress) as bar:
+        for cost, equals in itertools.groupby(candidates, key=lambda candidate: candidate[0]):
+            for _, unit_count, crew_count in equals:
+                estimate = _decisive(question, replaced(model, {"units": unit_count, "crews": crew_count}), target)
+                trials.append(_Trial(unit_count, crew_count, cost, estimate, target.verdict(estimate)))
+                bar.report(len(trials), None)
+            if sum(trial.verdict == "meets" for trial in trials) >= wanted:
+                break
+    trials.sort(key=lambda trial: (trial.cost, -target.sign * trial.estimate.value))
+    meeting = [trial for trial in trials if trial.verdict == "meets"]
+    if not meeting:
+        closest = _described(max(trials, key=lambda trial: target.sign * trial.estimate.value))
+        raise ValueError(f"no design tried has {question.label} {target}; the closest is {closest}; try more units")
+    for trial in trials[: trials.index(meeting[0])]:
+        if trial.verdict == "undecided":
+            warn_accuracy(
+                f"a cheaper design may meet the target, but its error is too large to tell: {_described(trial)}"
+            )
+    return Designs(model, [trial for trial in trials if trial not in meeting[wanted:]], question.label, target)
+
+
+def _target(at_least: float | None, at_most: float | None) -> _Target:
+    if (at_least is None) == (at_most is None):
+        raise ValueError("give the target as either at_least or at_most")
+    name, sign, level = ("at_most", -1, at_most) if at_least is None else ("at_least", 1, at_least)
+    if not math.isfinite(level := real(name, level)):
+        raise ValueError(f"{name} must be finite, got {level}")
+    return _Target(sign, level)
+
+
+def _cost(name: str, value: float) -> float:
+    if not 0 <= (cost := real(name, value)) < math.inf:
+        raise ValueError(f"{name} must be finite and at least 0, got {cost}")
+    return cost
+
+
+def _counts(name: str, values: Iterable[int], least: int) -> set[int]:
+    if isinstance(values, str) or not np.iterable(values):
+        raise TypeError(f"{name} must be a list of the numbers to try, got {values!r:.80}")
+    counts = [integer(name, value, least) for value in itertools.islice(values, MAX_CHOICES + 1)]
+    if not 1 <= len(counts) <= MAX_CHOICES:
+        raise ValueError(f"{name} must list from 1 to {MAX_CHOICES} numbers")
+    return set(counts)
+
+
+def _candidates(
+    model: RedundantSystem, units: Iterable[int] | None, crews: Iterable[int] | None, unit_cost: float, crew_cost: float
+) -> list[tuple[float, int, int]]:
+    """Cost, units and crews, the cheapest first."""
+    fewest = model._parameters["active"] or model.required
+    most = max(fewest + _DEFAULT_SPARES, model.units)
+    unit_counts = set(range(fewest, most + 1)) if units is None else _counts("units", units, 1)
+    if max(unit_counts) < fewest:
+        raise ValueError(f"units must reach {fewest}, the fewest that can work, got at most {max(unit_counts)}")
+    crew_counts = set(range(1, max(unit_counts) + 1)) if crews is None else _counts("crews", crews, 1)
+    if model.repair is None:
+        crew_counts, crew_cost = {model.crews}, 0
+    pairs = [(n, c) for n in unit_counts for c in crew_counts if n >= fewest and (c <= n or c == min(crew_counts))]
+    return sorted((float(f"{n * unit_cost + c * crew_cost:.12g}"), n, c) for n, c in pairs)
+
+
+def _decisive(measure: Measure, design: RedundantSystem, target: _Target) -> Estimate:
+    """Unless the user has set a tolerance, a simulation runs just long enough to tell the side of the target."""
+    takes_rtol = isinstance(measure.what, str) or "rtol" in inspect.signature(measure.what).parameters
+    if not takes_rtol or measure.arguments.get("rtol") is not None:
+        return measure.single(design)[0]
+    rtol = _ROUGH_RTOL
+    for _ in range(_REFINEMENTS):
+        estimate, budget_spent = measure.having(rtol=rtol).single(design)
+        if estimate.method != "monte_carlo":
+            return measure.single(design)[0]
+        if budget_spent or estimate.value == 0 or abs(estimate.value - target.level) >= 2 * estimate.error:
+            break
+        rtol = max(min(rtol, estimate.error / abs(estimate.value)) / 4, 1e-12)
+    return estimate
+
+
+def _described(trial: _Trial) -> str:
+    return f"units = {trial.units}, crews = {trial.crews} at a cost of {brief(trial.cost)}, with {trial.estimate!r}"
+
+
+def _columns(trials: list[_Trial]) -> dict[str, list[Any]]:
+    columns = {name: [getattr(trial, name) for trial in trials] for name in ("units", "crews", "cost")}
+    return columns | {
+        name: [getattr(trial.estimate, name) for trial in trials] for name in ("value", "error", "method")
+    }

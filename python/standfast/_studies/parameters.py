@@ -1,0 +1,80 @@
+"""Parameters at any depth of a model, by paths such as "life.scale" and "lives[2].shape"."""
+
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any, TypeVar
+
+from standfast._frozen import Frozen
+from standfast._laws import Exponential, Gamma, LogNormal
+from standfast._mistakes import check_keys
+
+_Owner = TypeVar("_Owner")
+
+_SPELLINGS: dict[type, tuple[tuple[str, ...], ...]] = {
+    Exponential: (("rate",), ("mean",)),
+    Gamma: (("shape", "rate"), ("shape", "scale")),
+    LogNormal: (("median", "sigma"), ("mu", "sigma"), ("mean", "std")),
+}
+"""The sets of keywords of the laws that can be given in several ways."""
+
+
+def value_at(owner: object, path: str) -> Any:
+    for step in _steps(path):
+        owner = _parts(owner, [step])[step]
+    return owner
+
+
+def replaced(owner: _Owner, changes: Mapping[str, object]) -> _Owner:
+    """A copy with new values at the given paths. They change together, so no state between need be valid."""
+    changed: _Owner = _replaced(owner, {_steps(path): value for path, value in changes.items()})
+    return changed
+
+
+def leaves(owner: object, path: str = "") -> Iterator[tuple[str, Any]]:
+    """The path and value of every parameter that is not itself made of laws."""
+    if isinstance(owner, Frozen):
+        for name, value in _parts(owner, ["median"] if "mu" in owner._parameters else []).items():
+            yield from leaves(value, f"{path}.{name}" if path else name)
+    elif isinstance(owner, tuple) and isinstance(owner[0], Frozen):
+        for index, value in enumerate(owner):
+            yield from leaves(value, f"{path}[{index}]")
+    else:
+        yield path, owner
+
+
+def _steps(path: object) -> tuple[str, ...]:
+    if not isinstance(path, str):
+        raise TypeError(f"a parameter is named by a string such as 'life.scale', got {path!r:.80}")
+    return tuple(re.split(r"[.\[]", path.replace("]", "")))
+
+
+def _parts(owner: object, names: list[str]) -> dict[str, Any]:
+    """What `owner` is made of, spelled so that `names` are among it."""
+    if isinstance(owner, tuple):
+        parts = {str(index): item for index, item in enumerate(owner)}
+        if unknown := [name for name in names if name not in parts]:
+            raise ValueError(f"the position in this list must be from 0 to {len(owner) - 1}, got {unknown[0]!r:.80}")
+        return parts
+    if not isinstance(owner, Frozen):
+        raise ValueError(f"{owner!r:.80} has no parameter {names[0]!r:.80}")
+    if owner._parameters.keys() >= set(names):
+        return dict(owner._parameters)
+    spellings = _SPELLINGS.get(type(owner), (tuple(owner._parameters),))
+    check_keys(names, dict.fromkeys(name for spelling in spellings for name in spelling), noun="parameter")
+    for spelling in spellings:
+        if set(spelling) >= set(names):
+            return {name: value() if callable(value := getattr(owner, name)) else value for name in spelling}
+    raise ValueError(f"{' and '.join(names)} of a {type(owner).__name__} cannot be set together")
+
+
+def _replaced(owner: Any, changes: Mapping[tuple[str, ...], object]) -> Any:
+    owner = changes.get((), owner)
+    below: dict[str, dict[tuple[str, ...], object]] = {}
+    for steps, value in changes.items():
+        if steps:
+            below.setdefault(steps[0], {})[steps[1:]] = value
+    if not below:
+        return owner
+    parts = _parts(owner, list(below))
+    parts |= {name: _replaced(parts[name], deeper) for name, deeper in below.items()}
+    return tuple(parts.values()) if isinstance(owner, tuple) else type(owner)(**parts)

@@ -1,0 +1,146 @@
+"""Elasticities of a measure to the parameters of a model, by extrapolated differences of logarithms."""
+
+import math
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from standfast._arguments import Floats
+from standfast._mistakes import located
+from standfast._models.base import Model
+from standfast._progress import Progress
+from standfast._results import Estimate
+from standfast._studies.measures import MeasureLike, checked_measure
+from standfast._studies.parameters import leaves, replaced, value_at
+from standfast._studies.sweep import answers_at, describe, warn_once
+from standfast._studies.table import Table
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+    from matplotlib.axes import Axes
+
+_SUM_TO_ONE = ("weights", "initial")
+
+# The offsets at which the measure is taken, in steps; then, on offset 0 and those, the weights of a derivative and of a
+# cruder one, whose difference from it is taken as the error of truncation.
+_CENTRAL = (-2, -1, 1, 2), np.array([0, 1, -8, 8, -1]) / 12, np.array([0, 0, -1, 1, 0]) / 2
+_ONE_SIDED = (1, 2, 3), np.array([-11, 18, -9, 2]) / 6, np.array([-3, 4, -1, 0]) / 2
+
+
+class Sensitivity(Table):
+    """A row for each `parameter`, the largest effect first: the elasticity as `value`, its `error` and the `method`."""
+
+    def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
+        """Draws a tornado diagram of the 20 largest elasticities."""
+        from standfast._plots.studies import plot_tornado
+
+        return plot_tornado(self, ax, **style)
+
+    def _value_heading(self) -> str:
+        return f"elasticity of {self.measure}"
+
+
+def sensitivity(
+    model: Model,
+    measure: MeasureLike,
+    parameters: Iterable[str] | None = None,
+    *,
+    executor: "Executor | None" = None,
+    progress: bool | None = None,
+    **arguments: Any,
+) -> Sensitivity:
+    """By how many per cent a measure changes when a parameter rises by one per cent.
+
+    Parameters
+    ----------
+    model, measure, executor, progress, **arguments
+        As for `sweep`. The measure must be one finite number other than 0.
+    parameters : list of str, optional
+        Paths such as ``"life.scale"``. By default, every real parameter that is not 0. A list such as `samples` or
+        `rates` rises as a whole, and a `LogNormal` given by `mu` is varied by its `median`.
+
+    Notes
+    -----
+    The error covers the differencing and the errors of the measure. A parameter at the end of its range is moved one
+    way only. A simulated measure needs many runs to give a useful elasticity.
+
+    Examples
+    --------
+    >>> from standfast import Exponential, GeneralParallel, sensitivity
+    >>> pair = GeneralParallel(life=Exponential(mean=100), repair=Exponential(mean=10))
+    >>> {row["parameter"]: round(row["value"], 3) for row in sensitivity(pair, "mttf")}
+    {'life.mean': 1.769, 'repair.mean': -0.769}
+    """
+    question = checked_measure(model, measure, arguments)
+    paths = _paths(model, parameters)
+    base, base_warnings = question.single(model)
+    if not 0 < abs(base.value) < math.inf:
+        raise ValueError(f"{question.label} is {base.value}, so it has no elasticities")
+    # This step balances the truncation, which grows as its square, against the measure's error divided by it.
+    step = 0.1 if base.method == "monte_carlo" else min(max(abs(base.error / base.value) ** (1 / 3), 1e-3), 0.1)
+    plans = [_plan(model, path, step) for path in paths]
+    points = [point for _, _, stencil_points in plans for point in stencil_points]
+    with Progress("sensitivity", "points", progress) as bar:
+        answers = answers_at(model, question, points, executor, bar)
+    estimates = (estimate for estimate, _ in answers)
+    rows = []
+    for path, (weights, crude_weights, stencil_points) in zip(paths, plans, strict=True):
+        near = [base, *(next(estimates) for _ in stencil_points)]
+        method = "monte_carlo" if any(estimate.method == "monte_carlo" for estimate in near) else base.method
+        rows.append((path, *_elasticity(near, weights, crude_weights), method))
+    places = ["the given parameters", *map(describe, points)]
+    warn_once(list(zip(places, [base_warnings, *(warnings for _, warnings in answers)], strict=True)))
+    rows.sort(key=lambda row: -abs(row[1]))
+    columns = zip(("parameter", "value", "error", "method"), zip(*rows, strict=True), strict=True)
+    return Sensitivity(dict(columns), question.label)
+
+
+def _paths(model: Model, parameters: Iterable[str] | None) -> list[str]:
+    if parameters is None:
+        paths = [path for path, value in leaves(model) if _is_real(path, value) and np.any(value)]
+    elif isinstance(parameters, str) or not np.iterable(parameters):
+        raise TypeError(f"parameters must be a list such as ['life.scale'], got {parameters!r:.80}")
+    else:
+        paths = list(parameters)
+    if not paths:
+        raise ValueError("there is no real parameter to vary")
+    for path in paths:
+        with located(path):
+            if not _is_real(path, value_at(model, path)):
+                raise ValueError("an elasticity needs a real number that can change alone; sweep this one instead")
+    return paths
+
+
+def _is_real(path: str, value: object) -> bool:
+    while isinstance(value, tuple):
+        value = value[0]
+    return isinstance(value, float) and not any(name in path for name in _SUM_TO_ONE)
+
+
+def _plan(model: Model, path: str, step: float) -> tuple[Floats, Floats, list[dict[str, Any]]]:
+    """The weights and the points of the first stencil, at this step or a shorter one, that keeps the model valid."""
+    value = np.asarray(value_at(model, path))
+    for size in (step, step / 10, step / 100):
+        for (offsets, weights, crude_weights), h in ((_CENTRAL, size), (_ONE_SIDED, -size), (_ONE_SIDED, size)):
+            points = [{path: (value * math.exp(h * offset)).tolist()} for offset in offsets]
+            try:
+                for point in points:
+                    replaced(model, point)
+            except ValueError as error:
+                refusal = error
+                continue
+            return weights / h, crude_weights / h, points
+    raise ValueError(f"{path} cannot change alone: {refusal}")
+
+
+def _elasticity(estimates: list[Estimate], weights: Floats, crude_weights: Floats) -> tuple[float, float]:
+    """In logarithms where the sign allows, since most measures are nearly powers of their parameters."""
+    ratios = np.array([estimate.value for estimate in estimates]) / estimates[0].value
+    errors = np.array([estimate.error for estimate in estimates]) / abs(estimates[0].value) + 4e-16
+    if not np.isfinite(ratios).all():
+        return 0.0, math.inf
+    if (ratios > errors).all():
+        ratios, errors = np.log(ratios), errors / (ratios - errors)
+    return float(weights @ ratios), float(abs((weights - crude_weights) @ ratios) + np.abs(weights) @ errors)

@@ -1,0 +1,143 @@
+"""A measure over a grid of parameters."""
+
+import itertools
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from standfast._mistakes import located
+from standfast._models.base import Model
+from standfast._progress import Progress
+from standfast._results import Estimate, warn_accuracy
+from standfast._studies.measures import Measure, MeasureLike, checked_measure
+from standfast._studies.parameters import replaced
+from standfast._studies.table import Table, as_column, brief
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor, Future
+
+    from matplotlib.axes import Axes
+
+MAX_POINTS = 1_000_000
+
+_Point = dict[str, Any]
+_Answer = tuple[Estimate, list[str]]
+
+
+class Sweep(Table):
+    """A row for each point of the grid, time and state, with the columns `value`, `error` and `method`."""
+
+    def plot(self, ax: "Axes | None" = None, x: str | None = None, **style: Any) -> "Axes":
+        """Draws the measure against the column `x`, with a line for each combination of the others.
+
+        By default `x` is the time if there are several, and else the parameter with the most values.
+        """
+        from standfast._plots.studies import plot_sweep
+
+        return plot_sweep(self, ax, x, **style)
+
+
+def sweep(
+    model: Model,
+    measure: MeasureLike,
+    grid: Mapping[str, Iterable[Any]],
+    *,
+    executor: "Executor | None" = None,
+    progress: bool | None = None,
+    **arguments: Any,
+) -> Sweep:
+    """A measure at every combination of the given parameter values, as a tidy table.
+
+    Parameters
+    ----------
+    model
+        Supplies the parameters that the grid leaves alone.
+    measure : str or callable
+        The name of a measure, or a function from a model to an `Estimate`.
+    grid : mapping
+        The values of each parameter, by its path: ``"crews"``, ``"life.scale"``, ``"lives[2].shape"``, or ``"repair"``
+        for whole laws. The last one varies fastest. There may be a million combinations.
+    executor : concurrent.futures.Executor, optional
+        Computes the points, with the same result. Processes need a `measure` that can be pickled.
+    progress : bool, optional
+        By default a bar shows on a terminal once the sweep has lasted a second.
+    **arguments
+        For the measure, such as `t`, `method` and `rtol`.
+
+    Examples
+    --------
+    >>> from standfast import Exponential, GeneralParallel, sweep
+    >>> pair = GeneralParallel(life=Exponential(mean=100), repair=Exponential(mean=10))
+    >>> sweep(pair, "mttf", {"repair.mean": [5, 10, 20]})["value"].round(3)
+    array([1150.,  650.,  400.])
+    """
+    question = checked_measure(model, measure, arguments)
+    axes = _axes(grid)
+    points = [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
+    for point in points:  # a mistake should not wait for its turn
+        with located(describe(point)):
+            replaced(model, point)
+    with Progress("sweep", "points", progress) as bar:
+        answers = answers_at(model, question, points, executor, bar)
+    blocks = [question.columns(estimate) for estimate, _ in answers]
+    sizes = [len(block["value"]) for block in blocks]
+    columns = {name: np.repeat(as_column([point[name] for point in points]), sizes) for name in axes}
+    columns |= {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]}
+    warn_once([(describe(point), warnings) for point, (_, warnings) in zip(points, answers, strict=True)])
+    return Sweep(columns, question.label)
+
+
+def describe(point: Mapping[str, object]) -> str:
+    return ", ".join(f"{name} = {brief(value):.80}" for name, value in point.items())
+
+
+def warn_once(warnings_by_place: Sequence[tuple[str, list[str]]]) -> None:
+    if troubled := [f"at {place}: {warnings[0]}" for place, warnings in warnings_by_place if warnings]:
+        others = f" (and at {len(troubled) - 1} more of the {len(warnings_by_place)} points)" * (len(troubled) > 1)
+        warn_accuracy(troubled[0] + others)
+
+
+def answers_at(
+    model: Model, measure: Measure, points: list[_Point], executor: "Executor | None", bar: Progress
+) -> list[_Answer]:
+    """In the order of the points. A failure or an interrupt cancels those that have not started."""
+    answers: list[_Answer] = []
+    futures: list[Future[_Answer]] = []
+    if executor is not None and not hasattr(executor, "submit"):
+        raise TypeError(f"executor must be a concurrent.futures.Executor, got {executor!r:.80}")
+    bar.report(0, len(points))
+    try:
+        if executor is not None:
+            futures.extend(executor.submit(_answer_at, model, measure, point) for point in points)
+        for index, point in enumerate(points):
+            answers.append(futures[index].result() if futures else _answer_at(model, measure, point))
+            bar.report(index + 1, len(points))
+    finally:
+        for future in futures:
+            future.cancel()
+    return answers
+
+
+def _answer_at(model: Model, measure: Measure, point: _Point) -> _Answer:
+    try:
+        return measure.of(replaced(model, point))
+    except Exception as error:  # it may be from the user's own function, so it goes on unchanged
+        error.add_note(f"at {describe(point)}")
+        raise
+
+
+def _axes(grid: object) -> dict[str, list[Any]]:
+    if not isinstance(grid, Mapping) or not grid:
+        raise TypeError(f"grid must map parameters to their values, as {{'life.scale': [1, 2]}}, got {grid!r:.80}")
+    axes = {}
+    for name, values in grid.items():
+        if isinstance(values, str | Mapping) or not np.iterable(values):
+            raise TypeError(f"grid[{name!r}] must be a list of values, got {values!r:.80}")
+        axes[name] = list(itertools.islice(values, MAX_POINTS + 1))
+        if not axes[name]:
+            raise ValueError(f"grid[{name!r}] must have at least one value")
+    if math.prod(map(len, axes.values())) > MAX_POINTS:
+        raise ValueError(f"grid must have at most {MAX_POINTS:,} combinations, got more")
+    return axes

@@ -1,0 +1,151 @@
+import csv
+import io
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import standfast as sf
+from standfast._command import main
+
+STORED = Path(__file__).with_name("model_files")
+PAIR = (STORED / "general_parallel.toml").read_text()
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    def on_content(content, *options, status=0):
+        Path("model.toml").write_text(content, encoding="utf-8")
+        assert main(["run", "model.toml", *options]) == status
+        return capsys.readouterr()
+
+    monkeypatch.chdir(tmp_path)
+    return on_content
+
+
+@pytest.mark.parametrize("path", sorted(STORED.glob("*.toml")), ids=lambda path: path.stem)
+def test_every_stored_file_is_reported_in_every_form(path, tmp_path, capsys):
+    outputs = [f"--{kind}={tmp_path}/out.{suffix}" for kind, suffix in [("json",) * 2, ("csv",) * 2, ("plot", "svg")]]
+    assert main(["run", str(path), *outputs]) == 0
+    text, entries = capsys.readouterr().out, json.loads((tmp_path / "out.json").read_text())
+    rows = list(csv.DictReader(io.StringIO((tmp_path / "out.csv").read_text())))
+    for key, entry in entries.items():
+        assert entry.keys() >= {"value", "error", "method"}
+        assert key.partition("(")[0] in text.lower()
+        assert any(key in (row["measure"], row.get("study")) for row in rows)
+    assert "<svg" in (tmp_path / "out.svg").read_text()
+
+
+def test_the_report_gives_the_system_the_measures_and_the_downtime(run):
+    content = PAIR + '[report]\ntime_unit = "Days"\ntimes = [1000]'
+    text = run(content).out
+    assert "Two identical units in parallel" in text
+    assert "mean 27.5426 days" in text
+    assert "15155.69" in text
+    entries = json.loads(run(content, "--json").out)
+    assert entries["downtime_per_year"]["value"] == 8760 * entries["steady_unavailability"]["value"]
+    assert entries["reliability"]["t"] == [1000]
+    assert entries["reliability"]["value"] == sf.load_model("model.toml").reliability([1000]).value.tolist()
+    assert "downtime" not in run(PAIR).out
+
+
+def test_a_fit_is_reported_with_its_caveat(run):
+    Path("lives.csv").write_text("hours,status\n400,1\n700,0\n900,1\n")
+    content = PAIR.replace(
+        '"Weibull", shape = 2, scale = 1000', '"Exponential", data = "lives.csv", time = "hours", failed = "status"'
+    )
+    text = " ".join(run(content).out.split())
+    assert "Exponential(mean=1000)" in text
+    assert "fitted to 2 failures and 1 censored" in text
+    assert "exclude the uncertainty of life" in text
+    output = run(content, "--json")
+    assert json.loads(output.out)["mttf"]["fitted"]["life"]["failures"] == 2
+    assert "exclude the uncertainty" in output.err
+    assert "is an input" in run(content, "--csv", "lives.csv", status=2).err
+    assert Path("lives.csv").read_text().startswith("hours")
+
+
+def test_check_agrees_and_can_disagree(run, monkeypatch):
+    content = PAIR + '[report]\nmeasures = ["mttf", "reliability", "failure_density"]\nruns = 20_000'
+    entries = json.loads(run(content, "--check", "--json").out)
+    assert entries["mttf"]["check"]["method"] == "monte_carlo"
+    assert "check" not in entries["failure_density"]
+    assert "Solver and simulation agree" in run(content, "--check").out
+
+    def wrong(self, *, method="auto", rtol=None):
+        return (
+            sf.Estimate(17000.0, 1e-4, (17000.0, 17000.0), "nystrom") if method == "auto" else true(self, method=method)
+        )
+
+    true = sf.GeneralParallel.mttf
+    monkeypatch.setattr(sf.GeneralParallel, "mttf", wrong)
+    assert "DISAGREES on mttf." in run(content, "--check", status=1).out
+
+
+def test_a_system_that_never_fails_gives_valid_json(run):
+    content = '[system]\ntype = "ParallelWithStandby"\nfailure_rate = 0\nrepair = { type = "Exponential", mean = 1 }'
+    output = run(content, "--json")
+    assert json.loads(output.out, parse_constant=pytest.fail)["mttf"]["value"] == "Infinity"
+    assert "set times" in output.err
+
+
+def test_a_missed_tolerance_is_a_note(run):
+    assert "Note: reliability: " in run(PAIR + '[report]\nmeasures = ["reliability"]\nrtol = 1e-14').out
+
+
+@pytest.mark.parametrize("title", ["=1+1", "+1", "-1", "@A1", " =1", "\t=1", "007", "1-2", "1e5"])
+def test_text_stays_text_in_a_spreadsheet(title, run):
+    output = run(PAIR + f'[report]\nmeasures = ["mttf"]\ntitle = {json.dumps(title)}', "--csv").out
+    (row,) = csv.DictReader(io.StringIO(output))
+    assert row["system"] == "'" + title.replace("\t", " ")
+    assert float(row["value"]) == pytest.approx(15155.697749)
+
+
+@pytest.mark.parametrize(
+    ("section", "message"),
+    [
+        ("[report]\ntime = [1]", "report: unknown key 'time'; did you mean 'times'?"),
+        ("[report]\ntimes = [-1]", "report: times must be finite and at least 0"),
+        ("[report]\ntimes = []", "report: times must list"),
+        ('[report]\ntimes = ["1 year"]', "report: times must be a real number"),
+        ('[report]\ntime_unit = "huors"', "did you mean 'hours'?"),
+        ('[report]\nmeasures = ["MTTF"]', "report.measures: unknown measure 'MTTF'; did you mean 'mttf'?"),
+        ('[report]\nmeasures = ["sample_lifetimes"]', "unknown measure"),
+        ('[report]\nmeasures = ["reliable_life"]', "missing argument 'level'"),
+        ("[report]\nmeasures = [3]", "write a measure as"),
+        ('[report]\nmethod = "magic"', "magic"),
+        ("[report]\nrtol = -1", "rtol"),
+        ("[report]\nruns = 0", "report: runs"),
+        ('[sweep]\nmeasure = "mttf"', "sweep: add the missing key 'grid'"),
+        ('[sweep]\nmeasure = "mttf"\ngrid = { life.scal = [1] }', "did you mean 'scale'?"),
+        ('[design]\nmeasure = "mttf"\nat_least = 1\nunit_cost = 1', "design: units and crews can be chosen only"),
+    ],
+)
+def test_a_mistake_is_one_line_and_leaves_the_output_alone(section, message, run):
+    Path("out.json").write_text("old")
+    output = run(PAIR + section, "--json", "out.json", status=2)
+    assert output.out == ""
+    assert output.err.startswith("standfast: model.toml: ")
+    assert output.err.count("\n") == 1
+    assert message in output.err
+    assert Path("out.json").read_text() == "old"
+
+
+def test_mistakes_in_the_options(run, capsys):
+    assert "must end in .png" in run(PAIR, "--plot", "picture.doc", status=2).err
+    assert "nowhere/out.csv: No such file" in run(PAIR, "--csv", "nowhere/out.csv", status=2).err
+    assert main(["run", "missing.toml"]) == 2
+    assert capsys.readouterr().err == "standfast: missing.toml: No such file or directory\n"
+
+
+def test_the_option_may_come_before_the_model(capsys):
+    assert main(["run", "--json", str(STORED / "joint_pool.toml")]) == 0
+    assert "mttf" in json.loads(capsys.readouterr().out)
+
+
+def test_as_a_module_on_an_ascii_console():
+    command = [sys.executable, "-m", "standfast", "run", STORED / "general_parallel.toml"]
+    assert b" +- " in subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "ascii"})

@@ -1,0 +1,68 @@
+import numpy as np
+import pytest
+
+import standfast as sf
+
+PUMPS = sf.GeneralParallel(life=sf.Weibull(shape=2, scale=1000), repair=sf.LogNormal(median=20, sigma=0.8))
+PLANT = sf.RedundantSystem(units=3, required=2, life=sf.Exponential(mean=1000), repair=sf.Exponential(mean=20))
+
+
+def legend(ax):
+    ax.figure.canvas.draw()
+    return [text.get_text() for text in ax.get_legend().get_texts()]
+
+
+def test_a_curve_is_drawn_in_order_of_time_inside_its_band():
+    curve = PUMPS.reliability(np.linspace(5e4, 0, 40), method=sf.MonteCarlo(runs=500))
+    ax = curve.plot(color="red", label="pumps")
+    assert ax.lines[0].get_ydata().tolist() == curve.value[::-1].tolist()
+    assert set(ax.collections[0].get_paths()[0].vertices[:, 1]) == {*curve.interval[0], *curve.interval[1]}
+    assert (ax.get_xscale(), ax.get_yscale(), ax.get_ylabel(), legend(ax)) == (
+        "linear",
+        "linear",
+        "reliability",
+        ["pumps"],
+    )
+    assert PUMPS.reliability(1000).plot(ax) is ax
+
+
+def test_small_probabilities_get_log_axes():
+    ax = PUMPS.unreliability([0, *np.geomspace(1, 1e4, 30)]).plot()
+    assert (ax.get_xscale(), ax.get_yscale()) == ("log", "log")
+
+
+def test_each_state_has_a_line():
+    assert legend(PLANT.state_probabilities(np.linspace(0, 100, 20)).plot()) == [f"state {n}" for n in range(4)]
+
+
+def test_a_sweep_has_a_line_for_each_other_value():
+    table = sf.sweep(PLANT, "steady_unavailability", {"crews": [1, 2], "units": [3, 4, 5]})
+    ax = table.plot()
+    assert (ax.get_xlabel(), ax.get_yscale(), legend(ax)) == ("units", "log", ["crews = 1", "crews = 2"])
+    assert ax.lines[1].get_ydata().tolist() == table["value"][3:].tolist()
+    assert len(table.plot(x="crews").lines) == 3
+
+
+def test_a_sweep_of_laws_names_them():
+    ax = sf.sweep(PLANT, "mttf", {"repair": [sf.Exponential(mean=20), sf.Deterministic(value=20)]}).plot()
+    assert [label.get_text().split()[0] for label in ax.get_xticklabels()] == ["Exponential", "Deterministic"]
+
+
+def test_the_tornado_has_the_largest_bar_on_top():
+    table = sf.sensitivity(PUMPS, "mttf")
+    ax = table.plot()
+    assert [bar.get_width() for bar in ax.patches] == table["value"].tolist()
+    assert ax.yaxis_inverted()
+
+
+def test_designs_are_drawn_against_their_target():
+    ax = sf.cheapest_design(PLANT, "steady_availability", at_least=0.9999, unit_cost=10, crew_cost=4).plot()
+    assert "target: at least 0.9999" in legend(ax)
+
+
+def test_a_history_shows_every_unit_and_outage():
+    ax = sf.plot_history(PLANT, 30_000, seed=1)
+    assert [label.get_text() for label in ax.get_yticklabels()] == ["system", "unit 1", "unit 2", "unit 3"]
+    assert legend(ax) == ["running", "failed", "in repair", "system up", "system down"]
+    with pytest.raises(ValueError, match="horizon"):
+        sf.plot_history(PLANT, -1)
