@@ -75,7 +75,7 @@ def test_check_agrees_and_can_disagree(run, monkeypatch):
     assert "check" not in entries["failure_density"]
     assert "Solver and simulation agree" in run(content, "--check").out
 
-    def wrong(self, *, method="auto", rtol=None):
+    def wrong(self, *, method="auto", rtol=None) -> sf.Estimate:
         return (
             sf.Estimate(17000.0, 1e-4, (17000.0, 17000.0), "nystrom") if method == "auto" else true(self, method=method)
         )
@@ -93,7 +93,7 @@ def test_a_system_that_never_fails_gives_valid_json(run):
 
 
 def test_a_missed_tolerance_is_a_note(run):
-    assert "Note: reliability: " in run(PAIR + '[report]\nmeasures = ["reliability"]\nrtol = 1e-14').out
+    assert "Note: mttf: " in run(PAIR + '[report]\nmeasures = ["mttf"]\nrtol = 1e-15').out
 
 
 @pytest.mark.parametrize("title", ["=1+1", "+1", "-1", "@A1", " =1", "\t=1", "007", "1-2", "1e5"])

@@ -99,8 +99,8 @@ def test_an_executor_gives_the_same_bits_and_brings_warnings_back(executor):
             for pool in (None, executor)
         )
         assert remote.to_dict() == local.to_dict()
-    with pytest.warns(sf.AccuracyWarning, match=r"at life.scale = 300: .*1 more") as caught:
-        sf.sweep(PUMPS, "reliability", {"life.scale": [300, 500]}, t=1e3, rtol=1e-14, executor=executor)
+    with pytest.warns(sf.AccuracyWarning, match=r"at units = 3: .*1 more") as caught:
+        sf.sweep(PLANT, "mttf", {"units": [3, 4]}, rtol=1e-15, executor=executor)
     assert [warning.filename for warning in caught] == [__file__]
 
 

@@ -4,6 +4,7 @@
 #include "standfast/distributions/families.hpp"
 #include "standfast/distributions/joint.hpp"
 #include "standfast/distributions/law.hpp"
+#include "standfast/distributions/renewal.hpp"
 #include "standfast/estimate.hpp"
 #include "standfast/models/cold_standby_pool.hpp"
 #include "standfast/models/common_cause_parallel.hpp"

@@ -51,7 +51,8 @@ def plot_sweep(table: Table, ax: "Axes | None", x: str | None, **style: Any) -> 
 
 
 def plot_tornado(table: Table, ax: "Axes | None", **style: Any) -> "Axes":
-    names, value, error = (table[column][:_MOST_BARS] for column in ("parameter", "value", "error"))
+    bar_count = np.clip(np.count_nonzero(table["value"]), 1, _MOST_BARS)
+    names, value, error = (table[column][:bar_count] for column in ("parameter", "value", "error"))
     ax = axes(ax, height=1.4 + 0.35 * len(names))
     colours = np.where(value >= 0, "C0", "C1")
     look: dict[str, Any] = {"xerr": error, "color": colours, "height": 0.6, **style}

@@ -5,11 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from standfast import _core
 from standfast._report.findings import Finding, Report
 from standfast._report.words import count, parameters_in_words, system_in_words
 from standfast._studies.design import Designs
-from standfast._studies.table import Table, aligned, brief
+from standfast._studies.table import Table, aligned, brief, readable
 
 _WIDTH = 100
 _DURATIONS = ("mttf", "lifetime_std", "reliable_life", "expected_idle_time")
@@ -80,9 +79,9 @@ def _headings(checked: bool) -> list[str]:
 
 def _cells(found: Finding, checked: bool) -> list[list[str]]:
     columns = found.columns()
-    cells = [list(map(_core.rounded, columns["value"], columns["error"])), columns["method"].tolist()]
+    cells = [list(map(readable, columns["value"], columns["error"])), columns["method"].tolist()]
     if found.simulated is not None:
-        cells.append(list(map(_core.rounded, columns["simulated"], columns["simulated_error"])))
+        cells.append(list(map(readable, columns["simulated"], columns["simulated_error"])))
         cells.append(["agrees" if agrees else "DISAGREES" for agrees in columns["agrees"]])
     elif checked:
         cells += [["-"] * len(cells[0])] * 2

@@ -1,5 +1,6 @@
 """The result of a study: a tidy table that needs no pandas."""
 
+import math
 import numbers
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
@@ -54,7 +55,7 @@ class Table:
 
     def _text(self, most: int) -> str:
         texts = {name: list(map(brief, values[:most])) for name, values in self._columns.items() if name != "error"}
-        texts["value"] = list(map(_core.rounded, self["value"][:most], self["error"][:most]))
+        texts["value"] = list(map(readable, self["value"][:most], self["error"][:most]))
         header = [self._value_heading() if name == "value" else name for name in texts]
         rest = f"\n... and {len(self) - most} more rows" if len(self) > most else ""
         return aligned([header, *zip(*texts.values(), strict=True)]) + rest
@@ -76,6 +77,14 @@ def brief(value: object) -> str:
     if isinstance(value, float):
         return f"{value:.0f}" if 1e6 <= abs(value) < 1e12 else f"{value:.6g}"
     return str(value)
+
+
+def readable(value: float, error: float) -> str:
+    """A value ± its error, widened so as to leave nine digits, or more where a probability needs them to leave 1."""
+    if error > 0 and 0 < abs(value) < math.inf:
+        last_digit = 10.0 ** (math.floor(math.log10(abs(value))) - 8)
+        error = max(error, min(2 * last_digit, abs(1 - value) / 100))
+    return _core.rounded(value, error)
 
 
 def aligned(lines: Sequence[Sequence[str]]) -> str:
