@@ -1,8 +1,8 @@
 // Exponential lives, one crew and any repair law. The number of failed units at the start of each repair is a Markov
 // chain that goes down by at most one, so it is eliminated level by level from the top, with pivots that are sums.
 //
-// Long-run values and moments keep relative accuracy at any size. Curves come from their transforms, and converge
-// slowly at the kinks that the atoms of a repair law leave in them.
+// Long-run values and moments keep relative accuracy at any size. Curves come from their transforms, which
+// converge slowly at the kinks that atoms of the repair law leave, unless repair_lattice.hpp can take those times.
 #include <algorithm>
 #include <cmath>
 #include <numbers>
@@ -14,6 +14,7 @@
 #include "models/plant_measures.hpp"
 #include "models/regenerative_solver.hpp"
 #include "models/repair_growth.hpp"
+#include "models/repair_lattice.hpp"
 #include "numerics/parallel.hpp"
 #include "numerics/piecewise.hpp"
 #include "numerics/resolvent.hpp"
@@ -218,15 +219,47 @@ class EmbeddedChainSolver : public RegenerativeSolver {
         return reasons;
     }
 
+    /// Early times are stepped through if the repair law allows it: while that is cheap, or while the kinks last.
+    [[nodiscard]] Solution solve(const Query& query, double rtol) const override {
+        const std::optional<Law>& repair = plant().repair;
+        const bool atomic = traits(query.measure).times == 1 && repair && !(*repair)->atoms().empty();
+        auto levels = atomic ? growth(levels_for(plant(), query.measure)) : std::nullopt;
+        const auto lattice = levels ? RepairLattice::make(std::move(levels->chain), *repair) : std::nullopt;
+        const auto split = std::ranges::partition_point(query.t, [&](double time) {
+            const double work = lattice ? lattice->work(time) : infinity;
+            if (work < 2e7 || work > 5e9) return work < 2e7;
+            const auto inverted = equations(query, 0);
+            return !inverted || inverted->frequency(time) > 0;
+        });
+        if (!lattice || split == query.t.begin()) return RegenerativeSolver::solve(query, rtol);
+
+        const Query early{query.measure, {query.t.begin(), split}};
+        Solution solution = lattice->solve(plant(), early);
+        if (traits(query.measure).range == Range::density) raise_density_floors(early.t, solution);
+        if (split == query.t.end()) return solution;
+        const Solution late = RegenerativeSolver::solve({query.measure, {split, query.t.end()}}, rtol);
+        for (const auto part : {&Solution::value, &Solution::error, &Solution::floor}) {
+            std::ranges::copy(late.*part, std::back_inserter(solution.*part));
+        }
+        solution.limit = late.limit;
+        return solution;
+    }
+
   private:
-    [[nodiscard]] std::shared_ptr<const Equations> make_equations(std::size_t levels) const override {
+    /// The plant with its crew taken away.
+    [[nodiscard]] std::optional<PlantChain> growth(std::size_t levels) const {
         Plant unattended = plant();
-        const std::optional<Law> repair = std::exchange(unattended.repair, std::nullopt);
-        auto growth = plant_chain(unattended, levels);
-        if (!growth || !repair) return nullptr;
-        auto during_repair = RepairGrowth::make(growth->chain, *repair);
+        unattended.repair.reset();
+        return plant_chain(unattended, levels);
+    }
+
+    [[nodiscard]] std::shared_ptr<const Equations> make_equations(std::size_t levels) const override {
+        const std::optional<Law>& repair = plant().repair;
+        auto chain = growth(levels);
+        if (!chain || !repair) return nullptr;
+        auto during_repair = RepairGrowth::make(chain->chain, *repair);
         if (!during_repair) return nullptr;
-        return std::make_shared<const EmbeddedEquations>(plant(), *repair, std::move(*growth),
+        return std::make_shared<const EmbeddedEquations>(plant(), *repair, std::move(*chain),
                                                          std::move(*during_repair));
     }
 

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <utility>
 
+#include "distributions/lattice.hpp"
 #include "numerics/checks.hpp"
 #include "numerics/parallel.hpp"
 #include "numerics/piecewise.hpp"
@@ -38,9 +39,12 @@ std::vector<Panel> first_panels(const Plant& plant, double begin, double end) {
     for (const Law& law : {plant.life, plant.repair.value_or(plant.life)}) {
         if (const double median = law->ppf(0.5); median > 0) shortest = std::min(shortest, median);
         const std::vector<double> kinks = law->breakpoints();
-        for (std::size_t multiple = 1; multiple <= 4 && multiple * kinks.size() <= 64; ++multiple) {
-            for (const double kink : kinks) edges.push_back(static_cast<double>(multiple) * kink);
-        }
+        edges.insert(edges.end(), kinks.begin(), kinks.begin() + std::min<std::ptrdiff_t>(std::ssize(kinks), 64));
+        if (kinks.empty()) continue;
+        // Sums of kinks are kinks too, and sharp ones if they come from atoms.
+        const std::optional<double> unit = common_unit(kinks, kinks.back() / 1e4);
+        const int multiples = law->atoms().empty() ? 8 : 256;
+        for (int multiple = 1; unit && multiple <= multiples; ++multiple) edges.push_back(multiple * *unit);
     }
     for (double edge = 0.7 * shortest; edge > 0 && edge < end; edge *= 3) edges.push_back(edge);
     std::erase_if(edges, [&](double edge) { return edge < begin || edge > end; });
@@ -71,7 +75,7 @@ void solve_panels(const Solver& solver, Measure measure, double accuracy, std::v
 /// Aims at this relative `accuracy` in integrals over stretches as long as `reach`.
 Table tabulate(const Solver& solver, Measure measure, std::vector<Panel> panels, double reach, double accuracy) {
     constexpr int most_rounds = 24;
-    constexpr std::size_t most_panels = 500;
+    constexpr std::size_t most_panels = 1000;
     for (int round = 0;; ++round) {
         solve_panels(solver, measure, accuracy, panels);
         const auto stretch = [reach](const Panel& panel) { return std::min(reach, panel.right - panel.left); };

@@ -47,8 +47,9 @@ class RegenerativeSolver : public TransformSolver {
     [[nodiscard]] virtual std::shared_ptr<const Solver> restarted(const Plant& plant) const = 0;
     [[nodiscard]] const Plant& plant() const { return plant_; }
 
-  private:
     [[nodiscard]] std::shared_ptr<const Equations> equations(const Query& query, int digits) const final;
+
+  private:
     [[nodiscard]] std::size_t states() const final { return static_cast<std::size_t>(plant_.units) + 1; }
 
     Plant plant_;

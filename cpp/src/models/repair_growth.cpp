@@ -49,17 +49,17 @@ std::optional<RepairGrowth> RepairGrowth::make(const MarkovChain& growth, const 
         totals.size() > 1 && totals[1] > 0 ? *std::max_element(totals.begin() + 1, totals.end()) : totals[0];
     const std::size_t ticks = ticks_needed(growth, rate, repair);
     if (ticks > max_ticks) return {};
-    RepairGrowth result(PoissonWeights(repair, rate, growth.size() - 1, ticks));
+    RepairGrowth result(PoissonWeights(repair, rate, growth.size() - 1, ticks), rate);
     result.rows_.resize(1);
     for (std::size_t start = 1; start < growth.size(); ++start) {
-        const Row& row = result.rows_.emplace_back(result.powers(growth, rate, start));
+        const Row& row = result.rows_.emplace_back(result.powers(growth, start));
         result.size_ += row.entries.size() + 3 * row.bands.size();
         if (result.size_ > max_table_size) return {};
     }
     return result;
 }
 
-RepairGrowth::Row RepairGrowth::powers(const MarkovChain& growth, double rate, std::size_t start) const {
+RepairGrowth::Row RepairGrowth::powers(const MarkovChain& growth, std::size_t start) const {
     const std::vector<double>& weights = weights_.totals();
     const std::vector<double> tails = tail_sums(weights);
     const bool absorbing = growth.totals().back() == 0;
@@ -91,8 +91,8 @@ RepairGrowth::Row RepairGrowth::powers(const MarkovChain& growth, double rate, s
         // What is left far behind the bulk of the chain can no longer matter further up.
         while (low < first && chances[low] <= negligible * likeliest) ++low;
         for (std::size_t level = moving; level-- > low;) {
-            const double chance = chances[level] > 1e-290 ? chances[level] / rate : 0;
-            chances[level] = chance * (rate - growth.totals()[level]);
+            const double chance = chances[level] > 1e-290 ? chances[level] / rate_ : 0;
+            chances[level] = chance * (rate_ - growth.totals()[level]);
             if (chance > 0) growth.push(level, chance, chances);
         }
     }
@@ -103,6 +103,13 @@ RepairGrowth::Row RepairGrowth::powers(const MarkovChain& growth, double rate, s
 Matrix<Complex> RepairGrowth::operator()(Complex s) const {
     const std::vector<Complex> weights = weights_(s);
     const std::vector<Complex> tails = tail_sums(weights);
+    // The discount ends the long repairs. There are no more repairs than ticks before it takes effect, so the ticks
+    // that are left out change no probability by 1e-30.
+    const double unseen = 1e-30 / rate_ * std::min(1.0, s.real() / rate_);
+    std::size_t seen = weights.size();
+    for (double sum = 0;
+         seen > 0 && (sum += std::abs(weights[seen - 1].real()) + std::abs(weights[seen - 1].imag())) < unseen;)
+        --seen;
     const std::size_t levels = rows_.size();
     Matrix<Complex> times(levels, levels);
     std::vector<double> real(levels);
@@ -110,7 +117,7 @@ Matrix<Complex> RepairGrowth::operator()(Complex s) const {
     for (std::size_t start = 1; start < levels; ++start) {
         const double* entry = rows_[start].entries.data();
         Complex at_top = 0;
-        for (std::size_t ticks = 0; ticks < rows_[start].bands.size(); ++ticks) {
+        for (std::size_t ticks = 0; ticks < std::min(seen, rows_[start].bands.size()); ++ticks) {
             const auto [first, count, arrived] = rows_[start].bands[ticks];
             const Complex weight = weights[ticks];
             for (std::size_t k = 0; k < count; ++k) {

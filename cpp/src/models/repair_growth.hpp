@@ -36,10 +36,11 @@ class RepairGrowth {
         std::vector<double> entries;
     };
 
-    explicit RepairGrowth(PoissonWeights weights) : weights_(std::move(weights)) {}
-    [[nodiscard]] Row powers(const MarkovChain& growth, double rate, std::size_t start) const;
+    RepairGrowth(PoissonWeights weights, double rate) : weights_(std::move(weights)), rate_(rate) {}
+    [[nodiscard]] Row powers(const MarkovChain& growth, std::size_t start) const;
 
     PoissonWeights weights_;
+    double rate_;  ///< of the ticks
     std::vector<Row> rows_;
     std::size_t size_ = 0;  ///< of all rows, in doubles
 };
