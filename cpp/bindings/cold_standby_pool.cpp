@@ -12,12 +12,21 @@ standfast::ColdStandbyPool make_pool(const Lives& lives, int active) {
 }  // namespace
 
 void standfast::bindings::register_cold_standby_pool(py::module_& module) {
+    py::enum_<WeibullMatch>(module, "WeibullMatch")
+        .value("mode_curvature", WeibullMatch::mode_curvature)
+        .value("mean_variance", WeibullMatch::mean_variance)
+        .value("mode_variance", WeibullMatch::mode_variance);
     py::class_<ColdStandbyPool, Model>(module, "ColdStandbyPool")
         .def(py::init(&make_pool<std::vector<Law>>), py::arg("lives"), py::arg("active"))
         .def(py::init(&make_pool<Downton>), py::arg("lives"), py::arg("active"))
         .def(py::init(&make_pool<MarshallOlkin>), py::arg("lives"), py::arg("active"))
         .def_readonly_static("max_units", &ColdStandbyPool::max_units)
         .def("units", &ColdStandbyPool::units)
+        .def("best_order", [](const ColdStandbyPool& pool, std::optional<double> t) { return released([&] { return pool.best_order(t); }); }, py::arg("t"))
+        .def("weibull_approximation", [](const ColdStandbyPool& pool, WeibullMatch match) {
+                const Weibull law = released([&] { return pool.weibull_approximation(match); });
+                return std::pair(law.shape(), law.scale());
+            }, py::arg("match"))
         .def(
             "lifetimes_from",
             [](const ColdStandbyPool& pool, const Array<double>& lives) {

@@ -6,7 +6,9 @@
 
 #include "distributions/traits.hpp"
 #include "models/analysis.hpp"
-#include "models/plant_solvers.hpp"
+#include "models/unrepaired/best_order.hpp"
+#include "models/unrepaired/stock.hpp"
+#include "models/unrepaired/weibull_match.hpp"
 #include "numerics/checks.hpp"
 #include "numerics/parallel.hpp"
 
@@ -21,30 +23,14 @@ std::shared_ptr<const detail::Analysis> analyse(const ColdStandbyPool::Parameter
             detail::life_law("lives[" + std::to_string(k) + "]", (*lives)[k]);
     }
     const detail::Pool pool{parameters.lives, parameters.active};
-    return std::make_shared<const detail::Analysis>(pool, detail::Solvers{});
+    return std::make_shared<const detail::Analysis>(pool, detail::pool_solvers(pool));
 }
 
 const detail::Pool& pool_of(const Model& model) {
     return std::get<detail::Pool>(detail::Analysis::of(model).mechanics());
 }
 
-/// Equation 1, for any number of places: each unit starts at the earliest failure that is due. `due` is ascending.
-double last_failure(std::span<const double> lives, std::vector<double>& due) {
-    std::ranges::fill(due, 0);
-    for (const double life : lives) {
-        double carried = due[0] + life;
-        for (std::size_t place = 1; place < due.size(); ++place) {
-            due[place - 1] = std::min(carried, due[place]);
-            carried = std::max(carried, due[place]);
-        }
-        due.back() = carried;
-    }
-    return due.back();
-}
-
 }  // namespace
-
-detail::Solvers detail::unrepaired_solvers(const Plant&) { return {}; }
 
 ColdStandbyPool::ColdStandbyPool(const Parameters& parameters) : Model(analyse(parameters)) {}
 
@@ -52,6 +38,16 @@ std::size_t ColdStandbyPool::units() const {
     const auto* lives = std::get_if<std::vector<Law>>(&pool_of(*this).lives);
     return lives != nullptr ? lives->size() : 2;
 }
+
+std::vector<std::size_t> ColdStandbyPool::best_order(std::optional<double> t) const {
+    if (t) detail::non_negative("t", *t);
+    const detail::Pool& pool = pool_of(*this);
+    // The sum and the longer of two lives are the same in either order.
+    if (!std::holds_alternative<std::vector<Law>>(pool.lives)) return {0, 1};
+    return detail::best_order(detail::stock_of(pool), t);
+}
+
+Weibull ColdStandbyPool::weibull_approximation(WeibullMatch match) const { return detail::matched_weibull(*this, match); }
 
 std::vector<double> ColdStandbyPool::lifetimes_from(std::span<const double> unit_lifetimes) const {
     const std::size_t count = units();
@@ -67,7 +63,9 @@ std::vector<double> ColdStandbyPool::lifetimes_from(std::span<const double> unit
     const std::size_t rows_per_poll = 1 + 100'000 / (count * due.size());
     for (std::size_t row = 0; row < lifetimes.size(); ++row) {
         if (row % rows_per_poll == 0) detail::poll_interrupt();
-        lifetimes[row] = last_failure(unit_lifetimes.subspan(row * count, count), due);
+        std::ranges::fill(due, 0);
+        for (const double life : unit_lifetimes.subspan(row * count, count)) detail::start_next_unit(due, life);
+        lifetimes[row] = due.back();
     }
     return lifetimes;
 }

@@ -5,11 +5,13 @@ from collections.abc import Iterable
 from numpy.typing import ArrayLike
 
 from standfast import _core
-from standfast._arguments import Floats, integer, reals
-from standfast._laws import Downton, Law, LawLike, MarshallOlkin, as_law
+from standfast._arguments import Floats, choice, integer, real, reals
+from standfast._laws import Downton, Law, LawLike, MarshallOlkin, Weibull, as_law
 from standfast._models.base import Model
 
 __all__ = ["ColdStandbyPool"]
+
+_MATCHES = dict(_core.WeibullMatch.__members__)
 
 
 class ColdStandbyPool(Model):
@@ -44,9 +46,44 @@ class ColdStandbyPool(Model):
             checked, native = lives, _core.ColdStandbyPool(lives._native, active)
         else:
             checked = _laws(lives)
-            native = _core.ColdStandbyPool([life._native for life in checked], active)
+            shared = {life: life._native for life in checked}  # the core does the work for equal laws once
+            native = _core.ColdStandbyPool([shared[life] for life in checked], active)
         parameters = {"lives": checked, "active": active}
         self._freeze(parameters, **parameters, _native=native)
+
+    def best_order(self, t: float | None = None) -> tuple[int, ...]:
+        """The positions in `lives`, in the order of use that gives the highest MTTF, or reliability at `t`.
+
+        Up to 8 units every order is tried. From 9 to 200 it starts from the best of the given order and three orders by
+        mean life, and swaps two units while that helps, which may miss the optimum. With more than two active units,
+        orders are compared by simulation, unless there are at most 8 with exponential lives or a few discrete values.
+
+        Examples
+        --------
+        >>> from standfast import ColdStandbyPool, Exponential
+        >>> pool = ColdStandbyPool(lives=[Exponential(mean=mean) for mean in (10, 20, 40, 100)])
+        >>> [pool.lives[position].mean() for position in pool.best_order()]
+        [20.0, 40.0, 10.0, 100.0]
+        """
+        return tuple(self._native.best_order(None if t is None else real("t", t)))
+
+    def weibull_approximation(self, match: str) -> Weibull:
+        """The Weibull law that shares two features with the system's lifetime.
+
+        Parameters
+        ----------
+        match : {"mean_variance", "mode_variance", "mode_curvature"}
+            The curvature is that of the log density at the mode. A mode needs a solver for `failure_density`.
+
+        Examples
+        --------
+        >>> from standfast import ColdStandbyPool, Exponential
+        >>> law = ColdStandbyPool(lives=[Exponential(rate=0.04)] * 3).weibull_approximation("mean_variance")
+        >>> f"{law.shape:.5f} {law.scale:.5f}"
+        '1.67899 55.98934'
+        """
+        shape, scale = self._native.weibull_approximation(_MATCHES[choice("match", match, _MATCHES)])
+        return Weibull(shape=shape, scale=scale)
 
     def lifetimes_from(self, unit_lifetimes: ArrayLike) -> Floats:
         """The system's lifetime for given lives of its units.

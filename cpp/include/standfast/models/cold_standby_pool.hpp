@@ -2,15 +2,21 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
+#include <optional>
 #include <span>
 #include <variant>
 #include <vector>
 
+#include "standfast/distributions/families.hpp"
 #include "standfast/distributions/joint.hpp"
 #include "standfast/distributions/law.hpp"
 #include "standfast/models/model.hpp"
 
 namespace standfast {
+
+/// What a Weibull law is to share with a lifetime. The curvature is that of the log density at the mode.
+enum class WeibullMatch : std::uint8_t { mode_curvature, mean_variance, mode_variance };
 
 /// The first `active` units start together. When one fails, the next in the list starts at once, as new. The system is
 /// up while any unit runs.
@@ -26,6 +32,14 @@ class ColdStandbyPool : public Model {
     explicit ColdStandbyPool(const Parameters& parameters);
 
     [[nodiscard]] std::size_t units() const;
+
+    /// The positions in `lives`, in the order of use that gives the highest MTTF, or the highest reliability at `t`. Up
+    /// to 8 units it tries every order; up to 200 it swaps units while that helps. With more than two active units whose
+    /// lives are neither exponential nor discrete, it compares orders by simulation.
+    [[nodiscard]] std::vector<std::size_t> best_order(std::optional<double> t = {}) const;
+
+    /// The Weibull law that shares two features with the system's lifetime (Remark 1).
+    [[nodiscard]] Weibull weibull_approximation(WeibullMatch match) const;
 
     /// The system's lifetime for each row of `units()` lives, in order of use. The pool's own laws play no part, so the
     /// rows may come from any joint law.

@@ -1,0 +1,98 @@
+#include "models/unrepaired/due_lattice.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+#include "distributions/lattice.hpp"
+#include "numerics/parallel.hpp"
+
+namespace standfast::detail {
+namespace {
+
+constexpr double negligible = 1e-34;
+
+/// The range of indices outside which the masses are negligible.
+std::pair<std::size_t, std::size_t> support(std::span<const double> masses) {
+    std::size_t first = 0;
+    std::size_t last = masses.size();
+    while (first < last && masses[first] < negligible) ++first;
+    while (first < last && masses[last - 1] < negligible) --last;
+    return {first, last};
+}
+
+}  // namespace
+
+std::vector<double> hat_weights(const Kernel& life, double step, std::size_t nodes) {
+    std::vector<double> weights(nodes + 1);
+    const Kernel continuous{life.density};
+    std::array<double, 2> excess{};
+    for (std::size_t cell = 0; cell < nodes; ++cell) {
+        const double mass =
+            continuous.moments(static_cast<double>(cell) * step, static_cast<double>(cell + 1) * step, excess);
+        weights[cell] += mass - excess[1] / 2;
+        weights[cell + 1] += excess[1] / 2;
+    }
+    for (const PointMass atom : life.atoms) {
+        const double position = lattice_position(atom.at, step);
+        if (position >= static_cast<double>(nodes)) break;
+        const double share = position - std::floor(position);
+        weights[static_cast<std::size_t>(position)] += (1 - share) * atom.mass;
+        weights[static_cast<std::size_t>(position) + 1] += share * atom.mass;
+    }
+    weights.pop_back();
+    return weights;
+}
+
+DueLattice::DueLattice(std::size_t nodes) : mass_(nodes, nodes) { mass_(0, 0) = 1; }
+
+DueLattice DueLattice::after(std::span<const double> life, double beyond) const {
+    constexpr std::size_t lanes = 4;  // earlier failures that are convolved in one pass
+    const std::size_t nodes = mass_.rows();
+    const auto [shortest, longest] = support(life);
+    std::vector<double> padded(nodes + 2 * lanes);
+    std::ranges::copy(life, padded.begin() + lanes);
+    std::vector<double> outlasts(nodes + 1, beyond);  // from each node
+    for (std::size_t k = 1; k <= nodes; ++k) outlasts[k] = outlasts[k - 1] + life[nodes - k];
+
+    DueLattice next(nodes);
+    next.mass_(0, 0) = 0;
+    next.escaped_ = escaped_;
+    next.work_ = work_ + static_cast<double>(4 * nodes * nodes);
+    std::vector<double> ends(nodes);
+    for (std::size_t later = 0; later < nodes; ++later) {
+        if (later % 64 == 0) poll_interrupt();
+        const auto row = mass_.row(later).first(later + 1);
+        const auto [first, last] = support(row);
+        for (std::size_t earlier = first; earlier < last; earlier += lanes) {
+            std::array<double, lanes> m{};
+            for (std::size_t k = 0; k < std::min(lanes, last - earlier); ++k) {
+                m[k] = row[earlier + k];
+                next.escaped_ += m[k] * outlasts[earlier + k];
+            }
+            const std::size_t stop = std::min(longest + lanes - 1, nodes - earlier);
+            const double* w = &padded[1];
+            double* out = &ends[earlier];
+            for (std::size_t x = shortest; x < stop; ++x)
+                out[x] += (m[0] * w[x + 3] + m[1] * w[x + 2]) + (m[2] * w[x + 1] + m[3] * w[x]);
+            next.work_ += static_cast<double>(lanes * (std::max(stop, shortest) - shortest));
+        }
+        for (std::size_t end = first + shortest; first < last && end < std::min(nodes, last + longest); ++end) {
+            next.mass_(std::max(end, later), std::min(end, later)) += std::exchange(ends[end], 0);
+        }
+    }
+    return next;
+}
+
+std::vector<double> DueLattice::last_failure() const {
+    std::vector<double> sums(mass_.rows());
+    for (std::size_t later = 0; later < sums.size(); ++later) {
+        const auto row = mass_.row(later).first(later + 1);
+        sums[later] = std::accumulate(row.begin(), row.end(), 0.0);
+    }
+    return sums;
+}
+
+}  // namespace standfast::detail
