@@ -203,7 +203,7 @@ class Excess {
 std::vector<double> excess_errors(const PairLaws& laws, const PairOperators& operators, const PairGoal& goal) {
     constexpr auto both_new = PairOperators::both_new;
     const PairHistories found = operators.follow({operators.mesh().size(), 0}, goal.outages);
-    const double tolerance = 3 * goal.tolerance();
+    const double tolerance = std::max(3 * goal.tolerance(), 2e-12);  // finer panels only add rounding noise
     const double floor = traits(goal.pointwise).floor;
     Excess excess(operators.mesh(), goal.stretches);
     switch (goal.pointwise) {

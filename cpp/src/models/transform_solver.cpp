@@ -100,7 +100,7 @@ class Measures {
                           .floor_fraction = traits(query.measure).floor == 0 ? 1e-2 : 0,
                           .precision = equations_.precision() / 4,  // errors of the terms are not all of one sign
                           .frequency = [this](double time) { return equations_.frequency(time); }};
-        constexpr double microseconds_per_window = 1e6;
+        constexpr double microseconds_per_window = 3e6;
         const double affordable = std::clamp(microseconds_per_window / equations_.cost(), 1024.0, 65536.0);
         problem.max_terms = std::bit_floor(static_cast<std::size_t>(affordable));
         return invert(problem, query.t);
@@ -110,11 +110,13 @@ class Measures {
         constexpr double microseconds_per_thread = 400;
         const double work = equations_.cost() * static_cast<double>(s.size()) / microseconds_per_thread;
         const auto threads = work < 2 ? 1 : static_cast<unsigned>(std::min<double>(work, default_threads()));
-        parallel_for(s.size(), threads, [&](std::size_t k) {
-            const auto row = values.subspan(k * columns_, columns_);
-            equations_.transform(query, s[k], row);
-            for (Complex& value : row) value = integrated ? value / s[k] : value;
+        constexpr std::size_t batch = 16;
+        parallel_for((s.size() + batch - 1) / batch, threads, [&](std::size_t k) {
+            const std::size_t count = std::min(batch, s.size() - k * batch);
+            equations_.transforms(query, s.subspan(k * batch, count),
+                                  values.subspan(k * batch * columns_, count * columns_));
         });
+        for (std::size_t index = 0; integrated && index < values.size(); ++index) values[index] /= s[index / columns_];
     }
 
     /// One minus the inverse of `source`; with `averaged`, one minus its mean over (0, t].
@@ -201,6 +203,14 @@ bool keep_better(Solution& best, const Inverse& fine, const Inverse& coarse, int
 }
 
 }  // namespace
+
+void Equations::transforms(const Query& query, std::span<const Complex> s, std::span<Complex> values) const {
+    const std::size_t columns = values.size() / s.size();
+    for (std::size_t k = 0; k < s.size(); ++k) {
+        poll_interrupt();
+        transform(query, s[k], values.subspan(k * columns, columns));
+    }
+}
 
 Solution TransformSolver::solve(const Query& query, double rtol) const {
     constexpr int most_digits = 16;

@@ -31,6 +31,9 @@ class Equations {
     /// `query.t` is not to be used. A measure of two times is inverted in `t` for one lag at a time, `query.lag[0]`.
     virtual void transform(const Query& query, Complex s, std::span<Complex> values) const = 0;
 
+    /// Up to 16 values of s at once, a row of `values` for each; for equations that gain by it.
+    virtual void transforms(const Query& query, std::span<const Complex> s, std::span<Complex> values) const;
+
     /// A long-run measure without a time argument, one value per column.
     [[nodiscard]] virtual std::vector<double> steady(const Query& query) const = 0;
 

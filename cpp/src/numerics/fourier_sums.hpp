@@ -34,10 +34,12 @@ class TaperedSum {
     /// The first `whole` terms are not tapered, and N counts the rest.
     TaperedSum(std::span<const Complex> terms, std::size_t whole);
     [[nodiscard]] Sum operator()(double angle) const;
+    [[nodiscard]] Complex value(double angle) const;
 
   private:
-    std::vector<Complex> all_;
-    std::vector<Complex> half_;
+    /// Terms in groups of eight real parts, then their eight imaginary parts.
+    std::vector<double> all_;
+    std::vector<double> half_;
     double safety_;
 };
 

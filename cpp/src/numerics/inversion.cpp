@@ -3,7 +3,8 @@
 //     f(t) + e^{-2γP} f(t + 2P) + ... = e^{γt} / P · Re[F(γ) / 2 + Σ F(γ + ikπ/P) e^{ikπt/P}].
 //
 // One set of terms serves a window of times. The error has three parts: the aliased later values, rounding magnified by
-// e^{γt}, and the cut of the series. P is twice the window's last time, which makes the first two about 1e-12 together.
+// e^{γt}, and the cut of the series. P is first twice the window's last time, which makes the first two about 1e-12
+// together.
 #include "numerics/inversion.hpp"
 
 #include <algorithm>
@@ -12,6 +13,7 @@
 #include <numbers>
 #include <numeric>
 #include <string>
+#include <type_traits>
 
 #include "numerics/fourier_sums.hpp"
 #include "numerics/parallel.hpp"
@@ -25,6 +27,7 @@ using std::numbers::pi;
 /// One attempt at the times still open: how wide its windows are, and how it sums.
 struct Pass {
     double window_ratio;
+    double stretch;  ///< P over the window's last time
     bool continued_fraction;
     std::size_t first_terms;
     std::size_t last_terms;
@@ -36,6 +39,22 @@ struct Series {
     double damping = 0;
     std::vector<double> later_size;  ///< of f at t + 2P
     std::vector<std::vector<Complex>> terms;
+};
+
+/// A continued fraction can settle on the first few harmonics of a periodic function. A long sum sees the others.
+class WitnessedFraction {
+  public:
+    WitnessedFraction(std::span<const Complex> terms, std::size_t count)
+        : fraction_(terms.first(count)), witness_(terms, 0) {}
+
+    [[nodiscard]] Sum operator()(double angle) const {
+        const Sum sum = fraction_(angle);
+        return {sum.value, sum.error + 2 * std::abs(sum.value - witness_.value(angle))};
+    }
+
+  private:
+    ContinuedFraction fraction_;
+    TaperedSum witness_;
 };
 
 class Inverter {
@@ -54,12 +73,15 @@ class Inverter {
             open.erase(open.begin());
         }
         // The continued fraction gains a digit per four terms at the low end of a window of ratio 8. Steep functions
-        // need narrow windows, and a second Euler pass can choose its damping from the values of the first.
+        // need narrow windows, and the last pass spends more terms to magnify rounding thirty times less.
         if (problem_.de_hoog) {
-            sweep({8, true, 60, 60}, open);
-            sweep({2, true, 48, problem_.euler ? 96U : 192U}, open);
+            sweep({8, 2, true, 60, 60}, open);
+            sweep({2, 2, true, 48, problem_.euler ? 96U : 192U}, open);
         }
-        for (int again = 0; again < 2 && problem_.euler; ++again) sweep({2, false, 256, problem_.max_terms}, open);
+        if (problem_.euler) {
+            sweep({2, 2, false, 256, problem_.max_terms}, open);
+            sweep({2, 4, false, 512, problem_.max_terms}, open);
+        }
         return std::move(result_);
     }
 
@@ -136,10 +158,26 @@ class Inverter {
         return sizes;
     }
 
+    /// Rounding is least where |F(γ)| e^{γt} is. That γt is about 1 for most functions, but large for steep ones.
+    [[nodiscard]] double best_growth(double time) const {
+        constexpr std::array<double, 4> exponents{4, 12, 20, 30};
+        std::vector<Complex> s;
+        for (const double exponent : exponents) s.emplace_back(exponent / time);
+        const auto values = evaluate(s);
+        for (std::size_t k = 1; k < exponents.size(); ++k) {
+            const double gain = std::exp(exponents[k] - exponents[k - 1]);
+            for (std::size_t index = k * columns_; index < (k + 1) * columns_; ++index) {
+                const double size = std::abs(values[index]);
+                if (size == 0 || gain * size > std::abs(values[index - columns_])) return exponents[k - 1];
+            }
+        }
+        return exponents.back();
+    }
+
     /// Chooses the damping that puts aliasing well under the tolerance, and raises the floors.
-    Series plan(const Rows& rows) {
+    Series plan(const Pass& pass, const Rows& rows) {
         Series series;
-        series.half_period = 2 * times_[rows.back()];
+        series.half_period = pass.stretch * times_[rows.back()];
         const auto [now, later] = sizes_at({times_[rows.front()], 2.5 * series.half_period});
         Solution& solution = result_.solution;
         double exponent = 28;
@@ -152,11 +190,14 @@ class Inverter {
                     std::max(problem_.floor, problem_.floor_fraction * now[column] / std::numbers::e);
                 const bool seen = std::isfinite(solution.error[index]);
                 const double guess = seen ? std::abs(solution.value[index]) - solution.error[index] : now[column] / 30;
-                const double target = 0.02 * std::max(problem_.rtol, 1e-11) * std::max(guess, solution.floor[index]);
+                const double target = 0.02 * std::max(problem_.rtol, 2e-10 / std::pow(pass.stretch, 4)) *
+                                      std::max(guess, solution.floor[index]);
                 if (target > 0) exponent = std::max(exponent, std::log(series.later_size.back() / target));
             }
         }
-        series.damping = std::min(4 * std::ceil(exponent / 4), 120.0) / (2 * series.half_period);
+        if (pass.window_ratio <= 2)
+            exponent = std::max(exponent, 2 * pass.stretch * (best_growth(times_[rows.back()]) - 4));
+        series.damping = std::min(4 * std::ceil(exponent / 4), 60 * pass.stretch) / (2 * series.half_period);
         series.terms.resize(columns_);
         return series;
     }
@@ -178,7 +219,9 @@ class Inverter {
 
     /// The terms of a window that reach the highest frequency at `time`.
     [[nodiscard]] double terms_needed(const Pass& pass, double time, double end) const {
-        return problem_.frequency ? (pass.continued_fraction ? 1.3 : 1.1) * problem_.frequency(time) * 2 * end / pi : 0;
+        return problem_.frequency
+                   ? (pass.continued_fraction ? 1.3 : 1.1) * problem_.frequency(time) * pass.stretch * end / pi
+                   : 0;
     }
 
     void solve_window(const Pass& pass, Rows rows) {
@@ -188,24 +231,29 @@ class Inverter {
         // Ripples must be reached at any cost, within reason; kinks only get what is affordable.
         const std::size_t most = pass.continued_fraction ? pass.last_terms : 8 * pass.last_terms;
         if (needed > static_cast<double>(most)) {
+            if (pass.continued_fraction && problem_.euler) return;
             result_.solution.limit = "the function oscillates too often for " + std::to_string(most) + " terms";
             return;
         }
-        Series series = plan(rows);
+        Series series = plan(pass, rows);
         const auto whole = pass.continued_fraction ? 0 : static_cast<std::size_t>(needed);
         for (std::size_t count = std::max(pass.first_terms, whole); !rows.empty(); count *= 2) {
             const bool last = 2 * count > pass.last_terms;
             if (!last && static_cast<double>(whole + count) < needed) continue;
-            if (!extend(series, whole + count)) {
+            const bool witnessed = pass.continued_fraction && problem_.witness_terms > 0;
+            if (!extend(series, witnessed ? problem_.witness_terms : whole + count)) {
                 result_.solution.limit = "the transform is not finite near s = " + text(series.damping, 3);
                 return;
             }
             std::vector<bool> improvable(rows.size());
             for (std::size_t column = 0; column < columns_; ++column) {
-                if (pass.continued_fraction) {
-                    sum_column(ContinuedFraction(series.terms[column]), series, column, rows, improvable);
+                const auto terms = std::span(series.terms[column]).first(whole + count);
+                if (witnessed) {
+                    sum_column(WitnessedFraction(series.terms[column], count), series, column, rows, improvable);
+                } else if (pass.continued_fraction) {
+                    sum_column(ContinuedFraction(terms), series, column, rows, improvable);
                 } else {
-                    sum_column(TaperedSum(series.terms[column], whole), series, column, rows, improvable);
+                    sum_column(TaperedSum(terms, whole), series, column, rows, improvable);
                 }
             }
             Rows remaining;
@@ -227,7 +275,9 @@ class Inverter {
                     std::vector<bool>& improvable) {
         double magnitude = 0;
         for (const Complex term : series.terms[column]) magnitude += std::abs(term.real()) + std::abs(term.imag());
-        const double aliasing = std::exp(-2 * series.damping * series.half_period);
+        const bool more_terms = std::is_same_v<Summation, TaperedSum> && series.terms[column].size() > 512;
+        // The factor is for a function that peaks later, whose size the bound for increasing ones can understate.
+        const double aliasing = 4 * std::exp(-2 * series.damping * series.half_period);
         Solution& solution = result_.solution;
         for (std::size_t k = 0; k < rows.size(); ++k) {
             if (k % 16 == 0) poll_interrupt();
@@ -242,12 +292,14 @@ class Inverter {
             // An earlier estimate that this one contradicts was too hopeful.
             const double gap = std::abs(value - solution.value[index]);
             if (gap > error + solution.error[index]) solution.error[index] = gap + error;
+            // Errors within a few times the rounding that do not fall are noise too.
+            const bool noise = error < 30 * fixed && error > solution.error[index] / 2 && more_terms;
             if (error < solution.error[index]) {
                 solution.value[index] = value;
                 solution.error[index] = error;
                 result_.conjugate[index] = {scale * sum.value.imag(), series.damping};
             }
-            if (solution.error[index] > allowed(index) && scale * sum.error > fixed) improvable[k] = true;
+            if (solution.error[index] > allowed(index) && scale * sum.error > fixed && !noise) improvable[k] = true;
         }
     }
 

@@ -24,6 +24,8 @@ struct Inversion {
     /// The highest angular frequency that may still show at a time. The series is never cut below it, since a ripple
     /// that the terms have not reached leaves no trace in their convergence.
     std::function<double(double)> frequency = {};
+    /// For a cheap transform whose `frequency` may be unknown: de Hoog's sums are held against one of so many terms.
+    std::size_t witness_terms = 0;
     bool de_hoog = true;
     bool euler = true;
 };

@@ -80,6 +80,7 @@ Estimates invert_laplace(const LaplaceTransform& transform, const std::vector<do
                                     .floor = 1e-250,
                                     .floor_fraction = 1e-2,
                                     .frequency = [frequency](double) { return frequency; },
+                                    .witness_terms = 768,
                                     .de_hoog = method != "euler",
                                     .euler = method != "de_hoog"};
     const auto times = detail::distinct_times(t);

@@ -79,12 +79,14 @@ std::string rounded(double value, double error) {
     const double shown = unit > 0 ? std::ceil(error / unit * (1 - 1e-12)) * unit : error;
     const int exponent = value == 0 ? place : static_cast<int>(std::floor(std::log10(std::abs(value))));
     std::array<char, 48> buffer{};
-    if (exponent >= -4 && exponent < 9 && place <= 0) {
+    if (exponent >= -4 && exponent < 9 && place > 0) {
+        std::snprintf(buffer.data(), buffer.size(), "%.0f", std::round(value / unit) * unit);
+    } else if (exponent >= -4 && exponent < 9) {
         std::snprintf(buffer.data(), buffer.size(), "%.*f", std::min(-place, 16 - exponent), value);
     } else {
         std::snprintf(buffer.data(), buffer.size(), "%.*e", std::clamp(exponent - place, 0, 16), value);
     }
-    return (value == 0 ? "0" : std::string(buffer.data())) + " ± " + text(shown, shown >= 10 && shown < 1e4 ? 4 : 2);
+    return (value == 0 ? "0" : std::string(buffer.data())) + " ± " + text(shown, shown >= 10 && shown < 1e9 ? 9 : 2);
 }
 
 }  // namespace detail
