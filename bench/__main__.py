@@ -50,18 +50,24 @@ def main() -> None:
 
     # One thread for the peers too; these are read when NumPy and Numba are first imported.
     os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", NUMBA_NUM_THREADS="1")
+    from bench.harness import WrongAnswerError
     from bench.tables import table
 
-    facts, rows = machine(), {}
+    facts, rows, wrong = machine(), {part: [] for part in parts}, []
     print(", ".join(f"{name}: {value}" for name, value in facts.items()))
     for part in parts:
-        rows[part] = list(importlib.import_module(f"bench.{part}").rows())
+        try:
+            rows[part].extend(importlib.import_module(f"bench.{part}").rows())
+        except WrongAnswerError as error:
+            wrong.append(f"The part {part} stopped at a wrong answer. {error}")
         print(f"\n{'### ' * options.markdown}{PARTS[part]}\n\n{table(rows[part], options.markdown)}", flush=True)
     if options.json:
         results = {part: [asdict(row) for row in rows[part]] for part in parts}
         options.json.write_text(json.dumps({"machine": facts, "parts": results}, indent=1) + "\n")
     if options.plot:
         importlib.import_module("bench.w1").plot(rows["w1"], options.plot)
+    if wrong:
+        raise SystemExit("\n".join(wrong))
 
 
 if __name__ == "__main__":
