@@ -1,10 +1,14 @@
 #include "standfast/models/common_cause_parallel.hpp"
 
+#include <algorithm>
+#include <iterator>
 #include <stdexcept>
 #include <string>
+#include <utility>
 
 #include "distributions/traits.hpp"
 #include "models/analysis.hpp"
+#include "models/phase_chain.hpp"
 #include "models/plant_solvers.hpp"
 #include "numerics/checks.hpp"
 
@@ -21,7 +25,9 @@ std::shared_ptr<const detail::Analysis> analyse(const CommonCauseParallel::Param
         .repair = detail::duration_law("repair", parameters.repair),
         .common_cause_rate = detail::non_negative("common_cause_rate", parameters.common_cause_rate),
         .initially_failed = parameters.start == CommonCauseParallel::Start::one_down ? 1 : 0};
-    return std::make_shared<const detail::Analysis>(plant, detail::common_cause_solvers(plant));
+    detail::Solvers solvers = detail::common_cause_solvers(plant);
+    std::ranges::move(detail::markov_chain_solvers(plant), std::back_inserter(solvers));
+    return std::make_shared<const detail::Analysis>(plant, std::move(solvers));
 }
 
 Times lags(const Times& t1, const Times& t2) {
@@ -40,8 +46,6 @@ Times lags(const Times& t1, const Times& t2) {
 }
 
 }  // namespace
-
-detail::Solvers detail::common_cause_solvers(const Plant&) { return {}; }
 
 CommonCauseParallel::CommonCauseParallel(const Parameters& parameters) : RepairableModel(analyse(parameters)) {}
 
