@@ -1,5 +1,7 @@
 #include "standfast/models/parallel_with_standby.hpp"
 
+#include <pybind11/complex.h>
+
 #include "bindings.hpp"
 
 void standfast::bindings::register_parallel_with_standby(py::module_& module) {
@@ -7,5 +9,9 @@ void standfast::bindings::register_parallel_with_standby(py::module_& module) {
         .def(py::init([](double failure_rate, const Law& repair, int crews) {
                  return ParallelWithStandby({failure_rate, repair, crews});
              }),
-             py::arg("failure_rate"), py::arg("repair"), py::arg("crews"));
+             py::arg("failure_rate"), py::arg("repair"), py::arg("crews"))
+        .def("survival_terms", [](const ParallelWithStandby& model) {
+            const SurvivalTerms terms = released([&] { return model.survival_terms(); });
+            return std::tuple(to_array(terms.exponents), to_array(terms.coefficients), terms.warning);
+        });
 }

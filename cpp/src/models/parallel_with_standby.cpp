@@ -2,11 +2,28 @@
 
 #include "distributions/traits.hpp"
 #include "models/analysis.hpp"
+#include "models/limiting_plants.hpp"
+#include "models/phase_chain.hpp"
 #include "models/plant_solvers.hpp"
+#include "models/regenerative_solver.hpp"
 #include "numerics/checks.hpp"
 
 namespace standfast {
 namespace {
+
+/// One crew makes it a plant like any other with exponential lives. The chain of the phases is exact, and the quickest
+/// while they are few.
+detail::Solvers solvers_of(const detail::Plant& plant) {
+    constexpr std::size_t few_phases = 12;
+    detail::Solvers solvers = detail::parallel_with_standby_solvers(plant);
+    solvers.push_back(detail::embedded_chain_solver(plant));
+    const auto phases = plant.repair.value()->phases();
+    const detail::Solvers chain = detail::markov_chain_solvers(plant);
+    const bool few = phases && phases->initial.size() <= few_phases;
+    solvers.insert(few ? solvers.begin() + 1 : solvers.end(), chain.begin(), chain.end());
+    if (const auto extreme = detail::extreme_plant_solver(plant)) solvers.insert(solvers.begin(), extreme);
+    return solvers;
+}
 
 std::shared_ptr<const detail::Analysis> analyse(const ParallelWithStandby::Parameters& parameters) {
     const detail::Plant plant{
@@ -14,12 +31,10 @@ std::shared_ptr<const detail::Analysis> analyse(const ParallelWithStandby::Param
         .crews = static_cast<int>(detail::between("crews", parameters.crews, 1, 2)),
         .life = detail::exponential_life(detail::non_negative("failure_rate", parameters.failure_rate)),
         .repair = detail::duration_law("repair", parameters.repair)};
-    return std::make_shared<const detail::Analysis>(plant, detail::parallel_with_standby_solvers(plant));
+    return std::make_shared<const detail::Analysis>(plant, solvers_of(plant));
 }
 
 }  // namespace
-
-detail::Solvers detail::parallel_with_standby_solvers(const Plant&) { return {}; }
 
 ParallelWithStandby::ParallelWithStandby(const Parameters& parameters) : RepairableModel(analyse(parameters)) {}
 

@@ -1,11 +1,23 @@
 """Two units in parallel and a cold standby."""
 
+from typing import Any, NamedTuple
+
+from numpy.typing import NDArray
+
 from standfast import _core
 from standfast._arguments import integer, real
 from standfast._laws import Law, LawLike, as_law
 from standfast._models.base import RepairableModel
+from standfast._results import warn_accuracy
 
 __all__ = ["ParallelWithStandby"]
+
+
+class SurvivalTerms(NamedTuple):
+    """The reliability as ``sum(coefficients * exp(exponents * t))``, the slowest term first."""
+
+    exponents: NDArray[Any]
+    coefficients: NDArray[Any]
 
 
 class ParallelWithStandby(RepairableModel):
@@ -41,3 +53,31 @@ class ParallelWithStandby(RepairableModel):
         crews = integer("crews", crews, 1, 2)
         parameters = {"failure_rate": failure_rate, "repair": repair, "crews": crews}
         self._freeze(parameters, **parameters, _native=_core.ParallelWithStandby(failure_rate, repair._native, crews))
+
+    def survival_terms(self) -> SurvivalTerms:
+        """The exponents and coefficients of the reliability, the paper's S(t), for a rational repair law.
+
+        The arrays are real if all terms are; otherwise complex terms come in conjugate pairs. The slowest term is
+        relatively accurate, however reliable the system, and the others are accurate as parts of a sum that starts at
+        1. If exponents lie so close that single terms are uncertain by more than 1e-8, an `AccuracyWarning` says so.
+
+        Raises
+        ------
+        ValueError
+            If the law is not exponential, Erlang, a mixture or phase-type; if it has more than 24 phases (150 with one
+            crew); or if exponents repeat, so that the reliability is no such sum.
+
+        Examples
+        --------
+        >>> from standfast import ExponentialMixture, ParallelWithStandby
+        >>> repair = ExponentialMixture(weights=[1.1, -0.1], rates=[2, 20])
+        >>> exponents, coefficients = ParallelWithStandby(failure_rate=0.1, repair=repair).survival_terms()
+        >>> f"{coefficients[0]:.5f} exp({exponents[0]:.6g} t)"
+        '1.00037 exp(-0.000518651 t)'
+        """
+        exponents, coefficients, warning = self._native.survival_terms()
+        if warning:
+            warn_accuracy(warning)
+        if exponents.imag.any():
+            return SurvivalTerms(exponents, coefficients)
+        return SurvivalTerms(exponents.real.copy(), coefficients.real.copy())
