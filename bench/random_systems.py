@@ -1,0 +1,189 @@
+"""Seeded random systems and questions, over the whole range of laws, ratios and times that standfast claims."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+import standfast as sf
+
+EVENTS = ("all_up", "one_down", "system_failure", "common_cause_failure", "sequential_failure")
+SMOOTH = ("weibull", "weibull", "lognormal", "lognormal", "gamma", "exponential", "erlang", "mixture")
+KINKED = ("uniform", "deterministic", "empirical")
+PHASED = ("exponential", "erlang", "mixture")
+
+
+def spread(random: Generator, low: float, high: float) -> float:
+    """Uniform on a log scale, to three digits, as a person would type it."""
+    return float(f"{math.exp(random.uniform(math.log(low), math.log(high))):.3g}")
+
+
+def pick(random: Generator, options: Any) -> Any:
+    return options[random.integers(len(options))]
+
+
+def law(random: Generator, mean: float, families: tuple[str, ...]) -> Any:
+    mean = float(f"{mean:.2g}")
+    match pick(random, families):
+        case "weibull":
+            shape = spread(random, 0.3, 20)
+            return sf.Weibull(shape=shape, scale=mean / math.gamma(1 + 1 / shape))
+        case "lognormal":
+            sigma = round(random.uniform(0.1, 2.5), 2)
+            return sf.LogNormal(median=mean * math.exp(-(sigma**2) / 2), sigma=sigma)
+        case "gamma":
+            shape = spread(random, 0.4, 20)
+            return sf.Gamma(shape=shape, rate=shape / mean)
+        case "exponential":
+            return sf.Exponential(mean=mean)
+        case "erlang":
+            stages = int(random.integers(2, 5))
+            return sf.Erlang(stages=stages, rate=stages / mean)
+        case "mixture":
+            return sf.ExponentialMixture(weights=[0.8, 0.2], rates=[spread(random, 1.2, 20) / mean, 0.3 / mean])
+        case "uniform":
+            low = pick(random, (0, 0.2, 0.5, 0.8))
+            return sf.Uniform(low=low * mean, high=(2 - low) * mean)
+        case "deterministic":
+            return sf.Deterministic(value=mean)
+    tenths = np.ceil(10 * random.lognormal(-0.5, 1, pick(random, (3, 10, 46))))
+    return sf.Empirical(samples=tenths * mean / 10)
+
+
+def life(random: Generator, mean: float) -> Any:
+    return law(random, mean, SMOOTH if random.random() < 0.85 else KINKED)
+
+
+def repair(random: Generator, mean: float) -> Any:
+    return law(random, mean, SMOOTH + KINKED)
+
+
+def general_parallel(random: Generator, up: float, down: float) -> Any:
+    return sf.GeneralParallel(life=life(random, up), repair=repair(random, down))
+
+
+def common_cause(random: Generator, up: float, down: float) -> Any:
+    return sf.CommonCauseParallel(
+        failure_rate=1 / up,
+        common_cause_rate=pick(random, (0, 1, 1)) * spread(random, 1e-6, 1) / up,
+        repair=repair(random, down),
+        start=pick(random, ("all_up", "one_down")),
+    )
+
+
+def with_standby(random: Generator, up: float, down: float) -> Any:
+    return sf.ParallelWithStandby(failure_rate=1 / up, repair=repair(random, down), crews=pick(random, (1, 2)))
+
+
+def priority(random: Generator, up: float, down: float) -> Any:
+    def joint() -> sf.Downton:
+        alpha, beta = spread(random, 0.2, 5) / up, spread(random, 0.2, 5) / down
+        return sf.Downton(alpha=alpha, beta=beta, r=round(random.uniform(0, 0.95), 2))
+
+    return sf.PriorityStandby(
+        degradation=joint(),
+        failure=joint(),
+        standby=joint(),
+        switch_success=pick(random, (0.5, 0.9, 1)),
+        switch_repair_rate=spread(random, 0.2, 5) / down,
+        coupling=pick(random, ("realized", "marginal")),
+    )
+
+
+def pool(random: Generator, up: float, down: float) -> Any:
+    units = int(random.integers(2, 8))
+    if random.random() < 0.2:
+        lives = [sf.Exponential(mean=up * spread(random, 0.3, 3)) for _ in range(units)]
+        return sf.ColdStandbyPool(lives=lives, active=int(random.integers(1, units + 1)))
+    kinds = [life(random, up * spread(random, 0.3, 3)) for _ in range(pick(random, (1, 1, 2, 3)))]
+    return sf.ColdStandbyPool(lives=[pick(random, kinds) for _ in range(units)])
+
+
+def plant(random: Generator, up: float, down: float) -> Any:
+    """One of the families of RedundantSystem that have a solver."""
+    units = int(random.integers(2, 7))
+    active = int(random.integers(1, units + 1))
+    shape = {"units": units, "active": active, "required": int(random.integers(1, active + 1))}
+    extras = {
+        "standby_life": pick(random, (None, sf.Exponential(mean=5 * up))),
+        "switch_success": pick(random, (1, 0.99, 0.8)),
+        "common_cause_rate": pick(random, (0, 0, spread(random, 1e-5, 0.3) / up)),
+    }
+    match pick(random, ("embedded", "phases", "cold pair", "independent", "unrepaired")):
+        case "embedded":
+            return sf.RedundantSystem(**shape, **extras, life=sf.Exponential(mean=up), repair=repair(random, down))
+        case "phases":
+            laws = {"life": law(random, up, PHASED), "repair": law(random, down, PHASED)}
+            return sf.RedundantSystem(**shape, **extras, **laws, crews=int(random.integers(1, 4)))
+        case "cold pair":
+            return sf.RedundantSystem(units=2, active=1, life=life(random, up), repair=repair(random, down))
+        case "independent":
+            laws = {"life": life(random, up), "repair": repair(random, down)}
+            return sf.RedundantSystem(units=units, required=shape["required"], crews=units, **laws)
+    shape.update(pick(random, ({"active": units}, {"required": active})))
+    return sf.RedundantSystem(**shape, life=life(random, up))
+
+
+MODELS: tuple[Callable[[Generator, float, float], Any], ...] = (
+    general_parallel,
+    plant,
+    common_cause,
+    with_standby,
+    plant,
+    pool,
+    priority,
+    plant,
+)
+
+
+def draw(seed: int) -> tuple[Any, list[tuple[str, dict[str, Any]]], float]:
+    """A model; one question without a time and one with three; and a tolerance."""
+    random = np.random.default_rng(seed)
+    up = spread(random, 1e-2, 1e6)
+    ratio = spread(random, 0.1, pick(random, (1e3, 1e8)))
+    model = MODELS[seed % len(MODELS)](random, up, up / ratio)
+
+    constants = ["mttf", "lifetime_std"]
+    curves = ["reliability", "unreliability", "unreliability", "failure_density"]
+    if getattr(model, "repair", None) or isinstance(model, sf.PriorityStandby):
+        constants += ["steady_unavailability", "failure_frequency"]
+        curves += ["availability", "unavailability", "unavailability", "mean_availability"]
+    independent = isinstance(model, sf.RedundantSystem) and model.crews == model.units and model.repair
+    if independent:
+        constants, curves = constants[2:], curves[4:]
+    own = ("idle_probability", "expected_idle_time", "expected_repairs", "state_probabilities", "event_rate")
+    curves += [name for name in (*own, "count_mean", "count_variance") if hasattr(model, name)]
+
+    # The mean life is needed only roughly, and only if it can be had without simulating.
+    typical = up * min(ratio, 1e3) if independent else rough_mttf(model, up)
+    t = np.array(
+        [typical * spread(random, 1e-9, 100), typical * spread(random, 0.05, 3), up * spread(random, 0.02, 20)]
+    )
+    curve = pick(random, curves)
+    arguments = {"t": t, **({"event": pick(random, EVENTS)} if curve.startswith(("event", "count")) else {})}
+    return model, [(pick(random, constants), {}), (curve, arguments)], 10.0 ** -int(random.integers(3, 11))
+
+
+SOLVERS = (
+    "closed_form",
+    "markov_chain",
+    "embedded_chain",
+    "transform",
+    "nystrom",
+    "gap_chain",
+    "convolution",
+    "enumeration",
+    "renewal",
+    "lattice",
+)
+
+
+def rough_mttf(model: Any, otherwise: float) -> float:
+    for name in SOLVERS:
+        try:
+            return float(f"{model.mttf(method=name, rtol=0.1).value:.2g}")
+        except ValueError:
+            continue
+    return otherwise
