@@ -5,9 +5,11 @@ Each target is what the method needs, with half as much again for noise.
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from bench.harness import Row, measure, relative_error
 from bench.references import W1_CASE, W1_MTTF, curve_row, fresh_model
-from standfast import MonteCarlo, Weibull
+from standfast import ColdStandbyPool, MonteCarlo, Weibull
 from standfast.numerics import renewal_function
 
 _LINEAR = 15
@@ -22,8 +24,7 @@ def rows() -> Iterator[Row]:
     yield from _pair(_runs(200_000), _runs(2_000_000), _LINEAR)
     yield from _pair(_horizon(10_000), _horizon(100_000), _LINEAR)
     # There are ten times the steps, each on a band of the grid that is as wide as one life and up to ten times as long.
-    small, large = (curve_row("pool size", *pool) for pool in (("5", "pool_table8"), ("50", "pool_n50_weibull")))
-    yield from _pair(small, large, 10 * _LINEAR)
+    yield from _pair(_pool(5), _pool(50), 10 * _LINEAR)
 
 
 def _pair(small: Row, large: Row, most: float) -> Iterator[Row]:
@@ -36,6 +37,20 @@ def _renewal(horizon: int, truth: float) -> Row:
         return renewal_function(Weibull(shape=2, scale=1), [horizon * k / 100 for k in range(101)]).value[-1]
 
     return measure("horizon, renewal function", str(horizon), run, lambda last: relative_error(last, truth), 1e-8)
+
+
+def _pool(units: int) -> Row:
+    lives, times = (
+        [Weibull(shape=2, scale=1 + unit % 5 / 10) for unit in range(units)],
+        np.linspace(0, 0.7 * units, 200),
+    )
+    simulated = ColdStandbyPool(lives=lives).reliability(times, method=MonteCarlo(runs=1_000_000)).value
+
+    def run() -> np.ndarray:
+        return ColdStandbyPool(lives=lives).reliability(times).value
+
+    note = "the error is that of the simulation that checks it"
+    return measure("pool size", str(units), run, lambda curve: relative_error(curve, simulated, 1), 2.5e-3, note=note)
 
 
 def _runs(runs: int) -> Row:

@@ -115,6 +115,7 @@ def test_text_stays_text_in_a_spreadsheet(title, run):
         ('[report]\nmeasures = ["MTTF"]', "report.measures: unknown measure 'MTTF'; did you mean 'mttf'?"),
         ('[report]\nmeasures = ["sample_lifetimes"]', "unknown measure"),
         ('[report]\nmeasures = ["reliable_life"]', "missing argument 'level'"),
+        ('[report]\nmeasures = ["reliability", { name = "reliability", t = [1, [2]] }]', "t must be a real number"),
         ("[report]\nmeasures = [3]", "write a measure as"),
         ('[report]\nmethod = "magic"', "magic"),
         ("[report]\nrtol = -1", "rtol"),

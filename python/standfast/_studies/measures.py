@@ -1,6 +1,7 @@
 """A measure with its arguments, to be asked of many models."""
 
 import inspect
+import numbers
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
@@ -41,7 +42,7 @@ class Measure(NamedTuple):
         shown = [
             f"{name}={value:g}" if isinstance(value, float) else f"{name}={value}"
             for name, value in self.arguments.items()
-            if name not in ("method", "rtol") and np.ndim(value) == 0
+            if name not in ("method", "rtol") and isinstance(value, str | numbers.Real)
         ]
         return f"{self.name}({', '.join(shown)})" if shown else self.name
 
