@@ -4,7 +4,7 @@ file(STRINGS cpp/include/standfast/version.hpp version_line REGEX "version = ")
 string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${version_line}")
 project(standfast VERSION ${version} LANGUAGES CXX)
 
-option(STANDFAST_PYTHON "Build the Python module" ${SKBUILD})
+option(STANDFAST_PYTHON "Build the Python module" OFF)
 option(STANDFAST_TESTS "Build the C++ tests" OFF)
 option(STANDFAST_INSTALL "Install the C++ library and its CMake package" ${PROJECT_IS_TOP_LEVEL})
 

@@ -73,18 +73,18 @@ $(VENV)/.tools: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("needs Python 3.11+: make PYTHON=python3.12")'
 	$(PYTHON) -m venv $(VENV)
 	@$(call requirements,["build-system"]["requires"]) > $@.txt
-	$(VENV)/bin/python -m pip install --quiet cmake ninja -r $@.txt
+	$(VENV)/bin/python -m pip install --quiet --no-compile cmake ninja -r $@.txt
 	@touch $@
 
 $(VENV)/.extra-%: $(VENV)/.tools
 	@$(call requirements,["project"]["optional-dependencies"]["$*"]) > $@.txt
-	$(VENV)/bin/python -m pip install --quiet -r $@.txt
+	$(VENV)/bin/python -m pip install --quiet --no-compile -r $@.txt
 	@touch $@
 
 # An editable install whose build directory is kept, so that the C++ tests and the consumer link the same library.
 $(release)/.installed: $(VENV)/.tools $(core) $(shell find python -name '*.py')
 	@echo "Building standfast; the first time takes a few minutes."
-	$(dependencies) $(VENV)/bin/python -m pip install --quiet --no-build-isolation --editable . \
+	$(dependencies) $(VENV)/bin/python -m pip install --quiet --no-compile --no-build-isolation --editable . \
 	    --config-settings=build-dir=$(release) --config-settings=cmake.define.STANDFAST_TESTS=ON
 	@touch $@
 
