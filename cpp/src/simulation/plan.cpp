@@ -34,76 +34,99 @@ Plan rare_or_plain(Subject& subject, Plan plain, Approach approach, Seed seed) {
     return tuning ? Plan{std::move(plain.query), approach, std::move(*tuning)} : plain;
 }
 
+struct Pilot {
+    std::vector<double> lifetimes;  ///< ascending and finite
+    double events;
+
+    [[nodiscard]] bool rare() const { return events > most_events_per_failure * static_cast<double>(lifetimes.size()); }
+    /// So rare that a plain simulation would be less accurate than taking the lifetime as exponential.
+    [[nodiscard]] bool very_rare() const { return rare() && lifetimes.size() < 32; }
+};
+
+Pilot whole_lives(const Subject& subject, Seed seed, std::uint64_t runs = 256) {
+    Pilot pilot{};
+    pilot.events = subject.histories->lifetimes(pilot_batch(subject, seed, runs), infinity, [&](auto found) {
+        std::ranges::copy_if(found, std::back_inserter(pilot.lifetimes), [](double time) { return time < infinity; });
+    });
+    std::ranges::sort(pilot.lifetimes);
+    return pilot;
+}
+
+bool has_failure_rate(const Subject& subject) {
+    return may_branch(subject) && subject.plant()->repair && std::isfinite(subject.states.cycle);
+}
+
 /// For the measures without a time, and for quantiles.
 Plan plan_whole_life(Subject& subject, const Query& query, Seed seed) {
     const bool steady = traits(query.measure).horizon == Horizon::steady;
-    if (steady && !may_branch(subject)) return {query};
-    std::vector<double> lifetimes;
-    const std::uint64_t runs = query.measure == reliable_life ? 1024 : 256;
-    const double events = subject.histories->lifetimes(pilot_batch(subject, seed[0], runs), infinity, [&](auto found) {
-        std::ranges::copy_if(found, std::back_inserter(lifetimes), [](double time) { return time < infinity; });
-    });
-    std::ranges::sort(lifetimes);
-    const auto failures = static_cast<double>(lifetimes.size());
-    // The spread and the quantiles follow from the rate of failures only if the lifetime is all but exponential.
-    bool rare = failures < enough_hits;
-    if (!rare && (steady || query.measure == mttf)) {
-        const bool outlasts_start = failures < 32 || lifetimes[lifetimes.size() / 2] > 30 * subject.states.warm_up;
-        rare = events > most_events_per_failure * failures && outlasts_start;
-    }
-    Plan plain{query, Approach::plain, steady ? std::vector<double>() : std::move(lifetimes)};
-    if (!rare || !may_branch(subject) || !std::isfinite(subject.states.cycle) || !subject.plant()->repair) return plain;
+    if (steady && !has_failure_rate(subject)) return {query};
+    const Pilot pilot = whole_lives(subject, seed[0], query.measure == reliable_life ? 1024 : 256);
+    Plan plain{query, Approach::plain, pilot.lifetimes};
+    const bool rare = steady || query.measure == mttf ? pilot.rare() : pilot.very_rare();
+    if (!rare || !has_failure_rate(subject)) return plain;
     return rare_or_plain(subject, std::move(plain), Approach::rare_long_run, seed[1]);
 }
 
-/// The number of first times at which a pilot sees too few failures, or too few outages.
+/// Whether the measure is the small probability itself. Next to 1, a small absolute error is all that matters.
+bool is_small(Measure measure) { return measure == unreliability || measure == unavailability; }
+
+/// The number of first times at which a pilot sees too few failures, or too few outages. A probability next to 1 is
+/// simulated plainly unless its histories are short and none of them fails.
 std::size_t rare_times(const Subject& subject, Query query, Seed seed) {
     const bool lifetime = traits(query.measure).horizon == Horizon::lifetime;
-    // Next to 1, a small absolute error is all that matters, unless no failure shows at all.
-    const bool all_or_none = query.measure == reliability || query.measure == availability;
+    const bool small = is_small(query.measure);
     const std::size_t asked = query.t.size();
     query.measure = lifetime ? unreliability : unavailability;
     for (const std::uint64_t runs : {pilot_runs / 64, pilot_runs}) {
+        Batch batch = pilot_batch(subject, seed[runs], runs);
+        batch.most_events *= small ? 10 : 1;
         const auto experiment = lifetime ? lifetime_curve(subject, query) : occupancy(subject, query);
-        const std::vector<Interval> found =
-            experiment->conclude(experiment->tally(pilot_batch(subject, seed[runs], runs)));
-        const auto seen = [=](const Interval& share) {
-            return share.value * static_cast<double>(runs) > enough_hits - 0.5;
+        const Tally tally = experiment->tally(batch);
+        const std::vector<Interval> found = experiment->conclude(tally);
+        const auto seen = [&](const Interval& share) {
+            return share.value * tally.runs > (small ? enough_hits : 1) - 0.5;
         };
         query.t.resize(static_cast<std::size_t>(std::ranges::find_if(found, seen) - found.begin()));
-        if (query.t.empty() || (all_or_none && query.t.size() < asked)) return 0;
+        const bool cut_short = tally.events * subject.histories->event_cost() >= batch.most_events;
+        if (!small && (query.t.size() < asked || cut_short)) return 0;
+        if (query.t.empty() || cut_short) break;
     }
     return query.t.size();
 }
 
-std::vector<Plan> plan_curve(Subject& subject, const Query& query, Seed seed) {
-    if (!may_branch(subject)) return {{query}};
-    const auto part = [&](auto first, auto end) {
-        Plan plan{query};
-        plan.query.t.assign(first, end);
-        return plan;
-    };
-    std::vector<Plan> plans;
-    auto end = query.t.begin() + static_cast<std::ptrdiff_t>(rare_times(subject, query, seed[0]));
-    if (end != query.t.end()) plans.push_back(part(end, query.t.end()));
-
-    // Long after the start, failures come at a steady rate, which costs less to find than a path that long.
+/// The number of last times that are so long after the start that rare failures come at a steady rate, which costs less
+/// to find than paths that long.
+std::size_t late_times(const Subject& subject, const Query& query, Seed seed) {
     const States& states = subject.states;
-    if (traits(query.measure).horizon == Horizon::lifetime && subject.plant()->repair && states.warm_up > 0) {
-        const double late = std::max(100 * states.warm_up, 200 * states.cycle / subject.plant()->active);
-        const auto first = std::upper_bound(query.t.begin(), end, late);
-        if (first != end) plans.push_back(rare_or_plain(subject, part(first, end), Approach::rare_long_run, seed[1]));
-        end = first;
-    }
+    if (!has_failure_rate(subject) || states.warm_up_cut_short) return 0;
+    const bool lifetime = traits(query.measure).horizon == Horizon::lifetime;
+    const double late = std::max((lifetime ? 100 : 2) * states.warm_up, 200 * states.cycle / subject.plant()->active);
+    const auto count = static_cast<std::size_t>(query.t.end() - std::ranges::upper_bound(query.t, late));
+    if (count == 0) return 0;
+    const Pilot pilot = whole_lives(subject, seed);
+    return (lifetime ? pilot.very_rare() : pilot.rare()) ? count : 0;
+}
+
+std::vector<Plan> plan_curve(Subject& subject, Query query, Seed seed) {
+    if (!may_branch(subject)) return {{query}};
+    std::vector<Plan> plans;
+    const auto split_off = [&](std::size_t last_times, Approach approach) {
+        if (last_times == 0) return;
+        Plan plan{query};
+        plan.query.t.assign(query.t.end() - static_cast<std::ptrdiff_t>(last_times), query.t.end());
+        query.t.resize(query.t.size() - last_times);
+        if (approach != Approach::plain)
+            plan = rare_or_plain(subject, std::move(plan), approach, seed[2 + plans.size()]);
+        plans.insert(plans.begin(), std::move(plan));
+    };
+    split_off(late_times(subject, query, seed[0]), Approach::rare_long_run);
+    if (!query.t.empty()) split_off(query.t.size() - rare_times(subject, query, seed[1]), Approach::plain);
     // Paths aimed at one time seldom fail by a much earlier one, so each factor of four gets its own.
-    const bool small = query.measure == unreliability || query.measure == unavailability;
-    while (end != query.t.begin()) {
-        const auto first =
-            small && plans.size() < 9 ? std::upper_bound(query.t.begin(), end, *(end - 1) / 4) : query.t.begin();
-        plans.push_back(rare_or_plain(subject, part(first, end), Approach::rare_transient, seed[2 + plans.size()]));
-        end = first;
+    while (!query.t.empty()) {
+        const double earlier = is_small(query.measure) && plans.size() < 9 ? query.t.back() / 4 : 0;
+        split_off(static_cast<std::size_t>(query.t.end() - std::ranges::upper_bound(query.t, earlier)),
+                  Approach::rare_transient);
     }
-    std::ranges::reverse(plans);
     return plans;
 }
 

@@ -35,7 +35,7 @@ class Trunks {
           states_(subject.states),
           measure_(query.measure),
           until_failure_(traits(measure_).horizon == Horizon::lifetime),
-          initial_(traits(measure_).horizon == Horizon::steady ? 0 : plant_.initially_failed) {
+          initial_(until_failure_ || approach == Approach::rare_transient ? plant_.initially_failed : 0) {
         if (!subject.rare_laws) subject.rare_laws = std::make_shared<const RareLaws>(plant_);
         laws_ = subject.rare_laws.get();
         if (approach == Approach::rare_transient) {
@@ -56,8 +56,8 @@ class Trunks {
         return base == 0 && !laws_->lives[0].ages() && !laws_->lives[1].ages();
     }
 
-    /// One trunk from the start to the horizon.
-    void follow(Branching& paths, Scores& scores) const {
+    /// One trunk from the start to the horizon. Returns how long it lasted.
+    double follow(Branching& paths, Scores& scores) const {
         PlantState trunk = paths.start(initial_);
         while (paths.alive(trunk) && trunk.now < horizon_) {
             if (until_failure_ || !grid_) {
@@ -72,6 +72,7 @@ class Trunks {
             paths.step(trunk, until, &scores, std::pow(horizon_ / distance, 1.5));
         }
         paths.counter().run_ended(0);
+        return trunk.now;
     }
 
     /// The number of failed units at which trunks spend the most time; nothing if the system is then down.
@@ -100,8 +101,11 @@ class Trunks {
         Branching paths = branching(*base, windows, {seed[1], 0, events});
         Totals totals;
         double runs = 0;
-        for (; paths.counter().total() * cost < events; ++runs) follow(paths, totals);
+        double time = 0;
+        for (; paths.counter().total() * cost < events; ++runs) time += follow(paths, totals);
         if (totals.failures == 0) return {};
+        const bool needs_steady_rate = !grid_ && until_failure_ && !(measure_ == mttf && regenerates(*base));
+        if (needs_steady_rate && time / totals.failures < 30 * states_.warm_up) return {};
         // Long trunks get thinner trees, which would otherwise take nearly all of the time.
         const double steps_per_run = grid_ ? windows.trunk_steps() / runs : regenerates(*base) ? 2 : 2 * plant_.active;
         std::vector<double> tuning = windows.targets(std::clamp(0.5 / steps_per_run, 0.03, 0.5));
@@ -140,6 +144,13 @@ class RareExperiment : public Experiment, protected Trunks {
 
   protected:
     virtual void run(Branching& paths, std::uint64_t runs, std::vector<double>& sums) const = 0;
+
+    /// What is estimated is always the small side.
+    [[nodiscard]] Interval as_asked(const Interval& found) const {
+        return measure_ == reliability || measure_ == availability || measure_ == steady_availability
+                   ? complement(found)
+                   : found;
+    }
 
     /// The size of a score if none was seen.
     static constexpr double unseen_score = 10;
@@ -221,7 +232,7 @@ class RareCurve : public RareExperiment {
             const double grain = total > 30 * own ? own : own < infinity ? std::max(own, usual) : usual;
             const Interval small =
                 around(total / n, (square - total * total / n) / n / n, n, grain / n).mapped(0, tuning_.unit);
-            result.push_back(measure_ == reliability || measure_ == availability ? complement(small) : small);
+            result.push_back(as_asked(small));
         }
         return result;
     }
@@ -251,7 +262,7 @@ class RareRate : public RareExperiment {
         const double unit = tuning_.unit * (counts_time() ? states_.cycle : 1);
         const double unseen = sums(rate)[0] > 0 ? 0 : unseen_score;
         const Interval found = Ratio::interval(sums(rate), unseen).mapped(0, unit / states_.cycle);
-        if (!until_failure_) return {measure_ == steady_availability ? complement(found) : found};
+        if (!until_failure_) return std::vector(plan_.query.rows(), as_asked(found));
 
         const bool cycles = regenerates(tuning_.base);
         const Interval lost = cycles ? exactly(0) : Ratio::interval(sums(early_failures), 0).mapped(0, tuning_.unit);
@@ -264,7 +275,7 @@ class RareRate : public RareExperiment {
             const auto [low, high] = std::minmax({of_lifetime(x, found.low, lost.low, lead.value + slack),
                                                   of_lifetime(x, found.high, lost.high, lead.value - slack)});
             const Interval interval{of_lifetime(x, found.value, lost.value, lead.value), low, high};
-            result.push_back(measure_ == reliability ? complement(interval) : interval);
+            result.push_back(as_asked(interval));
         }
         return result;
     }
@@ -273,9 +284,7 @@ class RareRate : public RareExperiment {
     enum Part : std::uint8_t { rate, early_failures, early_time };
     static constexpr int trunks_per_batch = 16;
 
-    [[nodiscard]] bool counts_time() const {
-        return measure_ == steady_availability || measure_ == steady_unavailability;
-    }
+    [[nodiscard]] bool counts_time() const { return !until_failure_ && measure_ != failure_frequency; }
 
     /// The measure at a time or level x, for a system that fails by the time `lead` with probability `lost`, and then
     /// at a constant rate.
