@@ -1,4 +1,4 @@
-"""The simulator beside a Numba loop, RePyability and NumPy, beside its own limit, and as the work grows."""
+"""The simulator beside a Numba loop, RePyability and NumPy, and beside its own limit."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -16,8 +16,8 @@ OURS = f"standfast ({_core.instruction_set()})"
 def rows() -> Iterator[Row]:
     yield from pair_rows()
     yield from plant_rows()
+    yield from curve_rows()
     yield from pool_rows()
-    yield from growth_rows()
 
 
 def pair_rows() -> Iterator[Row]:
@@ -113,18 +113,16 @@ def pool_rows() -> Iterator[Row]:
     yield ours.against(numpy, 2)
 
 
-def growth_rows() -> Iterator[Row]:
-    """Time should follow the events alone, and memory nothing."""
+def curve_rows() -> Iterator[Row]:
+    """Many time points should cost little more than one."""
     steady = plant().steady_availability(method=MonteCarlo(1_000_000, seed=2)).value
 
-    def row(who: str, points: int = 200, runs: int = 10_000, horizon: float = 20_000) -> Row:
+    def row(who: str, points: int) -> Row:
         def run() -> np.ndarray:
-            return plant().availability(np.linspace(horizon / 2, horizon, points), method=MonteCarlo(runs)).value
+            return plant().availability(np.linspace(20_000, 10_000, points), method=MonteCarlo(100_000)).value
 
-        return measure("simulated availability of 5 units", who, run, partial(relative_error, truth=steady), 0.005)
+        return measure("availability of those 5 units", who, run, partial(relative_error, truth=steady), 0.001)
 
-    base = row("200 times, 10,000 runs")
-    yield base
-    yield row("10 × the times", points=2000).at_most(1.5, base)
-    yield row("10 × the runs", runs=100_000).at_most(12, base)
-    yield row("10 × the horizon", horizon=200_000).at_most(12, base)
+    one = row("1 time", 1)
+    yield one
+    yield row("10,000 times", 10_000).at_most(1.5, one)

@@ -67,16 +67,18 @@ void Branching::step(PlantState& trunk, double until, Scores* scores, double emp
     going_ = counter_.add(1);
     const double limit = until - trunk.now;
     const Outlook outlook = forcing_.look_ahead(trunk, limit);
+    const bool fails = uniform() < outlook.chance;
+    const Failure failure = fails ? forcing_.draw_failure(outlook, false) : Failure{};
     if (scores != nullptr) {
         windows_.count_trunk_step();
         scores_ = scores;
         emphasis_ = emphasis;
         if (trunk.failed <= settings_.base) grow_tree(trunk, outlook);
     }
-    if (uniform() < outlook.chance) {
-        const Cause cause = causes[pick(outlook.share, uniform())];
+    if (fails) {
+        const Cause cause = causes[pick(failure.share, uniform())];
         const auto stuck = static_cast<int>(pick(forcing_.stuck_switches(trunk.failed, cause), uniform()));
-        forcing_.fail(trunk, outlook.delay, cause, stuck, false);
+        forcing_.fail(trunk, failure.delay, cause, stuck, false);
     } else {
         forcing_.pass(trunk, outlook.span, false);
         if (outlook.span == limit) trunk.now = until;
@@ -84,31 +86,29 @@ void Branching::step(PlantState& trunk, double until, Scores* scores, double emp
 }
 
 void Branching::grow_tree(const PlantState& trunk, const Outlook& trunk_outlook) {
-    branch_on_failures(trunk, trunk_outlook, emphasis_);
+    branch_on_failure(trunk, trunk_outlook, emphasis_);
     while (height_ > 0 && (going_ = counter_.add(1))) {
         std::swap(current_, stack_[--height_]);
         const double limit = settings_.horizon - current_.now;
         const Outlook outlook = forcing_.look_ahead(current_, limit);
-        if (is_down(current_.failed)) {
-            const double weight = current_.weight / emphasis_;
-            scores_->outage(current_.now, outlook.delay, weight);
-            if (outlook.spared > 0) {
-                scores_->outage(current_.now + outlook.delay, outlook.span - outlook.delay, weight * outlook.spared);
-            }
-        }
-        branch_on_failures(current_, outlook, current_.weight);
-        if (outlook.span == limit || current_.failed - 1 <= settings_.base) continue;
+        branch_on_failure(current_, outlook, current_.weight);
         current_.weight *= outlook.spared;
+        if (is_down(current_.failed) && current_.weight > 0)
+            scores_->outage(current_.now, outlook.span, current_.weight / emphasis_);
+        if (outlook.span == limit || current_.failed - 1 <= settings_.base) continue;
         forcing_.pass(current_, outlook.span, true);
         keep(current_);
     }
     height_ = 0;
 }
 
-void Branching::branch_on_failures(const PlantState& parent, const Outlook& outlook, double parent_weight) {
+void Branching::branch_on_failure(const PlantState& parent, const Outlook& outlook, double parent_weight) {
+    const Failure failure = forcing_.draw_failure(outlook, outlook.span < infinity);
+    const double failure_weight = parent_weight * outlook.chance * failure.likelihood;
+    if (is_down(parent.failed)) scores_->outage(parent.now, failure.delay, failure_weight / emphasis_);
     const int parent_octave = octave(parent);
     for (const Cause cause : causes) {
-        const double cause_weight = parent_weight * outlook.chance * outlook.share[static_cast<std::size_t>(cause)];
+        const double cause_weight = failure_weight * failure.share[static_cast<std::size_t>(cause)];
         if (cause_weight == 0) continue;
         const std::vector<double>& odds = forcing_.stuck_switches(parent.failed, cause);
         for (int stuck = 0; stuck < std::ssize(odds); ++stuck) {
@@ -116,7 +116,7 @@ void Branching::branch_on_failures(const PlantState& parent, const Outlook& outl
             const int failed = parent.failed + forcing_.victims(parent.failed, cause) + stuck;
             if (weight == 0 || failed <= settings_.base) continue;
             if (is_down(failed) && !is_down(parent.failed))
-                scores_->failure(parent.now + outlook.delay, weight / emphasis_);
+                scores_->failure(parent.now + failure.delay, weight / emphasis_);
             if (ends_at(failed)) continue;
             // A first roulette, on a guess of the cell, saves making branches that are sure to be too light.
             if (const double least = windows_.target(cell(failed, parent_octave)) / 8; weight < least) {
@@ -125,7 +125,7 @@ void Branching::branch_on_failures(const PlantState& parent, const Outlook& outl
             }
             child_ = parent;
             child_.weight = weight;
-            forcing_.fail(child_, outlook.delay, cause, stuck, true);
+            forcing_.fail(child_, failure.delay, cause, stuck, true);
             keep(child_);
         }
     }

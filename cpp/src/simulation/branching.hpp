@@ -82,7 +82,7 @@ class Branching {
     [[nodiscard]] std::size_t cell(int failed, int octave) const;
 
     void grow_tree(const PlantState& trunk, const Outlook& outlook);
-    void branch_on_failures(const PlantState& parent, const Outlook& outlook, double weight);
+    void branch_on_failure(const PlantState& parent, const Outlook& outlook, double weight);
     void keep(PlantState& branch);
 
     Settings settings_;

@@ -19,6 +19,8 @@ void advance(PlantState& state, double time) {
     for (double& left : state.repairs) left -= time;
 }
 
+double sum(const std::array<double, 3>& by_cause) { return by_cause[0] + by_cause[1] + by_cause[2]; }
+
 void remove(std::vector<double>& ages, std::size_t index) {
     ages[std::min(index, ages.size() - 1)] = ages.back();
     ages.pop_back();
@@ -74,46 +76,47 @@ PlantState Forcing::start(int failed) {
 }
 
 Outlook Forcing::look_ahead(const PlantState& state, double limit) {
-    Outlook outlook{.span = state.repairs.empty() ? limit : std::min(limit, state.repairs.back())};
-    auto& hazards = outlook.share;
-    hazards = {running(state.failed) * laws_.lives[0].rate(), waiting(state.failed) * laws_.lives[1].rate(),
-               running(state.failed) > 0 ? plant_.common_cause_rate : 0};
-    const double rate = hazards[0] + hazards[1] + hazards[2];
-    double total = rate > 0 ? rate * outlook.span : 0;
+    const double span = state.repairs.empty() ? limit : std::min(limit, state.repairs.back());
+    rates_ = {running(state.failed) * laws_.lives[0].rate(), waiting(state.failed) * laws_.lives[1].rate(),
+              running(state.failed) > 0 ? plant_.common_cause_rate : 0};
+    exposure_ = sum(rates_) > 0 ? sum(rates_) * span : 0;
     exposed_.clear();
     for (std::size_t group = 0; group < 2; ++group) {
         const Ageing& life = laws_.lives[group];
         for (const double age : state.ages[group]) {
             const double past = life.exposure(age);
-            const double ahead = past < infinity ? std::max(life.exposure(age + outlook.span) - past, 0.0) : infinity;
+            const double ahead = past < infinity ? std::max(life.exposure(age + span) - past, 0.0) : infinity;
             exposed_.push_back({&life, age, past, ahead});
-            total += ahead;
+            exposure_ += ahead;
         }
     }
-    if (total == 0) return outlook;
-    outlook.chance = -std::expm1(-total);
-    outlook.spared = total < 1 ? 1 - outlook.chance : std::exp(-total);
-    outlook.delay = first_failure(outlook, rate, total);
+    const double chance = -std::expm1(-exposure_);
+    return {span, chance, exposure_ < 1 ? 1 - chance : std::exp(-exposure_)};
+}
 
-    const bool one_cause = rate == 0 && state.ages[1].empty();
+Failure Forcing::draw_failure(const Outlook& outlook, bool tilted) {
+    Failure failure{.share = rates_};
+    if (outlook.chance == 0) return {};
+    const double place = tilted && !exposed_.empty() ? tilted_uniform(0.25, 20, failure.likelihood) : uniform();
+    failure.delay = first_delay(outlook.span, std::min(-std::log1p(-place * outlook.chance), exposure_ * (1 - 1e-14)));
+    const bool one_cause = sum(rates_) == 0 && exposed_.front().life == exposed_.back().life;
     for (const Exposed& unit : exposed_) {
         // The tiny term settles it if rounding has put the failure just where no unit has a hazard.
         const double hazard =
-            one_cause ? 1 : unit.life->hazard(unit.age + outlook.delay) + (unit.ahead > 0 ? 1e-300 : 0);
-        hazards[unit.life == laws_.lives.data() ? 0 : 1] += hazard;
+            one_cause ? 1 : unit.life->hazard(unit.age + failure.delay) + (unit.ahead > 0 ? 1e-300 : 0);
+        failure.share[unit.life == laws_.lives.data() ? 0 : 1] += hazard;
     }
-    const double sum = hazards[0] + hazards[1] + hazards[2];
-    for (double& share : outlook.share) share /= sum;
-    return outlook;
+    const double total = sum(failure.share);
+    for (double& share : failure.share) share /= total;
+    return failure;
 }
 
-/// Laid end to end, the exposures hold a Poisson process, whose first point in each is a failure. The first point of
-/// all is drawn given that there is one.
-double Forcing::first_failure(const Outlook& outlook, double rate, double total) {
-    double point = std::min(-std::log1p(-uniform() * outlook.chance), total * (1 - 1e-14));
-    double delay = outlook.span;
-    if (const double ahead = rate > 0 ? rate * outlook.span : 0; point < ahead) {
-        delay = point / rate;
+/// Laid end to end, the exposures hold a Poisson process, whose first point in each is a failure. `point` is the first
+/// of all.
+double Forcing::first_delay(double span, double point) {
+    double delay = span;
+    if (const double ahead = sum(rates_) > 0 ? sum(rates_) * span : 0; point < ahead) {
+        delay = point / sum(rates_);
         point = exposed_.empty() ? 0 : draws_.exponential();
     } else {
         point -= ahead;
@@ -124,8 +127,8 @@ double Forcing::first_failure(const Outlook& outlook, double rate, double total)
             continue;
         }
         // Over a short span the hazard is constant, and the age would not resolve the delay.
-        const bool brief = outlook.span < 1e-5 * unit.age && unit.ahead < 1e-3;
-        const double own = brief ? outlook.span * point / unit.ahead : unit.life->age_at(unit.past + point) - unit.age;
+        const bool brief = span < 1e-5 * unit.age && unit.ahead < 1e-3;
+        const double own = brief ? span * point / unit.ahead : unit.life->age_at(unit.past + point) - unit.age;
         delay = std::min(delay, std::max(own, 0.0));
         point = draws_.exponential();
     }
@@ -174,11 +177,11 @@ void Forcing::fail(PlantState& state, double delay, Cause cause, int stuck, bool
 void Forcing::remove_by_hazard(std::vector<double>& ages, const Ageing& life) {
     if (ages.empty()) return;
     std::size_t chosen = 0;
-    double sum = 0;
+    double total = 0;
     for (std::size_t k = 0; k < ages.size() && ages.size() > 1; ++k) {
         const double hazard = life.hazard(ages[k]) + 1e-300;
-        sum += hazard;
-        if (uniform() * sum < hazard) chosen = k;
+        total += hazard;
+        if (uniform() * total < hazard) chosen = k;
     }
     remove(ages, chosen);
 }
@@ -198,15 +201,17 @@ void Forcing::restock(PlantState& state, bool tilted) {
     }
 }
 
-/// Hazard-rate twisting in a defensive mixture: -log sf(repair) is exponential, or else depth * U².
 double Forcing::draw_repair(PlantState& state, bool tilted) {
-    const double share = laws_.tilted_share;
-    if (!tilted || share == 0) return laws_.repair->isf(uniform());
-    const double depth = uniform() < share ? laws_.tilt_depth * std::pow(uniform(), 2) : draws_.exponential();
-    const double tail = std::exp(-depth);
-    const double twisted = depth < laws_.tilt_depth ? 1 / (2 * std::sqrt(depth * laws_.tilt_depth) * tail) : 0;
-    state.weight /= 1 - share + share * twisted;
-    return laws_.repair->isf(tail);
+    const double share = tilted ? laws_.tilted_share : 0;
+    return laws_.repair->isf(share > 0 ? tilted_uniform(share, laws_.tilt_depth, state.weight) : uniform());
+}
+
+/// Hazard-rate twisting in a defensive mixture: -log of the result is exponential, or for a `share` of draws depth U².
+double Forcing::tilted_uniform(double share, double depth, double& weight) {
+    const double exposure = uniform() < share ? depth * std::pow(uniform(), 2) : draws_.exponential();
+    const double result = std::exp(-exposure);
+    weight /= 1 - share + (exposure < depth ? share / (2 * std::sqrt(exposure * depth) * result) : 0);
+    return result;
 }
 
 }  // namespace standfast::detail

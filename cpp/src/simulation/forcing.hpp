@@ -54,10 +54,15 @@ class RareLaws {
 enum class Cause : std::uint8_t { running, standby, shock };
 
 struct Outlook {
-    double span = 0;                   ///< to the end of the next repair, or the limit
-    double chance = 0;                 ///< of a failure within the span
-    double spared = 1;                 ///< 1 - chance, without the subtraction
-    double delay = 0;                  ///< a draw of the time to it, given that it comes
+    double span = 0;    ///< to the end of the next repair, or the limit
+    double chance = 0;  ///< of a failure within the span
+    double spared = 1;  ///< 1 - chance, without the subtraction
+};
+
+/// A draw of the first failure in a span, given that there is one.
+struct Failure {
+    double delay = 0;
+    double likelihood = 1;             ///< the ratio that makes up for a tilted draw
     std::array<double, 3> share = {};  ///< of each cause, given that delay
 };
 
@@ -69,6 +74,8 @@ class Forcing {
 
     [[nodiscard]] PlantState start(int failed);
     Outlook look_ahead(const PlantState& state, double limit);
+    /// Within the last outlook. If `tilted`, ageing units tend to fail early, which leaves time for others to follow.
+    Failure draw_failure(const Outlook& outlook, bool tilted);
 
     /// The probabilities that 0, 1, ... standbys fail to start after this cause.
     const std::vector<double>& stuck_switches(int failed, Cause cause);
@@ -89,15 +96,18 @@ class Forcing {
 
     [[nodiscard]] int running(int failed) const;
     [[nodiscard]] int waiting(int failed) const;
-    double first_failure(const Outlook& outlook, double rate, double total);
+    double first_delay(double span, double point);
     void remove_by_hazard(std::vector<double>& ages, const Ageing& life);
     void restock(PlantState& state, bool tilted);
     double draw_repair(PlantState& state, bool tilted);
+    double tilted_uniform(double share, double depth, double& weight);
 
     const Plant& plant_;
     const RareLaws& laws_;
     CompoundDraws draws_;
-    std::vector<Exposed> exposed_;
+    std::array<double, 3> rates_ = {};        ///< by cause, in the last outlook, of what does not age
+    std::vector<Exposed> exposed_;            ///< the units that do
+    double exposure_ = 0;                     ///< of both together
     std::vector<std::vector<double>> stuck_;  ///< by cause and number failed, made on first use
 };
 

@@ -81,11 +81,12 @@ inline void draw(Generator& generator, const Recipe& recipe, double* out) {
 template <class Reached>
 inline void exchange(double* clocks, int rows, int stride, Reached reached, Vector added) {
     Vector here = load(clocks);
+    Vector carried = added;
     for (int row = 0; row < rows; ++row, clocks += stride) {
         const Vector below = row + 1 < rows ? load(clocks + stride) : all(never);
-        const Vector kept = select(reached(row), below, here);
-        store(clocks, min(kept, added));
-        added = max(kept, added);
+        store(clocks, min(select(reached(row), below, here), carried));
+        if (row % 16 == 15 && bits(less(here, all(never))) == 0) return;  // only empty places are left
+        carried = max(select(reached(row), below, here), added);
         here = below;
     }
 }
@@ -102,15 +103,15 @@ struct Happening {
 
 /// `plain` plants have no warm standbys, shocks or stuck switches.
 template <bool plain>
-inline Happening next_happening(const PlantLanes& lanes, int first) {
-    const Vector repair = load(lanes.repairing + first);
-    const Vector failure = load(lanes.running + first);
-    const Vector standby = plain ? all(never) : load(lanes.standby + first);
+inline Happening next_happening(const PlantLanes& lanes, int at) {
+    const Vector repair = load(lanes.repairing + at);
+    const Vector failure = load(lanes.running + at);
+    const Vector standby = plain ? all(never) : load(lanes.standby + at);
     Vector due = min(repair, failure);
-    if constexpr (!plain) due = min(due, min(standby, load(lanes.shock + first)));
+    if constexpr (!plain) due = min(due, min(standby, load(lanes.shock + at)));
     Happening next{};
-    next.any = at_most(due, load(lanes.horizon + first));
-    next.now = plain ? due : max(due, load(lanes.now + first));
+    next.any = at_most(due, load(lanes.horizon + at));
+    next.now = plain ? due : max(due, load(lanes.now + at));
     next.repair = next.any & at_most(repair, due);
     Mask rest = next.any & ~next.repair;
     next.failure = plain ? rest : rest & at_most(failure, due);
@@ -128,22 +129,22 @@ inline Vector started(const Happening& next, Mask starts, const double*& duratio
 }
 
 /// A standby that is called is picked at random from the `spares`; a repaired unit joins them if no place is free.
-inline void update_standbys(const PlantLanes& lanes, int first, const Happening& next, Vector spares, Mask called,
+inline void update_standbys(const PlantLanes& lanes, int at, const Happening& next, Vector spares, Mask called,
                             Supplies& supplies) {
     const Vector picked = select(called, spares * take(supplies.standby_draw, bits(called)), all(never));
     const Vector place = select(next.standby_failure, all(0), picked);
     const Vector joined = started(next, next.repair & at_most(all(0), spares), supplies.standby_life);
-    exchange(lanes.standby + first, lanes.warm, lane_count, [=](int row) { return less(place, all(row + 1)); }, joined);
+    exchange(lanes.standby + at, lanes.warm, group_size, [=](int row) { return less(place, all(row + 1)); }, joined);
 }
 
-inline void strike(const PlantLanes& lanes, int first, const Happening& next, Vector failed, Supplies& supplies) {
+inline void strike(const PlantLanes& lanes, int at, const Happening& next, Vector failed, Supplies& supplies) {
     const Vector struck = select(next.shock, lanes.units - failed, all(0));
     for (int row = 0; row < lanes.active; ++row) {
-        double* clocks = lanes.running + row * lane_count + first;
+        double* clocks = lanes.running + row * group_size + at;
         store(clocks, select(less(all(row), struck), all(doomed), load(clocks)));
     }
     const Vector again = started(next, next.shock, supplies.shock);
-    store(lanes.shock + first, select(next.shock, again, load(lanes.shock + first)));
+    store(lanes.shock + at, select(next.shock, again, load(lanes.shock + at)));
 }
 
 template <bool plain>
@@ -152,8 +153,9 @@ inline StepOutcome step_plants(const PlantLanes lanes, LaneSet live, Supplies& s
     StepOutcome outcome{};
     for (int first = 0; first < lane_count; first += width) {
         if ((live >> first & whole_vector) == 0) continue;
-        const Happening next = next_happening<plain>(lanes, first);
-        const Vector failed = load(lanes.failed + first);
+        const int at = first / group_size * lanes.group_stride + first % group_size;
+        const Happening next = next_happening<plain>(lanes, at);
+        const Vector failed = load(lanes.failed + at);
         const Vector spares = (lanes.units - lanes.active) - failed;  // below 0 while places are free
         const Mask called = next.failure & less(all(0), spares);
         const Mask lost = next.failure | next.standby_failure;
@@ -164,20 +166,20 @@ inline StepOutcome step_plants(const PlantLanes lanes, LaneSet live, Supplies& s
         }
         Vector life = started(next, (called & ~stuck) | (next.repair & less(spares, all(0))), supplies.life);
         if constexpr (!plain) life = select(stuck, all(doomed), life);
-        exchange(lanes.running + first, lanes.active, lane_count, [&](int) { return next.failure; }, life);
+        exchange(lanes.running + at, lanes.active, group_size, [&](int) { return next.failure; }, life);
 
         const Vector crews = all(lanes.crews);
         const Mask taken_on = (lost & less(failed, crews)) | (next.repair & less(crews, failed));
         const Vector repair = started(next, taken_on, supplies.repair);
-        exchange(lanes.repairing + first, lanes.crews, lane_count, [&](int) { return next.repair; }, repair);
+        exchange(lanes.repairing + at, lanes.crews, group_size, [&](int) { return next.repair; }, repair);
 
-        if (!plain && lanes.warm > 0) update_standbys(lanes, first, next, spares, called, supplies);
-        if (!plain && lanes.shock_rate > 0) strike(lanes, first, next, failed, supplies);
+        if (!plain && lanes.warm > 0) update_standbys(lanes, at, next, spares, called, supplies);
+        if (!plain && lanes.shock_rate > 0) strike(lanes, at, next, failed, supplies);
 
         const Vector after = select(lost, failed + 1, select(next.repair, failed - 1, failed));
-        store(lanes.failed + first, after);
-        store(lanes.now + first, next.now);
-        const Mask settled = plain ? next.any : next.any & less(all(doomed), load(lanes.running + first));
+        store(lanes.failed + at, after);
+        store(lanes.now + at, next.now);
+        const Mask settled = plain ? next.any : next.any & less(all(doomed), load(lanes.running + at));
         outcome.over |= LaneSet{bits(next.any) ^ whole_vector} << first;
         outcome.settled |= LaneSet{bits(settled)} << first;
         outcome.down |= LaneSet{bits(less(all(lanes.units - lanes.required), after))} << first;

@@ -1,25 +1,13 @@
 #include "simulation/kernels.hpp"
 
-#include <cstdlib>
-#include <stdexcept>
-#include <string>
-#include <string_view>
+#include "numerics/instruction_set.hpp"
 
 namespace standfast::detail {
 
 const Kernels& best_kernels() {
-    const char* setting = std::getenv("STANDFAST_SIMD");
-    const std::string_view cap = setting != nullptr && *setting != '\0' ? setting : "avx512";
-    if (cap != "baseline" && cap != "avx2" && cap != "avx512") {
-        throw std::invalid_argument("STANDFAST_SIMD must be baseline, avx2 or avx512, got '" + std::string(cap) + "'");
-    }
-#ifdef __x86_64__
-    const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") && __builtin_cpu_supports("bmi2");
-    const bool avx512 = avx2 && __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512dq") &&
-                        __builtin_cpu_supports("avx512bw");
-    if (avx512 && cap == "avx512" && avx512_kernels.name != nullptr) return avx512_kernels;
-    if (avx2 && cap != "baseline" && avx2_kernels.name != nullptr) return avx2_kernels;
-#endif
+    const InstructionSet level = best_instruction_set();
+    if (level >= InstructionSet::avx512 && avx512_kernels.name != nullptr) return avx512_kernels;
+    if (level >= InstructionSet::avx2 && avx2_kernels.name != nullptr) return avx2_kernels;
     return baseline_kernels;
 }
 

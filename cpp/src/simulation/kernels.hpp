@@ -11,6 +11,7 @@ namespace standfast::detail {
 
 inline constexpr int block_size = 512;  ///< variates drawn at a time
 inline constexpr int lane_count = 64;   ///< histories advanced at a time
+inline constexpr int group_size = 8;    ///< lanes in the widest vector
 using LaneSet = std::uint64_t;          ///< one bit per lane
 
 /// Eight xoshiro256++ generators side by side.
@@ -31,14 +32,16 @@ struct Recipe {
 /// the whole cascade is over before a repair can end.
 inline constexpr double doomed = -1;
 
-/// Histories of a Plant. Each array is made of rows of `lane_count`. The units are alike, so only their clocks are
-/// kept: the times at which they are next due, ascending down the rows, with infinity in the empty places.
+/// Histories of a Plant. The units are alike, so only their clocks are kept: the times at which they are next due,
+/// ascending down some rows, with infinity in the empty places. A row holds one group of lanes, and all the rows of a
+/// group lie together; the pointers are those of the first group.
 struct PlantLanes {
     int units;
     int required;
     int active;
     int crews;  ///< 0 without repair
     int warm;   ///< rows of `standby`; 0 if the standbys are cold
+    int group_stride;
     double switch_success;
     double shock_rate;
     double* now;

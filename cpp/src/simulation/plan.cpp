@@ -14,12 +14,14 @@ namespace {
 
 using enum Measure;
 
-// Plain runs are some fifty times cheaper than branching ones, which pay only below a probability of about 1e-4, or
-// beyond a few thousand events for each system failure.
+// A plain run is some hundred times cheaper than a branching one, which pays only for small probabilities, or beyond
+// a few thousand events for each system failure.
 constexpr std::uint64_t pilot_runs = 32'768;
+constexpr double rare_probability = 1e-3;
 constexpr double enough_hits = 4;
 constexpr double pilot_events = 4e6;
 constexpr double most_events_per_failure = 2000;
+constexpr std::size_t most_plans = 12;
 
 Batch pilot_batch(const Subject& subject, Seed seed, std::uint64_t runs) {
     return {seed, runs, pilot_events * std::min(subject.histories->event_cost(), 25.0)};
@@ -27,11 +29,6 @@ Batch pilot_batch(const Subject& subject, Seed seed, std::uint64_t runs) {
 
 bool may_branch(const Subject& subject) {
     return subject.plant() != nullptr && can_branch(*subject.plant()) && !never_fails(subject.mechanics);
-}
-
-Plan rare_or_plain(Subject& subject, Plan plain, Approach approach, Seed seed) {
-    auto tuning = tune_branching(subject, plain.query, approach, seed);
-    return tuning ? Plan{std::move(plain.query), approach, std::move(*tuning)} : plain;
 }
 
 struct Pilot {
@@ -64,7 +61,7 @@ Plan plan_whole_life(Subject& subject, const Query& query, Seed seed) {
     Plan plain{query, Approach::plain, pilot.lifetimes};
     const bool rare = steady || query.measure == mttf ? pilot.rare() : pilot.very_rare();
     if (!rare || !has_failure_rate(subject)) return plain;
-    return rare_or_plain(subject, std::move(plain), Approach::rare_long_run, seed[1]);
+    return plan_branching(subject, query, Approach::rare_long_run, seed[1]).value_or(plain);
 }
 
 /// Whether the measure is the small probability itself. Next to 1, a small absolute error is all that matters.
@@ -83,11 +80,10 @@ std::size_t rare_times(const Subject& subject, Query query, Seed seed) {
         const auto experiment = lifetime ? lifetime_curve(subject, query) : occupancy(subject, query);
         const Tally tally = experiment->tally(batch);
         const std::vector<Interval> found = experiment->conclude(tally);
-        const auto seen = [&](const Interval& share) {
-            return share.value * tally.runs > (small ? enough_hits : 1) - 0.5;
-        };
-        query.t.resize(static_cast<std::size_t>(std::ranges::find_if(found, seen) - found.begin()));
         const bool cut_short = tally.events * subject.histories->event_cost() >= batch.most_events;
+        const double hits = small ? std::max(enough_hits, cut_short ? 0 : rare_probability * tally.runs) : 1;
+        const auto seen = [&](const Interval& share) { return share.value * tally.runs > hits - 0.5; };
+        query.t.resize(static_cast<std::size_t>(std::ranges::find_if(found, seen) - found.begin()));
         if (!small && (query.t.size() < asked || cut_short)) return 0;
         if (query.t.empty() || cut_short) break;
     }
@@ -100,7 +96,8 @@ std::size_t late_times(const Subject& subject, const Query& query, Seed seed) {
     const States& states = subject.states;
     if (!has_failure_rate(subject) || states.warm_up_cut_short) return 0;
     const bool lifetime = traits(query.measure).horizon == Horizon::lifetime;
-    const double late = std::max((lifetime ? 100 : 2) * states.warm_up, 200 * states.cycle / subject.plant()->active);
+    const double long_path = 200 * states.cycle / subject.plant()->active;
+    const double late = lifetime ? std::max(100 * states.rare_warm_up, long_path) : 2 * states.rare_warm_up;
     const auto count = static_cast<std::size_t>(query.t.end() - std::ranges::upper_bound(query.t, late));
     if (count == 0) return 0;
     const Pilot pilot = whole_lives(subject, seed);
@@ -114,19 +111,17 @@ std::vector<Plan> plan_curve(Subject& subject, Query query, Seed seed) {
         if (last_times == 0) return;
         Plan plan{query};
         plan.query.t.assign(query.t.end() - static_cast<std::ptrdiff_t>(last_times), query.t.end());
-        query.t.resize(query.t.size() - last_times);
-        if (approach != Approach::plain)
-            plan = rare_or_plain(subject, std::move(plan), approach, seed[2 + plans.size()]);
+        if (approach != Approach::plain) {
+            const std::vector<double> times = plan.query.t;
+            plan = plan_branching(subject, plan.query, approach, seed[2 + plans.size()]).value_or(plan);
+            if (!is_small(query.measure) || plans.size() + 1 == most_plans) plan.query.t = times;
+        }
+        query.t.resize(query.t.size() - plan.query.t.size());
         plans.insert(plans.begin(), std::move(plan));
     };
     split_off(late_times(subject, query, seed[0]), Approach::rare_long_run);
     if (!query.t.empty()) split_off(query.t.size() - rare_times(subject, query, seed[1]), Approach::plain);
-    // Paths aimed at one time seldom fail by a much earlier one, so each factor of four gets its own.
-    while (!query.t.empty()) {
-        const double earlier = is_small(query.measure) && plans.size() < 9 ? query.t.back() / 4 : 0;
-        split_off(static_cast<std::size_t>(query.t.end() - std::ranges::upper_bound(query.t, earlier)),
-                  Approach::rare_transient);
-    }
+    while (!query.t.empty()) split_off(query.t.size(), Approach::rare_transient);
     return plans;
 }
 

@@ -84,7 +84,8 @@ class Lanes {
         const int crews = plant.repair ? std::min(plant.crews, plant.units) : 0;
         const int warm = plant.standby_life ? plant.units - plant.active : 0;
         // The kernel reads a first row of repairs and of standbys even if there are none.
-        rows_.resize(static_cast<std::size_t>(6 + plant.active + crews + warm));
+        const int rows = 6 + plant.active + crews + warm;
+        rows_.resize(static_cast<std::size_t>(rows) * (lane_count / group_size));
         for (Row& row : rows_) row.lane.fill(infinity);
         const auto row = [this](int index) { return rows_[static_cast<std::size_t>(index)].lane.data(); };
         view_ = {.units = plant.units,
@@ -92,6 +93,7 @@ class Lanes {
                  .active = plant.active,
                  .crews = crews,
                  .warm = warm,
+                 .group_stride = rows * group_size,
                  .switch_success = plant.units > plant.active ? plant.switch_success : 1,
                  .shock_rate = plant.common_cause_rate,
                  .now = row(0),
@@ -104,22 +106,22 @@ class Lanes {
         for (int lane = 0; lane < lane_count; ++lane) close(lane);
     }
 
-    [[nodiscard]] double now(int lane) const { return view_.now[lane]; }
-    [[nodiscard]] int failed(int lane) const { return static_cast<int>(view_.failed[lane]); }
+    [[nodiscard]] double now(int lane) const { return view_.now[at(lane)]; }
+    [[nodiscard]] int failed(int lane) const { return static_cast<int>(view_.failed[at(lane)]); }
 
     void start(int lane, double horizon) {
         const int sound = plant_.units - plant_.initially_failed;
-        view_.now[lane] = 0;
-        view_.horizon[lane] = std::min(horizon, last_time);
-        view_.failed[lane] = plant_.initially_failed;
-        if (view_.shock_rate > 0) view_.shock[lane] = shock_.next();
-        set_clocks(view_.running + lane, view_.active, sound, life_);
-        set_clocks(view_.repairing + lane, view_.crews, plant_.initially_failed, repair_);
-        set_clocks(view_.standby + lane, view_.warm, sound - view_.active, standby_life_);
+        view_.now[at(lane)] = 0;
+        view_.horizon[at(lane)] = std::min(horizon, last_time);
+        view_.failed[at(lane)] = plant_.initially_failed;
+        if (view_.shock_rate > 0) view_.shock[at(lane)] = shock_.next();
+        set_clocks(view_.running + at(lane), view_.active, sound, life_);
+        set_clocks(view_.repairing + at(lane), view_.crews, plant_.initially_failed, repair_);
+        set_clocks(view_.standby + at(lane), view_.warm, sound - view_.active, standby_life_);
     }
 
     /// Nothing happens in a closed lane, so it takes no variates.
-    void close(int lane) const { view_.horizon[lane] = -infinity; }
+    void close(int lane) const { view_.horizon[at(lane)] = -infinity; }
 
     StepOutcome step(LaneSet live) {
         Supplies supplies{life_.lend(),  repair_.lend(),      standby_life_.lend(),
@@ -136,27 +138,29 @@ class Lanes {
 
   private:
     struct alignas(64) Row {
-        std::array<double, lane_count> lane;
+        std::array<double, group_size> lane;
     };
+
+    [[nodiscard]] int at(int lane) const { return lane / group_size * view_.group_stride + lane % group_size; }
 
     void set_clocks(double* clocks, int rows, int units, Variates& durations) {
         const int used = std::clamp(units, 0, rows);
-        for (int row = used; row < rows; ++row) clocks[row * lane_count] = infinity;
+        for (int row = used; row < rows; ++row) clocks[row * group_size] = infinity;
         if (used > 24) {
             scratch_.resize(static_cast<std::size_t>(used));
             for (double& clock : scratch_) clock = durations.next();
             std::ranges::sort(scratch_);
-            for (int row = 0; row < used; ++row) clocks[row * lane_count] = scratch_[static_cast<std::size_t>(row)];
+            for (int row = 0; row < used; ++row) clocks[row * group_size] = scratch_[static_cast<std::size_t>(row)];
             return;
         }
         for (int filled = 0; filled < used; ++filled) {  // sorts without a branch to mispredict
             double added = durations.next();
             for (int row = 0; row < filled; ++row) {
-                const double held = clocks[row * lane_count];
-                clocks[row * lane_count] = std::min(held, added);
+                const double held = clocks[row * group_size];
+                clocks[row * group_size] = std::min(held, added);
                 added = std::max(added, held);
             }
-            clocks[filled * lane_count] = added;
+            clocks[filled * group_size] = added;
         }
     }
 
@@ -213,7 +217,7 @@ class PlantHistories : public Histories {
 
     [[nodiscard]] double event_cost() const override {
         const int clocks = (plant_.standby_life ? plant_.units : plant_.active) + std::min(plant_.crews, plant_.units);
-        return 1 + clocks / 40.0;
+        return 1 + clocks / (clocks < 2000 ? 40.0 : 15.0);  // slower once they leave the cache
     }
 
   private:

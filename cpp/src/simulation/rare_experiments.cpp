@@ -27,6 +27,26 @@ struct Totals : Scores {
     double down_time = 0;
 };
 
+/// Adds up the failures between the times of a grid too, if there is one.
+struct PilotScores : Totals {
+    explicit PilotScores(const std::optional<Grid>& times) : grid(times), by_row(times ? times->size() + 1 : 1) {}
+
+    void failure(double time, double weight) override {
+        Totals::failure(time, weight);
+        by_row[grid ? grid->before(time) : 0] += weight;
+    }
+
+    /// The number of first times by which less than a sixteenth of the failures have come.
+    [[nodiscard]] std::ptrdiff_t faint_rows() const {
+        std::size_t row = 0;
+        for (double sum = by_row[0]; sum < failures / 16 && row + 2 < by_row.size();) sum += by_row[++row];
+        return static_cast<std::ptrdiff_t>(row);
+    }
+
+    const std::optional<Grid>& grid;
+    std::vector<double> by_row;
+};
+
 /// What the pilot and the experiments share: how a trunk runs.
 class Trunks {
   public:
@@ -69,7 +89,7 @@ class Trunks {
             const double distance = std::max((*grid_)[grid_->before(trunk.now)] - trunk.now, repair_scale_);
             if (distance == infinity) break;
             const double until = std::min(trunk.now + std::max(distance / 2, repair_scale_), horizon_);
-            paths.step(trunk, until, &scores, std::pow(horizon_ / distance, 1.5));
+            paths.step(trunk, until, &scores, horizon_ / distance);
         }
         paths.counter().run_ended(0);
         return trunk.now;
@@ -91,7 +111,7 @@ class Trunks {
         return states_.is_down(level) ? std::nullopt : std::optional(level);
     }
 
-    [[nodiscard]] std::optional<std::vector<double>> tune(Seed seed) const {
+    [[nodiscard]] std::optional<Plan> tune(Plan plan, Seed seed) const {
         const auto base = usual_level(seed[0]);
         if (!base) return {};
         const int fatal = plant_.units - plant_.required + 1;
@@ -99,19 +119,20 @@ class Trunks {
         const double events = std::min(3e4 * (2 + fatal - *base) * cost, 2e8);
         Windows windows(fatal + 1);
         Branching paths = branching(*base, windows, {seed[1], 0, events});
-        Totals totals;
+        PilotScores totals(grid_);
         double runs = 0;
         double time = 0;
         for (; paths.counter().total() * cost < events; ++runs) time += follow(paths, totals);
         if (totals.failures == 0) return {};
         const bool needs_steady_rate = !grid_ && until_failure_ && !(measure_ == mttf && regenerates(*base));
-        if (needs_steady_rate && time / totals.failures < 30 * states_.warm_up) return {};
+        if (needs_steady_rate && time / totals.failures < (measure_ == mttf ? 3 : 30) * states_.rare_warm_up) return {};
         // Long trunks get thinner trees, which would otherwise take nearly all of the time.
         const double steps_per_run = grid_ ? windows.trunk_steps() / runs : regenerates(*base) ? 2 : 2 * plant_.active;
-        std::vector<double> tuning = windows.targets(std::clamp(0.5 / steps_per_run, 0.03, 0.5));
+        plan.tuning = windows.targets(std::clamp(0.5 / steps_per_run, 0.03, 0.5));
         const double unit = std::max(totals.failures / windows.trunk_steps() * steps_per_run, 1e-300);
-        tuning.insert(tuning.begin(), {static_cast<double>(*base), unit});
-        return tuning;
+        plan.tuning.insert(plan.tuning.begin(), {static_cast<double>(*base), unit});
+        plan.query.t.erase(plan.query.t.begin(), plan.query.t.begin() + totals.faint_rows());
+        return plan;
     }
 
   protected:
@@ -268,7 +289,7 @@ class RareRate : public RareExperiment {
         const Interval lost = cycles ? exactly(0) : Ratio::interval(sums(early_failures), 0).mapped(0, tuning_.unit);
         const Interval lead = cycles ? exactly(0) : Ratio::interval(sums(early_time), 0).mapped(0, states_.cycle);
         // Beside the mean, the lifetime is taken as exponential, which may be off by as long as the system remembers.
-        const double slack = measure_ == mttf ? lead.error() : 2 * states_.warm_up;
+        const double slack = measure_ == mttf ? lead.error() : 2 * states_.rare_warm_up;
         std::vector<Interval> result;
         for (std::size_t row = 0; row < plan_.query.rows(); ++row) {
             const double x = measure_ == mttf || measure_ == lifetime_std ? 0 : plan_.query.t[row];
@@ -319,12 +340,13 @@ class RareRate : public RareExperiment {
             }
             return;
         }
-        const double stretch = std::max(static_cast<double>(runs) / trunks_per_batch * states_.cycle, states_.warm_up);
+        const double stretch =
+            std::max(static_cast<double>(runs) / trunks_per_batch * states_.cycle, states_.rare_warm_up);
         for (int done = 0; done < trunks_per_batch; ++done) {
             Totals early;
             Totals late;
             PlantState trunk = paths.start(initial_);
-            const double start = states_.warm_up * (1 + paths.uniform());
+            const double start = states_.rare_warm_up * (1 + paths.uniform());
             while (paths.alive(trunk) && trunk.now < start) paths.step(trunk, start, until_failure_ ? &early : nullptr);
             const double lead = trunk.now;
             while (paths.alive(trunk) && trunk.now < start + stretch) paths.step(trunk, start + stretch, &late);
@@ -341,8 +363,8 @@ bool can_branch(const Plant& plant) {
     return plant.life->atoms().empty() && (!plant.standby_life || (*plant.standby_life)->atoms().empty());
 }
 
-std::optional<std::vector<double>> tune_branching(Subject& subject, const Query& query, Approach approach, Seed seed) {
-    return Trunks(subject, query, approach).tune(seed);
+std::optional<Plan> plan_branching(Subject& subject, const Query& query, Approach approach, Seed seed) {
+    return Trunks(subject, query, approach).tune({query, approach}, seed);
 }
 
 ExperimentPointer branching_experiment(Subject& subject, const Plan& plan) {

@@ -11,8 +11,9 @@ namespace standfast::detail {
 /// Forcing a failure needs its hazard, so lives must have no atoms.
 bool can_branch(const Plant& plant);
 
-/// A pilot's findings, for `Plan::tuning`; nothing if it saw no failure, or saw that the approach does not fit.
-std::optional<std::vector<double>> tune_branching(Subject& subject, const Query& query, Approach approach, Seed seed);
+/// A plan for the last times of the query, back to where the probability has fallen so far that paths aimed at the last
+/// would seldom score. There is none if the pilot saw no failure, or saw that the approach does not fit.
+std::optional<Plan> plan_branching(Subject& subject, const Query& query, Approach approach, Seed seed);
 
 ExperimentPointer branching_experiment(Subject& subject, const Plan& plan);
 

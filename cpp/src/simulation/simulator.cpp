@@ -131,7 +131,7 @@ Outcome carry_out(Subject& subject, const Plan& plan, Seed seed, Runner& runner,
     const ExperimentPointer experiment = make_experiment(subject, plan);
     const double cost =
         plan.approach == Approach::plain ? subject.histories->event_cost() : branching_cost(*subject.plant());
-    const double start_up = subject.plant() != nullptr ? subject.plant()->active + 1 : 1;
+    const double start_up = subject.plant() != nullptr ? 2 * subject.plant()->active + 4 : 4;
     Tally total{0, 0, std::vector<double>(experiment->size())};
     std::uint64_t more = runs.value_or(lane_count);
     for (std::uint64_t round = 0;; ++round) {
@@ -179,16 +179,22 @@ Estimates simulate(const Mechanics& mechanics, const Query& query, const MonteCa
     runner.expect(settings.runs.value_or(0) * plans.size());
     const double budget = event_budget / static_cast<double>(plans.size());
     double worst = 0;
+    std::string cause = doubt(mechanics, subject.states, query);
     for (std::size_t k = 0; k < plans.size(); ++k) {
         const Outcome outcome = carry_out(subject, plans[k], seed[1 + k], runner, settings.runs, rtol, budget);
         append(outcome.intervals, result);
         worst = std::max(worst, outcome.relative_error);
+        // The scores of branching paths have no bound, so a handful of them says little about the rest.
+        if (plans[k].approach != Approach::plain && worst_relative_error(outcome.intervals, query.measure) > 0.5) {
+            cause = "it rests on very few weighted failures";
+        }
     }
-    if (const std::string cause = doubt(mechanics, subject.states, query); !cause.empty()) {
-        result.warning = "the interval from monte_carlo may be too narrow: " + cause + ". Use a solver if one applies.";
+    if (!cause.empty()) {
+        result.warning = "the interval from monte_carlo may be too narrow: " + cause +
+                         ". Use more runs, or a solver if one applies.";
     } else if (worst > rtol) {
         result.warning = "monte_carlo reached a relative error of " + text(worst, 2) + ", not rtol=" + text(rtol) +
-                         ": it spent its budget of " + text(event_budget) +
+                         ": it spent its budget of " + text(event_budget, 1) +
                          " events. The reported error still holds; pass a larger rtol, or MonteCarlo(runs=...) to "
                          "choose the effort.";
     }

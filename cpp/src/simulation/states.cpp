@@ -46,9 +46,10 @@ void describe(const Plant& plant, States& states) {
     if (std::isfinite(repair_variance)) states.sojourn = repair > 0 ? repair + repair_variance / repair : 0;
     if (!std::isfinite(states.cycle)) return;
 
+    const double spares_last = relaxations * life * plant.units / plant.active;
     double memory = std::max(tail_time(*plant.repair), queue_time(plant, life, repair));
     if (plant.standby_life && !exponential_rate(*plant.standby_life)) {
-        memory = std::max(memory, relaxations * life * plant.units / plant.active);
+        memory = std::max(memory, spares_last);
     }
     bool periodic = false;
     if (!exponential_rate(plant.life)) {
@@ -61,6 +62,8 @@ void describe(const Plant& plant, States& states) {
     }
     states.warm_up = std::min(memory, (periodic ? 1e3 : most_warm_up_cycles) * states.cycle);
     states.warm_up_cut_short = states.warm_up < memory && !periodic;
+    // A repair that outlasts all the spares is no more dangerous for being longer still.
+    states.rare_warm_up = std::max(states.warm_up, std::min((*plant.repair)->isf(1e-20), spares_last));
 }
 
 void describe(const Priority& system, States& states) {

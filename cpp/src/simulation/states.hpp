@@ -28,6 +28,8 @@ struct States {
     double cycle = 0;
     /// When the start is forgotten, by a generous rule of thumb for each kind of memory.
     double warm_up = 0;
+    /// The same for rare failures, which the longest repairs may cause.
+    double rare_warm_up = 0;
     bool warm_up_cut_short = false;  ///< by its cost
 };
 

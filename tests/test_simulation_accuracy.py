@@ -1,0 +1,133 @@
+"""Simulation against the solvers: random plants, rare failures, and how often the intervals hold the truth."""
+
+import numpy as np
+import pytest
+
+import standfast as sf
+from standfast import MonteCarlo
+from test_reference import CASES, answers
+
+
+def random_law(random, mean, kinds):
+    stages = int(random.integers(2, 4))
+    return {
+        "exponential": sf.Exponential(mean=mean),
+        "erlang": sf.Erlang(stages=stages, rate=stages / mean),
+        "mixture": sf.ExponentialMixture(weights=[0.8, 0.2], rates=[2 / mean, 1 / (3 * mean)]),
+        "weibull": sf.Weibull(shape=random.uniform(0.8, 4), scale=mean),
+        "lognormal": sf.LogNormal(median=mean, sigma=random.uniform(0.3, 1)),
+        "uniform": sf.Uniform(low=0, high=2 * mean),
+    }[random.choice(kinds)]
+
+
+def random_plant(random):
+    """One of the kinds that some solver takes, with lives of about 1."""
+    phase_type, smooth = ["exponential", "erlang", "mixture"], ["erlang", "weibull", "lognormal"]
+    units = int(random.integers(1, 6))
+    active = int(random.integers(1, units + 1))
+    shape = {"units": units, "active": active, "required": int(random.integers(1, active + 1))}
+    extras = {
+        "switch_success": random.choice([1, random.uniform(0.5, 1)]),
+        "common_cause_rate": random.choice([0, random.uniform(0, 0.3)]),
+    }
+
+    def laws(life, repair, standby=None):
+        chosen = {"life": random_law(random, 1, life), "repair": random_law(random, random.uniform(0.2, 1), repair)}
+        return chosen | ({"standby_life": random_law(random, 3, standby)} if standby and random.random() < 0.5 else {})
+
+    kind = random.choice(["one crew", "phases", "pair", "no repair"], p=[0.35, 0.45, 0.1, 0.1])
+    if kind == "one crew":
+        return sf.RedundantSystem(**shape, **extras, **laws(["exponential"], [*smooth, "uniform"], ["exponential"]))
+    if kind == "phases":
+        crews = int(random.integers(1, 4))
+        return sf.RedundantSystem(**shape, **extras, crews=crews, **laws(phase_type, phase_type, phase_type))
+    if kind == "pair":
+        return sf.RedundantSystem(units=2, active=min(active, 2), **laws(smooth, smooth))
+    return sf.RedundantSystem(**shape | {"active": units}, life=random_law(random, 1, smooth))
+
+
+def test_solver_and_simulator_agree_on_random_plants():
+    random, misses = np.random.default_rng(2), []
+    for seed in range(300):
+        plant, t = random_plant(random), random.uniform(0.5, 4)
+        at_a_time = random.choice(["unreliability", "unavailability", "mean_availability", "state_probabilities"])
+        overall = random.choice(["mttf", "steady_unavailability", "failure_frequency", "crew_utilisation"])
+        for name, arguments in ((at_a_time, [t]), (overall if plant.repair else "lifetime_std", [])):
+            solved = getattr(plant, name)(*arguments, rtol=1e-4)
+            simulated = getattr(plant, name)(*arguments, method=MonteCarlo(5000, seed, threads=1))
+            assert solved.method != "monte_carlo", (plant, name)
+            miss = np.max((np.abs(simulated.value - solved.value) - solved.error) / simulated.error)
+            assert miss < 2.3, (plant, name, solved, simulated)
+            misses += [miss] if name != "state_probabilities" else []
+    assert 0.92 < np.mean(np.array(misses) <= 1) < 0.99
+
+
+@pytest.mark.parametrize("case", [case for case in CASES if case["rare"]], ids=lambda case: case["id"])
+def test_rare_reference_cases_to_three_percent(case):
+    rare = {"mttf", "unreliability", "steady_unavailability", "failure_frequency", "reliable_life"}
+    checks = [check for check in case["checks"] if check["measure"] in rare and check["args"].get("t", 0) != 1e7]
+    for check, result, miss, label in answers(case, checks, method=MonteCarlo(50_000, seed=1)):
+        assert miss <= 2 * result.error < 0.06 * check["value"], label
+
+
+WEIBULL = sf.Weibull(shape=2, scale=1)
+BUSY_PAIR = sf.GeneralParallel(life=WEIBULL, repair=sf.LogNormal(median=0.2, sigma=0.8))
+SHOCKED = sf.CommonCauseParallel(failure_rate=0.2, common_cause_rate=0.05, repair=sf.Erlang(stages=2, rate=2))
+RELIABLE_PAIR = sf.GeneralParallel(life=WEIBULL, repair=sf.LogNormal(median=1e-6, sigma=0.8))
+RELIABLE_PLANT = sf.RedundantSystem(
+    units=4, active=2, life=sf.Exponential(rate=1e-6), repair=sf.LogNormal(mu=0, sigma=1), switch_success=0.999
+)
+
+
+@pytest.mark.parametrize(
+    ("measure", "arguments", "runs"),
+    [
+        (BUSY_PAIR.mttf, (), 1000),
+        (BUSY_PAIR.lifetime_std, (), 5000),
+        (BUSY_PAIR.reliability, (2,), 1000),
+        (BUSY_PAIR.reliable_life, (0.8,), 1000),
+        (BUSY_PAIR.mean_availability, (3,), 1000),
+        (BUSY_PAIR.steady_unavailability, (), 1000),
+        (SHOCKED.count_variance, ("system_failure", 10), 5000),
+    ],
+    ids=lambda value: getattr(value, "__name__", ""),
+)
+def test_intervals_hold_the_truth_95_times_in_100(measure, arguments, runs):
+    assert 0.925 <= coverage(measure, arguments, runs, seeds=400) <= 0.98
+
+
+@pytest.mark.parametrize(
+    ("measure", "arguments"),
+    [(RELIABLE_PLANT.mttf, ()), (RELIABLE_PLANT.steady_unavailability, ()), (RELIABLE_PAIR.unreliability, (0.1,))],
+    ids=lambda value: getattr(value, "__name__", ""),
+)
+def test_rare_event_intervals_hold_the_truth_95_times_in_100(measure, arguments):
+    assert 0.88 <= coverage(measure, arguments, 2000, seeds=100) <= 0.99
+
+
+def coverage(measure, arguments, runs, seeds):
+    truth = measure(*arguments, rtol=1e-5).value
+    intervals = np.array([measure(*arguments, method=MonteCarlo(runs, seed, 1)).interval for seed in range(seeds)])
+    return np.mean((intervals[:, 0] <= truth) & (truth <= intervals[:, 1]))
+
+
+@pytest.mark.parametrize(
+    ("options", "name", "arguments"),
+    [
+        ({"standby_life": sf.Erlang(stages=2, rate=1e-3), "common_cause_rate": 1e-9}, "mttf", ()),
+        ({"standby_life": sf.Erlang(stages=2, rate=1e-3), "switch_success": 0.9}, "unreliability", ([3, 30, 3000],)),
+        ({"crews": 2}, "unavailability", ([2000, 1e7],)),
+        ({"crews": 2, "switch_success": 0.9}, "lifetime_std", ()),
+        ({"repair": None}, "unreliability", (5,)),
+    ],
+)
+def test_rare_failures_of_ageing_units(options, name, arguments):
+    laws = {"life": sf.Erlang(stages=2, rate=1e-3), "repair": sf.Erlang(stages=2, rate=1)}
+    measure = getattr(sf.RedundantSystem(units=4, active=2, **laws | options), name)
+    simulated, truth = measure(*arguments, method=MonteCarlo(30_000)), measure(*arguments, method="markov_chain").value
+    assert np.all((np.abs(simulated.value - truth) <= 2 * simulated.error) & (simulated.error < 0.25 * truth))
+
+
+def test_few_weighted_failures_warn():
+    with pytest.warns(sf.AccuracyWarning, match="very few weighted failures"):
+        RELIABLE_PLANT.mttf(method=MonteCarlo(5))
