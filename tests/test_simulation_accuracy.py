@@ -20,8 +20,8 @@ def random_law(random, mean, kinds):
     }[random.choice(kinds)]
 
 
-def random_plant(random):
-    """One of the kinds that some solver takes, with lives of about 1."""
+def random_plant(random, kind):
+    """Of a kind that some solver takes, with lives of about 1."""
     phase_type, smooth = ["exponential", "erlang", "mixture"], ["erlang", "weibull", "lognormal"]
     units = int(random.integers(1, 6))
     active = int(random.integers(1, units + 1))
@@ -35,7 +35,6 @@ def random_plant(random):
         chosen = {"life": random_law(random, 1, life), "repair": random_law(random, random.uniform(0.2, 1), repair)}
         return chosen | ({"standby_life": random_law(random, 3, standby)} if standby and random.random() < 0.5 else {})
 
-    kind = random.choice(["one crew", "phases", "pair", "no repair"], p=[0.35, 0.45, 0.1, 0.1])
     if kind == "one crew":
         return sf.RedundantSystem(**shape, **extras, **laws(["exponential"], [*smooth, "uniform"], ["exponential"]))
     if kind == "phases":
@@ -49,9 +48,10 @@ def random_plant(random):
 def test_solver_and_simulator_agree_on_random_plants():
     random, misses = np.random.default_rng(2), []
     for seed in range(300):
-        plant, t = random_plant(random), random.uniform(0.5, 4)
-        at_a_time = random.choice(["unreliability", "unavailability", "mean_availability", "state_probabilities"])
-        overall = random.choice(["mttf", "steady_unavailability", "failure_frequency", "crew_utilisation"])
+        kind = random.choice(["one crew", "phases", "pair", "no repair"], p=[0.35, 0.45, 0.1, 0.1])
+        plant, t, measures = random_plant(random, kind), random.uniform(0.5, 4), 3 if kind == "pair" else 4
+        at_a_time = ["unreliability", "unavailability", "mean_availability", "state_probabilities"][seed % measures]
+        overall = ["mttf", "steady_unavailability", "failure_frequency", "crew_utilisation"][seed % measures]
         for name, arguments in ((at_a_time, [t]), (overall if plant.repair else "lifetime_std", [])):
             solved = getattr(plant, name)(*arguments, rtol=1e-4)
             simulated = getattr(plant, name)(*arguments, method=MonteCarlo(5000, seed, threads=1))

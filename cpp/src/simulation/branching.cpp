@@ -86,8 +86,12 @@ void Branching::step(PlantState& trunk, double until, Scores* scores, double emp
 }
 
 void Branching::grow_tree(const PlantState& trunk, const Outlook& trunk_outlook) {
+    thinning_ = 1;
     branch_on_failure(trunk, trunk_outlook, emphasis_);
-    while (height_ > 0 && (going_ = counter_.add(1))) {
+    const int patience = 500 * (fatal_ - settings_.base);
+    for (int steps = 1; height_ > 0 && (going_ = counter_.add(1)); ++steps) {
+        // A tree runs wild in cells that the pilot took for rarer than they are. Any targets leave the mean as it is.
+        if (steps % patience == 0) thinning_ *= 4;
         std::swap(current_, stack_[--height_]);
         const double limit = settings_.horizon - current_.now;
         const Outlook outlook = forcing_.look_ahead(current_, limit);
@@ -119,7 +123,7 @@ void Branching::branch_on_failure(const PlantState& parent, const Outlook& outlo
                 scores_->failure(parent.now + failure.delay, weight / emphasis_);
             if (ends_at(failed)) continue;
             // A first roulette, on a guess of the cell, saves making branches that are sure to be too light.
-            if (const double least = windows_.target(cell(failed, parent_octave)) / 8; weight < least) {
+            if (const double least = thinning_ * windows_.target(cell(failed, parent_octave)) / 8; weight < least) {
                 if (uniform() * least >= weight) continue;
                 weight = least;
             }
@@ -136,7 +140,7 @@ void Branching::keep(PlantState& branch) {
     if (branch.weight == 0) return;
     const std::size_t place = cell(branch.failed, octave(branch));
     windows_.record(place, branch.weight);
-    const double target = std::max(windows_.target(place), 1e-300);
+    const double target = thinning_ * std::max(windows_.target(place), 1e-300);
     double copies = 1;
     if (branch.weight < target / 2) {
         if (uniform() * target >= branch.weight) return;

@@ -94,6 +94,7 @@ class Branching {
     bool going_ = true;
     Scores* scores_ = nullptr;
     double emphasis_ = 1;
+    double thinning_ = 1;            ///< a factor on the targets
     std::vector<PlantState> stack_;  ///< beyond `height_`, kept for their memory
     std::size_t height_ = 0;
     PlantState current_;

@@ -84,6 +84,12 @@ Outlook Forcing::look_ahead(const PlantState& state, double limit) {
     for (std::size_t group = 0; group < 2; ++group) {
         const Ageing& life = laws_.lives[group];
         for (const double age : state.ages[group]) {
+            // Units that started together are neighbours, and share the work.
+            if (!exposed_.empty() && exposed_.back().age == age && exposed_.back().life == &life) {
+                exposed_.push_back(exposed_.back());
+                exposure_ += exposed_.back().ahead;
+                continue;
+            }
             const double past = life.exposure(age);
             const double ahead = past < infinity ? std::max(life.exposure(age + span) - past, 0.0) : infinity;
             exposed_.push_back({&life, age, past, ahead});
@@ -178,8 +184,9 @@ void Forcing::remove_by_hazard(std::vector<double>& ages, const Ageing& life) {
     if (ages.empty()) return;
     std::size_t chosen = 0;
     double total = 0;
+    double hazard = 0;
     for (std::size_t k = 0; k < ages.size() && ages.size() > 1; ++k) {
-        const double hazard = life.hazard(ages[k]) + 1e-300;
+        if (k == 0 || ages[k] != ages[k - 1]) hazard = life.hazard(ages[k]) + 1e-300;
         total += hazard;
         if (uniform() * total < hazard) chosen = k;
     }

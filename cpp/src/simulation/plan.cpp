@@ -6,6 +6,7 @@
 #include <stdexcept>
 #include <utility>
 
+#include "simulation/branching.hpp"
 #include "simulation/foregone.hpp"
 #include "simulation/rare_experiments.hpp"
 
@@ -67,6 +68,8 @@ Plan plan_whole_life(Subject& subject, const Query& query, Seed seed) {
 /// Whether the measure is the small probability itself. Next to 1, a small absolute error is all that matters.
 bool is_small(Measure measure) { return measure == unreliability || measure == unavailability; }
 
+bool branches_cheaply(const Plant& plant) { return branching_cost(plant) * (plant.units - plant.required + 1) < 1000; }
+
 /// The number of first times at which a pilot sees too few failures, or too few outages. A probability next to 1 is
 /// simulated plainly unless its histories are short and none of them fails.
 std::size_t rare_times(const Subject& subject, Query query, Seed seed) {
@@ -105,7 +108,7 @@ std::size_t late_times(const Subject& subject, const Query& query, Seed seed) {
 }
 
 std::vector<Plan> plan_curve(Subject& subject, Query query, Seed seed) {
-    if (!may_branch(subject)) return {{query}};
+    if (!may_branch(subject) || (!is_small(query.measure) && !branches_cheaply(*subject.plant()))) return {{query}};
     std::vector<Plan> plans;
     const auto split_off = [&](std::size_t last_times, Approach approach) {
         if (last_times == 0) return;

@@ -123,7 +123,7 @@ class Trunks {
         double runs = 0;
         double time = 0;
         for (; paths.counter().total() * cost < events; ++runs) time += follow(paths, totals);
-        if (totals.failures == 0) return {};
+        if (totals.failures == 0 || windows.trunk_steps() < 100) return {};  // too little to learn from
         const bool needs_steady_rate = !grid_ && until_failure_ && !(measure_ == mttf && regenerates(*base));
         if (needs_steady_rate && time / totals.failures < (measure_ == mttf ? 3 : 30) * states_.rare_warm_up) return {};
         // Long trunks get thinner trees, which would otherwise take nearly all of the time.
