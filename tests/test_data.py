@@ -7,7 +7,6 @@ from hypothesis import strategies as st
 from scipy import optimize, special
 
 import standfast as sf
-from standfast._files import csv_log
 
 CLEAN = "unit,hours,status\nA,450.5,1\nB,1200,0\nC,3.25,1\n"
 GERMAN = CLEAN.replace(",", ";").replace(".", ",")
@@ -117,10 +116,9 @@ def test_a_forgotten_status_column_warns(read):
         assert read(CLEAN, failed=None)[1] == [True] * 3
 
 
-def test_the_limit_on_rows(read, monkeypatch):
-    monkeypatch.setattr(csv_log, "MAX_ROWS", 2)
-    with pytest.raises(ValueError, match=r"line 4.*limit of 2 rows"):
-        read(CLEAN)
+def test_the_limit_on_lines(read):
+    with pytest.raises(ValueError, match="limit of 2,000,000 lines"):
+        read(CLEAN + "D,1,1\n" * 2_000_000)
 
 
 @settings(max_examples=300, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))

@@ -31,6 +31,11 @@ def test_small_probabilities_get_log_axes():
     assert (ax.get_xscale(), ax.get_yscale()) == ("log", "log")
 
 
+def test_a_curve_whose_second_time_varies_is_refused():
+    with pytest.raises(ValueError, match="one value at each time"):
+        PLANT.interval_reliability(10, [100, 200]).plot()
+
+
 def test_each_state_has_a_line():
     assert legend(PLANT.state_probabilities(np.linspace(0, 100, 20)).plot()) == [f"state {n}" for n in range(4)]
 

@@ -8,6 +8,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import standfast as sf
 
@@ -43,7 +44,7 @@ def test_sweep_has_a_row_for_each_time_and_state():
 
 
 def test_sweep_of_whole_laws_list_items_and_functions():
-    laws = [sf.Exponential(mean=5), sf.Exponential(mean=20)]
+    laws = [sf.Exponential(mean=5), stats.expon(scale=20)]
     assert sf.sweep(PAIR, PAIR.mttf, {"repair": laws})["value"] == pytest.approx([1150, 400])
     pool = sf.ColdStandbyPool(lives=laws, active=1)
     assert sf.sweep(pool, lambda model: model.mttf(), {"lives[1].mean": [1, 2]})["value"] == pytest.approx([6, 7])

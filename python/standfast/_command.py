@@ -40,8 +40,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 141
     except OSError as error:
         message = f"{error.filename or 'output'}: {error.strerror}"
-    except MemoryError:
-        message = f"{options.model}: out of memory"
+    except (MemoryError, RuntimeError) as error:  # the second is how the core says that a method broke down
+        message = f"{options.model}: {str(error) or 'out of memory'}"
     except (ValueError, ImportError) as error:
         message = str(error)
     print("standfast:", " ".join(message.split()), file=sys.stderr)

@@ -15,7 +15,7 @@ from standfast._files.cells import Cell, plain
 from standfast._files.text import FilePath, read_bytes, readings
 from standfast._mistakes import located
 
-MAX_ROWS = 1_000_000
+MAX_LINES = 2_000_000
 MAX_TITLE_LINES = 200
 
 _END = "\0"
@@ -51,7 +51,7 @@ def read_durations(
     """The times in a CSV file, and for each whether it ended in a failure; the arguments of `fit_law`.
 
     The encoding, the delimiter, the decimal mark and title lines above the header are recognised. What is ambiguous
-    raises a ValueError with the line and the cause. The limits are 50 MB and a million rows.
+    raises a ValueError with the line and the cause. The limits are 50 MB and two million lines.
 
     Parameters
     ----------
@@ -150,7 +150,7 @@ def _find_header(texts: Iterator[str], time: str | None, status: str | None) -> 
 
 def _top_rows(text: str) -> list[_Header]:
     """Every way to read each of the first lines, in order, and for one line the way with the most cells first."""
-    lines = text[:1_000_000].split("\n", MAX_TITLE_LINES + 1)[: MAX_TITLE_LINES + 1]
+    lines = text[:200_000].split("\n", MAX_TITLE_LINES + 1)[: MAX_TITLE_LINES + 1]
     # An unpaired quote may open a name of several lines, or be a stray one in a title that would hide the header.
     tops = dict.fromkeys(["\n".join(lines), "\n".join("" if line.count('"') % 2 else line for line in lines)])
     rows = [_Header(*row, mark) for top in tops for mark in _DELIMITERS for row in _rows(top, mark, strict=False)]
@@ -184,6 +184,8 @@ def _likely_status(header: _Header) -> int | None:
 
 
 def _columns(text: str, header: _Header, time: int, status: int | None) -> tuple[list[Cell], list[Cell]]:
+    if text.count("\n") > MAX_LINES:
+        raise ValueError(f"the file is over the limit of {MAX_LINES:,} lines")
     times: list[Cell] = []
     flags: list[Cell] = []
     width = len(header.names)
@@ -201,8 +203,6 @@ def _columns(text: str, header: _Header, time: int, status: int | None) -> tuple
             raise ValueError(f"line {line}: {header.names[time]!r:.60} is empty; fill it in or delete the row")
         if (label := next(filter(None, row))).casefold().rstrip(":") in _SUMMARIES:
             raise Cell(line, label).mistake("looks like a summary and not an observation; delete the row")
-        if len(times) == MAX_ROWS:
-            raise ValueError(f"line {line}: the file is over the limit of {MAX_ROWS:,} rows")
         times.append(Cell(line, row[time]))
         if status is not None:
             flags.append(Cell(line, row[status]))

@@ -70,7 +70,8 @@ def write_whole(path: FilePath, content: bytes) -> None:
     """Replaces the file in one step, so that a failure leaves the old one as it was."""
     import shutil
 
-    if os.path.exists(path) and not os.path.isfile(path):  # a pipe or a device must not be replaced
+    # A pipe or a device must not be replaced, and a read-only file is to refuse as usual.
+    if os.path.exists(path) and not (os.path.isfile(path) and os.access(path, os.W_OK)):
         with open(path, "wb") as file:
             file.write(content)
         return

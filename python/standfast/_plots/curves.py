@@ -17,8 +17,8 @@ _LOWEST_DECADES = 1e-16
 
 
 def plot_curve(curve: Curve, ax: "Axes | None", **style: Any) -> "Axes":
-    if np.size(curve.t) == 0:
-        raise ValueError("the curve has no times to draw")
+    if not is_function_of_time(curve):
+        raise ValueError("the curve must have one value at each time; draw its .value against the argument that varies")
     t = np.ravel(curve.t)
     value, low, high = (np.reshape(part, (t.size, -1)) for part in (curve.value, *curve.interval))
     ax = axes(ax)
@@ -32,6 +32,14 @@ def plot_curve(curve: Curve, ax: "Axes | None", **style: Any) -> "Axes":
     if ax.get_legend_handles_labels()[0]:
         ax.legend()
     return ax
+
+
+def is_function_of_time(curve: Curve) -> bool:
+    """A measure of two times is not, if the second varies while the first stays."""
+    if np.size(curve.t) == 0:
+        return False
+    rows = np.column_stack([np.ravel(curve.t), np.reshape(curve.value, (np.size(curve.t), -1))])
+    return len(np.unique(rows, axis=0)) == np.unique(curve.t).size
 
 
 def axes(ax: "Axes | None", height: float = 4.2) -> "Axes":

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from standfast._extras import require
+from standfast._plots.curves import is_function_of_time
 from standfast._report.findings import Finding, Report
 from standfast._report.text import unit_of, with_unit
 from standfast._results import Curve
@@ -24,7 +25,8 @@ def check_format(suffix: str) -> None:
 
 
 def as_picture(report: Report, suffix: str) -> bytes:
-    curves = [found for found in report.findings.values() if _is_drawn(found)]
+    findings = report.findings.values()
+    curves = [found for found in findings if isinstance(found.estimate, Curve) and is_function_of_time(found.estimate)]
     studies: list[Any] = list(report.studies.values())
     if not (panels := len(curves) + len(studies)):
         raise ValueError('there is nothing to plot; add a curve such as "reliability" to the measures')
@@ -40,10 +42,6 @@ def as_picture(report: Report, suffix: str) -> bytes:
     picture = io.BytesIO()
     figure.savefig(picture, format=suffix)
     return picture.getvalue()
-
-
-def _is_drawn(found: Finding) -> bool:
-    return isinstance(found.estimate, Curve) and np.size(found.estimate.t) > 0
 
 
 def _draw(report: Report, found: Finding, ax: "Axes") -> None:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from standfast._laws import as_law
 from standfast._mistakes import located
 from standfast._models.base import Model
 from standfast._progress import Progress
@@ -135,7 +136,10 @@ def _axes(grid: object) -> dict[str, list[Any]]:
     for name, values in grid.items():
         if isinstance(values, str | Mapping) or not np.iterable(values):
             raise TypeError(f"grid[{name!r}] must be a list of values, got {values!r:.80}")
-        axes[name] = list(itertools.islice(values, MAX_POINTS + 1))
+        axes[name] = [
+            as_law(name, value) if type(value).__module__.startswith("scipy.stats") else value  # tabulated only once
+            for value in itertools.islice(values, MAX_POINTS + 1)
+        ]
         if not axes[name]:
             raise ValueError(f"grid[{name!r}] must have at least one value")
     if math.prod(map(len, axes.values())) > MAX_POINTS:
