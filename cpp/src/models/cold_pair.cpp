@@ -99,12 +99,11 @@ class ColdPairEquations : public LevelEquations {
                   overlap.time(down, unit)};
     }
 
-    /// The last coefficients of resolved panels are rounding, which mostly averages out of an integral.
-    [[nodiscard]] double precision() const override {
+    [[nodiscard]] double table_error() const override {
         const auto relative = [](const Piecewise& table) { return table.error() / std::max(table.integral(), 1e-280); };
         double worst = relative(overtaking_);
         for (const Piecewise& table : times_) worst = std::max(worst, relative(table));
-        return 64 * epsilon + worst;
+        return 32 * epsilon + worst;
     }
 
     [[nodiscard]] double cost() const override {
@@ -205,7 +204,7 @@ class ColdPairSolver : public RegenerativeSolver {
     }
 
   private:
-    [[nodiscard]] std::shared_ptr<const Equations> make_equations(std::size_t levels) const override {
+    [[nodiscard]] std::shared_ptr<const LevelEquations> make_equations(std::size_t levels) const override {
         const std::optional<Law>& repair = plant().repair;
         if (!repair) return nullptr;
         return std::make_shared<const ColdPairEquations>(plant(), *repair, levels == up_levels(plant()));

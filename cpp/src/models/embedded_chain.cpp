@@ -47,8 +47,9 @@ class EmbeddedEquations : public LevelEquations {
           failure_rates_(std::move(growth.failure_rates)),
           during_repair_(std::move(during_repair)) {}
 
-    [[nodiscard]] double precision() const override {
-        return during_repair_.error() + epsilon * (32 + 4 * static_cast<double>(levels()));
+    [[nodiscard]] double precision() const override { return epsilon * (16 + 2 * std::sqrt(levels())); }
+    [[nodiscard]] double table_error() const override {
+        return during_repair_.error() + 4 * epsilon * static_cast<double>(levels());
     }
 
     [[nodiscard]] double cost() const override {
@@ -228,7 +229,7 @@ class EmbeddedChainSolver : public RegenerativeSolver {
         const auto split = std::ranges::partition_point(query.t, [&](double time) {
             const double work = lattice ? lattice->work(time) : infinity;
             if (work < 2e7 || work > 5e9) return work < 2e7;
-            const auto inverted = equations(query, 0);
+            const auto inverted = equations_for(query.measure);
             return !inverted || inverted->frequency(time) > 0;
         });
         if (!lattice || split == query.t.begin()) return RegenerativeSolver::solve(query, rtol);
@@ -237,7 +238,7 @@ class EmbeddedChainSolver : public RegenerativeSolver {
         Solution solution = lattice->solve(plant(), early);
         if (traits(query.measure).range == Range::density) raise_density_floors(early.t, solution);
         if (split == query.t.end()) return solution;
-        const Solution late = RegenerativeSolver::solve({query.measure, {split, query.t.end()}}, rtol);
+        const Solution late = RegenerativeSolver::solve({query.measure, {split, query.t.end()}, query.lag}, rtol);
         for (const auto part : {&Solution::value, &Solution::error, &Solution::floor}) {
             std::ranges::copy(late.*part, std::back_inserter(solution.*part));
         }
@@ -253,7 +254,7 @@ class EmbeddedChainSolver : public RegenerativeSolver {
         return plant_chain(unattended, levels);
     }
 
-    [[nodiscard]] std::shared_ptr<const Equations> make_equations(std::size_t levels) const override {
+    [[nodiscard]] std::shared_ptr<const LevelEquations> make_equations(std::size_t levels) const override {
         const std::optional<Law>& repair = plant().repair;
         auto chain = growth(levels);
         if (!chain || !repair) return nullptr;

@@ -21,6 +21,7 @@ constexpr double finest = 1e-11;  ///< the least relative error that an inversio
 struct Table {
     Piecewise value;
     Piecewise error;
+    double largest;  ///< of the means over panels
 };
 
 struct Panel {
@@ -55,14 +56,14 @@ std::vector<Panel> first_panels(const Plant& plant, double begin, double end) {
 }
 
 /// All the new nodes go to the solver at once, as they share the values of the transform.
-void solve_panels(const Solver& solver, Measure measure, double accuracy, std::vector<Panel>& panels) {
+void solve_panels(const Solver& solver, Query query, double rtol, std::vector<Panel>& panels) {
     const GaussRule& rule = gauss_rule(order);
-    std::vector<double> nodes;
     for (const Panel& panel : panels) {
         if (panel.noise >= 0) continue;
-        for (const double node : rule.nodes) nodes.push_back(panel.left + (panel.right - panel.left) * (1 + node) / 2);
+        for (const double node : rule.nodes)
+            query.t.push_back(panel.left + (panel.right - panel.left) * (1 + node) / 2);
     }
-    const Solution found = solver.solve({measure, std::move(nodes)}, accuracy);
+    const Solution found = solver.solve(query, std::max(rtol, finest));
     std::size_t next = 0;
     for (Panel& panel : panels) {
         if (panel.noise >= 0) continue;
@@ -72,19 +73,18 @@ void solve_panels(const Solver& solver, Measure measure, double accuracy, std::v
     }
 }
 
-/// Aims at this relative `accuracy` in integrals over stretches as long as `reach`.
-Table tabulate(const Solver& solver, Measure measure, std::vector<Panel> panels, double reach, double accuracy) {
-    constexpr int most_rounds = 24;
+/// Splits panels until the error of each is under `allowed` in an integral over a stretch as long as `reach`.
+Table tabulate(const Solver& solver, const Query& query, double rtol, std::vector<Panel> panels, double reach,
+               double allowed) {
+    constexpr int most_rounds = 16;
     constexpr std::size_t most_panels = 1000;
     for (int round = 0;; ++round) {
-        solve_panels(solver, measure, accuracy, panels);
+        solve_panels(solver, query, rtol, panels);
         const auto stretch = [reach](const Panel& panel) { return std::min(reach, panel.right - panel.left); };
-        double largest = 0;
-        for (const Panel& panel : panels) largest = std::max(largest, std::abs(panel.series[0]) * stretch(panel));
         std::vector<Panel> finer;
         for (const Panel& panel : panels) {
             const double middle = panel.left + (panel.right - panel.left) / (panel.left == 0 ? 4 : 2);
-            if (panel.tail() * stretch(panel) <= accuracy * largest || panel.tail() <= 2 * panel.noise) {
+            if (panel.tail() * stretch(panel) <= allowed || panel.tail() <= 2 * panel.noise) {
                 finer.push_back(panel);
             } else {
                 finer.insert(finer.end(), {{panel.left, middle}, {middle, panel.right}});
@@ -96,12 +96,14 @@ Table tabulate(const Solver& solver, Measure measure, std::vector<Panel> panels,
     std::vector<double> edges{panels.front().left};
     std::vector<double> coefficients;
     std::vector<double> errors;
+    double largest = 0;
     for (const Panel& panel : panels) {
         edges.push_back(panel.right);
         coefficients.insert(coefficients.end(), panel.series.begin(), panel.series.end());
         errors.push_back(2 * panel.tail() + panel.noise);
+        largest = std::max(largest, std::abs(panel.series[0]));
     }
-    return {{edges, std::move(coefficients)}, {edges, std::move(errors)}};
+    return {{edges, std::move(coefficients)}, {edges, std::move(errors)}, largest};
 }
 
 /// The integral and its error, exactly for the polynomials.
@@ -147,23 +149,20 @@ Solution interval_reliability(const Plant& plant, const Solver& system, const So
         const auto next_end = std::ranges::lower_bound(distinct, panel.left);
         if (next_end == distinct.end() || *next_end - longest > panel.right) panel.noise = 0;
     }
-    const auto survival_panels = first_panels(plant, 0, longest);
-    Solution result = up;
-    for (double accuracy = 1e-4;;) {
-        const Table recoveries = tabulate(system, Measure::event_rate, rate_panels, longest, accuracy);
-        const Table survival = tabulate(recovered, Measure::reliability, survival_panels, longest, accuracy);
-        double worst = 0;
-        for (std::size_t row = 0; row < ends.size(); ++row) {
-            const auto [integral, error] = last_outages(recoveries, survival, ends[row], query.lag[row]);
-            result.value[row] = up.value[row] - integral;
-            result.error[row] = up.error[row] + error;
-            if (error > up.error[row]) worst = std::max(worst, result.relative_error(row));
-        }
-        if (worst <= rtol || worst == infinity || accuracy == finest) break;
-        accuracy = std::max(finest, accuracy * std::min(1e-2, 0.05 * rtol / worst));
+    const double allowed = rtol * traits(query.measure).floor / 20;
+    const Table recoveries =
+        tabulate(system, {Measure::event_rate, {}, {longest}}, rtol / 100, std::move(rate_panels), longest, allowed);
+    const double outages = std::max(recoveries.largest * longest, 1e-30);
+    const Table survival =
+        tabulate(recovered, {Measure::reliability}, std::min(1e-3, 4 * allowed / std::min(outages, 1.0)),
+                 first_panels(plant, 0, longest), longest, allowed * longest / outages);
+    for (std::size_t row = 0; row < ends.size(); ++row) {
+        const auto [integral, error] = last_outages(recoveries, survival, ends[row], query.lag[row]);
+        up.value[row] -= integral;
+        up.error[row] += error;
     }
-    if (result.limit.empty()) result.limit = "the rate at which outages end cannot be followed more closely";
-    return result;
+    if (up.limit.empty()) up.limit = "the rate at which outages end cannot be followed more closely";
+    return up;
 }
 
 }  // namespace standfast::detail

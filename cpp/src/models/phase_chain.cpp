@@ -26,13 +26,6 @@ Observable levels(const MarkovChain& chain, std::size_t first, std::size_t end, 
     return {starts[first], std::vector<double>(starts[end] - starts[first], 1), integrated};
 }
 
-Solution out_of_reach(std::size_t size, std::string limit) {
-    Solution solution(size);
-    std::ranges::fill(solution.error, infinity);
-    solution.limit = std::move(limit);
-    return solution;
-}
-
 /// From a probability and its complement in two columns, the first; the smaller of them has the smaller error.
 Solution from_smaller(const Solution& both, double floor) {
     Solution result(both.size() / 2, floor);

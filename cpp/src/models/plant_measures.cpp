@@ -6,6 +6,8 @@
 #include <numeric>
 #include <utility>
 
+#include "numerics/checks.hpp"
+
 namespace standfast::detail {
 
 using enum Measure;
@@ -33,6 +35,13 @@ Solution steady_solution(std::vector<double> values, double precision) {
     Solution solution(values.size(), traits(steady_state_probabilities).floor);
     for (std::size_t i = 0; i < values.size(); ++i) solution.error[i] = precision * std::abs(values[i]) + 1e-250;
     solution.value = std::move(values);
+    return solution;
+}
+
+Solution out_of_reach(std::size_t size, std::string limit) {
+    Solution solution(size);
+    std::ranges::fill(solution.error, infinity);
+    solution.limit = std::move(limit);
     return solution;
 }
 

@@ -167,7 +167,9 @@ class Refinement {
         error = 0;
         for (Piece& piece : pieces) {
             double worst = 0;
-            bool smooth = true;  // then one more halving gains four digits, and any further one only chases noise
+            bool smooth =
+                piece.right <
+                4 * piece.left;  // then one more halving gains four digits, and any further one only chases noise
             for (std::size_t k = 0; k < piece.masses.size(); ++k) {
                 const std::size_t ticks = std::min(piece.first + k, rest_);
                 const double relative = piece.errors[k] / scale(ticks, so_far[ticks] += piece.masses[k]);
@@ -181,9 +183,8 @@ class Refinement {
                 next.push_back(std::move(piece));
                 continue;
             }
-            const double middle = piece.left + width / (piece.left == 0 ? 4 : 2);
-            next.push_back({piece.left, middle, smooth && piece.left > 0});
-            next.push_back({middle, piece.right, smooth && piece.left > 0});
+            const double middle = piece.left == 0 ? width / 4 : std::sqrt(piece.left) * std::sqrt(piece.right);
+            next.insert(next.end(), {{piece.left, middle, smooth}, {middle, piece.right, smooth}});
         }
         std::swap(pieces, next);
         return pieces.size() > next.size();

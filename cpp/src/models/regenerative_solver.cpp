@@ -7,9 +7,35 @@
 #include "models/interval_reliability.hpp"
 #include "models/plant_chain.hpp"
 #include "models/plant_measures.hpp"
+#include "numerics/inversion.hpp"
+#include "numerics/parallel.hpp"
 #include "numerics/resolvent.hpp"
 
 namespace standfast::detail {
+
+namespace {
+
+/// The rate at which outages end, to be integrated over `query.lag[0]`. That gives it a floor, without which its
+/// minute early values would be chased.
+Solution recoveries(const Equations& equations, const Query& query, double rtol) {
+    const Query rate{Measure::event_rate};
+    const auto transform = [&](std::span<const Complex> s, std::span<Complex> values) {
+        for (std::size_t k = 0; k < s.size(); ++k) {
+            poll_interrupt();
+            equations.transform(rate, s[k], values.subspan(k, 1));
+        }
+    };
+    return invert({.transform = transform,
+                   .rtol = rtol,
+                   .floor = 0.03 / query.lag[0],
+                   .precision = equations.precision(),
+                   .max_terms = equations.cost() < 100 ? 4096U : 1024U,
+                   .frequency = [&](double time) { return equations.frequency(time); }},
+                  query.t)
+        .solution;
+}
+
+}  // namespace
 
 void LevelEquations::transform(const Query& query, Complex s, std::span<Complex> values) const {
     const auto [times, failures] = discounted(s + vanishing_shift);
@@ -42,8 +68,8 @@ std::vector<double> LevelEquations::steady(const Query& query) const {
     return steady_values(plant_, query, shares, failures.real() / total);
 }
 
-std::shared_ptr<const Equations> RegenerativeSolver::equations(const Query& query, int /*digits*/) const {
-    const std::size_t levels = levels_for(plant_, query.measure);
+std::shared_ptr<const LevelEquations> RegenerativeSolver::equations_for(Measure measure) const {
+    const std::size_t levels = levels_for(plant_, measure);
     return *equations_.get(levels, [&] { return make_equations(levels); });
 }
 
@@ -53,20 +79,23 @@ Solution RegenerativeSolver::solve(const Query& query, double rtol) const {
         recovered.initially_failed = plant_.units - plant_.required;
         return interval_reliability(plant_, *this, *restarted(recovered), query, rtol);
     }
-    const auto found = equations(query, 0);
-    if (found && traits(query.measure).horizon == Horizon::steady) {
-        return steady_solution(found->steady(query), 4 * found->precision());
+    const MeasureTraits& measure = traits(query.measure);
+    const auto found = equations_for(query.measure);
+    if (!found) {
+        return out_of_reach(query.rows() * (measure.per_state() ? states() : 1),
+                            "its tables would be too large for so many units and so long a tail of the repair law");
     }
-    Solution solution = TransformSolver::solve(query, rtol);
-    if (!found) solution.limit = "its tables would be too large for so many units and so long a tail of the repair law";
-    // The tables do not follow probabilities under this size at early times.
-    constexpr double unresolved = 1e-25;
-    const bool density = traits(query.measure).range == Range::density;
-    for (std::size_t i = 0; !query.t.empty() && i < solution.size(); ++i) {
-        const double time = query.t[i * query.t.size() / solution.size()];
-        if (time > 0) solution.error[i] += unresolved / (density ? time : 1);
+    const double table_error = 4 * found->table_error();
+    if (measure.horizon == Horizon::steady) {
+        return steady_solution(found->steady(query), 4 * found->precision() + table_error);
     }
-    if (density) raise_density_floors(query.t, solution);
+    Solution solution =
+        query.measure == Measure::event_rate ? recoveries(*found, query, rtol) : TransformSolver::solve(query, rtol);
+    if (query.measure == Measure::failure_density) raise_density_floors(query.t, solution);
+    for (std::size_t i = 0; i < solution.size(); ++i) {
+        if (std::isfinite(solution.value[i]))
+            solution.error[i] += table_error * (std::abs(solution.value[i]) + solution.floor[i]);
+    }
     return solution;
 }
 

@@ -21,6 +21,10 @@ class LevelEquations : public Equations {
     void transform(const Query& query, Complex s, std::span<Complex> values) const final;
     [[nodiscard]] std::vector<double> steady(const Query& query) const final;
 
+    /// The relative error of the tables. It acts as a slightly different plant would, so unlike `precision` it is not
+    /// magnified by the inversion.
+    [[nodiscard]] virtual double table_error() const = 0;
+
   protected:
     struct Discounted {
         std::vector<Complex> times;  ///< by level
@@ -42,18 +46,21 @@ class RegenerativeSolver : public TransformSolver {
 
   protected:
     /// Equations for so many levels: those that are up, for a lifetime, or all. None past the solver's limits.
-    [[nodiscard]] virtual std::shared_ptr<const Equations> make_equations(std::size_t levels) const = 0;
+    [[nodiscard]] virtual std::shared_ptr<const LevelEquations> make_equations(std::size_t levels) const = 0;
     /// The same solver for another start.
     [[nodiscard]] virtual std::shared_ptr<const Solver> restarted(const Plant& plant) const = 0;
     [[nodiscard]] const Plant& plant() const { return plant_; }
 
-    [[nodiscard]] std::shared_ptr<const Equations> equations(const Query& query, int digits) const final;
+    [[nodiscard]] std::shared_ptr<const LevelEquations> equations_for(Measure measure) const;
 
   private:
+    [[nodiscard]] std::shared_ptr<const Equations> equations(const Query& query, int /*digits*/) const final {
+        return equations_for(query.measure);
+    }
     [[nodiscard]] std::size_t states() const final { return static_cast<std::size_t>(plant_.units) + 1; }
 
     Plant plant_;
-    Cache<std::size_t, std::shared_ptr<const Equations>> equations_{2};
+    Cache<std::size_t, std::shared_ptr<const LevelEquations>> equations_{2};
 };
 
 std::shared_ptr<const Solver> embedded_chain_solver(const Plant& plant);
