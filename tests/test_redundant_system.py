@@ -3,6 +3,7 @@
 import math
 import pickle
 from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
 
 import mpmath
 import numpy as np
@@ -226,7 +227,7 @@ def test_cold_pair_matches_quadrature(life, repair):
     edges = [0, *(x for x in (1, 3, 30, 1e3) if x < end), end]
 
     def integral(function):
-        return sum(quad(function, a, b, epsabs=0, epsrel=1e-11)[0] for a, b in zip(edges, edges[1:], strict=False))
+        return sum(quad(function, a, b, epsabs=0, epsrel=1e-11)[0] for a, b in pairwise(edges))
 
     overtaken = integral(lambda y: life.cdf(y) * repair.pdf(y))
     down = integral(lambda y: life.cdf(y) * repair.sf(y))
@@ -370,7 +371,7 @@ def test_a_chain_past_the_limit_is_simulated_or_refused():
     model = RedundantSystem(units=200, required=150, crews=9, life=Erlang(stages=9, rate=1), repair=UNIT)
     with pytest.raises(ValueError, match=r"e\+15 states, and the limit is 300000"):
         model.steady_availability(method="markov_chain")
-    assert model.availability(5, rtol=0.05).method == "monte_carlo"
+    assert model.mttf(rtol=0.05).method == "monte_carlo"
 
 
 def test_a_signed_mixture_is_not_a_chain():
