@@ -1,7 +1,7 @@
 """How the time and memory of RedundantSystem grow from 2 to 200 units.
 
-A tenth of the units, and at least one, can be spared, and the load on a crew stays the same. Each answer is checked by a
-balance that the solver does not impose: in the long run units fail as fast as they are repaired, and a curve ends at
+A tenth of the units, and at least one, can be spared, and the load on a crew stays the same. Each answer is checked by
+a balance that the solver does not impose: in the long run units fail as fast as they are repaired, and a curve ends at
 its long-run value.
 """
 

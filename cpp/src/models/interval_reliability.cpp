@@ -15,7 +15,7 @@ namespace standfast::detail {
 namespace {
 
 constexpr std::size_t order = 12;
-constexpr double finest = 1e-11;  ///< the least relative error that an inversion reaches
+constexpr double finest = 2e-10;  ///< asked for less, an inversion takes far longer and gains little
 
 /// A solver's curve as polynomials on panels, and a bound on its error that is constant on each.
 struct Table {

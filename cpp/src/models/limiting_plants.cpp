@@ -89,8 +89,8 @@ class LifetimeOnly : public Solver {
 }  // namespace
 
 std::shared_ptr<const Solver> extreme_plant_solver(const Plant& plant) {
-    if (!plant.repair || repairs_instantly(plant))
-        return std::make_shared<const ExtremePlantSolver>(plant, !plant.repair);
+    if (!plant.repair) return nullptr;
+    if (repairs_instantly(plant)) return std::make_shared<const ExtremePlantSolver>(plant, false);
     const bool endless_repair = std::isinf((*plant.repair)->mean());
     const bool endless_life = plant.common_cause_rate == 0 && std::isinf(plant.life->mean());
     if (endless_repair == endless_life || (endless_life && plant.standby_life)) return nullptr;

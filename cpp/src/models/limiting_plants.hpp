@@ -8,8 +8,8 @@
 
 namespace standfast::detail {
 
-/// For a plant that in the long run has all its units failed, or none: no repair, repairs of no length, or an infinite
-/// mean. Null for any other plant.
+/// For a plant with repair that in the long run has all its units failed, or none, because repairs take no time or a
+/// mean is infinite. Null for any other plant.
 std::shared_ptr<const Solver> extreme_plant_solver(const Plant& plant);
 
 /// Drops what cannot affect the time to the first system failure, and returns whether there was any such thing.

@@ -38,7 +38,7 @@ Solution recoveries(const Equations& equations, const Query& query, double rtol)
 }  // namespace
 
 void LevelEquations::transform(const Query& query, Complex s, std::span<Complex> values) const {
-    const auto [times, failures] = discounted(s + vanishing_shift);
+    const auto [times, failures] = discounted(s.real() > 0 ? s : s + vanishing_shift);
     const auto first_down = times.begin() + static_cast<std::ptrdiff_t>(up_levels(plant_));
     const Complex down = std::accumulate(first_down, times.end(), Complex());
     switch (query.measure) {

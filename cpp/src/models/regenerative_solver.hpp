@@ -30,7 +30,7 @@ class LevelEquations : public Equations {
         std::vector<Complex> times;  ///< by level
         Complex failures;
     };
-    /// Re s is at least `vanishing_shift`.
+    /// Re s is above 0; `vanishing_shift` stands in for 0.
     [[nodiscard]] virtual Discounted discounted(Complex s) const = 0;
     [[nodiscard]] const Plant& plant() const { return plant_; }
 

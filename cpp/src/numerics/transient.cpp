@@ -167,7 +167,7 @@ struct Forecast {
         const auto size = static_cast<double>(chain.size());
         const auto points = static_cast<double>(times.size());
         const double sweep = static_cast<double>(chain.moves()) + 3 * size + 20;
-        const double mean = fastest_rate(chain) * times.back();
+        const double mean = std::min(fastest_rate(chain) * times.back(), 1e300);
         const double doublings = std::log2(2 + 2 * mean);
         const double window = most_steps(mean) - fewest_steps(mean);
         uniform_work = most_steps(mean) * sweep + points * window * static_cast<double>(columns + 2);
@@ -235,25 +235,25 @@ void follow_positively(const Course& course, std::span<const double> times, std:
 
 Solution follow(const Course& course, std::span<const double> times) {
     const std::size_t columns = course.observables.size();
-    const auto work = [&](std::span<const double> some) {
-        return Forecast(course.chain, some, columns).work(course.rtol);
+    const auto rows_within = [&](double work) {
+        const auto affordable = [&](const double& last) {
+            return Forecast(course.chain, {times.data(), &last + 1}, columns).work(course.rtol) <= work || last == 0;
+        };
+        return static_cast<std::size_t>(std::ranges::partition_point(times, affordable) - times.begin());
     };
     Solution solution(times.size() * columns, course.floor);
     std::ranges::fill(solution.error, infinity);
     // Projection is chosen only where it saves more than some hundredths of a second, as it is the less accurate.
     const double projection_work =
         3e7 + 3000 * static_cast<double>(course.chain.moves()) + 2000 * static_cast<double>(times.size() * columns);
-    std::size_t early = times.size();
-    while (early > 0 && work(times.first(early)) > projection_work) --early;
-    if (early == 0 && !times.empty() && times[0] == 0) early = 1;
+    const std::size_t early = rows_within(projection_work);
     if (early > 0) follow_positively(course, times.first(early), 0, solution);
     if (early == times.size()) return solution;
 
     project(course, times, early, solution);
     std::size_t end = early;
-    for (std::size_t index = early * columns; index < solution.size(); ++index) {
-        const std::size_t rows = index / columns + 1;
-        if (solution.relative_error(index) > course.rtol && work(times.first(rows)) < max_work) end = rows;
+    for (std::size_t index = early * columns, last = rows_within(max_work) * columns; index < last; ++index) {
+        if (solution.relative_error(index) > course.rtol) end = index / columns + 1;
     }
     if (end > early) follow_positively(course, times.subspan(early, end - early), early, solution);
     return solution;
