@@ -58,3 +58,7 @@ if(STANDFAST_TESTS)
     enable_testing()
     add_test(NAME standfast_tests COMMAND standfast_tests)
 endif()
+
+if(CMAKE_UNITY_BUILD)
+    include(cmake/unity.cmake)
+endif()

@@ -30,6 +30,8 @@ stub := python/standfast/_core.pyi
 requirements = $(VENV)/bin/python -c 'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))$(1), sep="\n")'
 # Where CMake finds Eigen, Boost and doctest.
 dependencies = CMAKE_PREFIX_PATH="$$($(VENV)/bin/pgm-build-setup-local-prefix)"
+# The builds that only check the code compile several files at a time, which is far quicker.
+configure = $(dependencies) $(VENV)/bin/cmake -S . -G Ninja -DCMAKE_UNITY_BUILD=ON --log-level=WARNING
 
 .PHONY: demo test bench lint sanitize format clean
 .PRECIOUS: $(VENV)/.extra-%
@@ -52,16 +54,17 @@ lint: build/stubs/standfast/_core.pyi
 	@$(VENV)/bin/clang-format --dry-run --Werror $(cpp_files)
 	diff -u $(stub) $< || { echo "$(stub) does not match the module: run make format"; exit 1; }
 	$(VENV)/bin/mypy
-	find cpp -name '*.cpp' | xargs -P $(JOBS) -n 4 $(VENV)/bin/clang-tidy -p $(release) --quiet
+	$(configure) -B build/lint -DSTANDFAST_PYTHON=ON -Dpybind11_DIR="$$($(VENV)/bin/pybind11-config --cmakedir)"
+	$(VENV)/bin/run-clang-tidy.py -p build/lint -j $(JOBS) -quiet -config-file .clang-tidy
 
 format: build/stubs/standfast/_core.pyi
 	cp $< $(stub)
 	$(VENV)/bin/ruff format .
 	@$(VENV)/bin/clang-format -i $(cpp_files)
 
-# Without optimisation the build takes half as long, and nothing that the sanitizers should see is optimised away.
+# Without optimisation, nothing that the sanitizers should see is optimised away.
 sanitize: $(VENV)/.tools
-	$(dependencies) $(VENV)/bin/cmake -S . -B $(sanitized) -G Ninja -DSTANDFAST_TESTS=ON -DCMAKE_BUILD_TYPE=Sanitize \
+	$(configure) -B $(sanitized) -DSTANDFAST_TESTS=ON -DCMAKE_BUILD_TYPE=Sanitize \
 	    -DCMAKE_CXX_FLAGS="-g1 -D_GLIBCXX_ASSERTIONS -fsanitize=$(SANITIZERS) -fno-sanitize-recover=all"
 	$(dependencies) $(VENV)/bin/cmake --build $(sanitized)
 	$(sanitized)/standfast_tests
