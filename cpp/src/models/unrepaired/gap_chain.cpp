@@ -4,7 +4,8 @@
 // earlier one: a life v <= x leaves the gap x - v, and a life x + y moves the later failure on by y, the new gap. The
 // lifetime is the sum of these moves. With u_k(x) the transform of the moves still to come after unit k,
 //
-//     u_n = 1,     u_{k-1}(x) = ∫_0^x u_k(x - v) dF_k(v) + ∫_0^∞ exp(-s y) u_k(y) dF_k(x + y),     E exp(-s T) = u_0(0).
+//     u_n = 1,     u_{k-1}(x) = ∫_0^x u_k(x - v) dF_k(v) + ∫_0^∞ exp(-s y) u_k(y) dF_k(x + y),     E exp(-s T) =
+//     u_0(0).
 //
 // That replaces the 2^(n-2) integrals of Theorem 1. Neither operator depends on s, so each is built once per law. The
 // moments converge fast for any lives; the curves do so unless they have kinks or jumps nearby.
@@ -25,14 +26,30 @@
 namespace standfast::detail {
 namespace {
 
-/// Functions on the mesh are two rows, their real and imaginary parts, so that products run along the nodes.
+/// Functions on the mesh, each as two rows, its real and imaginary parts, so that products run along the nodes.
 using Parts = Matrix<double>;
 
 Parts product(const Parts& parts, const Matrix<double>& matrix, std::size_t columns) {
-    Parts result(2, columns);
-    add_product(2, parts.columns(), columns, {parts.entries().data(), parts.columns()},
+    Parts result(parts.rows(), columns);
+    add_product(parts.rows(), parts.columns(), columns, {parts.entries().data(), parts.columns()},
                 {matrix.entries().data(), matrix.columns()}, {result.entries().data(), columns});
     return result;
+}
+
+void set(Parts& parts, std::size_t function, std::size_t node, Complex value) {
+    parts(2 * function, node) = value.real();
+    parts(2 * function + 1, node) = value.imag();
+}
+
+/// gains + discounts · value
+Parts after_move(const Parts& value, const Parts& discounts, Parts gains) {
+    for (std::size_t real = 0, imaginary = 1; real < value.rows(); real += 2, imaginary += 2) {
+        for (std::size_t n = 0; n < value.columns(); ++n) {
+            gains(real, n) += discounts(real, n) * value(real, n) - discounts(imaginary, n) * value(imaginary, n);
+            gains(imaginary, n) += discounts(real, n) * value(imaginary, n) + discounts(imaginary, n) * value(real, n);
+        }
+    }
+    return gains;
 }
 
 /// The two operators of one life, transposed.
@@ -41,7 +58,8 @@ class Step {
     /// The Hankel operator has a low rank, which is used if an absolute error of `tolerance` may be added.
     Step(const Kernel& life, const Mesh& mesh, std::optional<double> tolerance) : beyond_(hankel(life, mesh)) {
         const Convolution convolution(life, mesh);
-        for (std::size_t panel = 0; panel < mesh.panels(); ++panel) within_.push_back(convolution.strip(panel).transposed());
+        for (std::size_t panel = 0; panel < mesh.panels(); ++panel)
+            within_.push_back(convolution.strip(panel).transposed());
         if (tolerance) {
             const std::vector<double> ones(mesh.size(), 1);
             LowRank factors = low_rank(std::move(beyond_), ones, ones, *tolerance);
@@ -57,7 +75,8 @@ class Step {
         Parts sum = reduction_ ? product(product(moved, *reduction_, reduction_->columns()), beyond_, size)
                                : product(moved, beyond_, size);
         for (std::size_t panel = 0, order = within_[0].columns(); panel < size / order; ++panel) {
-            add_product(2, within_[panel].rows(), order, {&value(0, 0), size}, {&within_[panel](0, 0), order}, {&sum(0, panel * order), size});
+            add_product(value.rows(), within_[panel].rows(), order, {&value(0, 0), size},
+                        {&within_[panel](0, 0), order}, {&sum(0, panel * order), size});
         }
         return sum;
     }
@@ -74,9 +93,11 @@ class GapEquations : public Equations {
         : stock_(stock),
           mesh_(std::move(mesh)),
           kinds_(stock.kinds().second),
-          first_life_(kernels[0].project(mesh_)),
+          first_life_(mesh_.size(), 1),
           steps_(kernels.size()),
           kinked_(!stock.breakpoints().empty()) {
+        std::ranges::transform(kernels[0].project(mesh_), mesh_.weights(), first_life_.entries().begin(),
+                               std::multiplies());
         const double tolerance = goal.tolerance() / static_cast<double>(10 * kinds_.size());
         const bool reduced = !goal.moments && !kinked_ && goal.relative_from == infinity && tolerance > 4 * epsilon;
         const unsigned threads = mesh_.panels() * kernels.size() > 30 ? default_threads() : 1;
@@ -86,56 +107,65 @@ class GapEquations : public Equations {
         });
     }
 
-    /// For the reliability it follows (1 - u) / s, which starts from 0 and gains (1 - exp(-s y)) / s with each move y.
     void transform(const Query& query, Complex s, std::span<Complex> values) const override {
-        const bool survival = query.measure == Measure::reliability;
-        const std::vector<Complex> discounts = this->discounts(s);
-        const std::vector<Complex> gains = survival ? this->gains(s, discounts) : std::vector<Complex>(discounts.size());
-        const std::size_t size = discounts.size();  // larger gaps come too late to matter
+        transforms(query, {&s, 1}, values);
+    }
 
-        Parts value(2, size);
-        std::ranges::fill(value.row(0), survival ? 0 : 1);
-        Parts moved(2, gains.size());
-        for (std::size_t unit = kinds_.size(); unit-- > 0;) {
+    /// For the reliability it follows (1 - u) / s, which starts from 0 and gains (1 - exp(-s y)) / s with each move y.
+    void transforms(const Query& query, std::span<const Complex> s, std::span<Complex> values) const override {
+        const bool survival = query.measure == Measure::reliability;
+        const Parts discounts = this->discounts(s);
+        const Parts gains = survival ? this->gains(s, discounts) : Parts(discounts.rows(), discounts.columns());
+        Parts value(discounts.rows(), discounts.columns());
+        for (std::size_t k = 0; k < s.size() && !survival; ++k) std::ranges::fill(value.row(2 * k), 1);
+        for (std::size_t unit = kinds_.size() - 1; unit > 0; --unit) {
             poll_interrupt();
-            for (std::size_t n = 0; n < gains.size(); ++n) {
-                const Complex after = n < size ? gains[n] + times(discounts[n], {value(0, n), value(1, n)}) : gains[n];
-                moved(0, n) = after.real();
-                moved(1, n) = after.imag();
-            }
-            if (unit > 0) value = step_back(unit, value, moved);
+            value = step_back(unit, value, after_move(value, discounts, gains));
         }
-        Complex total = 0;
-        for (std::size_t n = 0; n < gains.size(); ++n) total += mesh_.weights()[n] * first_life_[n] * Complex(moved(0, n), moved(1, n));
-        values[0] = query.measure == Measure::unavailability ? total / s : total;
+        const Parts totals = product(after_move(value, discounts, gains), first_life_, 1);
+        for (std::size_t k = 0; k < s.size(); ++k) {
+            values[k] = Complex(totals(2 * k, 0), totals(2 * k + 1, 0));
+            if (query.measure == Measure::unavailability) values[k] /= s[k];
+        }
     }
 
     [[nodiscard]] std::vector<double> steady(const Query& /*query*/) const override { return {}; }
     [[nodiscard]] double precision() const override { return epsilon * (16 + 2 * static_cast<double>(kinds_.size())); }
 
-    /// Overstated, so that few terms are afforded: a series that converges slowly sees the mesh's own kinks, and a finer
-    /// mesh is the better cure.
+    /// Overstated, so that few terms are afforded: a series that converges slowly sees the mesh's own kinks, and a
+    /// finer mesh is the better cure.
     [[nodiscard]] double cost() const override {
         return (kinked_ ? 1e-2 : 2e-3) * static_cast<double>(kinds_.size() * mesh_.size() * mesh_.size());
     }
 
   private:
-    /// exp(-s y) at the nodes, as it acts under an integral over panels that need not resolve it.
-    [[nodiscard]] std::vector<Complex> discounts(Complex s) const {
-        std::vector<Complex> factors = mesh_.exponential_weights(s);
-        for (std::size_t n = 0; n < factors.size(); ++n) factors[n] /= mesh_.weights()[n];
+    /// exp(-s y) at the nodes, as it acts under an integral over panels that need not resolve it. Gaps beyond the last
+    /// of these nodes come too late to matter.
+    [[nodiscard]] Parts discounts(std::span<const Complex> s) const {
+        std::vector<std::vector<Complex>> weights;
+        std::size_t size = 0;
+        for (const Complex point : s)
+            size = std::max(size, weights.emplace_back(mesh_.exponential_weights(point)).size());
+        Parts factors(2 * s.size(), size);
+        for (std::size_t k = 0; k < s.size(); ++k) {
+            for (std::size_t n = 0; n < weights[k].size(); ++n) set(factors, k, n, weights[k][n] / mesh_.weights()[n]);
+        }
         return factors;
     }
 
     /// (1 - exp(-s y)) / s likewise. Where the subtraction would cancel, the panel does resolve it.
-    [[nodiscard]] std::vector<Complex> gains(Complex s, const std::vector<Complex>& discounts) const {
-        std::vector<Complex> factors(mesh_.size());
-        const double size = std::abs(s);
-        const Complex reciprocal = 1.0 / s;
-        for (std::size_t n = 0; n < factors.size(); ++n) {
-            const double y = mesh_.nodes()[n];
-            const bool slow = size * mesh_.edges()[n / mesh_.order() + 1] < 0.5;
-            factors[n] = slow ? y * flat_transform(s * y) : times(n < discounts.size() ? 1.0 - discounts[n] : 1.0, reciprocal);
+    [[nodiscard]] Parts gains(std::span<const Complex> s, const Parts& discounts) const {
+        Parts factors(2 * s.size(), mesh_.size());
+        for (std::size_t k = 0; k < s.size(); ++k) {
+            const double size = std::abs(s[k]);
+            const Complex reciprocal = 1.0 / s[k];
+            for (std::size_t n = 0; n < mesh_.size(); ++n) {
+                const double y = mesh_.nodes()[n];
+                const Complex discount =
+                    n < discounts.columns() ? Complex(discounts(2 * k, n), discounts(2 * k + 1, n)) : 0;
+                const bool slow = size * mesh_.edges()[n / mesh_.order() + 1] < 0.5;
+                set(factors, k, n, slow ? y * flat_transform(s[k] * y) : times(1.0 - discount, reciprocal));
+            }
         }
         return factors;
     }
@@ -143,8 +173,9 @@ class GapEquations : public Equations {
     [[nodiscard]] Parts step_back(std::size_t unit, const Parts& value, const Parts& moved) const {
         Parts before = (*steps_[kinds_[unit]])(value, moved);
         if (const double starts = stock_.start_chance(unit); starts < 1) {
-            std::ranges::transform(before.entries(), value.entries(), before.entries().begin(),
-                                   [starts](double with, double without) { return starts * with + (1 - starts) * without; });
+            std::ranges::transform(
+                before.entries(), value.entries(), before.entries().begin(),
+                [starts](double with, double without) { return starts * with + (1 - starts) * without; });
         }
         return before;
     }
@@ -152,7 +183,7 @@ class GapEquations : public Equations {
     const Stock& stock_;
     Mesh mesh_;
     std::vector<std::size_t> kinds_;
-    std::vector<double> first_life_;
+    Matrix<double> first_life_;  ///< its masses at the nodes, as a column
     std::vector<std::optional<Step>> steps_;
     bool kinked_;
 };

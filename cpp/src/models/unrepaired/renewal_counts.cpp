@@ -190,10 +190,11 @@ class ConvolutionSolver : public LifetimeSolver {
     }
 
   private:
-    /// The tables may together use a hundredth of the tolerance, as probabilities down to 0.01 are to meet it.
+    /// The tables together get a small share of the tolerance, as probabilities down to 0.01 are to meet it.
     [[nodiscard]] TableGoal goal(const Query& query, double rtol) const {
         const auto units = static_cast<double>(stock().lives.size());
-        TableGoal goal{.horizon = 0, .relative = std::clamp(rtol * 1e-2 / (4 * units), 1e-14, 1e-8), .absolute = 0};
+        const double share = query.measure == Measure::lifetime_std ? 1e-4 : 1e-3;
+        TableGoal goal{.horizon = 0, .relative = std::clamp(rtol * share / units, 1e-14, 1e-8), .absolute = 0};
         for (std::size_t unit = 0; unit <= stock().spares(); ++unit) goal.horizon += stock().lives[unit]->isf(1e-18);
         goal.horizon = std::min(goal.horizon, 1e290);
         // Times are rounded to powers of two, so that similar queries share the tables.
