@@ -73,8 +73,8 @@ std::vector<double> distinct_instants(std::vector<double> points, double end) {
     return points;
 }
 
-/// The tables reach a little further than asked, so that a jump at the horizon is inside.
-double table_end(const TableGoal& goal) { return goal.horizon * (1 + 0x1p-20); }
+/// The tables reach a little further than asked, so that a breakpoint at the horizon has a panel after it.
+double table_end(const TableGoal& goal) { return goal.horizon * 1.125; }
 
 }  // namespace
 

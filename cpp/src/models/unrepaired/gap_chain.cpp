@@ -203,20 +203,34 @@ class GapChainSolver : public TransformSolver {
 
     [[nodiscard]] Solution solve(const Query& query, double rtol) const override {
         if (query.t.empty() && inherits_infinity(*stock_, query.measure)) return Solution::scalar(infinity, 0);
-        Solution solution = TransformSolver::solve(query, rtol);
-        if (query.measure == Measure::failure_density && query.t[0] == 0) {
-            // No mesh reaches down to 0, where the unreliability is a power of the time.
-            double exponent = 0;
-            for (std::size_t unit = 0; unit < stock_->lives.size(); ++unit) {
-                if (stock_->start_chance(unit) == 1) exponent += onset_exponent(stock_->lives[unit]);
-            }
-            solution.value[0] = exponent > 1 ? 0 : infinity;
-            solution.error[0] = std::abs(exponent - 1) > 1e-9 ? 0 : infinity;
+        if (query.measure != Measure::failure_density || query.t[0] > 0) return refined(query, rtol);
+        // No mesh reaches down to 0, where the unreliability is a power of the time.
+        double exponent = 0;
+        for (std::size_t unit = 0; unit < stock_->lives.size(); ++unit) {
+            if (stock_->start_chance(unit) == 1) exponent += onset_exponent(stock_->lives[unit]);
         }
+        if (std::abs(exponent - 1) < 1e-9) {
+            Solution solution = refined(query, rtol);
+            solution.error[0] += std::abs(solution.value[0]);
+            return solution;
+        }
+        Query later = query;
+        later.t.erase(later.t.begin());
+        Solution solution = later.t.empty() ? Solution() : refined(later, rtol);
+        for (auto* rows : {&solution.value, &solution.error, &solution.floor}) rows->insert(rows->begin(), 0);
+        if (exponent < 1) solution.value[0] = infinity;
         return solution;
     }
 
   private:
+    /// Right at a kink the mesh's error falls so slowly that the change between two levels understates it.
+    [[nodiscard]] Solution refined(const Query& query, double rtol) const {
+        const double safety = query.t.empty() || stock_->breakpoints().empty() ? 1 : 3;
+        Solution solution = TransformSolver::solve(query, rtol);
+        for (double& error : solution.error) error *= safety;
+        return solution;
+    }
+
     [[nodiscard]] bool exact() const override { return false; }
 
     [[nodiscard]] std::shared_ptr<const Equations> equations(const Query& query, int digits) const override {

@@ -15,6 +15,7 @@ namespace {
 
 constexpr double most_entries = 2e7;
 constexpr double most_nodes = 1600;
+constexpr double most_nodes_for_kinks = 520;  ///< such curves gain little from more, and take thousands of transforms
 
 /// Multiples of four fill the vector registers.
 std::size_t order_for(const GapGoal& goal) {
@@ -167,7 +168,9 @@ GapGoal gap_goal(const Stock& stock, const Query& query, int digits) {
 
 std::optional<Mesh> gap_mesh(const Stock& stock, const GapGoal& goal) {
     const std::vector<Law> laws = stock.kinds().first;
-    const double nodes = std::min(most_nodes, std::sqrt(most_entries / static_cast<double>(laws.size())));
+    const bool kinked_curve = !goal.moments && !stock.breakpoints().empty();
+    const double nodes = std::min(kinked_curve ? most_nodes_for_kinks : most_nodes,
+                                  std::sqrt(most_entries / static_cast<double>(laws.size())));
     const auto most_panels = static_cast<std::size_t>(nodes) / order_for(goal);
     std::vector<Demands> demands;
     double end = 0;

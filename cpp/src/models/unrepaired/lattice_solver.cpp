@@ -3,7 +3,7 @@
 // Each life is spread over its two nearest nodes, which keeps its mean. The mass up to node k then stands for the
 // unreliability at (k + 1/2) h, with an error that is a series in h if the lives' breakpoints are nodes. All kinks and
 // jumps of the curve lie at whole multiples of their common unit, so it is interpolated between two such multiples, and
-// is right-continuous. If the breakpoints have no common unit of at least 1/500 of the time, the error is only O(h²).
+// is right-continuous. If the breakpoints have no common unit of at least 1/500 of the time, the error is erratic.
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -24,7 +24,7 @@ namespace {
 
 constexpr std::size_t stencil = 8;
 constexpr double most_nodes = 2200;
-constexpr double most_work = 6e9;  ///< products for one query, about two seconds
+constexpr double most_work = 4e9;  ///< products for one query, about a second
 
 /// The polynomial through up to `stencil` values at 0, 1, ..., or its slope, at x. The error is its last two terms.
 Approximate interpolate(std::span<const double> values, double x, bool slope) {
@@ -167,11 +167,14 @@ class Ladder {
             (slope ? 4 / finest.step : 1);
         Approximate result = extrapolated(t, slope, 0, infinity);
         if (!unit_) {
-            // The error is erratic, so that three readings may agree by chance.
-            const auto values = readings(t, slope, 0, infinity);
+            // The error is erratic, so that three readings may agree by chance. Without atoms its h² term is regular.
+            auto values = readings(t, slope, 0, infinity);
+            const bool regular = lives_.with_atoms == 0 && !slope;
+            for (std::size_t k = values.size() - 1; regular && k > 0; --k) values[k] += (values[k] - values[k - 1]) / 3;
+            result.value = values.back();
             for (std::size_t back = 1; back < std::min<std::size_t>(4, values.size()); ++back) {
                 const double change = std::abs(values[values.size() - 1 - back] - result.value);
-                result.error = std::max(result.error, 4 * change / std::pow(3.0, back));
+                result.error = std::max(result.error, 4 * change / std::pow(regular ? 6.0 : 3.0, back));
             }
         }
         return {result.value, result.error + rough};

@@ -47,7 +47,8 @@ class Integrals {
     }
 
     [[nodiscard]] Approximate mean() const {
-        const auto [first, second] = about_median(0);
+        const Approximate first = about_median(0)[0];
+        if (std::isinf(first.value)) return first;
         return {median_ * (1 + first.value), median_ * (first.error + 4 * epsilon * (1 + first.value))};
     }
 
@@ -71,7 +72,8 @@ class Integrals {
         for (std::size_t panel = 0; panel < table.panels(); ++panel) {
             const auto series = table.coefficients(panel);
             const double width = edges[panel + 1] - edges[panel];
-            const double noise = 2 * (std::abs(series.back()) + std::abs(series[series.size() - 2])) + 32 * epsilon +
+            // Part of a panel is less accurate than the whole, most of all next to a singularity.
+            const double noise = 16 * (std::abs(series.back()) + std::abs(series[series.size() - 2])) + 32 * epsilon +
                                  2 * lifetime_.at(edges[panel] + width / 2).working.error;
             const GaussRule& rule = gauss_rule(series.size() / 2);
             while (means.size() < times.size() &&

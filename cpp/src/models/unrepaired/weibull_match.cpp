@@ -34,7 +34,9 @@ double shape_for(const std::function<double(const Weibull&)>& feature, double ra
     return std::exp(root(excess, low, high));
 }
 
-double mode_of(const Weibull& law) { return law.scale() * std::pow(std::max(0.0, 1 - 1 / law.shape()), 1 / law.shape()); }
+double mode_of(const Weibull& law) {
+    return law.scale() * std::pow(std::max(0.0, 1 - 1 / law.shape()), 1 / law.shape());
+}
 
 struct Peak {
     double mode;
@@ -46,7 +48,8 @@ Peak fitted_peak(const Mesh& panel, const std::vector<double>& density, std::siz
     const auto derivative = [](const std::vector<double>& series) {
         std::vector<double> result(series.size() - 1);
         for (std::size_t m = 0; m < result.size(); ++m) {
-            for (std::size_t k = m + 1; k < series.size(); k += 2) result[m] += static_cast<double>(2 * m + 1) * series[k];
+            for (std::size_t k = m + 1; k < series.size(); k += 2)
+                result[m] += static_cast<double>(2 * m + 1) * series[k];
         }
         return result;
     };
@@ -56,20 +59,22 @@ Peak fitted_peak(const Mesh& panel, const std::vector<double>& density, std::siz
     const auto& nodes = panel.rule().nodes;
     const double x = root([&](double at) { return -legendre_sum(slope, at); }, nodes[highest - 1], nodes[highest + 1]);
     const double half = panel.width(0) / 2;
-    return {panel.edges()[0] + half * (1 + x), -legendre_sum(derivative(slope), x) / legendre_sum(series, x) / half / half};
+    return {panel.edges()[0] + half * (1 + x),
+            -legendre_sum(derivative(slope), x) / legendre_sum(series, x) / half / half};
 }
 
 /// Looks at the density over the bulk of the lifetime, and closes in on its highest point until a polynomial fits.
 Peak find_peak(const Model& model) {
     constexpr std::size_t order = 16;
-    const double end = model.reliable_life(0.02, {.rtol = 1e-3}).value;
+    const double end = 1.5 * model.reliable_life(0.02, {.rtol = 1e-3}).value;
+    const double initial = model.failure_density({0}).value[0];
     Mesh panel({0, end}, 4 * order);
     while (true) {
         const std::vector<double> density = model.failure_density(panel.nodes()).value;
         const auto [least, most] = std::ranges::minmax(density);
         const auto highest = static_cast<std::size_t>(std::ranges::find(density, most) - density.begin());
         const bool inside = highest > 0 && highest + 1 < panel.size();
-        if (most == 0 || panel.edges()[1] < 1e-12 * end) {
+        if (most <= initial || panel.edges()[1] < 1e-12 * end) {
             throw std::invalid_argument("the lifetime's density has no peak after time 0; use match 'mean_variance'");
         }
         if (panel.width(0) < 1e-6 * panel.edges()[1]) return {panel.nodes()[highest], {}};
@@ -84,7 +89,8 @@ Peak find_peak(const Model& model) {
 
 double deviation(const Model& model) {
     const double value = model.lifetime_std().value;
-    if (value == 0 || std::isinf(value)) reject("the lifetime's standard deviation", "positive and finite to match a Weibull law's", value);
+    if (value == 0 || std::isinf(value))
+        reject("the lifetime's standard deviation", "positive and finite to match a Weibull law's", value);
     return value;
 }
 
@@ -101,9 +107,11 @@ Weibull matched_weibull(const Model& model, WeibullMatch match) {
         return scaled(shape_for(mean_of, mean / spread, 0.05), mean_of, mean);
     }
     const Peak peak = find_peak(model);
-    if (match == WeibullMatch::mode_variance) return scaled(shape_for(mode_of, peak.mode / deviation(model), 1), mode_of, peak.mode);
+    if (match == WeibullMatch::mode_variance)
+        return scaled(shape_for(mode_of, peak.mode / deviation(model), 1), mode_of, peak.mode);
     if (!peak.curvature || *peak.curvature <= 0) {
-        throw std::invalid_argument("the lifetime's density is not smooth at its mode, " + text(peak.mode, 6) + "; use another match than 'mode_curvature'");
+        throw std::invalid_argument("the lifetime's density is not smooth at its mode, " + text(peak.mode, 6) +
+                                    "; use another match than 'mode_curvature'");
     }
     // At the mode m of a Weibull law of shape k, the curvature is k (k - 1) / m².
     return scaled(0.5 + std::sqrt(0.25 + *peak.curvature * peak.mode * peak.mode), mode_of, peak.mode);
