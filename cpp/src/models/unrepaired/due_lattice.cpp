@@ -2,11 +2,9 @@
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 #include <numeric>
 #include <utility>
 
-#include "distributions/lattice.hpp"
 #include "numerics/parallel.hpp"
 
 namespace standfast::detail {
@@ -24,27 +22,6 @@ std::pair<std::size_t, std::size_t> support(std::span<const double> masses) {
 }
 
 }  // namespace
-
-std::vector<double> hat_weights(const Kernel& life, double step, std::size_t nodes) {
-    std::vector<double> weights(nodes + 1);
-    const Kernel continuous{life.density};
-    std::array<double, 2> excess{};
-    for (std::size_t cell = 0; cell < nodes; ++cell) {
-        const double mass =
-            continuous.moments(static_cast<double>(cell) * step, static_cast<double>(cell + 1) * step, excess);
-        weights[cell] += mass - excess[1] / 2;
-        weights[cell + 1] += excess[1] / 2;
-    }
-    for (const PointMass atom : life.atoms) {
-        const double position = lattice_position(atom.at, step);
-        if (position >= static_cast<double>(nodes)) break;
-        const double share = position - std::floor(position);
-        weights[static_cast<std::size_t>(position)] += (1 - share) * atom.mass;
-        weights[static_cast<std::size_t>(position) + 1] += share * atom.mass;
-    }
-    weights.pop_back();
-    return weights;
-}
 
 DueLattice::DueLattice(std::size_t nodes) : mass_(nodes, nodes) { mass_(0, 0) = 1; }
 

@@ -6,12 +6,8 @@
 #include <vector>
 
 #include "numerics/dense.hpp"
-#include "numerics/kernel.hpp"
 
 namespace standfast::detail {
-
-/// The masses E max(0, 1 - |X / step - k|) of a life X at the first nodes k. They keep its mean.
-std::vector<double> hat_weights(const Kernel& life, double step, std::size_t nodes);
 
 /// Nothing is subtracted, so small probabilities are relatively accurate. A step costs up to nodes³ / 3 products.
 class DueLattice {

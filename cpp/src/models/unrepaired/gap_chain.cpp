@@ -95,7 +95,7 @@ class GapEquations : public Equations {
           kinds_(stock.kinds().second),
           first_life_(mesh_.size(), 1),
           steps_(kernels.size()),
-          kinked_(!stock.breakpoints().empty()) {
+          kinked_(goal.kinked_curve) {
         std::ranges::transform(kernels[0].project(mesh_), mesh_.weights(), first_life_.entries().begin(),
                                std::multiplies());
         const double tolerance = goal.tolerance() / static_cast<double>(10 * kinds_.size());

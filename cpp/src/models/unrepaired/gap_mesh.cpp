@@ -17,9 +17,10 @@ constexpr double most_entries = 2e7;
 constexpr double most_nodes = 1600;
 constexpr double most_nodes_for_kinks = 520;  ///< such curves gain little from more, and take thousands of transforms
 
-/// Multiples of four fill the vector registers.
+/// Smooth curves gain by a high order, and multiples of four fill the vector registers.
 std::size_t order_for(const GapGoal& goal) {
-    return static_cast<std::size_t>(goal.moments ? goal.digits + 2 : std::min(2 * goal.digits, 32));
+    return static_cast<std::size_t>(goal.moments || goal.kinked_curve ? goal.digits + 2
+                                                                      : std::min(2 * goal.digits, 32));
 }
 
 /// What one life asks of the mesh.
@@ -141,7 +142,9 @@ std::vector<double> forced_edges(const std::vector<Law>& laws, const GapGoal& go
 }  // namespace
 
 GapGoal gap_goal(const Stock& stock, const Query& query, int digits) {
-    GapGoal goal{.digits = digits + (query.measure == Measure::failure_density ? 2 : 0), .moments = query.t.empty()};
+    GapGoal goal{.digits = digits + (query.measure == Measure::failure_density ? 2 : 0),
+                 .moments = query.t.empty(),
+                 .kinked_curve = !query.t.empty() && !stock.breakpoints().empty()};
     const auto first = std::ranges::upper_bound(query.t, 0.0);
     if (first == query.t.end() ||
         (query.measure != Measure::unreliability && query.measure != Measure::failure_density)) {
@@ -168,8 +171,8 @@ GapGoal gap_goal(const Stock& stock, const Query& query, int digits) {
 
 std::optional<Mesh> gap_mesh(const Stock& stock, const GapGoal& goal) {
     const std::vector<Law> laws = stock.kinds().first;
-    const bool kinked_curve = !goal.moments && !stock.breakpoints().empty();
-    const double nodes = std::min(kinked_curve ? most_nodes_for_kinks : most_nodes,
+
+    const double nodes = std::min(goal.kinked_curve ? most_nodes_for_kinks : most_nodes,
                                   std::sqrt(most_entries / static_cast<double>(laws.size())));
     const auto most_panels = static_cast<std::size_t>(nodes) / order_for(goal);
     std::vector<Demands> demands;

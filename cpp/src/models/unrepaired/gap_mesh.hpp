@@ -14,6 +14,7 @@ namespace standfast::detail {
 struct GapGoal {
     int digits;
     bool moments = false;             ///< whether the tails count by their share of the first two moments
+    bool kinked_curve = false;        ///< whether it is for a curve, and a life has kinks or atoms
     double relative_from = infinity;  ///< from this time on, small chances of failure are to be relatively accurate
 
     /// Probabilities down to 0.01 are to have all the digits.

@@ -93,7 +93,7 @@ class Ladder {
         if (horizon_ / step > most_nodes || 8 * last_work_ > budget) return {};
         const auto nodes = static_cast<std::size_t>(horizon_ / step) + stencil + 2;
         std::vector<std::vector<double>> masses;
-        for (const Kernel& life : lives_.kernels) masses.push_back(hat_weights(life, step, nodes));
+        for (const Kernel& life : lives_.kernels) masses.push_back(life.hat_weights(step, nodes));
         DueLattice lattice(nodes);
         for (std::size_t unit = 0; unit < lives_.kinds.size(); ++unit) {
             if (lattice.work() > budget) return {};

@@ -97,7 +97,7 @@ class LatticeOdds {
         const auto [laws, kinds] = stock.kinds();
         kinds_ = kinds;
         for (const Law& life : laws) {
-            const auto& masses = masses_.emplace_back(hat_weights(law_kernel(life), step, nodes_));
+            const auto& masses = masses_.emplace_back(law_kernel(life).hat_weights(step, nodes_));
             const double rest = 1 - std::accumulate(masses.begin(), masses.end(), 0.0);
             beyond_.push_back(rest > 1e-9 ? rest : life->sf(t + step / 2));
             if (!life->atoms().empty()) last_share_ = 1;

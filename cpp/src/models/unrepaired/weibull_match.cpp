@@ -66,17 +66,18 @@ Peak fitted_peak(const Mesh& panel, const std::vector<double>& density, std::siz
 /// Looks at the density over the bulk of the lifetime, and closes in on its highest point until a polynomial fits.
 Peak find_peak(const Model& model) {
     constexpr std::size_t order = 16;
-    const double end = 1.5 * model.reliable_life(0.02, {.rtol = 1e-3}).value;
+    const std::string no_peak = "the lifetime's density has no peak after time 0; use match 'mean_variance'";
     const double initial = model.failure_density({0}).value[0];
+    if (std::isinf(initial)) throw std::invalid_argument(no_peak);
+    const double end = 1.5 * model.reliable_life(0.02, {.rtol = 1e-3}).value;
+
     Mesh panel({0, end}, 4 * order);
     while (true) {
         const std::vector<double> density = model.failure_density(panel.nodes()).value;
         const auto [least, most] = std::ranges::minmax(density);
         const auto highest = static_cast<std::size_t>(std::ranges::find(density, most) - density.begin());
         const bool inside = highest > 0 && highest + 1 < panel.size();
-        if (most <= initial || panel.edges()[1] < 1e-12 * end) {
-            throw std::invalid_argument("the lifetime's density has no peak after time 0; use match 'mean_variance'");
-        }
+        if (most <= initial || panel.edges()[1] < 1e-12 * end) throw std::invalid_argument(no_peak);
         if (panel.width(0) < 1e-6 * panel.edges()[1]) return {panel.nodes()[highest], {}};
         if (inside && panel.order() == order && panel.roughness(density, 0) < 1e-6 * (most - least)) {
             return fitted_peak(panel, density, highest);
