@@ -16,23 +16,23 @@ namespace {
 using Complex = std::complex<double>;
 using Optional = std::optional<double>;
 
-double checked(double x) {
-    if (std::isnan(x)) detail::reject("the argument", "a number", x);
+double checked(const char* name, double x) {
+    if (std::isnan(x)) detail::reject(name, "a number", x);
     return x;
 }
 
-Complex checked(Complex s) {
+Complex checked(const char* /*name*/, Complex s) {
     return {detail::non_negative("the real part of s", s.real()), detail::finite("the imaginary part of s", s.imag())};
 }
 
 template <class T>
-auto pointwise(T (Distribution::*function)(T) const) {
-    return [function](const Law& law, const Array<T>& points) {
+auto pointwise(T (Distribution::*function)(T) const, const char* name = "x") {
+    return [function, name](const Law& law, const Array<T>& points) {
         std::vector<T> values = to_vector(points);
         return to_array(released([&] {
             for (std::size_t i = 0; i < values.size(); ++i) {
                 if (i % 16 == 15) detail::poll_interrupt();
-                values[i] = (*law.*function)(checked(values[i]));
+                values[i] = (*law.*function)(checked(name, values[i]));
             }
             return std::move(values);
         }));
@@ -45,8 +45,8 @@ void register_law(py::module_& module) {
         .def("cdf", pointwise(&Distribution::cdf), py::arg("x"))
         .def("sf", pointwise(&Distribution::sf), py::arg("x"))
         .def("hazard", pointwise(&Distribution::hazard), py::arg("x"))
-        .def("ppf", pointwise(&Distribution::ppf), py::arg("p"))
-        .def("isf", pointwise(&Distribution::isf), py::arg("q"))
+        .def("ppf", pointwise(&Distribution::ppf, "p"), py::arg("p"))
+        .def("isf", pointwise(&Distribution::isf, "q"), py::arg("q"))
         .def("laplace", pointwise(&Distribution::laplace), py::arg("s"))
         .def("sf_laplace", pointwise(&Distribution::sf_laplace), py::arg("s"))
         .def("mean", [](const Law& law) { return law->mean(); })

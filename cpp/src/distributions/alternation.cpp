@@ -7,12 +7,15 @@
 #include "distributions/cycle.hpp"
 #include "distributions/lattice.hpp"
 #include "distributions/traits.hpp"
+#include "numerics/parallel.hpp"
 
 namespace standfast::detail {
 namespace {
 
 using Times = std::span<const double>;
 using Cycle = std::array<Law, 2>;
+
+constexpr std::size_t few_atoms = 4;
 
 std::optional<Lattice> lattice_of(const Cycle& cycle, double horizon) {
     return std::ranges::all_of(cycle, is_discrete) ? Lattice::holding(cycle, horizon) : std::nullopt;
@@ -42,21 +45,43 @@ Solution on_lattice(const Cycle& cycle, Times times, double floor) {
     return solution;
 }
 
-Solution by_inversion(const Cycle& cycle, Times times, double rtol, double floor) {
+/// With `later`, only of the outages after the first.
+Solution by_inversion(const Cycle& cycle, Times times, double rtol, double floor, bool later = false) {
     const auto transform = [&](Complex s) {
         const Transforms life = transforms_of(cycle[0], s);
-        const Complex down = life.laplace * cycle[1]->sf_laplace(s);
-        return down / (life.sf_laplace + down) / s;
+        const Transforms repair = transforms_of(cycle[1], s);
+        const Complex down = life.laplace * repair.sf_laplace;
+        return (later ? life.laplace * repair.laplace : 1) * down / (life.sf_laplace + down) / s;
     };
     Inversion problem = cycle_inversion(cycle, transform, rtol);
     problem.floor = floor;
     return invert(problem, times).solution;
 }
 
+/// For a repair law that is all atoms. The first outage has the sharp kinks and is summed exactly; the rest is
+/// smoother.
+Solution by_split_inversion(const Cycle& cycle, Times times, double rtol, double floor) {
+    const std::vector<Atom> atoms = cycle[1]->atoms();
+    std::vector<double> first(times.size());
+    for (std::size_t row = 0; row < times.size(); ++row) {
+        poll_interrupt();
+        const double failed = cycle[0]->cdf(times[row]);
+        for (const Atom& atom : atoms) first[row] += atom.mass * (failed - cycle[0]->cdf(times[row] - atom.time));
+    }
+    Solution solution = by_inversion(cycle, times, rtol / 2, std::max(floor, std::ranges::min(first)), true);
+    for (std::size_t row = 0; row < times.size(); ++row) {
+        solution.value[row] += first[row];
+        solution.error[row] += 64 * epsilon * cycle[0]->cdf(times[row]);
+        solution.floor[row] = floor;
+    }
+    return solution;
+}
+
 Marched by_marching(const Cycle& cycle, Times times, double rtol, double floor) {
     Volterra equations = cycle_equations(cycle);
     equations.forcing[1] = batch_of([&](double t) { return cycle[1]->sf(t); });
     equations.floor = floor;
+    equations.negligible = 2e-24;
     return march(equations, times, rtol);
 }
 
@@ -69,6 +94,10 @@ Solution Alternation::downtime(Times times, double rtol, double floor) const {
     Attempts attempts(times, rtol);
     if (discrete) attempts.attempt_by_window("lattice", [&](Times open) { return on_lattice(cycle, open, floor); });
     attempts.attempt("transform", inversion, smooth_from(cycle));
+    if (!discrete && is_discrete(repair) && repair->atoms().size() > few_atoms) {
+        attempts.attempt_by_window("transform",
+                                   [&](Times open) { return by_split_inversion(cycle, open, rtol, floor); });
+    }
     attempts.attempt("renewal", [&](Times open) { return by_marching(cycle, open, rtol, floor).solution; });
     if (!discrete) attempts.attempt("transform", inversion, 0, smooth_from(cycle));
     return attempts.best();

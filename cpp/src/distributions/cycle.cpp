@@ -6,6 +6,7 @@
 
 #include "distributions/kernels.hpp"
 #include "numerics/parallel.hpp"
+#include "numerics/ringing.hpp"
 
 namespace standfast::detail {
 
@@ -15,18 +16,20 @@ Transforms transforms_of(const Law& law, Complex s) {
 }
 
 Inversion cycle_inversion(std::span<const Law> cycle, std::function<Complex(Complex)> transform, double rtol) {
-    // A long tail hides a narrow peak from the variance, but not from the central quantiles.
     double mean = 0;
     double variance = 0;
-    double centre = 0;
-    double peak_variance = 0;
+    double typical = 0;
     for (const Law& law : cycle) {
         mean += law->mean();
         variance += law->var();
-        centre += law->ppf(0.5);
-        peak_variance += std::min(law->var(), std::pow(law->ppf(0.7) - law->ppf(0.3), 2));
+        typical += law->isf(law->sf(0) / 2);
     }
-    if (peak_variance == 0) peak_variance = variance;
+    const auto of_cycle = [&](Complex s) {
+        Complex product = 1;
+        for (const Law& law : cycle) product *= law->laplace(s);
+        return product;
+    };
+    const Ringing ringing(of_cycle, typical);
     return {.transform =
                 [transform = std::move(transform)](std::span<const Complex> s, std::span<Complex> values) {
                     for (std::size_t k = 0; k < s.size(); ++k) {
@@ -37,10 +40,7 @@ Inversion cycle_inversion(std::span<const Law> cycle, std::function<Complex(Comp
             .rtol = rtol,
             .precision = 8 * epsilon,
             .max_terms = 1U << 14U,
-            .frequency =
-                [=](double t) {
-                    return std::max(ringing_frequency(mean, variance, t), ringing_frequency(centre, peak_variance, t));
-                }};
+            .frequency = [=](double t) { return std::max(ringing_frequency(mean, variance, t), ringing(t)); }};
 }
 
 Volterra cycle_equations(std::span<const Law> cycle) {

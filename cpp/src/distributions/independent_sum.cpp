@@ -69,7 +69,7 @@ Law add_densities(const Law& left, const Law& right, double relative, double& er
     kinks = sorted_edges(std::move(kinks));
 
     std::vector<double> edges{left->ppf(0.5) + right->ppf(0.5)};
-    for (const double p : {1e-20, 1e-10, 1e-4, 0.1})
+    for (const double p : {1e-20, 1e-16, 1e-12, 1e-8, 1e-4, 0.1})
         edges.insert(edges.end(), {left->ppf(p) + right->ppf(p), left->isf(p) + right->isf(p)});
     std::erase_if(edges, [&](double x) { return x - start < 1e-6 * start + 1e-250 || x > end * (1 - 1e-6); });
     edges.insert(edges.end(), kinks.begin(), kinks.end());

@@ -149,6 +149,7 @@ class Renewal {
         if (equations.cycle == 0) equations.cycle = infinity;
         if (kind_ != Kind::forced) equations.floor = kind_ == Kind::function ? count_floor : count_floor / times.back();
         if (kind_ != Kind::function) equations.floor_fraction = floor_fraction;
+        equations.negligible = 2e-12 * equations.floor;
         return detail::march(equations, times, rtol_).solution;
     }
 

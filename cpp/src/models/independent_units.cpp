@@ -18,6 +18,8 @@ namespace {
 
 using enum Measure;
 
+constexpr double underflow = 1e-300;  // binomial terms stop there
+
 /// The probabilities of 0 to `units` being down, built outwards from the mode so that none overflows.
 std::vector<double> binomial(int units, double down, double up) {
     std::vector<double> terms(static_cast<std::size_t>(units) + 1);
@@ -25,8 +27,8 @@ std::vector<double> binomial(int units, double down, double up) {
     const auto mode = std::min(static_cast<std::size_t>((units + 1) * down), n);
     const auto ratio = [&](std::size_t j) { return static_cast<double>(n - j) / static_cast<double>(j + 1); };
     terms[mode] = 1;
-    for (std::size_t j = mode; j < n && terms[j] > 1e-300; ++j) terms[j + 1] = terms[j] * ratio(j) * down / up;
-    for (std::size_t j = mode; j > 0 && terms[j] > 1e-300; --j) terms[j - 1] = terms[j] / ratio(j - 1) * up / down;
+    for (std::size_t j = mode; j < n && terms[j] > underflow; ++j) terms[j + 1] = terms[j] * ratio(j) * down / up;
+    for (std::size_t j = mode; j > 0 && terms[j] > underflow; --j) terms[j - 1] = terms[j] / ratio(j - 1) * up / down;
     const double sum = std::accumulate(terms.begin(), terms.end(), 0.0);
     for (double& term : terms) term /= sum;
     return terms;
@@ -131,7 +133,8 @@ class IndependentUnits : public Solver {
                              : measure(query, down, up);
         // The means of tabulated laws are good to about 1e-14.
         for (std::size_t i = 0; i < solution.size(); ++i)
-            solution.error[i] = 16 * rounding() * std::abs(solution.value[i]);
+            solution.error[i] =
+                16 * rounding() * std::abs(solution.value[i]) + (down * up > 0 && solution.size() > 1 ? underflow : 0);
         return solution;
     }
 
@@ -148,7 +151,9 @@ class IndependentUnits : public Solver {
         const bool wide = row.size() > 1 && error * plant_.units > 0.1;
         for (std::size_t i = 0; i < row.size(); ++i) {
             const double moved = std::max(std::abs(low[i] - row.value[i]), std::abs(high[i] - row.value[i]));
-            row.error[i] = std::isinf(error) ? infinity : (wide ? 1 : moved) + rounding() * std::abs(row.value[i]);
+            row.error[i] = std::isinf(error)
+                               ? infinity
+                               : (wide ? 1 : moved) + rounding() * std::abs(row.value[i]) + (error > 0 ? underflow : 0);
         }
         return row;
     }

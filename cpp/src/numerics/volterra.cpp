@@ -20,7 +20,8 @@ constexpr std::size_t order = Overlap::order;
 constexpr double max_work = 6e6;
 constexpr double work_per_panel = 200;
 constexpr double max_cycles = 1e12;
-constexpr double narrowest = 50 * instant;
+
+bool indivisible(double left, double right) { return right - left < 50 * instant * right + 1e-290; }
 
 double dot(std::span<const double> left, std::span<const double> right) {
     return std::inner_product(left.begin(), left.end(), right.begin(), 0.0);
@@ -29,6 +30,13 @@ double dot(std::span<const double> left, std::span<const double> right) {
 double absolute_sum(std::span<const double> terms) {
     return std::accumulate(terms.begin(), terms.end(), 0.0,
                            [](double sum, double term) { return sum + std::abs(term); });
+}
+
+/// A polynomial through a jump swings wildly beyond its nodes, so a panel too narrow to split gets a constant.
+void flatten(std::span<double> series) {
+    const double middle = legendre_sum(series, 0);
+    std::ranges::fill(series, 0);
+    series[0] = middle;
 }
 
 /// The equations of a panel at its points, nodes first: matrix · coefficients = known. Row k n + i is unknown i's.
@@ -42,10 +50,11 @@ struct Equations {
 
 class Marcher {
   public:
-    Marcher(const Volterra& problem, std::span<const double> times, double tolerance)
+    Marcher(const Volterra& problem, std::span<const double> times, double tolerance, double later_scale)
         : problem_(problem),
           times_(times),
           tolerance_(tolerance),
+          later_scale_(later_scale),
           unknowns_(problem.forcing.size()),
           errors_(unknowns_),
           integrals_(unknowns_),
@@ -91,12 +100,15 @@ class Marcher {
         work_ += static_cast<double>(problem_.delays.size());
     }
 
-    /// The likely kink nearest to the middle. Kinks too weak to be cut at never bring others.
+    /// The likely kink nearest to the middle, unless it is close to an end. Kinks too weak to be cut at never bring
+    /// others.
     [[nodiscard]] double cut(double left, double right) const {
         const double middle = left == 0          ? right / 4
                               : right > 4 * left ? std::sqrt(left) * std::sqrt(right)
                                                  : left + (right - left) / 2;
-        const auto inside = [&](double x) { return x - left > 8 * instant * x && right - x > 8 * instant * right; };
+        const auto inside = [&](double x) {
+            return x - left > (middle - left) / 16 && right - x > (right - middle) / 16;
+        };
         const auto above = candidates_.lower_bound(middle);
         double best = infinity;
         if (above != candidates_.end() && inside(*above)) best = *above;
@@ -200,21 +212,23 @@ class Marcher {
         const double mean_size = (integrals_[i] + fit.scale * (right - left)) / right;
         fit.scale = std::max({fit.scale, problem_.floor, problem_.floor_fraction * mean_size});
         // A steep function turns the rounding of times into noise.
-        fit.noise = epsilon * (size + std::abs(series[1]) * right / (right - left));
+        fit.noise = problem_.negligible + epsilon * (size + std::abs(series[1]) * right / (right - left));
         return fit;
     }
 
     /// An unknown that is not wanted on a panel matters only through the mass that the kernels can put there.
     [[nodiscard]] bool acceptable(std::span<const Fit> fits, double left, double right) const {
-        if (right - left < narrowest * right + 1e-290) return true;
-        const auto next = std::ranges::lower_bound(times_, left);
-        const bool wanted = (next != times_.end() && *next <= right) || (problem_.everywhere && left > 0);
+        if (indivisible(left, right)) return true;
+        // A few times are cheaper to read from the equation than from a finer polynomial.
+        const auto times_inside = std::ranges::upper_bound(times_, right) - std::ranges::lower_bound(times_, left);
+        const bool wanted = times_inside > 16 || (problem_.everywhere && left > 0);
         double weight = overlaps_.empty() ? (right - left) / times_.front() : 0;
         for (std::size_t index = 0; index < overlaps_.size(); ++index) {
             if (problem_.terms[index].row < problem_.outputs)
                 weight = std::max(weight, overlaps_[index].concentration(right - left));
         }
-        const double output_scale = std::ranges::min(fits.first(problem_.outputs), {}, &Fit::scale).scale;
+        const double output_scale =
+            std::min(later_scale_, std::ranges::min(fits.first(problem_.outputs), {}, &Fit::scale).scale);
         for (std::size_t i = 0; i < unknowns_; ++i) {
             const Fit& fit = fits[i];
             const bool fine = fit.residual <= tolerance_ * fit.scale ||
@@ -233,8 +247,11 @@ class Marcher {
         Matrix<double> square(size, size);
         std::copy_n(system.matrix.entries().begin(), size * size, square.entries().begin());
         const Lu<double> lu(std::move(square));
-        const std::vector<double> solved =
+        std::vector<double> solved =
             lu.solve({system.known.begin(), system.known.begin() + static_cast<std::ptrdiff_t>(size)});
+        for (std::size_t i = 0; i < unknowns_ && indivisible(left, right); ++i) {
+            flatten(std::span(solved).subspan(i * order, order));
+        }
         std::vector<Fit> fits;
         for (std::size_t i = 0; i < unknowns_; ++i) fits.push_back(fit_of(system, solved, i, left, right));
         if (!acceptable(fits, left, right)) return false;
@@ -243,9 +260,10 @@ class Marcher {
         for (std::size_t row = 0; row < size; ++row) {
             system.inherited[row] += 1.5 * fits[row % unknowns_].residual + 6 * fits[row % unknowns_].noise;
         }
-        const std::vector<double> error = lu.solve(system.inherited);
+        std::vector<double> error = lu.solve(system.inherited);
         for (std::size_t i = 0; i < unknowns_; ++i) {
             const auto series = std::span(error).subspan(i * order, order);
+            if (indivisible(left, right)) flatten(series);
             result_.values[i].append(right, std::span(solved).subspan(i * order, order));
             errors_[i].append(right, series);
             result_.errors[i].append(right, std::array{absolute_sum(series) + fits[i].residual});
@@ -275,12 +293,14 @@ class Marcher {
             if (problem_.terms[term].row == i) add_past(term, t, value, error, size);
         }
         solution.value[index] = value;
-        solution.error[index] = std::isinf(value) ? 0 : 2 * std::abs(error) + 16 * epsilon * size;
+        solution.error[index] =
+            std::isinf(value) ? 0 : 2 * std::abs(error) + 16 * epsilon * size + 6 * problem_.negligible;
     }
 
     const Volterra& problem_;
     std::span<const double> times_;
     double tolerance_;
+    double later_scale_;  ///< the least size of an output at the times, if an earlier attempt has shown it
     std::size_t unknowns_;
     std::vector<Overlap> overlaps_;
     Marched result_;
@@ -302,9 +322,10 @@ Marched march(const Volterra& problem, std::span<const double> times, double rto
     if (times.empty()) return best;
 
     double tolerance = std::max(rtol / 16 / (1 + times.back() / problem.cycle), epsilon);
+    double later_scale = infinity;
     bool loosened = false;
     for (int attempt = 0; attempt < 3; ++attempt) {
-        Marched found = Marcher(problem, times, tolerance).run(rtol);
+        Marched found = Marcher(problem, times, tolerance, later_scale).run(rtol);
         const bool complete = found.values[0].panels() > 0 && found.values[0].edges().back() == times.back();
         for (std::size_t i = 0; i < found.solution.size(); ++i) keep_better(best.solution, i, found.solution, i);
         if (!complete && attempt > 0 && !loosened) break;
@@ -312,7 +333,12 @@ Marched march(const Volterra& problem, std::span<const double> times, double rto
         best.errors = std::move(found.errors);
         if (!loosened) best.solution.limit = found.solution.limit;
         const double miss = found.solution.worst_relative_error() / rtol;
-        if (complete && (miss <= 1 || loosened || tolerance <= epsilon)) break;
+        if (complete && (miss <= 1 || loosened || (tolerance <= epsilon && attempt > 0))) break;
+        for (std::size_t i = 0; complete && i < found.solution.size(); ++i) {
+            if (found.solution.relative_error(i) > rtol)
+                later_scale =
+                    std::min(later_scale, std::max(std::abs(found.solution.value[i]), found.solution.floor[i]));
+        }
         loosened = !complete;
         tolerance =
             complete ? std::max(tolerance / (8 * miss), epsilon) : std::min(std::max(tolerance, 1e-12) * 1e3, 1e-3);

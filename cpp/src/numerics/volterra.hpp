@@ -35,6 +35,7 @@ struct Volterra {
     double cycle = infinity;          ///< a typical time from one renewal to the next
     std::size_t outputs = 1;          ///< the first so many unknowns are wanted
     bool everywhere = false;          ///< they are wanted at all times, not only at those given and under integrals
+    double negligible = 0;            ///< the absolute error that the kernels' tables leave in a value
     double floor = 0;
     double floor_fraction = 0;  ///< raises the floor to this share of an unknown's mean size up to the time
 };
