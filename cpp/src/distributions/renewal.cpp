@@ -7,14 +7,13 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <stdexcept>
 #include <utility>
 
 #include "distributions/cycle.hpp"
 #include "distributions/lattice.hpp"
 #include "distributions/traits.hpp"
-#include "numerics/overlap.hpp"
+#include "numerics/kernel_algebra.hpp"
 #include "numerics/parallel.hpp"
 #include "numerics/times.hpp"
 
@@ -70,13 +69,10 @@ class Renewal {
         const bool invertible = kind_ != Kind::forced && !discrete;
         if (discrete) attempts.attempt_by_window("lattice", by(&Renewal::on_lattice));
         if (discrete) attempts.attempt("closed_form", by(&Renewal::asymptote));
-        if (invertible)
-            attempts.attempt("transform", by(&Renewal::invert),
-                             std::max(smooth_from({&law_, 1}), smooth_after_first()));
+        const double smooth = std::max(smooth_from({&law_, 1}), smooth_after_first());
+        if (invertible) attempts.attempt("transform", by(&Renewal::invert), smooth);
         if (!discrete || law_->atoms().size() <= max_marched_atoms) attempts.attempt("renewal", by(&Renewal::march));
-        if (invertible)
-            attempts.attempt("transform", by(&Renewal::invert), 0,
-                             std::max(smooth_from({&law_, 1}), smooth_after_first()));
+        if (invertible) attempts.attempt("transform", by(&Renewal::invert), 0, smooth);
         if (discrete) attempts.attempt_by_window("lattice", by(&Renewal::bracket));
 
         Solution solution = attempts.best();
@@ -139,7 +135,7 @@ class Renewal {
         Volterra equations = cycle_equations({&law_, 1});
         Kernel& kernel = equations.terms[0].kernel;
         std::erase_if(kernel.atoms, [](const PointMass& atom) { return atom.at == 0; });
-        kernel = scaled(std::move(kernel), mass_ / (1 - at_once_));
+        kernel = scaled(kernel, mass_ / (1 - at_once_));
         equations.forcing[0] = [this](Times points) {
             std::vector<double> values = forcing(points);
             for (double& value : values) value /= 1 - at_once_;
@@ -151,17 +147,6 @@ class Renewal {
         if (kind_ != Kind::function) equations.floor_fraction = floor_fraction;
         equations.negligible = 2e-12 * equations.floor;
         return detail::march(equations, times, rtol_).solution;
-    }
-
-    [[nodiscard]] static Kernel scaled(Kernel kernel, double factor) {
-        for (PointMass& atom : kernel.atoms) atom.mass *= factor;
-        std::vector<double> coefficients;
-        for (std::size_t panel = 0; panel < kernel.density.panels(); ++panel) {
-            for (const double coefficient : kernel.density.coefficients(panel))
-                coefficients.push_back(factor * coefficient);
-        }
-        kernel.density = Piecewise(kernel.density.edges(), std::move(coefficients));
-        return kernel;
     }
 
     [[nodiscard]] bool counts_on_lattice() const { return kind_ == Kind::function && is_discrete(first_); }

@@ -44,14 +44,18 @@ double Tabulated::tail(double x, double side) const {
     const double left = edges()[panel];
     const double right = edges()[panel + 1];
     const auto series = table_.density.coefficients(panel);
-    std::array<double, max_gauss_order + 1> legendre;
-    legendre_values(2 * (x - left) / (right - left) - 1, {legendre.data(), series.size() + 1});
-    // Each polynomial but the first integrates to nothing over the panel.
+    std::array<double, max_gauss_order> legendre;
+    legendre_values(2 * (x - left) / (right - left) - 1, {legendre.data(), series.size()});
+    // From either end, P_m integrates to (ζ² - 1) P_m' / (m (m + 1)), which stays relatively accurate near both.
     double swing = 0;
+    double slope = 1;
+    double slope_before = 0;
     for (std::size_t m = 1; m < series.size(); ++m) {
-        swing += series[m] * (legendre[m + 1] - legendre[m - 1]) / static_cast<double>(2 * m + 1);
+        swing += series[m] * slope / static_cast<double>(m * (m + 1));
+        slope_before = std::exchange(slope, slope_before + static_cast<double>(2 * m + 1) * legendre[m]);
     }
-    const double part = (series[0] * (side < 0 ? x - left : right - x) - side * swing * (right - left) / 2) / mass_;
+    swing *= 2 * (x - left) / (right - left) * (right - x);
+    const double part = (series[0] * (side < 0 ? x - left : right - x) + side * swing) / mass_;
     const auto [least, most] =
         side < 0 ? std::pair(below_[panel], below_[panel + 1]) : std::pair(above_[panel + 1], above_[panel]);
     return least > 0.9 ? 1 - tail(x, -side) : std::clamp(least + part, least, most);

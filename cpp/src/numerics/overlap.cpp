@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "numerics/checks.hpp"
+
 namespace standfast::detail {
 namespace {
 
@@ -26,6 +28,20 @@ void for_polynomials(const Moments& x, Moments factors, std::size_t count, Visit
     }
 }
 
+std::optional<std::vector<PointMass>> steps_of(const Piecewise& density) {
+    std::vector<PointMass> steps;
+    double level = 0;
+    for (std::size_t panel = 0; panel < density.panels(); ++panel) {
+        const auto series = density.coefficients(panel);
+        const auto shows = [&](double term) { return std::abs(term) > 64 * epsilon * std::abs(series[0]); };
+        if (std::ranges::any_of(series.subspan(1), shows)) return {};
+        steps.push_back({density.edges()[panel], series[0] - level});
+        level = series[0];
+    }
+    if (level != 0) steps.push_back({density.edges().back(), -level});
+    return steps;
+}
+
 void add_point(double coordinate, double mass, Moments& sums) {
     Moments values;
     legendre_values(std::clamp(coordinate, -1.0, 1.0), values);
@@ -34,7 +50,8 @@ void add_point(double coordinate, double mass, Moments& sums) {
 
 }  // namespace
 
-Overlap::Overlap(const Kernel& kernel) : kernel_(&kernel), masses_{0}, first_moments_{0} {
+Overlap::Overlap(const Kernel& kernel)
+    : kernel_(&kernel), steps_(steps_of(kernel.density)), masses_{0}, first_moments_{0} {
     const std::vector<double>& edges = kernel.density.edges();
     for (std::size_t panel = 0; panel < kernel.density.panels(); ++panel) {
         const auto series = kernel.density.coefficients(panel);

@@ -4,6 +4,7 @@
 
 #include <array>
 #include <cstddef>
+#include <optional>
 #include <vector>
 
 #include "numerics/kernel.hpp"
@@ -29,6 +30,11 @@ class Overlap {
     /// The integral of function(t - x) kernel(dx).
     [[nodiscard]] double operator()(const Piecewise& function, double t) const;
 
+    [[nodiscard]] const Kernel& kernel() const { return *kernel_; }
+
+    /// The jumps of the density, if it is constant on each panel as the survival function of a law of atoms is.
+    [[nodiscard]] const std::optional<std::vector<PointMass>>& steps() const { return steps_; }
+
     /// Where the kernel ends.
     [[nodiscard]] double reach() const;
 
@@ -39,6 +45,7 @@ class Overlap {
     void add_panel(std::size_t panel, double left, double right, double t, Moments& sums) const;
 
     const Kernel* kernel_;
+    std::optional<std::vector<PointMass>> steps_;
     std::vector<double> masses_;  ///< of the density below each edge
     std::vector<double> first_moments_;
 };

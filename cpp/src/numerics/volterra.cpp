@@ -12,12 +12,13 @@
 #include "numerics/dense.hpp"
 #include "numerics/overlap.hpp"
 #include "numerics/parallel.hpp"
+#include "numerics/past.hpp"
 
 namespace standfast::detail {
 namespace {
 
 constexpr std::size_t order = Overlap::order;
-constexpr double max_work = 6e6;
+constexpr double max_work = 4e6;
 constexpr double work_per_panel = 200;
 constexpr double max_cycles = 1e12;
 
@@ -56,11 +57,11 @@ class Marcher {
           tolerance_(tolerance),
           later_scale_(later_scale),
           unknowns_(problem.forcing.size()),
-          errors_(unknowns_),
+          pasts_(unknowns_),
           integrals_(unknowns_),
           candidates_(problem.kinks.begin(), problem.kinks.end()) {
         for (const Volterra::Term& term : problem.terms) overlaps_.emplace_back(term.kernel);
-        result_.values.resize(unknowns_);
+
         result_.errors.resize(unknowns_);
         result_.solution = Solution(times.size() * problem.outputs, problem.floor);
         std::ranges::fill(result_.solution.error, infinity);
@@ -83,17 +84,18 @@ class Marcher {
         }
         result_.solution.limit = pending.empty() ? "rounding errors add up over the cycles, or beside a jump or pole"
                                                  : "the solution has too many kinks or oscillations to follow";
-        for (std::size_t row = 0; row < times_.size() && times_[row] <= reached(); ++row) {
+        for (std::size_t row = 0; row < times_.size() && times_[row] <= pasts_[0].reached(); ++row) {
             for (std::size_t i = 0; i < problem_.outputs; ++i) read(times_[row], i, row * problem_.outputs + i, rtol);
         }
+        for (const Past& past : pasts_) result_.values.push_back(past.value());
         return std::move(result_);
     }
 
   private:
-    [[nodiscard]] const std::vector<double>& edges() const { return result_.values[0].edges(); }
-    [[nodiscard]] double reached() const { return edges().empty() ? 0 : edges().back(); }
+    [[nodiscard]] const std::vector<double>& edges() const { return pasts_[0].value().edges(); }
 
     void spawn(double kink) {
+        last_kink_ = kink;
         for (const double delay : problem_.delays) {
             if (kink + delay < times_.back()) candidates_.insert(kink + delay);
         }
@@ -103,9 +105,12 @@ class Marcher {
     /// The likely kink nearest to the middle, unless it is close to an end. Kinks too weak to be cut at never bring
     /// others.
     [[nodiscard]] double cut(double left, double right) const {
-        const double middle = left == 0          ? right / 4
-                              : right > 4 * left ? std::sqrt(left) * std::sqrt(right)
-                                                 : left + (right - left) / 2;
+        // Panels grade towards the last kink, which may be a singularity.
+        const double near = left - last_kink_;
+        const double far = right - last_kink_;
+        const double middle = last_kink_ + (near == 0        ? far / 4
+                                            : far > 4 * near ? std::sqrt(near) * std::sqrt(far)
+                                                             : (near + far) / 2);
         const auto inside = [&](double x) {
             return x - left > (middle - left) / 16 && right - x > (right - middle) / 16;
         };
@@ -142,20 +147,15 @@ class Marcher {
         return values;
     }
 
-    /// Adds what the finished panels give to one term at time t.
-    void add_past(std::size_t index, double t, double& value, double& error, double& size) {
-        const std::size_t column = problem_.terms[index].column;
-        const double earliest = t * (1 - instant) - overlaps_[index].reach();
-        const auto passed =
-            static_cast<std::size_t>(std::ranges::upper_bound(edges(), t * (1 + instant)) - edges().begin());
-        for (std::size_t panel = std::min(passed, result_.values[0].panels());
-             panel-- > 0 && edges()[panel + 1] >= earliest; work_ += 0.3) {
-            const Overlap::Moments moments = overlaps_[index].moments(edges()[panel], edges()[panel + 1], t, work_);
-            const double part = dot(moments, result_.values[column].coefficients(panel));
-            value += part;
-            size += std::abs(part);
-            error += dot(moments, errors_[column].coefficients(panel));
+    /// The forcing of an unknown at time t, and what the finished panels add to it.
+    [[nodiscard]] Past::Sum known(std::size_t unknown, double t, double forcing) {
+        poll_interrupt();
+        Past::Sum sum{forcing, 0, std::abs(forcing)};
+        for (std::size_t index = 0; index < overlaps_.size(); ++index) {
+            const Volterra::Term& term = problem_.terms[index];
+            if (term.row == unknown) pasts_[term.column].convolve(overlaps_[index], t, sum, work_);
         }
+        return sum;
     }
 
     [[nodiscard]] Equations equations_of(double left, double right) {
@@ -167,18 +167,19 @@ class Marcher {
             for (std::size_t k = 0; k < values.size(); ++k) {
                 if (std::isinf(values[k])) reject("forcing at t = " + text(system.points[k]), "finite", values[k]);
                 const std::size_t row = k * unknowns_ + i;
-                system.known[row] = values[k];
-                system.size[row] = std::abs(values[k]);
+                const Past::Sum sum = known(i, system.points[k], values[k]);
+                system.known[row] = sum.value;
+                system.inherited[row] = sum.error;
+                system.size[row] = sum.size;
                 legendre_values(2 * (system.points[k] - left) / (right - left) - 1,
                                 system.matrix.row(row).subspan(i * order, order));
             }
         }
         for (std::size_t k = 0; k < system.points.size(); ++k) {
-            poll_interrupt();
             for (std::size_t index = 0; index < overlaps_.size(); ++index) {
                 const Volterra::Term& term = problem_.terms[index];
                 const std::size_t row = k * unknowns_ + term.row;
-                add_past(index, system.points[k], system.known[row], system.inherited[row], system.size[row]);
+
                 const Overlap::Moments own = overlaps_[index].moments(left, right, system.points[k], work_);
                 for (std::size_t m = 0; m < order; ++m) system.matrix(row, term.column * order + m) -= own[m];
             }
@@ -258,14 +259,13 @@ class Marcher {
 
         system.inherited.resize(size);
         for (std::size_t row = 0; row < size; ++row) {
-            system.inherited[row] += 1.5 * fits[row % unknowns_].residual + 6 * fits[row % unknowns_].noise;
+            system.inherited[row] += 3 * fits[row % unknowns_].residual + 6 * fits[row % unknowns_].noise;
         }
         std::vector<double> error = lu.solve(system.inherited);
         for (std::size_t i = 0; i < unknowns_; ++i) {
             const auto series = std::span(error).subspan(i * order, order);
             if (indivisible(left, right)) flatten(series);
-            result_.values[i].append(right, std::span(solved).subspan(i * order, order));
-            errors_[i].append(right, series);
+            pasts_[i].append(right, std::span(solved).subspan(i * order, order), series);
             result_.errors[i].append(right, std::array{absolute_sum(series) + fits[i].residual});
             integrals_[i] += (right - left) * std::abs(solved[i * order]);
         }
@@ -279,19 +279,13 @@ class Marcher {
         Solution& solution = result_.solution;
         const auto edge = std::lower_bound(edges().begin() + 1, edges().end(), t);
         const auto panel = static_cast<std::size_t>(edge - edges().begin()) - 1;
-        solution.value[index] = result_.values[i](t);
+        solution.value[index] = pasts_[i].value()(t);
         solution.error[index] = result_.errors[i](t);
         solution.floor[index] =
             std::max(problem_.floor, problem_.floor_fraction * floors_[panel * unknowns_ + i] / *edge);
         const bool on_edge = std::min(edge[0] - t, t - edge[-1]) <= 8 * instant * t;
         if (!on_edge && (solution.relative_error(index) <= rtol || work_ > 2 * max_work)) return;
-        poll_interrupt();
-        double value = forcing(i, std::array{t})[0];
-        double error = 0;
-        double size = std::abs(value);
-        for (std::size_t term = 0; term < overlaps_.size(); ++term) {
-            if (problem_.terms[term].row == i) add_past(term, t, value, error, size);
-        }
+        const auto [value, error, size] = known(i, t, forcing(i, std::array{t})[0]);
         solution.value[index] = value;
         solution.error[index] =
             std::isinf(value) ? 0 : 2 * std::abs(error) + 16 * epsilon * size + 6 * problem_.negligible;
@@ -304,10 +298,11 @@ class Marcher {
     std::size_t unknowns_;
     std::vector<Overlap> overlaps_;
     Marched result_;
-    std::vector<Piecewise> errors_;  ///< the solution of the error's equations
+    std::vector<Past> pasts_;
     std::vector<double> integrals_;  ///< of each unknown's size so far
     std::vector<double> floors_;     ///< those integrals after each panel
     std::set<double> candidates_;    ///< the likely kinks ahead
+    double last_kink_ = 0;
     double work_ = 0;
 };
 
