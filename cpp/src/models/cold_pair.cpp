@@ -21,9 +21,9 @@ namespace {
 using Function = std::function<double(double)>;
 
 /// A rising function times a falling one, whose mass may lie far out in the tails of both laws.
-class Overlap {
+class LawProduct {
   public:
-    Overlap(const Law& life, const Law& repair) : edges_(scale_edges(life, 1e-280)) {
+    LawProduct(const Law& life, const Law& repair) : edges_(scale_edges(life, 1e-280)) {
         const std::vector<double> more = scale_edges(repair, 1e-280);
         edges_.insert(edges_.end(), more.begin(), more.end());
         edges_ = sorted_edges(std::move(edges_));
@@ -78,7 +78,7 @@ class ColdPairEquations : public LevelEquations {
   public:
     ColdPairEquations(const Plant& plant, Law repair, bool lifetime)
         : LevelEquations(plant), life_(plant.life), repair_(std::move(repair)), lifetime_(lifetime) {
-        const Overlap overlap(life_, repair_);
+        const LawProduct product(life_, repair_);
         const auto down = [this](double x) { return life_->cdf(x) * repair_->sf(x); };
         double continuous = 1;
         std::vector<Atom> atoms = life_->atoms();
@@ -90,13 +90,13 @@ class ColdPairEquations : public LevelEquations {
         overtaking_atoms_ = std::move(atoms);
         if (continuous > 1e-12) {
             const auto density = [this](double x) { return life_->pdf(x) * repair_->sf(x); };
-            overtaking_ = with_true_masses(overlap(density, down, 1), life_, repair_);
+            overtaking_ = with_true_masses(product(density, down, 1), life_, repair_);
         }
         if (lifetime) return;
         const double unit = life_->ppf(0.5);
-        times_ = {overlap.time([this](double x) { return life_->sf(x) * repair_->cdf(x); }, unit),
-                  overlap.time([this](double x) { return life_->sf(x) * repair_->sf(x); }, unit),
-                  overlap.time(down, unit)};
+        times_ = {product.time([this](double x) { return life_->sf(x) * repair_->cdf(x); }, unit),
+                  product.time([this](double x) { return life_->sf(x) * repair_->sf(x); }, unit),
+                  product.time(down, unit)};
     }
 
     [[nodiscard]] double table_error() const override {

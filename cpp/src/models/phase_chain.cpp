@@ -111,7 +111,7 @@ class PhaseChainSolver : public Solver {
         return Solution::scalar(mean * variation, mean * resolvent.precision() * 3 * ratio / variation);
     }
 
-    [[nodiscard]] Course course(const PlantChain& model, double rtol, double floor) const {
+    [[nodiscard]] ChainCourse course(const PlantChain& model, double rtol, double floor) const {
         const auto frequency = [this](double time) {
             const auto of = [time](const Law& law) { return ringing_frequency(law->mean(), law->var(), time); };
             return std::max(of(plant_.life), plant_.repair ? of(*plant_.repair) : 0);
@@ -123,7 +123,7 @@ class PhaseChainSolver : public Solver {
         const std::size_t up = up_levels(plant_);
         const std::size_t all = model.chain.groups().size() - 1;
         const double floor = traits(query.measure).floor;
-        Course asked = course(model, rtol, floor);
+        ChainCourse asked = course(model, rtol, floor);
         auto& observables = asked.observables;
         switch (query.measure) {
             case reliability:
@@ -191,7 +191,7 @@ class PhaseChainSolver : public Solver {
         const auto outlook = look_ahead((*later)->chain, success, lags);
         if (!outlook) return false;
 
-        Course asked = course(model, rtol / 2, traits(query.measure).floor);
+        ChainCourse asked = course(model, rtol / 2, traits(query.measure).floor);
         for (std::size_t k = 0; k < lags.size(); ++k) {
             const auto chances = outlook->values.row(k).first(up);
             asked.observables.push_back({0, {chances.begin(), chances.end()}});

@@ -230,14 +230,22 @@ Reasons chain_obstacles(const Plant& plant, std::size_t levels) {
     const std::size_t standby = phase_count("standby_life", plant.standby_life);
     const std::size_t repair = phase_count("repair", plant.repair);
     double states = 0;
+    double moves = 0;  // by false starts alone, down to a chance that underflows
+    const double longest_run = plant.switch_success > 0 ? -660 / std::log1p(-plant.switch_success) : 0;
     for (std::size_t level = 0; level < levels && reasons.empty(); ++level) {
         const Roles roles(plant, level);
-        states += arrangements(roles.running, life) * arrangements(roles.waiting, standby) *
-                  arrangements(roles.repairing, repair);
+        const double size = arrangements(roles.running, life) * arrangements(roles.waiting, standby) *
+                            arrangements(roles.repairing, repair);
+        states += size;
+        moves += size / static_cast<double>(life) *
+                 std::min(longest_run, static_cast<double>(std::min(roles.waiting, levels - level)));
     }
     if (states > max_chain_states) {
         reasons.push_back("its chain would have " + text(states, 7) + " states, and the limit is " +
                           std::to_string(max_chain_states));
+    } else if (moves * (plant.common_cause_rate > 0 ? 2 : 1) > max_chain_moves / 4.0) {
+        reasons.emplace_back(
+            "its chain would have too many transitions, as so many standbys may fail to start in a row");
     }
     return reasons;
 }

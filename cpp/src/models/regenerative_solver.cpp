@@ -29,7 +29,7 @@ Solution recoveries(const Equations& equations, const Query& query, double rtol)
                    .rtol = rtol,
                    .floor = 0.03 / query.lag[0],
                    .precision = equations.precision(),
-                   .max_terms = equations.cost() < 100 ? 4096U : 1024U,
+                   .max_terms = equations.cost() < 30 ? 16384U : 1024U,
                    .frequency = [&](double time) { return equations.frequency(time); }},
                   query.t)
         .solution;

@@ -54,7 +54,10 @@ std::optional<RepairGrowth> RepairGrowth::make(const MarkovChain& growth, const 
     for (std::size_t start = 1; start < growth.size(); ++start) {
         const Row& row = result.rows_.emplace_back(result.powers(growth, start));
         result.size_ += row.entries.size() + 3 * row.bands.size();
-        if (result.size_ > max_table_size) return {};
+        // The rows shrink about in proportion to the levels above them, so the first shows a table that is far too
+        // large.
+        if (result.size_ > max_table_size || row.entries.size() * (growth.size() - start) > 4 * max_table_size)
+            return {};
     }
     return result;
 }

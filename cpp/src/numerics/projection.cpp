@@ -20,7 +20,7 @@ constexpr double shift_times_horizon = 12;
 /// With R = shift (shift - Q)^-1, the basis V is orthonormal, starts from start · R, and V R ≈ H V.
 class Arnoldi {
   public:
-    Arnoldi(const Course& course, double shift)
+    Arnoldi(const ChainCourse& course, double shift)
         : course_(course), shift_(shift), resolvent_(course.chain, shift, course.start, 30) {
         std::vector<double> first = resolvent_.times();
         for (double& entry : first) {
@@ -106,7 +106,7 @@ class Arnoldi {
         return shares;
     }
 
-    const Course& course_;
+    const ChainCourse& course_;
     double shift_;
     Resolvent resolvent_;
     std::vector<double> weights_;
@@ -116,14 +116,16 @@ class Arnoldi {
     std::vector<std::vector<double>> hessenberg_;  ///< by column
 };
 
-Inverse invert_model(const Course& course, const Arnoldi& model, std::span<const double> times) {
+double aim(const ChainCourse& course) { return std::min(course.rtol, default_solver_rtol); }
+
+Inverse invert_model(const ChainCourse& course, const Arnoldi& model, std::span<const double> times) {
     const std::size_t columns = course.observables.size();
     const auto transform = [&](std::span<const Complex> s, std::span<Complex> values) {
         for (std::size_t k = 0; k < s.size(); ++k) model.transform(s[k], values.subspan(k * columns, columns));
     };
     return invert({.transform = transform,
                    .columns = columns,
-                   .rtol = course.rtol / 4,
+                   .rtol = aim(course) / 16,
                    .floor = course.floor,
                    .floor_fraction = course.floor_fraction,
                    .precision = 16 * epsilon,
@@ -132,42 +134,41 @@ Inverse invert_model(const Course& course, const Arnoldi& model, std::span<const
                   times);
 }
 
-/// Grows the model until two sizes of it agree at these times.
-Solution solve_window(const Course& course, std::span<const double> times) {
+/// Grows the model until three sizes of it agree at these times. Small models can agree by chance, so a loose tolerance
+/// does not stop it sooner.
+Solution solve_window(const ChainCourse& course, std::span<const double> times) {
     const std::size_t columns = course.observables.size();
-    Solution best(times.size() * columns, course.floor);
-    std::ranges::fill(best.error, infinity);
+    Solution result(times.size() * columns, course.floor);
+    std::ranges::fill(result.error, infinity);
+    std::vector<double> steps = result.error;  // between the two sizes before
     Arnoldi model(course, shift_times_horizon / times.back());
     Inverse coarse;
-    while (model.precision() < infinity && !model.complete() && model.dimension() < max_dimension) {
-        const std::size_t goal = model.dimension() + 3 + model.dimension() / 6;
+    for (bool settled = false; !settled && !model.complete() && model.dimension() < max_dimension;) {
+        const std::size_t goal = model.dimension() + 2 + model.dimension() / 8;
         while (!model.complete() && model.dimension() < goal) model.grow();
         if (model.precision() == infinity) break;
         Inverse fine = invert_model(course, model, times);
-        if (model.complete()) coarse = fine;
-        const Solution& found = fine.solution;
-        bool settled = !coarse.conjugate.empty();
-        for (std::size_t i = 0; i < coarse.conjugate.size(); ++i) {
-            const double change = 2 * fine.distance(coarse, i);
-            // Errors in the solves act like errors in the rates, over shift · t repeats of the resolvent.
-            const double noise = found.error[i] + 2 * shift_times_horizon * model.precision() *
-                                                      (std::abs(found.value[i]) + model.typical(i % columns));
-            if (change + noise < best.error[i] || std::abs(found.value[i] - best.value[i]) > best.error[i]) {
-                best.value[i] = found.value[i];
-                best.error[i] = std::isnan(change) ? infinity : change + noise;
-                best.floor[i] = found.floor[i];
-            }
-            settled = settled && (best.relative_error(i) <= course.rtol || change < noise);
+        result = fine.solution;
+        settled = true;
+        for (std::size_t i = 0; i < result.size(); ++i) {
+            const double step = coarse.conjugate.empty() ? infinity : fine.distance(coarse, i);
+            const double change = model.complete() ? 0 : 4 * step + std::exchange(steps[i], step);
+            // Errors in the solves act like errors in the rates, over shift · t repeats of the resolvent. States far
+            // under the floor are not swept at all.
+            const double size = std::abs(result.value[i]) + model.typical(i % columns);
+            const double noise =
+                result.error[i] + 2 * shift_times_horizon * model.precision() * size + 1e-20 * course.floor;
+            result.error[i] = std::isnan(change) ? infinity : change + noise;
+            settled = settled && (result.relative_error(i) <= aim(course) || change < 4 * noise);
         }
-        if (settled) break;
         coarse = std::move(fine);
     }
-    return best;
+    return result;
 }
 
 }  // namespace
 
-void project(const Course& course, std::span<const double> times, std::size_t first, Solution& solution) {
+void project(const ChainCourse& course, std::span<const double> times, std::size_t first, Solution& solution) {
     const std::size_t columns = course.observables.size();
     for (std::size_t end = times.size(); end > first;) {
         const double horizon = times[end - 1];

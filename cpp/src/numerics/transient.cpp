@@ -189,7 +189,7 @@ struct Forecast {
     double doubling_error;
 };
 
-Matrix<double> observe_doubling(const Course& course, std::span<const double> times) {
+Matrix<double> observe_doubling(const ChainCourse& course, std::span<const double> times) {
     const Doubling doubling(course.chain, course.observables);
     const std::size_t batch = 4'000'000 / (course.chain.size() + 2);
     Matrix<double> values(times.size(), course.observables.size());
@@ -207,7 +207,8 @@ Matrix<double> observe_doubling(const Course& course, std::span<const double> ti
 }
 
 /// Fills the rows of `solution` from `first` on.
-void follow_positively(const Course& course, std::span<const double> times, std::size_t first, Solution& solution) {
+void follow_positively(const ChainCourse& course, std::span<const double> times, std::size_t first,
+                       Solution& solution) {
     const std::size_t columns = course.observables.size();
     const Forecast forecast(course.chain, times, columns);
     const bool doubling = forecast.prefers_doubling(course.rtol);
@@ -220,7 +221,8 @@ void follow_positively(const Course& course, std::span<const double> times, std:
         const double largest = observable.weights.empty() ? 0 : std::ranges::max(observable.weights);
         for (std::size_t row = 0; row < times.size(); ++row) {
             const double value = values(row, k);
-            const double span = observable.integrated ? std::min(times[row], 1e4 / rate) : 1;
+            // The cut series matter only while the steps are few.
+            const double span = std::min(1.0, 1e4 / (rate * times[row])) * (observable.integrated ? times[row] : 1);
             // A value that has decayed by e^-x has x times the relative error of its rate of decay.
             const double decay = value > 0 && value < largest ? std::log(largest / value) : 0;
             const double rounding = doubling ? forecast.doubling_error * (1 + decay / 4) : forecast.uniform_error;
@@ -233,7 +235,7 @@ void follow_positively(const Course& course, std::span<const double> times, std:
 
 }  // namespace
 
-Solution follow(const Course& course, std::span<const double> times) {
+Solution follow(const ChainCourse& course, std::span<const double> times) {
     const std::size_t columns = course.observables.size();
     const auto rows_within = [&](double work) {
         const auto affordable = [&](const double& last) {
@@ -259,14 +261,15 @@ Solution follow(const Course& course, std::span<const double> times) {
     return solution;
 }
 
-std::optional<Outlook> look_ahead(const MarkovChain& chain, const std::vector<double>& values,
-                                  std::span<const double> lags) {
+std::optional<ChainOutlook> look_ahead(const MarkovChain& chain, const std::vector<double>& values,
+                                       std::span<const double> lags) {
     const Forecast forecast(chain, lags, chain.size());
     if (forecast.work(default_solver_rtol) > max_work) return {};
     if (forecast.prefers_doubling(default_solver_rtol)) {
-        return Outlook{Doubling(chain, {})(values, lags, Direction::backward), forecast.doubling_error};
+        return ChainOutlook{Doubling(chain, {})(values, lags, Direction::backward), forecast.doubling_error};
     }
-    return Outlook{uniformise(chain, values, every_state(chain), lags, Direction::backward), forecast.uniform_error};
+    return ChainOutlook{uniformise(chain, values, every_state(chain), lags, Direction::backward),
+                        forecast.uniform_error};
 }
 
 }  // namespace standfast::detail

@@ -19,7 +19,7 @@
 namespace standfast::detail {
 
 /// What is to be followed in time, and how closely.
-struct Course {
+struct ChainCourse {
     const MarkovChain& chain;
     const std::vector<double>& start;  ///< probabilities
     std::vector<Observable> observables;
@@ -30,15 +30,15 @@ struct Course {
 };
 
 /// A row of the observables for each of the ascending `times`.
-Solution follow(const Course& course, std::span<const double> times);
+Solution follow(const ChainCourse& course, std::span<const double> times);
 
-struct Outlook {
+struct ChainOutlook {
     Matrix<double> values;  ///< by lag and starting state
     double error = 0;
 };
 
 /// exp(Q lag) times `values` in [0, 1], for each of the ascending `lags`; none if the chain is too large for so long.
-std::optional<Outlook> look_ahead(const MarkovChain& chain, const std::vector<double>& values,
-                                  std::span<const double> lags);
+std::optional<ChainOutlook> look_ahead(const MarkovChain& chain, const std::vector<double>& values,
+                                       std::span<const double> lags);
 
 }  // namespace standfast::detail
