@@ -5,7 +5,7 @@ import itertools
 import mpmath
 import numpy as np
 import pytest
-from scipy import integrate
+from scipy import integrate, stats
 
 from standfast import (
     Deterministic,
@@ -15,6 +15,7 @@ from standfast import (
     GeneralParallel,
     LogNormal,
     MonteCarlo,
+    RedundantSystem,
     Uniform,
     Weibull,
 )
@@ -75,6 +76,29 @@ def test_erlang_pair_matches_its_chain(ratio):
     assert_covers(model.unavailability(times), down)
     assert_covers(model.steady_unavailability(), down[-1])
     assert_covers(model.steady_availability(), 1 - down[-1])
+
+
+@pytest.mark.parametrize(
+    ("measure", "arguments"),
+    [
+        ("state_probabilities", ([0.05, 1, 9],)),
+        ("steady_state_probabilities", ()),
+        ("crew_utilisation", ()),
+        ("failure_frequency", ()),
+        ("interval_reliability", ([0, 0.5, 30], [1, 2, 0.1])),
+    ],
+)
+def test_as_a_redundant_system_it_matches_the_phase_chain(measure, arguments):
+    plant = RedundantSystem(units=2, life=Erlang(stages=3, rate=2), repair=Erlang(stages=2, rate=5))
+    first, second = (getattr(plant, measure)(*arguments, method=name) for name in ("nystrom", "markov_chain"))
+    assert np.all(np.abs(first.value - second.value) <= first.error + second.error)
+
+
+def test_a_power_law_repair_tail_is_in_the_error():
+    repair = stats.lomax(1.77)
+    model = GeneralParallel(life=Exponential(rate=10), repair=repair)
+    in_time = model.repair.laplace(10).real
+    assert_covers(model.failure_frequency(), (1 - in_time) / (repair.mean() + in_time / 20))
 
 
 def test_ohashi_example_2_has_its_corrected_closed_form():

@@ -137,6 +137,10 @@ Estimates Analysis::evaluate(Query query, const Options& options, const MonteCar
     if (options.rtol) tolerance(*options.rtol);
     query.until = options.until;
     const MeasureTraits& measure = traits(query.measure);
+    if (measure.per_state() && query.t.size() * states() > max_time_points) {
+        const std::string most = std::to_string(max_time_points / states());
+        reject("t", "at most " + most + " points long for so many states", static_cast<double>(query.t.size()));
+    }
     if (measure.times != 1) return dispatch(query, options, fallback);
 
     const std::vector<double> asked = std::move(query.t);

@@ -173,6 +173,7 @@ class PairLattice final : public Solver {
         Reasons reasons = pair_obstacles(plant_, query);
         if (!plant_.life->atoms().empty()) reasons.emplace_back("it needs a life law without atoms");
         if (traits(query.measure).times != 1) reasons.emplace_back("it gives curves only");
+        if (query.measure == Measure::state_probabilities) reasons.push_back(no_formula);
         return reasons;
     }
 

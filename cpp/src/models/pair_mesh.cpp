@@ -18,9 +18,6 @@ constexpr std::size_t max_nodes = 2400;
 
 std::size_t order_for(const PairGoal& goal) { return static_cast<std::size_t>(goal.digits) + 3; }
 
-/// Beyond this many median lives a panel's renewal equation is singular to rounding.
-constexpr double longest_reach = 1e14;
-
 double reach(const PairLaws& laws, const PairGoal& goal) {
     const double tail = goal.tolerance() / 100;
     const double life = std::min(scale_edges(laws.life, tail).back(), longest_reach * laws.median_life);
@@ -201,34 +198,37 @@ class Excess {
 /// The factors are empirical: the last coefficients overstate the error, and restarts reach a measure only through two
 /// more convolutions.
 std::vector<double> excess_errors(const PairLaws& laws, const PairOperators& operators, const PairGoal& goal) {
-    constexpr auto both_new = PairOperators::both_new;
     const PairHistories found = operators.follow({operators.mesh().size(), 0}, goal.outages);
     const double tolerance = std::max(3 * goal.tolerance(), 2e-12);  // finer panels only add rounding noise
     const double floor = traits(goal.pointwise).floor;
     Excess excess(operators.mesh(), goal.stretches);
     switch (goal.pointwise) {
         case Measure::reliability:
-            excess.watch_integral(found.failure, both_new, tolerance, 0.3);
+            excess.watch_integral(found.failure, goal.start, tolerance, 0.3);
             break;
         case Measure::unreliability:
-            excess.watch_integral(found.failure, both_new, tolerance, floor);
+            excess.watch_integral(found.failure, goal.start, tolerance, floor);
             break;
         case Measure::failure_density:
-            excess.watch_values(found.failure, both_new, tolerance, 1e-12 / laws.median_life);
+            excess.watch_values(found.failure, goal.start, tolerance, 1e-12 / laws.median_life);
             break;
         case Measure::idle_probability:
-            excess.watch_values(found.idle, both_new, tolerance, 1);
+            excess.watch_values(found.one_down, goal.start, tolerance, 1);
             break;
         case Measure::expected_idle_time:
-            excess.watch_integral(found.idle, both_new, tolerance, 0);
+            excess.watch_integral(found.one_down, goal.start, tolerance, std::min(goal.earliest(), laws.median_life));
             break;
         case Measure::expected_repairs:
-            excess.watch_integral(found.repairs, both_new, tolerance, floor);
+            excess.watch_integral(found.repairs, goal.start, tolerance, floor);
             break;
         case Measure::mttf:
             break;
+        case Measure::event_rate:
+        case Measure::state_probabilities:
+            excess.watch_values(found.one_down, goal.start, tolerance, 0.03);
+            [[fallthrough]];
         default:
-            excess.watch_values(found.outage, both_new, tolerance,
+            excess.watch_values(found.outage, goal.start, tolerance,
                                 goal.pointwise == Measure::unavailability ? floor : 0.1);
             excess.watch_integral(found.outage, PairOperators::after_outage, 10 * tolerance,
                                   laws.repair_survival.density.integral());
@@ -236,8 +236,8 @@ std::vector<double> excess_errors(const PairLaws& laws, const PairOperators& ope
     std::vector<double> ratios = excess.ratios();
     if (!laws.life->breakpoints().empty()) {
         Excess everywhere(operators.mesh(), {{0, infinity}});
-        everywhere.watch_integral(found.repairs, both_new, std::pow(tolerance, 0.7), 1);
-        everywhere.watch_integral(found.failure, both_new, std::pow(tolerance, 0.7), 1);
+        everywhere.watch_integral(found.repairs, goal.start, std::pow(tolerance, 0.7), 1);
+        everywhere.watch_integral(found.failure, goal.start, std::pow(tolerance, 0.7), 1);
         std::ranges::transform(ratios, everywhere.ratios(), ratios.begin(), std::ranges::max);
     }
     return ratios;
@@ -259,13 +259,16 @@ Edges refined(const Mesh& mesh, const std::vector<double>& ratios, const Edges& 
 
 }  // namespace
 
-PairGoal::PairGoal(const PairLaws& laws, const Query& query, int wanted_digits)
-    : digits(wanted_digits), outages(traits(query.measure).horizon != Horizon::lifetime) {
+PairGoal::PairGoal(const PairLaws& laws, const Query& query, std::size_t from_start, int wanted_digits)
+    : digits(wanted_digits),
+      start(from_start),
+      outages(start != PairOperators::both_new || traits(query.measure).horizon != Horizon::lifetime) {
     if (query.t.empty()) return;
     // Earlier than this, too few units have failed to show above the measure's floor.
     const bool relative = query.measure == Measure::failure_density || traits(query.measure).floor < 1e-6;
     const double negligible = tolerance() * (relative && query.measure != Measure::expected_idle_time ? 1e-13 : 1e-2);
-    const bool one_failure = query.measure == Measure::expected_repairs || query.measure == Measure::idle_probability ||
+    const bool one_failure = start != PairOperators::both_new || traits(query.measure).per_state() ||
+                             query.measure == Measure::expected_repairs || query.measure == Measure::idle_probability ||
                              query.measure == Measure::expected_idle_time;
     const double earliest = std::max(laws.life->ppf(one_failure ? negligible : std::sqrt(negligible)), 1e-200);
     const double latest = 2 * reach(laws, *this);
@@ -276,8 +279,8 @@ PairGoal::PairGoal(const PairLaws& laws, const Query& query, int wanted_digits)
         const double time = std::max(asked, earliest);
         if (time > latest) break;
         if (!stretches.empty() && 1.2 * time < stretches.back().second) continue;
-        const double start = rounded(0.7 * time);
-        if (stretches.empty() || start > stretches.back().second) stretches.emplace_back(start, 0);
+        const double from = rounded(0.7 * time);
+        if (stretches.empty() || from > stretches.back().second) stretches.emplace_back(from, 0);
         stretches.back().second = 2 * rounded(1.2 * time);
         pointwise = query.measure;
     }

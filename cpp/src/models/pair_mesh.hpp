@@ -15,15 +15,19 @@
 
 namespace standfast::detail {
 
+/// Beyond this many median lives or cycles, a panel's renewal equation is singular to rounding.
+inline constexpr double longest_reach = 1e14;
+
 /// All that a discretisation depends on. The times are rounded outwards, so that similar queries share one.
 struct PairGoal {
-    PairGoal(const PairLaws& laws, const Query& query, int digits);
+    PairGoal(const PairLaws& laws, const Query& query, std::size_t start, int digits);
     bool operator==(const PairGoal&) const = default;
 
     [[nodiscard]] double tolerance() const;
     [[nodiscard]] double earliest() const { return stretches.empty() ? infinity : stretches.front().first; }
 
     int digits;
+    std::size_t start;  ///< a column of PairOperators
     bool outages;
     Measure pointwise = Measure::mttf;  ///< the measure to be resolved on the `stretches` of age; `mttf` for none
     std::vector<std::pair<double, double>> stretches;

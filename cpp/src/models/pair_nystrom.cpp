@@ -10,10 +10,13 @@
 // value of s costs one small system.
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 #include <utility>
 
+#include "models/interval_reliability.hpp"
 #include "models/pair_mesh.hpp"
 #include "models/pair_solvers.hpp"
+#include "models/plant_measures.hpp"
 #include "models/transform_solver.hpp"
 #include "numerics/cache.hpp"
 #include "numerics/inversion.hpp"
@@ -50,8 +53,8 @@ LowRank handover_kernel(const PairLaws& laws, const PairOperators& operators, co
 
 /// The histories from one of the two starts, and from the kernel's factors.
 PairHistories from_start(PairHistories histories, std::size_t start) {
-    for (auto* part : {&histories.restarts, &histories.failure, &histories.alive, &histories.idle, &histories.repairs,
-                       &histories.outage}) {
+    for (auto* part : {&histories.restarts, &histories.failure, &histories.alive, &histories.one_down,
+                       &histories.repairs, &histories.outage}) {
         if (part->rows() == 0) continue;
         Matrix<double> kept(part->rows(), part->columns() - 1);
         for (std::size_t n = 0; n < kept.rows(); ++n) {
@@ -120,50 +123,54 @@ class Rhythms {
 
 class PairEquations final : public Equations {
   public:
-    PairEquations(const PairLaws& laws, const PairOperators& operators, const PairGoal& goal,
+    PairEquations(Plant plant, const PairLaws& laws, const PairOperators& operators, const PairGoal& goal,
                   std::shared_ptr<const Rhythms> rhythms)
-        : mesh_(operators.mesh()), rhythms_(std::move(rhythms)), outages_(goal.outages) {
+        : plant_(std::move(plant)), mesh_(operators.mesh()), rhythms_(std::move(rhythms)), outages_(goal.outages) {
         LowRank kernel = handover_kernel(laws, operators, goal);
         PairHistories histories = operators.follow(kernel.left, goal.outages);
         handover_ = std::move(kernel.right);
         if (goal.outages) after_outage_ = from_start(histories, PairOperators::after_outage);
-        both_new_ = from_start(std::move(histories), PairOperators::both_new);
+        first_ = from_start(std::move(histories), goal.start);
     }
 
     void transform(const Query& query, Complex s, std::span<Complex> values) const override {
         const auto weights = mesh_.exponential_weights(s);
-        const Passage first(handover_, both_new_, weights, s);
+        const Passage first(handover_, first_, weights, s);
         switch (query.measure) {
             case Measure::reliability:
                 values[0] = first.survival;
-                break;
+                return;
             case Measure::failure_density:
                 values[0] = first.failure;
-                break;
+                return;
             case Measure::idle_probability:  // (14)
-                values[0] = first(both_new_.idle);
-                break;
+                values[0] = first.survival - first(first_.one_down);
+                return;
             case Measure::expected_repairs:  // (16)
-                values[0] = first(both_new_.repairs) / s;
+                values[0] = first(first_.repairs) / s;
+                return;
+            default:
                 break;
-            default: {
-                // The first outage, and from its end a renewal process of cycles, each a passage and an outage.
-                const Passage later(handover_, after_outage_, weights, s);
-                const Complex first_outage = first(both_new_.outage);
-                const Complex later_outage = later(after_outage_.outage);
-                values[0] =
-                    first_outage + (first.failure / s - first_outage) * later_outage / (later.survival + later_outage);
-            }
         }
+        // The first outage, and from its end a renewal process of cycles, each a passage and an outage.
+        const Passage later(handover_, after_outage_, weights, s);
+        const Complex first_outage = first(first_.outage);
+        const Complex later_outage = later(after_outage_.outage);
+        const Complex recoveries = (first.failure / s - first_outage) / (later.survival + later_outage);
+        values.back() = query.measure == Measure::event_rate ? recoveries : first_outage + recoveries * later_outage;
+        if (query.measure != Measure::state_probabilities) return;
+        values[1] = first(first_.one_down) + recoveries * later(after_outage_.one_down);
+        values[0] = first.survival + recoveries * later.survival - values[1];
     }
 
     [[nodiscard]] std::vector<double> steady(const Query& query) const override {
         const auto weights = mesh_.exponential_weights(0);
         const Passage cycle(handover_, after_outage_, weights, 0);
-        const double up = cycle.survival.real();
+        const double one_down = cycle(after_outage_.one_down).real();
         const double down = cycle(after_outage_.outage).real();
-        if (query.measure == Measure::failure_frequency) return {1 / (up + down)};
-        return {(query.measure == Measure::steady_availability ? up : down) / (up + down)};
+        const double length = cycle.survival.real() + down;
+        const std::vector shares{(cycle.survival.real() - one_down) / length, one_down / length, down / length};
+        return steady_values(plant_, query, shares, 1 / length);
     }
 
     [[nodiscard]] double precision() const override { return 32 * epsilon; }
@@ -177,11 +184,12 @@ class PairEquations final : public Equations {
     }
 
   private:
+    Plant plant_;
     Mesh mesh_;
     std::shared_ptr<const Rhythms> rhythms_;
     bool outages_;
     Matrix<double> handover_;
-    PairHistories both_new_;
+    PairHistories first_;
     PairHistories after_outage_;
 };
 
@@ -200,6 +208,12 @@ class PairNystrom final : public TransformSolver {
 
     [[nodiscard]] Solution solve(const Query& query, double rtol) const override {
         if (const auto known = degenerate_pair(plant_, query)) return *known;
+        if (query.measure == Measure::interval_reliability) {
+            Plant recovered = plant_;
+            recovered.initially_failed = 1;
+            return interval_reliability(plant_, *this, PairNystrom(recovered), query, rtol);
+        }
+        if (query.t.empty()) return with_lost_tails(query, TransformSolver::solve(query, rtol));
         if (query.measure != Measure::failure_density || query.t.front() > 0)
             return TransformSolver::solve(query, rtol);
         Query later = query;
@@ -212,6 +226,24 @@ class PairNystrom final : public TransformSolver {
     }
 
   private:
+    /// No mesh reaches the far end of a power-law tail, and the levels do not differ in what they lose there.
+    [[nodiscard]] Solution with_lost_tails(const Query& query, Solution solution) const {
+        const auto lost_share = [&](const Law& law) {
+            const double end = longest_reach * std::max(law->ppf(0.5), plant_.life->ppf(0.5));
+            const bool squared = query.measure == Measure::lifetime_std;
+            const double decay = std::log(law->sf(end / 2) / law->sf(end)) / std::numbers::ln2 - (squared ? 2 : 1);
+            const double lost = law->sf(end) * (squared ? 2 * end * end / law->var() : end / law->mean());
+            return lost > 0 ? 2 * lost / std::max(decay, 1e-3) : 0;
+        };
+        const bool steady = traits(query.measure).horizon == Horizon::steady;
+        const double share = lost_share(plant_.life) + (steady ? lost_share(*plant_.repair) : 0);
+        for (std::size_t i = 0; i < solution.size(); ++i) solution.error[i] += share * std::abs(solution.value[i]);
+        if (share > 1e-12) solution.limit = "a law's tail is too heavy for any mesh to reach its end";
+        // The share of time with both units up is a difference.
+        if (traits(query.measure).per_state()) solution.error[0] += 64 * epsilon * solution.value[1];
+        return solution;
+    }
+
     /// At first the chance of failure is F(t)², times the chance that the repair takes any time at all.
     [[nodiscard]] double initial_density() const {
         const double early = 1e-60 * plant_.life->ppf(0.5);
@@ -223,14 +255,16 @@ class PairNystrom final : public TransformSolver {
     }
 
     [[nodiscard]] bool exact() const override { return false; }
+    [[nodiscard]] std::size_t states() const override { return 3; }
 
     [[nodiscard]] std::shared_ptr<const Equations> equations(const Query& query, int digits) const override {
         const auto laws = laws_.get([this] { return PairLaws(plant_.life, *plant_.repair); });
-        const PairGoal goal(*laws, query, digits);
+        const PairGoal goal(
+            *laws, query, plant_.initially_failed == 0 ? PairOperators::both_new : PairOperators::after_outage, digits);
         const auto found = equations_.get(goal, [&]() -> std::optional<PairEquations> {
             const auto operators = resolve_pair(*laws, goal);
             if (!operators) return std::nullopt;
-            return PairEquations(*laws, *operators, goal, rhythms_.get([&] { return Rhythms(*laws); }));
+            return PairEquations(plant_, *laws, *operators, goal, rhythms_.get([&] { return Rhythms(*laws); }));
         });
         return *found ? std::shared_ptr<const Equations>(found, &**found) : nullptr;
     }

@@ -44,7 +44,7 @@ PairHistories PairOperators::follow(const Matrix<double>& sources, bool outages)
 
     // After an outage the source is an atom at age 0, whose first repair is put in by hand.
     Matrix<double> first_failures(mesh_.size(), columns);
-    Matrix<double> partner_used(mesh_.size(), columns);  // the chance that it is in repair or has been, or is new
+    Matrix<double> partner_used(mesh_.size(), columns);  // the mass that has entered, whatever it does now
     PairHistories result;
     result.restarts = Matrix<double>(mesh_.size(), columns);
     for (std::size_t n = 0; n < mesh_.size(); ++n) {
@@ -67,9 +67,8 @@ PairHistories PairOperators::follow(const Matrix<double>& sources, bool outages)
     for (std::size_t n = 0; n < mesh_.size(); ++n) in_repair(n, after_outage) += first_repair[n];
     result.failure = scaled_rows(in_repair, life_density_);
     result.repairs = scaled_rows(failures, life_survival_);
-    result.alive = scaled_rows(partner_used, life_survival_);
-    std::ranges::transform(partner_used.entries(), in_repair.entries(), partner_used.entries().begin(), std::minus());
-    result.idle = scaled_rows(std::move(partner_used), life_survival_);
+    result.alive = scaled_rows(std::move(partner_used), life_survival_);
+    result.one_down = scaled_rows(std::move(in_repair), life_survival_);
     if (outages) {
         result.outage = outage(failures);
         for (std::size_t n = 0; n < mesh_.size(); ++n) result.outage(n, after_outage) += life_cdf_[n] * first_repair[n];

@@ -35,11 +35,11 @@ struct PairLaws {
 /// Functions of the survivor's age, one column per source, whose transforms are the measures of one survivor's term.
 struct PairHistories {
     Matrix<double> restarts;
-    Matrix<double> failure;  ///< the survivor fails while its partner is down
-    Matrix<double> alive;    ///< the survivor still runs
-    Matrix<double> idle;     ///< and so does its partner
-    Matrix<double> repairs;  ///< a repair starts while the survivor runs
-    Matrix<double> outage;   ///< the survivor has failed during the repair in progress; only if asked for
+    Matrix<double> failure;   ///< the survivor fails while its partner is down
+    Matrix<double> alive;     ///< the survivor still runs
+    Matrix<double> one_down;  ///< and its partner is in repair
+    Matrix<double> repairs;   ///< a repair starts while the survivor runs
+    Matrix<double> outage;    ///< the survivor has failed during the repair in progress; only if asked for
 };
 
 class PairOperators {

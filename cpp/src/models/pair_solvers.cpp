@@ -1,9 +1,9 @@
 #include "models/pair_solvers.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 
+#include "models/plant_measures.hpp"
 #include "models/plant_solvers.hpp"
 #include "numerics/checks.hpp"
 
@@ -19,12 +19,10 @@ Reasons pair_obstacles(const Plant& plant, const Query& query) {
     if (!plant.repair) reasons.emplace_back("it needs a repair law");
     if (plant.common_cause_rate > 0) reasons.emplace_back("it allows no common cause");
     if (plant.initially_failed > 0) reasons.emplace_back("it needs both units new at the start");
-    constexpr std::array through_outages{availability,        unavailability,        mean_availability,
-                                         steady_availability, steady_unavailability, failure_frequency};
     // A second crew has no work before the first system failure.
     if (traits(query.measure).horizon == Horizon::lifetime) return reasons;
     if (plant.crews != 1) reasons.emplace_back("it needs one crew for measures that go on after a failure");
-    if (std::ranges::find(through_outages, query.measure) == through_outages.end()) reasons.push_back(no_formula);
+    if (!is_plant_measure(query.measure)) reasons.push_back(no_formula);
     if (reasons.empty() && traits(query.measure).horizon == Horizon::steady && std::isinf(plant.life->mean()) &&
         std::isinf((*plant.repair)->mean())) {
         reasons.emplace_back("the long run needs a finite mean life or a finite mean repair time");
@@ -33,29 +31,19 @@ Reasons pair_obstacles(const Plant& plant, const Query& query) {
 }
 
 std::optional<Solution> degenerate_pair(const Plant& plant, const Query& query) {
-    const auto all = [&](double value) {
-        Solution solution(query.rows());
-        std::ranges::fill(solution.value, value);
-        return solution;
-    };
     const bool never_fails = (*plant.repair)->sf(0) == 0 && plant.life->atoms().empty();
     const bool endless = never_fails || std::isinf(plant.life->mean());
-    switch (query.measure) {
-        case mttf:
-        case total_idle_time:
-        case total_repairs:
-            return endless ? std::optional(all(infinity)) : std::nullopt;
-        case lifetime_std:
-            return endless || std::isinf(plant.life->var()) ? std::optional(all(infinity)) : std::nullopt;
-        case steady_availability:
-        case steady_unavailability:
-        case failure_frequency: {
-            if (!endless && !std::isinf((*plant.repair)->mean())) return std::nullopt;
-            return all(query.measure == (endless ? steady_availability : steady_unavailability) ? 1 : 0);
-        }
-        default:
-            return std::nullopt;
+    if (traits(query.measure).times > 0) return std::nullopt;
+    if (traits(query.measure).horizon == Horizon::lifetime) {
+        const bool infinite = endless || (query.measure == lifetime_std && std::isinf(plant.life->var()));
+        return infinite ? std::optional(Solution::scalar(infinity, 0)) : std::nullopt;
     }
+    if (!endless && !std::isinf((*plant.repair)->mean())) return std::nullopt;
+    const auto values =
+        steady_values(plant, query, endless ? std::vector{1.0, 0.0, 0.0} : std::vector{0.0, 0.0, 1.0}, 0);
+    Solution solution(values.size());
+    solution.value = values;
+    return solution;
 }
 
 Solvers general_parallel_solvers(const Plant& plant) {

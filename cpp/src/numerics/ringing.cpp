@@ -21,7 +21,7 @@ Ringing::Ringing(const std::function<Complex(Complex)>& cycle_transform, double 
         frequency += step;
         phase += turn;
         value = next;
-        if (phase > 1.5 * pi) ripples_.push_back({frequency, fading / std::max(decay, 0.0)});
+        if (phase > 1.5 * pi) ripples_.push_back({frequency, fading / std::max(0.0, decay)});
         step = std::min({frequency, 2 * step, step / std::max(turn, 0.1)});
     }
 }
