@@ -75,7 +75,10 @@ def test_talbot_is_exact_for_poles_and_honest_about_a_delay():
 def test_times_share_their_abscissae():
     sizes = []
     invert_laplace(lambda s: sizes.append(s.size) or 1 / (s + 1), TIMES)
-    assert sum(sizes) < TIMES.size / 2
+    few = sum(sizes)
+    sizes.clear()
+    invert_laplace(lambda s: sizes.append(s.size) or 1 / (s + 1), np.linspace(0.01, 10, 100 * TIMES.size))
+    assert sum(sizes) < 2 * few < 10 * TIMES.size
 
 
 def test_time_zero_is_the_limit_from_the_right():

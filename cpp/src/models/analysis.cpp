@@ -211,13 +211,30 @@ std::string Analysis::refusal(const Query& query, const std::string& method) con
 }
 
 std::string Analysis::explain(std::span<const std::pair<std::string, Query>> questions) const {
-    // Measures with the same verdict share a paragraph.
+    // Measures with the same verdict share a paragraph, and solvers that give none of them come last.
+    Solvers useful;
+    std::string useless;
+    for (const auto& solver : solvers_) {
+        if (std::ranges::any_of(questions,
+                                [&](const auto& asked) { return obstacles(*solver, asked.second).empty(); })) {
+            useful.push_back(solver);
+            continue;
+        }
+        // Those of its reasons that hold whatever the measure, if there are any.
+        const Reasons first = obstacles(*solver, questions.front().second);
+        Reasons always = first;
+        for (const auto& asked : questions) {
+            const Reasons here = obstacles(*solver, asked.second);
+            std::erase_if(always, [&](const auto& reason) { return std::ranges::find(here, reason) == here.end(); });
+        }
+        useless += "  not " + objection(*solver, always.empty() ? first : always) + "\n";
+    }
     std::vector<std::string> verdicts;
     std::vector<std::vector<std::string>> names;
     for (const auto& [name, query] : questions) {
         std::string chosen;
         std::string others;
-        for (const auto& solver : solvers_) {
+        for (const auto& solver : useful) {
             const Reasons reasons = obstacles(*solver, query);
             const std::string label = solver->name() + " (" + solver->scope() + ")";
             if (!reasons.empty()) {
@@ -236,6 +253,7 @@ std::string Analysis::explain(std::span<const std::pair<std::string, Query>> que
         names[static_cast<std::size_t>(std::ranges::find(verdicts, verdict) - verdicts.begin())].push_back(name);
     }
     for (std::size_t k = 0; k < verdicts.size(); ++k) verdicts[k].insert(0, joined(names[k], ", ") + ": ");
+    if (!useless.empty()) verdicts.push_back("For no measure of this system:\n" + useless);
     return joined(verdicts, "\n");
 }
 

@@ -13,7 +13,6 @@
 #include <numbers>
 #include <numeric>
 #include <string>
-#include <type_traits>
 
 #include "numerics/fourier_sums.hpp"
 #include "numerics/parallel.hpp"
@@ -39,22 +38,6 @@ struct Series {
     double damping = 0;
     std::vector<double> later_size;  ///< of f at t + 2P
     std::vector<std::vector<Complex>> terms;
-};
-
-/// A continued fraction can settle on the first few harmonics of a periodic function. A long sum sees the others.
-class WitnessedFraction {
-  public:
-    WitnessedFraction(std::span<const Complex> terms, std::size_t count)
-        : fraction_(terms.first(count)), witness_(terms, 0) {}
-
-    [[nodiscard]] Sum operator()(double angle) const {
-        const Sum sum = fraction_(angle);
-        return {sum.value, sum.error + 2 * std::abs(sum.value - witness_.value(angle))};
-    }
-
-  private:
-    ContinuedFraction fraction_;
-    TaperedSum witness_;
 };
 
 class Inverter {
@@ -96,12 +79,14 @@ class Inverter {
         return problem_.rtol * std::max(std::abs(result_.solution.value[index]), result_.solution.floor[index]);
     }
 
-    [[nodiscard]] bool finished(std::size_t row) const {
+    [[nodiscard]] bool within(std::size_t row, double allowances) const {
         for (std::size_t index = row * columns_; index < (row + 1) * columns_; ++index) {
-            if (result_.solution.error[index] > allowed(index)) return settled_[row];
+            if (result_.solution.error[index] > allowances * allowed(index)) return false;
         }
         return true;
     }
+
+    [[nodiscard]] bool finished(std::size_t row) const { return settled_[row] || within(row, 1); }
 
     /// f(0+) is the limit of s F(s).
     void initial_value() {
@@ -240,21 +225,25 @@ class Inverter {
         for (std::size_t count = std::max(pass.first_terms, whole); !rows.empty(); count *= 2) {
             const bool last = 2 * count > pass.last_terms;
             if (!last && static_cast<double>(whole + count) < needed) continue;
-            const bool witnessed = pass.continued_fraction && problem_.witness_terms > 0;
-            if (!extend(series, witnessed ? problem_.witness_terms : whole + count)) {
+            // Rows that the first pass has nearly settled have been cross-examined already.
+            const bool witnessed = pass.continued_fraction && problem_.witness_terms > 0 &&
+                                   std::ranges::any_of(rows, [this](std::size_t row) { return !within(row, 1000); });
+            if (!extend(series, std::max(witnessed ? problem_.witness_terms : 0, whole + count))) {
                 result_.solution.limit = "the transform is not finite near s = " + text(series.damping, 3);
                 return;
             }
             std::vector<bool> improvable(rows.size());
+            std::vector<double> angles;
+            for (const std::size_t row : rows) angles.push_back(pi * times_[row] / series.half_period);
             for (std::size_t column = 0; column < columns_; ++column) {
-                const auto terms = std::span(series.terms[column]).first(whole + count);
-                if (witnessed) {
-                    sum_column(WitnessedFraction(series.terms[column], count), series, column, rows, improvable);
-                } else if (pass.continued_fraction) {
-                    sum_column(ContinuedFraction(terms), series, column, rows, improvable);
-                } else {
-                    sum_column(TaperedSum(terms, whole), series, column, rows, improvable);
-                }
+                const std::vector<Complex>& terms = series.terms[column];
+                const double noise = rounding(terms);
+                std::vector<Sum> sums(rows.size());
+                if (noise > 0 && pass.continued_fraction)
+                    sums = continued_fraction(std::span(terms).first(count), angles);
+                if (noise > 0 && !pass.continued_fraction) sums = tapered_sums(terms, whole, angles);
+                if (witnessed) cross_examine(sums, terms, angles, noise);
+                keep_better(sums, series, column, rows, !pass.continued_fraction && count > 512, improvable);
             }
             Rows remaining;
             for (std::size_t k = 0; k < rows.size(); ++k) {
@@ -269,37 +258,38 @@ class Inverter {
                                  ", as it does close to a kink or jump";
     }
 
-    /// Keeps each sum that beats the one so far, and marks the rows that more terms could improve.
-    template <class Summation>
-    void sum_column(const Summation& summation, const Series& series, std::size_t column, const Rows& rows,
-                    std::vector<bool>& improvable) {
+    [[nodiscard]] double rounding(const std::vector<Complex>& terms) const {
         double magnitude = 0;
-        for (const Complex term : series.terms[column]) magnitude += std::abs(term.real()) + std::abs(term.imag());
-        const bool more_terms = std::is_same_v<Summation, TaperedSum> && series.terms[column].size() > 512;
+        for (const Complex term : terms) magnitude += std::abs(term.real()) + std::abs(term.imag());
+        return problem_.precision * magnitude;
+    }
+
+    /// Keeps each sum that beats the one so far, and marks the rows that more terms could improve.
+    void keep_better(const std::vector<Sum>& sums, const Series& series, std::size_t column, const Rows& rows,
+                     bool long_series, std::vector<bool>& improvable) {
+        const double noise = rounding(series.terms[column]);
         // The factor is for a function that peaks later, whose size the bound for increasing ones can understate.
         const double aliasing = 4 * std::exp(-2 * series.damping * series.half_period);
         Solution& solution = result_.solution;
         for (std::size_t k = 0; k < rows.size(); ++k) {
-            if (k % 16 == 0) poll_interrupt();
             const double time = times_[rows[k]];
             const std::size_t index = rows[k] * columns_ + column;
-            const Sum sum = magnitude == 0 ? Sum{0, 0} : summation(pi * time / series.half_period);
+            const Sum sum = sums[k];
             const double scale = std::exp(series.damping * time) / series.half_period;
             const double value = scale * sum.value.real();
-            const double fixed = scale * magnitude * problem_.precision +
-                                 aliasing * std::max(series.later_size[column], 2 * std::abs(value));
+            const double fixed = scale * noise + aliasing * std::max(series.later_size[column], 2 * std::abs(value));
             const double error = scale * sum.error + fixed;
             // An earlier estimate that this one contradicts was too hopeful.
             const double gap = std::abs(value - solution.value[index]);
             if (gap > error + solution.error[index]) solution.error[index] = gap + error;
             // Errors within a few times the rounding that do not fall are noise too.
-            const bool noise = error < 30 * fixed && error > solution.error[index] / 2 && more_terms;
+            const bool stalled = long_series && error < 30 * fixed && error > solution.error[index] / 2;
             if (error < solution.error[index]) {
                 solution.value[index] = value;
                 solution.error[index] = error;
                 result_.conjugate[index] = {scale * sum.value.imag(), series.damping};
             }
-            if (solution.error[index] > allowed(index) && scale * sum.error > fixed && !noise) improvable[k] = true;
+            if (solution.error[index] > allowed(index) && scale * sum.error > fixed && !stalled) improvable[k] = true;
         }
     }
 
