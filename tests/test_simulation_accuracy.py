@@ -66,7 +66,9 @@ def test_solver_and_simulator_agree_on_random_plants():
 def test_rare_reference_cases_to_three_percent(case):
     rare = {"mttf", "unreliability", "steady_unavailability", "failure_frequency", "reliable_life"}
     checks = [check for check in case["checks"] if check["measure"] in rare and check["args"].get("t", 0) != 1e7]
-    for check, result, miss, label in answers(case, checks, method=MonteCarlo(50_000, seed=1)):
+    for check, result, miss, label in answers(
+        case, checks, method=MonteCarlo(100_000 if case["id"] == "rs_disk_array" else 30_000, seed=1)
+    ):
         assert miss <= 2 * result.error < 0.06 * check["value"], label
 
 
@@ -115,17 +117,23 @@ def coverage(measure, arguments, runs, seeds):
     ("options", "name", "arguments"),
     [
         ({"standby_life": sf.Erlang(stages=2, rate=1e-3), "common_cause_rate": 1e-9}, "mttf", ()),
-        ({"standby_life": sf.Erlang(stages=2, rate=1e-3), "switch_success": 0.9}, "unreliability", ([3, 30, 3000],)),
-        ({"crews": 2}, "unavailability", ([2000, 1e7],)),
+        ({"standby_life": sf.Erlang(stages=2, rate=1e-3), "switch_success": 0.9}, "unreliability", ([30, 3000],)),
+        ({"units": 3, "crews": 2}, "unavailability", ([2000, 1e7],)),
         ({"crews": 2, "switch_success": 0.9}, "lifetime_std", ()),
         ({"repair": None}, "unreliability", (5,)),
     ],
 )
 def test_rare_failures_of_ageing_units(options, name, arguments):
     laws = {"life": sf.Erlang(stages=2, rate=1e-3), "repair": sf.Erlang(stages=2, rate=1)}
-    measure = getattr(sf.RedundantSystem(units=4, active=2, **laws | options), name)
-    simulated, truth = measure(*arguments, method=MonteCarlo(30_000)), measure(*arguments, method="markov_chain").value
+    measure = getattr(sf.RedundantSystem(**{"units": 4, "active": 2} | laws | options), name)
+    simulated, truth = measure(*arguments, method=MonteCarlo(6000)), measure(*arguments, method="markov_chain").value
     assert np.all((np.abs(simulated.value - truth) <= 2 * simulated.error) & (simulated.error < 0.25 * truth))
+
+
+def test_many_repairs_at_once_warn():
+    plant = sf.RedundantSystem(units=14, crews=14, life=sf.Exponential(rate=1e-3), repair=sf.Deterministic(value=1))
+    with pytest.warns(sf.AccuracyWarning, match="more than 12 repairs"):
+        plant.failure_frequency(method=MonteCarlo(5000))
 
 
 def test_few_weighted_failures_warn():

@@ -13,16 +13,6 @@ constexpr int octave_of_scale = 3;  // shorter times than an eighth of the scale
 constexpr double most_copies = 32;
 constexpr auto causes = std::to_array({Cause::running, Cause::standby, Cause::shock});
 
-/// The index on which a uniform number falls, among probabilities that sum to 1.
-std::size_t pick(std::span<const double> odds, double uniform) {
-    std::size_t chosen = 0;
-    for (std::size_t k = 0; k < odds.size() && uniform > 0; ++k) {
-        if (odds[k] > 0) chosen = k;
-        uniform -= odds[k];
-    }
-    return chosen;
-}
-
 }  // namespace
 
 double branching_cost(const Plant& plant) {
@@ -36,8 +26,8 @@ std::vector<double> Windows::targets(double visits) const {
     // A cell that the pilot missed is at least as rare as the rarest that it reached at or below that level.
     std::vector<double> result = values_;
     double rarest = trunk_steps_;
-    for (auto level = result.begin(); level != result.end(); level += octaves) {
-        const std::span row(level, octaves);
+    for (auto level = result.begin(); level != result.end(); level += cells_per_level) {
+        const std::span row(level, cells_per_level);
         for (const double flow : row) rarest = flow > 0 ? std::min(rarest, flow) : rarest;
         for (double& flow : row) flow = (flow > 0 ? flow : rarest) / (trunk_steps_ * visits);
     }
@@ -54,13 +44,18 @@ Branching::Branching(const Plant& plant, const RareLaws& laws, Settings settings
 
 int Branching::octave(const PlantState& state) const {
     if (repaired_ && state.repairs.empty()) return octave_of_scale;
-    const double left = std::min(repaired_ ? state.repairs.back() : infinity, settings_.horizon - state.now);
+    // The first of several repairs ends so many times sooner.
+    const double repair = repaired_ ? state.repairs.back() * static_cast<double>(state.repairs.size()) : infinity;
+    const double left = std::min(repair, settings_.horizon - state.now);
     return std::min(std::ilogb(std::clamp(left / settings_.repair_scale, 0.125, 1e9)) + octave_of_scale,
                     Windows::octaves - 1);
 }
 
-std::size_t Branching::cell(int failed, int octave) const {
-    return static_cast<std::size_t>(std::min(failed, fatal_)) * Windows::octaves + static_cast<std::size_t>(octave);
+/// The cell of a branch that is like `state`, but has so many units failed.
+std::size_t Branching::cell(const PlantState& state, int failed) const {
+    const auto fresh = std::ranges::count_if(state.ages[0], [&](double age) { return age < state.since; });
+    const auto within = std::min<std::ptrdiff_t>(fresh, Windows::most_fresh) * Windows::octaves + octave(state);
+    return static_cast<std::size_t>(std::min(failed, fatal_) * Windows::cells_per_level + within);
 }
 
 void Branching::step(PlantState& trunk, double until, Scores* scores, double emphasis) {
@@ -73,6 +68,7 @@ void Branching::step(PlantState& trunk, double until, Scores* scores, double emp
         windows_.count_trunk_step();
         scores_ = scores;
         emphasis_ = emphasis;
+        trunk.since = 0;
         if (trunk.failed <= settings_.base) grow_tree(trunk, outlook);
     }
     if (fails) {
@@ -110,7 +106,7 @@ void Branching::branch_on_failure(const PlantState& parent, const Outlook& outlo
     const Failure failure = forcing_.draw_failure(outlook, outlook.span < infinity);
     const double failure_weight = parent_weight * outlook.chance * failure.likelihood;
     if (is_down(parent.failed)) scores_->outage(parent.now, failure.delay, failure_weight / emphasis_);
-    const int parent_octave = octave(parent);
+
     for (const Cause cause : causes) {
         const double cause_weight = failure_weight * failure.share[static_cast<std::size_t>(cause)];
         if (cause_weight == 0) continue;
@@ -123,7 +119,7 @@ void Branching::branch_on_failure(const PlantState& parent, const Outlook& outlo
                 scores_->failure(parent.now + failure.delay, weight / emphasis_);
             if (ends_at(failed)) continue;
             // A first roulette, on a guess of the cell, saves making branches that are sure to be too light.
-            if (const double least = thinning_ * windows_.target(cell(failed, parent_octave)) / 8; weight < least) {
+            if (const double least = thinning_ * windows_.target(cell(parent, failed)) / 8; weight < least) {
                 if (uniform() * least >= weight) continue;
                 weight = least;
             }
@@ -138,7 +134,7 @@ void Branching::branch_on_failure(const PlantState& parent, const Outlook& outlo
 /// Puts a branch on the stack, as many times as its window says.
 void Branching::keep(PlantState& branch) {
     if (branch.weight == 0) return;
-    const std::size_t place = cell(branch.failed, octave(branch));
+    const std::size_t place = cell(branch, branch.failed);
     windows_.record(place, branch.weight);
     const double target = thinning_ * std::max(windows_.target(place), 1e-300);
     double copies = 1;

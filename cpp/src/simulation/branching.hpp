@@ -4,11 +4,11 @@
 // failed units, a tree grows from that possibility and lasts until it is back: as in RESTART, the trunk then takes
 // over. At each step of a tree every outcome is followed, with its probability as a weight. Weight windows (Booth and
 // Hendricks) keep the number of branches in hand: light ones play Russian roulette and heavy ones split, so that about
-// as many pass through each cell. A cell is a number of failed units and an octave of the time that the next repair
-// still needs.
+// as many pass through each cell. A cell is a number of failed units, an octave of the time that the next repair
+// still needs, and a number of ageing units that have started within the tree.
 //
 // The windows decide only the variance. It grows where the danger of a state hangs on something that the cells do not
-// show: the ages of the units, or several long repairs at once.
+// show: the exact ages of the units, or dozens of repairs at once.
 #pragma once
 
 #include <cstddef>
@@ -24,9 +24,11 @@ namespace standfast::detail {
 class Windows {
   public:
     static constexpr int octaves = 24;
+    static constexpr int most_fresh = 4;
+    static constexpr int cells_per_level = octaves * (most_fresh + 1);
 
     /// Learns as it goes from the weight that passes through each cell, as flatPERM does.
-    explicit Windows(int levels) : values_(static_cast<std::size_t>(levels) * octaves), learning_(true) {}
+    explicit Windows(int levels) : values_(static_cast<std::size_t>(levels) * cells_per_level), learning_(true) {}
     explicit Windows(std::span<const double> targets) : values_(targets.begin(), targets.end()), learning_(false) {}
 
     [[nodiscard]] double target(std::size_t cell) const {
@@ -79,7 +81,7 @@ class Branching {
     [[nodiscard]] bool is_down(int failed) const { return failed >= fatal_; }
     [[nodiscard]] bool ends_at(int failed) const { return settings_.until_failure && is_down(failed); }
     [[nodiscard]] int octave(const PlantState& state) const;
-    [[nodiscard]] std::size_t cell(int failed, int octave) const;
+    [[nodiscard]] std::size_t cell(const PlantState& state, int failed) const;
 
     void grow_tree(const PlantState& trunk, const Outlook& outlook);
     void branch_on_failure(const PlantState& parent, const Outlook& outlook, double weight);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+
 #include <utility>
 
 #include "distributions/traits.hpp"
@@ -13,6 +14,7 @@ namespace {
 
 void advance(PlantState& state, double time) {
     state.now += time;
+    state.since += time;
     for (auto& ages : state.ages) {
         for (double& age : ages) age += time;
     }
@@ -22,11 +24,20 @@ void advance(PlantState& state, double time) {
 double sum(const std::array<double, 3>& by_cause) { return by_cause[0] + by_cause[1] + by_cause[2]; }
 
 void remove(std::vector<double>& ages, std::size_t index) {
-    ages[std::min(index, ages.size() - 1)] = ages.back();
+    ages[index] = ages.back();
     ages.pop_back();
 }
 
 }  // namespace
+
+std::size_t pick(std::span<const double> odds, double number) {
+    std::size_t chosen = 0;
+    for (std::size_t k = 0; k < odds.size() && number > 0; ++k) {
+        if (odds[k] > 0) chosen = k;
+        number -= odds[k];
+    }
+    return chosen;
+}
 
 Ageing::Ageing(const std::optional<Law>& law) : law_(law) {
     if (!law) return;
@@ -59,6 +70,7 @@ RareLaws::RareLaws(const Plant& plant) : lives{Ageing(plant.life), Ageing(plant.
     repair.emplace(law, tilt_depth > 8 ? 40 : 12);
     // A failure needs every repair under way to last, but their likelihood ratios multiply.
     const int at_once = std::max(1, std::min(plant.crews, plant.units - plant.required));
+
     if (law->var() > 0) tilted_share = 0.5 / at_once;
 }
 
@@ -174,23 +186,30 @@ void Forcing::fail(PlantState& state, double delay, Cause cause, int stuck, bool
         state.ages[0].clear();
     } else {
         const auto group = static_cast<std::size_t>(cause);
-        remove_by_hazard(state.ages[group], laws_.lives[group]);
+        state.weight *= remove_victim(state.ages[group], laws_.lives[group], tilted);
     }
     state.failed += victims(state.failed, cause) + stuck;
     restock(state, tilted);
 }
 
-void Forcing::remove_by_hazard(std::vector<double>& ages, const Ageing& life) {
-    if (ages.empty()) return;
-    std::size_t chosen = 0;
+/// Picks the unit that fails by its hazard, or if `tilted` half the time regardless of it: losing a new unit may be far
+/// less likely than losing a worn one, and as much more dangerous. Returns the likelihood ratio.
+double Forcing::remove_victim(std::vector<double>& ages, const Ageing& life, bool tilted) {
+    if (ages.size() <= 1) return ages.clear(), 1;
+    hazards_.clear();
     double total = 0;
-    double hazard = 0;
-    for (std::size_t k = 0; k < ages.size() && ages.size() > 1; ++k) {
-        if (k == 0 || ages[k] != ages[k - 1]) hazard = life.hazard(ages[k]) + 1e-300;
-        total += hazard;
-        if (uniform() * total < hazard) chosen = k;
+    for (std::size_t k = 0; k < ages.size(); ++k) {
+        hazards_.push_back(k > 0 && ages[k] == ages[k - 1] ? hazards_.back() : life.hazard(ages[k]) + 1e-300);
+        total += hazards_.back();
     }
-    remove(ages, chosen);
+    const auto count = static_cast<double>(ages.size());
+    const std::size_t victim = tilted && uniform() < 0.5 ? any_of(ages) : pick(hazards_, uniform() * total);
+    remove(ages, victim);
+    return tilted ? 2 * hazards_[victim] / (hazards_[victim] + total / count) : 1;
+}
+
+std::size_t Forcing::any_of(const std::vector<double>& ages) {
+    return std::min(static_cast<std::size_t>(uniform() * static_cast<double>(ages.size())), ages.size() - 1);
 }
 
 /// Brings the running units, standbys and repairs in line with the number failed.
@@ -199,7 +218,7 @@ void Forcing::restock(PlantState& state, bool tilted) {
     if (laws_.lives[1].ages()) {
         std::vector<double>& ages = state.ages[1];
         const auto left = static_cast<std::size_t>(waiting(state.failed));
-        while (ages.size() > left) remove(ages, static_cast<std::size_t>(uniform() * static_cast<double>(ages.size())));
+        while (ages.size() > left) remove(ages, any_of(ages));
         ages.resize(left);
     }
     while (laws_.repair && std::ssize(state.repairs) < std::min(state.failed, plant_.crews)) {

@@ -8,6 +8,7 @@
 #include <array>
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "simulation/mechanics.hpp"
@@ -19,6 +20,7 @@ namespace standfast::detail {
 struct PlantState {
     double now = 0;
     double weight = 1;
+    double since = 0;  ///< a stopwatch for the caller, which runs exactly as the ages do
     int failed = 0;
     std::array<std::vector<double>, 2> ages;  ///< of the running and the standby units; empty if exponential
     std::vector<double> repairs;              ///< the times left, descending
@@ -47,6 +49,7 @@ class RareLaws {
 
     std::array<Ageing, 2> lives;  ///< running and on standby
     std::optional<QuantileTable> repair;
+
     double tilted_share = 0;  ///< of the repairs on a branch, drawn from far into their tail
     double tilt_depth = 0;    ///< -log of the smallest tail probability that they reach
 };
@@ -66,6 +69,9 @@ struct Failure {
     std::array<double, 3> share = {};  ///< of each cause, given that delay
 };
 
+/// The index on which a number in (0, their sum) falls, among these odds.
+std::size_t pick(std::span<const double> odds, double number);
+
 class Forcing {
   public:
     Forcing(const Plant& plant, const RareLaws& laws, Seed seed);
@@ -82,7 +88,7 @@ class Forcing {
     /// The units that this cause itself fails.
     [[nodiscard]] int victims(int failed, Cause cause) const { return cause == Cause::shock ? running(failed) : 1; }
 
-    // With `tilted`, repairs that start are drawn with a bias to long ones, for which the weight makes up.
+    // With `tilted`, repairs tend to be long and unlikely units to be the victims, for which the weight makes up.
     void pass(PlantState& state, double span, bool tilted);
     void fail(PlantState& state, double delay, Cause cause, int stuck, bool tilted);
 
@@ -97,7 +103,8 @@ class Forcing {
     [[nodiscard]] int running(int failed) const;
     [[nodiscard]] int waiting(int failed) const;
     double first_delay(double span, double point);
-    void remove_by_hazard(std::vector<double>& ages, const Ageing& life);
+    double remove_victim(std::vector<double>& ages, const Ageing& life, bool tilted);
+    std::size_t any_of(const std::vector<double>& ages);
     void restock(PlantState& state, bool tilted);
     double draw_repair(PlantState& state, bool tilted);
     double tilted_uniform(double share, double depth, double& weight);
@@ -105,9 +112,10 @@ class Forcing {
     const Plant& plant_;
     const RareLaws& laws_;
     CompoundDraws draws_;
-    std::array<double, 3> rates_ = {};        ///< by cause, in the last outlook, of what does not age
-    std::vector<Exposed> exposed_;            ///< the units that do
-    double exposure_ = 0;                     ///< of both together
+    std::array<double, 3> rates_ = {};  ///< by cause, in the last outlook, of what does not age
+    std::vector<Exposed> exposed_;      ///< the units that do
+    double exposure_ = 0;               ///< of both together
+    std::vector<double> hazards_;
     std::vector<std::vector<double>> stuck_;  ///< by cause and number failed, made on first use
 };
 

@@ -116,7 +116,7 @@ class Trunks {
         if (!base) return {};
         const int fatal = plant_.units - plant_.required + 1;
         const double cost = branching_cost(plant_);
-        const double events = std::min(3e4 * (2 + fatal - *base) * cost, 2e8);
+        const double events = std::min(1e4 * (2 + fatal - *base) * (fatal - *base > 3 ? 3 : 1) * cost, 2e8);
         Windows windows(fatal + 1);
         Branching paths = branching(*base, windows, {seed[1], 0, events});
         PilotScores totals(grid_);
@@ -365,6 +365,16 @@ bool can_branch(const Plant& plant) {
 
 std::optional<Plan> plan_branching(Subject& subject, const Query& query, Approach approach, Seed seed) {
     return Trunks(subject, query, approach).tune({query, approach}, seed);
+}
+
+std::string branching_doubt(const Plant& plant, double relative_error) {
+    // The scores have no bound, so a handful of them says little about the rest.
+    if (relative_error > 0.5) return "it rests on very few weighted failures";
+    // Measured: with 11 at once the intervals held, and with 31 only half of them did.
+    if (plant.repair && std::min(plant.crews, plant.units - plant.required + 1) > 12) {
+        return "a failure takes more than 12 repairs at once, which its rare-event method follows poorly";
+    }
+    return "";
 }
 
 ExperimentPointer branching_experiment(Subject& subject, const Plan& plan) {

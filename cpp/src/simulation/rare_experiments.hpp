@@ -2,7 +2,7 @@
 #pragma once
 
 #include <optional>
-#include <vector>
+#include <string>
 
 #include "simulation/plan.hpp"
 
@@ -14,6 +14,9 @@ bool can_branch(const Plant& plant);
 /// A plan for the last times of the query, back to where the probability has fallen so far that paths aimed at the last
 /// would seldom score. There is none if the pilot saw no failure, or saw that the approach does not fit.
 std::optional<Plan> plan_branching(Subject& subject, const Query& query, Approach approach, Seed seed);
+
+/// Why an interval of this relative error from branching paths may be too narrow, or nothing.
+std::string branching_doubt(const Plant& plant, double relative_error);
 
 ExperimentPointer branching_experiment(Subject& subject, const Plan& plan);
 

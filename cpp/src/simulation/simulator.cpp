@@ -11,6 +11,7 @@
 #include "simulation/branching.hpp"
 #include "simulation/foregone.hpp"
 
+#include "simulation/rare_experiments.hpp"
 #include "simulation/workers.hpp"
 
 namespace standfast::detail {
@@ -184,9 +185,8 @@ Estimates simulate(const Mechanics& mechanics, const Query& query, const MonteCa
         const Outcome outcome = carry_out(subject, plans[k], seed[1 + k], runner, settings.runs, rtol, budget);
         append(outcome.intervals, result);
         worst = std::max(worst, outcome.relative_error);
-        // The scores of branching paths have no bound, so a handful of them says little about the rest.
-        if (plans[k].approach != Approach::plain && worst_relative_error(outcome.intervals, query.measure) > 0.5) {
-            cause = "it rests on very few weighted failures";
+        if (cause.empty() && plans[k].approach != Approach::plain) {
+            cause = branching_doubt(*subject.plant(), worst_relative_error(outcome.intervals, query.measure));
         }
     }
     if (!cause.empty()) {
