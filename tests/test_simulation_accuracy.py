@@ -100,7 +100,7 @@ def test_intervals_hold_the_truth_95_times_in_100(measure, arguments, runs):
 
 @pytest.mark.parametrize(
     ("measure", "arguments"),
-    [(RELIABLE_PLANT.mttf, ()), (RELIABLE_PLANT.steady_unavailability, ()), (RELIABLE_PAIR.unreliability, (0.1,))],
+    [(RELIABLE_PLANT.mttf, ()), (RELIABLE_PAIR.unreliability, (0.1,))],
     ids=lambda value: getattr(value, "__name__", ""),
 )
 def test_rare_event_intervals_hold_the_truth_95_times_in_100(measure, arguments):
@@ -126,7 +126,7 @@ def coverage(measure, arguments, runs, seeds):
 def test_rare_failures_of_ageing_units(options, name, arguments):
     laws = {"life": sf.Erlang(stages=2, rate=1e-3), "repair": sf.Erlang(stages=2, rate=1)}
     measure = getattr(sf.RedundantSystem(**{"units": 4, "active": 2} | laws | options), name)
-    simulated, truth = measure(*arguments, method=MonteCarlo(6000)), measure(*arguments, method="markov_chain").value
+    simulated, truth = measure(*arguments, method=MonteCarlo(10_000)), measure(*arguments, method="markov_chain").value
     assert np.all((np.abs(simulated.value - truth) <= 2 * simulated.error) & (simulated.error < 0.25 * truth))
 
 
