@@ -48,7 +48,7 @@ std::optional<Solution> degenerate_pair(const Plant& plant, const Query& query) 
 
 Solvers general_parallel_solvers(const Plant& plant) {
     if (plant.life->breakpoints().empty()) return {pair_nystrom(plant), pair_lattice(plant)};
-    return {pair_lattice(plant), pair_nystrom(plant)};
+    return {pair_atoms(plant), pair_lattice(plant), pair_nystrom(plant)};
 }
 
 }  // namespace standfast::detail

@@ -17,5 +17,6 @@ std::optional<Solution> degenerate_pair(const Plant& plant, const Query& query);
 
 std::shared_ptr<const Solver> pair_nystrom(const Plant& plant);
 std::shared_ptr<const Solver> pair_lattice(const Plant& plant);
+std::shared_ptr<const Solver> pair_atoms(const Plant& plant);
 
 }  // namespace standfast::detail

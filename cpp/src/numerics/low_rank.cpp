@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "numerics/checks.hpp"
+#include "numerics/gmres.hpp"
 #include "numerics/instruction_set.hpp"
 #include "numerics/parallel.hpp"
 #include "numerics/products.hpp"
@@ -61,57 +62,6 @@ double largest_size(std::span<const double> row) {
     return largest;
 }
 
-double length(const std::vector<Complex>& vector) {
-    double sum = 0;
-    for (const Complex entry : vector) sum += std::norm(entry);
-    return std::sqrt(sum);
-}
-
-/// GMRES for x - map(x) = known. The map is compact, so a few steps reach rounding; if they do not, it gives up.
-template <class Map>
-std::optional<std::vector<Complex>> iterate(const Map& map, std::vector<Complex> known, std::size_t max_steps) {
-    const double start = length(known);
-    if (start == 0) return known;
-    for (Complex& entry : known) entry /= start;
-    std::vector<std::vector<Complex>> basis{known};
-    std::vector<std::vector<Complex>> triangle;  // by columns
-    std::vector<std::pair<Complex, Complex>> rotations;
-    std::vector<Complex> residual{start};
-    while (std::abs(residual.back()) > 4 * epsilon * start) {
-        if (triangle.size() == max_steps) return std::nullopt;
-        std::vector<Complex> next = map(basis.back());
-        std::vector<Complex>& column = triangle.emplace_back();
-        for (const auto& earlier : basis) {
-            Complex share = 0;
-            for (std::size_t i = 0; i < next.size(); ++i) share += times(std::conj(earlier[i]), next[i]);
-            for (std::size_t i = 0; i < next.size(); ++i) next[i] -= times(share, earlier[i]);
-            column.push_back(-share);
-        }
-        column.back() += 1;
-        const double rest = length(next);
-        for (Complex& entry : next) entry *= rest > 0 ? 1 / rest : 0;
-        basis.push_back(std::move(next));
-        for (std::size_t k = 0; k < rotations.size(); ++k) {
-            const auto [cosine, sine] = rotations[k];
-            const Complex upper = std::conj(cosine) * column[k] + std::conj(sine) * column[k + 1];
-            column[k + 1] = cosine * column[k + 1] - sine * column[k];
-            column[k] = upper;
-        }
-        const double pivot = std::hypot(std::abs(column.back()), rest);
-        const auto [cosine, sine] = rotations.emplace_back(column.back() / pivot, -rest / pivot);
-        column.back() = pivot;
-        residual.push_back(-sine * residual.back());
-        residual[residual.size() - 2] *= std::conj(cosine);
-    }
-    std::vector<Complex> solution(known.size());
-    for (std::size_t k = triangle.size(); k-- > 0;) {
-        const Complex share = residual[k] / triangle[k][k].real();
-        for (std::size_t i = 0; i < k; ++i) residual[i] -= times(share, triangle[k][i]);
-        for (std::size_t i = 0; i < solution.size(); ++i) solution[i] += times(share, basis[k][i]);
-    }
-    return solution;
-}
-
 std::optional<std::vector<Complex>> solve_by_iteration(const Matrix<double>& right, std::span<const Complex> weights,
                                                        const Matrix<double>& responses) {
     const auto image = [&](std::span<const Complex> coefficients) {
@@ -123,7 +73,7 @@ std::optional<std::vector<Complex>> solve_by_iteration(const Matrix<double>& rig
         unknowns.insert(unknowns.begin(), 0);
         return image(unknowns);
     };
-    return iterate(map, image(std::vector<Complex>{1}), right.rows());
+    return gmres(map, image(std::vector<Complex>{1}), right.rows());
 }
 
 std::vector<Complex> solve_by_elimination(const Matrix<double>& right, std::span<const Complex> weights,
@@ -149,7 +99,7 @@ std::vector<Complex> solve_by_elimination(const Matrix<double>& right, std::span
     }
     // A system can be singular to rounding and still have a meaningful direction of solution; a nudge finds it.
     std::vector<Complex> solution = Lu<Complex>(system).solve(known);
-    if (std::isfinite(length(solution))) return solution;
+    if (std::ranges::all_of(solution, [](Complex entry) { return std::isfinite(std::norm(entry)); })) return solution;
     for (std::size_t i = 0; i < rank; ++i) system(i, i) += 4 * epsilon;
     return Lu<Complex>(std::move(system)).solve(known);
 }

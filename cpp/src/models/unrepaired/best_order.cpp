@@ -54,7 +54,8 @@ std::unique_ptr<Judge> required(std::unique_ptr<Judge> judge) {
 
 /// Scores all orders at two levels, and then at ever finer ones those that may still be the best: those behind the
 /// leader by less than any lead has changed since the level before. Of a crowd of near ties, the best go on.
-std::vector<Order> finalists(const Stock& stock, std::optional<double> t, std::vector<Order> orders, std::size_t places) {
+std::vector<Order> finalists(const Stock& stock, std::optional<double> t, std::vector<Order> orders,
+                             std::size_t places) {
     std::vector<double> before;
     std::size_t room = 2048;
     for (unsigned level = 0; orders.size() > places; ++level) {
@@ -93,7 +94,8 @@ std::vector<Order> finalists(const Stock& stock, std::optional<double> t, std::v
 /// Whether the model's own solvers are fast enough for every order.
 bool solved_quickly(const Stock& stock) {
     double outcomes = 1;
-    for (const Law& life : stock.lives) outcomes *= discrete(life) ? static_cast<double>(life->atoms().size()) : infinity;
+    for (const Law& life : stock.lives)
+        outcomes *= is_discrete(life) ? static_cast<double>(life->atoms().size()) : infinity;
     const auto exponential = [](const Law& life) { return exponential_rate(life).has_value(); };
     return outcomes <= 1000 || (stock.active > 2 && std::ranges::all_of(stock.lives, exponential));
 }

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <numeric>
 
+#include "distributions/traits.hpp"
 #include "models/unrepaired/lifetime_solver.hpp"
 #include "numerics/cache.hpp"
 #include "numerics/checks.hpp"
@@ -151,7 +152,7 @@ class EnumerationSolver : public LifetimeSolver {
 
     [[nodiscard]] Reasons obstacles(const Query& query) const override {
         Reasons reasons;
-        if (!std::ranges::all_of(stock().kinds().first, discrete))
+        if (!std::ranges::all_of(stock().kinds().first, is_discrete))
             reasons.emplace_back("it needs Deterministic or Empirical lives");
         if (stock().common_cause_rate > 0) reasons.emplace_back("it allows no common cause");
         if (!about_lifetime(query.measure)) reasons.push_back(no_formula);

@@ -30,12 +30,6 @@ std::vector<double> Stock::breakpoints() const {
     return sorted_edges(std::move(points));
 }
 
-bool discrete(const Law& law) {
-    double mass = 0;
-    for (const Atom atom : law->atoms()) mass += atom.mass;
-    return mass > 1 - 1e-10;
-}
-
 bool about_lifetime(Measure measure) {
     return measure <= Measure::reliable_life || measure == Measure::mean_availability;
 }

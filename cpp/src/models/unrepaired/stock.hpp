@@ -49,9 +49,6 @@ inline void start_next_unit(std::span<double> due, double life) {
 using SharedStock = std::shared_ptr<const Stock>;
 using SharedSolver = std::shared_ptr<const Solver>;
 
-/// Whether all the law's mass is in atoms.
-bool discrete(const Law& law);
-
 /// Whether the measure follows from the law of the lifetime alone. Without repair, `mean_availability` does.
 bool about_lifetime(Measure measure);
 
