@@ -5,12 +5,14 @@
 #include <numeric>
 #include <utility>
 
+#include "numerics/instruction_set.hpp"
 #include "numerics/parallel.hpp"
 
 namespace standfast::detail {
 namespace {
 
 constexpr double negligible = 1e-34;
+constexpr std::size_t batch = 8;  ///< earlier failures that are convolved in one pass
 
 /// The range of indices outside which the masses are negligible.
 std::pair<std::size_t, std::size_t> support(std::span<const double> masses) {
@@ -21,40 +23,52 @@ std::pair<std::size_t, std::size_t> support(std::span<const double> masses) {
     return {first, last};
 }
 
+/// out[x] += Σ masses[k] weights[x + batch - 1 - k]
+void add_shifted(const std::array<double, batch>& masses, const double* weights, std::size_t from, std::size_t to,
+                 double* out) {
+    vectorised([=](auto width) {
+        const auto add = [&](std::size_t x, auto count) {
+            Vector<count> sum = vector_at<count>(out + x).lanes;
+            for (std::size_t k = 0; k < batch; ++k)
+                sum += masses[k] * vector_at<count>(weights + x + batch - 1 - k).lanes;
+            vector_at<count>(out + x).lanes = sum;
+        };
+        std::size_t x = from;
+        for (; x + width <= to; x += width) add(x, width);
+        for (; x < to; ++x) add(x, Lanes<1>());
+    });
+}
+
 }  // namespace
 
 DueLattice::DueLattice(std::size_t nodes) : mass_(nodes, nodes) { mass_(0, 0) = 1; }
 
 DueLattice DueLattice::after(std::span<const double> life, double beyond) const {
-    constexpr std::size_t lanes = 4;  // earlier failures that are convolved in one pass
     const std::size_t nodes = mass_.rows();
     const auto [shortest, longest] = support(life);
-    std::vector<double> padded(nodes + 2 * lanes);
-    std::ranges::copy(life, padded.begin() + lanes);
+    std::vector<double> padded(nodes + 2 * batch);
+    std::ranges::copy(life, padded.begin() + batch);
     std::vector<double> outlasts(nodes + 1, beyond);  // from each node
     for (std::size_t k = 1; k <= nodes; ++k) outlasts[k] = outlasts[k - 1] + life[nodes - k];
 
     DueLattice next(nodes);
     next.mass_(0, 0) = 0;
     next.escaped_ = escaped_;
-    next.work_ = work_ + static_cast<double>(4 * nodes * nodes);
+    next.work_ = work_ + static_cast<double>(20 * nodes * nodes);
     std::vector<double> ends(nodes);
     for (std::size_t later = 0; later < nodes; ++later) {
         if (later % 64 == 0) poll_interrupt();
         const auto row = mass_.row(later).first(later + 1);
         const auto [first, last] = support(row);
-        for (std::size_t earlier = first; earlier < last; earlier += lanes) {
-            std::array<double, lanes> m{};
-            for (std::size_t k = 0; k < std::min(lanes, last - earlier); ++k) {
+        for (std::size_t earlier = first; earlier < last; earlier += batch) {
+            std::array<double, batch> m{};
+            for (std::size_t k = 0; k < std::min(batch, last - earlier); ++k) {
                 m[k] = row[earlier + k];
                 next.escaped_ += m[k] * outlasts[earlier + k];
             }
-            const std::size_t stop = std::min(longest + lanes - 1, nodes - earlier);
-            const double* w = &padded[1];
-            double* out = &ends[earlier];
-            for (std::size_t x = shortest; x < stop; ++x)
-                out[x] += (m[0] * w[x + 3] + m[1] * w[x + 2]) + (m[2] * w[x + 1] + m[3] * w[x]);
-            next.work_ += static_cast<double>(lanes * (std::max(stop, shortest) - shortest));
+            const std::size_t stop = std::min(longest + batch - 1, nodes - earlier);
+            add_shifted(m, &padded[1], shortest, stop, &ends[earlier]);
+            next.work_ += static_cast<double>(batch * (std::max(stop, shortest) - shortest));
         }
         for (std::size_t end = first + shortest; first < last && end < std::min(nodes, last + longest); ++end) {
             next.mass_(std::max(end, later), std::min(end, later)) += std::exchange(ends[end], 0);

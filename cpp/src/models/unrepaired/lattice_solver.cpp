@@ -24,7 +24,7 @@ namespace {
 
 constexpr std::size_t stencil = 8;
 constexpr double most_nodes = 2200;
-constexpr double most_work = 4e9;  ///< products for one query, about a second
+constexpr double most_work = 3e10;  ///< products for one query, about two seconds
 
 /// The polynomial through up to `stencil` values at 0, 1, ..., or its slope, at x. The error is its last two terms.
 Approximate interpolate(std::span<const double> values, double x, bool slope) {
@@ -121,6 +121,16 @@ class Ladder {
         return between.error < across.error ? between : across;
     }
 
+    /// The size of the density up to t, over the cells of the coarsest lattice, as jumps would inflate that of finer
+    /// ones.
+    [[nodiscard]] double steepest(double t) const {
+        const auto& [step, ended] = levels_.front();
+        double most = 0;
+        for (std::size_t k = 1; static_cast<double>(k) + 0.5 <= t / step; ++k)
+            most = std::max(most, ended[k] - ended[k - 1]);
+        return most / step;
+    }
+
   private:
     struct Level {
         double step;
@@ -209,14 +219,15 @@ class LatticeSolver : public Solver {
         Solution solution(query.t.size(), traits(query.measure).floor);
         std::ranges::fill(solution.error, infinity);
         solution.limit =
-            "a finer lattice would take too long, as it does where the lives' breakpoints have no coarse common unit";
+            "a finer lattice would take too long; it converges slowly if a density is singular or the lives' "
+            "breakpoints have no coarse common unit";
         double budget = most_work;
         for (std::size_t last = query.t.size(); last > 0 && query.t[last - 1] > 1e-280;) {
             const auto first =
                 static_cast<std::size_t>(std::ranges::upper_bound(query.t, query.t[last - 1] / 3) - query.t.begin());
             Ladder ladder(*stock_, *lives, query.t[last - 1]);
             for (bool met = false; !met;) {
-                const auto spent = ladder.refine(std::max(budget / 2, most_work / 200));
+                const auto spent = ladder.refine(std::max(budget / 2, most_work / 500));
                 if (!spent) break;
                 budget -= *spent;
                 met = true;
@@ -232,18 +243,26 @@ class LatticeSolver : public Solver {
     }
 
   private:
-    static void read_row(const Ladder& ladder, const Query& query, std::size_t row, Solution& solution) {
+    void read_row(const Ladder& ladder, const Query& query, std::size_t row, Solution& solution) const {
         const double t = query.t[row];
         Approximate found = ladder.read(t, false);
         if (query.measure == Measure::reliability) found = {1 - found.value, found.error + epsilon};
         if (query.measure == Measure::failure_density) {
-            solution.floor[row] =
-                std::max(1e-2 * found.value / t, traits(Measure::unreliability).floor / query.t.back());
+            solution.floor[row] = std::max(1e-2 * std::max(found.value / t, ladder.steepest(t)),
+                                           traits(Measure::unreliability).floor / query.t.back());
             found = ladder.read(t, true);
         }
-        solution.value[row] = found.value;
-        solution.error[row] =
-            found.error + (query.measure == Measure::failure_density ? 1e-23 / t : 1e-23);  // the kernels' own
+        // The kernels leave out tiny masses. Those matter only if all the lives can end by about t.
+        double possible = 1e3;
+        for (std::size_t unit = 0; unit < stock_->lives.size(); ++unit) {
+            if (stock_->start_chance(unit) == 1) possible *= stock_->lives[unit]->cdf(2 * t);
+        }
+        found.error += std::min(possible, 1e-23) / (query.measure == Measure::failure_density ? t : 1);
+        // Rounding grows with the level, so an earlier reading stands unless this one is better or contradicts it.
+        if (found.error < solution.error[row] || std::abs(found.value - solution.value[row]) > solution.error[row]) {
+            solution.value[row] = found.value;
+            solution.error[row] = found.error;
+        }
     }
 
     SharedStock stock_;
