@@ -13,6 +13,7 @@
 #include "standfast/models/parallel_with_standby.hpp"
 #include "standfast/models/priority_standby.hpp"
 #include "standfast/models/redundant_system.hpp"
+#include "standfast/numerics/fredholm.hpp"
 #include "standfast/numerics/interrupt.hpp"
 #include "standfast/numerics/laplace.hpp"
 #include "standfast/simulation/events.hpp"
