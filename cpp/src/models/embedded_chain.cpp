@@ -43,6 +43,7 @@ class EmbeddedEquations : public LevelEquations {
     EmbeddedEquations(const Plant& plant, Law repair, PlantChain growth, RepairGrowth during_repair)
         : LevelEquations(plant),
           repair_(std::move(repair)),
+          has_atoms_(!repair_->atoms().empty()),
           growth_(std::move(growth.chain)),
           failure_rates_(std::move(growth.failure_rates)),
           during_repair_(std::move(during_repair)) {}
@@ -52,8 +53,10 @@ class EmbeddedEquations : public LevelEquations {
         return during_repair_.error() + 4 * epsilon * static_cast<double>(levels());
     }
 
+    /// It is overstated for a law with atoms, whose kinks would use up any number of terms for little gain.
     [[nodiscard]] double cost() const override {
-        return 1 + during_repair_.cost() + static_cast<double>(levels() * (10 * levels() + growth_.moves())) / 2000;
+        const auto elimination = static_cast<double>(levels() * (10 * levels() + growth_.moves())) / 2000;
+        return (1 + during_repair_.cost() + elimination) * (has_atoms_ ? 4 : 1);
     }
 
     /// Repairs of nearly equal length ring for as long as they follow one another closely.
@@ -184,6 +187,7 @@ class EmbeddedEquations : public LevelEquations {
     }
 
     Law repair_;
+    bool has_atoms_;
     MarkovChain growth_;
     std::vector<double> failure_rates_;
     RepairGrowth during_repair_;
