@@ -8,7 +8,7 @@
 //     u_0(0).
 //
 // That replaces the 2^(n-2) integrals of Theorem 1. Neither operator depends on s, so each is built once per law. The
-// moments converge fast for any lives; the curves do so unless they have kinks or jumps nearby.
+// moments converge fast for any lives; the curves do so unless they have kinks nearby.
 #include <algorithm>
 #include <cmath>
 
@@ -198,6 +198,9 @@ class GapChainSolver : public TransformSolver {
     [[nodiscard]] Reasons obstacles(const Query& query) const override {
         Reasons reasons = two_active_obstacles(*stock_);
         if (!about_lifetime(query.measure)) reasons.push_back(no_formula);
+        if ((query.measure == Measure::reliability || query.measure == Measure::unreliability) && jumps()) {
+            reasons.emplace_back("it needs lives without atoms for this curve");
+        }
         return reasons;
     }
 
@@ -223,8 +226,19 @@ class GapChainSolver : public TransformSolver {
     }
 
   private:
+    /// The mesh smears a jump of the curve alike at every level, so that comparing levels does not show the error.
+    [[nodiscard]] bool jumps() const {
+        return std::ranges::any_of(stock_->kinds().first, [](const Law& life) { return !life->atoms().empty(); });
+    }
+
     /// Right at a kink the mesh's error falls so slowly that the change between two levels understates it.
     [[nodiscard]] Solution refined(const Query& query, double rtol) const {
+        if (query.measure == Measure::failure_density && jumps()) {
+            Solution nothing(query.t.size());
+            std::ranges::fill(nothing.error, infinity);
+            nothing.limit = "it needs lives without atoms for the density after time 0";
+            return nothing;
+        }
         const double safety = query.t.empty() || stock_->breakpoints().empty() ? 1 : 3;
         Solution solution = TransformSolver::solve(query, rtol);
         for (double& error : solution.error) error *= safety;
