@@ -22,7 +22,8 @@ namespace {
 
 constexpr long long max_terms = 1000;
 constexpr double max_pairs = 1e7;
-constexpr std::size_t max_kinks = 256;
+constexpr std::size_t max_kinks = 128;
+constexpr std::size_t max_panel_pairs = 400'000;
 
 std::vector<Atom> add_atoms(const std::vector<Atom>& left, const std::vector<Atom>& right) {
     if (const double pairs = static_cast<double>(left.size()) * static_cast<double>(right.size()); pairs > max_pairs) {
@@ -52,10 +53,16 @@ std::vector<double> all_sums(std::vector<double> left, std::vector<double> right
     return sorted_edges(std::move(sums));
 }
 
-/// The sum of two continuous laws, with its error added to `error`.
-Law add_densities(const Law& left, const Law& right, double relative, double& error) {
-    const Kernel first = law_kernel(left);
-    const Kernel second = law_kernel(right);
+/// A sum of continuous laws.
+struct Part {
+    Law law;
+    Kernel kernel;
+    double error = 0;
+};
+
+Part add_parts(const Part& one, const Part& other, double relative) {
+    const auto& [left, first, left_error] = one;
+    const auto& [right, second, right_error] = other;
     const double start = left->ppf(0) + right->ppf(0);
     const double bound = left->isf(0) + right->isf(0);
     const double end = std::min(bound, first.density.edges().back() + second.density.edges().back());
@@ -76,23 +83,23 @@ Law add_densities(const Law& left, const Law& right, double relative, double& er
     edges.insert(edges.end(), {start, end});
 
     const Overlap overlap(second);
-    const Piecewise density([&](double t) { return overlap(first.density, t); }, sorted_edges(std::move(edges)),
-                            {.relative = relative, .negligible_mass = 1e-22, .max_panels = 2000});
-    Tabulated sum({density, std::move(kinks)}, "a sum");
-    error += density.error() + std::abs(sum.mass() - 1) + 16 * epsilon;
-    return sum;
+    const auto affordable = max_panel_pairs / (first.density.panels() + second.density.panels());
+    const Piecewise density(
+        [&](double t) { return overlap(one.kernel.density, t); }, sorted_edges(std::move(edges)),
+        {.relative = relative, .negligible_mass = 1e-22, .max_panels = std::clamp<std::size_t>(affordable, 400, 2000)});
+    const Tabulated sum({density, std::move(kinks)}, "a sum");
+    return {sum, {density}, left_error + right_error + density.error() + std::abs(sum.mass() - 1) + 16 * epsilon};
 }
 
-/// Sums in a balanced tree, in which equal halves are the same table.
-Law add_all(std::span<const Law> laws, double relative, double& error) {
-    if (laws.size() == 1) return laws[0];
+/// Sums in a balanced tree. Equal halves share one table.
+Part add_all(std::span<const Law> laws, double relative) {
+    if (laws.size() == 1) return {laws[0], law_kernel(laws[0])};
     const auto left = laws.first(laws.size() / 2);
-    const auto right = laws.subspan(left.size());
-    double left_error = 0;
-    const Law first = add_all(left, relative, left_error);
+    const auto right = laws.subspan(left.size(), left.size());
+    const Part first = add_all(left, relative);
     const bool same = std::ranges::equal(left, right, [](const Law& a, const Law& b) { return &*a == &*b; });
-    error += (same ? 2 : 1) * left_error;
-    return add_densities(first, same ? first : add_all(right, relative, error), relative, error);
+    const Part even = add_parts(first, same ? first : add_all(right, relative), relative);
+    return laws.size() % 2 == 0 ? even : add_parts(even, add_all(laws.last(1), relative), relative);
 }
 
 template <class Term>
@@ -131,7 +138,11 @@ IndependentSum::IndependentSum(Parameters parameters) : laws_(std::move(paramete
             throw std::invalid_argument("each of laws must be continuous or all atoms, got " + law->describe());
         }
     }
-    if (!densities.empty()) continuous_ = add_all(densities, relative, error_);
+    if (!densities.empty()) {
+        const Part all = add_all(densities, relative);
+        continuous_ = all.law;
+        error_ += all.error;
+    }
     error_ += 2 * count * epsilon;
 
     long double sum = 0;

@@ -68,7 +68,7 @@ class Renewal {
         const bool discrete = is_discrete(law_);
         const bool invertible = kind_ != Kind::forced && !discrete;
         if (discrete) attempts.attempt_by_window("lattice", by(&Renewal::on_lattice));
-        if (discrete) attempts.attempt("closed_form", by(&Renewal::asymptote));
+        attempts.attempt("closed_form", by(&Renewal::asymptote));
         const double smooth = std::max(smooth_from({&law_, 1}), smooth_after_first());
         if (invertible) attempts.attempt("transform", by(&Renewal::invert), smooth);
         if (!discrete || law_->atoms().size() <= max_marched_atoms) attempts.attempt("renewal", by(&Renewal::march));
@@ -232,14 +232,15 @@ class Renewal {
     /// Lorden's bounds: t / mean - 1 <= M(t) <= t / mean + variance / mean².
     [[nodiscard]] Solution asymptote(Times times) const {
         Solution solution = unsolved(times);
-        if (kind_ != Kind::function || mass_ < 1 || &*first_ != &*law_) return solution;
+        if (kind_ != Kind::function || mass_ < 1 || &*first_ != &*law_ || times.back() < 500 * law_->mean())
+            return solution;
         const double spread = law_->var() / law_->mean() / law_->mean();
         for (std::size_t row = 0; row < times.size(); ++row) {
             solution.value[row] = times[row] / law_->mean() + (spread - 1) / 2;
             const double error = (spread + 1) / 2 + 4 * epsilon * solution.value[row];
             if (error < 1e-3 * solution.value[row]) solution.error[row] = error;
         }
-        solution.limit = "the lattice of the law's atoms is too long for this horizon";
+        solution.limit = "the renewals stay in rhythm for too many cycles";
         return solution;
     }
 

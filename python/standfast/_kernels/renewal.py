@@ -90,7 +90,7 @@ def solve_renewal(
     >>> from standfast.numerics import solve_renewal
     >>> life = Weibull(shape=2, scale=1)
     >>> f"{solve_renewal(lambda t: life.sf(t) * (t < 0.5), life, 3):.4f}"
-    '0.5205'
+    '0.5206'
     """
     times = reals("t", t)
     function = vectorised("forcing", forcing, np.float64)
