@@ -18,7 +18,7 @@ void standfast::bindings::register_renewal(py::module_& module) {
     module.def("solve_renewal",
                [](const Vectorised<double>& forcing, const Law& law, const Array<double>& t, double rtol, double mass) {
                    const auto times = to_vector(t);
-                   const detail::Batch<double> batch = without_gil(forcing);
+                   const detail::BatchFunction<double> batch = without_gil(forcing);
                    return pack(released([&] { return solve_renewal(batch, law, times, {rtol, mass}); }));
                });
     module.def("independent_sum", [](const std::vector<Law>& laws, double rtol) {

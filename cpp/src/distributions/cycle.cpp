@@ -44,7 +44,7 @@ Inversion cycle_inversion(std::span<const Law> cycle, std::function<Complex(Comp
 }
 
 Volterra cycle_equations(std::span<const Law> cycle) {
-    Volterra equations{.forcing = std::vector<Batch<double>>(cycle.size()), .cycle = 0};
+    Volterra equations{.forcing = std::vector<BatchFunction<double>>(cycle.size()), .cycle = 0};
     for (std::size_t i = 0; i < cycle.size(); ++i) {
         equations.terms.push_back({i, (i + 1) % cycle.size(), law_kernel(cycle[i])});
         for (const double point : cycle[i]->breakpoints()) equations.delays.push_back(point);

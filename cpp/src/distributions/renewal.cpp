@@ -54,7 +54,7 @@ class Renewal {
         return *this;
     }
 
-    Renewal& forced(Batch<double> forcing) {
+    Renewal& forced(BatchFunction<double> forcing) {
         forcing_ = std::move(forcing);
         return *this;
     }
@@ -251,7 +251,7 @@ class Renewal {
     double first_mass_;
     double rtol_;
     double at_once_;  ///< the chance that a renewal is followed by another at the same instant
-    Batch<double> forcing_;
+    BatchFunction<double> forcing_;
 };
 
 }  // namespace
@@ -274,7 +274,7 @@ Estimates renewal_density(const Law& law, const Law& first, const std::vector<do
     return Renewal(Kind::density, law, options).delayed(first).solve(t);
 }
 
-Estimates solve_renewal(const Batch<double>& forcing, const Law& law, const std::vector<double>& t,
+Estimates solve_renewal(const BatchFunction<double>& forcing, const Law& law, const std::vector<double>& t,
                         const RenewalOptions& options) {
     const auto checked = [&](Times points) {
         std::vector<double> values = forcing(points);

@@ -22,7 +22,7 @@ struct LawTable {
 /// Tabulates a continuous law on [low, high] to near rounding, relatively so in both tails, and finds its kinks, jumps
 /// and poles. The `quantiles` show where the mass is. `cdf` is called only beside poles. A density that does not
 /// integrate to 1 within 1e-9 is rejected.
-LawTable tabulate_law(const Batch<double>& pdf, const Batch<double>& cdf, double low, double high,
+LawTable tabulate_law(const BatchFunction<double>& pdf, const BatchFunction<double>& cdf, double low, double high,
                       std::vector<double> quantiles);
 
 class Tabulated : public Distribution {

@@ -35,7 +35,7 @@ struct Panel {
 
 /// Values that are not finite, as in an overflowing tail or on a pole, count as 0. The test of the mass catches the
 /// rest.
-std::vector<double> sample(const Batch<double>& pdf, std::span<const double> points) {
+std::vector<double> sample(const BatchFunction<double>& pdf, std::span<const double> points) {
     std::vector<double> values = pdf(points);
     for (double& value : values) value = std::isfinite(value) && value > 0 ? value : 0;
     return values;
@@ -65,7 +65,7 @@ void fit(Panel& panel, const double* values) {
     if (indivisible) panel.series = {most / 2 + least / 2};
 }
 
-void fit_all(std::vector<Panel>& panels, const Batch<double>& pdf) {
+void fit_all(std::vector<Panel>& panels, const BatchFunction<double>& pdf) {
     std::vector<double> points;
     for (const Panel& panel : panels) {
         for (const double node : gauss_rule(order).nodes) points.push_back(panel.left + panel.width() * (1 + node) / 2);
@@ -75,7 +75,7 @@ void fit_all(std::vector<Panel>& panels, const Batch<double>& pdf) {
     for (std::size_t i = 0; i < panels.size(); ++i) fit(panels[i], &values[i * points_per_panel]);
 }
 
-std::vector<Panel> refine(const Batch<double>& pdf, std::span<const double> edges) {
+std::vector<Panel> refine(const BatchFunction<double>& pdf, std::span<const double> edges) {
     std::vector<Panel> open;
     std::vector<Panel> done;
     for (std::size_t i = 0; i + 1 < edges.size(); ++i) open.push_back({edges[i], edges[i + 1]});
@@ -103,7 +103,8 @@ std::vector<Panel> refine(const Batch<double>& pdf, std::span<const double> edge
 
 /// Extends `edges` into an unbounded tail, towards 0 (`direction` -1) or infinity (1), until the density vanishes.
 /// Returns the index of the power law that goes on from there, or 0.
-double extend(std::vector<double>& edges, const Batch<double>& pdf, double start, double step, double direction) {
+double extend(std::vector<double>& edges, const BatchFunction<double>& pdf, double start, double step,
+              double direction) {
     std::vector<double> points{start};
     while (std::abs(std::log(points.back() / start)) < std::log(range) && std::abs(std::log10(points.back())) < 290) {
         points.push_back(points.back() * std::exp(direction * step));
@@ -147,7 +148,7 @@ std::vector<double> central_edges(std::vector<double> quantiles, double low, dou
 }
 
 /// Beside a pole the doubles are too coarse to follow the density, so the masses there come from the cdf.
-void correct_masses(std::vector<Panel>& panels, const Batch<double>& cdf) {
+void correct_masses(std::vector<Panel>& panels, const BatchFunction<double>& cdf) {
     std::vector<Panel*> doubtful;
     std::vector<double> ends;
     for (Panel& panel : panels) {
@@ -186,7 +187,7 @@ std::vector<double> find_kinks(std::span<const Panel> panels) {
 
 }  // namespace
 
-LawTable tabulate_law(const Batch<double>& pdf, const Batch<double>& cdf, double low, double high,
+LawTable tabulate_law(const BatchFunction<double>& pdf, const BatchFunction<double>& cdf, double low, double high,
                       std::vector<double> quantiles) {
     const std::vector<double> central = central_edges(std::move(quantiles), low, high);
     std::vector<double> edges = central;

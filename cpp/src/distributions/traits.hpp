@@ -32,9 +32,9 @@ std::vector<double> scale_edges(const Law& law, double tail = 1e-17);
 std::vector<double> unit_weights(std::string_view name, std::vector<double> weights);
 
 /// Returns `law`, having rejected one with mass below zero.
-const Law& duration_law(std::string_view name, const Law& law);
+Law duration_law(std::string_view name, const Law& law);
 
 /// Returns `law`, having rejected one with mass at or below zero: a new unit works.
-const Law& life_law(std::string_view name, const Law& law);
+Law life_law(std::string_view name, const Law& law);
 
 }  // namespace standfast::detail

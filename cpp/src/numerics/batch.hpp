@@ -8,10 +8,10 @@
 namespace standfast::detail {
 
 template <class T>
-using Batch = std::function<std::vector<T>(std::span<const double> points)>;
+using BatchFunction = std::function<std::vector<T>(std::span<const double> points)>;
 
 template <class Function>
-auto batch_of(Function function) -> Batch<decltype(function(0.0))> {
+auto batch_of(Function function) -> BatchFunction<decltype(function(0.0))> {
     return [function = std::move(function)](std::span<const double> points) {
         std::vector<decltype(function(0.0))> values;
         values.reserve(points.size());

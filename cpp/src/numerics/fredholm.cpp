@@ -26,7 +26,7 @@ namespace {
 constexpr std::size_t order = panel_order;
 constexpr std::size_t max_panels = 128;
 constexpr long long max_breakpoints = 100;
-constexpr double max_kernel_values = 1e8;
+constexpr double max_kernel_values = 3e7;
 constexpr double floor_fraction = 1e-2;
 
 template <class T>
@@ -302,8 +302,8 @@ class Fredholm {
         nodes_.value = lu.solve(right);
         fit_panels(right);
 
-        std::vector<double> local;
-        for (const T& value : right) local.push_back(2 * epsilon * std::abs(value));
+        std::vector<double> local(right.size());
+        std::ranges::transform(right, local.begin(), [](T value) { return 2 * epsilon * std::abs(value); });
         std::vector<T> image = right;
         double seen = 0;
         double mass = 0;

@@ -6,7 +6,7 @@
 #include <cmath>
 #include <numeric>
 #include <set>
-#include <stdexcept>
+
 #include <utility>
 
 #include "numerics/dense.hpp"
@@ -253,8 +253,8 @@ class Marcher {
         for (std::size_t i = 0; i < unknowns_ && indivisible(left, right); ++i) {
             flatten(std::span(solved).subspan(i * order, order));
         }
-        std::vector<Fit> fits;
-        for (std::size_t i = 0; i < unknowns_; ++i) fits.push_back(fit_of(system, solved, i, left, right));
+        std::vector<Fit> fits(unknowns_);
+        for (std::size_t i = 0; i < unknowns_; ++i) fits[i] = fit_of(system, solved, i, left, right);
         if (!acceptable(fits, left, right)) return false;
 
         system.inherited.resize(size);

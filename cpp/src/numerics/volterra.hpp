@@ -28,7 +28,7 @@ struct Volterra {
         Kernel kernel;  ///< of order at most 16; an atom at 0 must not lie in an output's row
     };
 
-    std::vector<Batch<double>> forcing;  ///< one per unknown, right-continuous; an empty one is 0
+    std::vector<BatchFunction<double>> forcing;  ///< one per unknown, right-continuous; an empty one is 0
     std::vector<Term> terms = {};
     std::vector<double> kinks = {};   ///< where the forcing is not smooth; others are found by halving, at more cost
     std::vector<double> delays = {};  ///< where the kernels are not smooth: a kink at t brings others at t + delay
