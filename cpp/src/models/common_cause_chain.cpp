@@ -103,7 +103,7 @@ class Flow {
             unit[i] = 1;
             std::ranges::copy(short_step(std::move(unit), step_), power.row(i).begin());
         }
-        for (double time = step_; time <= longest; time *= 2) {
+        while (std::ldexp(step_, static_cast<int>(powers_.size())) <= longest) {
             poll_interrupt();
             for (std::size_t i = 0, first = 0; i < size; first = ++i / block * block) {
                 const auto own = power.row(i).subspan(first, std::min(block, size - first));

@@ -71,6 +71,7 @@ Volterra equations(const CommonCause& system, const CourseGoal& goal, const Kern
                      .cycle = typical_duration(system.repair),
                      .outputs = 2,
                      .everywhere = true,
+                     .negligible = 2e-15,  // P0 is what the table of Ḡ leaves of 1
                      .floor = 1e-4};
     for (const PointMass start : fixed_starts.atoms) problem.kinks.push_back(start.at);
     for (const Kernel& kernel : away) problem.terms.push_back({idle, starts, scaled(kernel, -unit)});

@@ -245,7 +245,9 @@ Complex CommonCauseEquations::steady_pairs_transform(const Query& query, Complex
     };
     const Sloped forwards = regenerations(query.first) * sequel(system_, repair, query.first, query.second);
     if (query.measure == steady_product_density) return forwards.value / s;
-    const Sloped backwards = regenerations(query.second) * sequel(system_, repair, query.second, query.first);
+    const Sloped backwards = query.first == query.second
+                                 ? forwards
+                                 : regenerations(query.second) * sequel(system_, repair, query.second, query.first);
     Complex sum = forwards.slope + backwards.slope;
     for (const Event both : shared_parts(query.first, query.second)) sum += process.rate(both).at_zero;
     return sum / s / s;

@@ -15,6 +15,7 @@
 #include "numerics/kernel_algebra.hpp"
 #include "numerics/overlap.hpp"
 #include "numerics/parallel.hpp"
+#include "numerics/times.hpp"
 #include "numerics/volterra.hpp"
 
 namespace standfast::detail {
@@ -76,8 +77,15 @@ class Tables {
         const Piecewise& values = found.values[0];
         double worst = points_left > 0 ? 0 : infinity;
         for (std::size_t panel = 0; panel < values.panels(); ++panel) {
-            const double share = std::min(1.0, values.edges()[panel + 1] / times.front());
-            const double size = std::max(floor(values.edges()[panel + 1]), std::abs(values.coefficients(panel)[0]));
+            const double left = values.edges()[panel];
+            const double right = values.edges()[panel + 1];
+            // A sliver around a jump that was not foreseen matters only to a time that lies in it.
+            const auto next = std::ranges::lower_bound(times, left * (1 - 1e-12));
+            const bool sliver = right - left < 1e-11 * right && (next == times.end() || *next > right * (1 + 1e-12));
+            const double share = sliver ? 1 - left / right : std::min(1.0, right / times.front());
+            const double first = std::clamp(times.front(), left, right);
+            const double size =
+                std::max(floor(first), std::min(std::abs(values.coefficients(panel)[0]), std::abs(values(first))));
             worst = std::max(worst, share * found.errors[0].coefficients(panel)[0] / size);
         }
         note(worst, values.panels() > 0 ? values.edges().back() : 0, times, found.solution.limit);
@@ -115,13 +123,19 @@ class RunningRepair {
         }
         std::erase_if(kinks, [](double kink) { return kink <= 0; });
         const double end = std::min(lags.back(), reach);
-        std::vector<double> times{std::min(lags.front(), end / 2), end};
-        // The median of a narrow law is wanted, so that its peak is not stepped over.
-        if (const double peak = typical_duration(system_.repair) - time; peak > times[0] && peak < end) {
-            times.insert(times.begin() + 1, peak);
-        }
-        ends = tables.table([&](double y) { return convolve(system_.ends(), ages_, y); }, times,
-                            {1e-2 * in_state / std::max(end, typical_duration(system_.repair))}, std::move(kinks));
+        // The median of a narrow law is wanted too, so that its peak is not stepped over.
+        const double typical = typical_duration(system_.repair);
+        std::vector<double> times = lags;
+        times.insert(times.end(), {typical - time, end / 2, end});
+        std::erase_if(times, [end](double y) { return y <= 0 || y > end; });
+        const Overlap whole_repair(system_.ends());
+        const auto density = [&](double y) {
+            double sum = whole_repair(ages_.density, y);
+            for (const PointMass start : ages_.atoms) sum += start.mass * system_.ends().density(y - start.at);
+            return sum;
+        };
+        ends =
+            tables.table(density, distinct_times(times), {1e-2 * in_state / std::max(end, typical)}, std::move(kinks));
         ends.atoms = sums(ages_.atoms, system_.ends().atoms, instant / 2 * time);
     }
 
@@ -211,10 +225,16 @@ class Pairs {
     }
 
   private:
-    /// Sets each row to value(row, its lag, the repair running at its time) with the error of the tables, relative to
-    /// the value plus size(row).
-    template <class Value, class Size>
-    void by_rows(bool needs_running, Value value, Size size) {
+    /// A value, and the size that the error of the tables is a share of. That of the courses is absolute, so a rate
+    /// can be off by a share of its scale however small it is itself.
+    struct Sized {
+        double value;
+        double size;
+    };
+
+    /// Sets each row to value(row, its lag, the repair running at its time).
+    template <class Value>
+    void by_rows(bool needs_running, Value value) {
         const double shared_error = tables_.error;
         std::optional<RunningRepair> running;
         for (std::size_t row = 0; row < query_.rows(); ++row) {
@@ -228,9 +248,9 @@ class Pairs {
             if (std::isinf(tables_.error)) continue;
             // A lag that is the difference of two times has their rounding, and must still pass a jump that it is on.
             const double lag = steady_ ? time : query_.lag[row] + 2 * epsilon * std::min(time, 1e4 * query_.lag[row]);
-            const double found = value(row, lag, running);
+            const auto [found, size] = value(row, lag, running);
             result_.value[row] = found;
-            result_.error[row] = std::isinf(found) ? 0 : (tables_.error + 64 * epsilon) * (std::abs(found) + size(row));
+            result_.error[row] = std::isinf(found) ? 0 : (tables_.error + 64 * epsilon) * (std::abs(found) + size);
         }
     }
 
@@ -246,42 +266,50 @@ class Pairs {
         const Kernel from_one_down = joint ? up_curve(true, true) : Kernel();
         const auto value = [&](std::size_t row, double lag, const std::optional<RunningRepair>& running) {
             const Kernel& ends = running.value().ends;
-            return course_.state(system_, 0, query_.t[row]) * from_all_up.density(lag * (1 + instant / 2)) +
-                   running.value().lasts(lag) + convolve(spared(ends, system_.lone_rate), from_all_up, lag) +
-                   (joint ? convolve(struck(ends, system_.lone_rate), from_one_down, lag) : 0);
+            const double up = course_.state(system_, 0, query_.t[row]) * from_all_up.density(lag * (1 + instant / 2)) +
+                              running.value().lasts(lag) + convolve(spared(ends, system_.lone_rate), from_all_up, lag) +
+                              (joint ? convolve(struck(ends, system_.lone_rate), from_one_down, lag) : 0);
+            return Sized{up, 1};
         };
-        by_rows(true, value, [](std::size_t /*row*/) { return 0.1; });
+        by_rows(true, value);
     }
 
     void product_densities() {
         const auto rate = [&](Event event, std::size_t row) {
             return steady_ ? equations_.steady_rate(event) : course_.rate(system_, event, query_.t[row]);
         };
-        const auto product = [](double one, double other) { return one == 0 || other == 0 ? 0 : one * other; };
-        const auto size = [&](std::size_t row) {
-            result_.floor[row] = equations_.density_floor(query_, row);
-            return result_.floor[row] + 1e-3 * system_.rate_scale(query_.first) * system_.rate_scale(query_.second);
+        const double second_scale = system_.rate_scale(query_.second);
+        const auto regenerated = [&](Event first, std::size_t row, double later) {
+            const double now = rate(first, row);
+            if (now == 0 || later == 0) return Sized{0, system_.rate_scale(first) * second_scale};
+            return Sized{now * later, system_.rate_scale(first) * std::abs(later) + std::abs(now) * second_scale};
         };
+        for (std::size_t row = 0; row < query_.rows(); ++row) {
+            poll_interrupt();
+            result_.floor[row] = equations_.density_floor(query_, row);
+        }
         if (query_.first == all_up || query_.first == one_down) {
             const Sources later = tables_.course(query_.first == one_down, true, lags_);
-            const auto value = [&](std::size_t row, double lag, const auto& /*running*/) {
-                return product(rate(query_.first, row), later.rate(system_, query_.second, lag));
-            };
-            return by_rows(false, value, size);
+            return by_rows(false, [&](std::size_t row, double lag, const auto& /*running*/) {
+                return regenerated(query_.first, row, later.rate(system_, query_.second, lag));
+            });
         }
         const AfterOutage later(tables_, query_.second, lags_);
         const bool sequential = query_.first != common_cause_failure;
         const auto value = [&](std::size_t row, double lag, const std::optional<RunningRepair>& running) {
-            double sum = 0;
+            Sized sum{0, 0};
             if (query_.first != sequential_failure)
-                sum = product(rate(common_cause_failure, row), later.after_repair(lag));
-            if (sequential && steady_) sum += rate(one_down, row) * later.after(system_.rest_of_repair(), lag);
-            if (sequential && !steady_) sum += system_.lone_rate * later.after(running.value().ends, lag);
+                sum = regenerated(common_cause_failure, row, later.after_repair(lag));
+            if (!sequential) return sum;
+            sum.value += steady_ ? rate(one_down, row) * later.after(system_.rest_of_repair(), lag)
+                                 : system_.lone_rate * later.after(running.value().ends, lag);
+            sum.size += system_.rate_scale(sequential_failure) * second_scale + result_.floor[row];
             return sum;
         };
-        by_rows(sequential && !steady_, value, size);
+        by_rows(sequential && !steady_, value);
     }
 
+    [[nodiscard]] double count_scale(Event event, double t) const { return system_.rate_scale(event) * t; }
     [[nodiscard]] Floor count_floor(Event event) const { return {.slope = 1e-2 * system_.rate_scale(event)}; }
 
     /// The expected number of `second` events within a time of the regeneration point that a `first` event leads to.
@@ -292,9 +320,14 @@ class Pairs {
                              count_floor(second));
     }
 
-    /// Adds the expected number of pairs of a `first` and a later `second` event to each row of `products`.
+    /// Adds the expected number of pairs of a `first` and a later `second` event to each row of `products`. Their
+    /// `error` gathers the size that the error of the tables is a share of.
     void add_pairs(Event first, Event second, Solution& products) {
         const Kernel later = later_count(first, second);
+        for (std::size_t row = 0; row < products.size(); ++row) {
+            const double t = query_.t[row];
+            products.error[row] += count_scale(first, t) * (later.density(t) + count_floor(second)(t));
+        }
         const Kernel at_once{{}, {{0, 1}}};
         for (const Event part : parts(first)) {
             if (std::isinf(tables_.error)) return;
@@ -332,6 +365,7 @@ class Pairs {
         add_pairs(query_.first, query_.second, products);
         if (query_.first == query_.second) {
             for (double& value : products.value) value *= 2;
+            for (double& size : products.error) size *= 2;
         } else {
             add_pairs(query_.second, query_.first, products);
         }
@@ -347,13 +381,14 @@ class Pairs {
             const double t = query_.t[row];
             first.value[row] = mean(query_.first, t);
             second.value[row] = mean(query_.second, t);
-            for (const Event both : shared_parts(query_.first, query_.second)) products.value[row] += mean(both, t);
-            products.error[row] = std::isinf(accuracy) ? infinity
-                                                       : accuracy * (products.value[row] +
-                                                                     first.value[row] * count_floor(query_.second)(t) +
-                                                                     second.value[row] * count_floor(query_.first)(t));
-            first.error[row] = accuracy * first.value[row];
-            second.error[row] = accuracy * second.value[row];
+            for (const Event both : shared_parts(query_.first, query_.second)) {
+                products.value[row] += mean(both, t);
+                products.error[row] += count_scale(both, t);
+            }
+            // The last term is the mass that the law's table may miss.
+            products.error[row] = accuracy * (std::abs(products.value[row]) + products.error[row]) + 1e-24;
+            first.error[row] = accuracy * (std::abs(first.value[row]) + count_scale(query_.first, t));
+            second.error[row] = accuracy * (std::abs(second.value[row]) + count_scale(query_.second, t));
         }
         if (tables_.error > 1e-10) products.limit = tables_.limit;
         result_ = covariance_of(products, first, second);

@@ -61,6 +61,8 @@ Solution one_time(const CommonCausePlant& plant, const Query& query, double rtol
     }
     const std::size_t columns = traits(query.measure).per_state() ? 3 : 1;
     const bool complement = query.measure == availability || query.measure == mean_availability;
+    // Where the tables stop being graded towards 0, for the measures without a unit.
+    const double negligible = traits(query.measure).floor > 0 ? 1e-27 : 0;
     Solution result(query.rows() * columns);
     std::ranges::fill(result.error, infinity);
     result.limit = course.limit;
@@ -73,7 +75,7 @@ Solution one_time(const CommonCausePlant& plant, const Query& query, double rtol
         // The tables of the law are right to about this share, and the atoms of u to `relative_shift`.
         const double error = std::abs(read(system, course.errors, query, column, t, true)) +
                              (1e-12 + course.relative_shift) * std::abs(value);
-        result.error[index] = std::isinf(value) ? 0 : error + (complement ? epsilon : 0);
+        result.error[index] = std::isinf(value) ? 0 : error + (complement ? epsilon : negligible);
         if (traits(query.measure).range == Range::density) {
             result.floor[index] = plant.equations().density_floor(query, index);
         }

@@ -45,7 +45,9 @@ class Refinement {
 
     [[nodiscard]] std::optional<Mesh> mesh() const {
         constexpr double longest_reach = 1e14;  // in lives
-        if (goal_.digits > most_digits() || laws_.failure_rate * end_ > longest_reach) return std::nullopt;
+        if (goal_.digits > most_digits(laws_.repair, goal_.outages && std::isfinite(goal_.from)) ||
+            laws_.failure_rate * end_ > longest_reach)
+            return std::nullopt;
         const Edges start = first_edges();
         std::priority_queue<Panel> panels;
         for (std::size_t k = 0; k + 1 < start.size(); ++k) panels.push(judged(start[k], start[k + 1]));
@@ -70,9 +72,8 @@ class Refinement {
     }
 
     /// A law with breakpoints has a kernel of full rank, so that each value of s costs the square of the nodes.
-    [[nodiscard]] int most_digits() const { return breakpoints_.empty() ? 16 : goal_.outages && mirrored() ? 12 : 14; }
     [[nodiscard]] std::size_t most_nodes() const {
-        return breakpoints_.empty() ? 120U * static_cast<std::size_t>(goal_.digits) : 15U << (goal_.digits / 2U);
+        return static_cast<std::size_t>(breakpoints_.empty() ? 120 * goal_.digits : 60 * std::exp2(goal_.digits / 4.0));
     }
 
     /// Whether the times asked for see the end of one repair in the start of another.
@@ -91,6 +92,10 @@ class Refinement {
         }
         Edges edges{0, end_};
         for (int k = 1; k <= pieces; ++k) edges.push_back(bulk * k / pieces);
+        // The solution starts from 0, and a panel's error is a share of its largest value there.
+        for (int k = 2; goal_.relative && std::ldexp(bulk / pieces, -k) > goal_.from; k += 2) {
+            edges.push_back(std::ldexp(bulk / pieces, -k));
+        }
         if (breakpoints_.size() <= 12) edges.insert(edges.end(), breakpoints_.begin(), breakpoints_.end());
         for (std::size_t i = 0; breakpoints_.size() <= 3 && i < breakpoints_.size(); ++i) {
             for (const double other : breakpoints_) {
@@ -159,18 +164,25 @@ StandbyLaws::StandbyLaws(double rate, Law law)
       bulk(bulk_of(repair)) {}
 
 StandbyGoal::StandbyGoal(const StandbyLaws& laws, const Query& query, int wanted_digits)
-    : digits(wanted_digits), outages(through_outages(query)), from(infinity), to(infinity) {
+    : digits(wanted_digits),
+      outages(through_outages(query)),
+      relative(!query.t.empty() && traits(query.measure).floor < 1e-6),
+      from(infinity),
+      to(infinity) {
     const auto first = std::ranges::upper_bound(query.t, 0.0);
     if (first == query.t.end()) return;
     const auto rounded = [&](double time, double up) {
         return laws.scale * std::pow(4.0, std::floor(std::log2(time / laws.scale) / 2) + up);
     };
     // Until then three failures are too unlikely to show above the measure's floor.
-    const bool relative = query.measure == Measure::failure_density || traits(query.measure).floor < 1e-6;
     const double unseen = std::cbrt(tolerance() * (relative ? 1e-12 : 1e-2)) / laws.failure_rate;
     const bool by_state = query.measure == Measure::state_probabilities;
     from = rounded(std::max({0.8 * *first, by_state ? 0 : unseen, 1e-30 * laws.scale}), 0);
     to = std::max(4 * from, rounded(1.25 * query.t.back(), 1));
+}
+
+int most_digits(const Law& repair, bool outage_curve) {
+    return repair->breakpoints().empty() ? 16 : outage_curve ? 10 : 12;
 }
 
 double StandbyGoal::tolerance() const { return std::pow(10.0, -digits - 1); }

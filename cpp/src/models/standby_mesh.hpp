@@ -33,9 +33,13 @@ struct StandbyGoal {
 
     int digits;
     bool outages;
-    double from;  ///< the ages at which values matter, and not only integrals
+    bool relative;  ///< whether small early values need relative accuracy
+    double from;    ///< the ages at which values matter, and not only integrals
     double to;
 };
+
+/// The finest level. With breakpoints it is lower, as finer meshes would cost seconds and gain little near a kink.
+int most_digits(const Law& repair, bool outage_curve);
 
 /// None if it would be too large, or would have to reach ages at which rounding swamps the equations.
 std::optional<Mesh> standby_mesh(const StandbyLaws& laws, const StandbyGoal& goal);

@@ -3,7 +3,7 @@
 // costs one small system.
 //
 // With atoms in the law, h oscillates as fast as exp(-sz). The lifetime is too smooth to show much of that, but the
-// unavailability converges slowly within the first two repair times.
+// unavailability converges slowly near the kinks of the first few repair times.
 #include <algorithm>
 #include <cmath>
 #include <optional>
@@ -112,7 +112,11 @@ class Excursion {
 class NystromEquations final : public StandbyEquations {
   public:
     NystromEquations(const StandbyLaws& laws, Mesh mesh, const StandbyGoal& goal)
-        : StandbyEquations(laws.failure_rate, laws.repair), mesh_(std::move(mesh)), outages_(goal.outages) {
+        : StandbyEquations(laws.failure_rate, laws.repair),
+          mesh_(std::move(mesh)),
+          outages_(goal.outages),
+          kinked_(!laws.repair->breakpoints().empty()),
+          far_slope_(8 * std::exp2(goal.digits / 2.0)) {
         LowRank kernel = handover_kernel(laws, mesh_, goal.tolerance() / 10);
         Excursion excursion(laws, mesh_, kernel.left, goal.outages);
         const std::vector<double> lasting = laws.lasting.project(mesh_);
@@ -139,7 +143,10 @@ class NystromEquations final : public StandbyEquations {
         return outages_ ? StandbyEquations::frequency(time) : 0;
     }
 
+    /// The inversion gets its terms by this. Near a kink they are cheap for the lifetime, since h is left out of most;
+    /// through outages the mesh limits the accuracy long before they do.
     [[nodiscard]] double cost() const override {
+        if (kinked_) return outages_ ? 3000 : 90;
         const auto rank = static_cast<double>(handover_.rows());
         return 2 + static_cast<double>(mesh_.size()) * (0.04 + 6e-4 * rank * std::min(rank, 20.0));
     }
@@ -147,13 +154,18 @@ class NystromEquations final : public StandbyEquations {
   private:
     [[nodiscard]] Sojourns sojourns(Complex s, bool outages) const override {
         const std::vector<Complex> weights = mesh_.exponential_weights(s);
-        const std::vector<Complex> shares = solve_reduced(handover_, weights, starts_, s.real() == 0);
+        // What h adds to the lifetime is smoother than the rest, and gone from the far terms that a kink needs.
+        const bool far = kinked_ && !outages && s.real() > 0 && std::abs(s.imag()) > far_slope_ * s.real();
+        const std::vector<Complex> shares =
+            far ? std::vector<Complex>{1} : solve_reduced(handover_, weights, starts_, s.real() == 0);
         return {weighted_sum(weights, one_failed_, shares), weighted_sum(weights, two_failed_, shares),
                 outages ? weighted_sum(weights, three_failed_, shares) : 0};
     }
 
     Mesh mesh_;
     bool outages_;
+    bool kinked_;
+    double far_slope_;  ///< it grows with the digits, so that comparing two levels shows what leaving out h costs
     Matrix<double> handover_;
     Matrix<double> starts_;
     Matrix<double> one_failed_;
@@ -183,6 +195,12 @@ class StandbyNystrom final : public TransformSolver {
             reasons.emplace_back("the long run needs a finite mean repair time");
         }
         return reasons;
+    }
+
+    /// An aim past the last level but one would leave no mesh to compare with.
+    [[nodiscard]] Solution solve(const Query& query, double rtol) const override {
+        const int digits = most_digits(plant_.repair.value(), through_outages(query) && !query.t.empty());
+        return TransformSolver::solve(query, std::max(rtol, std::pow(10.0, 2 - digits)));
     }
 
   private:

@@ -99,7 +99,8 @@ struct Term {
 
 /// An eigenvalue far below the matrix's entries has few digits, or none. Newton's method restores them on
 /// s (1 + B + C) + λ C = 0, where B(s) and C(s) are the discounted times in those states per unit of time in A.
-double polished(const UpStates& states, double root) {
+/// The coefficient is the residue of (1 + B + C) over that.
+Term polished(const UpStates& states, double root) {
     const std::size_t away = states.size() - 1;
     const auto weigh = [&](const std::vector<double>& times, double s) {
         const auto c = times.begin() + static_cast<std::ptrdiff_t>(states.first_c() - 1);
@@ -107,20 +108,23 @@ double polished(const UpStates& states, double root) {
                states.failure_rate() * std::accumulate(c, times.end(), 0.0);
     };
     const auto entries = states.matrix().row(0).subspan(1);
+    double coefficient = 1;
     for (int step = 0; step < 8; ++step) {
+        // Transposed, the diagonal dominates each column, and without pivoting the small C keeps its digits.
         Matrix<double> shifted(away, away);
         for (std::size_t i = 0; i < away; ++i) {
-            for (std::size_t j = 0; j < away; ++j) shifted(i, j) = (i == j ? root : 0) - states.matrix()(i + 1, j + 1);
+            for (std::size_t j = 0; j < away; ++j) shifted(i, j) = (i == j ? root : 0) - states.matrix()(j + 1, i + 1);
         }
         const Lu<double> factors(std::move(shifted));
-        const std::vector<double> times = factors.solve_transposed({entries.begin(), entries.end()});
-        const double slope =
-            std::accumulate(times.begin(), times.end(), 1.0) - weigh(factors.solve_transposed(times), root);
+        const std::vector<double> times = factors.solve(std::vector(entries.begin(), entries.end()));
+        const double total = std::accumulate(times.begin(), times.end(), 1.0);
+        const double slope = total - weigh(factors.solve(times), root);
+        coefficient = total / slope;
         const double change = (root + weigh(times, root)) / slope;
         root -= change;
         if (std::abs(change) <= 4 * epsilon * std::abs(root)) break;
     }
-    return root;
+    return {root, coefficient};
 }
 
 /// Each failure scales the states by `ratio`, which brings the small parts of the eigenvectors up to size.
@@ -133,10 +137,7 @@ std::vector<Term> decompose(const UpStates& states, double ratio) {
         for (std::size_t j = 0; j < size; ++j) balanced(i, j) *= std::pow(ratio, states.failed(i) - states.failed(j));
     }
     poll_interrupt();
-    auto [values, vectors] = eigensystem(balanced);
-    Complex& slowest = *std::ranges::max_element(values, {}, [](Complex value) { return value.real(); });
-    const double root = polished(states, slowest.real());
-    if (std::abs(root - slowest) < 1e3 * epsilon * fastest) slowest = root;
+    const auto [values, vectors] = eigensystem(balanced);
     // The density of the lifetime is λ times the probability of C, and dividing its terms by the exponents integrates
     // it.
     std::vector<Complex> failing(size);
@@ -150,6 +151,10 @@ std::vector<Term> decompose(const UpStates& states, double ratio) {
     }
     std::ranges::sort(terms, std::greater(),
                       [](const Term& term) { return std::pair(term.exponent.real(), term.exponent.imag()); });
+    const Term slowest = polished(states, terms[0].exponent.real());
+    const double moved = std::abs(slowest.exponent - terms[0].exponent);
+    if (moved < 1e3 * epsilon * fastest && moved < std::abs(slowest.exponent - terms[1].exponent) / 100)
+        terms[0] = slowest;
     return terms;
 }
 

@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "numerics/parallel.hpp"
+#include "numerics/products.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -110,18 +111,23 @@ double clear_stretch(const DoubleInversion& problem, const std::vector<Complex>&
 /// The sums over the two quadrants; the function is the mean of their real parts.
 std::array<Complex, 2> quadrant_sums(const Matrix<Complex>& values, const std::vector<Complex>& outer,
                                      const std::vector<Complex>& inner) {
-    const std::size_t half = values.columns() / 2;
-    std::array<Complex, 2> sums{};
+    // Nearly all the work is the outer sum, done as a product of real matrices for the two parts of its weights.
+    Matrix<double> parts(2, outer.size());
     for (std::size_t j = 0; j < outer.size(); ++j) {
-        const auto row = values.row(j);
-        Complex upper = 0;
-        Complex lower = 0;
-        for (std::size_t k = 0; k < inner.size(); ++k) {
-            upper += times(inner[k], row[k]);
-            lower += times(std::conj(inner[k]), row[half + k]);
-        }
-        sums[0] += times(outer[j], upper);
-        sums[1] += times(outer[j], lower);
+        parts(0, j) = outer[j].real();
+        parts(1, j) = outer[j].imag();
+    }
+    const std::size_t width = 2 * values.columns();
+    Matrix<double> found(2, width);
+    const auto* entries = reinterpret_cast<const double*>(values.entries().data());
+    add_product(2, outer.size(), width, {&parts(0, 0), outer.size()}, {entries, width}, {&found(0, 0), width});
+    const auto column = [&](std::size_t k) {
+        return Complex(found(0, 2 * k) - found(1, 2 * k + 1), found(0, 2 * k + 1) + found(1, 2 * k));
+    };
+    std::array<Complex, 2> sums{};
+    for (std::size_t k = 0; k < inner.size(); ++k) {
+        sums[0] += times(inner[k], column(k));
+        sums[1] += times(std::conj(inner[k]), column(values.columns() / 2 + k));
     }
     return sums;
 }

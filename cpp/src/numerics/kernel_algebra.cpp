@@ -50,6 +50,14 @@ std::vector<double> knots_of(const Kernel& kernel) {
     return distinct_times(std::move(knots));
 }
 
+/// Cuts a first panel that starts at 0 into ever smaller ones, down to `least`. A function that rises from 0 there
+/// would otherwise have its early values only to the rounding of its late ones.
+void grade(std::vector<double>& edges, double least) {
+    constexpr double ratio = 64;
+    while (edges.size() > 1 && edges[0] == 0 && edges[1] > ratio * least)
+        edges.insert(edges.begin() + 1, edges[1] / ratio);
+}
+
 /// Tabulates the product of `density` and a smooth `weight`, halving the panels where it needs more coefficients.
 template <class Weight>
 Piecewise product(const Piecewise& density, Weight weight, const std::vector<double>& start) {
@@ -89,6 +97,7 @@ Kernel weighted(const Kernel& kernel, double rate, Weight weight) {
     }
     if (kernel.density.panels() == 0) return result;
     std::vector<double> edges = kernel.density.edges();
+    if (weight(0) == 0) grade(edges, 1e-14 / rate);
     const auto [first, last] = std::pair(edges.front(), edges.back());
     for (const double cut : {2.0, 5.0, 10.0, 16.0, 24.0, 33.0, 43.0}) {
         for (const double x : {-cut / rate, cut / rate}) {
@@ -162,13 +171,15 @@ Piecewise look_ahead(const Kernel& kernel, double rate) {
         return from(y, static_cast<std::size_t>(std::upper_bound(knots.begin(), knots.end() - 1, y) - knots.begin()));
     };
     edges = distinct_times(std::move(edges));
-    return {function, edges, {.negligible_mass = 1e-19 * area, .max_panels = 1000 + 12 * edges.size()}};
+    return {
+        function, edges, {.relative = 3e-13, .negligible_mass = 1e-18 * area, .max_panels = 1000 + 12 * edges.size()}};
 }
 
 Piecewise cumulative(const Kernel& kernel, double end) {
     std::vector<double> knots = knots_of(kernel);
     std::erase_if(knots, [end](double knot) { return knot >= end; });
     knots.push_back(end);
+    grade(knots, std::max(1e-14 * knots.at(1), 1e-290));
     const GaussRule& rule = gauss_rule(order);
     Piecewise result;
     double mass = 0;
