@@ -84,7 +84,10 @@ class CommonCauseParallel(RepairableModel):
         return self._curve(Question("joint_availability", *_time_and_lag(t1, t2)), method, rtol)
 
     def event_rate(self, event: Event, t: ArrayLike, *, method: Method = "auto", rtol: float | None = None) -> Curve:
-        """The expected events per unit time at `t`; never simulated. Floor: 1% of its size up to `t`."""
+        """The expected events per unit time at `t`; never simulated.
+
+        Floor: 1% of its size up to `t`, and at least 1e-4 of the event's usual rate.
+        """
         question = Question("event_rate", reals("t", t), first=choice("event", event, EVENTS))
         return self._curve(question, method, rtol)
 
@@ -141,7 +144,8 @@ class CommonCauseParallel(RepairableModel):
     ) -> Curve:
         """The joint rate of `first` at `t1` and `second` at a later `t2`; never simulated.
 
-        At ``t2 == t1`` it is the limit from above. Floor: 1% of the product of the two events' usual rates.
+        At ``t2 == t1`` it is the limit from above. Floor: 1% of its size until then, and at least 1e-3 of the
+        product of the two events' usual rates.
         """
         return self._curve(Question("product_density", *_time_and_lag(t1, t2), *_events(first, second)), method, rtol)
 
