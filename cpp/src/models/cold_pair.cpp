@@ -32,6 +32,7 @@ class LawProduct {
     /// Resolves `integrand`, whose integral is about the largest `size` at an edge, to relative accuracy.
     [[nodiscard]] Piecewise operator()(const Function& integrand, const Function& size, double unit) const {
         std::vector<double> sizes;
+        sizes.reserve(edges_.size());
         for (const double edge : edges_) sizes.push_back(size(edge * (1 - 1e-9)));
         const double negligible = std::clamp(1e-17 * std::ranges::max(sizes), 1e-300, 1e-26 * unit);
         // The table ends where the falling function is spent.

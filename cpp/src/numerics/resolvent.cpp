@@ -50,7 +50,9 @@ void Elimination::factor(const MarkovChain& chain, double shift) {
         poll_interrupt();
         const std::span<const double> onward(&rates_[row_start_[state]], state - lowest_[state]);
         const double pivot = rates_[index(state, state)] = std::accumulate(onward.begin(), onward.end(), leaks[state]);
-        for (std::size_t source = state; source-- > 0 && highest_[source] >= state;) {
+        const auto first_source =
+            static_cast<std::size_t>(std::ranges::lower_bound(highest_, state) - highest_.begin());
+        for (std::size_t source = first_source; source < state; ++source) {
             const double visits = rates_[index(source, state)] / pivot;
             if (visits == 0) continue;
             leaks[source] += visits * leaks[state];
