@@ -19,7 +19,7 @@ double branching_cost(const Plant& plant) {
     const bool ageing_standbys = plant.standby_life && !exponential_rate(*plant.standby_life);
     const int ageing =
         (exponential_rate(plant.life) ? 0 : plant.active) + (ageing_standbys ? plant.units - plant.active : 0);
-    return 20 + 30 * ageing + (plant.switch_success < 1 ? plant.units - plant.active : 0);
+    return 40 + 40 * ageing + (plant.switch_success < 1 ? plant.units - plant.active : 0);
 }
 
 std::vector<double> Windows::targets(double visits) const {
@@ -85,7 +85,8 @@ void Branching::grow_tree(const PlantState& trunk, const Outlook& trunk_outlook)
     thinning_ = 1;
     branch_on_failure(trunk, trunk_outlook, emphasis_);
     const int patience = 500 * (fatal_ - settings_.base);
-    for (int steps = 1; height_ > 0 && (going_ = counter_.add(1)); ++steps) {
+    for (int steps = 1; height_ > 0 && going_; ++steps) {
+        going_ = counter_.add(1);
         // A tree runs wild in cells that the pilot took for rarer than they are. Any targets leave the mean as it is.
         if (steps % patience == 0) thinning_ *= 4;
         std::swap(current_, stack_[--height_]);

@@ -49,15 +49,17 @@ class Sweep : public PathObserver {
 template <class Curve>
 class CurveExperiment : public Experiment {
   public:
-    CurveExperiment(const Subject& subject, const Query& query, std::vector<double> times)
-        : states_(subject.states), query_(query), grid_(std::move(times)), histories_(*subject.histories) {}
-
     double run(const Batch& batch, std::vector<double>& sums) const override {
         Sweep<Curve> sweep(static_cast<const Curve&>(*this), grid_, sums);
         return histories_.paths(batch, watch(), sweep);
     }
 
-  protected:
+  private:
+    friend Curve;
+
+    CurveExperiment(const Subject& subject, const Query& query, std::vector<double> times)
+        : states_(subject.states), query_(query), grid_(std::move(times)), histories_(*subject.histories) {}
+
     [[nodiscard]] Watch watch() const {
         if (traits(query_.measure).horizon == Horizon::lifetime) return Watch::until_failure;
         const Measure measure = query_.measure;
@@ -68,8 +70,6 @@ class CurveExperiment : public Experiment {
     const States& states_;
     const Query& query_;
     Grid grid_;
-
-  private:
     const Histories& histories_;
 };
 

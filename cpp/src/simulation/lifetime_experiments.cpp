@@ -46,8 +46,11 @@ class Moments : public Experiment {
         const double m4 = raw(4) - m * (4 * raw(3) - m * (6 * raw(2) - 3 * m * m));
         // The moments tell how far out the rare lifetimes lie. If all were equal, one that differs might yet come.
         const bool scattered = m2 > 1e-14 * raw(2) + 1e-28;
-        if (mean_) return {around(1 + m, m2 / n, n, (scattered ? std::abs(m3 / m2) : 1 + m) / n).mapped(0, typical_)};
-        const double grain = (scattered ? m4 / m2 : (1 + m) * (1 + m)) / n;
+        // A sample that is very skewed or peaked has a heavy tail, and more of it unseen. The factors are empirical.
+        const double skewness = scattered ? std::abs(m3) / m2 / std::sqrt(m2) : 0;
+        const double outlier = scattered ? std::abs(m3 / m2) * std::max(skewness / 15, 1.0) : 1 + m;
+        if (mean_) return {around(1 + m, m2 / n, n, outlier / n).mapped(0, typical_)};
+        const double grain = (scattered ? m4 / m2 * std::max(m4 / m2 / m2 / 25, 1.0) : (1 + m) * (1 + m)) / n;
         const Interval variance = around(m2 * n / std::max(n - 1, 1.0), (m4 - m2 * m2) / n, n, grain);
         const auto root = [this](double x) { return typical_ * std::sqrt(std::max(x, 0.0)); };
         return {{root(variance.value), root(variance.low), root(variance.high)}};

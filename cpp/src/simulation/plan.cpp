@@ -68,7 +68,7 @@ Plan plan_whole_life(Subject& subject, const Query& query, Seed seed) {
 /// Whether the measure is the small probability itself. Next to 1, a small absolute error is all that matters.
 bool is_small(Measure measure) { return measure == unreliability || measure == unavailability; }
 
-bool branches_cheaply(const Plant& plant) { return branching_cost(plant) * (plant.units - plant.required + 1) < 1000; }
+bool branches_cheaply(const Plant& plant) { return branching_cost(plant) * (plant.units - plant.required + 1) < 1500; }
 
 /// The number of first times at which a pilot sees too few failures, or too few outages. A probability next to 1 is
 /// simulated plainly unless its histories are short and none of them fails.

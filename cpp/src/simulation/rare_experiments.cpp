@@ -116,7 +116,7 @@ class Trunks {
         if (!base) return {};
         const int fatal = plant_.units - plant_.required + 1;
         const double cost = branching_cost(plant_);
-        const double events = std::min(1e4 * (2 + fatal - *base) * (fatal - *base > 3 ? 3 : 1) * cost, 2e8);
+        const double events = std::min(1e4 * (2 + fatal - *base) * (fatal - *base > 3 ? 3 : 1) * cost, 3e8);
         Windows windows(fatal + 1);
         Branching paths = branching(*base, windows, {seed[1], 0, events});
         PilotScores totals(grid_);
@@ -173,7 +173,7 @@ class RareExperiment : public Experiment, protected Trunks {
                    : found;
     }
 
-    /// The size of a score if none was seen.
+    /// The size of a score, in `Tuning::unit`, that must be allowed for if few or none were seen.
     static constexpr double unseen_score = 10;
 
     const Plan& plan_;
@@ -245,12 +245,12 @@ class RareCurve : public RareExperiment {
         }
         // A time with few scores has not shown how large they can be, so it borrows that from the best known time.
         const auto [top, top_square] = std::ranges::max(sums);
-        const double usual = top > 0 ? top_square / top : unseen_score;
+        const double usual = std::max(top > 0 ? top_square / top : 0, unseen_score);
         const double n = tally.runs;
         std::vector<Interval> result;
         for (const auto& [total, square] : sums) {
             const double own = total > 0 && square > 0 ? square / total : infinity;
-            const double grain = total > 30 * own ? own : own < infinity ? std::max(own, usual) : usual;
+            const double grain = total > 10 * own ? own : own < infinity ? std::max(own, usual) : usual;
             const Interval small =
                 around(total / n, (square - total * total / n) / n / n, n, grain / n).mapped(0, tuning_.unit);
             result.push_back(as_asked(small));

@@ -211,7 +211,7 @@ std::vector<double> sample_lifetimes(const Mechanics& mechanics, Until until, st
     for (const Batch& batch : batches) starts.push_back(starts.back() + batch.runs);
     parallel_for(batches.size(), default_threads(), [&](std::size_t index) {
         // Short lives end first, so each is put in at a random place, or the start of the sample would favour them.
-        Variates uniform(Sampler(), Seed(seed)[1][index]);
+        Variates uniform{Sampler(), Seed(seed)[1][index]};
         double* part = lifetimes.data() + starts[index];
         std::size_t size = 0;
         histories->lifetimes(batches[index], infinity, [&](std::span<const double> found) {

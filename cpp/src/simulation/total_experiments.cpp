@@ -49,6 +49,7 @@ class Totals : public Experiment {
         const double rate = per_state_ ? 1 : std::ranges::max(rates_) - std::ranges::min(rates_);
         const double stay = std::isfinite(states_.sojourn) ? states_.sojourn : states_.warm_up;
         std::vector<Interval> result;
+        result.reserve(columns());
         for (std::size_t k = 0; k < columns(); ++k) {
             result.push_back(
                 Ratio::interval(std::span(tally.sums).subspan(k * Ratio::size), counts_events() ? 1 : rate * stay));
