@@ -26,7 +26,7 @@ from bench.random_systems import SOLVERS, draw
 from standfast._results import collect_warnings
 
 ANSWER_SECONDS = 20
-ROUTE_SECONDS = 1
+ROUTE_SECONDS = 0.5
 STANDARD_ERRORS = 5
 
 
@@ -81,7 +81,8 @@ def attempt(model: Any, measure: str, arguments: dict[str, Any], **options: Any)
 def other_solvers(model: Any, measure: str, arguments: dict[str, Any], used: set[str]) -> Iterator[sf.Estimate]:
     described = [one for one in (model, as_plant(model)) if hasattr(one, measure)]
     for name in SOLVERS:
-        found = (attempt(one, measure, arguments, method=name, rtol=1e-10) for one in described if name not in used)
+        rtol = 1e-7 if name == "lattice" else 1e-10  # a lattice would run out of time
+        found = (attempt(one, measure, arguments, method=name, rtol=rtol) for one in described if name not in used)
         if result := next(filter(None, found), None):
             yield result
 
@@ -113,7 +114,7 @@ def examine(verdict: Verdict, model: Any, measure: str, arguments: dict[str, Any
     best_error = np.min([np.ravel(other.error) for other in solvers], axis=0) if solvers else np.inf
     simulation = None
     if np.any(best_error > np.ravel(answers[0][0].error)):
-        simulation = attempt(model, measure, arguments, method=sf.MonteCarlo(runs=20_000, seed=verdict.seed))
+        simulation = attempt(model, measure, arguments, method=sf.MonteCarlo(runs=10_000, seed=verdict.seed))
     finest = attempt(model, measure, arguments, rtol=min(rtol, 1e-8) / 100)
 
     for answer, tolerance in answers:

@@ -192,6 +192,11 @@ def test_a_spare_that_never_starts_does_not_lengthen_life(repair):
     assert plant.mttf().value == pytest.approx(2, rel=1e-9)
 
 
+def test_a_level_that_is_never_reached_gives_inf():
+    model = sf.GeneralParallel(life=sf.Exponential(rate=1), repair=sf.Deterministic(value=0))
+    assert model.reliable_life(0.9).value == np.inf
+
+
 @pytest.mark.parametrize(
     "make",
     [

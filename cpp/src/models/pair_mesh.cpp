@@ -234,12 +234,19 @@ std::vector<double> excess_errors(const PairLaws& laws, const PairOperators& ope
                                   laws.repair_survival.density.integral());
     }
     std::vector<double> ratios = excess.ratios();
+    // Where the functions that the solution is integrated against have kinks too, the two errors multiply. A life law
+    // puts its kinks into them at all ages, and a repair law at ages not far below the times asked for.
+    std::vector<std::pair<double, double>> kinked;
     if (!laws.life->breakpoints().empty()) {
-        Excess everywhere(operators.mesh(), {{0, infinity}});
-        everywhere.watch_integral(found.repairs, goal.start, std::pow(tolerance, 0.7), 1);
-        everywhere.watch_integral(found.failure, goal.start, std::pow(tolerance, 0.7), 1);
-        std::ranges::transform(ratios, everywhere.ratios(), ratios.begin(), std::ranges::max);
+        kinked = {{0, infinity}};
+    } else if (!laws.repair->breakpoints().empty()) {
+        for (const auto& [from, to] : goal.stretches) kinked.emplace_back(from / 16, to);
     }
+    Excess products(operators.mesh(), kinked);
+    for (const auto* history : {&found.repairs, &found.failure}) {
+        products.watch_integral(*history, goal.start, std::pow(tolerance, 0.7), 1);
+    }
+    std::ranges::transform(ratios, products.ratios(), ratios.begin(), std::ranges::max);
     return ratios;
 }
 

@@ -48,7 +48,7 @@ LowRank handover_kernel(const PairLaws& laws, const PairOperators& operators, co
         const double early = std::max(laws.life->cdf(right), goal.outages ? laws.repair->cdf(right) : 0);
         restarts[n] = std::max(early, mesh.width(n / mesh.order()) / laws.median_life);
     }
-    return low_rank(std::move(kernel), mesh.weights(), restarts, std::max(goal.tolerance() / 10, 2e-16));
+    return low_rank(std::move(kernel), mesh.weights(), restarts, goal.tolerance() / 2);
 }
 
 /// The histories from one of the two starts, and from the kernel's factors.

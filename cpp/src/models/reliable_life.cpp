@@ -18,6 +18,7 @@ class Bracket {
     [[nodiscard]] Measure measure() const { return level_ > 0.5 ? Measure::unreliability : Measure::reliability; }
     [[nodiscard]] double middle() const { return (before_.time + after_.time) / 2; }
     [[nodiscard]] double half_width() const { return (after_.time - before_.time) / 2; }
+    [[nodiscard]] bool never_reached() const { return before_.time > 1e80 && after_.time == infinity; }
     [[nodiscard]] bool closed() const { return before_.time > 0 && after_.time < infinity; }
 
     /// A solver's cost hardly depends on the number of nearby times, so each round tries the guess at several
@@ -88,7 +89,7 @@ Solution reliable_life(const Solver& solver, const Query& query, double rtol) {
             if (bracket.closed() && bracket.half_width() > 0.7 * width) ++stalls;
         }
         result.value[row] = bracket.middle();
-        result.error[row] = bracket.half_width();
+        result.error[row] = bracket.never_reached() ? 0 : bracket.half_width();
         if (result.limit.empty()) result.limit = "the reliability is too flat at this level for its own error";
     }
     return result;

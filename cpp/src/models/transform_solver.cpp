@@ -141,9 +141,9 @@ class Measures {
         return result;
     }
 
-    /// Early on, R is best had from the small chance of failure; later from its own transform, which is then small.
+    /// While R is close to 1 it is best had from the small chance of failure; later from its own transform.
     [[nodiscard]] Inverse survival(const Query& query) const {
-        const auto split = std::ranges::upper_bound(query.t, at(query, reliability, 0).real() / 2);
+        const auto split = std::ranges::upper_bound(query.t, at(query, reliability, 0).real() / 1000);
         Query early = query;
         Query late = query;
         early.t.assign(query.t.begin(), split);

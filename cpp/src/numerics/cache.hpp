@@ -18,7 +18,7 @@ class Cache {
     explicit Cache(std::size_t capacity) : capacity_(capacity) {}
 
     template <class Make>
-    std::shared_ptr<const Value> get(const Key& key, Make make) const {
+    std::shared_ptr<const Value> get(const Key& key, const Make& make) const {
         if (const std::unique_lock lock(mutex_, std::try_to_lock); lock) {
             const auto found = std::ranges::find(entries_, key, &Entry::first);
             if (found != entries_.end()) return found->second;
@@ -43,7 +43,7 @@ template <class Value>
 class Lazy {
   public:
     template <class Make>
-    std::shared_ptr<const Value> get(Make make) const {
+    std::shared_ptr<const Value> get(const Make& make) const {
         return cache_.get(true, make);
     }
 

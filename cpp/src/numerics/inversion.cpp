@@ -58,8 +58,8 @@ class Inverter {
         // The continued fraction gains a digit per four terms at the low end of a window of ratio 8. Steep functions
         // need narrow windows, and the last pass spends more terms to magnify rounding thirty times less.
         if (problem_.de_hoog) {
-            sweep({8, 2, true, 60, 60}, open);
-            sweep({2, 2, true, 48, problem_.euler ? 96U : 192U}, open);
+            sweep({8, 2, true, 60, 108}, open);
+            sweep({2, 2, true, 48, problem_.euler ? 108U : 216U}, open);
         }
         if (problem_.euler) {
             sweep({2, 2, false, 256, problem_.max_terms}, open);
@@ -146,8 +146,8 @@ class Inverter {
     /// Rounding is least where |F(γ)| e^{γt} is. That γt is about 1 for most functions, but large for steep ones.
     [[nodiscard]] double best_growth(double time) const {
         constexpr std::array<double, 4> exponents{4, 12, 20, 30};
-        std::vector<Complex> s;
-        for (const double exponent : exponents) s.emplace_back(exponent / time);
+        std::vector<Complex> s(exponents.size());
+        std::ranges::transform(exponents, s.begin(), [time](double exponent) { return exponent / time; });
         const auto values = evaluate(s);
         for (std::size_t k = 1; k < exponents.size(); ++k) {
             const double gain = std::exp(exponents[k] - exponents[k - 1]);
@@ -202,10 +202,10 @@ class Inverter {
         return true;
     }
 
-    /// The terms of a window that reach the highest frequency at `time`.
+    /// The terms of a window that reach the highest frequency at `time`. A continued fraction needs a wide margin.
     [[nodiscard]] double terms_needed(const Pass& pass, double time, double end) const {
         return problem_.frequency
-                   ? (pass.continued_fraction ? 1.3 : 1.1) * problem_.frequency(time) * pass.stretch * end / pi
+                   ? (pass.continued_fraction ? 3 : 1.1) * problem_.frequency(time) * pass.stretch * end / pi
                    : 0;
     }
 
@@ -222,9 +222,9 @@ class Inverter {
         }
         Series series = plan(pass, rows);
         const auto whole = pass.continued_fraction ? 0 : static_cast<std::size_t>(needed);
-        for (std::size_t count = std::max(pass.first_terms, whole); !rows.empty(); count *= 2) {
+        for (std::size_t count = std::max(pass.first_terms, static_cast<std::size_t>(needed)); !rows.empty();
+             count *= 2) {
             const bool last = 2 * count > pass.last_terms;
-            if (!last && static_cast<double>(whole + count) < needed) continue;
             // Rows that the first pass has nearly settled have been cross-examined already.
             const bool witnessed = pass.continued_fraction && problem_.witness_terms > 0 &&
                                    std::ranges::any_of(rows, [this](std::size_t row) { return !within(row, 1000); });
@@ -253,7 +253,12 @@ class Inverter {
             if (last) break;
         }
         if (rows.empty() || (pass.continued_fraction && problem_.euler)) return;
-        for (const std::size_t row : rows) settled_[row] = !pass.continued_fraction;
+        for (const std::size_t row : rows) {
+            settled_[row] = !pass.continued_fraction;
+            // The least of several estimates that never converged is likely to be too low.
+            for (std::size_t column = 0; column < columns_; ++column)
+                result_.solution.error[row * columns_ + column] *= 1.5;
+        }
         result_.solution.limit = "the inversion converges slowly near t = " + text(times_[rows.front()], 6) +
                                  ", as it does close to a kink or jump";
     }
@@ -324,8 +329,9 @@ double ringing_frequency(double cycle_mean, double cycle_variance, double time) 
     if (!std::isfinite(cycle_variance) || cycle_variance > cycle_mean * cycle_mean / 2) return 0;
     const double cycles = std::max(1.0, time / cycle_mean);
     // Once the terms reach three harmonics, any further ones show as a lack of convergence.
-    const double frequency = std::min(std::sqrt(50 / (cycles * cycle_variance)), 6.5 * pi / cycle_mean);
-    return frequency * cycle_mean < 1.6 * pi || time < cycle_mean / 4 ? 0 : frequency;
+    const double fundamental = 2 * pi / cycle_mean;
+    const double harmonics = std::floor(std::sqrt(50 / (cycles * cycle_variance)) / fundamental + 0.2);
+    return time < cycle_mean / 4 ? 0 : std::min(harmonics, 3.0) * fundamental;
 }
 
 }  // namespace standfast::detail

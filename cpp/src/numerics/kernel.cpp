@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstddef>
 #include <numeric>
 #include <utility>
@@ -81,7 +82,19 @@ double Kernel::moments(double left, double right, std::span<double> excess) cons
     const auto& edges = density.edges();
     auto panel = static_cast<std::size_t>(
         std::max<std::ptrdiff_t>(std::ranges::upper_bound(edges, left) - edges.begin() - 1, 0));
+    // Tables follow their tails far below rounding. Panels that add nothing to the mass or the first moment are
+    // skipped.
+    const auto whole_mass = [&](std::size_t k) {
+        return std::abs(density.coefficients(k)[0]) * (edges[k + 1] - edges[k]);
+    };
+    double least_mass = 0;
+    double least_moment = 0;
+    for (std::size_t k = panel + 1; k < density.panels() && edges[k + 1] <= right; ++k) {
+        least_mass = std::max(least_mass, 1e-17 * whole_mass(k));
+        least_moment = std::max(least_moment, 1e-17 * whole_mass(k) * (edges[k] - left));
+    }
     for (; left < right && panel < density.panels() && edges[panel] < right; ++panel) {
+        if (whole_mass(panel) < least_mass && whole_mass(panel) * (edges[panel + 1] - left) < least_moment) continue;
         const auto series = density.coefficients(panel);
         const double start = std::max(left, edges[panel]);
         const double length = std::min(right, edges[panel + 1]) - start;

@@ -148,7 +148,7 @@ void exponential_moments(Complex z, std::span<Complex> moments) {
         return;
     }
     // Unnormalised, b_{m-1} = (2m + 1) b_m + z² b_{m+1} with i_m proportional to z^m b_m: no division in the loop.
-    const double reach = std::min(std::max(count, size) + 4 + 6 * std::cbrt(size), count + 4 + 2 * size);
+    const double reach = std::min(std::max(count, size) + 6 + 3.5 * std::sqrt(size), count + 4 + 2 * size);
     const Complex z2 = times(z, z);
     Complex above = 0;
     Complex current = 1e-200;

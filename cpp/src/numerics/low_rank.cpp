@@ -79,17 +79,18 @@ std::optional<std::vector<Complex>> solve_by_iteration(const Matrix<double>& rig
 std::vector<Complex> solve_by_elimination(const Matrix<double>& right, std::span<const Complex> weights,
                                           const Matrix<double>& responses) {
     const std::size_t rank = right.rows();
-    Matrix<Complex> product(rank, rank + 1);
+    const std::size_t width = (rank + 4) / 4 * 4;  // rank + 1, padded to whole vectors
+    Matrix<Complex> product(rank, width);
     constexpr std::size_t batch = 64;  // nodes at a time, which stay in the nearest cache
-    std::vector<Complex> weighted(batch * (rank + 1));
+    std::vector<Complex> weighted(batch * width);
     for (std::size_t first = 0; first < weights.size() && rank > 0; first += batch) {
         const std::size_t count = std::min(batch, weights.size() - first);
         for (std::size_t n = 0; n < count; ++n) {
             for (std::size_t j = 0; j <= rank; ++j)
-                weighted[n * (rank + 1) + j] = weights[first + n] * responses(first + n, j);
+                weighted[n * width + j] = weights[first + n] * responses(first + n, j);
         }
-        add_product(rank, count, 2 * (rank + 1), {&right(0, first), right.columns()},
-                    {parts(weighted.data()), 2 * (rank + 1)}, {parts(product.entries().data()), 2 * (rank + 1)});
+        add_product(rank, count, 2 * width, {&right(0, first), right.columns()}, {parts(weighted.data()), 2 * width},
+                    {parts(product.entries().data()), 2 * width});
     }
     Matrix<Complex> system = Matrix<Complex>::identity(rank);
     std::vector<Complex> known(rank);

@@ -47,7 +47,7 @@ Estimates report(Solution solution, std::string method, double rtol, double leas
         double& value = solution.value[i];
         double& error = solution.error[i];
         if (std::isnan(value) || std::isnan(error)) {
-            throw std::runtime_error("the method '" + method + "' broke down: " + cause);
+            throw std::runtime_error(std::string("the method '").append(method).append("' broke down: ").append(cause));
         }
         value = std::clamp(value, least, most);
         if (std::isfinite(value)) {
