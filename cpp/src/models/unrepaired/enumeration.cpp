@@ -91,9 +91,8 @@ std::vector<Atom> enumerate(const Stock& stock) {
         }
         schedules = std::move(next);
     }
-    std::vector<Atom> atoms;
-    for (std::size_t row = 0; row < schedules.size(); ++row)
-        atoms.push_back({schedules.due(row)[0], schedules.chance(row)});
+    std::vector<Atom> atoms(schedules.size());
+    for (std::size_t row = 0; row < atoms.size(); ++row) atoms[row] = {schedules.due(row)[0], schedules.chance(row)};
     std::ranges::sort(atoms, {}, &Atom::time);
     return atoms;
 }

@@ -203,7 +203,7 @@ class ExponentialSolver : public TransformSolver {
 
   private:
     [[nodiscard]] std::shared_ptr<const Equations> equations(const Query& /*query*/, int /*digits*/) const override {
-        return *equations_.get(make_);
+        return *equations_.get([this] { return make_(); });
     }
 
     std::string name_;

@@ -240,7 +240,7 @@ class GapChainSolver : public TransformSolver {
             return nothing;
         }
         const double safety = query.t.empty() || stock_->breakpoints().empty() ? 1 : 3;
-        Solution solution = TransformSolver::solve(query, rtol);
+        Solution solution = TransformSolver::solve(query, rtol / safety);
         for (double& error : solution.error) error *= safety;
         return solution;
     }

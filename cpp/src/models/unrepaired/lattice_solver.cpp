@@ -93,6 +93,7 @@ class Ladder {
         if (horizon_ / step > most_nodes || 8 * last_work_ > budget) return {};
         const auto nodes = static_cast<std::size_t>(horizon_ / step) + stencil + 2;
         std::vector<std::vector<double>> masses;
+        masses.reserve(lives_.kernels.size());
         for (const Kernel& life : lives_.kernels) masses.push_back(life.hat_weights(step, nodes));
         DueLattice lattice(nodes);
         for (std::size_t unit = 0; unit < lives_.kinds.size(); ++unit) {
@@ -151,6 +152,7 @@ class Ladder {
 
     [[nodiscard]] std::vector<double> readings(double t, bool slope, double from, double to) const {
         std::vector<double> values;
+        values.reserve(levels_.size());
         for (const Level& level : levels_) values.push_back(level.read(t, slope, from, to).value);
         return values;
     }

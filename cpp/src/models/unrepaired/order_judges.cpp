@@ -105,7 +105,7 @@ class LatticeOdds {
     }
 
     [[nodiscard]] State start() const { return DueLattice(nodes_); }
-    [[nodiscard]] double cost() const { return static_cast<double>(nodes_ * nodes_ * (20 + nodes_ / 6)); }
+    [[nodiscard]] double cost() const { return static_cast<double>(nodes_ * nodes_ * (120 + nodes_)) / 6; }
 
     [[nodiscard]] State after(const State& due, std::size_t unit) const {
         return due.after(masses_[kinds_[unit]], beyond_[kinds_[unit]]);
