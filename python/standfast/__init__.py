@@ -1,15 +1,70 @@
 """Reliability and availability of redundant systems with any life and repair laws."""
 
-# ruff: noqa: F401, F403
 from standfast import numerics
 from standfast._core import __version__
-from standfast._laws import *
-from standfast._models.cold_standby_pool import *
-from standfast._models.common_cause import *
-from standfast._models.general_parallel import *
-from standfast._models.parallel_with_standby import *
-from standfast._models.priority_standby import *
-from standfast._models.redundant_system import *
-from standfast._monte_carlo import *
+from standfast._files.csv_log import read_durations
+from standfast._files.fitting import fit_law
+from standfast._files.model_file import load_model, save_model
+from standfast._laws import (
+    Deterministic,
+    Downton,
+    Empirical,
+    Erlang,
+    Exponential,
+    ExponentialMixture,
+    Gamma,
+    Law,
+    LogNormal,
+    MarshallOlkin,
+    PhaseType,
+    Uniform,
+    Weibull,
+)
+from standfast._models.cold_standby_pool import ColdStandbyPool
+from standfast._models.common_cause import CommonCauseParallel
+from standfast._models.general_parallel import GeneralParallel
+from standfast._models.parallel_with_standby import ParallelWithStandby
+from standfast._models.priority_standby import PriorityStandby
+from standfast._models.redundant_system import RedundantSystem
+from standfast._monte_carlo import MonteCarlo
+from standfast._plots.history import plot_history
 from standfast._results import AccuracyWarning, Curve, Estimate
-from standfast._workflow import *
+from standfast._studies.design import cheapest_design
+from standfast._studies.sensitivity import sensitivity
+from standfast._studies.sweep import sweep
+
+__all__ = [
+    "AccuracyWarning",
+    "ColdStandbyPool",
+    "CommonCauseParallel",
+    "Curve",
+    "Deterministic",
+    "Downton",
+    "Empirical",
+    "Erlang",
+    "Estimate",
+    "Exponential",
+    "ExponentialMixture",
+    "Gamma",
+    "GeneralParallel",
+    "Law",
+    "LogNormal",
+    "MarshallOlkin",
+    "MonteCarlo",
+    "ParallelWithStandby",
+    "PhaseType",
+    "PriorityStandby",
+    "RedundantSystem",
+    "Uniform",
+    "Weibull",
+    "__version__",
+    "cheapest_design",
+    "fit_law",
+    "load_model",
+    "numerics",
+    "plot_history",
+    "read_durations",
+    "save_model",
+    "sensitivity",
+    "sweep",
+]

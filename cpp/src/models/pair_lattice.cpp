@@ -25,8 +25,8 @@ namespace {
 
 using Series = std::vector<double>;
 
-/// Times by ages in one pass; about two seconds' work, and at most 80 MB.
-constexpr double max_cells = 1e7;
+/// Times by ages in one pass; about a second's work, and at most 40 MB.
+constexpr double max_cells = 5e6;
 constexpr std::size_t stencil = 7;
 
 /// Multiplication by a fixed power series, through its spectrum.

@@ -13,8 +13,8 @@ namespace {
 
 using Edges = std::vector<double>;
 
-/// Three triangular matrices of this size, and their copies during refinement, take 140 MB.
-constexpr std::size_t max_nodes = 2400;
+/// Three triangular matrices of this size, and their copies during refinement, take 100 MB.
+constexpr std::size_t max_nodes = 2000;
 
 std::size_t order_for(const PairGoal& goal) { return static_cast<std::size_t>(goal.digits) + 3; }
 

@@ -11,6 +11,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <numeric>
 #include <utility>
 
 #include "models/interval_reliability.hpp"
@@ -125,7 +126,11 @@ class PairEquations final : public Equations {
   public:
     PairEquations(Plant plant, const PairLaws& laws, const PairOperators& operators, const PairGoal& goal,
                   std::shared_ptr<const Rhythms> rhythms)
-        : plant_(std::move(plant)), mesh_(operators.mesh()), rhythms_(std::move(rhythms)), outages_(goal.outages) {
+        : plant_(std::move(plant)),
+          mesh_(operators.mesh()),
+          rhythms_(std::move(rhythms)),
+          outages_(goal.outages),
+          kinks_matter_(!goal.stretches.empty() && !laws.repair->breakpoints().empty()) {
         LowRank kernel = handover_kernel(laws, operators, goal);
         PairHistories histories = operators.follow(kernel.left, goal.outages);
         handover_ = std::move(kernel.right);
@@ -173,6 +178,42 @@ class PairEquations final : public Equations {
         return steady_values(plant_, query, shares, 1 / length);
     }
 
+    /// The part from the first survivor, which needs no transform and has a repair law's kinks at full strength.
+    [[nodiscard]] Piecewise known_part(Measure measure, bool integrated, double last_time) const override {
+        const bool idle = measure == Measure::idle_probability;
+        if (!kinks_matter_ || measure == Measure::state_probabilities || measure == Measure::event_rate ||
+            (idle && integrated))
+            return {};
+        const auto first_of = [](const Matrix<double>& history) {
+            std::vector<double> values(history.rows());
+            for (std::size_t n = 0; n < values.size(); ++n) values[n] = history(n, 0);
+            return values;
+        };
+        const bool repairs = measure == Measure::expected_repairs;
+        const bool survival = idle || measure == Measure::reliability;
+        std::vector<double> values = first_of(repairs                              ? first_.repairs
+                                              : measure == Measure::unavailability ? first_.outage
+                                                                                   : first_.failure);
+        double after = 0;  // beyond the mesh
+        if (integrated || repairs || survival) {
+            after =
+                (survival ? -1 : 1) * std::inner_product(values.begin(), values.end(), mesh_.weights().begin(), 0.0);
+            values = mesh_.running_integral(values);
+        }
+        for (std::size_t n = 0; survival && n < values.size(); ++n)
+            values[n] = -values[n] - (idle ? first_.one_down(n, 0) : 0);
+        Piecewise known;
+        std::vector<double> series(mesh_.order());
+        for (std::size_t panel = 0; panel < mesh_.panels(); ++panel) {
+            mesh_.rule().expand(&values[panel * mesh_.order()], series.data());
+            known.append(mesh_.edges()[panel + 1], series);
+        }
+        std::ranges::fill(series, 0);
+        series[0] = after;
+        known.append(100 * std::max(last_time, mesh_.edges().back()), series);
+        return known;
+    }
+
     [[nodiscard]] double precision() const override { return 32 * epsilon; }
 
     [[nodiscard]] double frequency(double time) const override { return (*rhythms_)(time, outages_); }
@@ -188,6 +229,7 @@ class PairEquations final : public Equations {
     Mesh mesh_;
     std::shared_ptr<const Rhythms> rhythms_;
     bool outages_;
+    bool kinks_matter_;
     Matrix<double> handover_;
     PairHistories first_;
     PairHistories after_outage_;
@@ -272,7 +314,7 @@ class PairNystrom final : public TransformSolver {
     Plant plant_;
     Lazy<PairLaws> laws_;
     Lazy<Rhythms> rhythms_;
-    Cache<PairGoal, std::optional<PairEquations>> equations_{12};
+    Cache<PairGoal, std::optional<PairEquations>> equations_{8};
 };
 
 }  // namespace

@@ -100,7 +100,8 @@ class Measures {
                           .floor_fraction = traits(query.measure).floor == 0 ? 1e-2 : 0,
                           .precision = equations_.precision() / 4,  // errors of the terms are not all of one sign
                           .frequency = [this](double time) { return equations_.frequency(time); }};
-        constexpr double microseconds_per_window = 3e6;
+        if (!query.t.empty()) problem.known = equations_.known_part(source, integrated, query.t.back());
+        constexpr double microseconds_per_window = 1.5e6;
         const double affordable = std::clamp(microseconds_per_window / equations_.cost(), 1024.0, 65536.0);
         problem.max_terms = std::bit_floor(static_cast<std::size_t>(affordable));
         return invert(problem, query.t);

@@ -10,6 +10,7 @@
 #include "models/solver.hpp"
 #include "numerics/checks.hpp"
 #include "numerics/legendre.hpp"
+#include "numerics/piecewise.hpp"
 
 namespace standfast::detail {
 
@@ -33,6 +34,11 @@ class Equations {
 
     /// Up to 16 values of s at once, a row of `values` for each; for equations that gain by it.
     virtual void transforms(const Query& query, std::span<const Complex> s, std::span<Complex> values) const;
+
+    /// See Inversion::known. The measure is one that `transform` is asked for, `integrated` from 0 or not.
+    [[nodiscard]] virtual Piecewise known_part(Measure /*measure*/, bool /*integrated*/, double /*last_time*/) const {
+        return {};
+    }
 
     /// A long-run measure without a time argument, one value per column.
     [[nodiscard]] virtual std::vector<double> steady(const Query& query) const = 0;

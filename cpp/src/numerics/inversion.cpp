@@ -38,6 +38,7 @@ struct Series {
     double damping = 0;
     std::vector<double> later_size;  ///< of f at t + 2P
     std::vector<std::vector<Complex>> terms;
+    std::vector<double> magnitudes;  ///< the sums of the terms' sizes, before a known part is taken out
 };
 
 class Inverter {
@@ -184,6 +185,7 @@ class Inverter {
             exponent = std::max(exponent, 2 * pass.stretch * (best_growth(times_[rows.back()]) - 4));
         series.damping = std::min(4 * std::ceil(exponent / 4), 60 * pass.stretch) / (2 * series.half_period);
         series.terms.resize(columns_);
+        series.magnitudes.resize(columns_);
         return series;
     }
 
@@ -194,10 +196,16 @@ class Inverter {
             s.emplace_back(series.damping, static_cast<double>(k) * pi / series.half_period);
         }
         const auto values = evaluate(s);
+        std::vector<Complex> known(s.size());
+        if (problem_.known.panels() > 0)
+            parallel_for(s.size(), 1, [&](std::size_t k) { known[k] = problem_.known.laplace(s[k]); });
         for (std::size_t index = 0; index < values.size(); ++index) {
             if (!std::isfinite(values[index].real() + values[index].imag())) return false;
             auto& terms = series.terms[index % columns_];
-            terms.push_back(terms.empty() ? values[index] / 2.0 : values[index]);
+            const double weight = terms.empty() ? 0.5 : 1;
+            series.magnitudes[index % columns_] +=
+                weight * (std::abs(values[index].real()) + std::abs(values[index].imag()));
+            terms.push_back(weight * (values[index] - known[index / columns_]));
         }
         return true;
     }
@@ -237,7 +245,7 @@ class Inverter {
             for (const std::size_t row : rows) angles.push_back(pi * times_[row] / series.half_period);
             for (std::size_t column = 0; column < columns_; ++column) {
                 const std::vector<Complex>& terms = series.terms[column];
-                const double noise = rounding(terms);
+                const double noise = problem_.precision * series.magnitudes[column];
                 std::vector<Sum> sums(rows.size());
                 if (noise > 0 && pass.continued_fraction)
                     sums = continued_fraction(std::span(terms).first(count), angles);
@@ -263,16 +271,10 @@ class Inverter {
                                  ", as it does close to a kink or jump";
     }
 
-    [[nodiscard]] double rounding(const std::vector<Complex>& terms) const {
-        double magnitude = 0;
-        for (const Complex term : terms) magnitude += std::abs(term.real()) + std::abs(term.imag());
-        return problem_.precision * magnitude;
-    }
-
     /// Keeps each sum that beats the one so far, and marks the rows that more terms could improve.
     void keep_better(const std::vector<Sum>& sums, const Series& series, std::size_t column, const Rows& rows,
                      bool long_series, std::vector<bool>& improvable) {
-        const double noise = rounding(series.terms[column]);
+        const double noise = problem_.precision * series.magnitudes[column];
         // The factor is for a function that peaks later, whose size the bound for increasing ones can understate.
         const double aliasing = 4 * std::exp(-2 * series.damping * series.half_period);
         Solution& solution = result_.solution;
@@ -281,7 +283,7 @@ class Inverter {
             const std::size_t index = rows[k] * columns_ + column;
             const Sum sum = sums[k];
             const double scale = std::exp(series.damping * time) / series.half_period;
-            const double value = scale * sum.value.real();
+            const double value = scale * sum.value.real() + problem_.known(time);
             const double fixed = scale * noise + aliasing * std::max(series.later_size[column], 2 * std::abs(value));
             const double error = scale * sum.error + fixed;
             // An earlier estimate that this one contradicts was too hopeful.

@@ -8,6 +8,7 @@
 
 #include "numerics/checks.hpp"
 #include "numerics/legendre.hpp"
+#include "numerics/piecewise.hpp"
 #include "numerics/solution.hpp"
 #include "standfast/numerics/laplace.hpp"
 
@@ -26,6 +27,8 @@ struct Inversion {
     std::function<double(double)> frequency = {};
     /// For a cheap transform whose `frequency` may be unknown: de Hoog's sums are held against one of so many terms.
     std::size_t witness_terms = 0;
+    /// For one column: a function that has the strongest kinks of the inverse. Only the smoother rest is then inverted.
+    Piecewise known = {};
     bool de_hoog = true;
     bool euler = true;
 };
