@@ -130,9 +130,9 @@ def _minimum(function: Callable[[Floats], float], dimensions: int) -> Floats:
     simplex = np.vstack([np.zeros(dimensions), np.eye(dimensions)])
     options: Any = {"initial_simplex": simplex, "xatol": 1e-3, "maxfev": 2000}
     rough = optimize.minimize(function, simplex[0], method="Nelder-Mead", options=options)
-    # The root finder's steps are relative to x, so it is made to start from 1.
-    offset, options = rough.x - 1, {"eps": 1e-10}
-    best: Floats = offset + optimize.root(lambda x: gradient(np.add(offset, x)), np.ones(dimensions), options=options).x
+    root: Any = optimize.root  # its steps are relative to x, so it is made to start from 1
+    offset = rough.x - 1
+    best: Floats = offset + root(lambda x: gradient(offset + x), np.ones(dimensions), options={"eps": 1e-10}).x
     if not (np.abs(gradient(best)).max() < 1e-4 and function(best) <= rough.fun + 1e-6 < 1e299):
         raise ValueError("the likelihood has no clear maximum for these times; try another law")
     return best
