@@ -19,6 +19,8 @@ bin := $(abspath $(VENV))/bin
 export PATH := $(bin):$(PATH)
 export CMAKE_BUILD_PARALLEL_LEVEL := $(JOBS)
 export PIP_DISABLE_PIP_VERSION_CHECK := 1
+# The tools are installed without bytecode, which is quicker as long as it gets cached on first use.
+unexport PYTHONDONTWRITEBYTECODE
 
 release := build/release
 sanitized := build/sanitize-$(subst $(comma),-,$(SANITIZERS))
@@ -87,7 +89,7 @@ $(VENV)/.extra-%: $(VENV)/.tools
 # An editable install whose build directory is kept, so that the C++ tests and the consumer link the same library.
 $(release)/.installed: $(VENV)/.tools $(core) $(shell find python -name '*.py')
 	@echo "Building standfast; the first time takes a few minutes."
-	$(dependencies) $(VENV)/bin/python -m pip install --quiet --no-compile --no-build-isolation --editable . \
+	$(dependencies) $(VENV)/bin/python -m pip install --quiet --no-build-isolation --editable . \
 	    --config-settings=build-dir=$(release) --config-settings=cmake.define.STANDFAST_TESTS=ON
 	@touch $@
 

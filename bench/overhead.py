@@ -1,7 +1,9 @@
 """A cheap measure called from Python, and the import."""
 
+import os
 import subprocess
 import sys
+import tempfile
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -22,7 +24,8 @@ print(between - start, time.perf_counter() - between, *(name for name in {_HEAVY
 
 def rows() -> Iterator[Row]:
     yield _cheap_call().under(100e-6)
-    numpy, ours = map(min, zip(*(_import_times() for _ in range(7)), strict=True))
+    with tempfile.TemporaryDirectory() as cache:
+        numpy, ours = map(min, zip(*(_import_times(cache) for _ in range(8)), strict=True))
     base = Row("import", "numpy", numpy, 0)
     yield base
     yield Row("import", "standfast, after numpy", ours, 0).at_most(0.5, base)
@@ -40,8 +43,10 @@ def _cheap_call() -> Row:
     return replace(row, seconds=row.seconds / _CALLS)
 
 
-def _import_times() -> tuple[float, float]:
-    numpy, ours, *loaded = subprocess.check_output([sys.executable, "-c", _IMPORTS], text=True).split()
+def _import_times(cache: str) -> tuple[float, float]:
+    """With cached bytecode, as an installed package has, whatever this environment says about writing it."""
+    settings = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": cache}
+    numpy, ours, *loaded = subprocess.check_output([sys.executable, "-c", _IMPORTS], env=settings, text=True).split()
     if loaded:
         raise WrongAnswerError(f"importing standfast loads {', '.join(loaded)}")
     return float(numpy), float(ours)

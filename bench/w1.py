@@ -52,7 +52,7 @@ def plot(results: list[Row], path: Path) -> None:
     for who, marker in zip(dict.fromkeys(row.who for row in results), "osD^vP", strict=False):
         seconds, errors = zip(*((row.seconds, row.error) for row in results if row.who == who), strict=True)
         ax.loglog(seconds, errors, marker=marker, linewidth=2.2 if "standfast" in who else 1.2, label=who)
-    ax.set(xlabel="time on one thread (s)", ylabel="achieved error")
+    ax.set(xlabel="time on one thread (s)", ylabel="achieved error (simulations: one seed)")
     ax.set_title("Two units in parallel: the MTTF and a 200-point curve")
     ax.grid(alpha=0.3)
     ax.legend(loc="lower right")
