@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "models/plant_chain.hpp"
+#include "models/plant/plant_chain.hpp"
 #include "numerics/checks.hpp"
 #include "numerics/projection.hpp"
 #include "numerics/resolvent.hpp"

@@ -8,8 +8,8 @@
 
 #include "distributions/traits.hpp"
 #include "models/analysis.hpp"
-#include "models/phase_chain.hpp"
-#include "models/plant_solvers.hpp"
+#include "models/plant/phase_chain.hpp"
+#include "models/plant/solvers.hpp"
 #include "numerics/checks.hpp"
 
 namespace standfast {

@@ -2,7 +2,7 @@
 
 #include "distributions/traits.hpp"
 #include "models/analysis.hpp"
-#include "models/plant_solvers.hpp"
+#include "models/plant/solvers.hpp"
 
 namespace standfast {
 

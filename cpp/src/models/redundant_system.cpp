@@ -6,11 +6,11 @@
 
 #include "distributions/traits.hpp"
 #include "models/analysis.hpp"
-#include "models/limiting_plants.hpp"
-#include "models/phase_chain.hpp"
-#include "models/plant_measures.hpp"
-#include "models/plant_solvers.hpp"
-#include "models/regenerative_solver.hpp"
+#include "models/plant/limiting_plants.hpp"
+#include "models/plant/measures.hpp"
+#include "models/plant/phase_chain.hpp"
+#include "models/plant/regenerative_solver.hpp"
+#include "models/plant/solvers.hpp"
 #include "numerics/checks.hpp"
 
 namespace standfast {

@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <functional>
 
-#include "models/plant_solvers.hpp"
+#include "models/plant/solvers.hpp"
 #include "models/unrepaired/stock.hpp"
 #include "numerics/checks.hpp"
 #include "numerics/times.hpp"
