@@ -183,7 +183,8 @@ SOLVERS = (
 def rough_mttf(model: Any, otherwise: float) -> float:
     for name in SOLVERS:
         try:
-            return float(f"{model.mttf(method=name, rtol=0.1).value:.2g}")
+            mean = model.mttf(method=name, rtol=0.1).value
         except ValueError:
             continue
+        return float(f"{mean:.2g}") if math.isfinite(mean) else otherwise
     return otherwise
