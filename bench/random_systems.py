@@ -177,6 +177,7 @@ SOLVERS = (
     "enumeration",
     "renewal",
     "lattice",
+    "before_repairs",
 )
 
 

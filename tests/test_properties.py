@@ -185,6 +185,12 @@ def test_a_repair_that_comes_too_late_leaves_the_unrepaired_pair(life):
     assert_agree(repaired.mttf(), sf.ColdStandbyPool(lives=[life(1)] * 2).mttf())
 
 
+@pytest.mark.filterwarnings("error::standfast.AccuracyWarning")
+def test_until_a_repair_can_end_the_plant_is_an_unrepaired_one():
+    plant = sf.ParallelWithStandby(failure_rate=0.002, repair=sf.Deterministic(value=24))
+    assert_agree(plant.unavailability(24), sf.ColdStandbyPool(lives=[sf.Exponential(rate=0.002)] * 3).unreliability(24))
+
+
 @quick
 @given(REPAIRS)
 def test_a_spare_that_never_starts_does_not_lengthen_life(repair):

@@ -68,6 +68,14 @@ def test_ctrl_c_stops_it_within_a_second(name):
     assert time.clock_gettime(clock) - sent[0] < 1
 
 
+def test_a_simulation_that_cannot_draw_the_repairs_that_matter_says_so():
+    life, repair = sf.LogNormal(median=0.37, sigma=0.83), sf.LogNormal(median=1.8e-7, sigma=0.92)
+    with pytest.warns(sf.AccuracyWarning, match="never drawn"):
+        sf.RedundantSystem(units=2, active=1, life=life, repair=repair).failure_frequency(
+            method=sf.MonteCarlo(runs=5000)
+        )
+
+
 def fresh_models():
     life, repair = sf.Weibull(shape=1.7, scale=1), sf.LogNormal(median=0.1, sigma=0.7)
     return [

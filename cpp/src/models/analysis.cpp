@@ -77,16 +77,16 @@ class Answer {
             if (!query_.lag.empty()) open.lag.push_back(query_.lag[row]);
         }
         const Solution found = solve_with(solver, open, rtol_);
-        bool used = false;
+        bool falls_short = false;  // on a row that it is the best for
         for (std::size_t k = 0; k < rows.size(); ++k) {
             if (!improves(found, k, rows[k])) continue;
             for (const auto part : {&Solution::value, &Solution::error, &Solution::floor}) {
                 std::copy_n(&(found.*part)[k * columns_], columns_, &(best_.*part)[rows[k] * columns_]);
             }
             sources_[rows[k]] = &solver;
-            used = true;
+            falls_short = falls_short || row_error(found, k) > rtol_;
         }
-        if (best_.limit.empty() || (used && !found.limit.empty())) best_.limit = found.limit;
+        if (best_.limit.empty() || (falls_short && !found.limit.empty())) best_.limit = found.limit;
     }
 
     [[nodiscard]] double worst_error() const { return best_.worst_relative_error(); }

@@ -2,6 +2,7 @@
 
 #include "distributions/traits.hpp"
 #include "models/analysis.hpp"
+#include "models/plant/limiting_plants.hpp"
 #include "models/plant/solvers.hpp"
 
 namespace standfast {
@@ -14,7 +15,8 @@ namespace {
 std::shared_ptr<const detail::Analysis> analyse(const GeneralParallel::Parameters& parameters) {
     const detail::Plant plant{.life = detail::life_law("life", parameters.life),
                               .repair = detail::duration_law("repair", parameters.repair)};
-    return std::make_shared<const detail::Analysis>(plant, detail::general_parallel_solvers(plant));
+    return std::make_shared<const detail::Analysis>(
+        plant, detail::with_early_times(plant, detail::general_parallel_solvers(plant)));
 }
 
 }  // namespace

@@ -22,7 +22,7 @@ detail::Solvers solvers_of(const detail::Plant& plant) {
     const bool few = phases && phases->initial.size() <= few_phases;
     solvers.insert(few ? solvers.begin() + 1 : solvers.end(), chain.begin(), chain.end());
     if (const auto extreme = detail::extreme_plant_solver(plant)) solvers.insert(solvers.begin(), extreme);
-    return solvers;
+    return detail::with_early_times(plant, std::move(solvers));
 }
 
 std::shared_ptr<const detail::Analysis> analyse(const ParallelWithStandby::Parameters& parameters) {

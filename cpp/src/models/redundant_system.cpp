@@ -70,7 +70,7 @@ std::shared_ptr<const Analysis> analyse(const RedundantSystem::Parameters& param
             if (gives_lifetime(solver)) solvers.push_back(lifetime_only(solver));
         }
     }
-    return std::make_shared<const Analysis>(plant, std::move(solvers));
+    return std::make_shared<const Analysis>(plant, with_early_times(plant, std::move(solvers)));
 }
 
 }  // namespace

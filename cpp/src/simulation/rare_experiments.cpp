@@ -357,6 +357,21 @@ class RareRate : public RareExperiment {
     }
 };
 
+/// Roughly: weighs each tail probability of a repair by the chance of enough failures during it.
+bool needs_unsampled_repairs(const Plant& plant) {
+    const double failures = std::ceil(static_cast<double>(plant.units - plant.required) / plant.crews);
+    double largest = 0;
+    double last = 0;
+    for (int digits = 1; digits <= 16; ++digits) {
+        const double tail = std::pow(10.0, -digits);
+        const double length = (*plant.repair)->isf(tail);
+        const double chance = plant.active == 1 ? plant.life->cdf(length) : length / plant.life->ppf(0.5);
+        last = tail * std::pow(std::min(chance, 1.0), failures);
+        largest = std::max(largest, last);
+    }
+    return plant.common_cause_rate == 0 && plant.switch_success == 1 && last > 0.03 * largest;
+}
+
 }  // namespace
 
 bool can_branch(const Plant& plant) {
@@ -373,6 +388,9 @@ std::string branching_doubt(const Plant& plant, double relative_error) {
     // Measured: with 11 at once the intervals held, and with 31 only half of them did.
     if (plant.repair && std::min(plant.crews, plant.units - plant.required + 1) > 12) {
         return "a failure takes more than 12 repairs at once, which its rare-event method follows poorly";
+    }
+    if (plant.repair && needs_unsampled_repairs(plant)) {
+        return "many failures take a repair so far in its tail (below 2e-16) that it is never drawn";
     }
     return "";
 }

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "models/plant/measures.hpp"
+#include "models/plant/solvers.hpp"
 #include "numerics/checks.hpp"
 
 namespace standfast::detail {
@@ -86,7 +87,50 @@ class LifetimeOnly : public Solver {
     std::shared_ptr<const Solver> solver_;
 };
 
+class BeforeRepairs : public Solver {
+  public:
+    BeforeRepairs(std::shared_ptr<const Solver> unrepaired, double until, int units)
+        : unrepaired_(std::move(unrepaired)), until_(until), states_(static_cast<std::size_t>(units) + 1) {}
+
+    [[nodiscard]] std::string name() const override { return "before_repairs"; }
+    [[nodiscard]] std::string scope() const override { return "until a repair can end, as " + unrepaired_->scope(); }
+    [[nodiscard]] Reasons obstacles(const Query& query) const override {
+        return traits(query.measure).times == 1 ? unrepaired_->obstacles(query) : Reasons{"it gives curves only"};
+    }
+
+    [[nodiscard]] Solution solve(const Query& query, double rtol) const override {
+        Query early = query;
+        std::erase_if(early.t, [this](double time) { return time > until_; });
+        Solution solution = early.t.empty() ? Solution() : unrepaired_->solve(early, rtol);
+        const std::size_t size = query.t.size() * (traits(query.measure).per_state() ? states_ : 1);
+        solution.value.resize(size);
+        solution.floor.resize(size);
+        solution.error.resize(size, infinity);
+        if (early.t.size() < query.t.size()) solution.limit = "it holds only up to t = " + text(until_);
+        return solution;
+    }
+
+  private:
+    std::shared_ptr<const Solver> unrepaired_;
+    double until_;
+    std::size_t states_;
+};
+
 }  // namespace
+
+Solvers with_early_times(const Plant& plant, Solvers solvers) {
+    const auto gives_curves = [](const auto& solver) { return solver->obstacles({Measure::unavailability}).empty(); };
+    const double shortest = plant.repair ? (*plant.repair)->ppf(0) : 0;
+    if (shortest == 0 || plant.initially_failed > 0 || std::ranges::none_of(solvers, gives_curves)) return solvers;
+    Plant unrepaired = plant;
+    unrepaired.repair.reset();
+    unrepaired.crews = 1;
+    const Solvers candidates = unrepaired_solvers(unrepaired);
+    if (const auto found = std::ranges::find_if(candidates, gives_curves); found != candidates.end()) {
+        solvers.push_back(std::make_shared<const BeforeRepairs>(*found, shortest, plant.units));
+    }
+    return solvers;
+}
 
 std::shared_ptr<const Solver> extreme_plant_solver(const Plant& plant) {
     if (!plant.repair) return nullptr;
