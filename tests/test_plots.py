@@ -31,9 +31,16 @@ def test_small_probabilities_get_log_axes():
     assert (ax.get_xscale(), ax.get_yscale()) == ("log", "log")
 
 
-def test_a_curve_whose_second_time_varies_is_refused():
-    with pytest.raises(ValueError, match="one value at each time"):
-        PLANT.interval_reliability(10, [100, 200]).plot()
+def test_a_curve_of_two_times_is_drawn_against_the_one_that_varies():
+    ax = PLANT.interval_reliability(10, [100, 200]).plot()
+    assert (ax.get_xlabel(), ax.lines[0].get_xdata().tolist()) == ("duration", [100, 200])
+    assert PLANT.interval_reliability([10, 20], 100).plot().get_xlabel() == "time"
+
+
+@pytest.mark.parametrize("times", [([[1], [2]], [100, 200]), ([], [])])
+def test_a_grid_of_times_or_none_is_not_drawn(times):
+    with pytest.raises(ValueError, match="empty or a grid"):
+        PLANT.interval_reliability(*times).plot()
 
 
 def test_each_state_has_a_line():

@@ -20,24 +20,27 @@ from standfast._laws import (
     Uniform,
     Weibull,
 )
+from standfast._models.base import Model
 from standfast._models.cold_standby_pool import ColdStandbyPool
 from standfast._models.common_cause import CommonCauseParallel
 from standfast._models.general_parallel import GeneralParallel
-from standfast._models.parallel_with_standby import ParallelWithStandby
+from standfast._models.parallel_with_standby import ParallelWithStandby, SurvivalTerms
 from standfast._models.priority_standby import PriorityStandby
 from standfast._models.redundant_system import RedundantSystem
 from standfast._monte_carlo import MonteCarlo
 from standfast._plots.history import plot_history
 from standfast._results import AccuracyWarning, Curve, Estimate
-from standfast._studies.design import cheapest_design
-from standfast._studies.sensitivity import sensitivity
-from standfast._studies.sweep import sweep
+from standfast._studies.design import Designs, cheapest_design
+from standfast._studies.sensitivity import Sensitivity, sensitivity
+from standfast._studies.sweep import Sweep, sweep
+from standfast._studies.table import Table
 
 __all__ = [
     "AccuracyWarning",
     "ColdStandbyPool",
     "CommonCauseParallel",
     "Curve",
+    "Designs",
     "Deterministic",
     "Downton",
     "Empirical",
@@ -50,11 +53,16 @@ __all__ = [
     "Law",
     "LogNormal",
     "MarshallOlkin",
+    "Model",
     "MonteCarlo",
     "ParallelWithStandby",
     "PhaseType",
     "PriorityStandby",
     "RedundantSystem",
+    "Sensitivity",
+    "SurvivalTerms",
+    "Sweep",
+    "Table",
     "Uniform",
     "Weibull",
     "__version__",

@@ -15,10 +15,10 @@ _Scalar = TypeVar("_Scalar", bound=np.generic)
 def real(name: str, value: object) -> float:
     if type(value) is float:
         return value
-    if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value[()]
-    if isinstance(value, bool) or not isinstance(value, int | numbers.Real):
-        raise TypeError(f"{name} must be a real number, got {value!r}")
+    if hasattr(value, "__array__") and np.ndim(value) == 0 and not _is_masked(value):  # an Estimate too
+        value = np.asarray(value)[()]
+    if isinstance(value, bool | np.timedelta64) or not isinstance(value, int | numbers.Real):
+        raise TypeError(f"{name} must be a real number, got {value!r:.80}{_unit_hint(value)}")
     try:
         return float(value)
     except OverflowError:
@@ -38,9 +38,13 @@ def integer(name: str, value: Any, least: int = -(2**31), most: int = 2**31 - 1)
     return operator.index(value)
 
 
+def random_seed(value: object) -> int:
+    return integer("seed", value, 0, 2**64 - 1)
+
+
 def reals(name: str, value: object) -> Floats:
     """A new array of floats with the shape of `value`."""
-    if np.ma.is_masked(value) if hasattr(value, "mask") else False:
+    if _is_masked(value):
         raise ValueError(f"{name} must have no masked entries")
     try:
         array = np.asarray(value)
@@ -50,7 +54,24 @@ def reals(name: str, value: object) -> Floats:
             return array.astype(np.float64)
     except (ValueError, OverflowError):
         pass
-    raise TypeError(f"{name} must be a real number or an array of them, got {value!r:.80}")
+    raise TypeError(f"{name} must be a real number or an array of them, got {value!r:.80}{_unit_hint(value)}")
+
+
+def _is_masked(value: object) -> bool:
+    return hasattr(value, "mask") and bool(np.ma.is_masked(value))  # numpy.ma is slow to load
+
+
+def _unit_hint(value: object) -> str:
+    kind = f"{type(value).__name__} {getattr(value, 'dtype', '')}".lower()
+    return "; divide it by your unit of time, such as np.timedelta64(1, 'h')" if "timedelta" in kind else ""
+
+
+def check_executor(executor: object) -> None:
+    from concurrent.futures import Executor
+
+    if not isinstance(executor, Executor):
+        hint = "; pass client.get_executor()" if hasattr(executor, "get_executor") else ""
+        raise TypeError(f"executor must be a concurrent.futures.Executor, got {executor!r:.80}{hint}")
 
 
 def time_pair(first_name: str, first: object, second_name: str, second: object) -> tuple[Floats, Floats]:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, TypeAlias
 
-from standfast._arguments import Floats, integer
+from standfast._arguments import Floats, check_executor, integer, random_seed
 from standfast._frozen import Frozen
 from standfast._progress import Progress
 from standfast._question import Question
@@ -15,8 +15,6 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor, Future
 
     from standfast._models.base import Model
-
-__all__ = ["MonteCarlo"]
 
 _Tally: TypeAlias = tuple[float, float, Floats]
 """All that a batch of runs leaves: its runs, its events and a few sums."""
@@ -68,16 +66,12 @@ class MonteCarlo(Frozen):
         progress: bool | None = None,
     ) -> None:
         if executor is not None:
-            from concurrent.futures import Executor
-
-            if not isinstance(executor, Executor):
-                hint = "; pass client.get_executor()" if hasattr(executor, "get_executor") else ""
-                raise TypeError(f"executor must be a concurrent.futures.Executor, got {executor!r}{hint}")
+            check_executor(executor)
         if not isinstance(progress, bool | None):
             raise TypeError(f"progress must be True, False or None, got {progress!r}")
         parameters = {
             "runs": None if runs is None else integer("runs", runs, 1, 10**15),
-            "seed": integer("seed", seed, 0, 2**64 - 1),
+            "seed": random_seed(seed),
             "threads": None if threads is None else integer("threads", threads, 1, 1024),
             "executor": executor,
             "progress": progress,

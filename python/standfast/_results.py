@@ -2,7 +2,7 @@
 
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -80,26 +80,33 @@ class Estimate:
 
 
 class Curve(Estimate):
-    """An `Estimate` at the times `t`."""
+    """An `Estimate` at the times `t`. For a measure of two times, `t` is the first."""
 
     t: Any
 
     def __init__(
-        self, value: Any, error: Any, interval: tuple[Any, Any], method: str, t: Any, name: str = "value"
+        self,
+        value: Any,
+        error: Any,
+        interval: tuple[Any, Any],
+        method: str,
+        t: Any,
+        _name: str = "value",
+        _second_time: Mapping[str, Floats] | None = None,
     ) -> None:
         super().__init__(value, error, interval, method)
-        self.t, self._name = t, name
+        self.t, self._name, self._times = t, _name, {"t": t, **(_second_time or {})}
 
     def to_dict(self) -> dict[str, Any]:
         """The times, value, error, interval and method as plain numbers and lists."""
-        return {"t": np.asarray(self.t).tolist(), **super().to_dict()}
+        return {name: np.asarray(times).tolist() for name, times in self._times.items()} | super().to_dict()
 
     def to_frame(self) -> "DataFrame":
-        """A tidy pandas table: `t`, `state` if there are states, `value`, `error`, `low` and `high`."""
+        """A tidy pandas table: `t`, any `duration` or `t2`, any `state`, `value`, `error`, `low` and `high`."""
         from standfast._extras import require
 
         per_time = np.size(self.value) // max(np.size(self.t), 1)
-        columns: dict[str, Any] = {"t": np.repeat(self.t, per_time)}
+        columns: dict[str, Any] = {name: np.repeat(times, per_time) for name, times in self._times.items()}
         if np.ndim(self.value) > np.ndim(self.t):
             columns["state"] = np.tile(np.arange(per_time), np.size(self.t))
         parts = (self.value, self.error, *self.interval)
@@ -109,7 +116,7 @@ class Curve(Estimate):
 
     def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
         """Draws the curve with its error band, on log axes if it is a small probability. `style` goes to the line."""
-        from standfast._plots import plot_curve
+        from standfast._plots.curves import plot_curve
 
         return plot_curve(self, ax, **style)
 
@@ -118,8 +125,8 @@ def estimate(packed: Packed, shape: tuple[int, ...] = ()) -> Estimate:
     return Estimate(*_unpacked(packed, shape))
 
 
-def curve(packed: Packed, t: Floats, name: str) -> Curve:
-    return Curve(*_unpacked(packed, t.shape), t if t.ndim else float(t), name)
+def curve(packed: Packed, t: Floats, name: str, **second_time: Floats) -> Curve:
+    return Curve(*_unpacked(packed, t.shape), t if t.ndim else float(t), name, second_time)
 
 
 def _unpacked(packed: Packed, shape: tuple[int, ...]) -> tuple[Any, Any, tuple[Any, Any], str]:

@@ -59,7 +59,9 @@ def fit_law(kind: type[Law], times: ArrayLike, failed: ArrayLike | None = None, 
     kinds = [*_FAMILIES, Exponential, Empirical]
     if kind not in kinds:
         names = ", ".join(kind.__name__ for kind in kinds)
-        raise ValueError(f"only {names} can be fitted to data, got {getattr(kind, '__name__', repr(kind))}")
+        if not isinstance(kind, type):
+            raise TypeError(f"kind must be one of the classes {names}, got {kind!r:.80}")
+        raise ValueError(f"only {names} can be fitted to data, got {kind.__name__}")
     observed, is_failure = _checked(times, failed)
     family = _FAMILIES.get(kind)
     check_keys(known, [family.shape_name] if family else [], ["stages"] if kind is Erlang else [], "known parameter")
@@ -83,8 +85,8 @@ def _checked(times: ArrayLike, failed: ArrayLike | None) -> tuple[Floats, NDArra
         raise ValueError(f"times and failed must be lists of one length, got shapes {observed.shape} and {flags.shape}")
     if (bad := observed[~(np.isfinite(observed) & (observed >= 0))]).size:
         raise ValueError(f"times must be finite and at least 0, got {bad[0]}")
-    if (odd := flags[(flags != 0) & (flags != 1)]).size:
-        raise ValueError(f"failed must hold only True and False, or 1 and 0, got {odd.tolist()[0]!r}")
+    if odd := [flag for flag in dict.fromkeys(flags.tolist()) if flag not in {0, 1}]:  # pandas' NA has no truth value
+        raise ValueError(f"failed must hold only True and False, or 1 and 0, got {odd[0]!r}")
     if not flags.any():
         raise ValueError(f"a law needs at least one failure, and none of the {observed.size} times is one")
     return observed, flags.astype(bool)

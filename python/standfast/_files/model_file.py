@@ -5,7 +5,7 @@ This is version 1 of the format, which every later release must go on reading.
 
 import inspect
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from standfast._arguments import choice
@@ -14,15 +14,15 @@ from standfast._files.fitting import fit_law
 from standfast._files.text import MAX_BYTES, FilePath, write_whole
 from standfast._files.toml import read_toml, toml_value
 from standfast._frozen import Frozen
-from standfast._laws import Downton, Law, MarshallOlkin
-from standfast._laws.foreign import Shifted
+from standfast._laws import Downton, Law, MarshallOlkin, Shifted
 from standfast._mistakes import check_keys, located
-from standfast._models.base import Model
+from standfast._models.base import Model, check_model
 
 VERSION = 1
 SECTIONS = ("system", "report", "sweep", "sensitivity", "design")
 
 _CSV_KEYS = ("time", "failed", "censored", "decimal", "encoding")
+_LAW_KEYS = ("life", "repair", "standby_life", "degradation", "failure", "standby", "lives")
 _LAWS = (Law, Downton, MarshallOlkin)
 
 
@@ -40,7 +40,7 @@ class Fit(NamedTuple):
 class ModelFile(NamedTuple):
     model: Model
     fits: dict[str, Fit]
-    """By the key of the law under `system`."""
+    """By the key of the law under `system`, or its full key in a sweep."""
     sections: dict[str, dict[str, Any]]
 
 
@@ -55,8 +55,7 @@ def load_model(path: FilePath) -> Model:
 
 def save_model(model: Model, path: FilePath) -> None:
     """Writes a file from which `load_model` makes an equal model. An existing file is replaced whole or not at all."""
-    if not isinstance(model, Model):
-        raise TypeError(f"model must be a model such as GeneralParallel, got {model!r:.80}")
+    check_model(model)
     lines = [f"version = {VERSION}", "", "[system]"]
     lines += [f"{key} = {toml_value(value, one_per_line=True)}" for key, value in as_table(model).items()]
     content = "\n".join([*lines, ""]).encode()
@@ -100,7 +99,10 @@ def read_model_file(path: FilePath) -> ModelFile:
                 raise ValueError(f"{key!r:.80} is out of place; write {home}")
         check_keys(document, SECTIONS, ["system"], "section")
         builder = _Builder(os.path.dirname(path))
-        return ModelFile(builder.instance("system", document["system"], (Model,)), builder.fits, document)
+        model = builder.instance("system", document["system"], (Model,))
+        if isinstance(grid := document.get("sweep", {}).get("grid"), dict):
+            document["sweep"]["grid"] = dict(builder.axes(grid))
+        return ModelFile(model, builder.fits, document)
 
 
 class _Builder:
@@ -132,7 +134,17 @@ class _Builder:
         with located(key):
             return kind(**parameters) if loc is None else Shifted(law=kind(**parameters), loc=loc)
 
+    def axes(self, grid: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, object]]:
+        """The paths and values of a sweep. TOML reads life.scale = [...] as a table in a table."""
+        for name, values in grid.items():
+            if isinstance(values, dict) and values:
+                yield from self.axes(values, f"{prefix}{name}.")
+            else:
+                yield prefix + name, self._value(f"sweep.grid.{prefix}{name}", values)
+
     def _value(self, key: str, value: object) -> object:
+        if key.rpartition(".")[2] in _LAW_KEYS and not isinstance(value, dict | list):
+            raise ValueError(f'{key}: write a law as a table, such as {{ type = "Exponential", mean = 100 }}')
         if isinstance(value, dict):
             return self.instance(key, value, _LAWS)
         if isinstance(value, list) and any(isinstance(item, dict) for item in value):

@@ -21,6 +21,7 @@ _HINTS = (
     (r'"[^"]*\\', "write a path with / or in single quotes"),
     (r"=\s*\d+,\d", "write numbers with a decimal point and no thousands mark"),
     (r"[=\[,]\s*\.\d|\d\.(?![\d\w])", "write a digit on both sides of the decimal point"),
+    (r"=\s*[\d.]+\s*[/*^]", "TOML does no arithmetic; write the result"),
     (r"=\s*[\d.]+\s*[a-df-zA-DF-Z%]", "write the number without a unit"),
     (r"=\s*(?!true|false|inf|nan)[A-Za-z]", "put text in quotes"),
     (r"\{[^}]*$", "keep { ... } on one line"),

@@ -12,8 +12,6 @@ from standfast import _core
 from standfast._arguments import Floats, real, reals, vectorised
 from standfast._results import Curve, warn_accuracy
 
-__all__ = ["FredholmSolution", "solve_fredholm"]
-
 
 class _Values(Curve):
     """A curve whose values may be complex."""

@@ -9,8 +9,6 @@ from standfast import _core
 from standfast._arguments import choice, real, reals, vectorised
 from standfast._results import Curve, curve
 
-__all__ = ["invert_laplace"]
-
 
 def invert_laplace(
     transform: Callable[[NDArray[np.complex128]], ArrayLike],

@@ -10,8 +10,6 @@ from standfast._arguments import Floats, real, reals, vectorised
 from standfast._laws import Law, LawLike, as_law
 from standfast._results import Curve, curve, warn_accuracy
 
-__all__ = ["IndependentSum", "renewal_density", "renewal_function", "solve_renewal"]
-
 
 def renewal_function(
     law: LawLike, t: ArrayLike, *, first: LawLike = None, mass: float = 1, rtol: float = 1e-8

@@ -1,6 +1,6 @@
 """The laws of lives and repairs."""
 
-from standfast._laws.base import Law as Law
+from standfast._laws.base import Law
 from standfast._laws.families import (
     Deterministic,
     Empirical,
@@ -13,8 +13,7 @@ from standfast._laws.families import (
     Uniform,
     Weibull,
 )
-from standfast._laws.foreign import LawLike as LawLike
-from standfast._laws.foreign import as_law as as_law
+from standfast._laws.foreign import LawLike, Shifted, as_law
 from standfast._laws.joint import Downton, MarshallOlkin
 
 __all__ = [
@@ -26,9 +25,12 @@ __all__ = [
     "ExponentialMixture",
     "Gamma",
     "Law",
+    "LawLike",
     "LogNormal",
     "MarshallOlkin",
     "PhaseType",
+    "Shifted",
     "Uniform",
     "Weibull",
+    "as_law",
 ]

@@ -1,14 +1,14 @@
 """What every law of one time can do."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from standfast import _core
-from standfast._arguments import integer, reals
+from standfast._arguments import integer, random_seed, reals
 from standfast._frozen import Frozen
 
 _MAX_SAMPLE_SIZE = 100_000_000
@@ -38,9 +38,9 @@ class Law(Frozen):
         """``pdf / sf``, also where both underflow. It is infinite from the end of the support on."""
         return _pointwise(self._native.hazard, reals("x", x))
 
-    def ppf(self, p: ArrayLike) -> Any:
-        """The least x with ``cdf(x) >= p``; the start of the support at 0."""
-        return _pointwise(self._native.ppf, reals("p", p))
+    def ppf(self, q: ArrayLike) -> Any:
+        """The least x with ``cdf(x) >= q``; the start of the support at 0."""
+        return _pointwise(self._native.ppf, reals("q", q))
 
     def isf(self, q: ArrayLike) -> Any:
         """The least x with ``sf(x) <= q``; the end of the support at 0."""
@@ -64,12 +64,12 @@ class Law(Frozen):
             return _pointwise(self._native.laplace, np.asarray(s))
         return _pointwise(self._native.laplace, reals("s", s)).real
 
-    def sample(self, size: int | tuple[int, ...] | None = None, seed: int = 0) -> Any:
+    def sample(self, size: int | Sequence[int] | None = None, seed: int = 0) -> Any:
         """Independent draws, at most 1e8, in an array of shape `size`. The same `seed` gives the same draws."""
-        lengths = () if size is None else size if isinstance(size, tuple) else (size,)
+        lengths = () if size is None else size if isinstance(size, Sequence) else (size,)
         shape = [integer("size", length, 0, _MAX_SAMPLE_SIZE) for length in lengths]
         count = integer("size", math.prod(shape), 0, _MAX_SAMPLE_SIZE)
-        return self._native.sample(count, integer("seed", seed, 0, 2**64 - 1)).reshape(shape)[()]
+        return self._native.sample(count, random_seed(seed)).reshape(shape)[()]
 
 
 def _pointwise(function: Callable[[Any], NDArray[Any]], points: NDArray[Any]) -> Any:

@@ -61,6 +61,8 @@ class Tabulated(Law):
 def as_law(name: str, value: LawLike) -> Law:
     """`value` as a law, or an error that calls it `name`."""
     if isinstance(value, Law):
+        if not hasattr(value, "_native"):
+            raise TypeError(f"{name} cannot be a subclass of Law; derive your own law from scipy.stats.rv_continuous")
         return value
     kinds = {kind.__name__ for kind in type(value).__mro__ + type(getattr(value, "dist", None)).__mro__}
     if kinds & {"rv_discrete", "DiscreteDistribution"}:
@@ -102,7 +104,10 @@ class _Source:
             raise ValueError("SciPy finds its parameters invalid")
         # A truncation at 0 may miss it by rounding.
         if low < 0 and not -1e-13 * self.ppf(0.5) < low:
-            raise ValueError(f"a law must lie on [0, inf), but its support starts at {low}, which puts mass below zero")
+            fix = "truncate it at 0, as scipy.stats.truncnorm does" if low == -np.inf else f"raise its loc by {-low:g}"
+            raise ValueError(
+                f"a law must lie on [0, inf), but its support starts at {low}, which puts mass below zero; {fix}"
+            )
         return self.native(max(low, 0), high) or self.tabulated(max(low, 0), high)
 
     def native(self, low: float, high: float) -> Law | None:

@@ -3,7 +3,7 @@
 from numpy.typing import ArrayLike
 
 from standfast import _core
-from standfast._arguments import Floats, integer, real, reals
+from standfast._arguments import Floats, integer, random_seed, real, reals, time_pair
 from standfast._frozen import Frozen
 from standfast._monte_carlo import Method, MonteCarlo, answer
 from standfast._question import UNTIL, Question
@@ -49,7 +49,7 @@ class Model(Frozen):
         return self._sample_lifetimes(runs, seed, "both_failed")
 
     def _sample_lifetimes(self, runs: int, seed: int, until: str) -> Floats:
-        runs, seed = integer("runs", runs, 0, 2**63 - 1), integer("seed", seed, 0, 2**64 - 1)
+        runs, seed = integer("runs", runs, 0, 2**63 - 1), random_seed(seed)
         return self._native.sample_lifetimes(runs, seed, UNTIL[until])
 
     def _answer(self, question: Question, method: Method, rtol: float | None) -> Packed:
@@ -60,9 +60,17 @@ class Model(Frozen):
     def _estimate(self, question: Question, method: Method, rtol: float | None) -> Estimate:
         return estimate(self._answer(question, method, rtol), () if question.t is None else question.t.shape)
 
-    def _curve(self, question: Question, method: Method, rtol: float | None, name: str | None = None) -> Curve:
+    def _curve(
+        self, question: Question, method: Method, rtol: float | None, name: str | None = None, **second_time: Floats
+    ) -> Curve:
+        """A measure of two times also passes the second, under the name by which the user knows it."""
         assert question.t is not None
-        return curve(self._answer(question, method, rtol), question.t, name or question.measure)
+        return curve(self._answer(question, method, rtol), question.t, name or question.measure, **second_time)
+
+
+def check_model(model: object) -> None:
+    if not isinstance(model, Model):
+        raise TypeError(f"model must be a model such as GeneralParallel, got {model!r:.80}")
 
 
 class RepairableModel(Model):
@@ -91,3 +99,22 @@ class RepairableModel(Model):
     def failure_frequency(self, *, method: Method = "auto", rtol: float | None = None) -> Estimate:
         """System failures per unit time in the long run. No floor."""
         return self._estimate(Question("failure_frequency"), method, rtol)
+
+
+class CountedModel(RepairableModel):
+    """A system of identical units, whose state is the number that are failed."""
+
+    def state_probabilities(self, t: ArrayLike, *, method: Method = "auto", rtol: float | None = None) -> Curve:
+        """The probabilities that 0, 1, ... all units are failed at `t`, on a last axis. Floor: 0.01."""
+        return self._curve(Question("state_probabilities", reals("t", t)), method, rtol)
+
+    def steady_state_probabilities(self, *, method: Method = "auto", rtol: float | None = None) -> Estimate:
+        """The long-run shares of time with 0, 1, ... all units failed. Floor: 1e-200."""
+        return self._estimate(Question("steady_state_probabilities"), method, rtol)
+
+    def interval_reliability(
+        self, t: ArrayLike, duration: ArrayLike, *, method: Method = "auto", rtol: float | None = None
+    ) -> Curve:
+        """The probability that the system is up throughout [t, t + duration]; the two broadcast. Floor: 0.01."""
+        start, length = time_pair("t", t, "duration", duration)
+        return self._curve(Question("interval_reliability", start, length), method, rtol, duration=length)

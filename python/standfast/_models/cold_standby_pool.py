@@ -9,8 +9,6 @@ from standfast._arguments import Floats, choice, integer, real, reals
 from standfast._laws import Downton, Law, LawLike, MarshallOlkin, Weibull, as_law
 from standfast._models.base import Model
 
-__all__ = ["ColdStandbyPool"]
-
 _MATCHES = dict(_core.WeibullMatch.__members__)
 
 

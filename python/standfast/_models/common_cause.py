@@ -2,23 +2,22 @@
 
 from typing import Literal, TypeAlias
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from standfast import _core
 from standfast._arguments import Floats, choice, real, reals, time_pair
 from standfast._laws import Law, LawLike, as_law
-from standfast._models.base import RepairableModel
+from standfast._models.base import CountedModel
 from standfast._monte_carlo import Method
 from standfast._question import EVENTS, Question
 from standfast._results import Curve, Estimate
-
-__all__ = ["CommonCauseParallel"]
 
 Event: TypeAlias = Literal["all_up", "one_down", "system_failure", "common_cause_failure", "sequential_failure"]
 Start: TypeAlias = Literal["all_up", "one_down"]
 
 
-class CommonCauseParallel(RepairableModel):
+class CommonCauseParallel(CountedModel):
     """Two units in parallel that can fail together, with one crew (Pijnenburg, Ravichandran and Regterschot, 1993).
 
     A state is the number of failed units, and the system is down in state 2.
@@ -63,25 +62,12 @@ class CommonCauseParallel(RepairableModel):
         native = _core.CommonCauseParallel(alone, together, repair._native, one_down)
         self._freeze(parameters, **parameters, _native=native)
 
-    def state_probabilities(self, t: ArrayLike, *, method: Method = "auto", rtol: float | None = None) -> Curve:
-        """The probabilities of 0, 1 and 2 failed units at `t`, on a last axis. Floor: 0.01."""
-        return self._curve(Question("state_probabilities", reals("t", t)), method, rtol)
-
-    def steady_state_probabilities(self, *, method: Method = "auto", rtol: float | None = None) -> Estimate:
-        """The long-run shares of time with 0, 1 and 2 failed units. Floor: 1e-200."""
-        return self._estimate(Question("steady_state_probabilities"), method, rtol)
-
-    def interval_reliability(
-        self, t: ArrayLike, duration: ArrayLike, *, method: Method = "auto", rtol: float | None = None
-    ) -> Curve:
-        """The probability that the system is up throughout [t, t + duration]. Floor: 0.01."""
-        return self._curve(Question("interval_reliability", *time_pair("t", t, "duration", duration)), method, rtol)
-
     def joint_availability(
         self, t1: ArrayLike, t2: ArrayLike, *, method: Method = "auto", rtol: float | None = None
     ) -> Curve:
         """The probability that the system is up both at `t1` and at `t2`, which is not earlier. Floor: 0.01."""
-        return self._curve(Question("joint_availability", *_time_and_lag(t1, t2)), method, rtol)
+        early, late = _ordered_times(t1, t2)
+        return self._curve(Question("joint_availability", early, np.asarray(late - early)), method, rtol, t2=late)
 
     def event_rate(self, event: Event, t: ArrayLike, *, method: Method = "auto", rtol: float | None = None) -> Curve:
         """The expected events per unit time at `t`; never simulated.
@@ -147,7 +133,9 @@ class CommonCauseParallel(RepairableModel):
         At ``t2 == t1`` it is the limit from above. Floor: 1% of its size until then, and at least 1e-3 of the
         product of the two events' usual rates.
         """
-        return self._curve(Question("product_density", *_time_and_lag(t1, t2), *_events(first, second)), method, rtol)
+        early, late = _ordered_times(t1, t2)
+        question = Question("product_density", early, np.asarray(late - early), *_events(first, second))
+        return self._curve(question, method, rtol, t2=late)
 
     def steady_product_density(
         self, first: Event, second: Event, lag: ArrayLike, *, method: Method = "auto", rtol: float | None = None
@@ -161,9 +149,8 @@ def _events(first: Event, second: Event) -> tuple[str, str]:
     return choice("first", first, EVENTS), choice("second", second, EVENTS)
 
 
-def _time_and_lag(t1: ArrayLike, t2: ArrayLike) -> tuple[Floats, Floats]:
+def _ordered_times(t1: ArrayLike, t2: ArrayLike) -> tuple[Floats, Floats]:
     early, late = time_pair("t1", t1, "t2", t2)
     if (reverse := late < early).any():
         raise ValueError(f"t2 must be at least t1 = {early[reverse][0]}, got {late[reverse][0]}")
-    late -= early
     return early, late

@@ -12,8 +12,6 @@ from standfast._monte_carlo import Method
 from standfast._question import Question
 from standfast._results import Curve, Estimate
 
-__all__ = ["GeneralParallel"]
-
 
 class GeneralParallel(RepairableModel):
     """Two identical units in parallel with one repair crew (Ohashi and Nishida, 1980).

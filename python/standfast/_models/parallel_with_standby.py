@@ -10,8 +10,6 @@ from standfast._laws import Law, LawLike, as_law
 from standfast._models.base import RepairableModel
 from standfast._results import warn_accuracy
 
-__all__ = ["ParallelWithStandby"]
-
 
 class SurvivalTerms(NamedTuple):
     """The reliability as ``sum(coefficients * exp(exponents * t))``, the slowest term first."""

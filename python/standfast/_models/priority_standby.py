@@ -13,8 +13,6 @@ from standfast._monte_carlo import Method
 from standfast._question import UNTIL, Question
 from standfast._results import Curve, Estimate
 
-__all__ = ["PriorityStandby"]
-
 # The core takes couplings, modes and jobs by their positions here.
 Coupling: TypeAlias = Literal["realized", "marginal"]
 Mode: TypeAlias = Literal["normal", "degraded", "standby"]

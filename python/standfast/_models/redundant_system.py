@@ -2,20 +2,16 @@
 
 from typing import Any
 
-from numpy.typing import ArrayLike
-
 from standfast import _core
-from standfast._arguments import integer, real, reals, time_pair
+from standfast._arguments import integer, real
 from standfast._laws import Law, LawLike, as_law
-from standfast._models.base import RepairableModel
+from standfast._models.base import CountedModel
 from standfast._monte_carlo import Method
 from standfast._question import Question
-from standfast._results import Curve, Estimate
-
-__all__ = ["RedundantSystem"]
+from standfast._results import Estimate
 
 
-class RedundantSystem(RepairableModel):
+class RedundantSystem(CountedModel):
     """Identical units, of which some run and the others wait, with repair crews.
 
     All units start new. Crews repair first come, first served. A repaired unit is as new, and runs at once if a slot is
@@ -88,20 +84,6 @@ class RedundantSystem(RepairableModel):
         }
         native = _core.RedundantSystem(*[getattr(value, "_native", value) for value in parameters.values()])
         self._freeze(parameters, **parameters, _native=native)
-
-    def state_probabilities(self, t: ArrayLike, *, method: Method = "auto", rtol: float | None = None) -> Curve:
-        """The probabilities that 0, 1, ... `units` units are failed at `t`, on a last axis. Floor: 0.01."""
-        return self._curve(Question("state_probabilities", reals("t", t)), method, rtol)
-
-    def steady_state_probabilities(self, *, method: Method = "auto", rtol: float | None = None) -> Estimate:
-        """The long-run shares of time with 0, 1, ... `units` units failed. Floor: 1e-200."""
-        return self._estimate(Question("steady_state_probabilities"), method, rtol)
-
-    def interval_reliability(
-        self, t: ArrayLike, duration: ArrayLike, *, method: Method = "auto", rtol: float | None = None
-    ) -> Curve:
-        """The probability that the system is up throughout [t, t + duration]; the two broadcast. Floor: 0.01."""
-        return self._curve(Question("interval_reliability", *time_pair("t", t, "duration", duration)), method, rtol)
 
     def crew_utilisation(self, *, method: Method = "auto", rtol: float | None = None) -> Estimate:
         """The long-run share of the crews that is busy; 0 without repair. No floor."""

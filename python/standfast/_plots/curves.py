@@ -17,9 +17,9 @@ _LOWEST_DECADES = 1e-16
 
 
 def plot_curve(curve: Curve, ax: "Axes | None", **style: Any) -> "Axes":
-    if not is_function_of_time(curve):
-        raise ValueError("the curve must have one value at each time; draw its .value against the argument that varies")
-    t = np.ravel(curve.t)
+    if (x := varying_time(curve)) is None:
+        raise ValueError("a plot needs one value at each time, but this curve is empty or a grid; use its to_frame()")
+    t = np.ravel(curve._times[x])
     value, low, high = (np.reshape(part, (t.size, -1)) for part in (curve.value, *curve.interval))
     ax = axes(ax)
     name, first, states = curve._name, not ax.has_data(), value.shape[1]
@@ -27,19 +27,23 @@ def plot_curve(curve: Curve, ax: "Axes | None", **style: Any) -> "Axes":
         label = style.get("label") if states == 1 else f"{style.get('label', '')} state {state}".strip()
         draw_band(ax, t, value[:, state], low[:, state], high[:, state], style | {"label": label})
     if first:
-        ax.set(xlabel="time", ylabel=name.replace("_", " "))
+        ax.set(xlabel=time_label(x), ylabel=name.replace("_", " "))
         choose_scales(ax, t, value, name.startswith("un") or name.endswith(("probability", "probabilities")))
     if ax.get_legend_handles_labels()[0]:
         ax.legend()
     return ax
 
 
-def is_function_of_time(curve: Curve) -> bool:
-    """A measure of two times is not, if the second varies while the first stays."""
+def varying_time(curve: Curve) -> str | None:
+    """The name of the time argument to draw against: the first that settles the other one, if there are two."""
     if np.size(curve.t) == 0:
-        return False
-    rows = np.column_stack([np.ravel(curve.t), np.reshape(curve.value, (np.size(curve.t), -1))])
-    return len(np.unique(rows, axis=0)) == np.unique(curve.t).size
+        return None
+    points = len(np.unique(np.column_stack([np.ravel(times) for times in curve._times.values()]), axis=0))
+    return next((name for name, times in curve._times.items() if np.unique(times).size == points), None)
+
+
+def time_label(argument: str) -> str:
+    return "time" if argument == "t" else argument
 
 
 def axes(ax: "Axes | None", height: float = 4.2) -> "Axes":

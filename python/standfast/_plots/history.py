@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from standfast._arguments import Floats, integer, real
-from standfast._models.base import Model
+from standfast._arguments import Floats, random_seed, real
+from standfast._models.base import Model, check_model
 from standfast._plots.curves import axes
 
 if TYPE_CHECKING:
@@ -20,10 +20,9 @@ def plot_history(model: Model, horizon: float, seed: int = 0, ax: "Axes | None" 
 
     The same `seed` gives the same history. It may have up to 100,000 spans.
     """
-    if not isinstance(model, Model):
-        raise TypeError(f"model must be a model such as GeneralParallel, got {model!r:.80}")
+    check_model(model)
     horizon = real("horizon", horizon)
-    spans, outages = model._native.timeline(horizon, integer("seed", seed, 0, 2**64 - 1))
+    spans, outages = model._native.timeline(horizon, random_seed(seed))
     units = int(spans[:, 0].max(initial=0)) + 1
     ax = axes(ax, height=min(1.9 + 0.4 * units, 12))
     for code, (activity, colour) in enumerate(_ACTIVITIES):

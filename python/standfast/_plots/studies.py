@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from standfast._arguments import choice
-from standfast._plots.curves import axes, choose_scales, draw_band
+from standfast._plots.curves import axes, choose_scales, draw_band, time_label
 from standfast._studies.design import Designs
 from standfast._studies.sweep import describe
 from standfast._studies.table import Table, brief
@@ -42,7 +42,7 @@ def plot_sweep(table: Table, ax: "Axes | None", x: str | None, **style: Any) -> 
         label = describe({name: table[name][rows[0]] for name in others}) or None
         with np.errstate(invalid="ignore"):
             draw_band(ax, positions[rows], value, value - error, value + error, {"label": label} | style)
-    ax.set(xlabel="time" if x == "t" else x, ylabel=table.measure)
+    ax.set(xlabel=time_label(x), ylabel=table.measure)
     if table[x].dtype.kind in "iuf":
         choose_scales(ax, positions, table["value"], not table.measure.startswith("reliability"))
     if others:

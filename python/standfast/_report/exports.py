@@ -30,7 +30,7 @@ def as_json(report: Report) -> str:
         if found.simulated is not None:
             entry["check"] = found.simulated.to_dict() | {"agrees": bool(found.agrees().all())}
     entries |= {name: {"measure": table.measure} | table.to_dict() for name, table in report.studies.items()}
-    return json.dumps(_finite(entries), indent=2, allow_nan=False) + "\n"
+    return json.dumps(_finite(entries), indent=2, allow_nan=False, default=as_table) + "\n"
 
 
 def as_csv(report: Report) -> str:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from standfast._extras import require
-from standfast._plots.curves import is_function_of_time
+from standfast._plots.curves import varying_time
 from standfast._report.findings import Finding, Report
 from standfast._report.text import unit_of, with_unit
 from standfast._results import Curve
@@ -26,7 +26,7 @@ def check_format(suffix: str) -> None:
 
 def as_picture(report: Report, suffix: str) -> bytes:
     findings = report.findings.values()
-    curves = [found for found in findings if isinstance(found.estimate, Curve) and is_function_of_time(found.estimate)]
+    curves = [found for found in findings if isinstance(found.estimate, Curve) and varying_time(found.estimate)]
     studies: list[Any] = list(report.studies.values())
     if not (panels := len(curves) + len(studies)):
         raise ValueError('there is nothing to plot; add a curve such as "reliability" to the measures')
@@ -60,4 +60,6 @@ def _draw(report: Report, found: Finding, ax: "Axes") -> None:
     if isinstance(found.simulated, Curve) and np.ndim(curve.value) <= 1:
         found.simulated.plot(ax, label="simulated", linestyle="none", marker="o", markersize=4)
     time_unit = report.request.time_unit
-    ax.set(xlabel=with_unit("time", time_unit), ylabel=with_unit(measure.label, unit_of(measure.name, time_unit)))
+    ax.set(
+        xlabel=with_unit(ax.get_xlabel(), time_unit), ylabel=with_unit(measure.label, unit_of(measure.name, time_unit))
+    )

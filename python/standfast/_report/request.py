@@ -135,15 +135,4 @@ def _study(
     check_keys(section, ("measure", *keys), ("measure", *required))
     measure = _measure(model, section["measure"], options, simulation, None)
     given = {key: section[key] for key in keys if key in section}
-    if isinstance(given.get("grid"), dict):
-        given["grid"] = _flat(given["grid"])
     return lambda: function(model, measure.what, **given, **measure.arguments)
-
-
-def _flat(table: Mapping[str, Any]) -> dict[str, Any]:
-    """TOML reads life.scale = [...] as a table in a table."""
-    flat: dict[str, Any] = {}
-    for key, value in table.items():
-        inner = {f"{key}.{name}": item for name, item in _flat(value).items()} if isinstance(value, dict) else None
-        flat |= inner or {key: value}
-    return flat

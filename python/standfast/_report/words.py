@@ -5,7 +5,7 @@ from typing import Any
 
 from standfast._files.model_file import Fit
 from standfast._frozen import Frozen
-from standfast._laws import Empirical, Law, LogNormal
+from standfast._laws import Empirical, Law, LogNormal, Shifted
 from standfast._models.base import Model
 from standfast._studies.table import brief
 
@@ -38,15 +38,20 @@ def count(number: int, noun: str) -> str:
 
 
 def _law(law: Frozen, time_unit: str) -> str:
-    if isinstance(law, Empirical) and "samples" in law._parameters:
-        text = f"Empirical of {count(len(law.samples), 'time')}"
-    elif all(isinstance(value, int | float) for value in law._parameters.values()):
-        text = f"{type(law).__name__}({', '.join(f'{name}={value:.7g}' for name, value in law._parameters.items())})"
-    else:
-        text = repr(law)
+    text = _spelled(law)
     if isinstance(law, LogNormal) and "mu" in law._parameters:
         text += f", median {brief(law.median)}"
     return f"{text}, mean {brief(law.mean())} {time_unit}".rstrip() if isinstance(law, Law) else text
+
+
+def _spelled(law: Frozen) -> str:
+    if isinstance(law, Shifted):
+        return f"{brief(law.loc)} + {_spelled(law.law)}"
+    if isinstance(law, Empirical):
+        return f"Empirical of {count(len(law.samples), 'time')}"
+    if all(isinstance(value, int | float) for value in law._parameters.values()):
+        return f"{type(law).__name__}({', '.join(f'{name}={value:.7g}' for name, value in law._parameters.items())})"
+    return repr(law)
 
 
 def _origin(fit: Fit) -> str:

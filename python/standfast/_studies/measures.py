@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from standfast._mistakes import check_keys, located
-from standfast._models.base import Model
+from standfast._models.base import Model, check_model
 from standfast._results import Curve, Estimate, collect_warnings
 
 MeasureLike: TypeAlias = str | Callable[..., Estimate]
@@ -81,9 +81,8 @@ class Measure(NamedTuple):
         return {name: np.broadcast_to(values, shape).ravel() for name, values in columns.items()}
 
 
-def checked_measure(model: object, measure: object, arguments: Mapping[str, Any]) -> Measure:
-    if not isinstance(model, Model):
-        raise TypeError(f"model must be a model such as GeneralParallel, got {model!r:.80}")
+def checked_measure(model: Model, measure: object, arguments: Mapping[str, Any]) -> Measure:
+    check_model(model)
     if inspect.ismethod(measure) and isinstance(measure.__self__, Model):  # it would ignore the changed models
         measure = measure.__name__
     if callable(measure):

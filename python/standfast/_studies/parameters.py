@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar
 
 from standfast._frozen import Frozen
-from standfast._laws import Exponential, Gamma, LogNormal
+from standfast._laws import Exponential, Gamma, LogNormal, Shifted
 from standfast._mistakes import check_keys
 
 _Owner = TypeVar("_Owner")
@@ -32,7 +32,10 @@ def replaced(owner: _Owner, changes: Mapping[str, object]) -> _Owner:
 
 def leaves(owner: object, path: str = "") -> Iterator[tuple[str, Any]]:
     """The path and value of every parameter that is not itself made of laws."""
-    if isinstance(owner, Frozen):
+    if isinstance(owner, Shifted):
+        yield from leaves(owner.law, path)
+        yield f"{path}.loc", owner.loc
+    elif isinstance(owner, Frozen):
         for name, value in _parts(owner, ["median"] if "mu" in owner._parameters else []).items():
             yield from leaves(value, f"{path}.{name}" if path else name)
     elif isinstance(owner, tuple) and isinstance(owner[0], Frozen):
@@ -55,6 +58,8 @@ def _parts(owner: object, names: list[str]) -> dict[str, Any]:
         if unknown := [name for name in names if name not in parts]:
             raise ValueError(f"the position in this list must be from 0 to {len(owner) - 1}, got {unknown[0]!r:.80}")
         return parts
+    if isinstance(owner, Shifted):  # as in SciPy and in a model file, `loc` stands beside the law's own parameters
+        return _parts(owner.law, [name for name in names if name != "loc"]) | {"loc": owner.loc}
     if not isinstance(owner, Frozen):
         raise ValueError(f"{owner!r:.80} has no parameter {names[0]!r:.80}")
     if owner._parameters.keys() >= set(names):
@@ -77,4 +82,7 @@ def _replaced(owner: Any, changes: Mapping[tuple[str, ...], object]) -> Any:
         return owner
     parts = _parts(owner, list(below))
     parts |= {name: _replaced(parts[name], deeper) for name, deeper in below.items()}
+    if isinstance(owner, Shifted):
+        loc = parts.pop("loc")
+        return Shifted(law=type(owner.law)(**parts), loc=loc)
     return tuple(parts.values()) if isinstance(owner, tuple) else type(owner)(**parts)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from standfast._arguments import check_executor
 from standfast._laws import as_law
 from standfast._mistakes import located
 from standfast._models.base import Model
@@ -106,11 +107,10 @@ def answers_at(
     """In the order of the points. A failure or an interrupt cancels those that have not started."""
     answers: list[_Answer] = []
     futures: list[Future[_Answer]] = []
-    if executor is not None and not hasattr(executor, "submit"):
-        raise TypeError(f"executor must be a concurrent.futures.Executor, got {executor!r:.80}")
     bar.report(0, len(points))
     try:
         if executor is not None:
+            check_executor(executor)
             futures.extend(executor.submit(_answer_at, model, measure, point) for point in points)
         for index, point in enumerate(points):
             answers.append(futures[index].result() if futures else _answer_at(model, measure, point))
