@@ -73,6 +73,22 @@ Edges inherited_kinks(const PairLaws& laws, double end, std::size_t most) {
     return kinks;
 }
 
+/// Short repairs round each of those kinks off, within a few repair times on either side.
+Edges boundary_layers(const PairLaws& laws, double end) {
+    Edges kinks = laws.life->breakpoints();
+    if (kinks.empty() || kinks.size() > 4) return {};
+    if (laws.life->ppf(0) == 0) kinks.push_back(0);
+    const double spread = laws.life->ppf(0.75) - laws.life->ppf(0.25);
+    Edges edges;
+    for (const double repairs : {1.0, 5.0, 25.0}) {
+        const double distance = repairs * laws.repair_survival.density.integral();
+        if (distance > spread / 4 || distance < 1e-9 * spread) continue;
+        for (const double kink : kinks) edges.insert(edges.end(), {kink - distance, kink + distance});
+    }
+    std::erase_if(edges, [end](double edge) { return edge <= 0 || edge >= end; });
+    return edges;
+}
+
 /// At the breakpoint nearest the middle; else near a breakpoint at the left end, where a density may be singular.
 double split_point(double left, double right, const Edges& breakpoints) {
     const double margin = 1e-13 * right;
@@ -139,6 +155,7 @@ Edges life_edges(const PairLaws& laws, const PairGoal& goal) {
     const double end = reach(laws, goal);
     Edges edges = inherited_kinks(laws, end, 2 * static_cast<std::size_t>(goal.digits));
     edges.insert(edges.end(), {0, end});
+    std::ranges::copy(boundary_layers(laws, end), std::back_inserter(edges));
     for (double edge = first_edge(laws, goal); edge < end / 1.5 || edges.size() < 3; edge *= 4) {
         edges.push_back(std::min(edge, end / 1.5));
     }
@@ -243,9 +260,9 @@ std::vector<double> excess_errors(const PairLaws& laws, const PairOperators& ope
         for (const auto& [from, to] : goal.stretches) kinked.emplace_back(from / 16, to);
     }
     Excess products(operators.mesh(), kinked);
-    for (const auto* history : {&found.repairs, &found.failure}) {
-        products.watch_integral(*history, goal.start, std::pow(tolerance, 0.7), 1);
-    }
+    const double overlap = std::min(1.0, laws.repair_survival.density.integral() / laws.median_life);
+    products.watch_integral(found.repairs, goal.start, std::pow(tolerance, 0.7), 1);
+    products.watch_integral(found.failure, goal.start, std::pow(tolerance, 0.7), overlap);
     std::ranges::transform(ratios, products.ratios(), ratios.begin(), std::ranges::max);
     return ratios;
 }

@@ -43,11 +43,13 @@ LowRank handover_kernel(const PairLaws& laws, const PairOperators& operators, co
             for (std::size_t m = 0; m < mesh.size(); ++m) kernel(n, m) /= mesh.weights()[m];
         }
     }
+    const double mean = std::min(laws.life->mean(), mesh.edges().back());
     std::vector<double> restarts(mesh.size());
     for (std::size_t n = 0; n < mesh.size(); ++n) {
         const double right = mesh.edges()[n / mesh.order() + 1];
         const double early = std::max(laws.life->cdf(right), goal.outages ? laws.repair->cdf(right) : 0);
-        restarts[n] = std::max(early, mesh.width(n / mesh.order()) / laws.median_life);
+        const double lateness = std::max(1.0, right / (mean + laws.life->var() / mean));  // for the second moment
+        restarts[n] = std::max(early, mesh.width(n / mesh.order()) / laws.median_life * lateness);
     }
     return low_rank(std::move(kernel), mesh.weights(), restarts, goal.tolerance() / 2);
 }
