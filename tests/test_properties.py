@@ -198,6 +198,12 @@ def test_a_spare_that_never_starts_does_not_lengthen_life(repair):
     assert plant.mttf().value == pytest.approx(2, rel=1e-9)
 
 
+def test_an_error_covers_a_value_below_the_reach_of_the_tables():
+    life = sf.Weibull(shape=7, scale=1)
+    result = sf.RedundantSystem(units=1, life=life, repair=sf.LogNormal(median=1, sigma=0.1)).unavailability(1e-6)
+    assert abs(result.value - life.cdf(1e-6)) <= result.error < 1e-20
+
+
 def test_a_level_that_is_never_reached_gives_inf():
     model = sf.GeneralParallel(life=sf.Exponential(rate=1), repair=sf.Deterministic(value=0))
     assert model.reliable_life(0.9).value == np.inf

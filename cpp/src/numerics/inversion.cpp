@@ -284,7 +284,9 @@ class Inverter {
             const Sum sum = sums[k];
             const double scale = std::exp(series.damping * time) / series.half_period;
             const double value = scale * sum.value.real() + problem_.known(time);
-            const double fixed = scale * noise + aliasing * std::max(series.later_size[column], 2 * std::abs(value));
+            // A transform made from tables is exactly 0 where they end, far below the floor.
+            const double fixed = 1e-12 * problem_.floor + scale * noise +
+                                 aliasing * std::max(series.later_size[column], 2 * std::abs(value));
             const double error = scale * sum.error + fixed;
             // An earlier estimate that this one contradicts was too hopeful.
             const double gap = std::abs(value - solution.value[index]);
