@@ -94,6 +94,21 @@ def test_a_shifted_law_is_varied_by_its_own_keywords_and_loc():
     assert set(varied) == {"life.mean", "repair.shape", "repair.scale", "repair.loc"}
 
 
+def test_a_tabulated_law_has_only_its_loc_to_vary():
+    model = sf.GeneralParallel(life=PAIR.life, repair=stats.triang(0.3, 2, 5))
+    assert set(sf.sensitivity(model, "mttf")["parameter"]) == {"life.mean", "repair.loc"}
+    with pytest.raises(ValueError, match=r"is tabulated.* sweep whole laws"):
+        sf.sweep(model, "mttf", {"repair.c": [0.2]})
+
+
+@pytest.mark.parametrize(("column", "flag", "key"), [("censored", 1, "censored"), ("status", 0, "failed")])
+def test_a_log_of_running_units_does_not_pass_for_failures(tmp_path, column, flag, key):
+    (path := tmp_path / "log.csv").write_text(f"hours,{column}\n12,{flag}\n13,{flag}\n")
+    with pytest.warns(UserWarning, match=f'set {key} = "{column}"') as caught:
+        sf.read_durations(path, "hours")
+    assert caught[0].filename == __file__
+
+
 def run(tmp_path, repair, rest=""):
     system = '[system]\ntype = "GeneralParallel"\nlife = { type = "Exponential", mean = 100 }\n'
     (path := tmp_path / "model.toml").write_text(f"{system}repair = {repair}\n{rest}")

@@ -83,11 +83,8 @@ def read_durations(
         values = np.array(cells.durations(times, header.delimiter, decimal))
         if status:
             return values, np.array(_failures(flags, status, yes_means_failed=bool(failed)))
-    if status_column is not None and _has_both_outcomes(flags):
-        name = header.names[status_column]
-        key = "censored" if cells.is_censoring(name) else "failed"
-        message = f'{path}: every row counts as a failure; if "{name}" marks units still running, set {key} = "{name}"'
-        warnings.warn(message, stacklevel=2)
+    if status_column is not None:
+        _warn_of_running_units(path, header.names[status_column], flags)
     return values, np.ones(values.size, bool)
 
 
@@ -217,8 +214,13 @@ def _failures(flags: list[Cell], name: str, yes_means_failed: bool) -> list[bool
     return cells.failures(flags, yes_means_failed)
 
 
-def _has_both_outcomes(flags: list[Cell]) -> bool:
+def _warn_of_running_units(path: FilePath, name: str, flags: list[Cell]) -> None:
+    """For a column that looks like a status, though the user has not named it."""
+    key = "censored" if cells.is_censoring(name) else "failed"
     try:
-        return len(set(cells.failures(flags, yes_means_failed=True))) == 2
+        if all(cells.failures(flags, yes_means_failed=key == "failed")):
+            return
     except ValueError:
-        return False
+        return
+    message = f'{path}: every row counts as a failure; if "{name}" marks units still running, set {key} = "{name}"'
+    warnings.warn(message, stacklevel=3)

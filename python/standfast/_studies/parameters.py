@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 from standfast._frozen import Frozen
 from standfast._laws import Exponential, Gamma, LogNormal, Shifted
+from standfast._laws.foreign import Tabulated
 from standfast._mistakes import check_keys
 
 _Owner = TypeVar("_Owner")
@@ -60,6 +61,8 @@ def _parts(owner: object, names: list[str]) -> dict[str, Any]:
         return parts
     if isinstance(owner, Shifted):  # as in SciPy and in a model file, `loc` stands beside the law's own parameters
         return _parts(owner.law, [name for name in names if name != "loc"]) | {"loc": owner.loc}
+    if isinstance(owner, Tabulated) and names:
+        raise ValueError(f"{owner!r:.80} is tabulated, so its {names[0]!r:.80} cannot be varied; sweep whole laws")
     if not isinstance(owner, Frozen):
         raise ValueError(f"{owner!r:.80} has no parameter {names[0]!r:.80}")
     if owner._parameters.keys() >= set(names):
