@@ -34,7 +34,7 @@ TEST_CASE("extrapolation is honest, also with the wrong powers") {
     for (const double power : {2.0, 1.3, 0.4}) {
         std::vector<double> values;
         for (int level = 2; level < 8; ++level) values.push_back(std::exp(std::pow(0.5, level * power)));
-        const Extrapolation limit = extrapolate(values, std::vector{2.0, 4.0, 6.0}, 1e-16);
+        const Approximate limit = extrapolate(values, std::vector{2.0, 4.0, 6.0}, 1e-16);
         CHECK(std::abs(limit.value - 1) <= limit.error);
         CHECK(limit.error < (power == 2 ? 1e-10 : 1));
     }

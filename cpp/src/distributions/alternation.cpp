@@ -33,8 +33,7 @@ LatticeValues lattice_downtime(const Cycle& cycle, const Lattice& lattice) {
 }
 
 Solution on_lattice(const Cycle& cycle, Times times, double floor) {
-    Solution solution(times.size(), floor);
-    std::ranges::fill(solution.error, infinity);
+    Solution solution = Solution::unreached(times.size(), floor);
     const std::optional<Lattice> lattice = lattice_of(cycle, times.back());
     if (!lattice) return solution;
     const LatticeValues down = lattice_downtime(cycle, *lattice);

@@ -62,9 +62,8 @@ double smooth_from(std::span<const Law> cycle) {
     return 20 * last;
 }
 
-Attempts::Attempts(std::span<const double> times, double rtol) : times_(times), rtol_(rtol), best_(times.size()) {
-    std::ranges::fill(best_.error, infinity);
-}
+Attempts::Attempts(std::span<const double> times, double rtol)
+    : times_(times), rtol_(rtol), best_(Solution::unreached(times.size())) {}
 
 void Attempts::attempt(const std::string& name, const Method& method, double after, double until) {
     std::vector<std::size_t> rows;
@@ -79,7 +78,7 @@ void Attempts::attempt(const std::string& name, const Method& method, double aft
     bool used = false;
     for (std::size_t k = 0; k < rows.size(); ++k) {
         used = used || found.error[k] < best_.error[rows[k]];
-        keep_better(best_, rows[k], found, k);
+        best_.keep_better(rows[k], found, k);
     }
     if (used && std::ranges::find(names_, name) == names_.end()) names_.push_back(name);
     if (best_.limit.empty() || (used && found.worst_relative_error() > rtol_)) best_.limit = found.limit;

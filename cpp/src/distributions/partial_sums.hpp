@@ -11,6 +11,7 @@
 #include <functional>
 #include <vector>
 
+#include "numerics/solution.hpp"
 #include "standfast/distributions/law.hpp"
 
 namespace standfast::detail {
@@ -23,11 +24,6 @@ inline constexpr double onset_share = 1e-60;
 
 /// That power, such as a Weibull law's shape; infinite if the law starts later or flatter than a power of about 5.
 double onset_exponent(const Law& law);
-
-struct Approximate {
-    double value = 0;
-    double error = 0;
-};
 
 /// Each table covers [0, horizon] and adds an error of about `relative` (1e-14 at best) times its value, or `absolute`.
 struct TableGoal {

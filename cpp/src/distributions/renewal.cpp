@@ -76,7 +76,7 @@ class Renewal {
         if (discrete) attempts.attempt_by_window("lattice", by(&Renewal::bracket));
 
         Solution solution = attempts.best();
-        for (auto* rows : {&solution.value, &solution.error, &solution.floor}) spread_rows(*rows, times, t);
+        solution.spread(times, t);
         return report(std::move(solution), attempts.methods(), rtol_, kind_ == Kind::forced ? -infinity : 0, infinity);
     }
 
@@ -103,9 +103,7 @@ class Renewal {
     }
 
     [[nodiscard]] Solution unsolved(Times times) const {
-        Solution solution(times.size(), kind_ == Kind::function ? count_floor : 0);
-        std::ranges::fill(solution.error, infinity);
-        return solution;
+        return Solution::unreached(times.size(), kind_ == Kind::function ? count_floor : 0);
     }
 
     [[nodiscard]] Solution start(Times times) const {

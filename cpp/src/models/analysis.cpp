@@ -60,9 +60,11 @@ Solution solve_with(const Solver& solver, const Query& query, double rtol) {
 class Answer {
   public:
     Answer(const Query& query, std::size_t columns, double rtol)
-        : query_(query), columns_(columns), rtol_(rtol), best_(query.rows() * columns), sources_(query.rows()) {
-        std::ranges::fill(best_.error, infinity);
-    }
+        : query_(query),
+          columns_(columns),
+          rtol_(rtol),
+          best_(Solution::unreached(query.rows() * columns)),
+          sources_(query.rows()) {}
 
     /// Gives the solver the rows that still miss the tolerance.
     void improve(const Solver& solver) {
@@ -80,9 +82,7 @@ class Answer {
         bool falls_short = false;  // on a row that it is the best for
         for (std::size_t k = 0; k < rows.size(); ++k) {
             if (!improves(found, k, rows[k])) continue;
-            for (const auto part : {&Solution::value, &Solution::error, &Solution::floor}) {
-                std::copy_n(&(found.*part)[k * columns_], columns_, &(best_.*part)[rows[k] * columns_]);
-            }
+            for (std::size_t i = 0; i < columns_; ++i) best_.take(rows[k] * columns_ + i, found, k * columns_ + i);
             sources_[rows[k]] = &solver;
             falls_short = falls_short || row_error(found, k) > rtol_;
         }

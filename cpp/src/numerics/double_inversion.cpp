@@ -135,9 +135,10 @@ std::array<Complex, 2> quadrant_sums(const Matrix<Complex>& values, const std::v
 class Inverter {
   public:
     Inverter(const DoubleInversion& problem, std::span<const double> first, std::span<const double> second)
-        : problem_(problem), first_(first), second_(second), result_(first.size(), problem.floor) {
-        std::ranges::fill(result_.error, infinity);
-    }
+        : problem_(problem),
+          first_(first),
+          second_(second),
+          result_(Solution::unreached(first.size(), problem.floor)) {}
 
     Solution run() && {
         const auto octave = [](double time, double top) { return time > 0 ? std::ilogb(top / time) : -1; };

@@ -138,8 +138,7 @@ Inverse invert_model(const ChainCourse& course, const Arnoldi& model, std::span<
 /// does not stop it sooner.
 Solution solve_window(const ChainCourse& course, std::span<const double> times) {
     const std::size_t columns = course.observables.size();
-    Solution result(times.size() * columns, course.floor);
-    std::ranges::fill(result.error, infinity);
+    Solution result = Solution::unreached(times.size() * columns, course.floor);
     std::vector<double> steps = result.error;  // between the two sizes before
     Arnoldi model(course, shift_times_horizon / times.back());
     Inverse coarse;
@@ -179,11 +178,7 @@ void project(const ChainCourse& course, std::span<const double> times, std::size
         end = begin;
         for (std::size_t i = 0; i < found.size(); ++i) {
             const std::size_t index = begin * columns + i;
-            if (found.error[i] < solution.error[index]) {
-                solution.value[index] = found.value[i];
-                solution.error[index] = found.error[i];
-                solution.floor[index] = found.floor[i];
-            }
+            solution.keep_better(index, found, i);
             const std::size_t row = index / columns;
             if (solution.relative_error(index) > course.rtol && times[row] < horizon / 1.5) end = row + 1;
         }

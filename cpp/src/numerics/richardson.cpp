@@ -8,8 +8,8 @@
 
 namespace standfast::detail {
 
-Extrapolation extrapolate(std::span<const double> values, std::span<const double> powers, double noise) {
-    Extrapolation best{values.back(), infinity};
+Approximate extrapolate(std::span<const double> values, std::span<const double> powers, double noise) {
+    Approximate best{values.back(), infinity};
     std::vector<double> column(values.begin(), values.end());
     for (std::size_t removed = 0; column.size() >= 3 && !powers.empty(); ++removed) {
         const double gain = std::exp2(powers[std::min(removed, powers.size() - 1)]);

@@ -6,15 +6,13 @@
 
 #include <span>
 
+#include "numerics/solution.hpp"
+
 namespace standfast::detail {
 
-struct Extrapolation {
-    double value;
-    double error;  ///< infinite with fewer than three values
-};
-
 /// `values` come from steps that halve, the coarsest first, and their errors go as the ascending `powers` of the step.
-/// Each power removed takes one value beyond three. `noise` is the rounding error of a value.
-Extrapolation extrapolate(std::span<const double> values, std::span<const double> powers, double noise = 0);
+/// Each power removed takes one value beyond three. `noise` is the rounding error of a value. With fewer than three
+/// values the error is infinite.
+Approximate extrapolate(std::span<const double> values, std::span<const double> powers, double noise = 0);
 
 }  // namespace standfast::detail

@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "numerics/checks.hpp"
+#include "numerics/times.hpp"
 
 namespace standfast {
 
@@ -29,6 +30,13 @@ Solution Solution::scalar(double value, double error) {
     return solution;
 }
 
+Solution Solution::unreached(std::size_t size, double common_floor, std::string limit) {
+    Solution solution(size, common_floor);
+    std::ranges::fill(solution.error, infinity);
+    solution.limit = std::move(limit);
+    return solution;
+}
+
 double Solution::relative_error(std::size_t index) const {
     if (std::isnan(value[index]) || !std::isfinite(error[index])) return infinity;
     return error[index] == 0 ? 0 : error[index] / std::max(std::abs(value[index]), floor[index]);
@@ -38,6 +46,26 @@ double Solution::worst_relative_error() const {
     double worst = 0;
     for (std::size_t i = 0; i < size(); ++i) worst = std::max(worst, relative_error(i));
     return worst;
+}
+
+void Solution::take(std::size_t index, const Solution& found, std::size_t source) {
+    value[index] = found.value[source];
+    error[index] = found.error[source];
+    floor[index] = found.floor[source];
+}
+
+void Solution::keep_better(std::size_t index, const Solution& found, std::size_t source) {
+    if (!std::isnan(found.value[source]) && found.error[source] < error[index]) take(index, found, source);
+}
+
+void Solution::append(const Solution& later) {
+    value.insert(value.end(), later.value.begin(), later.value.end());
+    error.insert(error.end(), later.error.begin(), later.error.end());
+    floor.insert(floor.end(), later.floor.begin(), later.floor.end());
+}
+
+void Solution::spread(std::span<const double> distinct, std::span<const double> asked) {
+    for (auto* rows : {&value, &error, &floor}) spread_rows(*rows, distinct, asked);
 }
 
 Estimates report(Solution solution, std::string method, double rtol, double least, double most) {

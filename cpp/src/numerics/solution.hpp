@@ -2,12 +2,18 @@
 #pragma once
 
 #include <cstddef>
+#include <span>
 #include <string>
 #include <vector>
 
 #include "standfast/estimate.hpp"
 
 namespace standfast::detail {
+
+struct Approximate {
+    double value = 0;
+    double error = 0;
+};
 
 /// Row-major values with absolute errors. Entry i meets `rtol` if error[i] <= rtol * max(|value[i]|, floor[i]). An
 /// infinite error marks an entry that the method could not reach at all.
@@ -16,6 +22,8 @@ struct Solution {
     explicit Solution(std::size_t size, double common_floor = 0)
         : value(size), error(size), floor(size, common_floor) {}
     static Solution scalar(double value, double error);
+    /// Entries that no method has reached yet, and why if none will.
+    static Solution unreached(std::size_t size, double common_floor = 0, std::string limit = "");
 
     std::vector<double> value;
     std::vector<double> error;
@@ -25,6 +33,14 @@ struct Solution {
     [[nodiscard]] std::size_t size() const { return value.size(); }
     [[nodiscard]] double relative_error(std::size_t index) const;
     [[nodiscard]] double worst_relative_error() const;
+
+    // These leave the `limit` alone.
+    void take(std::size_t index, const Solution& found, std::size_t source);
+    /// Takes the entry if it has the smaller error.
+    void keep_better(std::size_t index, const Solution& found, std::size_t source);
+    void append(const Solution& later);
+    /// Turns a row for each of the `distinct` times into one for each time `asked`.
+    void spread(std::span<const double> distinct, std::span<const double> asked);
 };
 
 /// Adds the intervals, held to [least, most], and the warning if `rtol` is missed. Throws rather than pass on a NaN.

@@ -243,8 +243,7 @@ Solution follow(const ChainCourse& course, std::span<const double> times) {
         };
         return static_cast<std::size_t>(std::ranges::partition_point(times, affordable) - times.begin());
     };
-    Solution solution(times.size() * columns, course.floor);
-    std::ranges::fill(solution.error, infinity);
+    Solution solution = Solution::unreached(times.size() * columns, course.floor);
     // Projection is chosen only where it saves more than some hundredths of a second, as it is the less accurate.
     const double projection_work =
         3e7 + 3000 * static_cast<double>(course.chain.moves()) + 2000 * static_cast<double>(times.size() * columns);

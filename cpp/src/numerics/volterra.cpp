@@ -63,8 +63,7 @@ class Marcher {
         for (const Volterra::Term& term : problem.terms) overlaps_.emplace_back(term.kernel);
 
         result_.errors.resize(unknowns_);
-        result_.solution = Solution(times.size() * problem.outputs, problem.floor);
-        std::ranges::fill(result_.solution.error, infinity);
+        result_.solution = Solution::unreached(times.size() * problem.outputs, problem.floor);
     }
 
     Marched run(double rtol) && {
@@ -310,8 +309,7 @@ class Marcher {
 
 Marched march(const Volterra& problem, std::span<const double> times, double rtol) {
     const auto reachable = std::ranges::upper_bound(times, max_cycles * problem.cycle);
-    Marched best{Solution(times.size() * problem.outputs, problem.floor), {}, {}};
-    std::ranges::fill(best.solution.error, infinity);
+    Marched best{Solution::unreached(times.size() * problem.outputs, problem.floor), {}, {}};
     best.solution.limit = "t is more than 1e12 cycles long";
     times = {times.begin(), reachable};
     if (times.empty()) return best;
@@ -322,7 +320,7 @@ Marched march(const Volterra& problem, std::span<const double> times, double rto
     for (int attempt = 0; attempt < 3; ++attempt) {
         Marched found = Marcher(problem, times, tolerance, later_scale).run(rtol);
         const bool complete = found.values[0].panels() > 0 && found.values[0].edges().back() == times.back();
-        for (std::size_t i = 0; i < found.solution.size(); ++i) keep_better(best.solution, i, found.solution, i);
+        for (std::size_t i = 0; i < found.solution.size(); ++i) best.solution.keep_better(i, found.solution, i);
         if (!complete && attempt > 0 && !loosened) break;
         best.values = std::move(found.values);
         best.errors = std::move(found.errors);

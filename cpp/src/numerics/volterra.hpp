@@ -8,7 +8,6 @@
 // Rounding grows with the number of cycles, to about 1e-14 each: long horizons are for Laplace inversion.
 #pragma once
 
-#include <cmath>
 #include <cstddef>
 #include <span>
 #include <vector>
@@ -45,14 +44,6 @@ struct Marched {
     std::vector<Piecewise> values;  ///< of each unknown, from 0 to the time reached
     std::vector<Piecewise> errors;  ///< their bounds, constant on each panel
 };
-
-/// Replaces an entry of `best` by one of `found` if that has the smaller error.
-inline void keep_better(Solution& best, std::size_t index, const Solution& found, std::size_t source) {
-    if (std::isnan(found.value[source]) || !(found.error[source] < best.error[index])) return;
-    best.value[index] = found.value[source];
-    best.error[index] = found.error[source];
-    best.floor[index] = found.floor[source];
-}
 
 /// The `times` are positive and ascending. If the work runs out it tries again at looser tolerances, to get to the end.
 Marched march(const Volterra& problem, std::span<const double> times, double rtol);

@@ -63,8 +63,7 @@ Solution one_time(const CommonCausePlant& plant, const Query& query, double rtol
     const bool complement = query.measure == availability || query.measure == mean_availability;
     // Where the tables stop being graded towards 0, for the measures without a unit.
     const double negligible = traits(query.measure).floor > 0 ? 1e-27 : 0;
-    Solution result(query.rows() * columns);
-    std::ranges::fill(result.error, infinity);
+    Solution result = Solution::unreached(query.rows() * columns);
     result.limit = course.limit;
     for (std::size_t index = 0; index < result.size() && query.t[index / columns] < course.reached; ++index) {
         poll_interrupt();

@@ -40,9 +40,7 @@ class Covariance {
             std::ranges::upper_bound(times, 1 / std::sqrt(first_rate_) / std::sqrt(second_rate_)) - times.begin());
         Solution result = settled(times.first(early), false, rtol);
         const Solution late = settled(times.subspan(early), true, rtol);
-        for (const auto part : {&Solution::value, &Solution::error, &Solution::floor}) {
-            (result.*part).insert((result.*part).end(), (late.*part).begin(), (late.*part).end());
-        }
+        result.append(late);
         if (late.worst_relative_error() > rtol) result.limit = late.limit;
         return result;
     }

@@ -235,7 +235,7 @@ class PairAtoms final : public Solver {
             const Approximate found = ResidualChain(plant_, kernel, step)(query.measure);
             if (!std::isfinite(found.error)) break;
             levels.push_back(found.value);
-            const Extrapolation limit = extrapolate(levels, std::array{2.0, 4.0, 6.0}, found.error);
+            const Approximate limit = extrapolate(levels, std::array{2.0, 4.0, 6.0}, found.error);
             result.value[0] = limit.value;
             result.error[0] = (aligned ? 2 : 8) * limit.error;  // off the nodes, kinks make the errors erratic
         }

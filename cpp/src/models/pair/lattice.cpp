@@ -178,8 +178,7 @@ class PairLattice final : public Solver {
     }
 
     [[nodiscard]] Solution solve(const Query& query, double rtol) const override {
-        Solution result(query.t.size(), traits(query.measure).floor);
-        std::ranges::fill(result.error, infinity);
+        Solution result = Solution::unreached(query.t.size(), traits(query.measure).floor);
         result.limit = "a finer lattice would pass " + text(max_cells) + " cells";
         const auto laws = laws_.get([this] { return PairLaws(plant_.life, *plant_.repair); });
         // Early times get a finer lattice of their own.

@@ -244,9 +244,7 @@ class EmbeddedChainSolver : public RegenerativeSolver {
         if (traits(query.measure).range == Range::density) raise_density_floors(early.t, solution);
         if (split == query.t.end()) return solution;
         const Solution late = RegenerativeSolver::solve({query.measure, {split, query.t.end()}, query.lag}, rtol);
-        for (const auto part : {&Solution::value, &Solution::error, &Solution::floor}) {
-            std::ranges::copy(late.*part, std::back_inserter(solution.*part));
-        }
+        solution.append(late);
         solution.limit = late.limit;
         return solution;
     }

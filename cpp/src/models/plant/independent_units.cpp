@@ -166,10 +166,7 @@ class IndependentUnits : public Solver {
         Solution solution = from_zero ? spread(query, 0, 0) : Solution();
         for (std::size_t k = 0; k < unit.size(); ++k) {
             poll_interrupt();
-            const Solution row = spread(query, unit.value[k], unit.error[k]);
-            for (const auto part : {&Solution::value, &Solution::error, &Solution::floor}) {
-                (solution.*part).insert((solution.*part).end(), (row.*part).begin(), (row.*part).end());
-            }
+            solution.append(spread(query, unit.value[k], unit.error[k]));
         }
         solution.limit = unit.limit;
         return {std::move(solution), unit.worst_relative_error() <= rtol};
@@ -177,8 +174,7 @@ class IndependentUnits : public Solver {
 
     [[nodiscard]] std::pair<Solution, bool> average(const Query& query, double rtol, double floor) const {
         const Alternation::Table unit = Alternation{plant_.life, repair()}.downtime_table(query.t, rtol, floor);
-        Solution solution(query.t.size(), traits(query.measure).floor);
-        std::ranges::fill(solution.error, infinity);
+        Solution solution = Solution::unreached(query.t.size(), traits(query.measure).floor);
         solution.limit = unit.limit;
         const auto up = [&](double t) {
             return measure(query, std::clamp(unit.value(t), 0.0, 1.0), std::clamp(1 - unit.value(t), 0.0, 1.0))[0];

@@ -139,7 +139,7 @@ Solution interval_reliability(const Plant& plant, const Solver& system, const So
     std::ranges::transform(query.t, query.lag, ends.begin(), std::plus());
     const std::vector<double> distinct = distinct_times(ends);
     Solution up = system.solve({Measure::availability, distinct}, std::max(rtol / 200, finest));
-    for (auto* rows : {&up.value, &up.error, &up.floor}) spread_rows(*rows, distinct, ends);
+    up.spread(distinct, ends);
     const double longest = std::ranges::max(query.lag);
     if (longest == 0) return up;
 

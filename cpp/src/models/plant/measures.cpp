@@ -38,13 +38,6 @@ Solution steady_solution(std::vector<double> values, double precision) {
     return solution;
 }
 
-Solution out_of_reach(std::size_t size, std::string limit) {
-    Solution solution(size);
-    std::ranges::fill(solution.error, infinity);
-    solution.limit = std::move(limit);
-    return solution;
-}
-
 void raise_density_floors(const std::vector<double>& times, Solution& density) {
     for (std::size_t row = 0; row < times.size(); ++row) {
         if (times[row] > 0) density.floor[row] = std::max(density.floor[row], traits(unreliability).floor / times[row]);

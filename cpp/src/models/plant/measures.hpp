@@ -38,9 +38,6 @@ std::vector<double> steady_values(const Plant& plant, const Query& query, const 
 /// Values with this relative error, found with `vanishing_shift`, whose trace is added to the error.
 Solution steady_solution(std::vector<double> values, double precision);
 
-/// So many entries that a solver cannot give, and why.
-Solution out_of_reach(std::size_t size, std::string limit);
-
 /// A density is not chased where it times its own time is under the floor of the unreliability.
 void raise_density_floors(const std::vector<double>& times, Solution& density);
 

@@ -60,13 +60,13 @@ class PhaseChainSolver : public Solver {
         const std::size_t count = levels_for(plant_, query.measure);
         const std::size_t size = query.rows() * (traits(query.measure).per_state() ? count : 1);
         const auto built = chain(count);
-        if (!built->has_value()) return out_of_reach(size, too_many_moves());
+        if (!built->has_value()) return Solution::unreached(size, 0, too_many_moves());
         const PlantChain& model = **built;
         if (traits(query.measure).times == 1) return curve(model, query, rtol);
         if (traits(query.measure).times == 2) return two_times(model, query, rtol);
         Solution solution = query.measure == lifetime_std ? spread(model) : constant(model, query);
         if (solution.error[0] < infinity) return solution;
-        return out_of_reach(size, "the chain is too wide to eliminate, and mixes too slowly for iteration");
+        return Solution::unreached(size, 0, "the chain is too wide to eliminate, and mixes too slowly for iteration");
     }
 
   private:
@@ -171,7 +171,8 @@ class PhaseChainSolver : public Solver {
         std::vector<std::vector<std::size_t>> batches((lags.size() + batch - 1) / batch);
         for (std::size_t row = 0; row < query.rows(); ++row)
             batches[place(lags, query.lag[row]) / batch].push_back(row);
-        Solution result = out_of_reach(query.rows(), "the chain is too large and stiff for so long a duration");
+        Solution result =
+            Solution::unreached(query.rows(), 0, "the chain is too large and stiff for so long a duration");
         for (std::size_t k = 0; k < batches.size(); ++k) {
             const auto some = std::span(lags).subspan(k * batch, std::min(batch, lags.size() - k * batch));
             if (!solve_batch(model, query, rtol, some, batches[k], result)) return result;

@@ -82,8 +82,9 @@ Solution RegenerativeSolver::solve(const Query& query, double rtol) const {
     const MeasureTraits& measure = traits(query.measure);
     const auto found = equations_for(query.measure);
     if (!found) {
-        return out_of_reach(query.rows() * (measure.per_state() ? states() : 1),
-                            "its tables would be too large for so many units and so long a tail of the repair law");
+        return Solution::unreached(
+            query.rows() * (measure.per_state() ? states() : 1), 0,
+            "its tables would be too large for so many units and so long a tail of the repair law");
     }
     const double table_error = 4 * found->table_error();
     if (measure.horizon == Horizon::steady) {

@@ -219,9 +219,11 @@ class GapChainSolver : public TransformSolver {
         }
         Query later = query;
         later.t.erase(later.t.begin());
-        Solution solution = later.t.empty() ? Solution() : refined(later, rtol);
-        for (auto* rows : {&solution.value, &solution.error, &solution.floor}) rows->insert(rows->begin(), 0);
-        if (exponent < 1) solution.value[0] = infinity;
+        Solution solution = Solution::scalar(exponent < 1 ? infinity : 0, 0);
+        if (later.t.empty()) return solution;
+        const Solution rest = refined(later, rtol);
+        solution.append(rest);
+        solution.limit = rest.limit;
         return solution;
     }
 
@@ -234,10 +236,7 @@ class GapChainSolver : public TransformSolver {
     /// Right at a kink the mesh's error falls so slowly that the change between two levels understates it.
     [[nodiscard]] Solution refined(const Query& query, double rtol) const {
         if (query.measure == Measure::failure_density && jumps()) {
-            Solution nothing(query.t.size());
-            std::ranges::fill(nothing.error, infinity);
-            nothing.limit = "it needs lives without atoms for the density after time 0";
-            return nothing;
+            return Solution::unreached(query.t.size(), 0, "it needs lives without atoms for the density after time 0");
         }
         const double safety = query.t.empty() || stock_->breakpoints().empty() ? 1 : 3;
         Solution solution = TransformSolver::solve(query, rtol / safety);

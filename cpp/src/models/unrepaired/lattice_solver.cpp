@@ -164,9 +164,9 @@ class Ladder {
                              (slope ? 16 / finest.step : 1);
         const auto values = readings(t, slope, from, to);
         // Odd powers come only from corners, where several kinks meet.
-        const Extrapolation even = extrapolate(values, std::array{2.0, 4.0, 6.0}, noise);
-        const Extrapolation all = extrapolate(values, std::array{2.0, 3.0, 4.0, 5.0}, noise);
-        const Extrapolation best = even.error < all.error ? even : all;
+        const Approximate even = extrapolate(values, std::array{2.0, 4.0, 6.0}, noise);
+        const Approximate all = extrapolate(values, std::array{2.0, 3.0, 4.0, 5.0}, noise);
+        const Approximate best = even.error < all.error ? even : all;
         return {best.value, 2 * best.error + finest.read(t, slope, from, to).error};
     }
 
@@ -218,8 +218,7 @@ class LatticeSolver : public Solver {
     /// Times within a factor of three share their lattices.
     [[nodiscard]] Solution solve(const Query& query, double rtol) const override {
         const auto lives = lives_.get([this] { return LatticeLives(*stock_); });
-        Solution solution(query.t.size(), traits(query.measure).floor);
-        std::ranges::fill(solution.error, infinity);
+        Solution solution = Solution::unreached(query.t.size(), traits(query.measure).floor);
         solution.limit =
             "a finer lattice would take too long; it converges slowly if a density is singular or the lives' "
             "breakpoints have no coarse common unit";

@@ -198,10 +198,8 @@ Solution LifetimeSolver::solve(const Query& query, double rtol) const {
     }
     const auto law = lifetime(query, rtol);
     if (!law) {
-        Solution nothing(query.rows() * (query.measure == state_probabilities ? stock_->lives.size() + 1 : 1));
-        std::ranges::fill(nothing.error, infinity);
-        nothing.limit = limit();
-        return nothing;
+        const std::size_t columns = query.measure == state_probabilities ? stock_->lives.size() + 1 : 1;
+        return Solution::unreached(query.rows() * columns, 0, limit());
     }
     const auto shortest_median = [this] {
         double least = infinity;

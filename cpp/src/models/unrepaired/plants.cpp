@@ -78,7 +78,7 @@ class PlantView : public Solver {
         for (double& end : ends) end = std::clamp(end, 1e-100, 1e300);
         asked.t = distinct_times(ends);
         Solution solution = solver_->solve(asked, rtol);
-        for (auto* rows : {&solution.value, &solution.error, &solution.floor}) spread_rows(*rows, asked.t, ends);
+        solution.spread(asked.t, ends);
         return solution;
     }
 
@@ -113,8 +113,7 @@ class TwoActiveStates : public Solver {
         const std::size_t columns = stock_->lives.size() + 1;
         // Both of the last two states are to meet the tolerance down to their floor.
         const double allowed = rtol * traits(state_probabilities).floor / 2;
-        Solution none_left(query.t.size());
-        std::ranges::fill(none_left.error, infinity);
+        Solution none_left = Solution::unreached(query.t.size());
         for (const auto& solver : stock_solvers(std::make_shared<const Stock>(std::move(pool)))) {
             if (std::ranges::max(none_left.error) <= allowed || !solver->obstacles(query.about(reliability)).empty())
                 continue;
