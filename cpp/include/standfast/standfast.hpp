@@ -1,6 +1,7 @@
 // All of standfast.
 #pragma once
 
+#include "standfast/detail/once.hpp"
 #include "standfast/distributions/families.hpp"
 #include "standfast/distributions/joint.hpp"
 #include "standfast/distributions/law.hpp"

@@ -14,7 +14,7 @@ namespace standfast::detail {
 using Reasons = std::vector<std::string>;
 
 /// A solver is made with every model that might use it, so its constructor does no work; what it computes it keeps in
-/// a Cache or Lazy. It never sees `reliable_life`, which is found from its `mttf`, `reliability` and `unreliability`.
+/// a Cache or Once. It never sees `reliable_life`, which is found from its `mttf`, `reliability` and `unreliability`.
 class Solver {
   public:
     virtual ~Solver() = default;

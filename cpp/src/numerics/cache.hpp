@@ -11,7 +11,8 @@
 namespace standfast::detail {
 
 /// Holds the last `capacity` values made. It never waits: a value is made outside the lock, and a lock that is taken
-/// (by another thread, or at the moment of a fork) counts as a miss. So `make` must depend on the key alone.
+/// (by another thread, or at the moment of a fork) counts as a miss. So `make` must depend on the key alone. For
+/// a value without a key there is Once.
 template <class Key, class Value>
 class Cache {
   public:
@@ -36,19 +37,6 @@ class Cache {
     std::size_t capacity_;
     mutable std::mutex mutex_;
     mutable std::deque<Entry> entries_;
-};
-
-/// One value, made on first use and kept for the owner's life.
-template <class Value>
-class Lazy {
-  public:
-    template <class Make>
-    std::shared_ptr<const Value> get(const Make& make) const {
-        return cache_.get(true, make);
-    }
-
-  private:
-    Cache<bool, Value> cache_{1};
 };
 
 }  // namespace standfast::detail

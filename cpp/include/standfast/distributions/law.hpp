@@ -1,7 +1,6 @@
 // The law of a non-negative time, and how to supply one's own.
 #pragma once
 
-#include <atomic>
 #include <complex>
 #include <concepts>
 #include <cstddef>
@@ -12,36 +11,13 @@
 #include <utility>
 #include <vector>
 
+#include "standfast/detail/once.hpp"
+
 namespace standfast {
 
 namespace detail {
 
 class DensityTable;
-
-/// A value made on first use. It takes no lock, so threads that race may each make one; a copy starts empty.
-template <class Value>
-class Once {
-  public:
-    Once() = default;
-    Once(const Once& /*other*/) noexcept {}
-    Once& operator=(const Once& other) noexcept {
-        if (this != &other) delete slot_.exchange(nullptr);
-        return *this;
-    }
-    ~Once() { delete slot_.load(); }
-
-    template <class Make>
-    const Value& get(Make make) const {
-        const Slot* known = slot_.load();
-        if (known != nullptr) return **known;
-        auto made = std::make_unique<const Slot>(std::make_shared<const Value>(make()));
-        return slot_.compare_exchange_strong(known, made.get()) ? **made.release() : **known;
-    }
-
-  private:
-    using Slot = std::shared_ptr<const Value>;  // which can be destroyed where Value is incomplete
-    mutable std::atomic<const Slot*> slot_ = nullptr;
-};
 
 }  // namespace detail
 

@@ -12,6 +12,7 @@
 #include "numerics/cache.hpp"
 #include "numerics/dense.hpp"
 #include "numerics/sloped.hpp"
+#include "standfast/detail/once.hpp"
 
 namespace standfast::detail {
 

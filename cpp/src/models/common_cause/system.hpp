@@ -13,6 +13,7 @@
 #include "numerics/kernel.hpp"
 #include "numerics/legendre.hpp"
 #include "simulation/mechanics.hpp"
+#include "standfast/detail/once.hpp"
 
 namespace standfast::detail {
 

@@ -14,11 +14,11 @@
 #include "distributions/traits.hpp"
 #include "models/pair/operators.hpp"
 #include "models/pair/solvers.hpp"
-#include "numerics/cache.hpp"
 #include "numerics/checks.hpp"
 #include "numerics/fft.hpp"
 #include "numerics/parallel.hpp"
 #include "numerics/richardson.hpp"
+#include "standfast/detail/once.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -180,12 +180,12 @@ class PairLattice final : public Solver {
     [[nodiscard]] Solution solve(const Query& query, double rtol) const override {
         Solution result = Solution::unreached(query.t.size(), traits(query.measure).floor);
         result.limit = "a finer lattice would pass " + text(max_cells) + " cells";
-        const auto laws = laws_.get([this] { return PairLaws(plant_.life, *plant_.repair); });
+        const auto& laws = laws_.get([this] { return PairLaws(plant_.life, *plant_.repair); });
         // Early times get a finer lattice of their own.
         for (std::size_t last = query.t.size(); last > 0 && query.t[last - 1] > 0;) {
             const auto first =
                 static_cast<std::size_t>(std::ranges::upper_bound(query.t, query.t[last - 1] / 4) - query.t.begin());
-            solve_group(*laws, query, first, last, rtol, result);
+            solve_group(laws, query, first, last, rtol, result);
             last = first;
         }
         return result;
@@ -236,7 +236,7 @@ class PairLattice final : public Solver {
     }
 
     Plant plant_;
-    Lazy<PairLaws> laws_;
+    Once<PairLaws> laws_;
 };
 
 }  // namespace

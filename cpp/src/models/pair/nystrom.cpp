@@ -23,6 +23,7 @@
 #include "numerics/inversion.hpp"
 #include "numerics/low_rank.hpp"
 #include "numerics/ringing.hpp"
+#include "standfast/detail/once.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -302,20 +303,20 @@ class PairNystrom final : public TransformSolver {
     [[nodiscard]] std::size_t states() const override { return 3; }
 
     [[nodiscard]] std::shared_ptr<const Equations> equations(const Query& query, int digits) const override {
-        const auto laws = laws_.get([this] { return PairLaws(plant_.life, *plant_.repair); });
+        const auto& laws = laws_.share([this] { return PairLaws(plant_.life, *plant_.repair); });
         const PairGoal goal(
             *laws, query, plant_.initially_failed == 0 ? PairOperators::both_new : PairOperators::after_outage, digits);
         const auto found = equations_.get(goal, [&]() -> std::optional<PairEquations> {
             const auto operators = resolve_pair(*laws, goal);
             if (!operators) return std::nullopt;
-            return PairEquations(plant_, *laws, *operators, goal, rhythms_.get([&] { return Rhythms(*laws); }));
+            return PairEquations(plant_, *laws, *operators, goal, rhythms_.share([&] { return Rhythms(*laws); }));
         });
         return *found ? std::shared_ptr<const Equations>(found, &**found) : nullptr;
     }
 
     Plant plant_;
-    Lazy<PairLaws> laws_;
-    Lazy<Rhythms> rhythms_;
+    Once<PairLaws> laws_;
+    Once<Rhythms> rhythms_;
     Cache<PairGoal, std::optional<PairEquations>> equations_{8};
 };
 

@@ -14,6 +14,7 @@
 #include "models/plant/regenerative_solver.hpp"
 #include "numerics/piecewise.hpp"
 #include "numerics/ringing.hpp"
+#include "standfast/detail/once.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -116,7 +117,7 @@ class ColdPairEquations : public LevelEquations {
     [[nodiscard]] double frequency(double time) const override {
         const auto cycle = [this](Complex s) { return 1.0 - one_cycle(s).last; };
         const double typical = std::max(life_->ppf(0.5), lifetime_ ? 0 : repair_->ppf(0.5));
-        return (*ringing_.get([&] { return Ringing(cycle, typical); }))(time);
+        return ringing_.get([&] { return Ringing(cycle, typical); })(time);
     }
 
   private:
@@ -167,7 +168,7 @@ class ColdPairEquations : public LevelEquations {
     Piecewise overtaking_;  ///< the density of a life that ends before the repair does
     std::vector<Atom> overtaking_atoms_;
     std::vector<Piecewise> times_;  ///< the probabilities of 0, 1 and 2 failed units, until both X and Y are over
-    Lazy<Ringing> ringing_;
+    Once<Ringing> ringing_;
 };
 
 class ColdPairSolver : public RegenerativeSolver {

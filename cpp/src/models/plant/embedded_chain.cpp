@@ -20,6 +20,7 @@
 #include "numerics/piecewise.hpp"
 #include "numerics/resolvent.hpp"
 #include "numerics/ringing.hpp"
+#include "standfast/detail/once.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -64,8 +65,8 @@ class EmbeddedEquations : public LevelEquations {
     [[nodiscard]] double frequency(double time) const override {
         const auto cycle = [this](Complex s) { return repair_->laplace(s); };
         const double typical = repair_->ppf(0.5);
-        const double ringing = typical > 0 ? (*ringing_.get([&] { return Ringing(cycle, typical); }))(time) : 0;
-        if (ringing == 0 || time > typical * *repairs_in_step_.get([&] { return repairs_in_step(typical); })) return 0;
+        const double ringing = typical > 0 ? ringing_.get([&] { return Ringing(cycle, typical); })(time) : 0;
+        if (ringing == 0 || time > typical * repairs_in_step_.get([&] { return repairs_in_step(typical); })) return 0;
         return ringing;
     }
 
@@ -192,8 +193,8 @@ class EmbeddedEquations : public LevelEquations {
     MarkovChain growth_;
     std::vector<double> failure_rates_;
     RepairGrowth during_repair_;
-    Lazy<Ringing> ringing_;
-    Lazy<double> repairs_in_step_;
+    Once<Ringing> ringing_;
+    Once<double> repairs_in_step_;
 };
 
 class EmbeddedChainSolver : public RegenerativeSolver {

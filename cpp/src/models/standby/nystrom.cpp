@@ -17,6 +17,7 @@
 #include "numerics/kernel_algebra.hpp"
 #include "numerics/low_rank.hpp"
 #include "numerics/parallel.hpp"
+#include "standfast/detail/once.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -208,12 +209,12 @@ class StandbyNystrom final : public TransformSolver {
         const double rate = exponential_rate(plant_.life).value();
         const Law& repair = plant_.repair.value();
         if (rate == 0 || repair->sf(0) == 0) return std::make_shared<const AlwaysInA>(rate, repair);
-        const auto laws = laws_.get([&] { return StandbyLaws(rate, repair); });
-        const StandbyGoal goal(*laws, query, digits);
+        const auto& laws = laws_.get([&] { return StandbyLaws(rate, repair); });
+        const StandbyGoal goal(laws, query, digits);
         const auto found = equations_.get(goal, [&]() -> std::optional<NystromEquations> {
-            std::optional<Mesh> mesh = standby_mesh(*laws, goal);
+            std::optional<Mesh> mesh = standby_mesh(laws, goal);
             if (!mesh) return std::nullopt;
-            return NystromEquations(*laws, *std::move(mesh), goal);
+            return NystromEquations(laws, *std::move(mesh), goal);
         });
         return *found ? std::shared_ptr<const Equations>(found, &**found) : nullptr;
     }
@@ -222,7 +223,7 @@ class StandbyNystrom final : public TransformSolver {
     [[nodiscard]] std::size_t states() const override { return 4; }
 
     Plant plant_;
-    Lazy<StandbyLaws> laws_;
+    Once<StandbyLaws> laws_;
     Cache<StandbyGoal, std::optional<NystromEquations>> equations_{12};
 };
 

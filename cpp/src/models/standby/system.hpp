@@ -21,6 +21,7 @@
 #include "models/plant/repair_rhythm.hpp"
 #include "models/transform_solver.hpp"
 #include "simulation/mechanics.hpp"
+#include "standfast/detail/once.hpp"
 
 namespace standfast::detail {
 

@@ -8,9 +8,9 @@
 
 #include "distributions/traits.hpp"
 #include "models/unrepaired/lifetime_solver.hpp"
-#include "numerics/cache.hpp"
 #include "numerics/checks.hpp"
 #include "numerics/parallel.hpp"
+#include "standfast/detail/once.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -160,7 +160,7 @@ class EnumerationSolver : public LifetimeSolver {
 
   private:
     [[nodiscard]] std::shared_ptr<const Steps> steps() const {
-        const auto found = steps_.get([this] { return Steps(stock()); });
+        const auto& found = steps_.share([this] { return Steps(stock()); });
         return found->complete() ? found : nullptr;
     }
 
@@ -174,7 +174,7 @@ class EnumerationSolver : public LifetimeSolver {
         return found ? std::optional(found->moment(measure)) : std::nullopt;
     }
 
-    Lazy<Steps> steps_;
+    Once<Steps> steps_;
 };
 
 }  // namespace

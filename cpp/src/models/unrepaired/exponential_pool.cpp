@@ -9,8 +9,8 @@
 #include "distributions/traits.hpp"
 #include "models/transform_solver.hpp"
 #include "models/unrepaired/stock.hpp"
-#include "numerics/cache.hpp"
 #include "numerics/parallel.hpp"
+#include "standfast/detail/once.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -203,13 +203,13 @@ class ExponentialSolver : public TransformSolver {
 
   private:
     [[nodiscard]] std::shared_ptr<const Equations> equations(const Query& /*query*/, int /*digits*/) const override {
-        return *equations_.get([this] { return make_(); });
+        return equations_.get(make_);
     }
 
     std::string name_;
     Make make_;
     SharedStock stock_;
-    Lazy<std::shared_ptr<const Equations>> equations_;
+    Once<std::shared_ptr<const Equations>> equations_;
 };
 
 }  // namespace

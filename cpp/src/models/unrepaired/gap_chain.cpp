@@ -22,6 +22,7 @@
 #include "numerics/low_rank.hpp"
 #include "numerics/parallel.hpp"
 #include "numerics/products.hpp"
+#include "standfast/detail/once.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -251,17 +252,17 @@ class GapChainSolver : public TransformSolver {
         return *equations_.get(goal, [&]() -> std::shared_ptr<const Equations> {
             auto mesh = gap_mesh(*stock_, goal);
             if (!mesh) return nullptr;
-            const auto kernels = kernels_.get([this] {
+            const auto& kernels = kernels_.get([this] {
                 std::vector<Kernel> all;
                 for (const Law& life : stock_->kinds().first) all.push_back(law_kernel(life));
                 return all;
             });
-            return std::make_shared<const GapEquations>(*stock_, *kernels, goal, std::move(*mesh));
+            return std::make_shared<const GapEquations>(*stock_, kernels, goal, std::move(*mesh));
         });
     }
 
     SharedStock stock_;
-    Lazy<std::vector<Kernel>> kernels_;
+    Once<std::vector<Kernel>> kernels_;
     Cache<GapGoal, std::shared_ptr<const Equations>> equations_{2};
 };
 

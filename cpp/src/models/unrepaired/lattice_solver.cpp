@@ -14,10 +14,10 @@
 #include "distributions/partial_sums.hpp"
 #include "models/unrepaired/due_lattice.hpp"
 #include "models/unrepaired/stock.hpp"
-#include "numerics/cache.hpp"
 #include "numerics/checks.hpp"
 #include "numerics/parallel.hpp"
 #include "numerics/richardson.hpp"
+#include "standfast/detail/once.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -217,7 +217,7 @@ class LatticeSolver : public Solver {
 
     /// Times within a factor of three share their lattices.
     [[nodiscard]] Solution solve(const Query& query, double rtol) const override {
-        const auto lives = lives_.get([this] { return LatticeLives(*stock_); });
+        const auto& lives = lives_.get([this] { return LatticeLives(*stock_); });
         Solution solution = Solution::unreached(query.t.size(), traits(query.measure).floor);
         solution.limit =
             "a finer lattice would take too long; it converges slowly if a density is singular or the lives' "
@@ -226,7 +226,7 @@ class LatticeSolver : public Solver {
         for (std::size_t last = query.t.size(); last > 0 && query.t[last - 1] > 1e-280;) {
             const auto first =
                 static_cast<std::size_t>(std::ranges::upper_bound(query.t, query.t[last - 1] / 3) - query.t.begin());
-            Ladder ladder(*stock_, *lives, query.t[last - 1]);
+            Ladder ladder(*stock_, lives, query.t[last - 1]);
             for (bool met = false; !met;) {
                 const auto spent = ladder.refine(std::max(budget / 2, most_work / 500));
                 if (!spent) break;
@@ -267,7 +267,7 @@ class LatticeSolver : public Solver {
     }
 
     SharedStock stock_;
-    Lazy<LatticeLives> lives_;
+    Once<LatticeLives> lives_;
 };
 
 }  // namespace
