@@ -44,10 +44,11 @@ Packed evaluate(const Model& model, const Query& query, const std::optional<std:
         progress(done, planned);
         due = Clock::now() + std::chrono::milliseconds(50);
     };
-    const MonteCarlo settings{runs, seed, threads, report, send.is_none() ? nullptr : &workers};
+    const MonteCarlo settings{runs, seed, threads, report};
     Options options{settings, rtol, query.until};
     if (solver) options.method = *solver;
-    return pack(released([&] { return Analysis::of(model).evaluate(query, options, settings); }));
+    return pack(released(
+        [&] { return Analysis::of(model).evaluate(query, options, settings, send.is_none() ? nullptr : &workers); }));
 }
 
 std::tuple<double, double, py::array_t<double>> run_batch(const Model& model, const Query& query, int approach,

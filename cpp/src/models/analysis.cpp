@@ -132,7 +132,8 @@ std::size_t Analysis::states() const {
     return std::holds_alternative<Priority>(mechanics_) ? 6 : 1;
 }
 
-Estimates Analysis::evaluate(Query query, const Options& options, const MonteCarlo& fallback) const {
+Estimates Analysis::evaluate(Query query, const Options& options, const MonteCarlo& fallback,
+                             const Workers* workers) const {
     check(query);
     if (options.rtol) tolerance(*options.rtol);
     query.until = options.until;
@@ -141,13 +142,13 @@ Estimates Analysis::evaluate(Query query, const Options& options, const MonteCar
         const std::string most = std::to_string(max_time_points / states());
         reject("t", "at most " + most + " points long for so many states", static_cast<double>(query.t.size()));
     }
-    if (measure.times != 1) return dispatch(query, options, fallback);
+    if (measure.times != 1) return dispatch(query, options, fallback, workers);
 
     const std::vector<double> asked = std::move(query.t);
     const std::vector<double> times = distinct_times(asked);
     const bool known_start = !times.empty() && times[0] == 0 && (measure.at_zero || measure.per_state());
     query.t.assign(times.begin() + (known_start ? 1 : 0), times.end());
-    Estimates result = dispatch(query, options, fallback);
+    Estimates result = dispatch(query, options, fallback, workers);
     std::vector<double> start(known_start ? result.columns : 0);
     result.error.insert(result.error.begin(), start.begin(), start.end());
     if (known_start) {
@@ -161,7 +162,8 @@ Estimates Analysis::evaluate(Query query, const Options& options, const MonteCar
     return result;
 }
 
-Estimates Analysis::dispatch(const Query& query, const Options& options, const MonteCarlo& fallback) const {
+Estimates Analysis::dispatch(const Query& query, const Options& options, const MonteCarlo& fallback,
+                             const Workers* workers) const {
     const std::size_t columns = traits(query.measure).per_state() ? states() : 1;
     const auto* settings = std::get_if<MonteCarlo>(&options.method);
     const std::string& method = settings != nullptr ? simulation_name : std::get<std::string>(options.method);
@@ -185,7 +187,7 @@ Estimates Analysis::dispatch(const Query& query, const Options& options, const M
     if ((method == "auto" || method == simulation_name) && can_simulate(query)) {
         if (query.rows() == 0) return nothing_by(simulation_name);
         return simulate(mechanics_, query, settings != nullptr ? *settings : fallback,
-                        options.rtol.value_or(default_simulation_rtol));
+                        options.rtol.value_or(default_simulation_rtol), workers);
     }
     if (!tried) throw std::invalid_argument(refusal(query, method));
     throw std::invalid_argument("method '" + method + "' cannot give " + std::string(traits(query.measure).name) +

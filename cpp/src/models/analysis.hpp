@@ -12,6 +12,8 @@
 
 namespace standfast::detail {
 
+class Workers;
+
 class Analysis {
   public:
     Analysis(Mechanics mechanics, Solvers solvers);
@@ -21,14 +23,17 @@ class Analysis {
     [[nodiscard]] const Mechanics& mechanics() const { return mechanics_; }
     [[nodiscard]] std::size_t states() const;
 
-    /// Checks the arguments, chooses the method and answers. `fallback` is used if "auto" has to simulate.
-    [[nodiscard]] Estimates evaluate(Query query, const Options& options, const MonteCarlo& fallback = {}) const;
+    /// Checks the arguments, chooses the method and answers. `fallback` is used if "auto" has to simulate, and
+    /// any simulation runs on the `workers` if there are some.
+    [[nodiscard]] Estimates evaluate(Query query, const Options& options, const MonteCarlo& fallback = {},
+                                     const Workers* workers = nullptr) const;
 
     /// For each named question, the method that "auto" tries first, and why the other solvers do not apply.
     [[nodiscard]] std::string explain(std::span<const std::pair<std::string, Query>> questions) const;
 
   private:
-    [[nodiscard]] Estimates dispatch(const Query& query, const Options& options, const MonteCarlo& fallback) const;
+    [[nodiscard]] Estimates dispatch(const Query& query, const Options& options, const MonteCarlo& fallback,
+                                     const Workers* workers) const;
     [[nodiscard]] std::string refusal(const Query& query, const std::string& method) const;
 
     Mechanics mechanics_;

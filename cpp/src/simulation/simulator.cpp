@@ -44,8 +44,8 @@ std::vector<Batch> split(std::uint64_t runs, std::size_t sums, Seed seed) {
 /// Runs batches on threads or workers, adds up their tallies in a fixed order, and reports progress.
 class Runner {
   public:
-    explicit Runner(const MonteCarlo& settings)
-        : settings_(settings), threads_(settings.threads ? *settings.threads : default_threads()) {}
+    Runner(const MonteCarlo& settings, const Workers* workers)
+        : settings_(settings), workers_(workers), threads_(settings.threads ? *settings.threads : default_threads()) {}
 
     void expect(std::uint64_t runs) { planned_ += runs; }
 
@@ -58,8 +58,8 @@ class Runner {
             for (std::size_t k = 0; k < total.sums.size(); ++k) total.sums[k] += tally.sums[k];
             done_ += static_cast<std::uint64_t>(tally.runs);
         };
-        if (settings_.workers == nullptr) return run_here(experiment, batches, take);
-        settings_.workers->run(plan, batches, [&](const Tally& tally) {
+        if (workers_ == nullptr) return run_here(experiment, batches, take);
+        workers_->run(plan, batches, [&](const Tally& tally) {
             take(tally);
             report(done_);
         });
@@ -88,6 +88,7 @@ class Runner {
     }
 
     const MonteCarlo& settings_;
+    const Workers* workers_;
     unsigned threads_;
     std::uint64_t planned_ = 0;
     std::uint64_t done_ = 0;
@@ -162,7 +163,8 @@ void append(const std::vector<Interval>& intervals, Estimates& result) {
 
 }  // namespace
 
-Estimates simulate(const Mechanics& mechanics, const Query& query, const MonteCarlo& settings, double rtol) {
+Estimates simulate(const Mechanics& mechanics, const Query& query, const MonteCarlo& settings, double rtol,
+                   const Workers* workers) {
     check_count("runs", settings.runs.value_or(1), 1, max_runs);
     check_count("threads", settings.threads.value_or(1), 1, 1024);
     Subject subject(mechanics, query.until);
@@ -176,7 +178,7 @@ Estimates simulate(const Mechanics& mechanics, const Query& query, const MonteCa
 
     const Seed seed(settings.seed);
     const std::vector<Plan> plans = make_plans(subject, query, seed[0]);
-    Runner runner(settings);
+    Runner runner(settings, workers);
     runner.expect(settings.runs.value_or(0) * plans.size());
     const double budget = event_budget / static_cast<double>(plans.size());
     double worst = 0;

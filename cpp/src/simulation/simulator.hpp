@@ -12,11 +12,15 @@
 
 namespace standfast::detail {
 
+class Workers;
+
 inline constexpr double default_simulation_rtol = 1e-3;
 
 /// Estimates any measure but a density. One-time queries arrive with their times ascending and distinct, and without
-/// t = 0 where the value there is known. `rtol` guides the number of runs if the settings give none.
-Estimates simulate(const Mechanics& mechanics, const Query& query, const MonteCarlo& settings, double rtol);
+/// t = 0 where the value there is known. `rtol` guides the number of runs if the settings give none. Without
+/// `workers` the runs are made on this process's threads.
+Estimates simulate(const Mechanics& mechanics, const Query& query, const MonteCarlo& settings, double rtol,
+                   const Workers* workers = nullptr);
 
 std::vector<double> sample_lifetimes(const Mechanics& mechanics, Until until, std::size_t runs, std::uint64_t seed);
 

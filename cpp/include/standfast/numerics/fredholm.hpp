@@ -50,22 +50,26 @@ struct FredholmValues {
 };
 
 template <class T>
-class FredholmSolution {
-  public:
-    explicit FredholmSolution(std::shared_ptr<const detail::Fredholm<T>> solved) : solved_(std::move(solved)) {}
-
-    /// The solution anywhere in the interval, from the equation itself; so it calls the kernel and the forcing.
-    [[nodiscard]] FredholmValues<T> operator()(const std::vector<double>& x) const;
-    [[nodiscard]] FredholmValues<T> at_nodes() const;
-
-  private:
-    std::shared_ptr<const detail::Fredholm<T>> solved_;
-};
+class FredholmSolution;
 
 /// Throws std::invalid_argument if the equation is singular, which is when 1 is an eigenvalue of the kernel.
 template <class T>
 FredholmSolution<T> solve_fredholm(FredholmEquation<T> equation, Interval interval,
                                    const FredholmOptions& options = {});
+
+template <class T>
+class FredholmSolution {
+  public:
+    /// The solution anywhere in the interval, from the equation itself; so it calls the kernel and the forcing.
+    [[nodiscard]] FredholmValues<T> operator()(const std::vector<double>& x) const;
+    [[nodiscard]] FredholmValues<T> at_nodes() const;
+
+  private:
+    friend FredholmSolution solve_fredholm<T>(FredholmEquation<T>, Interval, const FredholmOptions&);
+    explicit FredholmSolution(std::shared_ptr<const detail::Fredholm<T>> solved) : solved_(std::move(solved)) {}
+
+    std::shared_ptr<const detail::Fredholm<T>> solved_;
+};
 
 /// For functions of single points. A complex equation is solve_fredholm<std::complex<double>>(...).
 template <class T = double>

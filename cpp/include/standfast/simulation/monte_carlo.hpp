@@ -7,10 +7,6 @@
 
 namespace standfast {
 
-namespace detail {
-class Workers;
-}
-
 /// The same seed and runs give the same bits on any number of threads. Rare failures get variance reduction unasked.
 struct MonteCarlo {
     /// From 1 to 1e15. Without it, the simulation goes on until it meets `rtol` or has spent two billion events.
@@ -20,7 +16,6 @@ struct MonteCarlo {
     std::optional<unsigned> threads = {};
     /// Called now and then, on the calling thread, with the runs done and the runs planned so far.
     std::function<void(std::uint64_t done, std::uint64_t planned)> progress = {};
-    const detail::Workers* workers = nullptr;  ///< internal
 };
 
 }  // namespace standfast
