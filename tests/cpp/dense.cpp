@@ -28,8 +28,7 @@ TEST_CASE_TEMPLATE("LU solves from both sides, with pivoting", T, double, std::c
         CHECK(std::abs(lu.solve_transposed(x * a)[i] - x[i]) < 1e-14);
         CHECK(std::abs(unit(i, i) - 1.0) < 1e-14);
     }
-    CHECK(Lu<T>(square<T>(2, {1, 0, 0, 1e-6})).condition() == doctest::Approx(1e6));
-    CHECK(std::isinf(Lu<T>(square<T>(2, {1, 1, 1, 1})).condition()));
+    CHECK_FALSE(std::isfinite(std::abs(Lu<T>(square<T>(2, {1, 1, 1, 1})).solve(std::vector<T>{1, 2})[0])));
 }
 
 TEST_CASE("a rotation has complex eigenvectors") {

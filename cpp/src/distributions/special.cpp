@@ -11,12 +11,10 @@ namespace {
 namespace policies = boost::math::policies;
 constexpr policies::policy<policies::promote_double<false>, policies::overflow_error<policies::ignore_error>> policy;
 
-double size(Complex z) { return std::abs(z.real()) + std::abs(z.imag()); }
-
 /// 1 - z / first (1 - z / (first + 1) (...)), for |z| <= 1.
 Complex exponential_series(Complex z, int first) {
     Complex sum = 1;
-    for (int k = first + (size(z) < 0.01 ? 7 : 18); k >= first; --k) sum = 1.0 - times(sum, z) * (1.0 / k);
+    for (int k = first + (taxicab(z) < 0.01 ? 7 : 18); k >= first; --k) sum = 1.0 - times(sum, z) * (1.0 / k);
     return sum;
 }
 
@@ -34,19 +32,19 @@ double log_gamma_1p(double x) {
 
 double normal_ppf(double p) { return -std::numbers::sqrt2 * boost::math::erfc_inv(2 * p, policy); }
 
-Complex flat_transform(Complex z) { return size(z) <= 1 ? exponential_series(z, 2) : (1.0 - std::exp(-z)) / z; }
+Complex flat_transform(Complex z) { return taxicab(z) <= 1 ? exponential_series(z, 2) : (1.0 - std::exp(-z)) / z; }
 
 Complex ramp_transform(Complex z) {
-    return size(z) <= 1 ? exponential_series(z, 3) / 2.0 : (1.0 - flat_transform(z)) / z;
+    return taxicab(z) <= 1 ? exponential_series(z, 3) / 2.0 : (1.0 - flat_transform(z)) / z;
 }
 
 Complex log1p_ratio(Complex z) {
-    if (size(z) > 0.5) return Complex(std::log(std::abs(1.0 + z)), std::arg(1.0 + z)) / z;
+    if (taxicab(z) > 0.5) return Complex(std::log(std::abs(1.0 + z)), std::arg(1.0 + z)) / z;
     // log(1 + z) = 2 atanh(z / (2 + z))
     const Complex scale = inverse(2.0 + z);
     const Complex square = times(times(z, scale), times(z, scale));
     Complex sum = 0;
-    for (int k = size(z) < 0.01 ? 4 : 14; k >= 0; --k) sum = 1.0 / (2 * k + 1) + times(sum, square);
+    for (int k = taxicab(z) < 0.01 ? 4 : 14; k >= 0; --k) sum = 1.0 / (2 * k + 1) + times(sum, square);
     return 2.0 * times(scale, sum);
 }
 

@@ -8,13 +8,13 @@
 #include <stdexcept>
 #include <utility>
 
-#include "numerics/checks.hpp"
+#include "numerics/complex.hpp"
 
 // Pivots are chosen by |re| + |im|, as LAPACK does; the modulus would take most of the time of a small factorisation.
 template <>
 struct Eigen::internal::scalar_score_coeff_op<std::complex<double>> {
     using result_type = double;
-    double operator()(std::complex<double> value) const { return std::abs(value.real()) + std::abs(value.imag()); }
+    double operator()(std::complex<double> value) const { return standfast::detail::taxicab(value); }
 };
 template <>
 struct Eigen::internal::functor_traits<Eigen::internal::scalar_score_coeff_op<std::complex<double>>> {
@@ -49,24 +49,6 @@ Eigen::Map<const Column<T>> view(const std::vector<T>& vector) {
     return {vector.data(), extent(vector.size())};
 }
 
-/// Cheaper than std::abs of a complex number, and within a factor of 1.5.
-template <class T>
-double magnitude(T value) {
-    return std::abs(std::real(value)) + std::abs(std::imag(value));
-}
-
-template <class T>
-double one_norm(const std::vector<T>& vector) {
-    double sum = 0;
-    for (const T& entry : vector) sum += std::abs(entry);
-    return sum;
-}
-
-double conjugate_sign(double value) { return value < 0 ? -1 : 1; }
-std::complex<double> conjugate_sign(std::complex<double> value) {
-    return value == 0.0 ? 1 : std::conj(value) / std::abs(value);
-}
-
 }  // namespace
 
 template <class T>
@@ -90,14 +72,17 @@ std::vector<T> operator*(const std::vector<T>& row, const Matrix<T>& matrix) {
     return product;
 }
 
+Matrix<double> scaled_rows(Matrix<double> matrix, const std::vector<double>& factors) {
+    for (std::size_t n = 0; n < matrix.rows(); ++n) {
+        for (double& entry : matrix.row(n)) entry *= factors[n];
+    }
+    return matrix;
+}
+
 template <class T>
 Lu<T>::Lu(Matrix<T> matrix) : factors_(std::move(matrix)) {
     if (factors_.rows() == 0) return;
-    std::vector<double> column_sums(factors_.columns());
-    for (std::size_t i = 0; i < factors_.rows(); ++i) {
-        for (std::size_t j = 0; j < factors_.columns(); ++j) column_sums[j] += magnitude(factors_(i, j));
-    }
-    norm_ = std::ranges::max(column_sums);
+
     auto entries = view(factors_);
     const Eigen::PartialPivLU<Eigen::Ref<RowMajor<T>>> in_place(entries);
     const auto& places = in_place.permutationP().indices();
@@ -131,27 +116,6 @@ std::vector<T> Lu<T>::solve_transposed(std::vector<T> right) const {
     return x;
 }
 
-template <class T>
-double Lu<T>::condition() const {
-    const std::size_t size = factors_.rows();
-    if (size == 0) return 1;
-    std::vector<T> probe(size, 1.0 / static_cast<double>(size));
-    double inverse_norm = 0;
-    for (int step = 0; step < 5; ++step) {
-        std::vector<T> image = solve(probe);
-        const double stretch = one_norm(image);
-        if (!std::isfinite(stretch)) return infinity;
-        if (stretch <= inverse_norm) break;
-        inverse_norm = stretch;
-        for (T& entry : image) entry = conjugate_sign(entry);
-        const std::vector<T> slope = solve_transposed(std::move(image));
-        const auto steepest = std::ranges::max_element(slope, {}, [](T entry) { return std::abs(entry); });
-        probe.assign(size, 0);
-        probe[static_cast<std::size_t>(steepest - slope.begin())] = 1;
-    }
-    return norm_ * inverse_norm;
-}
-
 Eigensystem eigensystem(const Matrix<double>& matrix) {
     const std::size_t size = matrix.rows();
     Eigensystem result{std::vector<std::complex<double>>(size), {size, size}};
@@ -163,7 +127,6 @@ Eigensystem eigensystem(const Matrix<double>& matrix) {
     return result;
 }
 
-using Complex = std::complex<double>;
 template Matrix<double> operator*(const Matrix<double>&, const Matrix<double>&);
 template Matrix<Complex> operator*(const Matrix<Complex>&, const Matrix<Complex>&);
 template std::vector<double> operator*(const Matrix<double>&, const std::vector<double>&);

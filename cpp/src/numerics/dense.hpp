@@ -58,8 +58,10 @@ std::vector<T> operator*(const Matrix<T>& matrix, const std::vector<T>& column);
 template <class T>
 std::vector<T> operator*(const std::vector<T>& row, const Matrix<T>& matrix);
 
-/// The LU factors, with partial pivoting, of a square matrix A. If A is singular, solutions are not finite and
-/// `condition` is infinite.
+/// Row n times factors[n].
+Matrix<double> scaled_rows(Matrix<double> matrix, const std::vector<double>& factors);
+
+/// The LU factors, with partial pivoting, of a square matrix A. If A is singular, solutions are not finite.
 template <class T>
 class Lu {
   public:
@@ -71,13 +73,9 @@ class Lu {
     /// x with x A = right.
     [[nodiscard]] std::vector<T> solve_transposed(std::vector<T> right) const;
 
-    /// An estimate of the condition number in the 1-norm, by Hager's method. It costs a few solves.
-    [[nodiscard]] double condition() const;
-
   private:
     Matrix<T> factors_;
     std::vector<std::size_t> destination_;  ///< where pivoting put each row
-    double norm_ = 0;
 };
 
 /// Column k of `vectors` is the right eigenvector of `values[k]`, of unit length.

@@ -219,7 +219,7 @@ class Inverter {
         for (std::size_t j = 0; j < outer.size(); ++j) {
             for (std::size_t k = 0; k < inner.size(); ++k) {
                 const Complex term = values(j, k) * (outer[j].real() * inner[k].real());
-                magnitude += std::abs(term.real()) + std::abs(term.imag());
+                magnitude += taxicab(term);
             }
         }
         return 4 * epsilon * magnitude;

@@ -10,8 +10,8 @@
 #include <vector>
 
 #include "numerics/checks.hpp"
+#include "numerics/complex.hpp"
 #include "numerics/dense.hpp"
-#include "numerics/legendre.hpp"
 #include "numerics/solution.hpp"
 
 namespace standfast::detail {

@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "numerics/legendre.hpp"
+#include "numerics/complex.hpp"
 
 namespace standfast::detail {
 

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "numerics/checks.hpp"
-#include "numerics/legendre.hpp"
+#include "numerics/complex.hpp"
 
 namespace standfast::detail {
 

@@ -328,14 +328,4 @@ void Inverse::take(std::size_t place, const Inverse& other, std::size_t index) {
 
 Inverse invert(const Inversion& problem, std::span<const double> times) { return Inverter(problem, times).run(); }
 
-double ringing_frequency(double cycle_mean, double cycle_variance, double time) {
-    // After n cycles a harmonic ω has faded by exp(-n ω² variance / 2); e^-25 is below any tolerance in reach.
-    if (!std::isfinite(cycle_variance) || cycle_variance > cycle_mean * cycle_mean / 2) return 0;
-    const double cycles = std::max(1.0, time / cycle_mean);
-    // Once the terms reach three harmonics, any further ones show as a lack of convergence.
-    const double fundamental = 2 * pi / cycle_mean;
-    const double harmonics = std::floor(std::sqrt(50 / (cycles * cycle_variance)) / fundamental + 0.2);
-    return time < cycle_mean / 4 ? 0 : std::min(harmonics, 3.0) * fundamental;
-}
-
 }  // namespace standfast::detail

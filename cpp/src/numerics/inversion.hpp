@@ -56,7 +56,4 @@ struct Inverse {
 /// One row for each of the ascending `times`, which may start at 0. Where the transform is not finite, errors are.
 Inverse invert(const Inversion& problem, std::span<const double> times);
 
-/// The `frequency` of a process that repeats in cycles of this mean and variance, whose rhythm fades as they add up.
-double ringing_frequency(double cycle_mean, double cycle_variance, double time);
-
 }  // namespace standfast::detail

@@ -190,14 +190,9 @@ Piecewise cumulative(const Kernel& kernel, double end) {
         if (covers(kernel.density, knots[k])) {
             rule.expand(sample(kernel.density, knots[k], knots[k + 1], rule).data(), density.data());
         }
-        // The integral of P_m from -1 is (P_{m+1} - P_{m-1}) / (2m + 1). That of the last is negligible.
         const double width = knots[k + 1] - knots[k];
         Values series{mass};
-        for (std::size_t m = 0; m + 1 < order; ++m) {
-            const double part = width / 2 * density[m] / static_cast<double>(2 * m + 1);
-            series[m + 1] += part;
-            series[m == 0 ? 0 : m - 1] += m == 0 ? part : -part;
-        }
+        add_legendre_integral({density.data(), order - 1}, width, series);  // that of the last term is negligible
         result.append(knots[k + 1], {series.data(), order});
         mass += width * density[0];
     }

@@ -120,11 +120,13 @@ void legendre_sums(std::span<const double> coefficients, std::span<double> point
     }
 }
 
-Complex expm1(Complex z) {
-    const double grown = std::expm1(z.real());
-    const double sine = std::sin(z.imag() / 2);
-    const double cosine = std::cos(z.imag() / 2);
-    return {grown - 2 * sine * sine * (grown + 1), 2 * sine * cosine * (grown + 1)};
+// The integral of P_m from -1 is (P_{m+1} - P_{m-1}) / (2m + 1).
+void add_legendre_integral(std::span<const double> coefficients, double width, std::span<double> sum) {
+    for (std::size_t m = 0; m < coefficients.size(); ++m) {
+        const double part = width / 2 * coefficients[m] / static_cast<double>(2 * m + 1);
+        sum[m + 1] += part;
+        sum[m == 0 ? 0 : m - 1] += m == 0 ? part : -part;
+    }
 }
 
 // The moments are (-1)^m exp(-z) i_m(z), with i_m the modified spherical Bessel functions, and obey
@@ -158,7 +160,7 @@ void exponential_moments(Complex z, std::span<Complex> moments) {
         at_one = current;
         current = static_cast<double>(2 * m + 1) * current + times(z2, above);
         above = at_one;
-        if (m > moments.size() && std::abs(current.real()) + std::abs(current.imag()) > 1e50) {
+        if (m > moments.size() && taxicab(current) > 1e50) {
             current *= 1e-200;
             above *= 1e-200;
         }

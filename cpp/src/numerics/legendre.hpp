@@ -2,14 +2,13 @@
 #pragma once
 
 #include <algorithm>
-#include <complex>
 #include <cstddef>
 #include <span>
 #include <vector>
 
-namespace standfast::detail {
+#include "numerics/complex.hpp"
 
-using Complex = std::complex<double>;
+namespace standfast::detail {
 
 inline constexpr std::size_t max_gauss_order = 64;
 
@@ -34,26 +33,18 @@ double legendre_sum(std::span<const double> coefficients, double x);
 /// Replaces each of the points by the series' value there; several times faster than one by one.
 void legendre_sums(std::span<const double> coefficients, std::span<double> points);
 
+/// Adds to the series `sum`, which has one term more, the integral of the series from the left end of a panel this
+/// wide.
+void add_legendre_integral(std::span<const double> coefficients, double width, std::span<double> sum);
+
 /// moments[m] = the mean over [-1, 1] of P_m(x) exp(-z (x + 1)), to rounding for any z with Re z > -300. For a tiny
 /// imaginary z the imaginary parts keep their relative accuracy, as complex-step derivatives need.
 void exponential_moments(Complex z, std::span<Complex> moments);
 
 /// How many of the first `count` of those moments are above rounding: moment m is about z^m / (2m + 1)!!.
 inline std::size_t significant_moments(Complex z, std::size_t count) {
-    const double size = std::abs(z.real()) + std::abs(z.imag());
+    const double size = taxicab(z);
     return std::min<std::size_t>(count, size < 1e-6 ? 3 : size < 1e-2 ? 7 : count);
 }
-
-/// Products and quotients without the library's slow care for infinities and NaNs; for inner loops.
-inline Complex times(Complex a, Complex b) {
-    return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
-}
-inline Complex inverse(Complex a) {
-    const double scale = 1 / (a.real() * a.real() + a.imag() * a.imag());
-    return {a.real() * scale, -a.imag() * scale};
-}
-
-/// exp(z) - 1, accurate for small z.
-Complex expm1(Complex z);
 
 }  // namespace standfast::detail

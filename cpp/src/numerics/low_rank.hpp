@@ -5,8 +5,8 @@
 #include <span>
 #include <vector>
 
+#include "numerics/complex.hpp"
 #include "numerics/dense.hpp"
-#include "numerics/legendre.hpp"
 
 namespace standfast::detail {
 

@@ -83,4 +83,15 @@ std::vector<Complex> Mesh::exponential_weights(Complex s, double cutoff) const {
     return result;
 }
 
+double graded_cut(double left, double right, std::span<const double> breakpoints) {
+    const double margin = 1e-13 * right;
+    const double middle = left > 0 && right > 2 * left ? std::sqrt(left * right) : (left + right) / 2;
+    const auto first = std::ranges::upper_bound(breakpoints, left + margin);
+    const auto last = std::lower_bound(first, breakpoints.end(), right - margin);
+    if (first != last)
+        return *std::ranges::min_element(first, last, {}, [&](double x) { return std::abs(x - middle); });
+    const bool after_breakpoint = first != breakpoints.begin() && *(first - 1) >= left - margin;
+    return left == 0 || after_breakpoint ? left + (right - left) / 4 : middle;
+}
+
 }  // namespace standfast::detail

@@ -44,4 +44,8 @@ class Mesh {
     std::vector<double> partial_weights_;  ///< row n integrates over [-1, node n] of the reference panel
 };
 
+/// Where to split a panel: at the breakpoint nearest the middle; else near a breakpoint or 0 at the left end, where a
+/// density may be singular. The `breakpoints` are ascending.
+double graded_cut(double left, double right, std::span<const double> breakpoints);
+
 }  // namespace standfast::detail

@@ -10,11 +10,7 @@ namespace {
 
 void append_integral(Piecewise& integral, double left, double right, std::span<const double> series) {
     std::array<double, Overlap::order + 1> result{integral(left)};
-    for (std::size_t m = 0; m < series.size(); ++m) {
-        const double part = (right - left) / 2 * series[m] / static_cast<double>(2 * m + 1);
-        result[m + 1] += part;
-        result[m == 0 ? 0 : m - 1] += m == 0 ? part : -part;
-    }
+    add_legendre_integral(series, right - left, result);
     integral.append(right, result);
 }
 

@@ -161,8 +161,7 @@ class Quadrature {
         };
         if (piece.series != no_series) series_[piece.series].terms.push_back(coefficient(0) * piece.width());
         double most = 0;
-        for (const T& value : values.first(nodes))
-            most = std::max(most, std::abs(std::real(value)) + std::abs(std::imag(value)));
+        for (const T& value : values.first(nodes)) most = std::max(most, taxicab(value));
         // A jump beyond the outer nodes shows only at the ends, and has a narrow strip to do harm in.
         const std::array misfit{std::abs(end_value(values, false) - values[nodes]),
                                 std::abs(end_value(values, true) - values[nodes + 1])};
@@ -216,7 +215,7 @@ class Quadrature {
         for (std::size_t n = 0; n < nodes; ++n) {
             x[n] = panels_[piece.panel].coordinate(piece.anchor + piece.offset(n));
             terms[n] = values[n] * (gauss_rule(nodes).weights[n] * piece.width() / 2);
-            sum.mass += std::abs(std::real(terms[n])) + std::abs(std::imag(terms[n]));
+            sum.mass += taxicab(terms[n]);
         }
         for (std::size_t m = 0; m < panel_order; ++m) {
             sum.moments[m] += std::reduce(terms.begin(), terms.end());

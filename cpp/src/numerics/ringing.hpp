@@ -8,7 +8,7 @@
 #include <functional>
 #include <vector>
 
-#include "numerics/legendre.hpp"
+#include "numerics/complex.hpp"
 
 namespace standfast::detail {
 
@@ -27,5 +27,8 @@ class Ringing {
     };
     std::vector<Ripple> ripples_;
 };
+
+/// The same from the mean and variance of a cycle alone: the rhythm fades as the cycles add up.
+double ringing_frequency(double cycle_mean, double cycle_variance, double time);
 
 }  // namespace standfast::detail

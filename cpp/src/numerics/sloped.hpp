@@ -2,7 +2,7 @@
 // takes the pole at 0 out of a Laplace transform without subtracting it.
 #pragma once
 
-#include "numerics/legendre.hpp"
+#include "numerics/complex.hpp"
 
 namespace standfast::detail {
 

@@ -119,8 +119,6 @@ LagSide lag_side(const CommonCause& system, const Query& query, const RepairTran
     return {from_all_up, from_all_up - from_one_down, from_one_down, true};
 }
 
-double size(Complex z) { return std::abs(z.real()) + std::abs(z.imag()); }
-
 }  // namespace
 
 CommonCauseEquations::Tail::Tail(const Kernel& kernel)
@@ -145,10 +143,10 @@ RepairTransforms<Complex> CommonCauseEquations::at(Complex s, Detail detail) con
     repair.safe_ends = detail == Detail::availability ? 1.0 - (s + a) * repair.lasting_up : law->laplace(s + a);
     repair.lasting_down = repair.lasting - repair.lasting_up;
     repair.fatal_ends = repair.ends - repair.safe_ends;
-    if (detail == Detail::unavailability && 4 * size(repair.lasting_down) < size(repair.lasting)) {
+    if (detail == Detail::unavailability && 4 * taxicab(repair.lasting_down) < taxicab(repair.lasting)) {
         repair.lasting_down = laplace(system_.lasting_down(), s);
     }
-    if (detail == Detail::events && 4 * size(repair.fatal_ends) < size(repair.ends)) {
+    if (detail == Detail::events && 4 * taxicab(repair.fatal_ends) < taxicab(repair.ends)) {
         repair.fatal_ends = laplace(system_.fatal_ends(), s);
     }
     return repair;
@@ -315,7 +313,7 @@ Matrix<Complex> CommonCauseEquations::double_transform(const Query& query, const
                 running = lasts + times(age.lasting_up - times(lag.s + a, lasts), lags[k].after_safe_end);
             }
             if (lags[k].after_end != 0.0) {
-                const bool near_one = size(ended) < size(age.safe_ends);
+                const bool near_one = taxicab(ended) < taxicab(age.safe_ends);
                 const Complex change = near_one ? ended - times(lag.s, lag.lasting) : lag.ends - age.safe_ends;
                 running += times(times(change, inverse(age.s + a - lag.s)), lags[k].after_end);
             }

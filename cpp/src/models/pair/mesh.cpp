@@ -89,18 +89,6 @@ Edges boundary_layers(const PairLaws& laws, double end) {
     return edges;
 }
 
-/// At the breakpoint nearest the middle; else near a breakpoint at the left end, where a density may be singular.
-double split_point(double left, double right, const Edges& breakpoints) {
-    const double margin = 1e-13 * right;
-    const double middle = left > 0 && right > 2 * left ? std::sqrt(left * right) : (left + right) / 2;
-    const auto first = std::ranges::upper_bound(breakpoints, left + margin);
-    const auto last = std::lower_bound(first, breakpoints.end(), right - margin);
-    if (first != last)
-        return *std::ranges::min_element(first, last, {}, [&](double x) { return std::abs(x - middle); });
-    const bool after_breakpoint = first != breakpoints.begin() && *(first - 1) >= left - margin;
-    return left == 0 || after_breakpoint ? left + (right - left) / 4 : middle;
-}
-
 bool divisible(double left, double right) { return right - left > 1e-11 * right; }
 
 /// Splits panels until the life's density is resolved to a little more than the square root of the tolerance.
@@ -121,7 +109,7 @@ Edges resolve_life(const PairLaws& laws, const PairGoal& goal, const Edges& star
         const double missed = mass - std::inner_product(density.begin(), density.end(), panel.weights().begin(), 0.0);
         const double error = panel.roughness(density, 0) * (right - left) + std::abs(missed);
         if (error * std::max({1.0, left / mean, left * left / square}) > allowed && divisible(left, right)) {
-            pending.push_back(split_point(left, right, breakpoints));
+            pending.push_back(graded_cut(left, right, breakpoints));
         } else {
             edges.push_back(right);
             pending.pop_back();
@@ -275,7 +263,7 @@ Edges refined(const Mesh& mesh, const std::vector<double>& ratios, const Edges& 
     Edges edges = mesh.edges();
     for (const std::size_t panel : worst) {
         if (ratios[panel] <= std::max(1.0, 1e-4 * ratios[worst[0]]) || edges.size() * mesh.order() > max_nodes) break;
-        edges.push_back(split_point(mesh.edges()[panel], mesh.edges()[panel + 1], breakpoints));
+        edges.push_back(graded_cut(mesh.edges()[panel], mesh.edges()[panel + 1], breakpoints));
     }
     std::ranges::sort(edges);
     return edges;

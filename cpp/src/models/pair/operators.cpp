@@ -8,16 +8,6 @@
 #include "numerics/products.hpp"
 
 namespace standfast::detail {
-namespace {
-
-Matrix<double> scaled_rows(Matrix<double> matrix, const std::vector<double>& factors) {
-    for (std::size_t n = 0; n < matrix.rows(); ++n) {
-        for (double& entry : matrix.row(n)) entry *= factors[n];
-    }
-    return matrix;
-}
-
-}  // namespace
 
 PairLaws::PairLaws(Law life_law, Law repair_law)
     : life(std::move(life_law)),

@@ -11,6 +11,7 @@
 #include "distributions/search.hpp"
 #include "distributions/traits.hpp"
 #include "models/plant/solvers.hpp"
+#include "numerics/binomial.hpp"
 #include "numerics/parallel.hpp"
 
 namespace standfast::detail {
@@ -18,21 +19,7 @@ namespace {
 
 using enum Measure;
 
-constexpr double underflow = 1e-300;  // binomial terms stop there
-
-/// The probabilities of 0 to `units` being down, built outwards from the mode so that none overflows.
-std::vector<double> binomial(int units, double down, double up) {
-    std::vector<double> terms(static_cast<std::size_t>(units) + 1);
-    const auto n = static_cast<std::size_t>(units);
-    const auto mode = std::min(static_cast<std::size_t>((units + 1) * down), n);
-    const auto ratio = [&](std::size_t j) { return static_cast<double>(n - j) / static_cast<double>(j + 1); };
-    terms[mode] = 1;
-    for (std::size_t j = mode; j < n && terms[j] > underflow; ++j) terms[j + 1] = terms[j] * ratio(j) * down / up;
-    for (std::size_t j = mode; j > 0 && terms[j] > underflow; --j) terms[j - 1] = terms[j] / ratio(j - 1) * up / down;
-    const double sum = std::accumulate(terms.begin(), terms.end(), 0.0);
-    for (double& term : terms) term /= sum;
-    return terms;
-}
+constexpr double underflow = 1e-300;  // smaller binomial terms may be lost
 
 class IndependentUnits : public Solver {
   public:
@@ -85,6 +72,7 @@ class IndependentUnits : public Solver {
 
   private:
     [[nodiscard]] const Law& repair() const { return plant_.repair.value(); }
+    [[nodiscard]] std::size_t units() const { return static_cast<std::size_t>(plant_.units); }
     [[nodiscard]] int spares() const { return plant_.units - plant_.required; }
     [[nodiscard]] double rounding() const { return 4 * epsilon * (2 + plant_.units); }
 
@@ -103,7 +91,7 @@ class IndependentUnits : public Solver {
 
     /// The measure when each unit is down with this probability: one number, or one per state.
     [[nodiscard]] std::vector<double> measure(const Query& query, double down, double up) const {
-        std::vector<double> states = binomial(plant_.units, down, up);
+        std::vector<double> states = binomial(units(), down, up);
         const auto failed = states.begin() + spares() + 1;
         switch (query.measure) {
             case availability:
@@ -126,10 +114,10 @@ class IndependentUnits : public Solver {
         const double mend = repair()->mean();
         const double down = 1 / (1 + life / mend);
         const double up = 1 / (1 + mend / life);
-        Solution solution(traits(query.measure).per_state() ? static_cast<std::size_t>(plant_.units) + 1 : 1);
+        Solution solution(traits(query.measure).per_state() ? units() + 1 : 1);
         solution.value = query.measure == failure_frequency
                              ? std::vector{plant_.units / (life + mend) *
-                                           binomial(plant_.units - 1, down, up)[static_cast<std::size_t>(spares())]}
+                                           binomial(units() - 1, down, up)[static_cast<std::size_t>(spares())]}
                              : measure(query, down, up);
         // The means of tabulated laws are good to about 1e-14.
         for (std::size_t i = 0; i < solution.size(); ++i)

@@ -8,8 +8,9 @@
 #include "models/plant/measures.hpp"
 #include "models/plant/plant_chain.hpp"
 #include "numerics/cache.hpp"
-#include "numerics/inversion.hpp"
+#include "numerics/checks.hpp"
 #include "numerics/resolvent.hpp"
+#include "numerics/ringing.hpp"
 #include "numerics/times.hpp"
 #include "numerics/transient.hpp"
 

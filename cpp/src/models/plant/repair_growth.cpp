@@ -110,9 +110,7 @@ Matrix<Complex> RepairGrowth::operator()(Complex s) const {
     // that are left out change no probability by 1e-30.
     const double unseen = 1e-30 / rate_ * std::min(1.0, s.real() / rate_);
     std::size_t seen = weights.size();
-    for (double sum = 0;
-         seen > 0 && (sum += std::abs(weights[seen - 1].real()) + std::abs(weights[seen - 1].imag())) < unseen;)
-        --seen;
+    for (double sum = 0; seen > 0 && (sum += taxicab(weights[seen - 1])) < unseen;) --seen;
     const std::size_t levels = rows_.size();
     Matrix<Complex> times(levels, levels);
     std::vector<double> real(levels);

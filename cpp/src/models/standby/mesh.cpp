@@ -55,7 +55,7 @@ class Refinement {
             poll_interrupt();
             const Panel worst = panels.top();
             panels.pop();
-            const double cut = split_point(worst.left, worst.right);
+            const double cut = graded_cut(worst.left, worst.right, breakpoints_);
             panels.push(judged(worst.left, cut));
             panels.push(judged(cut, worst.right));
         }
@@ -128,17 +128,6 @@ class Refinement {
         // The exponent is empirical: between the square root that integrals need, and 1.
         const double allowed = seen ? goal_.tolerance() : std::pow(goal_.tolerance(), 0.65);
         return {error / (allowed * size), left, right};
-    }
-
-    [[nodiscard]] double split_point(double left, double right) const {
-        const double middle = left > 0 && right > 2 * left ? std::sqrt(left * right) : (left + right) / 2;
-        const auto first = std::ranges::upper_bound(breakpoints_, left * (1 + 1e-13));
-        const auto last = std::lower_bound(first, breakpoints_.end(), right * (1 - 1e-13));
-        if (first != last)
-            return *std::ranges::min_element(first, last, {}, [&](double x) { return std::abs(x - middle); });
-        // A density may be singular at 0, or just after a breakpoint.
-        const bool after_breakpoint = first != breakpoints_.begin() && *(first - 1) >= left * (1 - 1e-13);
-        return left == 0 || after_breakpoint ? left + (right - left) / 4 : middle;
     }
 
     const StandbyLaws& laws_;

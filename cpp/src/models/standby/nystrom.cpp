@@ -121,12 +121,7 @@ class NystromEquations final : public StandbyEquations {
         LowRank kernel = handover_kernel(laws, mesh_, goal.tolerance() / 10);
         Excursion excursion(laws, mesh_, kernel.left, goal.outages);
         const std::vector<double> lasting = laws.lasting.project(mesh_);
-        const auto while_lasting = [&](Matrix<double> functions) {
-            for (std::size_t n = 0; n < functions.rows(); ++n) {
-                for (double& entry : functions.row(n)) entry *= lasting[n];
-            }
-            return functions;
-        };
+        const auto while_lasting = [&](Matrix<double> functions) { return scaled_rows(std::move(functions), lasting); };
         one_failed_ = while_lasting(std::move(excursion.in_b));
         two_failed_ = while_lasting(Convolution(spared(laws.lasting, laws.failure_rate), mesh_)(excursion.starts));
         if (goal.outages) {

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "models/unrepaired/lifetime_solver.hpp"
+#include "numerics/binomial.hpp"
 #include "numerics/checks.hpp"
 
 namespace standfast::detail {

@@ -237,21 +237,4 @@ bool inherits_infinity(const Stock& stock, Measure measure) {
     return stock.required == 1 && stock.common_cause_rate == 0 && std::ranges::any_of(stock.lives, infinite);
 }
 
-std::vector<double> binomial(std::size_t trials, double success, double failure) {
-    // Outwards from the mode, so that nothing overflows.
-    const auto count = static_cast<double>(trials);
-    const auto mode = std::min(trials, static_cast<std::size_t>((count + 1) * success));
-    std::vector<double> terms(trials + 1);
-    terms[mode] = 1;
-    for (std::size_t j = mode; j < trials; ++j) {
-        terms[j + 1] = terms[j] * success / failure * static_cast<double>(trials - j) / static_cast<double>(j + 1);
-    }
-    for (std::size_t j = mode; j > 0; --j) {
-        terms[j - 1] = terms[j] * failure / success * static_cast<double>(j) / static_cast<double>(trials - j + 1);
-    }
-    const double total = std::accumulate(terms.begin(), terms.end(), 0.0);
-    for (double& term : terms) term /= total;
-    return terms;
-}
-
 }  // namespace standfast::detail

@@ -53,7 +53,4 @@ class LifetimeSolver : public Solver {
 /// Whether a system that outlives each of its units has an infinite `mttf` or `lifetime_std` because one of them has.
 bool inherits_infinity(const Stock& stock, Measure measure);
 
-/// The probabilities of 0 ... `trials` successes, each to its own relative accuracy.
-std::vector<double> binomial(std::size_t trials, double success, double failure);
-
 }  // namespace standfast::detail

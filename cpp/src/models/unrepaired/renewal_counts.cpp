@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "models/unrepaired/lifetime_solver.hpp"
+#include "numerics/binomial.hpp"
 #include "numerics/cache.hpp"
 #include "numerics/checks.hpp"
 
