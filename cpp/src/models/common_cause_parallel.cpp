@@ -8,7 +8,6 @@
 
 #include "distributions/traits.hpp"
 #include "models/analysis.hpp"
-#include "models/plant/phase_chain.hpp"
 #include "models/plant/solvers.hpp"
 #include "numerics/checks.hpp"
 

@@ -3,8 +3,6 @@
 #include "distributions/traits.hpp"
 #include "models/analysis.hpp"
 #include "models/plant/limiting_plants.hpp"
-#include "models/plant/phase_chain.hpp"
-#include "models/plant/regenerative_solver.hpp"
 #include "models/plant/solvers.hpp"
 #include "numerics/checks.hpp"
 

@@ -8,8 +8,6 @@
 #include "models/analysis.hpp"
 #include "models/plant/limiting_plants.hpp"
 #include "models/plant/measures.hpp"
-#include "models/plant/phase_chain.hpp"
-#include "models/plant/regenerative_solver.hpp"
 #include "models/plant/solvers.hpp"
 #include "numerics/checks.hpp"
 

@@ -37,6 +37,10 @@ class Solver {
 /// Best first.
 using Solvers = std::vector<std::shared_ptr<const Solver>>;
 
+// The reasons that many solvers give.
 inline const std::string no_formula = "it has no formula for this measure";
+inline const std::string no_common_cause = "it allows no common cause";
+inline const std::string needs_repair = "it needs a repair law";
+inline const std::string needs_new_units = "it needs all units new at the start";
 
 }  // namespace standfast::detail

@@ -38,7 +38,6 @@ struct Ratio {
     static void add(std::span<double> sums, double amount, double length);
     /// `contribution` is the size of a rare part of an amount, unless the sums show a larger one.
     static Interval interval(std::span<const double> sums, double contribution);
-    static double total_length(std::span<const double> sums) { return sums[1]; }
 };
 
 }  // namespace standfast::detail

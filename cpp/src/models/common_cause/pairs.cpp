@@ -5,25 +5,23 @@
 
 #include <algorithm>
 #include <cmath>
-#include <functional>
 #include <optional>
 #include <utility>
 
 #include "models/common_cause/course.hpp"
 #include "models/common_cause/equations.hpp"
+#include "models/common_cause/tables.hpp"
 #include "models/plant/repair_rhythm.hpp"
 #include "numerics/kernel_algebra.hpp"
 #include "numerics/overlap.hpp"
 #include "numerics/parallel.hpp"
 #include "numerics/times.hpp"
-#include "numerics/volterra.hpp"
 
 namespace standfast::detail {
 namespace {
 
 using enum Measure;
 using enum Event;
-using Curve = std::function<double(double)>;
 
 /// The atoms of a convolution that lie after `after`.
 std::vector<PointMass> sums(std::span<const PointMass> first, std::span<const PointMass> second, double after) {
@@ -37,80 +35,10 @@ std::vector<PointMass> sums(std::span<const PointMass> first, std::span<const Po
     return atoms;
 }
 
-/// The size under which a table's relative accuracy does not matter.
-struct Floor {
-    double level = 0;
-    double slope = 0;
-    double operator()(double t) const { return std::max(level + slope * t, 1e-290); }
-};
-
-/// Courses and the tables made from them, with the sum of their relative errors.
-class Tables {
-  public:
-    Tables(const CommonCause& common_cause, double rtol) : system(common_cause), rtol_(rtol) {}
-
-    Sources course(bool from_one_down, bool through_outages, const std::vector<double>& times) {
-        if (std::isinf(error)) return {};
-        Course found = follow(system, {from_one_down, through_outages, times, rtol_});
-        note(found.accuracy, found.reached, times, found.limit);
-        noise_ = std::max(noise_, found.accuracy / 4);
-        kinks_.insert(kinks_.end(), found.values.idle.density.edges().begin(), found.values.idle.density.edges().end());
-        return std::move(found.values);
-    }
-
-    /// A bounded curve that has its kinks where the courses have, or a breakpoint of the law later.
-    Kernel table(const Curve& curve, const std::vector<double>& times, Floor floor) {
-        return table(curve, times, floor, kinks_);
-    }
-
-    Kernel table(const Curve& curve, const std::vector<double>& times, Floor floor, std::vector<double> kinks) {
-        // A value costs about the panels of the courses, which the marcher cannot know.
-        auto points_left = static_cast<long>(3e7 / static_cast<double>(100 + kinks_.size()));
-        const auto limited = [&](double t) { return std::isfinite(error) && points_left-- > 0 ? curve(t) : 0; };
-        const Marched found = march_evenly({.forcing = {batch_of(limited)},
-                                            .kinks = std::move(kinks),
-                                            .delays = system.repair->breakpoints(),
-                                            .cycle = typical_duration(system.repair),
-                                            .everywhere = true,
-                                            .floor = floor(times.front())},
-                                           times, std::max(rtol_, noise_));
-        const Piecewise& values = found.values[0];
-        double worst = points_left > 0 ? 0 : infinity;
-        for (std::size_t panel = 0; panel < values.panels(); ++panel) {
-            const double left = values.edges()[panel];
-            const double right = values.edges()[panel + 1];
-            // A sliver around a jump that was not foreseen matters only to a time that lies in it.
-            const auto next = std::ranges::lower_bound(times, left * (1 - 1e-12));
-            const bool sliver = right - left < 1e-11 * right && (next == times.end() || *next > right * (1 + 1e-12));
-            const double share = sliver ? 1 - left / right : std::min(1.0, right / times.front());
-            const double first = std::clamp(times.front(), left, right);
-            const double size =
-                std::max(floor(first), std::min(std::abs(values.coefficients(panel)[0]), std::abs(values(first))));
-            worst = std::max(worst, share * found.errors[0].coefficients(panel)[0] / size);
-        }
-        note(worst, values.panels() > 0 ? values.edges().back() : 0, times, found.solution.limit);
-        return {values};
-    }
-
-    const CommonCause& system;
-    double error = 0;
-    std::string limit;
-
-  private:
-    void note(double accuracy, double reached, const std::vector<double>& times, const std::string& why) {
-        error += reached < times.back() ? infinity : accuracy;
-        if (limit.empty() || accuracy > rtol_) limit = why;
-    }
-
-    double rtol_;
-    double noise_ = 0;  ///< of the courses, below which a table made from them cannot be refined
-    std::vector<double> kinks_;
-};
-
 /// Where the repair that runs in state 1 at one time ends, counted from then.
 class RunningRepair {
   public:
-    RunningRepair(Tables& tables, const Sources& course, double time, const std::vector<double>& lags)
+    RunningRepair(CourseTables& tables, const Sources& course, double time, const std::vector<double>& lags)
         : system_(tables.system) {
         const double reach = Overlap(system_.ends()).reach();
         ages_ = spared(recent(course.starts, time, std::min(reach, 50 / system_.lone_rate)), system_.lone_rate);
@@ -154,9 +82,9 @@ class RunningRepair {
 /// The rate of one event from the end of an outage, which is an E1 event.
 class AfterOutage {
   public:
-    AfterOutage(Tables& tables, Event event, const std::vector<double>& lags) : system_(tables.system) {
+    AfterOutage(CourseTables& tables, Event event, const std::vector<double>& lags) : system_(tables.system) {
         const Sources course = tables.course(true, true, lags);
-        const Floor floor{1e-3 * system_.rate_scale(event)};
+        const TableFloor floor{1e-3 * system_.rate_scale(event)};
         if (event == one_down) {
             rate_ = course.starts;
         } else if (event == all_up) {
@@ -310,7 +238,7 @@ class Pairs {
     }
 
     [[nodiscard]] double count_scale(Event event, double t) const { return system_.rate_scale(event) * t; }
-    [[nodiscard]] Floor count_floor(Event event) const { return {.slope = 1e-2 * system_.rate_scale(event)}; }
+    [[nodiscard]] TableFloor count_floor(Event event) const { return {.slope = 1e-2 * system_.rate_scale(event)}; }
 
     /// The expected number of `second` events within a time of the regeneration point that a `first` event leads to.
     Kernel later_count(Event first, Event second) {
@@ -398,7 +326,7 @@ class Pairs {
     const CommonCauseEquations& equations_;
     const Query& query_;
     bool steady_;
-    Tables tables_;
+    CourseTables tables_;
     std::vector<double> times_;
     std::vector<double> lags_;
     Sources course_;

@@ -21,7 +21,7 @@ Reasons common_cause_obstacles(const Plant& plant, const Query& query) {
         reasons.emplace_back("it needs two units, both active and one required");
     }
     if (!exponential_rate(plant.life)) reasons.emplace_back("it needs exponential lives");
-    if (!plant.repair) reasons.emplace_back("it needs a repair law");
+    if (!plant.repair) reasons.push_back(needs_repair);
     // A second crew has no work before the first system failure.
     if (plant.crews != 1 && traits(query.measure).horizon != Horizon::lifetime) {
         reasons.emplace_back("it needs one crew for measures that go on after a failure");

@@ -178,7 +178,7 @@ class PairEquations final : public Equations {
         const double down = cycle(after_outage_.outage).real();
         const double length = cycle.survival.real() + down;
         const std::vector shares{(cycle.survival.real() - one_down) / length, one_down / length, down / length};
-        return steady_values(plant_, query, shares, 1 / length);
+        return steady_values(plant_.required, query, shares, 1 / length);
     }
 
     /// The part from the first survivor, which needs no transform and has a repair law's kinks at full strength.

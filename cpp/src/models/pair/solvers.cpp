@@ -16,9 +16,9 @@ Reasons pair_obstacles(const Plant& plant, const Query& query) {
     if (plant.units != 2 || plant.active != 2 || plant.required != 1) {
         reasons.emplace_back("it needs two units, both active and one required");
     }
-    if (!plant.repair) reasons.emplace_back("it needs a repair law");
-    if (plant.common_cause_rate > 0) reasons.emplace_back("it allows no common cause");
-    if (plant.initially_failed > 0) reasons.emplace_back("it needs both units new at the start");
+    if (!plant.repair) reasons.push_back(needs_repair);
+    if (plant.common_cause_rate > 0) reasons.push_back(no_common_cause);
+    if (plant.initially_failed > 0) reasons.push_back(needs_new_units);
     // A second crew has no work before the first system failure.
     if (traits(query.measure).horizon == Horizon::lifetime) return reasons;
     if (plant.crews != 1) reasons.emplace_back("it needs one crew for measures that go on after a failure");
@@ -40,7 +40,7 @@ std::optional<Solution> degenerate_pair(const Plant& plant, const Query& query) 
     }
     if (!endless && !std::isinf((*plant.repair)->mean())) return std::nullopt;
     const auto values =
-        steady_values(plant, query, endless ? std::vector{1.0, 0.0, 0.0} : std::vector{0.0, 0.0, 1.0}, 0);
+        steady_values(plant.required, query, endless ? std::vector{1.0, 0.0, 0.0} : std::vector{0.0, 0.0, 1.0}, 0);
     Solution solution(values.size());
     solution.value = values;
     return solution;

@@ -12,6 +12,7 @@
 #include "models/plant/measures.hpp"
 #include "models/plant/plant_chain.hpp"
 #include "models/plant/regenerative_solver.hpp"
+#include "models/plant/solvers.hpp"
 #include "numerics/piecewise.hpp"
 #include "numerics/ringing.hpp"
 #include "standfast/detail/once.hpp"
@@ -184,9 +185,9 @@ class ColdPairSolver : public RegenerativeSolver {
         Reasons reasons;
         if (system.units != 2 || system.active != 1) reasons.emplace_back("it needs two units, one of them active");
         if (system.standby_life) reasons.emplace_back("it needs a cold standby");
-        if (system.common_cause_rate > 0) reasons.emplace_back("it allows no common cause");
+        if (system.common_cause_rate > 0) reasons.push_back(no_common_cause);
         if (system.crews > 1) reasons.emplace_back("it needs one crew");
-        if (!system.repair) reasons.emplace_back("it needs a repair law");
+        if (!system.repair) reasons.push_back(needs_repair);
         if (!system.repair || !reasons.empty()) return reasons;
         if (traits(query.measure).horizon == Horizon::steady &&
             std::isinf(system.life->mean() + (*system.repair)->mean())) {

@@ -16,6 +16,7 @@
 #include "models/plant/regenerative_solver.hpp"
 #include "models/plant/repair_growth.hpp"
 #include "models/plant/repair_lattice.hpp"
+#include "models/plant/solvers.hpp"
 #include "numerics/parallel.hpp"
 #include "numerics/piecewise.hpp"
 #include "numerics/resolvent.hpp"
@@ -217,7 +218,7 @@ class EmbeddedChainSolver : public RegenerativeSolver {
             reasons.push_back("it follows at most " + std::to_string(max_levels - 1) + " failed units");
         }
         if (!system.repair) {
-            reasons.emplace_back("it needs a repair law");
+            reasons.push_back(needs_repair);
         } else if (traits(query.measure).horizon == Horizon::steady && std::isinf((*system.repair)->mean())) {
             reasons.emplace_back("it needs a finite mean repair time");
         } else if (reasons.empty() && (*system.repair)->breakpoints().size() > max_breakpoints) {

@@ -30,11 +30,11 @@ class IndependentUnits : public Solver {
 
     [[nodiscard]] Reasons obstacles(const Query& query) const override {
         Reasons reasons;
-        if (!plant_.repair) reasons.emplace_back("it needs repair");
+        if (!plant_.repair) reasons.push_back(needs_repair);
         if (plant_.active < plant_.units) reasons.emplace_back("it needs all units active");
         if (plant_.crews < plant_.units) reasons.emplace_back("it needs a crew for each unit");
-        if (plant_.common_cause_rate > 0) reasons.emplace_back("it needs no common cause");
-        if (plant_.initially_failed > 0) reasons.emplace_back("it needs all units new at the start");
+        if (plant_.common_cause_rate > 0) reasons.push_back(no_common_cause);
+        if (plant_.initially_failed > 0) reasons.push_back(needs_new_units);
         constexpr std::array solved{
             availability,  unavailability,      mean_availability,     state_probabilities,
             reward,        steady_availability, steady_unavailability, steady_state_probabilities,

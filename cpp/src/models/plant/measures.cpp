@@ -14,9 +14,9 @@ using enum Measure;
 
 bool is_plant_measure(Measure measure) { return std::ranges::find(plant_measures, measure) != plant_measures.end(); }
 
-std::vector<double> steady_values(const Plant& plant, const Query& query, const std::vector<double>& shares,
+std::vector<double> steady_values(int required, const Query& query, const std::vector<double>& shares,
                                   double frequency) {
-    const auto first_down = shares.end() - plant.required;
+    const auto first_down = shares.end() - required;
     switch (query.measure) {
         case steady_availability:
             return {std::accumulate(shares.begin(), first_down, 0.0)};

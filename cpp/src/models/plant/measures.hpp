@@ -8,7 +8,6 @@
 #include <vector>
 
 #include "models/solver.hpp"
-#include "simulation/mechanics.hpp"
 
 namespace standfast::detail {
 
@@ -32,7 +31,8 @@ inline constexpr std::array plant_measures{Measure::mttf,
 
 bool is_plant_measure(Measure measure);
 
-std::vector<double> steady_values(const Plant& plant, const Query& query, const std::vector<double>& shares,
+/// A long-run measure of a plant that is up while `required` units are, from its shares and its failure frequency.
+std::vector<double> steady_values(int required, const Query& query, const std::vector<double>& shares,
                                   double frequency);
 
 /// Values with this relative error, found with `vanishing_shift`, whose trace is added to the error.

@@ -1,5 +1,5 @@
-#include "models/plant/phase_chain.hpp"
-
+// Any plant whose laws are all phase-type, as the Markov chain of plant/plant_chain.hpp: exact but for rounding, for
+// any number of crews, however stiff the rates and however rare the failure. It fails only by size.
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -7,6 +7,7 @@
 
 #include "models/plant/measures.hpp"
 #include "models/plant/plant_chain.hpp"
+#include "models/plant/solvers.hpp"
 #include "numerics/cache.hpp"
 #include "numerics/checks.hpp"
 #include "numerics/resolvent.hpp"
@@ -96,7 +97,7 @@ class PhaseChainSolver : public Solver {
             shares[level] = levels(model.chain, level, level + 1)(times) / total;
         }
         const double failures = Observable{0, model.failure_rates}(times) / total;
-        return steady_solution(steady_values(plant_, query, shares, failures), 2 * precision);
+        return steady_solution(steady_values(plant_.required, query, shares, failures), 2 * precision);
     }
 
     /// With N the expected times, E[T] = start · N · 1 and E[T²] = 2 start · N² · 1.

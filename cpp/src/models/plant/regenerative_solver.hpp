@@ -63,7 +63,4 @@ class RegenerativeSolver : public TransformSolver {
     Cache<std::size_t, std::shared_ptr<const LevelEquations>> equations_{2};
 };
 
-std::shared_ptr<const Solver> embedded_chain_solver(const Plant& plant);
-std::shared_ptr<const Solver> cold_pair_solver(const Plant& plant);
-
 }  // namespace standfast::detail

@@ -1,4 +1,4 @@
-// The solvers of the published systems that are plants. Each takes any plant, and objects to one that is not its own.
+// The solvers of plants. Each takes any plant, and objects to one that is not its own.
 #pragma once
 
 #include "models/solver.hpp"
@@ -6,6 +6,7 @@
 
 namespace standfast::detail {
 
+// The published systems.
 Solvers general_parallel_solvers(const Plant& plant);
 Solvers common_cause_solvers(const Plant& plant);
 Solvers parallel_with_standby_solvers(const Plant& plant);
@@ -15,5 +16,14 @@ Solvers unrepaired_solvers(const Plant& plant);
 
 /// Units that are independent: all active, a crew each and no common cause.
 Solvers independent_unit_solvers(const Plant& plant);
+
+/// Laws that are all phase-type.
+Solvers markov_chain_solvers(const Plant& plant);
+
+/// Exponential lives, one crew and any repair law.
+std::shared_ptr<const Solver> embedded_chain_solver(const Plant& plant);
+
+/// Two units in cold standby with one crew, for any laws.
+std::shared_ptr<const Solver> cold_pair_solver(const Plant& plant);
 
 }  // namespace standfast::detail

@@ -1,10 +1,10 @@
 #include "models/standby/system.hpp"
 
 #include <algorithm>
-#include <array>
 #include <numeric>
 
 #include "distributions/traits.hpp"
+#include "models/plant/measures.hpp"
 #include "models/plant/solvers.hpp"
 
 namespace standfast::detail {
@@ -17,27 +17,14 @@ Reasons standby_obstacles(const Plant& plant, const Query& query) {
         reasons.emplace_back("it needs three units, two active and one required");
     }
     if (!exponential_rate(plant.life)) reasons.emplace_back("it needs exponential lives");
-    if (!plant.repair) reasons.emplace_back("it needs a repair law");
+    if (!plant.repair) reasons.push_back(needs_repair);
     if (plant.standby_life || plant.switch_success < 1) reasons.emplace_back("it needs a standby that never fails");
-    if (plant.common_cause_rate > 0) reasons.emplace_back("it allows no common cause");
-    if (plant.initially_failed > 0) reasons.emplace_back("it needs all units new at the start");
+    if (plant.common_cause_rate > 0) reasons.push_back(no_common_cause);
+    if (plant.initially_failed > 0) reasons.push_back(needs_new_units);
     // A third crew has no work before the first system failure.
     if (plant.crews < 2 || (plant.crews > 2 && through_outages(query))) reasons.emplace_back("it needs two crews");
-    constexpr std::array known{mttf,
-                               lifetime_std,
-                               reliability,
-                               unreliability,
-                               failure_density,
-                               availability,
-                               unavailability,
-                               mean_availability,
-                               state_probabilities,
-                               steady_availability,
-                               steady_unavailability,
-                               failure_frequency,
-                               steady_state_probabilities,
-                               steady_reward};
-    if (std::ranges::find(known, query.measure) == known.end()) reasons.push_back(no_formula);
+    if (!is_plant_measure(query.measure) || query.measure == Measure::interval_reliability)
+        reasons.push_back(no_formula);
     return reasons;
 }
 
@@ -67,18 +54,7 @@ std::vector<double> StandbyEquations::steady(const Query& query) const {
     const Complex all = std::accumulate(times.begin(), times.end(), Complex());
     std::vector<double> shares(times.size());
     std::ranges::transform(times, shares.begin(), [&](Complex time) { return (time / all).real(); });
-    switch (query.measure) {
-        case steady_availability:
-            return {shares[0] + shares[1] + shares[2]};
-        case steady_unavailability:
-            return {shares[3]};
-        case failure_frequency:
-            return {failure_rate_ * shares[2]};
-        case steady_reward:
-            return {std::inner_product(shares.begin(), shares.end(), query.rewards.begin(), 0.0)};
-        default:
-            return shares;
-    }
+    return steady_values(1, query, shares, failure_rate_ * shares[2]);
 }
 
 double StandbyEquations::frequency(double time) const {

@@ -153,7 +153,7 @@ class EnumerationSolver : public LifetimeSolver {
         Reasons reasons;
         if (!std::ranges::all_of(stock().kinds().first, is_discrete))
             reasons.emplace_back("it needs Deterministic or Empirical lives");
-        if (stock().common_cause_rate > 0) reasons.emplace_back("it allows no common cause");
+        if (stock().common_cause_rate > 0) reasons.push_back(no_common_cause);
         if (!about_lifetime(query.measure)) reasons.push_back(no_formula);
         return reasons;
     }

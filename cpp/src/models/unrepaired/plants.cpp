@@ -65,7 +65,7 @@ class PlantView : public Solver {
         if (repaired_) return {needs_no_repair};
         Reasons reasons = solver_->obstacles(about_first_failure(query));
         if (warm_) reasons.emplace_back("it needs cold spares");
-        if (!new_) reasons.emplace_back("it needs all units new at the start");
+        if (!new_) reasons.push_back(needs_new_units);
         return reasons;
     }
 
@@ -101,7 +101,7 @@ class TwoActiveStates : public Solver {
     [[nodiscard]] Reasons obstacles(const Query& query) const override {
         Reasons reasons;
         if (stock_->active != 2) reasons.emplace_back("it needs two active units");
-        if (stock_->common_cause_rate > 0) reasons.emplace_back("it allows no common cause");
+        if (stock_->common_cause_rate > 0) reasons.push_back(no_common_cause);
         if (query.measure != state_probabilities) reasons.push_back(no_formula);
         return reasons;
     }

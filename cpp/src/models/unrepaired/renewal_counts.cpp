@@ -181,7 +181,7 @@ class ConvolutionSolver : public LifetimeSolver {
     [[nodiscard]] Reasons obstacles(const Query& query) const override {
         Reasons reasons;
         if (stock().required != stock().active) reasons.emplace_back("it needs as many units required as active");
-        if (stock().common_cause_rate > 0) reasons.emplace_back("it allows no common cause");
+        if (stock().common_cause_rate > 0) reasons.push_back(no_common_cause);
         if (query.measure == Measure::state_probabilities) {
             if (stock().active > 1) reasons.emplace_back("it cannot follow the units that outlast the system");
         } else if (!about_lifetime(query.measure)) {

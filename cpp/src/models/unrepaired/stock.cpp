@@ -38,7 +38,7 @@ Reasons two_active_obstacles(const Stock& stock) {
     Reasons reasons;
     if (stock.active != 2 || stock.required != 1)
         reasons.emplace_back("it needs two active units, of which one suffices");
-    if (stock.common_cause_rate > 0) reasons.emplace_back("it allows no common cause");
+    if (stock.common_cause_rate > 0) reasons.push_back(no_common_cause);
     return reasons;
 }
 
