@@ -288,7 +288,7 @@ def test_what_is_no_law_is_refused(source, error, message):
         (lambda: PhaseType(initial=[1], generator=[[-1, 0]]), "1 by 1"),
         (lambda: Downton(alpha=1, beta=1, r=1), "r must be"),
         (lambda: MarshallOlkin(rate1=0, rate2=1, common_rate=0), "rate1"),
-        (lambda: Exponential(rate=1).ppf(1.5), "p must be"),
+        (lambda: Exponential(rate=1).ppf(1.5), "q must be"),
         (lambda: Exponential(rate=1).cdf(np.nan), "x must be a number"),
         (lambda: Exponential(rate=1).laplace(-1), "real part of s"),
         (lambda: Exponential(rate=1).sample(10**9), "size must be"),

@@ -45,7 +45,7 @@ void register_law(py::module_& module) {
         .def("cdf", pointwise(&Distribution::cdf), py::arg("x"))
         .def("sf", pointwise(&Distribution::sf), py::arg("x"))
         .def("hazard", pointwise(&Distribution::hazard), py::arg("x"))
-        .def("ppf", pointwise(&Distribution::ppf, "p"), py::arg("p"))
+        .def("ppf", pointwise(&Distribution::ppf, "q"), py::arg("q"))
         .def("isf", pointwise(&Distribution::isf, "q"), py::arg("q"))
         .def("laplace", pointwise(&Distribution::laplace), py::arg("s"))
         .def("sf_laplace", pointwise(&Distribution::sf_laplace), py::arg("s"))

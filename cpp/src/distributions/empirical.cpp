@@ -45,7 +45,7 @@ double Empirical::cdf(double x) const {
 double Empirical::sf(double x) const { return share(samples_.end() - std::ranges::upper_bound(samples_, x), samples_); }
 
 double Empirical::ppf(double p) const {
-    return samples_.begin()[std::max<std::ptrdiff_t>(count_for(probability("p", p), samples_), 1) - 1];
+    return samples_.begin()[std::max<std::ptrdiff_t>(count_for(probability("q", p), samples_), 1) - 1];
 }
 
 double Empirical::isf(double q) const {

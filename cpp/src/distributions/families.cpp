@@ -49,7 +49,7 @@ double Exponential::pdf(double x) const { return hazard(x) * sf(x); }
 double Exponential::cdf(double x) const { return x <= 0 ? 0 : -std::expm1(-rate_ * x); }
 double Exponential::sf(double x) const { return x <= 0 ? 1 : std::exp(-rate_ * x); }
 double Exponential::hazard(double x) const { return x < 0 ? 0 : rate_; }
-double Exponential::ppf(double p) const { return -std::log1p(-probability("p", p)) / rate_; }
+double Exponential::ppf(double p) const { return -std::log1p(-probability("q", p)) / rate_; }
 double Exponential::isf(double q) const { return std::abs(std::log(probability("q", q))) / rate_; }
 double Exponential::mean() const { return 1 / rate_; }
 double Exponential::var() const { return mean() * mean(); }
@@ -79,7 +79,7 @@ double Gamma::hazard(double x) const {
     return rate_ * (y - shape_ + 1 + fraction) / y;
 }
 
-double Gamma::ppf(double p) const { return probability("p", p) == 1 ? infinity : gamma_ppf(shape_, p) / rate_; }
+double Gamma::ppf(double p) const { return probability("q", p) == 1 ? infinity : gamma_ppf(shape_, p) / rate_; }
 double Gamma::isf(double q) const { return probability("q", q) == 0 ? infinity : gamma_isf(shape_, q) / rate_; }
 double Gamma::mean() const { return shape_ / rate_; }
 double Gamma::var() const { return mean() / rate_; }
@@ -123,7 +123,7 @@ double Weibull::pdf(double x) const {
 double Weibull::cdf(double x) const { return x <= 0 ? 0 : -std::expm1(-std::pow(x / scale_, shape_)); }
 double Weibull::sf(double x) const { return x <= 0 ? 1 : std::exp(-std::pow(x / scale_, shape_)); }
 double Weibull::hazard(double x) const { return x < 0 ? 0 : shape_ / scale_ * std::pow(x / scale_, shape_ - 1); }
-double Weibull::ppf(double p) const { return scale_ * std::pow(-std::log1p(-probability("p", p)), 1 / shape_); }
+double Weibull::ppf(double p) const { return scale_ * std::pow(-std::log1p(-probability("q", p)), 1 / shape_); }
 double Weibull::isf(double q) const { return scale_ * std::pow(std::abs(std::log(probability("q", q))), 1 / shape_); }
 double Weibull::mean() const { return scale_ * std::tgamma(1 + 1 / shape_); }
 
@@ -174,7 +174,7 @@ double LogNormal::hazard(double x) const {
     return fraction / sigma_ / x;
 }
 
-double LogNormal::ppf(double p) const { return median_ * std::exp(sigma_ * normal_ppf(probability("p", p))); }
+double LogNormal::ppf(double p) const { return median_ * std::exp(sigma_ * normal_ppf(probability("q", p))); }
 double LogNormal::isf(double q) const { return median_ * std::exp(-sigma_ * normal_ppf(probability("q", q))); }
 double LogNormal::mean() const { return median_ * std::exp(sigma_ * sigma_ / 2); }
 double LogNormal::var() const { return mean() * mean() * std::expm1(sigma_ * sigma_); }
@@ -191,7 +191,7 @@ Uniform::Uniform(const Parameters& parameters)
 double Uniform::pdf(double x) const { return x < low_ || x > high_ ? 0 : 1 / (high_ - low_); }
 double Uniform::cdf(double x) const { return std::clamp((x - low_) / (high_ - low_), 0.0, 1.0); }
 double Uniform::sf(double x) const { return std::clamp((high_ - x) / (high_ - low_), 0.0, 1.0); }
-double Uniform::ppf(double p) const { return std::lerp(low_, high_, probability("p", p)); }
+double Uniform::ppf(double p) const { return std::lerp(low_, high_, probability("q", p)); }
 double Uniform::isf(double q) const { return std::lerp(high_, low_, probability("q", q)); }
 double Uniform::mean() const { return (low_ + high_) / 2; }
 double Uniform::var() const { return (high_ - low_) * (high_ - low_) / 12; }

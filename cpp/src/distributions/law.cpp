@@ -28,7 +28,7 @@ double Distribution::hazard(double x) const {
 }
 
 double Distribution::ppf(double p) const {
-    if (probability("p", p) == 1) return isf(0);
+    if (probability("q", p) == 1) return isf(0);
     if (p > 0) return quantile([&](double x) { return cdf(x); }, [&](double x) { return pdf(x); }, 1, p);
     double start = 0;
     for (const double point : breakpoints()) {

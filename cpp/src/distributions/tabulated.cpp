@@ -73,7 +73,7 @@ double Tabulated::sf(double x) const {
 }
 
 double Tabulated::ppf(double p) const {
-    if (probability("p", p) > 0.5 || p > below_.back()) return isf(1 - p);
+    if (probability("q", p) > 0.5 || p > below_.back()) return isf(1 - p);
     if (p == 0) return Distribution::ppf(0);
     if (p <= below_.front()) return edges().front() * std::pow(p / below_.front(), 1 / table_.lower_index);
     const auto edge = edges().begin() + (std::ranges::lower_bound(below_, p) - below_.begin());
