@@ -22,11 +22,19 @@ void standfast::bindings::register_cold_standby_pool(py::module_& module) {
         .def(py::init(&make_pool<MarshallOlkin>), py::arg("lives"), py::arg("active"))
         .def_readonly_static("max_units", &ColdStandbyPool::max_units)
         .def("units", &ColdStandbyPool::units)
-        .def("best_order", [](const ColdStandbyPool& pool, std::optional<double> t) { return released([&] { return pool.best_order(t); }); }, py::arg("t"))
-        .def("weibull_approximation", [](const ColdStandbyPool& pool, WeibullMatch match) {
+        .def(
+            "best_order",
+            [](const ColdStandbyPool& pool, std::optional<double> t) {
+                return released([&] { return pool.best_order(t); });
+            },
+            py::arg("t"))
+        .def(
+            "weibull_approximation",
+            [](const ColdStandbyPool& pool, WeibullMatch match) {
                 const Weibull law = released([&] { return pool.weibull_approximation(match); });
                 return std::pair(law.shape(), law.scale());
-            }, py::arg("match"))
+            },
+            py::arg("match"))
         .def(
             "lifetimes_from",
             [](const ColdStandbyPool& pool, const Array<double>& lives) {

@@ -47,7 +47,9 @@ std::vector<std::size_t> ColdStandbyPool::best_order(std::optional<double> t) co
     return detail::best_order(detail::stock_of(pool), t);
 }
 
-Weibull ColdStandbyPool::weibull_approximation(WeibullMatch match) const { return detail::matched_weibull(*this, match); }
+Weibull ColdStandbyPool::weibull_approximation(WeibullMatch match) const {
+    return detail::matched_weibull(*this, match);
+}
 
 std::vector<double> ColdStandbyPool::lifetimes_from(std::span<const double> unit_lifetimes) const {
     const std::size_t count = units();

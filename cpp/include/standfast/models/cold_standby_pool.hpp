@@ -34,8 +34,8 @@ class ColdStandbyPool : public Model {
     [[nodiscard]] std::size_t units() const;
 
     /// The positions in `lives`, in the order of use that gives the highest MTTF, or the highest reliability at `t`. Up
-    /// to 8 units it tries every order; up to 200 it swaps units while that helps. With more than two active units whose
-    /// lives are neither exponential nor discrete, it compares orders by simulation.
+    /// to 8 units it tries every order; up to 200 it swaps units while that helps. With more than two active units
+    /// whose lives are neither exponential nor discrete, it compares orders by simulation.
     [[nodiscard]] std::vector<std::size_t> best_order(std::optional<double> t = {}) const;
 
     /// The Weibull law that shares two features with the system's lifetime (Remark 1).
