@@ -1,0 +1,583 @@
+from __future__ import annotations
+import collections.abc
+import numpy
+import numpy.typing
+import typing
+
+__all__: list[str] = [
+    "ColdStandbyPool",
+    "CommonCauseParallel",
+    "ComplexFredholm",
+    "Downton",
+    "Event",
+    "GeneralParallel",
+    "Law",
+    "MarshallOlkin",
+    "Measure",
+    "Model",
+    "ParallelWithStandby",
+    "PriorityStandby",
+    "Query",
+    "RealFredholm",
+    "RedundantSystem",
+    "Until",
+    "WeibullMatch",
+    "deterministic",
+    "draw_variates",
+    "empirical",
+    "erlang",
+    "exponential",
+    "exponential_mixture",
+    "gamma",
+    "independent_sum",
+    "instruction_set",
+    "invert_laplace",
+    "log_normal",
+    "phase_type",
+    "renewal",
+    "rounded",
+    "shifted",
+    "solve_renewal",
+    "tabulate_law",
+    "tabulated",
+    "uniform",
+    "weibull",
+]
+
+class Law:
+    def cdf(
+        self, x: typing.Annotated[numpy.typing.ArrayLike, numpy.float64]
+    ) -> numpy.typing.NDArray[numpy.float64]: ...
+    def hazard(
+        self, x: typing.Annotated[numpy.typing.ArrayLike, numpy.float64]
+    ) -> numpy.typing.NDArray[numpy.float64]: ...
+    def isf(
+        self, q: typing.Annotated[numpy.typing.ArrayLike, numpy.float64]
+    ) -> numpy.typing.NDArray[numpy.float64]: ...
+    def laplace(
+        self, s: typing.Annotated[numpy.typing.ArrayLike, numpy.complex128]
+    ) -> numpy.typing.NDArray[numpy.complex128]: ...
+    def mean(self) -> float: ...
+    def pdf(
+        self, x: typing.Annotated[numpy.typing.ArrayLike, numpy.float64]
+    ) -> numpy.typing.NDArray[numpy.float64]: ...
+    def ppf(
+        self, q: typing.Annotated[numpy.typing.ArrayLike, numpy.float64]
+    ) -> numpy.typing.NDArray[numpy.float64]: ...
+    def sample(
+        self, size: typing.SupportsInt | typing.SupportsIndex, seed: typing.SupportsInt | typing.SupportsIndex
+    ) -> numpy.typing.NDArray[numpy.float64]: ...
+    def sf(self, x: typing.Annotated[numpy.typing.ArrayLike, numpy.float64]) -> numpy.typing.NDArray[numpy.float64]: ...
+    def sf_laplace(
+        self, s: typing.Annotated[numpy.typing.ArrayLike, numpy.complex128]
+    ) -> numpy.typing.NDArray[numpy.complex128]: ...
+    def var(self) -> float: ...
+
+class Downton:
+    def __init__(
+        self,
+        arg0: typing.SupportsFloat | typing.SupportsIndex,
+        arg1: typing.SupportsFloat | typing.SupportsIndex,
+        arg2: typing.SupportsFloat | typing.SupportsIndex,
+    ) -> None: ...
+
+class MarshallOlkin:
+    def __init__(
+        self,
+        arg0: typing.SupportsFloat | typing.SupportsIndex,
+        arg1: typing.SupportsFloat | typing.SupportsIndex,
+        arg2: typing.SupportsFloat | typing.SupportsIndex,
+    ) -> None: ...
+
+class RealFredholm:
+    def __init__(
+        self,
+        arg0: collections.abc.Callable[..., typing.Annotated[numpy.typing.ArrayLike, numpy.float64]],
+        arg1: collections.abc.Callable[..., typing.Annotated[numpy.typing.ArrayLike, numpy.float64]],
+        arg2: typing.SupportsFloat | typing.SupportsIndex,
+        arg3: typing.SupportsFloat | typing.SupportsIndex,
+        arg4: typing.SupportsFloat | typing.SupportsIndex,
+        arg5: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+    ) -> None: ...
+    def at(
+        self, arg0: typing.Annotated[numpy.typing.ArrayLike, numpy.float64]
+    ) -> tuple[
+        numpy.typing.NDArray[numpy.float64],
+        numpy.typing.NDArray[numpy.float64],
+        numpy.typing.NDArray[numpy.float64],
+        str,
+    ]: ...
+    def at_nodes(
+        self,
+    ) -> tuple[
+        numpy.typing.NDArray[numpy.float64],
+        numpy.typing.NDArray[numpy.float64],
+        numpy.typing.NDArray[numpy.float64],
+        str,
+    ]: ...
+
+class ComplexFredholm:
+    def __init__(
+        self,
+        arg0: collections.abc.Callable[..., typing.Annotated[numpy.typing.ArrayLike, numpy.complex128]],
+        arg1: collections.abc.Callable[..., typing.Annotated[numpy.typing.ArrayLike, numpy.complex128]],
+        arg2: typing.SupportsFloat | typing.SupportsIndex,
+        arg3: typing.SupportsFloat | typing.SupportsIndex,
+        arg4: typing.SupportsFloat | typing.SupportsIndex,
+        arg5: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+    ) -> None: ...
+    def at(
+        self, arg0: typing.Annotated[numpy.typing.ArrayLike, numpy.float64]
+    ) -> tuple[
+        numpy.typing.NDArray[numpy.float64],
+        numpy.typing.NDArray[numpy.complex128],
+        numpy.typing.NDArray[numpy.float64],
+        str,
+    ]: ...
+    def at_nodes(
+        self,
+    ) -> tuple[
+        numpy.typing.NDArray[numpy.float64],
+        numpy.typing.NDArray[numpy.complex128],
+        numpy.typing.NDArray[numpy.float64],
+        str,
+    ]: ...
+
+class Measure:
+    """
+    Members:
+
+      mttf
+
+      lifetime_std
+
+      reliability
+
+      unreliability
+
+      failure_density
+
+      reliable_life
+
+      idle_probability
+
+      expected_idle_time
+
+      expected_repairs
+
+      total_idle_time
+
+      total_repairs
+
+      availability
+
+      unavailability
+
+      mean_availability
+
+      state_probabilities
+
+      reward
+
+      accumulated_reward
+
+      interval_reliability
+
+      joint_availability
+
+      event_rate
+
+      count_mean
+
+      count_covariance
+
+      product_density
+
+      steady_availability
+
+      steady_unavailability
+
+      failure_frequency
+
+      steady_state_probabilities
+
+      steady_reward
+
+      steady_event_rate
+
+      steady_count_covariance
+
+      steady_product_density
+    """
+
+    __members__: typing.ClassVar[dict[str, Measure]]
+    accumulated_reward: typing.ClassVar[Measure]
+    availability: typing.ClassVar[Measure]
+    count_covariance: typing.ClassVar[Measure]
+    count_mean: typing.ClassVar[Measure]
+    event_rate: typing.ClassVar[Measure]
+    expected_idle_time: typing.ClassVar[Measure]
+    expected_repairs: typing.ClassVar[Measure]
+    failure_density: typing.ClassVar[Measure]
+    failure_frequency: typing.ClassVar[Measure]
+    idle_probability: typing.ClassVar[Measure]
+    interval_reliability: typing.ClassVar[Measure]
+    joint_availability: typing.ClassVar[Measure]
+    lifetime_std: typing.ClassVar[Measure]
+    mean_availability: typing.ClassVar[Measure]
+    mttf: typing.ClassVar[Measure]
+    product_density: typing.ClassVar[Measure]
+    reliability: typing.ClassVar[Measure]
+    reliable_life: typing.ClassVar[Measure]
+    reward: typing.ClassVar[Measure]
+    state_probabilities: typing.ClassVar[Measure]
+    steady_availability: typing.ClassVar[Measure]
+    steady_count_covariance: typing.ClassVar[Measure]
+    steady_event_rate: typing.ClassVar[Measure]
+    steady_product_density: typing.ClassVar[Measure]
+    steady_reward: typing.ClassVar[Measure]
+    steady_state_probabilities: typing.ClassVar[Measure]
+    steady_unavailability: typing.ClassVar[Measure]
+    total_idle_time: typing.ClassVar[Measure]
+    total_repairs: typing.ClassVar[Measure]
+    unavailability: typing.ClassVar[Measure]
+    unreliability: typing.ClassVar[Measure]
+    @typing.overload
+    def __eq__(self, other: Measure) -> bool: ...
+    @typing.overload
+    def __eq__(self, other: typing.Any) -> bool: ...
+    def __getstate__(self) -> int: ...
+    def __hash__(self) -> int: ...
+    def __index__(self) -> int: ...
+    def __init__(self, value: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def __int__(self) -> int: ...
+    @typing.overload
+    def __ne__(self, other: Measure) -> bool: ...
+    @typing.overload
+    def __ne__(self, other: typing.Any) -> bool: ...
+    def __repr__(self) -> str: ...
+    def __setstate__(self, state: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def __str__(self) -> str: ...
+    @property
+    def name(self) -> str: ...
+    @property
+    def value(self) -> int: ...
+
+class Event:
+    """
+    Members:
+
+      all_up
+
+      one_down
+
+      system_failure
+
+      common_cause_failure
+
+      sequential_failure
+    """
+
+    __members__: typing.ClassVar[dict[str, Event]]
+    all_up: typing.ClassVar[Event]
+    common_cause_failure: typing.ClassVar[Event]
+    one_down: typing.ClassVar[Event]
+    sequential_failure: typing.ClassVar[Event]
+    system_failure: typing.ClassVar[Event]
+    @typing.overload
+    def __eq__(self, other: Event) -> bool: ...
+    @typing.overload
+    def __eq__(self, other: typing.Any) -> bool: ...
+    def __getstate__(self) -> int: ...
+    def __hash__(self) -> int: ...
+    def __index__(self) -> int: ...
+    def __init__(self, value: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def __int__(self) -> int: ...
+    @typing.overload
+    def __ne__(self, other: Event) -> bool: ...
+    @typing.overload
+    def __ne__(self, other: typing.Any) -> bool: ...
+    def __repr__(self) -> str: ...
+    def __setstate__(self, state: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def __str__(self) -> str: ...
+    @property
+    def name(self) -> str: ...
+    @property
+    def value(self) -> int: ...
+
+class Until:
+    """
+    Members:
+
+      both_failed
+
+      first_outage
+    """
+
+    __members__: typing.ClassVar[dict[str, Until]]
+    both_failed: typing.ClassVar[Until]
+    first_outage: typing.ClassVar[Until]
+    @typing.overload
+    def __eq__(self, other: Until) -> bool: ...
+    @typing.overload
+    def __eq__(self, other: typing.Any) -> bool: ...
+    def __getstate__(self) -> int: ...
+    def __hash__(self) -> int: ...
+    def __index__(self) -> int: ...
+    def __init__(self, value: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def __int__(self) -> int: ...
+    @typing.overload
+    def __ne__(self, other: Until) -> bool: ...
+    @typing.overload
+    def __ne__(self, other: typing.Any) -> bool: ...
+    def __repr__(self) -> str: ...
+    def __setstate__(self, state: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def __str__(self) -> str: ...
+    @property
+    def name(self) -> str: ...
+    @property
+    def value(self) -> int: ...
+
+class Query:
+    def __init__(
+        self,
+        measure: Measure,
+        t: typing.Annotated[numpy.typing.ArrayLike, numpy.float64] | None,
+        lag: typing.Annotated[numpy.typing.ArrayLike, numpy.float64] | None,
+        first: Event,
+        second: Event,
+        rewards: collections.abc.Sequence[typing.SupportsFloat | typing.SupportsIndex],
+        until: Until,
+    ) -> None: ...
+
+class Model:
+    def evaluate(
+        self,
+        query: Query,
+        solver: str | None,
+        rtol: typing.SupportsFloat | typing.SupportsIndex | None,
+        runs: typing.SupportsInt | typing.SupportsIndex | None,
+        seed: typing.SupportsInt | typing.SupportsIndex,
+        threads: typing.SupportsInt | typing.SupportsIndex | None,
+        progress: typing.Any,
+        send: typing.Any,
+    ) -> tuple[numpy.typing.NDArray[numpy.float64], int, str, str]: ...
+    def run_batch(
+        self,
+        query: Query,
+        approach: typing.SupportsInt | typing.SupportsIndex,
+        tuning: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+        seed: typing.SupportsInt | typing.SupportsIndex,
+        runs: typing.SupportsInt | typing.SupportsIndex,
+    ) -> tuple[float, float, numpy.typing.NDArray[numpy.float64]]: ...
+    def sample_lifetimes(
+        self,
+        runs: typing.SupportsInt | typing.SupportsIndex,
+        seed: typing.SupportsInt | typing.SupportsIndex,
+        until: Until,
+    ) -> numpy.typing.NDArray[numpy.float64]: ...
+    def timeline(
+        self, horizon: typing.SupportsFloat | typing.SupportsIndex, seed: typing.SupportsInt | typing.SupportsIndex
+    ) -> tuple[numpy.typing.NDArray[numpy.float64], numpy.typing.NDArray[numpy.float64]]: ...
+
+class GeneralParallel(Model):
+    def __init__(self, life: Law, repair: Law) -> None: ...
+
+class CommonCauseParallel(Model):
+    def __init__(
+        self,
+        failure_rate: typing.SupportsFloat | typing.SupportsIndex,
+        common_cause_rate: typing.SupportsFloat | typing.SupportsIndex,
+        repair: Law,
+        starts_one_down: bool,
+    ) -> None: ...
+
+class ParallelWithStandby(Model):
+    def __init__(
+        self,
+        failure_rate: typing.SupportsFloat | typing.SupportsIndex,
+        repair: Law,
+        crews: typing.SupportsInt | typing.SupportsIndex,
+    ) -> None: ...
+    def survival_terms(
+        self,
+    ) -> tuple[numpy.typing.NDArray[numpy.complex128], numpy.typing.NDArray[numpy.complex128], str]: ...
+
+class PriorityStandby(Model):
+    @staticmethod
+    def job_rewards(job: typing.SupportsInt | typing.SupportsIndex) -> list[float]: ...
+    @staticmethod
+    def mode_rewards(mode: typing.SupportsInt | typing.SupportsIndex) -> list[float]: ...
+    @staticmethod
+    def profit_rewards(
+        revenue: collections.abc.Sequence[typing.SupportsFloat | typing.SupportsIndex],
+        cost: collections.abc.Sequence[typing.SupportsFloat | typing.SupportsIndex],
+    ) -> list[float]: ...
+    def __init__(
+        self,
+        degradation: Downton,
+        failure: Downton,
+        standby: Downton,
+        switch_success: typing.SupportsFloat | typing.SupportsIndex,
+        switch_repair_rate: typing.SupportsFloat | typing.SupportsIndex,
+        coupling: typing.SupportsInt | typing.SupportsIndex,
+    ) -> None: ...
+
+class WeibullMatch:
+    """
+    Members:
+
+      mode_curvature
+
+      mean_variance
+
+      mode_variance
+    """
+
+    __members__: typing.ClassVar[dict[str, WeibullMatch]]
+    mean_variance: typing.ClassVar[WeibullMatch]
+    mode_curvature: typing.ClassVar[WeibullMatch]
+    mode_variance: typing.ClassVar[WeibullMatch]
+    @typing.overload
+    def __eq__(self, other: WeibullMatch) -> bool: ...
+    @typing.overload
+    def __eq__(self, other: typing.Any) -> bool: ...
+    def __getstate__(self) -> int: ...
+    def __hash__(self) -> int: ...
+    def __index__(self) -> int: ...
+    def __init__(self, value: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def __int__(self) -> int: ...
+    @typing.overload
+    def __ne__(self, other: WeibullMatch) -> bool: ...
+    @typing.overload
+    def __ne__(self, other: typing.Any) -> bool: ...
+    def __repr__(self) -> str: ...
+    def __setstate__(self, state: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def __str__(self) -> str: ...
+    @property
+    def name(self) -> str: ...
+    @property
+    def value(self) -> int: ...
+
+class ColdStandbyPool(Model):
+    max_units: typing.ClassVar[int] = 10000
+    @typing.overload
+    def __init__(
+        self, lives: collections.abc.Sequence[Law], active: typing.SupportsInt | typing.SupportsIndex
+    ) -> None: ...
+    @typing.overload
+    def __init__(self, lives: Downton, active: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    @typing.overload
+    def __init__(self, lives: MarshallOlkin, active: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def best_order(self, t: typing.SupportsFloat | typing.SupportsIndex | None) -> list[int]: ...
+    def lifetimes_from(
+        self, unit_lifetimes: typing.Annotated[numpy.typing.ArrayLike, numpy.float64]
+    ) -> numpy.typing.NDArray[numpy.float64]: ...
+    def units(self) -> int: ...
+    def weibull_approximation(self, match: WeibullMatch) -> tuple[float, float]: ...
+
+class RedundantSystem(Model):
+    def __init__(
+        self,
+        units: typing.SupportsInt | typing.SupportsIndex,
+        life: Law,
+        repair: Law | None,
+        required: typing.SupportsInt | typing.SupportsIndex,
+        active: typing.SupportsInt | typing.SupportsIndex | None,
+        crews: typing.SupportsInt | typing.SupportsIndex,
+        standby_life: Law | None,
+        switch_success: typing.SupportsFloat | typing.SupportsIndex,
+        common_cause_rate: typing.SupportsFloat | typing.SupportsIndex,
+    ) -> None: ...
+    def busy_crew_shares(self) -> list[float]: ...
+    def explain(self) -> str: ...
+
+def deterministic(arg0: typing.SupportsFloat | typing.SupportsIndex) -> Law: ...
+def draw_variates(law: Law, count: typing.SupportsInt | typing.SupportsIndex) -> float: ...
+def empirical(arg0: typing.Annotated[numpy.typing.ArrayLike, numpy.float64]) -> Law: ...
+def erlang(
+    arg0: typing.SupportsInt | typing.SupportsIndex, arg1: typing.SupportsFloat | typing.SupportsIndex
+) -> Law: ...
+def exponential(
+    arg0: typing.SupportsFloat | typing.SupportsIndex | None, arg1: typing.SupportsFloat | typing.SupportsIndex | None
+) -> tuple[Law, float]: ...
+def exponential_mixture(
+    arg0: collections.abc.Sequence[typing.SupportsFloat | typing.SupportsIndex],
+    arg1: collections.abc.Sequence[typing.SupportsFloat | typing.SupportsIndex],
+) -> Law: ...
+def gamma(
+    arg0: typing.SupportsFloat | typing.SupportsIndex,
+    arg1: typing.SupportsFloat | typing.SupportsIndex | None,
+    arg2: typing.SupportsFloat | typing.SupportsIndex | None,
+) -> tuple[Law, float, float]: ...
+def independent_sum(
+    arg0: collections.abc.Sequence[Law], arg1: typing.SupportsFloat | typing.SupportsIndex
+) -> tuple[Law, float]: ...
+def instruction_set() -> str: ...
+def invert_laplace(
+    transform: collections.abc.Callable[
+        [numpy.typing.NDArray[numpy.complex128]], typing.Annotated[numpy.typing.ArrayLike, numpy.complex128]
+    ],
+    t: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+    method: str,
+    rtol: typing.SupportsFloat | typing.SupportsIndex,
+    abscissa: typing.SupportsFloat | typing.SupportsIndex,
+    frequency: typing.SupportsFloat | typing.SupportsIndex,
+) -> tuple[numpy.typing.NDArray[numpy.float64], int, str, str]: ...
+def log_normal(
+    arg0: typing.SupportsFloat | typing.SupportsIndex | None,
+    arg1: typing.SupportsFloat | typing.SupportsIndex | None,
+    arg2: typing.SupportsFloat | typing.SupportsIndex | None,
+    arg3: typing.SupportsFloat | typing.SupportsIndex | None,
+    arg4: typing.SupportsFloat | typing.SupportsIndex | None,
+) -> tuple[Law, float, float, float]: ...
+def phase_type(
+    arg0: collections.abc.Sequence[typing.SupportsFloat | typing.SupportsIndex],
+    arg1: collections.abc.Sequence[collections.abc.Sequence[typing.SupportsFloat | typing.SupportsIndex]],
+) -> Law: ...
+def renewal(
+    arg0: bool,
+    arg1: Law,
+    arg2: Law | None,
+    arg3: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+    arg4: typing.SupportsFloat | typing.SupportsIndex,
+    arg5: typing.SupportsFloat | typing.SupportsIndex,
+) -> tuple[numpy.typing.NDArray[numpy.float64], int, str, str]: ...
+def rounded(
+    value: typing.SupportsFloat | typing.SupportsIndex, error: typing.SupportsFloat | typing.SupportsIndex
+) -> str: ...
+def shifted(arg0: Law, arg1: typing.SupportsFloat | typing.SupportsIndex) -> Law: ...
+def solve_renewal(
+    arg0: collections.abc.Callable[..., typing.Annotated[numpy.typing.ArrayLike, numpy.float64]],
+    arg1: Law,
+    arg2: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+    arg3: typing.SupportsFloat | typing.SupportsIndex,
+    arg4: typing.SupportsFloat | typing.SupportsIndex,
+) -> tuple[numpy.typing.NDArray[numpy.float64], int, str, str]: ...
+def tabulate_law(
+    arg0: collections.abc.Callable[..., typing.Annotated[numpy.typing.ArrayLike, numpy.float64]],
+    arg1: collections.abc.Callable[..., typing.Annotated[numpy.typing.ArrayLike, numpy.float64]],
+    arg2: typing.SupportsFloat | typing.SupportsIndex,
+    arg3: typing.SupportsFloat | typing.SupportsIndex,
+    arg4: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+) -> tuple[
+    numpy.typing.NDArray[numpy.float64],
+    numpy.typing.NDArray[numpy.float64],
+    numpy.typing.NDArray[numpy.float64],
+    numpy.typing.NDArray[numpy.float64],
+]: ...
+def tabulated(
+    arg0: str,
+    arg1: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+    arg2: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+    arg3: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+    arg4: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+) -> Law: ...
+def uniform(
+    arg0: typing.SupportsFloat | typing.SupportsIndex, arg1: typing.SupportsFloat | typing.SupportsIndex
+) -> Law: ...
+def weibull(
+    arg0: typing.SupportsFloat | typing.SupportsIndex, arg1: typing.SupportsFloat | typing.SupportsIndex
+) -> Law: ...
+
+__version__: str = "0.1.0"
