@@ -41,15 +41,15 @@ class Row:
         ratio = self.rate / peer.rate if self.rate and peer.rate else peer.seconds / self.seconds
         if target is None:
             return replace(self, ratio=ratio, target=f"speed over {peer.who}")
-        return replace(self, ratio=ratio, target=f"≥ {target:g} × speed of {peer.who}", met=ratio >= target)
+        return replace(self, ratio=ratio, target=f"≥ {target:g} × speed of {peer.who}", met=bool(ratio >= target))
 
     def at_most(self, times: float, base: "Row") -> Self:
         """Adds how many times longer this takes than a smaller case."""
         ratio = self.seconds / base.seconds
-        return replace(self, ratio=ratio, target=f"≤ {times:g} × time of {base.who}", met=ratio <= times)
+        return replace(self, ratio=ratio, target=f"≤ {times:g} × time of {base.who}", met=bool(ratio <= times))
 
     def under(self, seconds: float) -> Self:
-        return replace(self, target=f"< {duration(seconds)}", met=self.seconds < seconds)
+        return replace(self, target=f"< {duration(seconds)}", met=bool(self.seconds < seconds))
 
 
 def measure(
