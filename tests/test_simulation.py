@@ -53,7 +53,7 @@ def variates(law, count):
         stats.weibull_min(2, loc=5),
         stats.triang(0.3),
     ],
-    ids=str,
+    ids=lambda law: type(law).__name__,
 )
 def test_variates_follow_their_law_into_both_tails(law):
     sample = variates(law, 200_000)
