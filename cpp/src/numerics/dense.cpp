@@ -5,7 +5,9 @@
 #include <Eigen/LU>
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <stdexcept>
+#include <type_traits>
 #include <utility>
 
 #include "numerics/complex.hpp"
@@ -49,6 +51,29 @@ Eigen::Map<const Column<T>> view(const std::vector<T>& vector) {
     return {vector.data(), extent(vector.size())};
 }
 
+/// Transform solvers factor a small complex matrix for every s. At that size Eigen spends most of its time on moduli
+/// for a norm that is not needed. Returns where each row went.
+std::vector<std::size_t> factor_small(Matrix<Complex>& matrix) {
+    const std::size_t size = matrix.rows();
+    std::vector<std::size_t> origin(size);
+    std::iota(origin.begin(), origin.end(), 0);
+    for (std::size_t k = 0; k < size; ++k) {
+        std::size_t pivot = k;
+        for (std::size_t i = k + 1; i < size; ++i)
+            pivot = taxicab(matrix(i, k)) > taxicab(matrix(pivot, k)) ? i : pivot;
+        if (pivot != k) std::ranges::swap_ranges(matrix.row(k), matrix.row(pivot));
+        std::swap(origin[k], origin[pivot]);
+        const Complex reciprocal = 1.0 / matrix(k, k);
+        for (std::size_t i = k + 1; i < size; ++i) {
+            const Complex share = matrix(i, k) = times(matrix(i, k), reciprocal);
+            for (std::size_t j = k + 1; j < size; ++j) matrix(i, j) -= times(share, matrix(k, j));
+        }
+    }
+    std::vector<std::size_t> destination(size);
+    for (std::size_t k = 0; k < size; ++k) destination[origin[k]] = k;
+    return destination;
+}
+
 }  // namespace
 
 template <class T>
@@ -81,8 +106,13 @@ Matrix<double> scaled_rows(Matrix<double> matrix, const std::vector<double>& fac
 
 template <class T>
 Lu<T>::Lu(Matrix<T> matrix) : factors_(std::move(matrix)) {
+    if constexpr (std::is_same_v<T, std::complex<double>>) {
+        if (factors_.rows() <= 32) {
+            destination_ = factor_small(factors_);
+            return;
+        }
+    }
     if (factors_.rows() == 0) return;
-
     auto entries = view(factors_);
     const Eigen::PartialPivLU<Eigen::Ref<RowMajor<T>>> in_place(entries);
     const auto& places = in_place.permutationP().indices();

@@ -85,10 +85,17 @@ std::vector<Complex> solve_by_elimination(const Matrix<double>& right, std::span
     std::vector<Complex> weighted(batch * width);
     for (std::size_t first = 0; first < weights.size() && rank > 0; first += batch) {
         const std::size_t count = std::min(batch, weights.size() - first);
-        for (std::size_t n = 0; n < count; ++n) {
-            for (std::size_t j = 0; j <= rank; ++j)
-                weighted[n * width + j] = weights[first + n] * responses(first + n, j);
-        }
+        vectorised([&](auto /*lanes*/) {
+            for (std::size_t n = 0; n < count; ++n) {
+                const Complex weight = weights[first + n];
+                const double* __restrict from = &responses(first + n, 0);
+                double* __restrict to = parts(&weighted[n * width]);
+                for (std::size_t j = 0; j <= rank; ++j) {
+                    to[2 * j] = weight.real() * from[j];
+                    to[2 * j + 1] = weight.imag() * from[j];
+                }
+            }
+        });
         add_product(rank, count, 2 * width, {&right(0, first), right.columns()}, {parts(weighted.data()), 2 * width},
                     {parts(product.entries().data()), 2 * width});
     }
