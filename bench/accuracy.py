@@ -72,9 +72,10 @@ def as_plant(model: Any) -> sf.RedundantSystem | None:
 
 
 def attempt(model: Any, measure: str, arguments: dict[str, Any], **options: Any) -> sf.Estimate | None:
-    """An answer by another route, if that route applies and is quick."""
-    with suppress(ValueError, TimeoutError), collect_warnings(), time_limit(ROUTE_SECONDS):
-        return getattr(model, measure)(**arguments, **options)
+    """An answer by another route, if that route applies, is quick, and does not disown its error."""
+    with suppress(ValueError, TimeoutError), collect_warnings() as warned, time_limit(ROUTE_SECONDS):
+        result = getattr(model, measure)(**arguments, **options)
+        return None if any("may be too narrow" in message for message in warned) else result
     return None
 
 

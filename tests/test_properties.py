@@ -204,6 +204,19 @@ def test_an_error_covers_a_value_below_the_reach_of_the_tables():
     assert abs(result.value - life.cdf(1e-6)) <= result.error < 1e-20
 
 
+@pytest.mark.parametrize("rtol", [1e-6, 1e-10])
+def test_narrow_outages_are_not_lost_over_many_cycles(rtol):
+    """The k-th outage covers t if k lives and k - 1 repairs are over by then, and the k-th repair is not."""
+    unit = sf.RedundantSystem(units=1, life=sf.Deterministic(value=12), repair=sf.Gamma(shape=3, scale=0.03))
+    t, k = np.array([[36.3], [471.6], [22_930]]), np.arange(2, 2000)
+    true = np.sum(
+        stats.gamma.cdf(t - 12 * k, 3 * (k - 1), scale=0.03) - stats.gamma.cdf(t - 12 * k, 3 * k, scale=0.03), 1
+    )
+    result = unit.unavailability(t.ravel(), method="renewal", rtol=rtol)
+    assert np.all(true > 1e-6)
+    assert np.all(np.abs(result.value - true) <= result.error + 1e-13)
+
+
 def test_a_level_that_is_never_reached_gives_inf():
     model = sf.GeneralParallel(life=sf.Exponential(rate=1), repair=sf.Deterministic(value=0))
     assert model.reliable_life(0.9).value == np.inf

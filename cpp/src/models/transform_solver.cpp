@@ -191,7 +191,7 @@ bool keep_better(Solution& best, const Inverse& fine, const Inverse& coarse, int
     bool helps = false;
     for (std::size_t i = 0; i < best.size(); ++i) {
         // Two levels can agree by chance, so no level is believed far beyond its aim.
-        const double aim = std::isinf(found.value[i]) ? 0 : std::pow(10.0, -digits - 1) * std::abs(found.value[i]);
+        const double aim = std::isinf(found.value[i]) ? 0 : 3 * std::pow(10.0, -digits - 1) * std::abs(found.value[i]);
         const double change = safety * fine.distance(coarse, i) + aim;
         if (found.error[i] + change < best.error[i] || std::abs(found.value[i] - best.value[i]) > best.error[i]) {
             best.value[i] = found.value[i];
@@ -237,6 +237,8 @@ Solution TransformSolver::solve(const Query& query, double rtol) const {
         }
         coarse = std::move(fine);
     }
+    // Levels that never settled may both have hit the solver's limits, and then differ by less than their errors.
+    for (std::size_t i = 0; i < best.size(); ++i) best.error[i] *= best.relative_error(i) > rtol ? 3 : 1;
     return best;
 }
 

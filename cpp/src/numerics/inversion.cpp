@@ -263,9 +263,15 @@ class Inverter {
         if (rows.empty() || (pass.continued_fraction && problem_.euler)) return;
         for (const std::size_t row : rows) {
             settled_[row] = !pass.continued_fraction;
-            // The least of several estimates that never converged is likely to be too low.
-            for (std::size_t column = 0; column < columns_; ++column)
-                result_.solution.error[row * columns_ + column] *= 1.5;
+            const bool rings = problem_.frequency && problem_.frequency(times_[row]) > 0;
+            for (std::size_t index = row * columns_; index < (row + 1) * columns_; ++index) {
+                // The least of several estimates that never converged is likely to be too low. If it dwarfs the value
+                // in a rhythm, the terms have not reached the width of its peaks, whose height is then anyone's guess.
+                double& error = result_.solution.error[index];
+                const bool lost =
+                    rings && error > 1.5 * std::abs(result_.solution.value[index]) && error > 1e4 * allowed(index);
+                error *= lost ? infinity : 1.5;
+            }
         }
         result_.solution.limit = "the inversion converges slowly near t = " + text(times_[rows.front()], 6) +
                                  ", as it does close to a kink or jump";

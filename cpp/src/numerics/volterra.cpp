@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <optional>
 #include <set>
-
 #include <utility>
 
 #include "numerics/dense.hpp"
@@ -38,6 +38,23 @@ void flatten(std::span<double> series) {
     const double middle = legendre_sum(series, 0);
     std::ranges::fill(series, 0);
     series[0] = middle;
+}
+
+/// Where a function is highest on those of its panels in [from, to] that are narrow enough to fall between the nodes of
+/// one that wide. A bump there that no point saw would be lost, with all its descendants, and leave no residual.
+std::optional<double> narrow_bump(const Piecewise& function, double from, double to) {
+    std::optional<double> place;
+    double highest = 0;
+    const std::vector<double>& edges = function.edges();
+    auto panel = static_cast<std::size_t>(std::ranges::lower_bound(edges, from) - edges.begin());
+    for (; panel < function.panels() && edges[panel + 1] <= to; ++panel) {
+        const double width = edges[panel + 1] - edges[panel];
+        const double height = std::abs(function.coefficients(panel)[0]);
+        if (width > (to - from) / 8 || height <= highest) continue;
+        highest = height;
+        place = edges[panel] + width / 2;
+    }
+    return place;
 }
 
 /// The equations of a panel at its points, nodes first: matrix · coefficients = known. Row k n + i is unknown i's.
@@ -134,6 +151,12 @@ class Marcher {
         points.insert(points.end(), {first, last, at(0.19), at(-0.68)});
         for (double offset = problem_.cycle / 16; wide && first + offset < points[0]; offset *= 4)
             points.push_back(first + offset);
+        for (const double peak : problem_.peaks) {
+            for (const Past& past : pasts_) {
+                if (const auto bump = narrow_bump(past.value(), first - peak, last - peak))
+                    points.push_back(*bump + peak);
+            }
+        }
         return points;
     }
 

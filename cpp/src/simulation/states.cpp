@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "distributions/lattice.hpp"
 #include "distributions/traits.hpp"
 #include "numerics/checks.hpp"
 
@@ -22,6 +23,14 @@ double tail_time(const Law& law) {
         if (const double time = law->isf(mass); mass * time <= 3e-4 * mean) return std::max(time, relaxations * mean);
     }
     return infinity;
+}
+
+/// Lives on a lattice keep the units' failures on it, however they vary, until the repairs have blurred one spacing.
+double cycles_on_lattice(const Plant& plant) {
+    const double variance = (*plant.repair)->var();
+    if (!is_discrete(plant.life) || variance == 0) return 0;
+    const double spacing = common_unit(plant.life->breakpoints(), std::sqrt(variance)).value_or(0);
+    return relaxations * square(spacing) / (20 * variance);
 }
 
 /// The number of failed units drifts, or at worst diffuses, across its range.
@@ -56,7 +65,7 @@ void describe(const Plant& plant, States& states) {
         // Units that start together drift apart as a random walk; the first harmonic fades in 1 / (2π² cv²) cycles.
         const double variance = plant.life->var() + repair_variance;
         const double in_step = relaxations * states.cycle * std::max(1.0, square(states.cycle) / (20 * variance));
-        const double ageing = std::max(tail_time(plant.life), in_step);
+        const double ageing = std::max({tail_time(plant.life), in_step, states.cycle * cycles_on_lattice(plant)});
         memory = std::max(memory, std::min(ageing, relaxations / plant.common_cause_rate));
         periodic = variance == 0;
     }

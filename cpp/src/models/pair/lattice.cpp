@@ -228,7 +228,7 @@ class PairLattice final : public Solver {
                 constexpr std::array<double, 4> powers{2, 3, 4, 5};
                 const auto found = extrapolate(sequence, std::span(powers).first(aligned ? 4 : 1), 1e-13 * size / span);
                 result.value[row] = found.value;
-                result.error[row] = (aligned ? 1 : 4) * found.error;  // off the nodes, kinks make the errors erratic
+                result.error[row] = (aligned ? 2 : 4) * found.error;  // off the nodes, kinks make the errors erratic
                 if (query.measure == Measure::failure_density) result.floor[row] = size / 100;
                 open = open || result.relative_error(row) > rtol;
             }
