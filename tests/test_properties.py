@@ -217,6 +217,13 @@ def test_narrow_outages_are_not_lost_over_many_cycles(rtol):
     assert np.all(np.abs(result.value - true) <= result.error + 1e-13)
 
 
+def test_the_last_state_of_a_used_up_stock_carries_its_error():
+    states = sf.RedundantSystem(units=4, active=1, life=sf.Exponential(mean=110)).state_probabilities(
+        [19_800, 488, 10.3], rtol=1e-5
+    )
+    assert abs(states.value[0, -1] - 1) <= states.error[0, -1]
+
+
 def test_a_level_that_is_never_reached_gives_inf():
     model = sf.GeneralParallel(life=sf.Exponential(rate=1), repair=sf.Deterministic(value=0))
     assert model.reliable_life(0.9).value == np.inf

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <stdexcept>
 
+#include "distributions/lattice.hpp"
+#include "distributions/traits.hpp"
 #include "numerics/checks.hpp"
 
 namespace standfast::detail {
@@ -65,6 +67,17 @@ std::vector<Interval> stuck_in(int state, const States& states, const Query& que
     return result;
 }
 
+/// Lives and repairs on one lattice fall due together again and again, and which comes first decides the outcome. Sums
+/// of decimal fractions miss those ties, while multiples of 1/1024 add up exactly.
+bool rounding_breaks_ties(const Plant& plant) {
+    if (!plant.repair || !is_discrete(plant.life) || !is_discrete(*plant.repair)) return false;
+    std::vector<double> times = plant.life->breakpoints();
+    if (times.size() < 2) return false;
+    std::ranges::copy((*plant.repair)->breakpoints(), std::back_inserter(times));
+    const auto inexact = [](double time) { return std::fmod(1024 * time, 1) != 0; };
+    return std::ranges::any_of(times, inexact) && common_unit(times, 1e-6 * plant.life->mean());
+}
+
 }  // namespace
 
 bool never_fails(const Mechanics& mechanics) {
@@ -94,6 +107,9 @@ std::optional<std::vector<Interval>> foregone_answer(const Mechanics& mechanics,
 std::string doubt(const Mechanics& mechanics, const States& states, const Query& query) {
     if (traits(query.measure).horizon == Horizon::steady && states.warm_up_cut_short) {
         return "the system forgets its start so slowly that the warm-up had to be cut short";
+    }
+    if (const auto* plant = std::get_if<Plant>(&mechanics); plant != nullptr && rounding_breaks_ties(*plant)) {
+        return "rounding decides the ties between discrete lives and repairs, unless their times are whole numbers";
     }
     if (is_mean(query.measure) && any_infinite(mechanics, &Distribution::var))
         return "a life law has an infinite variance";

@@ -104,7 +104,8 @@ class RenewalCounts : public Lifetime {
             for (std::size_t j = i; j > 0; --j) started[j] = (1 - success) * started[j] + success * started[j - 1];
             started[0] *= 1 - success;
         }
-        result[stock_.spares() + 1].value = at(t).failed.value;
+        const Approximate failed = at(t).failed;
+        result[stock_.spares() + 1] = {failed.value, std::max(error, failed.error)};
         return result;
     }
 
