@@ -69,7 +69,10 @@ std::vector<Interval> stuck_in(int state, const States& states, const Query& que
 
 /// Lives and repairs on one lattice fall due together again and again, and which comes first decides the outcome. Sums
 /// of decimal fractions miss those ties, while multiples of 1/1024 add up exactly.
-bool rounding_breaks_ties(const Plant& plant) {
+bool rounding_breaks_ties(const Plant& plant, const Query& query) {
+    // The order of two events does not change what independent units are doing later.
+    const bool independent = plant.active == plant.units && plant.crews >= plant.units;
+    if (independent && traits(query.measure).horizon == Horizon::transient && query.lag.empty()) return false;
     if (!plant.repair || !is_discrete(plant.life) || !is_discrete(*plant.repair)) return false;
     std::vector<double> times = plant.life->breakpoints();
     if (times.size() < 2) return false;
@@ -108,7 +111,7 @@ std::string doubt(const Mechanics& mechanics, const States& states, const Query&
     if (traits(query.measure).horizon == Horizon::steady && states.warm_up_cut_short) {
         return "the system forgets its start so slowly that the warm-up had to be cut short";
     }
-    if (const auto* plant = std::get_if<Plant>(&mechanics); plant != nullptr && rounding_breaks_ties(*plant)) {
+    if (const auto* plant = std::get_if<Plant>(&mechanics); plant != nullptr && rounding_breaks_ties(*plant, query)) {
         return "rounding decides the ties between discrete lives and repairs, unless their times are whole numbers";
     }
     if (is_mean(query.measure) && any_infinite(mechanics, &Distribution::var))

@@ -133,7 +133,7 @@ class RenewalCounts : public Lifetime {
                 const auto terms = static_cast<double>(j + 1);
                 const double bound = std::max(short_of, terms * life_->sf(t / terms));
                 next_short = std::clamp(next_short, short_of, bound);
-                next.error = std::min(next.error, bound);
+                if (bound < next.error) next = {1 - next_short, bound};
             }
             counts[j] = std::max(0.0, reached < 0.5 ? reached - next.value : next_short - short_of);
             errors[j] = next.error;
