@@ -5,7 +5,7 @@
 #include <string>
 #include <utility>
 
-#include "numerics/markov/phase_counts.hpp"
+#include "numerics/clocks/phase_counts.hpp"
 #include "support/checks.hpp"
 #include "support/parallel.hpp"
 #include "system/plant_rules.hpp"

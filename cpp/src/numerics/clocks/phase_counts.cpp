@@ -1,4 +1,4 @@
-#include "numerics/markov/phase_counts.hpp"
+#include "numerics/clocks/phase_counts.hpp"
 
 #include <algorithm>
 #include <cmath>
