@@ -21,4 +21,6 @@ endforeach()
 # The standard headers that most folders use are parsed once. A file with flags of its own cannot share the result.
 target_precompile_headers(standfast PRIVATE <algorithm> <array> <cmath> <complex> <deque> <functional> <map> <memory>
                           <mutex> <numbers> <numeric> <optional> <span> <stdexcept> <string> <variant> <vector>)
-set_source_files_properties(${loops}_avx2.cpp ${loops}_avx512.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
+get_target_property(wide_sources standfast SOURCES)
+list(FILTER wide_sources INCLUDE REGEX "/vector_loops_avx[0-9]+\\.cpp$")
+set_source_files_properties(${wide_sources} PROPERTIES SKIP_PRECOMPILE_HEADERS ON)

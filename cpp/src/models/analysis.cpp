@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <stdexcept>
 
-#include <limits>
 #include "numerics/times.hpp"
 #include "simulation/simulator.hpp"
 #include "solvers/law_error.hpp"
@@ -15,12 +15,26 @@ namespace {
 
 const std::string simulation_name = "monte_carlo";
 
-/// A solved row is simulated as well if that can be expected to gain a digit, which it cannot under the floor of the
-/// small probabilities.
+/// A solved row is simulated as well if that can be expected to gain a digit, or anything over a budgeted solver. It
+/// cannot under the floor of the small probabilities, nor for states that are all known better than it would count
+/// them.
 bool worth_simulating(const Attempts& attempts, std::size_t row, std::size_t columns) {
     const Solution& best = attempts.best();
-    const bool tiny = columns == 1 && best.error[row] < std::min(best.floor[row], traits(Measure::unreliability).floor);
-    return !tiny && attempts.relative_error(row) > 10 * default_simulation_rtol;
+    const double enough = (is_budgeted(attempts.source(row)) ? 1 : 10) * default_simulation_rtol;
+    if (attempts.relative_error(row) <= enough) return false;
+    if (columns == 1) return !(best.error[row] < std::min(best.floor[row], traits(Measure::unreliability).floor));
+    const double largest = std::ranges::max(std::span(best.error).subspan(row * columns, columns));
+    return !(largest < enough * traits(Measure::state_probabilities).floor);
+}
+
+/// Raises the floors of a budgeted solver's rows, so that they meet the tolerance if a simulation's would.
+void excuse_budgeted_rows(const Attempts& attempts, std::size_t columns, Solution& solved) {
+    for (std::size_t i = 0; i < solved.size(); ++i) {
+        const double error = solved.relative_error(i);
+        if (error > attempts.rtol() && error <= default_simulation_rtol && is_budgeted(attempts.source(i / columns))) {
+            solved.floor[i] = infinity;
+        }
+    }
 }
 
 std::string joined(const std::vector<std::string>& parts, const std::string& separator) {
@@ -124,6 +138,7 @@ Estimates Analysis::evaluate(Query query, const Options& options, const MonteCar
     check(query);
     if (options.rtol) tolerance(*options.rtol);
     query.until = options.until;
+    query.insists = options.rtol.has_value();
     const MeasureTraits& measure = traits(query.measure);
     if (const std::size_t columns = columns_of(query, mechanics()); query.t.size() * columns > max_time_points) {
         const std::string most = std::to_string(max_time_points / columns);
@@ -178,6 +193,7 @@ Estimates Analysis::dispatch(const Query& query, const Options& options, const M
     }
     Solution solved = attempts.best();
     if (query.measure != Measure::reliable_life) add_law_errors(mechanics(), query, solved);
+    if (!query.insists) excuse_budgeted_rows(attempts, columns, solved);
     return simulated.merged(attempts, std::move(solved), traits(query.measure).range, columns);
 }
 

@@ -28,4 +28,9 @@ inline void scatter_rows(std::vector<double>& rows, std::span<const double> dist
     rows = std::move(scattered);
 }
 
+/// Where a value stands among ascending ones.
+inline std::size_t place_of(std::span<const double> ascending, double value) {
+    return static_cast<std::size_t>(std::ranges::lower_bound(ascending, value) - ascending.begin());
+}
+
 }  // namespace standfast::detail

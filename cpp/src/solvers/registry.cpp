@@ -33,6 +33,7 @@ Declaration embedded_chain();
 Declaration cold_pair_lattice();
 Declaration cold_pair();
 Declaration before_repairs();
+Declaration reduced_phases();
 Declaration priority_transform();
 
 namespace {
@@ -80,6 +81,7 @@ const std::vector<Entry>& registry() {
         {pair_nystrom},
         {pair_lattice},
         {before_repairs},
+        {reduced_phases},
         {priority_transform},
     };
     return entries;
@@ -176,6 +178,12 @@ Solution Solvers::solve(const Query& query, double rtol) const {
     Attempts attempts(query.rows(), columns_of(query, system_), rtol);
     attempt(query, "auto", attempts);
     return attempts.best();
+}
+
+bool is_budgeted(std::string_view name) {
+    return std::ranges::any_of(registry(), [name](const Entry& entry) {
+        return entry.declaration.budgeted && entry.declaration.name == name;
+    });
 }
 
 Query rows_of(const Query& query, std::span<const std::size_t> rows) {

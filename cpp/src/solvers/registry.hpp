@@ -51,6 +51,9 @@ class Solvers {
     Once<std::vector<Form>> through_outages_;
 };
 
+/// Whether the solver of this name is declared `budgeted`.
+bool is_budgeted(std::string_view name);
+
 /// The question about only these of its rows.
 Query rows_of(const Query& query, std::span<const std::size_t> rows);
 

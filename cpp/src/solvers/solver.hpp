@@ -38,6 +38,8 @@ struct Declaration {
     Features allows = {};  ///< besides those that it needs
     Layout layout = {};
     bool partial = false;  ///< it gives only some times of a curve
+    /// Its digits are limited by a budget. By default it is then held to the tolerance of a simulation, its rival.
+    bool budgeted = false;
     /// Further reasons to refuse, such as a size, found quickly and without regard to the times. This and `make` see
     /// only systems that meet the above.
     Reasons (*limits)(const Mechanics&, const Query&) = nullptr;

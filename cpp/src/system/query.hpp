@@ -59,6 +59,7 @@ struct Query {
     Event second = Event::system_failure;
     std::vector<double> rewards = {};  ///< per state
     Until until = Until::both_failed;
+    bool insists = false;  ///< the caller named the tolerance, so a solver with a budget may spend more on it
 
     /// The same question about another measure.
     [[nodiscard]] Query about(Measure other) const;

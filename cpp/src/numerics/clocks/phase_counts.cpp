@@ -5,19 +5,11 @@
 #include <numeric>
 #include <utility>
 
+#include "numerics/clocks/process.hpp"
 #include "support/checks.hpp"
 #include "support/parallel.hpp"
 
 namespace standfast::detail {
-
-double arrangements(std::size_t copies, std::size_t phases) {
-    const std::size_t more = std::max(copies, phases - 1);
-    double ways = 1;
-    for (std::size_t k = 1; k <= std::min(copies, phases - 1); ++k) {
-        ways = ways * static_cast<double>(more + k) / static_cast<double>(k);
-    }
-    return ways;
-}
 
 double CountChange::total(std::size_t from) const {
     double sum = 0;
@@ -138,7 +130,6 @@ CountChange PhaseCounts::ending(std::size_t copies) const {
 }
 
 void PhaseCounts::resize(CountChange& change, std::size_t copies) const {
-    if (!ages()) change.copies_ = copies;
     while (change.copies_ < copies) {
         poll_interrupt();
         change = after(change, change.copies_ + 1, [this](Counts& counts, std::size_t phase, const auto& add) {

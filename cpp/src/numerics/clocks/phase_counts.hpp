@@ -10,9 +10,6 @@
 
 namespace standfast::detail {
 
-/// The number of ways to put so many copies into so many phases; infinite if it overflows.
-double arrangements(std::size_t copies, std::size_t phases);
-
 /// For each arrangement, the arrangements that it becomes, each with a rate or a probability.
 class CountChange {
   public:
@@ -41,7 +38,6 @@ class PhaseCounts {
     PhaseCounts(std::vector<double> initial, std::vector<std::vector<double>> generator, std::size_t most);
 
     [[nodiscard]] std::size_t size(std::size_t copies) const;
-    [[nodiscard]] bool ages() const { return initial_.size() > 1; }
 
     [[nodiscard]] CountChange same(std::size_t copies) const;
     [[nodiscard]] CountChange ageing(std::size_t copies) const;    ///< one copy changes its phase

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-
 #include <numbers>
+
 #include "support/cache.hpp"
 #include "support/checks.hpp"
 #include "support/instruction_set.hpp"

@@ -34,4 +34,10 @@ Eigensystem eigensystem(const Matrix<double>& matrix) {
     return {{solver.eigenvalues().begin(), solver.eigenvalues().end()}, from_eigen<Complex>(solver.eigenvectors())};
 }
 
+std::vector<Complex> eigenvalues(const Matrix<double>& matrix) {
+    const Eigen::EigenSolver<Eigen::MatrixXd> solver(to_eigen(matrix), false);
+    if (solver.info() != Eigen::Success) return {};
+    return {solver.eigenvalues().begin(), solver.eigenvalues().end()};
+}
+
 }  // namespace standfast::detail

@@ -1,4 +1,4 @@
-// Eigenvalue problems of dense real matrices. Each throws std::runtime_error if its QR iteration does not converge.
+// Eigenvalue problems of dense real matrices.
 #pragma once
 
 #include <vector>
@@ -14,7 +14,10 @@ struct Eigensystem {
     Matrix<Complex> vectors;
 };
 
-/// In no particular order.
+/// In no particular order. Throws std::runtime_error if the QR iteration does not converge.
 Eigensystem eigensystem(const Matrix<double>& matrix);
+
+/// A complex value with a positive imaginary part is followed by its conjugate. None if the iteration fails.
+std::vector<Complex> eigenvalues(const Matrix<double>& matrix);
 
 }  // namespace standfast::detail

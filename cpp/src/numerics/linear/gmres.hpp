@@ -1,4 +1,5 @@
-// Linear equations of the second kind, given only as a map. It takes few steps if the map is compact.
+// Linear equations of the second kind, given only as a map. It takes few steps if the map is compact. For many
+// right sides in real arithmetic, see conjugate_residuals.hpp.
 #pragma once
 
 #include <cstddef>

@@ -1,193 +1,338 @@
 #include "numerics/markov/rational_krylov.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <utility>
 
 #include "numerics/laplace/inversion.hpp"
+#include "numerics/linear/basis.hpp"
+#include "numerics/linear/products.hpp"
 #include "numerics/markov/resolvent.hpp"
 #include "support/parallel.hpp"
 
 namespace standfast::detail {
 namespace {
 
-constexpr std::size_t max_dimension = 120;
-constexpr double window_ratio = 10;
-/// In the weighted norm no mode of the model grows faster than half the shift, which keeps its poles to the left of
-/// the inversion's line, at 7 / t.
+constexpr double narrow_ratio = 10;
+/// The shift suits this ratio of times from a window's start. Later ones need only the slow modes, which come with
+/// them.
+constexpr double horizon_ratio = 16;
+/// For a Markov chain in the weighted norm, no mode of the model grows faster than half the shift, which keeps its
+/// poles to the left of the inversion's line, at 7 / t.
 constexpr double shift_times_horizon = 12;
 /// An empirical margin on the last change between sizes of the model. If changes shrink by a factor of 0.8 or better,
 /// all later ones add up to no more than this many times it.
 constexpr double change_margin = 4;
 
-/// With R = shift (shift - Q)^-1, the basis V is orthonormal, starts from start · R, and V R ≈ H V.
+/// A model loses sight of an oscillation that is more than this many times faster than its shift.
+constexpr double frequency_over_shift = 4;
+
+/// The state itself must have settled this far, before the curves are believed.
+constexpr double most_last_share = 1e-4;
+
+/// With R = shift (shift - Q)^-1, the basis V is orthonormal, starts from start · R, and V R ≈ H V. Its entries are in
+/// units of their sizes.
 class Arnoldi {
   public:
-    Arnoldi(const TransientProblem& problem, double shift)
-        : problem_(problem), shift_(shift), resolvent_(problem.chain, shift, problem.start, 30) {
-        std::vector<double> first = resolvent_.times();
-        for (double& entry : first) {
-            entry *= shift;
-            weights_.push_back(1 / std::max(entry, 1e-45));
-        }
-        length_ = std::sqrt(dot(first, first));
-        append(std::move(first), length_);
+    Arnoldi(const KrylovProblem& problem, double shift)
+        : problem_(problem), shift_(shift), inverse_(problem.inverse(shift)) {
+        std::vector<double> first = inverse_->solve(problem.start, 1);
+        scale(first, shift);
+        sizes_ = inverse_->sizes(first);
+        for (std::size_t i = 0; i < first.size(); ++i) first[i] /= sizes_[i];
+        length_ = length(first);
+        if (std::isnormal(length_) && precision() < infinity) append(std::move(first), length_);
     }
 
     [[nodiscard]] std::size_t dimension() const { return hessenberg_.size(); }
-    [[nodiscard]] double precision() const { return resolvent_.precision(); }
+    [[nodiscard]] double shift() const { return shift_; }
+    [[nodiscard]] double precision() const { return std::isfinite(length_) ? inverse_->precision() : infinity; }
     /// Whether the space holds all that the chain can do, up to rounding.
     [[nodiscard]] bool complete() const { return basis_.size() == dimension(); }
     /// An observable at an exponential time whose rate is the shift.
     [[nodiscard]] double typical(std::size_t column) const {
-        return length_ * observed_[0][column] / (problem_.observables[column].integrated ? shift_ : 1);
+        return std::abs(observed_[0][column]) / (problem_.curves.observables[column].integrated ? shift_ : 1);
     }
 
-    void grow() {
-        std::vector<double> next = resolvent_.solve(basis_.back());
-        for (double& entry : next) entry *= shift_;
-        std::vector<double> column(basis_.size());
-        for (int pass = 0; pass < 2; ++pass) {
-            poll_interrupt();
-            for (std::size_t k = 0; k < basis_.size(); ++k) {
-                const double share = dot(next, basis_[k]);
-                for (std::size_t state = 0; state < next.size(); ++state) next[state] -= share * basis_[k][state];
-                column[k] += share;
-            }
-        }
-        const double rest = std::sqrt(dot(next, next));
+    void grow(double slack) {
+        poll_interrupt();
+        std::vector<double> next = inverse_->solve(latest_, slack);
+        for (std::size_t i = 0; i < next.size(); ++i) next[i] *= shift_ / (length_ * sizes_[i]);
+        std::vector<double> column = basis_.orthogonalise(next);
+        const double rest = length(next);
         column.push_back(rest);
         hessenberg_.push_back(std::move(column));
-        if (rest > 1e-20 && basis_.size() < next.size()) append(std::move(next), rest);
+        if (rest > 1e-20 && basis_.size() < next.size() && precision() < infinity) append(std::move(next), rest);
     }
 
-    void transform(Complex s, std::span<Complex> values) const {
-        const std::vector<Complex> shares = coordinates(s);
-        for (std::size_t column = 0; column < values.size(); ++column) {
-            Complex sum = 0;
-            for (std::size_t k = 0; k < shares.size(); ++k) sum += shares[k] * observed_[k][column];
-            values[column] = problem_.observables[column].integrated ? sum / s : sum;
+    /// Of the model of the first so many vectors.
+    void transform(std::size_t size, std::span<const Complex> s, std::span<Complex> values) const {
+        const std::size_t columns = values.size() / s.size();
+        std::vector<Complex> factors(s.size());
+        const Matrix<double> shares = coordinates(size, s, factors);
+        std::vector<double> seen(size);
+        for (std::size_t column = 0; column < columns; ++column) {
+            for (std::size_t k = 0; k < size; ++k) seen[k] = observed_[k][column];
+            const std::vector<double> sums = seen * shares;
+            for (std::size_t i = 0; i < s.size(); ++i) {
+                const Complex sum = times({sums[i], sums[s.size() + i]}, factors[i]);
+                values[i * columns + column] = problem_.curves.observables[column].integrated ? sum / s[i] : sum;
+            }
         }
     }
 
-  private:
-    [[nodiscard]] double dot(const std::vector<double>& left, const std::vector<double>& right) const {
-        double sum = 0;
-        for (std::size_t state = 0; state < left.size(); ++state) sum += left[state] * weights_[state] * right[state];
-        return sum;
-    }
-
-    void append(std::vector<double> vector, double length) {
-        for (double& entry : vector) entry /= length;
-        auto& seen = observed_.emplace_back();
-        for (const Observable& observable : problem_.observables) seen.push_back(observable(vector));
-        basis_.push_back(std::move(vector));
-    }
-
-    /// Solves (shift + (s - shift) H) y = length · e1, by elimination with exchanges of neighbouring rows.
-    [[nodiscard]] std::vector<Complex> coordinates(Complex s) const {
-        const std::size_t size = dimension();
-        const Complex excess = s / shift_ - 1.0;
-        Matrix<Complex> rows(size, size + 1);
-        for (std::size_t j = 0; j < size; ++j) {
-            for (std::size_t i = 0; i < std::min(j + 2, size); ++i) rows(i, j) = excess * hessenberg_[j][i];
-            rows(j, j) += 1;
-        }
-        rows(0, size) = length_ / shift_;
-        for (std::size_t i = 0; i + 1 < size; ++i) {
-            if (std::norm(rows(i + 1, i)) > std::norm(rows(i, i)))
-                std::ranges::swap_ranges(rows.row(i), rows.row(i + 1));
-            const Complex factor = rows(i + 1, i) / rows(i, i);
-            for (std::size_t j = i + 1; j <= size; ++j) rows(i + 1, j) -= times(factor, rows(i, j));
-        }
-        std::vector<Complex> shares(size);
-        for (std::size_t i = size; i-- > 0;) {
-            Complex sum = rows(i, size);
-            for (std::size_t j = i + 1; j < size; ++j) sum -= times(rows(i, j), shares[j]);
-            shares[i] = sum / rows(i, i);
+    /// The share of the last vector in the transform of the state, for each of these times. Long after 1 / shift, the
+    /// curves of small models can agree just because none of them has yet reached the states that the curves observe.
+    [[nodiscard]] std::vector<double> last_shares(std::size_t size, std::span<const double> times) const {
+        constexpr Complex probe(4, 16);  // about the highest s t that a curve at t still feels
+        std::vector<Complex> s(times.size());
+        std::ranges::transform(times, s.begin(), [](double time) { return probe / time; });
+        std::vector<Complex> factors(s.size());
+        const Matrix<double> y = coordinates(size, s, factors);
+        std::vector<double> shares(s.size());
+        for (std::size_t i = 0; i < s.size(); ++i) {
+            const auto entry = [&](std::size_t k) { return taxicab({y(k, i), y(k, s.size() + i)}); };
+            for (std::size_t k = 0; k < size; ++k) shares[i] += entry(k);
+            shares[i] = entry(size - 1) / shares[i];
         }
         return shares;
     }
 
-    const TransientProblem& problem_;
+  private:
+    void append(std::vector<double> vector, double size) {
+        scale(vector, 1 / size);
+        latest_.resize(vector.size());
+        for (std::size_t i = 0; i < vector.size(); ++i) latest_[i] = vector[i] * sizes_[i] * length_;
+        auto& seen = observed_.emplace_back();
+        if (problem_.observe) {
+            seen = problem_.observe(latest_);
+        } else {
+            for (const Observable& observable : problem_.curves.observables) {
+                seen.push_back(dot(observable.weights, std::span(latest_).subspan(observable.first)));
+            }
+        }
+        basis_.append(std::move(vector));
+    }
+
+    /// Solves (shift + (s - shift) H) y = e1 for all s at once, from the last row up (Hyman 1957, "Eigenvalues and
+    /// eigenvectors of general matrices"). Row k has the real parts of y[k] and then the imaginary ones, each of which
+    /// is still to be multiplied by the factor for its s.
+    [[nodiscard]] Matrix<double> coordinates(std::size_t size, std::span<const Complex> s,
+                                             std::span<Complex> factors) const {
+        constexpr double too_large = 1e100;
+        const std::size_t count = s.size();
+        Matrix<double> y(size, 2 * count);
+        std::vector<Complex> diagonal(count);  // shift / (s - shift)
+        for (std::size_t i = 0; i < count; ++i) {
+            const Complex excess = s[i] / shift_ - 1.0;
+            diagonal[i] = inverse(excess == 0.0 ? epsilon : excess);
+            y(size - 1, i) = 1;
+        }
+        std::vector<double> sums(y.columns());
+        std::vector<double> entries(size);
+        for (std::size_t row = size; row-- > 0;) {
+            for (std::size_t i = 0; i < count; ++i) {
+                const Complex term = times(diagonal[i], {y(row, i), y(row, count + i)});
+                sums[i] = term.real();
+                sums[count + i] = term.imag();
+            }
+            for (std::size_t j = row; j < size; ++j) entries[j] = hessenberg_[j][row];
+            add_product(1, size - row, y.columns(), {&entries[row], 0}, {&y(row, 0), y.columns()}, {sums.data(), 0});
+            if (row == 0) break;
+            add_multiple(y.row(row - 1), -1 / hessenberg_[row - 1][row], sums);
+            if (length(y.row(row - 1)) < too_large) continue;
+            for (std::size_t i = 0; i < count; ++i) {
+                const double shrink = 1 / std::max(1.0, taxicab({y(row - 1, i), y(row - 1, count + i)}));
+                for (std::size_t k = 2 * (row - 1); k < 2 * size; ++k) y.entries()[k * count + i] *= shrink;
+            }
+        }
+        for (std::size_t i = 0; i < count; ++i)
+            factors[i] = times(diagonal[i], inverse({sums[i], sums[count + i]})) / shift_;
+        return y;
+    }
+
+    const KrylovProblem& problem_;
     double shift_;
-    Resolvent resolvent_;
-    std::vector<double> weights_;
+    std::shared_ptr<ShiftedInverse> inverse_;
+    std::vector<double> sizes_;
     double length_ = 0;
-    std::vector<std::vector<double>> basis_;
-    std::vector<std::vector<double>> observed_;    ///< the observables of each basis vector
+    Basis basis_;
+    std::vector<double> latest_;                   ///< the last basis vector, as large as the first solution was
+    std::vector<std::vector<double>> observed_;    ///< the observables of each such vector
     std::vector<std::vector<double>> hessenberg_;  ///< by column
 };
 
-double aim(const TransientProblem& problem) { return std::min(problem.rtol, default_solver_rtol); }
-
-Inverse invert_model(const TransientProblem& problem, const Arnoldi& model, std::span<const double> times) {
-    const std::size_t columns = problem.observables.size();
+Inverse invert_model(const KrylovProblem& problem, const Arnoldi& model, std::size_t size,
+                     std::span<const double> times) {
+    const Curves& curves = problem.curves;
     const auto transform = [&](std::span<const Complex> s, std::span<Complex> values) {
-        for (std::size_t k = 0; k < s.size(); ++k) model.transform(s[k], values.subspan(k * columns, columns));
+        constexpr std::size_t batch = 32;
+        const std::size_t columns = curves.observables.size();
+        for (std::size_t first = 0; first < s.size(); first += batch) {
+            const std::size_t count = std::min(batch, s.size() - first);
+            model.transform(size, s.subspan(first, count), values.subspan(first * columns, count * columns));
+        }
     };
     return invert({.transform = transform,
-                   .columns = columns,
-                   .rtol = aim(problem) / 16,
-                   .floor = problem.floor,
-                   .floor_fraction = problem.floor_fraction,
+                   .columns = curves.observables.size(),
+                   .rtol = problem.aim / 16,
+                   .floor = curves.floor,
+                   .floor_fraction = curves.floor_fraction,
                    .precision = 16 * epsilon,
                    .max_terms = 2048,
-                   .frequency = problem.frequency},
+                   .frequency = curves.frequency},
                   times);
 }
 
-/// Grows the model until three sizes of it agree at these times. Small models can agree by chance, so a loose tolerance
-/// does not stop it sooner.
-Solution solve_window(const TransientProblem& problem, std::span<const double> times) {
-    const std::size_t columns = problem.observables.size();
-    Solution result = Solution::unreached(times.size() * columns, problem.floor);
-    std::vector<double> steps = result.error;  // between the two sizes before
-    Arnoldi model(problem, shift_times_horizon / times.back());
-    Inverse coarse;
-    for (bool settled = false; !settled && !model.complete() && model.dimension() < max_dimension;) {
-        const std::size_t goal = model.dimension() + 2 + model.dimension() / 8;
-        while (!model.complete() && model.dimension() < goal) model.grow();
-        if (model.precision() == infinity) break;
-        Inverse fine = invert_model(problem, model, times);
-        result = fine.solution;
-        settled = true;
-        for (std::size_t i = 0; i < result.size(); ++i) {
-            const double step = coarse.conjugate.empty() ? infinity : fine.distance(coarse, i);
-            const double change = model.complete() ? 0 : change_margin * step + std::exchange(steps[i], step);
+/// The latest three sizes of a model, at some times.
+class Agreement {
+  public:
+    Agreement(const KrylovProblem& problem, const Arnoldi& model, std::span<const double> times)
+        : problem_(problem),
+          model_(model),
+          times_(times),
+          result_(Solution::unreached(times.size() * problem.curves.observables.size(), problem.curves.floor)),
+          steps_(result_.error) {}
+
+    [[nodiscard]] const Solution& result() const { return result_; }
+
+    /// Returns whether more would not help.
+    bool add(std::size_t size) {
+        const std::size_t columns = problem_.curves.observables.size();
+        const bool exact = model_.complete() && size == model_.dimension();
+        Inverse fine = invert_model(problem_, model_, size, times_);
+        result_ = fine.solution;
+        const std::vector<double> unsettled = model_.last_shares(size, times_);
+        bool settled = true;
+        for (std::size_t i = 0; i < result_.size(); ++i) {
+            const double step = coarse_.conjugate.empty() ? infinity : fine.distance(coarse_, i);
+            double change = change_margin * step + std::exchange(steps_[i], step);
+            if (!(unsettled[i / columns] < most_last_share)) change = infinity;
+            if (exact) change = 0;
             // Errors in the solves act like errors in the rates, over shift · t repeats of the resolvent. States far
             // under the floor are not swept at all.
-            const double size = std::abs(result.value[i]) + model.typical(i % columns);
-            const double noise =
-                result.error[i] + 2 * shift_times_horizon * model.precision() * size + 1e-20 * problem.floor;
-            result.error[i] = std::isnan(change) ? infinity : change + noise;
-            settled = settled && (result.relative_error(i) <= aim(problem) || change < 4 * noise);
+            const double repeats = std::max(shift_times_horizon, model_.shift() * times_[i / columns]);
+            const double exposed =
+                repeats * std::abs(result_.value[i]) + shift_times_horizon * model_.typical(i % columns);
+            const double noise = result_.error[i] + 2 * model_.precision() * exposed + 1e-20 * problem_.curves.floor;
+            result_.error[i] = std::isnan(change + noise) ? infinity : change + noise;
+            settled = settled && (result_.relative_error(i) <= problem_.aim || change < 4 * noise);
         }
-        coarse = std::move(fine);
+        coarse_ = std::move(fine);
+        return settled;
     }
-    return result;
+
+  private:
+    const KrylovProblem& problem_;
+    const Arnoldi& model_;
+    std::span<const double> times_;
+    Solution result_;
+    std::vector<double> steps_;  ///< between the two sizes before
+    Inverse coarse_;
+};
+
+/// Grows the model until three sizes of it agree. The last vector's share says when it is worth asking, and how little
+/// the next solves count (Simoncini and Szyld 2003, "Theory of inexact Krylov subspace methods and applications to
+/// scientific computing").
+Solution solve_window(const KrylovProblem& problem, std::span<const double> times) {
+    const auto& frequency = problem.curves.frequency;
+    Arnoldi model(problem, std::max(shift_times_horizon / std::min(times.back(), horizon_ratio * times.front()),
+                                    frequency ? frequency(times.back()) / frequency_over_shift : 0));
+    Agreement agreement(problem, model, times);
+    std::vector<double> probes{times.back()};
+    while (probes.back() > times.front()) probes.push_back(std::max(times.front(), probes.back() / 2));
+    std::vector<std::size_t> unchecked;
+    double least_share = 1;
+    for (bool last = model.complete(); !last;) {
+        const std::size_t goal = model.dimension() + 2 + model.dimension() / 10;
+        const double slack = std::max(1.0, 0.1 / std::max(least_share, problem.aim));
+        while (!model.complete() && model.dimension() < goal) model.grow(slack);
+        if (model.precision() == infinity) break;
+        last = model.complete() || model.dimension() >= problem.max_dimension;
+        if (unchecked.size() == 3) unchecked.erase(unchecked.begin());
+        unchecked.push_back(model.dimension());
+        least_share = std::min(least_share, std::ranges::max(model.last_shares(model.dimension(), probes)));
+        if (least_share > problem.aim / 10 && !last) continue;
+        bool settled = false;
+        for (const std::size_t size : std::exchange(unchecked, {})) settled = agreement.add(size);
+        last = last || settled;
+    }
+    return agreement.result();
 }
+
+/// Each state is measured against the root of its probability, the norm in which a Markov chain contracts.
+class MarkovInverse : public ShiftedInverse {
+  public:
+    MarkovInverse(const TransientProblem& problem, double shift)
+        : start_(problem.start), resolvent_(problem.chain, shift, problem.start, 30) {}
+
+    [[nodiscard]] std::vector<double> solve(const std::vector<double>& source, double /*slack*/) override {
+        return &source == &start_ ? resolvent_.times() : resolvent_.solve(source);
+    }
+    [[nodiscard]] double precision() const override { return resolvent_.precision(); }
+    [[nodiscard]] std::vector<double> sizes(const std::vector<double>& times) const override {
+        std::vector<double> roots(times.size());
+        std::ranges::transform(times, roots.begin(), [](double time) { return std::sqrt(std::max(time, 1e-45)); });
+        return roots;
+    }
+
+  private:
+    const std::vector<double>& start_;
+    Resolvent resolvent_;
+};
 
 }  // namespace
 
+Solution solve_by_rational_krylov(const KrylovProblem& problem, std::span<const double> times) {
+    const std::size_t columns = problem.curves.observables.size();
+    Solution solution = Solution::unreached(times.size() * columns, problem.curves.floor,
+                                            "the chain is too large and stiff for all but a Krylov model, which does "
+                                            "not settle any further");
+    const auto solve_windows = [&](std::size_t first, std::size_t end, double ratio, const auto& retry) {
+        while (end > first) {
+            const double horizon = times[end - 1];
+            std::size_t begin = end;
+            while (begin > first && times[begin - 1] >= horizon / ratio) --begin;
+            const Solution found = solve_window(problem, times.subspan(begin, end - begin));
+            end = begin;
+            for (std::size_t i = 0; i < found.size(); ++i) {
+                const std::size_t index = begin * columns + i;
+                solution.keep_better(index, found, i);
+                const std::size_t row = index / columns;
+                if (solution.relative_error(index) > problem.curves.rtol && retry(times[row], horizon)) end = row + 1;
+            }
+        }
+    };
+    std::size_t end = times.size();
+    if (problem.window_ratio > narrow_ratio && end > 0 && times.back() > narrow_ratio * times.front()) {
+        solve_windows(0, end, problem.window_ratio, [](double /*time*/, double /*horizon*/) { return false; });
+    }
+    // What is left goes in narrow windows. A steep curve is small at the start of one, and those times are tried again.
+    const auto is_open = [&](std::size_t row) {
+        for (std::size_t i = row * columns; i < (row + 1) * columns; ++i) {
+            if (solution.relative_error(i) > problem.curves.rtol) return true;
+        }
+        return false;
+    };
+    while (end > 0) {
+        std::size_t first = end;
+        while (first > 0 && is_open(first - 1)) --first;
+        solve_windows(first, end, narrow_ratio, [](double time, double horizon) { return time < horizon / 1.5; });
+        end = first < end ? first : end - 1;
+    }
+    return solution;
+}
+
+/// Small models can agree by chance, so a loose tolerance does not stop them sooner.
 void solve_by_rational_krylov(const TransientProblem& problem, std::span<const double> times, std::size_t first,
                               Solution& solution) {
-    const std::size_t columns = problem.observables.size();
-    for (std::size_t end = times.size(); end > first;) {
-        const double horizon = times[end - 1];
-        std::size_t begin = end;
-        while (begin > first && times[begin - 1] >= horizon / window_ratio) --begin;
-        const Solution found = solve_window(problem, times.subspan(begin, end - begin));
-        // A steep curve is small at the window's start, and those times are tried again in a window of their own.
-        end = begin;
-        for (std::size_t i = 0; i < found.size(); ++i) {
-            const std::size_t index = begin * columns + i;
-            solution.keep_better(index, found, i);
-            const std::size_t row = index / columns;
-            if (solution.relative_error(index) > problem.rtol && times[row] < horizon / 1.5) end = row + 1;
-        }
-    }
-    solution.limit = "the chain is too large and stiff for all but a reduced model, which does not settle any further";
+    const auto inverse = [&](double shift) { return std::make_shared<MarkovInverse>(problem, shift); };
+    const Solution found = solve_by_rational_krylov(
+        {problem, problem.start, inverse, std::min(problem.rtol, default_solver_rtol)}, times.subspan(first));
+    for (std::size_t i = 0; i < found.size(); ++i)
+        solution.keep_better(first * problem.observables.size() + i, found, i);
+    solution.limit = found.limit;
 }
 
 }  // namespace standfast::detail

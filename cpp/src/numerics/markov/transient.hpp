@@ -21,14 +21,17 @@
 namespace standfast::detail {
 
 /// What is to be followed in time, and how closely.
-struct TransientProblem {
-    const MarkovChain& chain;
-    const std::vector<double>& start;  ///< probabilities
+struct Curves {
     std::vector<Observable> observables;
     double rtol;
     double floor;
     double floor_fraction = 0;                     ///< see Inversion
     std::function<double(double)> frequency = {};  ///< see Inversion
+};
+
+struct TransientProblem : Curves {
+    const MarkovChain& chain;
+    const std::vector<double>& start;  ///< probabilities
 };
 
 /// A row of the observables for each of the ascending `times`.

@@ -10,34 +10,26 @@
 #include "numerics/markov/transient.hpp"
 #include "numerics/times.hpp"
 #include "renewal/oscillation.hpp"
+#include "solvers/phases/chain_measures.hpp"
 #include "solvers/phases/plant_chain.hpp"
 #include "solvers/plant_measures.hpp"
 #include "support/cache.hpp"
 #include "support/checks.hpp"
+#include "system/plant_rules.hpp"
 
 namespace standfast::detail {
 namespace {
 
 using enum Measure;
 
+constexpr std::size_t max_chain_states = 300'000;
+
 double sum(const std::vector<double>& values) { return std::accumulate(values.begin(), values.end(), 0.0); }
 
 /// The probability of the levels from `first` to before `end`.
-Observable levels(const MarkovChain& chain, std::size_t first, std::size_t end, bool integrated = false) {
+Observable levels(const MarkovChain& chain, std::size_t first, std::size_t end) {
     const auto& starts = chain.groups();
-    return {starts[first], std::vector<double>(starts[end] - starts[first], 1), integrated};
-}
-
-/// From a probability and its complement in two columns, the first; the smaller of them has the smaller error.
-Solution from_smaller(const Solution& both, double floor) {
-    Solution result(both.size() / 2, floor);
-    result.limit = both.limit;
-    for (std::size_t row = 0; row < result.size(); ++row) {
-        const bool direct = both.value[2 * row] <= 0.5;
-        result.value[row] = direct ? both.value[2 * row] : 1 - both.value[2 * row + 1];
-        result.error[row] = direct ? both.error[2 * row] : both.error[2 * row + 1] + epsilon;
-    }
-    return result;
+    return {starts[first], std::vector<double>(starts[end] - starts[first], 1)};
 }
 
 /// The expected time in each state until the exit, or else the stationary law divided by `vanishing_shift`.
@@ -47,9 +39,9 @@ struct Occupation {
 };
 
 /// The shift is a second way out of the chain. Where it counts, the lifetime is exponential and is found by its rate.
-Solution mean_lifetime(const PlantChain& model, const std::vector<double>& times, double precision) {
+Solution mean_lifetime(const ExactChain& model, const std::vector<double>& times, double precision) {
     const double total = sum(times);
-    const double mean = total > longest_time ? total / Observable{0, model.failure_rates}(times) : total;
+    const double mean = total > longest_time ? total / Observable{0, model.leaving_rates}(times) : total;
     return Solution::scalar(mean, std::isinf(mean) ? 0 : (total > longest_time ? 2 : 1) * precision * mean);
 }
 
@@ -62,7 +54,7 @@ class PhaseChainSolver : public Solver {
         const std::size_t size = query.rows() * (traits(query.measure).per_state() ? count : 1);
         const auto built = chain(count);
         if (!built->has_value()) return Solution::unreached(size, 0, too_many_moves());
-        const PlantChain& model = **built;
+        const ExactChain& model = **built;
         if (traits(query.measure).times == 1) return curve(model, query, rtol);
         if (traits(query.measure).times == 2) return two_times(model, query, rtol);
         Solution solution = query.measure == lifetime_std ? standard_deviation(model) : constant(model, query);
@@ -75,11 +67,11 @@ class PhaseChainSolver : public Solver {
         return "the chain has more than " + std::to_string(max_chain_moves) + " transitions";
     }
 
-    [[nodiscard]] std::shared_ptr<const std::optional<PlantChain>> chain(std::size_t count) const {
+    [[nodiscard]] std::shared_ptr<const std::optional<ExactChain>> chain(std::size_t count) const {
         return chains_.get(count, [&] { return plant_chain(plant_, count); });
     }
 
-    [[nodiscard]] Solution constant(const PlantChain& model, const Query& query) const {
+    [[nodiscard]] Solution constant(const ExactChain& model, const Query& query) const {
         const std::size_t count = model.chain.groups().size() - 1;
         const auto occupation = occupations_.get(count, [&] {
             const Resolvent resolvent(model.chain, vanishing_shift, model.start);
@@ -93,12 +85,12 @@ class PhaseChainSolver : public Solver {
         for (std::size_t level = 0; level < count; ++level) {
             shares[level] = levels(model.chain, level, level + 1)(times) / total;
         }
-        const double failures = Observable{0, model.failure_rates}(times) / total;
+        const double failures = Observable{0, model.leaving_rates}(times) / total;
         return steady_solution(steady_values(plant_.required, query, shares, failures), 2 * precision);
     }
 
     /// With N the expected times, E[T] = start · N · 1 and E[T²] = 2 start · N² · 1.
-    [[nodiscard]] static Solution standard_deviation(const PlantChain& model) {
+    [[nodiscard]] static Solution standard_deviation(const ExactChain& model) {
         Resolvent resolvent(model.chain, vanishing_shift, model.start, 1);
         if (resolvent.precision() == infinity) return Solution::scalar(0, infinity);
         std::vector<double> shares = resolvent.times();
@@ -110,8 +102,8 @@ class PhaseChainSolver : public Solver {
         return Solution::scalar(mean * variation, mean * resolvent.precision() * 3 * ratio / variation);
     }
 
-    [[nodiscard]] TransientProblem problem(const PlantChain& model, double rtol, double floor) const {
-        const auto frequency = [this](double time) {
+    [[nodiscard]] Solution follow(const ExactChain& model, Curves curves, std::span<const double> times) const {
+        curves.frequency = [this](double time) {
             const auto of_both = [this] {
                 FrequencyBound bound = exponential_rate(plant_.life) ? FrequencyBound() : cycle_bound({plant_.life});
                 if (plant_.repair) bound.add(cycle_bound({*plant_.repair}));
@@ -119,61 +111,26 @@ class PhaseChainSolver : public Solver {
             };
             return bound_.get(of_both).highest(time);
         };
-        return {model.chain, model.start, {}, rtol, floor, 0, frequency};
+        return solve_transient({std::move(curves), model.chain, model.start}, times);
     }
 
-    [[nodiscard]] Solution curve(const PlantChain& model, const Query& query, double rtol) const {
-        const std::size_t up = up_levels(plant_);
-        const std::size_t all = model.chain.groups().size() - 1;
-        const double floor = traits(query.measure).floor;
-        TransientProblem asked = problem(model, rtol, floor);
-        auto& observables = asked.observables;
-        switch (query.measure) {
-            case reliability:
-                observables = {levels(model.chain, 0, up), {0, model.failure_rates, true}};
-                return from_smaller(solve_transient(asked, query.t), floor);
-            case availability:
-                observables = {levels(model.chain, 0, up), levels(model.chain, up, all)};
-                return from_smaller(solve_transient(asked, query.t), floor);
-            case mean_availability: {
-                observables = {levels(model.chain, 0, up, true), levels(model.chain, up, all, true)};
-                asked.floor *= query.t.front();
-                Solution both = solve_transient(asked, query.t);
-                for (std::size_t i = 0; i < both.size(); ++i) {
-                    both.value[i] /= query.t[i / 2];
-                    both.error[i] /= query.t[i / 2];
-                }
-                return from_smaller(both, floor);
-            }
-            case unreliability:
-                observables = {{0, model.failure_rates, true}};
-                break;
-            case failure_density: {
-                observables = {{0, model.failure_rates}};
-                asked.floor = traits(unreliability).floor / (query.t.back() > 0 ? query.t.back() : 1);
-                asked.floor_fraction = 1e-2;
-                Solution density = solve_transient(asked, query.t);
-                raise_density_floors(query.t, density);
-                return density;
-            }
-            case unavailability:
-                observables = {levels(model.chain, up, all)};
-                break;
-            default:
-                for (std::size_t level = 0; level < all; ++level) {
-                    observables.push_back(levels(model.chain, level, level + 1));
-                }
-        }
-        return solve_transient(asked, query.t);
+    [[nodiscard]] Solution curve(const ExactChain& model, const Query& query, double rtol) const {
+        const ChainView view{
+            .modes = model.chain.groups().size() - 1,
+            .up_modes = up_levels(plant_),
+            .share = [&](std::size_t first, std::size_t end) { return levels(model.chain, first, end); },
+            .failure_rate = {0, model.leaving_rates},
+            .follow = [&](Curves curves, auto times) { return follow(model, std::move(curves), times); }};
+        return chain_curve(view, query, rtol);
     }
 
     /// Rows are taken in batches with few enough distinct lags.
-    [[nodiscard]] Solution two_times(const PlantChain& model, const Query& query, double rtol) const {
+    [[nodiscard]] Solution two_times(const ExactChain& model, const Query& query, double rtol) const {
         const std::vector<double> lags = distinct_times(query.lag);
         const std::size_t batch = std::clamp<std::size_t>(4'000'000 / model.chain.size(), 1, 64);
         std::vector<std::vector<std::size_t>> batches((lags.size() + batch - 1) / batch);
         for (std::size_t row = 0; row < query.rows(); ++row)
-            batches[place(lags, query.lag[row]) / batch].push_back(row);
+            batches[place_of(lags, query.lag[row]) / batch].push_back(row);
         Solution result =
             Solution::unreached(query.rows(), 0, "the chain is too large and stiff for so long a duration");
         for (std::size_t k = 0; k < batches.size(); ++k) {
@@ -185,17 +142,17 @@ class PhaseChainSolver : public Solver {
     }
 
     /// The chance of success after each lag from each state that is up, weighted by the law of the state at t.
-    bool solve_batch(const PlantChain& model, const Query& query, double rtol, std::span<const double> lags,
+    bool solve_batch(const ExactChain& model, const Query& query, double rtol, std::span<const double> lags,
                      const std::vector<std::size_t>& rows, Solution& result) const {
         const auto later = chain(levels_for(plant_, query.measure == joint_availability ? availability : reliability));
         if (!later->has_value()) return false;
-        const std::size_t up = model.failure_rates.size();
+        const std::size_t up = model.leaving_rates.size();
         std::vector<double> success((*later)->chain.size());
         std::fill_n(success.begin(), up, 1);
         const auto backward = solve_backward((*later)->chain, success, lags);
         if (!backward) return false;
 
-        TransientProblem asked = problem(model, rtol / 2, traits(query.measure).floor);
+        Curves asked{{}, rtol / 2, traits(query.measure).floor};
         for (std::size_t k = 0; k < lags.size(); ++k) {
             const auto chances = backward->values.row(k).first(up);
             asked.observables.push_back({0, {chances.begin(), chances.end()}});
@@ -203,27 +160,43 @@ class PhaseChainSolver : public Solver {
         std::vector<double> times(rows.size());
         std::ranges::transform(rows, times.begin(), [&](std::size_t row) { return query.t[row]; });
         times = distinct_times(std::move(times));
-        const Solution found = solve_transient(asked, times);
+        const Solution found = follow(model, asked, times);
         for (const std::size_t row : rows) {
-            const std::size_t index = place(times, query.t[row]) * lags.size() + place(lags, query.lag[row]);
+            const std::size_t index = place_of(times, query.t[row]) * lags.size() + place_of(lags, query.lag[row]);
             result.value[row] = found.value[index];
             result.error[row] = found.error[index] + backward->error * std::max(found.value[index], asked.floor);
         }
         return true;
     }
 
-    static std::size_t place(std::span<const double> ascending, double value) {
-        return static_cast<std::size_t>(std::ranges::lower_bound(ascending, value) - ascending.begin());
-    }
-
     Plant plant_;
     Once<FrequencyBound> bound_;
-    Cache<std::size_t, std::optional<PlantChain>> chains_{2};  ///< by the number of levels
+    Cache<std::size_t, std::optional<ExactChain>> chains_{2};  ///< by the number of levels
     Cache<std::size_t, Occupation> occupations_{2};
 };
 
+/// It builds nothing.
 Reasons size_limits(const Plant& plant, const Query& query) {
-    return chain_obstacles(plant, levels_for(plant, query.measure));
+    const ClockProcess process = plant_process(plant, levels_for(plant, query.measure));
+    std::vector<std::size_t> orders;
+    for (const std::optional<Law>& law : clock_laws(plant)) {
+        const std::optional<Phases> phases = law ? (*law)->phases() : std::nullopt;
+        orders.push_back(phases ? phases->initial.size() : 1);
+    }
+    if (const double states = chain_states(process, orders); states > max_chain_states) {
+        return {"its chain would have " + text(states, 7) + " states, and the limit is " +
+                std::to_string(max_chain_states)};
+    }
+    if (plant.switch_success == 1 || plant.switch_success == 0) return {};
+    double moves = 0;  // by false starts alone, down to a chance that underflows
+    const double longest_run = -660 / std::log1p(-plant.switch_success);
+    for (std::size_t level = 0; level < process.modes; ++level) {
+        const auto standbys = static_cast<double>(std::min(Roles(plant, level).waiting, process.modes - level));
+        moves += mode_states(process, level, orders) / static_cast<double>(orders[life_clock]) *
+                 std::min(longest_run, standbys);
+    }
+    if (moves * (plant.common_cause_rate > 0 ? 2 : 1) <= max_chain_moves / 4.0) return {};
+    return {"its chain would have too many transitions, as so many standbys may fail to start in a row"};
 }
 
 }  // namespace

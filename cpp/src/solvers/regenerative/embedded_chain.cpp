@@ -46,12 +46,12 @@ double undisturbed(const Law& repair, const std::vector<double>& repair_edges, d
 
 class EmbeddedEquations : public LevelEquations {
   public:
-    EmbeddedEquations(const Plant& plant, Law repair, PlantChain growth, RepairGrowth during_repair)
+    EmbeddedEquations(const Plant& plant, Law repair, ExactChain growth, RepairGrowth during_repair)
         : LevelEquations(plant),
           repair_(std::move(repair)),
           has_atoms_(!repair_->atoms().empty()),
           growth_(std::move(growth.chain)),
-          failure_rates_(std::move(growth.failure_rates)),
+          failure_rates_(std::move(growth.leaving_rates)),
           during_repair_(std::move(during_repair)) {}
 
     [[nodiscard]] double precision() const override { return epsilon * (16 + 2 * std::sqrt(levels())); }
@@ -238,7 +238,7 @@ class EmbeddedChainSolver : public RegenerativeSolver {
 
   private:
     /// The plant with its crew taken away.
-    [[nodiscard]] std::optional<PlantChain> growth(std::size_t levels) const {
+    [[nodiscard]] std::optional<ExactChain> growth(std::size_t levels) const {
         Plant unattended = plant();
         unattended.repair.reset();
         return plant_chain(unattended, levels);

@@ -1,0 +1,100 @@
+#include "distributions/reduced_law.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <utility>
+
+#include "distributions/traits.hpp"
+
+namespace standfast::detail {
+namespace {
+
+/// Higher moments than the first get at most this much more weight, so as not to drown the rest in their rounding.
+constexpr double most_moment_weight = 1e3;
+
+}  // namespace
+
+ReducedLaw::ReducedLaw(Law law, Emphasis emphasis)
+    : law_(std::move(law)), emphasis_(emphasis), rate_(exponential_rate(law_)) {
+    if (rate_) {
+        fit_ = {SignedPhases::exponential(*rate_), 0, 0};
+        return;
+    }
+    if (const std::optional<Phases> exact = law_->phases()) exact_order_ = exact->initial.size();
+    kinked_ = !law_->breakpoints().empty();
+    const double positive = law_->sf(0);
+    typical_ = std::min(law_->isf(positive / 2), emphasis_.horizon);
+    mean_ = std::min(law_->mean(), emphasis_.horizon);
+    bulk_ = std::min(law_->isf(positive / 20), 8 * typical_);
+    constexpr double unseen_tail = 1e-14;
+    const double longest = std::clamp(law_->isf(positive * unseen_tail), mean_, 1e12 * mean_);
+    slowest_ = 0.2 / std::min(longest, emphasis_.horizon);
+}
+
+/// On the transform of the density.
+double ReducedLaw::weight(double frequency) const {
+    const auto& [shortest, falloff, waves, least_chance, horizon, moments, moments_to] = emphasis_;
+    const auto moment = [&](double until) { return std::max(1.0, 1 / ((frequency + 1 / until) * mean_)); };
+    const double chance = least_chance < 1 ? law_->cdf(std::max(1 / frequency, shortest)) : 1;
+    return moment(horizon) *
+           std::min(std::pow(moment(std::min(horizon, moments_to)), moments - 1), most_moment_weight) *
+           std::pow(std::hypot(1, frequency * shortest), -falloff) / std::max(chance, least_chance);
+}
+
+/// One line runs beside the imaginary axis, in steps that are even in the logarithm but for those that follow the waves
+/// of a delay as far as so many phases could. Where waves cease to matter its weight falls, and a ray takes over on
+/// which they die out: the other clocks then meet this one only through its behaviour near time 0.
+std::vector<TransformSample> ReducedLaw::samples(std::size_t order) const {
+    constexpr double most_samples = 300;
+    constexpr double waves_falloff = 4;
+    const double fastest = 300 / std::min(emphasis_.shortest, typical_);
+    const double waves_to = 3 * static_cast<double>(order) / bulk_;
+    const double ratio =
+        std::max(std::min(0.6, 8.0 / static_cast<double>(order)), std::log(fastest / slowest_) / most_samples);
+    std::vector<TransformSample> all;
+    const auto add = [&](Complex s, double weight) { all.push_back({s, law_->sf_laplace(s), weight}); };
+    // Each sampling has frequencies of its own, so that two fits do not share their rounding.
+    const double offset = std::fmod(std::numbers::phi * samplings_, 1);
+    for (double frequency = slowest_ * std::exp(-offset * ratio); frequency < fastest;) {
+        const double step = std::min(ratio, std::max(1 / (frequency * bulk_), std::log(frequency / waves_to)));
+        const double full = weight(frequency) * frequency * std::sqrt(step);
+        add({std::min(frequency / 10, 1 / bulk_), frequency},
+            full * std::pow(std::hypot(1, frequency / emphasis_.waves), -waves_falloff));
+        if (frequency > emphasis_.waves) add(frequency * Complex(0.8, 0.6), full);
+        frequency *= std::exp(step);
+    }
+    return all;
+}
+
+std::size_t ReducedLaw::order_for(double aim) const {
+    constexpr std::size_t first_order = 3;
+    if (order() > 0 && is_exact()) return order();
+    const double lacking = order() == 0 ? first_order : std::ceil(std::log(misfit() / std::max(aim, noise_)) / gain_);
+    const auto size = static_cast<double>(order());
+    const auto next = static_cast<std::size_t>(
+        size + std::clamp(lacking, static_cast<double>(successor(order()) - order()), 3 + size / 2));
+    return std::min(next, exact_order_ > order() ? std::min(exact_order_, most_phases) : most_phases);
+}
+
+void ReducedLaw::refit(std::size_t order) {
+    if (rate_) return;
+    constexpr std::size_t least_sampled_order = 14;
+    constexpr double near_noise = 1e3;
+    if (order > sampled_order_ || misfit() < near_noise * noise_) {
+        sampled_order_ = std::max(least_sampled_order, order + order / 4);
+        samples_ = samples(sampled_order_);
+        ++samplings_;
+    }
+    PhaseFit fit = fit_phases(samples_, order, this->order() > 0 ? &fit_ : nullptr, 2 / typical_);
+    if (order > this->order() && this->order() > 0) {
+        const double gain = std::log(misfit() / fit.misfit) / static_cast<double>(order - this->order());
+        gain_ = std::isfinite(gain) ? std::max(0.1, (gain_ + 2 * gain) / 3) : gain_;
+    }
+    fit_ = std::move(fit);
+    double squares = 0;
+    for (const TransformSample& sample : samples_) squares += std::norm(sample.weight * sample.survival);
+    noise_ = epsilon * std::sqrt(squares);
+}
+
+}  // namespace standfast::detail

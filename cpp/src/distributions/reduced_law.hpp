@@ -1,0 +1,76 @@
+// Ever better signed phases for one law. They fit its transform where the question makes it matter, so a repair that is
+// short beside the lives needs only the few phases that give its first moments, whatever its shape.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+#include "numerics/clocks/vector_fitting.hpp"
+#include "standfast/distributions/law.hpp"
+#include "support/checks.hpp"
+
+namespace standfast::detail {
+
+/// How far an answer moves with an error in the law's transform, by frequency. It steers the fit, and enters no error.
+struct Emphasis {
+    double shortest;               ///< the time under which the law's detail matters ever less
+    double falloff = 2;            ///< as this power of the frequency
+    double waves = infinity;       ///< the frequency past which its oscillations no longer matter, but only its scales
+    double least_chance = 1;       ///< the cdf matters relatively while it is above this
+    double horizon = infinity;     ///< the time past which only the mass matters
+    double moments = 1;            ///< so many of them matter relatively,
+    double moments_to = infinity;  ///< the higher ones up to this time
+};
+
+class ReducedLaw {
+  public:
+    static constexpr std::size_t most_phases = 48;
+
+    /// The least step up from an order.
+    static std::size_t successor(std::size_t order) { return order + 1 + order / 16; }
+
+    /// It starts with one phase if the law is exponential, and else with none.
+    ReducedLaw(Law law, Emphasis emphasis);
+
+    [[nodiscard]] const SignedPhases& phases() const { return fit_.phases; }
+    [[nodiscard]] std::size_t order() const { return fit_.phases.size(); }
+    /// The weighted error of the fit, which is meant to be about the relative error that it leaves in an answer.
+    [[nodiscard]] double misfit() const { return fit_.misfit; }
+    /// The same for the rounding of the transform.
+    [[nodiscard]] double noise() const { return noise_; }
+    /// Whether the question sees kinks or jumps of the law, which phases approach only as a low power of their number.
+    [[nodiscard]] bool is_rough() const { return kinked_ && emphasis_.waves * typical_ > 1; }
+    [[nodiscard]] bool is_exact() const { return misfit() <= noise_margin * noise_; }
+
+    /// The order at which the misfit is expected to reach `aim`. It is higher than the present one unless that is
+    /// exact.
+    [[nodiscard]] std::size_t order_for(double aim) const;
+    /// Even at the same order the phases change, by their rounding.
+    void refit(std::size_t order);
+
+  private:
+    /// The transforms of tables are good to about this many roundings.
+    static constexpr double noise_margin = 16;
+
+    [[nodiscard]] double weight(double frequency) const;
+    [[nodiscard]] std::vector<TransformSample> samples(std::size_t order) const;
+
+    Law law_;
+    Emphasis emphasis_;
+    std::optional<double> rate_;
+    std::size_t exact_order_ = 0;
+    bool kinked_ = false;
+    double typical_ = 0;
+    double mean_ = 0;
+    double bulk_ = 0;
+    double slowest_ = 0;
+    PhaseFit fit_{{}, infinity, 0};
+    std::vector<TransformSample> samples_;
+    std::size_t sampled_order_ = 0;
+    int samplings_ = 0;
+    double noise_ = 0;
+    double gain_ = 1.5;  ///< the fall of log(misfit) per phase
+};
+
+}  // namespace standfast::detail

@@ -1,0 +1,26 @@
+// The discounted time in each state of one mode, while its clocks only age: x (shift - Σ T) = inflow, with T that of
+// each clock. The matrix is triangular, and the running sums of the solve end as the flows at which the clocks ring.
+#pragma once
+
+#include <cstddef>
+#include <span>
+
+#include "numerics/clocks/ladder.hpp"
+
+namespace standfast::detail {
+
+/// The states of a mode are an array with one axis for each kind that has clocks and several phases.
+struct AgeingAxis {
+    const SignedPhases* phases;
+    const Arrangements* arrangements;
+    std::size_t width;  ///< the product of the later axes
+    std::size_t flow;   ///< where in `flows` its array starts, which has one clock fewer on this axis
+};
+
+/// Work on fewer states than this does not pay for starting threads.
+inline constexpr std::size_t states_for_threads = 30'000;
+
+/// Replaces the inflow by x, and adds the ringing to `flows`, which must be 0 there.
+void solve_ageing(std::span<const AgeingAxis> axes, double shift, Complex* states, Complex* flows);
+
+}  // namespace standfast::detail

@@ -1,0 +1,26 @@
+// The Markov chain of a process whose clocks have phase-type laws. Its rates are stored one by one, so that the methods
+// of markov/ can solve it without a subtraction.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+#include "numerics/clocks/process.hpp"
+#include "numerics/markov/markov_chain.hpp"
+#include "standfast/distributions/law.hpp"
+
+namespace standfast::detail {
+
+inline constexpr std::size_t max_chain_moves = 20'000'000;
+
+struct ExactChain {
+    MarkovChain chain;  ///< its groups are the modes
+    std::vector<double> start;
+    std::vector<double> leaving_rates;  ///< of the inner modes, from each of their states
+};
+
+/// With these phases for each kind. None if it has more than `max_chain_moves` moves.
+std::optional<ExactChain> exact_chain(const ClockProcess& process, std::vector<Phases> phases);
+
+}  // namespace standfast::detail

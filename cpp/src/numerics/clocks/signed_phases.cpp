@@ -1,0 +1,32 @@
+#include "numerics/clocks/signed_phases.hpp"
+
+#include <utility>
+
+namespace standfast::detail {
+
+SignedPhases::SignedPhases(std::vector<Complex> own_poles, const std::vector<Complex>& times)
+    : poles(std::move(own_poles)), exits(size()), entries(size()), closing(size()), start(size()) {
+    Complex turn = 1;
+    for (std::size_t i = size(); i-- > 0;) {
+        exits[i] = std::abs(poles[i]);
+        entries[i] = -2 * poles[i].real() / exits[i];
+        closing[i] = -turn * exits[i] / poles[i];
+        turn *= -std::conj(poles[i]) / poles[i];
+    }
+    Complex rung = 0;
+    Complex mass = 0;
+    for (std::size_t i = 0; i < size(); ++i) {
+        start[i] = entries[i] * rung - poles[i] * times[i];
+        rung += exits[i] * times[i];
+        mass += start[i] * closing[i];
+    }
+    for (Complex& share : start) share /= mass;
+}
+
+Complex SignedPhases::laplace(Complex s) const {
+    Complex rung = 0;
+    for (std::size_t i = 0; i < size(); ++i) rung += exits[i] * (start[i] - entries[i] * rung) / (s - poles[i]);
+    return rung;
+}
+
+}  // namespace standfast::detail

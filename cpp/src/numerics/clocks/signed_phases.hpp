@@ -1,0 +1,33 @@
+// A law as a few phases with complex rates of either sign: sf(t) = start · exp(T t) · closing. A chain that counts
+// clocks in such phases is as right as one of true phases, since it is linear in each clock.
+//
+// T is triangular, with the poles on its diagonal and -exits[i] · entries[j] above it, so a solve with it needs only
+// one running sum. The densities of the time left in each phase are then orthogonal (Takenaka 1925, "On the orthogonal
+// functions and a new formula of interpolation"), and sums over phases cancel little. With a diagonal T they would
+// cancel much, and n clocks would raise the loss to the n-th power.
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "numerics/complex.hpp"
+
+namespace standfast::detail {
+
+struct SignedPhases {
+    SignedPhases() = default;
+    /// The poles have negative real parts. `times` is the mean time spent in each phase, start · (-T)^-1.
+    SignedPhases(std::vector<Complex> own_poles, const std::vector<Complex>& times);
+    static SignedPhases exponential(double rate) { return {{-rate}, {1 / rate}}; }
+
+    [[nodiscard]] std::size_t size() const { return poles.size(); }
+    [[nodiscard]] Complex laplace(Complex s) const;  ///< of the density
+
+    std::vector<Complex> poles;
+    std::vector<double> exits;  ///< the rates at which the clock rings, -T · closing
+    std::vector<double> entries;
+    std::vector<Complex> closing;  ///< of modulus 1
+    std::vector<Complex> start;
+};
+
+}  // namespace standfast::detail

@@ -1,0 +1,164 @@
+#include "numerics/clocks/signed_resolvent.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "support/checks.hpp"
+
+namespace standfast::detail {
+namespace {
+
+/// A chain that loses more than this share in a sweep is well conditioned without the balance.
+constexpr double ample_loss = 0.05;
+/// Flows within this factor of their usual sizes cost little more than a digit of the tolerance.
+constexpr double usual_spread = 20;
+/// The relative error of a mode's time over the residual of the flows. Measured: under 10 on groups of 2 to 12 units.
+constexpr double residual_margin = 10;
+constexpr std::size_t most_steps = 600;
+constexpr double orthogonalising = 1.5;  ///< nanoseconds for each entry of a basis
+constexpr double iteration_bytes = 3e8;
+
+/// The length of each group, without the underflow of its squares. One that is empty gets the largest.
+std::vector<double> group_lengths(const std::vector<std::size_t>& groups, std::span<const double> vector) {
+    constexpr double least = 1e-280;
+    std::vector<double> lengths(groups.size() - 1);
+    for (std::size_t k = 0; k < lengths.size(); ++k) {
+        const auto part = vector.subspan(groups[k], groups[k + 1] - groups[k]);
+        lengths[k] = length(part);
+        if (lengths[k] > 1e-140 && lengths[k] < 1e140) continue;
+        lengths[k] = 0;
+        for (const double entry : part) lengths[k] = std::max(lengths[k], std::abs(entry));
+    }
+    const double largest = std::max(least, std::ranges::max(lengths));
+    for (double& size : lengths) size = size == 0 ? largest : std::max(size, least * largest);
+    return lengths;
+}
+
+std::size_t directions_that_fit(const SignedChain& chain) {
+    const double each = 2.0 * sizeof(double) * static_cast<double>(chain.return_groups().back() + 1);
+    return static_cast<std::size_t>(std::clamp(iteration_bytes / each, 8.0, 400.0));
+}
+
+}  // namespace
+
+SignedResolvent::SignedResolvent(const SignedChain& chain, double shift, double tolerance, SweepAccount& account)
+    : chain_(chain),
+      shift_(shift),
+      tolerance_(tolerance),
+      account_(account),
+      precision_(16 * epsilon),
+      losses_(chain.leaving_rate(chain.modes()).weights),
+      return_masses_(chain.return_masses()),
+      iteration_(directions_that_fit(chain)) {
+    if (shift > 0) add_multiple(losses_, shift, chain.share(0, chain.modes()).weights);
+}
+
+void SignedResolvent::sweep(std::span<const double> source, std::span<const double> returns) {
+    account_.spent +=
+        account_.per_sweep + orthogonalising * static_cast<double>(iteration_.directions() * returns.size());
+    chain_.sweep(shift_, source, returns, sweep_);
+}
+
+std::vector<double> SignedResolvent::sizes(const std::vector<double>& times) const {
+    const std::vector<double> lengths = group_lengths(chain_.groups(), times);
+    std::vector<double> each;
+    for (std::size_t k = 0; k < lengths.size(); ++k) each.resize(chain_.groups()[k + 1], lengths[k]);
+    return each;
+}
+
+std::vector<double> SignedResolvent::in_units(std::vector<double> returns) const {
+    const auto& groups = chain_.return_groups();
+    for (std::size_t k = 0; k < units_.size(); ++k) {
+        scale(std::span(returns).subspan(groups[k], groups[k + 1] - groups[k]), 1 / units_[k]);
+    }
+    return returns;
+}
+
+std::vector<double> SignedResolvent::from_units(std::vector<double> scaled) const {
+    const auto& groups = chain_.return_groups();
+    for (std::size_t k = 0; k < units_.size(); ++k) {
+        scale(std::span(scaled).subspan(groups[k], groups[k + 1] - groups[k]), units_[k]);
+    }
+    return scaled;
+}
+
+void SignedResolvent::add_usual(std::vector<double>& scaled, Complex amount) const {
+    for (std::size_t i = 0; i < scaled.size(); i += 2) {
+        const Complex term = times(amount, Complex(usual_[i], usual_[i + 1]));
+        scaled[i] += term.real();
+        scaled[i + 1] += term.imag();
+    }
+}
+
+/// The flows are scaled to a probability of 1, unless they hold next to none.
+void SignedResolvent::adopt(std::vector<double> usual) {
+    const double mass = dot(return_masses_, usual);
+    if (std::isnormal(mass)) scale(usual, 1 / mass);
+    units_ = group_lengths(chain_.return_groups(), usual);
+    sweep({}, usual);
+    const double loss = lost().real();
+    usual_loss_ = std::isnormal(mass) && std::abs(loss) < ample_loss ? loss : 0;
+    usual_ = in_units(std::move(usual));
+    iteration_.forget();
+}
+
+bool SignedResolvent::resembles_usual(const std::vector<double>& scaled) const {
+    const auto [least, most] = std::ranges::minmax(group_lengths(chain_.return_groups(), scaled));
+    return most <= usual_spread * least;
+}
+
+/// With K a sweep's map of the returns, w - w K = `first_returns`. All that returns is lost in the end, so the loss of
+/// a sweep of w is the probability in `first_returns`. That balance, times the usual flows, is added to the equations.
+std::vector<double> SignedResolvent::solve_returns(const std::vector<double>& first_returns, double slack) {
+    const ConjugateResiduals::Map map = [this](const std::vector<double>& scaled) {
+        sweep({}, from_units(scaled));
+        std::vector<double> image = scaled;
+        add_multiple(image, -1, in_units(sweep_.returns));
+        if (usual_loss_ != 0) add_usual(image, lost() / usual_loss_);
+        return image;
+    };
+    const auto steps = [this] {
+        return static_cast<std::size_t>(
+            std::clamp<double>((account_.allowed - account_.spent) / account_.per_sweep, 0, most_steps));
+    };
+    if (units_.empty()) adopt(first_returns);
+    // One sweep shows the sizes of the flows only if few of them return. So the first solve is rough until they settle.
+    constexpr double rough_tolerance = 1e-3;
+    constexpr int most_rounds = 12;
+    for (int round = 0; round < most_rounds; ++round) {
+        std::vector<double> residual = in_units(first_returns);
+        if (usual_loss_ != 0) add_usual(residual, complex_sum(return_masses_, first_returns) / usual_loss_);
+        const double size = group_lengths({0, residual.size()}, residual)[0];
+        scale(residual, 1 / size);
+        std::vector<double> scaled(residual.size());
+        if (!settled_) iteration_.reduce(map, scaled, residual, rough_tolerance, steps());
+        if (steps() == 0 || !std::isfinite(length(scaled))) break;
+        if (!settled_ && !resembles_usual(scaled) && round + 1 < most_rounds) {
+            adopt(from_units(std::move(scaled)));
+            continue;
+        }
+        settled_ = true;
+        if (!iteration_.reduce(map, scaled, residual, slack * tolerance_, steps())) break;
+        precision_ = std::max(precision_, residual_margin * std::max(tolerance_, epsilon * length(scaled)));
+        scale(scaled, size);
+        return from_units(std::move(scaled));
+    }
+    precision_ = infinity;
+    return first_returns;
+}
+
+std::vector<double> SignedResolvent::solve(const std::vector<double>& source, double slack) {
+    if (account_.spent >= account_.allowed) precision_ = infinity;
+    if (precision_ == infinity) return source;
+    // Its caller will hold this solution against all earlier ones.
+    account_.spent += orthogonalising * ++solves_ * static_cast<double>(source.size());
+    sweep(source, {});
+    if (std::ranges::any_of(sweep_.returns, [](double entry) { return entry != 0; })) {
+        const std::vector<double> first_returns = sweep_.returns;
+        sweep(source, solve_returns(first_returns, slack));
+    }
+    return std::move(sweep_.times);
+}
+
+}  // namespace standfast::detail

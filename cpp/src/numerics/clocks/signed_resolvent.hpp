@@ -1,0 +1,63 @@
+// The discounted time in each state of a signed chain: x (shift - Q) = source.
+//
+// A sweep solves it once the returning flows are known, so only those are iterated on, each in units of its usual size.
+// Rare modes thus keep their digits. Where the chain loses little in a sweep, the equations are nearly singular. Then
+// the balance of what is lost is added to them, which holds no subtraction, and they are well conditioned however rare
+// the loss is.
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "numerics/clocks/signed_chain.hpp"
+#include "numerics/linear/conjugate_residuals.hpp"
+#include "numerics/markov/rational_krylov.hpp"
+
+namespace standfast::detail {
+
+/// The work that several solves may do between them, in the nanoseconds of `sweep_cost`. They fail once it is used up.
+struct SweepAccount {
+    double per_sweep;
+    double allowed;
+    double spent = 0;
+};
+
+/// The chain and the account must outlive it.
+class SignedResolvent : public ShiftedInverse {
+  public:
+    /// The first source to be solved for sets the usual sizes, and should be a law.
+    SignedResolvent(const SignedChain& chain, double shift, double tolerance, SweepAccount& account);
+
+    [[nodiscard]] std::vector<double> solve(const std::vector<double>& source, double slack) override;
+    [[nodiscard]] double precision() const override { return precision_; }
+    [[nodiscard]] std::vector<double> sizes(const std::vector<double>& times) const override;
+
+  private:
+    void sweep(std::span<const double> source, std::span<const double> returns);
+    /// The probability that the last sweep lost to the discount and the exit.
+    [[nodiscard]] Complex lost() const { return complex_sum(losses_, sweep_.times); }
+    void adopt(std::vector<double> usual);
+    [[nodiscard]] bool resembles_usual(const std::vector<double>& scaled) const;
+    [[nodiscard]] std::vector<double> in_units(std::vector<double> returns) const;
+    [[nodiscard]] std::vector<double> from_units(std::vector<double> scaled) const;
+    void add_usual(std::vector<double>& scaled, Complex amount) const;
+    [[nodiscard]] std::vector<double> solve_returns(const std::vector<double>& first_returns, double slack);
+
+    const SignedChain& chain_;
+    double shift_;
+    double tolerance_;
+    SweepAccount& account_;
+    double precision_;
+    std::vector<double> losses_;
+    std::vector<double> return_masses_;
+    SignedChain::Sweep sweep_;
+    std::vector<double> units_;  ///< of each returning flow
+    std::vector<double> usual_;  ///< in those units
+    double usual_loss_ = 0;      ///< in one sweep; 0 if the balance is not needed
+    bool settled_ = false;
+    double solves_ = 0;
+    ConjugateResiduals iteration_;
+};
+
+}  // namespace standfast::detail

@@ -1,0 +1,67 @@
+#include "solvers/phases/chain_measures.hpp"
+
+#include <utility>
+
+#include "solvers/plant_measures.hpp"
+#include "support/checks.hpp"
+
+namespace standfast::detail {
+namespace {
+
+/// From a probability and its complement in two columns, the first; the smaller of them has the smaller error.
+Solution from_smaller(const Solution& both, double floor) {
+    Solution result(both.size() / 2, floor);
+    result.limit = both.limit;
+    for (std::size_t row = 0; row < result.size(); ++row) {
+        const bool direct = both.value[2 * row] <= 0.5;
+        result.value[row] = direct ? both.value[2 * row] : 1 - both.value[2 * row + 1];
+        result.error[row] = direct ? both.error[2 * row] : both.error[2 * row + 1] + epsilon;
+    }
+    return result;
+}
+
+Observable integral_of(Observable observable) {
+    observable.integrated = true;
+    return observable;
+}
+
+}  // namespace
+
+Solution chain_curve(const ChainView& chain, const Query& query, double rtol) {
+    const double floor = traits(query.measure).floor;
+    const auto up = [&] { return chain.share(0, chain.up_modes); };
+    const auto down = [&] { return chain.share(chain.up_modes, chain.modes); };
+    const auto follow = [&](std::vector<Observable> observables, double least, double fraction = 0) {
+        return chain.follow({std::move(observables), rtol, least, fraction}, query.t);
+    };
+    switch (query.measure) {
+        case Measure::reliability:
+            return from_smaller(follow({up(), integral_of(chain.failure_rate)}, floor), floor);
+        case Measure::availability:
+            return from_smaller(follow({up(), down()}, floor), floor);
+        case Measure::mean_availability: {
+            Solution both = follow({integral_of(up()), integral_of(down())}, floor * query.t.front());
+            for (std::size_t i = 0; i < both.size(); ++i) {
+                both.value[i] /= query.t[i / 2];
+                both.error[i] /= query.t[i / 2];
+            }
+            return from_smaller(both, floor);
+        }
+        case Measure::unreliability:
+            return follow({integral_of(chain.failure_rate)}, floor);
+        case Measure::failure_density: {
+            const double last = query.t.back() > 0 ? query.t.back() : 1;
+            Solution density = follow({chain.failure_rate}, traits(Measure::unreliability).floor / last, 1e-2);
+            raise_density_floors(query.t, density);
+            return density;
+        }
+        case Measure::unavailability:
+            return follow({down()}, floor);
+        default:
+            std::vector<Observable> states(chain.modes);
+            for (std::size_t mode = 0; mode < chain.modes; ++mode) states[mode] = chain.share(mode, mode + 1);
+            return follow(std::move(states), floor);
+    }
+}
+
+}  // namespace standfast::detail

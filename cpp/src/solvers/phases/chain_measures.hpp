@@ -1,0 +1,25 @@
+// The curves of a system, from those of sums over the states of its chain, whether that is exact or reduced.
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <span>
+
+#include "numerics/markov/transient.hpp"
+#include "system/query.hpp"
+
+namespace standfast::detail {
+
+struct ChainView {
+    std::size_t modes;
+    std::size_t up_modes;  ///< the first ones
+    /// The probability of the modes from `first` to before `end`.
+    std::function<Observable(std::size_t first, std::size_t end)> share;
+    Observable failure_rate;
+    std::function<Solution(Curves, std::span<const double> times)> follow;
+};
+
+/// Any measure of one time.
+Solution chain_curve(const ChainView& chain, const Query& query, double rtol);
+
+}  // namespace standfast::detail

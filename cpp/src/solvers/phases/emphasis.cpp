@@ -1,0 +1,115 @@
+#include "solvers/phases/emphasis.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "distributions/traits.hpp"
+#include "renewal/oscillation.hpp"
+#include "solvers/phases/plant_chain.hpp"
+#include "system/plant_rules.hpp"
+
+namespace standfast::detail {
+namespace {
+
+/// A chance under this is lost in the rounding of a transform.
+constexpr double least_resolved = 1e-11;
+/// A curve at one time feels the detail of a law down to this share of it.
+constexpr double detail_share = 0.3;
+
+class Needs {
+  public:
+    Needs(const Plant& plant, const Query& query)
+        : plant_(plant),
+          measure_(traits(query.measure)),
+          span_(span_of(query)),
+          life_(typical_duration(plant.life)),
+          repair_(plant.repair ? std::min(typical_duration(*plant.repair), life_) : life_) {}
+
+    [[nodiscard]] Emphasis of_life() const {
+        const bool starts_with_repair =
+            plant_.repair && (has_spares() || fatal_failures(plant_) > 2 || !until_failure());
+        return {.shortest = std::min(detail_share * span_.first, starts_with_repair ? repair_ : detail_share * life_),
+                .falloff = 1,
+                .least_chance = std::min(chance_within_repair(), chance_by_first_time()),
+                .horizon = span_.last,
+                .moments = measure_.measure == Measure::lifetime_std ? 2.0 : 1.0};
+    }
+
+    /// A wait ends when the standby is called.
+    [[nodiscard]] Emphasis of_standby() const {
+        Emphasis emphasis = of_life();
+        emphasis.horizon = std::min(span_.last, 100 * life_);
+        emphasis.moments = 1;
+        return emphasis;
+    }
+
+    /// The rest of the plant is smooth during a repair, unless another one runs beside it. So many failures within one
+    /// repair rest on as many of its moments.
+    [[nodiscard]] Emphasis of_repair(double crew_frequency) const {
+        const bool overlap = Roles(plant_, levels_for(plant_, measure_.measure) - 1).repairing > 1;
+        const double between_failures = life_ / plant_.active;
+        const double life_width = plant_.life->ppf(0.75) - plant_.life->ppf(0.25);
+        return {
+            .shortest = std::min({detail_share * span_.first, overlap ? repair_ / 2 : repair_, between_failures / 4}),
+            .falloff = overlap ? 1.5 : 2,
+            .waves = overlap ? infinity : std::max({4 / life_width, crew_frequency, 10 / span_.first}),
+            .horizon = std::min(span_.last, until_failure() ? 30 * life_ : infinity),
+            .moments = fatal_failures(plant_) - (until_failure() ? 1.0 : 0.0),
+            .moments_to = between_failures};
+    }
+
+    [[nodiscard]] Law unused() const { return exponential_life(1 / life_); }
+
+  private:
+    [[nodiscard]] bool until_failure() const { return measure_.horizon == Horizon::lifetime; }
+    [[nodiscard]] bool has_spares() const { return plant_.active < plant_.units; }
+    /// Whether the answer rests on a small chance of failure, and keeps its digits.
+    [[nodiscard]] bool is_relative() const {
+        return measure_.floor < traits(Measure::reliability).floor &&
+               measure_.measure != Measure::steady_availability && measure_.measure != Measure::steady_reward;
+    }
+
+    /// A spare that starts with a repair may fail within it. That matters beside the other ways to fail so soon.
+    [[nodiscard]] double chance_within_repair() const {
+        if (!plant_.repair || !has_spares()) return 1;
+        const double in_standby = plant_.standby_life ? repair_ / typical_duration(*plant_.standby_life) : 0;
+        const double other_ways = (plant_.active - 1) * repair_ / life_ + 1 - plant_.switch_success +
+                                  plant_.common_cause_rate * repair_ + in_standby;
+        const double at_floor = measure_.times > 0 ? measure_.floor * life_ / (until_failure() ? span_.last : repair_)
+                                : is_relative()    ? 0
+                                                   : 1;
+        return std::clamp(std::max(other_ways, at_floor), least_resolved, 1.0);
+    }
+
+    [[nodiscard]] double chance_by_first_time() const {
+        if (!is_relative() || span_.first >= life_) return 1;
+        const int together = std::min(fatal_failures(plant_), plant_.active);
+        return std::max(plant_.life->cdf(span_.first / 2), std::pow(least_resolved, 1.0 / together));
+    }
+
+    const Plant& plant_;
+    const MeasureTraits& measure_;
+    TimeSpan span_;
+    double life_;    ///< typical
+    double repair_;  ///< typical, and no longer than that
+};
+
+}  // namespace
+
+TimeSpan span_of(const Query& query) {
+    TimeSpan span{infinity, 0};
+    for (std::size_t row = 0; row < query.t.size(); ++row) {
+        const double end = query.t[row] + (query.lag.empty() ? 0 : query.lag[row]);
+        if (end > 0) span = {std::min(span.first, query.t[row] > 0 ? query.t[row] : end), std::max(span.last, end)};
+    }
+    return span.last > 0 ? span : TimeSpan();
+}
+
+std::vector<ReducedLaw> reduced_laws(const Plant& plant, const Query& query, double crew_frequency) {
+    const Needs needs(plant, query);
+    return {{plant.life, needs.of_life()},
+            {plant.standby_life.value_or(needs.unused()), needs.of_standby()},
+            {plant.repair.value_or(needs.unused()), needs.of_repair(crew_frequency)}};
+}
+
+}  // namespace standfast::detail

@@ -1,0 +1,25 @@
+// Every measure of a system from one signed chain. The errors are those of solving that chain, not of its phases.
+#pragma once
+
+#include <functional>
+
+#include "numerics/clocks/signed_resolvent.hpp"
+#include "system/query.hpp"
+
+namespace standfast::detail {
+
+/// One fit of the laws and one Krylov model serve the times within this ratio.
+inline constexpr double widest_window = 300;
+
+struct ReducedQuestion {
+    const ClockProcess& process;  ///< its inner modes are those that are up
+    const Query& query;
+    double time_scale;                        ///< of the longest clock
+    std::function<double(double)> frequency;  ///< see Inversion
+};
+
+/// A failure density is asked only at positive times.
+Solution reduced_measure(const ReducedQuestion& question, const std::vector<SignedPhases>& phases, double rtol,
+                         SweepAccount& account);
+
+}  // namespace standfast::detail

@@ -1,0 +1,255 @@
+#include "solvers/phases/reduced_orders.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <utility>
+
+namespace standfast::detail {
+namespace {
+
+using Orders = std::vector<std::size_t>;
+
+constexpr std::size_t lowest_order = 3;
+/// With its tables, flows and weights a state takes up to 200 bytes, and the two iterations 300 MB each at most.
+constexpr double most_states = 1.8e6;
+/// If errors fall by the ratio r from one level to the next, the last is r / (1 - r) times their difference. The ratio
+/// is that of the misfits, and this covers how much more slowly an answer may converge. Empirical, from the accuracy
+/// sweep.
+constexpr double ratio_margin = 4;
+/// However fast they seem to fall, the error is at least this many times the last change.
+constexpr double least_margin = 1.5;
+/// A law whose misfit has stalled counts with this ratio, which makes the error 36 times the last change.
+constexpr double slowest_ratio = 0.9;
+/// Whatever the misfits say, errors are not taken to fall faster than these powers of the order.
+constexpr double rough_power = 1.5;
+constexpr double smooth_power = 16;
+/// The ratio of the last two changes counts as well, up to this. Beyond it the earlier one was small by chance.
+constexpr double slowest_seen_ratio = 0.7;
+/// Phases that are this far from their law say nothing of it.
+constexpr double useless_misfit = 0.2;
+constexpr int most_levels = 12;
+
+/// Until a level has shown how many it takes.
+double expected_sweeps(Measure measure) {
+    const int times = traits(measure).times;
+    return times == 0 ? 25 : times == 1 ? 200 : 3000;
+}
+
+double level_cost(const ClockProcess& process, const Orders& orders, double sweeps) {
+    constexpr double building = 10;  // sweeps' worth
+    double states = chain_states(process, orders);
+    // The ladders hold the arrangements of every smaller number of clocks too.
+    for (std::size_t kind = 0; kind < orders.size(); ++kind) {
+        if (orders[kind] > 1) states = std::max(states, arrangements(most_clocks(process, kind), orders[kind] + 1) / 2);
+    }
+    return states > most_states ? infinity : (sweeps + building) * sweep_cost(process, orders);
+}
+
+/// Of this level and `more`, each with the least step up for every law that is not exact.
+double cost_with_successors(const ClockProcess& process, Orders orders, const std::vector<bool>& rising, int more,
+                            double sweeps) {
+    double cost = level_cost(process, orders, sweeps);
+    for (; more > 0 && cost < infinity; --more) {
+        for (std::size_t kind = 0; kind < orders.size(); ++kind) {
+            if (rising[kind]) orders[kind] = ReducedLaw::successor(orders[kind]);
+        }
+        if (std::ranges::max(orders) > ReducedLaw::most_phases) return infinity;
+        cost += level_cost(process, orders, sweeps);
+    }
+    return cost;
+}
+
+class RisingOrders {
+  public:
+    RisingOrders(const ReducedQuestion& question, std::vector<ReducedLaw> laws, std::size_t entries, double rtol,
+                 Budget& budget)
+        : question_(question),
+          laws_(std::move(laws)),
+          rtol_(rtol),
+          budget_(budget),
+          sweeps_(expected_sweeps(question.query.measure)),
+          best_(Solution::unreached(entries)) {}
+
+    ReducedSolution run() && {
+        for (ReducedLaw& law : laws_) law.refit(law.order_for(0));
+        approach(std::min(300 * rtol_, 1e-2), 2);
+        best_.limit = "more phases would take too long";
+        for (int level = 0; level < most_levels && solve_level(); ++level) {
+            if (best_.worst_relative_error() <= rtol_ || stalls_ >= 2 || !raise_orders()) break;
+        }
+        if (stalls_ >= 2 || at_most_phases()) best_.limit = "more phases do not settle any further";
+        return {std::move(best_), phases()};
+    }
+
+  private:
+    struct Level {
+        Solution solution;
+        std::vector<double> misfits;
+        Orders orders;
+    };
+
+    template <class Get>
+    [[nodiscard]] auto of_laws(Get get) const {
+        std::vector<std::decay_t<std::invoke_result_t<Get, ReducedLaw>>> all;
+        for (const ReducedLaw& law : laws_) all.push_back(std::invoke(get, law));
+        return all;
+    }
+    [[nodiscard]] std::vector<SignedPhases> phases() const { return of_laws(&ReducedLaw::phases); }
+    [[nodiscard]] double misfit() const { return std::ranges::max(of_laws(&ReducedLaw::misfit)); }
+    [[nodiscard]] bool at_most_phases() const {
+        return std::ranges::max(of_laws(&ReducedLaw::order)) == ReducedLaw::most_phases;
+    }
+
+    [[nodiscard]] bool fits(const Orders& orders, int more, double limit) const {
+        const auto rising = of_laws([](const ReducedLaw& law) { return !law.is_exact(); });
+        return budget_.spent + cost_with_successors(question_.process, orders, rising, more, sweeps_) <= limit;
+    }
+
+    /// The orders for the `aim`, or else for the least misfit that leaves room for `more` levels. None if no step does.
+    [[nodiscard]] std::optional<Orders> orders_within(double aim, int more, double limit, bool all_rise) const {
+        for (;; aim *= 2) {
+            const Orders orders = of_laws([&](const ReducedLaw& law) {
+                return all_rise || law.misfit() > aim ? law.order_for(aim) : law.order();
+            });
+            if (fits(orders, more, limit)) return orders;
+            if (!(aim < std::min(misfit(), 1.0))) return {};
+        }
+    }
+
+    /// Fits alone, up to a level that is worth solving and leaves room for `more`.
+    void approach(double aim, int more) {
+        constexpr std::size_t highest_start = ReducedLaw::most_phases / 2;
+        while (std::ranges::max(of_laws(&ReducedLaw::order)) < highest_start) {
+            const auto orders = orders_within(aim, more, budget_.usual, false);
+            if (!orders || *orders == of_laws(&ReducedLaw::order)) return;
+            for (std::size_t kind = 0; kind < laws_.size(); ++kind) {
+                if ((*orders)[kind] > laws_[kind].order()) laws_[kind].refit((*orders)[kind]);
+            }
+        }
+    }
+
+    /// The error of a level shows only at the next. So one level aims at the tolerance, and a short step confirms it.
+    bool raise_orders() {
+        if (at_most_phases()) return false;
+        const int more = std::max(0, 2 - static_cast<int>(levels_.size()));
+        const double wanted = std::clamp(rtol_ / (20 * sensitivity_), misfit() / 1e3, misfit() / 4);
+        std::optional<Orders> orders;
+        if (budget_.most > budget_.usual && wanted > misfit() / 1e3)
+            orders = orders_within(wanted, more, budget_.most, true);
+        if (!orders) orders = orders_within(wanted, more, budget_.usual, true);
+        // The first levels were foreseen to fit, and without three of them all is lost.
+        if (!orders && levels_.size() < 3) orders = orders_within(misfit(), 0, 2 * budget_.usual, true);
+        if (!orders) return false;
+        for (std::size_t kind = 0; kind < laws_.size(); ++kind) laws_[kind].refit((*orders)[kind]);
+        // A fit that falls short of its forecast would cost a whole further level.
+        if (more > 0) approach(2 * wanted, more);
+        return true;
+    }
+
+    bool solve_level() {
+        if (levels_.size() >= 2 && !(misfit() < useless_misfit)) return false;
+        const double cost = sweep_cost(question_.process, of_laws(&ReducedLaw::order));
+        SweepAccount account{cost, std::max(budget_.most, 2 * budget_.usual) - budget_.spent};
+        // A level need not be solved much more closely than its phases are right.
+        const double tolerance = std::min(std::max(rtol_ / 4, misfit() * sensitivity_ / 10), 1e-5);
+        Solution found = reduced_measure(question_, phases(), tolerance, account);
+        sweeps_ = 1.1 * account.spent / cost;
+        budget_.spent += level_cost(question_.process, of_laws(&ReducedLaw::order), account.spent / cost);
+        if (std::ranges::none_of(found.error, [](double error) { return error < infinity; })) return false;
+        if (levels_.size() == 3) levels_.erase(levels_.begin());
+        levels_.push_back({std::move(found), of_laws(&ReducedLaw::misfit), of_laws(&ReducedLaw::order)});
+        if (levels_.size() >= 2) measure_sensitivity();
+        if (levels_.size() == 3) judge();
+        return true;
+    }
+
+    [[nodiscard]] double change(std::size_t level, std::size_t index) const {
+        return std::abs(levels_[level].solution.value[index] - levels_[level - 1].solution.value[index]);
+    }
+
+    [[nodiscard]] double worst_change(std::size_t level) const {
+        const Solution& last = levels_.back().solution;
+        double worst = 0;
+        for (std::size_t i = 0; i < last.size(); ++i) {
+            const double relative = change(level, i) / std::max(std::abs(last.value[i]), last.floor[i]);
+            if (last.error[i] < infinity && relative > worst) worst = relative;
+        }
+        return worst;
+    }
+
+    void measure_sensitivity() {
+        const double before = std::ranges::max(levels_[levels_.size() - 2].misfits);
+        sensitivity_ = std::clamp(worst_change(levels_.size() - 1) / std::max(before, epsilon), 1e-4, 1e4);
+    }
+
+    /// The share of the error that a level is taken to have left, by the slowest of the laws that still matter. It is 0
+    /// if all are exact.
+    [[nodiscard]] double ratio(std::size_t level) const {
+        constexpr double negligible_share = 1e-4;
+        const Level& before = levels_[level - 1];
+        const Level& now = levels_[level];
+        double slowest = 0;
+        for (std::size_t kind = 0; kind < laws_.size(); ++kind) {
+            const double misfit = now.misfits[kind];
+            if (now.orders[kind] == before.orders[kind] || misfit < negligible_share * std::ranges::max(now.misfits))
+                continue;
+            const double growth = static_cast<double>(now.orders[kind]) / static_cast<double>(before.orders[kind]);
+            const double power = laws_[kind].is_rough() ? rough_power : smooth_power;
+            slowest = std::max({slowest, misfit / before.misfits[kind], std::pow(growth, -power)});
+        }
+        return std::min(slowest, slowest_ratio);
+    }
+
+    /// Two levels can agree by chance, so the change before theirs counts too, shrunk as the error is taken to have.
+    void judge() {
+        const Solution& last = levels_[2].solution;
+        const double seen = worst_change(2) < slowest_seen_ratio * worst_change(1) ? worst_change(2) / worst_change(1)
+                                                                                   : slowest_seen_ratio;
+        const double left = std::max(ratio(2), seen);
+        const double rest = std::max(least_margin, ratio_margin * left / (1 - left));
+        const double shrinking = ratio(1) > 0 ? ratio(1) : 1;
+        const double noise = std::ranges::max(of_laws(&ReducedLaw::noise));
+        bool gains = false;
+        for (std::size_t i = 0; i < last.size(); ++i) {
+            const double size = std::abs(last.value[i]);
+            const double error = rest * std::max(change(2, i), shrinking * change(1, i)) + last.error[i] + noise * size;
+            const bool reached = std::ranges::all_of(levels_, [i](const Level& level) {
+                return level.solution.error[i] < infinity && std::isfinite(level.solution.value[i]);
+            });
+            // A mean life is the reciprocal of a rate, which may be smaller than its own error.
+            if (!reached || (last.floor[i] == 0 && !(error < useless_misfit * size))) continue;
+            gains = gains || (best_.relative_error(i) > rtol_ && error < best_.error[i] / 1.5);
+            if (error < best_.error[i] || std::abs(last.value[i] - best_.value[i]) > best_.error[i]) {
+                best_.take(i, last, i);
+                best_.error[i] = error;
+            }
+        }
+        stalls_ = gains ? 0 : stalls_ + 1;
+    }
+
+    const ReducedQuestion& question_;
+    std::vector<ReducedLaw> laws_;
+    double rtol_;
+    Budget& budget_;
+    double sweeps_;
+    double sensitivity_ = 1;     ///< the relative error of the answer over the misfit; it steers, and enters no error
+    std::vector<Level> levels_;  ///< the last three
+    int stalls_ = 0;
+    Solution best_;
+};
+
+}  // namespace
+
+bool is_affordable(const ClockProcess& process, const std::vector<bool>& ageing, Measure measure, double work) {
+    Orders orders(ageing.size());
+    for (std::size_t kind = 0; kind < orders.size(); ++kind) orders[kind] = ageing[kind] ? lowest_order : 1;
+    return cost_with_successors(process, orders, ageing, 2, expected_sweeps(measure)) <= work;
+}
+
+ReducedSolution solve_by_rising_orders(const ReducedQuestion& question, std::vector<ReducedLaw> laws,
+                                       std::size_t entries, double rtol, Budget& budget) {
+    return RisingOrders(question, std::move(laws), entries, rtol, budget).run();
+}
+
+}  // namespace standfast::detail

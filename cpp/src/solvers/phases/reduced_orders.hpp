@@ -1,0 +1,30 @@
+// Raises the orders of all laws together until the answers settle or a budget is spent, and judges their error.
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "distributions/reduced_law.hpp"
+#include "solvers/phases/reduced_measures.hpp"
+
+namespace standfast::detail {
+
+/// Work is counted in the nanoseconds of `sweep_cost`, never by the clock, so that results can be repeated.
+struct Budget {
+    double usual;
+    double most;  ///< for a tolerance that then seems within reach
+    double spent = 0;
+};
+
+/// Whether the three lowest orders, which are the fewest that give an error, fit into this much work.
+bool is_affordable(const ClockProcess& process, const std::vector<bool>& ageing, Measure measure, double work);
+
+struct ReducedSolution {
+    Solution solution;
+    std::vector<SignedPhases> phases;  ///< the last ones tried
+};
+
+ReducedSolution solve_by_rising_orders(const ReducedQuestion& question, std::vector<ReducedLaw> laws,
+                                       std::size_t entries, double rtol, Budget& budget);
+
+}  // namespace standfast::detail

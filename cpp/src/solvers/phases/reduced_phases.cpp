@@ -1,0 +1,176 @@
+// Any plant whose lives have densities, as a chain of a few signed phases for each law. emphasis.hpp says what each law
+// must be right about, and reduced_orders.hpp finds the orders and the error. It fails by size, and converges slowly
+// for lives with jumps or narrow peaks.
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "distributions/traits.hpp"
+#include "numerics/attempts.hpp"
+#include "renewal/oscillation.hpp"
+#include "solvers/phases/emphasis.hpp"
+#include "solvers/phases/plant_chain.hpp"
+#include "solvers/phases/reduced_orders.hpp"
+#include "solvers/plant_measures.hpp"
+#include "solvers/registry.hpp"
+#include "standfast/detail/once.hpp"
+
+namespace standfast::detail {
+namespace {
+
+/// In nanoseconds of one slow core: by default, and for a tolerance that the caller named.
+constexpr double usual_work = 2e9;
+constexpr double insistent_work = 1e10;
+constexpr std::size_t most_reduced_levels = 201;
+
+/// The failure density at time 0. A failure needs so many clocks to ring at once that its chance grows as a power of t.
+Approximate initial_density(const Plant& plant) {
+    const ClockProcess process = plant_process(plant, up_levels(plant));
+    const auto laws = clock_laws(plant);
+    std::vector<double> powers(process.modes + 1, infinity);
+    powers[process.first_mode] = 0;
+    double density = 0;
+    for (std::size_t mode = process.first_mode; mode < process.modes; ++mode) {
+        for (const ClockMove& move : process.moves(mode)) {
+            if (move.target < mode) continue;
+            const std::optional<Law> law = move.ringing == no_kind ? std::nullopt : laws[move.ringing];
+            const double rate = law ? (*law)->pdf(0) * static_cast<double>(process.clocks(mode, move.ringing)) : 1;
+            const double early = law && std::isinf(rate) ? (*law)->ppf(1e-12) : 0;
+            const double power = early > 0 ? early * (*law)->pdf(early) / (*law)->cdf(early) : std::isinf(rate) ? 0 : 1;
+            double& target = powers[std::min(move.target, process.modes)];
+            target = std::min(target, powers[mode] + power);
+            if (mode == process.first_mode && move.target >= process.modes) density += move.factor * rate;
+        }
+    }
+    constexpr double power_error = 1e-3;
+    if (powers.back() < 1 - power_error) return {infinity, 0};
+    if (density == 0 && powers.back() < 1 + power_error) return {0, infinity};
+    return {density, std::isinf(density) ? 0 : 4 * epsilon * density};
+}
+
+class ReducedPhasesSolver : public Solver {
+  public:
+    explicit ReducedPhasesSolver(Plant plant) : plant_(std::move(plant)) {}
+
+    /// Times that are far apart need different things of the laws, and share the budget.
+    [[nodiscard]] Solution solve(const Query& query, double rtol) const override {
+        Budget budget{usual_work, query.insists ? insistent_work : usual_work};
+        if (traits(query.measure).times != 1) return solve_rows(query, rtol, budget);
+        std::vector<std::pair<std::size_t, std::size_t>> windows;
+        for_windows(query.t, widest_window,
+                    [&](std::size_t first, std::size_t end) { windows.emplace_back(first, end); });
+        Solution solution;
+        if (query.t[0] == 0) {
+            const auto [value, error] = initial_density(plant_);
+            solution = Solution::scalar(value, error);
+        }
+        for (std::size_t left = windows.size(); left > 0; --left) {
+            const auto [first, end] = windows[left - 1];
+            Query part = query;
+            part.t.assign(query.t.begin() + static_cast<std::ptrdiff_t>(first),
+                          query.t.begin() + static_cast<std::ptrdiff_t>(end));
+            const auto share = [&](double whole) {
+                return std::max(whole - budget.spent, whole / 4) / static_cast<double>(left);
+            };
+            Budget own{share(budget.usual), share(budget.most)};
+            const Solution found = solve_rows(part, rtol, own);
+            budget.spent += own.spent;
+            solution.append(found);
+            if (found.worst_relative_error() > rtol) solution.limit = found.limit;
+        }
+        return solution;
+    }
+
+  private:
+    [[nodiscard]] Solution solve_rows(const Query& query, double rtol, Budget& budget) const {
+        const ClockProcess process = plant_process(plant_, levels_for(plant_, query.measure));
+        const auto frequency = [this](double time) { return life_bound().highest(time); };
+        const double longest =
+            std::max(typical_duration(plant_.life), typical_duration(plant_.repair.value_or(plant_.life)));
+        const double first = span_of(query).first;
+        const std::size_t columns = columns_of(query, plant_);
+        auto [solution, phases] =
+            solve_by_rising_orders({process, query, longest, frequency},
+                                   reduced_laws(plant_, query, first < infinity ? crew_bound().highest(first) : 0),
+                                   query.rows() * columns, rtol, budget);
+        double missed = 0;
+        for (std::size_t i = 0; i < solution.size(); ++i) {
+            const double time = traits(query.measure).times == 0 ? 0 : query.t[i / columns];
+            if (i % columns == 0) missed = missed_ripples(phases[life_clock], time);
+            solution.error[i] =
+                missed < 1 ? solution.error[i] + missed * std::max(std::abs(solution.value[i]), solution.floor[i])
+                           : infinity;
+            if (missed > rtol) solution.limit = "the life has peaks that are too narrow for its phases";
+        }
+        return solution;
+    }
+
+    /// Lives with many narrow peaks keep units in step, so that they fail together more often than any smooth law
+    /// shows. No order that misses such an oscillation can reveal it, so its amplitude is taken as a relative error. It
+    /// counts at the time asked, or in the first lives, whose failures every later value holds.
+    [[nodiscard]] double missed_ripples(const SignedPhases& phases, double time) const {
+        if (!fine_structure_.get([this] { return has_fine_structure(plant_.life); })) return 0;
+        const double life = typical_duration(plant_.life);
+        double missed = 0;
+        for (const Ripple ripple : life_bound().ripples(time > 0 ? std::min(time, life) : life)) {
+            const Complex s(0, ripple.frequency);
+            const Complex truth = plant_.life->laplace(s);
+            if (std::abs(phases.laplace(s) - truth) > std::abs(truth) / 4) missed += 2 * ripple.amplitude;
+        }
+        return missed;
+    }
+
+    [[nodiscard]] const FrequencyBound& life_bound() const {
+        return life_bound_.get(
+            [this] { return exponential_rate(plant_.life) ? FrequencyBound() : cycle_bound({plant_.life}); });
+    }
+
+    [[nodiscard]] const FrequencyBound& crew_bound() const {
+        return crew_bound_.get([this] {
+            if (!plant_.repair || exponential_rate(*plant_.repair)) return FrequencyBound();
+            const double rate = plant_.active / typical_duration(plant_.life) + plant_.common_cause_rate;
+            return detail::crew_bound(*plant_.repair, rate, rate);
+        });
+    }
+
+    Plant plant_;
+    Once<bool> fine_structure_;
+    Once<FrequencyBound> crew_bound_;
+    Once<FrequencyBound> life_bound_;
+};
+
+Reasons reduced_limits(const Plant& plant, const Query& query) {
+    if (plant.standby_life && !(*plant.standby_life)->atoms().empty()) return {"it needs a standby_life without atoms"};
+    if (plant.repair && (*plant.repair)->sf(0) == 0) return {"it needs repairs that take time"};
+    if (exponential_rate(plant.life) == 0.0) return {"it needs lives that end"};
+    if (traits(query.measure).times == 0) {
+        if (!plant.repair && is_long_run(query)) return {"it needs a repair law for the long run"};
+        const bool second = query.measure == Measure::lifetime_std;
+        if (std::isinf(second ? plant.life->var() : plant.life->mean())) return {"it needs a life with finite moments"};
+        if (Reasons endless = plant.repair ? finite_repair_limits(plant, query) : Reasons(); !endless.empty())
+            return endless;
+    }
+    const std::size_t levels = levels_for(plant, query.measure);
+    if (levels > most_reduced_levels) {
+        return {"it follows at most " + std::to_string(most_reduced_levels - 1) + " failed units"};
+    }
+    std::vector<bool> ageing;
+    for (const std::optional<Law>& law : clock_laws(plant)) ageing.push_back(law && !exponential_rate(*law));
+    if (is_affordable(plant_process(plant, levels), ageing, query.measure, usual_work)) return {};
+    return {"its chain would be too large even with five phases for each law"};
+}
+
+}  // namespace
+
+Declaration reduced_phases() {
+    return {.name = "reduced_phases",
+            .scope = "small groups, lives with a density",
+            .measures = plant_measures,
+            .allows = any_k_out_of_n | any_life_with_density | any_standby | any_repair | any_crews |
+                      Features{Feature::imperfect_switch, Feature::common_cause},
+            .budgeted = true,
+            .limits = for_plant<reduced_limits>,
+            .make = made_from<Plant, ReducedPhasesSolver>};
+}
+
+}  // namespace standfast::detail
