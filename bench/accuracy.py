@@ -5,7 +5,8 @@
 Each question is answered at the default tolerance and at a random one from 1e-3 to 1e-10. If its truth is known from a
 direct sum or a formula, it is held against that. Otherwise it is put to every other solver that applies, and to the
 simulator if none of them is as accurate as the answer. It is then also compared with its own solver at a hundredth of
-its tolerance, which is sharp but not independent, and is counted apart.
+its tolerance, which is sharp but not independent, and is counted apart. Where another solver gives the answer, reduced
+phases are asked too, and are held against it.
 
 A refusal and a time-out are counted, in an answer and in a route. The exit status is 1 if a true error is more than ten
 times the reported one, or if anything else was raised.
@@ -38,6 +39,7 @@ ROUTES = (
     "sharp solver",
     "coarser solver or simulation",
     "itself, finer",
+    "reduced phases, against another solver",
     "simulated, against a direct sum",
 )
 
@@ -89,7 +91,7 @@ def attempt(verdict: Verdict, model: Any, question: Question, **options: Any) ->
 
 
 def other_solvers(verdict: Verdict, model: Any, question: Question, used: set[str]) -> Iterator[sf.Estimate]:
-    for name in (name for name in SOLVERS if name not in used):
+    for name in (name for name in SOLVERS if name not in {*used, "reduced_phases"}):
         rtol = 1e-7 if name == "lattice" else 1e-10  # a lattice would run out of time
         if result := attempt(verdict, model, question, method=name, rtol=rtol):
             yield result
@@ -172,6 +174,14 @@ def against_routes(verdict: Verdict, model: Any, question: Question, answers: li
         note_misses(verdict, question, answer, tolerance, found)
 
 
+def judge_reduced_phases(verdict: Verdict, model: Any, question: Question, answer: sf.Estimate, rtol: float) -> None:
+    if "reduced_phases" in answer.method or "monte_carlo" in answer.method:
+        return
+    if reduced := attempt(verdict, model, question, method="reduced_phases", rtol=rtol):
+        verdict.ratios.setdefault(ROUTES[-2], []).extend(ratios := excess(reduced, answer))
+        note_misses(verdict, question, reduced, rtol, {answer.method: ratios})
+
+
 def judge(seed: int) -> Verdict:
     with collect_warnings():
         kind, model, questions, rtol = draw(seed)
@@ -183,6 +193,7 @@ def judge(seed: int) -> Verdict:
                 against_truth(verdict, question, answers)
             elif solved := [answer for answer in answers if answer[0].method != "monte_carlo"]:
                 against_routes(verdict, model, question, solved)
+            judge_reduced_phases(verdict, model, question, answers[0][0], rtol)
         except (ValueError, TimeoutError, RuntimeError) as failure:
             verdict.reached = False
             verdict.refused += isinstance(failure, ValueError)

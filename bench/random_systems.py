@@ -56,7 +56,7 @@ def pool(random: Generator, up: float, down: float) -> Any:
 
 
 def plant(random: Generator, up: float, down: float) -> Any:
-    """One of the families of RedundantSystem that have a solver."""
+    """One of the families of RedundantSystem that have a solver of their own, or any small group."""
     units = int(random.integers(2, 7))
     active = int(random.integers(1, units + 1))
     shape = {"units": units, "active": active, "required": int(random.integers(1, active + 1))}
@@ -65,9 +65,15 @@ def plant(random: Generator, up: float, down: float) -> Any:
         "switch_success": pick(random, (1, 0.99, 0.8)) if active < units else 1,
         "common_cause_rate": pick(random, (0, 0, spread(random, 1e-5, 0.3) / up)),
     }
-    match pick(random, ("embedded", "phases", "cold pair", "independent", "unrepaired")):
+    match pick(random, ("embedded", "phases", "cold pair", "independent", "unrepaired", "group")):
         case "embedded":
             return sf.RedundantSystem(**shape, **extras, life=sf.Exponential(mean=up), repair=repair(random, down))
+        case "group":
+            if extras["standby_life"] and random.random() < 0.5:
+                extras["standby_life"] = life(random, 5 * up)
+            laws = {"life": life(random, up), "repair": repair(random, down) if random.random() < 0.9 else None}
+            crews = pick(random, (1, 1, 2)) if laws["repair"] else 1
+            return sf.RedundantSystem(**shape, **extras, **laws, crews=crews)
         case "phases":
             laws = {"life": law(random, up, PHASED), "repair": law(random, down, PHASED)}
             return sf.RedundantSystem(**shape, **extras, **laws, crews=int(random.integers(1, 4)))
@@ -146,6 +152,7 @@ SOLVERS = (
     "renewal",
     "lattice",
     "before_repairs",
+    "reduced_phases",
 )
 
 

@@ -1,4 +1,4 @@
-"""The reference cases: values computed by methods independent of the product, in `reference/cases.json`."""
+"""The reference cases: values computed by methods independent of the product, in `reference/`."""
 
 import json
 import warnings
@@ -9,7 +9,8 @@ import pytest
 
 import standfast
 
-CASES = json.loads((Path(__file__).parent / "reference" / "cases.json").read_text())
+FILES = sorted((Path(__file__).parent / "reference").glob("*.json"))
+CASES = [case for file in FILES for case in json.loads(file.read_text())]
 DENSITIES = {"event_rate", "product_density", "steady_product_density"}
 
 
@@ -39,7 +40,7 @@ def has_kinks(case):
 
 
 def accuracy_wanted(case, check):
-    rtol = 1e-6 if has_kinks(case) else 1e-7
+    rtol = case.get("accuracy", 1e-6 if has_kinks(case) else 1e-7)
     floor = 0
     if check["measure"] in ("unreliability", "unavailability"):
         floor = 1e-20 / rtol

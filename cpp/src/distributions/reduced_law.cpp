@@ -22,7 +22,7 @@ ReducedLaw::ReducedLaw(Law law, Emphasis emphasis)
         return;
     }
     if (const std::optional<Phases> exact = law_->phases()) exact_order_ = exact->initial.size();
-    kinked_ = !law_->breakpoints().empty();
+    if (const std::vector<double> kinks = law_->breakpoints(); !kinks.empty()) last_kink_ = kinks.back();
     const double positive = law_->sf(0);
     typical_ = std::min(law_->isf(positive / 2), emphasis_.horizon);
     mean_ = std::min(law_->mean(), emphasis_.horizon);
@@ -69,11 +69,13 @@ std::vector<TransformSample> ReducedLaw::samples(std::size_t order) const {
 
 std::size_t ReducedLaw::order_for(double aim) const {
     constexpr std::size_t first_order = 3;
+    constexpr double slow_gain = 0.4;  // under which long steps would only use up the orders
     if (order() > 0 && is_exact()) return order();
     const double lacking = order() == 0 ? first_order : std::ceil(std::log(misfit() / std::max(aim, noise_)) / gain_);
     const auto size = static_cast<double>(order());
-    const auto next = static_cast<std::size_t>(
-        size + std::clamp(lacking, static_cast<double>(successor(order()) - order()), 3 + size / 2));
+    const auto next =
+        static_cast<std::size_t>(size + std::clamp(lacking, static_cast<double>(successor(order()) - order()),
+                                                   3 + size * (gain_ < slow_gain ? 0.125 : 0.4)));
     return std::min(next, exact_order_ > order() ? std::min(exact_order_, most_phases) : most_phases);
 }
 

@@ -12,7 +12,7 @@
 
 namespace standfast::detail {
 
-/// How far an answer moves with an error in the law's transform, by frequency. It steers the fit, and enters no error.
+/// How far an answer moves with an error in the law's transform, by frequency. It weights the fit.
 struct Emphasis {
     double shortest;               ///< the time under which the law's detail matters ever less
     double falloff = 2;            ///< as this power of the frequency
@@ -40,7 +40,7 @@ class ReducedLaw {
     /// The same for the rounding of the transform.
     [[nodiscard]] double noise() const { return noise_; }
     /// Whether the question sees kinks or jumps of the law, which phases approach only as a low power of their number.
-    [[nodiscard]] bool is_rough() const { return kinked_ && emphasis_.waves * typical_ > 1; }
+    [[nodiscard]] bool is_rough() const { return last_kink_ * emphasis_.waves > 1; }
     [[nodiscard]] bool is_exact() const { return misfit() <= noise_margin * noise_; }
 
     /// The order at which the misfit is expected to reach `aim`. It is higher than the present one unless that is
@@ -60,7 +60,7 @@ class ReducedLaw {
     Emphasis emphasis_;
     std::optional<double> rate_;
     std::size_t exact_order_ = 0;
-    bool kinked_ = false;
+    double last_kink_ = 0;
     double typical_ = 0;
     double mean_ = 0;
     double bulk_ = 0;

@@ -191,6 +191,15 @@ std::vector<double> SignedChain::start() const {
     return states;
 }
 
+double SignedChain::slowest_time() const {
+    double slowest = 0;
+    for (std::size_t kind = 0; kind < phases_.size(); ++kind) {
+        if (ladders_[kind].size() < 2) continue;
+        for (const Complex pole : phases_[kind].poles) slowest = std::max(slowest, -1 / pole.real());
+    }
+    return slowest;
+}
+
 std::vector<Complex> SignedChain::weights(const std::vector<std::size_t>& clocks, std::size_t ringing) const {
     std::vector<Complex> product{1};
     for (std::size_t kind = 0; kind < clocks.size(); ++kind) {

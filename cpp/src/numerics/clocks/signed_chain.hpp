@@ -29,6 +29,8 @@ class SignedChain {
     /// The same for the flows that return to a mode no later than their own.
     [[nodiscard]] const std::vector<std::size_t>& return_groups() const { return return_groups_; }
     [[nodiscard]] std::vector<double> start() const;
+    /// The time in which the slowest phase of any clock decays.
+    [[nodiscard]] double slowest_time() const;
 
     /// The probability of the modes from `first` to before `end`.
     [[nodiscard]] Observable share(std::size_t first, std::size_t end) const;

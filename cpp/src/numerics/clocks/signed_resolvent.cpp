@@ -13,8 +13,10 @@ namespace {
 constexpr double ample_loss = 0.05;
 /// Flows within this factor of their usual sizes cost little more than a digit of the tolerance.
 constexpr double usual_spread = 20;
-/// The relative error of a mode's time over the residual of the flows. Measured: under 10 on groups of 2 to 12 units.
+/// The relative error of a mode's time over the residual of the flows, beyond `memory_`. Empirical, from the sweep.
 constexpr double residual_margin = 10;
+/// The iteration cannot be held to less than a few roundings.
+constexpr double finest_residual = 4 * epsilon;
 constexpr std::size_t most_steps = 600;
 constexpr double orthogonalising = 1.5;  ///< nanoseconds for each entry of a basis
 constexpr double iteration_bytes = 3e8;
@@ -48,10 +50,11 @@ SignedResolvent::SignedResolvent(const SignedChain& chain, double shift, double 
       tolerance_(tolerance),
       account_(account),
       precision_(16 * epsilon),
+      masses_(chain.share(0, chain.modes()).weights),
       losses_(chain.leaving_rate(chain.modes()).weights),
       return_masses_(chain.return_masses()),
       iteration_(directions_that_fit(chain)) {
-    if (shift > 0) add_multiple(losses_, shift, chain.share(0, chain.modes()).weights);
+    add_multiple(losses_, shift, masses_);
 }
 
 void SignedResolvent::sweep(std::span<const double> source, std::span<const double> returns) {
@@ -99,6 +102,8 @@ void SignedResolvent::adopt(std::vector<double> usual) {
     sweep({}, usual);
     const double loss = lost().real();
     usual_loss_ = std::isnormal(mass) && std::abs(loss) < ample_loss ? loss : 0;
+    const double per_sweep = std::isnormal(mass) ? std::abs(dot(masses_, sweep_.times)) : infinity;
+    memory_ = std::max(1.0, std::min(chain_.slowest_time() / per_sweep, 1 / std::abs(loss)));
     usual_ = in_units(std::move(usual));
     iteration_.forget();
 }
@@ -139,8 +144,9 @@ std::vector<double> SignedResolvent::solve_returns(const std::vector<double>& fi
             continue;
         }
         settled_ = true;
-        if (!iteration_.reduce(map, scaled, residual, slack * tolerance_, steps())) break;
-        precision_ = std::max(precision_, residual_margin * std::max(tolerance_, epsilon * length(scaled)));
+        const double tolerance = std::max(tolerance_ / memory_, finest_residual);
+        if (!iteration_.reduce(map, scaled, residual, slack * tolerance, steps())) break;
+        precision_ = std::max(precision_, residual_margin * std::max(memory_ * tolerance, epsilon * length(scaled)));
         scale(scaled, size);
         return from_units(std::move(scaled));
     }

@@ -49,12 +49,15 @@ class SignedResolvent : public ShiftedInverse {
     double tolerance_;
     SweepAccount& account_;
     double precision_;
+    std::vector<double> masses_;
     std::vector<double> losses_;
     std::vector<double> return_masses_;
     SignedChain::Sweep sweep_;
     std::vector<double> units_;  ///< of each returning flow
     std::vector<double> usual_;  ///< in those units
     double usual_loss_ = 0;      ///< in one sweep; 0 if the balance is not needed
+    /// The sweeps that the slowest phase outlasts. A flow into it counts so many times over, and so does its residual.
+    double memory_ = 1;
     bool settled_ = false;
     double solves_ = 0;
     ConjugateResiduals iteration_;

@@ -15,6 +15,7 @@
 #include <string>
 
 #include "numerics/laplace/fourier_sums.hpp"
+#include "numerics/laplace/growth.hpp"
 #include "numerics/laplace/reach.hpp"
 #include "support/parallel.hpp"
 
@@ -30,14 +31,6 @@ constexpr double aliasing_margin = 4;
 constexpr double unconverged_margin = 1.5;
 
 const std::string too_fast = "the curve oscillates faster than the inversion can follow for so long";
-
-/// Exponential growth that the real axis did not show: the function is about exp(log_size + rate t).
-struct Growth {
-    double log_size = -infinity;
-    double rate = 0;
-
-    double operator()(double time) const { return std::exp(log_size + rate * time); }
-};
 
 /// One attempt at the times still open: how wide its windows are, and how it sums.
 struct Pass {
@@ -261,27 +254,13 @@ class Inverter {
         return overshoot * reaches_[row].frequency * pass.stretch * end / pi;
     }
 
-    /// The series also gives exp(-γt) f(t) up to t = 2P, where it wraps round to the times before 0. There it is 0 if
-    /// the transform is analytic to the right of the line; a pole there, or a branch cut across the line, leaves a
-    /// function that starts before 0. Growth that is slower than exp(γt) shows between P and 1.5 P, and is aliased.
     void check_growth(const TaperedSeries& reference, Series& series, const Rows& rows) {
-        constexpr double before_zero = 1.95;  // in units of P; the taper's own width is less than the rest to 2
-        constexpr double late_growth = 1e6;   // the most that f is taken to exceed its size as the real axis shows it
-        const double period = series.half_period;
-        const double noise = 100 * problem_.precision * series.magnitudes[0];
-        const auto damped = [&](double at) { return std::max(0.0, reference.size_before(at * pi) - noise) / period; };
-        const auto decay = [&](double at) { return std::exp(-series.damping * at * period); };
-        const double late = damped(1.5);
-        if (damped(before_zero) > std::max(late, late_growth * decay(before_zero) * series.later_size[0])) {
-            result_.singular_beyond = series.damping;
-        }
-        const double size = late / decay(1.5);
-        if (size <= series.later_size[0]) return;
-        const double rate =
-            std::max(0.0, 2 * std::log(size / std::max(damped(1) / decay(1), series.later_size[0])) / period);
-        const Growth growth{std::log(size) - rate * 1.5 * period, rate};
-        for (const std::size_t row : rows) growths_[row] = growth;
-        series.later_size[0] = growth(2.5 * period);
+        const auto [singular, growth] = growth_beyond(reference, series.half_period, series.damping,
+                                                      problem_.precision * series.magnitudes[0], series.later_size[0]);
+        if (singular) result_.singular_beyond = series.damping;
+        if (!growth) return;
+        for (const std::size_t row : rows) growths_[row] = *growth;
+        series.later_size[0] = (*growth)(2.5 * series.half_period);
     }
 
     void solve_window(const Pass& pass, Rows rows) {

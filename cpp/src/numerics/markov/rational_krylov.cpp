@@ -28,6 +28,8 @@ constexpr double change_margin = 4;
 /// A model loses sight of an oscillation that is more than this many times faster than its shift.
 constexpr double frequency_over_shift = 4;
 
+/// Over the horizon. A larger shift would need more steps to get there than the ringing costs.
+constexpr double most_ringing_shift = 50;
 /// The state itself must have settled this far, before the curves are believed.
 constexpr double most_last_share = 1e-4;
 
@@ -85,7 +87,7 @@ class Arnoldi {
     /// The share of the last vector in the transform of the state, for each of these times. Long after 1 / shift, the
     /// curves of small models can agree just because none of them has yet reached the states that the curves observe.
     [[nodiscard]] std::vector<double> last_shares(std::size_t size, std::span<const double> times) const {
-        constexpr Complex probe(4, 16);  // about the highest s t that a curve at t still feels
+        static constexpr Complex probe(4, 16);  // about the highest s t that a curve at t still feels
         std::vector<Complex> s(times.size());
         std::ranges::transform(times, s.begin(), [](double time) { return probe / time; });
         std::vector<Complex> factors(s.size());
@@ -237,8 +239,10 @@ class Agreement {
 /// scientific computing").
 Solution solve_window(const KrylovProblem& problem, std::span<const double> times) {
     const auto& frequency = problem.curves.frequency;
-    Arnoldi model(problem, std::max(shift_times_horizon / std::min(times.back(), horizon_ratio * times.front()),
-                                    frequency ? frequency(times.back()) / frequency_over_shift : 0));
+    const double horizon = std::min(times.back(), horizon_ratio * times.front());
+    Arnoldi model(problem, std::max({shift_times_horizon / horizon,
+                                     std::min(problem.ringing / frequency_over_shift, most_ringing_shift / horizon),
+                                     frequency ? frequency(times.back()) / frequency_over_shift : 0}));
     Agreement agreement(problem, model, times);
     std::vector<double> probes{times.back()};
     while (probes.back() > times.front()) probes.push_back(std::max(times.front(), probes.back() / 2));

@@ -13,6 +13,8 @@ namespace {
 
 /// A chance under this is lost in the rounding of a transform.
 constexpr double least_resolved = 1e-11;
+/// Phases follow a life that starts with a delay no more closely than this.
+constexpr double least_after_delay = 1e-2;
 /// A curve at one time feels the detail of a law down to this share of it.
 constexpr double detail_share = 0.3;
 
@@ -52,7 +54,8 @@ class Needs {
         return {
             .shortest = std::min({detail_share * span_.first, overlap ? repair_ / 2 : repair_, between_failures / 4}),
             .falloff = overlap ? 1.5 : 2,
-            .waves = overlap ? infinity : std::max({4 / life_width, crew_frequency, 10 / span_.first}),
+            .waves =
+                std::max({overlap ? 8 / repair_ : 0, 4 / life_width, crew_frequency, kinks_outlasted / span_.first}),
             .horizon = std::min(span_.last, until_failure() ? 30 * life_ : infinity),
             .moments = fatal_failures(plant_) - (until_failure() ? 1.0 : 0.0),
             .moments_to = between_failures};
@@ -84,6 +87,7 @@ class Needs {
     [[nodiscard]] double chance_by_first_time() const {
         if (!is_relative() || span_.first >= life_) return 1;
         const int together = std::min(fatal_failures(plant_), plant_.active);
+        if (plant_.life->ppf(0) > 0) return least_after_delay;
         return std::max(plant_.life->cdf(span_.first / 2), std::pow(least_resolved, 1.0 / together));
     }
 

@@ -1,5 +1,5 @@
 // What a question about a plant needs of each of its laws. These are rules of thumb: they decide how few phases are
-// enough, whereas the error comes from comparing orders.
+// enough, whereas the error comes chiefly from comparing orders.
 #pragma once
 
 #include <vector>
@@ -9,6 +9,9 @@
 #include "system/query.hpp"
 
 namespace standfast::detail {
+
+/// After this many times its last breakpoint, the curves have forgotten the kinks of a repair law.
+inline constexpr double kinks_outlasted = 10;
 
 /// The positive times that a question is about; both are infinite if it has none.
 struct TimeSpan {

@@ -13,8 +13,9 @@
 namespace standfast::detail {
 namespace {
 
-/// The iteration cannot be held to less than a few roundings.
-constexpr double finest_residual = 4 * epsilon;
+/// The residuals of the solves, as shares of the tolerance. A Krylov model magnifies them some hundred times.
+constexpr double constant_residual = 1e-3;
+constexpr double curve_residual = 1e-5;
 constexpr double krylov_bytes = 3e8;
 
 class ReducedMeasures {
@@ -48,20 +49,33 @@ class ReducedMeasures {
     }
 
   private:
-    [[nodiscard]] double residual(double share) const { return std::max(share * rtol_, finest_residual); }
+    /// The phases of a delay have fast poles that lie near the imaginary axis, and outlive the first time.
+    [[nodiscard]] double ringing() const {
+        constexpr double died_out = 40;
+        double highest = 0;
+        const double first = std::ranges::min(query_.t);
+        for (const SignedPhases& law : phases_) {
+            for (const Complex pole : law.poles) {
+                if (pole.imag() > -2 * pole.real() && -pole.real() * first < died_out)
+                    highest = std::max(highest, pole.imag());
+            }
+        }
+        return highest;
+    }
 
     [[nodiscard]] KrylovProblem krylov(const SignedChain& chain, const Curves& curves,
                                        const std::vector<double>& start) const {
         const auto inverse = [this, &chain](double shift) {
-            return std::make_shared<SignedResolvent>(chain, shift, residual(1e-5), account_);
+            return std::make_shared<SignedResolvent>(chain, shift, curve_residual * rtol_, account_);
         };
         const double fit = krylov_bytes / static_cast<double>(sizeof(double) * start.size());
-        return {curves, start, inverse, curves.rtol, widest_window, static_cast<std::size_t>(std::min(fit, 120.0))};
+        return {curves,   start, inverse, curves.rtol, widest_window, static_cast<std::size_t>(std::min(fit, 120.0)),
+                ringing()};
     }
 
     /// With N the expected times, E[T] = start · N · 1 and E[T²] = 2 start · N² · 1.
     [[nodiscard]] Solution moment() const {
-        SignedResolvent resolvent(chain_, 0, residual(1e-3), account_);
+        SignedResolvent resolvent(chain_, 0, constant_residual * rtol_, account_);
         const Observable all = chain_.share(0, up_);
         std::vector<double> times = resolvent.solve(chain_.start(), 1);
         const double mean = all(times);
@@ -75,7 +89,7 @@ class ReducedMeasures {
     /// The law at an exponential time that is far beyond any in which the start could be felt.
     [[nodiscard]] Solution long_run() const {
         const double shift = 1e-40 / question_.time_scale;
-        SignedResolvent resolvent(chain_, shift, residual(1e-3), account_);
+        SignedResolvent resolvent(chain_, shift, constant_residual * rtol_, account_);
         std::vector<double> law = resolvent.solve(chain_.start(), 1);
         scale(law, shift);
         std::vector<double> shares(chain_.modes());

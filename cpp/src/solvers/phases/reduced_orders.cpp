@@ -26,8 +26,13 @@ constexpr double rough_power = 1.5;
 constexpr double smooth_power = 16;
 /// The ratio of the last two changes counts as well, up to this. Beyond it the earlier one was small by chance.
 constexpr double slowest_seen_ratio = 0.7;
+/// Answers can rest on a plateau until the phases reach a time scale that matters, such as a repair's for a life. So
+/// the misfit itself counts, times this. Measured: the unavailability of six out of eight disks stepped by 6 misfits.
+constexpr double plateau_margin = 10;
 /// Phases that are this far from their law say nothing of it.
 constexpr double useless_misfit = 0.2;
+/// Past this order every fit is solved with, so that a law which converges slowly leaves room for several levels.
+constexpr std::size_t highest_unsolved = 16;
 constexpr int most_levels = 12;
 
 /// Until a level has shown how many it takes.
@@ -78,7 +83,9 @@ class RisingOrders {
         for (int level = 0; level < most_levels && solve_level(); ++level) {
             if (best_.worst_relative_error() <= rtol_ || stalls_ >= 2 || !raise_orders()) break;
         }
-        if (stalls_ >= 2 || at_most_phases()) best_.limit = "more phases do not settle any further";
+        if (!(misfit() < useless_misfit)) best_.limit = "no phases are close enough to its laws where they matter";
+        if (stalls_ >= 2 || (at_most_phases() && misfit() < useless_misfit))
+            best_.limit = "more phases do not settle any further";
         return {std::move(best_), phases()};
     }
 
@@ -110,7 +117,9 @@ class RisingOrders {
     [[nodiscard]] std::optional<Orders> orders_within(double aim, int more, double limit, bool all_rise) const {
         for (;; aim *= 2) {
             const Orders orders = of_laws([&](const ReducedLaw& law) {
-                return all_rise || law.misfit() > aim ? law.order_for(aim) : law.order();
+                const bool rises = all_rise || (law.misfit() > aim &&
+                                                (law.order() < highest_unsolved || law.misfit() > useless_misfit));
+                return rises ? law.order_for(std::min(aim, law.misfit() / 4)) : law.order();
             });
             if (fits(orders, more, limit)) return orders;
             if (!(aim < std::min(misfit(), 1.0))) return {};
@@ -119,11 +128,10 @@ class RisingOrders {
 
     /// Fits alone, up to a level that is worth solving and leaves room for `more`.
     void approach(double aim, int more) {
-        constexpr std::size_t highest_start = ReducedLaw::most_phases / 2;
-        while (std::ranges::max(of_laws(&ReducedLaw::order)) < highest_start) {
+        for (bool rose = true; rose;) {
             const auto orders = orders_within(aim, more, budget_.usual, false);
-            if (!orders || *orders == of_laws(&ReducedLaw::order)) return;
-            for (std::size_t kind = 0; kind < laws_.size(); ++kind) {
+            rose = orders && *orders != of_laws(&ReducedLaw::order);
+            for (std::size_t kind = 0; rose && kind < laws_.size(); ++kind) {
                 if ((*orders)[kind] > laws_[kind].order()) laws_[kind].refit((*orders)[kind]);
             }
         }
@@ -133,7 +141,7 @@ class RisingOrders {
     bool raise_orders() {
         if (at_most_phases()) return false;
         const int more = std::max(0, 2 - static_cast<int>(levels_.size()));
-        const double wanted = std::clamp(rtol_ / (20 * sensitivity_), misfit() / 1e3, misfit() / 4);
+        const double wanted = rtol_ / (20 * std::max(sensitivity_, 0.3));
         std::optional<Orders> orders;
         if (budget_.most > budget_.usual && wanted > misfit() / 1e3)
             orders = orders_within(wanted, more, budget_.most, true);
@@ -148,11 +156,13 @@ class RisingOrders {
     }
 
     bool solve_level() {
-        if (levels_.size() >= 2 && !(misfit() < useless_misfit)) return false;
+        if (!(misfit() < useless_misfit)) return false;
         const double cost = sweep_cost(question_.process, of_laws(&ReducedLaw::order));
         SweepAccount account{cost, std::max(budget_.most, 2 * budget_.usual) - budget_.spent};
         // A level need not be solved much more closely than its phases are right.
-        const double tolerance = std::min(std::max(rtol_ / 4, misfit() * sensitivity_ / 10), 1e-5);
+        const auto closest = of_laws([](const ReducedLaw& law) { return law.is_exact() ? 1 : law.misfit(); });
+        const double rightness = std::min(misfit() * sensitivity_, std::ranges::min(closest));
+        const double tolerance = std::min(std::max(rtol_ / 4, rightness / 10), 1e-5);
         Solution found = reduced_measure(question_, phases(), tolerance, account);
         sweeps_ = 1.1 * account.spent / cost;
         budget_.spent += level_cost(question_.process, of_laws(&ReducedLaw::order), account.spent / cost);
@@ -209,11 +219,14 @@ class RisingOrders {
         const double left = std::max(ratio(2), seen);
         const double rest = std::max(least_margin, ratio_margin * left / (1 - left));
         const double shrinking = ratio(1) > 0 ? ratio(1) : 1;
-        const double noise = std::ranges::max(of_laws(&ReducedLaw::noise));
+        const double unseen = std::ranges::max(of_laws([](const ReducedLaw& law) {
+            return law.is_exact() ? law.noise() + law.misfit() : law.is_rough() ? 0 : plateau_margin * law.misfit();
+        }));
         bool gains = false;
         for (std::size_t i = 0; i < last.size(); ++i) {
             const double size = std::abs(last.value[i]);
-            const double error = rest * std::max(change(2, i), shrinking * change(1, i)) + last.error[i] + noise * size;
+            const double error =
+                rest * std::max(change(2, i), shrinking * change(1, i)) + last.error[i] + unseen * size;
             const bool reached = std::ranges::all_of(levels_, [i](const Level& level) {
                 return level.solution.error[i] < infinity && std::isfinite(level.solution.value[i]);
             });

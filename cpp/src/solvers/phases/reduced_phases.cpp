@@ -7,7 +7,9 @@
 
 #include "distributions/traits.hpp"
 #include "numerics/attempts.hpp"
+#include "numerics/times.hpp"
 #include "renewal/oscillation.hpp"
+#include "solvers/phases/earliest_times.hpp"
 #include "solvers/phases/emphasis.hpp"
 #include "solvers/phases/plant_chain.hpp"
 #include "solvers/phases/reduced_orders.hpp"
@@ -19,34 +21,9 @@ namespace standfast::detail {
 namespace {
 
 /// In nanoseconds of one slow core: by default, and for a tolerance that the caller named.
-constexpr double usual_work = 2e9;
+constexpr double usual_work = 1.5e9;
 constexpr double insistent_work = 1e10;
 constexpr std::size_t most_reduced_levels = 201;
-
-/// The failure density at time 0. A failure needs so many clocks to ring at once that its chance grows as a power of t.
-Approximate initial_density(const Plant& plant) {
-    const ClockProcess process = plant_process(plant, up_levels(plant));
-    const auto laws = clock_laws(plant);
-    std::vector<double> powers(process.modes + 1, infinity);
-    powers[process.first_mode] = 0;
-    double density = 0;
-    for (std::size_t mode = process.first_mode; mode < process.modes; ++mode) {
-        for (const ClockMove& move : process.moves(mode)) {
-            if (move.target < mode) continue;
-            const std::optional<Law> law = move.ringing == no_kind ? std::nullopt : laws[move.ringing];
-            const double rate = law ? (*law)->pdf(0) * static_cast<double>(process.clocks(mode, move.ringing)) : 1;
-            const double early = law && std::isinf(rate) ? (*law)->ppf(1e-12) : 0;
-            const double power = early > 0 ? early * (*law)->pdf(early) / (*law)->cdf(early) : std::isinf(rate) ? 0 : 1;
-            double& target = powers[std::min(move.target, process.modes)];
-            target = std::min(target, powers[mode] + power);
-            if (mode == process.first_mode && move.target >= process.modes) density += move.factor * rate;
-        }
-    }
-    constexpr double power_error = 1e-3;
-    if (powers.back() < 1 - power_error) return {infinity, 0};
-    if (density == 0 && powers.back() < 1 + power_error) return {0, infinity};
-    return {density, std::isinf(density) ? 0 : 4 * epsilon * density};
-}
 
 class ReducedPhasesSolver : public Solver {
   public:
@@ -56,14 +33,8 @@ class ReducedPhasesSolver : public Solver {
     [[nodiscard]] Solution solve(const Query& query, double rtol) const override {
         Budget budget{usual_work, query.insists ? insistent_work : usual_work};
         if (traits(query.measure).times != 1) return solve_rows(query, rtol, budget);
-        std::vector<std::pair<std::size_t, std::size_t>> windows;
-        for_windows(query.t, widest_window,
-                    [&](std::size_t first, std::size_t end) { windows.emplace_back(first, end); });
-        Solution solution;
-        if (query.t[0] == 0) {
-            const auto [value, error] = initial_density(plant_);
-            solution = Solution::scalar(value, error);
-        }
+        Solution solution = earliest_rows(plant_, query, rtol);
+        const auto windows = windows_of(query.t, solution.size() / columns_of(query, plant_));
         for (std::size_t left = windows.size(); left > 0; --left) {
             const auto [first, end] = windows[left - 1];
             Query part = query;
@@ -82,6 +53,32 @@ class ReducedPhasesSolver : public Solver {
     }
 
   private:
+    /// From the row `first` on, the latest first.
+    [[nodiscard]] std::vector<std::pair<std::size_t, std::size_t>> windows_of(std::span<const double> times,
+                                                                              std::size_t first) const {
+        const std::vector<double> kinks = plant_.repair ? (*plant_.repair)->breakpoints() : std::vector<double>();
+        constexpr double young = 1e-4;  // the chance of a life so short that its fit needs care of its own
+        const double early = std::max(kinks.empty() ? 0 : kinks_outlasted * kinks.back(), plant_.life->ppf(young));
+        const std::size_t smooth = std::max(first, place_of(times, early));
+        std::vector<std::pair<std::size_t, std::size_t>> windows;
+        const auto add = [&](std::size_t from, std::size_t to, double ratio) {
+            for_windows(times.subspan(from, to - from), ratio,
+                        [&](std::size_t begin, std::size_t end) { windows.emplace_back(from + begin, from + end); });
+        };
+        add(smooth, times.size(), widest_window);
+        add(first, smooth, kinks_outlasted);
+        return windows;
+    }
+
+    [[nodiscard]] double crew_frequency(double time) const {
+        constexpr double faint = 1e-7;  // a random first failure smooths what is left by ten times and more
+        double highest = 0;
+        for (const Ripple ripple : time < infinity ? crew_bound().ripples(time) : std::vector<Ripple>()) {
+            if (ripple.amplitude > faint) highest = std::max(highest, ripple.frequency);
+        }
+        return highest;
+    }
+
     [[nodiscard]] Solution solve_rows(const Query& query, double rtol, Budget& budget) const {
         const ClockProcess process = plant_process(plant_, levels_for(plant_, query.measure));
         const auto frequency = [this](double time) { return life_bound().highest(time); };
@@ -89,10 +86,9 @@ class ReducedPhasesSolver : public Solver {
             std::max(typical_duration(plant_.life), typical_duration(plant_.repair.value_or(plant_.life)));
         const double first = span_of(query).first;
         const std::size_t columns = columns_of(query, plant_);
-        auto [solution, phases] =
-            solve_by_rising_orders({process, query, longest, frequency},
-                                   reduced_laws(plant_, query, first < infinity ? crew_bound().highest(first) : 0),
-                                   query.rows() * columns, rtol, budget);
+        auto [solution, phases] = solve_by_rising_orders({process, query, longest, frequency},
+                                                         reduced_laws(plant_, query, crew_frequency(first)),
+                                                         query.rows() * columns, rtol, budget);
         double missed = 0;
         for (std::size_t i = 0; i < solution.size(); ++i) {
             const double time = traits(query.measure).times == 0 ? 0 : query.t[i / columns];

@@ -1,0 +1,70 @@
+#include "solvers/phases/earliest_times.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "solvers/phases/plant_chain.hpp"
+#include "support/checks.hpp"
+#include "system/features.hpp"
+#include "system/plant_rules.hpp"
+
+namespace standfast::detail {
+namespace {
+
+/// The failure density at time 0. A failure needs so many clocks to ring at once that its chance grows as a power of t.
+Approximate initial_density(const Plant& plant) {
+    const ClockProcess process = plant_process(plant, up_levels(plant));
+    const auto laws = clock_laws(plant);
+    std::vector<double> powers(process.modes + 1, infinity);
+    powers[process.first_mode] = 0;
+    double density = 0;
+    for (std::size_t mode = process.first_mode; mode < process.modes; ++mode) {
+        for (const ClockMove& move : process.moves(mode)) {
+            if (move.target < mode) continue;
+            const std::optional<Law> law = move.ringing == no_kind ? std::nullopt : laws[move.ringing];
+            const double rate = law ? (*law)->pdf(0) * static_cast<double>(process.clocks(mode, move.ringing)) : 1;
+            const double early = law && std::isinf(rate) ? (*law)->ppf(1e-12) : 0;
+            const double power = early > 0 ? early * (*law)->pdf(early) / (*law)->cdf(early) : std::isinf(rate) ? 0 : 1;
+            double& target = powers[std::min(move.target, process.modes)];
+            target = std::min(target, powers[mode] + power);
+            if (mode == process.first_mode && move.target >= process.modes) density += move.factor * rate;
+        }
+    }
+    constexpr double power_error = 1e-3;
+    if (powers.back() < 1 - power_error) return {infinity, 0};
+    if (density == 0 && powers.back() < 1 + power_error) return {0, infinity};
+    return {density, std::isinf(density) ? 0 : 4 * epsilon * density};
+}
+
+/// A bound on the chance that so many units are ever failed at once by this time. Without a shock, each of them has
+/// ended its first life or wait, or has not started when some other had.
+double early_chance(const Plant& plant, int failed, double time) {
+    const double one = plant.life->cdf(time) + (plant.standby_life ? (*plant.standby_life)->cdf(time) : 0);
+    const int ended = plant.switch_success < 1 ? 1 : failed;
+    double chance = 1;
+    for (int k = 0; k < ended; ++k) chance *= one * (plant.units - k) / (k + 1);
+    return chance + plant.common_cause_rate * time;
+}
+
+}  // namespace
+
+Solution earliest_rows(const Plant& plant, const Query& query, double rtol) {
+    const MeasureTraits& measure = traits(query.measure);
+    Solution rows;
+    if (query.measure == Measure::failure_density) {
+        if (query.t[0] > 0) return rows;
+        const auto [value, error] = initial_density(plant);
+        return Solution::scalar(value, error);
+    }
+    for (const double time : query.t) {
+        const double bound = early_chance(plant, measure.per_state() ? 1 : fatal_failures(plant), time);
+        if (!(bound <= std::min(rtol, default_solver_rtol) * measure.floor)) break;
+        Solution row(measure.per_state() ? state_count(plant) : 1, measure.floor);
+        row.value[0] = measure.at_zero.value_or(1);
+        std::ranges::fill(row.error, bound);
+        rows.append(row);
+    }
+    return rows;
+}
+
+}  // namespace standfast::detail
