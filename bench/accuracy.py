@@ -175,7 +175,7 @@ def against_routes(verdict: Verdict, model: Any, question: Question, answers: li
 
 
 def judge_reduced_phases(verdict: Verdict, model: Any, question: Question, answer: sf.Estimate, rtol: float) -> None:
-    if "reduced_phases" in answer.method or "monte_carlo" in answer.method:
+    if not hasattr(model, "mttf") or {"reduced_phases", "monte_carlo"} & {*answer.method.split("+")}:
         return
     if reduced := attempt(verdict, model, question, method="reduced_phases", rtol=rtol):
         verdict.ratios.setdefault(ROUTES[-2], []).extend(ratios := excess(reduced, answer))

@@ -18,8 +18,8 @@ TOLERANCE = 1e-7
 
 @functools.cache
 def case(name: str) -> dict[str, Any]:
-    cases = json.loads((Path(__file__).parents[1] / "tests/reference/cases.json").read_text())
-    return next(found for found in cases if found["id"] == name)
+    files = sorted((Path(__file__).parents[1] / "tests/reference").glob("*.json"))
+    return next(found for file in files for found in json.loads(file.read_text()) if found["id"] == name)
 
 
 def fresh_model(name: str) -> Any:

@@ -5,11 +5,11 @@ from functools import partial
 
 import numpy as np
 
-from bench import numba_pair
+from bench import numba_loops
 from bench.harness import Row, measure, relative_error
 from standfast import ColdStandbyPool, GeneralParallel, LogNormal, MonteCarlo, RedundantSystem, Weibull, _core
 
-REPAIR = LogNormal(median=numba_pair.MEDIAN, sigma=numba_pair.SIGMA)
+REPAIR = LogNormal(median=numba_loops.MEDIAN, sigma=numba_loops.SIGMA)
 OURS = f"standfast ({_core.instruction_set()})"
 
 
@@ -22,13 +22,13 @@ def rows() -> Iterator[Row]:
 
 def pair_rows() -> Iterator[Row]:
     work, runs = "W1 simulated, Weibull shape 1.7", 1_000_000
-    life = Weibull(shape=1.7, scale=numba_pair.SCALE)
+    life = Weibull(shape=1.7, scale=numba_loops.SCALE)
     pair = partial(GeneralParallel, life=life, repair=REPAIR)
     error = partial(relative_error, truth=pair().mttf().value)
     # Each repair that starts is followed by its end or by the fatal failure.
     events = round(2 * runs * pair().expected_repairs().value)
 
-    peer = partial(numba_pair.simulate, runs // 4, 1.7, 1)
+    peer = partial(numba_loops.simulate, runs // 4, 1.7, 1)
     numba = measure(work, "Numba loop", peer, lambda got: error(got[0].mean()), 0.01, count=lambda got: got[1])
     yield numba
 
@@ -49,7 +49,7 @@ def pair_rows() -> Iterator[Row]:
 
 
 def plant() -> RedundantSystem:
-    return RedundantSystem(units=5, required=3, crews=2, life=Weibull(shape=2, scale=numba_pair.SCALE), repair=REPAIR)
+    return RedundantSystem(units=5, required=3, crews=2, life=Weibull(shape=2, scale=numba_loops.SCALE), repair=REPAIR)
 
 
 def plant_rows() -> Iterator[Row]:
@@ -63,7 +63,7 @@ def plant_rows() -> Iterator[Row]:
 
     def diagram() -> RepairableRBD:
         unit = {
-            "reliability": surpyval.Weibull.from_params([numba_pair.SCALE, 2]),
+            "reliability": surpyval.Weibull.from_params([numba_loops.SCALE, 2]),
             "repairability": surpyval.LogNormal.from_params([REPAIR.mu, REPAIR.sigma]),
         }
         edges = [edge for name in "abcde" for edge in (("in", name), (name, "out"))]

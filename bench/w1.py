@@ -27,7 +27,9 @@ def rows() -> Iterator[Row]:
     note = f"{runs:,} runs: a standard error of 0.1%"
     numba = measure(_HEADLINE, "Numba loop", partial(by_numba, runs), error, 5e-3, budget=2, note=note)
     yield numba
-    yield measure(_HEADLINE, "standfast solver", _by_standfast, error, 1e-8, note="rtol 1e-8").against(numba, 20)
+    for method in ("nystrom", "reduced_phases"):
+        run = partial(_by_standfast, method=method)
+        yield measure(_HEADLINE, method, run, error, 1e-8, budget=2, note="rtol 1e-8").against(numba, 100)
 
     for rtol in (1e-3, 1e-6, 1e-9):
         run = partial(_by_standfast, rtol=rtol)

@@ -10,7 +10,7 @@ from phasedist import fitcph2dist
 from repyability import RepairableRBD
 from scipy.linalg import expm
 
-from bench.numba_pair import MEDIAN, SCALE, SIGMA, simulate
+from bench.numba_loops import MEDIAN, SCALE, SIGMA, simulate
 
 SHAPE = 2.0
 STEP = 250.0

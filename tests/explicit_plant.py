@@ -10,6 +10,7 @@ import numpy as np
 from standfast import PhaseType, RedundantSystem
 
 ENDLESS = ([1.0], [[0.0]])
+ALL_AT_ONCE = {"units": 6, "active": 3, "required": 2, "switch_success": 0.9, "common_cause_rate": 0.01}
 
 
 def erlang(stages, mean):

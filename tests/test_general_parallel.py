@@ -197,7 +197,7 @@ def test_repairs_that_take_no_time_never_let_it_fail():
         (lambda model: model.reliability("soon"), TypeError, "t must be a real number"),
         (lambda model: model.reliable_life(1), ValueError, "level must be above 0 and below 1"),
         (lambda model: model.mttf(rtol=-1), ValueError, "rtol must be"),
-        (lambda model: model.mttf(method="magic"), ValueError, "'magic'.*'nystrom', MonteCarlo"),
+        (lambda model: model.mttf(method="magic"), ValueError, "'magic'.*'nystrom'.*MonteCarlo"),
         (lambda model: model.mttf(method="lattice"), ValueError, "no formula for this measure.*'nystrom'"),
         (lambda model: model.mttf(method=3), TypeError, "method must be"),
         (lambda model: model.failure_density(1, method=MonteCarlo()), ValueError, "never simulated"),

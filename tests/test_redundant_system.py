@@ -11,7 +11,8 @@ import pytest
 import scipy.stats
 from scipy.integrate import quad
 
-from explicit_plant import ExplicitPlant, erlang, mixture
+from assertions import assert_agree, assert_covers
+from explicit_plant import ALL_AT_ONCE, ExplicitPlant, erlang
 from standfast import (
     CommonCauseParallel,
     Deterministic,
@@ -29,105 +30,8 @@ from standfast import (
     Weibull,
 )
 
-LOOPING = np.array([0.6, 0.4]), np.array([[-3, 2], [1, -1.5]])
 WEAR = Weibull(shape=2, scale=10)
 UNIT = Exponential(rate=1)
-
-
-def assert_covers(result, truth, slack=0.0):
-    """The truth is within the reported error. That this error is small is checked by the absence of a warning."""
-    miss = np.abs(result.value - np.asarray(truth, float))
-    assert np.all(miss <= result.error + (slack + 3e-16) * np.abs(truth)), (result, truth)
-
-
-def assert_agree(first, second, errors=1.0):
-    assert np.all(np.abs(first.value - second.value) <= errors * (first.error + second.error)), (first, second)
-
-
-ALL_AT_ONCE = {"units": 6, "active": 3, "required": 2, "switch_success": 0.9, "common_cause_rate": 0.01}
-PLANTS = {
-    "everything": (
-        {**ALL_AT_ONCE, "life": erlang(1, 10), "repair": erlang(3, 1), "standby_life": erlang(1, 40)},
-        "embedded_chain",
-    ),
-    "rare": (
-        {"units": 6, "required": 2, "life": erlang(1, 1e7), "repair": mixture([0.9, 0.1], [1, 30])},
-        "embedded_chain",
-    ),
-    "overloaded": ({"units": 12, "life": erlang(1, 0.05), "repair": erlang(3, 1)}, "embedded_chain"),
-    "dead switch": (
-        {"units": 4, "active": 2, "switch_success": 0, "life": erlang(1, 9), "repair": LOOPING},
-        "embedded_chain",
-    ),
-    "one unit": ({"units": 1, "life": erlang(1, 9), "repair": erlang(2, 1)}, "embedded_chain"),
-    "series": ({"units": 3, "required": 3, "life": erlang(1, 9), "repair": erlang(2, 1)}, "embedded_chain"),
-    "cold pair": (
-        {"units": 2, "active": 1, "switch_success": 0.8, "life": erlang(3, 4), "repair": erlang(2, 1)},
-        "transform",
-    ),
-    "rare cold pair": ({"units": 2, "active": 1, "life": erlang(3, 1e6), "repair": erlang(2, 1)}, "transform"),
-    "ageing standbys": (
-        {
-            **ALL_AT_ONCE,
-            "units": 4,
-            "active": 2,
-            "crews": 2,
-            "life": LOOPING,
-            "repair": erlang(2, 1),
-            "standby_life": erlang(2, 3),
-        },
-        None,
-    ),
-    "stiff": ({"units": 3, "crews": 2, "life": mixture([0.5, 0.5], [1e3, 1e8]), "repair": erlang(2, 1)}, None),
-}
-
-
-@pytest.mark.parametrize(
-    ("name", "method"),
-    [(name, method) for name, (_, own) in PLANTS.items() for method in ("markov_chain", own) if method],
-)
-def test_every_measure_matches_an_explicit_chain(name, method):
-    chain = ExplicitPlant(**PLANTS[name][0])
-    model, up, options = chain.model, chain.up, {"method": method}
-    mttf, steady = chain.mttf(), chain.steady()
-    assert_covers(model.mttf(**options), mttf)
-    assert_covers(model.steady_state_probabilities(**options), steady @ chain.levels)
-    assert_covers(model.steady_availability(**options), steady @ up)
-    assert_covers(model.steady_unavailability(**options), steady @ ~up)
-    assert_covers(model.failure_frequency(**options), steady[up] @ chain.failing)
-    assert_covers(model.crew_utilisation(**options), steady @ np.minimum(chain.failed, model.crews) / model.crews)
-
-    t = np.array([0, 1e-3, 2.5, 0.7 * float(mttf)])
-    states, unfailed = np.array([chain.at(x) for x in t]), np.array([chain.lifetime_at(x) for x in t])
-    assert_covers(model.reliability(t, **options), unfailed @ up)
-    assert_covers(model.unreliability(t, **options), unfailed @ ~up)
-    assert_covers(model.failure_density(t[1:], **options), unfailed[1:, up] @ chain.failing)
-    assert_covers(model.availability(t, **options), states @ up)
-    assert_covers(model.unavailability(t, **options), states @ ~up)
-    assert_covers(model.state_probabilities(t, **options), states @ chain.levels)
-    for duration in (0, 1.5):
-        truth = [chain.interval_reliability(x, duration) for x in t]
-        assert_covers(model.interval_reliability(t, duration, **options), truth)
-
-
-@pytest.mark.parametrize(("name", "method"), [("everything", "embedded_chain"), ("cold pair", "transform")])
-def test_spread_and_mean_availability_match_an_explicit_chain(name, method):
-    chain = ExplicitPlant(**PLANTS[name][0])
-    outflow = (np.diag(chain.rates.sum(axis=1)) - chain.rates)[chain.up][:, chain.up].astype(float)
-    means = np.linalg.solve(outflow, np.ones(len(outflow)))
-    start = chain.start[chain.up]
-    spread = math.sqrt(2 * start @ np.linalg.solve(outflow, means) - (start @ means) ** 2)
-    nodes, weights = np.polynomial.legendre.leggauss(24)
-    mean = weights @ [chain.at(1.5 * (1 + node)) @ chain.up for node in nodes] / 2
-    for solver in (method, "markov_chain"):
-        assert_covers(chain.model.lifetime_std(method=solver), spread, 1e-13)
-        assert_covers(chain.model.mean_availability(3, method=solver), mean, 1e-14)
-
-
-def test_phase_type_standbys_without_repair():
-    chain = ExplicitPlant(4, erlang(2, 1), active=2, standby_life=erlang(2, 3), switch_success=0.9)
-    assert_covers(chain.model.mttf(), chain.mttf())
-    assert_covers(chain.model.state_probabilities(1.3), chain.at(1.3) @ chain.levels)
 
 
 def steady_by_partial_fractions(units, rate, transform, mean):
@@ -295,7 +199,7 @@ def test_crews_that_work_only_in_an_outage_leave_the_lifetime_alone():
     plant = {"units": 5, "required": 4, "life": UNIT, "repair": Weibull(shape=2, scale=0.1), "common_cause_rate": 0.1}
     several = RedundantSystem(**plant, crews=3)
     assert several.mttf().value == RedundantSystem(**plant).mttf().value
-    assert several.availability(1, rtol=0.05).method == "monte_carlo"
+    assert several.availability(1, rtol=0.05).method == "reduced_phases"
 
 
 def test_a_small_unavailability_is_not_rounded_away():
@@ -386,7 +290,7 @@ def test_explain_names_the_methods_and_the_reasons():
     assert all(name in text for name in ("mttf", "interval_reliability", "crew_utilisation"))
     assert ": embedded_chain (exponential lives and one crew)" in text
     assert "not markov_chain (phase-type laws): it needs a phase-type repair" in text
-    assert ": monte_carlo" in RedundantSystem(units=5, crews=2, life=WEAR, repair=WEAR).explain()
+    assert ": monte_carlo" in RedundantSystem(units=90, crews=2, life=WEAR, repair=WEAR).explain()
 
 
 def test_pickling_and_threads():

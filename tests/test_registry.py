@@ -41,7 +41,7 @@ def test_the_same_system_gets_the_same_method_under_any_name(model, parameters):
 
 
 def test_solved_rows_are_kept_when_others_must_be_simulated():
-    plant = sf.RedundantSystem(units=5, crews=2, life=sf.Uniform(low=0, high=40), repair=FIXED)
+    plant = sf.RedundantSystem(units=5, crews=2, life=sf.Empirical(samples=[5, 15, 25, 35]), repair=FIXED)
     curve = plant.unreliability([10, 100], rtol=0.01)
     assert curve.method == "before_repairs+monte_carlo"
     assert curve.value[0] == pytest.approx(0.25**5, rel=1e-12)

@@ -7,6 +7,8 @@ import standfast as sf
 from standfast import MonteCarlo
 from test_reference import CASES, answers
 
+RARE = [case for case in CASES if case["rare"] and not case["id"].startswith("group_")]
+
 
 def random_law(random, mean, kinds):
     stages = int(random.integers(2, 4))
@@ -65,7 +67,7 @@ def test_solver_and_simulator_agree_on_random_plants():
     assert 0.92 < np.mean(np.array(misses) <= 1) < 0.99
 
 
-@pytest.mark.parametrize("case", [case for case in CASES if case["rare"]], ids=lambda case: case["id"])
+@pytest.mark.parametrize("case", RARE, ids=lambda case: case["id"])
 def test_rare_reference_cases_to_three_percent(case):
     rare = {"mttf", "unreliability", "steady_unavailability", "failure_frequency", "reliable_life"}
     checks = [check for check in case["checks"] if check["measure"] in rare]

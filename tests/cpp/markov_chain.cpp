@@ -17,7 +17,7 @@ using namespace standfast::detail;
 
 namespace {
 
-PlantChain wearing_plant(int units, std::size_t levels) {
+ExactChain wearing_plant(int units, std::size_t levels) {
     const Plant plant{.units = units,
                       .required = units - 2,
                       .active = units,
@@ -26,13 +26,13 @@ PlantChain wearing_plant(int units, std::size_t levels) {
                       .repair = Erlang({.stages = 2, .rate = 1})};
     auto built = plant_chain(plant, levels);
     REQUIRE(built);
-    return built.value_or(PlantChain());
+    return built.value_or(ExactChain());
 }
 
 }  // namespace
 
 TEST_CASE("sweeps agree with elimination in every group, however rare") {
-    const PlantChain model = wearing_plant(24, 4);
+    const ExactChain model = wearing_plant(24, 4);
     const MarkovChain& chain = model.chain;
     Elimination elimination(chain);
     elimination.factor(chain, vanishing_shift);
@@ -48,8 +48,8 @@ TEST_CASE("sweeps agree with elimination in every group, however rare") {
 }
 
 TEST_CASE("projection agrees with squaring") {
-    const PlantChain model = wearing_plant(4, 3);
-    const TransientProblem problem{model.chain, model.start, {{0, model.failure_rates, true}}, 1e-8, 1e-14};
+    const ExactChain model = wearing_plant(4, 3);
+    const TransientProblem problem{{{{0, model.leaving_rates, true}}, 1e-8, 1e-14}, model.chain, model.start};
     const std::vector<double> times{3e3, 2e4, 1e5, 1e11};
     const Solution exact = solve_transient(problem, times);
     Solution projected(times.size());

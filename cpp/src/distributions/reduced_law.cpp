@@ -6,12 +6,20 @@
 #include <utility>
 
 #include "distributions/traits.hpp"
+#include "numerics/linear/eigenvalues.hpp"
 
 namespace standfast::detail {
 namespace {
 
 /// Higher moments than the first get at most this much more weight, so as not to drown the rest in their rounding.
 constexpr double most_moment_weight = 1e3;
+
+std::vector<Complex> exact_poles(const Law& law) {
+    const std::vector<std::vector<double>> generator = law->phases().value_or(Phases()).generator;
+    Matrix<double> matrix(generator.size(), generator.size());
+    for (std::size_t i = 0; i < generator.size(); ++i) std::ranges::copy(generator[i], matrix.row(i).begin());
+    return eigenvalues(matrix);
+}
 
 }  // namespace
 
@@ -27,8 +35,13 @@ ReducedLaw::ReducedLaw(Law law, Emphasis emphasis)
     typical_ = std::min(law_->isf(positive / 2), emphasis_.horizon);
     mean_ = std::min(law_->mean(), emphasis_.horizon);
     bulk_ = std::min(law_->isf(positive / 20), 8 * typical_);
-    constexpr double unseen_tail = 1e-14;
-    const double longest = std::clamp(law_->isf(positive * unseen_tail), mean_, 1e12 * mean_);
+    // The samples reach out to where the tail's share of the moments is spent. What they leave out counts as misfit.
+    constexpr double spent = 1e-14;
+    const double power = emphasis_.moments_to < infinity ? 1 : emphasis_.moments;
+    const auto share = [&](double time) { return std::pow(time / mean_, power) * law_->sf(time); };
+    double longest = mean_;
+    while (longest < std::min(emphasis_.horizon, mean_ / spent) && share(longest) > spent) longest *= 2;
+    unsampled_ = longest < emphasis_.horizon && share(longest) > spent ? 10 * share(longest) : 0;
     slowest_ = 0.2 / std::min(longest, emphasis_.horizon);
 }
 
@@ -88,12 +101,15 @@ void ReducedLaw::refit(std::size_t order) {
         samples_ = samples(sampled_order_);
         ++samplings_;
     }
-    PhaseFit fit = fit_phases(samples_, order, this->order() > 0 ? &fit_ : nullptr, 2 / typical_);
+    PhaseFit start = fit_;
+    if (order == exact_order_ && order > this->order()) start.phases.poles = exact_poles(law_);
+    PhaseFit fit = fit_phases(samples_, order, start.phases.size() > 0 ? &start : nullptr, 2 / typical_);
     if (order > this->order() && this->order() > 0) {
         const double gain = std::log(misfit() / fit.misfit) / static_cast<double>(order - this->order());
         gain_ = std::isfinite(gain) ? std::max(0.1, (gain_ + 2 * gain) / 3) : gain_;
     }
     fit_ = std::move(fit);
+    fit_.misfit += unsampled_;
     double squares = 0;
     for (const TransformSample& sample : samples_) squares += std::norm(sample.weight * sample.survival);
     noise_ = epsilon * std::sqrt(squares);

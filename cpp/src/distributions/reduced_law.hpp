@@ -41,7 +41,9 @@ class ReducedLaw {
     [[nodiscard]] double noise() const { return noise_; }
     /// Whether the question sees kinks or jumps of the law, which phases approach only as a low power of their number.
     [[nodiscard]] bool is_rough() const { return last_kink_ * emphasis_.waves > 1; }
-    [[nodiscard]] bool is_exact() const { return misfit() <= noise_margin * noise_; }
+    [[nodiscard]] bool is_exact() const {
+        return misfit() <= (order() == exact_order_ ? exact_margin : noise_margin) * noise_;
+    }
 
     /// The order at which the misfit is expected to reach `aim`. It is higher than the present one unless that is
     /// exact.
@@ -52,6 +54,8 @@ class ReducedLaw {
   private:
     /// The transforms of tables are good to about this many roundings.
     static constexpr double noise_margin = 16;
+    /// A phase-type law is met at its own order but for the rounding of its poles, which may be multiple.
+    static constexpr double exact_margin = 1e4;
 
     [[nodiscard]] double weight(double frequency) const;
     [[nodiscard]] std::vector<TransformSample> samples(std::size_t order) const;
@@ -65,6 +69,7 @@ class ReducedLaw {
     double mean_ = 0;
     double bulk_ = 0;
     double slowest_ = 0;
+    double unsampled_ = 0;
     PhaseFit fit_{{}, infinity, 0};
     std::vector<TransformSample> samples_;
     std::size_t sampled_order_ = 0;

@@ -44,8 +44,10 @@ class ExactBuilder {
                 if (state % 256 == 0) poll_interrupt();
                 add_state(mode, all, place);
                 if (result_.chain.moves() > max_chain_moves) return {};
-                for (std::size_t axis = axes_.size(); axis-- > 0 && ++place[axis] == extent(mode, axis);)
+                for (std::size_t axis = axes_.size(); axis-- > 0;) {
+                    if (++place[axis] < extent(mode, axis)) break;
                     place[axis] = 0;
+                }
             }
             result_.chain.end_group();
         }

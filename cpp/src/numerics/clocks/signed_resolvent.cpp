@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 #include <utility>
 
 #include "support/checks.hpp"
@@ -13,7 +14,8 @@ namespace {
 constexpr double ample_loss = 0.05;
 /// Flows within this factor of their usual sizes cost little more than a digit of the tolerance.
 constexpr double usual_spread = 20;
-/// The relative error of a mode's time over the residual of the flows, beyond `memory_`. Empirical, from the sweep.
+/// The relative error of a mode's time over the residual of the flows, beyond `amplification_`. Empirical, from the
+/// sweep.
 constexpr double residual_margin = 10;
 /// The iteration cannot be held to less than a few roundings.
 constexpr double finest_residual = 4 * epsilon;
@@ -94,6 +96,34 @@ void SignedResolvent::add_usual(std::vector<double>& scaled, Complex amount) con
     }
 }
 
+/// How much more a random flow of the usual size adds to the time in some mode, or to the loss, than the usual one,
+/// which was swept last (Kenney and Laub 1994, "Small-sample statistical condition estimates for general matrix
+/// functions").
+double SignedResolvent::cancellation() {
+    const auto effects = [this] {
+        std::vector<double> each{std::abs(lost())};
+        const auto& groups = chain_.groups();
+        for (std::size_t mode = 0; mode < chain_.modes(); ++mode) {
+            const auto weights = std::span(masses_).subspan(groups[mode], groups[mode + 1] - groups[mode]);
+            each.push_back(std::abs(complex_sum(weights, std::span(sweep_.times).subspan(groups[mode]))));
+        }
+        return each;
+    };
+    const std::vector<double> usual = effects();
+    std::vector<double> random(chain_.return_groups().back());
+    for (std::size_t i = 0; i < random.size(); ++i) {
+        random[i] = std::fmod(std::numbers::phi * static_cast<double>((i + 1) * (i + 1) % 65521), 1) - 0.5;
+    }
+    scale(random, 1 / length(random));
+    sweep({}, from_units(std::move(random)));
+    const std::vector<double> probed = effects();
+    double worst = 0;
+    for (std::size_t k = 0; k < usual.size(); ++k) {
+        if (usual[k] > 0) worst = std::max(worst, probed[k] / usual[k]);
+    }
+    return worst;
+}
+
 /// The flows are scaled to a probability of 1, unless they hold next to none.
 void SignedResolvent::adopt(std::vector<double> usual) {
     const double mass = dot(return_masses_, usual);
@@ -103,7 +133,8 @@ void SignedResolvent::adopt(std::vector<double> usual) {
     const double loss = lost().real();
     usual_loss_ = std::isnormal(mass) && std::abs(loss) < ample_loss ? loss : 0;
     const double per_sweep = std::isnormal(mass) ? std::abs(dot(masses_, sweep_.times)) : infinity;
-    memory_ = std::max(1.0, std::min(chain_.slowest_time() / per_sweep, 1 / std::abs(loss)));
+    const double memory = std::min(chain_.slowest_time() / per_sweep, 1 / std::abs(loss));
+    amplification_ = std::max({1.0, memory, cancellation()});
     usual_ = in_units(std::move(usual));
     iteration_.forget();
 }
@@ -130,7 +161,7 @@ std::vector<double> SignedResolvent::solve_returns(const std::vector<double>& fi
     if (units_.empty()) adopt(first_returns);
     // One sweep shows the sizes of the flows only if few of them return. So the first solve is rough until they settle.
     constexpr double rough_tolerance = 1e-3;
-    constexpr int most_rounds = 12;
+    constexpr int most_rounds = 40;
     for (int round = 0; round < most_rounds; ++round) {
         std::vector<double> residual = in_units(first_returns);
         if (usual_loss_ != 0) add_usual(residual, complex_sum(return_masses_, first_returns) / usual_loss_);
@@ -139,14 +170,15 @@ std::vector<double> SignedResolvent::solve_returns(const std::vector<double>& fi
         std::vector<double> scaled(residual.size());
         if (!settled_) iteration_.reduce(map, scaled, residual, rough_tolerance, steps());
         if (steps() == 0 || !std::isfinite(length(scaled))) break;
-        if (!settled_ && !resembles_usual(scaled) && round + 1 < most_rounds) {
+        if (!settled_ && !resembles_usual(scaled)) {
             adopt(from_units(std::move(scaled)));
             continue;
         }
         settled_ = true;
-        const double tolerance = std::max(tolerance_ / memory_, finest_residual);
+        const double tolerance = std::max(tolerance_ / amplification_, finest_residual);
         if (!iteration_.reduce(map, scaled, residual, slack * tolerance, steps())) break;
-        precision_ = std::max(precision_, residual_margin * std::max(memory_ * tolerance, epsilon * length(scaled)));
+        precision_ =
+            std::max(precision_, residual_margin * std::max(amplification_ * tolerance, epsilon * length(scaled)));
         scale(scaled, size);
         return from_units(std::move(scaled));
     }

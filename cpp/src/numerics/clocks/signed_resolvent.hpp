@@ -37,6 +37,7 @@ class SignedResolvent : public ShiftedInverse {
     void sweep(std::span<const double> source, std::span<const double> returns);
     /// The probability that the last sweep lost to the discount and the exit.
     [[nodiscard]] Complex lost() const { return complex_sum(losses_, sweep_.times); }
+    [[nodiscard]] double cancellation();
     void adopt(std::vector<double> usual);
     [[nodiscard]] bool resembles_usual(const std::vector<double>& scaled) const;
     [[nodiscard]] std::vector<double> in_units(std::vector<double> returns) const;
@@ -56,8 +57,8 @@ class SignedResolvent : public ShiftedInverse {
     std::vector<double> units_;  ///< of each returning flow
     std::vector<double> usual_;  ///< in those units
     double usual_loss_ = 0;      ///< in one sweep; 0 if the balance is not needed
-    /// The sweeps that the slowest phase outlasts. A flow into it counts so many times over, and so does its residual.
-    double memory_ = 1;
+    /// How many times over a residual may count: by the sweeps that the slowest phase outlasts, or by `cancellation`.
+    double amplification_ = 1;
     bool settled_ = false;
     double solves_ = 0;
     ConjugateResiduals iteration_;

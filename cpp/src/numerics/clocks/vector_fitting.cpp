@@ -175,7 +175,9 @@ PhaseFit fit_phases(const std::vector<TransformSample>& samples, std::size_t ord
         FitEquations equations(samples, basis);
         PhaseFit fit = equations.fit();
         const bool gains = fit.misfit < useful_gain * best.misfit;
-        if (round == 0 || fit.misfit < best.misfit) best = std::move(fit);
+        // Poles that have not moved at all would repeat the rounding of the earlier fit.
+        const bool unmoved = round == 1 && earlier != nullptr && order == earlier->phases.size();
+        if (round == 0 || unmoved || fit.misfit < best.misfit) best = std::move(fit);
         // New poles that have not paid yet get more rounds to find their place.
         const bool wasted = earlier != nullptr && order > earlier->phases.size() && best.misfit > earlier->misfit / 2;
         if (round == most_relocations || (round > 1 && !gains && !wasted)) break;

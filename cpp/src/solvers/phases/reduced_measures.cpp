@@ -88,7 +88,8 @@ class ReducedMeasures {
 
     /// The law at an exponential time that is far beyond any in which the start could be felt.
     [[nodiscard]] Solution long_run() const {
-        const double shift = 1e-40 / question_.time_scale;
+        constexpr double forgotten = 1e-150;
+        const double shift = forgotten / question_.time_scale;
         SignedResolvent resolvent(chain_, shift, constant_residual * rtol_, account_);
         std::vector<double> law = resolvent.solve(chain_.start(), 1);
         scale(law, shift);
@@ -97,6 +98,9 @@ class ReducedMeasures {
         const double failures = query_.measure == Measure::failure_frequency ? chain_.leaving_rate(up_)(law) : 0;
         Solution solution = steady_solution(
             steady_values(static_cast<int>(shares.size() - up_), query_, shares, failures), resolvent.precision());
+        // The start leaves a trace, for however long it is felt.
+        const double unit = query_.measure == Measure::failure_frequency ? 1 / question_.time_scale : 1;
+        for (double& error : solution.error) error += 1e30 * forgotten * unit;
         if (traits(query_.measure).per_state()) {
             // A crew that is overloaded reaches the low levels by repairs so short that no phases resolve them.
             const auto likeliest = std::ranges::max_element(shares) - shares.begin();

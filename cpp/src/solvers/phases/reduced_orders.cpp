@@ -99,6 +99,7 @@ class RisingOrders {
     template <class Get>
     [[nodiscard]] auto of_laws(Get get) const {
         std::vector<std::decay_t<std::invoke_result_t<Get, ReducedLaw>>> all;
+        all.reserve(laws_.size());
         for (const ReducedLaw& law : laws_) all.push_back(std::invoke(get, law));
         return all;
     }
@@ -116,7 +117,7 @@ class RisingOrders {
     /// The orders for the `aim`, or else for the least misfit that leaves room for `more` levels. None if no step does.
     [[nodiscard]] std::optional<Orders> orders_within(double aim, int more, double limit, bool all_rise) const {
         for (;; aim *= 2) {
-            const Orders orders = of_laws([&](const ReducedLaw& law) {
+            Orders orders = of_laws([&](const ReducedLaw& law) {
                 const bool rises = all_rise || (law.misfit() > aim &&
                                                 (law.order() < highest_unsolved || law.misfit() > useless_misfit));
                 return rises ? law.order_for(std::min(aim, law.misfit() / 4)) : law.order();
@@ -222,6 +223,7 @@ class RisingOrders {
         const double unseen = std::ranges::max(of_laws([](const ReducedLaw& law) {
             return law.is_exact() ? law.noise() + law.misfit() : law.is_rough() ? 0 : plateau_margin * law.misfit();
         }));
+        const bool is_constant = traits(question_.query.measure).times == 0 && last.size() == 1;
         bool gains = false;
         for (std::size_t i = 0; i < last.size(); ++i) {
             const double size = std::abs(last.value[i]);
@@ -231,7 +233,7 @@ class RisingOrders {
                 return level.solution.error[i] < infinity && std::isfinite(level.solution.value[i]);
             });
             // A mean life is the reciprocal of a rate, which may be smaller than its own error.
-            if (!reached || (last.floor[i] == 0 && !(error < useless_misfit * size))) continue;
+            if (!reached || (is_constant && !(error < useless_misfit * size))) continue;
             gains = gains || (best_.relative_error(i) > rtol_ && error < best_.error[i] / 1.5);
             if (error < best_.error[i] || std::abs(last.value[i] - best_.value[i]) > best_.error[i]) {
                 best_.take(i, last, i);

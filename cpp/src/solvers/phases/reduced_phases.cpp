@@ -23,6 +23,8 @@ namespace {
 /// In nanoseconds of one slow core: by default, and for a tolerance that the caller named.
 constexpr double usual_work = 1.5e9;
 constexpr double insistent_work = 1e10;
+/// A looser tolerance than this is better left to simulation than chased.
+constexpr double beyond_simulation = 1e-4;
 constexpr std::size_t most_reduced_levels = 201;
 
 class ReducedPhasesSolver : public Solver {
@@ -31,7 +33,7 @@ class ReducedPhasesSolver : public Solver {
 
     /// Times that are far apart need different things of the laws, and share the budget.
     [[nodiscard]] Solution solve(const Query& query, double rtol) const override {
-        Budget budget{usual_work, query.insists ? insistent_work : usual_work};
+        Budget budget{usual_work, query.insists && rtol < beyond_simulation ? insistent_work : usual_work};
         if (traits(query.measure).times != 1) return solve_rows(query, rtol, budget);
         Solution solution = earliest_rows(plant_, query, rtol);
         const auto windows = windows_of(query.t, solution.size() / columns_of(query, plant_));

@@ -1,0 +1,100 @@
+"""The solvers of RedundantSystem against dense chains that are built from its rules alone."""
+
+import math
+
+import numpy as np
+import pytest
+
+from assertions import assert_covers
+from explicit_plant import ALL_AT_ONCE, ExplicitPlant, erlang, mixture
+
+LOOPING = np.array([0.6, 0.4]), np.array([[-3, 2], [1, -1.5]])
+PLANTS = {
+    "everything": (
+        {**ALL_AT_ONCE, "life": erlang(1, 10), "repair": erlang(3, 1), "standby_life": erlang(1, 40)},
+        "embedded_chain",
+    ),
+    "rare": (
+        {"units": 6, "required": 2, "life": erlang(1, 1e7), "repair": mixture([0.9, 0.1], [1, 30])},
+        "embedded_chain",
+    ),
+    "overloaded": ({"units": 12, "life": erlang(1, 0.05), "repair": erlang(3, 1)}, "embedded_chain"),
+    "dead switch": (
+        {"units": 4, "active": 2, "switch_success": 0, "life": erlang(1, 9), "repair": LOOPING},
+        "embedded_chain",
+    ),
+    "one unit": ({"units": 1, "life": erlang(1, 9), "repair": erlang(2, 1)}, "embedded_chain"),
+    "series": ({"units": 3, "required": 3, "life": erlang(1, 9), "repair": erlang(2, 1)}, "embedded_chain"),
+    "cold pair": (
+        {"units": 2, "active": 1, "switch_success": 0.8, "life": erlang(3, 4), "repair": erlang(2, 1)},
+        "transform",
+    ),
+    "rare cold pair": ({"units": 2, "active": 1, "life": erlang(3, 1e6), "repair": erlang(2, 1)}, "transform"),
+    "ageing standbys": (
+        {
+            **ALL_AT_ONCE,
+            "units": 4,
+            "active": 2,
+            "crews": 2,
+            "life": LOOPING,
+            "repair": erlang(2, 1),
+            "standby_life": erlang(2, 3),
+        },
+        None,
+    ),
+    "stiff": ({"units": 3, "crews": 2, "life": mixture([0.5, 0.5], [1e3, 1e8]), "repair": erlang(2, 1)}, None),
+}
+
+
+# Signed phases cancel, so a rare state keeps fewer digits than in a chain of true ones. Every error must still hold.
+SHORT_OF_DIGITS = pytest.mark.filterwarnings("ignore::standfast.AccuracyWarning")
+BEYOND_PHASES = {"rare cold pair"}  # a life ends within a repair once in 1e17
+
+
+@pytest.mark.parametrize(
+    ("name", "method"),
+    [(name, method) for name, (_, own) in PLANTS.items() for method in ("markov_chain", own) if method]
+    + [pytest.param(name, "reduced_phases", marks=SHORT_OF_DIGITS) for name in PLANTS if name not in BEYOND_PHASES],
+)
+def test_every_measure_matches_an_explicit_chain(name, method):
+    chain = ExplicitPlant(**PLANTS[name][0])
+    model, up, options = chain.model, chain.up, {"method": method, "rtol": 1e-6 if method == "reduced_phases" else None}
+    mttf, steady = chain.mttf(), chain.steady()
+    assert_covers(model.mttf(**options), mttf)
+    assert_covers(model.steady_state_probabilities(**options), steady @ chain.levels)
+    assert_covers(model.steady_availability(**options), steady @ up)
+    assert_covers(model.steady_unavailability(**options), steady @ ~up)
+    assert_covers(model.failure_frequency(**options), steady[up] @ chain.failing)
+    assert_covers(model.crew_utilisation(**options), steady @ np.minimum(chain.failed, model.crews) / model.crews)
+
+    t = np.array([0, 1e-3, 2.5, 0.7 * float(mttf)])
+    states, unfailed = np.array([chain.at(x) for x in t]), np.array([chain.lifetime_at(x) for x in t])
+    assert_covers(model.reliability(t, **options), unfailed @ up)
+    assert_covers(model.unreliability(t, **options), unfailed @ ~up)
+    assert_covers(model.failure_density(t[1:], **options), unfailed[1:, up] @ chain.failing)
+    assert_covers(model.availability(t, **options), states @ up)
+    assert_covers(model.unavailability(t, **options), states @ ~up)
+    assert_covers(model.state_probabilities(t, **options), states @ chain.levels)
+    for duration in (0, 1.5):
+        truth = [chain.interval_reliability(x, duration) for x in t]
+        assert_covers(model.interval_reliability(t, duration, **options), truth)
+
+
+@pytest.mark.parametrize(("name", "method"), [("everything", "embedded_chain"), ("cold pair", "transform")])
+def test_spread_and_mean_availability_match_an_explicit_chain(name, method):
+    chain = ExplicitPlant(**PLANTS[name][0])
+    outflow = (np.diag(chain.rates.sum(axis=1)) - chain.rates)[chain.up][:, chain.up].astype(float)
+    means = np.linalg.solve(outflow, np.ones(len(outflow)))
+    start = chain.start[chain.up]
+    spread = math.sqrt(2 * start @ np.linalg.solve(outflow, means) - (start @ means) ** 2)
+    nodes, weights = np.polynomial.legendre.leggauss(24)
+    mean = weights @ [chain.at(1.5 * (1 + node)) @ chain.up for node in nodes] / 2
+    for solver in (method, "markov_chain", "reduced_phases"):
+        assert_covers(chain.model.lifetime_std(method=solver), spread, 1e-13)
+        assert_covers(chain.model.mean_availability(3, method=solver), mean, 1e-14)
+
+
+def test_phase_type_standbys_without_repair():
+    chain = ExplicitPlant(4, erlang(2, 1), active=2, standby_life=erlang(2, 3), switch_success=0.9)
+    assert_covers(chain.model.mttf(), chain.mttf())
+    assert_covers(chain.model.state_probabilities(1.3), chain.at(1.3) @ chain.levels)

@@ -1,0 +1,143 @@
+"""Reduced phases against the solvers that overlap with them, and against simulation where none does."""
+
+import math
+
+import numpy as np
+import pytest
+import scipy.stats
+
+from assertions import assert_agree, assert_covers
+from standfast import (
+    AccuracyWarning,
+    Deterministic,
+    Empirical,
+    Exponential,
+    Gamma,
+    LogNormal,
+    MonteCarlo,
+    RedundantSystem,
+    Uniform,
+    Weibull,
+)
+from standfast.numerics import IndependentSum
+
+WEAR, OVERHAUL = Weibull(shape=2, scale=1000), LogNormal(median=20, sigma=0.8)
+REDUCED = {"method": "reduced_phases"}
+PUMPS = {"units": 3, "required": 2, "life": WEAR, "repair": OVERHAUL}
+
+
+@pytest.mark.parametrize(
+    ("plant", "other", "digits"),
+    [
+        ({"units": 2, "life": WEAR, "repair": OVERHAUL}, "nystrom", 8),
+        ({"units": 2, "life": Weibull(shape=0.7, scale=900), "repair": Gamma(shape=2.5, scale=9)}, "nystrom", 7),
+        ({"units": 2, "life": WEAR, "repair": Empirical(samples=[0, 2.5, 7, 7, 41])}, "nystrom", 7),
+        ({"units": 2, "active": 1, "life": Weibull(shape=3, scale=900), "repair": OVERHAUL}, "transform", 7),
+        (
+            {"units": 5, "required": 3, "life": Exponential(mean=900), "repair": Uniform(low=5, high=30)},
+            "embedded_chain",
+            7,
+        ),
+    ],
+)
+def test_it_agrees_with_other_solvers(plant, other, digits):
+    model, t = RedundantSystem(**plant), {"t": [500, 2000, 1e6]}
+    for name, arguments in [("mttf", {}), ("lifetime_std", {}), ("failure_frequency", {}), ("unavailability", t)]:
+        reduced = getattr(model, name)(**arguments, **REDUCED)
+        assert_agree(reduced, getattr(model, name)(**arguments, method=other))
+        assert np.all(reduced.error <= 10.0**-digits * reduced.value), name
+
+
+def test_without_repair_it_gives_the_order_statistics():
+    model, t = RedundantSystem(units=4, required=3, life=WEAR), np.array([30, 400, 1500])
+    assert_covers(model.unreliability(t, **REDUCED), scipy.stats.binom.sf(1, 4, WEAR.cdf(t)))
+
+
+def test_a_phase_that_outlasts_many_cycles_is_not_missed():
+    """With a crew each, the long run depends on the means alone."""
+    repair = LogNormal(median=3, sigma=2)
+    share = repair.mean() / (100 + repair.mean())
+    model = RedundantSystem(units=2, crews=2, life=Exponential(mean=100), repair=repair)
+    assert_covers(model.steady_unavailability(**REDUCED), share**2)
+
+
+def test_every_feature_at_once_matches_simulation():
+    model = RedundantSystem(
+        units=4,
+        active=2,
+        required=2,
+        crews=2,
+        life=Weibull(shape=2, scale=100),
+        standby_life=Weibull(shape=2, scale=300),
+        repair=Gamma(shape=2, scale=15),
+        switch_success=0.9,
+        common_cause_rate=1e-3,
+    )
+    for name, arguments in [
+        ("mttf", ()),
+        ("crew_utilisation", ()),
+        ("state_probabilities", (150,)),
+        ("interval_reliability", ([0, 200], 50)),
+        ("reliable_life", (0.9,)),
+    ]:
+        solved = getattr(model, name)(*arguments, rtol=1e-4)
+        assert solved.method == "reduced_phases"
+        assert_agree(solved, getattr(model, name)(*arguments, method=MonteCarlo(runs=200_000, seed=3)), 2.5)
+
+
+def test_the_default_call_keeps_quiet_about_digits_that_a_named_tolerance_insists_on():
+    model = RedundantSystem(units=2, life=Weibull(shape=20, scale=1000), repair=Gamma(shape=2, scale=30))
+    default = model.mttf(**REDUCED)
+    assert 1e-8 < default.error / default.value < 1e-3
+    assert_agree(default, model.mttf())
+    with pytest.warns(AccuracyWarning, match="reduced_phases reached"):
+        model.mttf(rtol=1e-8, **REDUCED)
+
+
+def test_a_hopeless_plant_is_refused_by_its_size():
+    fans = RedundantSystem(**{**PUMPS, "units": 60, "required": 57, "crews": 2})
+    with pytest.raises(ValueError, match="too large even with five phases"):
+        fans.mttf(**REDUCED)
+    assert fans.mttf(rtol=0.05).method == "monte_carlo"
+
+
+def test_a_failure_too_rare_for_the_phases_is_refused():
+    pair = RedundantSystem(units=2, active=1, life=LogNormal(median=2700, sigma=0.5), repair=Exponential(mean=0.03))
+    with pytest.raises(ValueError, match="cannot give mttf here"):
+        pair.mttf(**REDUCED)
+
+
+def test_lives_with_narrow_peaks_are_not_smoothed_in_silence():
+    """Lives of nearly whole days keep the units in step, so they fail together several times as often."""
+    life = IndependentSum(laws=[Empirical(samples=[3, 4, 4, 5, 5, 5, 6, 6, 7, 9]), Gamma(shape=4, rate=200)])
+    model = RedundantSystem(**{**PUMPS, "life": life, "repair": Exponential(mean=0.05)})
+    with pytest.raises(ValueError, match="peaks that are too narrow"):
+        model.mttf(rtol=0.02, **REDUCED)
+
+
+def test_the_earliest_times():
+    model = RedundantSystem(**PUMPS)
+    early = model.unreliability([0, 1e-300, 1e-9, 0.5])
+    assert early.method == "reduced_phases"
+    assert_covers(early, [0, 0, 0, 3 * WEAR.cdf(0.5) ** 2], slack=1e-5)
+    assert model.failure_density(0).value == 0
+    assert_covers(RedundantSystem(**PUMPS, common_cause_rate=1e-4).failure_density(0), 1e-4)
+    assert RedundantSystem(**{**PUMPS, "life": Weibull(shape=0.4, scale=9)}).failure_density(0).value == math.inf
+
+
+@pytest.mark.parametrize("unit", [1e-30, 1e30])
+def test_the_unit_of_time_changes_nothing(unit):
+    laws = {"life": Weibull(shape=2, scale=1000 * unit), "repair": Deterministic(value=24 * unit)}
+    model = RedundantSystem(**{**PUMPS, **laws})
+    assert_covers(model.mttf(), 6052.694425326956 * unit, slack=1e-10)
+    assert_covers(model.unavailability(2000 * unit), 0.002106965673263284, slack=5e-9)
+
+
+def test_threads_change_no_bit(monkeypatch):
+    answers = []
+    for threads in ("1", "3"):
+        monkeypatch.setenv("STANDFAST_THREADS", threads)
+        answer = RedundantSystem(**{**PUMPS, "units": 7, "required": 6}).mttf(rtol=1e-6)
+        answers.append((answer.value, answer.error, answer.method))
+    assert answers[0] == answers[1]
+    assert answers[0][2] == "reduced_phases"
