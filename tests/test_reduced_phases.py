@@ -53,6 +53,11 @@ def test_without_repair_it_gives_the_order_statistics():
     assert_covers(model.unreliability(t, **REDUCED), scipy.stats.binom.sf(1, 4, WEAR.cdf(t)))
 
 
+def test_a_steep_start_is_not_aliased():
+    pair, t = RedundantSystem(units=2, active=1, life=Weibull(shape=6.22, scale=1), repair=OVERHAUL), 0.2
+    assert_agree(pair.unavailability(t, rtol=1e-5, **REDUCED), pair.unavailability(t, method="transform"))
+
+
 def test_a_phase_that_outlasts_many_cycles_is_not_missed():
     """With a crew each, the long run depends on the means alone."""
     repair = LogNormal(median=3, sigma=2)

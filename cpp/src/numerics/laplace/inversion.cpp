@@ -175,6 +175,22 @@ class Inverter {
         return sizes;
     }
 
+    /// The size at a `later` time of the power of t that has the same transform about `time`.
+    [[nodiscard]] std::vector<double> continued_powers(double time, double later) const {
+        constexpr double exponent = 12;
+        constexpr double steepest = 40;
+        const auto values = evaluate({exponent / time, exponent / 2 / time});
+        std::vector<double> sizes(columns_);
+        for (std::size_t column = 0; column < columns_; ++column) {
+            const double size = std::abs(values[column]);
+            const double power = std::min(std::log2(std::abs(values[columns_ + column]) / size) - 1, steepest);
+            if (size > 0 && power > 0)
+                sizes[column] =
+                    size * exponent / time * std::pow(exponent * later / time, power) / std::tgamma(power + 1);
+        }
+        return sizes;
+    }
+
     /// Rounding is least where |F(γ)| e^{γt} is. That γt is about 1 for most functions, but large for steep ones.
     [[nodiscard]] double best_growth(double time) const {
         constexpr std::array<double, 4> exponents{4, 12, 20, 30};
@@ -196,12 +212,15 @@ class Inverter {
         Series series;
         series.half_period = pass.stretch * times_[rows.back()];
         const auto [now, later] = sizes_at({times_[rows.front()], 2.5 * series.half_period});
+        const std::vector<double> continued = problem_.local_model
+                                                  ? continued_powers(times_[rows.back()], 2.5 * series.half_period)
+                                                  : std::vector<double>(columns_);
         Solution& solution = result_.solution;
         double exponent = 28;
         const double share = 0.02 * std::max(problem_.rtol, 2e-10 / std::pow(pass.stretch, 4));
         for (std::size_t column = 0; column < columns_; ++column) {
             const double grown = growths_.empty() ? 0 : growths_[rows.back()](2.5 * series.half_period);
-            series.later_size.push_back(std::max({now[column], later[column], grown}));
+            series.later_size.push_back(std::max({now[column], later[column], grown, continued[column]}));
             if (!std::isfinite(series.later_size.back())) continue;
             double least = infinity;
             for (const std::size_t row : rows) {

@@ -36,6 +36,9 @@ struct Inversion {
     Piecewise known = {};
     bool de_hoog = true;
     bool euler = true;
+    /// Whether the transform is a model that holds only for the times asked, and may have poles near 0 that the true
+    /// one lacks. Its later size is then taken from its slope.
+    bool local_model = false;
 };
 
 /// The imaginary part of a Fourier sum, which means something only beside another on the same line Re s = `damping`.

@@ -183,7 +183,8 @@ Inverse invert_model(const KrylovProblem& problem, const Arnoldi& model, std::si
                    .floor_fraction = curves.floor_fraction,
                    .precision = 16 * epsilon,
                    .max_terms = 2048,
-                   .frequency = curves.frequency},
+                   .frequency = curves.frequency,
+                   .local_model = true},
                   times);
 }
 

@@ -81,7 +81,20 @@ class Needs {
         const double at_floor = measure_.times > 0 ? measure_.floor * life_ / (until_failure() ? span_.last : repair_)
                                 : is_relative()    ? 0
                                                    : 1;
-        return std::clamp(std::max(other_ways, at_floor), least_resolved, 1.0);
+        // A chance that rounding hides is not raised: the misfit then says that no phases can give the answer.
+        return std::clamp(std::max({other_ways, at_floor, chance_in_turn()}), 1e-100, 1.0);
+    }
+
+    /// For each of the lives that must end one after another within a repair, at the repair length that counts most.
+    [[nodiscard]] double chance_in_turn() const {
+        const double lives = std::ceil((fatal_failures(plant_) - 1.0) / plant_.active);
+        double likeliest = 0;
+        for (int digits = 0; digits < 16; ++digits) {
+            const double longer = std::pow(10.0, -digits) / 2;
+            const double each = plant_.life->cdf(plant_.repair.value()->isf(longer) / lives);
+            likeliest = std::max(likeliest, std::pow(longer, 1 / lives) * each);
+        }
+        return likeliest;
     }
 
     [[nodiscard]] double chance_by_first_time() const {
