@@ -58,6 +58,13 @@ def test_a_steep_start_is_not_aliased():
     assert_agree(pair.unavailability(t, rtol=1e-5, **REDUCED), pair.unavailability(t, method="transform"))
 
 
+def test_an_overloaded_crew_keeps_ringing():
+    model = RedundantSystem(units=5, required=4, life=Exponential(mean=0.6), repair=Deterministic(value=1))
+    with pytest.warns(AccuracyWarning):
+        reduced = model.availability(122.4, **REDUCED)
+    assert_agree(reduced, model.availability(122.4, method="embedded_chain"))
+
+
 def test_a_phase_that_outlasts_many_cycles_is_not_missed():
     """With a crew each, the long run depends on the means alone."""
     repair = LogNormal(median=3, sigma=2)

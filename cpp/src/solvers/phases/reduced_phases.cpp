@@ -83,9 +83,12 @@ class ReducedPhasesSolver : public Solver {
 
     [[nodiscard]] Solution solve_rows(const Query& query, double rtol, Budget& budget) const {
         const ClockProcess process = plant_process(plant_, levels_for(plant_, query.measure));
-        const auto frequency = [this](double time) { return life_bound().highest(time); };
-        const double longest =
-            std::max(typical_duration(plant_.life), typical_duration(plant_.repair.value_or(plant_.life)));
+        // A crew that is kept busy rings for long. Its first repairs leave only kinks, which the orders show.
+        const double repair = typical_duration(plant_.repair.value_or(plant_.life));
+        const auto frequency = [this, repair](double time) {
+            return std::max(life_bound().highest(time), time > kinks_outlasted * repair ? crew_frequency(time) : 0);
+        };
+        const double longest = std::max(typical_duration(plant_.life), repair);
         const double first = span_of(query).first;
         const std::size_t columns = columns_of(query, plant_);
         auto [solution, phases] = solve_by_rising_orders({process, query, longest, frequency},
@@ -127,7 +130,9 @@ class ReducedPhasesSolver : public Solver {
         return crew_bound_.get([this] {
             if (!plant_.repair || exponential_rate(*plant_.repair)) return FrequencyBound();
             const double rate = plant_.active / typical_duration(plant_.life) + plant_.common_cause_rate;
-            return detail::crew_bound(*plant_.repair, rate, rate);
+            // Under a heavy load a queue builds up, and the crew rests only when every unit of it is back.
+            const bool queues = 2 * rate * typical_duration(*plant_.repair) > plant_.crews;
+            return detail::crew_bound(*plant_.repair, queues ? rate * plant_.units : rate, rate);
         });
     }
 
