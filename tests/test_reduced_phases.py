@@ -65,6 +65,11 @@ def test_an_overloaded_crew_keeps_ringing():
     assert_agree(reduced, model.availability(122.4, method="embedded_chain"))
 
 
+def test_the_start_of_a_life_counts_at_the_scale_of_the_repair():
+    pair = RedundantSystem(units=2, life=Weibull(shape=1.04, scale=1), repair=Exponential(mean=2e-6))
+    assert_agree(pair.mttf(**REDUCED), pair.mttf(method="nystrom"))
+
+
 def test_a_phase_that_outlasts_many_cycles_is_not_missed():
     """With a crew each, the long run depends on the means alone."""
     repair = LogNormal(median=3, sigma=2)

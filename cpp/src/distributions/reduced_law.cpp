@@ -61,7 +61,8 @@ double ReducedLaw::weight(double frequency) const {
 std::vector<TransformSample> ReducedLaw::samples(std::size_t order) const {
     constexpr double most_samples = 300;
     constexpr double waves_falloff = 4;
-    const double fastest = 300 / std::min(emphasis_.shortest, typical_);
+    constexpr double last_weight = 1e-5;
+    const double fastest = std::pow(last_weight, -1 / emphasis_.falloff) / std::min(emphasis_.shortest, typical_);
     const double waves_to = 3 * static_cast<double>(order) / bulk_;
     const double ratio =
         std::max(std::min(0.6, 8.0 / static_cast<double>(order)), std::log(fastest / slowest_) / most_samples);

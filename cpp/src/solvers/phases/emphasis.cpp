@@ -27,10 +27,9 @@ class Needs {
           life_(typical_duration(plant.life)),
           repair_(plant.repair ? std::min(typical_duration(*plant.repair), life_) : life_) {}
 
+    /// The chance that a life ends within a repair's time shows in every answer, however short that is.
     [[nodiscard]] Emphasis of_life() const {
-        const bool starts_with_repair =
-            plant_.repair && (has_spares() || fatal_failures(plant_) > 2 || !until_failure());
-        return {.shortest = std::min(detail_share * span_.first, starts_with_repair ? repair_ : detail_share * life_),
+        return {.shortest = std::min({detail_share * span_.first, repair_, detail_share * life_}),
                 .falloff = 1,
                 .least_chance = std::min(chance_within_repair(), chance_by_first_time()),
                 .horizon = span_.last,
