@@ -26,8 +26,8 @@ void append_real_part(std::vector<double>& weights, const std::vector<Complex>& 
 
 /// The factors were measured on one core at 2 GHz.
 double sweep_cost(const ClockProcess& process, const std::vector<std::size_t>& phases) {
-    constexpr double per_state = 16;
-    constexpr double per_link = 3.5;
+    constexpr double per_state = 22;
+    constexpr double per_link = 5;
     constexpr double per_move = 200;
     std::vector<double> sizes(process.modes);
     std::vector<double> links(process.modes);
@@ -50,7 +50,10 @@ double sweep_cost(const ClockProcess& process, const std::vector<std::size_t>& p
 }
 
 SignedChain::SignedChain(const ClockProcess& process, std::vector<SignedPhases> phases)
-    : phases_(std::move(phases)), ladders_(phases_.size()), first_mode_(process.first_mode) {
+    : phases_(std::move(phases)),
+      ladders_(phases_.size()),
+      first_mode_(process.first_mode),
+      inner_modes_(process.inner_modes) {
     for (std::size_t kind = 0; kind < phases_.size(); ++kind) {
         if (phases_[kind].size() > 1) ladders_[kind] = Arrangements::ladder(phases_[kind], most_clocks(process, kind));
     }

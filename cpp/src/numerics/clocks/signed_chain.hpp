@@ -24,6 +24,7 @@ class SignedChain {
     SignedChain& operator=(const SignedChain&) = delete;
 
     [[nodiscard]] std::size_t modes() const { return modes_.size(); }
+    [[nodiscard]] std::size_t inner_modes() const { return inner_modes_; }
     /// Where each mode starts in a vector, and last the length of one.
     [[nodiscard]] const std::vector<std::size_t>& groups() const { return groups_; }
     /// The same for the flows that return to a mode no later than their own.
@@ -92,6 +93,7 @@ class SignedChain {
     std::vector<SignedPhases> phases_;
     std::vector<std::vector<Arrangements>> ladders_;  ///< empty for a single phase
     std::size_t first_mode_;
+    std::size_t inner_modes_;
     std::vector<Mode> modes_;
     std::vector<Outflow> outflows_;
     std::vector<std::size_t> groups_{0};

@@ -38,7 +38,7 @@ constexpr int most_levels = 12;
 /// Until a level has shown how many it takes.
 double expected_sweeps(Measure measure) {
     const int times = traits(measure).times;
-    return times == 0 ? 25 : times == 1 ? 200 : 3000;
+    return times == 0 ? 30 : times == 1 ? 600 : 5000;
 }
 
 double level_cost(const ClockProcess& process, const Orders& orders, double sweeps) {
