@@ -74,6 +74,7 @@ class RisingOrders {
           rtol_(rtol),
           budget_(budget),
           sweeps_(expected_sweeps(question.query.measure)),
+          left_by_rise_(entries),
           best_(Solution::unreached(entries)) {}
 
     ReducedSolution run() && {
@@ -116,14 +117,15 @@ class RisingOrders {
 
     /// The orders for the `aim`, or else for the least misfit that leaves room for `more` levels. None if no step does.
     [[nodiscard]] std::optional<Orders> orders_within(double aim, int more, double limit, bool all_rise) const {
-        for (;; aim *= 2) {
+        constexpr double least_gain = 4;
+        for (double relaxed = 1;; relaxed *= 2) {
             Orders orders = of_laws([&](const ReducedLaw& law) {
-                const bool rises = all_rise || (law.misfit() > aim &&
-                                                (law.order() < highest_unsolved || law.misfit() > useless_misfit));
-                return rises ? law.order_for(std::min(aim, law.misfit() / 4)) : law.order();
+                const bool far = law.order() < highest_unsolved || law.misfit() > useless_misfit;
+                const bool rises = all_rise || (far && law.misfit() > relaxed * aim);
+                return rises ? law.order_for(relaxed * std::min(aim, law.misfit() / least_gain)) : law.order();
             });
             if (fits(orders, more, limit)) return orders;
-            if (!(aim < std::min(misfit(), 1.0))) return {};
+            if (relaxed >= least_gain && !(relaxed * aim < std::min(misfit(), 1.0))) return {};
         }
     }
 
@@ -190,7 +192,11 @@ class RisingOrders {
     }
 
     void measure_sensitivity() {
-        const double before = std::ranges::max(levels_[levels_.size() - 2].misfits);
+        const Level& earlier = levels_[levels_.size() - 2];
+        const double before = std::ranges::max(earlier.misfits);
+        for (std::size_t i = 0; earlier.orders != levels_.back().orders && i < left_by_rise_.size(); ++i) {
+            left_by_rise_[i] = ratio_margin * change(levels_.size() - 1, i) * std::min(1.0, misfit() / before);
+        }
         sensitivity_ = std::clamp(worst_change(levels_.size() - 1) / std::max(before, epsilon), 1e-4, 1e4);
     }
 
@@ -227,8 +233,8 @@ class RisingOrders {
         bool gains = false;
         for (std::size_t i = 0; i < last.size(); ++i) {
             const double size = std::abs(last.value[i]);
-            const double error =
-                rest * std::max(change(2, i), shrinking * change(1, i)) + last.error[i] + unseen * size;
+            const double error = std::max(rest * std::max(change(2, i), shrinking * change(1, i)), left_by_rise_[i]) +
+                                 last.error[i] + unseen * size;
             const bool reached = std::ranges::all_of(levels_, [i](const Level& level) {
                 return level.solution.error[i] < infinity && std::isfinite(level.solution.value[i]);
             });
@@ -251,6 +257,8 @@ class RisingOrders {
     double sensitivity_ = 1;     ///< the relative error of the answer over the misfit; it steers, and enters no error
     std::vector<Level> levels_;  ///< the last three
     int stalls_ = 0;
+    /// What the last rise of the orders is taken to have left. Later levels of the same orders show only rounding.
+    std::vector<double> left_by_rise_;
     Solution best_;
 };
 
