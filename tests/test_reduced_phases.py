@@ -70,6 +70,15 @@ def test_the_start_of_a_life_counts_at_the_scale_of_the_repair():
     assert_agree(pair.mttf(**REDUCED), pair.mttf(method="nystrom"))
 
 
+def test_orders_that_stop_rising_keep_the_error_of_their_last_rise():
+    """Six failures within one repair magnify even the rounding of its fit."""
+    plant = {"units": 6, "active": 1, "life": Gamma(shape=2, scale=0.7), "repair": Uniform(low=0, high=0.38)}
+    model = RedundantSystem(**plant, common_cause_rate=0.0018)
+    with pytest.warns(AccuracyWarning):
+        finer = model.unavailability([3.45, 3.77], rtol=1e-10, **REDUCED)
+    assert_agree(model.unavailability([3.45, 3.77], **REDUCED), finer)
+
+
 def test_a_phase_that_outlasts_many_cycles_is_not_missed():
     """With a crew each, the long run depends on the means alone."""
     repair = LogNormal(median=3, sigma=2)
