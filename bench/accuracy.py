@@ -150,7 +150,10 @@ def against_truth(verdict: Verdict, question: Question, answers: list[tuple[sf.E
         note_misses(verdict, question, answer, tolerance, {route: ratios})
 
 
-def against_routes(verdict: Verdict, model: Any, question: Question, answers: list[tuple[sf.Estimate, float]]) -> None:
+def against_routes(
+    verdict: Verdict, model: Any, question: Question, answers: list[tuple[sf.Estimate, float]]
+) -> list[sf.Estimate]:
+    """Returns the other solvers' results."""
     used = {name for answer, _ in answers for name in answer.method.split("+")}
     solvers = list(other_solvers(verdict, model, question, used))
     best_error = np.min([np.ravel(other.error) for other in solvers], axis=0) if solvers else np.inf
@@ -172,11 +175,16 @@ def against_routes(verdict: Verdict, model: Any, question: Question, answers: li
             found["itself"] = excess(answer, finest)
             verdict.ratios.setdefault("itself, finer", []).extend(found["itself"])
         note_misses(verdict, question, answer, tolerance, found)
+    return solvers
 
 
-def judge_reduced_phases(verdict: Verdict, model: Any, question: Question, answer: sf.Estimate, rtol: float) -> None:
-    if not hasattr(model, "mttf") or {"reduced_phases", "monte_carlo"} & {*answer.method.split("+")}:
+def judge_reduced_phases(
+    verdict: Verdict, model: Any, question: Question, results: list[sf.Estimate], rtol: float
+) -> None:
+    """Against the sharpest of the `results`, of which the first is the default answer."""
+    if not hasattr(model, "mttf") or {"reduced_phases", "monte_carlo"} & {*results[0].method.split("+")}:
         return
+    answer = min(results, key=lambda result: np.max(result.error))
     if reduced := attempt(verdict, model, question, method="reduced_phases", rtol=rtol):
         verdict.ratios.setdefault(ROUTES[-2], []).extend(ratios := excess(reduced, answer))
         note_misses(verdict, question, reduced, rtol, {answer.method: ratios})
@@ -189,11 +197,12 @@ def judge(seed: int) -> Verdict:
     for question in questions:
         try:
             answers = answers_to(verdict, model, question, rtol)
+            results = [answers[0][0]]
             if question.truth is not None:
                 against_truth(verdict, question, answers)
             elif solved := [answer for answer in answers if answer[0].method != "monte_carlo"]:
-                against_routes(verdict, model, question, solved)
-            judge_reduced_phases(verdict, model, question, answers[0][0], rtol)
+                results += against_routes(verdict, model, question, solved)
+            judge_reduced_phases(verdict, model, question, results, rtol)
         except (ValueError, TimeoutError, RuntimeError) as failure:
             verdict.reached = False
             verdict.refused += isinstance(failure, ValueError)
