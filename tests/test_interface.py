@@ -94,6 +94,15 @@ def test_a_shifted_law_is_varied_by_its_own_keywords_and_loc():
     assert set(varied) == {"life.mean", "repair.shape", "repair.scale", "repair.loc"}
 
 
+def test_the_keyword_mean_of_a_shifted_law_leaves_out_its_loc():
+    def unit(**keywords):
+        return sf.RedundantSystem(units=1, life=sf.LogNormal(**keywords))
+
+    table = sf.sweep(unit(median=10, sigma=1, loc=5), "mttf", {"life.std": [1]})
+    assert table["value"] == pytest.approx([5 + 10 * np.exp(0.5)])
+    assert sf.sweep(unit(mean=10, std=1), "mttf", {"life.loc": [0, 2]})["value"] == pytest.approx([10, 12])
+
+
 def test_a_tabulated_law_has_only_its_loc_to_vary():
     model = sf.GeneralParallel(life=PAIR.life, repair=stats.triang(0.3, 2, 5))
     assert set(sf.sensitivity(model, "mttf")["parameter"]) == {"life.mean", "repair.loc"}

@@ -18,6 +18,7 @@ from standfast import (
     GeneralParallel,
     LogNormal,
     MarshallOlkin,
+    Normal,
     PhaseType,
     Uniform,
     Weibull,
@@ -35,6 +36,7 @@ CONTINUOUS = [
     (Weibull(shape=20, scale=3), stats.weibull_min(20, scale=3)),
     (LogNormal(median=20, sigma=0.8), stats.lognorm(0.8, scale=20)),
     (LogNormal(mu=0, sigma=2.5), stats.lognorm(2.5)),
+    (Normal(mean=0, std=3), stats.halfnorm(scale=3)),
     (Uniform(low=0, high=3), stats.uniform(0, 3)),
     # The larger of two or three unit exponentials.
     (ExponentialMixture(weights=[3, -3, 1], rates=[1, 2, 3]), stats.exponweib(3, 1)),
@@ -121,6 +123,7 @@ def test_tabulated_transforms_are_exact_at_any_s(s):
     [
         (Weibull(shape=2, scale=1), 40, 80),
         (Erlang(stages=2, rate=1), 1e4, 1e4 / 10001),
+        (Normal(mean=5, std=2), 105, float(mpmath.npdf(50) / mpmath.ncdf(-50) / 2)),
         (PhaseType(initial=[1, 0], generator=[[-1, 1], [0, -1]]), 1e4, 1e4 / 10001),
         (ExponentialMixture(weights=[0.5, 0.5], rates=[2, 3]), 1e4, 2),
         (
@@ -163,6 +166,8 @@ def test_laws_of_atoms(samples):
         *(law for law, _ in CONTINUOUS),
         Deterministic(value=2),
         LogNormal(mean=3, std=1),
+        Weibull(shape=2, scale=3, loc=1),
+        as_law("law", stats.fisk(3, loc=2)),
         Downton(alpha=1, beta=2, r=0.5),
         MarshallOlkin(rate1=0, rate2=1, common_rate=2),
     ],
@@ -185,8 +190,39 @@ def test_lognormal_parameters_are_not_misread():
 def test_a_location_is_not_taken_for_a_scale():
     life = GeneralParallel(life=stats.weibull_min(2, 1000), repair=Deterministic(value=1)).life
     assert round(life.mean(), 3) == 1000.886
-    assert repr(life) == "Shifted(law=Weibull(shape=2.0, scale=1.0), loc=1000.0)"
+    assert repr(life) == "Weibull(shape=2.0, scale=1.0, loc=1000.0)"
     assert life.laplace(1e-3) == pytest.approx(np.exp(-1) * Weibull(shape=2, scale=1).laplace(1e-3))
+
+
+@pytest.mark.parametrize(("mean", "std"), [(1e-3, 1), (1, 2), (8, 4), (100, 15), (1e7, 1e6), (1, 1e-3)])
+def test_the_normal_law_is_cut_off_at_zero(mean, std):
+    law, levels = Normal(mean=mean, std=std), [1e-40, 1e-12, 1e-3, 0.03, 0.2, 0.5, 0.7]
+    with mpmath.workdps(90):
+        kept = mpmath.ncdf(mean, 0, std)
+        cdf = [float((mpmath.ncdf(x, mean, std) - mpmath.ncdf(0, mean, std)) / kept) for x in law.ppf(levels)]
+        sf = [float(mpmath.ncdf(-x, -mean, std) / kept) for x in law.isf(levels)]
+    np.testing.assert_allclose([cdf, sf, law.cdf(law.ppf(levels)), law.sf(law.isf(levels))], [levels] * 4, rtol=1e-11)
+    truth = stats.truncnorm(-mean / std, np.inf, mean, std)
+    assert [law.mean(), law.var(), law.pdf(mean)] == pytest.approx([*truth.stats(), truth.pdf(mean)], rel=1e-12)
+
+
+def test_a_system_of_normal_laws_is_that_of_their_tables():
+    native = GeneralParallel(life=Normal(mean=100, std=60), repair=Normal(mean=8, std=4))
+    tabulated = GeneralParallel(life=stats.truncnorm(-5 / 3, np.inf, 100, 60), repair=stats.truncnorm(-2, np.inf, 8, 4))
+    assert native.mttf().value == pytest.approx(tabulated.mttf().value, rel=2e-8)
+
+
+@pytest.mark.parametrize(
+    "law",
+    [*(law for law, _ in CONTINUOUS if not isinstance(law, IndependentSum)), Empirical(samples=[1, 2])],
+    ids=lambda law: type(law).__name__,
+)
+def test_every_family_takes_a_location(law):
+    kind, step = type(law), law.mean()
+    later = kind(**law._parameters, loc=step)
+    assert (later.loc, later.cdf(step), law.loc) == (step, 0, 0)
+    assert [later.mean(), later.var(), later.sf(2 * step)] == pytest.approx([2 * step, law.var(), law.sf(step)])
+    assert kind(**law._parameters, loc=0) == law != later
 
 
 def test_new_style_distributions():
@@ -268,6 +304,10 @@ def test_what_is_no_law_is_refused(source, error, message):
         (lambda: Weibull(shape=2, scale=-1), "scale must be .* got -1"),
         (lambda: LogNormal(mu=1, median=2, sigma=1), "give mu and sigma"),
         (lambda: LogNormal(mu=1000, sigma=1), "log of the median"),
+        (lambda: Normal(mean=-1, std=1), "mean must be .* got -1"),
+        (lambda: Normal(mean=1, std=0), "std must be .* got 0"),
+        (lambda: Weibull(shape=2, scale=1, loc=-1), "loc must be .* got -1"),
+        (lambda: Exponential(rate=1, loc=np.nan), "loc must be"),
         (lambda: Uniform(low=2, high=2), "high must be above low"),
         (lambda: Deterministic(value=-1), "value must be"),
         (lambda: Empirical(samples=[]), "number of samples"),

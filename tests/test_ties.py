@@ -10,7 +10,6 @@ from scipy import stats
 
 import standfast as sf
 from standfast import MonteCarlo
-from standfast._laws import Shifted
 from standfast.numerics import IndependentSum
 
 each_unit = pytest.mark.parametrize("unit", [1, 0.1, 0.07, 1 / 3, math.pi / 10, 1.1e-9, 3.3e17])
@@ -40,7 +39,7 @@ def test_repairs_that_end_just_in_time_do_so_for_ever(unit):
     few = MonteCarlo(3)
     for life in (
         fixed(3 * unit),
-        Shifted(law=fixed(unit), loc=2 * unit),
+        sf.Deterministic(value=unit, loc=2 * unit),
         IndependentSum(laws=[fixed(unit), fixed(2 * unit)]),
     ):
         plant = relay(life, fixed(1.5 * unit))
@@ -150,6 +149,6 @@ def test_every_measure_scales_with_the_unit_here_and_on_an_executor(standby):
 
 
 def test_the_first_repair_ends_at_the_time_asked_for():
-    repair = Shifted(law=fixed(0.1), loc=0.2)
+    repair = sf.Deterministic(value=0.1, loc=0.2)
     pair = sf.CommonCauseParallel(failure_rate=1, common_cause_rate=0, repair=repair, start="one_down")
     assert_holds(pair.state_probabilities(0.3, method=RUNS), [math.exp(-0.3), -math.expm1(-0.3), 0])

@@ -75,6 +75,7 @@ void register_families(py::module_& module) {
     });
     module.def("erlang", [](int stages, double rate) -> Law { return Erlang({stages, rate}); });
     module.def("weibull", [](double shape, double scale) -> Law { return Weibull({shape, scale}); });
+    module.def("normal", [](double mean, double deviation) -> Law { return Normal({mean, deviation}); });
     module.def("uniform", [](double low, double high) -> Law { return Uniform({low, high}); });
     module.def("deterministic", [](double value) -> Law { return Deterministic({.value = value}); });
     module.def("empirical",
@@ -86,7 +87,8 @@ void register_families(py::module_& module) {
                [](const std::vector<double>& initial, const std::vector<std::vector<double>>& generator) -> Law {
                    return PhaseType({initial, generator});
                });
-    module.def("shifted", [](const Law& law, double shift) -> Law { return Shifted({law, shift}); });
+    module.def("shifted",
+               [](const Law& law, double loc) -> Law { return Shifted({law, detail::non_negative("loc", loc)}); });
 }
 
 /// A table passes through Python as five arrays, so that it can be pickled: its edges, coefficients, breakpoints, the

@@ -35,6 +35,7 @@ __all__: list[str] = [
     "invert_laplace",
     "log_normal",
     "moment_error",
+    "normal",
     "phase_type",
     "renewal",
     "rounded",
@@ -545,6 +546,9 @@ def log_normal(
     arg4: typing.SupportsFloat | typing.SupportsIndex | None,
 ) -> tuple[Law, float, float, float]: ...
 def moment_error(arg0: Law, arg1: typing.SupportsInt | typing.SupportsIndex) -> float: ...
+def normal(
+    arg0: typing.SupportsFloat | typing.SupportsIndex, arg1: typing.SupportsFloat | typing.SupportsIndex
+) -> Law: ...
 def phase_type(
     arg0: collections.abc.Sequence[typing.SupportsFloat | typing.SupportsIndex],
     arg1: collections.abc.Sequence[collections.abc.Sequence[typing.SupportsFloat | typing.SupportsIndex]],

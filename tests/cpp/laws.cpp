@@ -60,7 +60,7 @@ TEST_CASE("a law with only pdf and cdf gets all the rest") {
     for (const Law& truth :
          std::vector<Law>{Exponential({.mean = 2}), Erlang({.stages = 3, .rate = 2}), Gamma({.shape = 0.5, .scale = 2}),
                           Weibull({.shape = 7, .scale = 1}), LogNormal({.median = 1, .sigma = 0.5}),
-                          Uniform({.low = 1, .high = 2}), Deterministic({.value = 0.3}),
+                          Normal({.mean = 2, .std = 1}), Uniform({.low = 1, .high = 2}), Deterministic({.value = 0.3}),
                           Empirical({.samples = samples}), ExponentialMixture({.weights = {2, -1}, .rates = {1, 2}}),
                           PhaseType({.initial = {0.5, 0.5}, .generator = {{-3, 1}, {2, -2}}}),
                           Shifted({.law = Gamma({.shape = 1.5, .rate = 1}), .shift = 0.7}),

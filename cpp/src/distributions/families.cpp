@@ -1,4 +1,4 @@
-// The laws with formulas: exponential, gamma, Weibull, lognormal and uniform, and the shift of any law.
+// The laws with formulas: exponential, gamma, Weibull, lognormal, normal and uniform, and the shift of any law.
 #include "standfast/distributions/families.hpp"
 
 #include <algorithm>
@@ -55,6 +55,17 @@ double scaled_power(double scale, double x, double power) {
 
 /// Under this, a time in units of the scale may lose digits to underflow, and a gamma law is a pure power.
 constexpr double gamma_onset = 1e-290;
+
+double normal_pdf(double z) { return std::exp(-z * z / 2) * (std::numbers::inv_sqrtpi / std::numbers::sqrt2); }
+double normal_cdf(double z) { return std::erfc(-z / std::numbers::sqrt2) / 2; }
+
+/// Laplace's continued fraction for the hazard of the standard normal law, exact to rounding from `normal_tail` on.
+constexpr double normal_tail = 10;
+double normal_tail_hazard(double z) {
+    double fraction = z;
+    for (int k = 20; k > 0; --k) fraction = z + k / fraction;
+    return fraction;
+}
 
 }  // namespace
 
@@ -205,16 +216,13 @@ double LogNormal::pdf(double x) const {
     return x <= 0 ? 0 : std::exp(-z * z / 2) / x * (std::numbers::inv_sqrtpi / std::numbers::sqrt2 / sigma_);
 }
 
-double LogNormal::cdf(double x) const { return std::erfc(-score(x) / std::numbers::sqrt2) / 2; }
-double LogNormal::sf(double x) const { return std::erfc(score(x) / std::numbers::sqrt2) / 2; }
+double LogNormal::cdf(double x) const { return normal_cdf(score(x)); }
+double LogNormal::sf(double x) const { return normal_cdf(-score(x)); }
 
 double LogNormal::hazard(double x) const {
     const double z = score(x);
-    if (z < 10) return pdf(x) / sf(x);
-    if (std::isinf(z)) return 0;
-    double fraction = z;  // Laplace's continued fraction for the hazard of the normal law
-    for (int k = 20; k > 0; --k) fraction = z + k / fraction;
-    return fraction / sigma_ / x;
+    if (z < normal_tail) return pdf(x) / sf(x);
+    return std::isinf(z) ? 0 : normal_tail_hazard(z) / sigma_ / x;
 }
 
 double LogNormal::ppf(double p) const { return median_ * std::exp(sigma_ * normal_ppf(probability("q", p))); }
@@ -225,6 +233,46 @@ double LogNormal::var() const { return mean() * mean() * std::expm1(sigma_ * sig
 std::string LogNormal::describe() const {
     return "LogNormal(median=" + text(median_) + ", sigma=" + text(sigma_) + ")";
 }
+
+Normal::Normal(const Parameters& parameters)
+    : mu_(non_negative("mean", parameters.mean)),
+      sigma_(magnitude("std", parameters.std)),
+      kept_(normal_cdf(mu_ / sigma_)) {
+    if (sigma_ < 1e-8 * mu_) reject("std", "at least 1e-8 of the mean", sigma_);
+}
+
+double Normal::pdf(double x) const { return x < 0 ? 0 : normal_pdf(score(x)) / sigma_ / kept_; }
+
+double Normal::cdf(double x) const {
+    if (x <= 0) return 0;
+    if (x > mu_ + sigma_) return 1 - sf(x);
+    if (x / sigma_ * std::max(1.0, mu_ / sigma_) > 1) return (normal_cdf(score(x)) - normal_cdf(score(0))) / kept_;
+    // That difference would cancel here, where the density changes by less than a factor e.
+    const GaussRule& rule = gauss_rule(12);
+    double sum = 0;
+    for (std::size_t n = 0; n < rule.order; ++n) sum += rule.weights[n] * pdf(x * (rule.nodes[n] + 1) / 2);
+    return sum / 2 * x;
+}
+
+double Normal::sf(double x) const { return x <= 0 ? 1 : normal_cdf(-score(x)) / kept_; }
+
+double Normal::hazard(double x) const {
+    return score(x) < normal_tail ? pdf(x) / sf(x) : normal_tail_hazard(score(x)) / sigma_;
+}
+
+double Normal::ppf(double p) const {
+    if (probability("q", p) > 0.5) return isf(1 - p);
+    const double x = mu_ + sigma_ * normal_ppf(normal_cdf(score(0)) + p * kept_);
+    return x > (mu_ + sigma_) / 16 ? x : Distribution::ppf(p);  // nearer to zero the sum cancels
+}
+
+double Normal::isf(double q) const {
+    return probability("q", q) > 0.5 ? ppf(1 - q) : mu_ - sigma_ * normal_ppf(q * kept_);
+}
+
+double Normal::mean() const { return mu_ + sigma_ * normal_pdf(score(0)) / kept_; }
+double Normal::var() const { return sigma_ * (sigma_ - mean() * normal_pdf(score(0)) / kept_); }
+std::string Normal::describe() const { return "Normal(mean=" + text(mu_) + ", std=" + text(sigma_) + ")"; }
 
 Uniform::Uniform(const Parameters& parameters)
     : low_(non_negative("low", parameters.low)), high_(magnitude("high", parameters.high)) {

@@ -30,7 +30,7 @@ bool has_variance(const Law& law) {
         return (tail.mass == 0 || tail.curvature > 0 || tail.index > 2) &&
                std::ranges::all_of(table->terms(), has_variance);
     }
-    return is_one_of<Exponential, Gamma, Weibull, LogNormal, Uniform, Empirical, ExponentialMixture, PhaseType,
+    return is_one_of<Exponential, Gamma, Weibull, LogNormal, Normal, Uniform, Empirical, ExponentialMixture, PhaseType,
                      IndependentSum>(*core_of(law));
 }
 

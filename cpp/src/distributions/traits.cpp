@@ -36,7 +36,8 @@ bool is_discrete(const Law& law) {
 
 bool is_simple_family(const Distribution& law) {
     if (const auto* shifted = dynamic_cast<const Shifted*>(&law)) return is_simple_family(*shifted->law());
-    return is_one_of<Exponential, Gamma, Weibull, LogNormal, Uniform, ExponentialMixture, Deterministic, Endless>(law);
+    return is_one_of<Exponential, Gamma, Weibull, LogNormal, Normal, Uniform, ExponentialMixture, Deterministic,
+                     Endless>(law);
 }
 
 Law exponential_life(double rate) { return rate == 0 ? Law(Endless()) : Law(Exponential({.rate = rate})); }

@@ -25,8 +25,8 @@ from standfast._laws import (
     Law,
     LogNormal,
     MarshallOlkin,
+    Normal,
     PhaseType,
-    Shifted,
     Uniform,
     Weibull,
 )
@@ -47,7 +47,7 @@ _LAW_KEYS = ("life", "repair", "standby_life", "degradation", "failure", "standb
 _LAWS = (Law, Downton, MarshallOlkin)
 _TYPES: tuple[type, ...] = (
     *(Deterministic, Downton, Empirical, Erlang, Exponential, ExponentialMixture, Gamma, LogNormal, MarshallOlkin),
-    *(PhaseType, Uniform, Weibull),
+    *(Normal, PhaseType, Uniform, Weibull),
     *(ColdStandbyPool, CommonCauseParallel, GeneralParallel, ParallelWithStandby, PriorityStandby, RedundantSystem),
 )
 """The classes that a file can name: every public law and model."""
@@ -97,8 +97,6 @@ def as_table(value: Any) -> Any:
         return [as_table(item) for item in value]
     if not isinstance(value, Frozen):
         return value
-    if isinstance(value, Shifted):
-        return as_table(value.law) | {"loc": value.loc}
     name = type(value).__name__
     if public_classes((Model, *_LAWS)).get(name) is not type(value):
         raise ValueError(f"a model file cannot hold {value!r:.120}; pickle the model instead")
@@ -147,7 +145,6 @@ class _Builder:
                     self._fit_by_table[repr(table)] = self._fit(kind, given)
                 self.fits[key.removeprefix("system.")] = fit = self._fit_by_table[repr(table)]
                 return fit.law
-            loc = given.pop("loc", None) if issubclass(kind, Law) else None
             if issubclass(kind, Law) and "time" in given:
                 raise ValueError('add the missing key data = "FILE.csv", to which time refers')
             keywords = inspect.signature(kind).parameters
@@ -156,7 +153,7 @@ class _Builder:
             )
         parameters = {name: self._value(f"{key}.{name}", value) for name, value in given.items()}
         with located(key):
-            return kind(**parameters) if loc is None else Shifted(law=kind(**parameters), loc=loc)
+            return kind(**parameters)
 
     def axes(self, grid: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, object]]:
         """The paths and values of a sweep. TOML reads life.scale = [...] as a table in a table."""

@@ -9,11 +9,12 @@ from standfast._laws.families import (
     ExponentialMixture,
     Gamma,
     LogNormal,
+    Normal,
     PhaseType,
     Uniform,
     Weibull,
 )
-from standfast._laws.foreign import LawLike, Shifted, as_law
+from standfast._laws.foreign import LawLike, as_law
 from standfast._laws.joint import Downton, MarshallOlkin
 
 __all__ = [
@@ -28,8 +29,8 @@ __all__ = [
     "LawLike",
     "LogNormal",
     "MarshallOlkin",
+    "Normal",
     "PhaseType",
-    "Shifted",
     "Uniform",
     "Weibull",
     "as_law",

@@ -1,14 +1,14 @@
 """What every law of one time can do."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from standfast import _core
-from standfast._arguments import integer, random_seed, reals
+from standfast._arguments import integer, random_seed, real, reals
 from standfast._frozen import Frozen
 
 _MAX_SAMPLE_SIZE = 100_000_000
@@ -17,10 +17,18 @@ _MAX_SAMPLE_SIZE = 100_000_000
 class Law(Frozen):
     """The law of a non-negative time: immutable, hashable and picklable.
 
-    Its functions take a number or an array, and keep their relative accuracy in both tails.
+    Its functions take a number or an array, and keep their relative accuracy in both tails. Every family takes a
+    `loc`, a fixed time that is added to the one that its other parameters describe.
     """
 
+    loc: float = 0.0
     _native: _core.Law
+
+    def _define(self, parameters: Mapping[str, Any], native: _core.Law, loc: float, /, **attributes: Any) -> None:
+        """Ends a constructor. A `loc` of 0 leaves no trace, so that the law equals the one that was given none."""
+        if loc := real("loc", loc):
+            parameters, native = {**parameters, "loc": loc}, _core.shifted(native, loc)
+        self._freeze(parameters, **attributes, loc=loc, _native=native)
 
     def pdf(self, x: ArrayLike) -> Any:
         """The density of the continuous part; atoms do not show."""

@@ -31,10 +31,10 @@ class Exponential(Law):
 
     rate: float
 
-    def __init__(self, *, rate: float | None = None, mean: float | None = None) -> None:
+    def __init__(self, *, rate: float | None = None, mean: float | None = None, loc: float = 0) -> None:
         given = _given(rate=rate, mean=mean)
         native, rate = _core.exponential(given.get("rate"), given.get("mean"))
-        self._freeze(given, rate=rate, _native=native)
+        self._define(given, native, loc, rate=rate)
 
 
 class Erlang(Law):
@@ -43,10 +43,10 @@ class Erlang(Law):
     stages: int
     rate: float
 
-    def __init__(self, *, stages: int, rate: float) -> None:
+    def __init__(self, *, stages: int, rate: float, loc: float = 0) -> None:
         stages, rate = integer("stages", stages), real("rate", rate)
         given = {"stages": stages, "rate": rate}
-        self._freeze(given, **given, _native=_core.erlang(stages, rate))
+        self._define(given, _core.erlang(stages, rate), loc, **given)
 
 
 class Gamma(Law):
@@ -56,10 +56,10 @@ class Gamma(Law):
     rate: float
     scale: float
 
-    def __init__(self, *, shape: float, rate: float | None = None, scale: float | None = None) -> None:
+    def __init__(self, *, shape: float, rate: float | None = None, scale: float | None = None, loc: float = 0) -> None:
         given = {"shape": real("shape", shape), **_given(rate=rate, scale=scale)}
         native, rate, scale = _core.gamma(given["shape"], given.get("rate"), given.get("scale"))
-        self._freeze(given, shape=given["shape"], rate=rate, scale=scale, _native=native)
+        self._define(given, native, loc, shape=given["shape"], rate=rate, scale=scale)
 
 
 class Weibull(Law):
@@ -75,9 +75,9 @@ class Weibull(Law):
     shape: float
     scale: float
 
-    def __init__(self, *, shape: float, scale: float) -> None:
+    def __init__(self, *, shape: float, scale: float, loc: float = 0) -> None:
         given = {"shape": real("shape", shape), "scale": real("scale", scale)}
-        self._freeze(given, **given, _native=_core.weibull(*given.values()))
+        self._define(given, _core.weibull(*given.values()), loc, **given)
 
 
 class LogNormal(Law):
@@ -111,10 +111,34 @@ class LogNormal(Law):
         sigma: float | None = None,
         mean: float | None = None,
         std: float | None = None,
+        loc: float = 0,
     ) -> None:
         given = _given(mu=mu, median=median, sigma=sigma, mean=mean, std=std)
         native, mu, median, sigma = _core.log_normal(*map(given.get, ("mu", "median", "sigma", "mean", "std")))
-        self._freeze(given, mu=mu, median=median, sigma=sigma, _native=native)
+        self._define(given, native, loc, mu=mu, median=median, sigma=sigma)
+
+
+class Normal(Law):
+    """A normal law cut off at zero: what would lie below is spread over the rest, in proportion.
+
+    Parameters
+    ----------
+    mean, std : float
+        Those of the law before the cut, kept as `mu` and `sigma`. The methods `mean` and `std` give those after it.
+
+    Examples
+    --------
+    >>> from standfast import Normal
+    >>> round(Normal(mean=8, std=4).mean(), 4)
+    8.221
+    """
+
+    mu: float
+    sigma: float
+
+    def __init__(self, *, mean: float, std: float, loc: float = 0) -> None:
+        mu, sigma = real("mean", mean), real("std", std)
+        self._define({"mean": mu, "std": sigma}, _core.normal(mu, sigma), loc, mu=mu, sigma=sigma)
 
 
 class Uniform(Law):
@@ -123,9 +147,9 @@ class Uniform(Law):
     low: float
     high: float
 
-    def __init__(self, *, low: float, high: float) -> None:
+    def __init__(self, *, low: float, high: float, loc: float = 0) -> None:
         given = {"low": real("low", low), "high": real("high", high)}
-        self._freeze(given, **given, _native=_core.uniform(*given.values()))
+        self._define(given, _core.uniform(*given.values()), loc, **given)
 
 
 class Deterministic(Law):
@@ -133,9 +157,9 @@ class Deterministic(Law):
 
     value: float
 
-    def __init__(self, *, value: float) -> None:
+    def __init__(self, *, value: float, loc: float = 0) -> None:
         value = real("value", value)
-        self._freeze({"value": value}, value=value, _native=_core.deterministic(value))
+        self._define({"value": value}, _core.deterministic(value), loc, value=value)
 
 
 class Empirical(Law):
@@ -143,11 +167,11 @@ class Empirical(Law):
 
     samples: tuple[float, ...]
 
-    def __init__(self, *, samples: ArrayLike) -> None:
+    def __init__(self, *, samples: ArrayLike, loc: float = 0) -> None:
         array = _array("samples", samples)
         native = _core.empirical(array)
         given = {"samples": tuple(array.tolist())}
-        self._freeze(given, **given, _native=native)
+        self._define(given, native, loc, **given)
 
 
 class ExponentialMixture(Law):
@@ -165,9 +189,9 @@ class ExponentialMixture(Law):
     weights: tuple[float, ...]
     rates: tuple[float, ...]
 
-    def __init__(self, *, weights: ArrayLike, rates: ArrayLike) -> None:
+    def __init__(self, *, weights: ArrayLike, rates: ArrayLike, loc: float = 0) -> None:
         given = {"weights": tuple(_array("weights", weights).tolist()), "rates": tuple(_array("rates", rates).tolist())}
-        self._freeze(given, **given, _native=_core.exponential_mixture(*given.values()))
+        self._define(given, _core.exponential_mixture(*given.values()), loc, **given)
 
 
 class PhaseType(Law):
@@ -184,8 +208,8 @@ class PhaseType(Law):
     initial: tuple[float, ...]
     generator: tuple[tuple[float, ...], ...]
 
-    def __init__(self, *, initial: ArrayLike, generator: ArrayLike) -> None:
+    def __init__(self, *, initial: ArrayLike, generator: ArrayLike, loc: float = 0) -> None:
         start = tuple(_array("initial", initial).tolist())
         rows = tuple(map(tuple, _array("generator", generator, 2).tolist()))
         given = {"initial": start, "generator": rows}
-        self._freeze(given, **given, _native=_core.phase_type(start, rows))
+        self._define(given, _core.phase_type(start, rows), loc, **given)

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from standfast import _core
-from standfast._arguments import Floats, real, vectorised
+from standfast._arguments import Floats, vectorised
 from standfast._laws import quantiles
 from standfast._laws.base import Law
 from standfast._laws.families import Exponential, Gamma, LogNormal, Uniform, Weibull
@@ -36,35 +36,24 @@ _NEW_STYLE_NAMES = {
 }
 
 
-class Shifted(Law):
-    """A fixed time `loc`, and then one drawn from `law`."""
+def shifted(*, law: Law, loc: float) -> Law:
+    """The same law, later by `loc`."""
+    return law.__replace__(loc=law.loc + loc)
 
-    law: Law
-    loc: float
 
-    def __init__(self, *, law: LawLike, loc: float) -> None:
-        law, loc = as_law("law", law), real("loc", loc)
-        given = {"law": law, "loc": loc}
-        self._freeze(given, **given, _native=_core.shifted(law._native, loc))
-
-    def mean(self) -> float:
-        """The mean, which may be infinite."""
-        return self.loc + self.law.mean()
-
-    def var(self) -> float:
-        """The variance, which may be infinite."""
-        return self.law.var()
+Shifted = shifted
+"""Stored pickles make a law with a `loc` by this name."""
 
 
 class Tabulated(Law):
     """A SciPy distribution as a table. It keeps no reference to the distribution, so it can always be pickled."""
 
-    def __init__(self, *, description: str, table: tuple[bytes, ...]) -> None:
+    def __init__(self, *, description: str, table: tuple[bytes, ...], loc: float = 0) -> None:
         arrays = [np.frombuffer(part, "<f8") for part in table]
-        self._freeze({"description": description, "table": table}, _native=_core.tabulated(description, arrays))
+        self._define({"description": description, "table": table}, _core.tabulated(description, arrays), loc)
 
     def __repr__(self) -> str:
-        return str(self._parameters["description"])
+        return f"{self.loc} + " * bool(self.loc) + str(self._parameters["description"])
 
     def mean(self) -> float:
         """The mean, which may be infinite. It warns if the table cannot give it to eight digits."""
@@ -134,7 +123,7 @@ class _Source:
             raise ValueError("SciPy finds its parameters invalid")
         # A truncation at 0 may miss it by rounding.
         if low == -np.inf or (low < 0 and not -1e-13 * self.ppf([0.5])[0] < low):
-            fix = "truncate it at 0, as scipy.stats.truncnorm does" if low == -np.inf else f"raise its loc by {-low:g}"
+            fix = "cut it off at 0, as Normal and truncnorm do" if low == -np.inf else f"raise its loc by {-low:g}"
             raise ValueError(
                 f"a law must lie on [0, inf), but its support starts at {low}, which puts mass below zero; {fix}"
             )
@@ -146,7 +135,7 @@ class _Source:
             law: Law = Uniform(low=low, high=high)
         elif self.family in _FAMILIES and self.scale > 0:
             law = _FAMILIES[self.family](self.scale, *self.shapes)
-            law = Shifted(law=law, loc=self.loc) if self.loc > 0 else law
+            law = shifted(law=law, loc=self.loc) if self.loc > 0 else law
         else:
             return None
         levels = _LEVELS[2:-2]
@@ -177,7 +166,7 @@ class _OldStyle(_Source):
     def tabulated(self, low: float, high: float) -> Law:
         # Doubles are densest near 0, so a law that starts at `loc` is best tabulated before it is moved there.
         if low > 0 and low == self.loc:
-            return Shifted(law=_OldStyle(self.distribution.dist(*self.shapes, scale=self.scale)).law(), loc=low)
+            return shifted(law=_OldStyle(self.distribution.dist(*self.shapes, scale=self.scale)).law(), loc=low)
         if self.defines("pdf", "logpdf"):
             return super().tabulated(low, high)
         cdf, sf = self.function("cdf"), self.function("sf")

@@ -6,7 +6,7 @@ from typing import Any
 from standfast._brief import brief
 from standfast._files.model_file import Fit
 from standfast._frozen import Frozen
-from standfast._laws import Empirical, Law, LogNormal, Shifted
+from standfast._laws import Empirical, Law, LogNormal
 from standfast._models.base import Model
 
 _MOST_LAWS = 12
@@ -42,13 +42,13 @@ def count(number: int, noun: str) -> str:
 def _law(law: Frozen, time_unit: str) -> str:
     text = _spelled(law)
     if isinstance(law, LogNormal) and "mu" in law._parameters:
-        text += f", median {brief(law.median)}"
+        text += f", median {brief(law.loc + law.median)}"
     return f"{text}, mean {brief(law.mean())} {time_unit}".rstrip() if isinstance(law, Law) else text
 
 
 def _spelled(law: Frozen) -> str:
-    if isinstance(law, Shifted):
-        return f"{brief(law.loc)} + {_spelled(law.law)}"
+    if isinstance(law, Law) and law.loc:
+        return f"{brief(law.loc)} + {_spelled(law.__replace__(loc=0))}"
     if isinstance(law, Empirical):
         return f"Empirical of {count(len(law.samples), 'time')}"
     if all(isinstance(value, int | float) for value in law._parameters.values()):

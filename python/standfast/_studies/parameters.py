@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar
 
 from standfast._frozen import Frozen
-from standfast._laws import Exponential, Gamma, LogNormal, Shifted
+from standfast._laws import Exponential, Gamma, Law, LogNormal
 from standfast._laws.foreign import Tabulated
 from standfast._mistakes import check_keys, rebuilding
 
@@ -34,10 +34,7 @@ def replaced(owner: _Owner, changes: Mapping[str, object]) -> _Owner:
 
 def leaves(owner: object, path: str = "") -> Iterator[tuple[str, Any]]:
     """The path and value of every parameter that is not itself made of laws."""
-    if isinstance(owner, Shifted):
-        yield from leaves(owner.law, path)
-        yield f"{path}.loc", owner.loc
-    elif isinstance(owner, Frozen):
+    if isinstance(owner, Frozen):
         for name, value in _parts(owner, ["median"] if "mu" in owner._parameters else []).items():
             yield from leaves(value, f"{path}.{name}" if path else name)
     elif isinstance(owner, tuple) and isinstance(owner[0], Frozen):
@@ -60,8 +57,12 @@ def _parts(owner: object, names: list[str]) -> dict[str, Any]:
         if unknown := [name for name in names if name not in parts]:
             raise ValueError(f"the position in this list must be from 0 to {len(owner) - 1}, got {unknown[0]!r:.80}")
         return parts
-    if isinstance(owner, Shifted):  # as in SciPy and in a model file, `loc` stands beside the law's own parameters
-        return _parts(owner.law, [name for name in names if name != "loc"]) | {"loc": owner.loc}
+    if isinstance(owner, Law) and (owner.loc or "loc" in names):  # it goes with every spelling, also where it is 0
+        return _keywords(owner, [name for name in names if name != "loc"]) | {"loc": owner.loc}
+    return _keywords(owner, names)
+
+
+def _keywords(owner: object, names: list[str]) -> dict[str, Any]:
     if isinstance(owner, Tabulated) and names:
         raise ValueError(f"{owner!r:.80} is tabulated, so its {names[0]!r:.80} cannot be varied; sweep whole laws")
     if not isinstance(owner, Frozen):
@@ -70,9 +71,10 @@ def _parts(owner: object, names: list[str]) -> dict[str, Any]:
         return dict(owner._parameters)
     spellings = _SPELLINGS.get(type(owner), (tuple(owner._parameters),))
     check_keys(names, dict.fromkeys(name for spelling in spellings for name in spelling), noun="parameter")
+    unshifted = owner.__replace__(loc=0) if "loc" in owner._parameters else owner  # the keyword `mean` excludes `loc`
     for spelling in spellings:
         if set(spelling) >= set(names):
-            return {name: value() if callable(value := getattr(owner, name)) else value for name in spelling}
+            return {name: value() if callable(value := getattr(unshifted, name)) else value for name in spelling}
     raise ValueError(f"{' and '.join(names)} of a {type(owner).__name__} cannot be set together")
 
 
@@ -86,7 +88,4 @@ def _replaced(owner: Any, changes: Mapping[tuple[str, ...], object]) -> Any:
         return owner
     parts = _parts(owner, list(below))
     parts |= {name: _replaced(parts[name], deeper) for name, deeper in below.items()}
-    if isinstance(owner, Shifted):
-        loc = parts.pop("loc")
-        return Shifted(law=type(owner.law)(**parts), loc=loc)
     return tuple(parts.values()) if isinstance(owner, tuple) else type(owner)(**parts)

@@ -153,6 +153,37 @@ class LogNormal : public Distribution {
     double sigma_ = 0;
 };
 
+/// A normal law cut off at zero: what would lie below is spread over the rest, in proportion.
+class Normal : public Distribution {
+  public:
+    /// Those of the law before the cut, which raises the mean by under 0.15% if that is three `std` or more.
+    struct Parameters {
+        double mean = 0;
+        double std = 0;
+    };
+    explicit Normal(const Parameters& parameters);
+
+    [[nodiscard]] double mu() const { return mu_; }        ///< the mean before the cut
+    [[nodiscard]] double sigma() const { return sigma_; }  ///< the standard deviation before the cut
+
+    [[nodiscard]] double pdf(double x) const override;
+    [[nodiscard]] double cdf(double x) const override;
+    [[nodiscard]] double sf(double x) const override;
+    [[nodiscard]] double hazard(double x) const override;
+    [[nodiscard]] double ppf(double p) const override;
+    [[nodiscard]] double isf(double q) const override;
+    [[nodiscard]] double mean() const override;
+    [[nodiscard]] double var() const override;
+    [[nodiscard]] std::string describe() const override;
+
+  private:
+    [[nodiscard]] double score(double x) const { return (x - mu_) / sigma_; }
+
+    double mu_;
+    double sigma_;
+    double kept_;  ///< the mass above zero before the cut
+};
+
 class Uniform : public Distribution {
   public:
     struct Parameters {
