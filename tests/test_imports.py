@@ -15,7 +15,7 @@ LAYERS = [
     "_frozen _drawing",
     "_results",
     "_laws",
-    "_monte_carlo _kernels",
+    "_monte_carlo _kernels _fitting",
     "_models numerics",
     "_files _studies _plots",
     "_report",

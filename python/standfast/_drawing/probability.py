@@ -1,0 +1,69 @@
+"""A probability plot: data against a law, on axes that make the law a straight line."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from standfast._arguments import Floats
+from standfast._drawing.curves import axes
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_POINTS = 1000
+_MARGIN = 0.06
+_TICKS = (0.5, 0.1, 0.9, 0.01, 0.99, *(10.0**-k for k in range(3, 13)), 0.999, 0.9999, 0.3, 0.7, 0.03, 0.2, 0.05, 0.02)
+"""In the order in which they get room."""
+_TICK_ROOM = 0.06
+"""As a share of the axis."""
+
+
+def plot_probability(
+    ages: Floats,
+    shares: Floats,
+    law: tuple[Callable[[Any], Any], Callable[[Any], Any]],
+    name: str,
+    loc: float,
+    logarithmic: bool,
+    ax: "Axes | None",
+    style: dict[str, Any],
+) -> "Axes":
+    """`law` is the cdf and its inverse. It and `ages` are measured from `loc`."""
+    cdf, ppf = law
+    shown = (shares > 0) & ((ages > 0) | (not logarithmic))
+    ages, shares = ages[shown], shares[shown]
+    if ages.size > _MOST_POINTS:  # all of both tails, where a misfit shows
+        ranks = np.geomspace(1, ages.size / 2, _MOST_POINTS // 2).astype(int)
+        kept = np.unique([ranks - 1, ages.size - ranks])
+        ages, shares = ages[kept], shares[kept]
+
+    def height(share: Any) -> Any:
+        age = ppf(np.clip(np.nan_to_num(share), 1e-300, 1 - 1e-16))
+        return np.log(np.maximum(age, 1e-300)) if logarithmic else age
+
+    def share_at(height: Any) -> Any:
+        height = np.nan_to_num(height)
+        return cdf(np.exp(np.minimum(height, 700)) if logarithmic else height)
+
+    ax = axes(ax)
+    first = not ax.has_data()
+    heights = np.concatenate([height(shares), height(cdf(ages))])
+    low, high = np.sort(heights)[[0, -1]] if heights.size > 2 else height([0.01, 0.99])
+    line = share_at(np.linspace(low - _MARGIN * (high - low), high + _MARGIN * (high - low), 100))
+    line = np.clip(line, 1e-300, 1 - 1e-16)
+    style = {"linestyle": "none", "marker": "o", "markersize": 4, "label": "data", **style}
+    ax.plot(ages, shares, **style)
+    ax.plot(ppf(line), line, label=name)
+    if first:
+        ax.set_xscale("log" if logarithmic else "linear")
+        ax.set_yscale("function", functions=(height, share_at))
+        ticks: list[float] = []
+        for tick in _TICKS:
+            if line[0] <= tick <= line[-1] and all(abs(height(ticks) - height(tick)) > _TICK_ROOM * (high - low)):
+                ticks.append(tick)
+        ax.set_yticks(sorted(ticks), [f"{100 * tick:g}%" for tick in sorted(ticks)])
+        ax.set(ylim=(line[0], line[-1]), xlabel=f"time − {loc:g}" if loc else "time", ylabel="cumulative probability")
+        ax.grid(alpha=0.3)
+    ax.legend()
+    return ax

@@ -1,0 +1,1 @@
+"""Laws from life data, and how far the data confine them."""

@@ -1,0 +1,192 @@
+"""Laws from life data, by maximum likelihood."""
+
+import math
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from standfast._arguments import choice
+from standfast._drawing.probability import plot_probability
+from standfast._fitting.extremes import Values
+from standfast._fitting.families import FAMILIES
+from standfast._fitting.life_data import LifeData
+from standfast._fitting.likelihood import Likelihood, likelihood_of, maximum
+from standfast._fitting.positions import plotting_positions
+from standfast._fitting.regions import AroundPeak, Region, WithoutFailure, bounds, checked_level
+from standfast._laws import Empirical, Erlang, Law
+from standfast._mistakes import check_keys
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+CLEARLY_BETTER = 6
+"""A difference of AIC at which one family is 20 times as likely as the other."""
+
+_INTERVAL_TOLERANCE = 1e-9
+_MAX_EMPIRICAL = 10_000_000
+
+
+class Fit:
+    """A law with the data behind it, made by `fit`.
+
+    Attributes
+    ----------
+    law : Law
+        The most likely law. If the data have no failure, it is their one-sided lower bound instead.
+    data : LifeData
+    log_likelihood : float
+        Of `law`, with densities per unit of the data's time.
+    aic : float
+        Akaike's criterion: twice the number of fitted parameters, less twice `log_likelihood`. Of several fits to the
+        same data, the one with the least is best.
+    """
+
+    def __init__(self, data: LifeData, likelihood: Likelihood, level: float) -> None:
+        self.data, self._likelihood, self._level = data, likelihood, level
+        self._peak = maximum(likelihood) if data.failures else None
+        point = self._peak.point if self._peak else WithoutFailure(likelihood, level).bound
+        self.law = likelihood.law(point)
+        self.log_likelihood = likelihood(point) + likelihood.constant
+        self.aic = 2 * likelihood.dimensions - 2 * self.log_likelihood
+
+    def __repr__(self) -> str:
+        role = f"AIC {self.aic:.1f}" if self._peak else f"the lower {100 * self._level:g}% bound"
+        return f"<Fit: {self.law!r} to {self.data._summary()}, {role}>"
+
+    def interval(self, parameter: str, level: float = 0.9) -> tuple[float, float]:
+        """The likelihood-ratio confidence interval of one of the law's keywords, or of its ``"mean"``.
+
+        It is one-sided if the data have no failure.
+        """
+        choice("parameter", parameter, dict.fromkeys([*self._likelihood.family.parameters, "mean"]))
+
+        def value(laws: list[Law]) -> Values:
+            found = laws[0]._parameters.get(parameter, getattr(laws[0], parameter))
+            return Values(*np.full((3, 1), found() if callable(found) else found, float))
+
+        least, greatest = bounds(value, [self._region(checked_level("level", level))], _INTERVAL_TOLERANCE)
+        endless = self._peak is None and parameter == "mu"  # a logarithm grows too slowly to be seen as endless
+        return float(least.value[0]), math.inf if endless else float(greatest.value[0])
+
+    def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
+        """A probability plot, on axes that make the law a straight line. `style` goes to the points."""
+        if not self.data.failures:
+            raise ValueError("a probability plot needs at least one failure")
+        rows, law = self._likelihood.rows, self.law.__replace__(loc=0)
+        ages, shares = plotting_positions(rows)
+        first = rows.entry.min()  # the data say nothing of earlier failures
+        shares = law.cdf(first) + law.sf(first) * shares
+        logarithmic = self._likelihood.family.logarithmic or self._likelihood.family.shape_name is None
+        name = type(law).__name__
+        return plot_probability(ages, shares, (law.cdf, law.ppf), name, self.law.loc, logarithmic, ax, style)
+
+    def _region(self, level: float) -> Region:
+        if self._peak is None:
+            return WithoutFailure(self._likelihood, level)
+        return AroundPeak(self._likelihood, self._peak, level)
+
+
+def fit(family: type[Law], data: LifeData | ArrayLike, *, level: float = 0.9, **known: float) -> Fit:
+    """The law of a family that makes the data most likely, with what the data say of its uncertainty.
+
+    Parameters
+    ----------
+    family : {Weibull, LogNormal, Gamma, Erlang, Exponential, Normal}
+    data : LifeData or array_like
+        An array is taken as exact times of failure.
+    level : float, optional
+        Only for data without a failure. The law is then the one under which they have the chance ``1 - level``, which
+        needs `Exponential` or a known `shape` or `sigma`.
+    **known
+        The `shape`, `sigma` or `std`, if only the scale is to be fitted, and any `loc`. `Erlang` needs its `stages`.
+
+    Examples
+    --------
+    >>> from standfast import Exponential, LifeData, fit
+    >>> fitted = fit(Exponential, LifeData(time=[120, 300, 580], failed=[True, True, False]))
+    >>> fitted.law
+    Exponential(mean=500.0)
+    >>> [round(end) for end in fitted.interval("mean")]
+    [189, 2109]
+    """
+    if family is Empirical:
+        raise ValueError("Empirical has no parameters to fit; use fit_law, or Empirical(samples=...)")
+    kind = FAMILIES[_checked_family("family", family, list(FAMILIES))]
+    names = [kind.shape_name] if kind.shape_name else []
+    check_keys(known, [*names, "loc"], names * (family is Erlang), "known parameter")
+    data = _with_loc(data if isinstance(data, LifeData) else LifeData(data), known)
+    shape = known.get(kind.shape_name or "")
+    if not data.failures + data.censored:
+        raise ValueError("the data have no units to fit")
+    if not data.failures and names and (shape is None or not kind.logarithmic):
+        fix = f"give its {names[0]} or use Exponential" if kind.logarithmic else "use Exponential"
+        raise ValueError(f"{family.__name__} needs at least one failure, and there is none; for a bound, {fix}")
+    return Fit(data, likelihood_of(kind, data, shape), checked_level("level", level))
+
+
+def fit_law(kind: type[Law], times: ArrayLike, failed: ArrayLike | None = None, **known: float) -> Law:
+    """The most likely law alone, from exact and right-censored times. `fit` takes any data, and gives intervals too.
+
+    Parameters
+    ----------
+    kind : {Weibull, LogNormal, Gamma, Erlang, Exponential, Normal, Empirical}
+        The class of the law. `Empirical` takes the times as they are, and refuses censored ones.
+    times : array_like
+    failed : array_like of bool, optional
+        False where the unit was still running at that time. By default every time is a failure.
+    **known
+        As for `fit`.
+
+    Examples
+    --------
+    >>> from standfast import Exponential, fit_law
+    >>> fit_law(Exponential, [120, 300, 580], failed=[True, True, False]).mean()
+    500.0
+    """
+    _checked_family("kind", kind, [*FAMILIES, Empirical])
+    data = LifeData(times, failed)
+    if not data.failures:
+        raise ValueError(f"a law needs at least one failure, and none of the {len(data)} times is one")
+    return empirical_law(data, **known) if kind is Empirical else fit(kind, data, **known).law
+
+
+def empirical_law(data: LifeData, **known: float) -> Law:
+    check_keys(known, ["loc"], noun="known parameter")
+    data, fix = _with_loc(data, known), "; fit a Weibull or a LogNormal"
+    counted = data.count > 0
+    data._refuse(counted & (data.by == math.inf), f"Empirical cannot use the {data.censored} censored rows{fix}")
+    data._refuse(counted & (data.after < data.by), f"Empirical cannot use an interval{fix}")
+    data._refuse(counted & (data.entry > data.loc), f"Empirical cannot use an entry age{fix}")
+    if data.failures > _MAX_EMPIRICAL:
+        raise ValueError(f"Empirical takes up to {_MAX_EMPIRICAL:,} times, and the counts add up to {data.failures:,}")
+    return Empirical(samples=np.repeat(data.after - data.loc, data.count.astype(int)), loc=data.loc)
+
+
+def better_fit(given: Fit) -> Fit | None:
+    """The best fit of any family to the same data, if it is clearly better."""
+    rivals = []
+    for family in FAMILIES:
+        if given.data.failures and (family is not type(given.law) or given._likelihood.family.shape is not None):
+            with suppress(ValueError):  # it needs a shape, or has no maximum
+                rivals.append(fit(family, given.data))
+    best = min(rivals, key=lambda rival: rival.aic, default=given)
+    return best if best.aic <= given.aic - CLEARLY_BETTER else None
+
+
+def _checked_family(name: str, family: type[Law], families: list[type[Law]]) -> type[Law]:
+    names = ", ".join(family.__name__ for family in families)
+    if not isinstance(family, type):
+        raise TypeError(f"{name} must be one of the classes {names}, got {family!r:.80}")
+    if family not in families:
+        raise ValueError(f"only {names} can be fitted to data, got {family.__name__}")
+    return family
+
+
+def _with_loc(data: LifeData, known: dict[str, float]) -> LifeData:
+    if "loc" not in known:
+        return data
+    if data.loc and data.loc != known["loc"]:
+        raise ValueError(f"loc is {known['loc']!r:.80} here, but {data.loc:g} in the data; give it once")
+    return data._shifted(known["loc"])

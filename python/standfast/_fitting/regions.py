@@ -1,0 +1,170 @@
+"""The laws that the data make likely, and the bounds that they put on anything computed from them.
+
+Each fit's laws are named by points u, such that twice the fall of the log-likelihood from its maximum is
+chi2(level, 1) |u|². Logs are independent, so those falls add, and the likely laws of several fits together are the unit
+ball in all their coordinates.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Protocol
+
+import numpy as np
+
+from standfast._arguments import Floats, real
+from standfast._fitting.extremes import Values, extremes
+from standfast._fitting.likelihood import Likelihood, Peak
+from standfast._laws import Law
+from standfast._results import warn_accuracy
+
+_QUADRATIC = 1e-4
+"""Within this many standard errors, the fall is too small to measure, and the curvature gives it."""
+_ROOT_RTOL = 1e-10
+
+# Without a failure, the most likely life is endless. A life stands for that if it is both this many times the bound's
+# and this many times less likely to have failed.
+_ENDLESS_SCALE, _ENDLESS_SAFETY = 1e6, 1e9
+_STILL_MOVING = 1.5
+"""A value that changes by this factor when such a life grows tenfold has the limit 0 or infinity."""
+_NO_BOUND = "there is no failure, and the times give no bound on this law; try Exponential"
+
+
+def checked_level(name: str, value: object) -> float:
+    if not 0 < (level := real(name, value)) < 1:
+        raise ValueError(f"{name} must be between 0 and 1, as 0.9 for 90%, got {level:g}")
+    return level
+
+
+class Region(Protocol):
+    dimensions: int
+
+    def law(self, u: Floats) -> Law: ...
+
+    def is_cut_off(self, u: Floats) -> bool:
+        """Whether the range of the family's parameters ended before `u` was reached."""
+
+    def beyond_centre(self) -> Law | None:
+        """If the law at 0 only stands for a limit, one that is ten times nearer to it."""
+
+
+class AroundPeak:
+    """u gives a direction from the maximum, and how far the log-likelihood is to fall along it."""
+
+    def __init__(self, likelihood: Likelihood, peak: Peak, level: float) -> None:
+        from scipy import special
+
+        self.dimensions = likelihood.dimensions
+        self._likelihood, self._centre, self._top = likelihood, peak.point, likelihood(peak.point)
+        self._axes = peak.axes / math.sqrt(likelihood.failures)
+        self._radius = -float(special.ndtri((1 - level) / 2))
+        self._found: dict[bytes, tuple[Law, bool]] = {}
+
+    def law(self, u: Floats) -> Law:
+        return self._at(u)[0]
+
+    def is_cut_off(self, u: Floats) -> bool:
+        return self._at(u)[1]
+
+    def beyond_centre(self) -> None:
+        return None
+
+    def _at(self, u: Floats) -> tuple[Law, bool]:
+        if u.tobytes() not in self._found:
+            self._found[u.tobytes()] = self._search(u)
+        return self._found[u.tobytes()]
+
+    def _search(self, u: Floats) -> tuple[Law, bool]:
+        from scipy import optimize
+
+        likelihood, distance = self._likelihood, self._radius * float(np.linalg.norm(u))
+        ray = self._radius * self._axes @ u
+        if distance < _QUADRATIC and likelihood.has_law(self._centre + ray):
+            return likelihood.law(self._centre + ray), False
+        excesses = {0.0: -1.0}
+
+        def excess(stretch: float) -> float:
+            """Nearly linear, and held to 1 where there is no law or no likelihood."""
+            if stretch not in excesses:
+                point = self._centre + stretch * ray
+                fall = self._top - likelihood(point) if likelihood.has_law(point) else math.inf
+                excesses[stretch] = min(math.sqrt(2 * max(fall, 0)) / distance - 1, 1)
+            return excesses[stretch]
+
+        near, far = 0.0, 1.0
+        while excess(far) < 0:
+            near, far = far, far * min(1.001 / max(1 + excess(far), 0.1) ** 2, 4)
+        root = optimize.brentq(excess, near, far, xtol=1e-300, rtol=_ROOT_RTOL, maxiter=300)
+        if cut_off := abs(excess(root)) > 0.01:
+            root = max(stretch for stretch, value in excesses.items() if value < 0)
+        return likelihood.law(self._centre + root * ray), cut_off
+
+
+class WithoutFailure:
+    """From an endless life at 0 to the one-sided bound at |u| = 1, under which no failure has the chance 1 - level.
+
+    The chi-squared rule does not hold at the edge of the parameters, so the fall is scaled to give that exact bound.
+    """
+
+    dimensions = 1
+
+    def __init__(self, likelihood: Likelihood, level: float) -> None:
+        self._likelihood, self._fall = likelihood, -math.log1p(-level)
+        self._decade = likelihood.known_steepness() * math.log(10)
+        self.bound = self._point(1)
+        if not likelihood.has_law(self.bound):
+            raise ValueError(_NO_BOUND)
+        self._endless = np.maximum(
+            self.bound + math.log10(_ENDLESS_SCALE) * self._decade, self._point(1 / _ENDLESS_SAFETY)
+        )
+
+    def law(self, u: Floats) -> Law:
+        share = float(u[0]) ** 2
+        return self._likelihood.law(self._point(share) if share > 1 / _ENDLESS_SAFETY else self._endless)
+
+    def is_cut_off(self, u: Floats) -> bool:
+        return False
+
+    def beyond_centre(self) -> Law:
+        return self._likelihood.law(self._endless + self._decade)
+
+    def _point(self, share: float) -> Floats:
+        from scipy import optimize
+
+        def excess(a: float) -> float:
+            return min(-self._likelihood(np.array([a])) / (share * self._fall), 10) - 1
+
+        reach = 1.0
+        while not excess(-reach) > 0 > excess(reach):
+            if (reach := 2 * reach) > 1e12:
+                raise ValueError(_NO_BOUND)
+        return np.array([optimize.brentq(excess, -reach, reach, xtol=1e-14, maxiter=300)])
+
+
+def bounds(
+    function: Callable[[list[Law]], Values], regions: Sequence[Region], tolerance: float
+) -> tuple[Values, Values]:
+    """The least and greatest values of a function of one law from each region."""
+    ends = np.cumsum([region.dimensions for region in regions])
+
+    def parts(u: Floats) -> list[tuple[Region, Floats]]:
+        return list(zip(regions, np.split(u, ends[:-1]), strict=True))
+
+    def laws(u: Floats) -> list[Law]:
+        return [region.law(part) for region, part in parts(u)]
+
+    least, greatest, points, converged = extremes(lambda u: function(laws(u)), ends[-1], tolerance)
+    if any(region.is_cut_off(part) for u in points for region, part in parts(u)):
+        warn_accuracy(
+            "the data allow laws up to the end of the range of their parameters, where the confidence bounds stop; "
+            "the true bounds may be wider. Give a known shape, or fit a simpler law."
+        )
+    elif not converged:
+        warn_accuracy("the search for the confidence bounds did not settle, so the true bounds may be wider.")
+    centre = laws(np.zeros(ends[-1]))
+    if (beyond := [region.beyond_centre() or law for region, law in zip(regions, centre, strict=True)]) != centre:
+        before, after = function(centre), function(beyond)
+        rising = (after.low > _STILL_MOVING * before.high) & (before.low > 0)
+        fading = (after.high < before.low / _STILL_MOVING) & (after.low >= 0) & (least.value >= 0)
+        least = Values(*np.where(fading, 0, least))
+        greatest = Values(*np.where(rising, math.inf, greatest))
+    return least, greatest
