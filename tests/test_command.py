@@ -60,10 +60,10 @@ def test_a_fit_is_reported_with_its_caveat(run):
     text = " ".join(run(content).out.split())
     assert "Exponential(mean=1000)" in text
     assert "fitted to 2 failures and 1 censored" in text
-    assert "exclude the uncertainty of life" in text
+    assert "carry the uncertainty of life" in text
     output = run(content, "--json")
     assert json.loads(output.out)["mttf"]["fitted"]["life"]["failures"] == 2
-    assert "exclude the uncertainty" in output.err
+    assert "carry the uncertainty" in output.err
     assert "is an input" in run(content, "--csv", "lives.csv", status=2).err
     assert Path("lives.csv").read_text().startswith("hours")
 
@@ -119,6 +119,7 @@ def test_text_stays_text_in_a_spreadsheet(title, run):
         ("[report]\nmeasures = [3]", "write a measure as"),
         ('[report]\nmethod = "magic"', "magic"),
         ("[report]\nrtol = -1", "rtol"),
+        ("[report]\nconfidence = 90", "report: confidence must be between 0 and 1"),
         ("[report]\nruns = 0", "report: runs"),
         ('[sweep]\nmeasure = "mttf"', "sweep: add the missing key 'grid'"),
         ('[sweep]\nmeasure = "mttf"\ngrid = { life.scal = [1] }', "did you mean 'scale'?"),

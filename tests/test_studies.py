@@ -194,6 +194,7 @@ def test_the_import_is_light_and_studies_need_no_extras():
 import sys
 import standfast as sf
 assert not {"scipy", "matplotlib", "pandas", "tqdm", "tomllib", "concurrent.futures"} & sys.modules.keys()
+assert not {"standfast._files", "standfast._fitting"} & sys.modules.keys()
 sys.modules.update({"pandas": None, "matplotlib": None})
 pair = sf.GeneralParallel(life=sf.Exponential(mean=100), repair=sf.Exponential(mean=10))
 table = sf.sweep(pair, "mttf", {"life.mean": [100]})

@@ -1,10 +1,10 @@
 """Reliability and availability of redundant systems with any life and repair laws."""
 
+import importlib as _importlib
+import typing as _typing
+
 from standfast import numerics
 from standfast._core import __version__
-from standfast._files.csv_log import read_durations
-from standfast._files.fitting import fit_law
-from standfast._files.model_file import load_model, save_model
 from standfast._laws import (
     Deterministic,
     Downton,
@@ -36,6 +36,22 @@ from standfast._studies.sensitivity import Sensitivity, sensitivity
 from standfast._studies.sweep import Sweep, sweep
 from standfast._studies.table import Table
 
+if _typing.TYPE_CHECKING:
+    from standfast._files.life_log import read_durations, read_life_data
+    from standfast._files.model_file import load_model, save_model
+    from standfast._fitting.fit import Fit, fit, fit_law
+    from standfast._fitting.life_data import LifeData
+    from standfast._studies.confidence import confidence_bounds
+
+_ON_FIRST_USE = {
+    "_files.life_log": ("read_durations", "read_life_data"),
+    "_files.model_file": ("load_model", "save_model"),
+    "_fitting.fit": ("Fit", "fit", "fit_law"),
+    "_fitting.life_data": ("LifeData",),
+    "_studies.confidence": ("confidence_bounds",),
+}
+"""Files and fits would make the import half as long again."""
+
 __all__ = [
     "AccuracyWarning",
     "ColdStandbyPool",
@@ -49,9 +65,11 @@ __all__ = [
     "Estimate",
     "Exponential",
     "ExponentialMixture",
+    "Fit",
     "Gamma",
     "GeneralParallel",
     "Law",
+    "LifeData",
     "LogNormal",
     "MarshallOlkin",
     "Model",
@@ -69,12 +87,26 @@ __all__ = [
     "Weibull",
     "__version__",
     "cheapest_design",
+    "confidence_bounds",
+    "fit",
     "fit_law",
     "load_model",
     "numerics",
     "plot_history",
     "read_durations",
+    "read_life_data",
     "save_model",
     "sensitivity",
     "sweep",
 ]
+
+if not _typing.TYPE_CHECKING:  # or a type checker would accept any name
+
+    def __getattr__(name: str) -> object:
+        for module, names in _ON_FIRST_USE.items():
+            if name in names:
+                return getattr(_importlib.import_module(f"standfast.{module}"), name)
+        raise AttributeError(f"module 'standfast' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

@@ -90,7 +90,7 @@ def _run(options: argparse.Namespace) -> int:
     if options.plot is not None:
         with located(f"{options.model}: --plot"):
             files[options.plot] = as_picture(report, suffix)
-    inputs = [options.model, *(fit.path for fit in report.file.fits.values())]
+    inputs = [options.model, *(source.path for source in report.file.sources.values())]
     for path in filter(os.path.exists, files):
         if any(os.path.samefile(path, source) for source in inputs):
             raise ValueError(f"{path} is an input of this run; choose another name for the output")

@@ -3,7 +3,7 @@
 import importlib
 from types import ModuleType
 
-_EXTRA_OF = {"matplotlib": "plot", "pandas": "pandas"}
+_EXTRA_OF = {"matplotlib": "plot", "pandas": "pandas", "openpyxl": "excel"}
 
 
 def require(module: str, purpose: str) -> ModuleType:

@@ -9,10 +9,12 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from standfast._arguments import choice
-from standfast._files.csv_log import read_durations
-from standfast._files.fitting import fit_law
+from standfast._files.life_log import read_life_data
 from standfast._files.text import MAX_BYTES, FilePath, write_whole
 from standfast._files.toml import read_toml, toml_value
+from standfast._fitting.fit import Fit, empirical_law, fit
+from standfast._fitting.life_data import LifeData
+from standfast._fitting.regions import checked_level
 from standfast._frozen import Frozen
 from standfast._laws import (
     Deterministic,
@@ -41,8 +43,9 @@ from standfast._models.redundant_system import RedundantSystem
 
 VERSION = 1
 SECTIONS = ("system", "report", "sweep", "sensitivity", "design")
+USUAL_CONFIDENCE = 0.9
 
-_CSV_KEYS = ("time", "failed", "censored", "decimal", "encoding")
+_LOG_KEYS = tuple(key for key in inspect.signature(read_life_data).parameters if key not in ("path", "time_unit"))
 _LAW_KEYS = ("life", "repair", "standby_life", "degradation", "failure", "standby", "lives")
 _LAWS = (Law, Downton, MarshallOlkin)
 _TYPES: tuple[type, ...] = (
@@ -53,22 +56,26 @@ _TYPES: tuple[type, ...] = (
 """The classes that a file can name: every public law and model."""
 
 
-class Fit(NamedTuple):
+class Source(NamedTuple):
     """What lies behind a law that was made from data."""
 
     law: Law
     path: str
-    failures: int
-    censored: int
-    shortest: float
-    longest: float
+    data: LifeData
+    fit: Fit | None
+    """An `Empirical` law has none."""
 
 
 class ModelFile(NamedTuple):
     model: Model
-    fits: dict[str, Fit]
-    """By the key of the law under `system`, or its full key in a sweep."""
+    sources: dict[str, Source]
+    """By the path of the law in the model, or its full key in a sweep."""
     sections: dict[str, dict[str, Any]]
+    confidence: float | None
+
+    def fits(self) -> dict[str, Fit]:
+        """Those of the model, as `confidence_bounds` takes them."""
+        return {key: found.fit for key, found in self.sources.items() if found.fit and not key.startswith("sweep.")}
 
 
 def load_model(path: FilePath) -> Model:
@@ -120,18 +127,27 @@ def read_model_file(path: FilePath) -> ModelFile:
                 home = f"[{key}] as a heading" if key in SECTIONS else "it under a heading such as [system] or [report]"
                 raise ValueError(f"{key!r:.80} is out of place; write {home}")
         check_keys(document, SECTIONS, ["system"], "section")
-        builder = _Builder(os.path.dirname(path))
+        report = document.get("report", {})
+        with located("report"):
+            confidence = _confidence(report.get("confidence", True))
+        builder = _Builder(os.path.dirname(path), report.get("time_unit", "hours"), confidence or USUAL_CONFIDENCE)
         model = builder.instance("system", document["system"], (Model,))
         if isinstance(grid := document.get("sweep", {}).get("grid"), dict):
             document["sweep"]["grid"] = dict(builder.axes(grid))
-        return ModelFile(model, builder.fits, document)
+        return ModelFile(model, builder.sources, document, confidence)
+
+
+def _confidence(given: object) -> float | None:
+    if isinstance(given, bool):
+        return USUAL_CONFIDENCE if given else None
+    return checked_level("confidence", given)
 
 
 class _Builder:
-    def __init__(self, folder: str) -> None:
-        self.fits: dict[str, Fit] = {}
-        self._folder = folder
-        self._fit_by_table: dict[str, Fit] = {}  # a pool may name the same data thousands of times
+    def __init__(self, folder: str, time_unit: str, level: float) -> None:
+        self.sources: dict[str, Source] = {}
+        self._folder, self._time_unit, self._level = folder, time_unit, level
+        self._known: dict[str, Source] = {}  # laws fitted alike to one log are one fit, and uncertain together
 
     def instance(self, key: str, table: Mapping[str, Any], bases: tuple[type, ...]) -> Any:
         given = {name: value for name, value in table.items() if name != "type"}
@@ -141,12 +157,10 @@ class _Builder:
                 raise ValueError(f"add the missing key 'type', one of {', '.join(classes)}")
             kind = classes[choice("type", table["type"], classes)]
             if "data" in given and issubclass(kind, Law):
-                if repr(table) not in self._fit_by_table:
-                    self._fit_by_table[repr(table)] = self._fit(kind, given)
-                self.fits[key.removeprefix("system.")] = fit = self._fit_by_table[repr(table)]
-                return fit.law
-            if issubclass(kind, Law) and "time" in given:
-                raise ValueError('add the missing key data = "FILE.csv", to which time refers')
+                self.sources[key.removeprefix("system.")] = source = self._source(kind, given)
+                return source.law
+            if issubclass(kind, Law) and (columns := [name for name in ("time", "after", "start") if name in given]):
+                raise ValueError(f'add the missing key data = "FILE.csv", to which {columns[0]} refers')
             keywords = inspect.signature(kind).parameters
             check_keys(
                 given, keywords, [name for name in keywords if keywords[name].default is inspect.Parameter.empty]
@@ -172,20 +186,24 @@ class _Builder:
             return [self._value(f"{key}[{index}]", item) for index, item in enumerate(value)]
         return value
 
-    def _fit(self, kind: type[Law], given: dict[str, Any]) -> Fit:
-        check_keys(given, ("data", *_CSV_KEYS, *inspect.signature(kind).parameters))
+    def _source(self, kind: type[Law], given: dict[str, Any]) -> Source:
+        check_keys(given, dict.fromkeys(("data", *_LOG_KEYS, *inspect.signature(kind).parameters)))
         if not isinstance(name := given.pop("data"), str):
-            raise TypeError(f"data must be the path of a CSV file, got {name!r:.80}")
+            raise TypeError(f"data must be the path of a CSV file or a workbook, got {name!r:.80}")
         path = os.path.join(self._folder, name)
         if not os.path.exists(path):  # a file written on Windows should work elsewhere
             path = os.path.join(self._folder, name.replace("\\", "/"))
         if not os.path.isfile(path):
             raise ValueError(f"data: there is no file {path!r:.200}; the path is relative to the model file")
-        try:
-            times, failed = read_durations(path, **{key: given.pop(key) for key in _CSV_KEYS if key in given})
-        except OSError as error:
-            raise ValueError(f"data: cannot read {path!r}: {error.strerror}") from None
-        with located(path):
-            law = fit_law(kind, times, failed, **given)
-        failures = int(failed.sum())
-        return Fit(law, path, failures, times.size - failures, float(times.min()), float(times.max()))
+        request = repr((kind, os.path.realpath(path), sorted(given.items())))
+        if request not in self._known:
+            keys = {key: given.pop(key) for key in _LOG_KEYS if key in given}
+            try:
+                data = read_life_data(path, time_unit=self._time_unit, **keys)
+            except OSError as error:
+                raise ValueError(f"data: cannot read {path!r}: {error.strerror}") from None
+            with located(path):
+                fitted = None if kind is Empirical else fit(kind, data, level=self._level, **given)
+                law = fitted.law if fitted else empirical_law(data, **given)
+            self._known[request] = Source(law, path, data, fitted)
+        return self._known[request]

@@ -33,7 +33,7 @@ def readings(content: bytes, encoding: str | None = None) -> Iterator[str]:
     Lines end in a line feed.
     """
     if content.startswith(_WORKBOOKS):
-        raise ValueError("this is a workbook or an archive, not text; save the sheet as CSV")
+        raise ValueError("this is an old or a locked workbook, or an archive; save the sheet as CSV or .xlsx")
     encoding = encoding or _unicode_encoding(content)
     for candidate in (encoding,) if encoding else (*_CODE_PAGES, "latin-1"):
         try:

@@ -7,9 +7,10 @@ import math
 import re
 from typing import Any
 
-from standfast._files.model_file import Fit, as_table
-from standfast._laws import Empirical
-from standfast._report.findings import Report
+import numpy as np
+
+from standfast._files.model_file import Source, as_table
+from standfast._report.findings import Confidence, Report
 from standfast._report.text import unit_of
 from standfast._studies.table import Table
 
@@ -24,7 +25,8 @@ def as_json(report: Report) -> str:
             "arguments": arguments,
             "unit": unit_of(found.measure.name, report.request.time_unit),
             "warnings": found.warnings,
-            "fitted": {name: _fitted(fit) for name, fit in report.file.fits.items()},
+            "confidence": found.confidence and _confidence(found.confidence),
+            "fitted": {name: _fitted(source, report) for name, source in report.file.sources.items()},
         }
         entry |= {name: value for name, value in extras.items() if value}
         if found.simulated is not None:
@@ -51,9 +53,20 @@ def as_csv(report: Report) -> str:
     return output.getvalue()
 
 
-def _fitted(fit: Fit) -> dict[str, Any]:
-    law = {"type": "Empirical"} if isinstance(fit.law, Empirical) else as_table(fit.law)
-    return {**law, "data": fit.path, "failures": fit.failures, "censored": fit.censored}
+def _confidence(confidence: Confidence) -> dict[str, Any]:
+    return {name: np.asarray(part).tolist() for name, part in confidence._asdict().items()}
+
+
+def _fitted(source: Source, report: Report) -> dict[str, Any]:
+    origin = {"data": source.path, "failures": source.data.failures, "censored": source.data.censored}
+    if (fit := source.fit) is None:
+        return {"type": "Empirical", **origin}
+    entry: dict[str, Any] = {**as_table(fit.law), **origin, "log_likelihood": fit.log_likelihood, "aic": fit.aic}
+    if not source.data.failures:
+        entry["lower_bound"] = fit._level
+    if better := report.better_fits.get(fit):
+        entry["better"] = as_table(better.law) | {"aic": better.aic}
+    return entry
 
 
 def _finite(value: Any) -> Any:

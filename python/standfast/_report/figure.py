@@ -1,4 +1,4 @@
-"""The report as a picture: a panel for each curve and each study."""
+"""The report as a picture: a panel for each curve, each study and each fit."""
 
 import io
 import math
@@ -10,12 +10,14 @@ from standfast._drawing.curves import varying_time
 from standfast._extras import require
 from standfast._report.findings import Finding, Report
 from standfast._report.text import unit_of, with_unit
+from standfast._report.words import percent
 from standfast._results import Curve
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _POINTS = 120
+_MOST_FITS = 12
 
 
 def check_format(suffix: str) -> None:
@@ -28,7 +30,9 @@ def as_picture(report: Report, suffix: str) -> bytes:
     findings = report.findings.values()
     curves = [found for found in findings if isinstance(found.estimate, Curve) and varying_time(found.estimate._times)]
     studies: list[Any] = list(report.studies.values())
-    if not (panels := len(curves) + len(studies)):
+    keys = {fit: key for key, fit in reversed(report.file.fits().items()) if fit.data.failures}
+    fits = list(reversed(keys.items()))[:_MOST_FITS]
+    if not (panels := len(curves) + len(studies) + len(fits)):
         raise ValueError('there is nothing to plot; add a curve such as "reliability" to the measures')
     columns = panels if panels <= 3 else 2 if panels == 4 else 3
     rows = math.ceil(panels / columns)
@@ -39,6 +43,10 @@ def as_picture(report: Report, suffix: str) -> bytes:
         _draw(report, found, next(axes))
     for table in studies:
         table.plot(next(axes))
+    for fit, key in fits:
+        ax = fit.plot(next(axes))
+        ax.set_title(key, parse_math=False)
+        ax.set_xlabel(with_unit(ax.get_xlabel(), report.request.time_unit))
     picture = io.BytesIO()
     figure.savefig(picture, format=suffix)
     return picture.getvalue()
@@ -59,6 +67,10 @@ def _draw(report: Report, found: Finding, ax: "Axes") -> None:
     curve.plot(ax, **({} if np.ndim(curve.value) > 1 else {"label": curve.method}))
     if isinstance(found.simulated, Curve) and np.ndim(curve.value) <= 1:
         found.simulated.plot(ax, label="simulated", linestyle="none", marker="o", markersize=4)
+    if found.confidence is not None and alone and np.ndim(curve.value) <= 1:
+        level, low, high = found.confidence
+        ax.vlines(times, low, high, color="0.4", label=f"{percent(level)} bounds")
+        ax.legend()
     time_unit = report.request.time_unit
     ax.set(
         xlabel=with_unit(ax.get_xlabel(), time_unit), ylabel=with_unit(measure.label, unit_of(measure.name, time_unit))

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from standfast._arguments import choice, real, reals
+from standfast._arguments import real, reals
 from standfast._files.model_file import ModelFile
+from standfast._files.time_units import HOURS_PER_YEAR, time_unit_named
 from standfast._mistakes import check_keys, located
 from standfast._models.base import Model, RepairableModel
 from standfast._monte_carlo import MonteCarlo
@@ -23,10 +24,7 @@ from standfast._studies.table import Table
 MAX_TIMES = 100_000
 MAX_MEASURES = 100
 
-TIME_UNITS = ("seconds", "minutes", "hours", "days", "weeks", "months", "years")
-HOURS_PER_YEAR = 8760
-
-_REPORT_KEYS = ("title", "time_unit", "times", "measures", "method", "rtol", "runs", "seed")
+_REPORT_KEYS = ("title", "time_unit", "times", "measures", "method", "rtol", "runs", "seed", "confidence")
 _DESIGN_KEYS = ("at_least", "at_most", "unit_cost", "crew_cost", "units", "crews", "runners_up")
 _STUDIES: dict[str, tuple[Callable[..., Table], tuple[str, ...], tuple[str, ...]]] = {
     "design": (cheapest_design, _DESIGN_KEYS, ("unit_cost",)),
@@ -62,7 +60,7 @@ def read_request(file: ModelFile, path: str) -> Request:
         title = section.get("title", os.path.basename(path))
         if not isinstance(title, str):
             raise TypeError(f"title must be text in quotes, got {title!r:.80}")
-        time_unit = _time_unit(section["time_unit"]) if "time_unit" in section else ""
+        time_unit = time_unit_named(section["time_unit"]) if "time_unit" in section else ""
         simulation = MonteCarlo(runs=section.get("runs"), seed=section.get("seed", 0))
         options: dict[str, Any] = {key: section[key] for key in ("method", "rtol") if key in section}
         times = _times(section["times"]) if "times" in section else ...
@@ -86,12 +84,6 @@ def _check_options(options: Mapping[str, Any]) -> None:
     if not isinstance(options.get("method", ""), str):
         raise TypeError(f'method must be "auto", "monte_carlo" or a solver\'s name, got {options["method"]!r:.80}')
     real("rtol", options.get("rtol", 1.0))
-
-
-def _time_unit(text: object) -> str:
-    short = {"s": "seconds", "min": "minutes", "h": "hours", "d": "days", "y": "years"}
-    names = short | {unit[:-1]: unit for unit in TIME_UNITS}
-    return choice("time_unit", names.get(text.lower(), text.lower()) if isinstance(text, str) else text, TIME_UNITS)
 
 
 def _times(given: object) -> list[float]:

@@ -1,20 +1,24 @@
 """The report for people."""
 
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
 from standfast._brief import brief
+from standfast._fitting.fit import Fit
 from standfast._report.findings import Finding, Report
-from standfast._report.words import count, parameters_in_words, system_in_words
+from standfast._report.rounding import within_bounds
+from standfast._report.words import count, parameters_in_words, percent, spelled, system_in_words
 from standfast._studies.design import Designs
 from standfast._studies.table import Table, aligned, readable
 
 _WIDTH = 100
+_MOST_KEYS = 6
 _DURATIONS = ("mttf", "lifetime_std", "reliable_life", "expected_idle_time")
 _RATES = ("failure_frequency", "failure_density", "event_rate", "steady_event_rate", "profit_rate")
 _RESULT_COLUMNS = ("value", "error", "method", "simulated", "simulated_error", "agrees")
+_CONFIDENCE_COLUMNS = ("confidence_level", "confidence_low", "confidence_high")
 
 
 def as_text(report: Report) -> str:
@@ -35,13 +39,39 @@ def with_unit(text: str, unit: str) -> str:
 
 def caveats(report: Report) -> list[str]:
     """What must reach the user in every format."""
-    notes = list(report.notes)
-    if report.file.fits:
+    notes, file = list(report.notes), report.file
+    keys: dict[Fit, list[str]] = {}
+    for key, source in file.sources.items():
+        if source.fit:
+            keys.setdefault(source.fit, []).append(key)
+    for fit, names in keys.items():
+        if not fit.data.failures:
+            notes.append(
+                f"The log of {_listed(names)} has no failure, so the law is taken at its one-sided lower "
+                f"{percent(fit._level)} confidence bound. The values that rest on it are bounds, not estimates."
+            )
+        if better := report.better_fits.get(fit):
+            notes.append(
+                f"{spelled(better.law)} fits the log of {_listed(names)} clearly better than {spelled(fit.law)}: "
+                f"its AIC is {fit.aic - better.aic:.1f} lower."
+            )
+    bounded = file.fits() if any(found.confidence for found in report.findings.values()) else {}
+    if bounded:
+        studies = " The errors of the studies exclude it." * bool(report.studies)
+        notes.append(
+            f"The bounds carry the uncertainty of {_listed(list(bounded))}, estimated from data, if the family "
+            f"of each law is right.{studies}"
+        )
+    if rest := [key for key in file.sources if key not in bounded]:
         notes.append(
             f"The errors shown are those of the computation. They exclude the uncertainty of "
-            f"{' and '.join(report.file.fits)}, estimated from data, which is usually far larger."
+            f"{_listed(rest)}, estimated from data, which is usually far larger."
         )
     return notes
+
+
+def _listed(keys: list[str]) -> str:
+    return " and ".join(keys) if len(keys) <= _MOST_KEYS else f"{keys[0]} and {len(keys) - 1} more"
 
 
 def _paragraphs(report: Report) -> Iterator[str]:
@@ -49,15 +79,14 @@ def _paragraphs(report: Report) -> Iterator[str]:
     title = "".join(letter if letter.isprintable() else " " for letter in report.request.title)
     yield f"{title}\n{'=' * min(len(title), _WIDTH)}"
     yield textwrap.fill(system_in_words(model), _WIDTH)
-    yield _indented(aligned(parameters_in_words(model, report.file.fits, time_unit)))
+    yield _indented(aligned(parameters_in_words(model, report.file.sources, time_unit)))
 
     numbers = {key: found for key, found in report.findings.items() if np.ndim(found.estimate.value) == 0}
     if numbers:
-        checked = any(found.simulated is not None for found in numbers.values())
-        lines = [["measure", *_headings(checked)]]
+        lines = [["measure", *_headings(numbers.values())]]
         for key, found in numbers.items():
             name = found.measure.label if key == found.measure.name else key
-            lines.append([with_unit(name, unit_of(found.measure.name, time_unit)), *_cells(found, checked)[0]])
+            lines.append([with_unit(name, unit_of(found.measure.name, time_unit)), *_cells(found, numbers.values())[0]])
         yield aligned(lines)
     for key, found in report.findings.items():
         if key not in numbers:
@@ -74,13 +103,21 @@ def _paragraphs(report: Report) -> Iterator[str]:
 _AGREED = "Solver and simulation agree. A simulation's error is its 95% interval; 2.5 times that is allowed."
 
 
-def _headings(checked: bool) -> list[str]:
-    return ["value", "method", *["simulated", "check"] * checked]
+def _headings(findings: Collection[Finding]) -> list[str]:
+    levels = {found.confidence.level for found in findings if found.confidence}
+    checked = any(found.simulated is not None for found in findings)
+    return [*(f"{percent(level)} bounds" for level in levels), "value", "method", *["simulated", "check"] * checked]
 
 
-def _cells(found: Finding, checked: bool) -> list[list[str]]:
-    columns = found.columns()
+def _cells(found: Finding, findings: Collection[Finding]) -> list[list[str]]:
+    """Under the headings of all the `findings` in its table."""
+    columns, checked = found.columns(), any(other.simulated is not None for other in findings)
     cells = [list(map(readable, columns["value"], columns["error"])), columns["method"].tolist()]
+    if found.confidence is not None:
+        parts = (columns[name] for name in ("value", "error", "confidence_low", "confidence_high"))
+        cells[:1] = map(list, zip(*map(within_bounds, *parts), strict=True))
+    elif any(other.confidence for other in findings):
+        cells.insert(0, ["-"] * len(cells[0]))
     if found.simulated is not None:
         cells.append(list(map(readable, columns["simulated"], columns["simulated_error"])))
         cells.append(["agrees" if agrees else "DISAGREES" for agrees in columns["agrees"]])
@@ -90,12 +127,13 @@ def _cells(found: Finding, checked: bool) -> list[list[str]]:
 
 
 def _curve(found: Finding, time_unit: str) -> str:
-    checked = found.simulated is not None
-    axes = {name: values for name, values in found.columns().items() if name not in _RESULT_COLUMNS}
+    axes = {
+        name: values for name, values in found.columns().items() if name not in _RESULT_COLUMNS + _CONFIDENCE_COLUMNS
+    }
     header = [name if name in ("state", "level") else with_unit(name, time_unit) for name in axes]
-    rows = [[*(brief(axis[row]) for axis in axes.values()), *cells] for row, cells in enumerate(_cells(found, checked))]
+    rows = [[*(brief(axis[row]) for axis in axes.values()), *cells] for row, cells in enumerate(_cells(found, [found]))]
     heading = with_unit(found.measure.label, unit_of(found.measure.name, time_unit))
-    return f"{heading}\n{_indented(aligned([header + _headings(checked), *rows]))}"
+    return f"{heading}\n{_indented(aligned([header + _headings([found]), *rows]))}"
 
 
 def _study(name: str, table: Table) -> Iterator[str]:

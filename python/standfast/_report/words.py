@@ -3,8 +3,10 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+import numpy as np
+
 from standfast._brief import brief
-from standfast._files.model_file import Fit
+from standfast._files.model_file import Source
 from standfast._frozen import Frozen
 from standfast._laws import Empirical, Law, LogNormal
 from standfast._models.base import Model
@@ -16,7 +18,7 @@ def system_in_words(model: Model) -> str:
     return _SENTENCES[type(model).__name__](model)
 
 
-def parameters_in_words(model: Model, fits: Mapping[str, Fit], time_unit: str) -> list[tuple[str, str]]:
+def parameters_in_words(model: Model, sources: Mapping[str, Source], time_unit: str) -> list[tuple[str, str]]:
     """The laws and the rates, each with its name. Counts and choices are in the sentence."""
     lines = []
     for name, value in model._parameters.items():
@@ -25,9 +27,9 @@ def parameters_in_words(model: Model, fits: Mapping[str, Fit], time_unit: str) -
         listed = isinstance(value, tuple)
         parts = {f"{name}[{index}]": law for index, law in enumerate(value)} if listed else {name: value}
         for index, (key, part) in enumerate(parts.items()):
-            if isinstance(part, Frozen) and (index < _MOST_LAWS or key in fits):
+            if isinstance(part, Frozen) and (index < _MOST_LAWS or key in sources):
                 lines.append((key, _law(part, time_unit)))
-                lines += [("", _origin(fits[key]))] if key in fits else []
+                lines += [("", _origin(sources[key]))] if key in sources else []
             elif name.endswith("_rate") and part:
                 lines.append((key, brief(part) + f" per {time_unit[:-1]}" * bool(time_unit)))
         if len(parts) > _MOST_LAWS:
@@ -40,15 +42,15 @@ def count(number: int, noun: str) -> str:
 
 
 def _law(law: Frozen, time_unit: str) -> str:
-    text = _spelled(law)
+    text = spelled(law)
     if isinstance(law, LogNormal) and "mu" in law._parameters:
         text += f", median {brief(law.loc + law.median)}"
     return f"{text}, mean {brief(law.mean())} {time_unit}".rstrip() if isinstance(law, Law) else text
 
 
-def _spelled(law: Frozen) -> str:
+def spelled(law: Frozen) -> str:
     if isinstance(law, Law) and law.loc:
-        return f"{brief(law.loc)} + {_spelled(law.__replace__(loc=0))}"
+        return f"{brief(law.loc)} + {spelled(law.__replace__(loc=0))}"
     if isinstance(law, Empirical):
         return f"Empirical of {count(len(law.samples), 'time')}"
     if all(isinstance(value, int | float) for value in law._parameters.values()):
@@ -56,11 +58,25 @@ def _spelled(law: Frozen) -> str:
     return repr(law)
 
 
-def _origin(fit: Fit) -> str:
-    verb = "taken from" if isinstance(fit.law, Empirical) else "fitted to"
-    observed = f"{count(fit.failures, 'failure')} and {fit.censored} censored" if fit.censored else ""
-    observed = observed or f"{count(fit.failures, 'time')}, none censored"
-    return f"{verb} {observed} ({brief(fit.shortest)} to {brief(fit.longest)}) in {fit.path}"
+def percent(level: float) -> str:
+    return f"{100 * level:g}%"
+
+
+def _origin(source: Source) -> str:
+    data = source.data
+    if source.fit and not data.failures:
+        verb = f"the lower {percent(source.fit._level)} bound from"
+    else:
+        verb = "fitted to" if source.fit else "taken from"
+    observed = data._summary() if data.censored else f"{count(data.failures, 'time')}"
+    details = {
+        "known to an interval": data.count[(data.after < data.by) & np.isfinite(data.by)].sum(),
+        "not watched from new": data.count[data.entry > 0].sum(),
+    }
+    remarks = [f"{number:.0f} {detail}" for detail, number in details.items() if number]
+    observed = ", ".join([observed, *(remarks or ["none censored"] * (not data.censored))])
+    longest = np.where(np.isfinite(data.by), data.by, data.after).max()
+    return f"{verb} {observed} ({brief(float(data.after.min()))} to {brief(float(longest))}) in {source.path}"
 
 
 def _redundant_system(model: Any) -> str:

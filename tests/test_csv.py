@@ -1,10 +1,8 @@
-"""The CSV reader and the fits. All data here is synthetic."""
+"""The forms in which a CSV file is saved. All data here is synthetic."""
 
-import numpy as np
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
-from scipy import optimize, special
 
 import standfast as sf
 
@@ -83,7 +81,7 @@ def test_one_column(content, time, read):
         (CLEAN.replace("1200", "1,200"), "line 3: the row has more cells"),
         (CLEAN.replace("1200,0", "1200,2"), "line 3: '2' does not say"),
         (CLEAN.replace("1200,0", "1200"), "line 3: '' does not say"),
-        ("hours,status\n1,F\n2,F\n", "line 2: 'F' does not say"),
+        ("hours,status\n1,F\n2,N\n", "line 2: 'F' does not say"),
         (GERMAN.replace("3,25", "3.25"), "line 4: '3.25' has another decimal mark"),
         ("hours;status\n450;1\n1.200;0\n", "line 3: '1.200' may have three decimals or a thousands mark"),
         ('hours,status\n450,1\n"1,200",0\n', "line 3: '1,200' may have"),
@@ -130,75 +128,3 @@ def test_no_row_is_dropped(read, rows):
         assert "line " in str(error)
     else:
         assert len(times) == len(rows) or any('"' in row for row in rows)
-
-
-@pytest.fixture
-def censored_sample():
-    random = np.random.default_rng(1)
-    lives, ends = random.weibull(1.7, 60), random.uniform(0, 1.2, 60)
-    return np.minimum(lives, ends), lives < ends
-
-
-@pytest.mark.parametrize("unit", [1e-7, 1, 1e9])
-def test_weibull_solves_its_likelihood_equations(censored_sample, unit):
-    times, failed = censored_sample
-
-    def score(k):
-        return 1 / k + np.log(times[failed]).mean() - np.average(np.log(times), weights=times**k)
-
-    shape = optimize.brentq(score, 0.1, 20, xtol=1e-14)
-    law = sf.fit_law(sf.Weibull, times * unit, failed)
-    assert law.shape == pytest.approx(shape, rel=1e-8)
-    assert law.scale == pytest.approx(unit * (np.sum(times**shape) / failed.sum()) ** (1 / shape), rel=1e-8)
-
-
-def test_a_known_shape(censored_sample):
-    times, failed = censored_sample
-    law = sf.fit_law(sf.Weibull, times, failed, shape=2)
-    assert (law.shape, law.scale) == (2, pytest.approx(np.sqrt(np.sum(times**2) / failed.sum()), rel=1e-8))
-    assert sf.fit_law(sf.Erlang, times, stages=3).mean() == pytest.approx(times.mean(), rel=1e-8)
-    assert sf.fit_law(sf.Weibull, [5.0], shape=3).scale == pytest.approx(5, rel=1e-8)
-
-
-@pytest.mark.parametrize("spread", [1e-2, 1, 4])
-def test_complete_samples_have_their_classical_fits(spread):
-    logs = np.random.default_rng(2).normal(3, spread, 40)
-    lognormal, gamma = sf.fit_law(sf.LogNormal, np.exp(logs)), sf.fit_law(sf.Gamma, np.exp(logs))
-    assert (lognormal.mu, lognormal.sigma) == pytest.approx((logs.mean(), logs.std()), rel=1e-8)
-    assert gamma.mean() == pytest.approx(np.exp(logs).mean(), rel=1e-6)
-    gap = np.log(np.exp(logs).mean()) - logs.mean()
-    assert np.log(gamma.shape) - special.digamma(gamma.shape) == pytest.approx(gap, rel=1e-5)
-
-
-@pytest.mark.parametrize(("kind", "names"), [(sf.LogNormal, ("median", "sigma")), (sf.Gamma, ("shape", "scale"))])
-def test_censored_fits_are_maxima(censored_sample, kind, names):
-    times, failed = censored_sample
-
-    def log_likelihood(law):
-        return np.log(law.pdf(times[failed])).sum() + np.log(law.sf(times[~failed])).sum()
-
-    best = sf.fit_law(kind, times, failed)
-    for factors in [(1, 1.0001), (1, 0.9999), (1.0001, 1), (0.9999, 1)]:
-        near = kind(**{name: getattr(best, name) * factor for name, factor in zip(names, factors, strict=True)})
-        assert log_likelihood(near) < log_likelihood(best)
-
-
-@pytest.mark.parametrize(
-    ("kind", "times", "failed", "message"),
-    [
-        (sf.Empirical, [1, 2], [1, 0], "Empirical cannot use the 1 censored"),
-        (sf.Weibull, [1, 2], [0, 0], "at least one failure"),
-        (sf.Weibull, [], None, "at least one failure"),
-        (sf.Weibull, [3, 3, 3], None, "too few or too alike"),
-        (sf.Weibull, [1, 2, 3], [0, 0, 1], "too few or too alike"),
-        (sf.LogNormal, [0, 1, 2], None, "failure at time 0"),
-        (sf.Weibull, [1, 2], [1, 2], "failed must hold"),
-        (sf.Weibull, [1, 2], [1], "one length"),
-        (sf.Weibull, [1, np.nan], None, "times must be finite"),
-        (sf.Erlang, [1, 2], None, "stages"),
-        (sf.Uniform, [1, 2], None, "only Weibull"),
-    ],
-)
-def test_fits_that_do_not_exist(kind, times, failed, message):
-    with pytest.raises(ValueError, match=message):
-        sf.fit_law(kind, times, failed)

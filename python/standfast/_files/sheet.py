@@ -1,0 +1,186 @@
+"""A table of text with named columns, from any kind of file. No row is dropped: it is kept, or it is an error."""
+
+import re
+from collections.abc import Collection, Sequence
+from itertools import compress
+from operator import itemgetter
+from typing import NamedTuple
+
+from standfast._arguments import suggestion
+from standfast._mistakes import warn_caller
+
+MAX_LINES = 2_000_000
+MAX_CELLS = 50_000_000
+MAX_TITLE_LINES = 200
+
+_SPACES = " \t\n\u00a0\u200b\u3000"
+_SUMMARIES = frozenset({"total", "totals", "subtotal", "grand total", "sum", "mean", "average", "summe", "gesamt"})
+_ONE_VALUE = r"(?i)(?!\d+([-/.])\d\d?\1\d)[-+−.,<>~]?\d[-+\d\s.,:'’edhmins]*"
+_NO_VALUE = r"(?i)[\W\d]*|#?n/?a|nan|null|none|unknown|missing|tb[cd]"
+_DURATION_WORDS = frozenset(
+    """t h hr hrs hour hours min mins minutes s sec seconds day days weeks months years cycles km miles time times
+    duration durations downtime uptime runtime life lives lifetime age ttf ttr tbf dauer stunden zeit tage heures
+    durée horas tiempo""".split()  # noqa: SIM905
+)
+
+
+class Typed(str):
+    """The text of a cell that a workbook holds as a number or a date, so that its meaning is not in doubt."""
+
+    __slots__ = ()
+
+
+class Column(NamedTuple):
+    name: str
+    lines: Sequence[int]
+    texts: Sequence[str]
+
+    def mistake(self, text: str, cause: str) -> ValueError:
+        """At the first cell with this text."""
+        line = self.lines[self.texts.index(text)]
+        return ValueError(f"line {line}: {text!r:.60} {cause}" if text else f"line {line}: {self.name!r:.60} {cause}")
+
+    def where(self, kept: Sequence[bool]) -> "Column":
+        return Column(self.name, list(compress(self.lines, kept)), list(compress(self.texts, kept)))
+
+    def filled(self, fix: str = "fill it in or delete the row") -> "Column":
+        if "" in self.texts:
+            raise self.mistake("", f"is empty; {fix}")
+        return self
+
+
+class Header(NamedTuple):
+    """A row near the top, as one of the delimiters splits it; a workbook has none."""
+
+    line: int
+    names: list[str]
+    delimiter: str = ""
+
+    def titles(self) -> list[str]:
+        """A column without a name goes by its number."""
+        return [name or f"column {place}" for place, name in enumerate(self.names, start=1)]
+
+    def has(self, names: Collection[str]) -> bool:
+        return set(map(plain, names)) <= set(map(plain, self.titles()))
+
+    def position(self, name: str) -> int:
+        matches = [index for index, found in enumerate(self.titles()) if plain(found) == plain(name)]
+        if len(matches) > 1:
+            raise ValueError(f"line {self.line}: {len(matches)} columns are named {name!r:.60}; rename all but one")
+        if not matches:
+            names = [name[:60] for name in self.names if name]
+            raise ValueError(f"no column is named {name!r:.60}{suggestion(name[:60], names) or '; ' + _listed(names)}")
+        return matches[0]
+
+
+class Sheet(NamedTuple):
+    header: Header
+    columns: list[Column]
+
+    def column(self, name: str) -> Column:
+        return self.columns[self.header.position(name)]
+
+
+def plain(text: str) -> str:
+    """Without case, spacing and the differences of Unicode spelling that the eye does not see."""
+    import unicodedata
+
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().replace("_", " ").split())
+
+
+def words(name: str) -> list[str]:
+    """Those of a column's name, also where it is written as entryAge or Qty(pcs)."""
+    return re.findall(r"[^\W\d]+|\d+|#", plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)))
+
+
+def unwrapped(cell: str) -> str:
+    """Without spaces, and without the '12 or ="12" by which a spreadsheet keeps a number as text."""
+    if type(cell) is Typed:
+        return cell
+    cell = cell.strip(_SPACES)
+    if cell.startswith('="') and cell.endswith('"'):
+        return cell[2:-1]
+    return cell.strip("'") if cell.startswith("'") else cell
+
+
+def likeliest_header(rows: Sequence[Header], wanted: Collection[str]) -> Header:
+    """The first of the top rows that has the wanted names; or one from which a missing name can be reported."""
+    if not rows:
+        raise ValueError("the file is empty")
+    if matches := [row for row in rows if row.has(wanted)]:
+        return matches[0]
+    partial = [row for row in rows if any(row.has([name]) for name in wanted)]
+    return partial[0] if partial else _wordiest(rows)
+
+
+def _wordiest(rows: Sequence[Header]) -> Header:
+    return max(rows, key=lambda row: sum(name[:1].isalpha() for name in row.names))
+
+
+def lone_header(rows: Sequence[Header], path: object) -> Header:
+    """That of a file with one column, which is the last line above its values."""
+    if not rows:
+        raise ValueError("the file is empty")
+    lines = list({row.line: row for row in reversed(rows)}.values())[::-1]  # each as its first reading has it
+    texts = [row.delimiter.join(row.names).strip(",;|\t") for row in lines]
+    first = next((index for index, text in enumerate(texts) if re.fullmatch(_ONE_VALUE, text)), None)
+    if first == 0 or (first is None and re.match(r"[-+.,]?\d", texts[0])):
+        raise ValueError(f"line {lines[0].line}: there is no header; add a first line that names the columns")
+    above = [row for row, text in zip(lines[:first], texts, strict=False) if not re.fullmatch(_NO_VALUE, text)]
+    header = above[-1] if first and above else _wordiest(lines)
+    if len(names := list(filter(None, header.names))) > 1:
+        raise ValueError(f"say which column holds the durations with time = ...; {_listed(names)}")
+    titles, name = [words(text) for text in texts[: lines.index(header)]], words(names[0])
+    # Under titles, it may as well be a first row that is no number, beneath the true header.
+    if titles and not (name and _DURATION_WORDS.issuperset(name)):
+        unlike_a_header = _DURATION_WORDS.isdisjoint(name) or any(map(str.isdigit, name))
+        if unlike_a_header and not all(map(_DURATION_WORDS.isdisjoint, titles)):
+            raise ValueError(f"line {header.line}: {names[0]!r:.60} is not a number; if it is the header, set time")
+        if unlike_a_header or any(title and _DURATION_WORDS.issuperset(title) for title in titles):
+            warn_caller(f"{path}: line {header.line} is taken as the header; if it is, set time = {names[0]!r:.60}")
+    return header
+
+
+def sheet_of(header: Header, lines: Sequence[int], rows: Sequence[Sequence[str]], fix: str) -> Sheet:
+    """From the rows under the header. `fix` is the advice for one that has too many cells."""
+    width = len(header.names)
+    if len(rows) * width > MAX_CELLS:
+        raise ValueError(f"the table is over the limit of {MAX_CELLS:,} cells")
+    if set(map(len, rows)) != {width}:
+        for line, row in zip(lines, rows, strict=True):
+            if len(row) > width and any(map(unwrapped, row[width:])):
+                raise ValueError(f"line {line}: the row has more cells than the header's {width}; {fix}")
+        rows = [row if len(row) >= width else (*row, *[""] * (width - len(row))) for row in rows]
+    cells = [_unwrapped_all(list(map(itemgetter(place), rows))) for place in range(width)]
+    if all(name in texts or "" in texts for name, texts in zip(header.names, cells, strict=True)):
+        names = tuple(header.names)  # which joined files and printed pages repeat
+        kept = [any(row) and row != names for row in zip(*cells, strict=True)]
+        lines, cells = list(compress(lines, kept)), [list(compress(texts, kept)) for texts in cells]
+    if not lines:
+        raise ValueError(f"there are no rows under the header on line {header.line}")
+    columns = [Column(name, lines, texts) for name, texts in zip(header.titles(), cells, strict=True)]
+    _check_for_summaries(columns)
+    return Sheet(header, columns)
+
+
+def _unwrapped_all(texts: list[str]) -> list[str]:
+    whole = "\0".join(["", *texts, ""])
+    wrapped = any(f"\0{mark}" in whole or f"{mark}\0" in whole for mark in _SPACES + "'=" if mark in whole)
+    return list(map(unwrapped, texts)) if wrapped else texts
+
+
+def _check_for_summaries(columns: Sequence[Column]) -> None:
+    """By the first cell of each row that is not empty."""
+    for place, column in enumerate(columns):
+        whole = "\0".join(column.texts).casefold()
+        if any(label in whole for label in _SUMMARIES):
+            for row, text in enumerate(column.texts):
+                if text.casefold().rstrip(":") in _SUMMARIES and not any(left.texts[row] for left in columns[:place]):
+                    cause = "looks like a summary and not an observation; delete the row"
+                    raise ValueError(f"line {column.lines[row]}: {text!r} {cause}")
+        if "" not in column.texts:
+            return
+
+
+def _listed(names: list[str]) -> str:
+    return f"the columns seem to be {', '.join(map(repr, names)):.200}"

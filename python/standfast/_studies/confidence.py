@@ -1,0 +1,124 @@
+"""How far a measure can be trusted when its laws were fitted to data."""
+
+import inspect
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from standfast._brief import describe
+from standfast._fitting.extremes import Values
+from standfast._fitting.fit import Fit
+from standfast._fitting.regions import bounds, checked_level
+from standfast._laws import Law
+from standfast._mistakes import located
+from standfast._models.base import Model
+from standfast._results import Estimate, warn_accuracy
+from standfast._studies.measures import Measure, MeasureLike, checked_measure
+from standfast._studies.parameters import replaced, value_at
+
+_TOLERANCE = 2e-4
+"""Of the search, relative to a bound or to the gap between the two; far below what the chi-squared rule is good for."""
+_SOLVER_RTOL, _SIMULATION_RTOL = 1e-5, 1e-2
+"""Enough for that, and much quicker than the defaults."""
+_FINEST_RTOL = 1e-8
+_BLURRED = 0.2
+"""A warning is due if the errors of the measure make up more than this share of the gap between the bounds."""
+_SMALL = 0.01
+"""Unless they are negligible beside the value, or beside this, the highest floor of any measure."""
+
+
+def confidence_bounds(
+    model: Model, measure: MeasureLike, fits: Mapping[str, Fit], level: float = 0.9, **arguments: Any
+) -> tuple[Any, Any]:
+    """The least and greatest value of a measure over the laws that the data make likely.
+
+    Those are the parameters whose joint log-likelihood is within ``chi2.ppf(level, 1) / 2`` of its maximum.
+
+    Parameters
+    ----------
+    model, measure, **arguments
+        As for `sweep`. For a measure with a `level` of its own, pass ``lambda model: model.reliable_life(0.5)``.
+    fits : dict
+        A `Fit` by the path of the law that it stands for, as ``{"life": fit}`` or ``{"lives[2]": fit}``. Different fits
+        are taken to rest on independent data. One fit at several paths is one law, and varies as one.
+    level : float, optional
+
+    Returns
+    -------
+    low, high : float or ndarray
+        Of the shape of the measure; for a curve, each time has its own. They include the error of the computation.
+
+    Notes
+    -----
+    A fit without a failure ranges from its one-sided bound at `level` to a life without end.
+
+    Examples
+    --------
+    >>> from standfast import Exponential, GeneralParallel, confidence_bounds, fit
+    >>> life = fit(Exponential, [120, 300, 580, 900, 1100])
+    >>> pair = GeneralParallel(life=life.law, repair=Exponential(mean=10))
+    >>> [round(bound, -2) for bound in confidence_bounds(pair, "mttf", {"life": life})]
+    [5300.0, 98300.0]
+    """
+    if measure == "reliable_life":
+        raise ValueError("level is that of the bounds; pass lambda model: model.reliable_life(0.5) as the measure")
+    question, level = checked_measure(model, measure, arguments), checked_level("level", level)
+    if not isinstance(fits, Mapping) or not fits or not all(isinstance(fit, Fit) for fit in fits.values()):
+        raise TypeError(f"fits must map paths to fits, as {{'life': fit(Weibull, data)}}, got {fits!r:.80}")
+    for path in fits:
+        with located(path):
+            if not isinstance(found := value_at(model, path), Law):
+                raise ValueError(f"a fit stands for a law, but this is {found!r:.80}")
+    fitted = replaced(model, {path: fit.law for path, fit in fits.items()})
+    return bounds_around(_with_rtol(question, _SIMULATION_RTOL).of(fitted)[0], fitted, question, fits, level)
+
+
+def bounds_around(
+    estimate: Estimate, model: Model, measure: Measure, fits: Mapping[str, Fit], level: float
+) -> tuple[Any, Any]:
+    """`estimate` is the measure at the fitted laws. Where it does not depend on them, it is both bounds."""
+    ask = _Asker(measure, estimate)
+    distinct = list(dict.fromkeys(fits.values()))
+
+    def values(laws: list[Law]) -> Values:
+        law_of = dict(zip(distinct, laws, strict=True))
+        point = {path: law_of[fit] for path, fit in fits.items()}
+        with located(f"with {describe(point)}"):
+            found = ask(replaced(model, point))
+        return Values(*(np.ravel(part).astype(float) for part in (found.value, *found.interval)))
+
+    least, greatest = bounds(values, [fit._region(level) for fit in distinct], _TOLERANCE)
+    low, high = (np.reshape(end, np.shape(estimate.value)) for end in (least.low, greatest.high))
+    with np.errstate(invalid="ignore"):
+        gap, errors = greatest.high - least.low, (least.value - least.low) + (greatest.high - greatest.value)
+        if ((errors > _BLURRED * gap) & (errors > _TOLERANCE * np.fmax(np.abs(least.value), _SMALL))).any():
+            warn_accuracy(f"the error of {measure.label} itself widens its confidence bounds markedly.")
+        elif (least.high >= greatest.low).all() and not (errors > _TOLERANCE * np.abs(least.value)).any():
+            low = high = np.asarray(estimate.value)
+    return (low, high) if low.ndim else (float(low), float(high))
+
+
+class _Asker:
+    """Asks a measure of the models near the one that gave `estimate`, no more accurately than the bounds need."""
+
+    def __init__(self, measure: Measure, estimate: Estimate) -> None:
+        # A probability near 1 varies only in its complement, so that is what must be accurate.
+        complements = np.abs(1 - np.ravel(estimate.value))
+        rtol = max(_SOLVER_RTOL * float(complements.min(initial=1, where=complements > 0)), _FINEST_RTOL)
+        self._fine, self._rough = _with_rtol(measure, rtol), _with_rtol(measure, _SIMULATION_RTOL)
+        self._may_simulate = "monte_carlo" in estimate.method and self._rough is not measure
+
+    def __call__(self, model: Model) -> Estimate:
+        """A simulation would spend its whole budget on a solver's tolerance, so once one is seen it is looked for."""
+        if self._may_simulate and "monte_carlo" in (found := self._rough.of(model)[0]).method:
+            return found
+        found = self._fine.of(model)[0]
+        self._may_simulate |= "monte_carlo" in found.method and self._rough is not self._fine
+        return found
+
+
+def _with_rtol(measure: Measure, rtol: float) -> Measure:
+    """Unless the user has chosen one, or the measure takes none."""
+    takes_one = isinstance(measure.what, str) or "rtol" in inspect.signature(measure.what).parameters
+    return measure.having(rtol=rtol) if takes_one and measure.arguments.get("rtol") is None else measure

@@ -1,0 +1,425 @@
+"""Maintenance logs: what their columns mean, and what is said when that is in doubt. All data here is synthetic."""
+
+import csv
+import datetime as dt
+import io
+import json
+import math
+import sys
+import zipfile
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+import standfast as sf
+from standfast._command import main
+
+CASES = json.loads((Path(__file__).parent / "logs" / "synthetic.json").read_text())
+FITTED = [case for case in CASES if "mean" in case]
+UNIT = 'type = "RedundantSystem"\nunits = 1'
+PAIR = 'type = "GeneralParallel"\nrepair = { type = "LogNormal", median = 20, sigma = 0.8 }'
+INF = math.inf
+
+
+def model_file(folder, case, content, report='time_unit = "hours"'):
+    (folder / "log").write_bytes(content if isinstance(content, bytes) else content.encode())
+    (folder / "model.toml").write_text(
+        f'[system]\n{PAIR if "pair_bounds" in case else UNIT}\nlife = {{ data = "log", {case["law"]} }}\n'
+        f'[report]\n{report}\nmeasures = ["mttf"]\n'
+    )
+    return str(folder / "model.toml")
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["id"])
+def test_a_log_gives_its_known_result(case, tmp_path, capsys):
+    status = main(["run", model_file(tmp_path, case, case["csv"]), "--json"])
+    output = capsys.readouterr()
+    if "mentions" in case:
+        assert case["mentions"] in output.err.replace(str(tmp_path), "")
+        return
+    assert status == 0
+    assert " set " not in output.err
+    mttf = json.loads(output.out)["mttf"]
+    if "pair_bounds" in case:
+        assert [mttf["confidence"]["low"], mttf["confidence"]["high"]] == pytest.approx(case["pair_bounds"], rel=1e-3)
+    else:
+        median = sf.load_model(tmp_path / "model.toml").life.ppf(0.5)
+        assert [mttf["value"], median] == pytest.approx([case["mean"], case["median"]], rel=1e-6)
+
+
+def workbook(rows, **other_sheets):
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    for sheet, lines in [(book.active, rows), *((book.create_sheet(name), own) for name, own in other_sheets.items())]:
+        for line in lines:
+            sheet.append(line)
+    book.save(content)
+    return content.getvalue()
+
+
+def typed(text):
+    for kind in (float, dt.datetime.fromisoformat):
+        try:
+            return kind(text)
+        except ValueError:
+            pass
+    return text or None
+
+
+def joined(rows, delimiter=",", **options):
+    text = io.StringIO()
+    csv.writer(text, delimiter=delimiter, **options).writerows(rows)
+    return text.getvalue()
+
+
+SAVED = {
+    "unicode text": lambda rows: joined(rows, "\t").encode("utf-16"),
+    "german": lambda rows: joined(
+        [["Prüfbericht"], [], *([c.replace(".", ",") if c.count(".") == 1 else c for c in row] for row in rows)], ";"
+    ).encode("cp1252"),
+    "quoted": lambda rows: joined(rows, quoting=csv.QUOTE_ALL).encode("utf-8-sig"),
+    "workbook": lambda rows: workbook([["Export of pumps"], [], *([*map(typed, row)] for row in rows)], Sheet2=[]),
+}
+
+
+@pytest.mark.parametrize("form", SAVED)
+def test_logs_saved_in_other_ways_give_the_same_fits(form, tmp_path):
+    for case in FITTED:
+        rows = list(csv.reader(io.StringIO(case["csv"]), delimiter=";" if ";" in case["csv"] else ","))
+        life = sf.load_model(model_file(tmp_path, case, SAVED[form](rows))).life
+        assert life.mean() == pytest.approx(case["mean"], rel=1e-6), case["id"]
+
+
+@pytest.fixture
+def read(tmp_path):
+    def rows(content, *names, **keys):
+        (tmp_path / "log").write_bytes(content if isinstance(content, bytes) else content.encode())
+        data = sf.read_life_data(tmp_path / "log", *names, **keys)
+        return list(zip(data.after.tolist(), data.by.tolist(), strict=True))
+
+    return rows
+
+
+PERIOD = {"start": "down", "end": "up"}
+
+
+@pytest.mark.parametrize(
+    ("start", "end"),
+    [
+        ("2031-02-25T22:00:00Z", "2031-02-26T13:30:00+01:00"),
+        ("2031-02-25 22:00:00.000", "2031-02-26 12:30:00.0000000"),
+        ("2031-02-25 22:00:00 -0500", "2031-02-26 17:30 UTC"),
+        ("2031-02-25 22:00 CET", "2031-02-26 13:30 CEST"),
+        ("2031-02-25 22:00 GMT+5:30", "2031-02-26 07:00:00 +00"),
+        ("2031-02-25T22:00+01:00[Europe/Berlin]", "2031-02-26 12:30:00 +0100 CET"),
+        ("20310225T220000", "20310226T1230"),
+        ("2031/2/25 22:00", "2031/2/26 12:30"),
+        ("2031-02-25 22.00", "2031-02-26 12.30"),
+        ("25.02.2031 22:00 Uhr", "26. 2. 2031 12:30"),
+        ("25/02/31 22:00", "26/02/31 12:30"),
+        ("2/25/2031 10:00 PM", "2/26/2031 12:30 PM"),
+        ("2/25/31 12:00:00 a.m.", "2/25/31 2:30pm"),
+        ("Tue, 25 Feb 2031 22:00:00", "Wednesday, February 26th, 2031 at 12:30 PM"),
+        ("25-FEB-31 10.00.00.000000 PM", "26FEB2031:12:30:00"),
+        ("Sept 25 2031 9:30AM", "25.09.2031 24:00:00"),
+        ("2031年2月25日 22:00", "2031年2月26日 12:30"),
+    ],
+)
+def test_timestamps_as_systems_export_them(start, end, read):
+    assert read(joined([["down", "up"], [start, end]]), **PERIOD) == [(14.5, 14.5)]
+
+
+def test_the_order_of_day_and_month_is_that_of_the_whole_log(read):
+    log = "down,up\n01/02/2031,03/02/2031\n"
+    assert read(log + "05/03/2031,13/03/2031\n", **PERIOD, time_unit="days")[0] == (2, 2)
+    assert read(log + "03/05/2031,03/13/2031\n", **PERIOD, time_unit="days")[0] == (59, 59)
+    assert [read(log, **PERIOD, day_first=order, time_unit="days")[0][0] for order in (True, False)] == [2, 59]
+    assert read("down,up\n07/07/2031,08/08/2031\n", **PERIOD, time_unit="days") == [(32, 32)]
+
+
+@pytest.mark.parametrize("as_of", ["2031-01-03", dt.date(2031, 1, 3), dt.datetime(2031, 1, 3), "3 Jan 2031 00:00"])
+@pytest.mark.parametrize("empty", ["", "NULL"])
+def test_an_empty_end_is_running_at_as_of(as_of, empty, read):
+    log = f"down,up\n2031-01-01T00:00+02:00,{empty}\n2031-01-01T00:00+02:00,2031-01-01T06:00+02:00\n"
+    assert read(log, **PERIOD, as_of=as_of) == [(48, INF), (6, 6)]
+
+
+def test_dates_with_a_status_an_entry_and_times_of_day_apart(read, tmp_path):
+    log = "down,at,up,until,why,watched\n2031-01-01,06:00,2031-01-05,18:00,OK,2031-01-02\n"
+    log += "2031-01-03,0:00,2031-01-04,0:00,F,2031-01-02"
+    keys = {"failed": "why", "entry": "watched", "time_unit": "days"}
+    assert read(log, start=["down", "at"], end=["up", "until"], **keys) == [(4.5, INF), (1, 1)]
+    with pytest.warns(UserWarning, match=r'set end = \["up", "until"\]'):
+        data = sf.read_life_data(tmp_path / "log", start=["down", "at"], end="up", **keys)
+    assert data.entry.tolist() == [0.75, 0]
+
+
+def test_timestamps_are_converted_to_the_unit_of_the_report(tmp_path):
+    case = {"law": 'type = "Exponential", start = "down", end = "up", as_of = 2031-01-15'}
+    path = model_file(tmp_path, case, "down,up\n2031-01-01,2031-01-08\n2031-01-01,\n", 'time_unit = "weeks"')
+    assert sf.load_model(path).life == sf.Exponential(mean=3)
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["26:30", "26:30:00", "1 days 02:30:00", "1 day, 2:30:00", "1.02:30:00", "1d 2h 30m", "P1DT2H30M", "1590 min"],
+)
+def test_durations_with_units(text, read):
+    assert read(joined([["job", "took"], [1, text]]), "took") == [(26.5, 26.5)]
+    assert read(joined([["job", "took"], [1, text]]), "took", time_unit="minutes") == [(1590, 1590)]
+
+
+def test_one_column_settles_the_decimal_mark_of_another(read):
+    assert read("t;e\n1.500;0,5\n2.000;1.200\n", "t", entry="e") == [(1500, 1500), (2000, 2000)]
+
+
+def test_intervals(read):
+    log = "a,b,state\n,5,LC\n5,9,IC\n7,7,exact\n9,,RC\n9,Inf,S\n9,12,S\n"
+    assert read(log, after="a", by="b", failed="state") == [(0, 5), (5, 9), (7, 7), (9, INF), (9, INF), (12, INF)]
+    assert read("t,f\n0,1\n3,1\n4,0\n", "t", "f", resolution=0.5) == [(0, 0.5), (3, 3.5), (4, INF)]
+
+
+@pytest.mark.parametrize(
+    ("failed", "running"),
+    [("Failed", "In service"), ("NOK", "OK"), ("Uncensored", "Right-censored"), ("F", "still running"), ("f", "RC")],
+)
+@pytest.mark.parametrize("key", ["failed", "censored"])
+def test_status_words_mean_the_same_under_either_key(failed, running, key, read):
+    assert read(f"t,x\n1,{failed}\n2,{running}\n", "t", **{key: "x"}) == [(1, 1), (2, INF)]
+
+
+@pytest.mark.parametrize(
+    ("entries", "values"), [(("2.0", "1"), [2]), (("Seal", ""), ["seal"]), (("x", "removed"), "X"), (("0", "1"), ["0"])]
+)
+def test_failed_values(entries, values, read):
+    assert read("t,CNSR\n1,{}\n2,{}\n".format(*entries), "t", "cnsr", failed_values=values) == [(1, 1), (2, INF)]
+
+
+@pytest.mark.parametrize("name", ["CNSR", "is_censored", "RightCensored", "Censor flag", "os_censor", "In service"])
+def test_ones_that_mean_censored_are_not_read_as_failures(name, read):
+    with pytest.raises(ValueError, match=f'set censored = "{name}"'):
+        read(f"t,{name}\n1,0\n2,1\n", "t", name)
+    assert read(f"t,{name}\n1,0\n2,1\n", "t", censored=name) == [(1, 1), (2, INF)]
+
+
+@pytest.mark.parametrize("name", ["c", "uncensored", "not censored", "status (1=failed 0=censored)"])
+def test_names_that_only_mention_censoring_are_let_through(name, read):
+    assert read(f"t,{name}\n1,1\n2,0\n", "t", name) == [(1, 1), (2, INF)]
+
+
+@pytest.mark.parametrize("word", ["LC", "left censored", "faild", "unsuspended", "not running", "out of service"])
+def test_an_unknown_status_gets_no_guess(word, read):
+    with pytest.raises(ValueError, match=f"line 3: '{word}' ") as caught:
+        read(f"t,x\n1,F\n2,{word}\n3,C\n", "t", "x")
+    assert "did you mean" not in str(caught.value)
+
+
+def with_column(name, values):
+    rows = zip([310, 720, 1150, 1500, 2600, 3000], [1, 1, 1, 0, 1, 0], values, strict=True)
+    return joined([["hours", "f", name], *rows])
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "key"),
+    [
+        ("Number in State", [2, 2, 3, 4, 2, 3], "count"),
+        ("Anzahl", [1, 1, "", 2, 1, 1], "count"),
+        ("units", ["1 pc", "2 pcs", "1 pc", "9 pcs", "1 pc", "1 pc"], "count"),
+        ("k", [1, 2, 1, 40, 3, 250], "count"),
+        ("k", [2, 5, 7, 31, 6, 20], "count"),
+        ("AgeAtStart", [0, 0, 0, 10, 0, 0], "entry"),
+        ("z", [100, 0, 800, 900, 2000, 1000], "entry"),
+        ("last inspection", [300, 700, 1100, 1500, 2500, 3000], "after"),
+        ("suspended", [0, 1, 0, 1, 0, 1], "censored"),
+    ],
+)
+def test_an_unused_column_that_would_change_the_fit_is_named(name, values, key, read):
+    with pytest.warns(UserWarning, match=f'set {key} = "{name}"') as caught:
+        read(with_column(name, values), "hours", "f")
+    assert (len(caught), caught[0].filename) == (1, __file__)
+    read(with_column(name, values), "hours", "f", ignore=[name.upper()])
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "key"),
+    [
+        ("x", [1, 0, 1, 1, 0, 1], "failed"),
+        ("x", [2, 1, 2, 2, 1, 2], "failed"),
+        ("state", ["LC"] * 6, "failed"),
+        ("CNSR", [0, 0, 1, 0, 0, 1], "censored"),
+        ("remark", ["seal", "In service", "bearing", "seal", "leak", "worn"], "failed"),
+        ("Failure mode", ["seal", "", "bearing", "seal", "", "worn"], "failed"),
+        ("Outcome", ["scrapped", "kept", "scrapped", "kept", "kept", "kept"], "failed"),
+    ],
+)
+def test_an_unused_status_is_named(name, values, key, read):
+    with pytest.warns(UserWarning, match=f'set {key} = "{name}"'):
+        read(with_column(name, values), "hours", ignore=["f"])
+
+
+@pytest.mark.parametrize(
+    ("name", "values"),
+    [
+        ("n", [1, 2, 3, 4, 5, 6]),
+        ("serial number", [4711, 12, 993, 1, 1, 77]),
+        ("pump", [1, 1, 1, 2, 2, 3]),
+        ("x", [1, 2, 3, 1, 2, 3]),
+        ("qty", [1] * 6),
+        ("entry", [0] * 6),
+        ("cost", [200, 410, 800, 300, 1900, 1000]),
+        ("days", [12.9, 30, 47.9, 62.5, 108.3, 125]),
+        ("T", [60, 75, 80, 65, 70, 72]),
+        ("cause", ["seal", "bearing", "seal", "leak", "seal", "wear"]),
+        ("status", ["Failed"] * 6),
+        ("entry date", ["2031-01-05"] * 6),
+    ],
+)
+def test_columns_that_would_change_nothing_are_passed_over(name, values, read):
+    assert len(read(with_column(name, values), "hours", "f")) == len(
+        read(with_column(name, values), "hours", ignore="f")
+    )
+
+
+@pytest.mark.parametrize(
+    ("content", "keys", "message"),
+    [
+        ("t,x\n1,a\n2,b\n", {"failed": "x", "failed_values": ["c"]}, "failed_values has 'c'"),
+        ("t,x\n1,a\n2,Failed\n", {"failed": "x", "failed_values": ["a"]}, "'Failed' .* counts as still running"),
+        ("t,failed\n1,F\n2,F\n", {"failed": "failed"}, "not as false"),
+        ("t,failed\n1,1\n2,0\n", {"censored": "failed"}, 'set failed = "failed"'),
+        ("Pumps\nAVAL\n1\n2\n", {"time": None}, "line 2 is taken as the header"),
+        (
+            "down,up\n2031-01-01,2031-03-01\n",
+            {**PERIOD, "time": None, "as_of": "2031-02-01"},
+            "line 2: the end is later",
+        ),
+    ],
+)
+def test_what_may_be_meant_otherwise_warns(content, keys, message, read):
+    with pytest.warns(UserWarning, match=message):
+        read(content, **{"time": "t"} | keys)
+
+
+@pytest.mark.parametrize(
+    ("rows", "keys", "message"),
+    [
+        ("1,1\n2,1.5", {"time": "a", "count": "b"}, "line 3: count must be a whole number"),
+        ("1,1\n2,-1", {"time": "a", "count": "b"}, "line 3: count must be a whole number"),
+        ("1,1\n2,", {"time": "a", "count": "b"}, "line 3: 'b' is empty"),
+        ("5,1\n2,3", {"time": "a", "entry": "b"}, "line 3: the entry age 3 is past the time 2"),
+        ("1,2\n5,4", {"after": "a", "by": "b"}, "line 3: by = 4 is less than after = 5"),
+        ("1,2\n-,NA", {"after": "a", "by": "b"}, "line 3: after and by are both empty"),
+        ("1,2\n3,soon", {"after": "a", "by": "b"}, "line 3: 'soon' is not a number"),
+        ("9,1\n2,1", {"time": "a", "loc": 5}, "line 3: a failure by 2 is before loc = 5"),
+        ("1,2\n2,1\n3,", {"time": "a", "failed": "b", "failed_values": [2]}, "line 4: 'b' is empty"),
+        ("1:30,1\n1:75,1", {"time": "a"}, "line 3: '1:75' is not a number, nor a duration"),
+        ("1:30,1\n4.30,1", {"time": "a"}, "line 2: '1:30' is not a number like '4.30'"),
+        ("20 min,1\n45,1", {"time": "a"}, "line 2: '20 min' is not a number like '45'"),
+        ("1.5,1\n>100,1", {"time": "a"}, "line 3: '>100' is not a number; say that a time is censored"),
+        ("2031-01-05,1", {"time": "a"}, "line 2: .* start and end"),
+        ("2031-01-05,2031-01-04", {}, "line 2: the end '2031-01-04' is before the start"),
+        ("2031-01-05,", {}, "line 2: 'b' is empty; .* set as_of"),
+        (",2031-01-05", {}, "line 2: 'a' is empty"),
+        ("2031-01-05,", {"as_of": "2031-01-01"}, "line 2: as_of is before the start"),
+        ("25/01/2031,", {"as_of": "03/06/2031"}, "as_of: .* set day_first"),
+        ("2031-01-05,", {"as_of": "2031-02-01T00:00Z"}, "as_of: leave its time zone out"),
+        ("2031-01-05,2031-02-30", {}, "line 2: '2031-02-30' is not a valid date"),
+        ("2031-01-05,2031-01-06 25:00", {}, "line 2: .* no valid time of day"),
+        ("1/25/2031 1:00 AM,1/25/2031 13:00 AM", {}, "line 2: .* no valid time of day"),
+        ("2031-01-05,9999-12-31", {}, "line 2: '9999-12-31' looks like a placeholder"),
+        ("47853.5,47854", {}, "line 2: '47853.5' is a number, not a date"),
+        ("2031-01-05 08:00,2031-01-05 09:00Z", {}, "line 2: .* has a time zone"),
+        ("03.02.2031,04.02.2031", {}, "line 2: '03.02.2031' may have the day or the month first; set day_first"),
+        ("24/01/05,24/02/17\n24/03/28,24/04/02", {}, "line 2: .* year first or last"),
+        ("25/01/2031,26/01/2031\n01/27/2031,28/01/2031", {}, "line 3: .* with the day first, as in the other rows"),
+        ("25/01/2031,26/01/2031", {"day_first": False}, "line 2: .* as day_first = false says"),
+    ],
+)
+def test_a_bad_row_gives_its_line_and_the_cause(rows, keys, message, read):
+    with pytest.raises(ValueError, match=f"log: {message}"):
+        read(f"a,b\n{rows}\n", **({} if keys.keys() & {"time", "after"} else {"start": "a", "end": "b"}), **keys)
+
+
+def test_titles_above_one_column(read):
+    assert read("Repair times, plant 3\n2031-01-05\n\nRepair time (h)\n4\n") == [(4, 4)]
+
+
+def test_a_column_without_a_name_goes_by_its_number(read):
+    with pytest.warns(UserWarning, match='set failed = "column 2"'):
+        read("hours,\n5,F\n7,S\n", "hours")
+    assert read("hours,\n5,F\n7,S\n", "hours", "column 2") == [(5, 5), (7, INF)]
+
+
+@pytest.mark.parametrize("first", ["n/a", "-", "pending", "12 km", ">100", "about 3 hours"])
+def test_a_bad_first_row_is_not_taken_for_the_header(first, read):
+    with pytest.raises(ValueError, match=f"line 3: '{first}' is not a number"):
+        read(f"Repair times 2031\nhours\n{first}\n4\n5\n")
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"after": "a"}, "both after and by"),
+        ({"time": "a", "start": "a", "end": "b"}, "only one of"),
+        ({"time": "a", "failed_values": [1]}, "failed_values needs failed"),
+        ({"time": "a", "day_first": True}, "day_first needs start"),
+        ({"time": "a", "resolution": -1}, "resolution must be"),
+        ({"time": "a", "sheet": "x"}, "sheet is for an .xlsx"),
+        ({"time": "a", "count": 3}, "count must be a name"),
+    ],
+)
+def test_keys_that_do_not_go_together(keys, message, read):
+    with pytest.raises((ValueError, TypeError), match=message):
+        read("a,b\n1,2\n", **keys)
+
+
+def test_a_workbook_keeps_what_its_cells_are(read):
+    assert read(workbook([["t", "f"], [1.234, True], [1200, False]]), "t", "f") == [(1.234, 1.234), (1200, INF)]
+    spans = [["hours"], [dt.time(4, 15)], [dt.timedelta(hours=50)], [dt.datetime(1900, 1, 1, 2)], ["0:30"]]
+    assert [after for after, _ in read(workbook(spans))] == [4.25, 50, 26, 0.5]
+
+
+def test_the_sheet_is_chosen_by_name(read):
+    book = workbook([["hours"], [1]], Fans=[["hours"], [2]])
+    assert read(book, sheet="fans") == [(2, 2)]
+    with pytest.raises(ValueError, match=r"sheet = .* 'Sheet', 'Fans'"):
+        read(book)
+    with pytest.raises(ValueError, match="no sheet is named 'Fan'; did you mean 'Fans'"):
+        read(book, sheet="Fan")
+
+
+def rewritten(book, old, new):
+    content = io.BytesIO()
+    with (
+        zipfile.ZipFile(io.BytesIO(book)) as source,
+        zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as copy,
+    ):
+        assert old in source.read("xl/worksheets/sheet1.xml")
+        for name in source.namelist():
+            copy.writestr(name, source.read(name).replace(old, new) if "sheet1" in name else source.read(name))
+    return content.getvalue()
+
+
+def test_no_row_of_a_workbook_is_lost_or_misread(read):
+    book = workbook([["a", "b"], [1, 2], [3, "=A3+1"]])
+    with pytest.raises(ValueError, match=r"line 3: '=A3\+1' is a formula without a stored result"):
+        read(book, after="a", by="b")
+    stored = rewritten(book, b"</f>", b"</f><v>4</v>")
+    assert read(rewritten(stored, b'ref="A1:B3"', b'ref="A1:B2"'), after="a", by="b") == [(1, 2), (3, 4)]
+    with pytest.raises(ValueError, match=r"line 2: .* may have been swapped"):
+        read(workbook([["down", "up"], [dt.datetime(2031, 3, 2), "25/03/2031"]]), **PERIOD)
+
+
+def test_the_limits_hold_for_a_workbook_unpacked(read):
+    book = workbook([["hours"], [1]])
+    with pytest.raises(ValueError, match="unpacked, the workbook is over the limit of 50 MB"):
+        read(rewritten(book, b"<sheetData>", b"<sheetData>" + b" " * 50_000_000))
+    with pytest.raises(ValueError, match="damaged"):
+        read(rewritten(book, b"</sheetData>", b""))
+
+
+def test_a_workbook_needs_its_extra(read, monkeypatch):
+    book = workbook([["hours"], [1]])
+    monkeypatch.setitem(sys.modules, "openpyxl", None)
+    with pytest.raises(ImportError, match="'excel' extra"):
+        read(book)
