@@ -208,3 +208,13 @@ def test_repairs_that_take_no_time_never_let_it_fail():
 def test_bad_input_is_named(call, kind, message):
     with pytest.raises(kind, match=message):
         call(GeneralParallel(life=Exponential(rate=1), repair=Exponential(rate=10)))
+
+
+def test_late_times_do_not_suffer_from_the_mesh_that_early_ones_need():
+    logged = Empirical(samples=np.random.default_rng(1).lognormal(3, 1.2, 200))
+    pair = GeneralParallel(life=Weibull(shape=2, scale=1000), repair=logged)
+    times = np.linspace(250, 50000, 200)
+    curve = pair.reliability(times, method="nystrom")
+    other = pair.reliability(times[-13:], method="reduced_phases", rtol=1e-9)
+    assert np.all(curve.error <= 1e-8 * curve.value)
+    assert np.all(np.abs(curve.value[-13:] - other.value) <= curve.error[-13:] + other.error)

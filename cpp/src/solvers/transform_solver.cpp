@@ -203,12 +203,24 @@ class Derived {
     double rtol_;
 };
 
-/// Keeps the entries that the finer level improves or contradicts. Returns
-/// whether a further level could help an entry that misses the tolerance.
-bool keep_better(Solution& best, const Inverse& fine, const Inverse& coarse, int digits, double rtol) {
+/// The level's answers from the row `first` on. Those before it are left as they were in `coarse`.
+Inverse from_row(const Derived& level, Query query, std::size_t first, Inverse coarse) {
+    if (first == 0) return level(query);
+    query.t.erase(query.t.begin(), query.t.begin() + static_cast<std::ptrdiff_t>(first));
+    const Inverse found = level(query);
+    coarse.solution.limit.clear();
+    const std::size_t skipped = coarse.solution.size() - found.solution.size();
+    for (std::size_t i = 0; i < found.solution.size(); ++i) coarse.take(skipped + i, found, i);
+    return coarse;
+}
+
+/// Keeps the entries from `first` on that the finer level improves or contradicts. Returns whether a further level
+/// could help an entry that misses the tolerance.
+bool keep_better(Solution& best, std::size_t first, const Inverse& fine, const Inverse& coarse, int digits,
+                 double rtol) {
     const Solution& found = fine.solution;
     bool helps = false;
-    for (std::size_t i = 0; i < best.size(); ++i) {
+    for (std::size_t i = first; i < best.size(); ++i) {
         const double aim =
             std::isinf(found.value[i]) ? 0 : least_share_of_aim * std::pow(10.0, -digits) * std::abs(found.value[i]);
         const double change = level_margin * fine.distance(coarse, i) + aim;
@@ -238,27 +250,30 @@ void Equations::transforms(const Query& query, std::span<const Complex> s, std::
 }
 
 Solution TransformSolver::solve(const Query& query, double rtol) const {
-    constexpr int most_digits = 16;
     const std::size_t columns = traits(query.measure).per_state() ? states() : 1;
     Solution best(query.rows() * columns);
     std::ranges::fill(best.error, infinity);
     best.limit = "a finer mesh would pass the solver's limits";
     if (exact()) {
-        const auto only = equations(query, most_digits);
+        const auto only = equations(query, finest_level);
         return only ? Derived(*only, columns, rtol)(query).solution : best;
     }
     // The inversion gets a quarter of the tolerance. Near its rounding, that would cost several times the terms of a
     // half.
     const double inversion_rtol = std::clamp(5e-10, rtol / 4, rtol / 2);
     Inverse coarse;
-    const int first = std::clamp(2 * static_cast<int>(std::ceil(-std::log10(rtol) / 2 - 0.01)), 4, most_digits - 4);
-    for (int digits = first; digits <= most_digits; digits += 2) {
+    const int first = std::clamp(2 * static_cast<int>(std::ceil(-std::log10(rtol) / 2 - 0.01)), 4, finest_level - 4);
+    for (int digits = first; digits <= finest_level; digits += 2) {
         const auto level = equations(query, digits);
         if (!level) break;
-        Inverse fine = Derived(*level, columns, inversion_rtol)(query);
+        // The earliest times are the nearest to kinks, and cost the most. Later ones are inverted alike without them.
+        std::size_t open = 0;
+        while (traits(query.measure).times == 1 && open + 1 < best.size() && best.relative_error(open) <= rtol) ++open;
+        const std::size_t row = open / columns;
+        Inverse fine = from_row(Derived(*level, columns, inversion_rtol), query, row, coarse);
         const double before = best.worst_relative_error();
-        if (digits > first &&
-            (!keep_better(best, fine, coarse, digits, rtol) || best.worst_relative_error() > before / 2)) {
+        if (digits > first && (!keep_better(best, row * columns, fine, coarse, digits, rtol) ||
+                               best.worst_relative_error() > before / 2)) {
             best.limit = fine.solution.limit.empty() ? "finer meshes do not settle any further" : fine.solution.limit;
             break;
         }

@@ -372,7 +372,7 @@ class Inverter {
             if (error < solution.error[index]) {
                 solution.value[index] = value;
                 solution.error[index] = error;
-                result_.conjugate[index] = {scale * sum.value.imag(), series.damping};
+                result_.conjugate[index] = {scale * sum.value.imag(), series.damping, problem_.known.panels() > 0};
             }
             if (solution.error[index] > allowed(rows[k], index) && scale * sum.error > fixed && !stalled)
                 improvable[k] = true;
@@ -392,9 +392,10 @@ class Inverter {
 
 double Inverse::distance(const Inverse& other, std::size_t index) const {
     if (solution.value[index] == other.solution.value[index]) return 0;
-    const bool same_line = conjugate[index].damping == other.conjugate[index].damping;
+    const bool alike = conjugate[index].damping == other.conjugate[index].damping &&
+                       conjugate[index].of_rest == other.conjugate[index].of_rest;
     return std::hypot(solution.value[index] - other.solution.value[index],
-                      same_line ? conjugate[index].value - other.conjugate[index].value : 0);
+                      alike ? conjugate[index].value - other.conjugate[index].value : 0);
 }
 
 void Inverse::take(std::size_t place, const Inverse& other, std::size_t index) {

@@ -41,10 +41,12 @@ struct Inversion {
     bool local_model = false;
 };
 
-/// The imaginary part of a Fourier sum, which means something only beside another on the same line Re s = `damping`.
+/// The imaginary part of a Fourier sum, which means something only beside another of the same function on the same
+/// line Re s = `damping`.
 struct Conjugate {
     double value = 0;
     double damping = 0;
+    bool of_rest = false;  ///< whether a known part was taken out
 };
 
 struct Inverse {

@@ -275,7 +275,7 @@ PairGoal::PairGoal(const PairLaws& laws, const Query& query, std::size_t from_st
                              query.measure == Measure::expected_repairs || query.measure == Measure::idle_probability ||
                              query.measure == Measure::expected_idle_time;
     const double earliest = std::max(laws.life->ppf(one_failure ? negligible : std::sqrt(negligible)), 1e-200);
-    const double latest = 2 * reach(laws, *this);
+    const double latest = latest_resolved(laws, *this);
     const auto rounded = [&](double time) {
         return laws.median_life * std::exp2(std::floor(std::log2(time / laws.median_life)));
     };
@@ -289,6 +289,8 @@ PairGoal::PairGoal(const PairLaws& laws, const Query& query, std::size_t from_st
         pointwise = query.measure;
     }
 }
+
+double latest_resolved(const PairLaws& laws, const PairGoal& goal) { return 2 * reach(laws, goal); }
 
 double PairGoal::tolerance() const { return std::max(std::pow(10.0, -digits - 1), 1e-15); }
 

@@ -33,6 +33,9 @@ struct PairGoal {
     std::vector<std::pair<double, double>> stretches;
 };
 
+/// A value at a later time than this sees no age of the mesh by itself, and asks for no refinement.
+double latest_resolved(const PairLaws& laws, const PairGoal& goal);
+
 /// Nothing if the life law alone needs more nodes than are allowed.
 std::optional<PairOperators> resolve_pair(const PairLaws& laws, const PairGoal& goal);
 

@@ -9,12 +9,12 @@
 // The kernel f(x + v) has a low numerical rank, so the histories are computed once for each of its few factors, and a
 // value of s costs one small system.
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numbers>
 #include <numeric>
 #include <utility>
 
-#include <array>
 #include "numerics/integral/low_rank.hpp"
 #include "numerics/integral/nystrom.hpp"
 #include "numerics/laplace/inversion.hpp"
@@ -253,21 +253,38 @@ class PairNystrom final : public TransformSolver {
             return solve_interval_reliability(plant_, *this, PairNystrom(recovered), query, rtol);
         }
         if (query.t.empty()) return with_lost_tails(query, rtol);
-        Query later = query;
         Solution result;
-        if (query.measure == Measure::failure_density && query.t.front() == 0) {
-            later.t.erase(later.t.begin());
+        auto first = query.t.begin();
+        if (query.measure == Measure::failure_density && *first == 0) {
             result = Solution::scalar(initial_density(), 0);
+            ++first;
         }
-        if (later.t.empty()) return result;
-        const Solution rest = with_lost_lives(later, TransformSolver::solve(later, rtol));
-        result.append(rest);
-        result.limit = rest.limit;
+        // A mesh that resolves the kinks of the repair law gives noisy transforms, which late times have no need of.
+        const bool kinked = !(*plant_.repair)->breakpoints().empty();
+        const auto split = std::upper_bound(first, query.t.end(),
+                                            kinked ? latest_resolved(laws(), goal(query, finest_level)) : infinity);
+        for (const auto& [from, to] : {std::pair(first, split), std::pair(split, query.t.end())}) {
+            if (from == to) continue;
+            Query part = query;
+            part.t.assign(from, to);
+            const Solution found = with_lost_lives(part, TransformSolver::solve(part, rtol));
+            result.append(found);
+            if (result.limit.empty() || found.worst_relative_error() > rtol) result.limit = found.limit;
+        }
         return result;
     }
 
   private:
     static constexpr std::string_view tail_limit = "a law's tail is too heavy for any mesh to reach its end";
+
+    [[nodiscard]] const PairLaws& laws() const {
+        return *laws_.share([this] { return PairLaws(plant_.life, *plant_.repair); });
+    }
+
+    [[nodiscard]] PairGoal goal(const Query& query, int digits) const {
+        return {laws(), query, plant_.initially_failed == 0 ? PairOperators::both_new : PairOperators::after_outage,
+                digits};
+    }
 
     [[nodiscard]] double mesh_end(const Law& law) const {
         return longest_reach * std::max(law->ppf(0.5), plant_.life->ppf(0.5));
@@ -322,16 +339,14 @@ class PairNystrom final : public TransformSolver {
     [[nodiscard]] std::size_t states() const override { return 3; }
 
     [[nodiscard]] std::shared_ptr<const Equations> equations(const Query& query, int digits) const override {
-        const auto& laws = laws_.share([this] { return PairLaws(plant_.life, *plant_.repair); });
-        const PairGoal goal(
-            *laws, query, plant_.initially_failed == 0 ? PairOperators::both_new : PairOperators::after_outage, digits);
-        return *equations_.get(goal, [&]() -> std::shared_ptr<const Equations> {
-            const auto operators = resolve_pair(*laws, goal);
+        const PairGoal wanted = goal(query, digits);
+        return *equations_.get(wanted, [&]() -> std::shared_ptr<const Equations> {
+            const auto operators = resolve_pair(laws(), wanted);
             if (!operators) return nullptr;
-            const auto bound = [this, outages = goal.outages] {
+            const auto bound = [this, outages = wanted.outages] {
                 return bounds_[outages ? 1 : 0].get([&] { return pair_bound(plant_.life, *plant_.repair, outages); });
             };
-            return std::make_shared<const PairEquations>(plant_, *laws, *operators, goal, bound);
+            return std::make_shared<const PairEquations>(plant_, laws(), *operators, wanted, bound);
         });
     }
 
