@@ -18,6 +18,12 @@ foreach(target IN ITEMS standfast _core standfast_tests)
     endif()
 endforeach()
 
+# These folders put questions together and pass them on. Optimising them fully would double their cost for nothing.
+foreach(folder IN ITEMS models system solvers simulation limiting diagram)
+    set_source_files_properties(${PROJECT_BINARY_DIR}/CMakeFiles/standfast.dir/Unity/unity_${folder}_cxx.cxx
+                                PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
+endforeach()
+
 # The standard headers that most folders use are parsed once. A file with flags of its own cannot share the result.
 target_precompile_headers(standfast PRIVATE <algorithm> <array> <cmath> <complex> <deque> <functional> <map> <memory>
                           <mutex> <numbers> <numeric> <optional> <span> <stdexcept> <string> <variant> <vector>)

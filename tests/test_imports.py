@@ -10,9 +10,9 @@ from standfast._files.model_file import public_classes
 
 ROOT = Path(sf.__file__).parent
 LAYERS = [
-    "_core _extras _progress _brief _arguments",
+    "_core _extras _progress _brief _arguments _paths",
     "_mistakes _question _tasks",
-    "_frozen _drawing",
+    "_frozen _drawing _table",
     "_results",
     "_laws",
     "_monte_carlo _kernels _fitting",

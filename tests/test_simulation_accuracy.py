@@ -7,7 +7,8 @@ import standfast as sf
 from standfast import MonteCarlo
 from test_reference import CASES, answers
 
-RARE = [case for case in CASES if case["rare"] and not case["id"].startswith("group_")]
+RARE = [case for case in CASES if case["rare"] and not case["id"].startswith(("group_", "diagram_"))]
+"""Those whose rare failures the simulator seeks out. A diagram is simulated plainly."""
 
 
 def random_law(random, mean, kinds):

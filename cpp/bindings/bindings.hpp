@@ -61,5 +61,6 @@ void register_parallel_with_standby(py::module_& module);
 void register_priority_standby(py::module_& module);
 void register_cold_standby_pool(py::module_& module);
 void register_redundant_system(py::module_& module);
+void register_block_diagram(py::module_& module);
 
 }  // namespace standfast::bindings

@@ -13,8 +13,8 @@ using detail::Analysis;
 using detail::Measure;
 using detail::Query;
 
-/// Calls `send(times, lags, approach, tuning, [(seed, runs), ...], take)`, which calls `take(runs, events, sums)` for
-/// each.
+/// Calls `send(measure, times, lags, approach, tuning, [(seed, runs), ...], take)`, which calls `take(runs, events,
+/// sums)` for each.
 class PythonWorkers : public detail::Workers {
   public:
     explicit PythonWorkers(const py::object& send) : send_(send) {}
@@ -24,8 +24,9 @@ class PythonWorkers : public detail::Workers {
         const GilHeld held;
         py::list jobs;
         for (const auto& batch : batches) jobs.append(py::make_tuple(batch.seed.key(), batch.runs));
-        call(send_, to_array(plan.query.t), to_array(plan.query.lag), static_cast<int>(plan.approach),
-             to_array(plan.tuning), jobs, py::cpp_function([&](double runs, double events, const Array<double>& sums) {
+        call(send_, detail::traits(plan.query.measure).name, to_array(plan.query.t), to_array(plan.query.lag),
+             static_cast<int>(plan.approach), to_array(plan.tuning), jobs,
+             py::cpp_function([&](double runs, double events, const Array<double>& sums) {
                  take({runs, events, to_vector(sums)});
              }));
     }

@@ -38,4 +38,5 @@ PYBIND11_MODULE(_core, module) {
     register_priority_standby(module);
     register_cold_standby_pool(module);
     register_redundant_system(module);
+    register_block_diagram(module);
 }

@@ -22,19 +22,22 @@ from standfast._laws import (
     Weibull,
 )
 from standfast._models.base import Model
+from standfast._models.block_diagram import BlockDiagram
 from standfast._models.cold_standby_pool import ColdStandbyPool
 from standfast._models.common_cause import CommonCauseParallel
 from standfast._models.general_parallel import GeneralParallel
 from standfast._models.parallel_with_standby import ParallelWithStandby, SurvivalTerms
 from standfast._models.priority_standby import PriorityStandby
 from standfast._models.redundant_system import RedundantSystem
+from standfast._models.structures import KOutOfN, Network, Parallel, Series
+from standfast._models.units import FixedProbability, Unit
 from standfast._monte_carlo import MonteCarlo
 from standfast._plots.history import plot_history
 from standfast._results import AccuracyWarning, Curve, Estimate
 from standfast._studies.design import Designs, cheapest_design
 from standfast._studies.sensitivity import Sensitivity, sensitivity
 from standfast._studies.sweep import Sweep, sweep
-from standfast._studies.table import Table
+from standfast._table import Table
 
 if _typing.TYPE_CHECKING:
     from standfast._files.life_log import read_durations, read_life_data
@@ -54,6 +57,7 @@ _ON_FIRST_USE = {
 
 __all__ = [
     "AccuracyWarning",
+    "BlockDiagram",
     "ColdStandbyPool",
     "CommonCauseParallel",
     "Curve",
@@ -66,24 +70,30 @@ __all__ = [
     "Exponential",
     "ExponentialMixture",
     "Fit",
+    "FixedProbability",
     "Gamma",
     "GeneralParallel",
+    "KOutOfN",
     "Law",
     "LifeData",
     "LogNormal",
     "MarshallOlkin",
     "Model",
     "MonteCarlo",
+    "Network",
     "Normal",
+    "Parallel",
     "ParallelWithStandby",
     "PhaseType",
     "PriorityStandby",
     "RedundantSystem",
     "Sensitivity",
+    "Series",
     "SurvivalTerms",
     "Sweep",
     "Table",
     "Uniform",
+    "Unit",
     "Weibull",
     "__version__",
     "cheapest_design",

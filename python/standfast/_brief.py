@@ -9,5 +9,14 @@ def brief(value: object) -> str:
     return str(value)
 
 
+def printable(text: str) -> str:
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+def shortened(name: str, most: int = 40) -> str:
+    """It keeps both ends, since names often differ only in a number."""
+    return printable(name if len(name) <= most else f"{name[: most - 13]}...{name[-10:]}")
+
+
 def describe(point: Mapping[str, object]) -> str:
     return ", ".join(f"{name} = {brief(value):.80}" for name, value in point.items())

@@ -5,11 +5,13 @@ import numpy.typing
 import typing
 
 __all__: list[str] = [
+    "BlockDiagram",
     "ColdStandbyPool",
     "CommonCauseParallel",
     "ComplexFredholm",
     "Downton",
     "Event",
+    "FixedProbability",
     "GeneralParallel",
     "Law",
     "MarshallOlkin",
@@ -20,6 +22,8 @@ __all__: list[str] = [
     "Query",
     "RealFredholm",
     "RedundantSystem",
+    "Structure",
+    "Unit",
     "Until",
     "WeibullMatch",
     "deterministic",
@@ -179,6 +183,8 @@ class Measure:
 
       mean_availability
 
+      mean_unavailability
+
       state_probabilities
 
       reward
@@ -204,6 +210,10 @@ class Measure:
       steady_unavailability
 
       failure_frequency
+
+      mean_up_time
+
+      mean_down_time
 
       steady_state_probabilities
 
@@ -231,6 +241,9 @@ class Measure:
     joint_availability: typing.ClassVar[Measure]
     lifetime_std: typing.ClassVar[Measure]
     mean_availability: typing.ClassVar[Measure]
+    mean_down_time: typing.ClassVar[Measure]
+    mean_unavailability: typing.ClassVar[Measure]
+    mean_up_time: typing.ClassVar[Measure]
     mttf: typing.ClassVar[Measure]
     product_density: typing.ClassVar[Measure]
     recovery_rate: typing.ClassVar[Measure]
@@ -498,6 +511,44 @@ class RedundantSystem(Model):
     ) -> None: ...
     def busy_crew_shares(self) -> list[float]: ...
     def explain(self) -> str: ...
+
+class Structure:
+    @typing.overload
+    def __init__(self, name: str) -> None: ...
+    @typing.overload
+    def __init__(
+        self, k: typing.SupportsInt | typing.SupportsIndex, parts: collections.abc.Sequence[Structure]
+    ) -> None: ...
+    @typing.overload
+    def __init__(self, arrows: collections.abc.Sequence[tuple[str, str]]) -> None: ...
+
+class Unit(Model):
+    def __init__(
+        self,
+        life: Law,
+        repair: Law | None,
+        test_interval: typing.SupportsFloat | typing.SupportsIndex | None,
+        first_test: typing.SupportsFloat | typing.SupportsIndex | None,
+    ) -> None: ...
+
+class FixedProbability(Model):
+    def __init__(self, failure: typing.SupportsFloat | typing.SupportsIndex) -> None: ...
+
+class BlockDiagram(Model):
+    def __init__(
+        self,
+        structure: Structure,
+        blocks: dict[str, Model | Structure],
+        crews: typing.SupportsInt | typing.SupportsIndex | None,
+    ) -> None: ...
+    def block_names(self) -> list[str]: ...
+    def cut_sets(
+        self, limit: typing.SupportsInt | typing.SupportsIndex, t: typing.SupportsFloat | typing.SupportsIndex | None
+    ) -> tuple[list[list[str]], numpy.typing.NDArray[numpy.float64], str, str]: ...
+    def explain(self) -> str: ...
+    def importance(
+        self, t: typing.SupportsFloat | typing.SupportsIndex | None
+    ) -> tuple[numpy.typing.NDArray[numpy.float64], str, str]: ...
 
 def deterministic(arg0: typing.SupportsFloat | typing.SupportsIndex) -> Law: ...
 def differentiate_law(

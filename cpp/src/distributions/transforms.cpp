@@ -8,6 +8,7 @@
 #include "distributions/special.hpp"
 #include "numerics/panels/batch.hpp"
 #include "support/checks.hpp"
+#include "support/instruction_set.hpp"
 #include "support/parallel.hpp"
 
 namespace standfast::detail {
@@ -15,6 +16,39 @@ namespace {
 
 constexpr std::size_t density_order = 20;
 constexpr std::size_t leaf_size = 16;
+
+/// Σ mass · exp(-(s + i k step) x) over the nodes, for each k.
+std::vector<Complex> discounted_sums(std::vector<Atom> nodes, Complex s, double step, std::size_t count) {
+    constexpr std::size_t group = 8;
+    nodes.resize((nodes.size() + group - 1) / group * group);
+    std::vector<double> parts(4 * nodes.size());  // by groups: the terms and their turns, real and imaginary
+    for (std::size_t n = 0; n < nodes.size(); ++n) {
+        const Complex turn = std::polar(1.0, -step * nodes[n].time);
+        const Complex term =
+            nodes[n].mass * (s.imag() == 0 ? std::exp(-s.real() * nodes[n].time) : std::exp(-s * nodes[n].time));
+        const std::array own{term.real(), term.imag(), turn.real(), turn.imag()};
+        for (std::size_t k = 0; k < own.size(); ++k) parts[(n / group * 4 + k) * group + n % group] = own[k];
+    }
+    std::vector<Complex> sums(count);
+    vectorised([&](auto /*lanes*/) {
+        for (Complex& sum : sums) {
+            Vector<group> real_sum{};
+            Vector<group> imaginary_sum{};
+            for (std::size_t k = 0; k < parts.size(); k += 4 * group) {
+                const Vector<group> real = vector_at<group>(&parts[k]).lanes;
+                const Vector<group> imaginary = vector_at<group>(&parts[k + group]).lanes;
+                const Vector<group> cosine = vector_at<group>(&parts[k + 2 * group]).lanes;
+                const Vector<group> sine = vector_at<group>(&parts[k + 3 * group]).lanes;
+                real_sum += real;
+                imaginary_sum += imaginary;
+                vector_at<group>(&parts[k]).lanes = real * cosine - imaginary * sine;
+                vector_at<group>(&parts[k + group]).lanes = real * sine + imaginary * cosine;
+            }
+            for (std::size_t lane = 0; lane < group; ++lane) sum += Complex(real_sum[lane], imaginary_sum[lane]);
+        }
+    });
+    return sums;
+}
 
 }  // namespace
 
@@ -165,6 +199,49 @@ Transforms DensityTable::operator()(const Distribution& law, Complex s) const {
     if (first < density_.panels()) sum += {rest, (tails_[first] - (reaches_past ? past_.mass : 0) - rest) / s};
     if (reaches_past) sum += past_table(law, s);
     return sum += atom_tree_(s);
+}
+
+std::optional<std::vector<Transforms>> DensityTable::along_line(Complex s, double step, std::size_t count) const {
+    constexpr std::size_t most_nodes_per_value = 50;
+    constexpr double widest_phase = 50;  // of half a piece, which the longest Gauss rule can follow
+    const std::vector<double>& edges = density_.edges();
+    if (heavy_ || !atoms_.empty()) return {};
+    const double largest = std::abs(s + Complex(0, step * static_cast<double>(count - 1)));
+    const auto first =
+        static_cast<std::size_t>(std::ranges::upper_bound(edges, PowerMoments::reach / largest) - edges.begin()) - 1;
+    std::vector<Atom> nodes;
+    double kept = heads_[first](s.real()).laplace.real();
+    for (std::size_t panel = first; panel < density_.panels(); ++panel) {
+        const double width = edges[panel + 1] - edges[panel];
+        const double pieces = std::ceil(largest * width / 2 / widest_phase);
+        // The Legendre series of exp(z x) falls under rounding at the degree z + 11 z^(1/3).
+        const double phase = largest * width / 2 / pieces;
+        const GaussRule& rule =
+            gauss_rule(static_cast<std::size_t>((density_order + phase + 11 * std::cbrt(phase)) / 2) + 2);
+        for (double piece = 0; piece < pieces; ++piece) {
+            const double left = edges[panel] + width * piece / pieces;
+            if (std::exp(-s.real() * left) * tails_[panel] <= 1e-19 * std::min(kept, tails_[first])) break;
+            if (nodes.size() > most_nodes_per_value * count) return {};
+            std::array<double, max_gauss_order> densities;
+            for (std::size_t n = 0; n < rule.order; ++n) densities[n] = (2 * piece + 1 + rule.nodes[n]) / pieces - 1;
+            legendre_sums(density_.coefficients(panel), {densities.data(), rule.order});
+            double mass = 0;
+            for (std::size_t n = 0; n < rule.order; ++n) {
+                nodes.push_back({left + width / pieces * (1 + rule.nodes[n]) / 2,
+                                 width / pieces / 2 * rule.weights[n] * densities[n]});
+                mass += nodes.back().mass;
+            }
+            kept += mass * std::exp(-s.real() * nodes.back().time);
+        }
+    }
+    std::vector<Transforms> all;
+    all.reserve(count);
+    for (const Complex rest : discounted_sums(std::move(nodes), s, step, count)) {
+        const Complex own = s + Complex(0, step * static_cast<double>(all.size()));
+        all.push_back(heads_[first](own));
+        if (first < density_.panels()) all.back() += {rest, (tails_[first] - rest) / own};
+    }
+    return all;
 }
 
 double DensityTable::sf(double x) const {

@@ -6,12 +6,14 @@
 
 #include <array>
 #include <cstddef>
+#include <optional>
 #include <span>
 #include <vector>
 
 #include "distributions/power_tail.hpp"
 #include "numerics/panels/piecewise.hpp"
 #include "standfast/distributions/law.hpp"
+#include "support/checks.hpp"
 
 namespace standfast::detail {
 
@@ -68,9 +70,17 @@ class AtomTree {
 class DensityTable {
   public:
     explicit DensityTable(const Distribution& law);
+    static const DensityTable& of(const Distribution& law) { return law.table(); }
 
     /// The `law` is the one that it was made from.
     [[nodiscard]] Transforms operator()(const Distribution& law, Complex s) const;
+    /// At s, s + i step, ..., with Re s > 0: one quadrature rule serves them all, and each discount follows from the
+    /// one before. That is several times quicker, and has `line_precision`. Nothing if the rule would be too long to
+    /// pay.
+    [[nodiscard]] std::optional<std::vector<Transforms>> along_line(Complex s, double step, std::size_t count) const;
+    /// Relative to the transforms at Re s. Each of a hundred steps rounds, but differently at each node.
+    static constexpr double line_precision = 32 * epsilon;
+
     [[nodiscard]] double sf(double x) const;
     [[nodiscard]] double moment(int power, double centre) const;  ///< E (X - centre)^power, for a power of 1 or 2
 

@@ -5,27 +5,16 @@
 #include <limits>
 #include <stdexcept>
 
+#include "models/part_simulation.hpp"
 #include "numerics/times.hpp"
 #include "simulation/simulator.hpp"
 #include "solvers/law_error.hpp"
+#include "support/by_kind.hpp"
 #include "support/checks.hpp"
+#include "system/diagram.hpp"
 
 namespace standfast::detail {
 namespace {
-
-const std::string simulation_name = "monte_carlo";
-
-/// A solved row is simulated as well if that can be expected to gain a digit, or anything over a budgeted solver. It
-/// cannot under the floor of the small probabilities, nor for states that are all known better than it would count
-/// them.
-bool worth_simulating(const Attempts& attempts, std::size_t row, std::size_t columns) {
-    const Solution& best = attempts.best();
-    const double enough = (is_budgeted(attempts.source(row)) ? 1 : 10) * default_simulation_rtol;
-    if (attempts.relative_error(row) <= enough) return false;
-    if (columns == 1) return !(best.error[row] < std::min(best.floor[row], traits(Measure::unreliability).floor));
-    const double largest = std::ranges::max(std::span(best.error).subspan(row * columns, columns));
-    return !(largest < enough * traits(Measure::state_probabilities).floor);
-}
 
 /// Raises the floors of a budgeted solver's rows, so that they meet the tolerance if a simulation's would.
 void excuse_budgeted_rows(const Attempts& attempts, std::size_t columns, Solution& solved) {
@@ -50,8 +39,6 @@ void add_once(std::vector<std::string>& list, const std::string& entry) {
 std::string label(const Verdict& solver) { return solver.name + " (" + solver.scope + ")"; }
 
 std::string objection(const Verdict& solver) { return label(solver) + ": " + joined(solver.reasons, "; "); }
-
-bool can_simulate(const Query& query) { return traits(query.measure).range != Range::density; }
 
 void check(const Query& query) {
     if (query.measure == Measure::reliable_life) {
@@ -92,13 +79,7 @@ class SimulatedRows {
     Solution take(std::span<const std::size_t> rows, Estimates found) {
         rows_.assign(rows.begin(), rows.end());
         found_ = std::move(found);
-        Solution solution(found_.size(), 1);
-        solution.value = found_.value;
-        // An interval without an end is still an answer, unlike a row that a solver did not reach.
-        for (std::size_t i = 0; i < solution.size(); ++i) {
-            solution.error[i] = std::min(found_.error[i], std::numeric_limits<double>::max());
-        }
-        return solution;
+        return as_attempt(found_, 1);
     }
 
     /// The result of all the attempts, whose best rows are `solved`.
@@ -133,6 +114,16 @@ class SimulatedRows {
 
 }  // namespace
 
+const std::shared_ptr<const Diagram>& Analysis::as_block() const {
+    return block_.share([this] {
+        if (given_block_) return *given_block_;
+        return by_kind(
+            mechanics(), [](const Plant& plant) { return diagram_of(plant); },
+            [](const Pool& pool) { return diagram_of(pool); },
+            [](const Priority& system) { return diagram_of(system); }, [](const Diagram& diagram) { return diagram; });
+    });
+}
+
 Estimates Analysis::evaluate(Query query, const Options& options, const MonteCarlo& fallback,
                              const Workers* workers) const {
     check(query);
@@ -143,6 +134,9 @@ Estimates Analysis::evaluate(Query query, const Options& options, const MonteCar
     if (const std::size_t columns = columns_of(query, mechanics()); query.t.size() * columns > max_time_points) {
         const std::string most = std::to_string(max_time_points / columns);
         reject("t", "at most " + most + " points long for so many states", static_cast<double>(query.t.size()));
+    }
+    if (query.measure == Measure::mean_up_time || query.measure == Measure::mean_down_time) {
+        return mean_stay(query, options, fallback, workers);
     }
     if (measure.times != 1) return dispatch(query, options, fallback, workers);
 
@@ -156,17 +150,60 @@ Estimates Analysis::evaluate(Query query, const Options& options, const MonteCar
     if (known_start) start[measure.per_state() ? initial_state(mechanics()) : 0] = measure.at_zero.value_or(1);
     for (auto* rows : {&result.value, &result.low, &result.high})
         rows->insert(rows->begin(), start.begin(), start.end());
+    if (known_start && !starts_up(mechanics())) {
+        const Estimates first =
+            dispatch({measure.at_zero == 0.0 ? Measure::unavailability : Measure::availability, {0}}, options, fallback,
+                     workers);
+        for (const auto part : {&Estimates::value, &Estimates::error, &Estimates::low, &Estimates::high})
+            (result.*part)[0] = (first.*part)[0];
+        if (times.size() == 1) result = first;
+    }
     for (auto* rows : {&result.value, &result.error, &result.low, &result.high}) scatter_rows(*rows, times, asked);
     return result;
 }
 
-Estimates Analysis::dispatch(const Query& query, const Options& options, const MonteCarlo& fallback,
+Estimates Analysis::mean_stay(const Query& query, const Options& options, const MonteCarlo& fallback,
+                              const Workers* workers) const {
+    const bool up = query.measure == Measure::mean_up_time;
+    Options halved = options;
+    if (options.rtol) halved.rtol = *options.rtol / 2;
+    const auto steady = [&](Measure measure) { return dispatch(query.about(measure), halved, fallback, workers)[0]; };
+    const Estimate share = steady(up ? Measure::steady_availability : Measure::steady_unavailability);
+    const Estimate frequency = steady(Measure::failure_frequency);
+    if (share.value == 0 && frequency.value == 0) {
+        const std::string why = frequency.high > 0 ? "the simulation saw no failure in the long run; use more runs"
+                                : up               ? "in the long run the system is down for good; ask for the mttf"
+                                                   : "in the long run the system never fails";
+        throw std::invalid_argument(std::string(traits(query.measure).name) + " has no value here: " + why);
+    }
+    const double value = share.value / frequency.value;
+    const double low = share.low == 0 ? 0 : share.low / frequency.high * (1 - epsilon);
+    const double high = share.high == 0 ? 0 : share.high / frequency.low * (1 + epsilon);
+    const double error = low == high ? 0 : std::isinf(high) ? infinity : std::max(value - low, high - value);
+    const auto has = [](const Estimate& one, const Estimate& other) {
+        return one.method.find(other.method) != std::string::npos;
+    };
+    std::string method = has(share, frequency)   ? share.method
+                         : has(frequency, share) ? frequency.method
+                                                 : share.method + "+" + frequency.method;
+    return {{value},
+            {error},
+            {low},
+            {high},
+            1,
+            std::move(method),
+            share.warning.empty() ? frequency.warning : share.warning};
+}
+
+Estimates Analysis::dispatch(Query query, const Options& options, const MonteCarlo& fallback,
                              const Workers* workers) const {
     const std::size_t columns = columns_of(query, mechanics());
     const auto* settings = std::get_if<MonteCarlo>(&options.method);
     const std::string& method = settings != nullptr ? simulation_name : std::get<std::string>(options.method);
     const bool may_simulate = (method == "auto" || method == simulation_name) && can_simulate(query);
 
+    PartSimulation parts(fallback);
+    if (may_simulate && query.measure != Measure::reliable_life) query.part_simulator = &parts;
     Attempts attempts(query.rows(), columns, options.rtol.value_or(default_solver_rtol));
     const std::string first(solvers_.attempt(query, method, attempts));
     if (first.empty() && !may_simulate) throw std::invalid_argument(refusal(query, method));
@@ -179,9 +216,13 @@ Estimates Analysis::dispatch(const Query& query, const Options& options, const M
                               simulate(mechanics(), rows_of(query, rows), settings != nullptr ? *settings : fallback,
                                        options.rtol.value_or(default_simulation_rtol), workers));
     };
+    // What the simulation of a part leaves open, that of the whole would not settle.
+    const auto is_wanted = [&](std::size_t row) {
+        return may_simulate && worth_simulating(attempts, row, columns) &&
+               (!parts.used() || attempts.source(row).empty());
+    };
     try {
-        attempts.attempt(simulation_name, by_simulation,
-                         [&](std::size_t row) { return may_simulate && worth_simulating(attempts, row, columns); });
+        attempts.attempt(simulation_name, by_simulation, is_wanted);
     } catch (const std::invalid_argument& refused) {
         if (first.empty()) throw;
         causes += (causes.empty() ? "" : "; and ") + std::string(refused.what());
@@ -194,7 +235,10 @@ Estimates Analysis::dispatch(const Query& query, const Options& options, const M
     Solution solved = attempts.best();
     if (query.measure != Measure::reliable_life) add_law_errors(mechanics(), query, solved);
     if (!query.insists) excuse_budgeted_rows(attempts, columns, solved);
-    return simulated.merged(attempts, std::move(solved), traits(query.measure).range, columns);
+    Estimates result = simulated.merged(attempts, std::move(solved), traits(query.measure).range, columns);
+    if (parts.used()) result.method = parts.with_method(result.method);
+    if (!parts.doubt().empty()) result.warning = parts.doubt();
+    return result;
 }
 
 std::string Analysis::refusal(const Query& query, const std::string& method) const {

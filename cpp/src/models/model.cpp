@@ -48,6 +48,10 @@ Estimates RepairableModel::mean_availability(const Times& t, const Options& opti
     return ask(*this, {Measure::mean_availability, t}, options);
 }
 
+Estimates RepairableModel::mean_unavailability(const Times& t, const Options& options) const {
+    return ask(*this, {Measure::mean_unavailability, t}, options);
+}
+
 Estimate RepairableModel::steady_availability(const Options& options) const {
     return ask(*this, {Measure::steady_availability}, options)[0];
 }
@@ -58,6 +62,14 @@ Estimate RepairableModel::steady_unavailability(const Options& options) const {
 
 Estimate RepairableModel::failure_frequency(const Options& options) const {
     return ask(*this, {Measure::failure_frequency}, options)[0];
+}
+
+Estimate RepairableModel::mean_up_time(const Options& options) const {
+    return ask(*this, {Measure::mean_up_time}, options)[0];
+}
+
+Estimate RepairableModel::mean_down_time(const Options& options) const {
+    return ask(*this, {Measure::mean_down_time}, options)[0];
 }
 
 }  // namespace standfast

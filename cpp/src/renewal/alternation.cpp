@@ -48,13 +48,23 @@ Solution on_lattice(const Cycle& cycle, Times times, double floor) {
 
 /// With `later`, only of the outages after the first.
 Solution by_inversion(const Cycle& cycle, Times times, double rtol, double floor, bool later = false) {
-    const auto transform = [&](Complex s) {
-        const Transforms life = transforms_of(cycle[0], s);
-        const Transforms repair = transforms_of(cycle[1], s);
+    const auto combined = [later](const Transforms& life, const Transforms& repair, Complex s) {
         const Complex down = life.laplace * repair.sf_laplace;
         return (later ? life.laplace * repair.laplace : 1) * down / (life.sf_laplace + down) / s;
     };
+    const auto transform = [&](Complex s) {
+        return combined(transforms_of(cycle[0], s), transforms_of(cycle[1], s), s);
+    };
     Inversion problem = cycle_inversion(alternation_bound(cycle[0], cycle[1]), transform, rtol);
+    constexpr double room_for_rounding = 3e-10;  // a tolerance that the quicker transforms leave within reach
+    if (rtol >= room_for_rounding) {
+        problem.precision = DensityTable::line_precision;
+        problem.transform = [&](std::span<const Complex> s, std::span<Complex> values) {
+            const std::vector<Transforms> lives = transforms_along(cycle[0], s);
+            const std::vector<Transforms> repairs = transforms_along(cycle[1], s);
+            for (std::size_t k = 0; k < s.size(); ++k) values[k] = combined(lives[k], repairs[k], s[k]);
+        };
+    }
     problem.floor = floor;
     return invert(problem, times).solution;
 }

@@ -4,8 +4,10 @@
 #include <cmath>
 #include <utility>
 
+#include "distributions/is_one_of.hpp"
 #include "distributions/law_kernels.hpp"
 #include "renewal/oscillation.hpp"
+#include "standfast/distributions/families.hpp"
 #include "support/parallel.hpp"
 
 namespace standfast::detail {
@@ -13,6 +15,26 @@ namespace standfast::detail {
 Transforms transforms_of(const Law& law, Complex s) {
     const Complex laplace = law->laplace(s);
     return {laplace, std::norm(1.0 - laplace) > 0.25 ? (1.0 - laplace) / s : law->sf_laplace(s)};
+}
+
+std::vector<Transforms> transforms_along(const Law& law, std::span<const Complex> s) {
+    constexpr std::size_t fewest = 16;
+    constexpr std::size_t most = 128;
+    if (s.size() >= fewest && s.size() <= most && is_one_of<Weibull, LogNormal>(*law)) {
+        const double step = (s.back() - s.front()).imag() / static_cast<double>(s.size() - 1);
+        bool even = step > 0 && s[0].real() > 0 && s[0].imag() >= 0;
+        for (std::size_t k = 0; even && k < s.size(); ++k) {
+            even = taxicab(s[0] + Complex(0, step * static_cast<double>(k)) - s[k]) <= 4 * epsilon * s[k].imag();
+        }
+        if (auto found = even ? DensityTable::of(*law).along_line(s[0], step, s.size()) : std::nullopt)
+            return *std::move(found);
+    }
+    std::vector<Transforms> all;
+    for (const Complex point : s) {
+        poll_interrupt();
+        all.push_back(transforms_of(law, point));
+    }
+    return all;
 }
 
 Inversion cycle_inversion(FrequencyBound bound, std::function<Complex(Complex)> transform, double rtol) {

@@ -18,6 +18,9 @@ namespace standfast::detail {
 /// Both transforms of a law, at little more than the cost of one.
 Transforms transforms_of(const Law& law, Complex s);
 
+/// The same at several points. Those of a short series on a line are quicker together, to DensityTable::line_precision.
+std::vector<Transforms> transforms_along(const Law& law, std::span<const Complex> s);
+
 /// The problem of inverting a transform that is built on a cycle, and so may oscillate with it.
 Inversion cycle_inversion(FrequencyBound bound, std::function<Complex(Complex)> transform, double rtol);
 

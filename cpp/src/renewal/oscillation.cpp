@@ -51,7 +51,7 @@ Peaks peaks_of(const Law& law) {
     return found;
 }
 
-bool has_fine_structure(const Law& law, const Peaks& peaks) {
+bool shows_fine_structure(const Law& law, const Peaks& peaks) {
     return !is_simple_family(*law) &&
            (peaks.times.size() > 1 || law->atoms().size() > 1 || law->breakpoints().size() > 2);
 }
@@ -87,7 +87,7 @@ std::optional<double> lattice_period(const std::vector<double>& points) {
 
 double typical_duration(const Law& law) { return law->sf(0) > 0 ? law->isf(law->sf(0) / 2) : 1; }
 
-bool has_fine_structure(const Law& law) { return has_fine_structure(law, peaks_of(law)); }
+bool has_fine_structure(const Law& law) { return shows_fine_structure(law, peaks_of(law)); }
 
 std::vector<double> peak_times(const Law& law) {
     std::vector<double> times = peaks_of(law).times;
@@ -108,7 +108,7 @@ FrequencyBound cycle_bound(const std::vector<Law>& laws, const std::function<Com
         const Peaks peaks = peaks_of(law);
         typical += law->sf(0) > 0 ? typical_duration(law) : 0;
         width = std::max(width, peak_width(law, peaks));
-        if (!has_fine_structure(law, peaks)) continue;
+        if (!shows_fine_structure(law, peaks)) continue;
         // A tail with little mass makes only a low, narrow bump on a peak of |φ|.
         fine.deviation = std::hypot(fine.deviation, std::min(std::sqrt(law->var()), law->isf(1e-3) - law->ppf(1e-3)));
         fine.atoms += law->atoms().size();

@@ -6,6 +6,7 @@
 
 #include "support/by_kind.hpp"
 #include "support/checks.hpp"
+#include "system/diagram.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -20,9 +21,17 @@ std::vector<Law> unbounded_lives(const Mechanics& mechanics) {
             pool.lives, [](const Laws& laws) { return laws; }, [](const Downton&) { return Laws(); },
             [](const MarshallOlkin&) { return Laws(); });
     };
+    const auto of_diagram = [](const Diagram& diagram) {
+        Laws all;
+        for (const Component* component : Kinds(diagram).components) {
+            const std::optional<Mechanics> system = system_of(*component);
+            if (system) std::ranges::copy(unbounded_lives(*system), std::back_inserter(all));
+        }
+        return all;
+    };
     return by_kind(
         mechanics, [](const Plant& plant) { return plant.common_cause_rate == 0 ? Laws{plant.life} : Laws(); }, of_pool,
-        [](const Priority&) { return Laws(); });
+        [](const Priority&) { return Laws(); }, of_diagram);
 }
 
 /// A variance beyond the range of doubles reads as infinite, though its root may be finite. For a lognormal law the
@@ -43,8 +52,10 @@ std::optional<double> infinite_lifetime(const Mechanics& mechanics, const Query&
     if (!is_mean(query.measure) && query.measure != lifetime_std && query.measure != reliable_life) return {};
     const Plant* plant = plant_of(mechanics);
     if (never_fails(mechanics))
-        return query.measure == total_repairs && std::isinf(plant->life->ppf(0.5)) ? 0 : infinity;
+        return query.measure == total_repairs && plant != nullptr && std::isinf(plant->life->ppf(0.5)) ? 0 : infinity;
     if (query.measure == reliable_life || query.measure == total_repairs) return {};
+    if (const auto* diagram = std::get_if<Diagram>(&mechanics); diagram != nullptr && !is_down_at_last(*diagram, false))
+        return infinity;
     if (!any_infinite(mechanics, query.measure == lifetime_std ? &Distribution::var : &Distribution::mean)) return {};
     if (query.measure == lifetime_std && std::ranges::any_of(unbounded_lives(mechanics), variance_overflows)) {
         throw std::invalid_argument(
@@ -53,7 +64,7 @@ std::optional<double> infinite_lifetime(const Mechanics& mechanics, const Query&
     // A system that is up while any unit runs lasts at least as long as that unit.
     const bool outlasts_a_unit = by_kind(
         mechanics, [](const Plant& system) { return system.required == 1; }, [](const Pool&) { return true; },
-        [](const Priority&) { return false; });
+        [](const Priority&) { return false; }, [](const Diagram&) { return false; });
     if (query.measure != total_idle_time && outlasts_a_unit) return infinity;
     throw std::invalid_argument("simulation cannot tell whether " + std::string(traits(query.measure).name) +
                                 " is finite, since the life law has an infinite " +
@@ -102,7 +113,24 @@ bool plant_never_fails(const Plant& plant) {
 bool never_fails(const Mechanics& mechanics) {
     return by_kind(
         mechanics, [](const Plant& plant) { return plant_never_fails(plant); }, [](const Pool&) { return false; },
-        [](const Priority&) { return false; });
+        [](const Priority&) { return false; }, [](const Diagram& diagram) { return !is_down_at_last(diagram, true); });
+}
+
+Mechanics as_simulated(const Mechanics& mechanics, const Query& query) {
+    const auto* given = std::get_if<Diagram>(&mechanics);
+    if (given == nullptr || traits(query.measure).horizon != Horizon::steady) return mechanics;
+    const std::string refusal = std::string(traits(query.measure).name) + " cannot be given: ";
+    if (!common_period(*given)) throw std::invalid_argument(refusal + no_common_period(*given));
+    Diagram diagram = in_the_long_run(*given);
+    for (Diagram::Block& block : diagram.blocks) {
+        const std::optional<Plant> plant = plant_in(*block.component);
+        const std::optional<int> state = plant ? final_state(*plant) : std::nullopt;
+        if (!state) continue;
+        if (block.team && *state > 0)
+            throw std::invalid_argument(refusal + "a repair with an infinite mean holds up a shared crew");
+        block = {block.name, std::make_shared<const Component>(FixedChance{*state > 0 ? 1.0 : 0.0})};
+    }
+    return diagram;
 }
 
 std::optional<std::vector<Interval>> degenerate_answer(const Mechanics& mechanics, const States& states,

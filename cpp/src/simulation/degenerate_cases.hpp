@@ -12,6 +12,10 @@
 
 namespace standfast::detail {
 
+/// The system that has the same answer, and reaches it within a warm-up. Throws if it has no long run to be asked
+/// about.
+Mechanics as_simulated(const Mechanics& mechanics, const Query& query);
+
 /// Whether the system is sure to stay up for ever. It knows the usual reasons for that, not all.
 bool never_fails(const Mechanics& mechanics);
 

@@ -176,6 +176,7 @@ ExperimentPointer make_experiment(Subject& subject, const Plan& plan) {
             return occupancy(subject, query);
         case expected_idle_time:
         case mean_availability:
+        case mean_unavailability:
         case accumulated_reward:
             return accumulation(subject, query);
         case expected_repairs:

@@ -110,7 +110,8 @@ std::vector<Interval> held_to_range(std::vector<Interval> intervals, Measure mea
 /// measures that exist to be small are held to their own size.
 double worst_relative_error(const std::vector<Interval>& intervals, Measure measure) {
     double floor = 0;
-    if (measure != Measure::unreliability && measure != Measure::unavailability && measure != Measure::reliable_life) {
+    if (measure != Measure::unreliability && measure != Measure::unavailability &&
+        measure != Measure::mean_unavailability && measure != Measure::reliable_life) {
         for (const Interval& interval : intervals) floor = std::max(floor, std::abs(interval.value) / 5);
         if (traits(measure).times > 0) floor = std::max(floor, traits(measure).floor);
     }
@@ -170,7 +171,7 @@ Estimates simulate(const Mechanics& mechanics, const Query& query, const MonteCa
                    const Workers* workers) {
     check_count("runs", settings.runs.value_or(1), 1, max_runs);
     check_count("threads", settings.threads.value_or(1), 1, 1024);
-    const Ticks ticks(mechanics);
+    const Ticks ticks(as_simulated(mechanics, query));
     Subject subject(ticks.mechanics(), query.until);
     Estimates result;
     result.method = "monte_carlo";
@@ -201,8 +202,7 @@ Estimates simulate(const Mechanics& mechanics, const Query& query, const MonteCa
         }
     }
     if (!cause.empty()) {
-        result.warning = "the interval from monte_carlo may be too narrow: " + cause +
-                         ". Use more runs, or a solver if one applies.";
+        result.warning = doubtful_interval + cause + ". Use more runs, or a solver if one applies.";
     } else if (worst > rtol) {
         result.warning = "monte_carlo reached a relative error of " + text(worst, 2) + ", not rtol=" + text(rtol) +
                          ": it spent its budget of " + text(event_budget, 1) +
@@ -239,7 +239,7 @@ std::vector<double> sample_lifetimes(const Mechanics& mechanics, Until until, st
 }
 
 Tally run_batch(const Mechanics& mechanics, const Plan& plan, const Batch& batch) {
-    const Ticks ticks(mechanics);
+    const Ticks ticks(as_simulated(mechanics, plan.query));
     Subject subject(ticks.mechanics(), plan.query.until);
     return make_experiment(subject, plan)->tally(batch);
 }

@@ -14,7 +14,8 @@ namespace standfast::detail {
 
 class Workers;
 
-inline constexpr double default_simulation_rtol = 1e-3;
+/// How a warning begins if it is about more than a missed tolerance.
+inline const std::string doubtful_interval = "the interval from monte_carlo may be too narrow: ";
 
 /// Estimates any measure but a density. One-time queries arrive with their times ascending and distinct, and without
 /// t = 0 where the value there is known. `rtol` guides the number of runs if the settings give none. Without

@@ -11,6 +11,7 @@
 #include "standfast/distributions/families.hpp"
 #include "support/by_kind.hpp"
 #include "support/checks.hpp"
+#include "system/diagram.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -56,6 +57,24 @@ std::vector<double> atom_times(const Pool& pool) {
     return times;
 }
 
+/// Once any life has atoms, they can meet those of every other block, and its tests.
+std::vector<double> atom_times(const Diagram& diagram) {
+    std::vector<double> times;
+    std::vector<double> others;
+    const auto add = [&](const std::vector<double>& own) { times.insert(times.end(), own.begin(), own.end()); };
+    for (const Component* component : Kinds(diagram).components) {
+        if (const auto* pool = std::get_if<Pool>(component)) add(atom_times(*pool));
+        if (const std::optional<Plant> plant = plant_in(*component)) {
+            add(atom_times(*plant));
+            add_atom_times(plant->repair, others);
+        }
+        if (const ProofTests* tests = tests_of(*component))
+            others.insert(others.end(), {tests->interval, tests->first});
+    }
+    if (!times.empty()) add(others);
+    return times;
+}
+
 Law in_ticks(const Law& law, double factor) {
     if (const auto* empirical = dynamic_cast<const Empirical*>(&*law)) {
         if (factor == 1) return law;
@@ -69,7 +88,7 @@ Law in_ticks(const Law& law, double factor) {
     return Rescaled(law, factor);
 }
 
-Mechanics in_ticks(Plant plant, double factor) {
+Plant in_ticks(Plant plant, double factor) {
     // Every field is named, so that a new one cannot stay in the old unit unseen.
     auto& [units, required, active, crews, life, repair, standby_life, switch_success, common_cause_rate,
            initially_failed] = plant;
@@ -80,15 +99,54 @@ Mechanics in_ticks(Plant plant, double factor) {
     return plant;
 }
 
-Mechanics in_ticks(Pool pool, double factor) {
+Downton in_ticks(const Downton& law, double factor) {
+    return Downton({law.alpha() / factor, law.beta() / factor, law.r()});
+}
+
+Pool in_ticks(Pool pool, double factor) {
     auto scaled = distinct_lives(pool);
     for (auto& [address, law] : scaled) law = in_ticks(law, factor);
     const auto replace = [&](std::vector<Law> laws) {
         for (Law& law : laws) law = scaled.at(&*law);
         pool.lives = std::move(laws);
     };
-    by_kind(pool.lives, replace, [](const Downton&) {}, [](const MarshallOlkin&) {});  // these have no atoms
+    by_kind(
+        pool.lives, replace, [&](const Downton& law) { pool.lives = in_ticks(law, factor); },
+        [&](const MarshallOlkin& law) {
+            pool.lives = MarshallOlkin({law.rate1() / factor, law.rate2() / factor, law.common_rate() / factor});
+        });
     return pool;
+}
+
+Component in_ticks(const Component& component, double factor) {
+    const auto of_unit = [=](SingleUnit unit) -> Component {
+        auto& [life, repair, tests] = unit;
+        life = in_ticks(life, factor);
+        if (repair) repair = in_ticks(*repair, factor);
+        if (tests) tests = {std::round(tests->interval * factor), std::round(tests->first * factor)};
+        return unit;
+    };
+    const auto of_priority = [=](Priority system) -> Component {
+        auto& [degradation, failure, standby, switch_success, switch_repair_rate, realized] = system;
+        for (Downton* law : {&degradation, &failure, &standby}) *law = in_ticks(*law, factor);
+        switch_repair_rate /= factor;
+        return system;
+    };
+    return by_kind(
+        component, of_unit, [](const FixedChance& fixed) -> Component { return fixed; },
+        [=](const Plant& plant) -> Component { return in_ticks(plant, factor); },
+        [=](const Pool& pool) -> Component { return in_ticks(pool, factor); }, of_priority);
+}
+
+Diagram in_ticks(Diagram diagram, double factor) {
+    const Kinds kinds(diagram);
+    std::vector<std::shared_ptr<const Component>> scaled;
+    scaled.reserve(kinds.components.size());
+    for (const Component* component : kinds.components)
+        scaled.push_back(std::make_shared<const Component>(in_ticks(*component, factor)));
+    for (std::size_t block = 0; block < diagram.blocks.size(); ++block)
+        diagram.blocks[block].component = scaled[kinds.of_block[block]];
+    return diagram;
 }
 
 }  // namespace
@@ -109,7 +167,7 @@ Ticks::Ticks(const Mechanics& mechanics) : mechanics_(mechanics) {
     };
     by_kind(
         mechanics, [&](const Plant& plant) { count_in_ticks(plant); }, [&](const Pool& pool) { count_in_ticks(pool); },
-        [](const Priority&) {});  // its laws have no atoms
+        [&](const Diagram& diagram) { count_in_ticks(diagram); }, [](const Priority&) {});  // its laws have no atoms
 }
 
 double Ticks::of(double time) const {

@@ -53,6 +53,9 @@ LawRoles roles_of(const Pool& pool) {
 
 LawRoles roles_of(const Priority& /*system*/) { return {}; }
 
+/// Its solvers count the errors of each part.
+LawRoles roles_of(const Diagram& /*diagram*/) { return {}; }
+
 bool is_second_order(Measure measure) {
     return measure == Measure::lifetime_std || measure == Measure::count_covariance ||
            measure == Measure::steady_count_covariance;

@@ -12,10 +12,15 @@ inline constexpr Measures long_run_measures{Measure::steady_availability, Measur
                                             Measure::failure_frequency, Measure::steady_state_probabilities,
                                             Measure::steady_reward};
 inline constexpr Measures outage_curves{Measure::availability, Measure::unavailability, Measure::mean_availability,
-                                        Measure::state_probabilities};
+                                        Measure::mean_unavailability, Measure::state_probabilities};
 /// The measures of RedundantSystem. Its `steady_reward` is the crews' utilisation.
 inline constexpr Measures plant_measures =
     lifetime_measures | outage_curves | long_run_measures | Measures{Measure::interval_reliability};
+
+/// Those of a block diagram, whose only states are up and down.
+inline constexpr Measures diagram_measures =
+    plant_measures - Measures{Measure::state_probabilities, Measure::steady_state_probabilities, Measure::steady_reward,
+                              Measure::interval_reliability};
 
 inline bool is_long_run(const Query& query) { return traits(query.measure).horizon == Horizon::steady; }
 

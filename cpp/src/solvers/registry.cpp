@@ -35,6 +35,9 @@ Declaration cold_pair();
 Declaration before_repairs();
 Declaration reduced_phases();
 Declaration priority_transform();
+Declaration diagram_of_parts();
+Declaration diagram_conditioning();
+Declaration diagram_chain();
 
 namespace {
 
@@ -83,6 +86,9 @@ const std::vector<Entry>& registry() {
         {before_repairs},
         {reduced_phases},
         {priority_transform},
+        {diagram_of_parts},
+        {diagram_conditioning},
+        {diagram_chain},
     };
     return entries;
 }
@@ -138,6 +144,7 @@ std::vector<Verdict> Solvers::verdicts(const Query& query) const {
     for (std::size_t index = 0; index < registry().size(); ++index) {
         if (!takes_turn(index, all[0].description.features)) continue;
         const Declaration& solver = registry()[index].declaration;
+        if (solver.needs.has(Feature::diagram) != all[0].description.features.has(Feature::diagram)) continue;
         Reasons& reasons =
             found.emplace_back(Verdict{std::string(solver.name), std::string(solver.scope), solver.partial, {}})
                 .reasons;

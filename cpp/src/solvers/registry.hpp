@@ -21,6 +21,14 @@ struct Verdict {
     Reasons reasons;
 };
 
+/// Solvers never include the simulator. This is how one has it answer for a part of a system.
+class PartSimulator {
+  public:
+    virtual ~PartSimulator() = default;
+    /// Simulates the rows that it can be expected to improve, to `rtol`. Returns whether there were any.
+    virtual bool improve(const Mechanics& part, const Query& query, double rtol, Attempts& attempts) = 0;
+};
+
 /// The solvers of one system. Making it costs nothing; each is made on its first use and then kept.
 class Solvers {
   public:
@@ -28,7 +36,7 @@ class Solvers {
 
     [[nodiscard]] const Mechanics& system() const { return system_; }
 
-    /// Of every solver in the registry, best first.
+    /// Of every solver in the registry, best first. Those of diagrams are listed for diagrams, and only they.
     [[nodiscard]] std::vector<Verdict> verdicts(const Query& query) const;
 
     /// Hands the open rows to each solver that applies and has this name, or any name for "auto". Returns the name of

@@ -50,6 +50,8 @@ class Derived {
                 return complement(query, unavailability, false);
             case mean_availability:
                 return complement(query, unavailability, true);
+            case mean_unavailability:
+                return mean_downtime(query);
             case expected_idle_time:
                 return curve(query, idle_probability, true);
             case count_mean:
@@ -138,6 +140,18 @@ class Derived {
                                   values.subspan(k * batch * columns_, count * columns_));
         });
         for (std::size_t index = 0; integrated && index < values.size(); ++index) values[index] /= s[index / columns_];
+    }
+
+    [[nodiscard]] Inverse mean_downtime(const Query& query) const {
+        const double floor = traits(query.measure).floor;
+        Inverse result = inverse(query, unavailability, true, rtol_, query.t.empty() ? 0 : floor * query.t.front());
+        for (std::size_t i = 0; i < query.t.size(); ++i) {
+            result.solution.value[i] /= query.t[i];
+            result.solution.error[i] /= query.t[i];
+            result.solution.floor[i] = floor;
+            result.conjugate[i].value /= query.t[i];
+        }
+        return result;
     }
 
     /// One minus the inverse of `source`; with `averaged`, one minus its mean over (0, t].

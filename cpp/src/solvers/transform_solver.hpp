@@ -25,7 +25,7 @@ class Equations {
     ///
     ///     mttf, lifetime_std                      reliability, at s = 0 and at a tiny imaginary s (a complex step)
     ///     unreliability                           failure_density, whose transform is E exp(-s T)
-    ///     availability, mean_availability         unavailability
+    ///     availability, and the means of both     unavailability
     ///     expected_idle_time, total_idle_time     idle_probability
     ///     total_repairs                           s times expected_repairs, at a tiny s
     ///     count_mean, accumulated_reward          event_rate, reward

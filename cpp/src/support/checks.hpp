@@ -14,6 +14,7 @@ namespace standfast::detail {
 inline constexpr double infinity = std::numeric_limits<double>::infinity();
 inline constexpr double epsilon = std::numeric_limits<double>::epsilon();
 inline constexpr double default_solver_rtol = 1e-8;
+inline constexpr double default_simulation_rtol = 1e-3;
 inline constexpr std::size_t max_time_points = 10'000'000;
 
 /// The shortest text that reads back as `value`, or `value` to so many significant digits.

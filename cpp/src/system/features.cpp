@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "distributions/traits.hpp"
+#include "system/diagram.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -24,12 +25,15 @@ constexpr auto wordings = std::to_array<Wording>({
     {Feature::different_lives, "it needs identical units", "it needs a pool of different lives"},
     {Feature::joint_lives, "it needs independent lives", "it needs a joint law of two lives"},
     {Feature::priority_unit, "it allows no priority unit", "it needs a priority unit"},
+    {Feature::diagram, "it allows no block diagram", "it needs a block diagram"},
     {Feature::spares, "it needs all units active", "it needs a spare"},
     {Feature::active_redundancy, "it needs as many units required as active", "it needs fewer required than active"},
     {Feature::several_required, "it needs one unit required"},
     {Feature::imperfect_switch, "it needs a switch that never sticks"},
     {Feature::common_cause, "it allows no common cause"},
     {Feature::failed_start, "it needs all units new at the start"},
+    {Feature::proof_tests, "it allows no proof tests"},
+    {Feature::fixed_chance, "it allows no FixedProbability", "it needs a FixedProbability"},
     {.feature = Feature::ageing_life, .if_present = "it needs exponential lives", .implied = any_life},
     {.feature = Feature::non_phase_life, .if_present = "it needs a phase-type life", .implied = any_life},
     {Feature::kinked_life, "it needs a smooth life law"},
@@ -115,6 +119,18 @@ Description description_of(const Priority& system) {
     return {{Feature::priority_unit}, {2, 1, 1}};
 }
 
+/// The features of its blocks are for the solvers that are asked about those.
+Description description_of(const Diagram& diagram) {
+    [[maybe_unused]] const auto& [blocks, crews, logic] = diagram;
+    Features found{Feature::diagram};
+    for (const auto& [name, component, team] : blocks) {
+        found.add(Feature::proof_tests, tests_of(*component) != nullptr);
+        found.add(Feature::fixed_chance, is_uncertain(*component));
+        found.add(Feature::shared_crews, team.has_value());
+    }
+    return {found, {}};
+}
+
 std::vector<Mechanics> forms_of(Plant plant, bool until_failure) {
     if (!until_failure) return {plant};
     // More crews than units that can be spared are at work only during an outage.
@@ -140,6 +156,8 @@ std::vector<Mechanics> forms_of(const Pool& pool, bool until_failure) {
 
 std::vector<Mechanics> forms_of(const Priority& system, bool /*until_failure*/) { return {system}; }
 
+std::vector<Mechanics> forms_of(const Diagram& diagram, bool /*until_failure*/) { return {diagram}; }
+
 struct States {
     int count;
     int initial;
@@ -147,6 +165,7 @@ struct States {
 States states_of(const Plant& plant) { return {plant.units + 1, plant.initially_failed}; }
 States states_of(const Pool& /*pool*/) { return {1, 0}; }
 States states_of(const Priority& /*system*/) { return {6, 0}; }
+States states_of(const Diagram& /*diagram*/) { return {2, 0}; }
 
 States states_in(const Mechanics& system) {
     return std::visit([](const auto& kind) { return states_of(kind); }, system);

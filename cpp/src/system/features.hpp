@@ -17,6 +17,7 @@ enum class Feature : std::uint8_t {
     different_lives,
     joint_lives,
     priority_unit,
+    diagram,
     // Its structure.
     spares,             ///< some units wait
     active_redundancy,  ///< more units run than are required
@@ -24,6 +25,8 @@ enum class Feature : std::uint8_t {
     imperfect_switch,
     common_cause,
     failed_start,
+    proof_tests,
+    fixed_chance,  ///< a block that may or may not be failed from the start
     // Its lives. In a pool, `discrete_life` means all of them and the others any.
     ageing_life,  ///< not exponential
     non_phase_life,

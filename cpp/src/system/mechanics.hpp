@@ -1,7 +1,10 @@
 // How the systems behave, as the simulator needs to know it. The models have checked every field.
 #pragma once
 
+#include <cstddef>
+#include <memory>
 #include <optional>
+#include <string>
 #include <variant>
 #include <vector>
 
@@ -43,6 +46,40 @@ struct Priority {
     bool realized = true;  ///< each repair is drawn given its failure time; else from its marginal law
 };
 
-using Mechanics = std::variant<Plant, Pool, Priority>;
+/// They come at `first` and every `interval` after it. A failure at the instant of one is found by it.
+struct ProofTests {
+    double interval;
+    double first;
+};
+
+/// With proof tests, it has a repair law, and its failure stays hidden until the next one.
+struct SingleUnit {
+    Law life;
+    std::optional<Law> repair = {};
+    std::optional<ProofTests> tests = {};
+};
+
+/// Failed from the start with this probability, for good.
+struct FixedChance {
+    double failure;
+};
+
+using Component = std::variant<SingleUnit, FixedChance, Plant, Pool, Priority>;
+
+class Logic;
+
+/// Blocks that are independent but for shared crews, and the logic that says when the system is down.
+struct Diagram {
+    struct Block {
+        std::string name;
+        std::shared_ptr<const Component> component;  ///< equal blocks have the same one, and are solved once
+        std::optional<std::size_t> team = {};        ///< for a repaired SingleUnit that may have to wait for a crew
+    };
+    std::vector<Block> blocks;
+    std::vector<int> crews;  ///< of each team
+    std::shared_ptr<const Logic> logic;
+};
+
+using Mechanics = std::variant<Plant, Pool, Priority, Diagram>;
 
 }  // namespace standfast::detail

@@ -29,6 +29,7 @@ enum class Measure : std::uint8_t {
     availability,
     unavailability,
     mean_availability,
+    mean_unavailability,
     state_probabilities,
     reward,                ///< the expected rewards[state] at t
     accumulated_reward,    ///< its integral over (0, t]
@@ -43,6 +44,8 @@ enum class Measure : std::uint8_t {
     steady_availability,
     steady_unavailability,
     failure_frequency,
+    mean_up_time,  ///< these two are ratios of the three above, and no solver sees them
+    mean_down_time,
     steady_state_probabilities,
     steady_reward,
     steady_event_rate,
@@ -50,7 +53,9 @@ enum class Measure : std::uint8_t {
     steady_product_density,   ///< `t` holds the lags
 };
 
-/// A state is the number of failed units, or S0 to S5 of the priority system.
+class PartSimulator;
+
+/// A state is the number of failed units, S0 to S5 of the priority system, or up and down for a diagram.
 struct Query {
     Measure measure = Measure::mttf;
     std::vector<double> t = {};    ///< the abscissae of the curve: times, unless the measure says otherwise
@@ -60,6 +65,7 @@ struct Query {
     std::vector<double> rewards = {};  ///< per state
     Until until = Until::both_failed;
     bool insists = false;  ///< the caller named the tolerance, so a solver with a budget may spend more on it
+    PartSimulator* part_simulator = nullptr;  ///< for the parts of a diagram, if they may be simulated
 
     /// The same question about another measure.
     [[nodiscard]] Query about(Measure other) const;

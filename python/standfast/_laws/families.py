@@ -31,7 +31,7 @@ class Exponential(Law):
 
     rate: float
 
-    def __init__(self, *, rate: float | None = None, mean: float | None = None, loc: float = 0) -> None:
+    def __init__(self, *, rate: float | None = None, mean: float | None = None, loc: float = 0.0) -> None:
         given = _given(rate=rate, mean=mean)
         native, rate = _core.exponential(given.get("rate"), given.get("mean"))
         self._define(given, native, loc, rate=rate)
@@ -43,7 +43,7 @@ class Erlang(Law):
     stages: int
     rate: float
 
-    def __init__(self, *, stages: int, rate: float, loc: float = 0) -> None:
+    def __init__(self, *, stages: int, rate: float, loc: float = 0.0) -> None:
         stages, rate = integer("stages", stages), real("rate", rate)
         given = {"stages": stages, "rate": rate}
         self._define(given, _core.erlang(stages, rate), loc, **given)
@@ -56,7 +56,9 @@ class Gamma(Law):
     rate: float
     scale: float
 
-    def __init__(self, *, shape: float, rate: float | None = None, scale: float | None = None, loc: float = 0) -> None:
+    def __init__(
+        self, *, shape: float, rate: float | None = None, scale: float | None = None, loc: float = 0.0
+    ) -> None:
         given = {"shape": real("shape", shape), **_given(rate=rate, scale=scale)}
         native, rate, scale = _core.gamma(given["shape"], given.get("rate"), given.get("scale"))
         self._define(given, native, loc, shape=given["shape"], rate=rate, scale=scale)
@@ -75,7 +77,7 @@ class Weibull(Law):
     shape: float
     scale: float
 
-    def __init__(self, *, shape: float, scale: float, loc: float = 0) -> None:
+    def __init__(self, *, shape: float, scale: float, loc: float = 0.0) -> None:
         given = {"shape": real("shape", shape), "scale": real("scale", scale)}
         self._define(given, _core.weibull(*given.values()), loc, **given)
 
@@ -111,7 +113,7 @@ class LogNormal(Law):
         sigma: float | None = None,
         mean: float | None = None,
         std: float | None = None,
-        loc: float = 0,
+        loc: float = 0.0,
     ) -> None:
         given = _given(mu=mu, median=median, sigma=sigma, mean=mean, std=std)
         native, mu, median, sigma = _core.log_normal(*map(given.get, ("mu", "median", "sigma", "mean", "std")))
@@ -136,7 +138,7 @@ class Normal(Law):
     mu: float
     sigma: float
 
-    def __init__(self, *, mean: float, std: float, loc: float = 0) -> None:
+    def __init__(self, *, mean: float, std: float, loc: float = 0.0) -> None:
         mu, sigma = real("mean", mean), real("std", std)
         self._define({"mean": mu, "std": sigma}, _core.normal(mu, sigma), loc, mu=mu, sigma=sigma)
 
@@ -147,7 +149,7 @@ class Uniform(Law):
     low: float
     high: float
 
-    def __init__(self, *, low: float, high: float, loc: float = 0) -> None:
+    def __init__(self, *, low: float, high: float, loc: float = 0.0) -> None:
         given = {"low": real("low", low), "high": real("high", high)}
         self._define(given, _core.uniform(*given.values()), loc, **given)
 
@@ -157,7 +159,7 @@ class Deterministic(Law):
 
     value: float
 
-    def __init__(self, *, value: float, loc: float = 0) -> None:
+    def __init__(self, *, value: float, loc: float = 0.0) -> None:
         value = real("value", value)
         self._define({"value": value}, _core.deterministic(value), loc, value=value)
 
@@ -167,7 +169,7 @@ class Empirical(Law):
 
     samples: tuple[float, ...]
 
-    def __init__(self, *, samples: ArrayLike, loc: float = 0) -> None:
+    def __init__(self, *, samples: ArrayLike, loc: float = 0.0) -> None:
         array = _array("samples", samples)
         native = _core.empirical(array)
         given = {"samples": tuple(array.tolist())}
@@ -189,7 +191,7 @@ class ExponentialMixture(Law):
     weights: tuple[float, ...]
     rates: tuple[float, ...]
 
-    def __init__(self, *, weights: ArrayLike, rates: ArrayLike, loc: float = 0) -> None:
+    def __init__(self, *, weights: ArrayLike, rates: ArrayLike, loc: float = 0.0) -> None:
         given = {"weights": tuple(_array("weights", weights).tolist()), "rates": tuple(_array("rates", rates).tolist())}
         self._define(given, _core.exponential_mixture(*given.values()), loc, **given)
 
@@ -208,7 +210,7 @@ class PhaseType(Law):
     initial: tuple[float, ...]
     generator: tuple[tuple[float, ...], ...]
 
-    def __init__(self, *, initial: ArrayLike, generator: ArrayLike, loc: float = 0) -> None:
+    def __init__(self, *, initial: ArrayLike, generator: ArrayLike, loc: float = 0.0) -> None:
         start = tuple(_array("initial", initial).tolist())
         rows = tuple(map(tuple, _array("generator", generator, 2).tolist()))
         given = {"initial": start, "generator": rows}

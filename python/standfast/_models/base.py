@@ -92,6 +92,10 @@ class RepairableModel(Model):
         """The expected share of (0, t] in which the system is up. Floor: 0.01."""
         return self._curve(Question("mean_availability", reals("t", t)), method, rtol)
 
+    def mean_unavailability(self, t: ArrayLike, *, method: Method = "auto", rtol: float | None = None) -> Curve:
+        """The expected share of (0, t] in which the system is down, computed directly. Floor: 1e-12."""
+        return self._curve(Question("mean_unavailability", reals("t", t)), method, rtol)
+
     def steady_availability(self, *, method: Method = "auto", rtol: float | None = None) -> Estimate:
         """The long-run share of time in which the system is up. No floor."""
         return self._estimate(Question("steady_availability"), method, rtol)
@@ -103,6 +107,14 @@ class RepairableModel(Model):
     def failure_frequency(self, *, method: Method = "auto", rtol: float | None = None) -> Estimate:
         """System failures per unit time in the long run. No floor."""
         return self._estimate(Question("failure_frequency"), method, rtol)
+
+    def mean_up_time(self, *, method: Method = "auto", rtol: float | None = None) -> Estimate:
+        """The long-run mean time from the end of an outage to the next system failure. No floor."""
+        return self._estimate(Question("mean_up_time"), method, rtol)
+
+    def mean_down_time(self, *, method: Method = "auto", rtol: float | None = None) -> Estimate:
+        """The long-run mean length of an outage. No floor."""
+        return self._estimate(Question("mean_down_time"), method, rtol)
 
 
 class CountedModel(RepairableModel):

@@ -64,6 +64,7 @@ class Distribution {
     [[nodiscard]] std::vector<double> sample(std::size_t size, std::uint64_t seed = 0) const;
 
   private:
+    friend detail::DensityTable;
     [[nodiscard]] const detail::DensityTable& table() const;
 
     detail::Once<detail::DensityTable> table_;

@@ -62,10 +62,15 @@ class RepairableModel : public Model {
     [[nodiscard]] Estimates unavailability(const Times& t, const Options& options = {}) const;
     /// The expected share of (0, t] in which the system is up.
     [[nodiscard]] Estimates mean_availability(const Times& t, const Options& options = {}) const;
+    /// The same for down: relatively accurate down to 1e-12, and computed directly.
+    [[nodiscard]] Estimates mean_unavailability(const Times& t, const Options& options = {}) const;
     [[nodiscard]] Estimate steady_availability(const Options& options = {}) const;
     [[nodiscard]] Estimate steady_unavailability(const Options& options = {}) const;
     /// System failures per unit time in the long run.
     [[nodiscard]] Estimate failure_frequency(const Options& options = {}) const;
+    /// The long-run mean lengths of a stretch without a system failure, and of an outage.
+    [[nodiscard]] Estimate mean_up_time(const Options& options = {}) const;
+    [[nodiscard]] Estimate mean_down_time(const Options& options = {}) const;
 
   protected:
     using Model::Model;

@@ -72,20 +72,12 @@ std::vector<double> SignedResolvent::sizes(const std::vector<double>& times) con
     return each;
 }
 
-std::vector<double> SignedResolvent::in_units(std::vector<double> returns) const {
+std::vector<double> SignedResolvent::rescaled(std::vector<double> flows, bool to_units) const {
     const auto& groups = chain_.return_groups();
     for (std::size_t k = 0; k < units_.size(); ++k) {
-        scale(std::span(returns).subspan(groups[k], groups[k + 1] - groups[k]), 1 / units_[k]);
+        scale(std::span(flows).subspan(groups[k], groups[k + 1] - groups[k]), to_units ? 1 / units_[k] : units_[k]);
     }
-    return returns;
-}
-
-std::vector<double> SignedResolvent::from_units(std::vector<double> scaled) const {
-    const auto& groups = chain_.return_groups();
-    for (std::size_t k = 0; k < units_.size(); ++k) {
-        scale(std::span(scaled).subspan(groups[k], groups[k + 1] - groups[k]), units_[k]);
-    }
-    return scaled;
+    return flows;
 }
 
 void SignedResolvent::add_usual(std::vector<double>& scaled, Complex amount) const {

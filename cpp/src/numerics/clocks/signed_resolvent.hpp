@@ -40,8 +40,13 @@ class SignedResolvent : public ShiftedInverse {
     [[nodiscard]] double cancellation();
     void adopt(std::vector<double> usual);
     [[nodiscard]] bool resembles_usual(const std::vector<double>& scaled) const;
-    [[nodiscard]] std::vector<double> in_units(std::vector<double> returns) const;
-    [[nodiscard]] std::vector<double> from_units(std::vector<double> scaled) const;
+    [[nodiscard]] std::vector<double> rescaled(std::vector<double> flows, bool to_units) const;
+    [[nodiscard]] std::vector<double> in_units(std::vector<double> flows) const {
+        return rescaled(std::move(flows), true);
+    }
+    [[nodiscard]] std::vector<double> from_units(std::vector<double> flows) const {
+        return rescaled(std::move(flows), false);
+    }
     void add_usual(std::vector<double>& scaled, Complex amount) const;
     [[nodiscard]] std::vector<double> solve_returns(const std::vector<double>& first_returns, double slack);
 

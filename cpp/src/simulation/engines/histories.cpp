@@ -23,7 +23,8 @@ std::unique_ptr<const Histories> histories_of(const Mechanics& mechanics, Until 
     return by_kind(
         mechanics, [](const Plant& plant) { return plant_histories(plant); },
         [](const Pool& pool) { return pool_histories(pool); },
-        [=](const Priority& system) { return priority_histories(system, until); });
+        [=](const Priority& system) { return priority_histories(system, until); },
+        [](const Diagram& diagram) { return diagram_histories(diagram); });
 }
 
 }  // namespace standfast::detail

@@ -82,6 +82,7 @@ class Histories {
 std::unique_ptr<const Histories> plant_histories(const Plant& plant);
 std::unique_ptr<const Histories> pool_histories(const Pool& pool);
 std::unique_ptr<const Histories> priority_histories(const Priority& priority, Until until);
+std::unique_ptr<const Histories> diagram_histories(const Diagram& diagram);
 std::unique_ptr<const Histories> histories_of(const Mechanics& mechanics, Until until);
 
 /// Draws the lives of a pool's units, for a block of pools at a time.

@@ -4,6 +4,7 @@
 #include <limits>
 #include <utility>
 
+#include "simulation/engines/group_walk.hpp"
 #include "simulation/engines/histories.hpp"
 #include "simulation/estimators/states.hpp"
 
@@ -84,6 +85,29 @@ class Walk {
     Fault standby_;
 };
 
+class PriorityWalk : public GroupWalk {
+  public:
+    PriorityWalk(const Priority& system, Seed seed) : walk_(system, seed) {}
+
+    Status start() override {
+        next_ = {0, normal};
+        due_ = 0;
+        return step();
+    }
+
+    Status step() override {
+        const PriorityState state = next_.to;
+        next_ = walk_.from(state);
+        due_ += next_.after;
+        return {state == switch_stuck || state == both_failed, due_};
+    }
+
+  private:
+    Walk walk_;
+    Move next_{0, normal};
+    double due_ = 0;
+};
+
 class PriorityHistories : public Histories {
   public:
     PriorityHistories(const Priority& system, Until until) : system_(system), until_(until) {}
@@ -142,6 +166,10 @@ class PriorityHistories : public Histories {
 };
 
 }  // namespace
+
+GroupWalks priority_walks(const Priority& system) {
+    return [system](Seed seed) { return std::make_unique<PriorityWalk>(system, seed); };
+}
 
 std::unique_ptr<const Histories> priority_histories(const Priority& priority, Until until) {
     return std::make_unique<PriorityHistories>(priority, until);

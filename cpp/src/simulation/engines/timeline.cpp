@@ -7,6 +7,7 @@
 #include <stdexcept>
 #include <tuple>
 
+#include "simulation/engines/diagram_walk.hpp"
 #include "simulation/engines/histories.hpp"
 #include "simulation/estimators/states.hpp"
 #include "simulation/ticks.hpp"
@@ -218,6 +219,26 @@ Timeline timeline_of(const Priority& system, double horizon, Seed seed) {
     return observer.record.finish();
 }
 
+Timeline timeline_of(const Diagram& diagram, double horizon, Seed seed) {
+    const DiagramRecipe recipe(diagram);
+    const auto walk = std::make_unique<DiagramWalk>(recipe, seed);
+    Recorder record(diagram.blocks.size(), horizon);
+    walk->start();
+    constexpr int most_events = 10'000'000;  // within groups, which show no change
+    double now = 0;
+    for (int events = 0; events < most_events; ++events) {
+        poll_interrupt();
+        for (std::size_t block = 0; block < diagram.blocks.size(); ++block)
+            record.set(block, walk->activity(block), now);
+        record.set_down(walk->is_down(), now);
+        now = std::max(now, walk->due());
+        if (now > horizon) return record.finish();
+        walk->step();
+    }
+    throw std::invalid_argument("horizon must be short enough for at most 10,000,000 events, got one " +
+                                text(horizon / now, 3) + " times too long");
+}
+
 }  // namespace
 
 Timeline timeline(const Mechanics& mechanics, double horizon, std::uint64_t seed) {
@@ -226,7 +247,8 @@ Timeline timeline(const Mechanics& mechanics, double horizon, std::uint64_t seed
     Timeline history = by_kind(
         ticks.mechanics(), [&](const Plant& plant) { return NamedUnits(plant, end, Seed(seed)).run(); },
         [&](const Pool& pool) { return timeline_of(pool, end, Seed(seed)); },
-        [&](const Priority& system) { return timeline_of(system, end, Seed(seed)); });
+        [&](const Priority& system) { return timeline_of(system, end, Seed(seed)); },
+        [&](const Diagram& diagram) { return timeline_of(diagram, end, Seed(seed)); });
     const auto convert = [&](double& time) { time = time < end ? std::min(ticks.time(time), horizon) : horizon; };
     for (Timeline::Span& span : history.spans) {
         convert(span.start);

@@ -23,7 +23,8 @@ struct Timeline {
     std::vector<std::pair<double, double>> outages;
 };
 
-/// The priority system's units are the priority unit and the standby. Throws beyond 100,000 changes.
+/// The priority system's units are the priority unit and the standby, and those of a diagram are its blocks. Throws
+/// beyond 100,000 changes.
 Timeline timeline(const Mechanics& mechanics, double horizon, std::uint64_t seed);
 
 }  // namespace standfast::detail

@@ -64,7 +64,8 @@ class CurveExperiment : public Experiment {
     [[nodiscard]] Watch watch() const {
         if (traits(query_.measure).horizon == Horizon::lifetime) return Watch::until_failure;
         const Measure measure = query_.measure;
-        const bool up_or_down = measure == availability || measure == unavailability || measure == mean_availability;
+        const bool up_or_down = measure == availability || measure == unavailability || measure == mean_availability ||
+                                measure == mean_unavailability;
         return up_or_down ? Watch::outages : Watch::states;
     }
 
@@ -180,8 +181,9 @@ class Accumulation : public CurveExperiment<Accumulation> {
             const double grain = std::max(seen, range_of(rates_) * std::min(t, stay)) / n;
             const double rounding = epsilon * t * range_of(rates_) * tally.events / n;  // of the time of each event
             const Interval mean = around(y / n, scatter / n / n, n, grain).widened(rounding);
-            result.push_back(query_.measure == mean_availability ? mean.mapped(1, -1 / t)
-                                                                 : mean.mapped(usual_rate_ * t, 1));
+            result.push_back(query_.measure == mean_availability     ? mean.mapped(1, -1 / t)
+                             : query_.measure == mean_unavailability ? mean.mapped(0, 1 / t)
+                                                                     : mean.mapped(usual_rate_ * t, 1));
 
             for (std::size_t k = 0; k < terms; ++k) lines[k] -= tally.sums[(2 * row + 1) * terms + k];
             if (slope_slope == 0 || row + 1 == grid_.size()) continue;

@@ -151,7 +151,9 @@ std::vector<double> quantile_grid(const std::vector<double>& pilot) {
 }  // namespace
 
 ExperimentPointer lifetime_moments(const Subject& subject, const Query& query, const std::vector<double>& pilot) {
-    return std::make_unique<Moments>(subject, query, pilot.empty() ? 1 : std::max(pilot[pilot.size() / 2], 1e-300));
+    const auto positive = std::ranges::upper_bound(pilot, 0.0);  // a system may be down from the start
+    return std::make_unique<Moments>(
+        subject, query, positive == pilot.end() ? 1 : std::max(positive[(pilot.end() - positive) / 2], 1e-300));
 }
 
 ExperimentPointer lifetime_curve(const Subject& subject, const Query& query) {

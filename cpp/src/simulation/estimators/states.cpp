@@ -8,6 +8,7 @@
 #include "simulation/estimators/tails.hpp"
 #include "support/by_kind.hpp"
 #include "support/checks.hpp"
+#include "system/diagram.hpp"
 #include "system/plant_rules.hpp"
 
 namespace standfast::detail {
@@ -126,20 +127,69 @@ void describe(const Priority& system, States& states) {
     states.warm_up_cut_short = states.warm_up < relaxations * recovery;
 }
 
+/// The units of a team queue as those of one plant with their mean rates would.
+double team_queue_time(const Diagram& diagram, std::size_t team) {
+    std::optional<Plant> all;
+    int units = 0;
+    double rate = 0;
+    double load = 0;
+    for (const Diagram::Block& block : diagram.blocks) {
+        if (block.team != team) continue;
+        all = plant_in(*block.component);
+        ++units;
+        rate += 1 / all->life->mean();
+        load += (*all->repair)->mean() / all->life->mean();
+    }
+    if (!(load > 0 && load < infinity)) return 0;
+    all->units = all->active = units;
+    all->crews = diagram.crews[team];
+    return queue_time(*all, units / rate, load / rate);
+}
+
+/// A run is a cycle of the block that fails most often, and the start is forgotten when every block has forgotten it.
+void describe(const Diagram& diagram, States& states) {
+    states.down = {0, 1};
+    states.keeps_start = has_uncertain_block(diagram);
+    double cycle = infinity;
+    double memory = 0;
+    for (const Component* component : Kinds(diagram).components) {
+        if (!is_repaired(*component)) {
+            const FixedChance* fixed = fixed_chance_of(*component);
+            if (fixed == nullptr || is_uncertain(*component)) states.sojourn = infinity;
+            continue;
+        }
+        const States own(*system_of(*component));
+        const ProofTests tests = tests_of(*component) != nullptr ? *tests_of(*component) : ProofTests{0, 0};
+        cycle = std::min(cycle, own.cycle + tests.interval);
+        memory = std::max(memory, own.warm_up + tests.first + relaxations * tests.interval);
+        states.sojourn = std::max(states.sojourn, own.sojourn + tests.interval);
+        states.warm_up_cut_short = states.warm_up_cut_short || own.warm_up_cut_short;
+    }
+    for (std::size_t team = 0; team < diagram.crews.size(); ++team)
+        memory = std::max(memory, team_queue_time(diagram, team));
+    states.cycle = cycle < infinity ? cycle : 1;
+    states.warm_up = std::min(memory, most_warm_up_cycles * states.cycle);
+    states.warm_up_cut_short = states.warm_up_cut_short || states.warm_up < memory;
+    // A stretch then starts at any phase of the tests alike.
+    const double period = common_period(diagram).value_or(0);
+    if (period > 0) states.warm_up = std::ceil(states.warm_up / period) * period;
+}
+
 }  // namespace
 
 const Plant* plant_of(const Mechanics& mechanics) {
     using Found = const Plant*;
     return by_kind(
         mechanics, [](const Plant& plant) { return &plant; }, [](const Pool&) { return Found(); },
-        [](const Priority&) { return Found(); });
+        [](const Priority&) { return Found(); }, [](const Diagram&) { return Found(); });
 }
 
 States::States(const Mechanics& mechanics) {
     by_kind(
         mechanics, [this](const Plant& plant) { describe(plant, *this); },
         [](const Pool&) {},  // it has only a lifetime
-        [this](const Priority& system) { describe(system, *this); });
+        [this](const Priority& system) { describe(system, *this); },
+        [this](const Diagram& diagram) { describe(diagram, *this); });
 }
 
 bool States::is_event(Event event, int from, int to) const {

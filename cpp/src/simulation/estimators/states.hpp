@@ -34,6 +34,7 @@ struct States {
     /// The same for rare failures, which the longest repairs may cause.
     double rare_warm_up = 0;
     bool warm_up_cut_short = false;  ///< by its cost
+    bool keeps_start = false;        ///< whether chance at time 0 tells histories apart for ever
 };
 
 }  // namespace standfast::detail

@@ -7,8 +7,11 @@
 #include <numbers>
 #include <stdexcept>
 
+#include "distributions/search.hpp"
 #include "support/by_kind.hpp"
 #include "support/parallel.hpp"
+#include "system/decision_diagram.hpp"
+#include "system/diagram.hpp"
 #include "system/plant_rules.hpp"
 
 namespace standfast::detail {
@@ -34,6 +37,46 @@ struct LongLives {
     }
 };
 
+/// The lifetime of a diagram whose blocks each last as long as the longest of their lives, without repair. A long
+/// history needs such a stretch. It supplies what FirstFailure asks of a law.
+class UnrepairedLifetime : public Distribution {
+  public:
+    explicit UnrepairedLifetime(Diagram diagram) : diagram_(std::move(diagram)) {}
+
+    [[nodiscard]] double pdf(double /*x*/) const override { return 0; }
+    [[nodiscard]] double cdf(double x) const override { return 1 - sf(x); }
+    [[nodiscard]] double ppf(double p) const override { return p > 0 ? isf(1 - p) : 0; }
+    [[nodiscard]] double isf(double q) const override {
+        return least_where([&](double x) { return sf(x) <= q; }, 0, std::numeric_limits<double>::max());
+    }
+
+    [[nodiscard]] double sf(double x) const override {
+        const auto of_pool = [x](const Pool& pool) {
+            double longest = 0;
+            if (const auto* lives = std::get_if<std::vector<Law>>(&pool.lives)) {
+                for (const Law& life : *lives) longest = std::max(longest, life->sf(x));
+            }
+            return longest;
+        };
+        std::vector<Odds> odds;
+        for (const Diagram::Block& block : diagram_.blocks) {
+            const double up = by_kind(
+                *block.component, [x](const SingleUnit& unit) { return unit.life->sf(x); },
+                [](const FixedChance& fixed) { return 1 - fixed.failure; },
+                [x](const Plant& plant) {
+                    return std::pow(plant.life->sf(x), plant.required) * std::exp(-plant.common_cause_rate * x);
+                },
+                of_pool, [](const Priority&) { return 0.0; });
+            odds.push_back({1 - up, up});
+        }
+        std::vector<double> chances;
+        return diagram_.logic->decisions()->chance(odds, false, chances);
+    }
+
+  private:
+    Diagram diagram_;
+};
+
 std::vector<LongLives> long_lives(const Mechanics& mechanics, Measure measure, double events_per_run) {
     using List = std::vector<LongLives>;
     const auto of_plant = [&](const Plant& plant) {
@@ -55,7 +98,12 @@ std::vector<LongLives> long_lives(const Mechanics& mechanics, Measure measure, d
         return by_kind(
             pool.lives, of_laws, [](const Downton&) { return List(); }, [](const MarshallOlkin&) { return List(); });
     };
-    return by_kind(mechanics, of_plant, of_pool, [](const Priority&) { return List(); });
+    const auto of_diagram = [&](const Diagram& diagram) {
+        if (diagram.logic->decisions() == nullptr) return List();
+        return List{{{UnrepairedLifetime(diagram)},
+                     std::max(events_per_run / static_cast<double>(diagram.blocks.size()), 1.0)}};
+    };
+    return by_kind(mechanics, of_plant, of_pool, [](const Priority&) { return List(); }, of_diagram);
 }
 
 int power_of(Measure measure) { return measure == Measure::lifetime_std ? 2 : 1; }
@@ -109,10 +157,29 @@ UnseenShares::UnseenShares(const Plant& plant, const States& states, double cycl
 
 double UnseenShares::relative_bias(const Plant& plant) const { return fatal_failures(plant) * (lives + repairs); }
 
+std::vector<RepairedPlant> repaired_plants(const Mechanics& mechanics, const States& states) {
+    if (const Plant* plant = plant_of(mechanics)) return {{*plant, states.cycle, 1}};
+    const auto* diagram = std::get_if<Diagram>(&mechanics);
+    if (diagram == nullptr) return {};
+    const Kinds kinds(*diagram);
+    std::vector<double> copies(kinds.components.size());
+    for (const std::size_t kind : kinds.of_block) ++copies[kind];
+    std::vector<RepairedPlant> all;
+    for (std::size_t kind = 0; kind < copies.size(); ++kind) {
+        const std::optional<Plant> plant = plant_in(*kinds.components[kind]);
+        if (!plant || !plant->repair) continue;
+        const double life = 1 / (1 / plant->life->mean() + plant->common_cause_rate);
+        all.push_back({*plant, life + (*plant->repair)->mean(), copies[kind]});
+    }
+    return all;
+}
+
 void refuse_unseen_tails(const Mechanics& mechanics, const States& states, Measure measure, double most_runs) {
     using enum Measure;
-    if (const Plant* plant = plant_of(mechanics); plant != nullptr && traits(measure).horizon == Horizon::steady) {
-        const UnseenShares unseen(*plant, states, most_runs);
+    const bool steady = traits(measure).horizon == Horizon::steady;
+    for (const auto& [plant, cycle, copies] :
+         steady ? repaired_plants(mechanics, states) : std::vector<RepairedPlant>()) {
+        const UnseenShares unseen(plant, states, most_runs * (states.cycle / cycle));
         if (unseen.lives > most_unseen_of_long_run) refuse_tail(measure, "life", unseen.lives);
         if (unseen.repairs > most_unseen_of_long_run) refuse_tail(measure, "repair", unseen.repairs);
     }

@@ -42,6 +42,14 @@ struct UnseenShares {
     [[nodiscard]] double relative_bias(const Plant& plant) const;
 };
 
+/// A plant that the system is, or has so many copies of among its blocks, and the mean cycle of one of its units.
+struct RepairedPlant {
+    Plant plant;
+    double cycle;
+    double copies;
+};
+std::vector<RepairedPlant> repaired_plants(const Mechanics& mechanics, const States& states);
+
 /// Throws if even `most_runs` would leave much of the answer unseen.
 void refuse_unseen_tails(const Mechanics& mechanics, const States& states, Measure measure, double most_runs);
 

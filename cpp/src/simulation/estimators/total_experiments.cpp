@@ -38,17 +38,23 @@ class Totals : public Experiment {
             Observer observer(*this, batch.seed[1], infinity, sums);
             return subject_.histories->paths({batch.seed[0], batch.runs}, Watch::until_failure, observer);
         }
-        const double stretch = std::max(static_cast<double>(batch.runs) / lane_count * states_.cycle, states_.warm_up);
+        // Where the start is kept, the scatter is chiefly between the paths, so they are as many and short as can be.
+        const double length = static_cast<double>(batch.runs) * states_.cycle;
+        const double shortest = std::max(states_.warm_up, states_.cycle);
+        const double paths =
+            states_.keeps_start ? std::max<double>(std::floor(length / shortest), lane_count) : lane_count;
+        const double stretch = states_.keeps_start ? shortest : std::max(length / paths, states_.warm_up);
         const bool up_or_down = query_.measure == steady_availability || query_.measure == steady_unavailability ||
                                 query_.measure == failure_frequency;
         Observer observer(*this, batch.seed[1], stretch, sums);
-        return subject_.histories->paths({batch.seed[0], lane_count}, up_or_down ? Watch::outages : Watch::states,
-                                         observer);
+        return subject_.histories->paths({batch.seed[0], static_cast<std::uint64_t>(paths)},
+                                         up_or_down ? Watch::outages : Watch::states, observer);
     }
 
     [[nodiscard]] std::vector<Interval> conclude(const Tally& tally) const override {
         const double rate = per_state_ ? 1 : std::ranges::max(rates_) - std::ranges::min(rates_);
         double stay = std::isfinite(states_.sojourn) ? states_.sojourn : states_.warm_up;
+        if (states_.keeps_start) stay = std::max(states_.warm_up, states_.cycle);
         if (query_.measure == total_idle_time) {
             stay = std::max(stay, unseen_contribution(subject_.mechanics, query_.measure, tally.runs, tally.events));
         }
@@ -57,7 +63,8 @@ class Totals : public Experiment {
         result.reserve(columns());
         for (std::size_t k = 0; k < columns(); ++k) {
             const Interval found =
-                Ratio::interval(std::span(tally.sums).subspan(k * Ratio::size), counts_events() ? 1 : rate * stay);
+                Ratio::interval(std::span(tally.sums).subspan(k * Ratio::size),
+                                counts_events() ? (states_.keeps_start ? stay / states_.cycle : 1) : rate * stay);
             result.push_back(found.widened(relative * std::abs(found.value) + rate * absolute));
         }
         if (query_.measure == steady_availability) result[0] = complement(result[0]);
@@ -72,12 +79,14 @@ class Totals : public Experiment {
     [[nodiscard]] std::pair<double, double> bias(const Tally& tally) const {
         // A path ends within three stretches of its start, and the time of each event is rounded at that size.
         const double rounding = 3 * epsilon * tally.events / Ratio::samples(tally.sums);
-        const Plant* plant = subject_.plant();
-        if (plant == nullptr) return {0, rounding};
-        const UnseenShares unseen(*plant, states_, Ratio::length(tally.sums) / states_.cycle);
-        // A repair that outlasts the warm-up may keep the plant down throughout, whichever unit it is of.
-        return {unseen.relative_bias(*plant),
-                rounding + (states_.warm_up_cut_short ? plant->active * unseen.repairs : 0)};
+        std::pair<double, double> sums{0, rounding};
+        for (const auto& [plant, cycle, copies] : repaired_plants(subject_.mechanics, states_)) {
+            const UnseenShares unseen(plant, states_, Ratio::length(tally.sums) / cycle);
+            sums.first += copies * unseen.relative_bias(plant);
+            // A repair that outlasts the warm-up may keep the plant down throughout, whichever unit it is of.
+            sums.second += states_.warm_up_cut_short ? copies * plant.active * unseen.repairs : 0;
+        }
+        return sums;
     }
 
     [[nodiscard]] bool counts_events() const {

@@ -17,9 +17,10 @@ namespace {
 
 using enum Measure;
 
+bool is_mean(Measure measure) { return measure == mean_availability || measure == mean_unavailability; }
+
 bool is_integral(Measure measure) {
-    return measure == unreliability || measure == mean_availability || measure == accumulated_reward ||
-           measure == count_mean;
+    return measure == unreliability || is_mean(measure) || measure == accumulated_reward || measure == count_mean;
 }
 
 /// One column of a measure. Availability is left as its complement, and with `bound` the rewards lose their signs.
@@ -47,7 +48,7 @@ double read(const CommonCause& system, const Sources& sources, const Query& quer
             return sum;
         }
         default:
-            return state(2) / (query.measure == mean_availability ? t : 1);
+            return state(2) / (is_mean(query.measure) ? t : 1);
     }
 }
 

@@ -240,7 +240,7 @@ std::vector<double> excess_errors(const PairLaws& laws, const PairOperators& ope
             [[fallthrough]];
         default:
             excess.watch_values(found.outage, goal.start, tolerance,
-                                goal.pointwise == Measure::unavailability ? floor : 0.1);
+                                floor == traits(Measure::unavailability).floor ? floor : 0.1);
             excess.watch_integral(found.outage, PairOperators::after_outage, 10 * tolerance,
                                   laws.repair_survival.density.integral());
     }

@@ -28,7 +28,7 @@ class IndependentUnits : public Solver {
     [[nodiscard]] Solution solve(const Query& query, double rtol) const override {
         if (traits(query.measure).horizon == Horizon::steady) return steady(query);
         // The measure magnifies the relative error of U, by about as much as this at first sight.
-        const bool tiny = query.measure == unavailability;
+        const bool tiny = query.measure == unavailability || query.measure == mean_unavailability;
         double unit_rtol = rtol / (2 * (tiny ? spares() + 1 : 2 * std::sqrt(plant_.units)));
         const double floor =
             tiny ? least_where(
@@ -36,8 +36,9 @@ class IndependentUnits : public Solver {
                        0, 1)
                  : 0.1 / plant_.units;
         const auto at = [&](double tolerance) {
-            return query.measure == mean_availability ? average(query, tolerance, floor)
-                                                      : curve(query, tolerance, floor);
+            return query.measure == mean_availability || query.measure == mean_unavailability
+                       ? average(query, tolerance, floor)
+                       : curve(query, tolerance, floor);
         };
         auto [solution, unit_met] = at(unit_rtol);
         if (const double miss = solution.worst_relative_error() / rtol; miss > 1 && std::isfinite(miss) && unit_met) {
@@ -63,6 +64,7 @@ class IndependentUnits : public Solver {
             case steady_availability:
                 return {std::accumulate(states.begin(), failed, 0.0)};
             case unavailability:
+            case mean_unavailability:
             case steady_unavailability:
                 return {std::accumulate(failed, states.end(), 0.0)};
             case reward:
@@ -129,7 +131,7 @@ class IndependentUnits : public Solver {
         const Alternation::Table unit = Alternation{plant_.life, repair()}.downtime_table(query.t, rtol, floor);
         Solution solution = Solution::unreached(query.t.size(), traits(query.measure).floor);
         solution.limit = unit.limit;
-        const auto up = [&](double t) {
+        const auto at = [&](double t) {
             return measure(query, std::clamp(unit.value(t), 0.0, 1.0), std::clamp(1 - unit.value(t), 0.0, 1.0))[0];
         };
         long double integral = 0;
@@ -151,8 +153,9 @@ class IndependentUnits : public Solver {
             if (series.size() == 1) {
                 integral += (to - from) * with_error(query, series[0], 0).value[0];
             } else if (to > from) {
-                const Piecewise part(up, std::array{from, to},
-                                     {.negligible_mass = 1e-3 * rtol * (to - from), .max_panels = 64});
+                const double size = std::max(at(to), solution.floor[row]);
+                const Piecewise part(at, std::array{from, to},
+                                     {.negligible_mass = 1e-3 * rtol * size * (to - from), .max_panels = 64});
                 integral += part.integral();
                 error += part.error();
             }
@@ -160,7 +163,8 @@ class IndependentUnits : public Solver {
             if (to == unit.value.edges()[panel + 1]) ++panel;
             if (to < query.t[row]) continue;
             solution.value[row] = static_cast<double>(integral / to);
-            solution.error[row++] = error / to + 4 * epsilon;
+            solution.error[row] = error / to + 4 * epsilon * solution.value[row];
+            ++row;
         }
         return {std::move(solution), true};
     }

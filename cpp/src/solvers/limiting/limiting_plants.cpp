@@ -47,6 +47,7 @@ class ExtremePlantSolver : public Solver {
             case unreliability:
             case failure_density:
             case unavailability:
+            case mean_unavailability:
                 return {0};
             default:
                 std::vector<double> shares(static_cast<std::size_t>(plant_.units) + 1);

@@ -34,19 +34,24 @@ Solution chain_curve(const ChainView& chain, const Query& query, double rtol) {
     const auto follow = [&](std::vector<Observable> observables, double least, double fraction = 0) {
         return chain.follow({std::move(observables), rtol, least, fraction}, query.t);
     };
+    const auto means = [&](const std::vector<Observable>& integrals) {
+        Solution found = follow(integrals, floor * query.t.front());
+        for (std::size_t i = 0; i < found.size(); ++i) {
+            found.value[i] /= query.t[i / integrals.size()];
+            found.error[i] /= query.t[i / integrals.size()];
+            found.floor[i] = floor;
+        }
+        return found;
+    };
     switch (query.measure) {
         case Measure::reliability:
             return from_smaller(follow({up(), integral_of(chain.failure_rate)}, floor), floor);
         case Measure::availability:
             return from_smaller(follow({up(), down()}, floor), floor);
-        case Measure::mean_availability: {
-            Solution both = follow({integral_of(up()), integral_of(down())}, floor * query.t.front());
-            for (std::size_t i = 0; i < both.size(); ++i) {
-                both.value[i] /= query.t[i / 2];
-                both.error[i] /= query.t[i / 2];
-            }
-            return from_smaller(both, floor);
-        }
+        case Measure::mean_availability:
+            return from_smaller(means({integral_of(up()), integral_of(down())}), floor);
+        case Measure::mean_unavailability:
+            return means({integral_of(down())});
         case Measure::unreliability:
             return follow({integral_of(chain.failure_rate)}, floor);
         case Measure::failure_density: {

@@ -12,9 +12,10 @@ namespace standfast::detail {
 namespace {
 
 /// The failure density at time 0. A failure needs so many clocks to ring at once that its chance grows as a power of t.
-Approximate initial_density(const Plant& plant) {
-    const ClockProcess process = plant_process(plant, up_levels(plant));
-    const auto laws = clock_laws(plant);
+Approximate initial_density(const ClockedSystem& system) {
+    const ClockProcess process = system.process(Measure::failure_density);
+    std::vector<std::optional<Law>> laws;
+    for (const Plant& plant : system.plants) std::ranges::copy(clock_laws(plant), std::back_inserter(laws));
     std::vector<double> powers(process.modes + 1, infinity);
     powers[process.first_mode] = 0;
     double density = 0;
@@ -48,18 +49,20 @@ double early_chance(const Plant& plant, int failed, double time) {
 
 }  // namespace
 
-Solution earliest_rows(const Plant& plant, const Query& query, double rtol) {
+Solution earliest_rows(const ClockedSystem& system, const Query& query, double rtol) {
     const MeasureTraits& measure = traits(query.measure);
     Solution rows;
     if (query.measure == Measure::failure_density) {
         if (query.t[0] > 0) return rows;
-        const auto [value, error] = initial_density(plant);
+        const auto [value, error] = initial_density(system);
         return Solution::scalar(value, error);
     }
     for (const double time : query.t) {
-        const double bound = early_chance(plant, measure.per_state() ? 1 : fatal_failures(plant), time);
+        double bound = 0;
+        for (const Plant& plant : system.plants)
+            bound += early_chance(plant, measure.per_state() ? 1 : fatal_failures(plant), time);
         if (!(bound <= std::min(rtol, default_solver_rtol) * measure.floor)) break;
-        Solution row(measure.per_state() ? state_count(plant) : 1, measure.floor);
+        Solution row(measure.per_state() ? state_count(system.plants[0]) : 1, measure.floor);
         row.value[0] = measure.at_zero.value_or(1);
         std::ranges::fill(row.error, bound);
         rows.append(row);

@@ -1,13 +1,12 @@
-// The curves of a plant at times so early that no fit of its laws could resolve them, and none is needed.
+// The curves of a system at times so early that no fit of its laws could resolve them, and none is needed.
 #pragma once
 
 #include "numerics/solution.hpp"
-#include "system/mechanics.hpp"
-#include "system/query.hpp"
+#include "solvers/phases/reduced_phases.hpp"
 
 namespace standfast::detail {
 
 /// As many of the first rows of a curve as a bound gives to the tolerance, and the row of a density at time 0.
-Solution earliest_rows(const Plant& plant, const Query& query, double rtol);
+Solution earliest_rows(const ClockedSystem& system, const Query& query, double rtol);
 
 }  // namespace standfast::detail

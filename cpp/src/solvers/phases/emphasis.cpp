@@ -18,10 +18,27 @@ constexpr double least_after_delay = 1e-2;
 /// A curve at one time feels the detail of a law down to this share of it.
 constexpr double detail_share = 0.3;
 
+/// The shortest times of all the plants in a system, which each plant's clocks run against.
+struct Pace {
+    explicit Pace(const std::vector<Plant>& plants) {
+        for (const Plant& plant : plants) {
+            life = std::min(life, typical_duration(plant.life));
+            life_width = std::min(life_width, plant.life->ppf(0.75) - plant.life->ppf(0.25));
+            if (plant.repair) repair = std::min(repair, typical_duration(*plant.repair));
+        }
+        repair = std::min(repair, life);
+    }
+
+    double life = infinity;
+    double life_width = infinity;
+    double repair = infinity;
+};
+
 class Needs {
   public:
-    Needs(const Plant& plant, const Query& query)
+    Needs(const Plant& plant, const Pace& pace, const Query& query)
         : plant_(plant),
+          pace_(pace),
           measure_(traits(query.measure)),
           span_(span_of(query)),
           life_(typical_duration(plant.life)),
@@ -29,7 +46,7 @@ class Needs {
 
     /// The chance that a life ends within a repair's time shows in every answer, however short that is.
     [[nodiscard]] Emphasis of_life() const {
-        return {.shortest = std::min({detail_share * span_.first, repair_, detail_share * life_}),
+        return {.shortest = std::min({detail_share * span_.first, pace_.repair, detail_share * pace_.life}),
                 .falloff = 1,
                 .least_chance = std::min(chance_within_repair(), chance_by_first_time()),
                 .horizon = span_.last,
@@ -48,13 +65,12 @@ class Needs {
     /// repair rest on as many of its moments.
     [[nodiscard]] Emphasis of_repair(double crew_frequency) const {
         const bool overlap = Roles(plant_, levels_for(plant_, measure_.measure) - 1).repairing > 1;
-        const double between_failures = life_ / plant_.active;
-        const double life_width = plant_.life->ppf(0.75) - plant_.life->ppf(0.25);
+        const double between_failures = pace_.life / plant_.active;
         return {
             .shortest = std::min({detail_share * span_.first, overlap ? repair_ / 2 : repair_, between_failures / 4}),
             .falloff = overlap ? 1.5 : 2,
-            .waves =
-                std::max({overlap ? 8 / repair_ : 0, 4 / life_width, crew_frequency, kinks_outlasted / span_.first}),
+            .waves = std::max(
+                {overlap ? 8 / repair_ : 0, 4 / pace_.life_width, crew_frequency, kinks_outlasted / span_.first}),
             .horizon = std::min(span_.last, until_failure() ? 30 * life_ : infinity),
             .moments = fatal_failures(plant_) - (until_failure() ? 1.0 : 0.0),
             .moments_to = between_failures};
@@ -104,6 +120,7 @@ class Needs {
     }
 
     const Plant& plant_;
+    const Pace& pace_;
     const MeasureTraits& measure_;
     TimeSpan span_;
     double life_;    ///< typical
@@ -121,11 +138,16 @@ TimeSpan span_of(const Query& query) {
     return span.last > 0 ? span : TimeSpan();
 }
 
-std::vector<ReducedLaw> reduced_laws(const Plant& plant, const Query& query, double crew_frequency) {
-    const Needs needs(plant, query);
-    return {{plant.life, needs.of_life()},
-            {plant.standby_life.value_or(needs.unused()), needs.of_standby()},
-            {plant.repair.value_or(needs.unused()), needs.of_repair(crew_frequency)}};
+std::vector<ReducedLaw> reduced_laws(const std::vector<Plant>& plants, const Query& query, double crew_frequency) {
+    const Pace pace(plants);
+    std::vector<ReducedLaw> laws;
+    for (const Plant& plant : plants) {
+        const Needs needs(plant, pace, query);
+        laws.emplace_back(plant.life, needs.of_life());
+        laws.emplace_back(plant.standby_life.value_or(needs.unused()), needs.of_standby());
+        laws.emplace_back(plant.repair.value_or(needs.unused()), needs.of_repair(crew_frequency));
+    }
+    return laws;
 }
 
 }  // namespace standfast::detail

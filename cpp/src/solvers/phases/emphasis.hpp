@@ -20,7 +20,8 @@ struct TimeSpan {
 };
 TimeSpan span_of(const Query& query);
 
-/// By kind of clock. Repairs that follow one another oscillate up to the `crew_frequency` at the first time.
-std::vector<ReducedLaw> reduced_laws(const Plant& plant, const Query& query, double crew_frequency);
+/// By kind of clock, for each of the plants of a ClockedSystem. Repairs that follow one another oscillate up to the
+/// `crew_frequency` at the first time.
+std::vector<ReducedLaw> reduced_laws(const std::vector<Plant>& plants, const Query& query, double crew_frequency);
 
 }  // namespace standfast::detail

@@ -16,6 +16,7 @@ namespace standfast::detail {
 inline constexpr std::size_t life_clock = 0;
 inline constexpr std::size_t standby_clock = 1;
 inline constexpr std::size_t repair_clock = 2;
+inline constexpr std::size_t plant_clock_kinds = 3;
 
 /// The levels from 0 failed units on at which the plant is up.
 inline std::size_t up_levels(const Plant& plant) { return static_cast<std::size_t>(plant.units - plant.required) + 1; }

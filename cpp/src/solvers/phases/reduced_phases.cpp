@@ -1,6 +1,8 @@
 // Any plant whose lives have densities, as a chain of a few signed phases for each law. emphasis.hpp says what each law
 // must be right about, and reduced_orders.hpp finds the orders and the error. It fails by size, and converges slowly
 // for lives with jumps or narrow peaks.
+#include "solvers/phases/reduced_phases.hpp"
+
 #include <algorithm>
 #include <cmath>
 #include <utility>
@@ -27,16 +29,76 @@ constexpr double insistent_work = 1e10;
 constexpr double beyond_simulation = 1e-4;
 constexpr std::size_t most_reduced_levels = 201;
 
+/// How the clocks of one plant can keep a curve oscillating.
+class Rhythms {
+  public:
+    explicit Rhythms(Plant plant) : plant_(std::move(plant)) {}
+
+    /// A crew that is kept busy rings for long. Its first repairs leave only kinks, which the orders show.
+    [[nodiscard]] double frequency(double time) const {
+        return std::max(life_bound().highest(time), time > kinks_outlasted * repair_ ? crew_frequency(time) : 0);
+    }
+
+    [[nodiscard]] double longest_clock() const { return std::max(typical_duration(plant_.life), repair_); }
+
+    [[nodiscard]] double crew_frequency(double time) const {
+        constexpr double faint = 1e-7;  // a random first failure smooths what is left by ten times and more
+        double highest = 0;
+        for (const Ripple ripple : time < infinity ? crew_bound().ripples(time) : std::vector<Ripple>()) {
+            if (ripple.amplitude > faint) highest = std::max(highest, ripple.frequency);
+        }
+        return highest;
+    }
+
+    /// Lives with many narrow peaks keep units in step, so that they fail together more often than any smooth law
+    /// shows. No order that misses such an oscillation can reveal it, so its amplitude is taken as a relative error. It
+    /// counts at the time asked, or in the first lives, whose failures every later value holds.
+    [[nodiscard]] double missed_ripples(const SignedPhases& phases, double time) const {
+        if (!fine_structure_.get([this] { return has_fine_structure(plant_.life); })) return 0;
+        const double life = typical_duration(plant_.life);
+        double missed = 0;
+        for (const Ripple ripple : life_bound().ripples(time > 0 ? std::min(time, life) : life)) {
+            const Complex s(0, ripple.frequency);
+            const Complex truth = plant_.life->laplace(s);
+            if (std::abs(phases.laplace(s) - truth) > std::abs(truth) / 4) missed += 2 * ripple.amplitude;
+        }
+        return missed;
+    }
+
+  private:
+    [[nodiscard]] const FrequencyBound& life_bound() const {
+        return life_bound_.get(
+            [this] { return exponential_rate(plant_.life) ? FrequencyBound() : cycle_bound({plant_.life}); });
+    }
+
+    [[nodiscard]] const FrequencyBound& crew_bound() const {
+        return crew_bound_.get([this] {
+            if (!plant_.repair || exponential_rate(*plant_.repair)) return FrequencyBound();
+            const double rate = plant_.active / typical_duration(plant_.life) + plant_.common_cause_rate;
+            // Under a heavy load a queue builds up, and the crew rests only when every unit of it is back.
+            const bool queues = 2 * rate * typical_duration(*plant_.repair) > plant_.crews;
+            return detail::crew_bound(*plant_.repair, queues ? rate * plant_.units : rate, rate);
+        });
+    }
+
+    Plant plant_;
+    double repair_ = typical_duration(plant_.repair.value_or(plant_.life));
+    Once<bool> fine_structure_;
+    Once<FrequencyBound> crew_bound_;
+    Once<FrequencyBound> life_bound_;
+};
+
 class ReducedPhasesSolver : public Solver {
   public:
-    explicit ReducedPhasesSolver(Plant plant) : plant_(std::move(plant)) {}
+    explicit ReducedPhasesSolver(ClockedSystem system)
+        : system_(std::move(system)), rhythms_(system_.plants.begin(), system_.plants.end()) {}
 
     /// Times that are far apart need different things of the laws, and share the budget.
     [[nodiscard]] Solution solve(const Query& query, double rtol) const override {
         Budget budget{usual_work, query.insists && rtol < beyond_simulation ? insistent_work : usual_work};
         if (traits(query.measure).times != 1) return solve_rows(query, rtol, budget);
-        Solution solution = earliest_rows(plant_, query, rtol);
-        const auto windows = windows_of(query.t, solution.size() / columns_of(query, plant_));
+        Solution solution = earliest_rows(system_, query, rtol);
+        const auto windows = windows_of(query.t, solution.size() / columns_of(query, system_.plants[0]));
         for (std::size_t left = windows.size(); left > 0; --left) {
             const auto [first, end] = windows[left - 1];
             Query part = query;
@@ -58,9 +120,12 @@ class ReducedPhasesSolver : public Solver {
     /// From the row `first` on, the latest first.
     [[nodiscard]] std::vector<std::pair<std::size_t, std::size_t>> windows_of(std::span<const double> times,
                                                                               std::size_t first) const {
-        const std::vector<double> kinks = plant_.repair ? (*plant_.repair)->breakpoints() : std::vector<double>();
         constexpr double young = 1e-4;  // the chance of a life so short that its fit needs care of its own
-        const double early = std::max(kinks.empty() ? 0 : kinks_outlasted * kinks.back(), plant_.life->ppf(young));
+        double early = 0;
+        for (const Plant& plant : system_.plants) {
+            const std::vector<double> kinks = plant.repair ? (*plant.repair)->breakpoints() : std::vector<double>();
+            early = std::max({early, kinks.empty() ? 0 : kinks_outlasted * kinks.back(), plant.life->ppf(young)});
+        }
         const std::size_t smooth = std::max(first, place_of(times, early));
         std::vector<std::pair<std::size_t, std::size_t>> windows;
         const auto add = [&](std::size_t from, std::size_t to, double ratio) {
@@ -72,32 +137,29 @@ class ReducedPhasesSolver : public Solver {
         return windows;
     }
 
-    [[nodiscard]] double crew_frequency(double time) const {
-        constexpr double faint = 1e-7;  // a random first failure smooths what is left by ten times and more
-        double highest = 0;
-        for (const Ripple ripple : time < infinity ? crew_bound().ripples(time) : std::vector<Ripple>()) {
-            if (ripple.amplitude > faint) highest = std::max(highest, ripple.frequency);
-        }
-        return highest;
+    template <class Member, class... Arguments>
+    [[nodiscard]] double greatest(Member member, Arguments... arguments) const {
+        double found = 0;
+        for (const Rhythms& plant : rhythms_) found = std::max(found, (plant.*member)(arguments...));
+        return found;
     }
 
     [[nodiscard]] Solution solve_rows(const Query& query, double rtol, Budget& budget) const {
-        const ClockProcess process = plant_process(plant_, levels_for(plant_, query.measure));
-        // A crew that is kept busy rings for long. Its first repairs leave only kinks, which the orders show.
-        const double repair = typical_duration(plant_.repair.value_or(plant_.life));
-        const auto frequency = [this, repair](double time) {
-            return std::max(life_bound().highest(time), time > kinks_outlasted * repair ? crew_frequency(time) : 0);
-        };
-        const double longest = std::max(typical_duration(plant_.life), repair);
-        const double first = span_of(query).first;
-        const std::size_t columns = columns_of(query, plant_);
+        const ClockProcess process = system_.process(query.measure);
+        const auto frequency = [this](double time) { return greatest(&Rhythms::frequency, time); };
+        const double longest = greatest(&Rhythms::longest_clock);
+        const double crew_frequency = greatest(&Rhythms::crew_frequency, span_of(query).first);
+        const std::size_t columns = columns_of(query, system_.plants[0]);
         auto [solution, phases] = solve_by_rising_orders({process, query, longest, frequency},
-                                                         reduced_laws(plant_, query, crew_frequency(first)),
+                                                         reduced_laws(system_.plants, query, crew_frequency),
                                                          query.rows() * columns, rtol, budget);
         double missed = 0;
         for (std::size_t i = 0; i < solution.size(); ++i) {
             const double time = traits(query.measure).times == 0 ? 0 : query.t[i / columns];
-            if (i % columns == 0) missed = missed_ripples(phases[life_clock], time);
+            if (i % columns == 0) missed = 0;
+            for (std::size_t k = 0; i % columns == 0 && k < rhythms_.size(); ++k) {
+                missed += rhythms_[k].missed_ripples(phases[plant_clock_kinds * k + life_clock], time);
+            }
             solution.error[i] =
                 missed < 1 ? solution.error[i] + missed * std::max(std::abs(solution.value[i]), solution.floor[i])
                            : infinity;
@@ -106,43 +168,11 @@ class ReducedPhasesSolver : public Solver {
         return solution;
     }
 
-    /// Lives with many narrow peaks keep units in step, so that they fail together more often than any smooth law
-    /// shows. No order that misses such an oscillation can reveal it, so its amplitude is taken as a relative error. It
-    /// counts at the time asked, or in the first lives, whose failures every later value holds.
-    [[nodiscard]] double missed_ripples(const SignedPhases& phases, double time) const {
-        if (!fine_structure_.get([this] { return has_fine_structure(plant_.life); })) return 0;
-        const double life = typical_duration(plant_.life);
-        double missed = 0;
-        for (const Ripple ripple : life_bound().ripples(time > 0 ? std::min(time, life) : life)) {
-            const Complex s(0, ripple.frequency);
-            const Complex truth = plant_.life->laplace(s);
-            if (std::abs(phases.laplace(s) - truth) > std::abs(truth) / 4) missed += 2 * ripple.amplitude;
-        }
-        return missed;
-    }
-
-    [[nodiscard]] const FrequencyBound& life_bound() const {
-        return life_bound_.get(
-            [this] { return exponential_rate(plant_.life) ? FrequencyBound() : cycle_bound({plant_.life}); });
-    }
-
-    [[nodiscard]] const FrequencyBound& crew_bound() const {
-        return crew_bound_.get([this] {
-            if (!plant_.repair || exponential_rate(*plant_.repair)) return FrequencyBound();
-            const double rate = plant_.active / typical_duration(plant_.life) + plant_.common_cause_rate;
-            // Under a heavy load a queue builds up, and the crew rests only when every unit of it is back.
-            const bool queues = 2 * rate * typical_duration(*plant_.repair) > plant_.crews;
-            return detail::crew_bound(*plant_.repair, queues ? rate * plant_.units : rate, rate);
-        });
-    }
-
-    Plant plant_;
-    Once<bool> fine_structure_;
-    Once<FrequencyBound> crew_bound_;
-    Once<FrequencyBound> life_bound_;
+    ClockedSystem system_;
+    std::vector<Rhythms> rhythms_;
 };
 
-Reasons reduced_limits(const Plant& plant, const Query& query) {
+Reasons law_limits(const Plant& plant, const Query& query) {
     if (plant.standby_life && !(*plant.standby_life)->atoms().empty()) return {"it needs a standby_life without atoms"};
     if (plant.repair && (*plant.repair)->sf(0) == 0) return {"it needs repairs that take time"};
     if (exponential_rate(plant.life) == 0.0) return {"it needs lives that end"};
@@ -153,17 +183,34 @@ Reasons reduced_limits(const Plant& plant, const Query& query) {
         if (Reasons endless = plant.repair ? finite_repair_limits(plant, query) : Reasons(); !endless.empty())
             return endless;
     }
-    const std::size_t levels = levels_for(plant, query.measure);
-    if (levels > most_reduced_levels) {
-        return {"it follows at most " + std::to_string(most_reduced_levels - 1) + " failed units"};
-    }
-    std::vector<bool> ageing;
-    for (const std::optional<Law>& law : clock_laws(plant)) ageing.push_back(law && !exponential_rate(*law));
-    if (is_affordable(plant_process(plant, levels), ageing, query.measure, usual_work)) return {};
-    return {"its chain would be too large even with five phases for each law"};
+    return {};
+}
+
+ClockedSystem clocked_plant(const Plant& given) {
+    const auto plant = std::make_shared<const Plant>(given);
+    return {{given}, [plant](Measure measure) { return plant_process(*plant, levels_for(*plant, measure)); }};
+}
+
+Reasons reduced_plant_limits(const Plant& plant, const Query& query) {
+    if (levels_for(plant, query.measure) <= most_reduced_levels) return reduced_limits(clocked_plant(plant), query);
+    return {"it follows at most " + std::to_string(most_reduced_levels - 1) + " failed units"};
 }
 
 }  // namespace
+
+Reasons reduced_limits(const ClockedSystem& system, const Query& query) {
+    std::vector<bool> ageing;
+    for (const Plant& plant : system.plants) {
+        if (Reasons reasons = law_limits(plant, query); !reasons.empty()) return reasons;
+        for (const std::optional<Law>& law : clock_laws(plant)) ageing.push_back(law && !exponential_rate(*law));
+    }
+    if (is_affordable(system.process(query.measure), ageing, query.measure, usual_work)) return {};
+    return {"its chain would be too large even with five phases for each law"};
+}
+
+SharedSolver reduced_solver(ClockedSystem system) {
+    return std::make_shared<const ReducedPhasesSolver>(std::move(system));
+}
 
 Declaration reduced_phases() {
     return {.name = "reduced_phases",
@@ -172,8 +219,8 @@ Declaration reduced_phases() {
             .allows = any_k_out_of_n | any_life_with_density | any_standby | any_repair | any_crews |
                       Features{Feature::imperfect_switch, Feature::common_cause},
             .budgeted = true,
-            .limits = for_plant<reduced_limits>,
-            .make = made_from<Plant, ReducedPhasesSolver>};
+            .limits = for_plant<reduced_plant_limits>,
+            .make = [](const Mechanics& system) { return reduced_solver(clocked_plant(std::get<Plant>(system))); }};
 }
 
 }  // namespace standfast::detail

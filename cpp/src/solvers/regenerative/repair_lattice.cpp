@@ -189,6 +189,8 @@ std::vector<double> observe(const Cell& cell, const RepairLattice& lattice, std:
             return {down(probabilities)};
         case Measure::mean_availability:
             return {1 - down(cell.time_spent(weights)) / time};
+        case Measure::mean_unavailability:
+            return {down(cell.time_spent(weights)) / time};
         case Measure::recovery_rate:
             weights.push_back(0);
             return {(weights * cell.ends())[up]};

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "numerics/panels/piecewise.hpp"
+#include "numerics/panels/running_mean.hpp"
 #include "support/checks.hpp"
 #include "support/parallel.hpp"
 
@@ -60,38 +61,22 @@ class Integrals {
         return {median_ * value, slack == 0 ? 0 : median_ * slack / std::max(value, std::sqrt(slack))};
     }
 
-    /// The mean of the reliability up to each of the ascending times.
-    [[nodiscard]] std::vector<Approximate> running_means(const std::vector<double>& times) const {
-        // With 1 added, the table's relative accuracy is an absolute one.
-        const Piecewise table = tabulate([&](double t) { return 1 + lifetime_.at(t).working.value; }, 0, times.back(),
-                                         tolerance_ * 1e-2 * std::min(times.front(), median_));
-        const auto& edges = table.edges();
-        std::vector<Approximate> means;
-        double integral = 0;
-        double error = 0;
-        for (std::size_t panel = 0; panel < table.panels(); ++panel) {
-            const auto series = table.coefficients(panel);
-            const double width = edges[panel + 1] - edges[panel];
-            // Part of a panel is less accurate than the whole, most of all next to a singularity, where the
-            // coefficients left out fall so slowly that they add up to about the order times the last.
-            const auto partial_gain = static_cast<double>(series.size());
-            const double noise = partial_gain * (std::abs(series.back()) + std::abs(series[series.size() - 2])) +
-                                 32 * epsilon + 2 * lifetime_.at(edges[panel] + width / 2).working.error;
-            const GaussRule& rule = gauss_rule(series.size() / 2);
-            while (means.size() < times.size() &&
-                   (times[means.size()] <= edges[panel + 1] || panel + 1 == table.panels())) {
-                const double t = times[means.size()];
-                const double part = t - edges[panel];
-                double sum = 0;
-                for (std::size_t n = 0; n < rule.order; ++n) {
-                    sum += rule.weights[n] / 2 * (legendre_sum(series, part / width * (1 + rule.nodes[n]) - 1) - 1);
+    /// The mean of the reliability, or else of the chance of failure, up to each of the ascending times.
+    [[nodiscard]] Solution running_means(const Query& query) const {
+        const bool failed = query.measure == Measure::mean_unavailability;
+        const auto sample = [&](std::span<const Subinterval> panels) {
+            Solution values;
+            for (const Subinterval& panel : panels) {
+                for (const double node : lobatto_nodes()) {
+                    const double t = panel.at(node);
+                    const Chances now = t > 0 ? lifetime_.at(t) : Chances{{0, 0}, {1, 0}, {}};
+                    values.value.push_back((failed ? now.failed : now.working).value);
+                    values.error.push_back((failed ? now.failed : now.working).error);
                 }
-                means.push_back({(integral + part * sum) / t, (error + part * noise) / t});
             }
-            integral += width * (series[0] - 1);
-            error += width * noise;
-        }
-        return means;
+            return values;
+        };
+        return running_mean(sample, edges_, query.t, 100 * tolerance_, traits(query.measure).floor).means;
     }
 
   private:
@@ -224,7 +209,8 @@ Solution LifetimeSolver::solve(const Query& query, double rtol) const {
             return moment;
         }
         case mean_availability:
-            return collected(Integrals(*law, shortest_median(), rtol).running_means(query.t));
+        case mean_unavailability:
+            return Integrals(*law, shortest_median(), rtol).running_means(query);
         case failure_density:
             return densities(*law, query.t, shortest_median());
         default:

@@ -190,10 +190,12 @@ class ConvolutionSolver : public LifetimeSolver {
         goal.horizon = std::min(goal.horizon, 1e290);
         // Times are rounded to powers of two, so that similar queries share the tables.
         const auto rounded = [](double time) { return std::exp2(std::ceil(std::log2(std::max(time, 1e-250)))); };
-        const bool curve = !query.t.empty() && query.measure != Measure::mean_availability;
+        const bool curve = !query.t.empty() && query.measure != Measure::mean_availability &&
+                           query.measure != Measure::mean_unavailability;
         if (curve) goal.horizon = std::min(goal.horizon, rounded(query.t.back()));
         goal.absolute = goal.relative / 4;
-        if (query.measure == Measure::unreliability) goal.absolute = goal.relative * 1e-12;
+        if (query.measure == Measure::unreliability || query.measure == Measure::mean_unavailability)
+            goal.absolute = goal.relative * 1e-12;
         if (query.measure == Measure::failure_density) {
             goal.relative = std::max(goal.relative / 100, 1e-14);
             const double earliest = query.t[query.t[0] == 0 && query.t.size() > 1 ? 1 : 0];

@@ -45,7 +45,10 @@ UnitSequence sequence_of(const Mechanics& system) {
                 .common_cause_rate = plant.common_cause_rate};
     };
     const auto of_priority = [](const Priority&) -> UnitSequence { throw std::logic_error("its units are repaired"); };
-    return by_kind(system, of_pool, of_plant, of_priority);
+    const auto of_diagram = [](const Diagram&) -> UnitSequence {
+        throw std::logic_error("its blocks are no sequence");
+    };
+    return by_kind(system, of_pool, of_plant, of_priority, of_diagram);
 }
 
 }  // namespace standfast::detail

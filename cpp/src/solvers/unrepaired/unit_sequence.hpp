@@ -56,7 +56,7 @@ inline constexpr Measures reliability_synonyms{Measure::availability, Measure::u
                                                Measure::interval_reliability};
 /// Those, and all else that follows from the law of its lifetime.
 inline constexpr Measures unrepaired_measures =
-    lifetime_measures | reliability_synonyms | Measures{Measure::mean_availability};
+    lifetime_measures | reliability_synonyms | Measures{Measure::mean_availability, Measure::mean_unavailability};
 
 /// What every solver of a sequence allows.
 inline constexpr Features any_sequence =

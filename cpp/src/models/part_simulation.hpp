@@ -1,0 +1,43 @@
+// When simulation is worth trying after the solvers, for a whole system or for a part of a diagram.
+#pragma once
+
+#include <cstddef>
+#include <string>
+
+#include "solvers/registry.hpp"
+#include "standfast/simulation/monte_carlo.hpp"
+
+namespace standfast::detail {
+
+inline const std::string simulation_name = "monte_carlo";
+
+inline bool can_simulate(const Query& query) { return traits(query.measure).range != Range::density; }
+
+/// A solved row is simulated as well if that can be expected to gain a digit, or anything over a budgeted solver. It
+/// cannot under the floor of the small probabilities, nor for states that are all known better than it would count
+/// them.
+bool worth_simulating(const Attempts& attempts, std::size_t row, std::size_t columns);
+
+/// A simulation's rows as one of the attempts.
+Solution as_attempt(const Estimates& found, double floor);
+
+class PartSimulation : public PartSimulator {
+  public:
+    /// The settings must outlive it.
+    explicit PartSimulation(const MonteCarlo& settings) : settings_(settings) {}
+
+    bool improve(const Mechanics& part, const Query& query, double rtol, Attempts& attempts) override;
+
+    [[nodiscard]] bool used() const { return used_; }
+    /// The names of the methods, with its own if it was used.
+    [[nodiscard]] std::string with_method(const std::string& methods) const;
+    /// The warning of a part whose interval may be too narrow.
+    [[nodiscard]] const std::string& doubt() const { return doubt_; }
+
+  private:
+    const MonteCarlo& settings_;
+    bool used_ = false;
+    std::string doubt_;
+};
+
+}  // namespace standfast::detail

@@ -1,0 +1,228 @@
+#include "models/structures.hpp"
+
+#include <algorithm>
+#include <map>
+#include <stdexcept>
+#include <utility>
+
+#include "models/analysis.hpp"
+#include "support/checks.hpp"
+#include "system/diagram.hpp"
+
+namespace standfast {
+namespace detail {
+namespace {
+
+const std::string entrance_name = "in";
+const std::string exit_name = "out";
+
+std::string in_quotes(const std::string& name) { return "'" + name + "'"; }
+
+void check_depth(std::size_t depth) {
+    if (depth <= Structure::max_depth) return;
+    throw std::invalid_argument("structures may be nested at most " + std::to_string(Structure::max_depth) +
+                                " deep; list the parts of one Series or Parallel side by side");
+}
+
+StructureNode gate_over(std::vector<Structure> parts, Gate gate) {
+    StructureNode node{"", std::move(parts), std::move(gate)};
+    node.size = 0;
+    for (const Structure& part : node.parts) {
+        node.depth = std::max(node.depth, StructureNode::of(part).depth + 1);
+        node.size += StructureNode::of(part).size;
+    }
+    check_depth(node.depth);
+    between("the number of parts in a structure", static_cast<long long>(node.size), 1, Structure::max_parts);
+    return node;
+}
+
+StructureNode vote_of(long long needed, const std::vector<Structure>& parts) {
+    StructureNode node = gate_over(parts, {{}, static_cast<std::size_t>(needed)});
+    if (needed < 1 || needed > std::ssize(parts)) {
+        reject("k", "from 1 to the number of parts (" + std::to_string(parts.size()) + ")",
+               static_cast<double>(needed));
+    }
+    return node;
+}
+
+StructureNode network_of(const std::vector<std::pair<std::string, std::string>>& arrows) {
+    between("the number of arrows", std::ssize(arrows), 1, Structure::max_parts);
+    std::vector<Structure> parts;
+    std::map<std::string, std::size_t> places;
+    for (const auto& [from, to] : arrows) {
+        const std::string arrow = "the arrow from " + in_quotes(from) + " to " + in_quotes(to);
+        if (from == exit_name || to == entrance_name)
+            throw std::invalid_argument(arrow + " points backwards: paths lead from 'in' to 'out'");
+        if (from == entrance_name && to == exit_name)
+            throw std::invalid_argument(arrow + " passes no block, so the network could never fail");
+        for (const std::string& name : {from, to}) {
+            if (name != entrance_name && name != exit_name && places.emplace(name, parts.size()).second)
+                parts.emplace_back(name);
+        }
+    }
+    places[entrance_name] = places[exit_name] = parts.size();
+    Gate network{std::vector<std::size_t>(parts.size()), 0, std::vector<std::vector<std::size_t>>(parts.size() + 1)};
+    for (const auto& [from, to] : arrows) network.arrows[places[from]].push_back(places[to]);
+    const std::vector<std::size_t> reached = by_distance(network);
+    if (std::ranges::find(reached, parts.size()) == reached.end()) {
+        throw std::invalid_argument("the network has no path from 'in' to 'out': " +
+                                    (reached.empty() ? "no arrow starts at 'in'"
+                                                     : "its arrows lead no further than " +
+                                                           in_quotes(StructureNode::of(parts[reached.back()]).name)));
+    }
+    return gate_over(std::move(parts), std::move(network));
+}
+
+class NameResolver {
+  public:
+    explicit NameResolver(const BlockDiagram::Parameters& parameters) {
+        for (const auto& [name, meaning] : parameters.blocks) {
+            if (name.empty()) throw std::invalid_argument("the name of a block must not be empty");
+            const auto [entry, is_new] = names_.emplace(name, Name{std::get_if<Structure>(&meaning)});
+            if (!is_new) throw std::invalid_argument("the name " + in_quotes(name) + " is defined twice");
+            if (entry->second.structure != nullptr) continue;
+            entry->second.node = given_.names.size();
+            given_.names.push_back(name);
+            given_.blocks.push_back(Analysis::of(std::get<Model>(meaning)).as_block());
+        }
+        gates_.push_back({{node_of(parameters.structure, 0)}, 1});
+        for (const auto& [name, meaning] : parameters.blocks) {
+            if (!names_.at(name).used)
+                throw std::invalid_argument("the block " + in_quotes(name) + " is not used by the structure");
+        }
+        if (gates_.size() > 1) gates_.pop_back();  // it was needed only over a lone block
+        given_.logic = std::make_shared<const Logic>(given_.names.size(), std::move(gates_));
+    }
+
+    Composition composition() && { return std::move(given_); }
+
+  private:
+    struct Name {
+        const Structure* structure;
+        std::optional<std::size_t> node = {};
+        bool used = false;
+    };
+
+    std::size_t node_of(const Structure& structure, std::size_t depth) {
+        const StructureNode& own = StructureNode::of(structure);
+        if (own.parts.empty()) return node_named(own.name, depth);
+        if (const auto known = made_.find(&own); known != made_.end()) return known->second;
+        check_depth(depth + 1);
+        Gate gate = own.gate;
+        gate.inputs.clear();
+        for (const Structure& part : own.parts) gate.inputs.push_back(node_of(part, depth + 1));
+        gates_.push_back(std::move(gate));
+        return made_[&own] = given_.names.size() + gates_.size() - 1;
+    }
+
+    std::size_t node_named(const std::string& name, std::size_t depth) {
+        const auto found = names_.find(name);
+        if (found == names_.end()) {
+            throw std::invalid_argument("the name " + in_quotes(name) +
+                                        (within_.empty() ? "" : " in " + in_quotes(within_.back())) +
+                                        " is not among the blocks");
+        }
+        Name& entry = found->second;
+        if (std::exchange(entry.used, true) && !entry.node) {
+            std::string circle;
+            for (auto step = std::ranges::find(within_, name); step != within_.end(); ++step)
+                circle += in_quotes(*step) + " -> ";
+            throw std::invalid_argument("the definition of " + in_quotes(name) + " is circular: " + circle +
+                                        in_quotes(name));
+        }
+        if (!entry.node) {
+            within_.push_back(name);
+            check_depth(within_.size());
+            entry.node = node_of(*entry.structure, depth);
+            within_.pop_back();
+        }
+        return *entry.node;
+    }
+
+    std::map<std::string, Name> names_;
+    std::map<const StructureNode*, std::size_t> made_;
+    std::vector<std::string> within_;
+    std::vector<Gate> gates_;
+    Composition given_;
+};
+
+void append_gates(const Logic& logic, std::vector<std::size_t>& nodes, std::size_t blocks, std::vector<Gate>& gates) {
+    for (Gate gate : logic.gates()) {
+        for (std::size_t& input : gate.inputs) input = nodes[input];
+        nodes.push_back(blocks + gates.size());
+        gates.push_back(std::move(gate));
+    }
+}
+
+void check_depths(const std::vector<Gate>& gates, std::size_t blocks) {
+    std::vector<std::size_t> depths(blocks);
+    for (const Gate& gate : gates) {
+        std::size_t deepest = 0;
+        for (const std::size_t input : gate.inputs) deepest = std::max(deepest, depths[input]);
+        check_depth(depths.emplace_back(deepest + 1));
+    }
+}
+
+}  // namespace
+
+Composition composition_of(const BlockDiagram::Parameters& parameters) {
+    return NameResolver(parameters).composition();
+}
+
+Diagram spelled_out(const Composition& given, std::optional<int> crews) {
+    std::size_t count = 0;
+    std::size_t inner_gates = 0;
+    for (const auto& block : given.blocks) {
+        count += block->blocks.size();
+        inner_gates += block->logic->gates().size();
+    }
+    between("the number of blocks", static_cast<long long>(count), 1, BlockDiagram::max_blocks);
+    between("the number of structures", static_cast<long long>(inner_gates), 1, Structure::max_parts);
+    Diagram whole;
+    std::vector<Gate> gates;
+    std::vector<std::size_t> nodes;  // of the given logic
+    std::vector<std::size_t> sharing;
+    for (const auto& inner : given.blocks) {
+        const std::string& name = given.names[nodes.size()];
+        std::vector<std::size_t> own_nodes;
+        for (Diagram::Block block : inner->blocks) {
+            const bool is_unit = block.name.empty() && std::holds_alternative<SingleUnit>(*block.component);
+            if (is_unit && is_repaired(*block.component)) sharing.push_back(whole.blocks.size());
+            block.name = block.name.empty() ? name : name + "." + block.name;
+            if (block.team) *block.team += whole.crews.size();
+            own_nodes.push_back(whole.blocks.size());
+            whole.blocks.push_back(std::move(block));
+        }
+        whole.crews.insert(whole.crews.end(), inner->crews.begin(), inner->crews.end());
+        if (!inner->blocks[0].name.empty()) append_gates(*inner->logic, own_nodes, count, gates);
+        nodes.push_back(own_nodes.back());
+    }
+    if (crews && *crews < 1) reject("crews", "at least 1", *crews);
+    if (crews && *crews < std::ssize(sharing)) {
+        for (const std::size_t block : sharing) whole.blocks[block].team = whole.crews.size();
+        whole.crews.push_back(*crews);
+    }
+    const bool is_flat = gates.empty();
+    append_gates(*given.logic, nodes, count, gates);
+    check_depths(gates, count);
+    whole.logic = is_flat ? given.logic : std::make_shared<const Logic>(count, gates);
+    return whole;
+}
+
+}  // namespace detail
+
+Structure::Structure(std::string name) : Structure(detail::StructureNode{std::move(name)}) {}
+
+Structure::Structure(detail::StructureNode node)
+    : node_(std::make_shared<const detail::StructureNode>(std::move(node))) {}
+
+KOutOfN::KOutOfN(int k, const std::vector<Structure>& parts) : Structure(detail::vote_of(k, parts)) {}
+
+Series::Series(const std::vector<Structure>& parts) : Structure(detail::vote_of(std::ssize(parts), parts)) {}
+
+Parallel::Parallel(const std::vector<Structure>& parts) : Structure(detail::vote_of(1, parts)) {}
+
+Network::Network(const std::vector<std::pair<std::string, std::string>>& arrows)
+    : Structure(detail::network_of(arrows)) {}
+
+}  // namespace standfast

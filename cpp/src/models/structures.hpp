@@ -1,0 +1,31 @@
+// From structures over names to gates over blocks.
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <vector>
+
+#include "solvers/diagram/importance.hpp"
+#include "standfast/models/block_diagram.hpp"
+#include "system/logic.hpp"
+
+namespace standfast::detail {
+
+/// A name, or else a gate whose inputs are the `parts`.
+struct StructureNode {
+    std::string name;
+    std::vector<Structure> parts = {};
+    Gate gate = {};
+    std::size_t depth = 0;
+    std::size_t size = 1;
+
+    static const StructureNode& of(const Structure& structure) { return *structure.node_; }
+};
+
+/// Checks the names.
+Composition composition_of(const BlockDiagram::Parameters& parameters);
+
+/// With the blocks of inner diagrams in their place.
+Diagram spelled_out(const Composition& given, std::optional<int> crews);
+
+}  // namespace standfast::detail

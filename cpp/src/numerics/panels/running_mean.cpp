@@ -1,0 +1,106 @@
+#include "numerics/panels/running_mean.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "numerics/panels/piecewise.hpp"
+#include "numerics/times.hpp"
+#include "support/checks.hpp"
+
+namespace standfast::detail {
+namespace {
+
+/// Errors in the values raise the last two coefficients by up to about this many times their mean.
+constexpr double noise_gain = 4;
+/// Of its place. The nodes of a narrower panel would be one instant.
+constexpr double narrowest_panel = 1e-12;
+
+/// All three are integrals over the panel.
+struct MeasuredPanel : Subinterval {
+    int measured_depth = -1;
+    double integral = 0;
+    double noise = 0;
+    double roughness = 0;  ///< the last two coefficients, which bound the error of the integral even across a step
+};
+
+void measure_new_panels(const PanelValues& function, std::vector<MeasuredPanel>& panels) {
+    std::vector<Subinterval> open;
+    for (const MeasuredPanel& panel : panels) {
+        if (panel.measured_depth != panel.depth) open.push_back(panel);
+    }
+    const Solution found = function(open);
+    std::size_t first = 0;
+    const auto series_of = [&first](const std::vector<double>& all) {
+        LobattoSeries values;
+        std::copy_n(&all[first], lobatto_order, values.begin());
+        return lobatto_expand(values);
+    };
+    for (MeasuredPanel& panel : panels) {
+        if (std::exchange(panel.measured_depth, panel.depth) == panel.depth) continue;
+        const LobattoSeries series = series_of(found.value);
+        const double noise = series_of(found.error)[0] + 8 * epsilon * std::abs(series[0]);
+        panel.integral = panel.width() * series[0];
+        panel.noise = std::isfinite(noise) ? panel.width() * noise : infinity;
+        panel.roughness = panel.width() * (std::abs(series[lobatto_order - 1]) + std::abs(series[lobatto_order - 2]));
+        first += lobatto_order;
+    }
+}
+
+/// Each panel's roughness over what is allowed it: half the tolerance is shared out by the panels' own integrals, and
+/// half equally among those up to the next time.
+std::vector<double> excess_roughness(const std::vector<MeasuredPanel>& panels, std::span<const double> times,
+                                     double rtol, double floor) {
+    std::vector<double> ratios(panels.size());
+    double total = 0;
+    for (std::size_t end = 0; const double time : times) {
+        const std::size_t first = end;
+        for (; end < panels.size() && panels[end].right <= time; ++end) total += std::abs(panels[end].integral);
+        const double share = std::max(total, floor * time) / static_cast<double>(end);
+        for (std::size_t k = first; k < end; ++k) {
+            const MeasuredPanel& panel = panels[k];
+            if (panel.roughness <= noise_gain * panel.noise || panel.width() <= narrowest_panel * panel.right) continue;
+            ratios[k] = panel.roughness / (rtol / 4 * (share + std::abs(panel.integral)));
+        }
+    }
+    return ratios;
+}
+
+}  // namespace
+
+RunningMean running_mean(const PanelValues& function, std::vector<double> edges, std::span<const double> times,
+                         double rtol, double floor) {
+    std::erase_if(edges, [&](double edge) { return !(edge > 0 && edge < times.back()); });
+    edges = sorted_edges(std::move(edges));
+    edges.push_back(0);
+    edges.insert(edges.end(), times.begin(), times.end());
+    auto panels = panels_between<MeasuredPanel>(distinct_times(std::move(edges)));
+    constexpr int most_rounds = 200;
+    const auto unreached = [](const std::vector<MeasuredPanel>& all) {
+        return std::ranges::count(all, infinity, &MeasuredPanel::noise);
+    };
+    measure_new_panels(function, panels);
+    for (int round = 0; round < most_rounds; ++round) {
+        std::vector<MeasuredPanel> finer = panels;
+        const auto cut = [](const Subinterval& panel) { return scaled_middle(panel); };
+        if (!split_worst(finer, excess_roughness(panels, times, rtol, floor), 1, 2 * most_running_panels, cut)) break;
+        measure_new_panels(function, finer);
+        if (unreached(finer) > unreached(panels)) break;  // the coarser panels at least have an error
+        panels = std::move(finer);
+    }
+    RunningMean result{Solution(times.size(), floor), {panels.begin(), panels.end()}};
+    if (panels.size() >= 2 * most_running_panels) result.means.limit = "the curve has too many kinks to be integrated";
+    long double integral = 0;
+    double error = 0;
+    for (std::size_t row = 0, k = 0; row < times.size(); ++row) {
+        for (; k < panels.size() && panels[k].right <= times[row]; ++k) {
+            integral += panels[k].integral;
+            error += panels[k].noise + panels[k].roughness;
+        }
+        result.means.value[row] = std::isfinite(error) ? static_cast<double>(integral / times[row]) : 0;
+        result.means.error[row] = std::isfinite(error) ? error / times[row] : infinity;
+    }
+    return result;
+}
+
+}  // namespace standfast::detail

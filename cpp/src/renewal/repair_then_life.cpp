@@ -1,0 +1,83 @@
+#include "renewal/repair_then_life.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "numerics/panels/legendre.hpp"
+#include "support/checks.hpp"
+
+namespace standfast::detail {
+namespace {
+
+constexpr std::size_t most_shifts = 2000;
+
+double by_gauss(const Law& law, double from, double width, std::size_t order) {
+    const GaussRule& rule = gauss_rule(order);
+    double sum = 0;
+    for (std::size_t n = 0; n < order; ++n) sum += rule.weights[n] * law->pdf(from + width * (1 + rule.nodes[n]) / 2);
+    return sum * width / 2;
+}
+
+}  // namespace
+
+Approximate chance_within(const Law& law, double from, double width) {
+    const double to = from + width;
+    if (to < 0 || width <= 0) return {};
+    double larger = law->cdf(to);
+    double chance = larger - law->cdf(from);
+    if (larger > 0.5) {
+        larger = law->sf(from);
+        chance = larger - law->sf(to);
+    }
+    constexpr double narrow = 1e-4;
+    const bool cancels = chance < narrow * larger;
+    // The rounding of the end moves the chance as well, unless it is that of an atom.
+    const Approximate difference{chance,
+                                 8 * epsilon * (larger + (from > 0 ? std::min(to * law->pdf(to), 1e3 * larger) : 0))};
+    if (!cancels || from <= width) return difference;
+    const double fine = by_gauss(law, from, width, 4);
+    const Approximate integral{fine, std::abs(fine - by_gauss(law, from, width, 3)) + 64 * epsilon * fine};
+    return std::abs(fine - chance) <= difference.error && integral.error < difference.error ? integral : difference;
+}
+
+RepairThenLife::RepairThenLife(const Law& repair, const Law& life, double horizon) : shifted_(life) {
+    const auto has_few_atoms = [](const Law& law) { return is_discrete(law) && law->atoms().size() <= most_shifts; };
+    if (has_few_atoms(repair)) {
+        shifts_ = repair->atoms();
+    } else if (has_few_atoms(life)) {
+        shifts_ = life->atoms();
+        shifted_ = repair;
+    } else {
+        // Each of its chances is weighted by that of an earlier failure, so absolute accuracy is enough.
+        const TableGoal goal{horizon, 1e-13, 1e-16};
+        table_ = PartialSum(life, goal) + PartialSum(repair, goal);
+    }
+}
+
+Approximate RepairThenLife::within(double from, double width) const {
+    if (table_) {
+        const Approximate before = from > 0 ? table_->cdf(from) : Approximate();
+        const Approximate after = from + width > 0 ? table_->cdf(from + width) : Approximate();
+        return {after.value - before.value, before.error + after.error};
+    }
+    Approximate sum;
+    for (const Atom& shift : shifts_) {
+        const Approximate term = chance_within(shifted_, from - shift.time, width);
+        sum = {sum.value + shift.mass * term.value, sum.error + shift.mass * term.error};
+    }
+    return sum;
+}
+
+std::vector<double> RepairThenLife::breakpoints() const {
+    if (table_) return table_->breakpoints();
+    std::vector<double> own = shifted_->breakpoints();
+    own.push_back(0);
+    if (own.size() * shifts_.size() > most_shifts) own = {0};
+    std::vector<double> all;
+    for (const Atom& shift : shifts_) {
+        for (const double point : own) all.push_back(shift.time + point);
+    }
+    return all;
+}
+
+}  // namespace standfast::detail

@@ -1,0 +1,32 @@
+// The chance that a life ends within a stretch of time, if it starts at 0 or at the end of a repair.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "distributions/partial_sums.hpp"
+#include "standfast/distributions/law.hpp"
+
+namespace standfast::detail {
+
+/// P(from < X <= from + width). A narrow stretch keeps its digits.
+Approximate chance_within(const Law& law, double from, double width);
+
+class RepairThenLife {
+  public:
+    RepairThenLife(const Law& repair, const Law& life, double horizon);
+
+    [[nodiscard]] bool complete() const { return !table_ || table_->complete(); }
+    /// The same for the sum of the two.
+    [[nodiscard]] Approximate within(double from, double width) const;
+    /// Where the law of the sum has kinks, unless there are thousands.
+    [[nodiscard]] std::vector<double> breakpoints() const;
+
+  private:
+    // If one law is all atoms, the sum is a mixture of shifts of the other. Otherwise it is tabulated.
+    std::vector<Atom> shifts_;
+    Law shifted_;
+    std::optional<PartialSum> table_;
+};
+
+}  // namespace standfast::detail

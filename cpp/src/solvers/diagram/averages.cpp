@@ -1,0 +1,145 @@
+#include "solvers/diagram/averages.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "distributions/table_error.hpp"
+#include "distributions/traits.hpp"
+#include "renewal/oscillation.hpp"
+#include "support/checks.hpp"
+#include "system/diagram.hpp"
+#include "system/modules.hpp"
+
+namespace standfast::detail {
+namespace {
+
+/// The work of a mean grows as the square of the tests, and is some seconds at this many.
+constexpr double most_tests_in_mean = 25'000;
+
+/// Where a diagram's curve has kinks and pulses, up to a time.
+class Edges {
+  public:
+    Edges(double until, Effort& effort) : until_(until), effort_(effort) {}
+
+    void add_tests(const DiagramCurves& curves, bool long_run) {
+        for (std::size_t part = 0; part < curves.parts().parts.size(); ++part) {
+            if (curves.tested(part) == nullptr) continue;
+            const auto [interval, first] = *tests_of(*curves.parts().parts[part].component);
+            if (until_ / interval > most_tests_in_mean) {
+                return effort_.give_up("a mean is taken over at most " + text(most_tests_in_mean) +
+                                       " proof tests of a unit; ask for the steady_unavailability");
+            }
+            for (const double since : curves.tested(part)->landmarks()) {
+                add_every(interval, (long_run ? std::fmod(first, interval) - interval : first) + since, until_);
+            }
+        }
+    }
+
+    /// A life that hardly varies brings its outages at set times, between which no node need fall.
+    void add_plant(const Plant& plant) {
+        const double life = typical_duration(plant.life);
+        shortest_life_ = std::min(shortest_life_, life);
+        std::ranges::copy(plant.life->breakpoints(), std::back_inserter(all_));
+        const double lasting = plant.repair ? (*plant.repair)->sf(0) : 0;
+        if (lasting == 0) return;
+        const bool spiky = !plant.life->atoms().empty() || has_fine_structure(plant.life);
+        const double spread = spiky ? 0 : central_width(plant.life);
+        if (spread > life / 2) return;
+        double until = until_;
+        if (!is_discrete(plant.life) || !is_discrete(*plant.repair)) {
+            const FrequencyBound bound = alternation_bound(plant.life, *plant.repair);
+            for (until = 4 * life; until < until_ && !bound.silent_from(until);) until *= 2;
+        }
+        constexpr double pulses_per_panel = 4;  // the widest gap between its nodes is then under half a pulse
+        add_every(pulses_per_panel * std::max(spread / 2, (*plant.repair)->isf(0.9 * lasting)), 0, until);
+    }
+
+    [[nodiscard]] std::vector<double> all() && {
+        for (double time = shortest_life_ / 2; time < until_; time *= 2) all_.push_back(time);
+        return std::move(all_);
+    }
+
+  private:
+    void add_every(double step, double from, double until) {
+        const double count = std::ceil((std::min(until, until_) - from) / step);
+        if (count + static_cast<double>(all_.size()) > most_running_panels) all_ = sorted_edges(std::move(all_));
+        if (count + static_cast<double>(all_.size()) > most_running_panels) {
+            return effort_.give_up("its curve has too many kinks and pulses to be integrated for so long");
+        }
+        for (double k = 0; k < count; ++k) all_.push_back(from + k * step);
+    }
+
+    double until_;
+    Effort& effort_;
+    double shortest_life_ = infinity;
+    std::vector<double> all_;
+};
+
+/// With all its times on a lattice, a plant's state depends on the clock for ever.
+bool is_periodic(const Component& component) {
+    const std::optional<Plant> plant = plant_in(component);
+    return plant && plant->repair && is_discrete(plant->life) && is_discrete(*plant->repair);
+}
+
+}  // namespace
+
+Reasons long_run_obstacles(const Diagram& diagram, Measure measure) {
+    if (!common_period(diagram)) return {no_common_period(diagram)};
+    const Modules modules(diagram, false);
+    std::size_t tested = 0;
+    std::size_t periodic = 0;
+    bool tested_in_module = false;
+    for (std::size_t block = 0; block < diagram.blocks.size(); ++block) {
+        const Component& component = *diagram.blocks[block].component;
+        const bool has_tests = tests_of(component) != nullptr;
+        if (has_tests && measure == Measure::failure_frequency && is_periodic(component)) {
+            return {"a tested unit whose life and repair are all atoms fails at set instants"};
+        }
+        tested += has_tests ? 1 : 0;
+        periodic += !has_tests && is_periodic(component) ? 1 : 0;
+        tested_in_module = tested_in_module || (has_tests && !modules.alone[block]);
+    }
+    if (tested_in_module) return {"tested units that share crews are down in step with all other tests"};
+    if (periodic > (tested > 0 ? 0 : 1)) return {"blocks whose times lie on one lattice stay in step for ever"};
+    return {};
+}
+
+Solution time_average(const DiagramParts& parts, const Query& query, Effort& effort) {
+    DiagramCurves curves(parts, query.t.back(), effort);
+    Edges edges(query.t.back(), effort);
+    edges.add_tests(curves, false);
+    for (const Component* component : Kinds(parts.diagram).components) {
+        const std::optional<Plant> plant = plant_in(*component);
+        if (plant && tests_of(*component) == nullptr) edges.add_plant(*plant);
+    }
+    if (effort.hopeless) return Solution::unreached(query.t.size());
+    const bool down = query.measure == Measure::mean_unavailability;
+    const auto values = [&](std::span<const Subinterval> panels) { return curves.chances(instants_of(panels), down); };
+    return running_mean(values, std::move(edges).all(), query.t, effort.rtol, traits(query.measure).floor).means;
+}
+
+RunningMean long_run_average(const DiagramParts& parts, Measure measure, Effort& effort) {
+    DiagramCurves curves(parts, infinity, effort);
+    const auto at = [&](std::span<const Instant> instants) {
+        return measure == Measure::failure_frequency
+                   ? curves.rates(instants)
+                   : curves.chances(instants, measure == Measure::steady_unavailability);
+    };
+    const double period = common_period(parts.diagram).value();
+    if (period == 0) return {at(std::array{Instant{0}}), {}};
+    const auto keeps_step = [&](std::optional<std::size_t> part) {
+        return part && curves.tested(*part) != nullptr && curves.tested(*part)->keeps_step();
+    };
+    const auto is_tested = [&](std::optional<std::size_t> part) { return part && curves.tested(*part) != nullptr; };
+    if (std::ranges::any_of(parts.of_block, keeps_step) && std::ranges::count_if(parts.of_block, is_tested) > 1) {
+        effort.give_up("a tested unit always fails after the same number of tests, and stays in step with the others");
+    }
+    Edges edges(period, effort);
+    edges.add_tests(curves, true);
+    if (effort.hopeless) return {Solution::unreached(1), {}};
+    const auto values = [&](std::span<const Subinterval> panels) { return at(instants_of(panels)); };
+    return running_mean(values, std::move(edges).all(), std::array{period}, effort.rtol, 0);
+}
+
+}  // namespace standfast::detail

@@ -1,0 +1,20 @@
+// A diagram's curves averaged over time: from the start, or in the long run over the period of its proof tests.
+#pragma once
+
+#include <span>
+
+#include "numerics/panels/running_mean.hpp"
+#include "solvers/diagram/curves.hpp"
+
+namespace standfast::detail {
+
+/// Why the blocks' own long runs do not give the diagram's, if so.
+Reasons long_run_obstacles(const Diagram& diagram, Measure measure);
+
+/// `mean_availability` or `mean_unavailability`, at positive ascending times.
+Solution time_average(const DiagramParts& parts, const Query& query, Effort& effort);
+
+/// A long-run measure. Without proof tests there is one instant, and no panels.
+RunningMean long_run_average(const DiagramParts& parts, Measure measure, Effort& effort);
+
+}  // namespace standfast::detail

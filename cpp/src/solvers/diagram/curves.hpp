@@ -1,0 +1,79 @@
+// A diagram at any instants, from its parts at the same instants.
+//
+// Its chance of being down rises with every part's, so their errors move it most when all go one way. It fails when a
+// part does at a moment when that part is critical.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "numerics/panels/refine.hpp"
+#include "renewal/proof_tests.hpp"
+#include "solvers/diagram/parts.hpp"
+#include "system/decision_diagram.hpp"
+
+namespace standfast::detail {
+
+/// The nodes of each panel, with the limits from within it.
+std::vector<Instant> instants_of(std::span<const Subinterval> panels);
+
+class DiagramCurves {
+  public:
+    /// For times up to `horizon`. If that is infinite, and outages count, the times are those of a period in the long
+    /// run. The arguments must outlive it.
+    DiagramCurves(const DiagramParts& parts, double horizon, Effort& effort);
+
+    // Instants ascend.
+
+    /// That it is `down`, or else up; or until its first failure, that it has failed or not.
+    [[nodiscard]] Solution chances(std::span<const Instant> instants, bool down);
+    /// The failure density, or in the long run the rate of failures. With proof tests the instants must be those of
+    /// whole panels, and only the integral over each is right.
+    [[nodiscard]] Solution rates(std::span<const Instant> instants);
+
+    [[nodiscard]] const DiagramParts& parts() const { return parts_; }
+    /// Of each part; null unless it has proof tests that count.
+    [[nodiscard]] const TestedUnit* tested(std::size_t part) const { return tested_[part] ? &*tested_[part] : nullptr; }
+
+  private:
+    struct Reading {
+        Odds odds;
+        double error = 0;
+        Approximate rate = {};
+        double hidden = 0;  ///< see TestedUnit
+    };
+    /// One for each instant, or one for all.
+    struct Readings : std::vector<Reading> {
+        [[nodiscard]] const Reading& at_point(std::size_t point) const { return (*this)[size() == 1 ? 0 : point]; }
+    };
+    struct Wanted {
+        bool down;
+        bool rates;
+    };
+
+    template <class Combine>
+    Solution in_batches(std::span<const Instant> instants, Wanted wanted, const Combine& combine);
+    Readings read(std::size_t part, std::span<const Instant> instants, Wanted wanted);
+    Readings read_tested(std::size_t part, std::span<const Instant> instants);
+    Reading read_long_run(const Part& part, Wanted wanted);
+    Readings read_curve(const Part& part, std::span<const Instant> instants, Wanted wanted);
+
+    /// Sets the odds of every part and block, with so many times its error added to each of the two.
+    void set_odds(const std::vector<Readings>& readings, std::size_t point, Odds errors);
+    double chance(bool down);
+    /// The chance that each part is critical, summed over its uses.
+    std::vector<double> critical_parts(bool as_bound);
+
+    const DiagramParts& parts_;
+    const DecisionDiagram& decisions_;
+    Effort& effort_;
+    bool long_run_;
+    std::vector<std::optional<TestedUnit>> tested_;
+    std::vector<std::optional<Reading>> steady_;
+    std::vector<Odds> part_odds_;
+    std::vector<Odds> block_odds_;
+    std::vector<double> scratch_;
+};
+
+}  // namespace standfast::detail

@@ -1,0 +1,220 @@
+// A block diagram from the answers of its parts, each of which has the solvers of any system.
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <utility>
+
+#include "solvers/diagram/averages.hpp"
+#include "solvers/diagram/moments.hpp"
+#include "solvers/law_error.hpp"
+#include "solvers/plant_measures.hpp"
+#include "support/checks.hpp"
+#include "system/diagram.hpp"
+#include "system/modules.hpp"
+
+namespace standfast::detail {
+namespace {
+
+using enum Measure;
+
+/// A first simulation at this tolerance costs a sixteenth of one at the default, and shows how much the part matters.
+constexpr double pilot_rtol = 4 * default_simulation_rtol;
+/// Each doubles the work.
+constexpr std::ptrdiff_t most_conditions = 6;
+
+bool is_until_failure(const Query& query) { return traits(query.measure).horizon == Horizon::lifetime; }
+
+bool is_time_average(const Query& query) {
+    return query.measure == mean_availability || query.measure == mean_unavailability;
+}
+
+std::vector<Instant> instants_at(const std::vector<double>& times) {
+    std::vector<Instant> instants(times.size());
+    std::ranges::transform(times, instants.begin(), [](double time) { return Instant{time}; });
+    return instants;
+}
+
+Solution lifetime_densities(const DiagramParts& parts, const Query& query, Effort& effort) {
+    DiagramCurves curves(parts, query.t.back(), effort);
+    Solution found = curves.rates(instants_at(query.t));
+    if (query.t[0] == 0 && found.error[0] == infinity && !effort.hopeless) {
+        // An infinite density met a block that cannot yet be critical. So early, their product is a power of the time.
+        const double life = shortest_life(parts.diagram);
+        const Solution early = curves.rates(instants_at({1e-90 * life, 1e-60 * life}));
+        const double growth = early.value[0] / early.value[1];
+        found.value[0] = growth > 1.001 ? infinity : growth >= 0.999 ? early.value[0] : 0;
+        found.error[0] = growth >= 0.999 && growth <= 1.001 ? early.error[0] + std::abs(early.value[0] - early.value[1])
+                         : early.error[0] + early.error[1] < infinity ? 0
+                                                                      : infinity;
+    }
+    double largest = 0;
+    for (std::size_t row = 0; row < found.size(); ++row) {
+        if (std::isfinite(found.value[row])) largest = std::max(largest, found.value[row]);
+        found.floor[row] = largest / 100;
+    }
+    raise_density_floors(query.t, found);
+    return found;
+}
+
+/// The part that is the whole system, if its own solvers take the question.
+const Part* only_part(const DiagramParts& parts) {
+    if (parts.diagram.blocks.size() > 1 || parts.parts.empty() || !parts.parts[0].solvers) return nullptr;
+    const Component& component = *parts.diagram.blocks[0].component;
+    return parts.until_failure || (is_repaired(component) && tests_of(component) == nullptr) ? parts.parts.data()
+                                                                                             : nullptr;
+}
+
+Solution from_parts(const DiagramParts& parts, const Query& query, Effort& effort) {
+    if (const Part* part = only_part(parts)) return effort.ask(*part->solvers, part->name, query);
+    if (is_long_run(query)) return long_run_average(parts, query.measure, effort).means;
+    if (query.t.empty()) return lifetime_moment(parts, query.measure, effort);
+    if (query.measure == failure_density) return lifetime_densities(parts, query, effort);
+    if (is_time_average(query)) return time_average(parts, query, effort);
+    Solution found =
+        DiagramCurves(parts, query.t.back(), effort)
+            .chances(instants_at(query.t), query.measure == unreliability || query.measure == unavailability);
+    std::ranges::fill(found.floor, traits(query.measure).floor);
+    return found;
+}
+
+class DiagramSolver : public Solver {
+  public:
+    explicit DiagramSolver(Diagram diagram) : diagram_(std::move(diagram)) {}
+
+    /// The logic magnifies the errors of the parts. If it does so more than was allowed for, they are asked again.
+    [[nodiscard]] Solution solve(const Query& query, double rtol) const override {
+        // A mean asks for times so early that a part may have few digits there, and none are needed.
+        if (is_time_average(query) && query.part_simulator != nullptr) {
+            Query by_solvers = query;
+            by_solvers.part_simulator = nullptr;
+            Solution solved = solve(by_solvers, rtol);
+            if (solved.worst_relative_error() <= std::max(rtol, default_simulation_rtol)) return solved;
+        }
+        const bool lifetime = is_until_failure(query);
+        const DiagramParts& parts = parts_[lifetime ? 1 : 0].get([&] { return DiagramParts(diagram_, lifetime); });
+        // A moment needs a part's curve many times over, so a simulation of the whole system is quicker.
+        const Effort first{only_part(parts) != nullptr ? rtol : rtol / 4, pilot_rtol, query.insists,
+                           lifetime && query.t.empty() ? nullptr : query.part_simulator};
+        Effort effort = first;
+        Solution solution = from_parts(parts, query, effort);
+        const double goal = effort.lenient && !query.insists ? std::max(rtol, default_simulation_rtol) : rtol;
+        const double miss = solution.worst_relative_error() / goal;
+        constexpr double near_miss = 30;  // within which the parts that fell short may not be the ones that matter
+        const bool can_improve = effort.simulated || (!effort.lenient && (!effort.fell_short || miss < near_miss));
+        if (miss > 1 && miss < infinity && can_improve) {
+            Effort again = first;
+            again.simulation_rtol /= 1.2 * miss;
+            if (!effort.simulated) again.rtol = std::max(again.rtol / (2 * miss), 16 * epsilon);
+            const Solution finer = from_parts(parts, query, again);
+            for (std::size_t row = 0; row < solution.size(); ++row) solution.keep_better(row, finer, row);
+            if (!again.limit.empty()) effort.limit = again.limit;
+        }
+        if (!effort.limit.empty()) solution.limit = effort.limit;
+        excuse(effort, solution);
+        return solution;
+    }
+
+  private:
+    Diagram diagram_;
+    std::array<Once<DiagramParts>, 2> parts_;  ///< through outages, and until the first failure
+};
+
+bool is_one_module(const Diagram& diagram, const Query& query) {
+    return diagram.logic->decisions() != nullptr && Modules(diagram, is_until_failure(query)).indivisible;
+}
+
+Reasons diagram_limits(const Mechanics& system, const Query& query) {
+    const auto& diagram = std::get<Diagram>(system);
+    if (diagram.logic->decisions() == nullptr) return {DecisionDiagram::too_large()};
+    if (is_one_module(diagram, query)) {
+        return {is_until_failure(query) ? "its blocks back each other up while they are repaired"
+                                        : "its units share crews"};
+    }
+    if (query.measure == mttf || query.measure == lifetime_std) {
+        const DiagramParts parts(diagram, true);
+        const auto applies = [](const Verdict& verdict) { return verdict.reasons.empty() && !verdict.partial; };
+        const auto is_unsolved = [&](const Part& part) {
+            const bool is_group =
+                part.solvers && (part.component == nullptr || !std::holds_alternative<SingleUnit>(*part.component));
+            return is_group && std::ranges::none_of(part.solvers->verdicts({reliability}), applies);
+        };
+        const auto unsolved = std::ranges::find_if(parts.parts, is_unsolved);
+        if (unsolved != parts.parts.end() && only_part(parts) == nullptr && is_down_at_last(diagram, false)) {
+            return {"no solver gives the reliability of " + unsolved->name};
+        }
+    }
+    return is_long_run(query) ? long_run_obstacles(diagram, query.measure) : Reasons();
+}
+
+/// A module with a block that may be failed from the start is a mixture of two: with that block, and without it.
+class Conditioning : public Solver {
+  public:
+    explicit Conditioning(const Diagram& diagram) {
+        const auto block =
+            std::ranges::find_if(diagram.blocks, [](const auto& one) { return is_uncertain(*one.component); });
+        failure_ = fixed_chance_of(*block->component)->failure;
+        for (const double failure : {0.0, 1.0}) {
+            Diagram given = diagram;
+            given.blocks[static_cast<std::size_t>(block - diagram.blocks.begin())].component =
+                std::make_shared<const Component>(FixedChance{failure});
+            cases_.emplace_back(std::move(given));
+        }
+    }
+
+    [[nodiscard]] Solution solve(const Query& query, double rtol) const override {
+        Effort effort{rtol, pilot_rtol, query.insists};
+        Solution mixture(query.rows(), traits(query.measure).floor);
+        for (const bool failed : {true, false}) {
+            const Solution found = effort.ask(cases_[failed ? 1 : 0], "a module", query);
+            const double weight = failed ? failure_ : 1 - failure_;
+            for (std::size_t row = 0; row < mixture.size(); ++row) {
+                mixture.value[row] += weight * found.value[row];
+                mixture.error[row] +=
+                    weight * (found.error[row] + (std::isinf(found.value[row]) ? 0 : 2 * epsilon * found.value[row]));
+                if (query.measure == failure_density && found.floor[row] < infinity)
+                    mixture.floor[row] += weight * found.floor[row];
+            }
+        }
+        mixture.limit = effort.limit;
+        excuse(effort, mixture);
+        return mixture;
+    }
+
+  private:
+    double failure_;
+    std::vector<Solvers> cases_;
+};
+
+Reasons conditioning_limits(const Mechanics& system, const Query& query) {
+    const auto& diagram = std::get<Diagram>(system);
+    if (!is_one_module(diagram, query)) return {"it is for blocks that must be solved together"};
+    if (std::ranges::count_if(diagram.blocks, [](const auto& one) { return is_uncertain(*one.component); }) >
+        most_conditions) {
+        return {"it takes at most " + std::to_string(most_conditions) + " fixed probabilities in one module"};
+    }
+    return {};
+}
+
+}  // namespace
+
+Declaration diagram_of_parts() {
+    return {.name = "block_diagram",
+            .scope = "independent blocks and modules",
+            .measures = diagram_measures,
+            .needs = {Feature::diagram},
+            .allows = {Feature::proof_tests, Feature::fixed_chance, Feature::shared_crews},
+            .limits = diagram_limits,
+            .make = made_from<Diagram, DiagramSolver>};
+}
+
+Declaration diagram_conditioning() {
+    return {.name = "block_diagram",
+            .scope = "each outcome of a fixed probability",
+            .measures = diagram_measures - Measures{lifetime_std},
+            .needs = {Feature::diagram, Feature::fixed_chance},
+            .allows = {Feature::proof_tests, Feature::shared_crews},
+            .limits = conditioning_limits,
+            .make = made_from<Diagram, Conditioning>};
+}
+
+}  // namespace standfast::detail

@@ -1,0 +1,124 @@
+#include "solvers/diagram/moments.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "numerics/panels/running_mean.hpp"
+#include "renewal/oscillation.hpp"
+#include "solvers/diagram/curves.hpp"
+#include "support/by_kind.hpp"
+#include "support/checks.hpp"
+#include "system/diagram.hpp"
+
+namespace standfast::detail {
+namespace {
+
+/// E (T / unit)^power, for a power of 1 or 2.
+class RawMoment {
+  public:
+    RawMoment(DiagramCurves& curves, double unit, int power, double rtol)
+        : curves_(curves), unit_(unit), power_(power), rtol_(rtol) {}
+
+    [[nodiscard]] Approximate integral() {
+        const Approximate rest = march();
+        if (std::isinf(rest.value + rest.error)) return rest;
+        const double end = edges_.back();
+        for (const Component* component : Kinds(curves_.parts().diagram).components) {
+            const std::optional<Plant> plant = plant_in(*component);
+            if (plant) std::ranges::copy(plant->life->breakpoints(), std::back_inserter(edges_));
+        }
+        const auto values = [&](std::span<const Subinterval> panels) {
+            const std::vector<Instant> instants = instants_of(panels);
+            Solution found = curves_.chances(instants, false);
+            for (std::size_t k = 0; power_ == 2 && k < instants.size(); ++k) {
+                found.value[k] *= 2 * instants[k].time / unit_;
+                if (found.error[k] < infinity) found.error[k] *= 2 * instants[k].time / unit_;
+            }
+            return found;
+        };
+        const Solution mean = running_mean(values, edges_, std::array{end}, rtol_, 0).means;
+        return {mean.value[0] * (end / unit_), mean.error[0] * (end / unit_) + rest.error};
+    }
+
+  private:
+    /// Doubles the time until what lies beyond it is negligible, or lost in the error of the reliability. That rest is
+    /// bounded by a geometric series, as the tail of no law falls more slowly than a power of the time.
+    Approximate march() {
+        constexpr std::size_t doublings = 7;  // at a time, since a solver's cost hardly depends on their number
+        constexpr double power_law_slack = 1e-9;
+        double sum = 0;
+        double before = 0;
+        double clear_ratio = infinity;  // of the last two terms that stood clear of their errors
+        for (double time = unit_ / 2;;) {
+            std::vector<Instant> instants;
+            for (; instants.size() < doublings; time *= 2) instants.push_back({time});
+            const Solution found = curves_.chances(instants, false);
+            for (std::size_t k = 0; k < doublings; ++k) {
+                if (found.error[k] == infinity) return {0, infinity};
+                edges_.push_back(instants[k].time);
+                const double scale = std::pow(instants[k].time / unit_, power_);
+                const double term = (found.value[k] + found.error[k]) * scale;
+                if (term == 0) return {};
+                const bool lost = found.value[k] <= 4 * found.error[k];
+                const double ratio = lost ? std::min(clear_ratio, term / before) : term / before;
+                const double rest = ratio < 1 ? term * ((1 << power_) - 1) / (1 - ratio) : infinity;
+                sum += term;
+                if (lost || rest <= rtol_ / 100 * sum) return {0, rest};
+                if (scale > 1e280 || instants[k].time > 1e290) {
+                    const bool diverges = ratio >= 1 && std::abs(ratio / clear_ratio - 1) < power_law_slack;
+                    return diverges ? Approximate{infinity, 0} : Approximate{0, rest};
+                }
+                clear_ratio = ratio;
+                before = term;
+            }
+        }
+    }
+
+    DiagramCurves& curves_;
+    double unit_;
+    int power_;
+    double rtol_;
+    std::vector<double> edges_;
+};
+
+}  // namespace
+
+double shortest_life(const Diagram& diagram) {
+    double shortest = infinity;
+    const auto note = [&](const Law& life) { shortest = std::min(shortest, typical_duration(life)); };
+    const auto note_rate = [&](double rate) { shortest = std::min(shortest, 1 / rate); };
+    const auto of_pool = [&](const Pool& pool) {
+        by_kind(
+            pool.lives, [&](const std::vector<Law>& lives) { note(lives.front()); },
+            [&](const Downton& law) { note_rate(law.alpha()); },
+            [&](const MarshallOlkin& law) { note_rate(law.rate1() + law.common_rate()); });
+    };
+    for (const Component* component : Kinds(diagram).components) {
+        by_kind(
+            *component, [&](const SingleUnit& unit) { note(unit.life); }, [](const FixedChance&) {},
+            [&](const Plant& plant) { note(plant.life); }, of_pool,
+            [&](const Priority& system) { note_rate(system.degradation.alpha()); });
+    }
+    return shortest < infinity ? shortest : 1;
+}
+
+Solution lifetime_moment(const DiagramParts& parts, Measure measure, Effort& effort) {
+    if (!is_down_at_last(parts.diagram, false)) return Solution::scalar(infinity, 0);
+    DiagramCurves curves(parts, infinity, effort);
+    const double unit = shortest_life(parts.diagram);
+    Approximate found = RawMoment(curves, unit, 1, effort.rtol).integral();
+    if (measure == Measure::lifetime_std && std::isfinite(found.value + found.error)) {
+        const Approximate mean = found;
+        found = RawMoment(curves, unit, 2, effort.rtol).integral();
+        const double slack = found.error + (2 * mean.value + mean.error) * mean.error;
+        const double deviation = std::sqrt(std::max(found.value - mean.value * mean.value, 0.0));
+        const bool settled = std::isinf(found.value) || slack == 0;
+        found = {deviation, settled ? 0 : slack == infinity ? infinity : slack / std::max(deviation, std::sqrt(slack))};
+    }
+    Solution moment = Solution::scalar(unit * found.value, unit * found.error);
+    if (found.error == infinity) moment.limit = "the lifetime's tail is too heavy to be followed to its end";
+    return moment;
+}
+
+}  // namespace standfast::detail

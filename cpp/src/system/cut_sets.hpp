@@ -1,0 +1,40 @@
+// The minimal sets of blocks whose failure brings a system down, the likeliest first. There may be billions, so they
+// are kept as a diagram of their own (Rauzy 1993, "New algorithms for fault trees analysis") and drawn one by one.
+#pragma once
+
+#include <cstddef>
+#include <queue>
+#include <span>
+#include <vector>
+
+#include "system/decision_diagram.hpp"
+
+namespace standfast::detail {
+
+class MinimalCutSets {
+  public:
+    /// With the chance that each block is down. The decisions must outlive it. Throws past their limit of nodes.
+    MinimalCutSets(const DecisionDiagram& decisions, std::span<const double> chances);
+
+    /// Its blocks, ascending; none when all have been drawn.
+    std::vector<std::size_t> next();
+
+  private:
+    /// The sets that have these blocks, and then go on from a node.
+    struct Branch {
+        double best;  ///< the logarithm of the chance of the likeliest
+        NodeIndex node;
+        std::vector<std::size_t> blocks;
+
+        bool operator<(const Branch& other) const { return best < other.best; }
+    };
+    void put_aside(NodeIndex node, std::vector<std::size_t> blocks);
+
+    const DecisionDiagram& decisions_;
+    std::vector<double> logarithms_;  ///< of the blocks' chances
+    std::vector<DecisionNode> families_;
+    std::vector<double> best_;  ///< of each family
+    std::priority_queue<Branch> open_;
+};
+
+}  // namespace standfast::detail

@@ -1,0 +1,60 @@
+// The logic of a system as one decision after another on its blocks (Bryant 1986, "Graph-based algorithms for Boolean
+// function manipulation"). Its paths exclude each other, so for independent blocks a probability is a sum of products,
+// with nothing subtracted and no block counted twice.
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "system/logic.hpp"
+#include "system/node_store.hpp"
+
+namespace standfast::detail {
+
+/// Complements, each of which may be the one that has the digits.
+struct Odds {
+    double down = 0;
+    double up = 1;
+};
+
+class DecisionDiagram {
+  public:
+    /// Building so many takes about a second and 100 MB.
+    static constexpr std::size_t max_nodes = 2'000'000;
+    /// The reason to give if there is none.
+    static std::string too_large();
+
+    /// It has no nodes if it would pass the limit.
+    explicit DecisionDiagram(const Logic& logic);
+
+    [[nodiscard]] const std::vector<DecisionNode>& nodes() const { return nodes_; }
+    [[nodiscard]] NodeIndex root() const { return static_cast<NodeIndex>(nodes_.size() - 1); }
+    [[nodiscard]] std::size_t block_of(const DecisionNode& node) const { return order_[node.level]; }
+
+    // These take the odds of each block, and leave in `chances` those of each node.
+
+    /// That the system is `down`, or else up.
+    double chance(std::span<const Odds> blocks, bool down, std::vector<double>& chances) const;
+    /// Birnbaum's importance: for each block, the chance that the system is down if it is, and else up. The absolute
+    /// rounding of each is returned if they had to be found as differences, and else 0.
+    double critical_chances(std::span<const Odds> blocks, std::span<double> critical,
+                            std::vector<double>& chances) const;
+
+  private:
+    /// The same nodes and further ones, among which is for each of them the event that its decision matters.
+    struct Critical {
+        std::vector<DecisionNode> nodes;
+        std::vector<NodeIndex> events;
+    };
+    [[nodiscard]] Critical find_critical() const;
+    void fill_chances(const std::vector<DecisionNode>& nodes, std::span<const Odds> blocks, bool down,
+                      std::vector<double>& chances) const;
+
+    std::vector<std::size_t> order_;  ///< the block at each level
+    std::vector<DecisionNode> nodes_;
+    Once<Critical> critical_;
+};
+
+}  // namespace standfast::detail

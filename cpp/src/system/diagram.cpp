@@ -1,0 +1,145 @@
+#include "system/diagram.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <numeric>
+#include <utility>
+
+#include "numerics/times.hpp"
+#include "renewal/lattice.hpp"
+#include "support/by_kind.hpp"
+#include "support/checks.hpp"
+
+namespace standfast::detail {
+namespace {
+
+/// Each takes about a hundred values of every block's curve.
+constexpr double most_tests_in_period = 20'000;
+
+std::vector<double> test_intervals(const Diagram& diagram) {
+    std::vector<double> intervals;
+    for (const Diagram::Block& block : diagram.blocks) {
+        if (const ProofTests* tests = tests_of(*block.component)) intervals.push_back(tests->interval);
+    }
+    return distinct_times(std::move(intervals));
+}
+
+}  // namespace
+
+Diagram diagram_of(Component component) {
+    return {{{"", std::make_shared<const Component>(std::move(component))}},
+            {},
+            std::make_shared<const Logic>(1, std::vector<Gate>{{{0}, 1}})};
+}
+
+std::optional<Mechanics> system_of(const Component& component) {
+    using Found = std::optional<Mechanics>;
+    return by_kind(
+        component,
+        [](const SingleUnit& unit) {
+            return Found(Plant{.units = 1, .active = 1, .life = unit.life, .repair = unit.repair});
+        },
+        [](const FixedChance&) { return Found(); }, [](const Plant& plant) { return Found(plant); },
+        [](const Pool& pool) { return Found(pool); }, [](const Priority& system) { return Found(system); });
+}
+
+std::optional<Plant> plant_in(const Component& component) {
+    const std::optional<Mechanics> system = system_of(component);
+    return system && std::holds_alternative<Plant>(*system) ? std::optional(std::get<Plant>(*system)) : std::nullopt;
+}
+
+bool is_repaired(const Component& component) {
+    return by_kind(
+        component, [](const SingleUnit& unit) { return unit.repair.has_value(); },
+        [](const FixedChance&) { return false; }, [](const Plant& plant) { return plant.repair.has_value(); },
+        [](const Pool&) { return false; }, [](const Priority&) { return true; });
+}
+
+const ProofTests* tests_of(const Component& component) {
+    const auto* unit = std::get_if<SingleUnit>(&component);
+    return unit != nullptr && unit->tests ? &*unit->tests : nullptr;
+}
+
+const FixedChance* fixed_chance_of(const Component& component) { return std::get_if<FixedChance>(&component); }
+
+bool is_uncertain(const Component& component) {
+    const FixedChance* fixed = fixed_chance_of(component);
+    return fixed != nullptr && fixed->failure > 0 && fixed->failure < 1;
+}
+
+bool has_uncertain_block(const Diagram& diagram) {
+    return std::ranges::any_of(diagram.blocks,
+                               [](const Diagram::Block& block) { return is_uncertain(*block.component); });
+}
+
+Kinds::Kinds(const Diagram& diagram) {
+    std::map<const Component*, std::size_t> places;
+    for (const Diagram::Block& block : diagram.blocks) {
+        const auto [entry, is_new] = places.emplace(block.component.get(), components.size());
+        if (is_new) components.push_back(entry->first);
+        of_block.push_back(entry->second);
+    }
+}
+
+bool starts_up(const Mechanics& system) {
+    const auto* diagram = std::get_if<Diagram>(&system);
+    if (diagram == nullptr) return true;
+    LogicState state(*diagram->logic);
+    for (std::size_t block = 0; block < diagram->blocks.size(); ++block) {
+        const FixedChance* fixed = fixed_chance_of(*diagram->blocks[block].component);
+        state.set(block, fixed != nullptr && fixed->failure > 0);
+    }
+    return !state.is_down();
+}
+
+bool is_down_at_last(const Diagram& diagram, bool uncertain_down) {
+    LogicState state(*diagram.logic);
+    for (std::size_t block = 0; block < diagram.blocks.size(); ++block) {
+        const FixedChance* fixed = fixed_chance_of(*diagram.blocks[block].component);
+        state.set(block, fixed == nullptr || (uncertain_down ? fixed->failure > 0 : fixed->failure == 1));
+    }
+    return state.is_down();
+}
+
+bool shares_crews(const Diagram& diagram) {
+    return std::ranges::any_of(diagram.blocks, [](const Diagram::Block& block) { return block.team.has_value(); });
+}
+
+Diagram in_the_long_run(Diagram diagram) {
+    const auto failed = std::make_shared<const Component>(FixedChance{1});
+    for (Diagram::Block& block : diagram.blocks) {
+        if (!is_repaired(*block.component) && fixed_chance_of(*block.component) == nullptr) block.component = failed;
+    }
+    return diagram;
+}
+
+std::optional<double> common_period(const Diagram& diagram) {
+    const std::vector<double> intervals = test_intervals(diagram);
+    if (intervals.empty()) return 0;
+    const std::optional<double> unit = common_unit(intervals, intervals.back() * 1e-9);
+    if (!unit) return {};
+    long long units = 1;
+    for (const double interval : intervals) {
+        units = std::lcm(units, std::llround(interval / *unit));
+        if (static_cast<double>(units) * *unit > most_tests_in_period * intervals.front() || units > 1'000'000'000)
+            return {};
+    }
+    // Taken from an interval, the period is as exact as that is.
+    return std::round(static_cast<double>(units) * *unit / intervals.back()) * intervals.back();
+}
+
+std::string no_common_period(const Diagram& diagram) {
+    constexpr std::size_t most_listed = 6;
+    const std::vector<double> intervals = test_intervals(diagram);
+    std::string listed;
+    for (std::size_t k = 0; k < std::min(intervals.size(), most_listed); ++k) {
+        listed += (k > 0 ? ", " : "") + text(intervals[k]);
+    }
+    return "its test intervals (" + listed + (intervals.size() > most_listed ? ", ..." : "") +
+           ") have no common period within " + text(most_tests_in_period) +
+           " tests, so there is no long run to average over; ask for mean_unavailability(t) over the plant's life, or "
+           "round the intervals to multiples of one time";
+}
+
+}  // namespace standfast::detail

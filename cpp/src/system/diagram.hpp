@@ -1,0 +1,54 @@
+// What solvers and the simulator both ask about a block diagram.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "system/logic.hpp"
+#include "system/mechanics.hpp"
+
+namespace standfast::detail {
+
+/// A diagram of one block without a name.
+Diagram diagram_of(Component component);
+
+/// The component as a system of its own, apart from any proof tests. A fixed chance is none.
+std::optional<Mechanics> system_of(const Component& component);
+/// The same if that is a plant.
+std::optional<Plant> plant_in(const Component& component);
+bool is_repaired(const Component& component);
+const ProofTests* tests_of(const Component& component);
+const FixedChance* fixed_chance_of(const Component& component);
+/// Whether it is a fixed chance of neither 0 nor 1.
+bool is_uncertain(const Component& component);
+bool has_uncertain_block(const Diagram& diagram);
+
+/// The different components, in order of first use, and the index among them of each block's.
+struct Kinds {
+    explicit Kinds(const Diagram& diagram);
+
+    std::vector<const Component*> components;
+    std::vector<std::size_t> of_block;
+};
+
+/// Whether the system is sure to be up at time 0.
+bool starts_up(const Mechanics& system);
+
+/// Whether it is down once every block that has a life is, with its uncertain blocks all down or all up. If it is not,
+/// it may last for ever.
+bool is_down_at_last(const Diagram& diagram, bool uncertain_down);
+
+/// Whether any unit may have to wait for a crew.
+bool shares_crews(const Diagram& diagram);
+
+/// What is never repaired has failed for good.
+Diagram in_the_long_run(Diagram diagram);
+
+/// The time after which all proof tests repeat: 0 if there are none, and nothing if it holds too many tests.
+std::optional<double> common_period(const Diagram& diagram);
+/// The clause that says so, and what to ask instead.
+std::string no_common_period(const Diagram& diagram);
+
+}  // namespace standfast::detail

@@ -1,0 +1,113 @@
+"""What the picture of a diagram shows, and how much of it is opened."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from standfast._brief import brief
+from standfast._drawing.network import network
+from standfast._drawing.shapes import Shape, box, branches, framed, series
+from standfast._models.base import Model
+from standfast._models.redundant_system import RedundantSystem
+from standfast._models.structures import KOutOfN, Network, Parallel, Part, Series, Structure
+from standfast._models.units import FixedProbability, Unit
+
+MAX_BOXES, MAX_ARROWS = 300, 1000
+
+
+class _TooLargeError(ValueError):
+    pass
+
+
+def sketch(structure: Part, blocks: Mapping[str, Model | Structure]) -> Shape:
+    """Opens the named structures and the inner diagrams, level by level, while they fit."""
+    levels, shape = 0, None
+    while True:
+        drawing = _Drawing()
+        try:
+            shape = drawing.diagram(structure, blocks, levels)
+        except _TooLargeError as error:
+            if shape is None:
+                raise ValueError(str(error)) from None
+            return shape
+        if not drawing.has_closed:
+            return shape
+        levels += 1
+
+
+class _Scope:
+    """The names of one diagram."""
+
+    def __init__(self, structure: Part, blocks: Mapping[str, Model | Structure]) -> None:
+        self.blocks = blocks
+        self.opened: set[str] = set()
+        named = [block for block in blocks.values() if isinstance(block, Structure)]
+        self.uses = Counter(name for part in (structure, *named) for name in _names(part))
+
+
+class _Drawing:
+    def __init__(self) -> None:
+        self.has_closed = False
+        self._boxes = self._arrows = 0
+
+    def diagram(self, structure: Part, blocks: Mapping[str, Model | Structure], levels: int) -> Shape:
+        return self._part(structure, _Scope(structure, blocks), levels)
+
+    def _part(self, part: Part, scope: _Scope, levels: int) -> Shape:
+        if isinstance(part, str):
+            return self._named(part, scope, levels)
+        if isinstance(part, Network):
+            self._spend(arrows=len(part.arrows))
+            return network({name: self._named(name, scope, levels) for name in _names(part)}, part.arrows)
+        assert isinstance(part, Series | Parallel | KOutOfN)
+        shapes = [self._part(inner, scope, levels) for inner in part.parts]
+        if isinstance(part, Series):
+            return series(shapes)
+        return branches(shapes, f"{part.k}/{len(shapes)}" if isinstance(part, KOutOfN) else "")
+
+    def _named(self, name: str, scope: _Scope, levels: int) -> Shape:
+        """What is used several times is opened only once."""
+        block: Any = scope.blocks[name]
+        repeated = scope.uses[name] > 1
+        if (isinstance(block, Structure) or hasattr(block, "blocks")) and name not in scope.opened:
+            if levels:
+                scope.opened.add(name)
+                if isinstance(block, Structure):
+                    return framed(name, self._part(block, scope, levels - 1), repeated)
+                return framed(name, self.diagram(block.structure, block.blocks, levels - 1), repeated)
+            self.has_closed = True
+        self._spend(boxes=1)
+        return box(name, _note(block), repeated)
+
+    def _spend(self, boxes: int = 0, arrows: int = 0) -> None:
+        self._boxes += boxes
+        self._arrows += arrows
+        if self._boxes > MAX_BOXES or self._arrows > MAX_ARROWS:
+            raise _TooLargeError(
+                f"a picture can show up to {MAX_BOXES} boxes and {MAX_ARROWS:,} arrows, and this diagram has more; "
+                "give parts of its structure names in blocks, so that each can be drawn as one box"
+            )
+
+
+def _names(part: Part) -> Iterator[str]:
+    """Once for each box."""
+    if isinstance(part, str):
+        yield part
+    elif isinstance(part, Network):
+        yield from dict.fromkeys(name for arrow in part.arrows for name in arrow if name not in ("in", "out"))
+    else:
+        for inner in part._parameters["parts"]:
+            yield from _names(inner)
+
+
+def _note(block: Model | Structure) -> str:
+    if isinstance(block, Unit):
+        return "" if block.test_interval is None else f"tested every {brief(block.test_interval)}"
+    if isinstance(block, FixedProbability):
+        return f"failed: {brief(block.failure)}"
+    if isinstance(block, RedundantSystem):
+        return f"{block.required} of {block.units} units"
+    if isinstance(block, Series | Parallel | KOutOfN):
+        needed = f"{block.k} out" if isinstance(block, KOutOfN) else type(block).__name__.lower()
+        return f"{needed} of {len(block.parts)}"
+    return type(block).__name__

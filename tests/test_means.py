@@ -1,0 +1,51 @@
+"""The mean unavailability, up time and down time of every kind of solver."""
+
+import numpy as np
+import pytest
+
+import standfast as sf
+from assertions import assert_agree, assert_covers
+from standfast import Deterministic, Exponential, RedundantSystem
+
+WEAR, OVERHAUL = sf.Weibull(shape=2, scale=1000), sf.LogNormal(median=20, sigma=0.8)
+RARE = Exponential(rate=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("model", "method"),
+    [
+        (sf.GeneralParallel(life=WEAR, repair=OVERHAUL), "nystrom"),
+        (sf.GeneralParallel(life=WEAR, repair=OVERHAUL), "reduced_phases"),
+        (sf.CommonCauseParallel(failure_rate=1e-7, common_cause_rate=0, repair=Deterministic(value=300)), "auto"),
+        (sf.ParallelWithStandby(failure_rate=1e-4, repair=OVERHAUL), "auto"),
+        (RedundantSystem(units=3, required=2, life=RARE, repair=Exponential(mean=50)), "markov_chain"),
+        (RedundantSystem(units=4, required=3, life=RARE, repair=Deterministic(value=300)), "embedded_chain"),
+        (RedundantSystem(units=3, crews=3, life=WEAR, repair=OVERHAUL), "renewal"),
+        (RedundantSystem(units=3, life=sf.Weibull(shape=1.5, scale=1e5)), "closed_form"),
+        (RedundantSystem(units=3, active=1, life=sf.Weibull(shape=1.5, scale=1e4)), "auto"),
+        (RedundantSystem(units=4, active=2, life=WEAR), "auto"),
+    ],
+)
+def test_the_mean_unavailability_keeps_the_digits_of_the_curve(model, method):
+    nodes, weights = np.polynomial.legendre.leggauss(24)
+    starts = np.arange(0, 1200, 300)
+    curve = model.unavailability(starts[:, None] + 150 * (1 + nodes), rtol=1e-7)
+    found = model.mean_unavailability(1200, method=method)
+    assert "monte_carlo" not in found.method
+    assert_covers(found, np.sum(curve.value * weights) / 8, 1e-7)
+
+
+def test_the_means_of_one_unit_are_those_of_its_laws():
+    unit = sf.Unit(life=WEAR, repair=OVERHAUL)
+    assert_covers(unit.mean_up_time(), WEAR.mean())
+    assert_covers(unit.mean_down_time(), OVERHAUL.mean())
+    simulation = sf.MonteCarlo(runs=20_000)
+    assert_covers(unit.mean_down_time(method=simulation), OVERHAUL.mean())
+    assert_agree(unit.mean_unavailability(2000), unit.mean_unavailability(2000, method=simulation), 2)
+
+
+def test_without_repair_there_is_no_mean_up_time():
+    unit = sf.Unit(life=WEAR)
+    assert unit.mean_down_time().value == np.inf
+    with pytest.raises(ValueError, match="down for good; ask for the mttf"):
+        unit.mean_up_time()
