@@ -75,6 +75,20 @@ def test_a_pickled_model_is_that_of_its_file(file):
     assert abs(result.value - value) <= 2 * (error + result.error) + 1e-12 * value
 
 
+@pytest.mark.parametrize("family", ["Weibull", "LogNormal", "Gamma", "Exponential", "Normal"])
+def test_a_file_moves_only_the_last_digits_of_a_fit_and_only_with_released_keys(family, tmp_path):
+    log = next(iter(RELEASES)) / "synthetic_lives.csv"
+    fitted = sf.fit(getattr(sf, family), sf.read_life_data(log, "hours", "status")).law
+
+    def life(more):
+        law = f"type = '{family}', data = '{log}', time = 'hours', failed = 'status'{more}"
+        (tmp_path / "m.toml").write_text(f"[system]\ntype = 'RedundantSystem'\nunits = 1\nlife = {{ {law} }}")
+        return sf.load_model(tmp_path / "m.toml").life
+
+    assert life("")._parameters == pytest.approx(fitted._parameters, rel=1e-7)
+    assert life(", ignore = []") == fitted
+
+
 @each_release
 def test_a_pickled_curve_keeps_its_values_and_can_be_drawn(release):
     stored = stored_objects(release)

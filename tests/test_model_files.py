@@ -68,6 +68,19 @@ def stored_models():
             switch_success=0.95,
             common_cause_rate=1e-6,
         ),
+        "block_diagram": sf.BlockDiagram(
+            sf.Series("supply", sf.KOutOfN(2, "P-1.2", "life", "skid")),
+            {
+                "supply": sf.Network([("in", "failure"), ("in", "life"), ("failure", "out"), ("life", "out")]),
+                "failure": sf.FixedProbability(0.01),
+                "P-1.2": sf.Unit(
+                    life=sf.Exponential(mean=1000), repair=sf.Deterministic(value=8), test_interval=100, first_test=50
+                ),
+                "life": sf.Unit(life=sf.Exponential(mean=900), repair=sf.Exponential(mean=100)),
+                "skid": sf.BlockDiagram("type", {"type": sf.Parallel("valve"), "valve": sf.FixedProbability(0.2)}),
+            },
+            crews=2,
+        ),
     }
 
 

@@ -9,9 +9,10 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from standfast._arguments import choice
+from standfast._files.first_fitter import with_first_digits
 from standfast._files.life_log import read_life_data
 from standfast._files.text import MAX_BYTES, FilePath, write_whole
-from standfast._files.toml import read_toml, toml_value
+from standfast._files.toml import MAX_NESTING, check_nesting, read_toml, toml_section
 from standfast._fitting.fit import Fit, empirical_law, fit
 from standfast._fitting.life_data import LifeData
 from standfast._fitting.regions import checked_level
@@ -34,12 +35,16 @@ from standfast._laws import (
 )
 from standfast._mistakes import check_keys, located
 from standfast._models.base import Model, check_model
+from standfast._models.block_diagram import BlockDiagram
 from standfast._models.cold_standby_pool import ColdStandbyPool
 from standfast._models.common_cause import CommonCauseParallel
 from standfast._models.general_parallel import GeneralParallel
 from standfast._models.parallel_with_standby import ParallelWithStandby
 from standfast._models.priority_standby import PriorityStandby
 from standfast._models.redundant_system import RedundantSystem
+from standfast._models.structures import KOutOfN, Network, Parallel, Series, Structure
+from standfast._models.units import FixedProbability, Unit
+from standfast._paths import keyword_of, leads_to_blocks, path_to
 
 VERSION = 1
 SECTIONS = ("system", "report", "sweep", "sensitivity", "design")
@@ -48,12 +53,15 @@ USUAL_CONFIDENCE = 0.9
 _LOG_KEYS = tuple(key for key in inspect.signature(read_life_data).parameters if key not in ("path", "time_unit"))
 _LAW_KEYS = ("life", "repair", "standby_life", "degradation", "failure", "standby", "lives")
 _LAWS = (Law, Downton, MarshallOlkin)
+_BASES: dict[str, tuple[type, ...]] = {"blocks": (Model, Structure), "structure": (Structure,), "parts": (Structure,)}
+"""What a table stands for under each keyword. Under any other it is a law."""
 _TYPES: tuple[type, ...] = (
     *(Deterministic, Downton, Empirical, Erlang, Exponential, ExponentialMixture, Gamma, LogNormal, MarshallOlkin),
     *(Normal, PhaseType, Uniform, Weibull),
     *(ColdStandbyPool, CommonCauseParallel, GeneralParallel, ParallelWithStandby, PriorityStandby, RedundantSystem),
+    *(BlockDiagram, FixedProbability, Unit, KOutOfN, Network, Parallel, Series),
 )
-"""The classes that a file can name: every public law and model."""
+"""The classes that a file can name: every public law, model and structure."""
 
 
 class Source(NamedTuple):
@@ -90,9 +98,15 @@ def load_model(path: FilePath) -> Model:
 def save_model(model: Model, path: FilePath) -> None:
     """Writes a file from which `load_model` makes an equal model. An existing file is replaced whole or not at all."""
     check_model(model)
-    lines = [f"version = {VERSION}", "", "[system]"]
-    lines += [f"{key} = {toml_value(value, one_per_line=True)}" for key, value in as_table(model).items()]
-    content = "\n".join([*lines, ""]).encode()
+    text = "\n".join([f"version = {VERSION}", *toml_section("system", as_table(model), "blocks"), ""])
+    try:
+        check_nesting(text)
+    except ValueError:
+        raise ValueError(
+            f"the file would be nested beyond the limit of {MAX_NESTING} levels, of which each structure or diagram "
+            "within another takes two; give the inner structures names in blocks, or pickle the model instead"
+        ) from None
+    content = text.encode()
     if len(content) > MAX_BYTES:
         raise ValueError(f"the file would be over the limit of {MAX_BYTES // 10**6} MB; pickle the model instead")
     write_whole(path, content)
@@ -102,12 +116,14 @@ def as_table(value: Any) -> Any:
     """A model, a law or a parameter as plain tables, lists and numbers."""
     if isinstance(value, tuple):
         return [as_table(item) for item in value]
+    if isinstance(value, Mapping):
+        return {name: as_table(item) for name, item in value.items()}
     if not isinstance(value, Frozen):
         return value
-    name = type(value).__name__
-    if public_classes((Model, *_LAWS)).get(name) is not type(value):
+    if type(value) not in _TYPES:
         raise ValueError(f"a model file cannot hold {value!r:.120}; pickle the model instead")
-    return {"type": name} | {key: as_table(item) for key, item in value._parameters.items() if item is not None}
+    parameters = {key: as_table(item) for key, item in value._parameters.items() if item is not None}
+    return {"type": type(value).__name__} | parameters
 
 
 def public_classes(bases: tuple[type, ...]) -> dict[str, Any]:
@@ -165,23 +181,38 @@ class _Builder:
             check_keys(
                 given, keywords, [name for name in keywords if keywords[name].default is inspect.Parameter.empty]
             )
-        parameters = {name: self._value(f"{key}.{name}", value) for name, value in given.items()}
+        parameters = {name: self._parameter(f"{key}.{name}", kind, name, value) for name, value in given.items()}
         with located(key):
-            return kind(**parameters)
+            return kind._from_keywords(**parameters) if issubclass(kind, Structure) else kind(**parameters)
 
     def axes(self, grid: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, object]]:
         """The paths and values of a sweep. TOML reads life.scale = [...] as a table in a table."""
         for name, values in grid.items():
+            path = path_to(prefix, name) if leads_to_blocks(prefix) else f"{prefix}.{name}".removeprefix(".")
             if isinstance(values, dict) and values:
-                yield from self.axes(values, f"{prefix}{name}.")
+                yield from self.axes(values, path)
             else:
-                yield prefix + name, self._value(f"sweep.grid.{prefix}{name}", values)
+                yield path, self._value(f"sweep.grid.{path}", values)
+
+    def _parameter(self, key: str, kind: type, name: str, value: object) -> object:
+        if name in _LAW_KEYS and kind is not FixedProbability and not isinstance(value, dict | list):
+            raise ValueError(f'{key}: write a law as a table, such as {{ type = "Exponential", mean = 100 }}')
+        if name != "blocks":
+            return self._value(key, value)
+        if not isinstance(value, dict):
+            raise ValueError(f"{key}: write each block under a heading of its own, as [{key}.NAME]")
+        for block, table in value.items():
+            if not isinstance(table, dict):
+                raise ValueError(f"{path_to(key, block)}: write a block as a table with a type, under [{key}.NAME]")
+            if "type" not in table and table and all(isinstance(inner, dict) for inner in table.values()):
+                raise ValueError(
+                    f"{path_to(key, block)}: add the missing key 'type', or put a name with dots in quotes"
+                )
+        return {block: self._value(path_to(key, block), table) for block, table in value.items()}
 
     def _value(self, key: str, value: object) -> object:
-        if key.rpartition(".")[2] in _LAW_KEYS and not isinstance(value, dict | list):
-            raise ValueError(f'{key}: write a law as a table, such as {{ type = "Exponential", mean = 100 }}')
         if isinstance(value, dict):
-            return self.instance(key, value, _LAWS)
+            return self.instance(key, value, _BASES.get(keyword_of(key), _LAWS))
         if isinstance(value, list) and any(isinstance(item, dict) for item in value):
             return [self._value(f"{key}[{index}]", item) for index, item in enumerate(value)]
         return value
@@ -204,6 +235,8 @@ class _Builder:
                 raise ValueError(f"data: cannot read {path!r}: {error.strerror}") from None
             with located(path):
                 fitted = None if kind is Empirical else fit(kind, data, level=self._level, **given)
+                if fitted:
+                    fitted.law = with_first_digits(fitted, [*keys, *given])
                 law = fitted.law if fitted else empirical_law(data, **given)
             self._known[request] = Source(law, path, data, fitted)
         return self._known[request]

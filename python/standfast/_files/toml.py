@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from standfast._files.text import FilePath, read_bytes, readings
@@ -34,7 +34,7 @@ def read_toml(path: FilePath) -> dict[str, Any]:
 
     texts = readings(read_bytes(path))
     text = next(texts)
-    _check_nesting(text)
+    check_nesting(text)
     if next(texts, text) != text and not re.sub("#.*", "", text).isascii():
         warnings.warn(f"{path} is not UTF-8, so its accented letters may be misread; save it as UTF-8", stacklevel=4)
     try:
@@ -46,7 +46,7 @@ def read_toml(path: FilePath) -> dict[str, Any]:
         raise ValueError(f"{error!s:.200}{f' in {line!r:.100}' if line else ''}{hint}") from None
 
 
-def _check_nesting(text: str) -> None:
+def check_nesting(text: str) -> None:
     """Before parsing, since the parser recurses on brackets and takes quadratic time on dotted keys."""
     depth = 0
     bare = re.sub(_STRINGS_AND_COMMENTS, "", text)
@@ -58,12 +58,27 @@ def _check_nesting(text: str) -> None:
         raise ValueError(f"tables and lists are nested beyond the limit of {MAX_NESTING} levels")
 
 
+def toml_section(heading: str, table: Mapping[str, Any], subsections: str) -> Iterator[str]:
+    """The lines of a table. Each entry under its key `subsections` gets a heading of its own, at any depth."""
+    yield from ("", f"[{heading}]")
+    yield from (f"{key} = {toml_value(value, one_per_line=True)}" for key, value in table.items() if key != subsections)
+    for name, inner in table.get(subsections, {}).items():
+        key = name if re.fullmatch("[A-Za-z0-9_-]+", name) else _quoted(name)
+        yield from toml_section(f"{heading}.{subsections}.{key}", inner, subsections)
+
+
+def _quoted(text: str) -> str:
+    """What cannot be seen is escaped too, since reading mends line ends and drops byte-order marks."""
+    escaped = re.sub(r'(["\\])', r"\\\1", text)
+    return '"' + "".join(letter if letter.isprintable() else f"\\U{ord(letter):08X}" for letter in escaped) + '"'
+
+
 def toml_value(value: object, one_per_line: bool = False) -> str:
-    """Numbers keep all their bits. The only strings are names from the library, which need no escapes."""
+    """Numbers keep all their bits."""
     if isinstance(value, Mapping):
         return "{ " + ", ".join(f"{key} = {toml_value(item)}" for key, item in value.items()) + " }"
     if isinstance(value, list):
         if one_per_line:
             return "[\n" + "".join(f"    {toml_value(item)},\n" for item in value) + "]"
         return "[" + ", ".join(map(toml_value, value)) + "]"
-    return f'"{value}"' if isinstance(value, str) else str(value).lower()
+    return _quoted(value) if isinstance(value, str) else str(value).lower()
