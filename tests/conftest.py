@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 import sys
@@ -35,7 +36,9 @@ def ctrl_c():
         timers.append(threading.Timer(after, signal.pthread_kill, (threading.get_ident(), signal.SIGINT)))
         timers[-1].start()
 
+    gc.disable()  # a signal that is handled in a callback of the collector, as Hypothesis installs one, is lost
     yield send
+    gc.enable()
     for timer in timers:
         timer.cancel()
     signal.signal(signal.SIGINT, previous)

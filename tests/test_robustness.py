@@ -47,6 +47,7 @@ SLOW_CALLS = {
 
 @posix_only
 @pytest.mark.parametrize("name", SLOW_CALLS)
+@pytest.mark.usefixtures("ctrl_c")
 def test_ctrl_c_stops_it_within_a_second(name):
     """The second is one of this thread's own time, so that a busy machine does not matter."""
     clock = time.pthread_getcpuclockid(threading.get_ident())
@@ -56,7 +57,6 @@ def test_ctrl_c_stops_it_within_a_second(name):
         sent.append(time.clock_gettime(clock))
         os.kill(os.getpid(), signal.SIGINT)
 
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     timer = threading.Timer(0.25, interrupt)
     try:
         with pytest.raises(KeyboardInterrupt):
@@ -64,7 +64,6 @@ def test_ctrl_c_stops_it_within_a_second(name):
             SLOW_CALLS[name]()
     finally:
         timer.cancel()
-        signal.signal(signal.SIGINT, previous)
     assert time.clock_gettime(clock) - sent[0] < 1
 
 

@@ -46,6 +46,10 @@ class Tasks(Generic[_Result]):
 
     def take(self) -> _Result:
         """Waits for the oldest task, and returns its result."""
+        from concurrent.futures import wait
+
+        while not self._pending[0].done():  # an endless wait would miss a Ctrl-C that came just before it
+            wait([self._pending[0]], timeout=0.2)
         result = self._pending[0].result()
         self._pending.popleft()
         stop_if_abandoned()
