@@ -63,7 +63,9 @@ def _options(arguments: Sequence[str] | None) -> argparse.Namespace:
     for name in ("json", "csv"):
         purpose = f"print {name.upper()} in place of the report, or write it to FILE"
         run.add_argument(f"--{name}", nargs="?", const=_STANDARD_OUTPUT, metavar="FILE", help=purpose)
-    run.add_argument("--plot", metavar="FILE", help="draw the curves and studies into a .png, .svg or .pdf")
+    run.add_argument(
+        "--plot", metavar="FILE", help="draw any diagram, the curves and the studies into a .png, .svg or .pdf"
+    )
     options = parser.parse_args(arguments)
     for name in ("json", "csv"):  # in `run --json MODEL.toml` the option has taken the model for its FILE
         if options.model is None and getattr(options, name) not in (None, _STANDARD_OUTPUT):

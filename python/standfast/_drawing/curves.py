@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from standfast._arguments import Floats
+from standfast._brief import printable
 from standfast._extras import require
 
 if TYPE_CHECKING:
@@ -31,7 +32,9 @@ def plot_curve(
         draw_band(ax, t, value[:, state], low[:, state], high[:, state], style | {"label": label})
     if first:
         ax.set(xlabel=time_label(x), ylabel=name.replace("_", " "))
-        choose_scales(ax, t, value, name.startswith("un") or name.endswith(("probability", "probabilities")))
+        choose_scales(
+            ax, t, value, name.startswith(("un", "mean_un")) or name.endswith(("probability", "probabilities"))
+        )
     if ax.get_legend_handles_labels()[0]:
         ax.legend()
     return ax
@@ -49,9 +52,14 @@ def time_label(argument: str) -> str:
     return "time" if argument == "t" else argument
 
 
-def axes(ax: "Axes | None", height: float = 4.2) -> "Axes":
+def literal(text: str) -> str:
+    """A name of the user's as a label: on one line, and with no mathematics between dollar signs."""
+    return printable(text).replace("$", r"\$")
+
+
+def axes(ax: "Axes | None", height: float = 4.2, width: float = 6.8) -> "Axes":
     if ax is None:
-        ax = require("matplotlib.pyplot", "plotting").subplots(figsize=(6.8, height), layout="constrained")[1]
+        ax = require("matplotlib.pyplot", "plotting").subplots(figsize=(width, height), layout="constrained")[1]
     return ax
 
 

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from standfast._arguments import choice
-from standfast._brief import brief, describe
-from standfast._drawing.curves import axes, choose_scales, draw_band, time_label
+from standfast._brief import brief, describe, shortened
+from standfast._drawing.curves import axes, choose_scales, draw_band, literal, time_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -35,16 +35,16 @@ def plot_sweep(table: Columns, measure: str, ax: "Axes | None", x: str | None, s
     if positions.dtype.kind not in "iuf":
         names = list(dict.fromkeys(map(brief, positions)))
         positions = np.array([names.index(brief(value)) for value in positions])
-        ax.set_xticks(range(len(names)), [name.replace("(", "\n(", 1) for name in names], fontsize="small")
+        ax.set_xticks(range(len(names)), [literal(name).replace("(", "\n(", 1) for name in names], fontsize="small")
         style = {"linestyle": "none"} | style
     elif positions.dtype.kind != "f":
         ax.locator_params(axis="x", integer=True)
     for rows in lines.values():
         value, error = table["value"][rows], table["error"][rows]
-        label = describe({name: table[name][rows[0]] for name in others}) or None
+        label = literal(describe({name: table[name][rows[0]] for name in others})) or None
         with np.errstate(invalid="ignore"):
             draw_band(ax, positions[rows], value, value - error, value + error, {"label": label} | style)
-    ax.set(xlabel=time_label(x), ylabel=measure)
+    ax.set(xlabel=literal(time_label(x)), ylabel=measure)
     if table[x].dtype.kind in "iuf":
         choose_scales(ax, positions, table["value"], not measure.startswith("reliability"))
     if others:
@@ -58,13 +58,22 @@ def plot_tornado(table: Columns, measure: str, ax: "Axes | None", style: dict[st
     ax = axes(ax, height=1.4 + 0.35 * len(names))
     colours = np.where(value >= 0, "C0", "C1")
     look: dict[str, Any] = {"xerr": error, "color": colours, "height": 0.6, **style}
-    bars = ax.barh(names, value, **look)
+    bars = ax.barh(list(map(literal, names)), value, **look)
     ax.bar_label(bars, [f"{elasticity:+.3g}" for elasticity in value], padding=4)
     ax.axvline(0, color="black", linewidth=0.8)
     ax.use_sticky_edges = False
     ax.margins(x=0.18)
     ax.set(xlabel=f"% change of {measure} per 1% rise", ylim=(len(names) - 0.5, -0.5))
     return ax
+
+
+def plot_importance(table: Columns, ax: "Axes") -> None:
+    """The rows must be ranked."""
+    names, shares = (table[column][: _MOST_BARS // 2] for column in ("block", "criticality"))
+    bars = ax.barh(range(len(names)), 100 * shares, height=0.6, tick_label=[literal(shortened(name)) for name in names])
+    ax.bar_label(bars, [f"{100 * share:.3g}" for share in shares], padding=4)
+    ax.margins(x=0.18)
+    ax.set(xlabel="criticality (% of the unavailability)", ylim=(len(names) - 0.5, -0.5))
 
 
 def plot_designs(

@@ -5,25 +5,31 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from standfast._arguments import Floats, random_seed, real
-from standfast._drawing.curves import axes
+from standfast._brief import shortened
+from standfast._drawing.curves import axes, literal
 from standfast._models.base import Model, check_model
+from standfast._models.block_diagram import BlockDiagram
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _ACTIVITIES = (("running", "#9ecae1"), ("standby", "#e0e0e0"), ("failed", "#54278f"), ("in repair", "#f28e2b"))
-"""In the order of the core's codes. A unit is "failed" while it waits for a crew, or for good if there is no repair."""
+"""In the order of the core's codes. A unit is "failed" until its repair starts, or for good if there is none."""
 
 
 def plot_history(model: Model, horizon: float, seed: int = 0, ax: "Axes | None" = None) -> "Axes":
     """Draws what each unit does in one simulated history from 0 to `horizon`, and when the system is down.
 
-    The same `seed` gives the same history. It may have up to 100,000 spans.
+    The same `seed` gives the same history. It may have up to 100,000 spans. A diagram has a row for each block.
     """
     check_model(model)
     horizon = real("horizon", horizon)
     spans, outages = model._native.timeline(horizon, random_seed(seed))
-    units = int(spans[:, 0].max(initial=0)) + 1
+    if isinstance(model, BlockDiagram):
+        names = model._native.block_names()
+    else:
+        names = [f"unit {unit + 1}" for unit in range(int(spans[:, 0].max(initial=0)) + 1)]
+    units = len(names)
     ax = axes(ax, height=min(1.9 + 0.4 * units, 12))
     for code, (activity, colour) in enumerate(_ACTIVITIES):
         chosen = spans[(spans[:, 1] == code) & (spans[:, 3] > spans[:, 2])]
@@ -31,7 +37,7 @@ def plot_history(model: Model, horizon: float, seed: int = 0, ax: "Axes | None" 
     _draw_spans(ax, np.zeros(1), np.array([[0, horizon]]), "system up", "#c7e9c0", outlined=False)
     _draw_spans(ax, np.zeros(len(outages)), outages, "system down", "#d62728", outlined=True)
     shown = range(1, units + 1, 1 + units // 30)
-    ax.set_yticks([0, *shown], ["system", *(f"unit {unit}" for unit in shown)])
+    ax.set_yticks([0, *shown], ["system", *(literal(shortened(names[unit - 1])) for unit in shown)])
     ax.set(xlabel="time", xlim=(0, horizon), ylim=(units + 0.6, -0.6))
     ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=6, frameon=False, fontsize="small", columnspacing=1)
     return ax

@@ -12,11 +12,14 @@ import numpy as np
 from standfast._files.model_file import Source, as_table
 from standfast._report.findings import Confidence, Report
 from standfast._report.text import unit_of
-from standfast._studies.table import Table
+from standfast._table import Table
 
 
 def as_json(report: Report) -> str:
-    """An object with an entry for each measure and study, each of which has a `value`, an `error` and a `method`."""
+    """An object with an entry for each measure and study, with a `value`, an `error` and a `method`.
+
+    A diagram also has the columns of its `importance` and `cut_sets`.
+    """
     entries: dict[str, dict[str, Any]] = {}
     for key, found in report.findings.items():
         entries[key] = entry = found.estimate.to_dict()
@@ -31,6 +34,8 @@ def as_json(report: Report) -> str:
         entry |= {name: value for name, value in extras.items() if value}
         if found.simulated is not None:
             entry["check"] = found.simulated.to_dict() | {"agrees": bool(found.agrees().all())}
+    when = {} if report.ranking.t is None else {"t": report.ranking.t}
+    entries |= {name: when | table.to_dict() for name, table in report.ranking.tables.items()}
     entries |= {name: {"measure": table.measure} | table.to_dict() for name, table in report.studies.items()}
     return json.dumps(_finite(entries), indent=2, allow_nan=False, default=as_table) + "\n"
 
@@ -41,6 +46,11 @@ def as_csv(report: Report) -> str:
     for key, found in report.findings.items():
         unit = unit_of(found.measure.name, report.request.time_unit)
         rows += [{"measure": key, **row, "unit": unit} for row in Table(found.columns(), key)]
+    for name, table in report.ranking.tables.items():
+        for row in table:
+            blocks = row.pop("block") if "block" in row else " & ".join(row.pop("blocks"))
+            place = {"t": report.ranking.t, "study": name, "block": blocks}
+            rows += [{"measure": column, "value": value, **place} for column, value in row.items()]
     for name, table in report.studies.items():
         rows += [{"measure": table.measure, **row, "study": name} for row in table]
     names = ["system", "measure", "t", "value", "error", "method", "unit", *(name for row in rows for name in row)]

@@ -1,13 +1,18 @@
-"""The report as a picture: a panel for each curve, each study and each fit."""
+"""The report as a picture: any block diagram, and a panel for each curve, each study and each fit."""
 
 import io
 import math
+import textwrap
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from standfast._arguments import Floats
 from standfast._drawing.curves import varying_time
+from standfast._drawing.studies import plot_importance
 from standfast._extras import require
+from standfast._models.base import Model
+from standfast._models.block_diagram import BlockDiagram, proof_tests
 from standfast._report.findings import Finding, Report
 from standfast._report.text import unit_of, with_unit
 from standfast._report.words import percent
@@ -18,6 +23,7 @@ if TYPE_CHECKING:
 
 _POINTS = 120
 _MOST_FITS = 12
+_MOST_TEETH = 400
 
 
 def check_format(suffix: str) -> None:
@@ -32,13 +38,21 @@ def as_picture(report: Report, suffix: str) -> bytes:
     studies: list[Any] = list(report.studies.values())
     keys = {fit: key for key, fit in reversed(report.file.fits().items()) if fit.data.failures}
     fits = list(reversed(keys.items()))[:_MOST_FITS]
-    if not (panels := len(curves) + len(studies) + len(fits)):
+    model, importance = report.file.model, report.ranking.tables.get("importance")
+    panels = len(curves) + bool(importance) + len(studies) + len(fits)
+    if not panels and not isinstance(model, BlockDiagram):
         raise ValueError('there is nothing to plot; add a curve such as "reliability" to the measures')
-    columns = panels if panels <= 3 else 2 if panels == 4 else 3
-    rows = math.ceil(panels / columns)
+    top = int(isinstance(model, BlockDiagram))  # the diagram has a row to itself
+    columns = max(panels, 1 + top) if panels <= 3 else 2 if panels == 4 else 3
+    rows = top + math.ceil(panels / columns)
     figure = require("matplotlib.figure", "--plot").Figure((4.8 * columns, 3.7 * rows), dpi=120, layout="constrained")
     figure.suptitle(report.request.title[:100], parse_math=False)
-    axes = (figure.add_subplot(rows, columns, panel + 1) for panel in range(panels))
+    grid = figure.add_gridspec(rows, columns)
+    axes = (figure.add_subplot(grid[top * columns + panel]) for panel in range(panels))
+    if isinstance(model, BlockDiagram):
+        _draw_diagram(model, figure.add_subplot(grid[0, :]))
+    if importance:
+        plot_importance(importance._columns, next(axes))
     for found in curves:
         _draw(report, found, next(axes))
     for table in studies:
@@ -52,17 +66,39 @@ def as_picture(report: Report, suffix: str) -> bytes:
     return picture.getvalue()
 
 
+def _draw_diagram(model: BlockDiagram, ax: "Axes") -> None:
+    try:
+        model.plot(ax)
+    except ValueError as too_large:
+        ax.text(0.5, 0.5, textwrap.fill(f"Not drawn: {too_large}.", 80), ha="center", va="center")
+        ax.set_axis_off()
+
+
+def _around_tests(model: Model, until: float) -> Floats | None:
+    """Even times, and both sides of the drop at each proof test; or None if the drops are too many to be told apart."""
+    schedules = set(proof_tests(model).values())
+    if sum(until / interval for interval, _ in schedules) > _MOST_TEETH:
+        return None
+    tests = np.concatenate([np.arange(first, until, interval) for interval, first in schedules])
+    after = np.minimum(tests + until / (4 * _MOST_TEETH), until)
+    return np.unique(np.concatenate([np.linspace(0, until, 4 * _POINTS), tests, after]))
+
+
 def _draw(report: Report, found: Finding, ax: "Axes") -> None:
-    measure, curve = found.measure, found.estimate
+    model, measure, curve = report.file.model, found.measure, found.estimate
     assert isinstance(curve, Curve)
     times = np.ravel(curve.t)
     alone = all(np.ndim(value) == 0 for name, value in measure.arguments.items() if name != "t")
     if "t" in measure.arguments and alone and times.size < _POINTS and times.max() > 0:  # fill in between the times
         first = min(times[times > 0].min(), times.max() / 100)
         logarithmic = measure.name.endswith("availability") or measure.name == "unreliability"
-        dense = np.geomspace(first, times.max(), _POINTS) if logarithmic else np.linspace(0, times.max(), _POINTS)
+        dense: Floats | None
+        if measure.name.endswith("availability") and proof_tests(model):
+            dense = _around_tests(model, times.max())
+        else:
+            dense = np.geomspace(first, times.max(), _POINTS) if logarithmic else np.linspace(0, times.max(), _POINTS)
         rtol = 0.02 if "monte_carlo" in curve.method else 1e-6
-        curve = measure.having(t=dense, rtol=rtol).of(report.file.model)[0]
+        curve = curve if dense is None else measure.having(t=dense, rtol=rtol).of(model)[0]
         assert isinstance(curve, Curve)
     curve.plot(ax, **({} if np.ndim(curve.value) > 1 else {"label": curve.method}))
     if isinstance(found.simulated, Curve) and np.ndim(curve.value) <= 1:

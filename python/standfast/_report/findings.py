@@ -1,6 +1,5 @@
 """Computing what a model file asks for."""
 
-import math
 import warnings
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -10,20 +9,22 @@ from numpy.typing import NDArray
 
 from standfast._files.model_file import ModelFile, read_model_file
 from standfast._fitting.fit import Fit, better_fit
-from standfast._mistakes import located
+from standfast._mistakes import located, warn_caller
 from standfast._models.base import Model
+from standfast._models.block_diagram import BlockDiagram, proof_tests
 from standfast._monte_carlo import MonteCarlo
+from standfast._report.defaults import quick_answer, quick_simulation, usual_times
+from standfast._report.ranking import Ranking, ranking_of
 from standfast._report.request import Request, read_request
 from standfast._results import Estimate, collect_warnings
 from standfast._studies.confidence import bounds_around
 from standfast._studies.measures import Measure
-from standfast._studies.table import Table
+from standfast._table import Table
 
 _CHECK_RTOL = 5e-3
 _AGREEMENT = 2.5
 """In half-widths of the simulation's 95% interval: five standard errors, so that chance seldom fails a long report."""
 _DENSITIES = ("failure_density", "event_rate", "product_density", "steady_product_density")
-_MTTF_MULTIPLES = (0.01, 0.03, 0.1, 0.3, 1, 3)
 
 
 class Confidence(NamedTuple):
@@ -63,6 +64,7 @@ class Report:
     file: ModelFile
     request: Request
     findings: dict[str, Finding]
+    ranking: Ranking
     studies: dict[str, Table]
     notes: list[str]
     better_fits: dict[Fit, Fit]
@@ -79,6 +81,7 @@ def make_report(path: str, check: bool) -> Report:
         with located(path, ValueError):
             request = read_request(file, path)
             findings = _findings(file, request, check)
+            ranking = _ranking(file.model, request, findings)
             studies = {}
             for name, study in request.studies.items():
                 with located(name):
@@ -87,25 +90,61 @@ def make_report(path: str, check: bool) -> Report:
     notes += [f"{key}: {warning}" for key, finding in findings.items() for warning in finding.warnings]
     fits = {source.fit for source in file.sources.values() if source.fit}
     better_fits = {fit: better for fit in fits if (better := better_fit(fit))}
-    return Report(file, request, findings, studies, list(dict.fromkeys(notes)), better_fits)
+    return Report(file, request, findings, ranking, studies, list(dict.fromkeys(notes)), better_fits)
 
 
 def _findings(file: ModelFile, request: Request, check: bool) -> dict[str, Finding]:
+    """Of a diagram's default measures, those that it lacks or that would take long are left out, with a note."""
     model = file.model
+    quick = request.by_default and (isinstance(model, BlockDiagram) or bool(proof_tests(model)))
+    simulation = quick_simulation(request.simulation) if quick else request.simulation
     findings: dict[str, Finding] = {}
+    unsolved: list[str] = []
+    refusals: dict[str, list[str]] = {}
     times: list[float] = []
     for key, measure in request.measures.items():
+        if "mttf" in unsolved and key.endswith("reliability"):  # they have the same solvers
+            unsolved.append(key)
+            continue
         with located(f"report: {key}"):
             if measure.arguments.get("t") is ...:
-                times = times or _usual_times(model, findings.get("mttf"))
+                times = times or _usual_times(model, findings)
                 measure = measure.having(t=times)
-            estimate, accuracy_warnings = measure.of(model)
+            try:
+                answer = quick_answer(model, measure, simulation) if quick else (measure, *measure.of(model))
+            except ValueError as error:
+                if not (quick and measure.is_long_run):
+                    raise
+                refusals.setdefault(str(error).replace(f"{key} cannot be given: ", ""), []).append(key)
+                continue
+        if answer is None:
+            unsolved.append(key)
+            continue
+        measure, estimate, accuracy_warnings = answer
         simulated = None
         if check and estimate.method != "monte_carlo" and measure.name not in _DENSITIES:
-            simulated = _simulated(model, measure, request.simulation, accuracy_warnings)
+            simulated = _simulated(model, measure, simulation, accuracy_warnings)
         confidence = _confidence(file, measure, estimate, accuracy_warnings)
         findings[key] = Finding(measure, estimate, simulated, confidence, accuracy_warnings)
+    if refusals and not findings:
+        raise ValueError(f"report: {next(iter(refusals))}")
+    for reason, keys in refusals.items():
+        warn_caller(f"the report leaves out {' and '.join(keys)}: {reason}")
+    if unsolved:
+        warn_caller(f"no solver gives {', '.join(unsolved)} here; to simulate one, list it in measures under [report]")
     return findings
+
+
+def _usual_times(model: Model, findings: dict[str, Finding]) -> list[float]:
+    return usual_times(model, findings["mttf"].estimate if "mttf" in findings else None)
+
+
+def _ranking(model: Model, request: Request, findings: dict[str, Finding]) -> Ranking:
+    def time() -> float:
+        """The end of the mission. The usual times go on until the system has long failed."""
+        return float(max(request.times)) if request.times else _usual_times(model, findings)[2]
+
+    return ranking_of(model, time) if isinstance(model, BlockDiagram) else Ranking(None, {})
 
 
 def _confidence(file: ModelFile, measure: Measure, estimate: Estimate, notes: list[str]) -> Confidence | None:
@@ -134,17 +173,3 @@ def _simulated(model: Model, measure: Measure, simulation: MonteCarlo, notes: li
     except ValueError as error:
         notes.append(f"not checked: {error}")
         return None
-
-
-def _usual_times(model: Model, mttf: Finding | None) -> list[float]:
-    """Round times from a hundredth of the MTTF to three times it."""
-    scale = (mttf.estimate if mttf else Measure("mttf", {"rtol": 0.05}).of(model)[0]).value
-    if not 1e-300 < scale < 1e300:
-        warnings.warn(f"the MTTF is {scale} and suggests no times; set times = [...] under [report]", stacklevel=1)
-        scale = 1000
-    return sorted({_round(scale * multiple) for multiple in _MTTF_MULTIPLES})
-
-
-def _round(time: float) -> float:
-    exponent = math.floor(math.log10(time))
-    return min((float(f"{digit}e{exponent}") for digit in (1, 2, 5, 10)), key=lambda near: abs(math.log(near / time)))

@@ -14,18 +14,19 @@ from standfast._files.time_units import HOURS_PER_YEAR, time_unit_named
 from standfast._mistakes import check_keys, located
 from standfast._models.base import Model, RepairableModel
 from standfast._monte_carlo import MonteCarlo
+from standfast._report.defaults import usual_measures
 from standfast._results import Estimate
 from standfast._studies.design import cheapest_design
 from standfast._studies.measures import Measure, checked_measure, measures_of
 from standfast._studies.sensitivity import sensitivity
 from standfast._studies.sweep import sweep
-from standfast._studies.table import Table
+from standfast._table import Table
 
 MAX_TIMES = 100_000
 MAX_MEASURES = 100
 
 _REPORT_KEYS = ("title", "time_unit", "times", "measures", "method", "rtol", "runs", "seed", "confidence")
-_DESIGN_KEYS = ("at_least", "at_most", "unit_cost", "crew_cost", "units", "crews", "runners_up")
+_DESIGN_KEYS = ("at_least", "at_most", "unit_cost", "crew_cost", "units", "crews", "runners_up", "group")
 _STUDIES: dict[str, tuple[Callable[..., Table], tuple[str, ...], tuple[str, ...]]] = {
     "design": (cheapest_design, _DESIGN_KEYS, ("unit_cost",)),
     "sensitivity": (sensitivity, ("parameters",), ()),
@@ -43,6 +44,10 @@ class Request:
     measures: dict[str, Measure]
     """By the key under which each is reported. Where `t` is ..., the times are still to be chosen."""
     studies: dict[str, Callable[[], Table]]
+    times: list[float]
+    """Empty unless the file gives them."""
+    by_default: bool
+    """Whether the file left the choice of measures to the report."""
 
 
 def downtime_per_year(model: RepairableModel, method: str | MonteCarlo = "auto", rtol: float | None = None) -> Estimate:
@@ -64,7 +69,7 @@ def read_request(file: ModelFile, path: str) -> Request:
         simulation = MonteCarlo(runs=section.get("runs"), seed=section.get("seed", 0))
         options: dict[str, Any] = {key: section[key] for key in ("method", "rtol") if key in section}
         times = _times(section["times"]) if "times" in section else ...
-        entries = section.get("measures", _usual_measures(file.model, time_unit))
+        entries = section.get("measures", usual_measures(file.model, time_unit))
         if not isinstance(entries, list) or not 1 <= len(entries) <= MAX_MEASURES:
             raise ValueError(f'measures must list from 1 to {MAX_MEASURES}, as ["mttf"], got {entries!r:.80}')
         _check_options(options)
@@ -77,7 +82,8 @@ def read_request(file: ModelFile, path: str) -> Request:
     names = [measure.name for measure in measures]
     keys = [measure.name if names.count(measure.name) == 1 else measure.label for measure in measures]
     keys = [f"{key} #{index + 1}" if keys.count(key) > 1 else key for index, key in enumerate(keys)]
-    return Request(title, time_unit, simulation, dict(zip(keys, measures, strict=True)), studies)
+    by_key, given_times = dict(zip(keys, measures, strict=True)), [] if times is ... else times
+    return Request(title, time_unit, simulation, by_key, studies, given_times, "measures" not in section)
 
 
 def _check_options(options: Mapping[str, Any]) -> None:
@@ -93,13 +99,6 @@ def _times(given: object) -> list[float]:
     if bad := [t for t in times if not 0 <= t < math.inf]:
         raise ValueError(f"times must be finite and at least 0, got {bad[0]}")
     return list(times)
-
-
-def _usual_measures(model: Model, time_unit: str) -> list[str]:
-    if not isinstance(model, RepairableModel) or getattr(model, "repair", ...) is None:
-        return ["mttf", "lifetime_std", "reliability", "unreliability"]
-    steady = ["steady_availability", "steady_unavailability", *["downtime_per_year"] * bool(time_unit)]
-    return ["mttf", *steady, "failure_frequency", "reliability", "unreliability"]
 
 
 def _measure(model: Model, entry: object, options: Mapping[str, Any], simulation: MonteCarlo, times: object) -> Measure:

@@ -2,7 +2,7 @@
 
 import math
 
-from standfast._studies.table import readable
+from standfast._table import readable
 
 
 def within_bounds(value: float, error: float, low: float, high: float) -> tuple[str, str]:

@@ -5,17 +5,20 @@ from collections.abc import Collection, Iterator
 
 import numpy as np
 
-from standfast._brief import brief
+from standfast._brief import brief, printable, shortened
 from standfast._fitting.fit import Fit
+from standfast._models.block_diagram import BlockDiagram, proof_tests
+from standfast._report.diagram_words import diagram_in_words, listed
 from standfast._report.findings import Finding, Report
+from standfast._report.ranking import Ranking
 from standfast._report.rounding import within_bounds
-from standfast._report.words import count, parameters_in_words, percent, spelled, system_in_words
+from standfast._report.words import WIDTH, count, parameters_in_words, percent, spelled, system_in_words
 from standfast._studies.design import Designs
-from standfast._studies.table import Table, aligned, readable
+from standfast._table import Table, aligned, readable
 
-_WIDTH = 100
 _MOST_KEYS = 6
-_DURATIONS = ("mttf", "lifetime_std", "reliable_life", "expected_idle_time")
+_MOST_RANKED = 20
+_DURATIONS = ("mttf", "lifetime_std", "reliable_life", "expected_idle_time", "mean_up_time", "mean_down_time")
 _RATES = ("failure_frequency", "failure_density", "event_rate", "steady_event_rate", "profit_rate")
 _RESULT_COLUMNS = ("value", "error", "method", "simulated", "simulated_error", "agrees")
 _CONFIDENCE_COLUMNS = ("confidence_level", "confidence_low", "confidence_high")
@@ -76,31 +79,43 @@ def _listed(keys: list[str]) -> str:
 
 def _paragraphs(report: Report) -> Iterator[str]:
     model, time_unit = report.file.model, report.request.time_unit
-    title = "".join(letter if letter.isprintable() else " " for letter in report.request.title)
-    yield f"{title}\n{'=' * min(len(title), _WIDTH)}"
-    yield textwrap.fill(system_in_words(model), _WIDTH)
-    yield _indented(aligned(parameters_in_words(model, report.file.sources, time_unit)))
+    title = printable(report.request.title)
+    yield f"{title}\n{'=' * min(len(title), WIDTH)}"
+    yield textwrap.fill(system_in_words(model, time_unit), WIDTH)
+    if isinstance(model, BlockDiagram):
+        yield diagram_in_words(model, report.file.sources, time_unit)
+    elif parameters := parameters_in_words(model, report.file.sources, time_unit):
+        yield _indented(aligned(parameters))
 
     numbers = {key: found for key, found in report.findings.items() if np.ndim(found.estimate.value) == 0}
+    iec_names = _iec_names(time_unit) if proof_tests(model) else {}
     if numbers:
         lines = [["measure", *_headings(numbers.values())]]
         for key, found in numbers.items():
             name = found.measure.label if key == found.measure.name else key
-            lines.append([with_unit(name, unit_of(found.measure.name, time_unit)), *_cells(found, numbers.values())[0]])
+            unit = iec_names.get(found.measure.name) or unit_of(found.measure.name, time_unit)
+            lines.append([with_unit(name, unit), *_cells(found, numbers.values())[0]])
         yield aligned(lines)
     for key, found in report.findings.items():
         if key not in numbers:
-            yield _curve(found, time_unit)
+            yield _curve(found, time_unit, iec_names.get(found.measure.name, ""))
+    yield from _ranking(report.ranking, time_unit)
     for name, table in report.studies.items():
         yield from _study(name, table)
     if any(found.simulated is not None for found in report.findings.values()):
         different = report.disagreements()
         yield f"The simulation DISAGREES on {', '.join(different)}." if different else _AGREED
     for note in caveats(report):
-        yield textwrap.fill(f"Note: {note}", _WIDTH, break_long_words=False, break_on_hyphens=False)
+        yield textwrap.fill(f"Note: {note}", WIDTH, break_long_words=False, break_on_hyphens=False)
 
 
 _AGREED = "Solver and simulation agree. A simulation's error is its 95% interval; 2.5 times that is allowed."
+
+
+def _iec_names(time_unit: str) -> dict[str, str]:
+    """What IEC 61508 calls the measures of a safety function."""
+    frequency = {"hours": "PFH, per hour", "": "PFH, if times are hours"}.get(time_unit, "")
+    return {"steady_unavailability": "PFDavg", "mean_unavailability": "PFDavg up to t", "failure_frequency": frequency}
 
 
 def _headings(findings: Collection[Finding]) -> list[str]:
@@ -126,20 +141,34 @@ def _cells(found: Finding, findings: Collection[Finding]) -> list[list[str]]:
     return [list(row) for row in zip(*cells, strict=True)]
 
 
-def _curve(found: Finding, time_unit: str) -> str:
+def _curve(found: Finding, time_unit: str, iec_name: str) -> str:
     axes = {
         name: values for name, values in found.columns().items() if name not in _RESULT_COLUMNS + _CONFIDENCE_COLUMNS
     }
     header = [name if name in ("state", "level") else with_unit(name, time_unit) for name in axes]
     rows = [[*(brief(axis[row]) for axis in axes.values()), *cells] for row, cells in enumerate(_cells(found, [found]))]
-    heading = with_unit(found.measure.label, unit_of(found.measure.name, time_unit))
+    heading = with_unit(found.measure.label, iec_name or unit_of(found.measure.name, time_unit))
     return f"{heading}\n{_indented(aligned([header + _headings([found]), *rows]))}"
+
+
+def _ranking(ranking: Ranking, time_unit: str) -> Iterator[str]:
+    when = "in the long run" if ranking.t is None else f"at t = {brief(ranking.t)} {time_unit}".rstrip()
+    if blocks := ranking.tables.get("importance"):
+        names = list(map(shortened, blocks["block"][:_MOST_RANKED]))
+        numbers = [[f"{value:.4g}" for value in blocks[column][:_MOST_RANKED]] for column in blocks.columns[1:]]
+        rest = f"\n... and {count(len(blocks) - len(names), 'more block')}" * (len(blocks) > len(names))
+        table = aligned([blocks.columns, *zip(names, *numbers, strict=True)]) + rest
+        yield f"Blocks by criticality, their share of the unavailability {when}\n{_indented(table)}"
+    if cut_sets := ranking.tables.get("cut_sets"):
+        rows = [(f"{row['probability']:.4g}", listed(row["blocks"])) for row in cut_sets]
+        yield f"The likeliest minimal cut sets {when}\n{_indented(aligned([('probability', 'blocks'), *rows]))}"
 
 
 def _study(name: str, table: Table) -> Iterator[str]:
     heading = {"sweep": "Sweep", "sensitivity": "Sensitivity: the change in % when a parameter rises by 1%"}.get(name)
     if isinstance(table, Designs):
-        best = f"{count(table.best.units, 'unit')} and {count(table.best.crews, 'crew')}"
+        best = f"{count(int(table['units'][0]), 'unit')} and {count(int(table['crews'][0]), 'crew')}"
+        best += f" in {table._group}" * bool(table._group)
         heading = f"The cheapest design with {table.measure} {table._target} has {best}"
     yield f"{heading}\n{_indented(table._text(len(table)))}"
     if isinstance(table, Designs) and len(table.rejected):

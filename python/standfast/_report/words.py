@@ -10,11 +10,17 @@ from standfast._files.model_file import Source
 from standfast._frozen import Frozen
 from standfast._laws import Empirical, Law, LogNormal
 from standfast._models.base import Model
+from standfast._models.block_diagram import BlockDiagram, simple_blocks
+from standfast._models.units import Unit
+
+WIDTH = 100
 
 _MOST_LAWS = 12
 
 
-def system_in_words(model: Model) -> str:
+def system_in_words(model: Model, time_unit: str) -> str:
+    if isinstance(model, Unit):
+        return _unit(model, time_unit)
     return _SENTENCES[type(model).__name__](model)
 
 
@@ -99,6 +105,23 @@ def _pool(model: Any) -> str:
     return f"{units} used in order, {model.active} at a time, without repair. The system is up while any runs."
 
 
+def _unit(model: Unit, time_unit: str) -> str:
+    if model.test_interval is None:
+        return "One unit, without repair." if model.repair is None else "One unit, which is repaired when it fails."
+    first = "" if model.first_test is None else f", first at {brief(model.first_test)}"
+    interval = f"{brief(model.test_interval)} {time_unit}".rstrip()
+    return f"One unit, whose failures stay hidden until a proof test, every {interval}{first}."
+
+
+def _diagram(model: BlockDiagram) -> str:
+    text = f"A diagram of {count(len(simple_blocks(model)), 'block')}."
+    if model._idle_parameters():
+        return text
+    if model.crews is None:
+        return f"{text} Each block that is repaired has its own crew."
+    return f"{text} Its single units share {count(model.crews, 'crew')}, first come, first served."
+
+
 _SENTENCES: dict[str, Callable[[Any], str]] = {
     "GeneralParallel": lambda model: (
         "Two identical units in parallel, with one repair crew. The system is down while both are failed."
@@ -118,4 +141,6 @@ _SENTENCES: dict[str, Callable[[Any], str]] = {
     ),
     "ColdStandbyPool": _pool,
     "RedundantSystem": _redundant_system,
+    "FixedProbability": lambda model: f"Failed from the start, for good, with probability {brief(model.failure)}.",
+    "BlockDiagram": _diagram,
 }

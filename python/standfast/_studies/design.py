@@ -11,12 +11,16 @@ import numpy as np
 from standfast._arguments import integer, real
 from standfast._brief import brief
 from standfast._drawing.studies import plot_designs
+from standfast._mistakes import located
+from standfast._models.base import Model
+from standfast._models.block_diagram import BlockDiagram, simple_blocks
 from standfast._models.redundant_system import RedundantSystem
+from standfast._paths import path_to
 from standfast._progress import Progress
 from standfast._results import Estimate, warn_accuracy
 from standfast._studies.measures import Measure, MeasureLike, checked_measure
-from standfast._studies.parameters import replaced
-from standfast._studies.table import Table
+from standfast._studies.parameters import replaced, value_at
+from standfast._table import Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -55,19 +59,19 @@ class Designs(Table):
 
     Attributes
     ----------
-    best : RedundantSystem
+    best : RedundantSystem or BlockDiagram
         The model of the first row.
     rejected : table
         The other designs that were tried, with a `verdict`: "misses", or "undecided" if the error covers the target.
     """
 
-    def __init__(self, model: RedundantSystem, trials: list[_Trial], measure: str, target: _Target) -> None:
+    def __init__(self, model: Model, trials: list[_Trial], measure: str, target: _Target, group: str = "") -> None:
         meeting = [trial for trial in trials if trial.verdict == "meets"]
         others = [trial for trial in trials if trial.verdict != "meets"]
         super().__init__(_columns(meeting), measure)
-        self.best = replaced(model, {"units": meeting[0].units, "crews": meeting[0].crews})
+        self.best: Any = _sized(model, group, meeting[0].units, meeting[0].crews)
         self.rejected = Table(_columns(others) | {"verdict": [trial.verdict for trial in others]}, measure)
-        self._target = target
+        self._target, self._group = target, group
 
     def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
         """Draws the measure against the cost of every design that was tried, with the target."""
@@ -77,7 +81,7 @@ class Designs(Table):
 
 
 def cheapest_design(
-    model: RedundantSystem,
+    model: RedundantSystem | BlockDiagram,
     measure: MeasureLike,
     *,
     at_least: float | None = None,
@@ -87,6 +91,7 @@ def cheapest_design(
     units: Iterable[int] | None = None,
     crews: Iterable[int] | None = None,
     runners_up: int = 3,
+    group: str | None = None,
     progress: bool | None = None,
     **arguments: Any,
 ) -> Designs:
@@ -97,7 +102,7 @@ def cheapest_design(
 
     Parameters
     ----------
-    model : RedundantSystem
+    model : RedundantSystem or BlockDiagram
         Supplies all but `units` and `crews`. If its `active` is None all units run; otherwise added ones are spares.
     measure, progress, **arguments
         As for `sweep`. The measure must be one number.
@@ -110,6 +115,8 @@ def cheapest_design(
         that is more), and from one crew to one for each unit.
     runners_up : int
         How many designs to find besides the cheapest.
+    group : str, optional
+        In a diagram, the path of the `RedundantSystem` to size, as ``"blocks.pumps"``. Needed only if it has several.
 
     Examples
     --------
@@ -119,16 +126,15 @@ def cheapest_design(
     >>> best.units, best.crews
     (4, 2)
     """
-    if not isinstance(model, RedundantSystem):
-        raise TypeError(f"units and crews can be chosen only for a RedundantSystem, got {type(model).__name__}")
+    group, plant = _group_of(model, group)
     question, target = checked_measure(model, measure, arguments), _target(at_least, at_most)
-    candidates = _candidates(model, units, crews, _cost("unit_cost", unit_cost), _cost("crew_cost", crew_cost))
+    candidates = _candidates(plant, units, crews, _cost("unit_cost", unit_cost), _cost("crew_cost", crew_cost))
     wanted = 1 + integer("runners_up", runners_up, 0)
     trials: list[_Trial] = []
     with Progress("search", "designs", progress) as bar:
         for cost, equals in itertools.groupby(candidates, key=lambda candidate: candidate[0]):
             for _, unit_count, crew_count in equals:
-                estimate = _decisive(question, replaced(model, {"units": unit_count, "crews": crew_count}), target)
+                estimate = _decisive(question, _sized(model, group, unit_count, crew_count), target)
                 trials.append(_Trial(unit_count, crew_count, cost, estimate, target.verdict(estimate)))
                 bar.report(len(trials), None)
             if sum(trial.verdict == "meets" for trial in trials) >= wanted:
@@ -143,7 +149,27 @@ def cheapest_design(
             warn_accuracy(
                 f"a cheaper design may meet the target, but its error is too large to tell: {_described(trial)}"
             )
-    return Designs(model, [trial for trial in trials if trial not in meeting[wanted:]], question.label, target)
+    return Designs(model, [trial for trial in trials if trial not in meeting[wanted:]], question.label, target, group)
+
+
+def _group_of(model: Model, path: str | None) -> tuple[str, RedundantSystem]:
+    """What is to be sized, after its path, which is empty for the model itself."""
+    groups = [place for place, block in simple_blocks(model).items() if isinstance(block, RedundantSystem)]
+    if not groups:
+        given = "a diagram without one" if isinstance(model, BlockDiagram) else type(model).__name__
+        raise TypeError(f"units and crews can be chosen only for a RedundantSystem, got {given}")
+    example = f"group = {groups[0]!r}" if groups[0] else "no group"
+    if path is None and len(groups) > 1:
+        raise ValueError(f"the diagram has {len(groups)} groups; say which one to size, as {example}")
+    path = groups[0] if path is None else path
+    with located(f"group must be the path of a RedundantSystem in a diagram (try {example})"):
+        if not isinstance(plant := model if path == "" else value_at(model, path), RedundantSystem):
+            raise ValueError(f"it leads to {plant!r:.80}")
+    return path, plant
+
+
+def _sized(model: Model, group: str, units: int, crews: int) -> Model:
+    return replaced(model, {path_to(group, "units"): units, path_to(group, "crews"): crews})
 
 
 def _target(at_least: float | None, at_most: float | None) -> _Target:
@@ -186,7 +212,7 @@ def _candidates(
     return sorted((float(f"{n * unit_cost + c * crew_cost:.12g}"), n, c) for n, c in pairs)
 
 
-def _decisive(measure: Measure, design: RedundantSystem, target: _Target) -> Estimate:
+def _decisive(measure: Measure, design: Model, target: _Target) -> Estimate:
     """Unless the user has set a tolerance, a simulation runs just long enough to tell the side of the target."""
     takes_rtol = isinstance(measure.what, str) or "rtol" in inspect.signature(measure.what).parameters
     if not takes_rtol or measure.arguments.get("rtol") is not None:

@@ -14,6 +14,7 @@ from standfast._results import Curve, Estimate, collect_warnings
 
 MeasureLike: TypeAlias = str | Callable[..., Estimate]
 
+_LONG_RUN = ("steady_", "failure_frequency", "mean_up_time", "mean_down_time", "downtime_per_year")
 _TIME_LIKE = ("t", "t1", "t2", "duration", "lag", "level")
 
 
@@ -45,6 +46,11 @@ class Measure(NamedTuple):
             if name not in ("method", "rtol") and isinstance(value, str | numbers.Real)
         ]
         return f"{self.name}({', '.join(shown)})" if shown else self.name
+
+    @property
+    def is_long_run(self) -> bool:
+        """As far as its name tells."""
+        return self.name.startswith(_LONG_RUN)
 
     def having(self, **arguments: Any) -> "Measure":
         return Measure(self.what, {**self.arguments, **arguments})

@@ -1,13 +1,15 @@
-"""Parameters at any depth of a model, by paths such as "life.scale" and "lives[2].shape"."""
+"""Parameters at any depth of a model, by paths such as "life.scale", "lives[2].shape" and "blocks.pump.life"."""
 
-import re
 from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar
 
+from standfast._arguments import suggestion
 from standfast._frozen import Frozen
 from standfast._laws import Exponential, Gamma, Law, LogNormal
 from standfast._laws.foreign import Tabulated
 from standfast._mistakes import check_keys, rebuilding
+from standfast._models.structures import Structure
+from standfast._paths import path_to, steps_of
 
 _Owner = TypeVar("_Owner")
 
@@ -20,7 +22,7 @@ _SPELLINGS: dict[type, tuple[tuple[str, ...], ...]] = {
 
 
 def value_at(owner: object, path: str) -> Any:
-    for step in _steps(path):
+    for step in steps_of(path):
         owner = _parts(owner, [step])[step]
     return owner
 
@@ -28,26 +30,21 @@ def value_at(owner: object, path: str) -> Any:
 def replaced(owner: _Owner, changes: Mapping[str, object]) -> _Owner:
     """A copy with new values at the given paths. They change together, so no state between need be valid."""
     with rebuilding():
-        changed: _Owner = _replaced(owner, {_steps(path): value for path, value in changes.items()})
+        changed: _Owner = _replaced(owner, {steps_of(path): value for path, value in changes.items()})
     return changed
 
 
 def leaves(owner: object, path: str = "") -> Iterator[tuple[str, Any]]:
     """The path and value of every parameter that is not itself made of laws."""
-    if isinstance(owner, Frozen):
-        for name, value in _parts(owner, ["median"] if "mu" in owner._parameters else []).items():
-            yield from leaves(value, f"{path}.{name}" if path else name)
+    if isinstance(owner, Frozen | Mapping):
+        by_mu = isinstance(owner, Frozen) and "mu" in owner._parameters
+        for name, value in _parts(owner, ["median"] * by_mu).items():
+            yield from leaves(value, path_to(path, name))
     elif isinstance(owner, tuple) and isinstance(owner[0], Frozen):
         for index, value in enumerate(owner):
             yield from leaves(value, f"{path}[{index}]")
     else:
         yield path, owner
-
-
-def _steps(path: object) -> tuple[str, ...]:
-    if not isinstance(path, str):
-        raise TypeError(f"a parameter is named by a string such as 'life.scale', got {path!r:.80}")
-    return tuple(re.split(r"[.\[]", path.replace("]", "")))
 
 
 def _parts(owner: object, names: list[str]) -> dict[str, Any]:
@@ -57,6 +54,12 @@ def _parts(owner: object, names: list[str]) -> dict[str, Any]:
         if unknown := [name for name in names if name not in parts]:
             raise ValueError(f"the position in this list must be from 0 to {len(owner) - 1}, got {unknown[0]!r:.80}")
         return parts
+    if isinstance(owner, Mapping):
+        if unknown := [name for name in names if name not in owner]:
+            dotted = next((name for name in owner if name.startswith(f"{unknown[0]}.")), None)
+            hint = f"; write {path_to('blocks', dotted)}" if dotted else suggestion(unknown[0][:80], owner)
+            raise ValueError(f"there is no block {unknown[0]!r:.80}{hint}")
+        return dict(owner)
     if isinstance(owner, Law) and (owner.loc or "loc" in names):  # it goes with every spelling, also where it is 0
         return _keywords(owner, [name for name in names if name != "loc"]) | {"loc": owner.loc}
     return _keywords(owner, names)
@@ -88,4 +91,6 @@ def _replaced(owner: Any, changes: Mapping[tuple[str, ...], object]) -> Any:
         return owner
     parts = _parts(owner, list(below))
     parts |= {name: _replaced(parts[name], deeper) for name, deeper in below.items()}
-    return tuple(parts.values()) if isinstance(owner, tuple) else type(owner)(**parts)
+    if isinstance(owner, Frozen):
+        return owner._from_keywords(**parts) if isinstance(owner, Structure) else type(owner)(**parts)
+    return tuple(parts.values()) if isinstance(owner, tuple) else parts

@@ -11,24 +11,34 @@ from standfast._brief import describe
 from standfast._drawing.studies import plot_tornado
 from standfast._mistakes import located
 from standfast._models.base import Model
+from standfast._models.block_diagram import BlockDiagram, proof_tests
+from standfast._paths import keyword_of, path_to
 from standfast._progress import Progress
 from standfast._results import Estimate
-from standfast._studies.measures import MeasureLike, checked_measure
+from standfast._studies.measures import Measure, MeasureLike, checked_measure
 from standfast._studies.parameters import leaves, replaced, value_at
 from standfast._studies.sweep import answers_at, warn_once
-from standfast._studies.table import Table
+from standfast._table import Table
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
     from matplotlib.axes import Axes
 
+MAX_DEFAULT_PARAMETERS = 1000
+"""Of a diagram, where each takes four solutions of all the blocks."""
+
 _SUM_TO_ONE = ("weights", "initial")
+_SCHEDULE = ("test_interval", "first_test")
+_ALL_TESTS = "blocks.*.test_interval"
+"""Stands for the times of all a diagram's proof tests. Stretched together, they keep their common period."""
 
 # The offsets at which the measure is taken, in steps; then, on offset 0 and those, the weights of a derivative and of a
 # cruder one, whose difference from it is taken as the error of truncation.
 _CENTRAL = (-2, -1, 1, 2), np.array([0, 1, -8, 8, -1]) / 12, np.array([0, 0, -1, 1, 0]) / 2
 _ONE_SIDED = (1, 2, 3), np.array([-11, 18, -9, 2]) / 6, np.array([-3, 4, -1, 0]) / 2
+# A measure can have a kink or a jump where tests meet each other or the time asked for. This shows one in the error.
+_FOURTH_DIFFERENCE = np.array([6, 1, -4, -4, 1])
 
 
 class Sensitivity(Table):
@@ -59,7 +69,8 @@ def sensitivity(
         As for `sweep`. The measure must be one finite number other than 0.
     parameters : list of str, optional
         Paths such as ``"life.scale"``. By default, every real parameter that is not 0. A list such as `samples` or
-        `rates` rises as a whole, and a `LogNormal` given by `mu` is varied by its `median`.
+        `rates` rises as a whole, and a `LogNormal` given by `mu` is varied by its `median`. The proof tests of
+        several units are stretched together, as ``"blocks.*.test_interval"``.
 
     Notes
     -----
@@ -74,7 +85,7 @@ def sensitivity(
     {'life.mean': 1.769, 'repair.mean': -0.769}
     """
     question = checked_measure(model, measure, arguments)
-    paths = _paths(model, parameters)
+    paths = _paths(model, parameters, question)
     base, base_warnings = question.single(model)
     if not 0 < abs(base.value) < math.inf:
         raise ValueError(f"{question.label} is {base.value}, so it has no elasticities")
@@ -97,9 +108,17 @@ def sensitivity(
     return Sensitivity(dict(columns), question.label)
 
 
-def _paths(model: Model, parameters: Iterable[str] | None) -> list[str]:
+def _paths(model: Model, parameters: Iterable[str] | None, measure: Measure) -> list[str]:
+    several_tested = len(proof_tests(model)) > 1
     if parameters is None:
         paths = [path for path, value in leaves(model) if _is_real(path, value) and np.any(value)]
+        if several_tested:
+            paths = [*(path for path in paths if keyword_of(path) not in _SCHEDULE), _ALL_TESTS]
+        if isinstance(model, BlockDiagram) and len(paths) > MAX_DEFAULT_PARAMETERS:
+            raise ValueError(
+                f"the diagram has {len(paths):,} parameters, and at most {MAX_DEFAULT_PARAMETERS:,} are varied by "
+                "default; list as parameters those of the blocks that importance() ranks first"
+            )
     elif isinstance(parameters, str) or not np.iterable(parameters):
         raise TypeError(f"parameters must be a list such as ['life.scale'], got {parameters!r:.80}")
     else:
@@ -108,29 +127,46 @@ def _paths(model: Model, parameters: Iterable[str] | None) -> list[str]:
         raise ValueError("there is no real parameter to vary")
     for path in paths:
         with located(path):
-            if not _is_real(path, value_at(model, path)):
+            if not all(_is_real(*moved) for moved in _moved(model, path).items()):
                 raise ValueError("an elasticity needs a real number that can change alone; sweep this one instead")
+            if several_tested and measure.is_long_run and path != _ALL_TESTS and keyword_of(path) == "test_interval":
+                raise ValueError(
+                    "a small change of one interval puts its tests out of step with the others, so the long run has "
+                    f"no elasticity to it; vary all of them as {_ALL_TESTS!r}, sweep this one, or ask for "
+                    "mean_unavailability at a time t"
+                )
     return paths
+
+
+def _moved(model: Model, path: str) -> dict[str, Any]:
+    """The parameters that a path stands for, with their values."""
+    if path != _ALL_TESTS or not (tests := proof_tests(model)):
+        return {path: value_at(model, path)}
+    return {path_to(unit, name): time for unit in tests for name, time in zip(_SCHEDULE, tests[unit], strict=True)}
 
 
 def _is_real(path: str, value: object) -> bool:
     while isinstance(value, tuple):
         value = value[0]
-    return isinstance(value, float) and not any(name in path for name in _SUM_TO_ONE)
+    return isinstance(value, float) and keyword_of(path) not in _SUM_TO_ONE
 
 
 def _plan(model: Model, path: str, step: float) -> tuple[Floats, Floats, list[dict[str, Any]]]:
     """The weights and the points of the first stencil, at this step or a shorter one, that keeps the model valid."""
-    value = np.asarray(value_at(model, path))
+    values = {name: np.asarray(value) for name, value in _moved(model, path).items()}
     for size in (step, step / 10, step / 100):
         for (offsets, weights, crude_weights), h in ((_CENTRAL, size), (_ONE_SIDED, -size), (_ONE_SIDED, size)):
-            points = [{path: (value * math.exp(h * offset)).tolist()} for offset in offsets]
+            points = [
+                {name: (value * math.exp(h * offset)).tolist() for name, value in values.items()} for offset in offsets
+            ]
             try:
                 for point in points:
                     replaced(model, point)
             except ValueError as error:
                 refusal = error
                 continue
+            if keyword_of(path) in _SCHEDULE and offsets == _CENTRAL[0]:
+                crude_weights = np.array([crude_weights, weights + _FOURTH_DIFFERENCE])
             return weights / h, crude_weights / h, points
     raise ValueError(f"{path} cannot change alone: {refusal}")
 
@@ -143,4 +179,4 @@ def _elasticity(estimates: list[Estimate], weights: Floats, crude_weights: Float
         return 0.0, math.inf
     if (ratios > errors).all():
         ratios, errors = np.log(ratios), errors / (ratios - errors)
-    return float(weights @ ratios), float(abs((weights - crude_weights) @ ratios) + np.abs(weights) @ errors)
+    return float(weights @ ratios), float(np.abs((weights - crude_weights) @ ratios).max() + np.abs(weights) @ errors)

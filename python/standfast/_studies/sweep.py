@@ -2,7 +2,6 @@
 
 import itertools
 import math
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -14,11 +13,12 @@ from standfast._drawing.studies import plot_sweep
 from standfast._laws import as_law
 from standfast._mistakes import located, warn_unused
 from standfast._models.base import Model
+from standfast._paths import steps_of
 from standfast._progress import Progress
 from standfast._results import Estimate, warn_accuracy
 from standfast._studies.measures import Measure, MeasureLike, checked_measure
 from standfast._studies.parameters import replaced
-from standfast._studies.table import Table, as_column
+from standfast._table import Table, as_column
 from standfast._tasks import Tasks
 
 if TYPE_CHECKING:
@@ -61,8 +61,9 @@ def sweep(
     measure : str or callable
         The name of a measure, or a function from a model to an `Estimate`.
     grid : mapping
-        The values of each parameter, by its path: ``"crews"``, ``"life.scale"``, ``"lives[2].shape"``, or ``"repair"``
-        for whole laws. The last one varies fastest. There may be a million combinations.
+        The values of each parameter, by its path: ``"crews"``, ``"life.scale"``, ``"lives[2].shape"``,
+        ``"blocks.pump.life.scale"``, or ``"repair"`` for whole laws. The last one varies fastest. There may be a
+        million combinations.
     executor : concurrent.futures.Executor, optional
         Computes the points, with the same result. Processes need a `measure` that can be pickled.
     progress : bool, optional
@@ -98,7 +99,7 @@ def _check_points(model: Model, points: list[_Point]) -> None:
         with located(describe(point)):
             idle = replaced(model, point)._idle_parameters()
         unused = idle if point is points[0] else {name: idle[name] for name in unused if name in idle}
-    swept = {re.split(r"[.\[]", path)[0] for path in points[0]}
+    swept = {steps_of(path)[0] for path in points[0]}
     warn_unused({name: reason for name, reason in unused.items() if name in swept})
 
 

@@ -1,0 +1,86 @@
+"""The structure and the blocks of a diagram in plain words."""
+
+import itertools
+import textwrap
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from standfast._brief import shortened
+from standfast._files.model_file import Source
+from standfast._models.base import Model
+from standfast._models.block_diagram import BlockDiagram
+from standfast._models.structures import KOutOfN, Network, Part, Structure
+from standfast._paths import path_to
+from standfast._report.words import WIDTH, count, parameters_in_words, system_in_words
+from standfast._table import aligned
+
+_MOST_NAMES = 12
+"""In one list; and the most named structures, and different blocks, of one diagram."""
+_MOST_PIECES = 120
+_MOST_LINES = 120
+
+
+def diagram_in_words(model: BlockDiagram, sources: Mapping[str, Source], time_unit: str) -> str:
+    """Equal blocks are described together, and a large diagram only in part."""
+    lines = list(itertools.islice(_lines(model, sources, time_unit, "  "), _MOST_LINES + 1))
+    return "\n".join(lines[:_MOST_LINES] + ["  ..."] * (len(lines) > _MOST_LINES))
+
+
+def listed(names: Sequence[str]) -> str:
+    return "".join(_listed([[shortened(name)] for name in names[:_MOST_NAMES]], len(names)))
+
+
+def _lines(model: BlockDiagram, sources: Mapping[str, Source], time_unit: str, indent: str) -> Iterator[str]:
+    named = [(name, block) for name, block in model.blocks.items() if isinstance(block, Structure)]
+    for name, structure in [("structure", model.structure), *named[:_MOST_NAMES]]:
+        yield from _wrapped(f"{shortened(name)} = {_formula(structure)}", indent)
+    if len(named) > _MOST_NAMES:
+        yield f"{indent}... and {count(len(named) - _MOST_NAMES, 'more structure')}"
+    alike: dict[Model, list[str]] = {}
+    for name, block in model.blocks.items():
+        if isinstance(block, Model):
+            alike.setdefault(block, []).append(name)
+    for block, names in list(alike.items())[:_MOST_NAMES]:
+        yield ""
+        yield from _wrapped(f"{listed(names)}: {system_in_words(block, time_unit)}", indent)
+        prefix = path_to("blocks", names[0]) + "."
+        own = {key.removeprefix(prefix): source for key, source in sources.items() if key.startswith(prefix)}
+        if isinstance(block, BlockDiagram):
+            yield from _lines(block, own, time_unit, indent + "  " * (len(indent) < WIDTH / 4))
+        else:
+            yield from textwrap.indent(aligned(parameters_in_words(block, own, time_unit)), indent + "  ").splitlines()
+    if rest := sum(map(len, list(alike.values())[_MOST_NAMES:])):
+        yield from ("", f"{indent}... and {count(rest, 'more block')}")
+
+
+def _wrapped(text: str, indent: str) -> list[str]:
+    return textwrap.wrap(text, WIDTH, initial_indent=indent, subsequent_indent=indent + "    ", break_on_hyphens=False)
+
+
+def _formula(part: Part) -> str:
+    pieces = list(itertools.islice(_pieces(part), _MOST_PIECES + 1))
+    return "".join(pieces[:_MOST_PIECES]) + " ..." * (len(pieces) > _MOST_PIECES)
+
+
+def _pieces(part: Part) -> Iterator[str]:
+    if isinstance(part, str):
+        yield shortened(part)
+        return
+    yield f"{part.k} out of (" if isinstance(part, KOutOfN) else f"{type(part).__name__.lower()}("
+    if isinstance(part, Network):
+        yield from _listed(
+            [[" -> ".join(map(shortened, ends))] for ends in part.arrows[:_MOST_NAMES]], len(part.arrows)
+        )
+    else:
+        parts = part._parameters["parts"]
+        yield from _listed(list(map(_pieces, parts[:_MOST_NAMES])), len(parts))
+    yield ")"
+
+
+def _listed(first: Sequence[Iterable[str]], total: int) -> Iterator[str]:
+    """The pieces of the `first` entries of a list, or of half of them if there are more."""
+    shown = first if total == len(first) else first[: len(first) // 2]
+    for index, pieces in enumerate(shown):
+        yield from [", "] * bool(index)
+        yield from pieces
+    if total > len(shown):
+        yield f" and {total - len(shown)} more"
