@@ -13,6 +13,7 @@ from pathlib import Path
 PARTS = {
     "w1": "Two units in parallel: the solver against simulation",
     "groups": "Groups of ageing units",
+    "diagrams": "Block diagrams",
     "simulator": "The simulator",
     "kernels": "Laplace inversion, renewal functions and cold spares",
     "models": "A curve from each model",

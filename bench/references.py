@@ -56,4 +56,7 @@ def _built(specification: Any) -> Any:
     if not isinstance(specification, dict):
         return specification
     parameters = {name: _built(value) for name, value in specification.items() if name != "type"}
-    return getattr(standfast, specification["type"])(**parameters)
+    if "type" not in specification:
+        return parameters
+    kind, parts = getattr(standfast, specification["type"]), parameters.pop("parts", None)
+    return kind(**parameters) if parts is None else kind(*parameters.values(), *parts)
