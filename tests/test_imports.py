@@ -12,7 +12,7 @@ ROOT = Path(sf.__file__).parent
 LAYERS = [
     "_core _extras _progress _brief _arguments _paths",
     "_mistakes _question _tasks",
-    "_frozen _drawing _table",
+    "_frozen _drawing _table _intervals",
     "_results",
     "_laws",
     "_monte_carlo _kernels _fitting",

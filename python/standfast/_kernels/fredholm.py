@@ -1,16 +1,21 @@
 """Fredholm equations of the second kind."""
 
+from __future__ import annotations
+
 import functools
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from standfast import _core
 from standfast._arguments import Floats, real, reals, vectorised
+from standfast._intervals import around
 from standfast._results import Curve, warn_accuracy
+
+Solved: TypeAlias = "_core.RealFredholm | _core.ComplexFredholm"
 
 
 class _Values(Curve):
@@ -21,18 +26,7 @@ class _Values(Curve):
         if warning:
             warn_accuracy(warning)
         x, value, error = (array.reshape(shape) if shape else array.item() for array in arrays)
-        corner = error * (1 + 1j) if np.iscomplexobj(value) else error
-        super().__init__(value, error, (value - corner, value + corner), "nystrom", x, "solution")
-
-    def __complex__(self) -> complex:
-        return complex(np.asarray(self.value).item())
-
-    def __repr__(self) -> str:
-        if not np.iscomplexobj(self.value):
-            return super().__repr__()
-        return (
-            f"{np.array2string(np.asarray(self.value), threshold=12)} ± {np.max(self.error, initial=0):.2g} (nystrom)"
-        )
+        super().__init__(value, error, around(value, error)[2:], "nystrom", x, "solution")
 
 
 class FredholmSolution(_Values):
@@ -41,9 +35,7 @@ class FredholmSolution(_Values):
     It can be pickled if the kernel and the forcing can.
     """
 
-    def __init__(
-        self, native: "_core.RealFredholm | _core.ComplexFredholm", again: Callable[[], "FredholmSolution"]
-    ) -> None:
+    def __init__(self, native: Solved, again: Callable[[], FredholmSolution]) -> None:
         super().__init__(native.at_nodes())
         self._native, self._again = native, again
 
@@ -95,7 +87,7 @@ def solve_fredholm(
     if ends.shape != (2,):
         raise ValueError(f"interval must be a pair (low, high), got {interval!r:.80}")
     low, high = ends.tolist()
-    native: _core.RealFredholm | _core.ComplexFredholm
+    native: Solved
     arguments = low, high, rtol, marks
     if _is_complex(kernel, forcing, low, high):
         native = _core.ComplexFredholm(

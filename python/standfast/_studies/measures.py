@@ -24,7 +24,7 @@ def measures_of(model: Model) -> dict[str, Mapping[str, inspect.Parameter]]:
     return {
         name: signature.parameters
         for name, signature in methods.items()
-        if not name.startswith("_") and signature.return_annotation in (Estimate, Curve)
+        if not name.startswith("_") and signature.return_annotation in ("Estimate", "Curve", Estimate, Curve)
     }
 
 
@@ -82,7 +82,7 @@ class Measure(NamedTuple):
         padding = (..., *[None] * (len(shape) - len(leading)))
         columns: dict[str, Any] = {name: np.asarray(values, float)[padding] for name, values in axes.items()}
         if len(shape) > len(leading):
-            columns["state"] = np.arange(shape[-1])
+            columns["state"] = getattr(estimate, "_states", None) or np.arange(shape[-1])
         columns |= {"value": estimate.value, "error": estimate.error, "method": estimate.method}
         return {name: np.broadcast_to(values, shape).ravel() for name, values in columns.items()}
 

@@ -1,5 +1,7 @@
 """Elasticities of a measure to the parameters of a model, by extrapolated differences of logarithms."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
@@ -44,7 +46,7 @@ _FOURTH_DIFFERENCE = np.array([6, 1, -4, -4, 1])
 class Sensitivity(Table):
     """A row for each `parameter`, the largest effect first: the elasticity as `value`, its `error` and the `method`."""
 
-    def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
+    def plot(self, ax: Axes | None = None, **style: Any) -> Axes:
         """Draws a tornado diagram of the 20 largest elasticities."""
         return plot_tornado(self._columns, self.measure, ax, style)
 
@@ -57,7 +59,7 @@ def sensitivity(
     measure: MeasureLike,
     parameters: Iterable[str] | None = None,
     *,
-    executor: "Executor | None" = None,
+    executor: Executor | None = None,
     progress: bool | None = None,
     **arguments: Any,
 ) -> Sensitivity:
@@ -90,7 +92,7 @@ def sensitivity(
     if not 0 < abs(base.value) < math.inf:
         raise ValueError(f"{question.label} is {base.value}, so it has no elasticities")
     # This step balances the truncation, which grows as its square, against the measure's error divided by it.
-    step = 0.1 if base.method == "monte_carlo" else min(max(abs(base.error / base.value) ** (1 / 3), 1e-3), 0.1)
+    step = 0.1 if "monte_carlo" in base.method else min(max(abs(base.error / base.value) ** (1 / 3), 1e-3), 0.1)
     plans = [_plan(model, path, step) for path in paths]
     points = [point for _, _, stencil_points in plans for point in stencil_points]
     with Progress("sensitivity", "points", progress) as bar:
