@@ -1,5 +1,6 @@
 """invert_laplace against functions known in closed form."""
 
+import cmath
 import warnings
 
 import numpy as np
@@ -144,3 +145,42 @@ def test_growth_that_was_not_declared_is_in_the_error(t):
     with np.errstate(all="ignore"):  # an abscissa may fall on the pole
         found = invert_laplace(lambda s: 1 / (s - 1), t)
     assert abs(found.value - np.exp(t)) <= found.error
+
+
+@pytest.mark.parametrize(
+    "transform",
+    [
+        lambda s: cmath.exp(-cmath.log(s + 1)),
+        lambda s: 1 / (s + 1) if abs(s) > 0 else 1,
+        lambda s: np.prod(1 / np.add(s, 1)),
+        lambda s: s**5 / (s**6 + s**5),  # overflows on the way to the limit at time 0
+    ],
+)
+def test_a_function_of_one_number_will_do(transform):
+    np.testing.assert_allclose(invert_laplace(transform, [0, 1, 2]).value, np.exp([0, -1, -2]), rtol=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("transform", "kind", "message"),
+    [
+        (lambda s: cmath.exp(s) * {}["rate"], KeyError, "rate"),
+        (lambda s: cmath.exp(s) * float("mine"), ValueError, "mine"),
+        (lambda s: s.size * float("mine"), ValueError, "mine"),
+        (lambda s: cmath.exp(-s) / 0, ZeroDivisionError, "by zero"),
+        (lambda s: None, TypeError, "transform must return"),
+    ],
+)
+def test_trying_single_numbers_hides_no_mistake(transform, kind, message):
+    with pytest.raises(kind, match=message):
+        invert_laplace(transform, [1, 2])
+
+
+@pytest.mark.parametrize("module", [np, cmath])
+def test_a_time_that_overflows_leaves_the_others(module):
+    def transform(s):
+        return 1 / (s * module.cosh(module.sqrt(s)))
+
+    with pytest.warns(AccuracyWarning, match=r"t = 1e-07.* nan at 1 of the 4 times"):
+        result = invert_laplace(transform, [[2, 1e-7], [1, 2]])
+    assert (np.isnan(result.value[0, 1]), result.error[0, 1]) == (True, np.inf)
+    np.testing.assert_allclose(result.value[1], invert_laplace(transform, [1, 2]).value, rtol=1e-8)
