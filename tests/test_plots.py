@@ -1,5 +1,9 @@
+import itertools
+
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, PercentFormatter
 
 import standfast as sf
 
@@ -78,3 +82,70 @@ def test_a_history_shows_every_unit_and_outage():
     assert legend(ax) == ["running", "failed", "in repair", "system up", "system down"]
     with pytest.raises(ValueError, match="horizon"):
         sf.plot_history(PLANT, -1)
+
+
+CURVE = PLANT.reliability(np.linspace(0, 20_000, 20))
+SWEEP = sf.sweep(PLANT, "steady_unavailability", {"units": [3, 4, 5]})
+DESIGNS = sf.cheapest_design(PLANT, "steady_availability", at_least=0.9999, unit_cost=10, crew_cost=4)
+TORNADO = sf.sensitivity(PLANT, "mttf")
+LAWS = sf.sweep(PLANT, "mttf", {"repair": [sf.Exponential(mean=20), sf.Exponential(mean=30)]})
+FIT = sf.fit(sf.Weibull, sf.LifeData([3, 5, 8, 9]))
+
+
+def new_axes(width=6):
+    return Figure((width, 3)).subplots()
+
+
+@pytest.mark.parametrize(("drawn", "width"), [(CURVE, 3), (CURVE, 4.8), (CURVE, 6), (FIT, 4)])
+def test_tick_labels_stand_apart(drawn, width):
+    ax = drawn.plot(new_axes(width))
+    boxes = [label.get_window_extent() for label in ax.get_xticklabels()]
+    assert not any(label.get_text() for label in ax.get_xticklabels(minor=True))
+    assert len(boxes) >= 3
+    assert min(right.x0 - left.x1 for left, right in itertools.pairwise(boxes)) > 0.5 * boxes[0].height
+
+
+@pytest.mark.parametrize("drawn", [CURVE, 1 - CURVE, SWEEP, DESIGNS])
+def test_the_formatters_of_the_users_axes_are_kept(drawn):
+    ax, x, y = new_axes(), FuncFormatter(lambda value, _: f"{value:g} h"), PercentFormatter(1)
+    ax.xaxis.set_major_formatter(x)
+    ax.yaxis.set_major_formatter(y)
+    drawn.plot(ax)
+    assert (ax.xaxis.get_major_formatter(), ax.yaxis.get_major_formatter()) == (x, y)
+
+
+def test_a_probability_plot_is_straight_under_the_users_formatter():
+    ax, own = new_axes(), FuncFormatter(lambda value, _: f"{value:g} h")
+    ax.xaxis.set_major_formatter(own)
+    assert (FIT.plot(ax).get_xscale(), ax.xaxis.get_major_formatter()) == ("log", own)
+
+
+def test_whole_numbers_can_be_swept_on_the_users_log_axis():
+    ax = new_axes()
+    ax.set_xscale("log")
+    assert SWEEP.plot(ax).get_xscale() == "log"
+
+
+@pytest.mark.parametrize("drawn", [CURVE, SWEEP, LAWS, DESIGNS, FIT])
+def test_short_keywords_replace_the_defaults(drawn):
+    line = drawn.plot(new_axes(), c="red", ls=":", lw=3, ms=9, marker="s").lines[0]
+    look = line.get_color(), line.get_linestyle(), line.get_linewidth(), line.get_markersize(), line.get_marker()
+    assert look == ("red", ":", 3, 9, "s")
+
+
+@pytest.mark.parametrize("colour", ["c", "fc", "color"])
+def test_bars_take_short_keywords(colour):
+    bar = TORNADO.plot(new_axes(), ec="blue", lw=3, **{colour: "red"}).patches[0]
+    assert (bar.get_facecolor(), bar.get_edgecolor(), bar.get_linewidth()) == ((1, 0, 0, 1), (0, 0, 1, 1), 3)
+
+
+@pytest.mark.parametrize(
+    ("label", "shown"), [("$5-$10", r"\$5-\$10"), ("US$ 5_% or US$ 6", r"US\$ 5_% or US\$ 6"), ("$R_1$", "$R_1$")]
+)
+def test_prices_are_not_mathematics(label, shown):
+    assert CURVE.plot(new_axes(), label=label).get_legend().get_texts()[0].get_text() == shown
+
+
+def test_dollars_in_the_arguments_of_a_measure_are_not_mathematics():
+    table = sf.sweep(PLANT, lambda model, unit: model.mttf(), {"units": [3, 4]}, unit="$^$")
+    assert table.plot(new_axes()).get_ylabel() == r"value(unit=\$^\$)"

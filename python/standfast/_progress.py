@@ -1,5 +1,6 @@
 """Progress bars for long work."""
 
+import importlib.util
 import sys
 import time
 from typing import Any, Self
@@ -33,12 +34,17 @@ class Progress:
             self._bar.total = total
             self._bar.update(done - self._bar.n)
         elif self._show is not False and time.monotonic() >= self._start and (self._show or _watched()):
-            from tqdm.auto import tqdm
-
             large = max(done, total or 0) >= 10_000
-            self._bar = tqdm(
+            self._bar = _bar_class()(
                 initial=done, total=total, unit_scale=large, leave=False, desc=self._description, unit=self._unit
             )
+
+
+def _bar_class() -> Any:
+    """In a notebook without widgets, tqdm's own choice raises or warns, depending on its version."""
+    if importlib.util.find_spec("ipywidgets") is None:
+        return importlib.import_module("tqdm").tqdm
+    return importlib.import_module("tqdm.auto").tqdm
 
 
 def _watched() -> bool:

@@ -1,5 +1,7 @@
 """The result of a study or a ranking: a tidy table that needs no pandas."""
 
+from __future__ import annotations
+
 import math
 import numbers
 from collections.abc import Iterator, Mapping, Sequence
@@ -29,6 +31,9 @@ class Table:
         What was computed.
     """
 
+    _unprinted: tuple[str, ...] = ()
+    """Columns that mean nothing here, though programs may read them."""
+
     def __init__(self, columns: Mapping[str, Sequence[Any] | NDArray[Any]], measure: str) -> None:
         self._columns = {name: as_column(values) for name, values in columns.items()}
         self.columns, self.measure = tuple(columns), measure
@@ -49,13 +54,14 @@ class Table:
         """The columns as lists."""
         return {name: values.tolist() for name, values in self._columns.items()}
 
-    def to_frame(self) -> "DataFrame":
+    def to_frame(self) -> DataFrame:
         """The same table in pandas."""
         frame: DataFrame = require("pandas", "to_frame").DataFrame(self._columns)
         return frame
 
     def _text(self, most: int) -> str:
-        texts = {name: list(map(brief, values[:most])) for name, values in self._columns.items() if name != "error"}
+        shown = [name for name in self.columns if name not in ("error", *self._unprinted)]
+        texts = {name: list(map(brief, self[name][:most])) for name in shown}
         if "value" in texts:
             texts["value"] = list(map(readable, self["value"][:most], self["error"][:most]))
         header = [self._value_heading() if name == "value" else name for name in texts]

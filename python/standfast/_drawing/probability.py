@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from standfast._arguments import Floats
-from standfast._drawing.curves import axes
+from standfast._drawing.curves import axes, is_plain, styled
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -52,11 +52,17 @@ def plot_probability(
     low, high = np.sort(heights)[[0, -1]] if heights.size > 2 else height([0.01, 0.99])
     line = share_at(np.linspace(low - _MARGIN * (high - low), high + _MARGIN * (high - low), 100))
     line = np.clip(line, 1e-300, 1 - 1e-16)
-    style = {"linestyle": "none", "marker": "o", "markersize": 4, "label": "data", **style}
-    ax.plot(ages, shares, **style)
+    ax.plot(ages, shares, **styled({"linestyle": "none", "marker": "o", "markersize": 4, "label": "data"}, style))
     ax.plot(ppf(line), line, label=name)
     if first:
-        ax.set_xscale("log" if logarithmic else "linear")
+        if logarithmic and is_plain(ax.xaxis):
+            from standfast._drawing.ticks import use_log_ages
+
+            use_log_ages(ax)
+        elif ax.get_xscale() != (scale := "log" if logarithmic else "linear"):
+            own = None if ax.xaxis.isDefault_majfmt else ax.xaxis.get_major_formatter()
+            ax.set_xscale(scale)
+            ax.xaxis.set_major_formatter(own or ax.xaxis.get_major_formatter())
         ax.set_yscale("function", functions=(height, share_at))
         ticks: list[float] = []
         for tick in _TICKS:

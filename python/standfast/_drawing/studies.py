@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from standfast._arguments import choice
 from standfast._brief import brief, describe, shortened
-from standfast._drawing.curves import axes, choose_scales, draw_band, literal, time_label
+from standfast._drawing.curves import axes, choose_scales, draw_band, is_plain, literal, styled, time_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -17,6 +17,7 @@ Columns: TypeAlias = Mapping[str, NDArray[Any]]
 
 _MOST_BARS = 20
 _MOST_LINES = 40
+_DOTS = {"marker": "o", "linestyle": "none"}
 
 
 def plot_sweep(table: Columns, measure: str, ax: "Axes | None", x: str | None, style: dict[str, Any]) -> "Axes":
@@ -32,19 +33,21 @@ def plot_sweep(table: Columns, measure: str, ax: "Axes | None", x: str | None, s
         raise ValueError(f"a picture can show up to {_MOST_LINES} lines, got {len(lines)}; sweep fewer values")
 
     ax, positions = axes(ax), table[x]
+    from matplotlib.ticker import MaxNLocator
+
     if positions.dtype.kind not in "iuf":
         names = list(dict.fromkeys(map(brief, positions)))
         positions = np.array([names.index(brief(value)) for value in positions])
         ax.set_xticks(range(len(names)), [literal(name).replace("(", "\n(", 1) for name in names], fontsize="small")
-        style = {"linestyle": "none"} | style
-    elif positions.dtype.kind != "f":
+        style = styled({"linestyle": "none"}, style)
+    elif positions.dtype.kind != "f" and isinstance(ax.xaxis.get_major_locator(), MaxNLocator):
         ax.locator_params(axis="x", integer=True)
     for rows in lines.values():
         value, error = table["value"][rows], table["error"][rows]
         label = literal(describe({name: table[name][rows[0]] for name in others})) or None
         with np.errstate(invalid="ignore"):
             draw_band(ax, positions[rows], value, value - error, value + error, {"label": label} | style)
-    ax.set(xlabel=literal(time_label(x)), ylabel=measure)
+    ax.set(xlabel=literal(time_label(x)), ylabel=literal(measure))
     if table[x].dtype.kind in "iuf":
         choose_scales(ax, positions, table["value"], not measure.startswith("reliability"))
     if others:
@@ -57,13 +60,13 @@ def plot_tornado(table: Columns, measure: str, ax: "Axes | None", style: dict[st
     names, value, error = (table[column][:bar_count] for column in ("parameter", "value", "error"))
     ax = axes(ax, height=1.4 + 0.35 * len(names))
     colours = np.where(value >= 0, "C0", "C1")
-    look: dict[str, Any] = {"xerr": error, "color": colours, "height": 0.6, **style}
+    look = styled({"xerr": error, "color": colours, "height": 0.6}, style, bars=True)
     bars = ax.barh(list(map(literal, names)), value, **look)
     ax.bar_label(bars, [f"{elasticity:+.3g}" for elasticity in value], padding=4)
     ax.axvline(0, color="black", linewidth=0.8)
     ax.use_sticky_edges = False
-    ax.margins(x=0.18)
-    ax.set(xlabel=f"% change of {measure} per 1% rise", ylim=(len(names) - 0.5, -0.5))
+    ax.margins(x=0.25)
+    ax.set(xlabel=f"% change of {literal(measure)} per 1% rise", ylim=(len(names) - 0.5, -0.5))
     return ax
 
 
@@ -82,23 +85,25 @@ def plot_designs(
     measure: str,
     level: float,
     target: str,
+    repaired: bool,
     ax: "Axes | None",
     style: dict[str, Any],
 ) -> "Axes":
     ax = axes(ax)
     for table, label, colour in ((designs, "meets the target", "C2"), (rejected, "does not", "0.55")):
         if len(table["value"]):
-            look: dict[str, Any] = {"fmt": "o", "color": colour, "label": label, **style}
+            look = styled({"color": colour, "label": label} | ({} if "fmt" in style else _DOTS), style)
             ax.errorbar(table["cost"], table["value"], table["error"], **look)
         for units, crews, cost, value in zip(
             *(table[name] for name in ("units", "crews", "cost", "value")), strict=True
         ):
-            ax.annotate(f"{units}/{crews}", (cost, value), (5, 4), textcoords="offset points", fontsize="small")
+            size = f"{units}/{crews}" if repaired else str(units)
+            ax.annotate(size, (cost, value), (5, 4), textcoords="offset points", fontsize="small")
     ax.plot(designs["cost"][0], designs["value"][0], "o", color="C2", fillstyle="none", markersize=13, label="cheapest")
     ax.axhline(level, color="C3", linestyle="--", linewidth=1, label=f"target: {target}")
-    ax.set(xlabel="cost (points show units/crews)", ylabel=measure)
+    ax.set(xlabel=f"cost (points show units{'/crews' * repaired})", ylabel=literal(measure))
     values = np.concatenate([designs["value"], rejected["value"]])
-    if 0.5 < values.min() <= values.max() < 1 and 0.5 < level < 1:
+    if 0.5 < values.min() <= values.max() < 1 and 0.5 < level < 1 and is_plain(ax.yaxis):
         ax.set_yscale("logit")  # shows the nines
         ax.grid(alpha=0.3)
     else:

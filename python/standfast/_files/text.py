@@ -34,7 +34,7 @@ def readings(content: bytes, encoding: str | None = None) -> Iterator[str]:
     """
     if content.startswith(_WORKBOOKS):
         raise ValueError("this is an old or a locked workbook, or an archive; save the sheet as CSV or .xlsx")
-    encoding = encoding or _unicode_encoding(content)
+    encoding = encoding or unicode_encoding(content)
     for candidate in (encoding,) if encoding else (*_CODE_PAGES, "latin-1"):
         try:
             text = content.decode(candidate)
@@ -52,7 +52,7 @@ def readings(content: bytes, encoding: str | None = None) -> Iterator[str]:
         )
 
 
-def _unicode_encoding(content: bytes) -> str | None:
+def unicode_encoding(content: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding

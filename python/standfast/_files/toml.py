@@ -1,11 +1,11 @@
 """TOML with limits, and with hints at the mistakes that people make in it."""
 
 import re
-import warnings
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from standfast._files.text import FilePath, read_bytes, readings
+from standfast._files.text import FilePath, read_bytes, readings, unicode_encoding
+from standfast._mistakes import warn_caller
 
 MAX_NESTING = 16
 
@@ -32,11 +32,11 @@ _HINTS = (
 def read_toml(path: FilePath) -> dict[str, Any]:
     import tomllib
 
-    texts = readings(read_bytes(path))
-    text = next(texts)
+    content = read_bytes(path)
+    text = next(readings(content))
     check_nesting(text)
-    if next(texts, text) != text and not re.sub("#.*", "", text).isascii():
-        warnings.warn(f"{path} is not UTF-8, so its accented letters may be misread; save it as UTF-8", stacklevel=4)
+    if unicode_encoding(content) is None and (doubtful := _first_beyond_ascii(text)):
+        warn_caller(f"{path} is not UTF-8, so its letters may be misread, as in {doubtful!r:.80}; save it as UTF-8")
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
@@ -44,6 +44,12 @@ def read_toml(path: FilePath) -> dict[str, Any]:
         line = text.split("\n")[int(place[1]) - 1][:200].strip() if place else ""
         hint = next((f"; {hint}" for pattern, hint in _HINTS if re.search(pattern, line)), "")
         raise ValueError(f"{error!s:.200}{f' in {line!r:.100}' if line else ''}{hint}") from None
+
+
+def _first_beyond_ascii(text: str) -> str:
+    """The first such line, comments apart; or nothing."""
+    bare = re.sub(_STRINGS_AND_COMMENTS, lambda found: "" if found[0].startswith("#") else found[0], text)
+    return next((line.strip() for line in bare.split("\n") if not line.isascii()), "")
 
 
 def check_nesting(text: str) -> None:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from standfast._arguments import Floats
-from standfast._drawing.curves import varying_time
+from standfast._drawing.curves import literal, varying_time
 from standfast._drawing.studies import plot_importance
 from standfast._extras import require
 from standfast._models.base import Model
@@ -70,7 +70,7 @@ def _draw_diagram(model: BlockDiagram, ax: "Axes") -> None:
     try:
         model.plot(ax)
     except ValueError as too_large:
-        ax.text(0.5, 0.5, textwrap.fill(f"Not drawn: {too_large}.", 80), ha="center", va="center")
+        ax.text(0.5, 0.5, textwrap.fill(f"Not drawn: {too_large}.", 80), ha="center", va="center", parse_math=False)
         ax.set_axis_off()
 
 
@@ -109,5 +109,6 @@ def _draw(report: Report, found: Finding, ax: "Axes") -> None:
         ax.legend()
     time_unit = report.request.time_unit
     ax.set(
-        xlabel=with_unit(ax.get_xlabel(), time_unit), ylabel=with_unit(measure.label, unit_of(measure.name, time_unit))
+        xlabel=with_unit(ax.get_xlabel(), time_unit),
+        ylabel=with_unit(literal(measure.label), unit_of(measure.name, time_unit)),
     )

@@ -32,7 +32,7 @@ _STUDIES: dict[str, tuple[Callable[..., Table], tuple[str, ...], tuple[str, ...]
     "sensitivity": (sensitivity, ("parameters",), ()),
     "sweep": (sweep, ("grid",), ("grid",)),
 }
-"""By section: the function, its keys besides `measure`, and those that are required."""
+"""By section: the function, its keys besides `measure`, `method` and `rtol`, and those that are required."""
 
 
 @dataclass(frozen=True)
@@ -123,7 +123,8 @@ def _study(
     name: str, model: Model, section: Mapping[str, Any], options: Mapping[str, Any], simulation: MonteCarlo
 ) -> Callable[[], Table]:
     function, keys, required = _STUDIES[name]
-    check_keys(section, ("measure", *keys), ("measure", *required))
+    check_keys(section, ("measure", "method", "rtol", *keys), ("measure", *required))
+    options = {**options, **{key: section[key] for key in ("method", "rtol") if key in section}}
     measure = _measure(model, section["measure"], options, simulation, None)
     given = {key: section[key] for key in keys if key in section}
     return lambda: function(model, measure.what, **given, **measure.arguments)

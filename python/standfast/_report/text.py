@@ -167,7 +167,8 @@ def _ranking(ranking: Ranking, time_unit: str) -> Iterator[str]:
 def _study(name: str, table: Table) -> Iterator[str]:
     heading = {"sweep": "Sweep", "sensitivity": "Sensitivity: the change in % when a parameter rises by 1%"}.get(name)
     if isinstance(table, Designs):
-        best = f"{count(int(table['units'][0]), 'unit')} and {count(int(table['crews'][0]), 'crew')}"
+        best = count(int(table["units"][0]), "unit")
+        best += f" and {count(int(table['crews'][0]), 'crew')}" * table._repaired
         best += f" in {table._group}" * bool(table._group)
         heading = f"The cheapest design with {table.measure} {table._target} has {best}"
     yield f"{heading}\n{_indented(table._text(len(table)))}"

@@ -1,5 +1,7 @@
 """The cheapest numbers of units and crews that meet a target."""
 
+from __future__ import annotations
+
 import inspect
 import itertools
 import math
@@ -32,7 +34,7 @@ _ROUGH_RTOL = 0.05
 _REFINEMENTS = 5
 
 
-class _Target(NamedTuple):
+class Target(NamedTuple):
     sign: int
     """1 where more is better, and -1 where less is."""
     level: float
@@ -46,7 +48,7 @@ class _Target(NamedTuple):
         return "meets" if all(meets) else "undecided" if any(meets) else "misses"
 
 
-class _Trial(NamedTuple):
+class Trial(NamedTuple):
     units: int
     crews: int
     cost: float
@@ -65,18 +67,31 @@ class Designs(Table):
         The other designs that were tried, with a `verdict`: "misses", or "undecided" if the error covers the target.
     """
 
-    def __init__(self, model: Model, trials: list[_Trial], measure: str, target: _Target, group: str = "") -> None:
+    def __init__(self, model: Model, trials: list[Trial], measure: str, target: Target, group: str = "") -> None:
         meeting = [trial for trial in trials if trial.verdict == "meets"]
         others = [trial for trial in trials if trial.verdict != "meets"]
         super().__init__(_columns(meeting), measure)
         self.best: Any = _sized(model, group, meeting[0].units, meeting[0].crews)
         self.rejected = Table(_columns(others) | {"verdict": [trial.verdict for trial in others]}, measure)
         self._target, self._group = target, group
+        if _group_of(model, group)[1].repair is None:
+            self._unprinted = self.rejected._unprinted = ("crews",)
 
-    def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
+    @property
+    def _repaired(self) -> bool:
+        return "crews" not in self._unprinted
+
+    def plot(self, ax: Axes | None = None, **style: Any) -> Axes:
         """Draws the measure against the cost of every design that was tried, with the target."""
         return plot_designs(
-            self._columns, self.rejected._columns, self.measure, self._target.level, str(self._target), ax, style
+            self._columns,
+            self.rejected._columns,
+            self.measure,
+            self._target.level,
+            str(self._target),
+            self._repaired,
+            ax,
+            style,
         )
 
 
@@ -130,24 +145,24 @@ def cheapest_design(
     question, target = checked_measure(model, measure, arguments), _target(at_least, at_most)
     candidates = _candidates(plant, units, crews, _cost("unit_cost", unit_cost), _cost("crew_cost", crew_cost))
     wanted = 1 + integer("runners_up", runners_up, 0)
-    trials: list[_Trial] = []
+    trials: list[Trial] = []
     with Progress("search", "designs", progress) as bar:
         for cost, equals in itertools.groupby(candidates, key=lambda candidate: candidate[0]):
             for _, unit_count, crew_count in equals:
                 estimate = _decisive(question, _sized(model, group, unit_count, crew_count), target)
-                trials.append(_Trial(unit_count, crew_count, cost, estimate, target.verdict(estimate)))
+                trials.append(Trial(unit_count, crew_count, cost, estimate, target.verdict(estimate)))
                 bar.report(len(trials), None)
             if sum(trial.verdict == "meets" for trial in trials) >= wanted:
                 break
     trials.sort(key=lambda trial: (trial.cost, -target.sign * trial.estimate.value))
     meeting = [trial for trial in trials if trial.verdict == "meets"]
     if not meeting:
-        closest = _described(max(trials, key=lambda trial: target.sign * trial.estimate.value))
+        closest = _described(max(trials, key=lambda trial: target.sign * trial.estimate.value), plant)
         raise ValueError(f"no design tried has {question.label} {target}; the closest is {closest}; try more units")
     for trial in trials[: trials.index(meeting[0])]:
         if trial.verdict == "undecided":
             warn_accuracy(
-                f"a cheaper design may meet the target, but its error is too large to tell: {_described(trial)}"
+                f"a cheaper design may meet the target, but its error is too large to tell: {_described(trial, plant)}"
             )
     return Designs(model, [trial for trial in trials if trial not in meeting[wanted:]], question.label, target, group)
 
@@ -172,13 +187,13 @@ def _sized(model: Model, group: str, units: int, crews: int) -> Model:
     return replaced(model, {path_to(group, "units"): units, path_to(group, "crews"): crews})
 
 
-def _target(at_least: float | None, at_most: float | None) -> _Target:
+def _target(at_least: float | None, at_most: float | None) -> Target:
     if (at_least is None) == (at_most is None):
         raise ValueError("give the target as either at_least or at_most")
     name, sign, level = ("at_most", -1, at_most) if at_least is None else ("at_least", 1, at_least)
     if not math.isfinite(level := real(name, level)):
         raise ValueError(f"{name} must be finite, got {level}")
-    return _Target(sign, level)
+    return Target(sign, level)
 
 
 def _cost(name: str, value: float) -> float:
@@ -212,7 +227,7 @@ def _candidates(
     return sorted((float(f"{n * unit_cost + c * crew_cost:.12g}"), n, c) for n, c in pairs)
 
 
-def _decisive(measure: Measure, design: Model, target: _Target) -> Estimate:
+def _decisive(measure: Measure, design: Model, target: Target) -> Estimate:
     """Unless the user has set a tolerance, a simulation runs just long enough to tell the side of the target."""
     takes_rtol = isinstance(measure.what, str) or "rtol" in inspect.signature(measure.what).parameters
     if not takes_rtol or measure.arguments.get("rtol") is not None:
@@ -220,7 +235,7 @@ def _decisive(measure: Measure, design: Model, target: _Target) -> Estimate:
     rtol = _ROUGH_RTOL
     for _ in range(_REFINEMENTS):
         estimate, budget_spent = measure.having(rtol=rtol).single(design)
-        if estimate.method != "monte_carlo":
+        if "monte_carlo" not in estimate.method:
             return measure.single(design)[0]
         if budget_spent or estimate.value == 0 or abs(estimate.value - target.level) >= 2 * estimate.error:
             break
@@ -228,11 +243,12 @@ def _decisive(measure: Measure, design: Model, target: _Target) -> Estimate:
     return estimate
 
 
-def _described(trial: _Trial) -> str:
-    return f"units = {trial.units}, crews = {trial.crews} at a cost of {brief(trial.cost)}, with {trial.estimate!r}"
+def _described(trial: Trial, plant: RedundantSystem) -> str:
+    crews = "" if plant.repair is None else f", crews = {trial.crews}"
+    return f"units = {trial.units}{crews} at a cost of {brief(trial.cost)}, with {trial.estimate!r}"
 
 
-def _columns(trials: list[_Trial]) -> dict[str, list[Any]]:
+def _columns(trials: list[Trial]) -> dict[str, list[Any]]:
     columns = {name: [getattr(trial, name) for trial in trials] for name in ("units", "crews", "cost")}
     return columns | {
         name: [getattr(trial.estimate, name) for trial in trials] for name in ("value", "error", "method")
