@@ -2,6 +2,8 @@
 
 import inspect
 import json
+import pydoc
+import re
 import typing
 
 import numpy as np
@@ -21,11 +23,19 @@ def test_every_type_that_is_returned_can_be_named():
     functions = list(filter(inspect.isfunction, PUBLIC))
     for kind in filter(inspect.isclass, PUBLIC):
         functions += [method for name, method in inspect.getmembers(kind, inspect.isfunction) if name[0] != "_"]
-    returned = [function.__annotations__.get("return") for function in functions]
+    only_for_types = dict.fromkeys(("Axes", "DataFrame", "Executor"), object)
+    returned = [typing.get_type_hints(function, localns=only_for_types).get("return") for function in functions]
     returned += [part for hint in returned for part in typing.get_args(hint)]
     ours = {kind for kind in returned if inspect.isclass(kind) and kind.__module__.startswith("standfast")}
     assert sf.Sweep in ours
     assert ours <= set(filter(inspect.isclass, PUBLIC))
+
+
+def test_signatures_in_help_are_short_and_name_nothing_private():
+    pages = [pydoc.plaintext.document(thing) for thing in PUBLIC if callable(thing)]
+    signatures = [line for page in pages for line in re.findall(r"^[ |]*\w+\(.*: .*", page, re.M)]
+    assert len(signatures) > 200
+    assert [line for line in signatures if re.search(r"\._[a-z]|_core|numpy\.|ForwardRef", line)] == []
 
 
 @pytest.mark.parametrize("base", [sf.Law, sf.Model])

@@ -1,5 +1,7 @@
 """The base of laws, models and settings: immutable objects that are nothing but their constructor's keywords."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import Any, NoReturn, Self
 

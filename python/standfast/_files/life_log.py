@@ -1,5 +1,7 @@
 """Life data from a maintenance log: what the keys say that its columns mean."""
 
+from __future__ import annotations
+
 import datetime
 import math
 from collections.abc import Collection, Mapping, Sequence

@@ -3,6 +3,8 @@
 This is version 1 of the format, which every later release must go on reading.
 """
 
+from __future__ import annotations
+
 import inspect
 import os
 from collections.abc import Iterator, Mapping

@@ -1,5 +1,7 @@
 """Laws from life data, by maximum likelihood."""
 
+from __future__ import annotations
+
 import math
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
@@ -70,7 +72,7 @@ class Fit:
         endless = self._peak is None and parameter == "mu"  # a logarithm grows too slowly to be seen as endless
         return float(least.value[0]), math.inf if endless else float(greatest.value[0])
 
-    def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
+    def plot(self, ax: Axes | None = None, **style: Any) -> Axes:
         """A probability plot, on axes that make the law a straight line. `style` goes to the points."""
         if not self.data.failures:
             raise ValueError("a probability plot needs at least one failure")

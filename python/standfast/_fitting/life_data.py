@@ -1,5 +1,7 @@
 """Observed lives or repairs. Whatever its form, a row says between which two ages its units failed."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -99,7 +101,7 @@ class LifeData:
     def _summary(self) -> str:
         return f"{self.failures} failure{'s' * (self.failures != 1)} and {self.censored} censored"
 
-    def _shifted(self, loc: float) -> "LifeData":
+    def _shifted(self, loc: float) -> LifeData:
         """The same rows with another `loc`."""
         return LifeData(after=self.after, by=self.by, count=self.count, entry=self.entry, loc=loc, _lines=self._lines)
 

@@ -1,5 +1,7 @@
 """Renewal equations, and the law of a sum."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable
 
 import numpy as np

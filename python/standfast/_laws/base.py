@@ -1,5 +1,7 @@
 """What every law of one time can do."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any

@@ -1,5 +1,7 @@
 """The named laws. Their parameters are keywords, because libraries disagree on the order."""
 
+from __future__ import annotations
+
 from numpy.typing import ArrayLike
 
 from standfast import _core

@@ -1,5 +1,7 @@
 """Laws of two dependent times."""
 
+from __future__ import annotations
+
 from standfast import _core
 from standfast._arguments import real
 from standfast._frozen import Frozen

@@ -1,5 +1,7 @@
 """The measures that all models share."""
 
+from __future__ import annotations
+
 from numpy.typing import ArrayLike
 
 from standfast import _core

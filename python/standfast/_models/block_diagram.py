@@ -1,5 +1,7 @@
 """Whole plants: single units, groups and other diagrams, joined by a structure."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -148,7 +150,7 @@ class BlockDiagram(RepairableModel):
             warn_accuracy(warning)
         return Table({"blocks": np.fromiter(map(tuple, sets), object, len(sets)), "probability": chances}, "cut_sets")
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """Draws the diagram. If it has over 300 boxes, named structures and inner diagrams are drawn as one each."""
         from standfast._drawing.diagram import plot_diagram
         from standfast._models.sketch import sketch

@@ -1,5 +1,7 @@
 """A pool of different units, used in order without repair."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 
 from numpy.typing import ArrayLike

@@ -1,5 +1,7 @@
 """Two units in parallel that can fail together."""
 
+from __future__ import annotations
+
 from typing import Literal, TypeAlias
 
 import numpy as np

@@ -1,5 +1,7 @@
 """Two units in parallel with any life and repair laws."""
 
+from __future__ import annotations
+
 from typing import overload
 
 from numpy.typing import ArrayLike

@@ -1,5 +1,7 @@
 """Two units in parallel and a cold standby."""
 
+from __future__ import annotations
+
 from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
@@ -16,6 +18,9 @@ class SurvivalTerms(NamedTuple):
 
     exponents: NDArray[Any]
     coefficients: NDArray[Any]
+
+
+SurvivalTerms.__new__.__annotations__ = dict.fromkeys(SurvivalTerms._fields, "NDArray")  # or help() shows ForwardRefs
 
 
 class ParallelWithStandby(RepairableModel):

@@ -1,5 +1,7 @@
 """A priority unit and its standby, with repair times that are correlated with the failure times."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import Literal, TypeAlias, get_args
 

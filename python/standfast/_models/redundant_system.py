@@ -1,5 +1,7 @@
 """Identical units with spares, a switch that may stick, common shocks and repair crews."""
 
+from __future__ import annotations
+
 from typing import Any
 
 from standfast import _core

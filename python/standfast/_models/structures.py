@@ -1,5 +1,7 @@
 """How the blocks of a diagram keep a system up."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from typing import Any, Self, TypeAlias
 

@@ -1,5 +1,7 @@
 """The simplest blocks of a diagram: one unit, and a fixed probability."""
 
+from __future__ import annotations
+
 from typing import Any
 
 from standfast import _core

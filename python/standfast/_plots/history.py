@@ -1,5 +1,7 @@
 """The timeline of one simulated history."""
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -17,7 +19,7 @@ _ACTIVITIES = (("running", "#9ecae1"), ("standby", "#e0e0e0"), ("failed", "#5427
 """In the order of the core's codes. A unit is "failed" until its repair starts, or for good if there is none."""
 
 
-def plot_history(model: Model, horizon: float, seed: int = 0, ax: "Axes | None" = None) -> "Axes":
+def plot_history(model: Model, horizon: float, seed: int = 0, ax: Axes | None = None) -> Axes:
     """Draws what each unit does in one simulated history from 0 to `horizon`, and when the system is down.
 
     The same `seed` gives the same history. It may have up to 100,000 spans. A diagram has a row for each block.
@@ -43,7 +45,7 @@ def plot_history(model: Model, horizon: float, seed: int = 0, ax: "Axes | None" 
     return ax
 
 
-def _draw_spans(ax: "Axes", rows: Floats, ends: Floats, label: str, colour: str, outlined: bool) -> None:
+def _draw_spans(ax: Axes, rows: Floats, ends: Floats, label: str, colour: str, outlined: bool) -> None:
     """An outline keeps in sight a span that is far shorter than a pixel, as repairs and outages often are."""
     from matplotlib.collections import PolyCollection
 

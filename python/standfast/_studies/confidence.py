@@ -1,5 +1,7 @@
 """How far a measure can be trusted when its laws were fitted to data."""
 
+from __future__ import annotations
+
 import inspect
 from collections.abc import Mapping
 from typing import Any

@@ -1,5 +1,7 @@
 """A measure over a grid of parameters."""
 
+from __future__ import annotations
+
 import itertools
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -35,7 +37,7 @@ _Answer = tuple[Estimate, list[str]]
 class Sweep(Table):
     """A row for each point of the grid, time and state, with the columns `value`, `error` and `method`."""
 
-    def plot(self, ax: "Axes | None" = None, x: str | None = None, **style: Any) -> "Axes":
+    def plot(self, ax: Axes | None = None, x: str | None = None, **style: Any) -> Axes:
         """Draws the measure against the column `x`, with a line for each combination of the others.
 
         By default `x` is the time if there are several, and else the parameter with the most values.
@@ -48,7 +50,7 @@ def sweep(
     measure: MeasureLike,
     grid: Mapping[str, Iterable[Any]],
     *,
-    executor: "Executor | None" = None,
+    executor: Executor | None = None,
     progress: bool | None = None,
     **arguments: Any,
 ) -> Sweep:
@@ -110,7 +112,7 @@ def warn_once(warnings_by_place: Sequence[tuple[str, list[str]]]) -> None:
 
 
 def answers_at(
-    model: Model, measure: Measure, points: list[_Point], executor: "Executor | None", bar: Progress
+    model: Model, measure: Measure, points: list[_Point], executor: Executor | None, bar: Progress
 ) -> list[_Answer]:
     """In the order of the points. A failure or an interrupt cancels the rest."""
     answers: list[_Answer] = []
