@@ -1,7 +1,10 @@
 """What each release promised still holds: its names and arguments, model files, pickles and methods.
 
 A folder under released/ was written by that release, and is never edited. Its promises.json has the parameters of every
-public name, and the MTTF of each model file by every method that accepted it.
+public name, and the MTTF of each model file by methods that accepted it.
+
+The exception is released/next/, which holds what is new since the last release. Add a model file there for each new
+kind, and run record_release.py on it after adding a file or a public name. To release, rename it after the commit.
 """
 
 import functools
@@ -13,6 +16,9 @@ from pathlib import Path
 import pytest
 
 import standfast as sf
+from record_release import public_names
+from standfast._files.model_file import read_model_file
+from standfast._report.request import read_request
 
 RELEASES = {
     file.parent: json.loads(file.read_text()) for file in sorted(Path(__file__).parent.glob("released/*/promises.json"))
@@ -38,6 +44,16 @@ def stored_objects(release):
 
 def test_there_is_a_release_to_hold_against():
     assert len(next(iter(RELEASES.values()))["names"]) > 100
+
+
+def test_every_public_name_is_recorded():
+    assert set(public_names()) <= {name for promises in RELEASES.values() for name in promises["names"]}
+
+
+@each_model_file
+def test_a_model_file_still_asks_for_its_studies(file):
+    content = read_model_file(file)
+    assert set(read_request(content, str(file)).studies) == set(content.sections) - {"system", "report"}
 
 
 @each_release
