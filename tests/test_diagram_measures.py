@@ -172,3 +172,28 @@ def test_decimal_ties_between_blocks_behave_as_whole_ones():
 
     assert lifetimes(1).sample_lifetimes(1) == [4]
     assert lifetimes(0.1).sample_lifetimes(1) == [0.4]
+
+
+def test_a_rare_path_through_a_long_lived_block_counts_in_the_mttf():
+    blocks = {"short": Unit(life=Exponential(mean=1)), "long": Unit(life=Exponential(mean=1e9))}
+    blocks["lucky"] = FixedProbability(1 - 2**-42)
+    diagram = BlockDiagram(structure=Parallel("short", Series("lucky", "long")), blocks=blocks)
+    assert_covers(diagram.mttf(), 1 + 2**-42 * (1e9 - 1 / (1 + 1e-9)))
+    with pytest.raises(ValueError, match="needs a time t"):
+        diagram.importance()
+
+
+def test_shared_crews_are_solved_beside_blocks_that_are_failed_for_good():
+    units = {
+        name: Unit(life=Exponential(mean=mean), repair=Exponential(mean=10)) for name, mean in [("a", 1e3), ("b", 2e3)]
+    }
+    pair = BlockDiagram(structure=Parallel("a", "b"), blocks=units, crews=1).steady_unavailability()
+    fed = Parallel(Series("power", "a"), Series("power", "b"))
+    for structure, block, truth in [
+        (fed, {"power": FixedProbability(1e-4)}, 1e-4 + (1 - 1e-4) * pair.value),
+        (Parallel("a", "b", "once"), {"once": Unit(life=Exponential(mean=1e5))}, pair.value),
+        (fed, {"power": Unit(life=Exponential(mean=1e5))}, 1),
+    ]:
+        found = BlockDiagram(structure=structure, blocks=units | block, crews=1).steady_unavailability()
+        assert "monte_carlo" not in found.method
+        assert_covers(found, truth, 1e-10)

@@ -127,10 +127,12 @@ Solution solve_with(const Solver& solver, const Mechanics& system, const Query& 
 }  // namespace
 
 const std::vector<Solvers::Form>& Solvers::forms(const Query& query) const {
-    const bool until_failure = traits(query.measure).horizon == Horizon::lifetime;
-    return (until_failure ? until_failure_ : through_outages_).get([&] {
+    Horizon horizon = traits(query.measure).horizon;
+    // Only a diagram is simpler in the long run. The solvers of other systems keep what they found for both.
+    if (horizon == Horizon::steady && !std::holds_alternative<Diagram>(system_)) horizon = Horizon::transient;
+    return forms_.at(static_cast<std::size_t>(horizon)).get([&] {
         std::vector<Form> found;
-        for (const Mechanics& form : equivalent_forms(system_, until_failure)) {
+        for (const Mechanics& form : equivalent_forms(system_, horizon)) {
             found.push_back({form, describe(form), std::vector<Once<SharedSolver>>(registry().size())});
         }
         return found;

@@ -2,6 +2,7 @@
 // gets the same method under any name.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <string>
 #include <string_view>
@@ -55,8 +56,7 @@ class Solvers {
     [[nodiscard]] const std::vector<Form>& forms(const Query& query) const;
 
     Mechanics system_;
-    Once<std::vector<Form>> until_failure_;
-    Once<std::vector<Form>> through_outages_;
+    std::array<Once<std::vector<Form>>, 3> forms_;  ///< by horizon
 };
 
 /// Whether the solver of this name is declared `budgeted`.

@@ -25,6 +25,16 @@ std::vector<double> test_intervals(const Diagram& diagram) {
     return distinct_times(std::move(intervals));
 }
 
+/// With the blocks that have a life all down or all up, and likewise the uncertain ones.
+bool is_down_with(const Diagram& diagram, bool living_down, bool uncertain_down) {
+    LogicState state(*diagram.logic);
+    for (std::size_t block = 0; block < diagram.blocks.size(); ++block) {
+        const FixedChance* fixed = fixed_chance_of(*diagram.blocks[block].component);
+        state.set(block, fixed == nullptr ? living_down : uncertain_down ? fixed->failure > 0 : fixed->failure == 1);
+    }
+    return state.is_down();
+}
+
 }  // namespace
 
 Diagram diagram_of(Component component) {
@@ -84,22 +94,13 @@ Kinds::Kinds(const Diagram& diagram) {
 
 bool starts_up(const Mechanics& system) {
     const auto* diagram = std::get_if<Diagram>(&system);
-    if (diagram == nullptr) return true;
-    LogicState state(*diagram->logic);
-    for (std::size_t block = 0; block < diagram->blocks.size(); ++block) {
-        const FixedChance* fixed = fixed_chance_of(*diagram->blocks[block].component);
-        state.set(block, fixed != nullptr && fixed->failure > 0);
-    }
-    return !state.is_down();
+    return diagram == nullptr || !is_down_with(*diagram, false, true);
 }
 
+bool is_always_down(const Diagram& diagram) { return is_down_with(diagram, false, false); }
+
 bool is_down_at_last(const Diagram& diagram, bool uncertain_down) {
-    LogicState state(*diagram.logic);
-    for (std::size_t block = 0; block < diagram.blocks.size(); ++block) {
-        const FixedChance* fixed = fixed_chance_of(*diagram.blocks[block].component);
-        state.set(block, fixed == nullptr || (uncertain_down ? fixed->failure > 0 : fixed->failure == 1));
-    }
-    return state.is_down();
+    return is_down_with(diagram, true, uncertain_down);
 }
 
 bool shares_crews(const Diagram& diagram) {

@@ -36,6 +36,9 @@ struct Kinds {
 /// Whether the system is sure to be up at time 0.
 bool starts_up(const Mechanics& system);
 
+/// Whether the blocks that are sure to be failed from the start keep it down.
+bool is_always_down(const Diagram& diagram);
+
 /// Whether it is down once every block that has a life is, with its uncertain blocks all down or all up. If it is not,
 /// it may last for ever.
 bool is_down_at_last(const Diagram& diagram, bool uncertain_down);

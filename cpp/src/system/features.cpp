@@ -204,8 +204,10 @@ Reasons mismatches(const Description& system, Features needs, Features allowed, 
     return reasons;
 }
 
-std::vector<Mechanics> equivalent_forms(const Mechanics& system, bool until_failure) {
-    return std::visit([=](const auto& kind) { return forms_of(kind, until_failure); }, system);
+std::vector<Mechanics> equivalent_forms(const Mechanics& system, Horizon horizon) {
+    const auto* diagram = std::get_if<Diagram>(&system);
+    return std::visit([=](const auto& kind) { return forms_of(kind, horizon == Horizon::lifetime); },
+                      diagram != nullptr && horizon == Horizon::steady ? in_the_long_run(*diagram) : system);
 }
 
 std::size_t state_count(const Mechanics& system) { return static_cast<std::size_t>(states_in(system).count); }

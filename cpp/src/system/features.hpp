@@ -9,6 +9,7 @@
 
 #include "support/enum_set.hpp"
 #include "system/mechanics.hpp"
+#include "system/query.hpp"
 
 namespace standfast::detail {
 
@@ -80,9 +81,9 @@ Reasons mismatches(const Description& system, Features needs, Features allowed, 
 /// Whether there is no such reason; far quicker than listing them.
 bool matches(const Description& system, Features needs, Features allowed, Layout layout);
 
-/// Systems that behave as this one does, in the forms that solvers know. With `until_failure` they need only have the
-/// same time to the first system failure.
-std::vector<Mechanics> equivalent_forms(const Mechanics& system, bool until_failure);
+/// Systems that behave as this one does, in the forms that solvers know. They need only have the same
+/// measures of that horizon, such as the time to the first system failure.
+std::vector<Mechanics> equivalent_forms(const Mechanics& system, Horizon horizon);
 
 /// The columns of the state probabilities, and the one that has all the mass at time 0.
 std::size_t state_count(const Mechanics& system);

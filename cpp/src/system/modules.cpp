@@ -174,7 +174,7 @@ bool are_alike(const Diagram& first, const Diagram& second) {
 }  // namespace
 
 Modules::Modules(const Diagram& diagram, bool until_failure) : alone(diagram.blocks.size(), true) {
-    if (!until_failure && !shares_crews(diagram)) return;
+    if ((!until_failure && !shares_crews(diagram)) || is_always_down(diagram)) return;
     const Clusters clusters(diagram, until_failure);
     std::size_t joined = 0;
     for (const auto& [leader, cluster] : clusters.all) {

@@ -116,7 +116,8 @@ Solution time_average(const DiagramParts& parts, const Query& query, Effort& eff
     if (effort.hopeless) return Solution::unreached(query.t.size());
     const bool down = query.measure == Measure::mean_unavailability;
     const auto values = [&](std::span<const Subinterval> panels) { return curves.chances(instants_of(panels), down); };
-    return running_mean(values, std::move(edges).all(), query.t, effort.rtol, traits(query.measure).floor).means;
+    return running_mean(values, std::move(edges).all(), query.t, effort.quadrature_rtol, traits(query.measure).floor)
+        .means;
 }
 
 RunningMean long_run_average(const DiagramParts& parts, Measure measure, Effort& effort) {
@@ -139,7 +140,7 @@ RunningMean long_run_average(const DiagramParts& parts, Measure measure, Effort&
     edges.add_tests(curves, true);
     if (effort.hopeless) return {Solution::unreached(1), {}};
     const auto values = [&](std::span<const Subinterval> panels) { return at(instants_of(panels)); };
-    return running_mean(values, std::move(edges).all(), std::array{period}, effort.rtol, 0);
+    return running_mean(values, std::move(edges).all(), std::array{period}, effort.quadrature_rtol, 0);
 }
 
 }  // namespace standfast::detail

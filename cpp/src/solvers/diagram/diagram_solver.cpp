@@ -93,8 +93,11 @@ class DiagramSolver : public Solver {
         const bool lifetime = is_until_failure(query);
         const DiagramParts& parts = parts_[lifetime ? 1 : 0].get([&] { return DiagramParts(diagram_, lifetime); });
         // A moment needs a part's curve many times over, so a simulation of the whole system is quicker.
-        const Effort first{only_part(parts) != nullptr ? rtol : rtol / 4, pilot_rtol, query.insists,
-                           lifetime && query.t.empty() ? nullptr : query.part_simulator};
+        PartSimulator* simulator = lifetime && query.t.empty() ? nullptr : query.part_simulator;
+        // The errors of modules in series add up.
+        const auto shares =
+            static_cast<double>(only_part(parts) != nullptr ? 1 : std::max<std::size_t>(parts.in_series.size(), 4));
+        const Effort first{rtol / shares, pilot_rtol, query.insists, simulator, rtol / 2};
         Effort effort = first;
         Solution solution = from_parts(parts, query, effort);
         const double goal = effort.lenient && !query.insists ? std::max(rtol, default_simulation_rtol) : rtol;

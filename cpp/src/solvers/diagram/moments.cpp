@@ -14,6 +14,20 @@
 namespace standfast::detail {
 namespace {
 
+/// When every block has ended its first lives, but for a chance of a rounding error.
+double last_life(const Diagram& diagram) {
+    double last = 0;
+    const auto note = [&](const Law& life, double in_turn) { last = std::max(last, in_turn * life->isf(epsilon)); };
+    for (const Component* component : Kinds(diagram).components) {
+        if (const std::optional<Plant> plant = plant_in(*component)) note(plant->life, plant->units);
+        const auto* pool = std::get_if<Pool>(component);
+        const auto* lives = pool != nullptr ? std::get_if<std::vector<Law>>(&pool->lives) : nullptr;
+        for (std::size_t k = 0; lives != nullptr && k < lives->size(); ++k)
+            note((*lives)[k], static_cast<double>(lives->size()));
+    }
+    return last;
+}
+
 /// E (T / unit)^power, for a power of 1 or 2.
 class RawMoment {
   public:
@@ -43,7 +57,8 @@ class RawMoment {
 
   private:
     /// Doubles the time until what lies beyond it is negligible, or lost in the error of the reliability. That rest is
-    /// bounded by a geometric series, as the tail of no law falls more slowly than a power of the time.
+    /// bounded by a geometric series, as the tail of no law falls more slowly than a power of the time. But the curve
+    /// may level off first, while a rare path through a long-lived block remains.
     Approximate march() {
         constexpr std::size_t doublings = 7;  // at a time, since a solver's cost hardly depends on their number
         constexpr double power_law_slack = 1e-9;
@@ -64,7 +79,9 @@ class RawMoment {
                 const double ratio = lost ? std::min(clear_ratio, term / before) : term / before;
                 const double rest = ratio < 1 ? term * ((1 << power_) - 1) / (1 - ratio) : infinity;
                 sum += term;
-                if (lost || rest <= rtol_ / 100 * sum) return {0, rest};
+                const double plateau = term * std::pow(last_life_ / instants[k].time, power_);
+                const bool may_level_off = instants[k].time < last_life_ && plateau > rtol_ / 100 * sum;
+                if (lost || (rest <= rtol_ / 100 * sum && !may_level_off)) return {0, rest};
                 if (scale > 1e280 || instants[k].time > 1e290) {
                     const bool diverges = ratio >= 1 && std::abs(ratio / clear_ratio - 1) < power_law_slack;
                     return diverges ? Approximate{infinity, 0} : Approximate{0, rest};
@@ -79,6 +96,7 @@ class RawMoment {
     double unit_;
     int power_;
     double rtol_;
+    double last_life_ = last_life(curves_.parts().diagram);
     std::vector<double> edges_;
 };
 
@@ -107,10 +125,10 @@ Solution lifetime_moment(const DiagramParts& parts, Measure measure, Effort& eff
     if (!is_down_at_last(parts.diagram, false)) return Solution::scalar(infinity, 0);
     DiagramCurves curves(parts, infinity, effort);
     const double unit = shortest_life(parts.diagram);
-    Approximate found = RawMoment(curves, unit, 1, effort.rtol).integral();
+    Approximate found = RawMoment(curves, unit, 1, effort.quadrature_rtol).integral();
     if (measure == Measure::lifetime_std && std::isfinite(found.value + found.error)) {
         const Approximate mean = found;
-        found = RawMoment(curves, unit, 2, effort.rtol).integral();
+        found = RawMoment(curves, unit, 2, effort.quadrature_rtol).integral();
         const double slack = found.error + (2 * mean.value + mean.error) * mean.error;
         const double deviation = std::sqrt(std::max(found.value - mean.value * mean.value, 0.0));
         const bool settled = std::isinf(found.value) || slack == 0;

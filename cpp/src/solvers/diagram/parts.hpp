@@ -16,6 +16,7 @@ struct Effort {
     double simulation_rtol;
     bool insists = false;
     PartSimulator* simulator = nullptr;
+    double quadrature_rtol = rtol;  ///< of an integral over the parts' curves, apart from their own errors
 
     bool simulated = false;
     bool lenient = false;     ///< some part is held only to the tolerance of a simulation
