@@ -290,6 +290,7 @@ def test_explain_names_the_methods_and_the_reasons():
     assert all(name in text for name in ("mttf", "interval_reliability", "crew_utilisation"))
     assert ": embedded_chain (exponential lives and one crew)" in text
     assert "not markov_chain (phase-type laws): it needs a phase-type repair" in text
+    assert len(text.splitlines()) < 12
     assert ": monte_carlo" in RedundantSystem(units=90, crews=2, life=WEAR, repair=WEAR).explain()
 
 

@@ -1,6 +1,8 @@
 """Settings of a simulation, and sending a question to the core with them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import partial
 from typing import TYPE_CHECKING, Protocol, TypeAlias
 
@@ -88,6 +90,18 @@ Method: TypeAlias = str | MonteCarlo
 
 _DEFAULTS = MonteCarlo()
 
+_terms: ContextVar[tuple[_core.Allowance | None, _core.SharedRuns | None]] = ContextVar("terms", default=(None, None))
+
+
+@contextmanager
+def simulating_within(allowance: _core.Allowance, shared: _core.SharedRuns | None = None) -> Iterator[None]:
+    """For the questions that this thread asks meanwhile. If they share runs, they must all be about one model."""
+    token = _terms.set((allowance, shared))
+    try:
+        yield
+    finally:
+        _terms.reset(token)
+
 
 def answer(model: _Model, question: Question, method: Method, rtol: float | None) -> Packed:
     stop_if_abandoned()
@@ -95,7 +109,15 @@ def answer(model: _Model, question: Question, method: Method, rtol: float | None
     send = None if settings.executor is None else partial(_send, settings.executor, model, question)
     with Progress("simulating", "runs", settings.progress) as bar:
         return model._native.evaluate(
-            question.native(), solver, rtol, settings.runs, settings.seed, settings.threads, bar.report, send
+            question.native(),
+            solver,
+            rtol,
+            settings.runs,
+            settings.seed,
+            settings.threads,
+            bar.report,
+            send,
+            *_terms.get(),
         )
 
 

@@ -21,7 +21,7 @@ namespace {
 Law exponential(double rate) { return Exponential({.rate = rate}); }
 
 Estimate simulated(const Mechanics& system, const Query& query, std::uint64_t runs = 3000) {
-    return simulate(system, query, {.runs = runs, .threads = 2}, 1e-3)[0];
+    return simulate(system, query, {{.runs = runs, .threads = 2}}, 1e-3)[0];
 }
 
 bool holds(const Estimate& estimate, double truth) {
@@ -131,7 +131,7 @@ TEST_CASE("pairs, pools and the priority system") {
 TEST_CASE("progress reaches the runs, and an interruption reaches the caller") {
     const Plant pair{.life = exponential(1), .repair = exponential(2)};
     std::uint64_t seen = 0;
-    simulate(pair, {mttf}, {.runs = 10'000, .threads = 2, .progress = [&](auto done, auto) { seen = done; }}, 1e-3);
+    simulate(pair, {mttf}, {{.runs = 10'000, .threads = 2, .progress = [&](auto done, auto) { seen = done; }}}, 1e-3);
     CHECK(seen == 10'000);
     const InterruptScope scope([polls = 0]() mutable {
         if (++polls > 5) throw std::range_error("stop");

@@ -2,12 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <stdexcept>
 
+#include "models/explanation.hpp"
 #include "models/part_simulation.hpp"
 #include "numerics/times.hpp"
-#include "simulation/simulator.hpp"
 #include "solvers/law_error.hpp"
 #include "support/by_kind.hpp"
 #include "support/checks.hpp"
@@ -17,28 +16,14 @@ namespace standfast::detail {
 namespace {
 
 /// Raises the floors of a budgeted solver's rows, so that they meet the tolerance if a simulation's would.
-void excuse_budgeted_rows(const Attempts& attempts, std::size_t columns, Solution& solved) {
+void excuse_budgeted_rows(const Attempts& attempts, std::size_t columns, double rtol, Solution& solved) {
     for (std::size_t i = 0; i < solved.size(); ++i) {
         const double error = solved.relative_error(i);
-        if (error > attempts.rtol() && error <= default_simulation_rtol && is_budgeted(attempts.source(i / columns))) {
+        if (error > attempts.rtol() && error <= rtol && is_budgeted(attempts.source(i / columns))) {
             solved.floor[i] = infinity;
         }
     }
 }
-
-std::string joined(const std::vector<std::string>& parts, const std::string& separator) {
-    std::string result;
-    for (const auto& part : parts) result += (result.empty() ? "" : separator) + part;
-    return result;
-}
-
-void add_once(std::vector<std::string>& list, const std::string& entry) {
-    if (std::ranges::find(list, entry) == list.end()) list.push_back(entry);
-}
-
-std::string label(const Verdict& solver) { return solver.name + " (" + solver.scope + ")"; }
-
-std::string objection(const Verdict& solver) { return label(solver) + ": " + joined(solver.reasons, "; "); }
 
 void check(const Query& query) {
     if (query.measure == Measure::reliable_life) {
@@ -53,24 +38,6 @@ void check(const Query& query) {
         throw std::invalid_argument("the two time arguments must be equally long, got " +
                                     std::to_string(query.t.size()) + " and " + std::to_string(query.lag.size()));
     }
-}
-
-/// The method that "auto" tries first for one measure, and a line for each other of the `useful` solvers.
-std::string paragraph(const std::vector<Verdict>& verdicts, const std::vector<std::string>& useful, bool simulated) {
-    std::string chosen;
-    std::string others;
-    for (const Verdict& solver : verdicts) {
-        if (std::ranges::find(useful, label(solver)) == useful.end()) continue;
-        if (!solver.reasons.empty()) {
-            others += "  not " + objection(solver) + "\n";
-        } else if (chosen.empty() && !solver.partial) {
-            chosen = label(solver);
-        } else {
-            others += "  also " + label(solver) + "\n";
-        }
-    }
-    if (chosen.empty()) chosen = simulated ? simulation_name : "no method, as densities are never simulated";
-    return chosen + "\n" + others;
 }
 
 /// A simulation among the attempts. Its rows keep their own intervals, and are held to its own tolerance.
@@ -124,8 +91,7 @@ const std::shared_ptr<const Diagram>& Analysis::as_block() const {
     });
 }
 
-Estimates Analysis::evaluate(Query query, const Options& options, const MonteCarlo& fallback,
-                             const Workers* workers) const {
+Estimates Analysis::evaluate(Query query, const Options& options, const SimulationSetup& setup) const {
     check(query);
     if (options.rtol) tolerance(*options.rtol);
     query.until = options.until;
@@ -136,15 +102,15 @@ Estimates Analysis::evaluate(Query query, const Options& options, const MonteCar
         reject("t", "at most " + most + " points long for so many states", static_cast<double>(query.t.size()));
     }
     if (query.measure == Measure::mean_up_time || query.measure == Measure::mean_down_time) {
-        return mean_stay(query, options, fallback, workers);
+        return mean_stay(query, options, setup);
     }
-    if (measure.times != 1) return dispatch(query, options, fallback, workers);
+    if (measure.times != 1) return dispatch(query, options, setup);
 
     const std::vector<double> asked = std::move(query.t);
     const std::vector<double> times = distinct_times(asked);
     const bool known_start = !times.empty() && times[0] == 0 && (measure.at_zero || measure.per_state());
     query.t.assign(times.begin() + (known_start ? 1 : 0), times.end());
-    Estimates result = dispatch(query, options, fallback, workers);
+    Estimates result = dispatch(query, options, setup);
     std::vector<double> start(known_start ? result.columns : 0);
     result.error.insert(result.error.begin(), start.begin(), start.end());
     if (known_start) start[measure.per_state() ? initial_state(mechanics()) : 0] = measure.at_zero.value_or(1);
@@ -152,8 +118,7 @@ Estimates Analysis::evaluate(Query query, const Options& options, const MonteCar
         rows->insert(rows->begin(), start.begin(), start.end());
     if (known_start && !starts_up(mechanics())) {
         const Estimates first =
-            dispatch({measure.at_zero == 0.0 ? Measure::unavailability : Measure::availability, {0}}, options, fallback,
-                     workers);
+            dispatch({measure.at_zero == 0.0 ? Measure::unavailability : Measure::availability, {0}}, options, setup);
         for (const auto part : {&Estimates::value, &Estimates::error, &Estimates::low, &Estimates::high})
             (result.*part)[0] = (first.*part)[0];
         if (times.size() == 1) result = first;
@@ -162,12 +127,11 @@ Estimates Analysis::evaluate(Query query, const Options& options, const MonteCar
     return result;
 }
 
-Estimates Analysis::mean_stay(const Query& query, const Options& options, const MonteCarlo& fallback,
-                              const Workers* workers) const {
+Estimates Analysis::mean_stay(const Query& query, const Options& options, const SimulationSetup& setup) const {
     const bool up = query.measure == Measure::mean_up_time;
     Options halved = options;
     if (options.rtol) halved.rtol = *options.rtol / 2;
-    const auto steady = [&](Measure measure) { return dispatch(query.about(measure), halved, fallback, workers)[0]; };
+    const auto steady = [&](Measure measure) { return dispatch(query.about(measure), halved, setup)[0]; };
     const Estimate share = steady(up ? Measure::steady_availability : Measure::steady_unavailability);
     const Estimate frequency = steady(Measure::failure_frequency);
     if (share.value == 0 && frequency.value == 0) {
@@ -195,30 +159,30 @@ Estimates Analysis::mean_stay(const Query& query, const Options& options, const 
             share.warning.empty() ? frequency.warning : share.warning};
 }
 
-Estimates Analysis::dispatch(Query query, const Options& options, const MonteCarlo& fallback,
-                             const Workers* workers) const {
+Estimates Analysis::dispatch(Query query, const Options& options, const SimulationSetup& setup) const {
     const std::size_t columns = columns_of(query, mechanics());
     const auto* settings = std::get_if<MonteCarlo>(&options.method);
     const std::string& method = settings != nullptr ? simulation_name : std::get<std::string>(options.method);
     const bool may_simulate = (method == "auto" || method == simulation_name) && can_simulate(query);
 
-    PartSimulation parts(fallback);
+    PartSimulation parts(setup);
     if (may_simulate && query.measure != Measure::reliable_life) query.part_simulator = &parts;
     Attempts attempts(query.rows(), columns, options.rtol.value_or(default_solver_rtol));
     const std::string first(solvers_.attempt(query, method, attempts));
-    if (first.empty() && !may_simulate) throw std::invalid_argument(refusal(query, method));
+    if (first.empty() && !may_simulate) throw std::invalid_argument(refusal(solvers_, query, method));
     if (query.rows() == 0) return {{}, {}, {}, {}, columns, first.empty() ? simulation_name : first, ""};
 
     SimulatedRows simulated;
     std::string causes = attempts.best().limit;
     const auto by_simulation = [&](std::span<const std::size_t> rows) {
-        return simulated.take(rows,
-                              simulate(mechanics(), rows_of(query, rows), settings != nullptr ? *settings : fallback,
-                                       options.rtol.value_or(default_simulation_rtol), workers));
+        SimulationSetup own = setup;
+        if (settings != nullptr) own.settings = *settings;
+        const double rtol = options.rtol.value_or(setup.usual_rtol());
+        return simulated.take(rows, simulate(mechanics(), rows_of(query, rows), own, rtol));
     };
     // What the simulation of a part leaves open, that of the whole would not settle.
     const auto is_wanted = [&](std::size_t row) {
-        return may_simulate && worth_simulating(attempts, row, columns) &&
+        return may_simulate && worth_simulating(attempts, row, columns, setup.usual_rtol()) &&
                (!parts.used() || attempts.source(row).empty());
     };
     try {
@@ -234,67 +198,15 @@ Estimates Analysis::dispatch(Query query, const Options& options, const MonteCar
     }
     Solution solved = attempts.best();
     if (query.measure != Measure::reliable_life) add_law_errors(mechanics(), query, solved);
-    if (!query.insists) excuse_budgeted_rows(attempts, columns, solved);
+    if (!query.insists) excuse_budgeted_rows(attempts, columns, setup.usual_rtol(), solved);
     Estimates result = simulated.merged(attempts, std::move(solved), traits(query.measure).range, columns);
     if (parts.used()) result.method = parts.with_method(result.method);
     if (!parts.doubt().empty()) result.warning = parts.doubt();
     return result;
 }
 
-std::string Analysis::refusal(const Query& query, const std::string& method) const {
-    std::vector<std::string> objections;
-    std::vector<std::string> alternatives;
-    // Only the solvers that come nearest to applying are quoted.
-    std::size_t fewest_reasons = std::numeric_limits<std::size_t>::max();
-    std::vector<Verdict> verdicts = solvers_.verdicts(query);
-    std::ranges::stable_sort(verdicts, {}, [](const Verdict& solver) { return solver.reasons.size(); });
-    for (const Verdict& solver : verdicts) {
-        if (solver.reasons.empty()) {
-            add_once(alternatives, "'" + solver.name + "'");
-        } else if ((method == "auto" || method == solver.name) && solver.reasons.size() <= fewest_reasons) {
-            fewest_reasons = solver.reasons.size();
-            objections.push_back(objection(solver));
-        }
-    }
-    if (can_simulate(query)) alternatives.emplace_back("MonteCarlo()");
-    if (method == simulation_name || method == "auto") objections.emplace_back("Densities are never simulated");
-    if (objections.empty()) objections.emplace_back("This model has no such method");
-    return "method '" + method + "' cannot give " + std::string(traits(query.measure).name) + ". " +
-           joined(objections, ". ") + ". " +
-           (alternatives.empty() ? "No method applies." : "Methods that apply: " + joined(alternatives, ", ") + ".");
-}
-
 std::string Analysis::explain(std::span<const std::pair<std::string, Query>> questions) const {
-    // Measures with the same verdict share a paragraph, and solvers that give none of them come last, with those of
-    // their reasons that hold whatever the measure, if there are any.
-    std::vector<std::vector<Verdict>> all;
-    for (const auto& asked : questions) all.push_back(solvers_.verdicts(asked.second));
-    std::vector<std::string> useful;
-    std::string useless;
-    for (Verdict solver : all[0]) {
-        Reasons always = solver.reasons;
-        bool used = false;
-        for (const std::vector<Verdict>& verdicts : all) {
-            const Reasons& here = std::ranges::find(verdicts, label(solver), label)->reasons;
-            used = used || here.empty();
-            std::erase_if(always, [&](const auto& reason) { return std::ranges::find(here, reason) == here.end(); });
-        }
-        if (!always.empty()) solver.reasons = always;
-        if (used) useful.push_back(label(solver));
-        if (!used) useless += "  not " + objection(solver) + "\n";
-    }
-    std::vector<std::string> paragraphs;
-    std::vector<std::vector<std::string>> names;
-    for (std::size_t k = 0; k < questions.size(); ++k) {
-        const std::string found = paragraph(all[k], useful, can_simulate(questions[k].second));
-        add_once(paragraphs, found);
-        names.resize(paragraphs.size());
-        names[static_cast<std::size_t>(std::ranges::find(paragraphs, found) - paragraphs.begin())].push_back(
-            questions[k].first);
-    }
-    for (std::size_t k = 0; k < paragraphs.size(); ++k) paragraphs[k].insert(0, joined(names[k], ", ") + ": ");
-    if (!useless.empty()) paragraphs.push_back("For no measure of this system:\n" + useless);
-    return joined(paragraphs, "\n");
+    return explanation(solvers_, questions);
 }
 
 }  // namespace standfast::detail

@@ -6,13 +6,12 @@
 #include <string>
 #include <utility>
 
+#include "simulation/simulator.hpp"
 #include "solvers/registry.hpp"
 #include "standfast/models/model.hpp"
 #include "system/mechanics.hpp"
 
 namespace standfast::detail {
-
-class Workers;
 
 class Analysis {
   public:
@@ -26,20 +25,15 @@ class Analysis {
     /// The system as a diagram, the same one each time.
     [[nodiscard]] const std::shared_ptr<const Diagram>& as_block() const;
 
-    /// Checks the arguments, chooses the method and answers. `fallback` is used if "auto" has to simulate, and
-    /// any simulation runs on the `workers` if there are some.
-    [[nodiscard]] Estimates evaluate(Query query, const Options& options, const MonteCarlo& fallback = {},
-                                     const Workers* workers = nullptr) const;
+    /// Checks the arguments, chooses the method and answers. The setup's settings serve if "auto" has to simulate.
+    [[nodiscard]] Estimates evaluate(Query query, const Options& options, const SimulationSetup& setup = {}) const;
 
-    /// For each named question, the method that "auto" tries first, and why the other solvers do not apply.
+    /// For each named question, the method that "auto" tries first, and the nearest that do not apply.
     [[nodiscard]] std::string explain(std::span<const std::pair<std::string, Query>> questions) const;
 
   private:
-    [[nodiscard]] Estimates mean_stay(const Query& query, const Options& options, const MonteCarlo& fallback,
-                                      const Workers* workers) const;
-    [[nodiscard]] Estimates dispatch(Query query, const Options& options, const MonteCarlo& fallback,
-                                     const Workers* workers) const;
-    [[nodiscard]] std::string refusal(const Query& query, const std::string& method) const;
+    [[nodiscard]] Estimates mean_stay(const Query& query, const Options& options, const SimulationSetup& setup) const;
+    [[nodiscard]] Estimates dispatch(Query query, const Options& options, const SimulationSetup& setup) const;
 
     Solvers solvers_;
     std::optional<Diagram> given_block_;

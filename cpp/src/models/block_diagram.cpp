@@ -35,8 +35,8 @@ std::shared_ptr<const Analysis> unit_analysis(const Unit::Parameters& given) {
 template <class Rank>
 auto ranking_of(const Diagram& whole, std::optional<double> t, const Rank& rank) {
     if (t) non_negative("t", *t);
-    const MonteCarlo settings;
-    PartSimulation simulation(settings);
+    const SimulationSetup setup;
+    PartSimulation simulation(setup);
     Effort effort{default_solver_rtol, default_simulation_rtol, false, &simulation};
     Ranking<typename decltype(rank(effort))::value_type> found{rank(effort), simulation.with_method("block_diagram"),
                                                                simulation.doubt()};
@@ -96,6 +96,11 @@ BlockDiagram::BlockDiagram(std::shared_ptr<const detail::Composition> given, std
 
 Ranking<BlockImportance> BlockDiagram::importance(std::optional<double> t) const {
     const auto& whole = std::get<detail::Diagram>(Analysis::of(*this).mechanics());
+    if (!t && !is_always_down(whole) && is_always_down(in_the_long_run(whole))) {
+        throw std::invalid_argument(
+            "importance needs a time t here: in the long run the blocks without repair have failed, and the system "
+            "with them");
+    }
     return detail::ranking_of(whole, t,
                               [&](detail::Effort& effort) { return block_importances(*given_, whole, t, effort); });
 }

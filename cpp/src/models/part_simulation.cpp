@@ -4,14 +4,14 @@
 #include <limits>
 #include <stdexcept>
 
-#include "simulation/simulator.hpp"
 #include "support/checks.hpp"
 
 namespace standfast::detail {
 
-bool worth_simulating(const Attempts& attempts, std::size_t row, std::size_t columns) {
+bool worth_simulating(const Attempts& attempts, std::size_t row, std::size_t columns, double simulation_rtol) {
     const Solution& best = attempts.best();
-    const double enough = (is_budgeted(attempts.source(row)) ? 1 : 10) * default_simulation_rtol;
+    const double enough =
+        std::max(simulation_rtol, is_budgeted(attempts.source(row)) ? 0 : 10 * default_simulation_rtol);
     if (attempts.relative_error(row) <= enough) return false;
     if (columns == 1) return !(best.error[row] < std::min(best.floor[row], traits(Measure::unreliability).floor));
     const double largest = std::ranges::max(std::span(best.error).subspan(row * columns, columns));
@@ -31,14 +31,26 @@ Solution as_attempt(const Estimates& found, double floor) {
 bool PartSimulation::improve(const Mechanics& part, const Query& query, double rtol, Attempts& attempts) {
     bool tried = false;
     const auto by_simulation = [&](std::span<const std::size_t> rows) {
-        const Estimates found = simulate(part, rows_of(query, rows), settings_, rtol);
+        Allowance* whole = setup_.allowance;
+        // Other parts may follow, so each gets half of what is left.
+        Allowance half = whole != nullptr ? *whole : Allowance{};
+        half.spent = (half.events + half.spent) / 2;
+        const double before = half.spent;
+        const Estimates found = simulate(part, rows_of(query, rows),
+                                         {.settings = setup_.settings, .allowance = whole != nullptr ? &half : nullptr},
+                                         whole != nullptr && !query.insists ? std::max(rtol, whole->rtol) : rtol);
+        if (whole != nullptr) {
+            whole->spent += half.spent - before;
+            whole->ran_out = half.ran_out;
+        }
         if (found.warning.starts_with(doubtful_interval)) doubt_ = found.warning;
         tried = true;
         return as_attempt(found, traits(query.measure).floor);
     };
     try {
-        attempts.attempt(simulation_name, by_simulation,
-                         [&](std::size_t row) { return can_simulate(query) && worth_simulating(attempts, row, 1); });
+        attempts.attempt(simulation_name, by_simulation, [&](std::size_t row) {
+            return can_simulate(query) && worth_simulating(attempts, row, 1, setup_.usual_rtol());
+        });
     } catch (const std::invalid_argument&) {
         return false;  // the simulation of the whole will say why
     }

@@ -4,8 +4,8 @@
 #include <cstddef>
 #include <string>
 
+#include "simulation/simulator.hpp"
 #include "solvers/registry.hpp"
-#include "standfast/simulation/monte_carlo.hpp"
 
 namespace standfast::detail {
 
@@ -16,15 +16,15 @@ inline bool can_simulate(const Query& query) { return traits(query.measure).rang
 /// A solved row is simulated as well if that can be expected to gain a digit, or anything over a budgeted solver. It
 /// cannot under the floor of the small probabilities, nor for states that are all known better than it would count
 /// them.
-bool worth_simulating(const Attempts& attempts, std::size_t row, std::size_t columns);
+bool worth_simulating(const Attempts& attempts, std::size_t row, std::size_t columns, double simulation_rtol);
 
 /// A simulation's rows as one of the attempts.
 Solution as_attempt(const Estimates& found, double floor);
 
 class PartSimulation : public PartSimulator {
   public:
-    /// The settings must outlive it.
-    explicit PartSimulation(const MonteCarlo& settings) : settings_(settings) {}
+    /// The setup must outlive it.
+    explicit PartSimulation(const SimulationSetup& setup) : setup_(setup) {}
 
     bool improve(const Mechanics& part, const Query& query, double rtol, Attempts& attempts) override;
 
@@ -35,7 +35,7 @@ class PartSimulation : public PartSimulator {
     [[nodiscard]] const std::string& doubt() const { return doubt_; }
 
   private:
-    const MonteCarlo& settings_;
+    const SimulationSetup& setup_;
     bool used_ = false;
     std::string doubt_;
 };

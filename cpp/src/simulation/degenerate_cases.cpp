@@ -4,9 +4,12 @@
 #include <cmath>
 #include <stdexcept>
 
+#include "simulation/estimators/experiment.hpp"
 #include "support/by_kind.hpp"
 #include "support/checks.hpp"
+#include "support/enum_set.hpp"
 #include "system/diagram.hpp"
+#include "system/plant_rules.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -108,6 +111,33 @@ bool plant_never_fails(const Plant& plant) {
            rounds * longest_repair <= plant.life->ppf(0) * (1 + 4 * epsilon);
 }
 
+/// Whether no failure can have come by this time. A plant needs a running unit to fail; and if its spares are cold and
+/// sure, it needs some slot to wear out so many units in turn.
+bool is_safe_until(const Mechanics& mechanics, double time) {
+    const auto outlasts = [](const Law& life, double age) { return age <= life->ppf(0) && life->cdf(age) == 0; };
+    const auto of_plant = [&](const Plant& plant) {
+        const int failures = fatal_failures(plant) - plant.initially_failed;
+        const bool in_turn = !plant.standby_life && plant.switch_success == 1;
+        const int lives = in_turn ? (failures + plant.active - 1) / plant.active : 1;
+        return failures > 0 && plant.common_cause_rate == 0 && outlasts(plant.life, time / lives);
+    };
+    const auto of_pool = [&](const Pool& pool) {
+        const auto* lives = std::get_if<std::vector<Law>>(&pool.lives);
+        return lives != nullptr && std::ranges::any_of(*lives, [&](const Law& life) { return outlasts(life, time); });
+    };
+    const auto of_diagram = [&](const Diagram& diagram) {
+        LogicState worst(*diagram.logic);
+        for (std::size_t block = 0; block < diagram.blocks.size(); ++block) {
+            const Component& component = *diagram.blocks[block].component;
+            const std::optional<Mechanics> system = system_of(component);
+            worst.set(block, system ? !is_safe_until(*system, time) : fixed_chance_of(component)->failure > 0);
+        }
+        return !worst.is_down();
+    };
+    return never_fails(mechanics) ||
+           by_kind(mechanics, of_plant, of_pool, [](const Priority&) { return false; }, of_diagram);
+}
+
 }  // namespace
 
 bool never_fails(const Mechanics& mechanics) {
@@ -133,13 +163,20 @@ Mechanics as_simulated(const Mechanics& mechanics, const Query& query) {
     return diagram;
 }
 
-std::optional<std::vector<Interval>> degenerate_answer(const Mechanics& mechanics, const States& states,
-                                                       const Query& query) {
+std::vector<Interval> known_rows(const Mechanics& mechanics, const States& states, const Query& query) {
     if (const auto value = infinite_lifetime(mechanics, query)) return std::vector(query.rows(), exactly(*value));
+    if (EnumSet<Measure>{reliability, unreliability, availability, unavailability, mean_availability,
+                         mean_unavailability}
+            .has(query.measure)) {
+        const auto end =
+            std::ranges::partition_point(query.t, [&](double time) { return is_safe_until(mechanics, time); });
+        return std::vector(static_cast<std::size_t>(end - query.t.begin()), exactly(*traits(query.measure).at_zero));
+    }
     const Plant* plant = plant_of(mechanics);
     if (plant == nullptr || traits(query.measure).horizon != Horizon::steady) return {};
-    const auto state = final_state(*plant);
-    return state ? std::optional(stuck_in(*state, states, query)) : std::nullopt;
+    if (const auto state = final_state(*plant)) return stuck_in(*state, states, query);
+    return is_about_outages(query.measure) && never_fails(mechanics) ? stuck_in(0, states, query)
+                                                                     : std::vector<Interval>();
 }
 
 std::string doubt(const Mechanics& mechanics, const States& states, const Query& query) {

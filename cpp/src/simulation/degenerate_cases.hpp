@@ -1,7 +1,7 @@
-// Questions that simulation cannot settle, because no finite sample shows an infinite mean or an endless life.
+// Questions that simulation cannot settle, because no finite sample shows an infinite mean, an endless life or a
+// probability of 0.
 #pragma once
 
-#include <optional>
 #include <string>
 #include <vector>
 
@@ -19,9 +19,9 @@ Mechanics as_simulated(const Mechanics& mechanics, const Query& query);
 /// Whether the system is sure to stay up for ever. It knows the usual reasons for that, not all.
 bool never_fails(const Mechanics& mechanics);
 
-/// The answer, if it follows from the system alone. Throws if it may be infinite and that cannot be told.
-std::optional<std::vector<Interval>> degenerate_answer(const Mechanics& mechanics, const States& states,
-                                                       const Query& query);
+/// The first rows of the answer, as far as they follow from the system alone. Throws if it may be infinite and that
+/// cannot be told.
+std::vector<Interval> known_rows(const Mechanics& mechanics, const States& states, const Query& query);
 
 /// Why the interval of this measure may be too narrow, or nothing.
 std::string doubt(const Mechanics& mechanics, const States& states, const Query& query);

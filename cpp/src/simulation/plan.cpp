@@ -6,6 +6,7 @@
 #include <stdexcept>
 #include <utility>
 
+#include "distributions/traits.hpp"
 #include "simulation/degenerate_cases.hpp"
 #include "simulation/rare/branching.hpp"
 #include "simulation/rare/rare_experiments.hpp"
@@ -23,10 +24,13 @@ constexpr double rare_probability = 1e-3;
 constexpr double enough_hits = 4;
 constexpr double pilot_events = 4e6;
 constexpr double most_events_per_failure = 2000;
+constexpr std::size_t least_pilot_failures = 32;
 constexpr std::size_t most_plans = 12;
 constexpr double most_branching_cost = 1500;  // of a path to failure, for a probability next to 1; empirical
 // The exponential limit law is off by up to two warm-ups, which is 2% of a time this many warm-ups long.
 constexpr double late_warm_ups = 100;
+// With ageing lives the failures of the first two warm-ups are counted, and the limit law serves from there on.
+constexpr double late_ageing_warm_ups = 2;
 constexpr double long_path_failures = 200;  // of units; shorter paths are cheap enough to run to their end
 
 Batch pilot_batch(const Subject& subject, Seed seed, std::uint64_t runs) {
@@ -37,13 +41,26 @@ bool may_branch(const Subject& subject) {
     return subject.plant() != nullptr && can_branch(*subject.plant()) && !never_fails(subject.mechanics);
 }
 
+/// The events for each system failure at which a long run is known as well from branches as from plain histories.
+/// Measured on 3 to 60 Weibull units, of which 1 to 3 may fail; exponential lives need no warm-up, and pay sooner.
+double break_even(const Plant& plant) {
+    if (exponential_rate(plant.life)) return most_events_per_failure;
+    const double measured = 100 * std::sqrt(branching_cost(plant)) * std::pow(7, fatal_failures(plant) - 2);
+    return std::max(measured, most_events_per_failure);
+}
+
 struct Pilot {
     std::vector<double> lifetimes;  ///< ascending and finite
     double events;
 
-    [[nodiscard]] bool rare() const { return events > most_events_per_failure * static_cast<double>(lifetimes.size()); }
+    [[nodiscard]] bool fails_after(double more_than) const {
+        return events > more_than * static_cast<double>(lifetimes.size());
+    }
     /// So rare that a plain simulation would be less accurate than taking the lifetime as exponential.
-    [[nodiscard]] bool very_rare() const { return rare() && lifetimes.size() < 32; }
+    [[nodiscard]] bool very_rare() const {
+        return fails_after(most_events_per_failure) && lifetimes.size() < least_pilot_failures;
+    }
+    [[nodiscard]] bool rare(const Plant& plant) const { return very_rare() || fails_after(break_even(plant)); }
 };
 
 Pilot whole_lives(const Subject& subject, Seed seed, std::uint64_t runs = 256) {
@@ -65,8 +82,8 @@ Plan plan_whole_life(Subject& subject, const Query& query, Seed seed) {
     if (steady && !has_failure_rate(subject)) return {query};
     const Pilot pilot = whole_lives(subject, seed[0], query.measure == reliable_life ? 1024 : 256);
     Plan plain{query, Approach::plain, pilot.lifetimes};
-    const bool rare = steady || query.measure == mttf ? pilot.rare() : pilot.very_rare();
-    if (!rare || !has_failure_rate(subject)) return plain;
+    if (!has_failure_rate(subject)) return plain;
+    if (!(steady || query.measure == mttf ? pilot.rare(*subject.plant()) : pilot.very_rare())) return plain;
     return plan_branching(subject, query, Approach::rare_long_run, seed[1]).value_or(plain);
 }
 
@@ -79,19 +96,23 @@ bool branches_cheaply(const Plant& plant) {
 
 /// The number of first times at which a pilot sees too few failures, or too few outages. A probability next to 1 is
 /// simulated plainly unless its histories are short and none of them fails.
-std::size_t rare_times(const Subject& subject, Query query, Seed seed) {
+std::size_t rare_times(Subject& subject, Query query, Seed seed) {
     const bool lifetime = traits(query.measure).horizon == Horizon::lifetime;
     const bool small = is_small(query.measure);
     const std::size_t asked = query.t.size();
     query.measure = lifetime ? unreliability : unavailability;
+    double events_per_run = infinity;
     for (const std::uint64_t runs : {pilot_runs / 64, pilot_runs}) {
         Batch batch = pilot_batch(subject, seed[runs], runs);
-        batch.most_events *= small ? 10 : 1;
+        batch.most_events = std::min(batch.most_events * (small ? 10 : 1), subject.budget / 10);
         const auto experiment = lifetime ? lifetime_curve(subject, query) : occupancy(subject, query);
         const Tally tally = experiment->tally(batch);
         const std::vector<Interval> found = experiment->conclude(tally);
+        subject.spent += tally.events * subject.histories->event_cost();
         const bool cut_short = tally.events * subject.histories->event_cost() >= batch.most_events;
-        const double hits = small ? std::max(enough_hits, cut_short ? 0 : rare_probability * tally.runs) : 1;
+        const double finished = cut_short ? std::min(tally.events / events_per_run, tally.runs) : tally.runs;
+        events_per_run = tally.events / tally.runs;
+        const double hits = small ? std::max(enough_hits, rare_probability * finished) : 1;
         const auto seen = [&](const Interval& share) { return share.value * tally.runs > hits - 0.5; };
         query.t.resize(static_cast<std::size_t>(std::ranges::find_if(found, seen) - found.begin()));
         if (!small && (query.t.size() < asked || cut_short)) return 0;
@@ -107,11 +128,12 @@ std::size_t late_times(const Subject& subject, const Query& query, Seed seed) {
     if (!has_failure_rate(subject) || states.warm_up_cut_short) return 0;
     const bool lifetime = traits(query.measure).horizon == Horizon::lifetime;
     const double long_path = long_path_failures * states.cycle / subject.plant()->active;
-    const double late = lifetime ? std::max(late_warm_ups * states.rare_warm_up, long_path) : 2 * states.rare_warm_up;
+    const double warm_ups = exponential_rate(subject.plant()->life) ? late_warm_ups : late_ageing_warm_ups;
+    const double late = lifetime ? std::max(warm_ups * states.rare_warm_up, long_path) : 2 * states.rare_warm_up;
     const auto count = static_cast<std::size_t>(query.t.end() - std::ranges::upper_bound(query.t, late));
     if (count == 0) return 0;
     const Pilot pilot = whole_lives(subject, seed);
-    return (lifetime ? pilot.very_rare() : pilot.rare()) ? count : 0;
+    return (lifetime ? pilot.very_rare() : pilot.rare(*subject.plant())) ? count : 0;
 }
 
 std::vector<Plan> plan_curve(Subject& subject, Query query, Seed seed) {

@@ -55,6 +55,7 @@ class DiagramHistories : public Histories {
     }
 
     [[nodiscard]] double event_cost() const override { return cost_; }
+    [[nodiscard]] bool runs_singly() const override { return true; }
 
   private:
     /// `change` returns whether the history goes on.

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "simulation/engines/histories.hpp"
+#include "simulation/ticks.hpp"
 #include "system/plant_rules.hpp"
 
 namespace standfast::detail {
@@ -38,8 +39,10 @@ class Clocks {
 
 class PlantWalk : public GroupWalk {
   public:
-    PlantWalk(const Plant& plant, const Sampler& life, const Sampler& repair, const Sampler& standby_life, Seed seed)
+    PlantWalk(const Plant& plant, const Sampler& life, const Sampler& repair, const Sampler& standby_life,
+              double tie_factor, Seed seed)
         : plant_(plant),
+          tie_factor_(tie_factor),
           lives_(life, seed[0]),
           repairs_(repair, seed[1]),
           waits_(standby_life, seed[2]),
@@ -55,13 +58,14 @@ class PlantWalk : public GroupWalk {
 
     Status step() override {
         now_ = due();
-        if (repairing_.first() == now_) {
+        const double latest = now_ * tie_factor_;
+        if (repairing_.first() <= latest) {
             repairing_.remove_first();
             --failed_;
-        } else if (running_.first() == now_) {
+        } else if (running_.first() <= latest) {
             running_.remove_first();
             fail(1);
-        } else if (waiting_.first() == now_) {
+        } else if (waiting_.first() <= latest) {
             waiting_.remove_first();
             ++failed_;
         } else {
@@ -94,10 +98,11 @@ class PlantWalk : public GroupWalk {
         while (repairing_.size() < roles.repairing) repairing_.add(now_ + repairs_.next());
         while (waiting_.size() > roles.waiting) waiting_.remove_any(uniform_.next());
         while (plant_.standby_life && waiting_.size() < roles.waiting) waiting_.add(now_ + waits_.next());
-        return {failed_ >= fatal_failures(plant_), due(), repairing_.first() == due()};
+        return {failed_ >= fatal_failures(plant_), due(), repairing_.first() <= due() * tie_factor_, failed_};
     }
 
     const Plant& plant_;
+    double tie_factor_;  ///< clocks up to this multiple of the earliest are due at the same instant
     Variates lives_;
     Variates repairs_;
     Variates waits_;
@@ -139,8 +144,10 @@ class PoolWalk : public GroupWalk {
 
 GroupWalks plant_walks(const Plant& plant) {
     const auto sampler = [](const std::optional<Law>& law) { return law ? Sampler(*law) : Sampler(); };
-    return [plant, life = Sampler(plant.life), repair = sampler(plant.repair), wait = sampler(plant.standby_life)](
-               Seed seed) { return std::make_unique<PlantWalk>(plant, life, repair, wait, seed); };
+    return [plant, life = Sampler(plant.life), repair = sampler(plant.repair), wait = sampler(plant.standby_life),
+            tie_factor = 1 + tie_tolerance(plant)](Seed seed) {
+        return std::make_unique<PlantWalk>(plant, life, repair, wait, tie_factor, seed);
+    };
 }
 
 GroupWalks pool_walks(const Pool& pool) {

@@ -16,6 +16,7 @@ class GroupWalk {
         bool down;
         double due;          ///< the time of its next event
         bool mends = false;  ///< whether that is the end of a repair
+        int failed = 0;      ///< of a plant's units
     };
 
     virtual ~GroupWalk() = default;

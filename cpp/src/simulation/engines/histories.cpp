@@ -1,7 +1,6 @@
 #include "simulation/engines/histories.hpp"
 
 #include <algorithm>
-#include <stdexcept>
 
 #include "support/by_kind.hpp"
 #include "support/parallel.hpp"
@@ -11,9 +10,7 @@ namespace standfast::detail {
 bool EventCounter::look() {
     poll_interrupt();
     if ((total_ - last_end_) * cost_ > stall_events) {
-        throw std::invalid_argument("the simulation gave up: no history ended within " + text(total_ - last_end_, 2) +
-                                    " events. The system fails too seldom or never, or the time asked for is too "
-                                    "long; use a solver, or ask for the unreliability at a shorter time");
+        throw Stalled("no history ended within " + text(total_ - last_end_, 2) + " events");
     }
     next_look_ = std::min(total_ + 1e5 / cost_, most_ / cost_);
     return total_ * cost_ < most_;

@@ -6,6 +6,8 @@
 #include <memory>
 #include <optional>
 #include <span>
+#include <stdexcept>
+#include <string>
 
 #include "simulation/random/variates.hpp"
 #include "standfast/simulation/events.hpp"
@@ -24,6 +26,11 @@ struct Batch {
 
 /// The most events that pass in a batch without a run ending, before the simulation gives up.
 inline constexpr double stall_events = 2e9;
+
+/// Histories take too long to end.
+struct Stalled : std::invalid_argument {
+    explicit Stalled(const std::string& finding) : std::invalid_argument("the simulation gave up: " + finding) {}
+};
 
 /// Counts the events of a batch, looks for interruptions, and throws if no run ends.
 class EventCounter {
@@ -77,9 +84,12 @@ class Histories {
     virtual double paths(const Batch& batch, Watch watch, PathObserver& observer) const = 0;
     /// The time of an event, roughly, in those of a small plant.
     [[nodiscard]] virtual double event_cost() const = 0;
+    /// Whether slow histories follow one another, so that each may end in time and a few dozen still take too long.
+    [[nodiscard]] virtual bool runs_singly() const { return false; }
 };
 
 std::unique_ptr<const Histories> plant_histories(const Plant& plant);
+std::unique_ptr<const Histories> large_plant_histories(const Plant& plant);
 std::unique_ptr<const Histories> pool_histories(const Pool& pool);
 std::unique_ptr<const Histories> priority_histories(const Priority& priority, Until until);
 std::unique_ptr<const Histories> diagram_histories(const Diagram& diagram);

@@ -223,6 +223,10 @@ class Lanes {
     std::array<double, lane_count> horizon_{};  ///< counted from 0
 };
 
+int clocks_of(const Plant& plant) {
+    return (plant.standby_life ? plant.units : plant.active) + std::min(plant.crews, plant.units);
+}
+
 class PlantHistories : public Histories {
   public:
     explicit PlantHistories(const Plant& plant)
@@ -264,7 +268,7 @@ class PlantHistories : public Histories {
     }
 
     [[nodiscard]] double event_cost() const override {
-        const int clocks = (plant_.standby_life ? plant_.units : plant_.active) + std::min(plant_.crews, plant_.units);
+        const int clocks = clocks_of(plant_);
         return 1 + clocks / (clocks < 2000 ? 40.0 : 15.0);  // slower once they leave the cache
     }
 
@@ -339,6 +343,13 @@ class PlantHistories : public Histories {
 
 }  // namespace
 
-std::unique_ptr<const Histories> plant_histories(const Plant& plant) { return std::make_unique<PlantHistories>(plant); }
+std::unique_ptr<const Histories> plant_histories(const Plant& plant) {
+    // An event here takes time in proportion to the clocks, and in a heap to their logarithm. But the heap's clocks
+    // count from time 0, so its histories, of some 1e5 lives of each unit at most, must stay within the window.
+    constexpr int most_clocks = 500;
+    const bool is_large = clocks_of(plant) > most_clocks &&
+                          std::max(1e5 * plant.life->mean(), plant.life->isf(1e-9)) <= clock_window(plant, 0);
+    return is_large ? large_plant_histories(plant) : std::make_unique<PlantHistories>(plant);
+}
 
 }  // namespace standfast::detail

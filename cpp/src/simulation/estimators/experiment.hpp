@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <span>
 #include <vector>
 
 #include "simulation/engines/histories.hpp"
@@ -15,6 +16,9 @@
 namespace standfast::detail {
 
 class RareLaws;
+
+/// What a simulation may usually spend, in events of a small plant.
+inline constexpr double event_budget = 2e9;
 
 /// A system in ticks, made ready for simulation, which the experiments on it share.
 struct Subject {
@@ -27,6 +31,8 @@ struct Subject {
     States states;
     std::unique_ptr<const Histories> histories;
     std::shared_ptr<const RareLaws> rare_laws;  ///< set before the first rare-event experiment is made
+    double budget = event_budget;               ///< for one question, pilots included
+    double spent = 0;
 };
 
 struct Tally {
@@ -54,15 +60,21 @@ class Experiment {
 
 using ExperimentPointer = std::unique_ptr<const Experiment>;
 
-// Each keeps references to its arguments. The first two take ascending lifetimes from a pilot.
+// Each keeps references to its arguments. The first two take ascending lifetimes from a pilot. The first also counts
+// the lifetimes between the query's times, if it has any.
 ExperimentPointer lifetime_moments(const Subject& subject, const Query& query, const std::vector<double>& pilot);
 ExperimentPointer lifetime_quantiles(const Subject& subject, const Query& query, const std::vector<double>& pilot);
 ExperimentPointer lifetime_curve(const Subject& subject, const Query& query);
+/// From a tally of `lifetime_moments` at the times `all`, that of `lifetime_curve` at `some` of them.
+Tally lifetime_counts(const Tally& moments, std::span<const double> all, std::span<const double> some);
 
 ExperimentPointer occupancy(const Subject& subject, const Query& query);
 ExperimentPointer accumulation(const Subject& subject, const Query& query);
 ExperimentPointer event_counts(const Subject& subject, const Query& query);
 ExperimentPointer two_times(const Subject& subject, const Query& query);
 ExperimentPointer totals(const Subject& subject, const Query& query);
+
+/// Whether it is the long-run share of time up or down, or the frequency of outages. These have the same sums.
+bool is_about_outages(Measure measure);
 
 }  // namespace standfast::detail

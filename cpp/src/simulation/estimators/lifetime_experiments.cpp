@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <optional>
 
 #include "numerics/times.hpp"
 #include "simulation/estimators/experiment.hpp"
@@ -16,31 +17,37 @@ namespace {
 constexpr double heavy_skewness = 15;
 constexpr double heavy_kurtosis = 25;
 
+constexpr std::size_t moment_sums = 5;
+
 /// Sums the powers of T / typical - 1, which neither overflow nor cancel. The first sum counts infinite lifetimes.
 class Moments : public Experiment {
   public:
     Moments(const Subject& subject, const Query& query, double typical)
-        : subject_(subject), measure_(query.measure), typical_(typical) {}
+        : subject_(subject), measure_(query.measure), typical_(typical) {
+        if (!query.t.empty()) grid_.emplace(query.t);
+    }
 
-    [[nodiscard]] std::size_t size() const override { return 5; }
+    [[nodiscard]] std::size_t size() const override { return moment_sums + (grid_ ? grid_->size() + 1 : 0); }
 
     double run(const Batch& batch, std::vector<double>& sums) const override {
-        return subject_.histories->lifetimes(batch, infinity,
-                                             [&, scale = 1 / typical_](std::span<const double> lifetimes) {
-                                                 std::array<double, 5> powers{};
-                                                 for (const double lifetime : lifetimes) {
-                                                     const double x = lifetime * scale - 1;
-                                                     if (x == infinity) {
-                                                         ++powers[0];
-                                                         continue;
-                                                     }
-                                                     powers[1] += x;
-                                                     powers[2] += x * x;
-                                                     powers[3] += x * x * x;
-                                                     powers[4] += (x * x) * (x * x);
-                                                 }
-                                                 for (std::size_t k = 0; k < powers.size(); ++k) sums[k] += powers[k];
-                                             });
+        const auto add = [&, scale = 1 / typical_](std::span<const double> lifetimes) {
+            std::array<double, moment_sums> powers{};
+            for (const double lifetime : lifetimes) {
+                const double x = lifetime * scale - 1;
+                if (x == infinity) {
+                    ++powers[0];
+                    continue;
+                }
+                powers[1] += x;
+                powers[2] += x * x;
+                powers[3] += x * x * x;
+                powers[4] += (x * x) * (x * x);
+            }
+            for (std::size_t k = 0; k < powers.size(); ++k) sums[k] += powers[k];
+            if (!grid_) return;
+            for (const double lifetime : lifetimes) ++sums[moment_sums + grid_->before(lifetime)];
+        };
+        return subject_.histories->lifetimes(batch, infinity, add);
     }
 
     [[nodiscard]] std::vector<Interval> conclude(const Tally& tally) const override {
@@ -71,6 +78,7 @@ class Moments : public Experiment {
     const Subject& subject_;
     Measure measure_;
     double typical_;
+    std::optional<Grid> grid_;
 };
 
 /// Counts the lifetimes between the times of a grid.
@@ -158,6 +166,15 @@ ExperimentPointer lifetime_moments(const Subject& subject, const Query& query, c
 
 ExperimentPointer lifetime_curve(const Subject& subject, const Query& query) {
     return std::make_unique<Histogram>(subject, query, query.t);
+}
+
+Tally lifetime_counts(const Tally& moments, std::span<const double> all, std::span<const double> some) {
+    Tally counts{moments.runs, 0, std::vector<double>(some.size() + 1)};
+    for (std::size_t k = 0; k < all.size(); ++k) {
+        counts.sums[static_cast<std::size_t>(std::ranges::lower_bound(some, all[k]) - some.begin())] +=
+            moments.sums[moment_sums + k];
+    }
+    return counts;
 }
 
 ExperimentPointer lifetime_quantiles(const Subject& subject, const Query& query, const std::vector<double>& pilot) {

@@ -15,6 +15,9 @@ namespace {
 
 using enum Measure;
 
+/// Of a batch. Each pays for a warm-up, so more are taken only where they run side by side.
+constexpr int fewest_paths = 16;
+
 class Totals : public Experiment {
   public:
     Totals(const Subject& subject, const Query& query)
@@ -24,7 +27,7 @@ class Totals : public Experiment {
           steady_(traits(query.measure).horizon == Horizon::steady),
           per_state_(traits(query.measure).per_state()),
           rates_(states_.down.size()) {
-        if (query.measure == steady_availability || query.measure == steady_unavailability) rates_ = states_.down;
+        if (is_about_outages(query.measure)) rates_ = states_.down;
         if (query.measure == total_idle_time) rates_[0] = 1;
         if (query.measure == steady_reward) {
             for (std::size_t k = 0; k < rates_.size(); ++k) rates_[k] = query.rewards[k] - query.rewards[0];
@@ -36,23 +39,22 @@ class Totals : public Experiment {
     double run(const Batch& batch, std::vector<double>& sums) const override {
         if (!steady_) {
             Observer observer(*this, batch.seed[1], infinity, sums);
-            return subject_.histories->paths({batch.seed[0], batch.runs}, Watch::until_failure, observer);
+            return subject_.histories->paths({batch.seed[0], batch.runs, batch.most_events}, Watch::until_failure,
+                                             observer);
         }
         // Where the start is kept, the scatter is chiefly between the paths, so they are as many and short as can be.
         const double length = static_cast<double>(batch.runs) * states_.cycle;
         const double shortest = std::max(states_.warm_up, states_.cycle);
-        const double paths =
-            states_.keeps_start ? std::max<double>(std::floor(length / shortest), lane_count) : lane_count;
+        const double usual = subject_.histories->runs_singly() ? fewest_paths : lane_count;
+        const double paths = states_.keeps_start ? std::max<double>(std::floor(length / shortest), lane_count) : usual;
         const double stretch = states_.keeps_start ? shortest : std::max(length / paths, states_.warm_up);
-        const bool up_or_down = query_.measure == steady_availability || query_.measure == steady_unavailability ||
-                                query_.measure == failure_frequency;
         Observer observer(*this, batch.seed[1], stretch, sums);
-        return subject_.histories->paths({batch.seed[0], static_cast<std::uint64_t>(paths)},
-                                         up_or_down ? Watch::outages : Watch::states, observer);
+        return subject_.histories->paths({batch.seed[0], static_cast<std::uint64_t>(paths), batch.most_events},
+                                         is_about_outages(query_.measure) ? Watch::outages : Watch::states, observer);
     }
 
     [[nodiscard]] std::vector<Interval> conclude(const Tally& tally) const override {
-        const double rate = per_state_ ? 1 : std::ranges::max(rates_) - std::ranges::min(rates_);
+        const double rate = per_state_ ? 1 : counts_events() ? 0 : std::ranges::max(rates_) - std::ranges::min(rates_);
         double stay = std::isfinite(states_.sojourn) ? states_.sojourn : states_.warm_up;
         if (states_.keeps_start) stay = std::max(states_.warm_up, states_.cycle);
         if (query_.measure == total_idle_time) {
@@ -60,8 +62,8 @@ class Totals : public Experiment {
         }
         const auto [relative, absolute] = steady_ ? bias(tally) : std::pair(0.0, 0.0);
         std::vector<Interval> result;
-        result.reserve(columns());
-        for (std::size_t k = 0; k < columns(); ++k) {
+        const std::size_t first = counts_events() ? 1 : 0;
+        for (std::size_t k = first; k < (per_state_ ? columns() : first + 1); ++k) {
             const Interval found =
                 Ratio::interval(std::span(tally.sums).subspan(k * Ratio::size),
                                 counts_events() ? (states_.keeps_start ? stay / states_.cycle : 1) : rate * stay);
@@ -73,7 +75,8 @@ class Totals : public Experiment {
     }
 
   private:
-    [[nodiscard]] std::size_t columns() const { return per_state_ ? rates_.size() : 1; }
+    /// The time in each state; or else the integral of the rates, and the number of events.
+    [[nodiscard]] std::size_t columns() const { return per_state_ ? rates_.size() : 2; }
 
     /// Bounds on what the scatter between the paths does not show: a relative one, and one on a share of the time.
     [[nodiscard]] std::pair<double, double> bias(const Tally& tally) const {
@@ -115,11 +118,8 @@ class Totals : public Experiment {
 
         void change(int lane, double time, int from, int to) override {
             if (time < start_[lane]) return;
-            if (totals_.counts_events()) {
-                amounts(lane)[0] += totals_.is_counted(from, to) ? 1 : 0;
-            } else {
-                stay(lane, from, time);
-            }
+            stay(lane, from, time);
+            if (!totals_.per_state_) amounts(lane)[1] += totals_.is_counted(from, to) ? 1 : 0;
         }
 
         void end(int lane, int state) override {
@@ -157,6 +157,10 @@ class Totals : public Experiment {
 };
 
 }  // namespace
+
+bool is_about_outages(Measure measure) {
+    return measure == steady_availability || measure == steady_unavailability || measure == failure_frequency;
+}
 
 ExperimentPointer totals(const Subject& subject, const Query& query) {
     return std::make_unique<Totals>(subject, query);

@@ -1,13 +1,12 @@
 // The quantiles of any law in a few nanoseconds.
 //
-// Each tail is cut into octaves of probability, and those into cells with a polynomial each. A cell that misses the
-// law's own quantile by more than 1e-10 of it, as at a kink or an atom, calls the law instead; so do the tails beyond
-// the table.
+// Each tail is tabulated by its probability. Where the table misses the law's own quantile by more than 1e-10 of it, as
+// at a kink or an atom, the law is called instead; so it is beyond the table.
 #pragma once
 
 #include <array>
-#include <vector>
 
+#include "simulation/random/octave_table.hpp"
 #include "standfast/distributions/law.hpp"
 
 namespace standfast::detail {
@@ -24,14 +23,10 @@ class QuantileTable {
     void transform(double* values, int count) const;
 
   private:
-    using Cell = std::array<double, 8>;  ///< coefficients in a variable on [-1, 1]; NaN first if the law must be called
-
     [[nodiscard]] double in_tail(bool upper, double mass) const;
-    [[nodiscard]] double exact(bool upper, double mass) const { return upper ? law_->isf(mass) : law_->ppf(mass); }
-    [[nodiscard]] Cell fit(bool upper, double from, double to) const;
 
     Law law_;
-    std::vector<Cell> cells_;  ///< the two tails in turn, from the median outwards
+    std::array<OctaveTable, 2> tails_;  ///< the lower and the upper
 };
 
 }  // namespace standfast::detail

@@ -20,7 +20,7 @@ double branching_cost(const Plant& plant) {
     const bool ageing_standbys = plant.standby_life && !exponential_rate(*plant.standby_life);
     const int ageing =
         (exponential_rate(plant.life) ? 0 : plant.active) + (ageing_standbys ? plant.units - plant.active : 0);
-    return 40 + 40 * ageing + (plant.switch_success < 1 ? plant.units - plant.active : 0);
+    return 40 + (ageing > 0 ? 40 : 0) + 8 * ageing + (plant.switch_success < 1 ? plant.units - plant.active : 0);
 }
 
 std::vector<double> Windows::targets(double visits) const {

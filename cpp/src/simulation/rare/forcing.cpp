@@ -13,6 +13,9 @@
 namespace standfast::detail {
 namespace {
 
+/// Of tabulated exposures. Their differences and slopes are then good to about 1e-6, far below any simulation's error.
+constexpr double exposure_rtol = 1e-9;
+
 void advance(PlantState& state, double time) {
     state.now += time;
     state.since += time;
@@ -37,10 +40,17 @@ Ageing::Ageing(const std::optional<Law>& law) : law_(law) {
         rate_ = *rate;
     } else {
         table_.emplace(*law, 24);
+        const double oldest = std::clamp((*law)->isf(1e-20), 1e-300, 1e300);
+        exposures_.emplace([this](double age) { return exact_exposure(age); }, oldest, 40, exposure_rtol);
     }
 }
 
 double Ageing::exposure(double age) const {
+    const double found = exposures_->value(age);
+    return found >= 0 ? found : exact_exposure(age);
+}
+
+double Ageing::exact_exposure(double age) const {
     if (age == 0 || age == infinity) return age;
     const double survival = (*law_)->sf(age);
     return survival < 0.99 ? -std::log(survival) : -std::log1p(-(*law_)->cdf(age));
@@ -58,6 +68,7 @@ double Ageing::age_at(double exposure) const {
 }
 
 double Ageing::hazard(double age) const {
+    if (const double slope = exposures_->slope(age); slope > 0) return slope;
     const double value = (*law_)->hazard(age);
     return value < 1e290 ? value : 1e290;  // it is infinite or undefined at the end of a bounded life
 }

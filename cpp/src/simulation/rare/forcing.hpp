@@ -41,7 +41,10 @@ class Ageing {
     [[nodiscard]] double hazard(double age) const;
 
   private:
+    [[nodiscard]] double exact_exposure(double age) const;
+
     std::optional<Law> law_;
+    std::optional<OctaveTable> exposures_;  ///< every step needs those of all units
     std::optional<QuantileTable> table_;
     double rate_ = 0;
 };

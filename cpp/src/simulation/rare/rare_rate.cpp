@@ -20,10 +20,11 @@ class RareRate : public RareExperiment {
   public:
     using RareExperiment::RareExperiment;
 
-    [[nodiscard]] std::size_t size() const override { return 3 * Ratio::size; }
+    [[nodiscard]] std::size_t size() const override { return 4 * Ratio::size; }
 
     [[nodiscard]] std::vector<Interval> conclude(const Tally& tally) const override {
         const auto sums = [&](Part part) { return std::span(tally.sums).subspan(part * Ratio::size); };
+        const Part rate = counts_time() ? down_time : failures;
         const double unit = unit_ * (counts_time() ? states_.cycle : 1);
         const double unseen = sums(rate)[0] > 0 ? 0 : unseen_score;
         const Interval sampled = Ratio::interval(sums(rate), unseen).mapped(0, unit / states_.cycle);
@@ -34,9 +35,7 @@ class RareRate : public RareExperiment {
         const bool cycles = regenerates(base_);
         const Interval lost = cycles ? exactly(0) : Ratio::interval(sums(early_failures), 0).mapped(0, unit_);
         const Interval lead = cycles ? exactly(0) : Ratio::interval(sums(early_time), 0).mapped(0, states_.cycle);
-        // For all but the mean, the lifetime is taken as exponential. That may shift it by as long as the system
-        // remembers its start, which is at most the two warm-ups after which a stretch begins.
-        const double slack = measure_ == mttf ? lead.error() : 2 * states_.rare_warm_up;
+        const double slack = lead_slack(cycles, found, lost, lead);
         std::vector<Interval> result;
         for (std::size_t row = 0; row < plan_.query.rows(); ++row) {
             const double x = measure_ == mttf || measure_ == lifetime_std ? 0 : plan_.query.t[row];
@@ -49,8 +48,20 @@ class RareRate : public RareExperiment {
     }
 
   private:
-    enum Part : std::uint8_t { rate, early_failures, early_time };
-    static constexpr int trunks_per_batch = 16;
+    enum Part : std::uint8_t { failures, down_time, early_failures, early_time };
+
+    /// How far the lifetime may be shifted from that of `of_lifetime`.
+    [[nodiscard]] double lead_slack(bool cycles, const Interval& rate, const Interval& lost,
+                                    const Interval& lead) const {
+        const double warm_up = states_.rare_warm_up;
+        if (measure_ == mttf) return lead.error();
+        // Taking the whole lifetime as exponential may shift it by as long as the system remembers its start, which is
+        // at most the two warm-ups after which a stretch begins.
+        if (cycles || (measure_ != reliability && measure_ != unreliability)) return 2 * warm_up;
+        // Later than that, the reliability is exponential. What remains is that trunks which fail early shorten the
+        // lead, and that the stretches begin evenly over a warm-up, whose variance is a twelfth of its square.
+        return lead.error() + warm_up * (2 * lost.high + rate.high * warm_up / 24);
+    }
 
     /// The measure at a time or level x, for a system that fails by the time `lead` with probability `lost`, and then
     /// at a constant rate.
@@ -69,8 +80,8 @@ class RareRate : public RareExperiment {
             Ratio::add(std::span(sums).subspan(part * Ratio::size), amount, length);
         };
         const auto add_rate = [&](const TotalScores& totals, double time) {
-            const double amount = counts_time() ? totals.down_time / states_.cycle : totals.failures;
-            add(rate, amount / unit_, time / states_.cycle);
+            add(failures, totals.failures / unit_, time / states_.cycle);
+            add(down_time, totals.down_time / states_.cycle / unit_, time / states_.cycle);
             paths.counter().run_ended(0);
         };
         if (regenerates(base_)) {

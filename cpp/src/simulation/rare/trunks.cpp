@@ -25,6 +25,7 @@ constexpr double negligible_decade = 1e-3;  // of the failures that the most dan
 constexpr double time_resolution = 1e-12;
 // In wider cells the weights differ too much for the heavy branches to be seen, and plain simulation takes over.
 constexpr int most_octaves_per_cell = 2;
+constexpr double pilot_share = 0.15;  // of the budget, at most
 
 /// Adds up the failures between the times of a grid too, if there is one.
 struct PilotScores : TotalScores {
@@ -138,20 +139,25 @@ std::optional<int> Trunks::usual_level(Seed seed) const {
     return states_.is_down(level) ? std::nullopt : std::optional(level);
 }
 
-std::optional<Plan> Trunks::tune(Plan plan, Seed seed) const {
+std::optional<Plan> Trunks::tune(Plan plan, Seed seed, double budget, double& spent) const {
     if (octaves_per_cell_ > most_octaves_per_cell) return {};
     const auto base = usual_level(seed[0]);
     if (!base) return {};
     const int fatal = fatal_failures(plant_);
     const double cost = branching_cost(plant_);
+    // The shortest trunks of a long run take two events for each life in two and a half warm-ups.
+    const double least_steps = trunks_per_batch * 5.0 * plant_.active * states_.rare_warm_up / states_.cycle;
+    if (!grid_ && !regenerates(*base) && least_steps * cost > 2 * event_budget) return {};
     // The pilot gets 10,000 steps or more for each level that it must climb.
-    const double events = std::min(1e4 * (2 + fatal - *base) * (fatal - *base > 3 ? 3 : 1) * cost, 3e8);
+    const double events =
+        std::min(1e4 * (2 + fatal - *base) * (fatal - *base > 3 ? 3 : 1) * cost, pilot_share * budget);
     Windows windows(fatal + 1);
     Branching paths = branching(*base, windows, {seed[1], 0, events});
     PilotScores totals(grid_);
     double runs = 0;
     double time = 0;
     for (; paths.counter().total() * cost < events; ++runs) time += run_trunk(paths, totals);
+    spent += paths.counter().total() * cost;
     if (totals.failures == 0 || windows.trunk_steps() < 100) return {};  // too little to learn from
     const bool needs_steady_rate = !grid_ && until_failure_ && !(measure_ == mttf && regenerates(*base));
     if (needs_steady_rate &&

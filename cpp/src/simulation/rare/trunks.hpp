@@ -22,10 +22,14 @@ class Trunks {
   public:
     Trunks(Subject& subject, const Query& query, Approach approach);
 
-    /// Runs the pilot. The plan's tuning is the base level, the unit of the scores, and the targets of the windows.
-    [[nodiscard]] std::optional<Plan> tune(Plan plan, Seed seed) const;
+    /// Runs the pilot, on a share of the `budget`. The plan's tuning is the base level, the unit of the scores, and the
+    /// targets of the windows.
+    [[nodiscard]] std::optional<Plan> tune(Plan plan, Seed seed, double budget, double& spent) const;
 
   protected:
+    /// Of a long run that does not regenerate.
+    static constexpr int trunks_per_batch = 16;
+
     [[nodiscard]] Branching branching(int base, Windows& windows, const Batch& batch) const;
     /// With exponential lives, a plant with every unit up is as new.
     [[nodiscard]] bool regenerates(int base) const;
