@@ -15,6 +15,7 @@ PARTS = {
     "groups": "Groups of ageing units",
     "diagrams": "Block diagrams",
     "simulator": "The simulator",
+    "reports": "Reports",
     "kernels": "Laplace inversion, renewal functions and cold spares",
     "models": "A curve from each model",
     "scaling": "Ten times the work",

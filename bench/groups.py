@@ -24,6 +24,7 @@ YEAR = np.linspace(0, 8760, 200)
 def rows() -> Iterator[Row]:
     yield from _w5()
     yield from sorted(_by_size(), key=lambda row: row.work)
+    yield from _largest()
     yield from _everyday()
 
 
@@ -33,6 +34,18 @@ def _by_size() -> Iterator[Row]:
         who = f"{units - 1} of {units}"
         yield _reported("MTTF", who, lambda group=group: group().mttf())
         yield _reported("steady unavailability", who, lambda group=group: group().steady_unavailability())
+
+
+def _largest() -> Iterator[Row]:
+    """With a tolerance that was named, the solver may spend more, up to its limit of states."""
+
+    def run(**tolerance: float) -> sf.Estimate:
+        return sf.RedundantSystem(units=12, required=11, life=WEAR, repair=OVERHAUL).mttf(**tolerance)
+
+    yield _reported("MTTF at rtol=1e-10", "11 of 12", partial(run, rtol=1e-10))
+    one = _reported("MTTF on threads", "one", run)
+    yield one
+    yield _reported("MTTF on threads", "two", run, threads=2).against(one)
 
 
 def _everyday() -> Iterator[Row]:
@@ -75,9 +88,9 @@ def _w5() -> Iterator[Row]:
     yield measure("W5", "reduced_phases", by_standfast, error, 1e-8, budget=2, note="rtol 1e-8").against(numba, 10)
 
 
-def _reported(work: str, who: str, run: Callable[[], sf.Estimate]) -> Row:
+def _reported(work: str, who: str, run: Callable[[], sf.Estimate], threads: int = 1) -> Row:
     def error(answer: sf.Estimate) -> float:
         return float(np.max(answer.error / np.maximum(answer.value, 1e-12)))
 
     with warnings.catch_warnings(action="ignore", category=sf.AccuracyWarning):
-        return measure(work, who, run, error, 1e-2, budget=0.1, note=lambda answer: answer.method)
+        return measure(work, who, run, error, 1e-2, threads=threads, budget=0.1, note=lambda answer: answer.method)

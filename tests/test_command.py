@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import standfast as sf
@@ -152,3 +153,43 @@ def test_the_option_may_come_before_the_model(capsys):
 def test_as_a_module_on_an_ascii_console():
     command = [sys.executable, "-m", "standfast", "run", STORED / "general_parallel.toml"]
     assert b" +- " in subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "ascii"})
+
+
+FANS = """
+[system]
+type = "RedundantSystem"
+units = 60
+required = 57
+crews = 2
+life = { type = "Weibull", shape = 2, scale = 10000 }
+repair = { type = "LogNormal", median = 24, sigma = 0.8 }
+[report]
+time_unit = "hours"
+"""
+
+
+def test_a_simulated_report_has_one_budget_and_does_not_contradict_itself(run, monkeypatch):
+    monkeypatch.setattr("standfast._report.answers.EVENTS", 3e7)
+    printed = run(FANS, "--json")
+    entries = json.loads(printed.out)
+    for large, small in [("reliability", "unreliability"), ("steady_availability", "steady_unavailability")]:
+        assert entries[small]["method"] == "monte_carlo"
+        assert np.array_equal(entries[large]["value"], 1 - np.array(entries[small]["value"]))
+        assert entries[large]["error"] == pytest.approx(entries[small]["error"])
+    assert entries["downtime_per_year"]["value"] == 8760 * entries["steady_unavailability"]["value"]
+    assert printed.err.count("budget") == 1
+    assert "[report]" in printed.err
+    assert "MonteCarlo" not in printed.err
+
+
+@pytest.mark.parametrize(("unit", "year"), [("hours", 8760), ("years", 1)])
+def test_missions_are_added_to_times_of_millions_of_years(run, unit, year):
+    reliable = PAIR.replace("scale = 1000", "scale = 1e7")
+    times = json.loads(run(f'{reliable}[report]\ntime_unit = "{unit}"', "--json").out)["unreliability"]["t"]
+    assert times[:5] == [year * years for years in (1, 5, 10, 20, 30)]
+    assert len(times) == 11
+
+
+def test_times_beyond_any_mission_ask_for_a_time_unit(run):
+    assert "time_unit" in run(PAIR.replace("scale = 1000", "scale = 1e7")).out
+    assert "time_unit" not in run(PAIR).out

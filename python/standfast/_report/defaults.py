@@ -1,23 +1,20 @@
 """The measures and times of a report that names none."""
 
 import math
-import warnings
-from contextlib import suppress
 
+from standfast._files.time_units import SECONDS_IN
+from standfast._mistakes import warn_caller
 from standfast._models.base import Model, RepairableModel
 from standfast._models.block_diagram import BlockDiagram, proof_tests, simple_blocks
 from standfast._models.units import FixedProbability
-from standfast._monte_carlo import MonteCarlo
-from standfast._results import Estimate
-from standfast._studies.measures import Measure
 
 _MTTF_MULTIPLES = (0.01, 0.03, 0.1, 0.3, 1, 3)
 _INTERVAL_MULTIPLES = (0.5, 1, 2, 5, 10)
-_DIAGRAM_SOLVERS = ("block_diagram", "reduced_phases")
-_SECONDARY = ("mttf", "reliability", "unreliability", "mean_up_time", "mean_down_time")
-"""Of a diagram with repairs. A simulation may take minutes over each, so they are given only if a solver has them."""
-_QUICK_RTOL, _QUICK_RUNS = 0.01, 100_000
-"""For the others. A curve gets a number of runs, since its early values are too small to reach any tolerance soon."""
+_SET_TIMES = "set times = [...] under [report]"
+_ROUND_DIGITS = (1, 2, 5)
+_MISSION_YEARS = (1, 5, 10, 20, 30)
+_LONG_MTTF = 1e9
+"""In any unit of time, a plant is unlikely to be kept for a hundredth of this."""
 
 
 def usual_measures(model: Model, time_unit: str) -> list[str]:
@@ -49,36 +46,36 @@ def _repairs(model: Model) -> list[bool]:
     ]
 
 
-def quick_simulation(given: MonteCarlo) -> MonteCarlo:
-    return given if given.runs else given.__replace__(runs=_QUICK_RUNS)
+def usual_times(model: Model, mttf: float | None, time_unit: str) -> list[float]:
+    """Multiples of the longest test interval; or else round times from a hundredth of the MTTF to three times it.
 
-
-def quick_answer(model: Model, measure: Measure, simulation: MonteCarlo) -> tuple[Measure, Estimate, list[str]] | None:
-    """A default measure of a diagram, as it was asked in the end: solved, or else simulated briefly or not at all."""
-    if measure.arguments.get("method", "auto") != "auto" or not any(_repairs(model)):
-        return measure, *measure.of(model)
-    for method in _DIAGRAM_SOLVERS:
-        with suppress(ValueError):
-            return (asked := measure.having(method=method)), *asked.of(model)
-    if measure.name in _SECONDARY:
-        return None
-    if "rtol" not in measure.arguments:
-        measure = measure.having(rtol=_QUICK_RTOL) if measure.is_long_run else measure.having(method=simulation)
-    return measure, *measure.of(model)
-
-
-def usual_times(model: Model, mttf: Estimate | None) -> list[float]:
-    """Multiples of the longest test interval; or else round times from a hundredth of the MTTF to three times it."""
+    Missions come first if they are all shorter than that, and stand alone if the MTTF is unknown.
+    """
     if tests := proof_tests(model):
         longest = max(interval for interval, _ in tests.values())
         return [longest * multiple for multiple in _INTERVAL_MULTIPLES]
-    scale = (mttf or Measure("mttf", {"rtol": 0.05}).of(model)[0]).value
-    if not 1e-300 < scale < 1e300:
-        warnings.warn(f"the MTTF is {scale} and suggests no times; set times = [...] under [report]", stacklevel=1)
-        scale = 1000
-    return sorted({_round(scale * multiple) for multiple in _MTTF_MULTIPLES})
+    missions = _missions(time_unit)
+    if mttf is None or not 1e-300 < mttf < 1e300:
+        if missions:
+            return missions
+        warn_caller(f"the MTTF is {'unknown' if mttf is None else mttf} and suggests no times; {_SET_TIMES}")
+        mttf = 1000
+    elif not missions and mttf > _LONG_MTTF:
+        warn_caller(f"the times shown may be longer than any mission; for 1 to 30 years set time_unit, or {_SET_TIMES}")
+    times = sorted({_round(mttf * multiple) for multiple in _MTTF_MULTIPLES})
+    return missions + times if missions and missions[-1] < times[0] else times
+
+
+def possible_times(time_unit: str) -> list[float]:
+    """Those among which the usual times of any likely plant are."""
+    return _missions(time_unit) + [float(f"{digit}e{power}") for power in range(-6, 20) for digit in _ROUND_DIGITS]
+
+
+def _missions(time_unit: str) -> list[float]:
+    return [years * SECONDS_IN["years"] / SECONDS_IN[time_unit] for years in _MISSION_YEARS] if time_unit else []
 
 
 def _round(time: float) -> float:
     exponent = math.floor(math.log10(time))
-    return min((float(f"{digit}e{exponent}") for digit in (1, 2, 5, 10)), key=lambda near: abs(math.log(near / time)))
+    near = (float(f"{digit}e{exponent}") for digit in (*_ROUND_DIGITS, 10))
+    return min(near, key=lambda other: abs(math.log(other / time)))

@@ -7,12 +7,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from standfast import _core
 from standfast._arguments import Floats
 from standfast._drawing.curves import literal, varying_time
 from standfast._drawing.studies import plot_importance
 from standfast._extras import require
 from standfast._models.base import Model
 from standfast._models.block_diagram import BlockDiagram, proof_tests
+from standfast._monte_carlo import simulating_within
+from standfast._report.answers import EVENTS
 from standfast._report.findings import Finding, Report
 from standfast._report.text import unit_of, with_unit
 from standfast._report.words import percent
@@ -98,7 +101,9 @@ def _draw(report: Report, found: Finding, ax: "Axes") -> None:
         else:
             dense = np.geomspace(first, times.max(), _POINTS) if logarithmic else np.linspace(0, times.max(), _POINTS)
         rtol = 0.02 if "monte_carlo" in curve.method else 1e-6
-        curve = curve if dense is None else measure.having(t=dense, rtol=rtol).of(model)[0]
+        if dense is not None:
+            with simulating_within(_core.Allowance(EVENTS / 4, rtol)):
+                curve = measure.having(t=dense, rtol=rtol).of(model)[0]
         assert isinstance(curve, Curve)
     curve.plot(ax, **({} if np.ndim(curve.value) > 1 else {"label": curve.method}))
     if isinstance(found.simulated, Curve) and np.ndim(curve.value) <= 1:

@@ -1,7 +1,8 @@
 """Computing what a model file asks for."""
 
+import re
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,9 +12,8 @@ from standfast._files.model_file import ModelFile, read_model_file
 from standfast._fitting.fit import Fit, better_fit
 from standfast._mistakes import located, warn_caller
 from standfast._models.base import Model
-from standfast._models.block_diagram import BlockDiagram, proof_tests
-from standfast._monte_carlo import MonteCarlo
-from standfast._report.defaults import quick_answer, quick_simulation, usual_times
+from standfast._models.block_diagram import BlockDiagram
+from standfast._report.answers import Answers, derived
 from standfast._report.ranking import Ranking, ranking_of
 from standfast._report.request import Request, read_request
 from standfast._results import Estimate, collect_warnings
@@ -21,10 +21,12 @@ from standfast._studies.confidence import bounds_around
 from standfast._studies.measures import Measure
 from standfast._table import Table
 
-_CHECK_RTOL = 5e-3
 _AGREEMENT = 2.5
 """In half-widths of the simulation's 95% interval: five standard errors, so that chance seldom fails a long report."""
-_DENSITIES = ("failure_density", "event_rate", "product_density", "steady_product_density")
+_RAN_OUT = (
+    "the simulation stopped at its share of the report's budget. The errors hold; for smaller ones, set rtol under "
+    '[report], or method = "monte_carlo" and runs.'
+)
 
 
 class Confidence(NamedTuple):
@@ -80,69 +82,74 @@ def make_report(path: str, check: bool) -> Report:
         file = read_model_file(path)
         with located(path, ValueError):
             request = read_request(file, path)
-            findings = _findings(file, request, check)
-            ranking = _ranking(file.model, request, findings)
+            answers = Answers(file.model, request, check)
+            findings = _findings(file, request, answers)
+            ranking = _ranking(file.model, request, answers)
             studies = {}
             for name, study in request.studies.items():
                 with located(name):
                     studies[name] = study()
-    notes = [str(warning.message) for warning in caught]
-    notes += [f"{key}: {warning}" for key, finding in findings.items() for warning in finding.warnings]
+    notes = [str(warning.message) for warning in caught] + _notes(findings)
     fits = {source.fit for source in file.sources.values() if source.fit}
     better_fits = {fit: better for fit in fits if (better := better_fit(fit))}
     return Report(file, request, findings, ranking, studies, list(dict.fromkeys(notes)), better_fits)
 
 
-def _findings(file: ModelFile, request: Request, check: bool) -> dict[str, Finding]:
-    """Of a diagram's default measures, those that it lacks or that would take long are left out, with a note."""
-    model = file.model
-    quick = request.by_default and (isinstance(model, BlockDiagram) or bool(proof_tests(model)))
-    simulation = quick_simulation(request.simulation) if quick else request.simulation
+def _findings(file: ModelFile, request: Request, answers: Answers) -> dict[str, Finding]:
+    """A default measure that the system lacks, or that is out of reach, is left out with a note."""
     findings: dict[str, Finding] = {}
-    unsolved: list[str] = []
     refusals: dict[str, list[str]] = {}
     times: list[float] = []
     for key, measure in request.measures.items():
-        if "mttf" in unsolved and key.endswith("reliability"):  # they have the same solvers
-            unsolved.append(key)
-            continue
         with located(f"report: {key}"):
             if measure.arguments.get("t") is ...:
-                times = times or _usual_times(model, findings)
+                times = times or answers.usual_times()
                 measure = measure.having(t=times)
             try:
-                answer = quick_answer(model, measure, simulation) if quick else (measure, *measure.of(model))
+                estimate, simulated, accuracy_warnings, ran_out = answers.of(key, measure)
             except ValueError as error:
-                if not (quick and measure.is_long_run):
+                if not request.by_default or "method" in measure.arguments:
                     raise
-                refusals.setdefault(str(error).replace(f"{key} cannot be given: ", ""), []).append(key)
+                refusals.setdefault(re.sub(r"^\w+ cannot be given: ", "", str(error)), []).append(key)
                 continue
-        if answer is None:
-            unsolved.append(key)
-            continue
-        measure, estimate, accuracy_warnings = answer
-        simulated = None
-        if check and estimate.method != "monte_carlo" and measure.name not in _DENSITIES:
-            simulated = _simulated(model, measure, simulation, accuracy_warnings)
-        confidence = _confidence(file, measure, estimate, accuracy_warnings)
-        findings[key] = Finding(measure, estimate, simulated, confidence, accuracy_warnings)
+        findings[key] = Finding(measure, estimate, simulated, None, accuracy_warnings + [_RAN_OUT] * ran_out)
     if refusals and not findings:
         raise ValueError(f"report: {next(iter(refusals))}")
     for reason, keys in refusals.items():
-        warn_caller(f"the report leaves out {' and '.join(keys)}: {reason}")
-    if unsolved:
-        warn_caller(f"no solver gives {', '.join(unsolved)} here; to simulate one, list it in measures under [report]")
-    return findings
+        warn_caller(f"the report leaves out {', '.join(keys)}: {reason}")
+    return _with_bounds(file, findings, answers)
 
 
-def _usual_times(model: Model, findings: dict[str, Finding]) -> list[float]:
-    return usual_times(model, findings["mttf"].estimate if "mttf" in findings else None)
+def _with_bounds(file: ModelFile, findings: dict[str, Finding], answers: Answers) -> dict[str, Finding]:
+    """Bounds take dozens of solutions, so a measure that follows from another takes that one's."""
+    bounds: dict[str, tuple[Confidence | None, list[str]]] = {}
+    bounded = {}
+    for key, finding in findings.items():
+        source = answers.source(key) or key
+        if source not in bounds:
+            notes: list[str] = []
+            bounds[source] = _confidence(file, findings[source].measure, findings[source].estimate, notes), notes
+        confidence, notes = bounds[source]
+        if confidence is not None and source != key:
+            ends = derived(key, confidence.low), derived(key, confidence.high)
+            confidence = Confidence(confidence.level, np.minimum(*ends), np.maximum(*ends))
+        bounded[key] = replace(finding, confidence=confidence, warnings=finding.warnings + notes)
+    return bounded
 
 
-def _ranking(model: Model, request: Request, findings: dict[str, Finding]) -> Ranking:
+def _notes(findings: dict[str, Finding]) -> list[str]:
+    """Each warning once, with all the measures that it is about."""
+    keys: dict[str, list[str]] = {}
+    for key, finding in findings.items():
+        for warning in dict.fromkeys(finding.warnings):
+            keys.setdefault(warning, []).append(key)
+    return [f"{', '.join(names)}: {warning}" for warning, names in keys.items()]
+
+
+def _ranking(model: Model, request: Request, answers: Answers) -> Ranking:
     def time() -> float:
         """The end of the mission. The usual times go on until the system has long failed."""
-        return float(max(request.times)) if request.times else _usual_times(model, findings)[2]
+        return float(max(request.times)) if request.times else answers.usual_times()[2]
 
     return ranking_of(model, time) if isinstance(model, BlockDiagram) else Ranking(None, {})
 
@@ -152,9 +159,7 @@ def _confidence(file: ModelFile, measure: Measure, estimate: Estimate, notes: li
     if file.confidence is None or not file.fits():
         return None
     if "monte_carlo" in estimate.method:
-        notes.append(
-            "it is simulated, so it has no confidence bounds; its error leaves out the uncertainty of the fits."
-        )
+        notes.append("what is simulated has no confidence bounds; its error leaves out the uncertainty of the fits.")
         return None
     try:
         with collect_warnings() as messages:
@@ -164,12 +169,3 @@ def _confidence(file: ModelFile, measure: Measure, estimate: Estimate, notes: li
         return None
     notes += messages
     return None if np.array_equal(low, high) else Confidence(file.confidence, low, high)
-
-
-def _simulated(model: Model, measure: Measure, simulation: MonteCarlo, notes: list[str]) -> Estimate | None:
-    """A wide interval is no fault in a check, since it is shown; so the simulation's accuracy warnings are dropped."""
-    try:
-        return measure.having(method=simulation, rtol=None if simulation.runs else _CHECK_RTOL).of(model)[0]
-    except ValueError as error:
-        notes.append(f"not checked: {error}")
-        return None
