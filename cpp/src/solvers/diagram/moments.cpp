@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <utility>
 
 #include "numerics/panels/running_mean.hpp"
 #include "renewal/oscillation.hpp"
@@ -31,8 +32,8 @@ double last_life(const Diagram& diagram) {
 /// E (T / unit)^power, for a power of 1 or 2.
 class RawMoment {
   public:
-    RawMoment(DiagramCurves& curves, double unit, int power, double rtol)
-        : curves_(curves), unit_(unit), power_(power), rtol_(rtol) {}
+    RawMoment(DiagramCurves& curves, Effort& effort, double unit, int power)
+        : curves_(curves), effort_(effort), unit_(unit), power_(power), rtol_(effort.quadrature_rtol) {}
 
     [[nodiscard]] Approximate integral() {
         const Approximate rest = march();
@@ -42,9 +43,11 @@ class RawMoment {
             const std::optional<Plant> plant = plant_in(*component);
             if (plant) std::ranges::copy(plant->life->breakpoints(), std::back_inserter(edges_));
         }
+        // The curve is not smooth at 0, and each round of refinement there would cost the parts a fit of its own.
+        for (const double share : {8, 32, 128}) edges_.push_back(unit_ / share);
         const auto values = [&](std::span<const Subinterval> panels) {
             const std::vector<Instant> instants = instants_of(panels);
-            Solution found = curves_.chances(instants, false);
+            Solution found = reliability(instants);
             for (std::size_t k = 0; power_ == 2 && k < instants.size(); ++k) {
                 found.value[k] *= 2 * instants[k].time / unit_;
                 if (found.error[k] < infinity) found.error[k] *= 2 * instants[k].time / unit_;
@@ -56,6 +59,20 @@ class RawMoment {
     }
 
   private:
+    /// The first times cost the parts most, and weigh little, so they get a looser tolerance.
+    Solution reliability(std::span<const Instant> instants) {
+        constexpr double early_share = 0.01;
+        const auto is_early = [this](const Instant& instant) { return instant.time < early_share * likely_life_; };
+        const auto early =
+            static_cast<std::size_t>(std::ranges::partition_point(instants, is_early) - instants.begin());
+        const double usual =
+            std::exchange(effort_.rtol, std::max(effort_.rtol, std::min(effort_.rtol / early_share / 2, 1e-3)));
+        Solution found = curves_.chances(instants.first(early), false);
+        effort_.rtol = usual;
+        found.append(curves_.chances(instants.subspan(early), false));
+        return found;
+    }
+
     /// Doubles the time until what lies beyond it is negligible, or lost in the error of the reliability. That rest is
     /// bounded by a geometric series, as the tail of no law falls more slowly than a power of the time. But the curve
     /// may level off first, while a rare path through a long-lived block remains.
@@ -72,6 +89,7 @@ class RawMoment {
             for (std::size_t k = 0; k < doublings; ++k) {
                 if (found.error[k] == infinity) return {0, infinity};
                 edges_.push_back(instants[k].time);
+                if (found.value[k] > 0.5) likely_life_ = instants[k].time;
                 const double scale = std::pow(instants[k].time / unit_, power_);
                 const double term = (found.value[k] + found.error[k]) * scale;
                 if (term == 0) return {};
@@ -93,11 +111,13 @@ class RawMoment {
     }
 
     DiagramCurves& curves_;
+    Effort& effort_;
     double unit_;
     int power_;
     double rtol_;
     double last_life_ = last_life(curves_.parts().diagram);
     std::vector<double> edges_;
+    double likely_life_ = 0;  ///< the last time of the march that is more often outlived than not
 };
 
 }  // namespace
@@ -125,10 +145,10 @@ Solution lifetime_moment(const DiagramParts& parts, Measure measure, Effort& eff
     if (!is_down_at_last(parts.diagram, false)) return Solution::scalar(infinity, 0);
     DiagramCurves curves(parts, infinity, effort);
     const double unit = shortest_life(parts.diagram);
-    Approximate found = RawMoment(curves, unit, 1, effort.quadrature_rtol).integral();
+    Approximate found = RawMoment(curves, effort, unit, 1).integral();
     if (measure == Measure::lifetime_std && std::isfinite(found.value + found.error)) {
         const Approximate mean = found;
-        found = RawMoment(curves, unit, 2, effort.quadrature_rtol).integral();
+        found = RawMoment(curves, effort, unit, 2).integral();
         const double slack = found.error + (2 * mean.value + mean.error) * mean.error;
         const double deviation = std::sqrt(std::max(found.value - mean.value * mean.value, 0.0));
         const bool settled = std::isinf(found.value) || slack == 0;
