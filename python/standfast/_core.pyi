@@ -5,6 +5,7 @@ import numpy.typing
 import typing
 
 __all__: list[str] = [
+    "Allowance",
     "BlockDiagram",
     "ColdStandbyPool",
     "CommonCauseParallel",
@@ -22,6 +23,7 @@ __all__: list[str] = [
     "Query",
     "RealFredholm",
     "RedundantSystem",
+    "SharedRuns",
     "Structure",
     "Unit",
     "Until",
@@ -370,6 +372,21 @@ class Query:
         until: Until,
     ) -> None: ...
 
+class Allowance:
+    def __init__(
+        self,
+        events: typing.SupportsFloat | typing.SupportsIndex,
+        rtol: typing.SupportsFloat | typing.SupportsIndex,
+        leniency: typing.SupportsFloat | typing.SupportsIndex = 1.0,
+    ) -> None: ...
+    @property
+    def ran_out(self) -> bool: ...
+    @property
+    def spent(self) -> float: ...
+
+class SharedRuns:
+    def __init__(self, times: typing.Annotated[numpy.typing.ArrayLike, numpy.float64]) -> None: ...
+
 class Model:
     def evaluate(
         self,
@@ -381,6 +398,8 @@ class Model:
         threads: typing.SupportsInt | typing.SupportsIndex | None,
         progress: typing.Any,
         send: typing.Any,
+        allowance: Allowance | None,
+        shared: SharedRuns | None,
     ) -> tuple[numpy.typing.NDArray[numpy.float64], int, str, str]: ...
     def run_batch(
         self,

@@ -52,9 +52,7 @@ class Request:
 
 def downtime_per_year(model: RepairableModel, method: str | MonteCarlo = "auto", rtol: float | None = None) -> Estimate:
     """The hours of downtime in a year of 365 days, in the long run."""
-    share = model.steady_unavailability(method=method, rtol=rtol)
-    value, error, low, high = (HOURS_PER_YEAR * part for part in (share.value, share.error, *share.interval))
-    return Estimate(value, error, (low, high), share.method)
+    return HOURS_PER_YEAR * model.steady_unavailability(method=method, rtol=rtol)
 
 
 def read_request(file: ModelFile, path: str) -> Request:
