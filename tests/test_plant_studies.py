@@ -201,21 +201,27 @@ def test_the_default_measures_suit_the_blocks(model, first, ranked_at, report):
     assert entries.get("importance", {}).get("t") == ranked_at
 
 
-def test_a_default_report_simulates_no_mttf(report):
+def test_a_safety_function_is_reported_in_the_terms_of_its_standard(report):
     text = report(joined(sf.Parallel, {"a": hidden(1000), "b": hidden(1000)}), "[report]\ntime_unit = 'hours'")
     assert "(PFDavg) 3.333" in text
     assert "(PFH, per hour)" in text
     assert "mttf" not in text
-    text = report(joined(lambda *names: sf.KOutOfN(30, *names), in_series(40).blocks))
-    assert "no solver gives mttf, reliability, unreliability" in text
-    assert "monte_carlo" not in text
 
 
-def test_a_default_report_simulates_briefly_what_it_must(report):
+def test_a_default_report_leaves_out_what_its_budget_cannot_reach(report, monkeypatch):
+    monkeypatch.setattr("standfast._report.answers.EVENTS", 1e7)
+    text = report(joined(lambda *names: sf.KOutOfN(10, *names), in_series(40).blocks), "[report]\ntime_unit = 'years'")
+    assert "leaves out mttf: the simulation gave up" in " ".join(text.split())
+    assert "steady_unavailability" in text
+
+
+def test_a_default_report_simulates_what_it_must(report):
     plant = joined(sf.Series, {"a": hidden(1000), "b": UNIT, "c": sf.Unit(life=UNIT.life)}, crews=1)
     entry = report(plant, "[report]\ntimes = [1]", "--json")["unavailability"]
-    assert entry["method"] == "monte_carlo"
-    assert entry["error"] == plant.unavailability([1], method=sf.MonteCarlo(runs=100_000)).error.tolist()
+    check = plant.unavailability(1, method=sf.MonteCarlo(runs=100_000, seed=1))
+    assert "monte_carlo" in entry["method"]
+    assert abs(entry["value"][0] - check.value) <= 2 * (entry["error"][0] + check.error)
+    assert entry["error"][0] <= 0.024 * entry["value"][0]
 
 
 def test_shared_crews_are_checked_and_noted_once(report):

@@ -123,16 +123,16 @@ def test_without_runs_it_stops_soon_after_the_tolerance(rtol):
 
 
 def costly_plant():
-    """Its events are charged for 10,000 crews, so it meets the limits on effort in a moment."""
+    """Its times are too far apart for heaps. So its events are charged for 10,000 crews, and soon meet the limits."""
     return sf.RedundantSystem(
-        units=10_000, active=1, crews=10_000, life=sf.Exponential(rate=1), repair=sf.Deterministic(value=0.5)
+        units=10_000, active=1, crews=10_000, life=sf.Exponential(mean=1e6), repair=sf.Deterministic(value=0.5)
     )
 
 
 def test_a_spent_budget_warns_and_keeps_an_honest_error():
     with pytest.warns(sf.AccuracyWarning, match="spent its budget"):
         result = costly_plant().crew_utilisation(method=MonteCarlo(), rtol=1e-6)
-    assert abs(result.value - 0.5 / 10_000) <= 2 * result.error < 1e-5
+    assert abs(result.value - 0.5e-6 / 10_000) <= 2 * result.error < 1e-11
 
 
 def test_a_large_plant_of_independent_units():
