@@ -15,7 +15,7 @@ SIMULATE = MonteCarlo()
 
 
 def spending(ask, events=2e9, rtol=0.02, shared=None):
-    allowance = _core.Allowance(events, rtol)
+    allowance = _core.Allowance(events, rtol, may_give_up=True)
     with simulating_within(allowance, shared):
         return ask(), allowance.spent
 
@@ -121,9 +121,15 @@ def test_a_large_plant_with_every_feature_agrees_with_its_markov_chain():
     assert_agree(plant.unreliability([30, 200], method=runs), plant.unreliability([30, 200]), 2)
 
 
+def test_a_thousand_ageing_units_keep_the_methods_for_rare_failures():
+    plant = RedundantSystem(units=1000, required=997, crews=2, life=sf.Weibull(shape=2, scale=4e5), repair=REPAIR)
+    found = plant.unreliability(8760, rtol=0.4)
+    assert 0 < found.error < found.value < 1e-6
+
+
 def test_ten_thousand_ageing_units_that_do_not_fail_get_the_true_reason():
     plant = RedundantSystem(units=10_000, required=9000, crews=500, life=LIFE, repair=REPAIR)
-    with pytest.raises(ValueError, match=r"gave up.*fails too seldom.*unreliability"):
+    with pytest.raises(ValueError, match=r"gave up.*fails too seldom"):
         spending(plant.mttf, events=1e7)
     bound, _ = spending(lambda: plant.unreliability(100), events=2e7)
     assert bound.value == 0 < bound.error < 0.1

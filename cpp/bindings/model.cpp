@@ -124,7 +124,8 @@ void register_query(py::module_& module) {
 void register_model(py::module_& module) {
     register_query(module);
     py::class_<detail::Allowance>(module, "Allowance")
-        .def(py::init<double, double, double>(), py::arg("events"), py::arg("rtol"), py::arg("leniency") = 1.0)
+        .def(py::init<double, double, double, bool>(), py::arg("events"), py::arg("rtol"), py::arg("leniency") = 1.0,
+             py::arg("may_give_up") = false)
         .def_readonly("spent", &detail::Allowance::spent)
         .def_readonly("ran_out", &detail::Allowance::ran_out);
     py::class_<detail::SharedRuns>(module, "SharedRuns")

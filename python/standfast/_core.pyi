@@ -378,6 +378,7 @@ class Allowance:
         events: typing.SupportsFloat | typing.SupportsIndex,
         rtol: typing.SupportsFloat | typing.SupportsIndex,
         leniency: typing.SupportsFloat | typing.SupportsIndex = 1.0,
+        may_give_up: bool = False,
     ) -> None: ...
     @property
     def ran_out(self) -> bool: ...

@@ -10,7 +10,7 @@
 namespace standfast::detail {
 namespace {
 
-constexpr std::size_t most_near_misses = 4;
+constexpr std::size_t most_near_misses = 2;
 constexpr std::size_t line_width = 110;
 
 std::string joined(const std::vector<std::string>& parts, const std::string& separator) {

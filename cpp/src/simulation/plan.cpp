@@ -76,15 +76,27 @@ bool has_failure_rate(const Subject& subject) {
     return may_branch(subject) && subject.plant()->repair && std::isfinite(subject.states.cycle);
 }
 
+/// A history of a plant's long run takes two events for each life in two and a half warm-ups.
+double history_events(const Subject& subject, const Pilot& pilot, bool steady) {
+    if (steady) return 5.0 * subject.plant()->active * subject.states.warm_up / subject.states.cycle;
+    return pilot.lifetimes.empty() ? infinity : pilot.events / static_cast<double>(pilot.lifetimes.size());
+}
+
 /// For the measures without a time, and for quantiles.
 Plan plan_whole_life(Subject& subject, const Query& query, Seed seed) {
     const bool steady = traits(query.measure).horizon == Horizon::steady;
     if (steady && !has_failure_rate(subject)) return {query};
     const Pilot pilot = whole_lives(subject, seed[0], query.measure == reliable_life ? 1024 : 256);
     Plan plain{query, Approach::plain, pilot.lifetimes};
-    if (!has_failure_rate(subject)) return plain;
-    if (!(steady || query.measure == mttf ? pilot.rare(*subject.plant()) : pilot.very_rare())) return plain;
-    return plan_branching(subject, query, Approach::rare_long_run, seed[1]).value_or(plain);
+    if (has_failure_rate(subject) &&
+        (steady || query.measure == mttf ? pilot.rare(*subject.plant()) : pilot.very_rare())) {
+        if (auto plan = plan_branching(subject, query, Approach::rare_long_run, seed[1])) return *std::move(plan);
+    }
+    if (subject.may_give_up &&
+        fewest_histories * history_events(subject, pilot, steady) * subject.histories->event_cost() >
+            2 * subject.budget)
+        throw Stalled();
+    return plain;
 }
 
 /// Whether the measure is the small probability itself. Next to 1, a small absolute error is all that matters.

@@ -55,10 +55,11 @@ class Rounds {
         const double each =
             runs_.plan.approach == Approach::plain ? subject_.histories->event_cost() : branching_cost(*plant);
         const double events = runs_.tally.events - before;
-        if (each * events >= most_events) throw Stalled("too few histories ended within its budget");
         const double clocks = plant != nullptr ? plant->active : 1;  // each run draws and sorts them first
         const double cost = each * events + static_cast<double>(count) * (4 + clocks * (2 + std::log2(clocks) / 2));
         runs_.cost += cost;
+        subject_.spent += cost;
+        if (each * events >= most_events) throw Stalled();
         run_cost_ = cost / static_cast<double>(count);
         conclude();
     }
@@ -68,8 +69,7 @@ class Rounds {
         runs_.fell_short = false;
         if (runs_.tally.runs == 0) {
             runner_.expect(trial_runs());
-            // Histories that run side by side are stopped by the count of events in which none of them ends.
-            add(trial_runs(), subject_.histories->runs_singly() ? 2 * budget : infinity);
+            add(trial_runs(), subject_.may_give_up ? 2 * subject_.budget : infinity);
         } else {
             run_cost_ = runs_.cost / runs_.tally.runs;
             conclude();
@@ -81,8 +81,12 @@ class Rounds {
     [[nodiscard]] const std::vector<Interval>& intervals() const { return intervals_; }
 
   private:
-    /// Enough to find the cost of a run. One with branches may cost as much as a thousand plain ones.
-    [[nodiscard]] unsigned trial_runs() const { return runs_.plan.approach == Approach::plain ? lane_count : 8; }
+    /// Enough to find the cost of a run. One with branches may cost as much as a thousand plain ones, and a mean needs
+    /// more of them than a count does.
+    [[nodiscard]] unsigned trial_runs() const {
+        if (runs_.plan.approach != Approach::plain) return 8;
+        return !subject_.histories->runs_singly() ? lane_count : follows_times(runs_.plan) ? 4 : fewest_histories;
+    }
 
     void prepare() {
         experiment_ = make_experiment(subject_, runs_.plan);

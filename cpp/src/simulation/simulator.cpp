@@ -36,15 +36,16 @@ void append(const std::vector<Interval>& intervals, const Ticks& ticks, Measure 
     }
 }
 
-/// Why no history came to an end.
+/// Why the histories did not end, and unless the caller has chosen to give up, what to ask instead.
 std::string stall_cause(const Subject& subject, const Query& query) {
     const MeasureTraits& measure = traits(query.measure);
+    const auto advice = [&](const std::string& other) { return subject.may_give_up ? "" : "; ask for the " + other; };
     if (measure.horizon == Horizon::steady) {
-        return "The system takes " + text(subject.states.warm_up / subject.states.cycle, 2) +
-               " lives of each unit to forget its start; ask for the unavailability at a time";
+        return "The system takes " + text(std::ceil(subject.states.warm_up / subject.states.cycle)) +
+               " lives of each unit to forget its start" + advice("unavailability at a time");
     }
     if (measure.times > 0 && query.measure != Measure::reliable_life) return "The time asked for is too long to follow";
-    return "The system fails too seldom to follow it that far, or never; ask for the unreliability over a mission";
+    return "The system fails too seldom to follow it that far, or never" + advice("unreliability over a mission");
 }
 
 std::string budget_warning(const std::vector<double>& errors, double rtol) {
@@ -85,7 +86,6 @@ class Simulation {
                 given ? make_runs(subject_, runs, runner_, seed[1 + k], *given)
                       : run_until(subject_, runs, runner_, seed[1 + k], tolerance_, budget);
             left -= runs.cost - paid;
-            subject_.spent += runs.cost - paid;
             if (shared != nullptr) shared->keep(runs);
             note(runs, found);
             all.insert(all.end(), found.begin(), found.end());
@@ -141,13 +141,15 @@ Estimates simulate(const Mechanics& mechanics, const Query& query, const Simulat
     refuse_unseen_tails(subject.mechanics, subject.states, query.measure, most_runs);
 
     Allowance* allowance = settings.runs ? nullptr : setup.allowance;
-    if (allowance != nullptr)
+    if (allowance != nullptr) {
         subject.budget = std::max(allowance->events - allowance->spent, least_share * allowance->events);
+        subject.may_give_up = allowance->may_give_up;
+    }
     Simulation simulation(subject, setup, {rtol, allowance != nullptr && !query.insists ? allowance->leniency : 1});
     try {
         append(simulation.of(open), ticks, query.measure, result);
     } catch (const Stalled& stalled) {
-        if (allowance != nullptr) allowance->spent += subject.budget;
+        if (allowance != nullptr) allowance->spent += subject.spent;
         throw std::invalid_argument(stalled.what() + (". " + stall_cause(subject, query)));
     }
     const std::string missed = budget_warning(simulation.errors(), rtol);

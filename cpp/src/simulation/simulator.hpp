@@ -21,9 +21,10 @@ inline const std::string doubtful_interval = "the interval from monte_carlo may 
 
 /// The terms that a caller with many questions sets for the next one. That caller tells the user of a missed tolerance.
 struct Allowance {
-    double events;        ///< in those of a small plant
-    double rtol;          ///< unless the question has its own
-    double leniency = 1;  ///< the most by which that is loosened for the small probabilities of a curve
+    double events;             ///< in those of a small plant
+    double rtol;               ///< unless the question has its own
+    double leniency = 1;       ///< the most by which that is loosened for the small probabilities of a curve
+    bool may_give_up = false;  ///< if even the first few histories would cost twice as much
     double spent = 0;
     bool ran_out = false;
 };

@@ -29,7 +29,8 @@ inline constexpr double stall_events = 2e9;
 
 /// Histories take too long to end.
 struct Stalled : std::invalid_argument {
-    explicit Stalled(const std::string& finding) : std::invalid_argument("the simulation gave up: " + finding) {}
+    explicit Stalled(const std::string& finding = "too few histories ended within its budget")
+        : std::invalid_argument("the simulation gave up: " + finding) {}
 };
 
 /// Counts the events of a batch, looks for interruptions, and throws if no run ends.
@@ -84,7 +85,7 @@ class Histories {
     virtual double paths(const Batch& batch, Watch watch, PathObserver& observer) const = 0;
     /// The time of an event, roughly, in those of a small plant.
     [[nodiscard]] virtual double event_cost() const = 0;
-    /// Whether slow histories follow one another, so that each may end in time and a few dozen still take too long.
+    /// Whether its histories follow one another, so that a few cost less than a few dozen.
     [[nodiscard]] virtual bool runs_singly() const { return false; }
 };
 

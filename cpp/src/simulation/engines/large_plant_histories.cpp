@@ -34,7 +34,7 @@ class LargePlantHistories : public Histories {
         return run(batch, [&] { return observer.begin(0); }, change, [&](int state) { observer.end(0, state); });
     }
 
-    [[nodiscard]] double event_cost() const override { return 14; }
+    [[nodiscard]] double event_cost() const override { return 18; }
     [[nodiscard]] bool runs_singly() const override { return true; }
 
   private:

@@ -19,6 +19,8 @@ class RareLaws;
 
 /// What a simulation may usually spend, in events of a small plant.
 inline constexpr double event_budget = 2e9;
+/// From which a mean gets its interval. More are taken at the start only where they run side by side.
+inline constexpr int fewest_histories = 16;
 
 /// A system in ticks, made ready for simulation, which the experiments on it share.
 struct Subject {
@@ -33,6 +35,7 @@ struct Subject {
     std::shared_ptr<const RareLaws> rare_laws;  ///< set before the first rare-event experiment is made
     double budget = event_budget;               ///< for one question, pilots included
     double spent = 0;
+    bool may_give_up = false;  ///< see Allowance
 };
 
 struct Tally {

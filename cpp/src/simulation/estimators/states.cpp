@@ -54,8 +54,11 @@ double queue_time(const Plant& plant, double life, double repair) {
     if (repair == 0) return 0;
     const double in = plant.active / life;
     const double out = std::min(plant.crews, plant.units) / repair;
+    // Crews that keep up seldom let it far past the level of a failure.
+    constexpr int short_queue = 50;
+    const int range = in < out ? std::min(plant.units, std::max(fatal_failures(plant), short_queue)) : plant.units;
     return crossings *
-           std::min(square(plant.units) / (in + out), (plant.units + relaxations) * (in + out) / square(in - out));
+           std::min(square(plant.units) / (in + out), (range + relaxations) * (in + out) / square(in - out));
 }
 
 /// Crews that always find work keep their lags behind one another. Those change only by the scatter of the repairs, and

@@ -15,9 +15,6 @@ namespace {
 
 using enum Measure;
 
-/// Of a batch. Each pays for a warm-up, so more are taken only where they run side by side.
-constexpr int fewest_paths = 16;
-
 class Totals : public Experiment {
   public:
     Totals(const Subject& subject, const Query& query)
@@ -45,7 +42,7 @@ class Totals : public Experiment {
         // Where the start is kept, the scatter is chiefly between the paths, so they are as many and short as can be.
         const double length = static_cast<double>(batch.runs) * states_.cycle;
         const double shortest = std::max(states_.warm_up, states_.cycle);
-        const double usual = subject_.histories->runs_singly() ? fewest_paths : lane_count;
+        const double usual = subject_.histories->runs_singly() ? fewest_histories : lane_count;
         const double paths = states_.keeps_start ? std::max<double>(std::floor(length / shortest), lane_count) : usual;
         const double stretch = states_.keeps_start ? shortest : std::max(length / paths, states_.warm_up);
         Observer observer(*this, batch.seed[1], stretch, sums);

@@ -12,13 +12,10 @@ namespace {
 constexpr double few_scores_error = 0.5;
 // Measured: with 11 repairs at once the intervals held, and with 31 only half of them did.
 constexpr int most_repairs_at_once = 12;
-constexpr double most_survey_events = 1e8;  // which allows about 800 ageing units
 
 }  // namespace
 
 bool can_branch(const Plant& plant) {
-    // A pilot takes some twenty steps for each unit just to see how many are usually failed.
-    if (20 * plant.units * branching_cost(plant) > most_survey_events) return false;
     return plant.life->atoms().empty() && (!plant.standby_life || (*plant.standby_life)->atoms().empty());
 }
 

@@ -8,7 +8,7 @@
 
 namespace standfast::detail {
 
-/// Forcing a failure needs its hazard, so lives must have no atoms; and each step visits every ageing unit.
+/// Forcing a failure needs its hazard, so lives must have no atoms.
 bool can_branch(const Plant& plant);
 
 /// A plan for the last times of the query, back to where the probability has fallen so far that paths aimed at the last

@@ -26,6 +26,7 @@ constexpr double time_resolution = 1e-12;
 // In wider cells the weights differ too much for the heavy branches to be seen, and plain simulation takes over.
 constexpr int most_octaves_per_cell = 2;
 constexpr double pilot_share = 0.15;  // of the budget, at most
+constexpr double most_budgets = 2;    // that the fewest trunks of a long run may cost
 
 /// Adds up the failures between the times of a grid too, if there is one.
 struct PilotScores : TotalScores {
@@ -122,12 +123,12 @@ double Trunks::run_trunk(Branching& paths, Scores& scores) const {
     return trunk.now;
 }
 
-std::optional<int> Trunks::usual_level(Seed seed) const {
+std::optional<int> Trunks::usual_level(Seed seed, double steps) const {
     Windows unused(0);
     Branching paths = branching(0, unused, {seed, 0});
     std::vector<double> time(states_.down.size());
     PlantState trunk = paths.start(initial_);
-    for (int step = 0; step < 500 + 20 * plant_.units; ++step) {
+    for (int step = 0; step < steps; ++step) {
         const std::pair before(static_cast<std::size_t>(trunk.failed), trunk.now);
         paths.step(trunk, horizon_, nullptr);
         time[before.first] += trunk.now - before.second;
@@ -141,13 +142,15 @@ std::optional<int> Trunks::usual_level(Seed seed) const {
 
 std::optional<Plan> Trunks::tune(Plan plan, Seed seed, double budget, double& spent) const {
     if (octaves_per_cell_ > most_octaves_per_cell) return {};
-    const auto base = usual_level(seed[0]);
-    if (!base) return {};
-    const int fatal = fatal_failures(plant_);
     const double cost = branching_cost(plant_);
     // The shortest trunks of a long run take two events for each life in two and a half warm-ups.
     const double least_steps = trunks_per_batch * 5.0 * plant_.active * states_.rare_warm_up / states_.cycle;
-    if (!grid_ && !regenerates(*base) && least_steps * cost > 2 * event_budget) return {};
+    if (!grid_ && !regenerates(0) && least_steps * cost > most_budgets * budget) return {};
+    const double survey = std::min(500 + 20.0 * plant_.units, pilot_share * budget / cost);
+    const auto base = usual_level(seed[0], survey);
+    spent += survey * cost;
+    if (!base) return {};
+    const int fatal = fatal_failures(plant_);
     // The pilot gets 10,000 steps or more for each level that it must climb.
     const double events =
         std::min(1e4 * (2 + fatal - *base) * (fatal - *base > 3 ? 3 : 1) * cost, pilot_share * budget);
@@ -158,7 +161,8 @@ std::optional<Plan> Trunks::tune(Plan plan, Seed seed, double budget, double& sp
     double time = 0;
     for (; paths.counter().total() * cost < events; ++runs) time += run_trunk(paths, totals);
     spent += paths.counter().total() * cost;
-    if (totals.failures == 0 || windows.trunk_steps() < 100) return {};  // too little to learn from
+    if (totals.failures == 0 || windows.trunk_steps() < 100 || (grid_ && runs < 2))
+        return {};  // too little to learn from
     const bool needs_steady_rate = !grid_ && until_failure_ && !(measure_ == mttf && regenerates(*base));
     if (needs_steady_rate &&
         time / totals.failures < (measure_ == mttf ? least_warm_ups_for_mean : least_warm_ups) * states_.rare_warm_up)

@@ -48,7 +48,7 @@ class Trunks {
   private:
     void reach_long_repairs();
     /// The number of failed units at which trunks spend the most time; nothing if the system is then down.
-    [[nodiscard]] std::optional<int> usual_level(Seed seed) const;
+    [[nodiscard]] std::optional<int> usual_level(Seed seed, double steps) const;
 
     const RareLaws* laws_;
     double horizon_ = infinity;

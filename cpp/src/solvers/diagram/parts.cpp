@@ -58,7 +58,7 @@ DiagramParts::DiagramParts(Diagram whole, bool only_until_failure)
     Modules modules(diagram, until_failure);
     in_series = modules.in_series;
     for (Diagram& system : modules.systems) {
-        std::string name = "the module of '" + system.blocks[2].name + "' to '" + system.blocks.back().name + "'";
+        std::string name = "blocks '" + system.blocks[2].name + "' to '" + system.blocks.back().name + "' together";
         parts.push_back({std::move(name), nullptr, Solvers(std::move(system))});
     }
     std::map<const Component*, std::size_t> places;
