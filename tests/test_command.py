@@ -193,3 +193,10 @@ def test_missions_are_added_to_times_of_millions_of_years(run, unit, year):
 def test_times_beyond_any_mission_ask_for_a_time_unit(run):
     assert "time_unit" in run(PAIR.replace("scale = 1000", "scale = 1e7")).out
     assert "time_unit" not in run(PAIR).out
+
+
+def test_what_a_simulation_never_saw_is_shown_as_a_bound(run):
+    text = run(
+        f'{PAIR}[report]\nmethod = "monte_carlo"\nruns = 100\nmeasures = [{{ name = "expected_repairs", t = 0.01 }}]'
+    )
+    assert "below 0.0" in text.out

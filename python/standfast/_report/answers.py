@@ -19,11 +19,10 @@ EVENTS = 8e8
 """For all simulations of a report: five to eight seconds of one core."""
 _EVENTS_FOR_RTOL = 1e10
 """The same if the file names a tolerance."""
+GAVE_UP = "the simulation gave up"
 _CHECK_RTOL = 5e-3
 _LISTED_TOLERANCE, _DEFAULT_TOLERANCE = (1e-3, 1), (3e-3, 8)
 """The rtol of a simulation, and how many times looser it may be for the small probabilities of a curve."""
-_SOLVED_RTOL = 1e-7
-"""Within this, a complement is solved by itself, which keeps its digits where it is the smaller of the two."""
 
 _COMPLEMENTS = {
     "reliability": "unreliability",
@@ -83,7 +82,7 @@ class Answers:
         source = self.of(source_key, Measure(source_key, measure.arguments))
         simulated = None if source.simulated is None else _derived_estimate(key, source.simulated)
         small = source.estimate
-        if key in _COMPLEMENTS and np.all(small.error <= _SOLVED_RTOL * np.maximum(small.value, 1e-12)):
+        if key in _COMPLEMENTS and _is_better_solved(small):
             with self._allowing(key, measure)[1]:
                 estimate, warnings = measure.of(self._model)
             if "monte_carlo" not in estimate.method:
@@ -98,6 +97,9 @@ class Answers:
         return source if measures[source].arguments == measures[key].arguments else None
 
     def _asked(self, key: str, measure: Measure, check: bool) -> Answer:
+        earlier = self._found.get(_histories(key, measure))
+        if isinstance(earlier, ValueError) and GAVE_UP in str(earlier):
+            raise earlier
         allowance, within = self._allowing(key, measure)
         try:
             with within:
@@ -112,7 +114,7 @@ class Answers:
         self._waiting.discard(_histories(key, measure))
         listed = not self._request.by_default or isinstance(measure.arguments.get("method"), MonteCarlo)
         tolerance = _LISTED_TOLERANCE if listed else _DEFAULT_TOLERANCE
-        allowance = _core.Allowance(self._left / (len(self._waiting) + 1), *tolerance)
+        allowance = _core.Allowance(self._left / (len(self._waiting) + 1), *tolerance, may_give_up=not listed)
         return allowance, simulating_within(allowance, self._shared)
 
     def _simulated(self, measure: Measure, notes: list[str]) -> Estimate | None:
@@ -123,6 +125,12 @@ class Answers:
         except ValueError as error:
             notes.append(f"not checked: {error}")
             return None
+
+
+def _is_better_solved(small: Estimate) -> bool:
+    """Solving for the complement too is quick if this was accurate, and needed if it would keep few digits."""
+    accurate = np.all(small.error <= 1e-7 * np.maximum(small.value, 1e-12))
+    return "monte_carlo" not in small.method and bool(accurate or np.any(small.error > 1e-3 * (1 - small.value)))
 
 
 def _histories(key: str, measure: Measure) -> str:

@@ -92,7 +92,8 @@ def _draw(report: Report, found: Finding, ax: "Axes") -> None:
     assert isinstance(curve, Curve)
     times = np.ravel(curve.t)
     alone = all(np.ndim(value) == 0 for name, value in measure.arguments.items() if name != "t")
-    if "t" in measure.arguments and alone and times.size < _POINTS and times.max() > 0:  # fill in between the times
+    solved = "monte_carlo" not in curve.method  # a second simulation would differ from the report's numbers
+    if solved and "t" in measure.arguments and alone and times.size < _POINTS and times.max() > 0:  # fill in between
         first = min(times[times > 0].min(), times.max() / 100)
         logarithmic = measure.name.endswith("availability") or measure.name == "unreliability"
         dense: Floats | None
@@ -100,10 +101,9 @@ def _draw(report: Report, found: Finding, ax: "Axes") -> None:
             dense = _around_tests(model, times.max())
         else:
             dense = np.geomspace(first, times.max(), _POINTS) if logarithmic else np.linspace(0, times.max(), _POINTS)
-        rtol = 0.02 if "monte_carlo" in curve.method else 1e-6
         if dense is not None:
-            with simulating_within(_core.Allowance(EVENTS / 4, rtol)):
-                curve = measure.having(t=dense, rtol=rtol).of(model)[0]
+            with simulating_within(_core.Allowance(EVENTS / 8, 0.02)):
+                curve = measure.having(t=dense, rtol=1e-6).of(model)[0]
         assert isinstance(curve, Curve)
     curve.plot(ax, **({} if np.ndim(curve.value) > 1 else {"label": curve.method}))
     if isinstance(found.simulated, Curve) and np.ndim(curve.value) <= 1:

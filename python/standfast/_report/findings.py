@@ -13,7 +13,7 @@ from standfast._fitting.fit import Fit, better_fit
 from standfast._mistakes import located, warn_caller
 from standfast._models.base import Model
 from standfast._models.block_diagram import BlockDiagram
-from standfast._report.answers import Answers, derived
+from standfast._report.answers import GAVE_UP, Answers, derived
 from standfast._report.ranking import Ranking, ranking_of
 from standfast._report.request import Request, read_request
 from standfast._results import Estimate, collect_warnings
@@ -24,8 +24,8 @@ from standfast._table import Table
 _AGREEMENT = 2.5
 """In half-widths of the simulation's 95% interval: five standard errors, so that chance seldom fails a long report."""
 _RAN_OUT = (
-    "the simulation stopped at its share of the report's budget. The errors hold; for smaller ones, set rtol under "
-    '[report], or method = "monte_carlo" and runs.'
+    "the simulation stopped at its share of the report's budget. The errors hold; to spend longer on smaller ones, "
+    "set {} under [report]."
 )
 
 
@@ -112,11 +112,17 @@ def _findings(file: ModelFile, request: Request, answers: Answers) -> dict[str, 
                     raise
                 refusals.setdefault(re.sub(r"^\w+ cannot be given: ", "", str(error)), []).append(key)
                 continue
-        findings[key] = Finding(measure, estimate, simulated, None, accuracy_warnings + [_RAN_OUT] * ran_out)
-    if refusals and not findings:
-        raise ValueError(f"report: {next(iter(refusals))}")
-    for reason, keys in refusals.items():
-        warn_caller(f"the report leaves out {', '.join(keys)}: {reason}")
+        remedy = 'method = "monte_carlo" and runs' if "rtol" in measure.arguments else "rtol"
+        notes = accuracy_warnings + [_RAN_OUT.format(remedy)] * ran_out
+        findings[key] = Finding(measure, estimate, simulated, None, notes)
+    omissions = [
+        f"{', '.join(keys)}: {reason}" + ". To spend more, list it in measures under [report]." * (GAVE_UP in reason)
+        for reason, keys in refusals.items()
+    ]
+    if not findings:
+        raise ValueError(f"report: {' '.join(omissions)}")
+    for omission in omissions:
+        warn_caller(f"the report leaves out {omission}")
     return _with_bounds(file, findings, answers)
 
 

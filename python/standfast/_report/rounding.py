@@ -1,8 +1,30 @@
-"""A value and its confidence bounds, with the digits that the bounds justify."""
+"""Values with the digits that their errors or confidence bounds justify."""
 
 import math
 
+import numpy as np
+
+from standfast._results import Estimate
 from standfast._table import readable
+
+
+def in_words(estimate: Estimate) -> list[str]:
+    """Each value with its error; or its bound, if a simulation cannot tell it from 0 or 1."""
+
+    def text(value: float, error: float, low: float, high: float) -> str:
+        if "monte_carlo" in estimate.method and low == 0 < high < math.inf:
+            return f"below {_rounded_up(high):g}"
+        if "monte_carlo" in estimate.method and 0 < low < 1 == high:
+            return f"above {1 - _rounded_up(max(1 - low, 1e-14)):.15g}"
+        return readable(value, error)
+
+    return list(map(text, *map(np.ravel, (estimate.value, estimate.error, *estimate.interval))))
+
+
+def _rounded_up(number: float) -> float:
+    """To two digits."""
+    unit = 10.0 ** (math.floor(math.log10(max(number, 1e-300))) - 1)
+    return math.ceil(number / unit) * unit
 
 
 def within_bounds(value: float, error: float, low: float, high: float) -> tuple[str, str]:

@@ -11,10 +11,10 @@ from standfast._models.block_diagram import BlockDiagram, proof_tests
 from standfast._report.diagram_words import diagram_in_words, listed
 from standfast._report.findings import Finding, Report
 from standfast._report.ranking import Ranking
-from standfast._report.rounding import within_bounds
+from standfast._report.rounding import in_words, within_bounds
 from standfast._report.words import WIDTH, count, parameters_in_words, percent, spelled, system_in_words
 from standfast._studies.design import Designs
-from standfast._table import Table, aligned, readable
+from standfast._table import Table, aligned
 
 _MOST_KEYS = 6
 _MOST_RANKED = 20
@@ -127,14 +127,14 @@ def _headings(findings: Collection[Finding]) -> list[str]:
 def _cells(found: Finding, findings: Collection[Finding]) -> list[list[str]]:
     """Under the headings of all the `findings` in its table."""
     columns, checked = found.columns(), any(other.simulated is not None for other in findings)
-    cells = [list(map(readable, columns["value"], columns["error"])), columns["method"].tolist()]
+    cells = [in_words(found.estimate), columns["method"].tolist()]
     if found.confidence is not None:
         parts = (columns[name] for name in ("value", "error", "confidence_low", "confidence_high"))
         cells[:1] = map(list, zip(*map(within_bounds, *parts), strict=True))
     elif any(other.confidence for other in findings):
         cells.insert(0, ["-"] * len(cells[0]))
     if found.simulated is not None:
-        cells.append(list(map(readable, columns["simulated"], columns["simulated_error"])))
+        cells.append(in_words(found.simulated))
         cells.append(["agrees" if agrees else "DISAGREES" for agrees in columns["agrees"]])
     elif checked:
         cells += [["-"] * len(cells[0])] * 2
