@@ -10,6 +10,9 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
+from scipy import stats
+
 import standfast as sf
 
 
@@ -36,6 +39,47 @@ def mttf_by_method(model):
     return {method: [result.value, result.error] for method, result in results.items()}
 
 
+def other_objects():
+    """One of each kind that a user may pickle, besides models."""
+    life, repair = sf.Exponential(mean=1000), sf.Exponential(mean=20)
+    plant = sf.RedundantSystem(units=3, required=2, life=life, repair=repair)
+    solution = sf.numerics.solve_fredholm(np.multiply, np.cos, (0, 1))
+    objects = {
+        "estimate": plant.mttf(),
+        "simulated curve": plant.reliability([100, 1000], method=sf.MonteCarlo(1000)),
+        "settings": sf.MonteCarlo(1000, seed=3),
+        "sweep": sf.sweep(plant, "mttf", {"units": [2, 3], "life": [life, sf.Gamma(shape=2, rate=0.002)]}),
+        "sensitivity": sf.sensitivity(plant, "mttf"),
+        "designs": sf.cheapest_design(plant, "steady_availability", at_least=0.9999, unit_cost=10, crew_cost=4),
+        "solution": solution,
+        "values of a solution": solution([0.25, 0.5]),
+        "sum of laws": sf.numerics.IndependentSum(laws=[life, repair]),
+        "SciPy laws": sf.ColdStandbyPool(active=1, lives=[stats.weibull_min(2, loc=3), stats.triang(0.5)]),
+    }
+    data = sf.LifeData([410, 770, 980, 1300, 1500], failed=[True, True, True, True, False])
+    diagram = sf.BlockDiagram(
+        sf.Series("pumps", "supply"), {"pumps": plant, "supply": sf.Unit(life=life, repair=repair)}
+    )
+    return objects | {"life data": data, "fit": sf.fit(sf.Weibull, data), "importance": diagram.importance()}
+
+
+def numbers_in(thing):
+    """What must come back from a pickle."""
+    if isinstance(thing, sf.numerics.FredholmSolution):
+        return thing([0.25, 0.5]).value.tolist()
+    if isinstance(thing, sf.Estimate):
+        return np.ravel([thing.value, thing.error, *thing.interval]).tolist()
+    if isinstance(thing, sf.Table):
+        return [float(cell) for row in thing for cell in row.values() if isinstance(cell, int | float)]
+    if isinstance(thing, sf.Law):
+        return [thing.cdf(500)]
+    if isinstance(thing, sf.Model):
+        return [thing.mttf().value]
+    if isinstance(thing, sf.MonteCarlo):
+        return [thing.runs, thing.seed]
+    return [*thing.after, *thing.by] if isinstance(thing, sf.LifeData) else [thing.aic, *thing.interval("shape")]
+
+
 def record(folder):
     models = {file.name: sf.load_model(file) for file in sorted(folder.glob("*.toml"))}
     promises = {"names": public_names(), "mttf": {name: mttf_by_method(model) for name, model in models.items()}}
@@ -43,6 +87,8 @@ def record(folder):
     curve = 1 - next(iter(models.values())).reliability([10, 100])
     objects = {"models": models, "curve": curve, "values": curve.value.tolist()}
     (folder / "objects.pickle").write_bytes(pickle.dumps(objects))
+    others = {name: (pickle.dumps(thing), numbers_in(thing)) for name, thing in other_objects().items()}
+    (folder / "others.pickle").write_bytes(pickle.dumps(others))
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ from pathlib import Path
 import pytest
 
 import standfast as sf
-from record_release import public_names
+from record_release import numbers_in, public_names
 from standfast._files.model_file import read_model_file
 from standfast._report.request import read_request
 
@@ -110,3 +110,13 @@ def test_a_pickled_curve_keeps_its_values_and_can_be_drawn(release):
     stored = stored_objects(release)
     assert stored["curve"].to_dict()["value"] == stored["values"]
     assert stored["curve"].plot().lines[0].get_ydata().tolist() == stored["values"]
+
+
+@each_release
+def test_every_other_kind_of_pickle_opens_whole_and_can_be_shown(release):
+    for name, (stored, numbers) in pickle.loads((release / "others.pickle").read_bytes()).items():
+        thing = pickle.loads(stored)
+        assert numbers_in(thing) == pytest.approx(numbers, rel=1e-8), name
+        assert "object at 0x" not in repr(thing), name
+        if hasattr(thing, "plot"):
+            assert thing.plot().has_data(), name

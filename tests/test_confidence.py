@@ -154,9 +154,7 @@ def test_a_report_puts_the_bounds_first_in_every_format(run):
 def test_a_report_without_bounds_says_what_its_errors_leave_out(run):
     assert "confidence" not in run(LIVES, "--json", settings="confidence = false")["mttf"]
     assert "exclude the uncertainty of life" in run(LIVES, settings="confidence = false")
-    assert "what is simulated has no confidence bounds" in run(
-        LIVES, settings='method = "monte_carlo"\nruns = 1000'
-    )
+    assert "what is simulated has no confidence bounds" in run(LIVES, settings='method = "monte_carlo"\nruns = 1000')
     assert "confidence" not in run(REPAIRS, "--json", key="repair")["mttf"]
 
 

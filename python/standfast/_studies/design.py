@@ -34,7 +34,9 @@ _ROUGH_RTOL = 0.05
 _REFINEMENTS = 5
 
 
-class Target(NamedTuple):
+class _Target(NamedTuple):
+    """Stored pickles name this class, so it must stay where it is."""
+
     sign: int
     """1 where more is better, and -1 where less is."""
     level: float
@@ -48,7 +50,7 @@ class Target(NamedTuple):
         return "meets" if all(meets) else "undecided" if any(meets) else "misses"
 
 
-class Trial(NamedTuple):
+class _Trial(NamedTuple):
     units: int
     crews: int
     cost: float
@@ -67,7 +69,7 @@ class Designs(Table):
         The other designs that were tried, with a `verdict`: "misses", or "undecided" if the error covers the target.
     """
 
-    def __init__(self, model: Model, trials: list[Trial], measure: str, target: Target, group: str = "") -> None:
+    def __init__(self, model: Model, trials: list[_Trial], measure: str, target: _Target, group: str = "") -> None:
         meeting = [trial for trial in trials if trial.verdict == "meets"]
         others = [trial for trial in trials if trial.verdict != "meets"]
         super().__init__(_columns(meeting), measure)
@@ -145,12 +147,12 @@ def cheapest_design(
     question, target = checked_measure(model, measure, arguments), _target(at_least, at_most)
     candidates = _candidates(plant, units, crews, _cost("unit_cost", unit_cost), _cost("crew_cost", crew_cost))
     wanted = 1 + integer("runners_up", runners_up, 0)
-    trials: list[Trial] = []
+    trials: list[_Trial] = []
     with Progress("search", "designs", progress) as bar:
         for cost, equals in itertools.groupby(candidates, key=lambda candidate: candidate[0]):
             for _, unit_count, crew_count in equals:
                 estimate = _decisive(question, _sized(model, group, unit_count, crew_count), target)
-                trials.append(Trial(unit_count, crew_count, cost, estimate, target.verdict(estimate)))
+                trials.append(_Trial(unit_count, crew_count, cost, estimate, target.verdict(estimate)))
                 bar.report(len(trials), None)
             if sum(trial.verdict == "meets" for trial in trials) >= wanted:
                 break
@@ -187,13 +189,13 @@ def _sized(model: Model, group: str, units: int, crews: int) -> Model:
     return replaced(model, {path_to(group, "units"): units, path_to(group, "crews"): crews})
 
 
-def _target(at_least: float | None, at_most: float | None) -> Target:
+def _target(at_least: float | None, at_most: float | None) -> _Target:
     if (at_least is None) == (at_most is None):
         raise ValueError("give the target as either at_least or at_most")
     name, sign, level = ("at_most", -1, at_most) if at_least is None else ("at_least", 1, at_least)
     if not math.isfinite(level := real(name, level)):
         raise ValueError(f"{name} must be finite, got {level}")
-    return Target(sign, level)
+    return _Target(sign, level)
 
 
 def _cost(name: str, value: float) -> float:
@@ -227,7 +229,7 @@ def _candidates(
     return sorted((float(f"{n * unit_cost + c * crew_cost:.12g}"), n, c) for n, c in pairs)
 
 
-def _decisive(measure: Measure, design: Model, target: Target) -> Estimate:
+def _decisive(measure: Measure, design: Model, target: _Target) -> Estimate:
     """Unless the user has set a tolerance, a simulation runs just long enough to tell the side of the target."""
     takes_rtol = isinstance(measure.what, str) or "rtol" in inspect.signature(measure.what).parameters
     if not takes_rtol or measure.arguments.get("rtol") is not None:
@@ -243,12 +245,12 @@ def _decisive(measure: Measure, design: Model, target: Target) -> Estimate:
     return estimate
 
 
-def _described(trial: Trial, plant: RedundantSystem) -> str:
+def _described(trial: _Trial, plant: RedundantSystem) -> str:
     crews = "" if plant.repair is None else f", crews = {trial.crews}"
     return f"units = {trial.units}{crews} at a cost of {brief(trial.cost)}, with {trial.estimate!r}"
 
 
-def _columns(trials: list[Trial]) -> dict[str, list[Any]]:
+def _columns(trials: list[_Trial]) -> dict[str, list[Any]]:
     columns = {name: [getattr(trial, name) for trial in trials] for name in ("units", "crews", "cost")}
     return columns | {
         name: [getattr(trial.estimate, name) for trial in trials] for name in ("value", "error", "method")
