@@ -30,21 +30,25 @@ std::vector<Complex> discounted_sums(std::vector<Atom> nodes, Complex s, double 
         for (std::size_t k = 0; k < own.size(); ++k) parts[(n / group * 4 + k) * group + n % group] = own[k];
     }
     std::vector<Complex> sums(count);
-    vectorised([&](auto /*lanes*/) {
+    vectorised([&](auto lanes) {
         for (Complex& sum : sums) {
-            Vector<group> real_sum{};
-            Vector<group> imaginary_sum{};
-            for (std::size_t k = 0; k < parts.size(); k += 4 * group) {
-                const Vector<group> real = vector_at<group>(&parts[k]).lanes;
-                const Vector<group> imaginary = vector_at<group>(&parts[k + group]).lanes;
-                const Vector<group> cosine = vector_at<group>(&parts[k + 2 * group]).lanes;
-                const Vector<group> sine = vector_at<group>(&parts[k + 3 * group]).lanes;
-                real_sum += real;
-                imaginary_sum += imaginary;
-                vector_at<group>(&parts[k]).lanes = real * cosine - imaginary * sine;
-                vector_at<group>(&parts[k + group]).lanes = real * sine + imaginary * cosine;
+            std::array<Vector<lanes>, group / lanes> real_sum{};
+            std::array<Vector<lanes>, group / lanes> imaginary_sum{};
+            for (double *first = parts.data(), *end = first + parts.size(); first < end; first += 4 * group) {
+                for (std::size_t v = 0; v < group / lanes; ++v) {
+                    double* own = first + v * lanes;
+                    const Vector<lanes> real = vector_at<lanes>(own).lanes;
+                    const Vector<lanes> imaginary = vector_at<lanes>(own + group).lanes;
+                    const Vector<lanes> cosine = vector_at<lanes>(own + 2 * group).lanes;
+                    const Vector<lanes> sine = vector_at<lanes>(own + 3 * group).lanes;
+                    real_sum[v] += real;
+                    imaginary_sum[v] += imaginary;
+                    vector_at<lanes>(own).lanes = real * cosine - imaginary * sine;
+                    vector_at<lanes>(own + group).lanes = real * sine + imaginary * cosine;
+                }
             }
-            for (std::size_t lane = 0; lane < group; ++lane) sum += Complex(real_sum[lane], imaginary_sum[lane]);
+            for (std::size_t k = 0; k < group; ++k)
+                sum += Complex(real_sum[k / lanes][k % lanes], imaginary_sum[k / lanes][k % lanes]);
         }
     });
     return sums;

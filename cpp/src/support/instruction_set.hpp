@@ -25,7 +25,8 @@ struct VectorOf<1> {
     using Type = double;
 };
 
-/// `Count` doubles that arithmetic treats lane by lane.
+/// `Count` doubles that arithmetic treats lane by lane. One that is wider than the instruction set goes through memory
+/// and is several times slower, so a sum in a fixed number of parts takes an array of `parts / lanes` vectors.
 template <std::size_t Count>
 using Vector = typename VectorOf<Count>::Type;
 

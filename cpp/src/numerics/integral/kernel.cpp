@@ -39,20 +39,28 @@ class MomentSums {
         std::fill_n(older.begin(), count, 0);
         std::fill_n(newer.begin(), count, 0);
         excess_[0] += std::reduce(masses_.begin(), masses_.begin() + static_cast<std::ptrdiff_t>(count));
-        vectorised([&](auto /*lanes*/) {
+        vectorised([&](auto lanes) {
             double* before = older.data();
             double* current = newer.data();
             for (std::size_t j = 1; j < excess_.size(); ++j, std::swap(before, current)) {
                 const double back = static_cast<double>(j - 1) / static_cast<double>(j);
-                Vector<8> sum{};
-                for (std::size_t k = 0; k < count; k += 8) {
-                    const Vector<8> last = vector_at<8>(current + k).lanes;
-                    const Vector<8> moved = vector_at<8>(&offsets_[k]).lanes * (vector_at<8>(&masses_[k]).lanes + last);
-                    const Vector<8> next = (1 + back) * (last - moved) - back * vector_at<8>(before + k).lanes;
-                    vector_at<8>(before + k).lanes = next;
-                    sum += next;
+                std::array<Vector<lanes>, 8 / lanes> sums{};
+                for (std::size_t first = 0; first < count; first += 8) {
+                    for (std::size_t v = 0; v < sums.size(); ++v) {
+                        const std::size_t k = first + v * lanes;
+                        const Vector<lanes> last = vector_at<lanes>(current + k).lanes;
+                        const Vector<lanes> moved =
+                            vector_at<lanes>(&offsets_[k]).lanes * (vector_at<lanes>(&masses_[k]).lanes + last);
+                        const Vector<lanes> next =
+                            (1 + back) * (last - moved) - back * vector_at<lanes>(before + k).lanes;
+                        vector_at<lanes>(before + k).lanes = next;
+                        sums[v] += next;
+                    }
                 }
-                const double total = (sum[0] + sum[1] + (sum[2] + sum[3])) + (sum[4] + sum[5] + (sum[6] + sum[7]));
+                const auto two = [&](std::size_t k) {
+                    return sums[k / lanes][k % lanes] + sums[k / lanes][k % lanes + 1];
+                };
+                const double total = (two(0) + two(2)) + (two(4) + two(6));
                 excess_[j] += j % 2 == 0 ? total : -total;
             }
         });

@@ -48,15 +48,15 @@ std::vector<Complex> multiply(const Matrix<double>& matrix, std::size_t rows, st
 
 double largest_size(std::span<const double> row) {
     double largest = 0;
-    vectorised([&](auto /*lanes*/) {
-        Vector<8> sizes{};
+    vectorised([&](auto lanes) {
+        std::array<Vector<lanes>, 2> sizes{};  // of the positive entries and of the negative ones
         std::size_t j = 0;
-        for (; j + 8 <= row.size(); j += 8) {
-            const Vector<8> entries = vector_at<8>(&row[j]).lanes;
-            sizes = entries > sizes ? entries : sizes;
-            sizes = -entries > sizes ? -entries : sizes;
+        for (; j + lanes <= row.size(); j += lanes) {
+            const Vector<lanes> entries = vector_at<lanes>(&row[j]).lanes;
+            sizes[0] = entries > sizes[0] ? entries : sizes[0];
+            sizes[1] = -entries > sizes[1] ? -entries : sizes[1];
         }
-        for (std::size_t lane = 0; lane < 8; ++lane) largest = std::max(largest, sizes[lane]);
+        for (std::size_t lane = 0; lane < lanes; ++lane) largest = std::max({largest, sizes[0][lane], sizes[1][lane]});
         for (; j < row.size(); ++j) largest = std::max(largest, std::abs(row[j]));
     });
     return largest;

@@ -24,14 +24,17 @@ std::vector<double> erfc_taper(std::size_t length) {
     return weights;
 }
 
-/// The weighted terms in groups of eight real parts, then their eight imaginary parts.
+/// Of its real part, where terms are stored in groups of eight real parts, then their eight imaginary parts.
+constexpr std::size_t place_of_term(std::size_t k) { return k / group * 2 * group + k % group; }
+
+/// The weighted terms, stored in groups.
 std::vector<double> tapered(std::span<const Complex> terms, std::size_t whole) {
     static const Cache<std::size_t, std::vector<double>> tapers(6);
     const auto weights = tapers.get(terms.size() - whole, [&] { return erfc_taper(terms.size() - whole); });
     std::vector<double> parts((terms.size() + 2 * group - 1) / (2 * group) * 4 * group);
     for (std::size_t k = 0; k < terms.size(); ++k) {
         const double weight = k < whole ? 1 : (*weights)[k - whole];
-        const std::size_t place = k / group * 2 * group + k % group;
+        const std::size_t place = place_of_term(k);
         parts[place] = weight * terms[k].real();
         parts[place + group] = weight * terms[k].imag();
     }
@@ -42,23 +45,28 @@ std::vector<double> tapered(std::span<const Complex> terms, std::size_t whole) {
 Complex power_sum(const std::vector<double>& parts, double angle) {
     const Complex step = std::polar(1.0, 2 * group * angle);
     std::array<double, 4 * group> sums{};
-    vectorised([&](auto /*lanes*/) {
-        std::array<Vector<group>, 4> state{};
+    vectorised([&](auto lanes) {
+        constexpr std::size_t count = 2 * group / lanes;
+        std::array<Vector<lanes>, count> real{};
+        std::array<Vector<lanes>, count> imaginary{};
         for (std::size_t k = parts.size(); k > 0; k -= 4 * group) {
-            for (std::size_t part = 0; part < 4; part += 2) {
-                const double* next = &parts[k - (4 - part) * group];
-                const Vector<group> real = state[part] * step.real() - state[part + 1] * step.imag();
-                const Vector<group> imaginary = state[part] * step.imag() + state[part + 1] * step.real();
-                state[part] = real + vector_at<group>(next).lanes;
-                state[part + 1] = imaginary + vector_at<group>(next + group).lanes;
+            for (std::size_t v = 0; v < count; ++v) {
+                const double* next = &parts[k - 4 * group + place_of_term(v * lanes)];
+                const Vector<lanes> turned = real[v] * step.real() - imaginary[v] * step.imag();
+                imaginary[v] =
+                    real[v] * step.imag() + imaginary[v] * step.real() + vector_at<lanes>(next + group).lanes;
+                real[v] = turned + vector_at<lanes>(next).lanes;
             }
         }
-        for (std::size_t part = 0; part < 4; ++part) vector_at<group>(&sums[part * group]).lanes = state[part];
+        for (std::size_t v = 0; v < count; ++v) {
+            vector_at<lanes>(&sums[place_of_term(v * lanes)]).lanes = real[v];
+            vector_at<lanes>(&sums[place_of_term(v * lanes) + group]).lanes = imaginary[v];
+        }
     });
     const Complex z = std::polar(1.0, angle);
     Complex sum = 0;
     for (std::size_t k = 2 * group; k-- > 0;) {
-        const std::size_t place = k / group * 2 * group + k % group;
+        const std::size_t place = place_of_term(k);
         sum = times(sum, z) + Complex(sums[place], sums[place + group]);
     }
     return sum;
@@ -84,9 +92,16 @@ std::vector<Complex> numerators(std::span<const Complex> terms) {
 }
 
 /// A group of complex numbers.
+struct Group {
+    std::array<double, group> real;
+    std::array<double, group> imag;
+};
+
+/// As many of them as the processor takes at once.
+template <std::size_t Width>
 struct Complexes {
-    Vector<group> real;
-    Vector<group> imag;
+    Vector<Width> real;
+    Vector<Width> imag;
 
     /// One step of the recurrence of a continued fraction: this plus `factor` times `before`, which then takes this
     /// value.
@@ -99,25 +114,30 @@ struct Complexes {
 };
 
 constexpr std::array<std::size_t, 5> twelfths{6, 9, 10, 11, 12};
-using Convergents = std::array<Complexes, twelfths.size()>;  ///< after so many twelfths of the terms
+using Convergents = std::array<Group, twelfths.size()>;  ///< after so many twelfths of the terms
 
-void converge(const std::vector<Complex>& numerators, const Complexes& z, Convergents& convergents) {
-    vectorised([&](auto /*lanes*/) {
-        const Complexes one{Vector<group>{} + 1, {}};
-        std::array<Complexes, 2> top{Complexes{}, one};
-        std::array<Complexes, 2> bottom{one, one};
-        for (std::size_t stage = 0, k = 0; stage < twelfths.size(); ++stage) {
-            for (; k < numerators.size() * twelfths[stage] / 12; ++k) {
-                const Complex d = numerators[k];
-                const Complexes factor{d.real() * z.real - d.imag() * z.imag, d.real() * z.imag + d.imag() * z.real};
-                top[1].advance(top[0], factor);
-                bottom[1].advance(bottom[0], factor);
-            }
-            const Vector<group> scale = 1 / (bottom[1].real * bottom[1].real + bottom[1].imag * bottom[1].imag);
-            convergents[stage] = {(top[1].real * bottom[1].real + top[1].imag * bottom[1].imag) * scale,
-                                  (top[1].imag * bottom[1].real - top[1].real * bottom[1].imag) * scale};
+template <std::size_t Width>
+[[gnu::always_inline]] inline void converge(const std::vector<Complex>& numerators, const Group& points,
+                                            std::size_t first, Convergents& convergents) {
+    using Numbers = Complexes<Width>;
+    const Numbers z{vector_at<Width>(&points.real[first]).lanes, vector_at<Width>(&points.imag[first]).lanes};
+    Numbers top{Vector<Width>{} + 1, {}};
+    Numbers top_before{};
+    Numbers bottom = top;
+    Numbers bottom_before = top;
+    for (std::size_t stage = 0, k = 0; stage < twelfths.size(); ++stage) {
+        for (const std::size_t end = numerators.size() * twelfths[stage] / 12; k < end; ++k) {
+            const Complex d = numerators[k];
+            const Numbers factor{d.real() * z.real - d.imag() * z.imag, d.real() * z.imag + d.imag() * z.real};
+            top.advance(top_before, factor);
+            bottom.advance(bottom_before, factor);
         }
-    });
+        const Vector<Width> scale = 1 / (bottom.real * bottom.real + bottom.imag * bottom.imag);
+        vector_at<Width>(&convergents[stage].real[first]).lanes =
+            (top.real * bottom.real + top.imag * bottom.imag) * scale;
+        vector_at<Width>(&convergents[stage].imag[first]).lanes =
+            (top.imag * bottom.real - top.real * bottom.imag) * scale;
+    }
 }
 
 /// The late convergents bound the error only if they close in quickly; near a kink they wander, and the early one must
@@ -147,13 +167,15 @@ std::vector<Sum> continued_fraction(std::span<const Complex> terms, std::span<co
     for (; !angles.empty(); angles = angles.subspan(std::min(group, angles.size()))) {
         if (sums.size() % 1024 == 0) poll_interrupt();
         const std::size_t count = std::min(group, angles.size());
-        alignas(64) Complexes z{};
-        alignas(64) Convergents convergents;
+        Group z{};
+        Convergents convergents;
         for (std::size_t lane = 0; lane < count; ++lane) {
             z.real[lane] = std::cos(angles[lane]);
             z.imag[lane] = std::sin(angles[lane]);
         }
-        converge(fraction, z, convergents);
+        vectorised([&](auto lanes) {
+            for (std::size_t first = 0; first < count; first += lanes) converge<lanes>(fraction, z, first, convergents);
+        });
         for (std::size_t lane = 0; lane < count; ++lane) {
             const Sum sum = best_convergent(convergents, lane);
             sums.push_back({times(terms[0], sum.value), size * sum.error});
