@@ -90,6 +90,18 @@ def test_rare_failures_share_their_rate():
     assert_agree(found, plant.failure_frequency(), 2)
 
 
+@pytest.mark.parametrize(("measure", "times"), [("steady_unavailability", ()), ("unreliability", (262_800,))])
+def test_rare_failures_of_many_ageing_units_are_found_within_a_small_budget(measure, times):
+    def fans(life):
+        plant = RedundantSystem(units=60, required=57, crews=2, life=life, repair=sf.LogNormal(median=2, sigma=1.1))
+        return getattr(plant, measure)
+
+    found, cost = spending(lambda: fans(sf.Weibull(shape=1.00001, scale=26_000))(*times, method=SIMULATE), 1e8)
+    assert_agree(found, fans(sf.Exponential(mean=26_000))(*times, rtol=1e-3), 2)
+    assert found.error < 0.4 * found.value
+    assert cost < 1.3e8
+
+
 @pytest.mark.parametrize("life", [sf.Weibull(shape=4, scale=1e5), sf.Weibull(shape=0.7, scale=1e5)])
 def test_the_rate_of_rare_failures_serves_from_the_end_of_the_warm_up(life):
     plant = RedundantSystem(units=3, life=life, repair=REPAIR)

@@ -23,14 +23,14 @@ double branching_cost(const Plant& plant) {
     return 40 + (ageing > 0 ? 40 : 0) + 8 * ageing + (plant.switch_success < 1 ? plant.units - plant.active : 0);
 }
 
-std::vector<double> Windows::targets(double visits) const {
+std::vector<double> Windows::targets(double visits, double most_steps) const {
     // A cell that the pilot missed is at least as rare as the rarest that it reached at or below that level.
     std::vector<double> result = values_;
     double rarest = trunk_steps_;
     for (auto level = result.begin(); level != result.end(); level += cells_per_level) {
         const std::span row(level, cells_per_level);
         for (const double flow : row) rarest = flow > 0 ? std::min(rarest, flow) : rarest;
-        for (double& flow : row) flow = (flow > 0 ? flow : rarest) / (trunk_steps_ * visits);
+        for (double& flow : row) flow = (flow > 0 ? flow : rarest) / (trunk_steps_ * visits_within(visits, most_steps));
     }
     return result;
 }
@@ -56,7 +56,8 @@ int Branching::octave(const PlantState& state) const {
 
 /// The cell of a branch that is like `state`, but has so many units failed.
 std::size_t Branching::cell(const PlantState& state, int failed) const {
-    const auto fresh = std::ranges::count_if(state.ages[0], [&](double age) { return age < state.since; });
+    const auto is_fresh = [&](double age) { return age < state.since; };
+    const auto fresh = settings_.counts_fresh ? std::ranges::count_if(state.ages[0], is_fresh) : 0;
     const auto within = std::min<std::ptrdiff_t>(fresh, Windows::most_fresh) * Windows::octaves + octave(state);
     return static_cast<std::size_t>(std::min(failed, fatal_) * Windows::cells_per_level + within);
 }

@@ -8,12 +8,13 @@
 // Weight windows keep the number of branches in hand: Booth and Hendricks (1984), "Importance estimation in forward
 // Monte Carlo calculations". Light branches play Russian roulette and heavy ones split, so that about as many pass
 // through each cell. A cell is a number of failed units, an octave of the time that the next repair still needs, and a
-// number of ageing units that have started within the tree.
+// number of ageing units that have started within the tree, where so few can change the danger.
 //
 // The windows decide only the variance. It grows where the danger of a state hangs on something that the cells do not
 // show: the exact ages of the units, or dozens of repairs at once.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <span>
 #include <vector>
@@ -31,23 +32,36 @@ class Windows {
     static constexpr int cells_per_level = octaves * (most_fresh + 1);
 
     /// Learns as it goes from the weight that passes through each cell: Prellberg and Krawczyk (2004), "Flat histogram
-    /// version of the pruned and enriched Rosenbluth method".
-    explicit Windows(int levels) : values_(static_cast<std::size_t>(levels) * cells_per_level), learning_(true) {}
+    /// version of the pruned and enriched Rosenbluth method". Its trees take about `most_steps` for each of the trunk.
+    explicit Windows(int levels, double most_steps = 1)
+        : values_(static_cast<std::size_t>(levels) * cells_per_level), learning_(true), most_steps_(most_steps) {}
     explicit Windows(std::span<const double> targets) : values_(targets.begin(), targets.end()), learning_(false) {}
 
     [[nodiscard]] double target(std::size_t cell) const {
-        return learning_ ? values_[cell] / (trunk_steps_ / 4) : values_[cell];
+        return learning_ ? values_[cell] / (trunk_steps_ * visits_within(learning_visits, most_steps_)) : values_[cell];
     }
-    void record(std::size_t cell, double weight) { values_[cell] += learning_ ? weight : 0; }
+    void record(std::size_t cell, double weight) {
+        if (!learning_) return;
+        cells_reached_ += values_[cell] == 0 ? 1 : 0;
+        values_[cell] += weight;
+    }
     void count_trunk_step() { ++trunk_steps_; }
     [[nodiscard]] double trunk_steps() const { return trunk_steps_; }
 
-    /// What was learnt, as targets for so many `visits` to each cell per step of the trunk.
-    [[nodiscard]] std::vector<double> targets(double visits) const;
+    /// What was learnt, as targets for so many `visits` to each cell per step of the trunk, or `most_steps` in all.
+    [[nodiscard]] std::vector<double> targets(double visits, double most_steps) const;
 
   private:
+    static constexpr double learning_visits = 0.25;
+
+    [[nodiscard]] double visits_within(double visits, double most_steps) const {
+        return std::min(visits, most_steps / std::max(cells_reached_, 1.0));
+    }
+
     std::vector<double> values_;
     bool learning_;
+    double most_steps_ = 0;
+    double cells_reached_ = 0;
     double trunk_steps_ = 0;
 };
 
@@ -68,6 +82,7 @@ class Branching {
         double repair_scale;
         double tilt_depth;     ///< as for `Forcing`
         int octaves_per_cell;  ///< above 1 only for a very wide repair law
+        bool counts_fresh;     ///< whether the units that started within a tree tell its cells apart
     };
 
     Branching(const Plant& plant, const RareLaws& laws, Settings settings, Windows& windows, const Batch& batch);

@@ -27,6 +27,10 @@ constexpr double time_resolution = 1e-12;
 constexpr int most_octaves_per_cell = 2;
 constexpr double pilot_share = 0.15;  // of the budget, at most
 constexpr double most_budgets = 2;    // that the fewest trunks of a long run may cost
+// Trees are thinned until the pilot and the budget cover so many trunks, but not to less work than the trunks' own.
+constexpr double pilot_trunks = 4;
+constexpr double fewest_trunks = 64;
+constexpr double least_tree_steps = 1;
 
 /// Adds up the failures between the times of a grid too, if there is one.
 struct PilotScores : TotalScores {
@@ -93,10 +97,19 @@ void Trunks::reach_long_repairs() {
     octaves_per_cell_ = 1 + std::ilogb(std::min(longest / repair_scale_, 1e300)) / Windows::octaves;
 }
 
+/// Among many running units they do not, unless new ones are so frail that they fail about as often as all the rest.
+bool Trunks::fresh_units_matter() const {
+    constexpr double slight = 0.25;  // of the plant's rate of failures
+    const double fresh = std::min(fatal_failures(plant_), Windows::most_fresh);
+    const double usual = repair_scale_ / states_.cycle;
+    return !plant_.repair ||
+           !(fresh * std::max(plant_.life->cdf(repair_scale_), usual) < slight * plant_.active * usual);
+}
+
 Branching Trunks::branching(int base, Windows& windows, const Batch& batch) const {
     return {plant_,
             *laws_,
-            {base, until_failure_, horizon_, repair_scale_, tilt_depth_, octaves_per_cell_},
+            {base, until_failure_, horizon_, repair_scale_, tilt_depth_, octaves_per_cell_, fresh_units_matter()},
             windows,
             batch};
 }
@@ -143,9 +156,13 @@ std::optional<int> Trunks::usual_level(Seed seed, double steps) const {
 std::optional<Plan> Trunks::tune(Plan plan, Seed seed, double budget, double& spent) const {
     if (octaves_per_cell_ > most_octaves_per_cell) return {};
     const double cost = branching_cost(plant_);
-    // The shortest trunks of a long run take two events for each life in two and a half warm-ups.
-    const double least_steps = trunks_per_batch * 5.0 * plant_.active * states_.rare_warm_up / states_.cycle;
-    if (!grid_ && !regenerates(0) && least_steps * cost > most_budgets * budget) return {};
+    // The shortest trunks of a long run last two and a half warm-ups.
+    const double run_steps = regenerates(0) && !grid_ ? 2 : steps_in(grid_ ? horizon_ : 2.5 * states_.rare_warm_up);
+    if (!grid_ && trunks_per_batch * run_steps * cost > most_budgets * budget) return {};
+    // What the trees may take for each step of a trunk, if so many events are to cover so many trunks.
+    const auto tree_steps = [&](double events, double trunks) {
+        return std::max(events / (trunks * std::max(run_steps, 1.0) * cost) - 1, least_tree_steps);
+    };
     const double survey = std::min(500 + 20.0 * plant_.units, pilot_share * budget / cost);
     const auto base = usual_level(seed[0], survey);
     spent += survey * cost;
@@ -154,7 +171,7 @@ std::optional<Plan> Trunks::tune(Plan plan, Seed seed, double budget, double& sp
     // The pilot gets 10,000 steps or more for each level that it must climb.
     const double events =
         std::min(1e4 * (2 + fatal - *base) * (fatal - *base > 3 ? 3 : 1) * cost, pilot_share * budget);
-    Windows windows(fatal + 1);
+    Windows windows(fatal + 1, tree_steps(events, grid_ ? pilot_trunks : 1));
     Branching paths = branching(*base, windows, {seed[1], 0, events});
     PilotScores totals(grid_);
     double runs = 0;
@@ -169,7 +186,7 @@ std::optional<Plan> Trunks::tune(Plan plan, Seed seed, double budget, double& sp
         return {};
     // Long trunks get thinner trees, which would otherwise take nearly all of the time.
     const double steps_per_run = grid_ ? windows.trunk_steps() / runs : regenerates(*base) ? 2 : 2 * plant_.active;
-    plan.tuning = windows.targets(std::clamp(0.5 / steps_per_run, 0.03, 0.5));
+    plan.tuning = windows.targets(std::clamp(0.5 / steps_per_run, 0.03, 0.5), tree_steps(budget, fewest_trunks));
     const double unit = std::max(totals.failures / windows.trunk_steps() * steps_per_run, 1e-300);
     plan.tuning.insert(plan.tuning.begin(), {static_cast<double>(*base), unit});
     plan.query.t.erase(plan.query.t.begin(), plan.query.t.begin() + totals.faint_rows());

@@ -47,6 +47,9 @@ class Trunks {
 
   private:
     void reach_long_repairs();
+    [[nodiscard]] bool fresh_units_matter() const;
+    /// Of a trunk, over so much time: two for each life.
+    [[nodiscard]] double steps_in(double time) const { return 2.0 * plant_.active * time / states_.cycle; }
     /// The number of failed units at which trunks spend the most time; nothing if the system is then down.
     [[nodiscard]] std::optional<int> usual_level(Seed seed, double steps) const;
 
