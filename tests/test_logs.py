@@ -249,6 +249,8 @@ def test_an_unused_column_that_would_change_the_fit_is_named(name, values, key, 
         ("CNSR", [0, 0, 1, 0, 0, 1], "censored"),
         ("remark", ["seal", "In service", "bearing", "seal", "leak", "worn"], "failed"),
         ("Failure mode", ["seal", "", "bearing", "seal", "", "worn"], "failed"),
+        ("Removal reason", ["Failure", "Upgrade"] * 3, "failed"),
+        ("Work type", ["CM", "PM"] * 3, "failed"),
         ("Outcome", ["scrapped", "kept", "scrapped", "kept", "kept", "kept"], "failed"),
     ],
 )
@@ -271,6 +273,9 @@ def test_an_unused_status_is_named(name, values, key, read):
         ("T", [60, 75, 80, 65, 70, 72]),
         ("cause", ["seal", "bearing", "seal", "leak", "seal", "wear"]),
         ("status", ["Failed"] * 6),
+        ("half", ["AM", "PM"] * 3),
+        ("frame", ["S", "M"] * 3),
+        ("running hours", [31, 72, 115, 150, 260, 300]),
         ("entry date", ["2031-01-05"] * 6),
     ],
 )
@@ -287,6 +292,20 @@ def test_columns_that_would_change_nothing_are_passed_over(name, values, read):
         ("t,x\n1,a\n2,Failed\n", {"failed": "x", "failed_values": ["a"]}, "'Failed' .* counts as still running"),
         ("t,failed\n1,F\n2,F\n", {"failed": "failed"}, "not as false"),
         ("t,failed\n1,1\n2,0\n", {"censored": "failed"}, 'set failed = "failed"'),
+        ("t,x\n1,C\n2,N\n", {"failed": "x"}, "every entry .* still running"),
+        ("t,qty failed,qty running\n10,2,30\n20,3,40\n", {"count": "qty failed"}, "rows of their own"),
+        ("t,failed,suspended\n900,1,30\n950,0,40\n", {"failed": "failed"}, "rows of their own"),
+        ("t,Unit\n30,MIN\n2,H\n", {}, "gives their units"),
+        ("pump,t\nA,100\nB,250\n,350\n", {}, "line 4: the time is the sum"),
+        ("t\n10\n25\n40\n5\n70\n150\n", {}, "line 7: the time is the sum"),
+        ("pump,t\nA,100\nA,250\nA Total,350\nB,7\n", {}, "line 4: 'A Total' counts as"),
+        ("pump,t\nA,100\nB,250\nGesamtergebnis,175\n", {}, "line 4: 'Gesamtergebnis' counts as"),
+        (
+            "down,up\n2031-02-01,2031-03-01\n1970-01-01 00:00,2031-04-01\n",
+            {**PERIOD, "time": None},
+            "line 3: '1970-01-01 00:00' is far",
+        ),
+        ("down,up\n01.02.2031,31.12.2049\n02.02.2031,13.04.2031\n", {**PERIOD, "time": None}, "line 2: .* is far"),
         ("Pumps\nAVAL\n1\n2\n", {"time": None}, "line 2 is taken as the header"),
         (
             "down,up\n2031-01-01,2031-03-01\n",
@@ -324,6 +343,7 @@ def test_what_may_be_meant_otherwise_warns(content, keys, message, read):
         ("25/01/2031,", {"as_of": "03/06/2031"}, "as_of: .* set day_first"),
         ("2031-01-05,", {"as_of": "2031-02-01T00:00Z"}, "as_of: leave its time zone out"),
         ("2031-01-05,2031-02-30", {}, "line 2: '2031-02-30' is not a valid date"),
+        ("2031-01-05 08:00 IST,2031-01-06 08:00 IST", {}, "line 2: .* time zone IST"),
         ("2031-01-05,2031-01-06 25:00", {}, "line 2: .* no valid time of day"),
         ("1/25/2031 1:00 AM,1/25/2031 13:00 AM", {}, "line 2: .* no valid time of day"),
         ("2031-01-05,9999-12-31", {}, "line 2: '9999-12-31' looks like a placeholder"),
@@ -338,6 +358,15 @@ def test_what_may_be_meant_otherwise_warns(content, keys, message, read):
 def test_a_bad_row_gives_its_line_and_the_cause(rows, keys, message, read):
     with pytest.raises(ValueError, match=f"log: {message}"):
         read(f"a,b\n{rows}\n", **({} if keys.keys() & {"time", "after"} else {"start": "a", "end": "b"}), **keys)
+
+
+def test_an_s_beside_an_n_is_yes(read):
+    assert read("horas;fallo\n12;S\n34;N\n", "horas", "fallo") == [(12, 12), (34, math.inf)]
+    assert read("horas;censurado\n12;S\n34;N\n", "horas", censored="censurado") == [(12, math.inf), (34, 34)]
+
+
+def test_a_firm_called_total_is_no_summary(read):
+    assert len(read("site,t\nTotal Leuna,100\nTotal Leuna,250\nBasel,70\n", "t")) == 3
 
 
 def test_titles_above_one_column(read):

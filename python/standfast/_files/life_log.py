@@ -15,6 +15,7 @@ from standfast._arguments import Floats, choice
 from standfast._files import status
 from standfast._files.csv_sheet import read_csv
 from standfast._files.numbers import Notation, counts, durations
+from standfast._files.odd_rows import placeholders, totals
 from standfast._files.sheet import Column, Sheet, plain
 from standfast._files.text import FilePath, read_bytes
 from standfast._files.timestamps import Instants, instants, is_timestamp
@@ -116,10 +117,10 @@ def read_life_data(
         if count:
             arrays["count"] = counts(log.column("count").filled(), log.notation)
         data = LifeData(**log.with_open_ends(arrays), resolution=resolution, loc=loc, _lines=table.columns[0].lines)
-    for note in log.notes:
+    for note in chain(log.notes, totals(table.columns[0], data.after) if "time" in names else ()):
         warn_caller(f"{path}: {note}")
-    for name, suspicion, setting in log.doubts(data, ignored):
-        warn_caller(f'{path}: {suspicion}, set {setting}; if not, set ignore = ["{name}"]')
+    for name, suspicion, fix in log.doubts(data, ignored):
+        warn_caller(f'{path}: {suspicion}, {fix}; if not, set ignore = ["{name}"]')
     return data
 
 
@@ -251,7 +252,8 @@ class _Log:
             ends.where(closed),
             *([entries.filled("give the start, or a later date")] if entries else []),
         ]
-        found = instants(_stacked(columns), day_first)
+        found = instants(dates := _stacked(columns), day_first)
+        self.notes += placeholders(dates, found.seconds)
         first, given_ends, entered = np.split(found.seconds, np.cumsum([len(column.texts) for column in columns[:2]]))
         last = np.full(first.size, math.inf if as_of is None else _as_of(as_of, day_first, found))
         if as_of is None and self._open.any():
@@ -288,6 +290,8 @@ class _Log:
             self.notes.append(f'a 1 under "{name}" counts as still running; if it is a failure, set failed = "{name}"')
         elif status.is_failing(name) and set(column.texts) <= {"F", "f"}:
             self.notes.append(f'F under "{name}" counts as failed, not as false; to confirm, set failed_values = ["F"]')
+        elif not flags.any() and status.has_yes_or_no(column) and status.has_running(column):
+            self.notes.append(f'every entry under "{name}" counts as still running; if not, set failed_values')
         return flags
 
     def with_open_ends(self, arrays: dict[str, Any]) -> dict[str, Any]:

@@ -17,7 +17,7 @@ _SPACES = " \t\n\u00a0\u200b\u3000"
 _SUMMARIES = frozenset({"total", "totals", "subtotal", "grand total", "sum", "mean", "average", "summe", "gesamt"})
 _ONE_VALUE = r"(?i)(?!\d+([-/.])\d\d?\1\d)[-+−.,<>~]?\d[-+\d\s.,:'’edhmins]*"
 _NO_VALUE = r"(?i)[\W\d]*|#?n/?a|nan|null|none|unknown|missing|tb[cd]"
-_DURATION_WORDS = frozenset(
+DURATION_WORDS = frozenset(
     """t h hr hrs hour hours min mins minutes s sec seconds day days weeks months years cycles km miles time times
     duration durations downtime uptime runtime life lives lifetime age ttf ttr tbf dauer stunden zeit tage heures
     durée horas tiempo""".split()  # noqa: SIM905
@@ -132,11 +132,11 @@ def lone_header(rows: Sequence[Header], path: object) -> Header:
         raise ValueError(f"say which column holds the durations with time = ...; {_listed(names)}")
     titles, name = [words(text) for text in texts[: lines.index(header)]], words(names[0])
     # Under titles, it may as well be a first row that is no number, beneath the true header.
-    if titles and not (name and _DURATION_WORDS.issuperset(name)):
-        unlike_a_header = _DURATION_WORDS.isdisjoint(name) or any(map(str.isdigit, name))
-        if unlike_a_header and not all(map(_DURATION_WORDS.isdisjoint, titles)):
+    if titles and not (name and DURATION_WORDS.issuperset(name)):
+        unlike_a_header = DURATION_WORDS.isdisjoint(name) or any(map(str.isdigit, name))
+        if unlike_a_header and not all(map(DURATION_WORDS.isdisjoint, titles)):
             raise ValueError(f"line {header.line}: {names[0]!r:.60} is not a number; if it is the header, set time")
-        if unlike_a_header or any(title and _DURATION_WORDS.issuperset(title) for title in titles):
+        if unlike_a_header or any(title and DURATION_WORDS.issuperset(title) for title in titles):
             warn_caller(f"{path}: line {header.line} is taken as the header; if it is, set time = {names[0]!r:.60}")
     return header
 

@@ -29,6 +29,8 @@ RUNNING = _listed(
     en servicio, funcionando, censurado, in servizio"""
 )
 """Like `FAILED`, these mean the same whatever the column is called."""
+PLANNED = _listed("preventive, preventative, pm, scheduled, planned, overhaul, no fault found, nff")
+"""Reasons for taking out a unit that has not failed; whether they end its life is for the user to say."""
 BETWEEN = _listed("lc, ic, left censored, leftcensored, interval censored, intervalcensored, left, interval")
 """Failures whose time is not known exactly."""
 
@@ -66,6 +68,10 @@ def has_yes_or_no(column: Column) -> bool:
     return not (_YES | _NO).isdisjoint(map(status_word, set(column.texts)))
 
 
+def has_running(column: Column) -> bool:
+    return not RUNNING.isdisjoint(map(status_word, set(column.texts)))
+
+
 def failures(column: Column, yes_means_failed: bool, intervals: bool = False) -> NDArray[np.bool_]:
     """Whether each row is a failure. With `intervals`, the rows have two ends, and so may be left-censored."""
     meanings = dict.fromkeys(_YES, yes_means_failed) | dict.fromkeys(_NO, not yes_means_failed)
@@ -76,6 +82,9 @@ def failures(column: Column, yes_means_failed: bool, intervals: bool = False) ->
         meanings["f"] = True
     elif seen.isdisjoint(RUNNING) and not seen.isdisjoint(_YES):
         meanings["f"] = not yes_means_failed
+    # And that of an S tells "suspended" from "sí" and "sim".
+    if "s" in seen and len(seen) > 1 and seen <= {"s", "n", "no", "não", "si", "sí", "sim"}:
+        meanings["s"] = yes_means_failed
     found = {}
     for text in dict.fromkeys(column.texts):
         if (word := status_word(text)) not in meanings:

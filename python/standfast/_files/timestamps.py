@@ -95,12 +95,20 @@ def _by_parts(column: Column, day_first: bool | None) -> list[datetime]:
             try:
                 times[time] = times.get(time) or _time_of_day(time)
             except ValueError:
-                raise column.mistake(text, "has no valid time of day, such as 14:30, 2:30 PM or 14:30+01:00") from None
+                raise column.mistake(text, _why_no_time(time)) from None
         parts.append((date, time))
     dates = _dates(column, examples, day_first)
     if any(zone for _, zone in times.values()):
         return [(dates[date] + times[time][0]).replace(tzinfo=times[time][1]) for date, time in parts]
     return [dates[date] + times[time][0] for date, time in parts]
+
+
+def _why_no_time(text: str) -> str:
+    if zone := re.search(r"\s([A-Za-z]+/[\w/]+|[A-Z]{3,5})$", text):
+        with suppress(ValueError):
+            _time_of_day(text[: zone.start()])
+            return f"has the time zone {zone[1]}, which is unknown or ambiguous; write its offset, as +05:30"
+    return "has no valid time of day, such as 14:30, 2:30 PM or 14:30+01:00"
 
 
 def _split(column: Column, text: str) -> tuple[str, str]:

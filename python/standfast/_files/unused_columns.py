@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from standfast._arguments import Floats
 from standfast._files import status
 from standfast._files.numbers import Notation, durations
-from standfast._files.sheet import Column, words
+from standfast._files.sheet import DURATION_WORDS, Column, words
 from standfast._files.timestamps import is_timestamp
 from standfast._fitting.life_data import LifeData
 
@@ -22,6 +22,7 @@ _COUNT = (
     r"|units|items|failures|suspensions|survivors|how many|(group|lot|batch) size)\b"
     r"|^(n|nb|num|number|weights?|wt|w|amount|#)$|^(n|nb|num|number|no|nr|#) (of|in|fail\w*|susp\w*|cens\w*)\b"
 )
+_SURVIVORS = r"\b(running|surviv\w*|suspen\w*|cens\w*|withdrawn|unfailed|not failed|in service|working|ok|good)\b"
 _ENTRY = (
     r"\b(entry|entered|enter|\w*trunc\w*|eintritt\w*|t ?start|t 0|tl|time 0)\b|^(start|from|begin)$"
     r"|\b(start|starting|initial|begin\w*|first|prior|previous|purchase\w*|install\w*|acqui\w*|enrol\w*|watched)\b"
@@ -35,6 +36,7 @@ _STATUS = (
     r"|zustand|[ée]tat|statut|stato|estado|f s|s f)\b"
 )
 _CAUSE = r"\b(fail\w*|mode|cause|reason|removal)\b"
+_REMARK = r"\b(comments?|remarks?|notes?|descr\w*|text|symptom\w*)\b"
 _LABEL = (
     r"\b(id|no|nr|number|#|index|row\w*|unnamed|serial|sn|tag|name|unit|item|asset|job|order|wo|ticket|date|year"
     r"|month|week|site|plant|line|bay|station|position|batch|lot|group|type|model|class|size|priority|severity|shift"
@@ -47,6 +49,14 @@ _QUANTITY = (
 
 _CODES = ({"1", "2"}, {"0", "1", "2"}, {"0", "-1"}, {"0", "1", "-1"}, {"", "x"}, {"", "1"}, {"", "0", "1"})
 """The usual ones for a status, besides those that are read without help."""
+_UNITS = (
+    r"s|secs?|seconds?",
+    r"m|mins?|minutes?",
+    r"h|hrs?|hours?|std",
+    r"d|days?|tage?",
+    r"wks?|weeks?",
+    r"yrs?|years?",
+)
 _MOST_STATES = 8
 _MOST_REMARKS = 1000
 _SMALL_COUNT = 5
@@ -59,7 +69,7 @@ _LEAST_ENTRY_SHARE = 0.2
 class Doubt(NamedTuple):
     name: str
     suspicion: str
-    setting: str
+    fix: str
 
 
 def doubts(columns: Collection[Column], data: LifeData, keys: Collection[str], notation: Notation) -> Iterator[Doubt]:
@@ -69,17 +79,25 @@ def doubts(columns: Collection[Column], data: LifeData, keys: Collection[str], n
         name, values = " ".join(words(column.name)), _values(column, notation)
         known = re.search(_LABEL, name) or re.search(_QUANTITY, name)
         quoted = f'"{column.name}"'
-        if "count" not in keys and _is_count(column, name, values, failed, by_values=not known):
-            yield Doubt(column.name, f"every row counts as one unit; if {quoted} says how many", f"count = {quoted}")
+        if _counts_survivors(name, values, keys):
+            suspicion = f"{quoted} is not used; if it counts units still running"
+            yield Doubt(column.name, suspicion, "give them rows of their own, and set count and failed")
+        elif "start" not in keys and _has_several_units(column):
+            suspicion = f"all times count as in one unit; if {quoted} gives their units"
+            yield Doubt(column.name, suspicion, "convert them, or write each with its unit, as 30 min or 2 h")
+        elif "count" not in keys and _is_count(column, name, values, failed, by_values=not known):
+            yield Doubt(
+                column.name, f"every row counts as one unit; if {quoted} says how many", f"set count = {quoted}"
+            )
         elif setting := _status_setting(column, name, failed, keys):
             counted = "every row counts as a failure" if failed.all() else "the fit does not use a status"
-            yield Doubt(column.name, f"{counted}; if {quoted} marks units still running", setting)
+            yield Doubt(column.name, f"{counted}; if {quoted} marks units still running", f"set {setting}")
         elif "time" in keys and re.search(_INSPECTION, name) and (values < data.after).any():
             suspicion = f"failures count as exact; if {quoted} is when a unit was last seen working"
-            yield Doubt(column.name, suspicion, f"after = {quoted} and by in place of time")
+            yield Doubt(column.name, suspicion, f"set after = {quoted} and by in place of time")
         elif "entry" not in keys and _is_entry(column, name, values, data, "start" in keys, by_values=not known):
             suspicion = f"every unit counts as watched from new; if {quoted} says from when it was watched"
-            yield Doubt(column.name, suspicion, f"entry = {quoted}")
+            yield Doubt(column.name, suspicion, f"set entry = {quoted}")
 
 
 def _values(column: Column, notation: Notation) -> Floats:
@@ -100,6 +118,24 @@ def _values(column: Column, notation: Notation) -> Floats:
 
 def _is_row_number(values: Floats) -> bool:
     return values.size > 2 and bool((np.diff(np.sort(values)) == 1).all())
+
+
+def _counts_survivors(name: str, values: Floats, keys: Collection[str]) -> bool:
+    """As in a table with the numbers failed and still running side by side, which no key can describe."""
+    if not re.search(_SURVIVORS, name) or re.search(_INSPECTION, name) or not DURATION_WORDS.isdisjoint(name.split()):
+        return False
+    given = values[~np.isnan(values)]
+    has_other = not {"count", "failed", "censored"}.isdisjoint(keys) or not re.search(_COUNT, name)
+    return bool(has_other and given.size and given.max() > 2 and (given == np.floor(given)).all())
+
+
+def _has_several_units(column: Column) -> bool:
+    """Letters alone, such as S and M, are more likely sizes."""
+    seen = {text.casefold() for text in set(column.texts) if text}
+    if len(seen) > _MOST_STATES or (all(len(text) == 1 for text in seen) and "unit" not in column.name.casefold()):
+        return False
+    units = {next((unit for unit in _UNITS if re.fullmatch(unit, text)), None) for text in seen}
+    return len(units) > 1 and None not in units
 
 
 def _is_count(column: Column, name: str, values: Floats, failed: NDArray[np.bool_], by_values: bool) -> bool:
@@ -123,7 +159,7 @@ def _is_count(column: Column, name: str, values: Floats, failed: NDArray[np.bool
 def _status_setting(column: Column, name: str, failed: NDArray[np.bool_], keys: Collection[str]) -> str | None:
     """Only the rows that now count as failures matter."""
     column, has_status = column.where(failed.tolist()), "failed" in keys or "censored" in keys
-    censoring = status.is_censoring(column.name)
+    censoring = status.is_censoring(column.name) and DURATION_WORDS.isdisjoint(name.split())
     named = censoring or bool(re.search(_STATUS, name) and not re.search(r"\b(id|no|nr|number|date|time)\b", name))
     if has_status and not named:
         return None
@@ -140,6 +176,9 @@ def _status_setting(column: Column, name: str, failed: NDArray[np.bool_], keys: 
         else:
             codes = seen in _CODES and len(seen) < len(column.texts) and not re.search(_LABEL, name)
             suspect = codes or ("" in seen and len(seen) > 1 and bool(re.search(_CAUSE, name)))
+            few = 1 < len(seen) <= _MOST_STATES and not re.search(_REMARK, name)
+            suspect = suspect or (few and not seen.isdisjoint(status.FAILED))
+        suspect = suspect or (len(seen) > 1 and "am" not in seen and not seen.isdisjoint(status.PLANNED))
         suspect = suspect or any(len(word) > 2 for word in seen & status.RUNNING)
         return f'failed = "{column.name}" and failed_values = [...]' if suspect else None
     if flags.all() or (not named and len(seen) == 1 and len(min(seen)) <= 2):
@@ -167,4 +206,4 @@ def unused_clocks(columns: Collection[Column], key: str, dates: Column) -> Itera
         texts = list(filter(None, column.texts[:100]))
         if texts and all(re.fullmatch(r"(?i)([01]?\d|2[0-4]):\d\d(:\d\d)?( ?[ap]m)?", text) for text in texts):
             suspicion = f'"{dates.name}" counts as midnight; if "{column.name}" is its time of day'
-            yield Doubt(column.name, suspicion, f'{key} = ["{dates.name}", "{column.name}"]')
+            yield Doubt(column.name, suspicion, f'set {key} = ["{dates.name}", "{column.name}"]')

@@ -172,7 +172,8 @@ def maximum(likelihood: Likelihood) -> Peak:
     if rows.counts.size > 10 * _SAMPLE_ROWS and likelihood.family.shape_name:
         start = _newton(Likelihood(likelihood.family, rows.sample(), likelihood.loc), start) or start
     if (peak := _newton(likelihood, start)) is None or not likelihood.has_law(peak.point):
-        raise ValueError("the likelihood has no clear maximum for these times; try another law, or give its shape")
+        fix = f", or give its {likelihood.family.shape_name}" if likelihood.dimensions == 2 else ""
+        raise ValueError(f"the likelihood has no clear maximum for these times; try another law{fix}")
     return peak
 
 
