@@ -1,6 +1,7 @@
 """Results as numbers and as arrays."""
 
 import itertools
+import math
 import operator
 import pickle
 from fractions import Fraction
@@ -110,3 +111,8 @@ def test_results_are_still_objects_to_python_and_values_to_numpy():
     assert pd.DataFrame({"t": CURVE.t, "mttf": MTTF})["mttf"][2] is MTTF
     assert pytest.approx([MTTF]) == [MTTF]
     assert pytest.approx(CURVE) == CURVE.value
+
+
+def test_whole_parts_are_those_of_the_value():
+    hours = sf.Estimate(50.5, 0.1, (50.4, 50.6), "exact")
+    assert (hours // 24, hours % 24, math.trunc(hours)) == (2, 2.5, 50)

@@ -170,3 +170,10 @@ def test_a_report_says_when_another_family_fits_clearly_better(run):
     assert "clearly better than Weibull" in run(times, family="Weibull")
     assert run(times, "--json")["mttf"]["fitted"]["life"]["better"]["type"] == "LogNormal"
     assert "better" not in run(times, family="LogNormal")
+
+
+def test_swapped_fits_are_noticed():
+    life, repair = sf.fit(sf.Exponential, [900, 1200, 2500]), sf.fit(sf.Exponential, [4, 9, 20])
+    pair = sf.GeneralParallel(life=life.law, repair=repair.law)
+    with pytest.warns(UserWarning, match="swapped"):
+        sf.confidence_bounds(pair, "mttf", {"life": repair, "repair": life})

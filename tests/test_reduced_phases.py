@@ -122,7 +122,7 @@ def test_the_default_call_keeps_quiet_about_digits_that_a_named_tolerance_insist
 
 def test_a_hopeless_plant_is_refused_by_its_size():
     fans = RedundantSystem(**{**PUMPS, "units": 60, "required": 57, "crews": 2})
-    with pytest.raises(ValueError, match="too large even with five phases"):
+    with pytest.raises(ValueError, match="make its chain too large"):
         fans.mttf(**REDUCED)
     assert fans.mttf(rtol=0.05).method == "monte_carlo"
 

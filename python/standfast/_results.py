@@ -73,6 +73,14 @@ class Estimate:
     def __int__(self) -> int:
         return int(float(self))
 
+    __trunc__ = __int__
+
+    def __floordiv__(self, other: Operand) -> Any:
+        return self.value // np.asarray(other)[()]
+
+    def __mod__(self, other: Operand) -> Any:
+        return self.value % np.asarray(other)[()]
+
     def __round__(self, ndigits: int | None = None) -> Any:
         return np.round(self.value, ndigits or 0) if self.ndim else round(float(self), ndigits)
 

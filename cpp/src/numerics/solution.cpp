@@ -112,7 +112,8 @@ std::string rounded(double value, double error) {
     std::to_chars(buffer.data(), buffer.data() + buffer.size() - 1,
                   plain && place > 0 ? std::round(value / unit) * unit : value,
                   plain ? std::chars_format::fixed : std::chars_format::scientific, decimals);
-    return (value == 0 ? "0" : std::string(buffer.data())) + " ± " + text(shown, shown >= 10 && shown < 1e9 ? 9 : 2);
+    return (value == 0 ? "0" : std::string(buffer.data())) + " ± " +
+           text(shown, shown >= 10 && shown < 1e9 && (exponent < 9 || shown < 1e6) ? 9 : 2);
 }
 
 }  // namespace detail

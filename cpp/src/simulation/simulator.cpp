@@ -160,7 +160,8 @@ Estimates simulate(const Mechanics& mechanics, const Query& query, const Simulat
     std::string cause = doubt(subject.mechanics, subject.states, query);
     if (cause.empty()) cause = simulation.doubt();
     if (!cause.empty()) {
-        result.warning = doubtful_interval + cause + ". Use more runs, or a solver if one applies.";
+        result.warning =
+            doubtful_interval + cause + (allowance != nullptr ? "." : ". Use more runs, or a solver if one applies.");
     } else if (allowance == nullptr) {
         result.warning = missed;
     }

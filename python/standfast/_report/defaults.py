@@ -49,7 +49,7 @@ def _repairs(model: Model) -> list[bool]:
 def usual_times(model: Model, mttf: float | None, time_unit: str) -> list[float]:
     """Multiples of the longest test interval; or else round times from a hundredth of the MTTF to three times it.
 
-    Missions come first if they are all shorter than that, and stand alone if the MTTF is unknown.
+    Missions that are shorter than those come first, and stand alone if the MTTF is unknown.
     """
     if tests := proof_tests(model):
         longest = max(interval for interval, _ in tests.values())
@@ -63,7 +63,7 @@ def usual_times(model: Model, mttf: float | None, time_unit: str) -> list[float]
     elif not missions and mttf > _LONG_MTTF:
         warn_caller(f"the times shown may be longer than any mission; for 1 to 30 years set time_unit, or {_SET_TIMES}")
     times = sorted({_round(mttf * multiple) for multiple in _MTTF_MULTIPLES})
-    return missions + times if missions and missions[-1] < times[0] else times
+    return [mission for mission in missions if mission < times[0]] + times
 
 
 def possible_times(time_unit: str) -> list[float]:

@@ -23,8 +23,10 @@ from standfast._table import Table
 
 _AGREEMENT = 2.5
 """In half-widths of the simulation's 95% interval: five standard errors, so that chance seldom fails a long report."""
+_BOUNDS_TOLERANCE = 2e-3
+"""A report shows two or three digits of a bound."""
 _RAN_OUT = (
-    "the simulation stopped at its share of the report's budget. The errors hold; to spend longer on smaller ones, "
+    "the simulation stopped at its share of the report's budget. To spend longer on smaller errors, "
     "set {} under [report]."
 )
 
@@ -169,7 +171,7 @@ def _confidence(file: ModelFile, measure: Measure, estimate: Estimate, notes: li
         return None
     try:
         with collect_warnings() as messages:
-            low, high = bounds_around(estimate, file.model, measure, file.fits(), file.confidence)
+            low, high = bounds_around(estimate, file.model, measure, file.fits(), file.confidence, _BOUNDS_TOLERANCE)
     except (ValueError, RuntimeError) as error:
         notes.append(f"it has no confidence bounds, and its error leaves out the uncertainty of the fits: {error}")
         return None

@@ -12,9 +12,9 @@ def in_words(estimate: Estimate) -> list[str]:
     """Each value with its error; or its bound, if a simulation cannot tell it from 0 or 1."""
 
     def text(value: float, error: float, low: float, high: float) -> str:
-        if "monte_carlo" in estimate.method and low == 0 < high < math.inf:
+        if "monte_carlo" in estimate.method and 0 < high < math.inf and (low == 0 or error > 2 * value > 0):
             return f"below {_rounded_up(high):g}"
-        if "monte_carlo" in estimate.method and 0 < low < 1 == high:
+        if "monte_carlo" in estimate.method and 0 < low < 1 and (high == 1 or (high < 1 and error > 2 * (1 - value))):
             return f"above {1 - _rounded_up(max(1 - low, 1e-14)):.15g}"
         return readable(value, error)
 

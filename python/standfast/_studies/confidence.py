@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from standfast._arguments import Floats
 from standfast._brief import describe
 from standfast._fitting.extremes import Values
 from standfast._fitting.fit import Fit
 from standfast._fitting.regions import bounds, checked_level
 from standfast._laws import Law
-from standfast._mistakes import located
+from standfast._mistakes import located, warn_caller
 from standfast._models.base import Model
 from standfast._results import Estimate, warn_accuracy
 from standfast._studies.measures import Measure, MeasureLike, checked_measure
@@ -21,9 +22,12 @@ from standfast._studies.parameters import replaced, value_at
 
 _TOLERANCE = 2e-4
 """Of the search, relative to a bound or to the gap between the two; far below what the chi-squared rule is good for."""
-_SOLVER_RTOL, _SIMULATION_RTOL = 1e-5, 1e-2
-"""Enough for that, and much quicker than the defaults."""
+_ERROR_SHARE = 0.1
+"""Of that tolerance, for a solver's error; this is much quicker than its default."""
+_SIMULATION_RTOL = 1e-2
 _FINEST_RTOL = 1e-8
+_MOST_REFINEMENT = 100
+"""If a value near 1 may need a tolerance so many times finer, the coarse one is not tried first."""
 _BLURRED = 0.2
 """A warning is due if the errors of the measure make up more than this share of the gap between the bounds."""
 _SMALL = 0.01
@@ -72,15 +76,22 @@ def confidence_bounds(
         with located(path):
             if not isinstance(found := value_at(model, path), Law):
                 raise ValueError(f"a fit stands for a law, but this is {found!r:.80}")
+            if found != fits[path].law and any(found == fit.law for fit in fits.values()):
+                warn_caller(f"{path} is the law of another of the fits; check that they are not swapped")
     fitted = replaced(model, {path: fit.law for path, fit in fits.items()})
     return bounds_around(_with_rtol(question, _SIMULATION_RTOL).of(fitted)[0], fitted, question, fits, level)
 
 
 def bounds_around(
-    estimate: Estimate, model: Model, measure: Measure, fits: Mapping[str, Fit], level: float
+    estimate: Estimate,
+    model: Model,
+    measure: Measure,
+    fits: Mapping[str, Fit],
+    level: float,
+    tolerance: float = _TOLERANCE,
 ) -> tuple[Any, Any]:
     """`estimate` is the measure at the fitted laws. Where it does not depend on them, it is both bounds."""
-    ask = _Asker(measure, estimate)
+    ask = _Asker(measure, estimate, tolerance)
     distinct = list(dict.fromkeys(fits.values()))
 
     def values(laws: list[Law]) -> Values:
@@ -90,13 +101,13 @@ def bounds_around(
             found = ask(replaced(model, point))
         return Values(*(np.ravel(part).astype(float) for part in (found.value, *found.interval)))
 
-    least, greatest = bounds(values, [fit._region(level) for fit in distinct], _TOLERANCE)
+    least, greatest = bounds(values, [fit._region(level) for fit in distinct], tolerance)
     low, high = (np.reshape(end, np.shape(estimate.value)) for end in (least.low, greatest.high))
     with np.errstate(invalid="ignore"):
         gap, errors = greatest.high - least.low, (least.value - least.low) + (greatest.high - greatest.value)
-        if ((errors > _BLURRED * gap) & (errors > _TOLERANCE * np.fmax(np.abs(least.value), _SMALL))).any():
+        if ((errors > _BLURRED * gap) & (errors > tolerance * np.fmax(np.abs(least.value), _SMALL))).any():
             warn_accuracy(f"the error of {measure.label} itself widens its confidence bounds markedly.")
-        elif (least.high >= greatest.low).all() and not (errors > _TOLERANCE * np.abs(least.value)).any():
+        elif (least.high >= greatest.low).all() and not (errors > tolerance * np.abs(least.value)).any():
             low = high = np.asarray(estimate.value)
     return (low, high) if low.ndim else (float(low), float(high))
 
@@ -104,20 +115,35 @@ def bounds_around(
 class _Asker:
     """Asks a measure of the models near the one that gave `estimate`, no more accurately than the bounds need."""
 
-    def __init__(self, measure: Measure, estimate: Estimate) -> None:
-        # A probability near 1 varies only in its complement, so that is what must be accurate.
+    def __init__(self, measure: Measure, estimate: Estimate, tolerance: float) -> None:
+        self._allowed, self._scales, rtol = tolerance / 2, _scales(estimate), _ERROR_SHARE * tolerance
+        # A probability near 1 varies only in its complement, which may need a finer tolerance.
         complements = np.abs(1 - np.ravel(estimate.value))
-        rtol = max(_SOLVER_RTOL * float(complements.min(initial=1, where=complements > 0)), _FINEST_RTOL)
-        self._fine, self._rough = _with_rtol(measure, rtol), _with_rtol(measure, _SIMULATION_RTOL)
-        self._may_simulate = "monte_carlo" in estimate.method and self._rough is not measure
+        finest = max(rtol * float(complements.min(initial=1, where=complements > 0)), _FINEST_RTOL)
+        self._fine = _with_rtol(measure, finest)
+        self._first = _with_rtol(measure, rtol) if rtol > 2 * finest > rtol / _MOST_REFINEMENT else self._fine
+        self._rough = _with_rtol(measure, _SIMULATION_RTOL)
+        self._is_given = self._rough is measure
+        self._may_simulate = "monte_carlo" in estimate.method
 
     def __call__(self, model: Model) -> Estimate:
         """A simulation would spend its whole budget on a solver's tolerance, so once one is seen it is looked for."""
+        if self._is_given:
+            return self._rough.of(model)[0]
         if self._may_simulate and "monte_carlo" in (found := self._rough.of(model)[0]).method:
             return found
-        found = self._fine.of(model)[0]
-        self._may_simulate |= "monte_carlo" in found.method and self._rough is not self._fine
-        return found
+        found = self._first.of(model)[0]
+        if "monte_carlo" in found.method:
+            self._may_simulate = True
+            return found
+        blurred = np.ravel(found.error) > self._allowed * np.fmax(self._scales, _scales(found))
+        return self._fine.of(model)[0] if self._first is not self._fine and blurred.any() else found
+
+
+def _scales(estimate: Estimate) -> Floats:
+    """The distance of each value from 0 or 1, whichever is nearer."""
+    values = np.ravel(estimate.value)
+    return np.asarray(np.minimum(np.abs(values), np.abs(1 - values)))
 
 
 def _with_rtol(measure: Measure, rtol: float) -> Measure:

@@ -205,7 +205,7 @@ Reasons reduced_limits(const ClockedSystem& system, const Query& query) {
         for (const std::optional<Law>& law : clock_laws(plant)) ageing.push_back(law && !exponential_rate(*law));
     }
     if (is_affordable(system.process(query.measure), ageing, query.measure, usual_work)) return {};
-    return {"its chain would be too large even with five phases for each law"};
+    return {"so many ageing units and repairs would make its chain too large"};
 }
 
 SharedSolver reduced_solver(ClockedSystem system) {
