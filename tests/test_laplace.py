@@ -184,3 +184,22 @@ def test_a_time_that_overflows_leaves_the_others(module):
         result = invert_laplace(transform, [[2, 1e-7], [1, 2]])
     assert (np.isnan(result.value[0, 1]), result.error[0, 1]) == (True, np.inf)
     np.testing.assert_allclose(result.value[1], invert_laplace(transform, [1, 2]).value, rtol=1e-8)
+
+
+@pytest.mark.parametrize("frequency", [0, 1])
+@pytest.mark.parametrize(
+    ("transform", "function"),
+    [
+        (lambda s: 1 / (s * s + 1), np.sin),
+        (lambda s: 1 / s + 1e-3 / ((s + 0.03) ** 2 + 1), lambda t: 1 + 1e-3 * np.exp(-0.03 * t) * np.sin(t)),
+    ],
+)
+def test_the_error_covers_the_rounding_that_a_resonance_magnifies(transform, function, frequency):
+    for time in np.linspace(20, 40, 41):
+        found = invert_laplace(transform, time, frequency=frequency)
+        assert abs(found.value - function(time)) <= found.error
+
+
+def test_a_faint_pole_to_the_right_is_noticed():
+    with pytest.raises(ValueError, match="singularity to the right"):
+        invert_laplace(lambda s: 1 / (s + 1) + 1e-6 / (s - 3), 10)

@@ -72,25 +72,6 @@ Complex power_sum(const std::vector<double>& parts, double angle) {
     return sum;
 }
 
-/// The d_k of 1 / (1 + d_1 z / (1 + d_2 z / ...)), which is the series over its first term.
-std::vector<Complex> numerators(std::span<const Complex> terms) {
-    std::vector<Complex> result;
-    std::vector<Complex> quotients(terms.size() - 1);
-    std::vector<Complex> differences(terms.size());
-    for (std::size_t k = 0; k < quotients.size(); ++k) quotients[k] = terms[k + 1] / terms[k];
-    for (std::size_t length = quotients.size(); length > 0; length -= std::min<std::size_t>(length, 2)) {
-        result.push_back(-quotients[0]);
-        if (length == 1) break;
-        for (std::size_t k = 0; k + 1 < length; ++k)
-            differences[k] = quotients[k + 1] - quotients[k] + differences[k + 1];
-        result.push_back(-differences[0]);
-        for (std::size_t k = 0; k + 2 < length; ++k) {
-            quotients[k] = times(times(quotients[k + 1], differences[k + 1]), inverse(differences[k]));
-        }
-    }
-    return result;
-}
-
 /// A group of complex numbers.
 struct Group {
     std::array<double, group> real;
@@ -103,6 +84,11 @@ struct Complexes {
     Vector<Width> real;
     Vector<Width> imag;
 
+    [[gnu::always_inline]] void load(const double* reals, const double* imaginaries) {
+        real = vector_at<Width>(reals).lanes;
+        imag = vector_at<Width>(imaginaries).lanes;
+    }
+
     /// One step of the recurrence of a continued fraction: this plus `factor` times `before`, which then takes this
     /// value.
     [[gnu::always_inline]] void advance(Complexes& before, const Complexes& factor) {
@@ -113,6 +99,56 @@ struct Complexes {
     }
 };
 
+/// The d_k of 1 / (1 + d_1 z / (1 + d_2 z / ...)), which is the series over its first term. They are found twice, the
+/// second time for a multiple of z, so that the two differ only by the rounding of their tables.
+std::array<std::vector<Complex>, 2> numerators(std::span<const Complex> terms) {
+    constexpr double multiple = 0.7;
+    // The real and imaginary parts of the quotients and the differences, with the two tables in turn.
+    const std::size_t stride = 2 * terms.size() + group;
+    std::vector<double> parts(4 * stride);
+    double* q = parts.data();
+    double* e = q + 2 * stride;
+    for (std::size_t k = 0; k + 1 < terms.size(); ++k) {
+        const Complex quotient = terms[k + 1] / terms[k];
+        vector_at<2>(q + 2 * k).lanes = Vector<2>{1, multiple} * quotient.real();
+        vector_at<2>(q + 2 * k + stride).lanes = Vector<2>{1, multiple} * quotient.imag();
+    }
+    std::array<std::vector<Complex>, 2> result;
+    for (auto& fraction : result) fraction.reserve(terms.size());
+    const auto keep = [&](const double* first) {
+        result[0].emplace_back(-first[0], -first[stride]);
+        result[1].emplace_back(-first[1] / multiple, -first[stride + 1] / multiple);
+    };
+    vectorised([&](auto lanes) {
+        for (std::size_t length = terms.size() - 1; length > 0; length -= std::min<std::size_t>(length, 2)) {
+            keep(q);
+            if (length == 1) break;
+            for (std::size_t k = 0; k + 2 < 2 * length; k += lanes) {
+                for (const std::size_t at : {k, k + stride}) {
+                    vector_at<lanes>(e + at).lanes = vector_at<lanes>(q + at + 2).lanes -
+                                                     vector_at<lanes>(q + at).lanes +
+                                                     vector_at<lanes>(e + at + 2).lanes;
+                }
+            }
+            keep(e);
+            for (std::size_t k = 0; k + 4 < 2 * length; k += lanes) {
+                std::array<Complexes<lanes>, 3> factors;
+                auto& [quotient, after, before] = factors;
+                quotient.load(q + k + 2, q + k + 2 + stride);
+                after.load(e + k + 2, e + k + 2 + stride);
+                before.load(e + k, e + k + stride);
+                const Vector<lanes> scale = 1 / (before.real * before.real + before.imag * before.imag);
+                const Complexes<lanes> over{before.real * scale, -before.imag * scale};
+                const Complexes<lanes> top{quotient.real * after.real - quotient.imag * after.imag,
+                                           quotient.real * after.imag + quotient.imag * after.real};
+                vector_at<lanes>(q + k).lanes = top.real * over.real - top.imag * over.imag;
+                vector_at<lanes>(q + k + stride).lanes = top.real * over.imag + top.imag * over.real;
+            }
+        }
+    });
+    return result;
+}
+
 constexpr std::array<std::size_t, 5> twelfths{6, 9, 10, 11, 12};
 using Convergents = std::array<Group, twelfths.size()>;  ///< after so many twelfths of the terms
 
@@ -120,7 +156,8 @@ template <std::size_t Width>
 [[gnu::always_inline]] inline void converge(const std::vector<Complex>& numerators, const Group& points,
                                             std::size_t first, Convergents& convergents) {
     using Numbers = Complexes<Width>;
-    const Numbers z{vector_at<Width>(&points.real[first]).lanes, vector_at<Width>(&points.imag[first]).lanes};
+    Numbers z;
+    z.load(&points.real[first], &points.imag[first]);
     Numbers top{Vector<Width>{} + 1, {}};
     Numbers top_before{};
     Numbers bottom = top;
@@ -157,11 +194,8 @@ Sum best_convergent(const Convergents& convergents, std::size_t lane) {
     return {at(4), early > closing_in * late ? converged_margin * late : wandering_margin * (early + late)};
 }
 
-}  // namespace
-
-std::vector<Sum> continued_fraction(std::span<const Complex> terms, std::span<const double> angles) {
-    const std::vector<Complex> fraction = numerators(terms);
-    const double size = std::abs(terms[0]);
+std::vector<Sum> fraction_at(const std::vector<Complex>& fraction, Complex first_term, std::span<const double> angles) {
+    const double size = std::abs(first_term);
     std::vector<Sum> sums;
     sums.reserve(angles.size());
     for (; !angles.empty(); angles = angles.subspan(std::min(group, angles.size()))) {
@@ -178,9 +212,37 @@ std::vector<Sum> continued_fraction(std::span<const Complex> terms, std::span<co
         });
         for (std::size_t lane = 0; lane < count; ++lane) {
             const Sum sum = best_convergent(convergents, lane);
-            sums.push_back({times(terms[0], sum.value), size * sum.error});
+            sums.push_back({times(first_term, sum.value), size * sum.error});
         }
     }
+    return sums;
+}
+
+}  // namespace
+
+std::vector<Sum> continued_fraction(std::span<const Complex> terms, std::span<const double> angles, double noise) {
+    // The table may magnify rounding ten thousand times where the terms pass a resonance, and all convergents share
+    // that error. It is of one size at all angles, so a few show it. The gap between two draws of it may be small by
+    // chance, hence the margin.
+    constexpr double twin_margin = 4;
+    const auto [fraction, twin] = numerators(terms);
+    std::vector<Sum> sums = fraction_at(fraction, terms[0], angles);
+    const std::size_t step = (angles.size() + group - 1) / group;
+    std::vector<double> few;
+    for (std::size_t back = 1; back <= angles.size(); back += step) few.push_back(angles[angles.size() - back]);
+    std::vector<Sum> others = fraction_at(twin, terms[0], few);
+    const auto rounding = [](const Sum& sum, const Sum& other) {
+        const double gap = std::abs(sum.value - other.value);
+        return other.error < infinity ? twin_margin * gap : infinity;
+    };
+    bool agree = true;
+    for (std::size_t k = 0; k < few.size(); ++k) {
+        const Sum& sum = sums[sums.size() - 1 - k * step];
+        agree = agree && rounding(sum, others[k]) <= sum.error + noise;
+    }
+    if (agree) return sums;
+    others = fraction_at(twin, terms[0], angles);
+    for (std::size_t k = 0; k < sums.size(); ++k) sums[k].error = std::max(sums[k].error, rounding(sums[k], others[k]));
     return sums;
 }
 

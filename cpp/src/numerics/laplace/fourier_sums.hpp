@@ -18,7 +18,8 @@ struct Sum {
 /// The series as a continued fraction, by the quotient-difference algorithm: de Hoog, Knight and Stokes (1982), "An
 /// improved method for numerical inversion of Laplace transforms". It needs few
 /// terms even near z = 1, but breaks down (with an infinite error) on terms that vanish, and is erratic near kinks.
-std::vector<Sum> continued_fraction(std::span<const Complex> terms, std::span<const double> angles);
+/// The errors leave out the `noise` that the rounding of the terms puts into any sum.
+std::vector<Sum> continued_fraction(std::span<const Complex> terms, std::span<const double> angles, double noise);
 
 /// Euler summation in its limiting form, where the binomial weights become the taper erfc(c (k/N - 1/2)) / 2 over the N
 /// terms that follow the first `whole`. It is linear and never breaks down, and gains digits quickly once N exceeds 100

@@ -8,7 +8,7 @@ namespace standfast::detail {
 GrowthFound growth_beyond(const TaperedSeries& series, double half_period, double damping, double rounding,
                           double expected) {
     constexpr double before_zero = 1.95;  // in units of P; the taper's own width is less than the rest to 2
-    constexpr double late_growth = 1e6;   // the most that f is taken to exceed its size as the real axis shows it
+    constexpr double late_growth = 1e4;   // the most that f is taken to exceed its size as the real axis shows it
     const auto damped = [&](double at) {
         return std::max(0.0, series.size_before(at * std::numbers::pi) - 100 * rounding) / half_period;
     };

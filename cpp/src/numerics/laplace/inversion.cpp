@@ -314,7 +314,7 @@ class Inverter {
                 const double noise = problem_.precision * series.magnitudes[column];
                 std::vector<Sum> sums(rows.size());
                 if (noise > 0 && pass.continued_fraction)
-                    sums = continued_fraction(std::span(terms).first(count), angles);
+                    sums = continued_fraction(std::span(terms).first(count), angles, noise);
                 if (noise > 0 && !pass.continued_fraction) sums = tapered_sums(terms, whole, angles);
                 if (cross_checked) {
                     const TaperedSeries reference(terms);
