@@ -174,3 +174,10 @@ def test_rare_outages_after_a_start_with_one_unit_down(t):
     model = sf.CommonCauseParallel(failure_rate=1.4e-5, common_cause_rate=4e-11, repair=repair, start="one_down")
     found = model.unavailability(t, method=sf.MonteCarlo(20_000, seed=1))
     assert abs(found.value - model.unavailability(t).value) < 2 * found.error < 0.2 * found.value
+
+
+@pytest.mark.parametrize("life", [sf.LogNormal(median=30, sigma=0.2), sf.LogNormal(median=15, sigma=0.1)])
+def test_a_rare_repair_that_outlasts_two_peaked_lives_in_turn(life):
+    plant = sf.RedundantSystem(units=3, active=1, life=life, repair=sf.Exponential(rate=1))
+    found = plant.steady_unavailability(method=MonteCarlo(runs=20_000))
+    assert abs(found.value - plant.steady_unavailability(rtol=1e-3).value) < 2 * found.error < 0.3 * found.value

@@ -48,6 +48,8 @@ int Branching::octave(const PlantState& state) const {
     // The first of several repairs ends so many times sooner.
     const double repair = repaired_ ? state.repairs.back() * static_cast<double>(state.repairs.size()) : infinity;
     const double left = std::min(repair, settings_.horizon - state.now);
+    if (settings_.cell_width > 0)
+        return static_cast<int>(std::clamp(left / settings_.cell_width, 0.0, Windows::octaves - 1.0));
     const int octaves = std::ilogb(std::clamp(left / settings_.repair_scale, 0.125, 1e300));
     const int cells =
         settings_.octaves_per_cell == 1 ? octaves : octaves / settings_.octaves_per_cell;  // division is slow

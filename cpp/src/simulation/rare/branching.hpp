@@ -82,6 +82,7 @@ class Branching {
         double repair_scale;
         double tilt_depth;     ///< as for `Forcing`
         int octaves_per_cell;  ///< above 1 only for a very wide repair law
+        double cell_width;     ///< in place of octaves, if it is not 0
         bool counts_fresh;     ///< whether the units that started within a tree tell its cells apart
     };
 

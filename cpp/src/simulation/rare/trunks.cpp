@@ -25,6 +25,9 @@ constexpr double negligible_decade = 1e-3;  // of the failures that the most dan
 constexpr double time_resolution = 1e-12;
 // In wider cells the weights differ too much for the heavy branches to be seen, and plain simulation takes over.
 constexpr int most_octaves_per_cell = 2;
+// If an octave of the most dangerous repairs spans more decades of their chance, the roulette would keep only its
+// shortest. The cells are then of equal widths.
+constexpr int most_decades_per_cell = 3;
 constexpr double pilot_share = 0.15;  // of the budget, at most
 constexpr double most_budgets = 2;    // that the fewest trunks of a long run may cost
 // Trees are thinned until the pilot and the budget cover so many trunks, but not to less work than the trunks' own.
@@ -78,23 +81,32 @@ void Trunks::reach_long_repairs() {
     const Law& repair = *plant_.repair;
     tilt_depth_ = bounded_tilt_depth;
     if (repair->isf(0) < infinity) return;
-    const double failures = std::ceil(static_cast<double>(plant_.units - plant_.required) / plant_.crews);
+    const double spares = plant_.units - plant_.required;
+    const double failures = std::ceil(spares / plant_.crews);
+    // Spares that start new fail one after another, and the repair must outlast all those lives.
+    const double in_turn = std::max(std::ceil(failures / plant_.active), 1.0);
     const double median_life = plant_.life->ppf(0.5);
+    const auto length_at = [&](int decade) { return std::min(repair->isf(std::pow(10.0, -decade)), horizon_); };
     double largest = -infinity;  // the weights are logarithms
-    double longest = repair_scale_;
+    int worst = 0;
     int last = 0;
-    for (int decade = 1; decade <= 300 && decade <= std::max(last + 2, 16); ++decade) {
-        const double length = std::min(repair->isf(std::pow(10.0, -decade)), horizon_);
-        const double chance = std::clamp(plant_.active > 1 ? length / median_life : 0, plant_.life->cdf(length), 1.0);
-        const double weight = failures * std::log(std::max(chance, 1e-300)) + (counts_time() ? std::log(length) : 0) -
-                              decade * std::numbers::ln10;
+    for (int decade = 1; decade <= 300 && (decade <= std::max(last + 2, 16) || last == 0); ++decade) {
+        const double length = length_at(decade);
+        const double aged = plant_.active > 1 ? std::min(length / median_life, 1.0) : 0;
+        const double fresh = plant_.life->cdf(length / in_turn);
+        const double by_aged = in_turn > 1 ? std::min<double>(plant_.active - 1, failures) : failures;
+        const double weight = (by_aged > 0 ? by_aged * std::log(std::max(aged, fresh)) : 0) +
+                              (failures > by_aged ? (failures - by_aged) * std::log(fresh) : 0) +
+                              (counts_time() ? std::log(length) : 0) - decade * std::numbers::ln10;
+        if (weight > largest) worst = decade;
         largest = std::max(largest, weight);
-        if (weight < largest + std::log(negligible_decade)) continue;
-        last = decade;
-        longest = std::max(longest, length);
+        if (weight > largest + std::log(negligible_decade)) last = decade;
     }
+    const double longest = last > 0 ? std::max(repair_scale_, length_at(last)) : repair_scale_;
     tilt_depth_ = std::max(last * std::numbers::ln10, least_tilt_depth);
     octaves_per_cell_ = 1 + std::ilogb(std::min(longest / repair_scale_, 1e300)) / Windows::octaves;
+    if (worst > most_decades_per_cell && length_at(worst) < 2 * length_at(worst - most_decades_per_cell))
+        cell_width_ = longest / Windows::octaves;
 }
 
 /// Among many running units they do not, unless new ones are so frail that they fail about as often as all the rest.
@@ -109,7 +121,8 @@ bool Trunks::fresh_units_matter() const {
 Branching Trunks::branching(int base, Windows& windows, const Batch& batch) const {
     return {plant_,
             *laws_,
-            {base, until_failure_, horizon_, repair_scale_, tilt_depth_, octaves_per_cell_, fresh_units_matter()},
+            {base, until_failure_, horizon_, repair_scale_, tilt_depth_, octaves_per_cell_, cell_width_,
+             fresh_units_matter()},
             windows,
             batch};
 }

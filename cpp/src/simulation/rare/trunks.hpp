@@ -58,6 +58,7 @@ class Trunks {
     double repair_scale_;
     double tilt_depth_ = 0;
     int octaves_per_cell_ = 1;
+    double cell_width_ = 0;
 };
 
 class RareExperiment : public Experiment, protected Trunks {
