@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <optional>
 
 #include "distributions/traits.hpp"
@@ -97,6 +98,17 @@ Marched by_marching(const Cycle& cycle, Times times, double rtol, double floor) 
 }
 
 }  // namespace
+
+bool Alternation::keeps_step(bool ties_matter) const {
+    if (!is_discrete(life) || !is_discrete(repair)) return false;
+    const double shortest_life = life->ppf(0);
+    const double shortest_repair = repair->ppf(0);
+    std::vector<double> cycles;
+    for (const Atom& atom : life->atoms()) cycles.push_back(atom.time + shortest_repair);
+    for (const Atom& atom : repair->atoms()) cycles.push_back(shortest_life + atom.time);
+    const std::optional<double> span = common_unit(cycles, 1e-9 * shortest_life);
+    return span && (ties_matter || std::fmod(lattice_position(shortest_life, *span), 1) != 0);
+}
 
 Solution Alternation::downtime(Times times, double rtol, double floor) const {
     const Cycle cycle{life, repair};

@@ -19,6 +19,10 @@ struct Alternation {
     Law life;
     Law repair;
 
+    /// Whether all cycles are multiples of one span, which ties the failures to the clock. Unless the lives are
+    /// multiples of it too, U has no limit; and even then several such units fail at one instant, if `ties_matter`.
+    [[nodiscard]] bool keeps_step(bool ties_matter) const;
+
     /// U at positive ascending times.
     [[nodiscard]] Solution downtime(std::span<const double> times, double rtol, double floor) const;
 

@@ -110,6 +110,7 @@ void FrequencyBound::add_revivals(const CycleTransform& cycle_transform, double 
     BandMaximum lasting_band;
     const auto consider = [&](const Peak& peak, double band) {
         if (!(peak.modulus > faded && peak.delay > 0)) return;
+        if (peak.lasting > lasting_modulus) revivals_.push_back({peak.frequency, -std::log(peak.lasting)});
         double from = hides_from(peak.modulus, band, peak.delay);
         if (peak.lasting > lasting_modulus && band > lasting_modulus)
             from = std::min(from, hides_from(peak.lasting, lasting_band.below(peak.frequency), peak.delay));
@@ -182,6 +183,7 @@ bool FrequencyBound::silent_from(double time) const {
 
 void FrequencyBound::add(const FrequencyBound& other) {
     poles_.insert(poles_.end(), other.poles_.begin(), other.poles_.end());
+    revivals_.insert(revivals_.end(), other.revivals_.begin(), other.revivals_.end());
     pulse_width = std::min(pulse_width, other.pulse_width);
 }
 

@@ -24,6 +24,12 @@ struct Ripple {
     double amplitude;
 };
 
+/// An oscillation from atoms or narrow peaks.
+struct Revival {
+    double frequency;
+    double loss;  ///< the share of it that fades in each cycle, in the long run
+};
+
 /// What a search for revivals must know of the laws that can cause them.
 struct FineStructure {
     double deviation = 0;    ///< of their sum, which sets the width of the peaks of |φ|; 0 if there is no such law
@@ -46,6 +52,9 @@ class FrequencyBound {
     [[nodiscard]] double highest(double time) const;
     /// Whether there is none from this time on.
     [[nodiscard]] bool silent_from(double time) const;
+
+    /// Those that last for more than a few cycles.
+    [[nodiscard]] const std::vector<Revival>& revivals() const { return revivals_; }
 
     /// Adds the oscillations of another cycle of the same system.
     void add(const FrequencyBound& other);
@@ -73,6 +82,7 @@ class FrequencyBound {
                       const FineStructure& fine);
 
     std::vector<Pole> poles_;
+    std::vector<Revival> revivals_;
 };
 
 }  // namespace standfast::detail

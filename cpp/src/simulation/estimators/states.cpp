@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "distributions/traits.hpp"
-#include "renewal/lattice.hpp"
+#include "simulation/estimators/dephasing.hpp"
 #include "simulation/estimators/tails.hpp"
 #include "support/by_kind.hpp"
 #include "support/checks.hpp"
@@ -20,9 +20,14 @@ constexpr double periodic_warm_up_cycles =
     1e3;                                   // for fixed times, which never forget their start but fall into a cycle
 constexpr double negligible_share = 3e-4;  // of all time: under a third of the default tolerance
 /// A random walk with steps of variance v loses its first harmonic of period p at the rate 2π² v / p² per step.
-constexpr double dephasing = 20;
+constexpr double walk_fading = 20;
 /// A bound on the relaxation time of the number of failed units, in its times to drift or diffuse across. Empirical.
 constexpr double crossings = 3;
+
+/// One unit's own oscillation fades half as fast as that of two in step.
+constexpr double dephasings = 2 * relaxations;
+/// Twice the pairs among the units whose outages overlap, each of which adds its share to the bias: five units.
+constexpr double overlapping_pairs = 20;
 
 double square(double x) { return x * x; }
 
@@ -39,14 +44,6 @@ double tail_time(const Law& law) {
         }
     }
     return infinity;
-}
-
-/// Lives on a lattice keep the units' failures on it, however they vary, until the repairs have blurred one spacing.
-double cycles_on_lattice(const Plant& plant) {
-    const double variance = (*plant.repair)->var();
-    if (!is_discrete(plant.life) || variance == 0) return 0;
-    const double spacing = common_unit(plant.life->breakpoints(), std::sqrt(variance)).value_or(0);
-    return relaxations * square(spacing) / (dephasing * variance);
 }
 
 /// The number of failed units drifts, or at worst diffuses, across its range.
@@ -74,7 +71,7 @@ double crews_in_step(const Plant& plant, double life, double repair) {
     const double variance = (*plant.repair)->var() + waits * 2 / square(in);
     // Fixed lives and repairs never forget their start, and get the warm-up of a periodic plant.
     if (variance == 0 && plant.life->var() == 0) return 0;
-    return relaxations * repair * square(repair) / (dephasing * variance);
+    return relaxations * repair * square(repair) / (walk_fading * variance);
 }
 
 void describe(const Plant& plant, States& states) {
@@ -99,13 +96,12 @@ void describe(const Plant& plant, States& states) {
     }
     bool periodic = false;
     if (!exponential_rate(plant.life)) {
-        // Units that start together drift apart as a random walk; the first harmonic fades in 1 / (2π² cv²) cycles.
-        const double variance = plant.life->var() + repair_variance;
-        const double in_step =
-            relaxations * states.cycle * std::max(1.0, square(states.cycle) / (dephasing * variance));
-        const double ageing = std::max({tail_time(plant.life), in_step, states.cycle * cycles_on_lattice(plant)});
+        const double drift = std::min(dephasing_time(plant.life, *plant.repair), 1 / plant.common_cause_rate);
+        const double ageing = std::max({tail_time(plant.life), relaxations * states.cycle, dephasings * drift});
         memory = std::max(memory, std::min(ageing, relaxations / plant.common_cause_rate));
-        periodic = variance == 0;
+        periodic = plant.life->var() + repair_variance == 0;
+        states.dephasing = drift;
+        if (plant.active > 1) states.in_step = drift;
     }
     states.warm_up = std::min(memory, (periodic ? periodic_warm_up_cycles : most_warm_up_cycles) * states.cycle);
     states.warm_up_cut_short = states.warm_up < memory && !periodic;
@@ -155,7 +151,10 @@ void describe(const Diagram& diagram, States& states) {
     states.keeps_start = has_uncertain_block(diagram);
     double cycle = infinity;
     double memory = 0;
-    for (const Component* component : Kinds(diagram).components) {
+    const Kinds kinds(diagram);
+    std::vector<double> drifts;
+    for (const Component* component : kinds.components) {
+        drifts.push_back(0);
         if (!is_repaired(*component)) {
             const FixedChance* fixed = fixed_chance_of(*component);
             if (fixed == nullptr || is_uncertain(*component)) states.sojourn = infinity;
@@ -163,10 +162,19 @@ void describe(const Diagram& diagram, States& states) {
         }
         const States own(*system_of(*component));
         const ProofTests tests = tests_of(*component) != nullptr ? *tests_of(*component) : ProofTests{0, 0};
+        const std::optional<Plant> unit = tests.interval > 0 ? plant_in(*component) : std::nullopt;
+        drifts.back() = unit ? dephasing_time(unit->life, *unit->repair, tests.interval) : own.dephasing;
+        states.in_step = std::max(states.in_step, own.in_step);
         cycle = std::min(cycle, own.cycle + tests.interval);
-        memory = std::max(memory, own.warm_up + tests.first + relaxations * tests.interval);
+        memory = std::max(
+            memory, std::max(own.warm_up, dephasings * drifts.back()) + tests.first + relaxations * tests.interval);
         states.sojourn = std::max(states.sojourn, own.sojourn + tests.interval);
         states.warm_up_cut_short = states.warm_up_cut_short || own.warm_up_cut_short;
+    }
+    // It takes two blocks to be in step.
+    for (const std::size_t kind : kinds.of_block) {
+        states.in_step = std::max(states.in_step, std::min(states.dephasing, drifts[kind]));
+        states.dephasing = std::max(states.dephasing, drifts[kind]);
     }
     for (std::size_t team = 0; team < diagram.crews.size(); ++team)
         memory = std::max(memory, team_queue_time(diagram, team));
@@ -194,6 +202,8 @@ States::States(const Mechanics& mechanics) {
         [this](const Priority& system) { describe(system, *this); },
         [this](const Diagram& diagram) { describe(diagram, *this); });
 }
+
+double States::left_in_step() const { return in_step > 0 ? overlapping_pairs * std::exp(-warm_up / in_step) : 0; }
 
 bool States::is_event(Event event, int from, int to) const {
     const bool failure = is_down(to) && !is_down(from);

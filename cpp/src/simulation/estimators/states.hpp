@@ -22,6 +22,8 @@ struct States {
     [[nodiscard]] bool is_down(int state) const { return down[static_cast<std::size_t>(state)] != 0; }
     /// Whether this change of state is such an event.
     [[nodiscard]] bool is_event(Event event, int from, int to) const;
+    /// A bound on the relative bias of the long run, from units that are still in step after the warm-up.
+    [[nodiscard]] double left_in_step() const;
 
     std::vector<double> down;  ///< 1 or 0 for each state
     int initial = 0;
@@ -33,6 +35,8 @@ struct States {
     double warm_up = 0;
     /// The same for rare failures, which the longest repairs may cause.
     double rare_warm_up = 0;
+    double dephasing = 0;            ///< the longest `dephasing_time` of a unit
+    double in_step = 0;              ///< the longest that two units share
     bool warm_up_cut_short = false;  ///< by its cost
     bool keeps_start = false;        ///< whether chance at time 0 tells histories apart for ever
 };

@@ -177,6 +177,13 @@ std::vector<RepairedPlant> repaired_plants(const Mechanics& mechanics, const Sta
 void refuse_unseen_tails(const Mechanics& mechanics, const States& states, Measure measure, double most_runs) {
     using enum Measure;
     const bool steady = traits(measure).horizon == Horizon::steady;
+    if (steady && states.left_in_step() > most_unseen_of_long_run) {
+        throw std::invalid_argument(std::string(traits(measure).name) +
+                                    " cannot be simulated: units that start together stay in step for about " +
+                                    text(states.in_step / states.cycle, 2) +
+                                    " lives, too long to wait out. Use a solver if one applies, or ask for the "
+                                    "mean_unavailability over a mission");
+    }
     for (const auto& [plant, cycle, copies] :
          steady ? repaired_plants(mechanics, states) : std::vector<RepairedPlant>()) {
         const UnseenShares unseen(plant, states, most_runs * (states.cycle / cycle));

@@ -79,7 +79,7 @@ class Totals : public Experiment {
     [[nodiscard]] std::pair<double, double> bias(const Tally& tally) const {
         // A path ends within three stretches of its start, and the time of each event is rounded at that size.
         const double rounding = 3 * epsilon * tally.events / Ratio::samples(tally.sums);
-        std::pair<double, double> sums{0, rounding};
+        std::pair<double, double> sums{states_.left_in_step(), rounding};
         for (const auto& [plant, cycle, copies] : repaired_plants(subject_.mechanics, states_)) {
             const UnseenShares unseen(plant, states_, Ratio::length(tally.sums) / cycle);
             sums.first += copies * unseen.relative_bias(plant);

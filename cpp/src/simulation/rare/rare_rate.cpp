@@ -28,7 +28,8 @@ class RareRate : public RareExperiment {
         const double unit = unit_ * (counts_time() ? states_.cycle : 1);
         const double unseen = sums(rate)[0] > 0 ? 0 : unseen_score;
         const Interval sampled = Ratio::interval(sums(rate), unseen).mapped(0, unit / states_.cycle);
-        const double bias = UnseenShares(plant_, states_, Ratio::length(sums(rate))).relative_bias(plant_);
+        const double bias =
+            UnseenShares(plant_, states_, Ratio::length(sums(rate))).relative_bias(plant_) + states_.left_in_step();
         const Interval found = sampled.widened(bias * sampled.value);
         if (!until_failure_) return std::vector(plan_.query.rows(), as_asked(found));
 

@@ -6,6 +6,7 @@
 
 #include "distributions/table_error.hpp"
 #include "distributions/traits.hpp"
+#include "renewal/alternation.hpp"
 #include "renewal/oscillation.hpp"
 #include "support/checks.hpp"
 #include "system/diagram.hpp"
@@ -76,10 +77,12 @@ class Edges {
     std::vector<double> all_;
 };
 
-/// With all its times on a lattice, a plant's state depends on the clock for ever.
-bool is_periodic(const Component& component) {
+/// With all its times on a lattice, a plant's state may depend on the clock for ever.
+bool is_periodic(const Component& component, bool ties_matter) {
     const std::optional<Plant> plant = plant_in(component);
-    return plant && plant->repair && is_discrete(plant->life) && is_discrete(*plant->repair);
+    if (!plant || !plant->repair) return false;
+    if (plant->units == 1) return Alternation{plant->life, *plant->repair}.keeps_step(ties_matter);
+    return is_discrete(plant->life) && is_discrete(*plant->repair);
 }
 
 }  // namespace
@@ -93,11 +96,13 @@ Reasons long_run_obstacles(const Diagram& diagram, Measure measure) {
     for (std::size_t block = 0; block < diagram.blocks.size(); ++block) {
         const Component& component = *diagram.blocks[block].component;
         const bool has_tests = tests_of(component) != nullptr;
-        if (has_tests && measure == Measure::failure_frequency && is_periodic(component)) {
+        if (has_tests && measure == Measure::failure_frequency && is_periodic(component, true)) {
             return {"a tested unit whose life and repair are all atoms fails at set instants"};
         }
         tested += has_tests ? 1 : 0;
-        periodic += !has_tests && is_periodic(component) ? 1 : 0;
+        periodic += !has_tests && is_periodic(component, measure == Measure::failure_frequency || !modules.alone[block])
+                        ? 1
+                        : 0;
         tested_in_module = tested_in_module || (has_tests && !modules.alone[block]);
     }
     if (tested_in_module) return {"tested units that share crews are down in step with all other tests"};

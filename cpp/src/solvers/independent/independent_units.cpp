@@ -10,7 +10,6 @@
 #include "distributions/traits.hpp"
 #include "numerics/binomial.hpp"
 #include "renewal/alternation.hpp"
-#include "renewal/lattice.hpp"
 #include "solvers/plant_measures.hpp"
 #include "support/parallel.hpp"
 
@@ -172,25 +171,11 @@ class IndependentUnits : public Solver {
     Plant plant_;
 };
 
-/// Cycles that are all multiples of one span keep the units' failures tied to the clock. Unless lives are multiples
-/// of it too, U has no limit; and even then several units fail at one instant.
-bool in_step(const Plant& plant, bool ties_matter) {
-    const Law& repair = plant.repair.value();
-    if (plant.units == 1 || !is_discrete(plant.life) || !is_discrete(repair)) return false;
-    const double life = plant.life->ppf(0);
-    const double shortest_repair = repair->ppf(0);
-    std::vector<double> cycles;
-    for (const Atom& atom : plant.life->atoms()) cycles.push_back(atom.time + shortest_repair);
-    for (const Atom& atom : repair->atoms()) cycles.push_back(life + atom.time);
-    const std::optional<double> span = common_unit(cycles, 1e-9 * life);
-    return span && (ties_matter || std::fmod(lattice_position(life, *span), 1) != 0);
-}
-
 Reasons long_run_limits(const Plant& plant, const Query& query) {
     if (!is_long_run(query)) return {};
     if (std::isinf(std::min(plant.life->mean(), plant.repair.value()->mean())))
         return {"it needs a finite mean life or repair"};
-    if (in_step(plant, query.measure == failure_frequency))
+    if (plant.units > 1 && Alternation{plant.life, plant.repair.value()}.keeps_step(query.measure == failure_frequency))
         return {"units whose times lie on one lattice stay in step for ever"};
     return {};
 }
