@@ -1,5 +1,6 @@
 """A question about a model, in a form that can be pickled and sent to a worker."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 from standfast import _core
@@ -22,5 +23,13 @@ class Question(NamedTuple):
     until: str = "both_failed"
 
     def native(self) -> _core.Query:
-        measure, t, lag, first, second, rewards, until = self
-        return _core.Query(MEASURES[measure], t, lag, EVENTS[first], EVENTS[second], rewards, UNTIL[until])
+        return _cached_query(self) if self.t is None and self.lag is None else _query(self)
+
+
+def _query(question: Question) -> _core.Query:
+    measure, t, lag, first, second, rewards, until = question
+    return _core.Query(MEASURES[measure], t, lag, EVENTS[first], EVENTS[second], rewards, UNTIL[until])
+
+
+_cached_query = lru_cache(64)(_query)
+"""Making one is a tenth of a cheap call."""

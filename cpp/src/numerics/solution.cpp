@@ -80,6 +80,8 @@ Estimates report(Solution solution, std::string method, double rtol, double leas
         value = std::clamp(value, least, most);
         if (std::isfinite(value)) {
             error = std::min(std::max(error, 0.5 * epsilon * std::abs(value) * (error > 0)), most - least);
+        } else if (error < infinity) {
+            error = 0;
         }
         result.low.push_back(error == infinity ? least : std::max(least, value - error));
         result.high.push_back(error == infinity ? most : std::min(most, value + error));
