@@ -96,12 +96,13 @@ void describe(const Plant& plant, States& states) {
     }
     bool periodic = false;
     if (!exponential_rate(plant.life)) {
-        const double drift = std::min(dephasing_time(plant.life, *plant.repair), 1 / plant.common_cause_rate);
+        const double drift = dephasing_time(plant.life, *plant.repair);
         const double ageing = std::max({tail_time(plant.life), relaxations * states.cycle, dephasings * drift});
-        memory = std::max(memory, std::min(ageing, relaxations / plant.common_cause_rate));
+        const double shocked = relaxations / plant.common_cause_rate;  // by when a shock has renewed all units
+        memory = std::max(memory, std::min(ageing, shocked));
         periodic = plant.life->var() + repair_variance == 0;
-        states.dephasing = drift;
-        if (plant.active > 1) states.in_step = drift;
+        if (shocked > most_warm_up_cycles * states.cycle) states.dephasing = drift;
+        if (plant.active > 1) states.in_step = states.dephasing;
     }
     states.warm_up = std::min(memory, (periodic ? periodic_warm_up_cycles : most_warm_up_cycles) * states.cycle);
     states.warm_up_cut_short = states.warm_up < memory && !periodic;
