@@ -6,6 +6,7 @@ import io
 import json
 import math
 import sys
+import warnings
 import zipfile
 from pathlib import Path
 
@@ -445,6 +446,25 @@ def test_the_limits_hold_for_a_workbook_unpacked(read):
         read(rewritten(book, b"<sheetData>", b"<sheetData>" + b" " * 50_000_000))
     with pytest.raises(ValueError, match="damaged"):
         read(rewritten(book, b"</sheetData>", b""))
+
+
+def test_reading_a_workbook_is_quiet_and_leaves_the_warning_filters_to_the_host(read, monkeypatch):
+    extension = b'<extLst><ext uri="{CCE6A557-97BC-4b89-ADB6-D9C93CAAB3DF}"/></extLst></worksheet>'
+    book = rewritten(workbook([["hours"], [1]]), b"</worksheet>", extension)
+    with pytest.warns(UserWarning, match="extension is not supported"):
+        openpyxl.load_workbook(io.BytesIO(book))
+    load = openpyxl.load_workbook
+
+    def load_while_the_host_adds_a_filter(*arguments, **keywords):
+        warnings.filterwarnings("ignore", message="the host's own")
+        return load(*arguments, **keywords)
+
+    monkeypatch.setattr(openpyxl, "load_workbook", load_while_the_host_adds_a_filter)
+    warnings.simplefilter("error")
+    before = list(warnings.filters)
+    assert read(book) == [(1, 1)]
+    assert warnings.filters[0][1].pattern == "the host's own"
+    assert warnings.filters[1:] == before
 
 
 def test_a_workbook_needs_its_extra(read, monkeypatch):

@@ -2,8 +2,10 @@
 
 import datetime
 import io
+import re
 import warnings
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from standfast._arguments import suggestion
@@ -31,8 +33,7 @@ def is_workbook(content: bytes) -> bool:
 def read_workbook(content: bytes, wanted: Sequence[str], name: str | None, path: object) -> Sheet:
     """The header is the row with the `wanted` names; without any, the sheet must have one column."""
     _check_archive(content)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", module="openpyxl")  # of styles and extensions that it does not keep
+    with _library_quiet():
         name = _chosen_sheet(content, name)
         rows = _texts(content, name)
     top = [
@@ -46,6 +47,22 @@ def read_workbook(content: bytes, wanted: Sequence[str], name: str | None, path:
     # Unlike in a CSV file, a cell beyond the header cannot have come from a split number.
     header.names.extend([""] * (max(map(len, below), default=0) - len(header.names)))
     return sheet_of(header, range(header.line + 1, len(rows) + 1), below, "")
+
+
+@contextmanager
+def _library_quiet() -> Iterator[None]:
+    """It warns of styles and extensions that it does not keep.
+
+    The one filter is put in and taken out again, since `catch_warnings` would undo what other threads set meanwhile.
+    """
+    filters: Any = warnings.filters
+    rule = ("ignore", None, UserWarning, re.compile("openpyxl"), 0)
+    filters.insert(0, rule)
+    try:
+        yield
+    finally:
+        with suppress(ValueError):
+            filters.remove(rule)
 
 
 def _check_archive(content: bytes) -> None:
