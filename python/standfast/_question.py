@@ -23,11 +23,14 @@ class Question(NamedTuple):
     until: str = "both_failed"
 
     def native(self) -> _core.Query:
-        return _cached_query(self) if self.t is None and self.lag is None else _query(self)
+        if self.t is None and self.lag is None:
+            return _cached_query(self.measure, None, None, *self[3:])
+        return _query(*self)
 
 
-def _query(question: Question) -> _core.Query:
-    measure, t, lag, first, second, rewards, until = question
+def _query(
+    measure: str, t: Floats | None, lag: Floats | None, first: str, second: str, rewards: tuple[float, ...], until: str
+) -> _core.Query:
     return _core.Query(MEASURES[measure], t, lag, EVENTS[first], EVENTS[second], rewards, UNTIL[until])
 
 
