@@ -40,9 +40,9 @@ def _largest() -> Iterator[Row]:
     """With a tolerance that was named, the solver may spend more, up to its limit of states."""
 
     def run(**tolerance: float) -> sf.Estimate:
-        return sf.RedundantSystem(units=12, required=11, life=WEAR, repair=OVERHAUL).mttf(**tolerance)
+        return sf.RedundantSystem(units=10, required=9, life=WEAR, repair=OVERHAUL).mttf(**tolerance)
 
-    yield _reported("MTTF at rtol=1e-10", "11 of 12", partial(run, rtol=1e-10))
+    yield _reported("MTTF at rtol=1e-10", "9 of 10", partial(run, rtol=1e-10))
     one = _reported("MTTF on threads", "one", run)
     yield one
     yield _reported("MTTF on threads", "two", run, threads=2).against(one)

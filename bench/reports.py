@@ -1,6 +1,6 @@
 """Default reports on plants that are solved and on plants that must be simulated, and a curve of two distant times.
 
-The error shown is the reported one of the MTTF, or of the curve.
+The error shown is the reported one of the MTTF or the curve; for 10,000 units, of the steady unavailability.
 """
 
 import tempfile
@@ -29,19 +29,19 @@ def rows() -> Iterator[Row]:
     yield _report("57 of 60, scale 10,000", fans(1e4)).under(10)
     yield _report("57 of 60, scale 400,000", fans(4e5)).under(10)
     farm = sf.RedundantSystem(units=10_000, required=9500, crews=400, life=WEAR, repair=OVERHAUL)
-    yield _report("9,500 of 10,000", farm)
+    yield _report("9,500 of 10,000", farm, "steady_unavailability")
     yield from _distant_times()
 
 
-def _report(who: str, model: sf.RedundantSystem) -> Row:
+def _report(who: str, model: sf.RedundantSystem, shown: str = "mttf") -> Row:
     with tempfile.TemporaryDirectory() as folder:
         path = str(Path(folder, "model.toml"))
         sf.save_model(model, path)
 
         def run() -> sf.Estimate:
-            return make_report(path, check=False).findings["mttf"].estimate
+            return make_report(path, check=False).findings[shown].estimate
 
-        return measure("default report", who, run, _relative_error, 0.2, budget=0, note=lambda mttf: mttf.method)
+        return measure("default report", who, run, _relative_error, 0.2, budget=0, note=lambda answer: answer.method)
 
 
 def _distant_times() -> Iterator[Row]:
