@@ -251,3 +251,9 @@ def test_times_that_underflow_in_units_of_the_scale():
         )
         assert float(tiny) == pytest.approx(1e-300, rel=1e-11, abs=0)
         assert 0 < least < 2e-323  # the cdf is subnormal there, and right to a few of its steps
+
+
+@pytest.mark.parametrize("power", [0.05, 0.2, 0.7])
+def test_the_mass_at_a_pole_at_the_end_of_a_law_stays_in_its_place(power):
+    pair = RedundantSystem(units=2, active=1, life=stats.beta(2, power), repair=Exponential(rate=3)).mttf()
+    assert abs(pair.value - 2 / (2 + power) * (1 + 1 / float(mpmath.hyp1f1(2, 2 + power, -3)))) <= pair.error

@@ -1,13 +1,16 @@
 #include "distributions/density.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <stdexcept>
 #include <utility>
 
-#include <array>
+#include "distributions/is_one_of.hpp"
 #include "distributions/table_error.hpp"
+#include "distributions/tabulated.hpp"
 #include "distributions/traits.hpp"
+#include "standfast/distributions/families.hpp"
 #include "support/checks.hpp"
 
 namespace standfast::detail {
@@ -15,13 +18,17 @@ namespace {
 
 /// Quantiles, breakpoints, and then steps into the tail, which is followed by the density since 1 - cdf is blind there.
 std::vector<double> density_edges(const Distribution& law, double negligible) {
-    std::vector<double> edges = law.breakpoints();
+    const std::vector<double> breakpoints = law.breakpoints();
+    std::vector<double> edges = breakpoints;
     edges.push_back(0);
     std::ranges::copy(table_seams(law), std::back_inserter(edges));
     for (const double p : {1e-13, 1e-8, 1e-3, 0.1, 0.5, 0.9, 1 - 1e-3, 1 - 1e-7, 1 - 1e-11}) {
         const double x = law.ppf(p);
         if (!std::isfinite(x) && p < 0.99) throw std::invalid_argument("a law's cdf must rise to 1: " + law.describe());
-        if (x > 1e-280 && x < 1e280) edges.push_back(x);
+        // Just short of a pole, it would take the pole's place as an edge.
+        const auto next = std::ranges::lower_bound(breakpoints, x);
+        const bool crowds = next != breakpoints.end() && *next - x <= 16 * epsilon * x;
+        if (x > 1e-280 && x < 1e280 && !crowds) edges.push_back(x);
     }
     edges = sorted_edges(std::move(edges));
     const double typical = law.ppf(0.9);
@@ -101,6 +108,9 @@ Piecewise resolved_density(const Distribution& law, double negligible_mass, std:
 // The mass of a panel is taken from the cdf where the two disagree, as they do beside a pole.
 Piecewise tabulate_density(const Distribution& law, double negligible_mass, std::size_t order) {
     const Piecewise table = resolved_density(law, negligible_mass, order);
+    const auto* shifted = dynamic_cast<const Shifted*>(&law);
+    // A table's cdf is the integral of its density, whatever narrow panels it has.
+    const bool exact_cdf = is_one_of<Tabulated>(shifted != nullptr ? *shifted->law() : law);
     std::vector<double> coefficients;
     double below = 0;
     double total = 0;
@@ -116,7 +126,7 @@ Piecewise tabulate_density(const Distribution& law, double negligible_mass, std:
         coefficients.insert(coefficients.end(), series.begin(), series.end());
         const double gap = std::abs(mass - series[0] * width);
         const bool rough = std::abs(series[order - 1]) + std::abs(series[order - 2]) > 1e-12 * series[0];
-        if (gap > (rough ? 8 * epsilon : 1e-11) * reached) coefficients[panel * order] = mass / width;
+        if (gap > (rough || exact_cdf ? 8 * epsilon : 1e-11) * reached) coefficients[panel * order] = mass / width;
         total += gap;
     }
     if (total > 0.3 || std::isnan(total)) {
