@@ -212,7 +212,8 @@ class Agreement {
             const double step = coarse_.conjugate.empty() ? infinity : fine.distance(coarse_, i);
             double change = change_margin * step + std::exchange(steps_[i], step);
             if (!(unsettled[i / columns] < most_last_share)) change = infinity;
-            if (exact) change = 0;
+            // Past the times that the shift suits, the model's transform loses digits, which only the steps show.
+            if (exact && times_[i / columns] <= horizon_ratio * times_.front()) change = 0;
             // Errors in the solves act like errors in the rates, over shift · t repeats of the resolvent. States far
             // under the floor are not swept at all.
             const double repeats = std::max(shift_times_horizon, model_.shift() * times_[i / columns]);
