@@ -197,3 +197,40 @@ def test_shared_crews_are_solved_beside_blocks_that_are_failed_for_good():
         found = BlockDiagram(structure=structure, blocks=units | block, crews=1).steady_unavailability()
         assert "monte_carlo" not in found.method
         assert_covers(found, truth, 1e-10)
+
+
+@pytest.mark.parametrize("lives", [[[171, 475, 822, 927]] * 2, [[1450, 1198, 1517, 468], [1586, 1099, 1528, 1094]]])
+def test_a_staircase_of_equal_steps_does_not_pass_for_a_polynomial(lives):
+    pool = sf.ColdStandbyPool(lives=[sf.Empirical(samples=samples) for samples in lives], active=1)
+    plant = BlockDiagram(Series("pool", "sound"), {"pool": pool, "sound": FixedProbability(0)})
+    sums = np.add.outer(*lives)
+    assert_covers(plant.mttf(), sums.mean())
+    assert_covers(plant.mean_unavailability(3000), np.maximum(1 - sums / 3000, 0).mean())
+
+
+def test_a_rare_long_lived_path_counts_even_under_the_error_of_the_other_blocks():
+    pool = sf.ColdStandbyPool(lives=[Exponential(mean=1), sf.Gamma(shape=1.5, rate=1)], active=1)
+    blocks = {"pool": pool, "start": FixedProbability(1 - 2**-40), "spare": Unit(life=Exponential(mean=1e8))}
+    plant = BlockDiagram(Parallel("pool", Series("start", "spare")), blocks)
+    mean, square = 2.5 + 2**-40 * (1e8 - 2.5), 8.75 + 2**-40 * 2e16
+    assert_covers(plant.mttf(), mean, 1e-14)
+    assert_covers(plant.lifetime_std(), np.sqrt(square - mean**2), 1e-12)
+
+
+def test_being_down_from_the_start_is_no_failure_of_the_long_run():
+    plant = BlockDiagram(Series("start", "a"), {"start": FixedProbability(0.01), "a": Unit(life=Exponential(mean=9))})
+    simulated = plant.failure_frequency(method=MonteCarlo(runs=10_000))
+    assert (simulated.value, simulated.error) == (0, 0)
+    with pytest.raises(ValueError, match="down for good"):
+        plant.mean_up_time(method=MonteCarlo(runs=10_000))
+
+
+@pytest.mark.parametrize("early", [0.1155, 0.123, 0.159])
+def test_a_small_chain_is_right_at_two_distant_times_in_one_call(early):
+    def unit(life, repair):
+        return Unit(life=Exponential(mean=life), repair=Exponential(mean=repair))
+
+    blocks = {"a": unit(10.78, 2.433), "b": unit(286.2, 2.528), "c": unit(24.79, 0.6437), "d": unit(29.14, 1.361)}
+    plant = BlockDiagram(KOutOfN(2, *blocks), blocks, crews=1)
+    truth = ExplicitChain(plant).truths(33.8)["unavailability", 33.8]
+    assert_covers(plant.unavailability([early, 33.8])[1], truth, 1e-12)

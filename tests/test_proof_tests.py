@@ -99,3 +99,59 @@ def test_units_that_stay_in_step_are_not_taken_as_independent():
     pair = BlockDiagram(Parallel("a", "b"), {"a": unit, "b": unit})
     found = pair.steady_unavailability(rtol=0.02)
     assert abs(found.value - 40 / 300) <= 2 * found.error
+
+
+def test_units_that_would_take_1e23_lives_to_drift_apart_count_as_in_step():
+    unit = Unit(life=sf.Normal(mean=250, std=5), repair=AT_ONCE, test_interval=100)
+    found = BlockDiagram(Parallel("a", "b"), {"a": unit, "b": unit}).steady_unavailability(rtol=0.02)
+    assert abs(found.value - (50 - 5 / np.sqrt(np.pi)) / 300) <= 2 * found.error
+
+
+@pytest.mark.parametrize("interval", [0.1, 1 / 12, 1 / 52])
+@pytest.mark.parametrize("first", [0.5, 1, 500])
+def test_a_first_test_on_the_grid_of_the_others_up_to_rounding_counts_no_failure_twice(interval, first):
+    def pair(delay):
+        return BlockDiagram(Series("a", "b"), {"a": hidden(0.01, interval, delay), "b": hidden(0.02, interval, 0)})
+
+    assert_covers(hidden(0.01, interval, first).failure_frequency(), -np.expm1(-0.01 * interval) / interval, 1e-13)
+    assert_covers(pair(first).failure_frequency(), -np.expm1(-0.03 * interval) / interval, 1e-11)
+
+
+@pytest.mark.parametrize(
+    ("life", "repair", "interval"),
+    [
+        (Deterministic(value=1000), sf.Weibull(shape=0.3, scale=8), 730),
+        (Deterministic(value=0.3), sf.Weibull(shape=0.3, scale=1e-3), 0.1),
+        (sf.Weibull(shape=0.3, scale=2), Deterministic(value=0.3), 0.1),
+    ],
+)
+def test_no_failure_is_lost_at_an_atom(life, repair, interval):
+    unit = Unit(life=life, repair=repair, test_interval=interval)
+    assert_covers(unit.mean_up_time(), life.mean(), 1e-13)
+    # Beside a tested unit that never matters, its failures are integrated over the period.
+    blocks = {"a": unit, "b": hidden(1e-3 / interval, interval, interval / 3), "sound": sf.FixedProbability(0)}
+    beside = BlockDiagram(Series("a", Parallel("b", "sound")), blocks)
+    assert_agree(beside.failure_frequency(), unit.failure_frequency(), 2)
+
+
+def test_logged_lives_with_a_fixed_repair_have_their_frequency_whatever_their_decimals():
+    life = sf.Empirical(samples=[1053.08931, 1989.35127, 3059.63892])
+    unit = Unit(life=life, repair=Deterministic(value=8), test_interval=730)
+    assert_covers(unit.failure_frequency(), 3 / (730 * (2 + 3 + 5)))
+    with pytest.raises(ValueError, match="fails at set instants"):
+        BlockDiagram(Parallel("a", "b"), {"a": unit, "b": unit}).failure_frequency(method="block_diagram")
+
+
+def test_a_life_of_three_intervals_and_a_repair_end_after_the_third_test_whatever_the_rounding():
+    repair = sf.Weibull(shape=0.3, scale=1e-3)
+    tests = 4 + repair.sf(0.1 * np.arange(1, 20_000)).sum()
+    unit = Unit(life=Deterministic(value=0.3), repair=repair, test_interval=0.1)
+    assert_covers(unit.failure_frequency(), 1 / (0.1 * tests), 1e-13)
+
+
+def test_a_block_that_hardly_matters_keeps_its_digits_in_the_ranking():
+    worn = Unit(life=sf.Normal(mean=7000, std=100), repair=Deterministic(value=8), test_interval=8760)
+    blocks = {"main": hidden(1e-4, 8760), "worn": worn, "backup": sf.FixedProbability(1e-9)}
+    plant = BlockDiagram(Series("main", Parallel("worn", "backup")), blocks)
+    assert plant.importance()["unavailability"][1] == pytest.approx(1760 / 8760, rel=1e-8)
+    assert plant.cut_sets()["probability"][1] == pytest.approx(1e-9 * 1760 / 8760, rel=1e-8, abs=0)

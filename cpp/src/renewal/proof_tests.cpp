@@ -5,7 +5,6 @@
 #include <cmath>
 #include <numeric>
 
-#include "numerics/panels/running_mean.hpp"
 #include "renewal/lattice.hpp"
 #include "renewal/oscillation.hpp"
 #include "support/checks.hpp"
@@ -113,7 +112,7 @@ void TestedUnit::tabulate(std::size_t lags) {
     for (std::size_t lag = 0; lag < lags; ++lag) {
         poll_interrupt();
         const double start = static_cast<double>(lag) * interval_;
-        const double nudge = life_has_atoms_ ? same_instant * interval_ : 0;
+        const double nudge = cycle_has_atoms_ ? same_instant * interval_ : 0;
         const Approximate step = cycle_->within(start + nudge * static_cast<double>(lag), interval_ + nudge);
         steps_.push_back(step.value);
         step_errors_.push_back(step.error);
@@ -207,31 +206,46 @@ TestedUnit::Smooth TestedUnit::far_lags(std::size_t first) const {
     return {far.hidden, far.repairing, error + last_coefficients(far.hidden) + last_coefficients(far.repairing)};
 }
 
-/// From one failure that is found to the next there is a repair, a life, and the time for which it stays hidden.
-void TestedUnit::find_long_run(std::size_t lags) {
-    far_ = far_lags(lags);
-    std::size_t stride = 0;
-    for (std::size_t lag = 1; lag < steps_.size(); ++lag) {
-        if (steps_[lag] > step_errors_[lag]) stride = std::gcd(stride, lag);
-    }
-    keeps_step_ = stride > 1 && far_.hidden[0] <= far_.error;
+RunningMean TestedUnit::period_mean(bool hidden, double rtol, double floor) const {
     const Period period = period_after(0, false);
-    const auto hidden = [&](std::span<const Subinterval> panels) {
+    const auto sample = [&](std::span<const Subinterval> panels) {
         Solution values;
         for (const Subinterval& panel : panels) {
             poll_interrupt();
             for (const double node : lobatto_nodes()) {
                 const State now = state(period, 0, panel.at(node), {0, node < 0 ? 1 : -1});
-                values.value.push_back(now.hidden);
+                values.value.push_back(hidden ? now.hidden : now.down.value);
                 values.error.push_back(now.down.error);
             }
         }
         return values;
     };
+    return running_mean(sample, landmarks_, std::array{interval_}, rtol, floor);
+}
+
+/// From one failure that is found to the next there is a repair, a life, and the time for which it stays hidden.
+void TestedUnit::find_long_run(std::size_t lags) {
+    far_ = far_lags(lags);
+    std::size_t stride = 0;
+    for (std::size_t lag = 1; lag < steps_.size(); ++lag) {
+        if (steps_[lag] > std::max(step_errors_[lag], lasting_loss)) stride = std::gcd(stride, lag);
+    }
+    keeps_step_ = stride > 1 && far_.hidden[0] <= std::max(far_.error, lasting_loss);
     const double tests = (life_->mean() + repair_->mean()) / interval_;
-    const Solution wait = running_mean(hidden, landmarks_, std::array{interval_}, 1e-12, tests).means;
+    const Solution wait = period_mean(true, 1e-12, tests).means;
     const double found = 1 / (tests + wait.value[0]);
     steady_found_ = {found, found * (found * wait.error[0] + 64 * epsilon)};
+}
+
+std::vector<double> TestedUnit::resolving_edges(double rtol) const {
+    std::vector<double> edges;
+    if (constant_ || !limit_.empty()) return edges;
+    for (const Subinterval& panel : period_mean(false, rtol, 0).panels) edges.push_back(panel.left);
+    return edges;
+}
+
+Approximate TestedUnit::frequency() const {
+    return constant_ ? Approximate() : Approximate{steady_found_.value / interval_, steady_found_.error / interval_};
 }
 
 TestedUnit::Period TestedUnit::period_after(std::size_t test, bool all_rough) const {
@@ -261,14 +275,14 @@ TestedUnit::State TestedUnit::state(const Period& period, std::size_t test, doub
     double error = period.smooth.error;
     // An atom that falls on either end of a stretch, up to rounding, is put on the right side of it.
     const auto blur_at = [&](double start) { return same_instant * (instant.time + start + since); };
-    const auto stretch = [&](double start) {
-        const double blur = life_has_atoms_ ? blur_at(start) : 0;
+    const auto stretch = [&](double start, bool has_atoms) {
+        const double blur = has_atoms ? blur_at(start) : 0;
         return std::pair(start + blur, instant.side < 0 ? since - 2 * blur : since);
     };
     for (const std::size_t lag : period.rough_lags) {
         const double start = static_cast<double>(lag) * interval_;
         const Approximate found = long_run() ? steady_found_ : found_[test - lag];
-        const auto [from, width] = stretch(start);
+        const auto [from, width] = stretch(start, cycle_has_atoms_);
         const Approximate failed = cycle_->within(from, width);
         const double blur = repair_has_atoms_ ? blur_at(start) : 0;
         const double unfinished = repair_->sf(std::max(0.0, start + since + (instant.side < 0 ? -blur : blur)));
@@ -277,7 +291,7 @@ TestedUnit::State TestedUnit::state(const Period& period, std::size_t test, doub
         error += found.value * (failed.error + 16 * epsilon * unfinished) + found.error * (failed.value + unfinished);
     }
     if (!long_run()) {
-        const auto [from, width] = stretch(first_ + static_cast<double>(test) * interval_);
+        const auto [from, width] = stretch(first_ + static_cast<double>(test) * interval_, life_has_atoms_);
         const Approximate failed = chance_within(life_, from, width);
         hidden += failed.value;
         error += failed.error;
@@ -292,14 +306,12 @@ std::vector<TestedUnit::State> TestedUnit::at(std::span<const Instant> instants)
     std::vector<State> states;
     for (const Instant instant : instants) {
         if (states.size() % 1024 == 0) poll_interrupt();
-        const long double passed = static_cast<long double>(instant.time) - first_;
-        double test = static_cast<double>(std::round(passed / interval_));
-        auto since = static_cast<double>(passed - static_cast<long double>(test) * interval_);
-        if (std::abs(since) <= same_instant * (instant.time + (long_run() ? interval_ : 0))) since = 0;
-        if (since < 0 || (since == 0 && instant.side <= 0)) {
-            --test;
-            since += interval_;
-        }
+        const double blur = same_instant * (instant.time + (long_run() ? interval_ : 0));
+        const long double within = instant.side == 0 ? instant.time - blur : instant.within;
+        auto test = static_cast<double>(std::ceil((within - first_) / interval_) - 1);
+        auto since = static_cast<double>(static_cast<long double>(instant.time) - first_ -
+                                         static_cast<long double>(test) * interval_);
+        since = since >= interval_ - blur ? interval_ : since <= blur ? 0 : since;
         if (long_run()) test = 0;
         if (test < 0) {
             const double nudge = !life_has_atoms_ ? 0 : instant.side < 0 ? -same_instant : same_instant;

@@ -18,6 +18,7 @@
 #include <vector>
 
 #include "numerics/panels/lobatto.hpp"
+#include "numerics/panels/running_mean.hpp"
 #include "numerics/solution.hpp"
 #include "renewal/repair_then_life.hpp"
 
@@ -27,6 +28,8 @@ namespace standfast::detail {
 struct Instant {
     double time;
     int side = 0;
+    /// With a side: a time of the same stretch, which no test cuts. Rounding cannot then put its ends in two periods.
+    double within = time;
 };
 
 class TestedUnit {
@@ -43,6 +46,10 @@ class TestedUnit {
 
     /// The times after a test at which the curve may have kinks, or changes its scale.
     [[nodiscard]] const std::vector<double>& landmarks() const { return landmarks_; }
+    /// The landmarks, and further times between which the long-run chance of being down is a polynomial to `rtol`.
+    [[nodiscard]] std::vector<double> resolving_edges(double rtol) const;
+    /// Of its failures, in the long run.
+    [[nodiscard]] Approximate frequency() const;
     /// Whether failures are found only at every k-th test after a repair, so that the unit never forgets its start.
     [[nodiscard]] bool keeps_step() const { return keeps_step_; }
     [[nodiscard]] const std::string& limit() const { return limit_; }
@@ -65,6 +72,8 @@ class TestedUnit {
     void tabulate(std::size_t lags);
     void find_failures(std::size_t tests);
     void find_long_run(std::size_t lags);
+    /// Over one period of the long run: of the chance of being down, or of its `hidden` part.
+    [[nodiscard]] RunningMean period_mean(bool hidden, double rtol, double floor) const;
     [[nodiscard]] Smooth far_lags(std::size_t first) const;
     [[nodiscard]] Period period_after(std::size_t test, bool all_rough) const;
     [[nodiscard]] State state(const Period& period, std::size_t test, double since, Instant instant) const;
@@ -76,6 +85,7 @@ class TestedUnit {
     double first_;
     bool life_has_atoms_ = !life_->atoms().empty();
     bool repair_has_atoms_ = !repair_->atoms().empty();
+    bool cycle_has_atoms_ = life_has_atoms_ && repair_has_atoms_;
     std::optional<RepairThenLife> cycle_;
     std::vector<std::optional<Smooth>> terms_;  ///< by lag; none where it is not smooth
     std::vector<double> steps_;

@@ -62,7 +62,10 @@ Approximate RepairThenLife::within(double from, double width) const {
     }
     Approximate sum;
     for (const Atom& shift : shifts_) {
-        const Approximate term = chance_within(shifted_, from - shift.time, width);
+        // The density may be infinite where the other law starts, so an end that is there up to rounding is put there.
+        const auto is_start = [&](double time) { return std::abs(time - shift.time) <= 16 * epsilon * time; };
+        const double start = is_start(from) ? 0 : from - shift.time;
+        const Approximate term = chance_within(shifted_, start, start < 0 && is_start(from + width) ? -start : width);
         sum = {sum.value + shift.mass * term.value, sum.error + shift.mass * term.error};
     }
     return sum;

@@ -172,6 +172,11 @@ std::vector<Interval> known_rows(const Mechanics& mechanics, const States& state
             std::ranges::partition_point(query.t, [&](double time) { return is_safe_until(mechanics, time); });
         return std::vector(static_cast<std::size_t>(end - query.t.begin()), exactly(*traits(query.measure).at_zero));
     }
+    if (const auto* diagram = std::get_if<Diagram>(&mechanics);
+        diagram != nullptr && query.measure == failure_frequency) {
+        const auto changes = [](const Diagram::Block& block) { return is_repaired(*block.component); };
+        if (is_always_down(*diagram) || std::ranges::none_of(diagram->blocks, changes)) return {exactly(0)};
+    }
     const Plant* plant = plant_of(mechanics);
     if (plant == nullptr || traits(query.measure).horizon != Horizon::steady) return {};
     if (const auto state = final_state(*plant)) return stuck_in(*state, states, query);

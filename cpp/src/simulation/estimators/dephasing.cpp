@@ -13,12 +13,10 @@ namespace {
 
 using std::numbers::pi;
 
-/// An oscillation that loses less than this in a cycle is one that lasts, but for rounding.
-constexpr double no_loss = 1e-12;
-/// One with less than this share in the overlap is under a third of the default tolerance.
+/// An oscillation with less than this share in the overlap is under a third of the default tolerance.
 constexpr double negligible_overlap = 3e-4;
 
-double time_to_fade(double cycle, double loss) { return loss > no_loss ? cycle / (2 * loss) : 0; }
+double time_to_fade(double cycle, double loss) { return loss > lasting_loss ? cycle / (2 * loss) : 0; }
 
 /// The chances that a cycle takes 1, 2, ... tests, less those before `first`. The repair is taken at its quantiles, in
 /// octaves of either tail; that understates the scatter, and so errs towards a longer warm-up.
@@ -47,7 +45,8 @@ double dephasing_time(const Law& life, const Law& repair) {
     double slowest = time_to_fade(cycle, 2 * pi * pi * (life->var() + repair->var()) / (cycle * cycle));
     if (repair->mean() == 0 || !has_fine_structure(life)) return slowest;
     // Lives on a grid keep the failures on it until the repairs have moved the units apart within one spacing.
-    for (const auto [frequency, loss] : cycle_bound({life, repair}).revivals()) {
+    const FrequencyBound bound = cycle_bound({life, repair});
+    for (const auto [frequency, loss] : bound.revivals()) {
         const double overlap = 2 * std::norm(repair->sf_laplace({0, frequency}) / repair->mean());
         if (overlap > negligible_overlap) slowest = std::max(slowest, time_to_fade(cycle, loss));
     }
@@ -60,8 +59,8 @@ double dephasing_time(const Law& life, const Law& repair, double test_interval) 
     const double untested = dephasing_time(life, repair);
     const double mean = life->mean();
     if (life->var() > mean * mean / 4 && !has_fine_structure(life)) return untested;
-    const double first = std::max(1.0, std::floor(life->ppf(no_loss) / test_interval));
-    const double last = std::ceil((life->isf(no_loss) + repair->isf(1e-6)) / test_interval) + 1;
+    const double first = std::max(1.0, std::floor(life->ppf(lasting_loss) / test_interval));
+    const double last = std::ceil((life->isf(lasting_loss) + repair->isf(1e-6)) / test_interval) + 1;
     if (!(last - first < most_tests)) return untested;
 
     const std::vector<double> chances = tests_in_cycle(life, repair, test_interval, first, last);

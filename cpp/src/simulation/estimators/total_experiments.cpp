@@ -114,7 +114,8 @@ class Totals : public Experiment {
         }
 
         void change(int lane, double time, int from, int to) override {
-            if (time < start_[lane]) return;
+            // Being down from time 0 is no event of the long run, even if that needs no warm-up.
+            if (totals_.steady_ && time <= start_[lane]) return;
             stay(lane, from, time);
             if (!totals_.per_state_) amounts(lane)[1] += totals_.is_counted(from, to) ? 1 : 0;
         }

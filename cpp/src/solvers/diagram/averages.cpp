@@ -23,7 +23,8 @@ class Edges {
   public:
     Edges(double until, Effort& effort) : until_(until), effort_(effort) {}
 
-    void add_tests(const DiagramCurves& curves, bool long_run) {
+    /// With `each_resolved`, every unit's own curve is smooth between the edges.
+    void add_tests(const DiagramCurves& curves, bool long_run, bool each_resolved = false) {
         for (std::size_t part = 0; part < curves.parts().parts.size(); ++part) {
             if (curves.tested(part) == nullptr) continue;
             const auto [interval, first] = *tests_of(*curves.parts().parts[part].component);
@@ -31,7 +32,8 @@ class Edges {
                 return effort_.give_up("a mean is taken over at most " + text(most_tests_in_mean) +
                                        " proof tests of a unit; ask for the steady_unavailability");
             }
-            for (const double since : curves.tested(part)->landmarks()) {
+            const TestedUnit& unit = *curves.tested(part);
+            for (const double since : each_resolved ? unit.resolving_edges(effort_.rtol) : unit.landmarks()) {
                 add_every(interval, (long_run ? std::fmod(first, interval) - interval : first) + since, until_);
             }
         }
@@ -93,11 +95,12 @@ Reasons long_run_obstacles(const Diagram& diagram, Measure measure) {
     std::size_t tested = 0;
     std::size_t periodic = 0;
     bool tested_in_module = false;
+    bool set_instants = false;
     for (std::size_t block = 0; block < diagram.blocks.size(); ++block) {
         const Component& component = *diagram.blocks[block].component;
         const bool has_tests = tests_of(component) != nullptr;
-        if (has_tests && measure == Measure::failure_frequency && is_periodic(component, true)) {
-            return {"a tested unit whose life and repair are all atoms fails at set instants"};
+        if (const auto* unit = std::get_if<SingleUnit>(&component); has_tests) {
+            set_instants = set_instants || (!unit->life->atoms().empty() && !(*unit->repair)->atoms().empty());
         }
         tested += has_tests ? 1 : 0;
         periodic += !has_tests && is_periodic(component, measure == Measure::failure_frequency || !modules.alone[block])
@@ -105,6 +108,8 @@ Reasons long_run_obstacles(const Diagram& diagram, Measure measure) {
                         : 0;
         tested_in_module = tested_in_module || (has_tests && !modules.alone[block]);
     }
+    if (set_instants && tested > 1 && measure == Measure::failure_frequency)
+        return {"a tested unit whose life and repair have atoms fails at set instants, as the others may"};
     if (tested_in_module) return {"tested units that share crews are down in step with all other tests"};
     if (periodic > (tested > 0 ? 0 : 1)) return {"blocks whose times lie on one lattice stay in step for ever"};
     return {};
@@ -125,7 +130,7 @@ Solution time_average(const DiagramParts& parts, const Query& query, Effort& eff
         .means;
 }
 
-RunningMean long_run_average(const DiagramParts& parts, Measure measure, Effort& effort) {
+RunningMean long_run_average(const DiagramParts& parts, Measure measure, Effort& effort, bool each_resolved) {
     DiagramCurves curves(parts, infinity, effort);
     const auto at = [&](std::span<const Instant> instants) {
         return measure == Measure::failure_frequency
@@ -139,10 +144,11 @@ RunningMean long_run_average(const DiagramParts& parts, Measure measure, Effort&
     };
     const auto is_tested = [&](std::optional<std::size_t> part) { return part && curves.tested(*part) != nullptr; };
     if (std::ranges::any_of(parts.of_block, keeps_step) && std::ranges::count_if(parts.of_block, is_tested) > 1) {
-        effort.give_up("a tested unit always fails after the same number of tests, and stays in step with the others");
+        effort.give_up(
+            "a tested unit all but always fails after the same number of tests, and stays in step with the others");
     }
     Edges edges(period, effort);
-    edges.add_tests(curves, true);
+    edges.add_tests(curves, true, each_resolved);
     if (effort.hopeless) return {Solution::unreached(1), {}};
     const auto values = [&](std::span<const Subinterval> panels) { return at(instants_of(panels)); };
     return running_mean(values, std::move(edges).all(), std::array{period}, effort.quadrature_rtol, 0);

@@ -14,7 +14,8 @@ Reasons long_run_obstacles(const Diagram& diagram, Measure measure);
 /// `mean_availability` or `mean_unavailability`, at positive ascending times.
 Solution time_average(const DiagramParts& parts, const Query& query, Effort& effort);
 
-/// A long-run measure. Without proof tests there is one instant, and no panels.
-RunningMean long_run_average(const DiagramParts& parts, Measure measure, Effort& effort);
+/// A long-run measure. Without proof tests there is one instant, and no panels. With `each_resolved` the panels
+/// suit every unit's own curve too, however little it matters to the system.
+RunningMean long_run_average(const DiagramParts& parts, Measure measure, Effort& effort, bool each_resolved = false);
 
 }  // namespace standfast::detail

@@ -39,7 +39,7 @@ std::vector<Instant> instants_of(std::span<const Subinterval> panels) {
     std::vector<Instant> instants;
     instants.reserve(panels.size() * lobatto_order);
     for (const Subinterval& panel : panels) {
-        for (const double node : lobatto_nodes()) instants.push_back({panel.at(node), node < 0 ? 1 : -1});
+        for (const double node : lobatto_nodes()) instants.push_back({panel.at(node), node < 0 ? 1 : -1, panel.at(0)});
         instants.back().time = panel.right;
     }
     return instants;
@@ -73,9 +73,12 @@ DiagramCurves::Readings DiagramCurves::read_tested(std::size_t part, std::span<c
     add_law_errors(
         parts_.parts[part].solvers->system(),
         long_run_ ? Query{Measure::steady_unavailability} : Query{Measure::unavailability, times_of(instants)}, down);
+    Solution frequency = Solution::scalar(tested_[part]->frequency().value, tested_[part]->frequency().error);
+    if (long_run_) add_law_errors(parts_.parts[part].solvers->system(), {Measure::failure_frequency}, frequency);
+    const Approximate rate{frequency.value[0], frequency.error[0]};
     Readings readings;
     for (std::size_t k = 0; k < states.size(); ++k) {
-        readings.push_back({{down.value[k], 1 - down.value[k]}, down.error[k], {}, states[k].hidden});
+        readings.push_back({{down.value[k], 1 - down.value[k]}, down.error[k], rate, states[k].hidden});
     }
     return readings;
 }
@@ -115,6 +118,7 @@ DiagramCurves::Readings DiagramCurves::read_curve(const Part& part, std::span<co
     Readings readings;
     readings.reserve(asked.size());
     for (std::size_t k = 0; k < asked.size(); ++k) {
+        if (wanted.without_lost && is_lost(found.value[k], found.error[k])) found.value[k] = found.error[k] = 0;
         const double value = std::clamp(found.value[k], 0.0, 1.0);
         readings.push_back({down ? Odds{value, 1 - value} : Odds{1 - value, value},
                             found.error[k],
@@ -202,12 +206,20 @@ Solution DiagramCurves::in_batches(std::span<const Instant> instants, Wanted wan
 }
 
 Solution DiagramCurves::chances(std::span<const Instant> instants, bool down) {
-    return in_batches(instants, {down, false}, [&](const auto& readings, auto some, Solution& found) {
+    return chances(instants, Wanted{down, false});
+}
+
+Solution DiagramCurves::reliability_without_lost(std::span<const Instant> instants) {
+    return chances(instants, Wanted{.down = false, .rates = false, .without_lost = true});
+}
+
+Solution DiagramCurves::chances(std::span<const Instant> instants, Wanted wanted) {
+    return in_batches(instants, wanted, [&](const auto& readings, auto some, Solution& found) {
         for (std::size_t point = 0; point < some.size(); ++point) {
             poll_interrupt();
             const auto moved = [&](double errors) {
                 set_odds(readings, point, {errors, -errors});
-                return chance(down);
+                return chance(wanted.down);
             };
             const double value = found.value[point] = moved(0);
             found.error[point] = std::max(std::abs(moved(1) - value), std::abs(moved(-1) - value));
@@ -217,8 +229,9 @@ Solution DiagramCurves::chances(std::span<const Instant> instants, bool down) {
 
 // A rate is a sum of products of odds and rates, which is largest when each of them is.
 Solution DiagramCurves::rates(std::span<const Instant> instants) {
-    const bool by_panels = std::ranges::any_of(tested_, [](const auto& unit) { return unit.has_value(); });
-    const std::size_t group = by_panels ? lobatto_order : 1;
+    const auto is_tested = [this](std::optional<std::size_t> part) { return part && tested_[*part]; };
+    const auto tested_blocks = std::ranges::count_if(parts_.of_block, is_tested);
+    const std::size_t group = tested_blocks > 0 ? lobatto_order : 1;
     return in_batches(instants, {true, true}, [&](const auto& readings, auto some, Solution& found) {
         std::vector<std::vector<double>> critical(group);
         std::vector<std::vector<double>> bounds(group);
@@ -238,7 +251,8 @@ Solution DiagramCurves::rates(std::span<const Instant> instants) {
                 Approximate rate = reading(0).rate;
                 terms.fill(rate.value);
                 for (std::size_t n = 0; n < group; ++n) terms[n] *= critical[n][part];
-                if (tested_[part]) {
+                // The only tested block is critical with the same chance at all times, so its mean rate serves.
+                if (tested_[part] && tested_blocks > 1) {
                     LobattoSeries weights;
                     LobattoSeries hidden;
                     for (std::size_t n = 0; n < group; ++n) {

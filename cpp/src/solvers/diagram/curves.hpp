@@ -11,9 +11,13 @@
 #include "numerics/panels/refine.hpp"
 #include "renewal/proof_tests.hpp"
 #include "solvers/diagram/parts.hpp"
+#include "support/checks.hpp"
 #include "system/decision_diagram.hpp"
 
 namespace standfast::detail {
+
+/// Whether a chance cannot be told from 0.
+inline bool is_lost(double value, double error) { return value <= 4 * error && error < infinity; }
 
 /// The nodes of each panel, with the limits from within it.
 std::vector<Instant> instants_of(std::span<const Subinterval> panels);
@@ -28,6 +32,8 @@ class DiagramCurves {
 
     /// That it is `down`, or else up; or until its first failure, that it has failed or not.
     [[nodiscard]] Solution chances(std::span<const Instant> instants, bool down);
+    /// The chance of no failure so far, if every part whose own is lost in its error is taken as failed.
+    [[nodiscard]] Solution reliability_without_lost(std::span<const Instant> instants);
     /// The failure density, or in the long run the rate of failures. With proof tests the instants must be those of
     /// whole panels, and only the integral over each is right.
     [[nodiscard]] Solution rates(std::span<const Instant> instants);
@@ -50,10 +56,12 @@ class DiagramCurves {
     struct Wanted {
         bool down;
         bool rates;
+        bool without_lost = false;
     };
 
     template <class Combine>
     Solution in_batches(std::span<const Instant> instants, Wanted wanted, const Combine& combine);
+    Solution chances(std::span<const Instant> instants, Wanted wanted);
     Readings read(std::size_t part, std::span<const Instant> instants, Wanted wanted);
     Readings read_tested(std::size_t part, std::span<const Instant> instants);
     Reading read_long_run(const Part& part, Wanted wanted);

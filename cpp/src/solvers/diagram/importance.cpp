@@ -57,14 +57,15 @@ class BlockChances {
     [[nodiscard]] const std::vector<double>& of(std::size_t block) const { return curves_[curve_of_[block]]; }
 
   private:
-    /// The nodes that resolve the system's own curve.
+    /// The nodes that resolve the curves of the system and of its units.
     std::vector<Instant> over_period(const Diagram& whole, Effort& effort) {
         if (const Reasons obstacles = long_run_obstacles(whole, Measure::steady_unavailability); !obstacles.empty()) {
             refuse_ranking(obstacles[0]);
         }
         const double period = common_period(whole).value();
         if (period == 0) return {{0}};
-        const RunningMean mean = long_run_average(DiagramParts(whole, false), Measure::steady_unavailability, effort);
+        const RunningMean mean =
+            long_run_average(DiagramParts(whole, false), Measure::steady_unavailability, effort, true);
         if (effort.hopeless) refuse_ranking(effort.limit);
         LobattoSeries shares;
         for (std::size_t n = 0; n < lobatto_order; ++n) {

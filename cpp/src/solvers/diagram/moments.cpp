@@ -69,37 +69,50 @@ class RawMoment {
             std::exchange(effort_.rtol, std::max(effort_.rtol, std::min(effort_.rtol / early_share / 2, 1e-3)));
         Solution found = curves_.chances(instants.first(early), false);
         effort_.rtol = usual;
-        found.append(curves_.chances(instants.subspan(early), false));
+        const auto is_clear = [this](const Instant& instant) { return instant.within < lost_from_; };
+        const auto late = static_cast<std::size_t>(std::ranges::partition_point(instants, is_clear) - instants.begin());
+        found.append(curves_.chances(instants.subspan(early, late - early), false));
+        found.append(curves_.reliability_without_lost(instants.subspan(late)));
         return found;
     }
 
     /// Doubles the time until what lies beyond it is negligible, or lost in the error of the reliability. That rest is
     /// bounded by a geometric series, as the tail of no law falls more slowly than a power of the time. But the curve
-    /// may level off first, while a rare path through a long-lived block remains.
+    /// may level off first, while a rare path through a long-lived block remains. If that is under the errors of the
+    /// other parts, it is followed without them.
     Approximate march() {
         constexpr std::size_t doublings = 7;  // at a time, since a solver's cost hardly depends on their number
         constexpr double power_law_slack = 1e-9;
         double sum = 0;
         double before = 0;
         double clear_ratio = infinity;  // of the last two terms that stood clear of their errors
+        double lost_rest = 0;
         for (double time = unit_ / 2;;) {
             std::vector<Instant> instants;
             for (; instants.size() < doublings; time *= 2) instants.push_back({time});
-            const Solution found = curves_.chances(instants, false);
+            const Solution found =
+                lost_from_ < infinity ? curves_.reliability_without_lost(instants) : curves_.chances(instants, false);
             for (std::size_t k = 0; k < doublings; ++k) {
                 if (found.error[k] == infinity) return {0, infinity};
                 edges_.push_back(instants[k].time);
                 if (found.value[k] > 0.5) likely_life_ = instants[k].time;
                 const double scale = std::pow(instants[k].time / unit_, power_);
                 const double term = (found.value[k] + found.error[k]) * scale;
-                if (term == 0) return {};
-                const bool lost = found.value[k] <= 4 * found.error[k];
+                if (term == 0) return {0, lost_rest};
+                const bool lost = is_lost(found.value[k], found.error[k]);
                 const double ratio = lost ? std::min(clear_ratio, term / before) : term / before;
-                const double rest = ratio < 1 ? term * ((1 << power_) - 1) / (1 - ratio) : infinity;
+                const double rest = ratio < 1 ? lost_rest + term * ((1 << power_) - 1) / (1 - ratio) : infinity;
                 sum += term;
                 const double plateau = term * std::pow(last_life_ / instants[k].time, power_);
                 const bool may_level_off = instants[k].time < last_life_ && plateau > rtol_ / 100 * sum;
-                if (lost || (rest <= rtol_ / 100 * sum && !may_level_off)) return {0, rest};
+                if (lost && may_level_off && rest < infinity && lost_from_ == infinity) {
+                    lost_from_ = instants[k].time;
+                    lost_rest = rest;
+                    before = term;
+                    time = 2 * lost_from_;
+                    break;
+                }
+                if (lost || (rest - lost_rest <= rtol_ / 100 * sum && !may_level_off)) return {0, rest};
                 if (scale > 1e280 || instants[k].time > 1e290) {
                     const bool diverges = ratio >= 1 && std::abs(ratio / clear_ratio - 1) < power_law_slack;
                     return diverges ? Approximate{infinity, 0} : Approximate{0, rest};
@@ -117,7 +130,8 @@ class RawMoment {
     double rtol_;
     double last_life_ = last_life(curves_.parts().diagram);
     std::vector<double> edges_;
-    double likely_life_ = 0;  ///< the last time of the march that is more often outlived than not
+    double likely_life_ = 0;       ///< the last time of the march that is more often outlived than not
+    double lost_from_ = infinity;  ///< after it, parts that are lost in their errors count as failed
 };
 
 }  // namespace
