@@ -26,7 +26,7 @@ namespace standfast::detail {
 
 /// A time, or the limit from one side of it. With no side it is just before a test, and just after anything else.
 struct Instant {
-    double time;
+    double time = 0;
     int side = 0;
     /// With a side: a time of the same stretch, which no test cuts. Rounding cannot then put its ends in two periods.
     double within = time;
