@@ -177,3 +177,39 @@ def test_swapped_fits_are_noticed():
     pair = sf.GeneralParallel(life=life.law, repair=repair.law)
     with pytest.warns(UserWarning, match="swapped"):
         sf.confidence_bounds(pair, "mttf", {"life": repair, "repair": life})
+
+
+def test_an_interval_follows_a_bent_ridge_to_its_end():
+    after, by = np.array([1012, 713, 1245, 1385, 44, 549, 1004, 927.0]), np.full(8, math.inf)
+    by[[2, 4, 6, 7]] = 1245, 667, 1004, 927
+    entry, count = np.array([305, 660, 4, 66, 44, 485, 708, 514]), np.array([60, 60, 2, 30, 2, 30, 2, 1])
+    fitted = sf.fit(sf.Normal, sf.LifeData(after=after, by=by, entry=entry, count=count))
+
+    def profile(std):
+        def misfit(mean):
+            law = stats.norm(mean, std)
+            return -count @ np.log(np.where(after == by, law.pdf(after), law.sf(after) - law.sf(by)) / law.sf(entry))
+
+        return -optimize.minimize_scalar(misfit, bounds=(0, 1500 + 3 * std), method="bounded").fun
+
+    for end in fitted.interval("std"):
+        assert fitted.log_likelihood - profile(end) == pytest.approx(FALL, rel=1e-6)
+
+
+def test_a_ridge_that_leaves_the_range_of_its_family_is_warned_of():
+    after, by = [437, 1357, 711, 1199, 1303], [1342, None, 711, None, None]
+    fitted = sf.fit(sf.LogNormal, sf.LifeData(after=after, by=by, entry=[437, 153, 681, 810, 257], count=[2] * 5))
+    with pytest.warns(sf.AccuracyWarning, match="end of the range"):
+        assert fitted.interval("sigma")[1] == pytest.approx(15)
+    with pytest.warns(sf.AccuracyWarning, match="end of the range"):
+        low, _ = sf.confidence_bounds(sf.Unit(life=fitted.law), "reliability", {"life": fitted}, t=1000)
+    assert low < sf.LogNormal(mu=-85.66, sigma=15).sf(1000)
+
+
+def test_a_maximum_is_found_though_the_first_guess_leads_away_from_it():
+    after = [982, 830, 1119, 622, 1086, 906, 894, 586, 177, 851, 965]
+    by = [982, None, 1119, 1740, None, None, None, None, 604, None, None]
+    entry = [663, 509, 1041, 584, 153, 390, 457, 555, 177, 231, 178]
+    data = sf.LifeData(after=after, by=by, entry=entry, count=[2, 2000, 1, 2, 1000, 2000, 2000, 2000, 2, 2000, 2000])
+    best = max(sf.fit(sf.Weibull, data, shape=shape).log_likelihood for shape in np.geomspace(2, 40, 30))
+    assert 0 <= sf.fit(sf.Weibull, data).log_likelihood - best < 0.05

@@ -29,6 +29,8 @@ _LAST_STEP = 1e-5
 """A Newton step this short leaves an error of about its square."""
 _NOISE = 1e-11
 """A step below this is the rounding of the derivatives, and would spoil a start that was exact."""
+_CREST_TOLERANCE = 1e-6
+"""In steps of the search; the height is then right to its square."""
 _MOST_STEPS = 100
 _MOST_STEPS_ASTRAY = 6
 """Outside the range of the family's parameters."""
@@ -171,10 +173,33 @@ def maximum(likelihood: Likelihood) -> Peak:
     start = _first_guess(likelihood)
     if rows.counts.size > 10 * _SAMPLE_ROWS and likelihood.family.shape_name:
         start = _newton(Likelihood(likelihood.family, rows.sample(), likelihood.loc), start) or start
-    if (peak := _newton(likelihood, start)) is None or not likelihood.has_law(peak.point):
+    peak = _newton(likelihood, start)
+    if likelihood.dimensions == 2 and not (peak and likelihood.has_law(peak.point)):
+        peak = _newton(likelihood, _best_of_profile(likelihood))
+    if peak is None or not likelihood.has_law(peak.point):
         fix = f", or give its {likelihood.family.shape_name}" if likelihood.dimensions == 2 else ""
         raise ValueError(f"the likelihood has no clear maximum for these times; try another law{fix}")
     return peak
+
+
+def crest(likelihood: Likelihood, b: float, near: float, width: float) -> Floats:
+    """The most likely point of this steepness. The search starts at a = `near`, with a step of `width`."""
+    from scipy import optimize
+
+    def misfit(steps: float) -> float:
+        return math.asinh(min(-likelihood(np.array([near + steps * width, b])), 1e300))
+
+    with np.errstate(all="ignore"):
+        found = optimize.minimize_scalar(lambda x: misfit(x - 1), (1, 2), options={"xtol": _CREST_TOLERANCE})
+    return np.array([near + (found.x - 1) * width if math.isfinite(found.x) else near, b])
+
+
+def _best_of_profile(likelihood: Likelihood) -> Peak:
+    """With entry ages the log-likelihood is not concave, and may lead from the first guess away from its maximum."""
+    a, b = _first_guess(likelihood).point
+    crests = [crest(likelihood, b * 2.0**k, a * 2.0**k, 1) for k in range(-6, 9)]
+    best = max(crests, key=likelihood)
+    return Peak(best, np.diag([1.0, best[1]]))
 
 
 def _first_guess(likelihood: Likelihood) -> Peak:

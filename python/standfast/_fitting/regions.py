@@ -7,19 +7,22 @@ ball in all their coordinates.
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from standfast._arguments import Floats, real
 from standfast._fitting.extremes import Values, extremes
-from standfast._fitting.likelihood import Likelihood, Peak
+from standfast._fitting.likelihood import Likelihood, Peak, crest
 from standfast._laws import Law
 from standfast._results import warn_accuracy
 
 _QUADRATIC = 1e-4
 """Within this many standard errors, the fall is too small to measure, and the curvature gives it."""
 _ROOT_RTOL = 1e-10
+_BISECTIONS = 40
+_ELLIPTIC = 0.2
+"""The share by which a region's radius may differ from that of its ellipse. Logs of some 20 failures are within it."""
 
 # Without a failure, the most likely life is endless. A life stands for that if it is both this many times the bound's
 # and this many times less likely to have failed.
@@ -47,56 +50,110 @@ class Region(Protocol):
         """If the law at 0 only stands for a limit, one that is ten times nearer to it."""
 
 
+class _Reached(NamedTuple):
+    point: Floats
+    cut_off: bool
+
+
 class AroundPeak:
-    """u gives a direction from the maximum, and how far the log-likelihood is to fall along it."""
+    """If the region is nearly an ellipse, u gives a direction from the maximum, and how far the fall is to go along it.
+
+    Otherwise it may lie along a bent ridge, which no straight line follows. u[1] then gives the fall along the crest of
+    that ridge, and u[0] the further fall across it. That takes ten times the values of the likelihood.
+    """
 
     def __init__(self, likelihood: Likelihood, peak: Peak, level: float) -> None:
         from scipy import special
 
         self.dimensions = likelihood.dimensions
-        self._likelihood, self._centre, self._top = likelihood, peak.point, likelihood(peak.point)
-        self._axes = peak.axes / math.sqrt(likelihood.failures)
+        self._likelihood, self._centre = likelihood, peak.point
         self._radius = -float(special.ndtri((1 - level) / 2))
-        self._found: dict[bytes, tuple[Law, bool]] = {}
+        self._axes = self._radius * peak.axes / math.sqrt(likelihood.failures)
+        self._bent = self.dimensions == 2 and not self._is_elliptic()
+        self._found: dict[bytes, _Reached] = {}
+        self._crests: dict[float, _Reached] = {}
 
     def law(self, u: Floats) -> Law:
-        return self._at(u)[0]
+        return self._likelihood.law(self._at(u).point)
 
     def is_cut_off(self, u: Floats) -> bool:
-        return self._at(u)[1]
+        return self._at(u).cut_off or (self._bent and any(self._crest(end).cut_off for end in (-1, 1)))
 
     def beyond_centre(self) -> None:
         return None
 
-    def _at(self, u: Floats) -> tuple[Law, bool]:
+    def _is_elliptic(self) -> bool:
+        top, angles = self._likelihood(self._centre), np.arange(8) * math.pi / 4
+        edge = (self._centre + self._axes @ (math.cos(angle), math.sin(angle)) for angle in angles)
+        falls = np.array([top - self._likelihood(point) for point in edge])
+        return bool(np.abs(np.sqrt(2 * np.abs(falls)) / self._radius - 1).max() < _ELLIPTIC)
+
+    def _at(self, u: Floats) -> _Reached:
         if u.tobytes() not in self._found:
-            self._found[u.tobytes()] = self._search(u)
+            if self._bent:
+                start = self._crest(float(u[1])).point
+                across = np.array([u[0] / np.linalg.norm(np.linalg.inv(self._axes)[:, 0]), 0])
+                found = self._descend(lambda stretch: start + stretch * across, start, abs(u[0]))
+            else:
+                ray, length = self._axes @ u, float(np.linalg.norm(u))
+                found = self._descend(lambda stretch: self._centre + stretch * ray, self._centre, length)
+            self._found[u.tobytes()] = found
         return self._found[u.tobytes()]
 
-    def _search(self, u: Floats) -> tuple[Law, bool]:
+    def _crest(self, share: float) -> _Reached:
+        """Its steepness moves by factors, since it must stay positive."""
+        if 0 < abs(share) != 1 and (end := self._crest(math.copysign(1, share))).cut_off:
+            fall = self._likelihood(self._centre) - self._likelihood(end.point)
+            if (share * self._radius) ** 2 >= 2 * fall:
+                return end
+        if share not in self._crests:
+            (a, b), covariance = self._centre, self._axes @ self._axes.T
+            width = 1 / float(np.linalg.norm(np.linalg.inv(self._axes)[:, 0]))
+
+            def along(stretch: float) -> Floats:
+                steepness = b * math.exp(np.clip(stretch * share * math.sqrt(covariance[1, 1]) / b, -100, 100))
+                near = a + (steepness - b) * covariance[0, 1] / covariance[1, 1]
+                if abs(share) * self._radius < _QUADRATIC:
+                    return np.array([near, steepness])
+                return self._within_range(crest(self._likelihood, steepness, near, width))
+
+            self._crests[share] = self._descend(along, self._centre, abs(share))
+        return self._crests[share]
+
+    def _within_range(self, point: Floats) -> Floats:
+        """The nearest point of that steepness that has a law. If any has, that at a = 0 does."""
+        if self._likelihood.has_law(point):
+            return point
+        inside, outside = np.array([0, point[1]]), point
+        for _ in range(_BISECTIONS if self._likelihood.has_law(inside) else 0):
+            middle = (inside + outside) / 2
+            inside, outside = (middle, outside) if self._likelihood.has_law(middle) else (inside, middle)
+        return inside
+
+    def _descend(self, path: Callable[[float], Floats], start: Floats, length: float) -> _Reached:
+        """Along a path from `start` until the fall is that of |u| = `length`. A quadratic one is so at 1."""
         from scipy import optimize
 
-        likelihood, distance = self._likelihood, self._radius * float(np.linalg.norm(u))
-        ray = self._radius * self._axes @ u
-        if distance < _QUADRATIC and likelihood.has_law(self._centre + ray):
-            return likelihood.law(self._centre + ray), False
-        excesses = {0.0: -1.0}
+        likelihood, distance = self._likelihood, self._radius * length
+        if distance < _QUADRATIC:
+            return _Reached(end, False) if likelihood.has_law(end := path(1)) else _Reached(start, True)
+        top, points, excesses = likelihood(start), {0.0: start}, {0.0: -1.0}
 
         def excess(stretch: float) -> float:
             """Nearly linear, and held to 1 where there is no law or no likelihood."""
             if stretch not in excesses:
-                point = self._centre + stretch * ray
-                fall = self._top - likelihood(point) if likelihood.has_law(point) else math.inf
+                point = points[stretch] = path(stretch)
+                fall = top - likelihood(point) if likelihood.has_law(point) else math.inf
                 excesses[stretch] = min(math.sqrt(2 * max(fall, 0)) / distance - 1, 1)
             return excesses[stretch]
 
         near, far = 0.0, 1.0
         while excess(far) < 0:
             near, far = far, far * min(1.001 / max(1 + excess(far), 0.1) ** 2, 4)
-        root = optimize.brentq(excess, near, far, xtol=1e-300, rtol=_ROOT_RTOL, maxiter=300)
+        root = optimize.brentq(excess, near, far, xtol=_ROOT_RTOL**2, rtol=_ROOT_RTOL, maxiter=300)
         if cut_off := abs(excess(root)) > 0.01:
             root = max(stretch for stretch, value in excesses.items() if value < 0)
-        return likelihood.law(self._centre + root * ray), cut_off
+        return _Reached(points[root], cut_off)
 
 
 class WithoutFailure:
