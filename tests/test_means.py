@@ -49,3 +49,18 @@ def test_without_repair_there_is_no_mean_up_time():
     assert unit.mean_down_time().value == np.inf
     with pytest.raises(ValueError, match="down for good; ask for the mttf"):
         unit.mean_up_time()
+
+
+@pytest.mark.parametrize("repair", [Deterministic(value=500), sf.Normal(mean=500, std=0.1), sf.Normal(mean=500, std=9)])
+def test_short_lives_between_long_narrow_repairs_are_all_counted(repair):
+    unit = sf.Unit(life=Exponential(mean=1), repair=repair)
+    plant = sf.BlockDiagram(sf.Series("unit", "start"), {"unit": unit, "start": sf.FixedProbability(0.25)})
+    assert_covers(unit.mean_availability(2750), 6 / 2750)
+    assert_covers(plant.mean_availability(2750), 0.75 * 6 / 2750)
+
+
+def test_a_monthly_stop_in_a_diagram_is_followed_for_a_year():
+    stop = sf.LogNormal(median=2, sigma=0.3)
+    blocks = {"unit": sf.Unit(life=Deterministic(value=720), repair=stop), "start": sf.FixedProbability(0.25)}
+    found = sf.BlockDiagram(sf.Series(*blocks), blocks).mean_unavailability(8760, method="block_diagram")
+    assert_covers(found, 0.25 + 0.75 * 12 * stop.mean() / 8760)

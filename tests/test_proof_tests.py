@@ -155,3 +155,10 @@ def test_a_block_that_hardly_matters_keeps_its_digits_in_the_ranking():
     plant = BlockDiagram(Series("main", Parallel("worn", "backup")), blocks)
     assert plant.importance()["unavailability"][1] == pytest.approx(1760 / 8760, rel=1e-8)
     assert plant.cut_sets()["probability"][1] == pytest.approx(1e-9 * 1760 / 8760, rel=1e-8, abs=0)
+
+
+def test_a_short_life_after_a_long_narrow_repair_is_not_missed():
+    life = sf.Weibull(shape=4, scale=2)
+    unit = Unit(life=life, repair=sf.Normal(mean=137, std=0.3), test_interval=100)
+    assert_covers(unit.steady_unavailability(), 1 - life.mean() / 200)
+    assert_covers(unit.mean_availability(1000), 5 * life.mean() / 1000)

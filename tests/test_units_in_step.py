@@ -1,5 +1,6 @@
 """Units start together. A simulated long run waits until they have drifted apart, or refuses."""
 
+import numpy as np
 import pytest
 
 import standfast as sf
@@ -42,3 +43,14 @@ def test_tested_units_that_nearly_always_last_two_tests():
 def test_units_that_stay_in_step_for_too_long_are_refused(unit):
     with pytest.raises(ValueError, match="stay in step for about"):
         pair(**unit).steady_unavailability(method=MonteCarlo())
+
+
+def test_a_crew_that_never_rests_keeps_in_step_with_tests():
+    # Repairs end 10 apart from the first failure on, so the group is down from X + X' to X + 10, modulo 10.
+    group = sf.RedundantSystem(units=2, active=1, life=sf.Uniform(low=4, high=6), repair=sf.Deterministic(value=10))
+    tested = sf.Unit(life=sf.Exponential(mean=30), repair=sf.Deterministic(value=0), test_interval=10)
+    plant = sf.BlockDiagram(sf.Parallel("group", "tested"), {"group": group, "tested": tested})
+    first, later, since = np.meshgrid(*[4 + np.arange(0.01, 2, 0.02)] * 2, np.arange(0.025, 10, 0.05), sparse=True)
+    both = np.mean(((since - first) % 10 > later) * -np.expm1(-since / 30))
+    found = plant.steady_unavailability(rtol=0.03)
+    assert abs(found.value - both) <= 2 * found.error

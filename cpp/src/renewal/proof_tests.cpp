@@ -97,6 +97,13 @@ TestedUnit::TestedUnit(const Law& life, const Law& repair, double interval, doub
     for (const double level : {0.3, 1e-3, 1e-9}) {
         if (const double time = repair->isf(level); time < interval) landmarks_.push_back(time);
     }
+    // A short life is a pulse at the end of the repair, which may lie between any two nodes.
+    if (typical_duration(life) < interval / 4) {
+        std::ranges::copy(peak_times(repair), std::back_inserter(landmarks_));
+        for (const double level : {0.5, 1e-3, 1e-9})
+            landmarks_.insert(landmarks_.end(), {repair->ppf(level), repair->isf(level)});
+        std::erase(landmarks_, infinity);
+    }
     std::ranges::copy(cycle_->breakpoints(), std::back_inserter(landmarks_));
     for (double& time : landmarks_) time = std::fmod(time, interval);
     landmarks_.push_back(0);

@@ -53,16 +53,25 @@ void flatten(std::span<double> series) {
     series[0] = middle;
 }
 
-/// Where a function is highest on those of its panels in [from, to] that are narrow enough to fall between the nodes of
-/// one that wide. A bump there that no point saw would be lost, in later cycles too, and leave no residual.
+/// Where a function is furthest from its level on those of its panels in [from, to] that are narrow enough to fall
+/// between the nodes of one that wide. A bump or a dip there that no point saw would be lost, in later cycles too, and
+/// leave no residual. The level is that of the widest panel.
 std::optional<double> narrow_bump(const Piecewise& function, double from, double to) {
+    const std::vector<double>& edges = function.edges();
+    const auto first = static_cast<std::size_t>(std::ranges::lower_bound(edges, from) - edges.begin());
+    double widest = 0;
+    double level = 0;
+    for (std::size_t panel = first - (first > 0 ? 1 : 0); panel < function.panels() && edges[panel] < to; ++panel) {
+        const double width = std::min(edges[panel + 1], to) - std::max(edges[panel], from);
+        if (width <= widest) continue;
+        widest = width;
+        level = function.coefficients(panel)[0];
+    }
     std::optional<double> place;
     double highest = 0;
-    const std::vector<double>& edges = function.edges();
-    auto panel = static_cast<std::size_t>(std::ranges::lower_bound(edges, from) - edges.begin());
-    for (; panel < function.panels() && edges[panel + 1] <= to; ++panel) {
+    for (std::size_t panel = first; panel < function.panels() && edges[panel + 1] <= to; ++panel) {
         const double width = edges[panel + 1] - edges[panel];
-        const double height = std::abs(function.coefficients(panel)[0]);
+        const double height = std::abs(function.coefficients(panel)[0] - level);
         if (width > (to - from) / 8 || height <= highest) continue;
         highest = height;
         place = edges[panel] + width / 2;

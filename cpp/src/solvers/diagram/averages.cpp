@@ -18,6 +18,38 @@ namespace {
 /// The work of a mean grows as the square of the tests, and is some seconds at this many.
 constexpr double most_tests_in_mean = 25'000;
 
+const std::string too_many_edges = "its curve has too many kinks and pulses to be integrated for so long";
+
+/// If the longer of life and repair hardly varies, the other comes at set times, between which no node need fall.
+struct Pulses {
+    Pulses(const Plant& plant, double horizon) {
+        if (!plant.repair || (*plant.repair)->sf(0) == 0) return;
+        const Law& repair = *plant.repair;
+        const bool mostly_up = typical_duration(plant.life) >= typical_duration(repair);
+        const Law& pause = mostly_up ? plant.life : repair;
+        const Law& pulse = mostly_up ? repair : plant.life;
+        const bool spiky = !pause->atoms().empty() || has_fine_structure(pause);
+        const double spread = spiky ? 0 : central_width(pause);
+        if (spread > typical_duration(pause) / 2) return;
+        until = horizon;
+        const bool on_lattice = is_discrete(plant.life) && is_discrete(repair);
+        // A busy crew keeps a rhythm that one unit's cycle does not show.
+        if (!on_lattice && (mostly_up || plant.units == 1)) {
+            const FrequencyBound bound = alternation_bound(plant.life, repair);
+            for (until = 4 * typical_duration(pause); until < horizon && !bound.silent_from(until);) until *= 2;
+        }
+        until = std::min(until, horizon);
+        constexpr double pulses_per_panel = 4;  // the widest gap between its nodes is then under half a pulse
+        panel = pulses_per_panel * std::max(spread / 2, pulse->isf(0.9 * pulse->sf(0)));
+    }
+
+    /// A value among so many may cost a millisecond, and each panel takes sixteen.
+    [[nodiscard]] bool are_costly() const { return until > 100 * panel; }
+
+    double until = 0;
+    double panel = infinity;  ///< the widest in which none can hide
+};
+
 /// Where a diagram's curve has kinks and pulses, up to a time.
 class Edges {
   public:
@@ -39,23 +71,16 @@ class Edges {
         }
     }
 
-    /// A life that hardly varies brings its outages at set times, between which no node need fall.
-    void add_plant(const Plant& plant) {
-        const double life = typical_duration(plant.life);
-        shortest_life_ = std::min(shortest_life_, life);
-        std::ranges::copy(plant.life->breakpoints(), std::back_inserter(all_));
-        const double lasting = plant.repair ? (*plant.repair)->sf(0) : 0;
-        if (lasting == 0) return;
-        const bool spiky = !plant.life->atoms().empty() || has_fine_structure(plant.life);
-        const double spread = spiky ? 0 : central_width(plant.life);
-        if (spread > life / 2) return;
-        double until = until_;
-        if (!is_discrete(plant.life) || !is_discrete(*plant.repair)) {
-            const FrequencyBound bound = alternation_bound(plant.life, *plant.repair);
-            for (until = 4 * life; until < until_ && !bound.silent_from(until);) until *= 2;
-        }
-        constexpr double pulses_per_panel = 4;  // the widest gap between its nodes is then under half a pulse
-        add_every(pulses_per_panel * std::max(spread / 2, (*plant.repair)->isf(0.9 * lasting)), 0, until);
+    void add_life(const Law& life) {
+        shortest_life_ = std::min(shortest_life_, typical_duration(life));
+        std::ranges::copy(life->breakpoints(), std::back_inserter(all_));
+    }
+
+    void add_pulses(const Pulses& pulses) { add_every(pulses.panel, 0, pulses.until); }
+
+    void add_table(const Piecewise& table) {
+        if (table.panels() + all_.size() > most_running_panels) return effort_.give_up(too_many_edges);
+        std::ranges::copy(table.edges(), std::back_inserter(all_));
     }
 
     [[nodiscard]] std::vector<double> all() && {
@@ -68,7 +93,7 @@ class Edges {
         const double count = std::ceil((std::min(until, until_) - from) / step);
         if (count + static_cast<double>(all_.size()) > most_running_panels) all_ = sorted_edges(std::move(all_));
         if (count + static_cast<double>(all_.size()) > most_running_panels) {
-            return effort_.give_up("its curve has too many kinks and pulses to be integrated for so long");
+            return effort_.give_up(too_many_edges);
         }
         for (double k = 0; k < count; ++k) all_.push_back(from + k * step);
     }
@@ -79,12 +104,15 @@ class Edges {
     std::vector<double> all_;
 };
 
-/// With all its times on a lattice, a plant's state may depend on the clock for ever.
-bool is_periodic(const Component& component, bool ties_matter) {
+/// With all its times on a lattice, a plant's state may depend on the clock for ever. So it may with its repairs alone,
+/// if every life ends before the crew has worked off a queue of so many.
+bool is_periodic(const Component& component, bool ties_matter, int sharing) {
     const std::optional<Plant> plant = plant_in(component);
-    if (!plant || !plant->repair) return false;
+    if (!plant || !plant->repair || !is_discrete(*plant->repair)) return false;
+    const int queue = std::max(plant->units > plant->crews ? plant->units : 0, sharing);
+    if (plant->life->isf(lasting_loss) < queue * (*plant->repair)->isf(0)) return true;
     if (plant->units == 1) return Alternation{plant->life, *plant->repair}.keeps_step(ties_matter);
-    return is_discrete(plant->life) && is_discrete(*plant->repair);
+    return is_discrete(plant->life);
 }
 
 }  // namespace
@@ -103,15 +131,16 @@ Reasons long_run_obstacles(const Diagram& diagram, Measure measure) {
             set_instants = set_instants || (!unit->life->atoms().empty() && !(*unit->repair)->atoms().empty());
         }
         tested += has_tests ? 1 : 0;
-        periodic += !has_tests && is_periodic(component, measure == Measure::failure_frequency || !modules.alone[block])
-                        ? 1
-                        : 0;
+        const auto same_team = [&](const Diagram::Block& other) { return other.team == diagram.blocks[block].team; };
+        const auto sharing = diagram.blocks[block].team ? std::ranges::count_if(diagram.blocks, same_team) : 0;
+        const bool ties_matter = measure == Measure::failure_frequency || !modules.alone[block];
+        if (!has_tests && is_periodic(component, ties_matter, static_cast<int>(sharing))) ++periodic;
         tested_in_module = tested_in_module || (has_tests && !modules.alone[block]);
     }
     if (set_instants && tested > 1 && measure == Measure::failure_frequency)
         return {"a tested unit whose life and repair have atoms fails at set instants, as the others may"};
     if (tested_in_module) return {"tested units that share crews are down in step with all other tests"};
-    if (periodic > (tested > 0 ? 0 : 1)) return {"blocks whose times lie on one lattice stay in step for ever"};
+    if (periodic > (tested > 0 ? 0 : 1)) return {"blocks whose times lie on one lattice may stay in step for ever"};
     return {};
 }
 
@@ -121,7 +150,16 @@ Solution time_average(const DiagramParts& parts, const Query& query, Effort& eff
     edges.add_tests(curves, false);
     for (const Component* component : Kinds(parts.diagram).components) {
         const std::optional<Plant> plant = plant_in(*component);
-        if (plant && tests_of(*component) == nullptr) edges.add_plant(*plant);
+        if (!plant || tests_of(*component) != nullptr || effort.hopeless) continue;
+        edges.add_life(plant->life);
+        const Pulses pulses(*plant, query.t.back());
+        if (!pulses.are_costly()) {
+            edges.add_pulses(pulses);
+        } else if (const Piecewise* table = curves.tabulate(*component, query.t)) {
+            edges.add_table(*table);
+        } else {
+            effort.give_up(too_many_edges);
+        }
     }
     if (effort.hopeless) return Solution::unreached(query.t.size());
     const bool down = query.measure == Measure::mean_unavailability;

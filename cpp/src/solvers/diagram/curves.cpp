@@ -83,6 +83,37 @@ DiagramCurves::Readings DiagramCurves::read_tested(std::size_t part, std::span<c
     return readings;
 }
 
+const Piecewise* DiagramCurves::tabulate(const Component& component, std::span<const double> times) {
+    const auto part = std::ranges::find(parts_.parts, &component, &Part::component);
+    const Plant plant = plant_in(component).value();
+    const auto in_module = [&](const Diagram::Block& block) {
+        return block.team && block.component.get() == &component;
+    };
+    if (part == parts_.parts.end() || plant.units > 1 || plant.common_cause_rate > 0 ||
+        std::ranges::any_of(parts_.diagram.blocks, in_module))
+        return nullptr;
+    Alternation::Table table = Alternation{plant.life, plant.repair.value()}.downtime_table(
+        times, effort_.rtol, traits(Measure::mean_unavailability).floor);
+    if (table.value.panels() == 0 || table.value.edges().back() < times.back()) return nullptr;
+    if (effort_.limit.empty()) effort_.limit = table.limit;
+    return &(tables_[static_cast<std::size_t>(part - parts_.parts.begin())] = std::move(table)).value;
+}
+
+DiagramCurves::Readings DiagramCurves::read_table(std::size_t part, std::span<const Instant> instants) {
+    const Alternation::Table& table = tables_.at(part);
+    Solution down(instants.size(), traits(Measure::unavailability).floor);
+    for (std::size_t k = 0; k < instants.size(); ++k) {
+        const std::size_t panel = table.value.panel_at(instants[k].within);
+        down.value[k] = std::clamp(table.value.on_panel(panel, instants[k].time), 0.0, 1.0);
+        down.error[k] = std::abs(table.error.on_panel(panel, instants[k].time));
+    }
+    add_law_errors(parts_.parts[part].solvers->system(), {Measure::unavailability, times_of(instants)}, down);
+    Readings readings;
+    for (std::size_t k = 0; k < instants.size(); ++k)
+        readings.push_back({{down.value[k], 1 - down.value[k]}, down.error[k]});
+    return readings;
+}
+
 DiagramCurves::Reading DiagramCurves::read_long_run(const Part& part, Wanted wanted) {
     if (part.component != nullptr && !is_repaired(*part.component)) return {{1, 0}};
     const auto ask = [&](Measure measure) {
@@ -130,6 +161,7 @@ DiagramCurves::Readings DiagramCurves::read_curve(const Part& part, std::span<co
 DiagramCurves::Readings DiagramCurves::read(std::size_t part, std::span<const Instant> instants, Wanted wanted) {
     const Part& own = parts_.parts[part];
     if (tested_[part]) return read_tested(part, instants);
+    if (tables_.contains(part)) return read_table(part, instants);
     if (!own.solvers) {
         const double failure = fixed_chance_of(*own.component)->failure;
         return {{{{failure, 1 - failure}}}};

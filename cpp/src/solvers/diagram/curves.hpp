@@ -4,11 +4,13 @@
 // part does at a moment when that part is critical.
 #pragma once
 
+#include <map>
 #include <optional>
 #include <span>
 #include <vector>
 
 #include "numerics/panels/refine.hpp"
+#include "renewal/alternation.hpp"
 #include "renewal/proof_tests.hpp"
 #include "solvers/diagram/parts.hpp"
 #include "support/checks.hpp"
@@ -38,6 +40,10 @@ class DiagramCurves {
     /// whole panels, and only the integral over each is right.
     [[nodiscard]] Solution rates(std::span<const Instant> instants);
 
+    /// Follows a single unit with a crew of its own to the last of these ascending times, and reads it from that table
+    /// from then on. Null for any other component, or if it cannot be followed so far.
+    const Piecewise* tabulate(const Component& component, std::span<const double> times);
+
     [[nodiscard]] const DiagramParts& parts() const { return parts_; }
     /// Of each part; null unless it has proof tests that count.
     [[nodiscard]] const TestedUnit* tested(std::size_t part) const { return tested_[part] ? &*tested_[part] : nullptr; }
@@ -64,6 +70,7 @@ class DiagramCurves {
     Solution chances(std::span<const Instant> instants, Wanted wanted);
     Readings read(std::size_t part, std::span<const Instant> instants, Wanted wanted);
     Readings read_tested(std::size_t part, std::span<const Instant> instants);
+    Readings read_table(std::size_t part, std::span<const Instant> instants);
     Reading read_long_run(const Part& part, Wanted wanted);
     Readings read_curve(const Part& part, std::span<const Instant> instants, Wanted wanted);
 
@@ -78,6 +85,7 @@ class DiagramCurves {
     Effort& effort_;
     bool long_run_;
     std::vector<std::optional<TestedUnit>> tested_;
+    std::map<std::size_t, Alternation::Table> tables_;  ///< by part
     std::vector<std::optional<Reading>> steady_;
     std::vector<Odds> part_odds_;
     std::vector<Odds> block_odds_;
