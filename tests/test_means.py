@@ -64,3 +64,24 @@ def test_a_monthly_stop_in_a_diagram_is_followed_for_a_year():
     blocks = {"unit": sf.Unit(life=Deterministic(value=720), repair=stop), "start": sf.FixedProbability(0.25)}
     found = sf.BlockDiagram(sf.Series(*blocks), blocks).mean_unavailability(8760, method="block_diagram")
     assert_covers(found, 0.25 + 0.75 * 12 * stop.mean() / 8760)
+
+
+@pytest.mark.parametrize(
+    "other",
+    [
+        sf.Unit(life=Deterministic(value=1046), repair=Deterministic(value=100)),
+        sf.Unit(life=sf.Normal(mean=1046, std=0.1)),
+        sf.ColdStandbyPool(lives=[Deterministic(value=523)] * 2, active=1),
+        sf.Unit(life=sf.Normal(mean=1046, std=0.1), repair=Deterministic(value=8), test_interval=730),
+    ],
+)
+def test_a_brief_overlap_of_two_long_outages_is_counted(other):
+    blocks = {"stop": sf.Unit(life=Deterministic(value=1000), repair=Deterministic(value=48)), "other": other}
+    assert_covers(sf.BlockDiagram(sf.Parallel(*blocks), blocks).mean_unavailability(1500), 2 / 1500)
+
+
+def test_a_unit_with_logged_repairs_has_the_same_mean_in_a_diagram():
+    logged = sf.Empirical(samples=[5.5, 8, 12.3, 14, 17.2, 22, 25.1, 31, 38.4, 47, 66.5, 90])
+    blocks = {"unit": sf.Unit(life=WEAR, repair=logged), "start": sf.FixedProbability(0.25)}
+    found = sf.BlockDiagram(sf.Parallel(*blocks), blocks).mean_unavailability(43_800, method="block_diagram")
+    assert_agree(found, 0.25 * blocks["unit"].mean_unavailability(43_800))

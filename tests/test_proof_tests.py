@@ -162,3 +162,9 @@ def test_a_short_life_after_a_long_narrow_repair_is_not_missed():
     unit = Unit(life=life, repair=sf.Normal(mean=137, std=0.3), test_interval=100)
     assert_covers(unit.steady_unavailability(), 1 - life.mean() / 200)
     assert_covers(unit.mean_availability(1000), 5 * life.mean() / 1000)
+
+
+def test_a_staircase_from_logged_repairs_does_not_pass_for_a_polynomial():
+    life = sf.Uniform(low=13.368, high=13.381)
+    unit = Unit(life=life, repair=sf.Empirical(samples=[0.0393, 0.1411, 0.1565, 0.2061]), test_interval=1)
+    assert_covers(unit.steady_availability(), life.mean() / 14)

@@ -90,7 +90,7 @@ void fit_tail(Panel& panel, LobattoSeries values, Tail side, bool end) {
     if (rise < -1e-9) throw std::invalid_argument("its cdf falls after " + text(panel.left, 6));
     LobattoSeries series = lobatto_expand(values);
     const auto size = [&](std::size_t m) { return std::abs(series[m]) + std::abs(series[m + 1]); };
-    const double error = size(lobatto_order - 2);
+    const double error = lobatto_roughness(series, 1e-3);  // enough to split a staircase, and lost in any noise
     const double rounding = most * exponential_rounding(most) / 4;
     const double jitter = 4 * epsilon * std::abs(rise) * (panel.right / panel.width());
     const bool level = most <= 30 * least || end || (least == 0 && most < 1e-13);

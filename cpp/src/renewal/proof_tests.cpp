@@ -5,6 +5,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "distributions/table_error.hpp"
 #include "renewal/lattice.hpp"
 #include "renewal/oscillation.hpp"
 #include "support/checks.hpp"
@@ -52,10 +53,6 @@ double lags_until_smooth(const Law& law, double interval) {
     }
 }
 
-double last_coefficients(const LobattoSeries& series) {
-    return std::abs(series[lobatto_order - 1]) + std::abs(series[lobatto_order - 2]);
-}
-
 double share_at(double node) { return (1 + node) / 2; }
 
 }  // namespace
@@ -94,16 +91,14 @@ TestedUnit::TestedUnit(const Law& life, const Law& repair, double interval, doub
         return;
     }
     landmarks_ = repair->breakpoints();
-    for (const double level : {0.3, 1e-3, 1e-9}) {
-        if (const double time = repair->isf(level); time < interval) landmarks_.push_back(time);
+    // A pulse that could lie between two nodes starts or ends with a repair: a short life, or an overlap with an outage
+    // of another unit.
+    const bool narrow = central_width(repair) < std::min(interval, typical_duration(repair)) / 4;
+    for (const double level : {1 - 1e-9, 1 - 1e-3, 0.3, 1e-3, 1e-9}) {
+        if (const double time = repair->isf(level); narrow || (level < 0.5 && time < interval))
+            landmarks_.push_back(time);
     }
-    // A short life is a pulse at the end of the repair, which may lie between any two nodes.
-    if (typical_duration(life) < interval / 4) {
-        std::ranges::copy(peak_times(repair), std::back_inserter(landmarks_));
-        for (const double level : {0.5, 1e-3, 1e-9})
-            landmarks_.insert(landmarks_.end(), {repair->ppf(level), repair->isf(level)});
-        std::erase(landmarks_, infinity);
-    }
+    if (has_fine_structure(repair)) std::ranges::copy(peak_times(repair), std::back_inserter(landmarks_));
     std::ranges::copy(cycle_->breakpoints(), std::back_inserter(landmarks_));
     for (double& time : landmarks_) time = std::fmod(time, interval);
     landmarks_.push_back(0);
@@ -132,7 +127,7 @@ void TestedUnit::tabulate(std::size_t lags) {
             if (unfinished > 0) repairing[n] = repair_->sf(start + since);
         }
         Smooth term{lobatto_expand(hidden), lobatto_expand(repairing), 2 * step.error + 16 * epsilon * unfinished};
-        const double roughness = last_coefficients(term.hidden) + last_coefficients(term.repairing);
+        const double roughness = lobatto_roughness(term.hidden) + lobatto_roughness(term.repairing);
         const bool smooth =
             lag > 0 && roughness <= 4 * term.error + spent_tail && std::abs(hidden.back() - step.value) <= term.error;
         term.error += roughness;
@@ -210,7 +205,7 @@ TestedUnit::Smooth TestedUnit::far_lags(std::size_t first) const {
         error = std::max(error, own_error + more_hidden.error + more_repairing.error + 4 * epsilon);
     }
     const Smooth far{lobatto_expand(hidden), lobatto_expand(repairing)};
-    return {far.hidden, far.repairing, error + last_coefficients(far.hidden) + last_coefficients(far.repairing)};
+    return {far.hidden, far.repairing, error + lobatto_roughness(far.hidden) + lobatto_roughness(far.repairing)};
 }
 
 RunningMean TestedUnit::period_mean(bool hidden, double rtol, double floor) const {

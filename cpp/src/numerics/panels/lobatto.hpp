@@ -20,6 +20,10 @@ const LobattoSeries& lobatto_nodes();
 /// The Legendre coefficients of the polynomial through `values`, with rounding in proportion to their rise.
 LobattoSeries lobatto_expand(const LobattoSeries& values);
 
+/// How far the polynomial may be from the function, by its last two coefficients. Equal steps between mirrored nodes
+/// cancel in those, so the two before count too, with this weight.
+double lobatto_roughness(const LobattoSeries& series, double earlier_weight = 0.25);
+
 /// The derivative of a series that rises by `rise` over a panel this wide.
 LobattoSeries lobatto_derivative(std::span<const double> series, double rise, double width);
 

@@ -13,8 +13,6 @@ namespace {
 
 /// Errors in the values raise the last two coefficients by up to about this many times their mean.
 constexpr double noise_gain = 4;
-/// Equal steps between mirrored nodes cancel in the last two coefficients, so the two before count with this weight.
-constexpr double earlier_weight = 0.25;
 /// Of its place. The nodes of a narrower panel would be one instant.
 constexpr double narrowest_panel = 1e-12;
 
@@ -44,9 +42,7 @@ void measure_new_panels(const PanelValues& function, std::vector<MeasuredPanel>&
         const double noise = series_of(found.error)[0] + 8 * epsilon * std::abs(series[0]);
         panel.integral = panel.width() * series[0];
         panel.noise = std::isfinite(noise) ? panel.width() * noise : infinity;
-        const auto pair_from = [&](std::size_t m) { return std::abs(series[m]) + std::abs(series[m + 1]); };
-        panel.roughness =
-            panel.width() * (pair_from(lobatto_order - 2) + earlier_weight * pair_from(lobatto_order - 4));
+        panel.roughness = panel.width() * lobatto_roughness(series);
         first += lobatto_order;
     }
 }

@@ -40,14 +40,16 @@ struct Pulses {
         }
         until = std::min(until, horizon);
         constexpr double pulses_per_panel = 4;  // the widest gap between its nodes is then under half a pulse
-        panel = pulses_per_panel * std::max(spread / 2, pulse->isf(0.9 * pulse->sf(0)));
+        const double length = pulse->isf(0.9 * pulse->sf(0));
+        panel = pulses_per_panel * std::max(spread / 2, length);
+        // Sharp pulses of two blocks may overlap by far less than their length. Among many, a value is costly too.
+        constexpr double most_panels = 100;
+        need_table = spread / 2 < length || until > most_panels * panel;
     }
-
-    /// A value among so many may cost a millisecond, and each panel takes sixteen.
-    [[nodiscard]] bool are_costly() const { return until > 100 * panel; }
 
     double until = 0;
     double panel = infinity;  ///< the widest in which none can hide
+    bool need_table = false;  ///< whether panels of that width will not do
 };
 
 /// Where a diagram's curve has kinks and pulses, up to a time.
@@ -153,17 +155,26 @@ Solution time_average(const DiagramParts& parts, const Query& query, Effort& eff
         if (!plant || tests_of(*component) != nullptr || effort.hopeless) continue;
         edges.add_life(plant->life);
         const Pulses pulses(*plant, query.t.back());
-        if (!pulses.are_costly()) {
-            edges.add_pulses(pulses);
-        } else if (const Piecewise* table = curves.tabulate(*component, query.t)) {
+        // Each of the many kinks of a logged repair would cost a round of refinement, with a solution of its own.
+        const bool logged = plant->repair && (*plant->repair)->breakpoints().size() > 2;
+        if (const Piecewise* table = pulses.need_table || logged ? curves.tabulate(*component, query.t) : nullptr) {
             edges.add_table(*table);
-        } else {
+        } else if (pulses.need_table) {
             effort.give_up(too_many_edges);
+        } else {
+            edges.add_pulses(pulses);
         }
     }
     if (effort.hopeless) return Solution::unreached(query.t.size());
     const bool down = query.measure == Measure::mean_unavailability;
-    const auto values = [&](std::span<const Subinterval> panels) { return curves.chances(instants_of(panels), down); };
+    // A part that misses its tolerance has spent seconds on it, and would again in every round.
+    constexpr int most_hard_rounds = 3;
+    int hard_rounds = 0;
+    const auto values = [&](std::span<const Subinterval> panels) {
+        if ((effort.fell_short || effort.lenient) && ++hard_rounds > most_hard_rounds)
+            return Solution::unreached(panels.size() * lobatto_order);
+        return curves.chances(instants_of(panels), down);
+    };
     return running_mean(values, std::move(edges).all(), query.t, effort.quadrature_rtol, traits(query.measure).floor)
         .means;
 }
