@@ -315,3 +315,11 @@ POOL = ColdStandbyPool(lives=weibulls(2, 3, 4))
 def test_invalid_input_is_named(call, kind, message):
     with pytest.raises(kind, match=message):
         call()
+
+
+def test_a_lattice_allows_for_the_delay_by_lives_far_shorter_than_its_step():
+    wide, short = LogNormal(median=0.1, sigma=5.47), Exponential(mean=1)
+    found = ColdStandbyPool(lives=[short, short, wide, short], active=2).reliability(
+        468_000, method="lattice", rtol=1e-5
+    )
+    assert abs(found.value - wide.sf(468_000 - 0.5)) <= found.error

@@ -101,20 +101,27 @@ class Ladder {
         std::vector<double> ended = lattice.last_failure();
         std::partial_sum(ended.begin(), ended.end(), ended.begin());
         levels_.push_back({step, std::move(ended)});
+        // Of two lives that are both far shorter than a step, the first would end at once, on every lattice alike.
+        int short_lives = 0;
+        unseen_delay_ = 0;
+        for (const std::size_t kind : lives_.kinds) {
+            if (masses[kind][0] <= 0.5) continue;
+            ++short_lives;
+            unseen_delay_ += step * std::max(1 - masses[kind][0], 0.0);  // the mean of the life, cut off at the step
+        }
+        if (short_lives < 2) unseen_delay_ = 0;
         return last_work_ = lattice.work();
     }
 
-    /// The unreliability or its slope: the better of a reading between two kinks and one across them.
+    /// The unreliability or its slope.
     [[nodiscard]] Approximate read(double t, bool slope) const {
         if (levels_.size() < 3) return {0, infinity};
-        const Approximate across = read_across(t, slope);
-        if (!unit_) return across;
-        const double start = std::floor(t * (1 + same_instant) / *unit_) * *unit_;
-        // A life far shorter than a step would pass for an atom at the kink.
-        const double step = levels_.back().step;
-        if (step > lives_.narrowest && t < start + lattice_stencil * step) return across;
-        const Approximate between = extrapolated(t, slope, start, start + *unit_);
-        return between.error < across.error ? between : across;
+        const Approximate found = best_reading(t, slope);
+        if (unseen_delay_ == 0) return found;
+        const Level& finest = levels_.back();
+        const double rise =
+            finest.read(t, slope, 0, infinity).value - finest.read(t - finest.step, slope, 0, infinity).value;
+        return {found.value, found.error + std::abs(rise) * unseen_delay_ / finest.step};
     }
 
     /// The size of the density up to t, over the cells of the coarsest lattice, as jumps would inflate that of finer
@@ -144,6 +151,18 @@ class Ladder {
             return slope ? Approximate{found.value / step, slope_gain * found.error / step} : found;
         }
     };
+
+    /// The better of a reading between two kinks and one across them.
+    [[nodiscard]] Approximate best_reading(double t, bool slope) const {
+        const Approximate across = read_across(t, slope);
+        if (!unit_) return across;
+        const double start = std::floor(t * (1 + same_instant) / *unit_) * *unit_;
+        // A life far shorter than a step would pass for an atom at the kink.
+        const double step = levels_.back().step;
+        if (step > lives_.narrowest && t < start + lattice_stencil * step) return across;
+        const Approximate between = extrapolated(t, slope, start, start + *unit_);
+        return between.error < across.error ? between : across;
+    }
 
     [[nodiscard]] std::vector<double> readings(double t, bool slope, double from, double to) const {
         std::vector<double> values;
@@ -194,6 +213,7 @@ class Ladder {
     std::optional<double> unit_;
     double step_;  ///< of the coarsest lattice
     double last_work_ = 0;
+    double unseen_delay_ = 0;  ///< the most by which the finest lattice may start later units too soon
     std::vector<Level> levels_;
 };
 
