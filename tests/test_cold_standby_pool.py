@@ -12,6 +12,7 @@ from standfast import (
     Downton,
     Empirical,
     Exponential,
+    ExponentialMixture,
     Gamma,
     LogNormal,
     MarshallOlkin,
@@ -323,3 +324,10 @@ def test_a_lattice_allows_for_the_delay_by_lives_far_shorter_than_its_step():
         468_000, method="lattice", rtol=1e-5
     )
     assert abs(found.value - wide.sf(468_000 - 0.5)) <= found.error
+
+
+def test_the_gap_chain_resolves_times_far_shorter_than_its_smooth_lives():
+    life = ExponentialMixture(weights=[0.8, 0.2], rates=[0.000308125, 1.875e-05])
+    pool, times = ColdStandbyPool(lives=[life] * 4, active=2), [9266.2, 13366, 37105]
+    found, exact = (pool.reliability(times, method=method) for method in ("gap_chain", "markov_chain"))
+    assert np.all(np.abs(found.value - exact.value) <= found.error + exact.error)

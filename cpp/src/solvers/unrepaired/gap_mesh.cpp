@@ -30,6 +30,9 @@ constexpr double kink_shrinkage = 0.6;
 constexpr double power_for_moments = 0.6;
 constexpr double power_for_curves = 0.7;
 
+/// Of a system failure. Before then, a reliability has its digits even on a panel that is too wide for the time.
+constexpr double least_chance_to_resolve = 1e-4;
+
 /// Smooth curves gain by a high order, and multiples of four fill the vector registers.
 std::size_t order_for(const GapGoal& goal) {
     return static_cast<std::size_t>(goal.moments || goal.kinked_curve ? goal.digits + 2
@@ -158,10 +161,9 @@ GapGoal gap_goal(const UnitSequence& sequence, const Query& query, int digits) {
                  .moments = query.t.empty(),
                  .kinked_curve = !query.t.empty() && !sequence.breakpoints().empty()};
     const auto first = std::ranges::upper_bound(query.t, 0.0);
-    if (first == query.t.end() ||
-        (query.measure != Measure::unreliability && query.measure != Measure::failure_density)) {
-        return goal;
-    }
+    if (first == query.t.end()) return goal;
+    const bool relative = query.measure == Measure::unreliability || query.measure == Measure::failure_density;
+    const double floor = relative ? traits(Measure::unreliability).floor : least_chance_to_resolve;
     // For the system to fail by t, the lives must be about 2t / n long. Shorter ones than at the floor do not matter.
     const auto units = static_cast<double>(sequence.lives.size());
     const auto under_floor = [&](double life) {
@@ -170,14 +172,15 @@ GapGoal gap_goal(const UnitSequence& sequence, const Query& query, int digits) {
             exponent += std::log(1 - sequence.start_chance(unit) +
                                  sequence.start_chance(unit) * sequence.lives[unit]->cdf(life));
         }
-        return exponent < std::log(traits(Measure::unreliability).floor);
+        return exponent < std::log(floor);
     };
     // Rounded down, so that similar queries share a mesh.
     double life = std::exp2(std::floor(std::log2(std::max(*first * 2 / units, 1e-250))));
     for (const double factor : {16.0, 1.2}) {
         while (life < 1e250 && under_floor(factor * life)) life *= factor;
     }
-    goal.relative_from = life;
+    if (relative) goal.relative_from = life;
+    goal.first_width = 2 * units * life;
     return goal;
 }
 
@@ -208,7 +211,7 @@ std::optional<Mesh> gap_mesh(const UnitSequence& sequence, const GapGoal& goal) 
                 importance = std::max(importance, demand.importance(left));
             }
             width /= std::pow(std::min(importance, 1.0), 1.5 / static_cast<double>(order_for(goal)));
-            width = std::min(width, left > 0 ? 3 * left : stop);
+            width = std::min(width, left > 0 ? 3 * left : std::min(stop, goal.first_width));
             width = (stop - left) / std::ceil((stop - left) / width);
             for (const Demands& demand : demands) {
                 while (width > 1e-11 * left + 1e-250 && !demand.resolved(left, left + width)) width *= 0.8;

@@ -16,6 +16,8 @@ struct GapGoal {
     bool moments = false;             ///< whether the tails count by their share of the first two moments
     bool kinked_curve = false;        ///< whether it is for a curve, and a life has kinks or atoms
     double relative_from = infinity;  ///< from this time on, small chances of failure are to be relatively accurate
+    /// The widest that the first panel may be. A curve at t depends on the gap at that scale, however smooth the lives.
+    double first_width = infinity;
 
     /// Probabilities down to 0.01 are to have all the digits.
     [[nodiscard]] double tolerance() const { return std::pow(10.0, -digits - 2); }
