@@ -28,8 +28,8 @@ def rows() -> Iterator[Row]:
     )
     yield _report("57 of 60, scale 10,000", fans(1e4)).under(10)
     yield _report("57 of 60, scale 400,000", fans(4e5)).under(10)
-    farm = sf.RedundantSystem(units=10_000, required=9500, crews=400, life=WEAR, repair=OVERHAUL)
-    yield _report("9,500 of 10,000", farm, "steady_unavailability")
+    farm = sf.RedundantSystem(units=10_000, required=9670, crews=400, life=WEAR, repair=OVERHAUL)
+    yield _report("9,670 of 10,000", farm, "steady_unavailability")
     yield from _distant_times()
 
 
