@@ -58,7 +58,7 @@ def test_a_steep_start_is_not_aliased():
     assert_agree(pair.unavailability(t, rtol=1e-5, **REDUCED), pair.unavailability(t, method="transform"))
 
 
-def test_an_overloaded_crew_keeps_ringing():
+def test_an_overloaded_crew_keeps_oscillating():
     model = RedundantSystem(units=5, required=4, life=Exponential(mean=0.6), repair=Deterministic(value=1))
     with pytest.warns(AccuracyWarning):
         reduced = model.availability(122.4, **REDUCED)

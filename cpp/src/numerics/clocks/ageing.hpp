@@ -1,5 +1,5 @@
 // The discounted time in each state of one mode, while its clocks only age: x (shift - Σ T) = inflow, with T that of
-// each clock. The matrix is triangular, and the running sums of the solve end as the flows at which the clocks ring.
+// each clock. The matrix is triangular, and the running sums of the solve end as the flows at which the clocks expire.
 #pragma once
 
 #include <cstddef>
@@ -20,7 +20,7 @@ struct AgeingAxis {
 /// Work on fewer states than this does not pay for starting threads.
 inline constexpr std::size_t states_for_threads = 30'000;
 
-/// Replaces the inflow by x, and adds the ringing to `flows`, which must be 0 there.
+/// Replaces the inflow by x, and adds the rates of expiry to `flows`, which must be 0 there.
 void solve_ageing(std::span<const AgeingAxis> axes, double shift, Complex* states, Complex* flows);
 
 }  // namespace standfast::detail

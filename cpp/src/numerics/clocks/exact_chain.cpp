@@ -118,13 +118,13 @@ class ExactBuilder {
 
     /// A move up to where its clocks have rung or been cleared.
     [[nodiscard]] Transition departure(std::size_t mode, ClockMove move) const {
-        if (move.ringing != no_kind && rates_[move.ringing]) {
-            move.factor *= static_cast<double>(process_.clocks(mode, move.ringing)) * *rates_[move.ringing];
+        if (move.expired != no_kind && rates_[move.expired]) {
+            move.factor *= static_cast<double>(process_.clocks(mode, move.expired)) * *rates_[move.expired];
         }
         Transition transition{move, {}};
         for (const auto& [kind, counts] : axes_) {
             const std::size_t clocks = process_.clocks(mode, kind);
-            transition.changes.push_back(kind == move.ringing   ? counts.ending(clocks)
+            transition.changes.push_back(kind == move.expired   ? counts.ending(clocks)
                                          : kind == move.cleared ? counts.clearing(clocks)
                                                                 : counts.same(clocks));
         }
@@ -136,7 +136,7 @@ class ExactBuilder {
         for (std::size_t axis = 0; axis < axes_.size() && last.move.target < process_.modes; ++axis) {
             const std::size_t kind = axes_[axis].kind;
             const auto only_drops = [kind](const ClockMove& move) {
-                return move.ringing != kind && move.cleared != kind;
+                return move.expired != kind && move.cleared != kind;
             };
             const std::size_t left = process_.clocks(last.move.target, kind);
             if (only_drops(last.move) && only_drops(next.move) && left <= process_.clocks(mode, kind) &&

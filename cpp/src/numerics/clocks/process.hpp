@@ -14,11 +14,11 @@ namespace standfast::detail {
 
 inline constexpr std::size_t no_kind = std::numeric_limits<std::size_t>::max();
 
-/// After the ringing or the clearing, clocks are dropped at random or started new until the target has its numbers.
+/// After the expiry or the clearing, clocks are dropped at random or started new until the target has its numbers.
 struct ClockMove {
     std::size_t target;
-    double factor = 1;              ///< a probability if a clock rings, and else a rate
-    std::size_t ringing = no_kind;  ///< the kind of which one clock has run out
+    double factor = 1;              ///< a probability if a clock expires, and else a rate
+    std::size_t expired = no_kind;  ///< the kind of which one clock has run out
     std::size_t cleared = no_kind;  ///< a kind whose clocks are all taken away
 };
 
@@ -27,7 +27,7 @@ struct ClockProcess {
     std::size_t inner_modes;  ///< the first so many, whose rate of being left is wanted
     std::size_t first_mode;   ///< where it starts, with new clocks
     std::function<std::size_t(std::size_t mode, std::size_t kind)> clocks;
-    /// The factors of the moves with one ringing kind add up to 1. Solving is quickest if most moves go to later modes.
+    /// The factors of the moves with one expired kind add up to 1. Solving is quickest if most moves go to later modes.
     std::function<std::vector<ClockMove>(std::size_t mode)> moves;
 
     [[nodiscard]] bool leaves_inner(std::size_t mode, const ClockMove& move) const {

@@ -77,7 +77,7 @@ void SignedChain::add_mode(const ClockProcess& process) {
     for (AgeingAxis& axis : mode.axes) {
         axis.flow = std::exchange(flows_, flows_ + size / axis.arrangements->size() * axis.arrangements->fewer_size());
     }
-    for (const ClockMove& move : mode.moves) mode.decay += move.ringing == no_kind ? move.factor : 0;
+    for (const ClockMove& move : mode.moves) mode.decay += move.expired == no_kind ? move.factor : 0;
     groups_.push_back(groups_.back() + 2 * size);
     modes_.push_back(std::move(mode));
 }
@@ -90,11 +90,11 @@ void SignedChain::add_moves(std::size_t mode) {
         if (move.target >= modes()) continue;
         Outflow outflow{mode, no_kind, {}, size};
         double factor = move.factor;
-        if (move.ringing != no_kind && ladders_[move.ringing].empty()) {
-            factor *= static_cast<double>(from.clocks[move.ringing]) * phases_[move.ringing].exits[0];
-        } else if (move.ringing != no_kind) {
-            const AgeingAxis& axis = *std::ranges::find(from.axes, &phases_[move.ringing], &AgeingAxis::phases);
-            outflow = {mode, move.ringing, axis.flow,
+        if (move.expired != no_kind && ladders_[move.expired].empty()) {
+            factor *= static_cast<double>(from.clocks[move.expired]) * phases_[move.expired].exits[0];
+        } else if (move.expired != no_kind) {
+            const AgeingAxis& axis = *std::ranges::find(from.axes, &phases_[move.expired], &AgeingAxis::phases);
+            outflow = {mode, move.expired, axis.flow,
                        size / axis.arrangements->size() * axis.arrangements->fewer_size()};
         }
         if (move.target <= mode) {
@@ -103,7 +103,7 @@ void SignedChain::add_moves(std::size_t mode) {
         }
         outflows_.push_back(outflow);
         std::vector<std::size_t> clocks = from.clocks;
-        if (move.ringing != no_kind) --clocks[move.ringing];
+        if (move.expired != no_kind) --clocks[move.expired];
         modes_[move.target].inflows.push_back({outflows_.size() - 1, factor, steps(std::move(clocks), move)});
     }
 }
@@ -203,17 +203,17 @@ double SignedChain::slowest_time() const {
     return slowest;
 }
 
-std::vector<Complex> SignedChain::weights(const std::vector<std::size_t>& clocks, std::size_t ringing) const {
+std::vector<Complex> SignedChain::weights(const std::vector<std::size_t>& clocks, std::size_t expired) const {
     std::vector<Complex> product{1};
     for (std::size_t kind = 0; kind < clocks.size(); ++kind) {
         if (ladders_[kind].empty()) {
-            if (kind != ringing) continue;
+            if (kind != expired) continue;
             for (Complex& weight : product) weight *= static_cast<double>(clocks[kind]) * phases_[kind].exits[0];
             continue;
         }
         const Arrangements& all = ladders_[kind][clocks[kind]];
         std::vector<Complex> own = all.masses();
-        for (std::size_t index = 0; kind == ringing && index < own.size(); ++index) {
+        for (std::size_t index = 0; kind == expired && index < own.size(); ++index) {
             own[index] = 0;
             for (const auto link : all.links(index)) {
                 own[index] += link.count * phases_[kind].exits[link.phase] *
@@ -241,14 +241,14 @@ Observable SignedChain::leaving_rate(std::size_t end) const {
     Observable observable{0, std::vector<double>(groups_[end])};
     for (std::size_t mode = 0; mode < end; ++mode) {
         for (std::size_t kind = 0; kind <= phases_.size(); ++kind) {
-            const std::size_t ringing = kind < phases_.size() ? kind : no_kind;
+            const std::size_t expired = kind < phases_.size() ? kind : no_kind;
             double factor = 0;
             for (const ClockMove& move : modes_[mode].moves) {
-                if (move.ringing == ringing && move.target >= end) factor += move.factor;
+                if (move.expired == expired && move.target >= end) factor += move.factor;
             }
             if (factor == 0) continue;
             std::vector<double> own;
-            append_real_part(own, weights(modes_[mode].clocks, ringing));
+            append_real_part(own, weights(modes_[mode].clocks, expired));
             add_multiple(std::span(observable.weights).subspan(groups_[mode]), factor, own);
         }
     }

@@ -52,7 +52,7 @@ class SignedChain {
     void sweep(double shift, std::span<const double> source, std::span<const double> returns, Sweep& result) const;
 
   private:
-    /// What leaves a mode by the ringing of a kind with several phases, or else in proportion to its states.
+    /// What leaves a mode when a clock expires, of a kind with several phases, or else in proportion to its states.
     struct Outflow {
         std::size_t mode;
         std::size_t kind;
@@ -86,9 +86,9 @@ class SignedChain {
     [[nodiscard]] std::vector<Step> steps(std::vector<std::size_t> clocks, const ClockMove& move) const;
     void pour(const Inflow& inflow, const Complex* from, std::size_t size, Complex* into,
               std::vector<Complex>& spare) const;
-    /// The weight of each state of these clocks: its mass, or the rate at which that of the `ringing` kind rings.
+    /// The weight of each state of these clocks: its mass, or the rate at which that of the `expired` kind expires.
     [[nodiscard]] std::vector<Complex> weights(const std::vector<std::size_t>& clocks,
-                                               std::size_t ringing = no_kind) const;
+                                               std::size_t expired = no_kind) const;
 
     std::vector<SignedPhases> phases_;
     std::vector<std::vector<Arrangements>> ladders_;  ///< empty for a single phase

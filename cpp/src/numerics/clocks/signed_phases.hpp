@@ -24,7 +24,7 @@ struct SignedPhases {
     [[nodiscard]] Complex laplace(Complex s) const;  ///< of the density
 
     std::vector<Complex> poles;
-    std::vector<double> exits;  ///< the rates at which the clock rings, -T · closing
+    std::vector<double> exits;  ///< the rates at which the clock expires, -T · closing
     std::vector<double> entries;
     std::vector<Complex> closing;  ///< of modulus 1
     std::vector<Complex> start;

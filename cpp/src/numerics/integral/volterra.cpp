@@ -253,7 +253,7 @@ class Marcher {
     [[nodiscard]] Fit fit_of(const Equations& system, const std::vector<double>& solved, std::size_t i, double left,
                              double right) const {
         const auto series = std::span(solved).subspan(i * table_order, table_order);
-        // The probes may lie where a jump's ripples are small, but the last coefficients show it.
+        // The probes may lie where a jump's oscillations are small, but the last coefficients show it.
         Fit fit{.residual = absolute_sum(series.last(2)) * std::min(1.0, problem_.cycle / (right - left))};
         double size = 0;
         for (std::size_t k = 0; k < system.points.size(); ++k) {

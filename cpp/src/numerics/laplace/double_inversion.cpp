@@ -80,7 +80,7 @@ struct Window {
         }
     }
 
-    /// Enough for a smooth function, and to have any ripple within the flat part of the taper.
+    /// Enough for a smooth function, and to have any oscillation within the flat part of the taper.
     [[nodiscard]] double terms(const DoubleInversion& problem) const {
         if (last == 0) return 2;
         const double frequency = problem.frequency ? std::max(problem.frequency(first), problem.frequency(last)) : 0;

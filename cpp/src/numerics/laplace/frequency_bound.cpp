@@ -19,22 +19,22 @@ using CycleTransform = std::function<Complex(Complex)>;
 constexpr double faded = 1e-11;
 /// The ratio of the frequencies between which two tapered sums differ: see `tapered_sums`.
 constexpr double band_ratio = 1.4;
-/// A ripple that is less than this many times as strong as the band below it is covered by that band's error.
+/// An oscillation that is less than this many times as strong as the band below it is covered by that band's error.
 constexpr double hiding_contrast = 4;
 /// Where |φ| stays under this for a whole band, a smooth law of the cycle has taken over, and the search ends.
 constexpr double faint_modulus = 0.02;
 /// The peaks of |φ| of scattered atoms grow like the square root of the log of the range searched. A peak this much
 /// higher than the best one found stands for those beyond a search that was cut short.
 constexpr double unsearched_gain = 1.5;
-/// The ripple of a lower peak fades within a few dozen cycles, too soon for its phase to matter.
+/// The oscillation of a lower peak fades within a few dozen cycles, too soon for its phase to matter.
 constexpr double lasting_modulus = 0.5;
 
 struct Peak {
     double frequency;
     double modulus;
     double delay = 0;  ///< the slope of the phase
-    /// What its ripple keeps per cycle in the long run. Cycles add up in step only where the phase of φ is 0, which may
-    /// be on the flank of the peak.
+    /// What its oscillation keeps per cycle in the long run. Cycles add up in step only where the phase of φ is 0,
+    /// which may be on the flank of the peak.
     double lasting = modulus;
 };
 
@@ -101,7 +101,7 @@ void FrequencyBound::add_harmonics(const CycleTransform& cycle_transform, double
 
 /// The second derivative of |φ|² is at most twice the variance, so steps of half the inverse deviation miss no peak.
 void FrequencyBound::add_revivals(const CycleTransform& cycle_transform, double typical, const FineStructure& fine) {
-    // The time from which a ripple is so much stronger than the band below it that it could hide.
+    // The time from which an oscillation is so much stronger than the band below it that it could hide.
     const auto hides_from = [](double modulus, double band, double delay) {
         if (!(modulus > band)) return infinity;
         const double cycles = band > 0 ? std::log(hiding_contrast) / std::log(modulus / band) : 0;
@@ -160,8 +160,8 @@ double FrequencyBound::Pole::amplitude(double time) const {
     return time > until ? 0 : height * std::exp(-decay * time);
 }
 
-std::vector<Ripple> FrequencyBound::ripples(double time) const {
-    std::vector<Ripple> found;
+std::vector<Oscillation> FrequencyBound::oscillations(double time) const {
+    std::vector<Oscillation> found;
     for (const Pole& pole : poles_) {
         if (time < pole.from || pole.decay * time > -std::log(faded)) continue;
         if (const double amplitude = pole.amplitude(time); amplitude > faded)
@@ -172,7 +172,7 @@ std::vector<Ripple> FrequencyBound::ripples(double time) const {
 
 double FrequencyBound::highest(double time) const {
     double frequency = 0;
-    for (const Ripple ripple : ripples(time)) frequency = std::max(frequency, ripple.frequency);
+    for (const Oscillation oscillation : oscillations(time)) frequency = std::max(frequency, oscillation.frequency);
     return frequency;
 }
 

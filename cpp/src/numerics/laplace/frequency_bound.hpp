@@ -19,7 +19,7 @@
 namespace standfast::detail {
 
 /// An oscillation at one time. A train of pulses has the amplitude 1 at each of its harmonics.
-struct Ripple {
+struct Oscillation {
     double frequency;  ///< angular
     double amplitude;
 };
@@ -47,7 +47,7 @@ class FrequencyBound {
     FrequencyBound(const std::function<Complex(Complex)>& cycle_transform, double typical, const FineStructure& fine);
 
     /// Those that could hide at this time.
-    [[nodiscard]] std::vector<Ripple> ripples(double time) const;
+    [[nodiscard]] std::vector<Oscillation> oscillations(double time) const;
     /// The highest of their frequencies, or 0.
     [[nodiscard]] double highest(double time) const;
     /// Whether there is none from this time on.
@@ -63,8 +63,8 @@ class FrequencyBound {
     /// For a function that sees the cycles only through an average over about this time.
     void smooth_over(double time);
 
-    /// The least width of a pulse of the function. A ripple is about its period over this width times the function's
-    /// mean: larger for narrow pulses, and smaller for wide ones, which overlap.
+    /// The least width of a pulse of the function. An oscillation is about its period over this width times the
+    /// function's mean: larger for narrow pulses, and smaller for wide ones, which overlap.
     double pulse_width = std::numeric_limits<double>::infinity();
 
   private:

@@ -68,8 +68,8 @@ class Inverter {
             initial_value();
             open.erase(open.begin());
         }
-        // Where the pulses of an unreached ripple can be as large as the function, no sum says anything.
-        if (std::erase_if(open, [this](std::size_t row) { return reaches_[row].ripple > 1; }) > 0) {
+        // Where the pulses of an unreached oscillation can be as large as the function, no sum says anything.
+        if (std::erase_if(open, [this](std::size_t row) { return reaches_[row].unreached > 1; }) > 0) {
             result_.solution.limit = too_fast;
         }
         // The continued fraction gains a digit per four terms at the low end of a window of ratio 8. Steep functions
@@ -82,7 +82,7 @@ class Inverter {
             sweep({2, 2, false, 256, problem_.max_terms}, open);
             sweep({2, 4, false, 512, problem_.max_terms}, open);
         }
-        add_ripples();
+        add_unreached();
         return std::move(result_);
     }
 
@@ -94,7 +94,7 @@ class Inverter {
     }
 
     [[nodiscard]] double allowed(std::size_t row, std::size_t index) const {
-        return std::max(problem_.rtol - reaches_[row].ripple, reaches_[row].ripple) *
+        return std::max(problem_.rtol - reaches_[row].unreached, reaches_[row].unreached) *
                std::max(std::abs(result_.solution.value[index]), result_.solution.floor[index]);
     }
 
@@ -107,15 +107,15 @@ class Inverter {
 
     [[nodiscard]] bool finished(std::size_t row) const { return settled_[row] || within(row, 1); }
 
-    void add_ripples() {
+    void add_unreached() {
         Solution& solution = result_.solution;
         for (std::size_t row = 0; row < times_.size(); ++row) {
-            const double ripple = reaches_[row].ripple;
-            if (ripple == 0 || ripple > 1) continue;
+            const double unreached = reaches_[row].unreached;
+            if (unreached == 0 || unreached > 1) continue;
             for (std::size_t index = row * columns_; index < (row + 1) * columns_; ++index) {
-                solution.error[index] += ripple * std::max(std::abs(solution.value[index]), solution.floor[index]);
+                solution.error[index] += unreached * std::max(std::abs(solution.value[index]), solution.floor[index]);
             }
-            if (ripple > problem_.rtol) solution.limit = too_fast;
+            if (unreached > problem_.rtol) solution.limit = too_fast;
         }
     }
 
@@ -141,7 +141,7 @@ class Inverter {
     void sweep(const Pass& pass, Rows& open) {
         for (auto last = open.end(); last != open.begin();) {
             const double end = times_[*(last - 1)];
-            // A window stops short of earlier times whose ripples its terms would not reach.
+            // A window stops short of earlier times whose oscillations its terms would not reach.
             const double most_terms =
                 std::max(static_cast<double>(pass.last_terms), terms_needed(pass, *(last - 1), end));
             const auto fits = [&](std::size_t row) {
@@ -285,7 +285,7 @@ class Inverter {
     void solve_window(const Pass& pass, Rows rows) {
         double needed = 0;
         for (const std::size_t row : rows) needed = std::max(needed, terms_needed(pass, row, times_[rows.back()]));
-        const std::size_t most = pass.continued_fraction ? pass.last_terms : ripple_effort * pass.last_terms;
+        const std::size_t most = pass.continued_fraction ? pass.last_terms : oscillation_effort * pass.last_terms;
         if (needed > static_cast<double>(most)) {
             if (pass.continued_fraction && problem_.euler) return;
             result_.solution.limit = "the function oscillates too often for " + std::to_string(most) + " terms";
@@ -293,8 +293,8 @@ class Inverter {
         }
         Series series = plan(pass, rows);
         const auto whole = pass.continued_fraction ? 0 : static_cast<std::size_t>(needed);
-        // The harmonics of a ripple go on beyond those that could hide, and the terms may follow them.
-        const std::size_t last_terms = std::clamp(ripple_effort * whole, pass.last_terms, most);
+        // The harmonics of an oscillation go on beyond those that could hide, and the terms may follow them.
+        const std::size_t last_terms = std::clamp(oscillation_effort * whole, pass.last_terms, most);
         for (std::size_t count = std::max(pass.first_terms, static_cast<std::size_t>(needed)); !rows.empty();
              count *= 2) {
             const bool last = 2 * count > last_terms;

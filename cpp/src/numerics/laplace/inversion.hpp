@@ -28,7 +28,7 @@ struct Inversion {
     std::function<double(double)> frequency = {};
     /// The oscillations that could hide. Those that the series cannot reach, or need not, are added to the error.
     FrequencyBound bound = {};
-    bool monotone = false;  ///< whether the function is, so that a ripple is at most its rise over one period
+    bool monotone = false;  ///< whether the function is, so that an oscillation is at most its rise over one period
     /// For a cheap transform of which nothing is known: de Hoog's sums are held against one of so many terms, which
     /// also shows whether the function grows faster than the line allows.
     std::size_t cross_check_terms = 0;

@@ -28,8 +28,8 @@ constexpr double change_margin = 4;
 /// A model loses sight of an oscillation that is more than this many times faster than its shift.
 constexpr double frequency_over_shift = 4;
 
-/// Over the horizon. A larger shift would need more steps to get there than the ringing costs.
-constexpr double most_ringing_shift = 50;
+/// Over the horizon. A larger shift would need more steps to get there than the oscillation costs.
+constexpr double most_oscillating_shift = 50;
 /// The state itself must have settled this far, before the curves are believed.
 constexpr double most_last_share = 1e-4;
 
@@ -242,9 +242,10 @@ class Agreement {
 Solution solve_window(const KrylovProblem& problem, std::span<const double> times) {
     const auto& frequency = problem.curves.frequency;
     const double horizon = std::min(times.back(), horizon_ratio * times.front());
-    Arnoldi model(problem, std::max({shift_times_horizon / horizon,
-                                     std::min(problem.ringing / frequency_over_shift, most_ringing_shift / horizon),
-                                     frequency ? frequency(times.back()) / frequency_over_shift : 0}));
+    Arnoldi model(problem,
+                  std::max({shift_times_horizon / horizon,
+                            std::min(problem.frequency / frequency_over_shift, most_oscillating_shift / horizon),
+                            frequency ? frequency(times.back()) / frequency_over_shift : 0}));
     Agreement agreement(problem, model, times);
     std::vector<double> probes{times.back()};
     while (probes.back() > times.front()) probes.push_back(std::max(times.front(), probes.back() / 2));

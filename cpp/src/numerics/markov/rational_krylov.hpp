@@ -37,7 +37,7 @@ struct KrylovProblem {
     double aim;                ///< the tolerance at which a model stops growing
     double window_ratio = 10;  ///< of the times that one model is tried on
     std::size_t max_dimension = 120;
-    double ringing = 0;  ///< the frequency of any modes that are too lightly damped to be passed over
+    double frequency = 0;  ///< of any modes that are too lightly damped to be passed over
     /// The values of a vector, in place of the weights of the observables.
     std::function<std::vector<double>(const std::vector<double>&)> observe = {};
 };

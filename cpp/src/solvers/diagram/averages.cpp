@@ -33,7 +33,7 @@ struct Pulses {
         if (spread > typical_duration(pause) / 2) return;
         until = horizon;
         const bool on_lattice = is_discrete(plant.life) && is_discrete(repair);
-        // A busy crew keeps a rhythm that one unit's cycle does not show.
+        // A busy crew has a period that one unit's cycle does not show.
         if (!on_lattice && (mostly_up || plant.units == 1)) {
             const FrequencyBound bound = alternation_bound(plant.life, repair);
             for (until = 4 * typical_duration(pause); until < horizon && !bound.silent_from(until);) until *= 2;

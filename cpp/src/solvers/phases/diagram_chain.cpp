@@ -133,10 +133,10 @@ class JointProcess {
                 const auto joint = [&](std::size_t kind) {
                     return kind == no_kind ? kind : plant_clock_kinds * member + kind;
                 };
-                for (const auto [target, factor, ringing, cleared] : own.moves(state.failed[member])) {
-                    if (!runs(ringing)) continue;
+                for (const auto [target, factor, expired, cleared] : own.moves(state.failed[member])) {
+                    if (!runs(expired)) continue;
                     const std::size_t place = place_of(after(state, member, target));
-                    found[mode].moves.push_back({place, factor, joint(ringing), joint(cleared)});
+                    found[mode].moves.push_back({place, factor, joint(expired), joint(cleared)});
                 }
             }
         }

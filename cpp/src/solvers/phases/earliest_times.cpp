@@ -11,7 +11,8 @@
 namespace standfast::detail {
 namespace {
 
-/// The failure density at time 0. A failure needs so many clocks to ring at once that its chance grows as a power of t.
+/// The failure density at time 0. A failure needs so many clocks to expire at once that its chance grows as a power of
+/// t.
 Approximate initial_density(const ClockedSystem& system) {
     const ClockProcess process = system.process(Measure::failure_density);
     std::vector<std::optional<Law>> laws;
@@ -22,8 +23,8 @@ Approximate initial_density(const ClockedSystem& system) {
     for (std::size_t mode = process.first_mode; mode < process.modes; ++mode) {
         for (const ClockMove& move : process.moves(mode)) {
             if (move.target < mode) continue;
-            const std::optional<Law> law = move.ringing == no_kind ? std::nullopt : laws[move.ringing];
-            const double rate = law ? (*law)->pdf(0) * static_cast<double>(process.clocks(mode, move.ringing)) : 1;
+            const std::optional<Law> law = move.expired == no_kind ? std::nullopt : laws[move.expired];
+            const double rate = law ? (*law)->pdf(0) * static_cast<double>(process.clocks(mode, move.expired)) : 1;
             const double early = law && std::isinf(rate) ? (*law)->ppf(1e-12) : 0;
             const double power = early > 0 ? early * (*law)->pdf(early) / (*law)->cdf(early) : std::isinf(rate) ? 0 : 1;
             double& target = powers[std::min(move.target, process.modes)];

@@ -23,15 +23,15 @@ std::vector<ClockMove> moves_at(const Plant& plant, std::size_t level) {
         for (std::size_t extra = 0; extra < chances.size(); ++extra) {
             if (chances[extra] == 0) continue;
             moves.push_back(
-                {move.target + vacancies + extra, move.factor * chances[extra], move.ringing, move.cleared});
+                {move.target + vacancies + extra, move.factor * chances[extra], move.expired, move.cleared});
         }
     };
-    if (roles.running > 0) add_failures(1, {.target = level, .ringing = life_clock});
+    if (roles.running > 0) add_failures(1, {.target = level, .expired = life_clock});
     if (roles.running > 0 && plant.common_cause_rate > 0) {
         add_failures(roles.running, {.target = level, .factor = plant.common_cause_rate, .cleared = life_clock});
     }
-    if (roles.waiting > 0 && plant.standby_life) moves.push_back({.target = level + 1, .ringing = standby_clock});
-    if (roles.repairing > 0) moves.push_back({.target = level - 1, .ringing = repair_clock});
+    if (roles.waiting > 0 && plant.standby_life) moves.push_back({.target = level + 1, .expired = standby_clock});
+    if (roles.repairing > 0) moves.push_back({.target = level - 1, .expired = repair_clock});
     return moves;
 }
 

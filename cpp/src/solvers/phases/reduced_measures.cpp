@@ -50,7 +50,7 @@ class ReducedMeasures {
 
   private:
     /// The phases of a delay have fast poles that lie near the imaginary axis, and outlive the first time.
-    [[nodiscard]] double ringing() const {
+    [[nodiscard]] double lasting_frequency() const {
         constexpr double died_out = 40;
         double highest = 0;
         const double first = std::ranges::min(query_.t);
@@ -69,8 +69,13 @@ class ReducedMeasures {
             return std::make_shared<SignedResolvent>(chain, shift, curve_residual * rtol_, account_);
         };
         const double fit = krylov_bytes / static_cast<double>(sizeof(double) * start.size());
-        return {curves,   start, inverse, curves.rtol, widest_window, static_cast<std::size_t>(std::min(fit, 120.0)),
-                ringing()};
+        return {curves,
+                start,
+                inverse,
+                curves.rtol,
+                widest_window,
+                static_cast<std::size_t>(std::min(fit, 120.0)),
+                lasting_frequency()};
     }
 
     /// With N the expected times, E[T] = start · N · 1 and E[T²] = 2 start · N² · 1.

@@ -30,11 +30,11 @@ constexpr double beyond_simulation = 1e-4;
 constexpr std::size_t most_reduced_levels = 201;
 
 /// How the clocks of one plant can keep a curve oscillating.
-class Rhythms {
+class PlantOscillations {
   public:
-    explicit Rhythms(Plant plant) : plant_(std::move(plant)) {}
+    explicit PlantOscillations(Plant plant) : plant_(std::move(plant)) {}
 
-    /// A crew that is kept busy rings for long. Its first repairs leave only kinks, which the orders show.
+    /// A crew that is kept busy oscillates for long. Its first repairs leave only kinks, which the orders show.
     [[nodiscard]] double frequency(double time) const {
         return std::max(life_bound().highest(time), time > kinks_outlasted * repair_ ? crew_frequency(time) : 0);
     }
@@ -44,8 +44,9 @@ class Rhythms {
     [[nodiscard]] double crew_frequency(double time) const {
         constexpr double faint = 1e-7;  // a random first failure smooths what is left by ten times and more
         double highest = 0;
-        for (const Ripple ripple : time < infinity ? crew_bound().ripples(time) : std::vector<Ripple>()) {
-            if (ripple.amplitude > faint) highest = std::max(highest, ripple.frequency);
+        for (const Oscillation oscillation :
+             time < infinity ? crew_bound().oscillations(time) : std::vector<Oscillation>()) {
+            if (oscillation.amplitude > faint) highest = std::max(highest, oscillation.frequency);
         }
         return highest;
     }
@@ -53,14 +54,14 @@ class Rhythms {
     /// Lives with many narrow peaks keep units in step, so that they fail together more often than any smooth law
     /// shows. No order that misses such an oscillation can reveal it, so its amplitude is taken as a relative error. It
     /// counts at the time asked, or in the first lives, whose failures every later value holds.
-    [[nodiscard]] double missed_ripples(const SignedPhases& phases, double time) const {
+    [[nodiscard]] double missed_oscillations(const SignedPhases& phases, double time) const {
         if (!fine_structure_.get([this] { return has_fine_structure(plant_.life); })) return 0;
         const double life = typical_duration(plant_.life);
         double missed = 0;
-        for (const Ripple ripple : life_bound().ripples(time > 0 ? std::min(time, life) : life)) {
-            const Complex s(0, ripple.frequency);
+        for (const Oscillation oscillation : life_bound().oscillations(time > 0 ? std::min(time, life) : life)) {
+            const Complex s(0, oscillation.frequency);
             const Complex truth = plant_.life->laplace(s);
-            if (std::abs(phases.laplace(s) - truth) > std::abs(truth) / 4) missed += 2 * ripple.amplitude;
+            if (std::abs(phases.laplace(s) - truth) > std::abs(truth) / 4) missed += 2 * oscillation.amplitude;
         }
         return missed;
     }
@@ -91,7 +92,7 @@ class Rhythms {
 class ReducedPhasesSolver : public Solver {
   public:
     explicit ReducedPhasesSolver(ClockedSystem system)
-        : system_(std::move(system)), rhythms_(system_.plants.begin(), system_.plants.end()) {}
+        : system_(std::move(system)), oscillations_(system_.plants.begin(), system_.plants.end()) {}
 
     /// Times that are far apart need different things of the laws, and share the budget.
     [[nodiscard]] Solution solve(const Query& query, double rtol) const override {
@@ -140,15 +141,15 @@ class ReducedPhasesSolver : public Solver {
     template <class Member, class... Arguments>
     [[nodiscard]] double greatest(Member member, Arguments... arguments) const {
         double found = 0;
-        for (const Rhythms& plant : rhythms_) found = std::max(found, (plant.*member)(arguments...));
+        for (const PlantOscillations& plant : oscillations_) found = std::max(found, (plant.*member)(arguments...));
         return found;
     }
 
     [[nodiscard]] Solution solve_rows(const Query& query, double rtol, Budget& budget) const {
         const ClockProcess process = system_.process(query.measure);
-        const auto frequency = [this](double time) { return greatest(&Rhythms::frequency, time); };
-        const double longest = greatest(&Rhythms::longest_clock);
-        const double crew_frequency = greatest(&Rhythms::crew_frequency, span_of(query).first);
+        const auto frequency = [this](double time) { return greatest(&PlantOscillations::frequency, time); };
+        const double longest = greatest(&PlantOscillations::longest_clock);
+        const double crew_frequency = greatest(&PlantOscillations::crew_frequency, span_of(query).first);
         const std::size_t columns = columns_of(query, system_.plants[0]);
         auto [solution, phases] = solve_by_rising_orders({process, query, longest, frequency},
                                                          reduced_laws(system_.plants, query, crew_frequency),
@@ -157,8 +158,8 @@ class ReducedPhasesSolver : public Solver {
         for (std::size_t i = 0; i < solution.size(); ++i) {
             const double time = traits(query.measure).times == 0 ? 0 : query.t[i / columns];
             if (i % columns == 0) missed = 0;
-            for (std::size_t k = 0; i % columns == 0 && k < rhythms_.size(); ++k) {
-                missed += rhythms_[k].missed_ripples(phases[plant_clock_kinds * k + life_clock], time);
+            for (std::size_t k = 0; i % columns == 0 && k < oscillations_.size(); ++k) {
+                missed += oscillations_[k].missed_oscillations(phases[plant_clock_kinds * k + life_clock], time);
             }
             solution.error[i] =
                 missed < 1 ? solution.error[i] + missed * std::max(std::abs(solution.value[i]), solution.floor[i])
@@ -169,7 +170,7 @@ class ReducedPhasesSolver : public Solver {
     }
 
     ClockedSystem system_;
-    std::vector<Rhythms> rhythms_;
+    std::vector<PlantOscillations> oscillations_;
 };
 
 Reasons law_limits(const Plant& plant, const Query& query) {
