@@ -6,6 +6,8 @@ import threading
 
 import pytest
 
+import standfast as sf
+
 os.environ["MPLBACKEND"] = "Agg"
 
 
@@ -42,6 +44,18 @@ def ctrl_c():
     for timer in timers:
         timer.cancel()
     signal.signal(signal.SIGINT, previous)
+
+
+@pytest.fixture
+def read(tmp_path):
+    """Reads text or bytes as a log, and gives the interval in which each unit failed."""
+
+    def rows(content, *names, **keys):
+        (tmp_path / "log").write_bytes(content if isinstance(content, bytes) else content.encode())
+        data = sf.read_life_data(tmp_path / "log", *names, **keys)
+        return list(zip(data.after.tolist(), data.by.tolist(), strict=True))
+
+    return rows
 
 
 @pytest.fixture(autouse=True)

@@ -189,6 +189,7 @@ def crest(likelihood: Likelihood, b: float, near: float, width: float) -> Floats
     def misfit(steps: float) -> float:
         return math.asinh(min(-likelihood(np.array([near + steps * width, b])), 1e300))
 
+    # Brent's tolerance is relative, so the search is shifted from 0, near which the answer usually lies.
     with np.errstate(all="ignore"):
         found = optimize.minimize_scalar(lambda x: misfit(x - 1), (1, 2), options={"xtol": _CREST_TOLERANCE})
     return np.array([near + (found.x - 1) * width if math.isfinite(found.x) else near, b])

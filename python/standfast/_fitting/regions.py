@@ -69,6 +69,8 @@ class AroundPeak:
         self._likelihood, self._centre = likelihood, peak.point
         self._radius = -float(special.ndtri((1 - level) / 2))
         self._axes = self._radius * peak.axes / math.sqrt(likelihood.failures)
+        self._top = likelihood(self._centre)
+        self._ridge_width = 1 / float(np.linalg.norm(np.linalg.inv(self._axes)[:, 0]))
         self._bent = self.dimensions == 2 and not self._is_elliptic()
         self._found: dict[bytes, _Reached] = {}
         self._crests: dict[float, _Reached] = {}
@@ -83,16 +85,16 @@ class AroundPeak:
         return None
 
     def _is_elliptic(self) -> bool:
-        top, angles = self._likelihood(self._centre), np.arange(8) * math.pi / 4
+        angles = np.arange(8) * math.pi / 4
         edge = (self._centre + self._axes @ (math.cos(angle), math.sin(angle)) for angle in angles)
-        falls = np.array([top - self._likelihood(point) for point in edge])
+        falls = np.array([self._top - self._likelihood(point) for point in edge])
         return bool(np.abs(np.sqrt(2 * np.abs(falls)) / self._radius - 1).max() < _ELLIPTIC)
 
     def _at(self, u: Floats) -> _Reached:
         if u.tobytes() not in self._found:
             if self._bent:
                 start = self._crest(float(u[1])).point
-                across = np.array([u[0] / np.linalg.norm(np.linalg.inv(self._axes)[:, 0]), 0])
+                across = np.array([u[0] * self._ridge_width, 0])
                 found = self._descend(lambda stretch: start + stretch * across, start, abs(u[0]))
             else:
                 ray, length = self._axes @ u, float(np.linalg.norm(u))
@@ -103,19 +105,18 @@ class AroundPeak:
     def _crest(self, share: float) -> _Reached:
         """Its steepness moves by factors, since it must stay positive."""
         if 0 < abs(share) != 1 and (end := self._crest(math.copysign(1, share))).cut_off:
-            fall = self._likelihood(self._centre) - self._likelihood(end.point)
+            fall = self._top - self._likelihood(end.point)
             if (share * self._radius) ** 2 >= 2 * fall:
                 return end
         if share not in self._crests:
             (a, b), covariance = self._centre, self._axes @ self._axes.T
-            width = 1 / float(np.linalg.norm(np.linalg.inv(self._axes)[:, 0]))
 
             def along(stretch: float) -> Floats:
                 steepness = b * math.exp(np.clip(stretch * share * math.sqrt(covariance[1, 1]) / b, -100, 100))
                 near = a + (steepness - b) * covariance[0, 1] / covariance[1, 1]
                 if abs(share) * self._radius < _QUADRATIC:
                     return np.array([near, steepness])
-                return self._within_range(crest(self._likelihood, steepness, near, width))
+                return self._within_range(crest(self._likelihood, steepness, near, self._ridge_width))
 
             self._crests[share] = self._descend(along, self._centre, abs(share))
         return self._crests[share]
@@ -137,7 +138,8 @@ class AroundPeak:
         likelihood, distance = self._likelihood, self._radius * length
         if distance < _QUADRATIC:
             return _Reached(end, False) if likelihood.has_law(end := path(1)) else _Reached(start, True)
-        top, points, excesses = likelihood(start), {0.0: start}, {0.0: -1.0}
+        top = self._top if start is self._centre else likelihood(start)
+        points, excesses = {0.0: start}, {0.0: -1.0}
 
         def excess(stretch: float) -> float:
             """Nearly linear, and held to 1 where there is no law or no likelihood."""
