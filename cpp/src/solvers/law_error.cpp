@@ -13,11 +13,11 @@
 #include <algorithm>
 #include <cmath>
 #include <optional>
-#include <stdexcept>
 #include <variant>
 #include <vector>
 
 #include "distributions/table_error.hpp"
+#include "support/by_kind.hpp"
 #include "support/checks.hpp"
 #include "support/parallel.hpp"
 
@@ -46,9 +46,12 @@ LawRoles roles_of(const Plant& plant) {
 }
 
 LawRoles roles_of(const Pool& pool) {
-    const auto* lives = std::get_if<std::vector<Law>>(&pool.lives);
-    return lives == nullptr ? LawRoles{}
-                            : LawRoles{*lives, {}, 1, static_cast<double>(lives->size()), 1.0 * pool.active};
+    const auto in_turn = [&](const std::vector<Law>& lives) {
+        return LawRoles{lives, {}, 1, static_cast<double>(lives.size()), 1.0 * pool.active};
+    };
+    return by_kind(
+        pool.lives, in_turn, [](const Downton&) { return LawRoles{}; },
+        [](const MarshallOlkin&) { return LawRoles{}; });
 }
 
 LawRoles roles_of(const Priority& /*system*/) { return {}; }
@@ -84,8 +87,7 @@ double cycle_error(const LawRoles& roles, Measure measure, double horizon) {
     if (!roles.repair || !is_tabulated(*roles.repair)) return sum;
 
     // A further failure within a repair has the chance that a new life ends so soon, or that an old one does, which is
-    // in proportion to the time. Past
-    // the first system failure, the length of the outage counts too.
+    // in proportion to the time. Past the first system failure, the length of the outage counts too.
     const Law& life = roles.lives.front();
     const double typical_life = life->isf(0.1);
     const int lengths = traits(measure).horizon == Horizon::lifetime ? 0 : is_second_order(measure) ? 2 : 1;

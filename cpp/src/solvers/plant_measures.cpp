@@ -35,8 +35,9 @@ std::vector<double> steady_values(int required, const Query& query, const std::v
 }
 
 Solution steady_solution(std::vector<double> values, double precision) {
+    constexpr double shift_trace = 1e-250;  // `vanishing_shift` times any time in which a plant forgets its start
     Solution solution(values.size(), traits(steady_state_probabilities).floor);
-    for (std::size_t i = 0; i < values.size(); ++i) solution.error[i] = precision * std::abs(values[i]) + 1e-250;
+    for (std::size_t i = 0; i < values.size(); ++i) solution.error[i] = precision * std::abs(values[i]) + shift_trace;
     solution.value = std::move(values);
     return solution;
 }

@@ -15,10 +15,13 @@ using enum Measure;
 
 /// A constant is a ratio of two sums of products of transform values, each of which has their `precision`.
 constexpr double constant_roundings = 4;
+/// `Equations::precision` bounds each term of an inversion, whose errors are not all of one sign. Their sum is taken as
+/// this many times less than that bound, as for sixteen terms of random sign. A series has more than that.
+constexpr double term_cancellation = 4;
 /// The error of a level is its distance from the one before. If errors fell as slowly as by a third a level, as an
 /// unresolved singularity can make them, that distance would be half the error.
 constexpr double level_margin = 2;
-/// Two levels can agree by chance, so none is believed beyond this share of its aim of so many digits.
+/// Two levels can agree by chance, so the error of one that aims at d digits is at least this share of 10^-d.
 constexpr double least_share_of_aim = 0.3;
 /// Levels that never settled may both have hit the solver's limits, and then differ by less than their errors.
 /// Empirical, from the accuracy sweep.
@@ -96,7 +99,10 @@ class Derived {
         if (std::isinf(ratio)) return result;
         constexpr double heavy_ratio = 1e3;  // below this, no tail reaches 1e30 means
         const double unseen = ratio > heavy_ratio ? std::abs(moment_ratio(1e-45) - ratio) : 0;
-        const double slack = 4 * constant_roundings * equations_.precision() * ratio + 2 * unseen;
+        constexpr double constants_used = 4;  // E[T²], and the mean twice in the ratio and once before the root
+        constexpr double tail_margin = 2;     // what lies beyond the smaller step is taken as no more than `unseen`
+        const double slack =
+            constants_used * constant_roundings * equations_.precision() * ratio + tail_margin * unseen;
         result.solution.error[0] =
             unseen < ratio / 100 ? mean * slack / std::sqrt(std::max(ratio - 1, slack)) : infinity;
         if (unseen > 0) result.solution.limit = "the lifetime's tail is too heavy for its second moment to be found";
@@ -121,7 +127,7 @@ class Derived {
                           .rtol = rtol,
                           .floor = floor,
                           .floor_fraction = traits(query.measure).floor == 0 ? 1e-2 : 0,
-                          .precision = equations_.precision() / 4,  // errors of the terms are not all of one sign
+                          .precision = equations_.precision() / term_cancellation,
                           .max_terms = equations_.max_terms(),
                           .bound = equations_.oscillation(query),
                           .monotone = integrated || source == reliability || source == expected_repairs};
@@ -184,9 +190,9 @@ class Derived {
         early.t.assign(query.t.begin(), split);
         late.t.assign(split, query.t.end());
         Inverse result(query.t.size());
-        std::size_t place = 0;
+        std::size_t row = 0;
         for (const Inverse& part : {complement(early, failure_density, false), curve(late, reliability, false)}) {
-            for (std::size_t i = 0; i < part.solution.size(); ++i) result.take(place++, part, i);
+            for (std::size_t i = 0; i < part.solution.size(); ++i) result.take(row++, part, i);
         }
         return result;
     }

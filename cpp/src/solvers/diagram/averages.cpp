@@ -20,7 +20,8 @@ constexpr double most_tests_in_mean = 25'000;
 
 const std::string too_many_edges = "its curve has too many kinks and pulses to be integrated for so long";
 
-/// If the longer of life and repair hardly varies, the other comes at set times, between which no node need fall.
+/// If the longer of life and repair (the pause) hardly varies, the shorter comes at nearly set times, as a pulse that
+/// could fall between the nodes of a panel. This says how narrow the panels must be, and until when.
 struct Pulses {
     Pulses(const Plant& plant, double horizon) {
         if (!plant.repair || (*plant.repair)->sf(0) == 0) return;
@@ -29,8 +30,8 @@ struct Pulses {
         const Law& pause = mostly_up ? plant.life : repair;
         const Law& pulse = mostly_up ? repair : plant.life;
         const bool spiky = !pause->atoms().empty() || has_fine_structure(pause);
-        const double spread = spiky ? 0 : central_width(pause);
-        if (spread > typical_duration(pause) / 2) return;
+        const double jitter = spiky ? 0 : central_width(pause);
+        if (jitter > typical_duration(pause) / 2) return;
         until = horizon;
         const bool on_lattice = is_discrete(plant.life) && is_discrete(repair);
         // A busy crew has a period that one unit's cycle does not show.
@@ -41,10 +42,10 @@ struct Pulses {
         until = std::min(until, horizon);
         constexpr double pulses_per_panel = 4;  // the widest gap between its nodes is then under half a pulse
         const double length = pulse->isf(0.9 * pulse->sf(0));
-        panel = pulses_per_panel * std::max(spread / 2, length);
+        panel = pulses_per_panel * std::max(jitter / 2, length);
         // Sharp pulses of two blocks may overlap by far less than their length. Among many, a value is costly too.
         constexpr double most_panels = 100;
-        need_table = spread / 2 < length || until > most_panels * panel;
+        need_table = jitter / 2 < length || until > most_panels * panel;
     }
 
     double until = 0;
@@ -93,10 +94,9 @@ class Edges {
   private:
     void add_every(double step, double from, double until) {
         const double count = std::ceil((std::min(until, until_) - from) / step);
-        if (count + static_cast<double>(all_.size()) > most_running_panels) all_ = sorted_edges(std::move(all_));
-        if (count + static_cast<double>(all_.size()) > most_running_panels) {
-            return effort_.give_up(too_many_edges);
-        }
+        const auto is_full = [&] { return count + static_cast<double>(all_.size()) > most_running_panels; };
+        if (is_full()) all_ = sorted_edges(std::move(all_));  // drops the repeated ones
+        if (is_full()) return effort_.give_up(too_many_edges);
         for (double k = 0; k < count; ++k) all_.push_back(from + k * step);
     }
 
@@ -106,8 +106,9 @@ class Edges {
     std::vector<double> all_;
 };
 
-/// With all its times on a lattice, a plant's state may depend on the clock for ever. So it may with its repairs alone,
-/// if every life ends before the crew has worked off a queue of so many.
+/// Whether the component may never settle to a stationary law. That is so if its lives and repairs lie on a lattice.
+/// Repairs on a lattice are enough if the crew never rests, because every life ends before it has worked off its queue:
+/// its own units, or the `sharing` blocks of its team.
 bool is_periodic(const Component& component, bool ties_matter, int sharing) {
     const std::optional<Plant> plant = plant_in(component);
     if (!plant || !plant->repair || !is_discrete(*plant->repair)) return false;
@@ -126,18 +127,21 @@ Reasons long_run_obstacles(const Diagram& diagram, Measure measure) {
     std::size_t periodic = 0;
     bool tested_in_module = false;
     bool set_instants = false;
+    std::vector<int> team_sizes(diagram.crews.size());
+    for (const Diagram::Block& block : diagram.blocks) {
+        if (block.team) ++team_sizes[*block.team];
+    }
     for (std::size_t block = 0; block < diagram.blocks.size(); ++block) {
-        const Component& component = *diagram.blocks[block].component;
-        const bool has_tests = tests_of(component) != nullptr;
-        if (const auto* unit = std::get_if<SingleUnit>(&component); has_tests) {
-            set_instants = set_instants || (!unit->life->atoms().empty() && !(*unit->repair)->atoms().empty());
+        const auto& [name, component, team] = diagram.blocks[block];
+        if (tests_of(*component) != nullptr) {
+            const auto& unit = std::get<SingleUnit>(*component);
+            set_instants = set_instants || (!unit.life->atoms().empty() && !(*unit.repair)->atoms().empty());
+            tested_in_module = tested_in_module || !modules.alone[block];
+            ++tested;
+            continue;
         }
-        tested += has_tests ? 1 : 0;
-        const auto same_team = [&](const Diagram::Block& other) { return other.team == diagram.blocks[block].team; };
-        const auto sharing = diagram.blocks[block].team ? std::ranges::count_if(diagram.blocks, same_team) : 0;
         const bool ties_matter = measure == Measure::failure_frequency || !modules.alone[block];
-        if (!has_tests && is_periodic(component, ties_matter, static_cast<int>(sharing))) ++periodic;
-        tested_in_module = tested_in_module || (has_tests && !modules.alone[block]);
+        if (is_periodic(*component, ties_matter, team ? team_sizes[*team] : 0)) ++periodic;
     }
     if (set_instants && tested > 1 && measure == Measure::failure_frequency)
         return {"a tested unit whose life and repair have atoms fails at set instants, as the others may"};
@@ -191,8 +195,7 @@ RunningMean long_run_average(const DiagramParts& parts, Measure measure, Effort&
     const auto keeps_step = [&](std::optional<std::size_t> part) {
         return part && curves.tested(*part) != nullptr && curves.tested(*part)->keeps_step();
     };
-    const auto is_tested = [&](std::optional<std::size_t> part) { return part && curves.tested(*part) != nullptr; };
-    if (std::ranges::any_of(parts.of_block, keeps_step) && std::ranges::count_if(parts.of_block, is_tested) > 1) {
+    if (std::ranges::any_of(parts.of_block, keeps_step) && curves.tested_blocks() > 1) {
         effort.give_up(
             "a tested unit all but always fails after the same number of tests, and stays in step with the others");
     }

@@ -63,22 +63,37 @@ DiagramCurves::DiagramCurves(const DiagramParts& parts, double horizon, Effort& 
     }
 }
 
-DiagramCurves::Readings DiagramCurves::read_tested(std::size_t part, std::span<const Instant> instants) {
-    const std::vector<TestedUnit::State> states = tested_[part]->at(instants);
-    Solution down(states.size(), traits(Measure::unavailability).floor);
-    for (std::size_t k = 0; k < states.size(); ++k) {
-        down.value[k] = std::clamp(states[k].down.value, 0.0, 1.0);
-        down.error[k] = states[k].down.error;
-    }
+std::ptrdiff_t DiagramCurves::tested_blocks() const {
+    return std::ranges::count_if(parts_.of_block, [this](auto part) { return part && tested_[*part]; });
+}
+
+/// For a unit that was solved here, and so has not yet had the errors of its tabulated laws added.
+DiagramCurves::Readings DiagramCurves::from_downtime(std::size_t part, std::span<const Instant> instants,
+                                                     Solution down) const {
+    for (double& value : down.value) value = std::clamp(value, 0.0, 1.0);
     add_law_errors(
         parts_.parts[part].solvers->system(),
         long_run_ ? Query{Measure::steady_unavailability} : Query{Measure::unavailability, times_of(instants)}, down);
-    Solution frequency = Solution::scalar(tested_[part]->frequency().value, tested_[part]->frequency().error);
-    if (long_run_) add_law_errors(parts_.parts[part].solvers->system(), {Measure::failure_frequency}, frequency);
-    const Approximate rate{frequency.value[0], frequency.error[0]};
     Readings readings;
+    for (std::size_t k = 0; k < down.size(); ++k)
+        readings.push_back({{down.value[k], 1 - down.value[k]}, down.error[k]});
+    return readings;
+}
+
+DiagramCurves::Readings DiagramCurves::read_tested(std::size_t part, std::span<const Instant> instants, Wanted wanted) {
+    const std::vector<TestedUnit::State> states = tested_[part]->at(instants);
+    Solution down(states.size(), traits(Measure::unavailability).floor);
     for (std::size_t k = 0; k < states.size(); ++k) {
-        readings.push_back({{down.value[k], 1 - down.value[k]}, down.error[k], rate, states[k].hidden});
+        down.value[k] = states[k].down.value;
+        down.error[k] = states[k].down.error;
+    }
+    Readings readings = from_downtime(part, instants, std::move(down));
+    if (!wanted.rates) return readings;
+    Solution frequency = Solution::scalar(tested_[part]->frequency().value, tested_[part]->frequency().error);
+    add_law_errors(parts_.parts[part].solvers->system(), {Measure::failure_frequency}, frequency);
+    for (std::size_t k = 0; k < states.size(); ++k) {
+        readings[k].rate = {frequency.value[0], frequency.error[0]};
+        readings[k].hidden = states[k].hidden;
     }
     return readings;
 }
@@ -104,14 +119,10 @@ DiagramCurves::Readings DiagramCurves::read_table(std::size_t part, std::span<co
     Solution down(instants.size(), traits(Measure::unavailability).floor);
     for (std::size_t k = 0; k < instants.size(); ++k) {
         const std::size_t panel = table.value.panel_at(instants[k].within);
-        down.value[k] = std::clamp(table.value.on_panel(panel, instants[k].time), 0.0, 1.0);
+        down.value[k] = table.value.on_panel(panel, instants[k].time);
         down.error[k] = std::abs(table.error.on_panel(panel, instants[k].time));
     }
-    add_law_errors(parts_.parts[part].solvers->system(), {Measure::unavailability, times_of(instants)}, down);
-    Readings readings;
-    for (std::size_t k = 0; k < instants.size(); ++k)
-        readings.push_back({{down.value[k], 1 - down.value[k]}, down.error[k]});
-    return readings;
+    return from_downtime(part, instants, std::move(down));
 }
 
 DiagramCurves::Reading DiagramCurves::read_long_run(const Part& part, Wanted wanted) {
@@ -160,7 +171,7 @@ DiagramCurves::Readings DiagramCurves::read_curve(const Part& part, std::span<co
 
 DiagramCurves::Readings DiagramCurves::read(std::size_t part, std::span<const Instant> instants, Wanted wanted) {
     const Part& own = parts_.parts[part];
-    if (tested_[part]) return read_tested(part, instants);
+    if (tested_[part]) return read_tested(part, instants, wanted);
     if (tables_.contains(part)) return read_table(part, instants);
     if (!own.solvers) {
         const double failure = fixed_chance_of(*own.component)->failure;
@@ -261,9 +272,8 @@ Solution DiagramCurves::chances(std::span<const Instant> instants, Wanted wanted
 
 // A rate is a sum of products of odds and rates, which is largest when each of them is.
 Solution DiagramCurves::rates(std::span<const Instant> instants) {
-    const auto is_tested = [this](std::optional<std::size_t> part) { return part && tested_[*part]; };
-    const auto tested_blocks = std::ranges::count_if(parts_.of_block, is_tested);
-    const std::size_t group = tested_blocks > 0 ? lobatto_order : 1;
+    const std::ptrdiff_t with_tests = tested_blocks();
+    const std::size_t group = with_tests > 0 ? lobatto_order : 1;
     return in_batches(instants, {true, true}, [&](const auto& readings, auto some, Solution& found) {
         std::vector<std::vector<double>> critical(group);
         std::vector<std::vector<double>> bounds(group);
@@ -284,7 +294,7 @@ Solution DiagramCurves::rates(std::span<const Instant> instants) {
                 terms.fill(rate.value);
                 for (std::size_t n = 0; n < group; ++n) terms[n] *= critical[n][part];
                 // The only tested block is critical with the same chance at all times, so its mean rate serves.
-                if (tested_[part] && tested_blocks > 1) {
+                if (tested_[part] && with_tests > 1) {
                     LobattoSeries weights;
                     LobattoSeries hidden;
                     for (std::size_t n = 0; n < group; ++n) {

@@ -18,7 +18,7 @@
 
 namespace standfast::detail {
 
-/// Whether a chance cannot be told from 0.
+/// Whether a chance cannot be told from 0: its error is a quarter of it or more.
 inline bool is_lost(double value, double error) { return value <= 4 * error && error < infinity; }
 
 /// The nodes of each panel, with the limits from within it.
@@ -40,13 +40,14 @@ class DiagramCurves {
     /// whole panels, and only the integral over each is right.
     [[nodiscard]] Solution rates(std::span<const Instant> instants);
 
-    /// Follows a single unit with a crew of its own to the last of these ascending times, and reads it from that table
-    /// from then on. Null for any other component, or if it cannot be followed so far.
+    /// Solves a single unit with a crew of its own up to the last of these ascending times, and reads it from that
+    /// table from then on. Null for any other component, or if it cannot be solved so far.
     const Piecewise* tabulate(const Component& component, std::span<const double> times);
 
     [[nodiscard]] const DiagramParts& parts() const { return parts_; }
     /// Of each part; null unless it has proof tests that count.
     [[nodiscard]] const TestedUnit* tested(std::size_t part) const { return tested_[part] ? &*tested_[part] : nullptr; }
+    [[nodiscard]] std::ptrdiff_t tested_blocks() const;
 
   private:
     struct Reading {
@@ -69,7 +70,8 @@ class DiagramCurves {
     Solution in_batches(std::span<const Instant> instants, Wanted wanted, const Combine& combine);
     Solution chances(std::span<const Instant> instants, Wanted wanted);
     Readings read(std::size_t part, std::span<const Instant> instants, Wanted wanted);
-    Readings read_tested(std::size_t part, std::span<const Instant> instants);
+    Readings from_downtime(std::size_t part, std::span<const Instant> instants, Solution down) const;
+    Readings read_tested(std::size_t part, std::span<const Instant> instants, Wanted wanted);
     Readings read_table(std::size_t part, std::span<const Instant> instants);
     Reading read_long_run(const Part& part, Wanted wanted);
     Readings read_curve(const Part& part, std::span<const Instant> instants, Wanted wanted);

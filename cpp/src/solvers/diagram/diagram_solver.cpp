@@ -19,7 +19,7 @@ using enum Measure;
 
 /// A first simulation at this tolerance costs a sixteenth of one at the default, and shows how much the part matters.
 constexpr double pilot_rtol = 4 * default_simulation_rtol;
-/// Each doubles the work.
+/// The fixed probabilities of one module that are conditioned on. Each doubles the work.
 constexpr std::ptrdiff_t most_conditions = 6;
 
 bool is_until_failure(const Query& query) { return traits(query.measure).horizon == Horizon::lifetime; }
@@ -42,10 +42,14 @@ Solution lifetime_densities(const DiagramParts& parts, const Query& query, Effor
         const double life = shortest_life(parts.diagram);
         const Solution early = curves.rates(instants_at({1e-90 * life, 1e-60 * life}));
         const double growth = early.value[0] / early.value[1];
-        found.value[0] = growth > 1.001 ? infinity : growth >= 0.999 ? early.value[0] : 0;
-        found.error[0] = growth >= 0.999 && growth <= 1.001 ? early.error[0] + std::abs(early.value[0] - early.value[1])
-                         : early.error[0] + early.error[1] < infinity ? 0
-                                                                      : infinity;
+        constexpr double same = 1e-3;  // over those thirty decades, a power under 1.5e-5
+        if (std::abs(growth - 1) <= same) {
+            found.value[0] = early.value[0];
+            found.error[0] = early.error[0] + std::abs(early.value[0] - early.value[1]);
+        } else {
+            found.value[0] = growth > 1 ? infinity : 0;
+            found.error[0] = early.error[0] + early.error[1] < infinity ? 0 : infinity;
+        }
     }
     double largest = 0;
     for (std::size_t row = 0; row < found.size(); ++row) {
@@ -102,7 +106,9 @@ class DiagramSolver : public Solver {
         Solution solution = from_parts(parts, query, effort);
         const double goal = effort.lenient && !query.insists ? std::max(rtol, default_simulation_rtol) : rtol;
         const double miss = solution.worst_relative_error() / goal;
-        constexpr double near_miss = 30;  // within which the parts that fell short may not be the ones that matter
+        // Within this factor of the goal, a second try is worth it: the parts that fell short may not be those that
+        // matter.
+        constexpr double near_miss = 30;
         const bool can_improve = effort.simulated || (!effort.lenient && (!effort.fell_short || miss < near_miss));
         if (miss > 1 && miss < infinity && can_improve) {
             Effort again = first;

@@ -19,12 +19,16 @@ namespace {
 double last_life(const Diagram& diagram) {
     double last = 0;
     const auto note = [&](const Law& life, double in_turn) { last = std::max(last, in_turn * life->isf(epsilon)); };
+    const auto of_pool = [&](const Pool& pool) {
+        const auto in_turn = [&](const std::vector<Law>& lives) {
+            for (const Law& life : lives) note(life, static_cast<double>(lives.size()));
+        };
+        by_kind(pool.lives, in_turn, [](const Downton&) {}, [](const MarshallOlkin&) {});
+    };
     for (const Component* component : Kinds(diagram).components) {
-        if (const std::optional<Plant> plant = plant_in(*component)) note(plant->life, plant->units);
-        const auto* pool = std::get_if<Pool>(component);
-        const auto* lives = pool != nullptr ? std::get_if<std::vector<Law>>(&pool->lives) : nullptr;
-        for (std::size_t k = 0; lives != nullptr && k < lives->size(); ++k)
-            note((*lives)[k], static_cast<double>(lives->size()));
+        by_kind(
+            *component, [&](const SingleUnit& unit) { note(unit.life, 1); }, [](const FixedChance&) {},
+            [&](const Plant& plant) { note(plant.life, plant.units); }, of_pool, [](const Priority&) {});
     }
     return last;
 }

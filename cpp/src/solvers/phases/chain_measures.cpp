@@ -1,5 +1,7 @@
 #include "solvers/phases/chain_measures.hpp"
 
+#include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "solvers/plant_measures.hpp"
@@ -27,15 +29,23 @@ Observable integral_of(Observable observable) {
 
 }  // namespace
 
+Solution deviation_from_moments(double mean, double ratio, double precision) {
+    // E[T²] and E[T]² each have twice the error of a solve, and the root halves their sum. So to first order the error
+    // is under 2 · precision · E[T²] / deviation. Half as much again covers the second order.
+    constexpr double solves = 3;
+    const double variation = std::sqrt(std::max(ratio - 1, epsilon));
+    return Solution::scalar(mean * variation, precision * std::abs(solves * mean * ratio / variation));
+}
+
 Solution chain_curve(const ChainView& chain, const Query& query, double rtol) {
     const double floor = traits(query.measure).floor;
     const auto up = [&] { return chain.share(0, chain.up_modes); };
     const auto down = [&] { return chain.share(chain.up_modes, chain.modes); };
-    const auto follow = [&](std::vector<Observable> observables, double least, double fraction = 0) {
-        return chain.follow({std::move(observables), rtol, least, fraction}, query.t);
+    const auto transient = [&](std::vector<Observable> observables, double least, double fraction = 0) {
+        return chain.transient({std::move(observables), rtol, least, fraction}, query.t);
     };
     const auto means = [&](const std::vector<Observable>& integrals) {
-        Solution found = follow(integrals, floor * query.t.front());
+        Solution found = transient(integrals, floor * query.t.front());
         for (std::size_t i = 0; i < found.size(); ++i) {
             found.value[i] /= query.t[i / integrals.size()];
             found.error[i] /= query.t[i / integrals.size()];
@@ -45,27 +55,27 @@ Solution chain_curve(const ChainView& chain, const Query& query, double rtol) {
     };
     switch (query.measure) {
         case Measure::reliability:
-            return from_smaller(follow({up(), integral_of(chain.failure_rate)}, floor), floor);
+            return from_smaller(transient({up(), integral_of(chain.failure_rate)}, floor), floor);
         case Measure::availability:
-            return from_smaller(follow({up(), down()}, floor), floor);
+            return from_smaller(transient({up(), down()}, floor), floor);
         case Measure::mean_availability:
             return from_smaller(means({integral_of(up()), integral_of(down())}), floor);
         case Measure::mean_unavailability:
             return means({integral_of(down())});
         case Measure::unreliability:
-            return follow({integral_of(chain.failure_rate)}, floor);
+            return transient({integral_of(chain.failure_rate)}, floor);
         case Measure::failure_density: {
             const double last = query.t.back() > 0 ? query.t.back() : 1;
-            Solution density = follow({chain.failure_rate}, traits(Measure::unreliability).floor / last, 1e-2);
+            Solution density = transient({chain.failure_rate}, traits(Measure::unreliability).floor / last, 1e-2);
             raise_density_floors(query.t, density);
             return density;
         }
         case Measure::unavailability:
-            return follow({down()}, floor);
+            return transient({down()}, floor);
         default:
             std::vector<Observable> states(chain.modes);
             for (std::size_t mode = 0; mode < chain.modes; ++mode) states[mode] = chain.share(mode, mode + 1);
-            return follow(std::move(states), floor);
+            return transient(std::move(states), floor);
     }
 }
 

@@ -16,8 +16,12 @@ struct ChainView {
     /// The probability of the modes from `first` to before `end`.
     std::function<Observable(std::size_t first, std::size_t end)> share;
     Observable failure_rate;
-    std::function<Solution(Curves, std::span<const double> times)> follow;
+    std::function<Solution(Curves, std::span<const double> times)> transient;
 };
+
+/// The deviation of a lifetime from its mean and the `ratio` E[T²] / E[T]², whose solves have this relative
+/// `precision`.
+Solution deviation_from_moments(double mean, double ratio, double precision);
 
 /// Any measure of one time.
 Solution chain_curve(const ChainView& chain, const Query& query, double rtol);

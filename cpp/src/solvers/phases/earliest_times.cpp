@@ -11,8 +11,8 @@
 namespace standfast::detail {
 namespace {
 
-/// The failure density at time 0. A failure needs so many clocks to expire at once that its chance grows as a power of
-/// t.
+/// The failure density at time 0. The chance of each mode grows as a power of t, which is the sum of those of the
+/// clocks that must expire to reach it. The density is infinite if the failure's power is under 1, and 0 if it is over.
 Approximate initial_density(const ClockedSystem& system) {
     const ClockProcess process = system.process(Measure::failure_density);
     std::vector<std::optional<Law>> laws;

@@ -38,7 +38,8 @@ struct Occupation {
     double precision;
 };
 
-/// The shift is a second way out of the chain. Where it counts, the lifetime is exponential and is found by its rate.
+/// The shift is a second way out of the chain. Where it counts, the lifetime is exponential, and its mean is a ratio of
+/// two sums of the times, with twice their error.
 Solution mean_lifetime(const ExactChain& model, const std::vector<double>& times, double precision) {
     const double total = sum(times);
     const double mean = total > longest_time ? total / Observable{0, model.leaving_rates}(times) : total;
@@ -86,6 +87,7 @@ class PhaseChainSolver : public Solver {
             shares[level] = levels(model.chain, level, level + 1)(times) / total;
         }
         const double failures = Observable{0, model.leaving_rates}(times) / total;
+        // Each is a ratio of two sums of the times.
         return steady_solution(steady_values(plant_.required, query, shares, failures), 2 * precision);
     }
 
@@ -98,11 +100,10 @@ class PhaseChainSolver : public Solver {
         if (mean > longest_time) return mean_lifetime(model, shares, resolvent.precision());
         for (double& share : shares) share /= mean;
         const double ratio = 2 * sum(resolvent.solve(shares)) / mean;  // E[T²] / E[T]²
-        const double variation = std::sqrt(std::max(ratio - 1, epsilon));
-        return Solution::scalar(mean * variation, mean * resolvent.precision() * 3 * ratio / variation);
+        return deviation_from_moments(mean, ratio, resolvent.precision());
     }
 
-    [[nodiscard]] Solution follow(const ExactChain& model, Curves curves, std::span<const double> times) const {
+    [[nodiscard]] Solution transient(const ExactChain& model, Curves curves, std::span<const double> times) const {
         curves.frequency = [this](double time) {
             const auto of_both = [this] {
                 FrequencyBound bound = exponential_rate(plant_.life) ? FrequencyBound() : cycle_bound({plant_.life});
@@ -120,7 +121,7 @@ class PhaseChainSolver : public Solver {
             .up_modes = up_levels(plant_),
             .share = [&](std::size_t first, std::size_t end) { return levels(model.chain, first, end); },
             .failure_rate = {0, model.leaving_rates},
-            .follow = [&](Curves curves, auto times) { return follow(model, std::move(curves), times); }};
+            .transient = [&](Curves curves, auto times) { return transient(model, std::move(curves), times); }};
         return chain_curve(view, query, rtol);
     }
 
@@ -160,7 +161,7 @@ class PhaseChainSolver : public Solver {
         std::vector<double> times(rows.size());
         std::ranges::transform(rows, times.begin(), [&](std::size_t row) { return query.t[row]; });
         times = distinct_times(std::move(times));
-        const Solution found = follow(model, asked, times);
+        const Solution found = transient(model, asked, times);
         for (const std::size_t row : rows) {
             const std::size_t index = place_of(times, query.t[row]) * lags.size() + place_of(lags, query.lag[row]);
             result.value[row] = found.value[index];

@@ -17,6 +17,9 @@ namespace {
 constexpr double constant_residual = 1e-3;
 constexpr double curve_residual = 1e-5;
 constexpr double krylov_bytes = 3e8;
+/// The errors of a Krylov model's vectors add up with a law's coordinates in it, whose Euclidean length is at most
+/// about this: 1 for true probabilities, and more for signed phases.
+constexpr double longest_coordinates = 2;
 
 class ReducedMeasures {
   public:
@@ -40,7 +43,7 @@ class ReducedMeasures {
             .up_modes = up_,
             .share = [this](std::size_t first, std::size_t end) { return chain_.share(first, end); },
             .failure_rate = measure.horizon == Horizon::lifetime ? chain_.leaving_rate(up_) : Observable(),
-            .follow =
+            .transient =
                 [&](Curves curves, auto times) {
                     curves.frequency = question_.frequency;
                     return solve_by_rational_krylov(krylov(chain_, curves, start), times);
@@ -87,8 +90,7 @@ class ReducedMeasures {
         if (query_.measure == Measure::mttf) return Solution::scalar(mean, resolvent.precision() * std::abs(mean));
         scale(times, 1 / mean);
         const double ratio = 2 * all(resolvent.solve(times, 1)) / mean;  // E[T²] / E[T]²
-        const double variation = std::sqrt(std::max(ratio - 1, epsilon));
-        return Solution::scalar(mean * variation, resolvent.precision() * std::abs(3 * mean * ratio / variation));
+        return deviation_from_moments(mean, ratio, resolvent.precision());
     }
 
     /// The law at an exponential time that is far beyond any in which the start could be felt.
@@ -103,9 +105,10 @@ class ReducedMeasures {
         const double failures = query_.measure == Measure::failure_frequency ? chain_.leaving_rate(up_)(law) : 0;
         Solution solution = steady_solution(
             steady_values(static_cast<int>(shares.size() - up_), query_, shares, failures), resolvent.precision());
-        // The start leaves a trace, for however long it is felt.
+        // The start leaves a trace: the shift, times the time for which it is felt.
+        constexpr double longest_memory = 1e30;  // in typical lives, far past any that a double could resolve
         const double unit = query_.measure == Measure::failure_frequency ? 1 / question_.time_scale : 1;
-        for (double& error : solution.error) error += 1e30 * forgotten * unit;
+        for (double& error : solution.error) error += longest_memory * forgotten * unit;
         if (traits(query_.measure).per_state()) {
             // A crew that is overloaded reaches the low levels by repairs so short that no phases resolve them.
             const auto likeliest = std::ranges::max_element(shares) - shares.begin();
@@ -154,8 +157,7 @@ class ReducedMeasures {
         for (std::size_t row = 0; row < query_.rows(); ++row) {
             const std::size_t lag = place_of(lags, query_.lag[row]);
             result.take(row, table, place_of(times, query_.t[row]) * lags.size() + lag);
-            // The coordinates of a law in the model are at most about 2 in length.
-            result.error[row] += 2 * later_errors[lag] + 16 * epsilon;
+            result.error[row] += longest_coordinates * later_errors[lag] + 16 * epsilon;
         }
         return result;
     }

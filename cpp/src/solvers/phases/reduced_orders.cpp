@@ -173,7 +173,7 @@ class RisingOrders {
         if (levels_.size() == 3) levels_.erase(levels_.begin());
         levels_.push_back({std::move(found), of_laws(&ReducedLaw::misfit), of_laws(&ReducedLaw::order)});
         if (levels_.size() >= 2) measure_sensitivity();
-        if (levels_.size() == 3) judge();
+        if (levels_.size() == 3) estimate_errors();
         return true;
     }
 
@@ -219,7 +219,7 @@ class RisingOrders {
     }
 
     /// Two levels can agree by chance, so the change before theirs counts too, shrunk as the error is taken to have.
-    void judge() {
+    void estimate_errors() {
         const Solution& last = levels_[2].solution;
         const double seen = worst_change(2) < slowest_seen_ratio * worst_change(1) ? worst_change(2) / worst_change(1)
                                                                                    : slowest_seen_ratio;

@@ -1,4 +1,4 @@
-// Raises the orders of all laws together until the answers settle or a budget is spent, and judges their error.
+// Raises the orders of all laws together until the answers settle or a budget is spent, and estimates their error.
 #pragma once
 
 #include <cstddef>

@@ -43,9 +43,9 @@ class PlantOscillations {
 
     [[nodiscard]] double crew_frequency(double time) const {
         constexpr double faint = 1e-7;  // a random first failure smooths what is left by ten times and more
+        if (time == infinity) return 0;
         double highest = 0;
-        for (const Oscillation oscillation :
-             time < infinity ? crew_bound().oscillations(time) : std::vector<Oscillation>()) {
+        for (const Oscillation oscillation : crew_bound().oscillations(time)) {
             if (oscillation.amplitude > faint) highest = std::max(highest, oscillation.frequency);
         }
         return highest;
@@ -61,7 +61,8 @@ class PlantOscillations {
         for (const Oscillation oscillation : life_bound().oscillations(time > 0 ? std::min(time, life) : life)) {
             const Complex s(0, oscillation.frequency);
             const Complex truth = plant_.life->laplace(s);
-            if (std::abs(phases.laplace(s) - truth) > std::abs(truth) / 4) missed += 2 * oscillation.amplitude;
+            constexpr double sidebands = 2;  // the poles at plus and minus its frequency
+            if (std::abs(phases.laplace(s) - truth) > std::abs(truth) / 4) missed += sidebands * oscillation.amplitude;
         }
         return missed;
     }
