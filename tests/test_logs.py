@@ -215,7 +215,7 @@ def with_column(name, values):
 def test_an_unused_column_that_would_change_the_fit_is_named(name, values, key, read):
     with pytest.warns(UserWarning, match=f'set {key} = "{name}"') as caught:
         read(with_column(name, values), "hours", "f")
-    assert (len(caught), caught[0].filename) == (1, __file__)
+    assert (len(caught), caught[0].filename) == (1, read.__code__.co_filename)
     read(with_column(name, values), "hours", "f", ignore=[name.upper()])
 
 
