@@ -25,7 +25,7 @@ void Attempts::attempt(std::string_view name, const Method& method, const IsWant
     const Solution found = method(rows);
     const auto source = static_cast<std::size_t>(std::ranges::find(names_, name) - names_.begin());
     if (source == names_.size()) names_.push_back(name);
-    bool falls_short = false;  // on a row that it is the best for
+    bool falls_short = false;  // whether it misses the tolerance on a row for which it is now the best
     for (std::size_t k = 0; k < rows.size(); ++k) {
         // A single column is compared by absolute errors, as a wild value has a small relative one.
         const bool better = columns_ == 1 ? !std::isnan(found.value[k]) && found.error[k] < best_.error[rows[k]]

@@ -3,10 +3,36 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <vector>
 
+#include "support/checks.hpp"
 #include "support/parallel.hpp"
 
 namespace standfast::detail {
+
+Approximate extrapolate(std::span<const double> values, std::span<const double> powers, double noise) {
+    constexpr double margin = 1.5;  // the sum of a geometric series of ratio 1/3 that starts with the change seen
+    // Changes that fall by a ratio r leave 1 / (r - 1) times the last of them to come. That has no bound as r nears 1,
+    // so they are taken to fall by at least this share: a choice, not a derivation.
+    constexpr double least_fall = 0.1;
+    Approximate best{values.back(), infinity};
+    std::vector<double> column(values.begin(), values.end());
+    for (std::size_t removed = 0; column.size() >= 3 && !powers.empty(); ++removed) {
+        const double gain = std::exp2(powers[std::min(removed, powers.size() - 1)]);
+        const double last = column.end()[-1] - column.end()[-2];
+        const double before = column.end()[-2] - column.end()[-3];
+        const double ratio = std::abs(last) > 4 * noise ? std::abs(before / last) : 2;
+        const double remainder = std::abs(last) / std::clamp(ratio - 1, least_fall, 1.0);
+        // The last change may be small by chance, so the one before it counts too.
+        const double error = margin * std::max(remainder, std::abs(before) / gain) + 2 * noise;
+        if (error < best.error) best = {column.back(), error};
+        if (removed == powers.size()) break;
+        for (std::size_t i = 0; i + 1 < column.size(); ++i)
+            column[i] = column[i + 1] + (column[i + 1] - column[i]) / (gain - 1);
+        column.pop_back();
+    }
+    return best;
+}
 
 Approximate interpolate(std::span<const double> values, double x, bool slope) {
     std::array<double, lattice_stencil> differences{};

@@ -79,6 +79,7 @@ Estimates report(Solution solution, std::string method, double rtol, double leas
         }
         value = std::clamp(value, least, most);
         if (std::isfinite(value)) {
+            // A value that is not exact is uncertain by at least its own rounding.
             error = std::min(std::max(error, 0.5 * epsilon * std::abs(value) * (error > 0)), most - least);
         } else if (error < infinity) {
             error = 0;

@@ -3,8 +3,8 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <functional>
 #include <span>
+#include <utility>
 #include <vector>
 
 namespace standfast::detail {
@@ -28,7 +28,7 @@ inline void scatter_rows(std::vector<double>& rows, std::span<const double> dist
     rows = std::move(scattered);
 }
 
-/// Where a value stands among ascending ones.
+/// The index of the first of the `ascending` values that is not below `value`.
 inline std::size_t place_of(std::span<const double> ascending, double value) {
     return static_cast<std::size_t>(std::ranges::lower_bound(ascending, value) - ascending.begin());
 }
