@@ -61,6 +61,12 @@ double dot(std::span<const double> left, std::span<const double> right) {
 
 double length(std::span<const double> vector) { return std::sqrt(dot(vector, vector)); }
 
+double absolute_sum(std::span<const double> vector) {
+    double sum = 0;
+    for (const double entry : vector) sum += std::abs(entry);
+    return sum;
+}
+
 void add_multiple(std::span<double> sum, double factor, std::span<const double> vector) {
     vectorised([=](auto /*lanes*/) {
         for (std::size_t i = 0; i < vector.size(); ++i) sum[i] += factor * vector[i];
@@ -96,8 +102,6 @@ void Basis::add_combination(std::span<double> sum, double sign, std::span<const 
     });
 }
 
-/// Classical Gram-Schmidt, twice (Giraud, Langou and Rozložník 2005, "The loss of orthogonality in the Gram-Schmidt
-/// orthogonalization process").
 std::vector<double> Basis::orthogonalise(std::span<double> vector) const {
     std::vector<double> coordinates(size());
     for (int pass = 0; pass < 2; ++pass) {

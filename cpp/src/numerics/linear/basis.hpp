@@ -1,4 +1,7 @@
 // Long real vectors. Sums are taken in a fixed order, so the bits depend on neither instruction set nor threads.
+//
+// Vectors are orthogonalised by classical Gram-Schmidt, twice (Giraud, Langou and Rozložník 2005, "The loss of
+// orthogonality in the Gram-Schmidt orthogonalization process").
 #pragma once
 
 #include <cstddef>
@@ -9,6 +12,7 @@ namespace standfast::detail {
 
 double dot(std::span<const double> left, std::span<const double> right);
 double length(std::span<const double> vector);
+double absolute_sum(std::span<const double> vector);
 
 /// sum += factor · vector
 void add_multiple(std::span<double> sum, double factor, std::span<const double> vector);

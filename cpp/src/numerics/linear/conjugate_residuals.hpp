@@ -1,7 +1,7 @@
 // Linear equations that are given only as a map, for one right side after another: generalised conjugate residuals
 // (Eisenstat, Elman and Schultz 1983, "Variational iterative methods for nonsymmetric systems of linear equations").
 // All directions are kept, so where the map is the identity less a compact one, later right sides take few steps or
-// none.
+// none. For a single, complex right side see gmres.hpp.
 #pragma once
 
 #include <cstddef>

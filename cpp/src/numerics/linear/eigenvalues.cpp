@@ -14,24 +14,16 @@ Eigen::MatrixXd to_eigen(const Matrix<double>& matrix) {
     return Eigen::Map<const RowMajor<double>>(matrix.entries().data(), size, size);
 }
 
-template <class T>
-Matrix<T> from_eigen(const Eigen::MatrixX<T>& matrix) {
-    Matrix<T> result(static_cast<std::size_t>(matrix.rows()), static_cast<std::size_t>(matrix.cols()));
-    Eigen::Map<RowMajor<T>>(result.entries().data(), matrix.rows(), matrix.cols()) = matrix;
-    return result;
-}
-
-void check_convergence(Eigen::ComputationInfo info) {
-    if (info != Eigen::Success) throw std::runtime_error("the eigenvalues did not converge");
-}
-
 }  // namespace
 
 Eigensystem eigensystem(const Matrix<double>& matrix) {
     if (matrix.rows() == 0) return {};
     const Eigen::EigenSolver<Eigen::MatrixXd> solver(to_eigen(matrix));
-    check_convergence(solver.info());
-    return {{solver.eigenvalues().begin(), solver.eigenvalues().end()}, from_eigen<Complex>(solver.eigenvectors())};
+    if (solver.info() != Eigen::Success) throw std::runtime_error("the eigenvalues did not converge");
+    Eigensystem result{{solver.eigenvalues().begin(), solver.eigenvalues().end()}, {matrix.rows(), matrix.rows()}};
+    const Eigen::MatrixXcd vectors = solver.eigenvectors();
+    Eigen::Map<RowMajor<Complex>>(result.vectors.entries().data(), vectors.rows(), vectors.cols()) = vectors;
+    return result;
 }
 
 std::vector<Complex> eigenvalues(const Matrix<double>& matrix) {

@@ -8,7 +8,7 @@
 namespace standfast::detail {
 namespace {
 
-double modulus(const std::vector<Complex>& vector) {
+double euclidean_norm(const std::vector<Complex>& vector) {
     double sum = 0;
     for (const Complex entry : vector) sum += std::norm(entry);
     return std::sqrt(sum);
@@ -18,7 +18,7 @@ double modulus(const std::vector<Complex>& vector) {
 
 std::optional<std::vector<Complex>> gmres(const LinearMap& map, std::vector<Complex> known, std::size_t max_steps,
                                           double tolerance) {
-    const double start = modulus(known);
+    const double start = euclidean_norm(known);
     if (start == 0) return known;
     for (Complex& entry : known) entry /= start;
     std::vector<std::vector<Complex>> basis{known};
@@ -37,7 +37,7 @@ std::optional<std::vector<Complex>> gmres(const LinearMap& map, std::vector<Comp
             column.push_back(-share);
         }
         column.back() += 1;
-        const double rest = modulus(next);
+        const double rest = euclidean_norm(next);
         for (Complex& entry : next) entry *= rest > 0 ? 1 / rest : 0;
         basis.push_back(std::move(next));
         for (std::size_t k = 0; k < rotations.size(); ++k) {

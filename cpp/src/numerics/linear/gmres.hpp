@@ -1,5 +1,9 @@
-// Linear equations of the second kind, given only as a map. It takes few steps if the map is compact. For many
-// right sides in real arithmetic, see conjugate_residuals.hpp.
+// Complex linear equations of the second kind that are given only as a map (Saad and Schultz 1986, "GMRES: a
+// generalized minimal residual algorithm for solving nonsymmetric linear systems"). It takes few steps if the map is
+// compact.
+//
+// conjugate_residuals.hpp minimises the same residual, but is real, and holds twice the vectors so that later right
+// sides can use them. Here the map changes with each right side, so there is nothing to keep.
 #pragma once
 
 #include <cstddef>
