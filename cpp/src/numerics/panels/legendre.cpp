@@ -88,7 +88,6 @@ void legendre_values(double x, std::span<double> values) {
     }
 }
 
-// Clenshaw 1955, "A note on the summation of Chebyshev series".
 double legendre_sum(std::span<const double> coefficients, double x) {
     double next = 0;
     double after = 0;
@@ -133,8 +132,7 @@ void add_legendre_integral(std::span<const double> coefficients, double width, s
 
 // The moments are (-1)^m exp(-z) i_m(z), with i_m the modified spherical Bessel functions, and obey
 // a_{m+1} = a_{m-1} + (2m + 1) a_m / z. Run upwards, this loses a factor of about exp(m² Re z / |z|²), and more once m
-// passes |z|; otherwise it is run downwards from where they have become negligible, which is Miller's algorithm
-// (Gautschi 1967, "Computational aspects of three-term recurrence relations").
+// passes |z|; otherwise it is run downwards from where they have become negligible, which is Miller's algorithm.
 void exponential_moments(Complex z, std::span<Complex> moments) {
     const auto count = static_cast<double>(moments.size());
     const double square = std::norm(z);

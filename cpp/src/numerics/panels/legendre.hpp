@@ -1,4 +1,7 @@
 // Gauss-Legendre rules and Legendre series on [-1, 1].
+//
+// Series are summed by the recurrence of Clenshaw 1955, "A note on the summation of Chebyshev series". Exponential
+// moments come from Miller's algorithm (Gautschi 1967, "Computational aspects of three-term recurrence relations").
 #pragma once
 
 #include <algorithm>

@@ -21,7 +21,7 @@ const LobattoSeries& lobatto_nodes();
 LobattoSeries lobatto_expand(const LobattoSeries& values);
 
 /// How far the polynomial may be from the function, by its last two coefficients. Equal steps between mirrored nodes
-/// cancel in those, so the two before count too, with this weight.
+/// cancel in those, so the two before count too, with a weight that is empirical.
 double lobatto_roughness(const LobattoSeries& series, double earlier_weight = 0.25);
 
 /// The derivative of a series that rises by `rise` over a panel this wide.

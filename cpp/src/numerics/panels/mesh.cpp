@@ -58,7 +58,8 @@ double Mesh::roughness(std::span<const double> values, std::size_t panel) const 
     return std::max(coefficient(order() - 1), coefficient(order() - 2));
 }
 
-std::vector<Complex> Mesh::exponential_weights(Complex s, double cutoff) const {
+std::vector<Complex> Mesh::exponential_weights(Complex s) const {
+    constexpr double cutoff = 100;
     const std::size_t order = this->order();
     std::size_t active = 0;
     while (active < panels() && s.real() * edges_[active] <= cutoff) ++active;

@@ -33,8 +33,8 @@ class Mesh {
     [[nodiscard]] double roughness(std::span<const double> values, std::size_t panel) const;
 
     /// Weights that integrate exp(-s x) times a function exactly, so that panels need not resolve the exponential.
-    /// They stop short of the panels where Re s x > `cutoff`.
-    [[nodiscard]] std::vector<Complex> exponential_weights(Complex s, double cutoff = 100) const;
+    /// They stop short of the panels where Re s x > 100.
+    [[nodiscard]] std::vector<Complex> exponential_weights(Complex s) const;
 
   private:
     const GaussRule* rule_;

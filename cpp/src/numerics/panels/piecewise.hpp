@@ -6,6 +6,7 @@
 // such as a law's quantiles.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <functional>
 #include <span>
@@ -41,6 +42,11 @@ class Piecewise {
     [[nodiscard]] double operator()(double x) const;
     /// The last panel that starts at or before x, or else the first.
     [[nodiscard]] std::size_t panel_at(double x) const;
+    /// The first panel that ends after x, or else the number of panels.
+    [[nodiscard]] std::size_t first_panel_after(double x) const {
+        const auto passed = static_cast<std::size_t>(std::ranges::upper_bound(edges_, x) - edges_.begin());
+        return passed == 0 ? 0 : passed - 1;
+    }
     /// The polynomial of a panel, at the point of it that is nearest to x.
     [[nodiscard]] double on_panel(std::size_t panel, double x) const;
     [[nodiscard]] double integral() const;

@@ -1,6 +1,5 @@
-// Adaptive subdivision of panels. `refine` serves where a panel can be judged on its own or from those to its left.
-// `split_worst` is one step of the other kind, where all errors come from one global solution and change with each
-// mesh.
+// Adaptive subdivision of panels. `refine` serves where a panel's error depends only on itself and on those to its
+// left. Where all errors come from one global solution and change with each mesh, `split_worst` makes the next mesh.
 //
 // Both take a function cut(panel). It returns the point at which to split the panel, whose two parts then start as
 // copies of it, or else a range of the parts themselves.

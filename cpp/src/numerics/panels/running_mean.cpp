@@ -13,12 +13,12 @@ namespace {
 
 /// Errors in the values raise the last two coefficients by up to about this many times their mean.
 constexpr double noise_gain = 4;
-/// Of its place. The nodes of a narrower panel would be one instant.
+/// As a share of its right end. The nodes of a narrower panel would be one instant.
 constexpr double narrowest_panel = 1e-12;
 
-/// All three are integrals over the panel.
+/// The integrals over a panel of the function, of its errors and of its roughness.
 struct MeasuredPanel : Subinterval {
-    int measured_depth = -1;
+    int measured_depth = -1;  ///< the parts of a panel inherit this, and so are seen to be new
     double integral = 0;
     double noise = 0;
     double roughness = 0;  ///< the last coefficients, which bound the error of the integral even across a step
@@ -37,7 +37,8 @@ void measure_new_panels(const PanelValues& function, std::vector<MeasuredPanel>&
         return lobatto_expand(values);
     };
     for (MeasuredPanel& panel : panels) {
-        if (std::exchange(panel.measured_depth, panel.depth) == panel.depth) continue;
+        if (panel.measured_depth == panel.depth) continue;
+        panel.measured_depth = panel.depth;
         const LobattoSeries series = series_of(found.value);
         const double noise = series_of(found.error)[0] + 8 * epsilon * std::abs(series[0]);
         panel.integral = panel.width() * series[0];
