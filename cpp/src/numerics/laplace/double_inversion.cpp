@@ -1,5 +1,9 @@
-// The trapezoid rule of inversion.cpp, applied twice. Only a linear summation will do, as the outer sum magnifies any
-// noise of the inner one; and as both magnify rounding, the period is longer than for one time.
+// The trapezoid rule of inversion.cpp, applied twice (Choudhury, Lucantoni and Whitt 1994, "Multidimensional transform
+// inversion with applications to the transient M/G/1 queue"). Only a linear summation will do, as the outer sum
+// magnifies any noise of the inner one; and as both magnify rounding, the period is longer than for one time.
+//
+// The taper is the integral of the window of Barnett, Magland and af Klinteberg 2019, "A parallel nonuniform fast
+// Fourier transform library based on an 'exponential of semicircle' kernel".
 #include "numerics/laplace/double_inversion.hpp"
 
 #include <algorithm>
@@ -18,12 +22,14 @@ namespace {
 using std::numbers::pi;
 using Rows = std::vector<std::size_t>;
 
-constexpr double aliasing_exponent = 30;
+constexpr double half_period_ratio = 3;   ///< P over a window's last time
+constexpr double aliasing_exponent = 30;  ///< 2γP
+constexpr double coarse_share = 0.82;     ///< of the terms, in the sum that the full one is compared with
 constexpr double most_terms = 800;
 
 /// Weights that are 1 at first and then fall as the integral of exp(β √(1 - z²)), which needs half the terms of
 /// Euler's. With β = 32 and 64 / angle terms in the fall, smooth test functions came out to 1e-12.
-std::vector<double> kaiser_taper(double terms, double sharpness) {
+std::vector<double> semicircle_taper(double terms, double sharpness) {
     std::vector<double> weights(static_cast<std::size_t>(terms));
     const std::size_t flat = weights.size() / 5;
     double total = 0;
@@ -41,13 +47,13 @@ std::vector<double> kaiser_taper(double terms, double sharpness) {
 class Line {
   public:
     /// `terms` are those of the fine sum. `stretch` moves the line to the right.
-    Line(double last, double terms, double stretch) : half_period_(3 * last) {
+    Line(double last, double terms, double stretch) : half_period_(half_period_ratio * last) {
         if (last == 0) {
             points = {stretch * 1e10 * limit_abscissa, stretch * 1e60 * limit_abscissa};
             tapers_ = {{{0, points[1].real()}, {points[0].real()}}};
             return;
         }
-        tapers_ = {kaiser_taper(terms, 36), kaiser_taper(0.82 * terms, 32)};
+        tapers_ = {semicircle_taper(terms, 36), semicircle_taper(coarse_share * terms, 32)};
         for (std::size_t k = 0; k < tapers_[0].size(); ++k) {
             points.emplace_back(stretch * aliasing_exponent / (2 * half_period_),
                                 static_cast<double>(k) * pi / half_period_);
@@ -84,7 +90,7 @@ struct Window {
     [[nodiscard]] double terms(const DoubleInversion& problem) const {
         if (last == 0) return 2;
         const double frequency = problem.frequency ? std::max(problem.frequency(first), problem.frequency(last)) : 0;
-        return std::max(100 * 3 * last / (pi * first), 4 * frequency * 3 * last / pi);
+        return std::max(100 * half_period_ratio * last / (pi * first), 4 * frequency * half_period_ratio * last / pi);
     }
 
     /// Real abscissae at which s F(s) shows the size of the function up to these times, and at the aliased ones.
@@ -190,8 +196,8 @@ class DoubleInverter {
 
     /// Returns the rows that more terms could improve.
     Rows sum(const Line& outer, const Line& inner, const Rows& rows, double aliasing) {
-        // Where a series converges only like 1/N, the two sums are far closer to each other than to the truth: with
-        // 0.82 of the terms, by the factor 0.82 / 0.18, which is doubled for the two times.
+        // Where a series converges only like 1/N, the two sums are closer to each other than to the truth, by the
+        // factor coarse_share / (1 - coarse_share) = 4.6. That is doubled for the two times, and rounded up.
         constexpr double safety = 10;
         const Matrix<Complex> values = problem_.transform(outer.points, inner.points);
         const double noise = rounding(values, outer.weights(0, false), inner.weights(0, false));
@@ -216,7 +222,8 @@ class DoubleInverter {
         return open;
     }
 
-    /// At the times 0, for terms that are each a few roundings off, and not all to one side.
+    /// The rounding of the sum where both times are 0; it grows from there as e^{γt}. Each term is a few roundings off,
+    /// and they do not all err to one side.
     static double rounding(const Matrix<Complex>& values, const std::vector<Complex>& outer,
                            const std::vector<Complex>& inner) {
         double magnitude = 0;

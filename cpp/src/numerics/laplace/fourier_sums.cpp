@@ -24,8 +24,8 @@ std::vector<double> erfc_taper(std::size_t length) {
     return weights;
 }
 
-/// Of its real part, where terms are stored in groups of eight real parts, then their eight imaginary parts.
-constexpr std::size_t place_of_term(std::size_t k) { return k / group * 2 * group + k % group; }
+/// Where the real part of term k is. Terms are stored in groups: eight real parts, then their eight imaginary parts.
+constexpr std::size_t offset_of_term(std::size_t k) { return k / group * 2 * group + k % group; }
 
 /// The weighted terms, stored in groups.
 std::vector<double> tapered(std::span<const Complex> terms, std::size_t whole) {
@@ -34,9 +34,9 @@ std::vector<double> tapered(std::span<const Complex> terms, std::size_t whole) {
     std::vector<double> parts((terms.size() + 2 * group - 1) / (2 * group) * 4 * group);
     for (std::size_t k = 0; k < terms.size(); ++k) {
         const double weight = k < whole ? 1 : (*weights)[k - whole];
-        const std::size_t place = place_of_term(k);
-        parts[place] = weight * terms[k].real();
-        parts[place + group] = weight * terms[k].imag();
+        const std::size_t offset = offset_of_term(k);
+        parts[offset] = weight * terms[k].real();
+        parts[offset + group] = weight * terms[k].imag();
     }
     return parts;
 }
@@ -51,7 +51,7 @@ Complex power_sum(const std::vector<double>& parts, double angle) {
         std::array<Vector<lanes>, count> imaginary{};
         for (std::size_t k = parts.size(); k > 0; k -= 4 * group) {
             for (std::size_t v = 0; v < count; ++v) {
-                const double* next = &parts[k - 4 * group + place_of_term(v * lanes)];
+                const double* next = &parts[k - 4 * group + offset_of_term(v * lanes)];
                 const Vector<lanes> turned = real[v] * step.real() - imaginary[v] * step.imag();
                 imaginary[v] =
                     real[v] * step.imag() + imaginary[v] * step.real() + vector_at<lanes>(next + group).lanes;
@@ -59,15 +59,15 @@ Complex power_sum(const std::vector<double>& parts, double angle) {
             }
         }
         for (std::size_t v = 0; v < count; ++v) {
-            vector_at<lanes>(&sums[place_of_term(v * lanes)]).lanes = real[v];
-            vector_at<lanes>(&sums[place_of_term(v * lanes) + group]).lanes = imaginary[v];
+            vector_at<lanes>(&sums[offset_of_term(v * lanes)]).lanes = real[v];
+            vector_at<lanes>(&sums[offset_of_term(v * lanes) + group]).lanes = imaginary[v];
         }
     });
     const Complex z = std::polar(1.0, angle);
     Complex sum = 0;
     for (std::size_t k = 2 * group; k-- > 0;) {
-        const std::size_t place = place_of_term(k);
-        sum = times(sum, z) + Complex(sums[place], sums[place + group]);
+        const std::size_t offset = offset_of_term(k);
+        sum = times(sum, z) + Complex(sums[offset], sums[offset + group]);
     }
     return sum;
 }
@@ -222,8 +222,8 @@ std::vector<Sum> fraction_at(const std::vector<Complex>& fraction, Complex first
 
 std::vector<Sum> continued_fraction(std::span<const Complex> terms, std::span<const double> angles, double noise) {
     // The table may magnify rounding ten thousand times where the terms pass a resonance, and all convergents share
-    // that error. It is of one size at all angles, so a few show it. The gap between two draws of it may be small by
-    // chance, hence the margin.
+    // that error, so only a twin table that is rounded differently shows it. It is of one size at all angles, so a few
+    // are tried first. The gap between the twins may be small by chance, hence this empirical margin.
     constexpr double twin_margin = 4;
     const auto [fraction, twin] = numerators(terms);
     std::vector<Sum> sums = fraction_at(fraction, terms[0], angles);
@@ -251,9 +251,10 @@ std::vector<Sum> tapered_sums(std::span<const Complex> terms, std::size_t whole,
     const auto half = tapered(terms.first((terms.size() + whole) / 2), whole);
     // On a jump J the value is off by J / 2, and the sums differ by J / pi times the log of the ratio of their lengths.
     // That needs the factor pi / 2, and a fifth is added for the slopes on either side.
+    constexpr double slope_margin = 1.2;
     const double ratio =
         2.0 * static_cast<double>(terms.size() + whole) / static_cast<double>(terms.size() + 3 * whole);
-    const double safety = 1.2 * std::numbers::pi / 2 / std::log(ratio);
+    const double safety = slope_margin * std::numbers::pi / 2 / std::log(ratio);
     std::vector<Sum> sums;
     for (const double angle : angles) {
         if (sums.size() % 64 == 0) poll_interrupt();
@@ -273,6 +274,8 @@ double TaperedSeries::size_before(double angle) const {
 }
 
 void TaperedSeries::cross_check(std::span<Sum> sums, std::span<const double> angles, double noise) const {
+    // The reference has an error of its own, which is taken to be no more than the gap.
+    constexpr double gap_margin = 2;
     const auto gap = [&](std::size_t k) { return std::abs(sums[k].value - power_sum(parts_, angles[k])); };
     bool agree = true;
     for (std::size_t back = 1; agree && back <= sums.size(); back += sums.size() / 16 + 1) {
@@ -280,7 +283,7 @@ void TaperedSeries::cross_check(std::span<Sum> sums, std::span<const double> ang
     }
     for (std::size_t k = 0; !agree && k < sums.size(); ++k) {
         if (k % 1024 == 0) poll_interrupt();
-        sums[k].error += 2 * gap(k);
+        sums[k].error += gap_margin * gap(k);
     }
 }
 

@@ -24,7 +24,7 @@ constexpr double hiding_contrast = 4;
 /// Where |φ| stays under this for a whole band, a smooth law of the cycle has taken over, and the search ends.
 constexpr double faint_modulus = 0.02;
 /// The peaks of |φ| of scattered atoms grow like the square root of the log of the range searched. A peak this much
-/// higher than the best one found stands for those beyond a search that was cut short.
+/// higher than the best of the last band stands for those beyond a search that was cut short. The factor is empirical.
 constexpr double unsearched_gain = 1.5;
 /// The oscillation of a lower peak fades within a few dozen cycles, too soon for its phase to matter.
 constexpr double lasting_modulus = 0.5;
@@ -33,8 +33,8 @@ struct Peak {
     double frequency;
     double modulus;
     double delay = 0;  ///< the slope of the phase
-    /// What its oscillation keeps per cycle in the long run. Cycles add up in step only where the phase of φ is 0,
-    /// which may be on the flank of the peak.
+    /// The share of its oscillation that outlasts a cycle, in the long run. Cycles add up in step only where the phase
+    /// of φ is 0, which may be on the flank of the peak.
     double lasting = modulus;
 };
 
@@ -56,20 +56,24 @@ Peak refined_peak(const CycleTransform& transform, double frequency, double step
     return peak;
 }
 
-/// The highest of the peaks in the band below a frequency that only rises.
+/// The greatest height in the band below a frequency. The frequencies must come in ascending order.
 class BandMaximum {
   public:
     double below(double frequency) {
-        while (!peaks_.empty() && peaks_.front().frequency * band_ratio < frequency) peaks_.pop_front();
-        return peaks_.empty() ? 0 : peaks_.front().modulus;
+        while (!entries_.empty() && entries_.front().frequency * band_ratio < frequency) entries_.pop_front();
+        return entries_.empty() ? 0 : entries_.front().height;
     }
-    void add(const Peak& peak) {
-        while (!peaks_.empty() && peaks_.back().modulus <= peak.modulus) peaks_.pop_back();
-        peaks_.push_back(peak);
+    void add(double frequency, double height) {
+        while (!entries_.empty() && entries_.back().height <= height) entries_.pop_back();
+        entries_.push_back({frequency, height});
     }
 
   private:
-    std::deque<Peak> peaks_;  ///< descending in modulus
+    struct Entry {
+        double frequency;
+        double height;
+    };
+    std::deque<Entry> entries_;  ///< descending in height
 };
 
 }  // namespace
@@ -79,7 +83,7 @@ FrequencyBound::FrequencyBound(const CycleTransform& cycle_transform, double typ
     if (fine.deviation > 0) add_revivals(cycle_transform, typical, fine);
 }
 
-/// Follows the phase through three turns and a quarter, by about a radian a step. Unlike a rule from the mean and the
+/// Tracks the phase through three turns and a quarter, by about a radian a step. Unlike a rule from the mean and the
 /// variance, this also finds the harmonics of a law with a narrow peak and a heavy tail.
 void FrequencyBound::add_harmonics(const CycleTransform& cycle_transform, double typical) {
     double frequency = 0.5 / typical;
@@ -107,6 +111,9 @@ void FrequencyBound::add_revivals(const CycleTransform& cycle_transform, double 
         const double cycles = band > 0 ? std::log(hiding_contrast) / std::log(modulus / band) : 0;
         return cycles > 1 ? cycles * delay : 0;
     };
+    // A peak can stand out from those below it by its modulus, or in the long run by its `lasting` share. The highest
+    // rival need not be the same peak in both, so each has a maximum of its own.
+    BandMaximum modulus_band;
     BandMaximum lasting_band;
     const auto consider = [&](const Peak& peak, double band) {
         if (!(peak.modulus > faded && peak.delay > 0)) return;
@@ -120,34 +127,33 @@ void FrequencyBound::add_revivals(const CycleTransform& cycle_transform, double 
     const double step = 0.5 / fine.deviation;
     constexpr std::size_t fewest_steps = 32;
     const std::size_t most_steps = std::max<std::size_t>(1024, (1U << 20U) / (64 + fine.atoms));  // some tens of ms
-    BandMaximum band;
     Peak best{0, 0};
     double frequency = 0;
     double before = 1;
     double modulus = std::abs(cycle_transform({0, step}));
-    bool cut_short = true;
-    for (std::size_t k = 1; k < most_steps && cut_short; ++k) {
+    bool unfinished = true;
+    for (std::size_t k = 1; k < most_steps && unfinished; ++k) {
         poll_interrupt();
         frequency = static_cast<double>(k) * step;
         const double after = std::abs(cycle_transform({0, frequency + step}));
-        const double rival = band.below(frequency);
+        const double rival = modulus_band.below(frequency);
         if (modulus > before && modulus >= after) {
             // A sample is at most 3% below its peak.
             const Peak peak = modulus > std::min(0.9 * rival, lasting_modulus) && modulus > faded
                                   ? refined_peak(cycle_transform, frequency, step, typical)
                                   : Peak{frequency, modulus};
             consider(peak, rival);
-            band.add(peak);
-            lasting_band.add({peak.frequency, peak.lasting});
+            modulus_band.add(peak.frequency, peak.modulus);
+            lasting_band.add(peak.frequency, peak.lasting);
             if (peak.modulus > best.modulus) best = peak;
         }
         const bool faint =
             k >= fewest_steps && frequency > fine.search_from && std::max(rival, modulus) < faint_modulus;
-        cut_short = !faint && frequency < fine.search_to;
+        unfinished = !faint && frequency < fine.search_to;
         before = std::exchange(modulus, after);
     }
-    const double last_band = band.below(frequency);
-    if (cut_short) consider({frequency, std::min(1.0, unsearched_gain * last_band), best.delay}, last_band);
+    const double last_band = modulus_band.below(frequency);
+    if (unfinished) consider({frequency, std::min(1.0, unsearched_gain * last_band), best.delay}, last_band);
     for (const double period : fine.periods) {
         for (const double harmonic : {1.0, 2.0, 3.0}) {
             const double at = harmonic * 2 * pi / period;

@@ -1,8 +1,10 @@
 // The frequencies at which a renewal process may still oscillate at a time, from the transform φ of one cycle.
 //
-// An inversion judges itself by the band of frequencies that its last terms cover. An oscillation above that band is
-// missed without trace if the band itself is quiet. The process's transforms have poles where φ = 1. Near a frequency ω
-// such a pole loses the factor |φ(iω)| in each time τ, the slope of the phase of φ there. Two kinds of pole can hide:
+// An inversion estimates its error from the band of frequencies that its last terms cover. An oscillation above that
+// band is missed without trace if the band itself is quiet.
+//
+// The process's transforms have poles where φ = 1. Near a frequency ω such a pole loses the factor |φ(iω)| in each time
+// τ, the slope of the phase of φ there. Two kinds of pole can hide:
 //
 // - The first three harmonics of the cycle, as they are further apart than the band is wide. Later ones are not.
 // - Revivals, where |φ| rises above all its values in the band below. They come from laws with many atoms or narrow
@@ -46,14 +48,14 @@ class FrequencyBound {
     /// `typical` is a cycle's median length, roughly. Without fine structure it takes some tens of values of φ.
     FrequencyBound(const std::function<Complex(Complex)>& cycle_transform, double typical, const FineStructure& fine);
 
-    /// Those that could hide at this time.
+    /// The oscillations that could hide at this time.
     [[nodiscard]] std::vector<Oscillation> oscillations(double time) const;
     /// The highest of their frequencies, or 0.
     [[nodiscard]] double highest(double time) const;
     /// Whether there is none from this time on.
     [[nodiscard]] bool silent_from(double time) const;
 
-    /// Those that last for more than a few cycles.
+    /// The revivals that last for more than a few cycles.
     [[nodiscard]] const std::vector<Revival>& revivals() const { return revivals_; }
 
     /// Adds the oscillations of another cycle of the same system.
@@ -63,8 +65,8 @@ class FrequencyBound {
     /// For a function that sees the cycles only through an average over about this time.
     void smooth_over(double time);
 
-    /// The least width of a pulse of the function. An oscillation is about its period over this width times the
-    /// function's mean: larger for narrow pulses, and smaller for wide ones, which overlap.
+    /// The least width of a pulse of the function. Relative to the function's mean, the size of an oscillation is about
+    /// its period over this width: larger for narrow pulses, and smaller for wide ones, which overlap.
     double pulse_width = std::numeric_limits<double>::infinity();
 
   private:

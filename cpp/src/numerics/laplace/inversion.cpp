@@ -1,4 +1,5 @@
-// The trapezoid rule on the Bromwich line gives, for 0 < t < 2P,
+// The trapezoid rule on the Bromwich line (Crump 1976, "Numerical inversion of Laplace transforms using a Fourier
+// series approximation") gives, for 0 < t < 2P,
 //
 //     f(t) + e^{-2γP} f(t + 2P) + ... = e^{γt} / P · Re[F(γ) / 2 + Σ F(γ + ikπ/P) e^{ikπt/P}].
 //
@@ -8,7 +9,6 @@
 #include "numerics/laplace/inversion.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <numbers>
 #include <numeric>
@@ -25,8 +25,15 @@ namespace {
 using Rows = std::vector<std::size_t>;
 using std::numbers::pi;
 
-/// `sizes_at` bounds an increasing function; one that peaks later can be a few times larger.
+/// An empirical margin over `sizes_at`, which bounds an increasing function. One that peaks later can be a few times
+/// larger.
 constexpr double aliasing_margin = 4;
+/// The aliased value is taken to be at least this many times the value itself, in case the real axis understates the
+/// function. Empirical.
+constexpr double least_later_ratio = 2;
+/// A transform made from tables is exactly 0 where they end, far below the floor. So no error is less than this share
+/// of the floor.
+constexpr double table_share = 1e-12;
 /// The least of several estimates that never converged is biased low. Empirical, from the accuracy sweep.
 constexpr double unconverged_margin = 1.5;
 
@@ -48,6 +55,9 @@ struct Series {
     std::vector<double> later_size;  ///< of f at t + 2P
     std::vector<std::vector<Complex>> terms;
     std::vector<double> magnitudes;  ///< the sums of the terms' sizes, before a known part is taken out
+
+    /// No time of the window is beyond P / 2, so this is the latest t + 2P.
+    [[nodiscard]] double later_time() const { return 2.5 * half_period; }
 };
 
 class Inverter {
@@ -87,12 +97,7 @@ class Inverter {
     }
 
   private:
-    [[nodiscard]] std::vector<Complex> evaluate(const std::vector<Complex>& s) const {
-        std::vector<Complex> values(s.size() * columns_);
-        problem_.transform(s, values);
-        return values;
-    }
-
+    /// The error that the sums may have: what the unreached oscillations leave of the tolerance, or as much as theirs.
     [[nodiscard]] double allowed(std::size_t row, std::size_t index) const {
         return std::max(problem_.rtol - reaches_[row].unreached, reaches_[row].unreached) *
                std::max(std::abs(result_.solution.value[index]), result_.solution.floor[index]);
@@ -107,6 +112,7 @@ class Inverter {
 
     [[nodiscard]] bool finished(std::size_t row) const { return settled_[row] || within(row, 1); }
 
+    /// Adds to the errors the oscillations that lie beyond the last term.
     void add_unreached() {
         Solution& solution = result_.solution;
         for (std::size_t row = 0; row < times_.size(); ++row) {
@@ -124,7 +130,7 @@ class Inverter {
         const double time = times_.size() > 1 ? times_.back() : 1;
         std::vector<Complex> s;
         for (const double size : {1e2, 1e4, 1e8, 1e16, 1e32, 1e64}) s.emplace_back(size / time);
-        const auto values = evaluate(s);
+        const auto values = problem_.evaluate(s);
         Solution& solution = result_.solution;
         for (std::size_t column = 0; column < columns_; ++column) {
             const auto limit = [&](std::size_t k) { return s[k].real() * values[k * columns_ + column].real(); };
@@ -138,6 +144,7 @@ class Inverter {
         }
     }
 
+    /// Solves the open rows window by window, the latest first, and drops those that are then finished.
     void sweep(const Pass& pass, Rows& open) {
         for (auto last = open.end(); last != open.begin();) {
             const double end = times_[*(last - 1)];
@@ -155,71 +162,20 @@ class Inverter {
         std::erase_if(open, [this](std::size_t row) { return finished(row); });
     }
 
-    /// For increasing f, f(t) <= σ F(σ) e^{σt} at every σ > 0; for other f this is about its size up to t.
-    [[nodiscard]] std::array<std::vector<double>, 2> sizes_at(std::array<double, 2> moments) const {
-        constexpr std::array<double, 3> exponents{1, 4, 12};
-        std::vector<Complex> s;
-        for (const double time : moments) {
-            for (const double exponent : exponents) s.emplace_back(exponent / time);
-        }
-        const auto values = evaluate(s);
-        std::array<std::vector<double>, 2> sizes;
-        sizes.fill(std::vector<double>(columns_, infinity));
-        for (std::size_t k = 0; k < s.size(); ++k) {
-            for (std::size_t column = 0; column < columns_; ++column) {
-                double& size = sizes[k / exponents.size()][column];
-                const double bound = std::abs(values[k * columns_ + column]) * s[k].real();
-                size = std::min(size, bound * std::exp(exponents[k % exponents.size()]));
-            }
-        }
-        return sizes;
-    }
-
-    /// The size at a `later` time of the power of t that has the same transform about `time`.
-    [[nodiscard]] std::vector<double> continued_powers(double time, double later) const {
-        constexpr double exponent = 12;
-        constexpr double steepest = 40;
-        const auto values = evaluate({exponent / time, exponent / 2 / time});
-        std::vector<double> sizes(columns_);
-        for (std::size_t column = 0; column < columns_; ++column) {
-            const double size = std::abs(values[column]);
-            const double power = std::min(std::log2(std::abs(values[columns_ + column]) / size) - 1, steepest);
-            if (size > 0 && power > 0)
-                sizes[column] =
-                    size * exponent / time * std::pow(exponent * later / time, power) / std::tgamma(power + 1);
-        }
-        return sizes;
-    }
-
-    /// Rounding is least where |F(γ)| e^{γt} is. That γt is about 1 for most functions, but large for steep ones.
-    [[nodiscard]] double best_growth(double time) const {
-        constexpr std::array<double, 4> exponents{4, 12, 20, 30};
-        std::vector<Complex> s(exponents.size());
-        std::ranges::transform(exponents, s.begin(), [time](double exponent) { return exponent / time; });
-        const auto values = evaluate(s);
-        for (std::size_t k = 1; k < exponents.size(); ++k) {
-            const double gain = std::exp(exponents[k] - exponents[k - 1]);
-            for (std::size_t index = k * columns_; index < (k + 1) * columns_; ++index) {
-                const double size = std::abs(values[index]);
-                if (size == 0 || gain * size > std::abs(values[index - columns_])) return exponents[k - 1];
-            }
-        }
-        return exponents.back();
-    }
-
     /// Chooses the damping that puts aliasing well under the tolerance, and raises the floors.
     Series plan(const Pass& pass, const Rows& rows) {
         Series series;
         series.half_period = pass.stretch * times_[rows.back()];
-        const auto [now, later] = sizes_at({times_[rows.front()], 2.5 * series.half_period});
+        const auto [now, later] = sizes_at(problem_, {times_[rows.front()], series.later_time()});
         const std::vector<double> continued = problem_.local_model
-                                                  ? continued_powers(times_[rows.back()], 2.5 * series.half_period)
+                                                  ? continued_powers(problem_, times_[rows.back()], series.later_time())
                                                   : std::vector<double>(columns_);
         Solution& solution = result_.solution;
-        double exponent = 28;
+        double exponent = 28;  // 2γP
+        // The share of a value that aliasing may take. It is not pushed far under the rounding, which would only grow.
         const double share = 0.02 * std::max(problem_.rtol, 2e-10 / std::pow(pass.stretch, 4));
         for (std::size_t column = 0; column < columns_; ++column) {
-            const double grown = growths_.empty() ? 0 : growths_[rows.back()](2.5 * series.half_period);
+            const double grown = growths_.empty() ? 0 : growths_[rows.back()](series.later_time());
             series.later_size.push_back(std::max({now[column], later[column], grown, continued[column]}));
             if (!std::isfinite(series.later_size.back())) continue;
             double least = infinity;
@@ -235,7 +191,7 @@ class Inverter {
             exponent = std::max(exponent, std::log(series.later_size.back() / least));
         }
         if (pass.window_ratio <= 2)
-            exponent = std::max(exponent, 2 * pass.stretch * (best_growth(times_[rows.back()]) - 4));
+            exponent = std::max(exponent, 2 * pass.stretch * (best_exponent(problem_, times_[rows.back()]) - 4));
         series.damping = std::min(4 * std::ceil(exponent / 4), 60 * pass.stretch) / (2 * series.half_period);
         series.terms.resize(columns_);
         series.magnitudes.resize(columns_);
@@ -249,7 +205,7 @@ class Inverter {
         for (std::size_t k = 0; k < s.size(); ++k) {
             s[k] = {series.damping, static_cast<double>(first + k) * pi / series.half_period};
         }
-        const auto values = evaluate(s);
+        const auto values = problem_.evaluate(s);
         for (std::size_t column = 0; column < columns_; ++column) {
             std::vector<Complex>& terms = series.terms[column];
             terms.resize(first + s.size());
@@ -279,7 +235,7 @@ class Inverter {
         if (singular) result_.singular_beyond = series.damping;
         if (!growth) return;
         for (const std::size_t row : rows) growths_[row] = *growth;
-        series.later_size[0] = (*growth)(2.5 * series.half_period);
+        series.later_size[0] = (*growth)(series.later_time());
     }
 
     void solve_window(const Pass& pass, Rows rows) {
@@ -292,8 +248,9 @@ class Inverter {
             return;
         }
         Series series = plan(pass, rows);
+        // The taper leaves whole the terms up to the highest frequency.
         const auto whole = pass.continued_fraction ? 0 : static_cast<std::size_t>(needed);
-        // The harmonics of an oscillation go on beyond those that could hide, and the terms may follow them.
+        // An oscillation has harmonics above those that could hide, so the series may grow long enough to reach them.
         const std::size_t last_terms = std::clamp(oscillation_effort * whole, pass.last_terms, most);
         for (std::size_t count = std::max(pass.first_terms, static_cast<std::size_t>(needed)); !rows.empty();
              count *= 2) {
@@ -347,8 +304,8 @@ class Inverter {
                      std::size_t terms, bool long_series, std::vector<bool>& improvable) {
         const double noise = problem_.precision * series.magnitudes[column];
         const double aliasing = aliasing_margin * std::exp(-2 * series.damping * series.half_period);
-        // Pulses narrower than the terms resolve grow in proportion to the terms, and so do the differences of the
-        // sums.
+        // Where the function has pulses that are narrower than the terms resolve, the difference of two sums grows in
+        // proportion to the terms. So it is scaled up to the number of terms that would resolve them.
         const double resolution = series.half_period / static_cast<double>(terms);
         const double unresolved =
             problem_.monotone ? 0 : std::clamp(resolution / problem_.bound.pulse_width - 1, 0.0, 1 / epsilon);
@@ -360,9 +317,9 @@ class Inverter {
             if (reaches_[rows[k]].oscillates) sum.error += unresolved * std::max(0.0, sum.error - 4 * noise);
             const double scale = std::exp(series.damping * time) / series.half_period;
             const double value = scale * sum.value.real() + problem_.known(time);
-            // A transform made from tables is exactly 0 where they end, far below the floor.
-            const double fixed = 1e-12 * problem_.floor + scale * noise +
-                                 aliasing * std::max(series.later_size[column], 2 * std::abs(value));
+            // The part of the error that more terms do not lessen.
+            const double fixed = table_share * problem_.floor + scale * noise +
+                                 aliasing * std::max(series.later_size[column], least_later_ratio * std::abs(value));
             const double error = scale * sum.error + fixed;
             // An earlier estimate that this one contradicts was too hopeful.
             const double gap = std::abs(value - solution.value[index]);
@@ -390,6 +347,12 @@ class Inverter {
 
 }  // namespace
 
+std::vector<Complex> Inversion::evaluate(const std::vector<Complex>& s) const {
+    std::vector<Complex> values(s.size() * columns);
+    transform(s, values);
+    return values;
+}
+
 double Inverse::distance(const Inverse& other, std::size_t index) const {
     if (solution.value[index] == other.solution.value[index]) return 0;
     const bool alike = conjugate[index].damping == other.conjugate[index].damping &&
@@ -398,11 +361,9 @@ double Inverse::distance(const Inverse& other, std::size_t index) const {
                       alike ? conjugate[index].value - other.conjugate[index].value : 0);
 }
 
-void Inverse::take(std::size_t place, const Inverse& other, std::size_t index) {
-    for (const auto part : {&Solution::value, &Solution::error, &Solution::floor}) {
-        (solution.*part)[place] = (other.solution.*part)[index];
-    }
-    conjugate[place] = other.conjugate[index];
+void Inverse::take(std::size_t index, const Inverse& other, std::size_t source) {
+    solution.take(index, other.solution, source);
+    conjugate[index] = other.conjugate[source];
     if (solution.limit.empty()) solution.limit = other.solution.limit;
 }
 

@@ -7,7 +7,6 @@
 #include <vector>
 
 #include "numerics/laplace/frequency_bound.hpp"
-#include "numerics/panels/legendre.hpp"
 #include "numerics/panels/piecewise.hpp"
 #include "numerics/solution.hpp"
 #include "standfast/numerics/laplace.hpp"
@@ -23,14 +22,14 @@ struct Inversion {
     double floor_fraction = 0;       ///< raises the floor to this share of the function's size up to the time
     double precision = 4 * epsilon;  ///< the relative error of a transform value
     std::size_t max_terms = 1U << 15U;
-    /// An angular frequency below which the series is never cut at a time. A time at which that is too far is
-    /// unreached.
+    /// For each time, an angular frequency that the series must reach before it may be cut. A time for which that takes
+    /// too many terms gets an infinite error.
     std::function<double(double)> frequency = {};
     /// The oscillations that could hide. Those that the series cannot reach, or need not, are added to the error.
     FrequencyBound bound = {};
-    bool monotone = false;  ///< whether the function is, so that an oscillation is at most its rise over one period
-    /// For a cheap transform of which nothing is known: de Hoog's sums are held against one of so many terms, which
-    /// also shows whether the function grows faster than the line allows.
+    bool monotone = false;  ///< if the function is monotone, an oscillation is at most its rise over one period
+    /// For a cheap transform of which nothing is known: de Hoog's sums are checked against a tapered sum of so many
+    /// terms, which also shows whether the function grows faster than the line allows.
     std::size_t cross_check_terms = 0;
     /// For one column: a function that has the strongest kinks of the inverse. Only the smoother rest is then inverted.
     Piecewise known = {};
@@ -39,6 +38,9 @@ struct Inversion {
     /// Whether the transform is a model that holds only for the times asked, and may have poles near 0 that the true
     /// one lacks. Its later size is then taken from its slope.
     bool local_model = false;
+
+    /// A row of `columns` values of the transform for each s.
+    [[nodiscard]] std::vector<Complex> evaluate(const std::vector<Complex>& s) const;
 };
 
 /// The imaginary part of a Fourier sum, which means something only beside another of the same function on the same
@@ -56,15 +58,16 @@ struct Inverse {
     /// the difference of the values alone does not pass through zero by chance.
     [[nodiscard]] double distance(const Inverse& other, std::size_t index) const;
 
-    /// Copies entry `index` of `other` to `place`, and its limit if it has one.
-    void take(std::size_t place, const Inverse& other, std::size_t index);
+    /// Copies entry `source` of `other` to `index`, and its limit unless there is one already.
+    void take(std::size_t index, const Inverse& other, std::size_t source);
 
     Solution solution;
     std::vector<Conjugate> conjugate;
     double singular_beyond = 0;  ///< a line to the right of which the transform was seen not to be analytic, or 0
 };
 
-/// One row for each of the ascending `times`, which may start at 0. Where the transform is not finite, errors are.
+/// One row for each of the ascending `times`, which may start at 0. A transform that is not finite gives infinite
+/// errors.
 Inverse invert(const Inversion& problem, std::span<const double> times);
 
 }  // namespace standfast::detail

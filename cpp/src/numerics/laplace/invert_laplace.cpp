@@ -1,3 +1,5 @@
+// The public invert_laplace: its argument checks, a search for singularities to the right of the line, and Talbot's
+// contour in the shape of Weideman 2006, "Optimizing Talbot's contours for the inversion of the Laplace transform".
 #include "standfast/numerics/laplace.hpp"
 
 #include <algorithm>
@@ -16,9 +18,8 @@ namespace {
 
 using detail::Complex;
 
-/// Replaces the values for times in (end / 2, end] by the midpoint rule on Talbot's contour, with the shape of
-/// Weideman (2006), "Optimizing Talbot's contours for the inversion of the Laplace transform". The contour is valid
-/// only if it encloses every singularity and the transform decays along it, which it cannot check, so the error is its
+/// Replaces the values for times in (end / 2, end] by the midpoint rule on Talbot's contour. The contour is valid only
+/// if it encloses every singularity and the transform decays along it, which it cannot check, so the error is its
 /// distance from the value on the vertical line.
 void talbot_window(const LaplaceTransform& transform, std::span<const double> times, std::span<double> values,
                    std::span<double> errors) {

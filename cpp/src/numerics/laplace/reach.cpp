@@ -6,7 +6,8 @@
 namespace standfast::detail {
 namespace {
 
-/// An oscillation's size is relative to the mean rise of a monotone function, whose slope may be several times that.
+/// An empirical margin on an oscillation's size. That size is relative to the mean rise of a monotone function, whose
+/// slope may be several times the mean.
 constexpr double oscillation_margin = 8;
 /// Oscillations are reached whatever their size if so many terms do it.
 constexpr double cheap_terms = 1024;
@@ -24,6 +25,7 @@ Reach reach_at(const Inversion& problem, double time) {
         return oscillation_margin * oscillation.amplitude * 2 * pi / (oscillation.frequency * width);
     };
     const auto most = static_cast<double>(oscillation_effort * problem.max_terms);
+    // Those that are out of reach set an error in any case, and far smaller ones are then not worth many terms.
     double lost = 0;
     for (const Oscillation oscillation : oscillations) lost += terms(oscillation) > most ? size(oscillation) : 0;
     const double negligible = std::max(problem.rtol / 4, lost) / static_cast<double>(oscillations.size());

@@ -7,16 +7,16 @@
 
 namespace standfast::detail {
 
-/// A series that follows an oscillation may have this many times `Inversion::max_terms`.
+/// A series that has to reach an oscillation may have this many times `Inversion::max_terms`.
 inline constexpr std::size_t oscillation_effort = 8;
-/// The terms that a sum needs per term that has the highest frequency.
+/// If term n has the highest frequency, the continued fraction and the tapered sum need these multiples of n terms.
 inline constexpr double fraction_overshoot = 3;
 inline constexpr double taper_overshoot = 1.1;
 
 /// What the oscillations ask of the series at one time.
 struct Reach {
-    double frequency = 0;
-    double unreached = 0;  ///< the size of those above it, relative to the function
+    double frequency = 0;  ///< that it must reach
+    double unreached = 0;  ///< the size of the oscillations above that, relative to the function
     bool oscillates = false;
 };
 
