@@ -35,8 +35,10 @@ constexpr double floor_fraction = 1e-2;
 /// singularity, and those left out then add up to several times the last.
 constexpr double slow_decay = 30;
 constexpr double slow_decay_margin = 8;
-/// A jump beyond the outer nodes affects 0.53% of a panel at each end.
+/// A jump beyond the outer nodes affects at most 0.53% of a panel at each end, which is rounded up.
 constexpr double end_share = 1e-2;
+/// Empirical. A misfit of the forcing at a panel's end counts as a jump only beyond this many times its roughness.
+constexpr double smooth_misfit = 10;
 constexpr double fit_rounding = 8 * epsilon;  ///< of a sum of 16 terms, each rounded by half of epsilon
 
 template <class T>
@@ -76,9 +78,9 @@ std::vector<double> nodes_of(const FredholmPanel& panel) {
     return points;
 }
 
-[[noreturn]] void refuse_singular(double growth) {
+[[noreturn]] void refuse_singular(double amplification) {
     throw std::invalid_argument("the equation is singular: 1 is an eigenvalue of kernel, to within " +
-                                text(1 / growth, 2) + ", so it has no solution or many");
+                                text(1 / amplification, 2) + ", so it has no solution or many");
 }
 
 }  // namespace
@@ -93,19 +95,23 @@ class Fredholm {
                 std::clamp(1e-4 * rtol_, 1e-14, 1e-10)} {
         first_mesh();
         Blocks blocks;
-        // Close to a strong pole a finer mesh can be a worse one.
-        auto best = std::tuple(panels_, fits_, nodes_, floor_, growth_);
+        // Close to a strong pole a finer mesh can be a worse one, so the best is kept once it has three digits.
+        auto state = std::tie(panels_, fits_, nodes_, floor_, amplification_);
+        auto best = std::tuple(panels_, fits_, nodes_, floor_, amplification_);
         double least = infinity;
         for (double work = 0;;) {
             assemble(blocks, work);
             const std::vector<double> shares = solve(blocks);
-            const double error = verdict(nodes_).worst_relative_error();
-            if (error <= least || least > 1e-3)
-                std::tie(least, best) = std::pair(error, std::tuple(panels_, fits_, nodes_, floor_, growth_));
+            const double error = as_solution(nodes_).worst_relative_error();
+            if (error <= least || least > 1e-3) {
+                least = error;
+                best = state;
+            }
             if (error <= rtol_ / 2 || work > max_kernel_values || !split(shares, error / rtol_, blocks)) break;
         }
-        std::tie(panels_, fits_, nodes_, floor_, growth_) = std::move(best);
-        if (growth_ > 1e6 && largest<double>(nodes_.error) > 0.1 * largest<T>(nodes_.value)) refuse_singular(growth_);
+        state = std::move(best);
+        if (amplification_ > 1e6 && largest<double>(nodes_.error) > 0.1 * largest<T>(nodes_.value))
+            refuse_singular(amplification_);
     }
     Fredholm(const Fredholm&) = delete;
     Fredholm& operator=(const Fredholm&) = delete;
@@ -228,7 +234,7 @@ class Fredholm {
             const Coefficients<T> series = expand(&right[k / 2 * panel_order]);
             const T expected = std::inner_product(legendre.begin(), legendre.end(), series.begin(), T());
             fits_[k / 2].roughness +=
-                std::max(0.0, std::abs(expected - at_ends[k]) - 10 * roughness_of(series)) * end_share;
+                std::max(0.0, std::abs(expected - at_ends[k]) - smooth_misfit * roughness_of(series)) * end_share;
         }
         for (std::size_t j = 1; j < panels_.size(); ++j) {
             if (is_breakpoint(panels_[j].left)) continue;
@@ -237,15 +243,17 @@ class Fredholm {
         }
     }
 
-    /// The errors at the nodes, from their `local` parts: with all of one sign, and with the signs that grow most.
+    /// The errors at the nodes, from their `local` parts: with all of one sign, and with the signs that grow most. Two
+    /// steps of inverse iteration from a random vector find those signs, and the amplification.
     void propagate(const Lu<T>& lu, const std::vector<double>& local) {
         std::vector<T> probe(local.size());
         std::minstd_rand bits(static_cast<unsigned>(local.size()));
         for (T& entry : probe) entry = static_cast<double>(bits() % 2001) - 900;
         const std::vector<T> once = lu.solve_transposed(probe);
         const std::vector<T> twice = lu.solve_transposed(once);
-        growth_ = largest<T>(twice) / largest<T>(once);
-        if (std::isnan(growth_) || growth_ > 1e13) refuse_singular(std::isnan(growth_) ? infinity : growth_);
+        amplification_ = largest<T>(twice) / largest<T>(once);
+        if (std::isnan(amplification_) || amplification_ > 1e13)
+            refuse_singular(std::isnan(amplification_) ? infinity : amplification_);
         for (std::size_t i = 0; i < local.size(); ++i)
             probe[i] = twice[i] == 0.0 ? T(local[i]) : local[i] * std::abs(twice[i]) / twice[i];
         const std::vector<T> aligned = lu.solve(probe);
@@ -332,19 +340,19 @@ class Fredholm {
         });
     }
 
-    [[nodiscard]] Solution verdict(const FredholmValues<T>& values) const {
+    [[nodiscard]] Solution as_solution(const FredholmValues<T>& values) const {
         Solution solution(values.value.size(), floor_);
         std::ranges::transform(values.value, solution.value.begin(), [](T value) { return std::abs(value); });
         solution.error = values.error;
         solution.limit =
-            growth_ > 1e4
+            amplification_ > 1e4
                 ? "the equation is nearly singular"
                 : "the kernel or the solution is too rough for the mesh or for doubles; giving breakpoints may help";
         return solution;
     }
 
     [[nodiscard]] FredholmValues<T> warned(FredholmValues<T> values) const {
-        values.warning = report(verdict(values), "nystrom", rtol_).warning;
+        values.warning = report(as_solution(values), "nystrom", rtol_).warning;
         return values;
     }
 
@@ -355,7 +363,7 @@ class Fredholm {
     std::vector<Fit> fits_;
     FredholmValues<T> nodes_;
     double floor_ = 0;
-    double growth_ = 1;  ///< about 1 / |1 - λ| for the kernel's eigenvalue nearest to 1
+    double amplification_ = 1;  ///< about 1 / |1 - λ| for the kernel's eigenvalue nearest to 1
 };
 
 }  // namespace detail

@@ -32,7 +32,8 @@ void HistoryTerm::append(double right, std::span<const double> value, std::span<
 void HistoryTerm::convolve(const Overlap& overlap, double t, Sum& sum, double& work) const {
     const std::vector<double>& edges = value_.edges();
     const double earliest = t * (1 - time_resolution) - overlap.reach();
-    // Steps subtract running integrals, so they are kept for where the kinks are dense.
+    // Going by steps subtracts running integrals, which loses digits. So it is done only where the kernel spans many
+    // panels.
     if (const auto& steps = overlap.steps(); steps && edges.size() > 16 && edges.end()[-16] > earliest) {
         convolve_steps(overlap, *steps, t, sum, work);
         return;

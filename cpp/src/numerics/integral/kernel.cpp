@@ -88,9 +88,8 @@ double Kernel::moments(double left, double right, std::span<double> excess) cons
         sums.add((atom->at - left) * scale, atom->mass);
     }
     const auto& edges = density.edges();
-    auto panel = static_cast<std::size_t>(
-        std::max<std::ptrdiff_t>(std::ranges::upper_bound(edges, left) - edges.begin() - 1, 0));
-    // Tables follow their tails far below rounding. Panels that add nothing to the mass or the first moment are
+    std::size_t panel = density.first_panel_after(left);
+    // Tables go on far below rounding in their tails. Panels that add nothing to the mass or the first moment are
     // skipped.
     const auto whole_mass = [&](std::size_t k) {
         return std::abs(density.coefficients(k)[0]) * (edges[k + 1] - edges[k]);

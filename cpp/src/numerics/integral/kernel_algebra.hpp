@@ -2,7 +2,6 @@
 #pragma once
 
 #include "numerics/integral/kernel.hpp"
-#include "numerics/panels/legendre.hpp"
 #include "numerics/panels/piecewise.hpp"
 
 namespace standfast::detail {

@@ -136,7 +136,8 @@ LowRank low_rank(Matrix<double> matrix, std::span<const double> row_weights, std
             if (share != 0) add_product(1, 1, columns, {&factor, 0}, {pivot_rows[k].data(), 0}, {row.data(), 0});
         }
         caught_up[i] = pivot_rows.size();
-        return sizes[i] = largest_size(row);
+        sizes[i] = largest_size(row);
+        return sizes[i];
     };
     for (bool done = rows == 0; !done;) {
         poll_interrupt();

@@ -1,4 +1,5 @@
 // Fredholm equations whose kernel has a low numerical rank and is weighted by exp(-s v), for many values of s.
+// The rank is found by cross approximation (Bebendorf 2000, "Approximation of boundary element matrices").
 #pragma once
 
 #include <cstddef>
@@ -16,8 +17,7 @@ struct LowRank {
     Matrix<double> right;
 };
 
-/// Cross approximation (Bebendorf 2000, "Approximation of boundary element matrices"): elimination with full
-/// pivoting, until no entry left is above `tolerance` once multiplied by the weights of its row
+/// Elimination with full pivoting, until no entry left is above `tolerance` once multiplied by the weights of its row
 /// and column.
 LowRank low_rank(Matrix<double> matrix, std::span<const double> row_weights, std::span<const double> column_weights,
                  double tolerance);

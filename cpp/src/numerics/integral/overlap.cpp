@@ -66,7 +66,7 @@ struct SharedRule {
     Moments weights;
 
     /// Returns false if they do not meet.
-    bool place(std::array<double, 2> kernel, std::array<double, 2> function, double t) {
+    bool set(std::array<double, 2> kernel, std::array<double, 2> function, double t) {
         const bool kernel_is_narrow = kernel[1] - kernel[0] <= function[1] - function[0];
         const std::array narrow = kernel_is_narrow ? kernel : function;
         const std::array wide = kernel_is_narrow ? function : kernel;
@@ -171,21 +171,16 @@ void Overlap::visit(double left, double right, double t, double& work, OnPoint o
         on_point(coordinate(atom->at), atom->mass);
     }
     const std::vector<double>& edges = kernel_->density.edges();
-    const auto panel_at = [&](double x) {
-        return static_cast<std::size_t>(
-                   std::max(std::ranges::upper_bound(edges, x) - edges.begin(), std::ptrdiff_t{1})) -
-               1;
-    };
-    std::size_t panel = panel_at(t - right - t * time_resolution);
+    std::size_t panel = kernel_->density.first_panel_after(t - right - t * time_resolution);
     if (t < right) {
         // The panels that grade towards 0 are so narrow that they act as one point.
-        panel = panel_at(std::min(t - left, 1e-10 * (right - left)));
+        panel = kernel_->density.first_panel_after(std::min(t - left, 1e-10 * (right - left)));
         if (masses_[panel] != 0) on_point(coordinate(first_moments_[panel] / masses_[panel]), masses_[panel]);
     }
     SharedRule rule;
     for (; panel < kernel_->density.panels() && edges[panel] <= now - left; ++panel, ++work) {
         const auto series = kernel_->density.coefficients(panel);
-        if (!vanishes(series) && rule.place({edges[panel], edges[panel + 1]}, {left, right}, t)) on_rule(series, rule);
+        if (!vanishes(series) && rule.set({edges[panel], edges[panel + 1]}, {left, right}, t)) on_rule(series, rule);
     }
 }
 

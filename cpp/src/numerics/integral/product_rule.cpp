@@ -27,7 +27,7 @@ constexpr std::size_t nodes = 24;
 constexpr std::size_t points_per_piece = nodes + 2;  // and one just inside each end
 constexpr std::size_t max_pieces_per_row = 4000;
 constexpr int max_levels = 24;
-constexpr double ratio = 3;
+constexpr double ratio = 3;  ///< of the widths of neighbouring pieces in a series
 constexpr std::size_t no_series = -1;
 
 // Empirical factors of the error. The Gauss rule is exact to twice the degree of the last coefficients, so on a
@@ -38,6 +38,9 @@ constexpr double resolved_share = 1.0 / 8;
 constexpr double hidden_pole_margin = 8;
 constexpr double extrapolation_margin = 4;
 constexpr double unsummed_terms = 1e3;
+/// A jump beyond the outer nodes shows only as a misfit at the end. It affects at most the 0.24% of the width that lies
+/// there, which is rounded up to one part in so many.
+constexpr double end_parts = 100;
 
 /// y from anchor + from to anchor + to. An anchor other than 0 keeps the distances from a pole exact.
 struct Piece {
@@ -47,7 +50,7 @@ struct Piece {
     double to;
     double anchor = 0;
     int depth = 0;
-    bool graded = false;
+    bool graded = false;             ///< whether it is a term of a series, or a part of one
     std::size_t series = no_series;  ///< that it is a term of
     std::size_t first_value = 0;     ///< among those of the present round
     bool worse_on_right = false;
@@ -72,8 +75,7 @@ struct Series {
     std::vector<T> terms = {};
 };
 
-/// The sum of the terms after the first `count`, if those end like one geometric series, or like two (Shanks
-/// 1955, "Non-linear transformations of divergent and slowly convergent sequences").
+/// The sum of the terms after the first `count`, if those end like one geometric series, or like the sum of `two`.
 template <class T>
 T remainder(std::span<const T> terms, std::size_t count, bool two) {
     const T* last = &terms[count - 1];
@@ -175,11 +177,10 @@ class Quadrature {
         if (piece.series != no_series) series_[piece.series].terms.push_back(coefficient(0) * piece.width());
         double most = 0;
         for (const T& value : values.first(nodes)) most = std::max(most, taxicab(value));
-        // A jump beyond the outer nodes shows only at the ends, and affects under a hundredth of the width.
         const std::array misfit{std::abs(end_value(values, false) - values[nodes]),
                                 std::abs(end_value(values, true) - values[nodes + 1])};
         const double error =
-            std::abs(coefficient(nodes - 1)) + std::abs(coefficient(nodes - 2)) + (misfit[0] + misfit[1]) / 100;
+            std::abs(coefficient(nodes - 1)) + std::abs(coefficient(nodes - 2)) + (misfit[0] + misfit[1]) / end_parts;
         const double jitter = 2 * std::abs(coefficient(1)) * piece.spacing() / piece.width();
         const bool resolved = error <= rule_.tolerance * most + jitter ||
                               error * piece.width() <= rule_.tolerance / 100 * row_mass_[piece.row];
@@ -270,7 +271,10 @@ class Quadrature {
             const double change = std::abs(found + terms.back() - remainder(terms, count - 1, two));
             const double doubt =
                 extrapolation_margin * change * (1 + std::abs(found) / (std::abs(terms.back()) + 1e-300));
-            if (doubt < error) std::tie(rest, error) = std::pair(found, doubt);
+            if (doubt < error) {
+                rest = found;
+                error = doubt;
+            }
         }
         std::array<double, panel_order> values{};
         legendre_values(panels_[series.panel].coordinate(series.target), values);

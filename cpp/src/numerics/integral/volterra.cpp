@@ -11,8 +11,10 @@
 
 #include "numerics/integral/history_term.hpp"
 #include "numerics/integral/overlap.hpp"
+#include "numerics/linear/basis.hpp"
 #include "numerics/linear/dense.hpp"
 #include "numerics/panels/refine.hpp"
+#include "numerics/times.hpp"
 #include "support/parallel.hpp"
 
 namespace standfast::detail {
@@ -37,15 +39,6 @@ constexpr double history_rounding = 16 * epsilon;
 
 bool indivisible(double left, double right) { return right - left < 50 * time_resolution * right + 1e-290; }
 
-double dot(std::span<const double> left, std::span<const double> right) {
-    return std::inner_product(left.begin(), left.end(), right.begin(), 0.0);
-}
-
-double absolute_sum(std::span<const double> terms) {
-    return std::accumulate(terms.begin(), terms.end(), 0.0,
-                           [](double sum, double term) { return sum + std::abs(term); });
-}
-
 /// A polynomial through a jump swings wildly beyond its nodes, so a panel too narrow to split gets a constant.
 void flatten(std::span<double> series) {
     const double middle = legendre_sum(series, 0);
@@ -53,12 +46,12 @@ void flatten(std::span<double> series) {
     series[0] = middle;
 }
 
-/// Where a function is furthest from its level on those of its panels in [from, to] that are narrow enough to fall
-/// between the nodes of one that wide. A bump or a dip there that no point saw would be lost, in later cycles too, and
-/// leave no residual. The level is that of the widest panel.
+/// The position of the highest narrow bump or dip of a function in [from, to], if it has one. Such a bump could fall
+/// between the nodes of a panel as wide as that range. It would then be lost, in later cycles too, and leave no
+/// residual. Heights are measured from the mean on the function's widest panel there.
 std::optional<double> narrow_bump(const Piecewise& function, double from, double to) {
     const std::vector<double>& edges = function.edges();
-    const auto first = static_cast<std::size_t>(std::ranges::lower_bound(edges, from) - edges.begin());
+    const std::size_t first = place_of(edges, from);
     double widest = 0;
     double level = 0;
     for (std::size_t panel = first - (first > 0 ? 1 : 0); panel < function.panels() && edges[panel] < to; ++panel) {
@@ -67,16 +60,16 @@ std::optional<double> narrow_bump(const Piecewise& function, double from, double
         widest = width;
         level = function.coefficients(panel)[0];
     }
-    std::optional<double> place;
+    std::optional<double> position;
     double highest = 0;
     for (std::size_t panel = first; panel < function.panels() && edges[panel + 1] <= to; ++panel) {
         const double width = edges[panel + 1] - edges[panel];
         const double height = std::abs(function.coefficients(panel)[0] - level);
         if (width > (to - from) / 8 || height <= highest) continue;
         highest = height;
-        place = edges[panel] + width / 2;
+        position = edges[panel] + width / 2;
     }
-    return place;
+    return position;
 }
 
 /// The equations of a panel at its points, nodes first: matrix · coefficients = known. Row k n + i is unknown i's.
@@ -100,7 +93,6 @@ class Marcher {
           integrals_(unknowns_),
           candidates_(problem.kinks.begin(), problem.kinks.end()) {
         for (const Volterra::Term& term : problem.terms) overlaps_.emplace_back(term.kernel);
-
         result_.errors.resize(unknowns_);
         result_.solution = Solution::unreached(times.size() * problem.outputs, problem.floor);
     }
@@ -131,16 +123,16 @@ class Marcher {
   private:
     [[nodiscard]] const std::vector<double>& edges() const { return histories_[0].value().edges(); }
 
-    /// Whether the work has run out, or would long before the next time at its pace since the first two cycles. Those
-    /// have the sharpest kinks, and later ones still fade, which the margin allows for.
+    /// Whether the work has run out, or at its present pace would run out long before the next time. The pace leaves
+    /// out the first two cycles, which have the sharpest kinks. The margin allows for later kinks that still fade.
     bool exhausted(double now) {
         constexpr double margin = 4;
         if (exhausted_) return true;
-        if (now < 2 * problem_.cycle || settled_.first == 0) settled_ = {now, work_};
-        const double spent = work_ - settled_.second;
+        if (now < 2 * problem_.cycle || pace_start_.time == 0) pace_start_ = {now, work_};
+        const double spent = work_ - pace_start_.work;
         const double ahead = *std::ranges::upper_bound(times_, now) - now;
         exhausted_ =
-            work_ >= max_work || (spent > max_work / 8 && spent * ahead > margin * max_work * (now - settled_.first));
+            work_ >= max_work || (spent > max_work / 8 && spent * ahead > margin * max_work * (now - pace_start_.time));
         return exhausted_;
     }
 
@@ -233,7 +225,6 @@ class Marcher {
             for (std::size_t index = 0; index < overlaps_.size(); ++index) {
                 const Volterra::Term& term = problem_.terms[index];
                 const std::size_t row = k * unknowns_ + term.row;
-
                 const Overlap::Moments own = overlaps_[index].moments(left, right, system.points[k], work_);
                 for (std::size_t m = 0; m < table_order; ++m)
                     system.matrix(row, term.column * table_order + m) -= own[m];
@@ -253,13 +244,14 @@ class Marcher {
     [[nodiscard]] Fit fit_of(const Equations& system, const std::vector<double>& solved, std::size_t i, double left,
                              double right) const {
         const auto series = std::span(solved).subspan(i * table_order, table_order);
-        // The probes may lie where a jump's oscillations are small, but the last coefficients show it.
+        // The probes may happen to miss the Gibbs oscillation about a jump, but the last coefficients show it.
         Fit fit{.residual = absolute_sum(series.last(2)) * std::min(1.0, problem_.cycle / (right - left))};
         double size = 0;
         for (std::size_t k = 0; k < system.points.size(); ++k) {
             const std::size_t row = k * unknowns_ + i;
             const double value = std::abs(legendre_sum(series, 2 * (system.points[k] - left) / (right - left) - 1));
-            const double residual = std::abs(dot(system.matrix.row(row), solved) - system.known[row]);
+            const double image = std::inner_product(solved.begin(), solved.end(), system.matrix.row(row).begin(), 0.0);
+            const double residual = std::abs(image - system.known[row]);
             fit.residual = std::max(fit.residual, std::isnan(residual) ? infinity : residual);
             fit.scale = std::min(fit.scale, value);
             fit.most = std::max(fit.most, value);
@@ -272,7 +264,8 @@ class Marcher {
         return fit;
     }
 
-    /// An unknown that is not wanted on a panel matters only through the mass that the kernels can put there.
+    /// Each unknown must meet the tolerance or be down to its noise. One that is not wanted on this panel matters only
+    /// through the mass that the kernels can put there, and may be rougher.
     [[nodiscard]] bool acceptable(std::span<const Fit> fits, double left, double right) const {
         if (indivisible(left, right)) return true;
         // A few times are cheaper to read from the equation than from a finer polynomial.
@@ -325,7 +318,7 @@ class Marcher {
             result_.errors[i].append(right, std::array{absolute_sum(series) + fits[i].residual});
             integrals_[i] += (right - left) * std::abs(solved[i * table_order]);
         }
-        floors_.insert(floors_.end(), integrals_.begin(), integrals_.end());
+        panel_integrals_.insert(panel_integrals_.end(), integrals_.begin(), integrals_.end());
         return true;
     }
 
@@ -338,7 +331,7 @@ class Marcher {
         solution.value[index] = histories_[i].value()(t);
         solution.error[index] = result_.errors[i](t);
         solution.floor[index] =
-            std::max(problem_.floor, problem_.floor_fraction * floors_[panel * unknowns_ + i] / *edge);
+            std::max(problem_.floor, problem_.floor_fraction * panel_integrals_[panel * unknowns_ + i] / *edge);
         const bool on_edge = std::min(edge[0] - t, t - edge[-1]) <= 8 * time_resolution * t;
         if (!on_edge && (solution.relative_error(index) <= rtol || work_ > 2 * max_work)) return;
         const auto [value, error, size] = known(i, t, forcing(i, std::array{t})[0]);
@@ -356,17 +349,22 @@ class Marcher {
     std::vector<Overlap> overlaps_;
     Marched result_;
     std::vector<HistoryTerm> histories_;
-    std::vector<double> integrals_;  ///< of each unknown's size so far
-    std::vector<double> floors_;     ///< those integrals after each panel
-    std::set<double> candidates_;    ///< the likely kinks ahead
+    std::vector<double> integrals_;        ///< of each unknown's size so far
+    std::vector<double> panel_integrals_;  ///< those integrals after each panel
+    std::set<double> candidates_;          ///< the likely kinks ahead
     double last_kink_ = 0;
     double work_ = 0;
-    std::pair<double, double> settled_;  ///< the time and the work from which the pace is measured
+    struct {
+        double time = 0;
+        double work = 0;
+    } pace_start_;
     bool exhausted_ = false;
 };
 
 }  // namespace
 
+// The first tolerance shares `rtol` out among the cycles. A march that gets to the end but misses `rtol` is repeated
+// with a tighter one, and a march that runs out of work with a looser one, though never the one after the other.
 Marched march(const Volterra& problem, std::span<const double> times, double rtol) {
     const auto reachable = std::ranges::upper_bound(times, max_cycles * problem.cycle);
     Marched best{Solution::unreached(times.size() * problem.outputs, problem.floor), {}, {}};

@@ -116,19 +116,19 @@ Matrix<double> MatrixExponential::operator()(std::vector<double> start, std::spa
     }
     const double longest = std::ranges::max(times);
     Matrix<double> power;
-    std::vector<std::size_t> due;
+    std::vector<std::size_t> chosen;  // the rows whose times have this binary digit
     for (double length = step_; length <= longest; length *= 2) {
         power = length == step_ ? first_power() : squared(power);
-        due.clear();
+        chosen.clear();
         for (std::size_t row = 0; row < times.size(); ++row) {
             const double pairs = times[row] / length / 2;
-            if (pairs - std::floor(pairs) >= 0.5) due.push_back(row);
+            if (pairs - std::floor(pairs) >= 0.5) chosen.push_back(row);
         }
-        if (due.empty()) continue;
-        Matrix<double> moving(due.size(), rows.columns());
-        for (std::size_t k = 0; k < due.size(); ++k) std::ranges::copy(rows.row(due[k]), moving.row(k).begin());
+        if (chosen.empty()) continue;
+        Matrix<double> moving(chosen.size(), rows.columns());
+        for (std::size_t k = 0; k < chosen.size(); ++k) std::ranges::copy(rows.row(chosen[k]), moving.row(k).begin());
         moving = direction == TimeDirection::forward ? moving * power : moving * power.transposed();
-        for (std::size_t k = 0; k < due.size(); ++k) std::ranges::copy(moving.row(k), rows.row(due[k]).begin());
+        for (std::size_t k = 0; k < chosen.size(); ++k) std::ranges::copy(moving.row(k), rows.row(chosen[k]).begin());
     }
     return rows;
 }

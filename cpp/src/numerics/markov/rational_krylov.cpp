@@ -14,9 +14,10 @@
 namespace standfast::detail {
 namespace {
 
+/// Times that a wide window has not settled are tried again in windows of this ratio.
 constexpr double narrow_ratio = 10;
-/// The shift suits this ratio of times from a window's start. Later ones need only the slow modes, which come with
-/// them.
+/// The shift is chosen for the horizon, which is at most this many times a window's first time. Later times need only
+/// the slow modes, which the model finds as well.
 constexpr double horizon_ratio = 16;
 /// For a Markov chain in the weighted norm, no mode of the model grows faster than half the shift, which keeps its
 /// poles to the left of the inversion's line, at 7 / t.
@@ -24,13 +25,17 @@ constexpr double shift_times_horizon = 12;
 /// An empirical margin on the last change between sizes of the model. If changes shrink by a factor of 0.8 or better,
 /// all later ones add up to no more than this many times it.
 constexpr double change_margin = 4;
+/// An empirical margin over the first-order effect of the errors in the solves.
+constexpr double solve_margin = 2;
+/// States far under the floor are not swept at all, so no error is less than this share of the floor.
+constexpr double unswept_share = 1e-20;
 
 /// A model loses sight of an oscillation that is more than this many times faster than its shift.
 constexpr double frequency_over_shift = 4;
-
-/// Over the horizon. A larger shift would need more steps to get there than the oscillation costs.
-constexpr double most_oscillating_shift = 50;
-/// The state itself must have settled this far, before the curves are believed.
+/// The most that shift · horizon is raised to for a lightly damped mode. With a larger shift the model would need more
+/// steps to reach the horizon than it saves on the oscillation.
+constexpr double largest_shift_times_horizon = 50;
+/// The curves are believed only once the last basis vector has less than this share of the state.
 constexpr double most_last_share = 1e-4;
 
 /// With R = shift (shift - Q)^-1, the basis V is orthonormal, starts from start · R, and V R ≈ H V. Its entries are in
@@ -68,7 +73,7 @@ class Arnoldi {
         if (rest > 1e-20 && basis_.size() < next.size() && precision() < infinity) append(std::move(next), rest);
     }
 
-    /// Of the model of the first so many vectors.
+    /// The Laplace transforms of the observables, in the model of the first `size` vectors.
     void transform(std::size_t size, std::span<const Complex> s, std::span<Complex> values) const {
         const std::size_t columns = values.size() / s.size();
         std::vector<Complex> factors(s.size());
@@ -117,9 +122,8 @@ class Arnoldi {
         basis_.append(std::move(vector));
     }
 
-    /// Solves (shift + (s - shift) H) y = e1 for all s at once, from the last row up (Hyman 1957, "Eigenvalues and
-    /// eigenvectors of general matrices"). Row k has the real parts of y[k] and then the imaginary ones, each of which
-    /// is still to be multiplied by the factor for its s.
+    /// Solves (shift + (s - shift) H) y = e1 for all s at once, from the last row up, by Hyman's method. Row k has the
+    /// real parts of y[k] and then the imaginary ones, each of which is still to be multiplied by the factor for its s.
     [[nodiscard]] Matrix<double> coordinates(std::size_t size, std::span<const Complex> s,
                                              std::span<Complex> factors) const {
         constexpr double too_large = 1e100;
@@ -188,7 +192,7 @@ Inverse invert_model(const KrylovProblem& problem, const Arnoldi& model, std::si
                   times);
 }
 
-/// The latest three sizes of a model, at some times.
+/// The curves of a growing model at some times, with errors from the changes over its latest three sizes.
 class Agreement {
   public:
     Agreement(const KrylovProblem& problem, const Arnoldi& model, std::span<const double> times)
@@ -200,7 +204,7 @@ class Agreement {
 
     [[nodiscard]] const Solution& result() const { return result_; }
 
-    /// Returns whether more would not help.
+    /// Takes the curves of the model of this size. Returns true if a larger one would not help.
     bool add(std::size_t size) {
         const std::size_t columns = problem_.curves.observables.size();
         const bool exact = model_.complete() && size == model_.dimension();
@@ -214,12 +218,12 @@ class Agreement {
             if (!(unsettled[i / columns] < most_last_share)) change = infinity;
             // Past the times that the shift suits, the model's transform loses digits, which only the steps show.
             if (exact && times_[i / columns] <= horizon_ratio * times_.front()) change = 0;
-            // Errors in the solves act like errors in the rates, over shift · t repeats of the resolvent. States far
-            // under the floor are not swept at all.
+            // Errors in the solves act like errors in the rates, over shift · t repeats of the resolvent.
             const double repeats = std::max(shift_times_horizon, model_.shift() * times_[i / columns]);
             const double exposed =
                 repeats * std::abs(result_.value[i]) + shift_times_horizon * model_.typical(i % columns);
-            const double noise = result_.error[i] + 2 * model_.precision() * exposed + 1e-20 * problem_.curves.floor;
+            const double noise =
+                result_.error[i] + solve_margin * model_.precision() * exposed + unswept_share * problem_.curves.floor;
             result_.error[i] = std::isnan(change + noise) ? infinity : change + noise;
             settled = settled && (result_.relative_error(i) <= problem_.aim || change < 4 * noise);
         }
@@ -236,15 +240,14 @@ class Agreement {
     Inverse coarse_;
 };
 
-/// Grows the model until three sizes of it agree. The last vector's share says when it is worth asking, and how little
-/// the next solves count (Simoncini and Szyld 2003, "Theory of inexact Krylov subspace methods and applications to
-/// scientific computing").
+/// Grows the model until three sizes of it agree. The last vector's share says when it is worth comparing them, and how
+/// much slack the next solves may have.
 Solution solve_window(const KrylovProblem& problem, std::span<const double> times) {
     const auto& frequency = problem.curves.frequency;
     const double horizon = std::min(times.back(), horizon_ratio * times.front());
     Arnoldi model(problem,
                   std::max({shift_times_horizon / horizon,
-                            std::min(problem.frequency / frequency_over_shift, most_oscillating_shift / horizon),
+                            std::min(problem.frequency / frequency_over_shift, largest_shift_times_horizon / horizon),
                             frequency ? frequency(times.back()) / frequency_over_shift : 0}));
     Agreement agreement(problem, model, times);
     std::vector<double> probes{times.back()};
@@ -296,7 +299,9 @@ Solution solve_by_rational_krylov(const KrylovProblem& problem, std::span<const 
     Solution solution = Solution::unreached(times.size() * columns, problem.curves.floor,
                                             "the chain is too large and stiff for all but a Krylov model, which does "
                                             "not settle any further");
-    const auto solve_windows = [&](std::size_t first, std::size_t end, double ratio, const auto& retry) {
+    // A steep curve is small at the start of a window. So if a time before horizon / `retry_ratio` misses the
+    // tolerance, the next window ends with it.
+    const auto solve_windows = [&](std::size_t first, std::size_t end, double ratio, double retry_ratio) {
         while (end > first) {
             const double horizon = times[end - 1];
             std::size_t begin = end;
@@ -307,15 +312,16 @@ Solution solve_by_rational_krylov(const KrylovProblem& problem, std::span<const 
                 const std::size_t index = begin * columns + i;
                 solution.keep_better(index, found, i);
                 const std::size_t row = index / columns;
-                if (solution.relative_error(index) > problem.curves.rtol && retry(times[row], horizon)) end = row + 1;
+                if (solution.relative_error(index) > problem.curves.rtol && times[row] < horizon / retry_ratio)
+                    end = row + 1;
             }
         }
     };
     std::size_t end = times.size();
     if (problem.window_ratio > narrow_ratio && end > 0 && times.back() > narrow_ratio * times.front()) {
-        solve_windows(0, end, problem.window_ratio, [](double /*time*/, double /*horizon*/) { return false; });
+        solve_windows(0, end, problem.window_ratio, infinity);
     }
-    // What is left goes in narrow windows. A steep curve is small at the start of one, and those times are tried again.
+    // What is left goes in narrow windows.
     const auto is_open = [&](std::size_t row) {
         for (std::size_t i = row * columns; i < (row + 1) * columns; ++i) {
             if (solution.relative_error(i) > problem.curves.rtol) return true;
@@ -325,7 +331,7 @@ Solution solve_by_rational_krylov(const KrylovProblem& problem, std::span<const 
     while (end > 0) {
         std::size_t first = end;
         while (first > 0 && is_open(first - 1)) --first;
-        solve_windows(first, end, narrow_ratio, [](double time, double horizon) { return time < horizon / 1.5; });
+        solve_windows(first, end, narrow_ratio, 1.5);
         end = first < end ? first : end - 1;
     }
     return solution;

@@ -6,6 +6,10 @@
 // the horizon. Each state is weighted by its own discounted probability, so rare ones keep relative accuracy. It
 // converges slowly where the chain oscillates for dozens of periods; the error, from three sizes of the model, then
 // says so.
+//
+// The small systems are solved as in Hyman 1957, "Eigenvalues and eigenvectors of general matrices". Later solves of
+// the large one are relaxed as in Simoncini and Szyld 2003, "Theory of inexact Krylov subspace methods and applications
+// to scientific computing".
 #pragma once
 
 #include <cstddef>
@@ -26,7 +30,7 @@ class ShiftedInverse {
     [[nodiscard]] virtual std::vector<double> solve(const std::vector<double>& source, double slack) = 0;
     /// The relative error of the sum over any group, in every solve so far; infinite if one failed.
     [[nodiscard]] virtual double precision() const = 0;
-    /// The size against which each entry is to be measured, where `times` is typical.
+    /// The size against which each entry is to be measured, given a typical solution.
     [[nodiscard]] virtual std::vector<double> sizes(const std::vector<double>& times) const = 0;
 };
 
@@ -37,7 +41,7 @@ struct KrylovProblem {
     double aim;                ///< the tolerance at which a model stops growing
     double window_ratio = 10;  ///< of the times that one model is tried on
     std::size_t max_dimension = 120;
-    double frequency = 0;  ///< of any modes that are too lightly damped to be passed over
+    double frequency = 0;  ///< the highest of the chain's lightly damped modes, which the model must resolve
     /// The values of a vector, in place of the weights of the observables.
     std::function<std::vector<double>(const std::vector<double>&)> observe = {};
 };

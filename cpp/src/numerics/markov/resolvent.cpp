@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
+#include "numerics/linear/basis.hpp"
 #include "support/checks.hpp"
 #include "support/parallel.hpp"
 
@@ -13,11 +15,7 @@ namespace {
 constexpr std::size_t max_entries = 60'000'000;
 constexpr double max_elimination_work = 1e11;
 constexpr double max_sweep_work = 3e10;
-constexpr double sweep_cost = 5;  ///< of one sparse move, in the multiplications of an elimination (measured)
-
-double absolute_sum(std::span<const double> values) {
-    return std::accumulate(values.begin(), values.end(), 0.0, [](double sum, double x) { return sum + std::abs(x); });
-}
+constexpr double move_cost = 5;  ///< of one sparse move, in the multiplications of an elimination (measured)
 
 /// An empirical model of the rounding in a solve: a few operations on each entry, some more for each group that the
 /// flow passes through, and sums over the states whose errors add at random.
@@ -88,7 +86,7 @@ Resolvent::Resolvent(const MarkovChain& chain, double shift, const std::vector<d
     : chain_(chain), shift_(shift), precision_(solve_rounding(chain)) {
     Elimination elimination(chain);
     const bool narrow = elimination.entries() <= max_entries && elimination.work() <= max_elimination_work;
-    const double budget = narrow ? elimination.work() / sweep_cost / (1 + solves) : max_sweep_work;
+    const double budget = narrow ? elimination.work() / move_cost / (1 + solves) : max_sweep_work;
     if (const double sweeps = budget / sweep_work(chain); sweeps > 40 || !narrow) {
         for (const double total : chain.totals()) stays_.push_back(1 / (total + shift));
         if (auto found = converge(start, sweeps)) {
@@ -115,9 +113,10 @@ std::vector<double> Resolvent::solve(const std::vector<double>& source) {
     return std::vector<double>(source.size());
 }
 
-/// Returns the largest relative change in a group. Later solves are judged on the scale of the first.
+/// Returns the largest relative change in a group. Later solves measure it against the size of the first solution too.
 double Resolvent::sweep(const std::vector<double>& source, Iterate& iterate) const {
     auto& [times, inflow] = iterate;
+    const bool is_first = first_.times.empty();
     const double scale = absolute_sum(source);
     const double negligible_flow = 1e-60 * scale;
     const auto& groups = chain_.groups();
@@ -133,18 +132,18 @@ double Resolvent::sweep(const std::vector<double>& source, Iterate& iterate) con
             const double time = std::abs(flow) > negligible_flow ? flow * stays_[state] : 0;
             change += std::abs(time - std::exchange(times[state], time));
             if (time == 0) continue;
-            size += std::abs(time) + (first_.times.empty() ? 0 : scale * first_.times[state]);
+            size += std::abs(time) + (is_first ? 0 : scale * first_.times[state]);
             entered += source[state];
             leaked += time * (shift_ + chain_.exits()[state]);
             chain_.push(state, time, inflow);
         }
         if (change > 0) worst = std::max(worst, change / size);
     }
-    // The slowest mode, the total mass, is put right at once.
-    const Iterate& shape = first_.times.empty() ? iterate : first_;
-    const auto missing = static_cast<double>(first_.times.empty() ? entered / leaked - 1 : entered - leaked);
+    // The total mass is the slowest mode to converge. It is put right at once, by making what leaks equal what enters.
+    const Iterate& shape = is_first ? iterate : first_;
+    const auto missing = static_cast<double>(is_first ? entered / leaked - 1 : entered - leaked);
     for (std::size_t state = 0; state < inflow.size(); ++state) inflow[state] += missing * shape.inflow[state];
-    return std::max(worst, first_.times.empty() ? std::abs(missing) : std::abs(missing) / scale);
+    return std::max(worst, is_first ? std::abs(missing) : std::abs(missing) / scale);
 }
 
 /// Sweeps go on down to rounding, where a slow mode cannot hide. If n sweeps bring the change from 1 to
@@ -155,7 +154,8 @@ std::optional<Resolvent::Iterate> Resolvent::converge(const std::vector<double>&
     for (int sweeps = 1; sweeps <= most_sweeps; ++sweeps) {
         poll_interrupt();
         if (sweep(source, iterate) > settled) continue;
-        precision_ = std::max(precision_, settled * (10 + 0.5 * sweeps));
+        const double margin = 10 + 0.5 * sweeps;
+        precision_ = std::max(precision_, settled * margin);
         return iterate;
     }
     return {};

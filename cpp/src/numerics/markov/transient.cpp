@@ -148,6 +148,12 @@ Matrix<double> observe_doubling(const TransientProblem& problem, std::span<const
 /// Fills the rows of `solution` from `first` on.
 void solve_by_positive_terms(const TransientProblem& problem, std::span<const double> times, std::size_t first,
                              Solution& solution) {
+    // The Poisson tails that are cut off matter only while the steps are few, so beyond this empirical number of steps
+    // their error is scaled down.
+    constexpr double few_steps = 1e4;
+    // A value that has decayed by e^-x has x times the relative error of its rate of decay. That error is taken as this
+    // empirical share of the rounding of the squarings.
+    constexpr double decay_share = 0.25;
     const std::size_t columns = problem.observables.size();
     const Forecast forecast(problem.chain, times, columns);
     const bool doubling = forecast.prefers_doubling(problem.rtol);
@@ -160,14 +166,14 @@ void solve_by_positive_terms(const TransientProblem& problem, std::span<const do
         const double largest = observable.weights.empty() ? 0 : std::ranges::max(observable.weights);
         for (std::size_t row = 0; row < times.size(); ++row) {
             const double value = values(row, k);
-            // The Poisson tails that are cut off matter only while the steps are few.
-            const double span = std::min(1.0, 1e4 / (rate * times[row])) * (observable.integrated ? times[row] : 1);
-            // A value that has decayed by e^-x has x times the relative error of its rate of decay.
+            const double tail_weight =
+                std::min(1.0, few_steps / (rate * times[row])) * (observable.integrated ? times[row] : 1);
             const double decay = value > 0 && value < largest ? std::log(largest / value) : 0;
-            const double rounding = doubling ? forecast.doubling_error * (1 + decay / 4) : forecast.uniform_error;
+            const double rounding =
+                doubling ? forecast.doubling_error * (1 + decay_share * decay) : forecast.uniform_error;
             const std::size_t index = (first + row) * columns + k;
             solution.value[index] = value;
-            solution.error[index] = rounding * value + (times[row] > 0 ? poisson_tail * largest * span : 0);
+            solution.error[index] = rounding * value + (times[row] > 0 ? poisson_tail * largest * tail_weight : 0);
         }
     }
 }

@@ -20,7 +20,7 @@
 
 namespace standfast::detail {
 
-/// What is to be followed in time, and how closely.
+/// The curves that are wanted, and how accurately.
 struct Curves {
     std::vector<Observable> observables;
     double rtol;
