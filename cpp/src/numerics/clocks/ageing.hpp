@@ -20,7 +20,8 @@ struct AgeingAxis {
 /// Work on fewer states than this does not pay for starting threads.
 inline constexpr std::size_t states_for_threads = 30'000;
 
-/// Replaces the inflow by x, and adds the rates of expiry to `flows`, which must be 0 there.
+/// Replaces the inflow in `states` by x, and writes the flows of expiries to each axis's part of `flows`, which must
+/// start as 0.
 void solve_ageing(std::span<const AgeingAxis> axes, double shift, Complex* states, Complex* flows);
 
 }  // namespace standfast::detail

@@ -37,16 +37,16 @@ class ExactBuilder {
     }
 
     std::optional<ExactChain> build() && {
-        std::vector<std::size_t> place(axes_.size());
+        std::vector<std::size_t> indices(axes_.size());
         for (std::size_t mode = 0; mode < process_.modes; ++mode) {
             const std::vector<Transition> all = transitions(mode);
             for (std::size_t state = first_states_[mode]; state < first_states_[mode + 1]; ++state) {
                 if (state % 256 == 0) poll_interrupt();
-                add_state(mode, all, place);
+                add_state(mode, all, indices);
                 if (result_.chain.moves() > max_chain_moves) return {};
                 for (std::size_t axis = axes_.size(); axis-- > 0;) {
-                    if (++place[axis] < extent(mode, axis)) break;
-                    place[axis] = 0;
+                    if (++indices[axis] < extent(mode, axis)) break;
+                    indices[axis] = 0;
                 }
             }
             result_.chain.end_group();
@@ -55,7 +55,7 @@ class ExactBuilder {
         for (const Axis& axis : axes_) begin.changes.push_back(axis.counts.same(0));
         arrive(begin);
         result_.start.resize(result_.chain.size());
-        outcomes(begin, place, [this](std::size_t state, double chance) { result_.start[state] += chance; }, 1);
+        outcomes(begin, indices, [this](std::size_t state, double chance) { result_.start[state] += chance; }, 1);
         return std::move(result_);
     }
 
@@ -69,27 +69,29 @@ class ExactBuilder {
         return extents_[mode * axes_.size() + axis];
     }
 
-    /// Calls visit(state, rate) for each state that the transition leads to from this place on each axis.
+    /// Calls visit(state, rate) for each state that the transition leads to from the state with these `indices` on the
+    /// axes.
     template <class Visit>
-    void outcomes(const Transition& transition, const std::vector<std::size_t>& place, const Visit& visit, double rate,
-                  std::size_t axis = 0, std::size_t index = 0) const {
+    void outcomes(const Transition& transition, const std::vector<std::size_t>& indices, const Visit& visit,
+                  double rate, std::size_t axis = 0, std::size_t index = 0) const {
         const std::size_t target = transition.move.target;
         if (axis == axes_.size()) return visit(first_states_[target] + index, rate);
-        for (const auto& [arrangement, weight] : transition.changes[axis][place[axis]]) {
-            outcomes(transition, place, visit, rate * weight, axis + 1, index * extent(target, axis) + arrangement);
+        for (const auto& [arrangement, weight] : transition.changes[axis][indices[axis]]) {
+            outcomes(transition, indices, visit, rate * weight, axis + 1, index * extent(target, axis) + arrangement);
         }
     }
 
-    void add_state(std::size_t mode, const std::vector<Transition>& all, const std::vector<std::size_t>& place) {
+    void add_state(std::size_t mode, const std::vector<Transition>& all, const std::vector<std::size_t>& indices) {
         double exit = 0;
         double leaving = 0;
         const auto add = [this](std::size_t target, double rate) { result_.chain.add_move(target, rate); };
         for (const Transition& transition : all) {
             const ClockMove& move = transition.move;
-            if (move.target < process_.modes) outcomes(transition, place, add, move.factor);
+            if (move.target < process_.modes) outcomes(transition, indices, add, move.factor);
             if (move.target < process_.inner_modes) continue;
             double rate = move.factor;
-            for (std::size_t axis = 0; axis < axes_.size(); ++axis) rate *= transition.changes[axis].total(place[axis]);
+            for (std::size_t axis = 0; axis < axes_.size(); ++axis)
+                rate *= transition.changes[axis].total(indices[axis]);
             leaving += rate;
             if (move.target >= process_.modes) exit += rate;
         }
@@ -116,7 +118,7 @@ class ExactBuilder {
         return all;
     }
 
-    /// A move up to where its clocks have rung or been cleared.
+    /// The first half of a move, in which its clocks expire or are cleared.
     [[nodiscard]] Transition departure(std::size_t mode, ClockMove move) const {
         if (move.expired != no_kind && rates_[move.expired]) {
             move.factor *= static_cast<double>(process_.clocks(mode, move.expired)) * *rates_[move.expired];
@@ -131,7 +133,8 @@ class ExactBuilder {
         return transition;
     }
 
-    /// A run of moves that each drop one more clock would otherwise take a time that is quadratic in its length.
+    /// Starts the `next` move from the clocks that the `last` has dropped already. A run of moves that each drop one
+    /// more would otherwise take a time that is quadratic in its length.
     void resume_dropping(std::size_t mode, const Transition& last, Transition& next) const {
         for (std::size_t axis = 0; axis < axes_.size() && last.move.target < process_.modes; ++axis) {
             const std::size_t kind = axes_[axis].kind;
@@ -146,6 +149,7 @@ class ExactBuilder {
         }
     }
 
+    /// The second half of a move, in which clocks are dropped or started.
     void arrive(Transition& transition) const {
         for (std::size_t axis = 0; axis < axes_.size(); ++axis) {
             const auto& [kind, counts] = axes_[axis];

@@ -27,9 +27,9 @@ template <std::size_t Width, class Weight>
 
 /// One step along the links of an arrangement, for the doubles from `at` to `width` of its run.
 template <bool Raises, std::size_t Width, class Weight>
-[[gnu::always_inline]] inline void follow_links(std::span<const Arrangements::Link> links, const Weight* weights,
-                                                double factor, const double* from, double* to, std::size_t at,
-                                                std::size_t width) {
+[[gnu::always_inline]] inline void add_along_links(std::span<const Arrangements::Link> links, const Weight* weights,
+                                                   double factor, const double* from, double* to, std::size_t at,
+                                                   std::size_t width) {
     for (; at + Width <= width; at += Width) {
         if constexpr (Raises) {
             Vector<Width> sum{};
@@ -47,7 +47,7 @@ template <bool Raises, std::size_t Width, class Weight>
             }
         }
     }
-    if constexpr (Width > 2) follow_links<Raises, Width / 2>(links, weights, factor, from, to, at, width);
+    if constexpr (Width > 2) add_along_links<Raises, Width / 2>(links, weights, factor, from, to, at, width);
 }
 
 /// For the first clock on the last axis, as for one crew, the phases themselves lie side by side.
@@ -64,8 +64,8 @@ template <std::size_t Width>
 }
 
 template <bool Raises, class Weight>
-void follow_all(const Arrangements& all, Range32 range, const Weight* weights, double factor, const Complex* from,
-                Complex* to, std::size_t width, std::size_t blocks) {
+void add_along_all(const Arrangements& all, Range32 range, const Weight* weights, double factor, const Complex* from,
+                   Complex* to, std::size_t width, std::size_t blocks) {
     vectorised([=, &all](auto lanes) {
         for (std::size_t block = 0; block < blocks; ++block) {
             const std::size_t fewer = block * all.fewer_size() * width;
@@ -74,9 +74,9 @@ void follow_all(const Arrangements& all, Range32 range, const Weight* weights, d
                 const auto* source = reinterpret_cast<const double*>(from + (Raises ? fewer : own));
                 auto* target = reinterpret_cast<double*>(to + (Raises ? own : fewer));
                 if (width == 1) {
-                    follow_links<Raises, 2>(all.links(index), weights, factor, source, target, 0, 2);
+                    add_along_links<Raises, 2>(all.links(index), weights, factor, source, target, 0, 2);
                 } else {
-                    follow_links<Raises, lanes>(all.links(index), weights, factor, source, target, 0, 2 * width);
+                    add_along_links<Raises, lanes>(all.links(index), weights, factor, source, target, 0, 2 * width);
                 }
             }
         }
@@ -145,13 +145,13 @@ void Arrangements::raise(Range32 range, const Weight* weights, double factor, co
             }
         });
     }
-    follow_all<true>(*this, range, weights, factor, fewer, more, width, blocks);
+    add_along_all<true>(*this, range, weights, factor, fewer, more, width, blocks);
 }
 
 template <class Weight>
 void Arrangements::lower(Range32 range, const Weight* weights, double factor, const Complex* more, Complex* fewer,
                          std::size_t width, std::size_t blocks) const {
-    follow_all<false>(*this, range, weights, factor, more, fewer, width, blocks);
+    add_along_all<false>(*this, range, weights, factor, more, fewer, width, blocks);
 }
 
 template void Arrangements::raise(Range32, const double*, double, const Complex*, Complex*, std::size_t,

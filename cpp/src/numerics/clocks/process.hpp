@@ -14,7 +14,8 @@ namespace standfast::detail {
 
 inline constexpr std::size_t no_kind = std::numeric_limits<std::size_t>::max();
 
-/// After the expiry or the clearing, clocks are dropped at random or started new until the target has its numbers.
+/// A change of mode. First the expired and the cleared clocks go. Then clocks are dropped at random or started new,
+/// until there are as many of each kind as the target has.
 struct ClockMove {
     std::size_t target;
     double factor = 1;              ///< a probability if a clock expires, and else a rate
@@ -27,12 +28,9 @@ struct ClockProcess {
     std::size_t inner_modes;  ///< the first so many, whose rate of being left is wanted
     std::size_t first_mode;   ///< where it starts, with new clocks
     std::function<std::size_t(std::size_t mode, std::size_t kind)> clocks;
-    /// The factors of the moves with one expired kind add up to 1. Solving is quickest if most moves go to later modes.
+    /// The factors of all moves in which the same kind expires add up to 1. Solving is quickest if most moves go to
+    /// later modes.
     std::function<std::vector<ClockMove>(std::size_t mode)> moves;
-
-    [[nodiscard]] bool leaves_inner(std::size_t mode, const ClockMove& move) const {
-        return mode < inner_modes && move.target >= inner_modes;
-    }
 };
 
 /// The number of ways to put so many clocks into so many phases; infinite if it overflows.

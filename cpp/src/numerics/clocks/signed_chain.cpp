@@ -9,9 +9,16 @@
 namespace standfast::detail {
 namespace {
 
-Complex* complex_at(std::span<double> vector, std::size_t place) { return reinterpret_cast<Complex*>(&vector[place]); }
-const Complex* complex_in(std::span<const double> vector, std::size_t place) {
-    return reinterpret_cast<const Complex*>(&vector[place]);
+Complex* complex_at(std::span<double> vector, std::size_t offset) {
+    return reinterpret_cast<Complex*>(&vector[offset]);
+}
+const Complex* complex_in(std::span<const double> vector, std::size_t offset) {
+    return reinterpret_cast<const Complex*>(&vector[offset]);
+}
+
+/// The entries in the flow of expiries along an axis, for a mode of so many states.
+std::size_t flow_size(const AgeingAxis& axis, std::size_t states) {
+    return states / axis.arrangements->size() * axis.arrangements->fewer_size();
 }
 
 /// Appends the weights that give the real part of a complex sum.
@@ -75,7 +82,8 @@ void SignedChain::add_mode(const ClockProcess& process) {
         }
     }
     for (AgeingAxis& axis : mode.axes) {
-        axis.flow = std::exchange(flows_, flows_ + size / axis.arrangements->size() * axis.arrangements->fewer_size());
+        axis.flow = flows_;
+        flows_ += flow_size(axis, size);
     }
     for (const ClockMove& move : mode.moves) mode.decay += move.expired == no_kind ? move.factor : 0;
     groups_.push_back(groups_.back() + 2 * size);
@@ -94,8 +102,7 @@ void SignedChain::add_moves(std::size_t mode) {
             factor *= static_cast<double>(from.clocks[move.expired]) * phases_[move.expired].exits[0];
         } else if (move.expired != no_kind) {
             const AgeingAxis& axis = *std::ranges::find(from.axes, &phases_[move.expired], &AgeingAxis::phases);
-            outflow = {mode, move.expired, axis.flow,
-                       size / axis.arrangements->size() * axis.arrangements->fewer_size()};
+            outflow = {mode, move.expired, axis.flow, flow_size(axis, size)};
         }
         if (move.target <= mode) {
             outflow.returned = return_groups_.back();
@@ -131,7 +138,7 @@ std::vector<SignedChain::Step> SignedChain::steps(std::vector<std::size_t> clock
 
 /// Adds to `into` what the inflow makes of the `size` entries of its outflow.
 void SignedChain::pour(const Inflow& inflow, const Complex* from, std::size_t size, Complex* into,
-                       std::vector<Complex>& spare) const {
+                       std::vector<Complex>& scratch) const {
     if (inflow.steps.empty()) {
         for (std::size_t i = 0; i < size; ++i) into[i] += inflow.factor * from[i];
     }
@@ -140,8 +147,8 @@ void SignedChain::pour(const Inflow& inflow, const Complex* from, std::size_t si
         const Arrangements& all = ladders_[step.kind][step.clocks];
         const bool last = &step == &inflow.steps.back();
         const std::size_t made = step.blocks * (step.raises ? all.size() : all.fewer_size()) * step.width;
-        if (!last) spare.assign(made, 0);
-        Complex* to = last ? into : spare.data();
+        if (!last) scratch.assign(made, 0);
+        Complex* to = last ? into : scratch.data();
         const double factor = last ? inflow.factor : 1;
         const auto count = static_cast<std::uint32_t>(all.size());
         if (step.raises) {
@@ -151,20 +158,25 @@ void SignedChain::pour(const Inflow& inflow, const Complex* from, std::size_t si
                                     static_cast<std::uint32_t>(count * (k + 1) / parts)};
                 all.raise(range, phases_[step.kind].start.data(), factor, from, to, step.width, step.blocks);
             };
-            parts == 1 ? raise(0) : parallel_for(parts, parts, raise);
+            if (parts == 1) {
+                raise(0);
+            } else {
+                parallel_for(parts, parts, raise);
+            }
         } else {
             all.lower({0, count}, phases_[step.kind].closing.data(), factor / static_cast<double>(step.clocks), from,
                       to, step.width, step.blocks);
         }
-        if (!last) std::swap(held, spare);
+        if (!last) std::swap(held, scratch);
         from = held.data();
     }
-    if (held.capacity() > spare.capacity()) spare = std::move(held);
+    if (held.capacity() > scratch.capacity()) scratch = std::move(held);
 }
 
 void SignedChain::sweep(double shift, std::span<const double> source, std::span<const double> returns,
                         Sweep& result) const {
-    source.empty() ? result.times.assign(groups_.back(), 0) : result.times.assign(source.begin(), source.end());
+    result.times.assign(source.begin(), source.end());
+    if (source.empty()) result.times.resize(groups_.back());
     result.flows.assign(flows_, 0);
     result.returns.resize(return_groups_.back());
     const auto made = [&](const Outflow& outflow) -> const Complex* {
@@ -176,7 +188,7 @@ void SignedChain::sweep(double shift, std::span<const double> source, std::span<
             const Outflow& outflow = outflows_[inflow.outflow];
             if (outflow.returned && returns.empty()) continue;
             const Complex* from = outflow.returned ? complex_in(returns, *outflow.returned) : made(outflow);
-            pour(inflow, from, outflow.size, states, result.spare);
+            pour(inflow, from, outflow.size, states, result.scratch);
         }
         solve_ageing(modes_[mode].axes, shift + modes_[mode].decay, states, result.flows.data());
     }
@@ -187,10 +199,10 @@ void SignedChain::sweep(double shift, std::span<const double> source, std::span<
 
 std::vector<double> SignedChain::start() const {
     std::vector<double> states(groups_.back());
-    std::vector<Complex> spare;
+    std::vector<Complex> scratch;
     const Complex certain = 1;
     pour({0, 1, steps(std::vector<std::size_t>(phases_.size()), {first_mode_})}, &certain, 1,
-         complex_at(states, groups_[first_mode_]), spare);
+         complex_at(states, groups_[first_mode_]), scratch);
     return states;
 }
 

@@ -45,20 +45,21 @@ class SignedChain {
         std::vector<double> times;  ///< discounted, in each state
         std::vector<double> returns;
         std::vector<Complex> flows;
-        std::vector<Complex> spare;
+        std::vector<Complex> scratch;
     };
-    /// Follows a `source` in the states and the `returns` of an earlier sweep, either of which may be empty, through
+    /// Carries a `source` in the states and the `returns` of an earlier sweep, either of which may be empty, through
     /// the modes in their order: one step of block Gauss-Seidel for x (shift - Q) = source.
     void sweep(double shift, std::span<const double> source, std::span<const double> returns, Sweep& result) const;
 
   private:
-    /// What leaves a mode when a clock expires, of a kind with several phases, or else in proportion to its states.
+    /// What leaves a mode by one move. If a clock of a `kind` with several phases expires, that is a flow which
+    /// `solve_ageing` finds. For any other move it is in proportion to the states themselves.
     struct Outflow {
         std::size_t mode;
         std::size_t kind;
-        std::optional<std::size_t> flow;  ///< its place among the flows, unless it is the states themselves
+        std::optional<std::size_t> flow;  ///< its offset among the flows, unless it is the states themselves
         std::size_t size;
-        std::optional<std::size_t> returned = {};  ///< its place among the returns
+        std::optional<std::size_t> returned = {};  ///< its offset among the returns
     };
     /// One clock is started or dropped, on an axis with so many blocks before it and entries after it.
     struct Step {
@@ -85,8 +86,9 @@ class SignedChain {
     void add_moves(std::size_t mode);
     [[nodiscard]] std::vector<Step> steps(std::vector<std::size_t> clocks, const ClockMove& move) const;
     void pour(const Inflow& inflow, const Complex* from, std::size_t size, Complex* into,
-              std::vector<Complex>& spare) const;
-    /// The weight of each state of these clocks: its mass, or the rate at which that of the `expired` kind expires.
+              std::vector<Complex>& scratch) const;
+    /// The weight of each state of these clocks: its mass, or if a kind is given, the rate at which a clock of that
+    /// kind expires.
     [[nodiscard]] std::vector<Complex> weights(const std::vector<std::size_t>& clocks,
                                                std::size_t expired = no_kind) const;
 

@@ -13,20 +13,21 @@ SignedPhases::SignedPhases(std::vector<Complex> own_poles, const std::vector<Com
         closing[i] = -turn * exits[i] / poles[i];
         turn *= -std::conj(poles[i]) / poles[i];
     }
-    Complex rung = 0;
+    Complex exit_flow = 0;  // from the phases before i
     Complex mass = 0;
     for (std::size_t i = 0; i < size(); ++i) {
-        start[i] = entries[i] * rung - poles[i] * times[i];
-        rung += exits[i] * times[i];
+        start[i] = entries[i] * exit_flow - poles[i] * times[i];
+        exit_flow += exits[i] * times[i];
         mass += start[i] * closing[i];
     }
     for (Complex& share : start) share /= mass;
 }
 
 Complex SignedPhases::laplace(Complex s) const {
-    Complex rung = 0;
-    for (std::size_t i = 0; i < size(); ++i) rung += exits[i] * (start[i] - entries[i] * rung) / (s - poles[i]);
-    return rung;
+    Complex exit_flow = 0;
+    for (std::size_t i = 0; i < size(); ++i)
+        exit_flow += exits[i] * (start[i] - entries[i] * exit_flow) / (s - poles[i]);
+    return exit_flow;
 }
 
 }  // namespace standfast::detail

@@ -13,9 +13,9 @@ namespace {
 /// A chain that loses more than this share in a sweep is well conditioned without the balance.
 constexpr double ample_loss = 0.05;
 /// Flows within this factor of their usual sizes cost little more than a digit of the tolerance.
-constexpr double usual_spread = 20;
-/// The relative error of a mode's time over the residual of the flows, beyond `amplification_`. Empirical, from the
-/// sweep.
+constexpr double usual_ratio = 20;
+/// A margin on the residual of the flows times `amplification_`, as the relative error of a mode's time. Empirical,
+/// from the accuracy sweep.
 constexpr double residual_margin = 10;
 /// The iteration cannot be held to less than a few roundings.
 constexpr double finest_residual = 4 * epsilon;
@@ -89,8 +89,7 @@ void SignedResolvent::add_usual(std::vector<double>& scaled, Complex amount) con
 }
 
 /// How much more a random flow of the usual size adds to the time in some mode, or to the loss, than the usual one,
-/// which was swept last (Kenney and Laub 1994, "Small-sample statistical condition estimates for general matrix
-/// functions").
+/// which was swept last.
 double SignedResolvent::cancellation() {
     const auto effects = [this] {
         std::vector<double> each{std::abs(lost())};
@@ -118,7 +117,8 @@ double SignedResolvent::cancellation() {
     return worst;
 }
 
-/// The flows are scaled to a probability of 1, unless they hold next to none.
+/// Takes these returning flows as the usual ones, which set the units. They are scaled to a probability of 1, unless
+/// they hold next to none.
 void SignedResolvent::adopt(std::vector<double> usual) {
     const double mass = dot(return_masses_, usual);
     if (std::isnormal(mass)) scale(usual, 1 / mass);
@@ -135,7 +135,7 @@ void SignedResolvent::adopt(std::vector<double> usual) {
 
 bool SignedResolvent::resembles_usual(const std::vector<double>& scaled) const {
     const auto [least, most] = std::ranges::minmax(group_lengths(chain_.return_groups(), scaled));
-    return most <= usual_spread * least;
+    return most <= usual_ratio * least;
 }
 
 /// With K a sweep's map of the returns, w - w K = `first_returns`. All that returns is lost in the end, so the loss of
@@ -183,7 +183,7 @@ std::vector<double> SignedResolvent::solve_returns(const std::vector<double>& fi
 std::vector<double> SignedResolvent::solve(const std::vector<double>& source, double slack) {
     if (account_.spent >= account_.allowed) precision_ = infinity;
     if (precision_ == infinity) return source;
-    // Its caller will hold this solution against all earlier ones.
+    // The caller will orthogonalise this solution against all earlier ones, and that work is charged here.
     account_.spent += orthogonalising * ++solves_ * static_cast<double>(source.size());
     sweep(source, {});
     if (std::ranges::any_of(sweep_.returns, [](double entry) { return entry != 0; })) {

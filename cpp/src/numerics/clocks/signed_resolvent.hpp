@@ -4,6 +4,9 @@
 // Rare modes thus keep their digits. Where the chain loses little in a sweep, the equations are nearly singular. Then
 // the balance of what is lost is added to them, which holds no subtraction, and they are well conditioned however rare
 // the loss is.
+//
+// The condition is estimated from one random flow (Kenney and Laub 1994, "Small-sample statistical condition estimates
+// for general matrix functions").
 #pragma once
 
 #include <cstddef>
