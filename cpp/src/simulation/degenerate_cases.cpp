@@ -20,9 +20,8 @@ using enum Measure;
 std::vector<Law> unbounded_lives(const Mechanics& mechanics) {
     using Laws = std::vector<Law>;
     const auto of_pool = [](const Pool& pool) {
-        return by_kind(
-            pool.lives, [](const Laws& laws) { return laws; }, [](const Downton&) { return Laws(); },
-            [](const MarshallOlkin&) { return Laws(); });
+        const std::span<const Law> lives = independent_lives(pool);
+        return Laws(lives.begin(), lives.end());
     };
     const auto of_diagram = [](const Diagram& diagram) {
         Laws all;
@@ -51,14 +50,35 @@ bool any_infinite(const Mechanics& mechanics, double (Distribution::*moment)() c
 
 bool is_mean(Measure measure) { return measure == mttf || measure == total_idle_time || measure == total_repairs; }
 
+bool plant_never_fails(const Plant& plant) {
+    if (plant.common_cause_rate > 0) return false;
+    if (std::isinf(plant.life->ppf(0.5))) return true;
+    if (!plant.repair || plant.units == plant.required) return false;
+    const int spares = plant.units - plant.required;
+    const bool sure_start = plant.switch_success == 1 || plant.units == plant.active;
+    const double longest_repair = (*plant.repair)->isf(0);
+    if (longest_repair == 0) return sure_start || plant.active > plant.required;
+    // Each slot loses at most one unit in a shortest life, in which the crews mend them all.
+    const int rounds = (plant.active + plant.crews - 1) / plant.crews;
+    return sure_start && !plant.standby_life && spares >= plant.active &&
+           rounds * longest_repair <= plant.life->ppf(0) * (1 + 4 * epsilon);
+}
+
+/// Whether the system stays up for ever, with any uncertain blocks all down or all up.
+bool stays_up(const Mechanics& mechanics, bool uncertain_down) {
+    return by_kind(
+        mechanics, [](const Plant& plant) { return plant_never_fails(plant); }, [](const Pool&) { return false; },
+        [](const Priority&) { return false; },
+        [=](const Diagram& diagram) { return !is_down_at_last(diagram, uncertain_down); });
+}
+
 std::optional<double> infinite_lifetime(const Mechanics& mechanics, const Query& query) {
     if (!is_mean(query.measure) && query.measure != lifetime_std && query.measure != reliable_life) return {};
     const Plant* plant = plant_of(mechanics);
     if (never_fails(mechanics))
         return query.measure == total_repairs && plant != nullptr && std::isinf(plant->life->ppf(0.5)) ? 0 : infinity;
     if (query.measure == reliable_life || query.measure == total_repairs) return {};
-    if (const auto* diagram = std::get_if<Diagram>(&mechanics); diagram != nullptr && !is_down_at_last(*diagram, false))
-        return infinity;
+    if (stays_up(mechanics, false)) return infinity;
     if (!any_infinite(mechanics, query.measure == lifetime_std ? &Distribution::var : &Distribution::mean)) return {};
     if (query.measure == lifetime_std && std::ranges::any_of(unbounded_lives(mechanics), variance_overflows)) {
         throw std::invalid_argument(
@@ -97,20 +117,6 @@ std::vector<Interval> stuck_in(int state, const States& states, const Query& que
     return result;
 }
 
-bool plant_never_fails(const Plant& plant) {
-    if (plant.common_cause_rate > 0) return false;
-    if (std::isinf(plant.life->ppf(0.5))) return true;
-    if (!plant.repair || plant.units == plant.required) return false;
-    const int spares = plant.units - plant.required;
-    const bool sure_start = plant.switch_success == 1 || plant.units == plant.active;
-    const double longest_repair = (*plant.repair)->isf(0);
-    if (longest_repair == 0) return sure_start || plant.active > plant.required;
-    // Each slot loses at most one unit in a shortest life, in which the crews mend them all.
-    const int rounds = (plant.active + plant.crews - 1) / plant.crews;
-    return sure_start && !plant.standby_life && spares >= plant.active &&
-           rounds * longest_repair <= plant.life->ppf(0) * (1 + 4 * epsilon);
-}
-
 /// Whether no failure can have come by this time. A plant needs a running unit to fail; and if its spares are cold and
 /// sure, it needs some slot to wear out so many units in turn.
 bool is_safe_until(const Mechanics& mechanics, double time) {
@@ -122,8 +128,7 @@ bool is_safe_until(const Mechanics& mechanics, double time) {
         return failures > 0 && plant.common_cause_rate == 0 && outlasts(plant.life, time / lives);
     };
     const auto of_pool = [&](const Pool& pool) {
-        const auto* lives = std::get_if<std::vector<Law>>(&pool.lives);
-        return lives != nullptr && std::ranges::any_of(*lives, [&](const Law& life) { return outlasts(life, time); });
+        return std::ranges::any_of(independent_lives(pool), [&](const Law& life) { return outlasts(life, time); });
     };
     const auto of_diagram = [&](const Diagram& diagram) {
         LogicState worst(*diagram.logic);
@@ -138,20 +143,11 @@ bool is_safe_until(const Mechanics& mechanics, double time) {
            by_kind(mechanics, of_plant, of_pool, [](const Priority&) { return false; }, of_diagram);
 }
 
-}  // namespace
-
-bool never_fails(const Mechanics& mechanics) {
-    return by_kind(
-        mechanics, [](const Plant& plant) { return plant_never_fails(plant); }, [](const Pool&) { return false; },
-        [](const Priority&) { return false; }, [](const Diagram& diagram) { return !is_down_at_last(diagram, true); });
-}
-
-Mechanics as_simulated(const Mechanics& mechanics, const Query& query) {
-    const auto* given = std::get_if<Diagram>(&mechanics);
-    if (given == nullptr || traits(query.measure).horizon != Horizon::steady) return mechanics;
-    const std::string refusal = std::string(traits(query.measure).name) + " cannot be given: ";
-    if (!common_period(*given)) throw std::invalid_argument(refusal + no_common_period(*given));
-    Diagram diagram = in_the_long_run(*given);
+/// The diagram with a constant in place of each block that ends up in one state.
+Diagram long_run_form(const Diagram& given, Measure measure) {
+    const std::string refusal = std::string(traits(measure).name) + " cannot be given: ";
+    if (!common_period(given)) throw std::invalid_argument(refusal + no_common_period(given));
+    Diagram diagram = in_the_long_run(given);
     for (Diagram::Block& block : diagram.blocks) {
         const std::optional<Plant> plant = plant_in(*block.component);
         const std::optional<int> state = plant ? final_state(*plant) : std::nullopt;
@@ -163,6 +159,34 @@ Mechanics as_simulated(const Mechanics& mechanics, const Query& query) {
     return diagram;
 }
 
+std::vector<Interval> known_long_run(const Mechanics& mechanics, const States& states, const Query& query) {
+    using Rows = std::vector<Interval>;
+    const auto of_plant = [&](const Plant& plant) {
+        if (const auto state = final_state(plant)) return stuck_in(*state, states, query);
+        return is_about_outages(query.measure) && plant_never_fails(plant) ? stuck_in(0, states, query) : Rows();
+    };
+    // Runs that see no failure would only bound the frequency, where it is known to be 0.
+    const auto of_diagram = [&](const Diagram& diagram) {
+        if (query.measure != failure_frequency) return Rows();
+        const auto changes = [](const Diagram::Block& block) { return is_repaired(*block.component); };
+        return is_always_down(diagram) || std::ranges::none_of(diagram.blocks, changes) ? Rows{exactly(0)} : Rows();
+    };
+    return by_kind(
+        mechanics, of_plant, [](const Pool&) { return Rows(); }, [](const Priority&) { return Rows(); }, of_diagram);
+}
+
+}  // namespace
+
+bool never_fails(const Mechanics& mechanics) { return stays_up(mechanics, true); }
+
+Mechanics as_simulated(const Mechanics& mechanics, const Query& query) {
+    if (traits(query.measure).horizon != Horizon::steady) return mechanics;
+    return by_kind(
+        mechanics, [&](const Plant&) { return mechanics; }, [&](const Pool&) { return mechanics; },
+        [&](const Priority&) { return mechanics; },
+        [&](const Diagram& diagram) { return Mechanics(long_run_form(diagram, query.measure)); });
+}
+
 std::vector<Interval> known_rows(const Mechanics& mechanics, const States& states, const Query& query) {
     if (const auto value = infinite_lifetime(mechanics, query)) return std::vector(query.rows(), exactly(*value));
     if (EnumSet<Measure>{reliability, unreliability, availability, unavailability, mean_availability,
@@ -172,16 +196,8 @@ std::vector<Interval> known_rows(const Mechanics& mechanics, const States& state
             std::ranges::partition_point(query.t, [&](double time) { return is_safe_until(mechanics, time); });
         return std::vector(static_cast<std::size_t>(end - query.t.begin()), exactly(*traits(query.measure).at_zero));
     }
-    if (const auto* diagram = std::get_if<Diagram>(&mechanics);
-        diagram != nullptr && query.measure == failure_frequency) {
-        const auto changes = [](const Diagram::Block& block) { return is_repaired(*block.component); };
-        if (is_always_down(*diagram) || std::ranges::none_of(diagram->blocks, changes)) return {exactly(0)};
-    }
-    const Plant* plant = plant_of(mechanics);
-    if (plant == nullptr || traits(query.measure).horizon != Horizon::steady) return {};
-    if (const auto state = final_state(*plant)) return stuck_in(*state, states, query);
-    return is_about_outages(query.measure) && never_fails(mechanics) ? stuck_in(0, states, query)
-                                                                     : std::vector<Interval>();
+    if (traits(query.measure).horizon != Horizon::steady) return {};
+    return known_long_run(mechanics, states, query);
 }
 
 std::string doubt(const Mechanics& mechanics, const States& states, const Query& query) {

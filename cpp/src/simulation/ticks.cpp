@@ -16,7 +16,7 @@
 namespace standfast::detail {
 namespace {
 
-/// Of the longest atom. Clocks then stay exact, below 2^53 ticks, for nine million of those.
+/// The shortest tick, as a share of the longest atom. A clock is exact below 2^53 ticks, or nine million such atoms.
 constexpr double finest_tick = 1e-9;
 
 /// Adding a whole number to a clock rounds it only when its exponent grows. Those roundings form a geometric series, so
@@ -43,10 +43,7 @@ std::vector<double> atom_times(const Plant& plant) {
 /// Each law of a pool once, by its address. Joint laws have no atoms, and are left out.
 std::map<const Distribution*, Law> distinct_lives(const Pool& pool) {
     std::map<const Distribution*, Law> distinct;
-    const auto add = [&](const std::vector<Law>& laws) {
-        for (const Law& law : laws) distinct.emplace(&*law, law);
-    };
-    by_kind(pool.lives, add, [](const Downton&) {}, [](const MarshallOlkin&) {});
+    for (const Law& law : independent_lives(pool)) distinct.emplace(&*law, law);
     return distinct;
 }
 
@@ -62,12 +59,14 @@ std::vector<double> atom_times(const Diagram& diagram) {
     std::vector<double> times;
     std::vector<double> others;
     const auto add = [&](const std::vector<double>& own) { times.insert(times.end(), own.begin(), own.end()); };
+    const auto add_plant = [&](const Plant& plant) {
+        add(atom_times(plant));
+        add_atom_times(plant.repair, others);
+    };
     for (const Component* component : Kinds(diagram).components) {
-        if (const auto* pool = std::get_if<Pool>(component)) add(atom_times(*pool));
-        if (const std::optional<Plant> plant = plant_in(*component)) {
-            add(atom_times(*plant));
-            add_atom_times(plant->repair, others);
-        }
+        by_kind(
+            *component, [&](const SingleUnit&) { add_plant(*plant_in(*component)); }, [](const FixedChance&) {},
+            add_plant, [&](const Pool& pool) { add(atom_times(pool)); }, [](const Priority&) {});
         if (const ProofTests* tests = tests_of(*component))
             others.insert(others.end(), {tests->interval, tests->first});
     }

@@ -1,6 +1,6 @@
 // The unit of time in which a system is simulated.
 //
-// Where laws have atoms, things fall due at the same instant with positive probability, and their order decides the
+// Where laws have atoms, clocks expire at the same instant with positive probability, and their order decides the
 // outcome. Sums of doubles miss such ties: 0.1 + 0.2 is not 0.3. So time is counted in ticks, of which every atom is a
 // whole number, and whole numbers add up exactly.
 //
@@ -21,7 +21,7 @@ class Ticks {
     /// The system with its times in ticks.
     [[nodiscard]] const Mechanics& mechanics() const { return mechanics_; }
 
-    /// A time that is asked about, in ticks. What is due then, up to rounding, has happened by the result.
+    /// A time that is asked about, in ticks. The result is not before any event that differs from it only by rounding.
     [[nodiscard]] double of(double time) const;
     [[nodiscard]] Query of(Query query) const;
 

@@ -1,9 +1,8 @@
 #include "system/decision_diagram.hpp"
 
 #include <algorithm>
-#include <array>
 #include <functional>
-#include <numeric>
+#include <tuple>
 #include <utility>
 
 #include "support/checks.hpp"
@@ -12,27 +11,28 @@
 namespace standfast::detail {
 namespace {
 
-using Places = std::vector<std::size_t>;
+using Positions = std::vector<std::size_t>;
 
-/// Each input after all that lead to it, as far as loops allow, and each branch to its end before the next. Few inputs
-/// are then still waited on at any point, and the width of the diagram is 2 to that power at most.
-Places along_branches(const Gate& network) {
+/// Orders the inputs of a network so that each comes after all that lead to it, as far as loops allow, and a branch is
+/// finished before the next begins. Few inputs then have arrows that are still open at any point, and the width of the
+/// diagram is at most 2 to that power.
+Positions along_branches(const Gate& network) {
     const std::size_t exit = network.inputs.size();
-    Places unmet(exit + 1);
-    for (const Places& targets : network.arrows) {
+    Positions unmet(exit + 1);
+    for (const Positions& targets : network.arrows) {
         for (const std::size_t target : targets) ++unmet[target];
     }
-    Places order;
+    Positions order;
     std::vector<bool> placed(exit + 1);
     placed[exit] = true;
     for (const std::size_t nearest : by_distance(network)) {
-        for (Places ready{nearest}; !ready.empty();) {
-            const std::size_t place = ready.back();
+        for (Positions ready{nearest}; !ready.empty();) {
+            const std::size_t position = ready.back();
             ready.pop_back();
-            if (placed[place]) continue;
-            placed[place] = true;
-            order.push_back(place);
-            for (const std::size_t next : network.arrows[place]) {
+            if (placed[position]) continue;
+            placed[position] = true;
+            order.push_back(position);
+            for (const std::size_t next : network.arrows[position]) {
                 if (--unmet[next] == 0) ready.push_back(next);
             }
         }
@@ -40,29 +40,29 @@ Places along_branches(const Gate& network) {
     return order;
 }
 
-/// The size of a diagram rests on its order, and no rule suits every logic. Both of these keep a gate's blocks
-/// together.
+/// The size of a diagram depends on the order of its blocks, and no rule suits every logic, so there are two. Both keep
+/// a gate's blocks together; the `other_order` takes a vote's inputs backwards, and a network's by their distance.
 class Builder {
   public:
     Builder(const Logic& logic, bool other_order, std::size_t most_nodes)
         : logic_(logic), other_order_(other_order), store_(most_nodes), made_(logic.nodes(), up_node) {}
 
     /// The order of the blocks, and the nodes that the system leads to.
-    std::pair<Places, std::vector<DecisionNode>> build() && {
+    std::pair<Positions, std::vector<DecisionNode>> build() && {
         const NodeIndex root = function_of(logic_.top());
         const std::vector<DecisionNode>& all = store_.nodes();
-        std::vector<NodeIndex> places(root + 1);
-        places[root] = 1;
+        std::vector<NodeIndex> renumbered(root + 1);
+        renumbered[root] = 1;
         for (NodeIndex index = root; index > down_node; --index) {
-            if (places[index] != 0) places[all[index].if_up] = places[all[index].if_down] = 1;
+            if (renumbered[index] != 0) renumbered[all[index].if_up] = renumbered[all[index].if_down] = 1;
         }
-        places[up_node] = up_node;
-        places[down_node] = down_node;
+        renumbered[up_node] = up_node;
+        renumbered[down_node] = down_node;
         std::vector<DecisionNode> kept(all.begin(), all.begin() + 2);
         for (NodeIndex index = 2; index <= root; ++index) {
-            if (places[index] == 0) continue;
-            places[index] = static_cast<NodeIndex>(kept.size());
-            kept.push_back({all[index].level, places[all[index].if_up], places[all[index].if_down]});
+            if (renumbered[index] == 0) continue;
+            renumbered[index] = static_cast<NodeIndex>(kept.size());
+            kept.push_back({all[index].level, renumbered[all[index].if_up], renumbered[all[index].if_down]});
         }
         return {std::move(order_), std::move(kept)};
     }
@@ -100,9 +100,9 @@ class Builder {
     /// An input is cut off from the exit if it is down, or all that it leads to are cut off. Loops need several passes.
     NodeIndex of_network(const Gate& network) {
         const std::size_t exit = network.inputs.size();
-        Places order = other_order_ ? by_distance(network) : along_branches(network);
+        Positions order = other_order_ ? by_distance(network) : along_branches(network);
         std::erase(order, exit);
-        for (const std::size_t place : order) function_of(network.inputs[place]);
+        for (const std::size_t position : order) function_of(network.inputs[position]);
         std::vector<NodeIndex> cut_off(exit + 1, down_node);
         cut_off[exit] = up_node;
         const auto all_cut_off = [&](std::size_t source) {
@@ -115,9 +115,10 @@ class Builder {
         };
         for (bool changed = true; std::exchange(changed, false);) {
             poll_interrupt();
-            for (auto place = order.rbegin(); place != order.rend(); ++place) {
-                const NodeIndex now = store_.choose(made_[network.inputs[*place]], down_node, all_cut_off(*place));
-                changed = std::exchange(cut_off[*place], now) != now || changed;
+            for (auto position = order.rbegin(); position != order.rend(); ++position) {
+                const NodeIndex now =
+                    store_.choose(made_[network.inputs[*position]], down_node, all_cut_off(*position));
+                changed = std::exchange(cut_off[*position], now) != now || changed;
             }
         }
         return all_cut_off(exit);
@@ -126,7 +127,7 @@ class Builder {
     const Logic& logic_;
     bool other_order_;
     NodeStore store_;
-    Places order_;
+    Positions order_;
     std::vector<NodeIndex> made_;
 };
 

@@ -13,7 +13,7 @@
 
 namespace standfast::detail {
 
-/// Complements, each of which may be the one that has the digits.
+/// The chances of being down and up. Both are kept, since 1 minus the larger would lose the digits of the smaller.
 struct Odds {
     double down = 0;
     double up = 1;
@@ -37,8 +37,8 @@ class DecisionDiagram {
 
     /// That the system is `down`, or else up.
     double chance(std::span<const Odds> blocks, bool down, std::vector<double>& chances) const;
-    /// Birnbaum's importance: for each block, the chance that the system is down if it is, and else up. The absolute
-    /// rounding of each is returned if they had to be found as differences, and else 0.
+    /// Birnbaum's importance: for each block, the chance that the system is down if the block is, and up if it is not.
+    /// Returns a bound on the absolute rounding of each if they had to be found as differences, and else 0.
     double critical_chances(std::span<const Odds> blocks, std::span<double> critical,
                             std::vector<double>& chances) const;
 

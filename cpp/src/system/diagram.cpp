@@ -14,7 +14,7 @@
 namespace standfast::detail {
 namespace {
 
-/// Each takes about a hundred values of every block's curve.
+/// A limit on the cost: each test takes about a hundred values of every block's curve.
 constexpr double most_tests_in_period = 20'000;
 
 std::vector<double> test_intervals(const Diagram& diagram) {
@@ -25,7 +25,7 @@ std::vector<double> test_intervals(const Diagram& diagram) {
     return distinct_times(std::move(intervals));
 }
 
-/// With the blocks that have a life all down or all up, and likewise the uncertain ones.
+/// Whether the system is down with the blocks that have a life all down or all up, and likewise the uncertain ones.
 bool is_down_with(const Diagram& diagram, bool living_down, bool uncertain_down) {
     LogicState state(*diagram.logic);
     for (std::size_t block = 0; block < diagram.blocks.size(); ++block) {
@@ -56,7 +56,8 @@ std::optional<Mechanics> system_of(const Component& component) {
 
 std::optional<Plant> plant_in(const Component& component) {
     const std::optional<Mechanics> system = system_of(component);
-    return system && std::holds_alternative<Plant>(*system) ? std::optional(std::get<Plant>(*system)) : std::nullopt;
+    const Plant* plant = system ? plant_of(*system) : nullptr;
+    return plant != nullptr ? std::optional(*plant) : std::nullopt;
 }
 
 bool is_repaired(const Component& component) {
@@ -67,10 +68,14 @@ bool is_repaired(const Component& component) {
 }
 
 const ProofTests* tests_of(const Component& component) {
-    const auto* unit = std::get_if<SingleUnit>(&component);
-    return unit != nullptr && unit->tests ? &*unit->tests : nullptr;
+    using Found = const ProofTests*;
+    return by_kind(
+        component, [](const SingleUnit& unit) { return unit.tests ? &*unit.tests : nullptr; },
+        [](const FixedChance&) { return Found(); }, [](const Plant&) { return Found(); },
+        [](const Pool&) { return Found(); }, [](const Priority&) { return Found(); });
 }
 
+// Every other kind is a system with a life, which `system_of` makes it say.
 const FixedChance* fixed_chance_of(const Component& component) { return std::get_if<FixedChance>(&component); }
 
 bool is_uncertain(const Component& component) {
@@ -84,17 +89,19 @@ bool has_uncertain_block(const Diagram& diagram) {
 }
 
 Kinds::Kinds(const Diagram& diagram) {
-    std::map<const Component*, std::size_t> places;
+    std::map<const Component*, std::size_t> indices;
     for (const Diagram::Block& block : diagram.blocks) {
-        const auto [entry, is_new] = places.emplace(block.component.get(), components.size());
+        const auto [entry, is_new] = indices.emplace(block.component.get(), components.size());
         if (is_new) components.push_back(entry->first);
         of_block.push_back(entry->second);
     }
 }
 
 bool starts_up(const Mechanics& system) {
-    const auto* diagram = std::get_if<Diagram>(&system);
-    return diagram == nullptr || !is_down_with(*diagram, false, true);
+    return by_kind(
+        system, [](const Plant&) { return true; }, [](const Pool&) { return true; },
+        [](const Priority&) { return true; },
+        [](const Diagram& diagram) { return !is_down_with(diagram, false, true); });
 }
 
 bool is_always_down(const Diagram& diagram) { return is_down_with(diagram, false, false); }

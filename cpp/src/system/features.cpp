@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "distributions/traits.hpp"
+#include "support/by_kind.hpp"
 #include "system/diagram.hpp"
 
 namespace standfast::detail {
@@ -100,14 +101,14 @@ Description description_of(const Plant& plant) {
 
 Description description_of(const Pool& pool) {
     const auto& [any_lives, slots] = pool;
-    const auto* lives = std::get_if<std::vector<Law>>(&any_lives);
-    const int units = lives != nullptr ? static_cast<int>(lives->size()) : 2;
-    Features found{lives != nullptr ? Feature::different_lives : Feature::joint_lives};
+    const std::span<const Law> lives = independent_lives(pool);
+    const int units = lives.empty() ? 2 : static_cast<int>(lives.size());
+    Features found{lives.empty() ? Feature::joint_lives : Feature::different_lives};
     found.add(Feature::spares, slots < units);
     found.add(Feature::active_redundancy, slots > 1);
-    bool all_discrete = lives != nullptr;
-    for (std::size_t unit = 0; lives != nullptr && unit < lives->size(); ++unit) {
-        const Features own = life_features((*lives)[unit]);
+    bool all_discrete = !lives.empty();
+    for (const Law& life : lives) {
+        const Features own = life_features(life);
         all_discrete = all_discrete && own.has(Feature::discrete_life);
         found = found | own;
     }
@@ -131,11 +132,11 @@ Description description_of(const Diagram& diagram) {
     return {found, {}};
 }
 
-std::vector<Mechanics> forms_of(Plant plant, bool until_failure) {
-    if (!until_failure) return {plant};
-    // More crews than units that can be spared are at work only during an outage.
+std::vector<Mechanics> forms_of(Plant plant, Horizon horizon) {
+    if (horizon != Horizon::lifetime) return {plant};
+    // While the plant is up, at most units - required are failed, so any further crews work only during an outage.
     plant.crews = std::clamp(plant.units - plant.required, 1, plant.crews);
-    // If the first running unit to fail can be neither spared nor replaced, the plant is a series system.
+    // If every running unit is required and none can be replaced, the plant is a series system.
     const bool irreplaceable = plant.active == plant.units ? plant.repair.has_value() : plant.switch_success == 0;
     if (plant.required < plant.active || !irreplaceable) return {plant};
     return {plant, Plant{.units = plant.active,
@@ -145,30 +146,27 @@ std::vector<Mechanics> forms_of(Plant plant, bool until_failure) {
                          .common_cause_rate = plant.common_cause_rate}};
 }
 
-std::vector<Mechanics> forms_of(const Pool& pool, bool until_failure) {
-    const auto* lives = std::get_if<std::vector<Law>>(&pool.lives);
-    const auto differs = [&](const Law& life) { return &*life != &*lives->front(); };
-    if (lives == nullptr || std::ranges::any_of(*lives, differs)) return {pool};
-    const int units = static_cast<int>(lives->size());
-    return forms_of(Plant{.units = units, .active = std::min(pool.active, units), .life = lives->front()},
-                    until_failure);
+/// A pool of identical units is a plant.
+std::vector<Mechanics> forms_of(const Pool& pool, Horizon horizon) {
+    const std::span<const Law> lives = independent_lives(pool);
+    const auto differs = [&](const Law& life) { return &*life != &*lives.front(); };
+    if (lives.empty() || std::ranges::any_of(lives, differs)) return {pool};
+    const int units = static_cast<int>(lives.size());
+    return forms_of(Plant{.units = units, .active = std::min(pool.active, units), .life = lives.front()}, horizon);
 }
 
-std::vector<Mechanics> forms_of(const Priority& system, bool /*until_failure*/) { return {system}; }
+std::vector<Mechanics> forms_of(const Priority& system, Horizon /*horizon*/) { return {system}; }
 
-std::vector<Mechanics> forms_of(const Diagram& diagram, bool /*until_failure*/) { return {diagram}; }
+std::vector<Mechanics> forms_of(const Diagram& diagram, Horizon horizon) {
+    return {horizon == Horizon::steady ? in_the_long_run(diagram) : diagram};
+}
 
-struct States {
-    int count;
-    int initial;
-};
-States states_of(const Plant& plant) { return {plant.units + 1, plant.initially_failed}; }
-States states_of(const Pool& /*pool*/) { return {1, 0}; }
-States states_of(const Priority& /*system*/) { return {6, 0}; }
-States states_of(const Diagram& /*diagram*/) { return {2, 0}; }
-
-States states_in(const Mechanics& system) {
-    return std::visit([](const auto& kind) { return states_of(kind); }, system);
+/// The number of states, and the one at time 0.
+std::pair<int, int> states_of(const Mechanics& system) {
+    return by_kind(
+        system, [](const Plant& plant) { return std::pair(plant.units + 1, plant.initially_failed); },
+        [](const Pool&) { return std::pair(1, 0); }, [](const Priority&) { return std::pair(6, 0); },
+        [](const Diagram&) { return std::pair(2, 0); });
 }
 
 bool agrees(int count, int wanted) { return wanted == 0 || count == wanted; }
@@ -205,13 +203,11 @@ Reasons mismatches(const Description& system, Features needs, Features allowed, 
 }
 
 std::vector<Mechanics> equivalent_forms(const Mechanics& system, Horizon horizon) {
-    const auto* diagram = std::get_if<Diagram>(&system);
-    return std::visit([=](const auto& kind) { return forms_of(kind, horizon == Horizon::lifetime); },
-                      diagram != nullptr && horizon == Horizon::steady ? in_the_long_run(*diagram) : system);
+    return std::visit([=](const auto& kind) { return forms_of(kind, horizon); }, system);
 }
 
-std::size_t state_count(const Mechanics& system) { return static_cast<std::size_t>(states_in(system).count); }
+std::size_t state_count(const Mechanics& system) { return static_cast<std::size_t>(states_of(system).first); }
 
-std::size_t initial_state(const Mechanics& system) { return static_cast<std::size_t>(states_in(system).initial); }
+std::size_t initial_state(const Mechanics& system) { return static_cast<std::size_t>(states_of(system).second); }
 
 }  // namespace standfast::detail

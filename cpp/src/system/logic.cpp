@@ -9,9 +9,9 @@ namespace standfast::detail {
 
 Logic::Logic(std::size_t blocks, std::vector<Gate> gates) : blocks_(blocks), gates_(std::move(gates)), uses_(nodes()) {
     for (std::size_t node = blocks_; node < nodes(); ++node) {
-        std::uint32_t place = 0;
+        std::uint32_t position = 0;
         for (const std::size_t input : gate(node).inputs) {
-            uses_[input].push_back({static_cast<std::uint32_t>(node), place++});
+            uses_[input].push_back({static_cast<std::uint32_t>(node), position++});
         }
     }
 }
@@ -43,7 +43,8 @@ bool LogicState::find_path(std::size_t node) {
             if (next == end) {
                 std::uint8_t* marks = &on_path_[nodes_[node].first_mark];
                 std::fill_n(marks, end, 0);
-                for (std::size_t place = reached_[k]; place != end; place = came_from_[place]) marks[place] = 1;
+                for (std::size_t position = reached_[k]; position != end; position = came_from_[position])
+                    marks[position] = 1;
                 return true;
             }
             if (came_from_[next] != unseen || nodes_[network.inputs[next]].down) continue;
@@ -58,15 +59,15 @@ std::vector<std::size_t> by_distance(const Gate& network) {
     const std::size_t exit = network.inputs.size();
     std::vector<std::size_t> order;
     std::vector<bool> seen(exit + 1);
-    const auto follow = [&](std::size_t source) {
+    const auto visit = [&](std::size_t source) {
         for (const std::size_t next : network.arrows[source]) {
             if (!seen[next]) order.push_back(next);
             seen[next] = true;
         }
     };
-    follow(exit);
+    visit(exit);
     for (std::size_t k = 0; k < order.size(); ++k) {
-        if (order[k] != exit) follow(order[k]);
+        if (order[k] != exit) visit(order[k]);
     }
     return order;
 }

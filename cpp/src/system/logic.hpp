@@ -16,8 +16,8 @@ class DecisionDiagram;
 struct Gate {
     std::vector<std::size_t> inputs;  ///< nodes: the blocks come first, and then the gates
     std::size_t needed = 0;
-    /// For a network, the places among the inputs to which arrows lead from each input, and last from its entrance. The
-    /// place after the last input is its exit.
+    /// For a network, `arrows[k]` has the positions among the inputs to which arrows lead from input k. The position
+    /// after the last input stands for the entrance as a source, and for the exit as a target.
     std::vector<std::vector<std::size_t>> arrows = {};
 
     [[nodiscard]] bool is_network() const { return !arrows.empty(); }
@@ -42,7 +42,7 @@ class Logic {
     friend class LogicState;
     struct Use {
         std::uint32_t node;
-        std::uint32_t place;  ///< among its inputs
+        std::uint32_t position;  ///< among its inputs
     };
 
     std::size_t blocks_;
@@ -51,7 +51,7 @@ class Logic {
     Once<DecisionDiagram> decisions_;
 };
 
-/// The state of every gate, kept up as one block at a time changes. All start up, and the logic must outlive it.
+/// The state of every gate, updated as one block at a time changes. All start up, and the logic must outlive it.
 class LogicState {
   public:
     explicit LogicState(const Logic& logic);
@@ -67,7 +67,7 @@ class LogicState {
             if (gate.first_mark == no_marks) {
                 gate.spare += down ? -1 : 1;
                 if ((gate.spare < 0) != gate.down) set(use.node, down);
-            } else if (down ? !gate.down && on_path_[gate.first_mark + use.place] != 0 : gate.down) {
+            } else if (down ? !gate.down && on_path_[gate.first_mark + use.position] != 0 : gate.down) {
                 set(use.node, !find_path(use.node));
             }
         }
@@ -91,7 +91,7 @@ class LogicState {
     std::vector<std::size_t> reached_;
 };
 
-/// The places of a network's inputs in the order of their distance from its entrance, as far as they can be reached.
+/// The positions of a network's inputs in the order of their distance from its entrance, as far as they can be reached.
 /// The exit is among them if it can.
 std::vector<std::size_t> by_distance(const Gate& network);
 

@@ -1,9 +1,11 @@
-// How the systems behave, as the simulator needs to know it. The models have checked every field.
+// How the systems behave, in the one form that solvers and the simulator both take. The models have checked every
+// field.
 #pragma once
 
 #include <cstddef>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <variant>
 #include <vector>
@@ -15,8 +17,7 @@ namespace standfast::detail {
 
 /// Identical units with spares and repair crews: RedundantSystem, and the published systems that are cases of it.
 ///
-/// Of things due at the same instant, the ends of repairs come first, so a unit that is back just in time saves the
-/// system.
+/// Of events at the same instant, the ends of repairs come first, so a unit that is back just in time saves the system.
 struct Plant {
     int units = 2;
     int required = 1;
@@ -81,5 +82,12 @@ struct Diagram {
 };
 
 using Mechanics = std::variant<Plant, Pool, Priority, Diagram>;
+
+/// The plant, if the system is one.
+const Plant* plant_of(const Mechanics& system);
+
+/// The lives of a pool's units, or none if they have a joint law. Callers take a joint law to be of two lives that have
+/// no atoms, may be as short as one likes, and have exponential tails.
+std::span<const Law> independent_lives(const Pool& pool);
 
 }  // namespace standfast::detail

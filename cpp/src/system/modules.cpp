@@ -56,6 +56,7 @@ Nodes series_factors(const Logic& logic) {
     return factors;
 }
 
+/// Disjoint sets, each known by one of its members.
 class Partition {
   public:
     explicit Partition(std::size_t size) : leaders_(size) { std::iota(leaders_.begin(), leaders_.end(), 0); }
@@ -73,10 +74,11 @@ class Partition {
 /// The nodes under some factors of a diagram.
 struct Cluster {
     Nodes factors;
-    Nodes nodes;  ///< ascending, without the settled blocks
-    bool dependent = false;
+    Nodes nodes;             ///< ascending, without the settled blocks
+    bool dependent = false;  ///< whether its blocks must be solved together
 };
 
+/// Groups the factors of a diagram that share a gate, a block or a crew.
 class Clusters {
   public:
     Clusters(const Diagram& diagram, bool until_failure)
@@ -122,8 +124,8 @@ class Clusters {
         Diagram part{{{"", sound}, {"", failed}}, diagram_.crews, {}};
         const auto renumbered = [&](Nodes nodes) {
             for (std::size_t& node : nodes) {
-                const auto place = std::ranges::lower_bound(cluster.nodes, node) - cluster.nodes.begin();
-                node = !is_settled(node)                                    ? 2 + static_cast<std::size_t>(place)
+                const auto index = std::ranges::lower_bound(cluster.nodes, node) - cluster.nodes.begin();
+                node = !is_settled(node)                                    ? 2 + static_cast<std::size_t>(index)
                        : is_down_for_good(*diagram_.blocks[node].component) ? 1
                                                                             : 0;
             }
@@ -157,7 +159,7 @@ class Clusters {
     const Diagram& diagram_;
     const Logic& logic_;
     std::vector<bool> settled_;   ///< blocks whose state is known for as long as it matters
-    std::vector<Nodes> members_;  ///< of each team, but for those
+    std::vector<Nodes> members_;  ///< of each team, without the settled blocks
 };
 
 bool are_alike(const Diagram& first, const Diagram& second) {

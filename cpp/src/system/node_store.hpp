@@ -17,7 +17,7 @@ inline constexpr NodeIndex up_node = 0;
 inline constexpr NodeIndex down_node = 1;
 
 struct DecisionNode {
-    std::uint32_t level;  ///< the place of its block in the order of the decisions; the ends have the greatest
+    std::uint32_t level;  ///< the position of its block in the order of the decisions; the ends have the greatest
     NodeIndex if_up;
     NodeIndex if_down;
 

@@ -10,6 +10,7 @@ using enum Measure;
 using enum Horizon;
 using enum Range;
 
+// The floors of probabilities that are usually large, and of the measures that are asked for because they are small.
 constexpr double usual = 1e-2;
 constexpr double tiny = 1e-12;
 

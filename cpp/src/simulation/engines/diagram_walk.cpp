@@ -106,17 +106,14 @@ void Agenda::order() {
 }
 
 DiagramRecipe::DiagramRecipe(Diagram system) : diagram(std::move(system)), kinds(diagram), all_up(*diagram.logic) {
-    const auto of_group = [](GroupWalks walks) { return Kind{Sampler(), Sampler(), std::move(walks)}; };
     for (const Component* component : kinds.components) {
         of_kind.push_back(by_kind(
             *component,
-            [](const SingleUnit& unit) {
-                return Kind{Sampler(unit.life), unit.repair ? Sampler(*unit.repair) : Sampler(), {}};
-            },
-            [&](const FixedChance&) { return of_group({}); },
-            [&](const Plant& plant) { return of_group(plant_walks(plant)); },
-            [&](const Pool& pool) { return of_group(pool_walks(pool)); },
-            [&](const Priority& priority) { return of_group(priority_walks(priority)); }));
+            [](const SingleUnit& unit) { return Kind{Sampler(unit.life), std::optional<Sampler>(unit.repair)}; },
+            [](const FixedChance&) { return Kind(); },
+            [](const Plant& plant) { return Kind{.group = plant_walks(plant)}; },
+            [](const Pool& pool) { return Kind{.group = pool_walks(pool)}; },
+            [](const Priority& priority) { return Kind{.group = priority_walks(priority)}; }));
     }
 }
 
@@ -134,11 +131,10 @@ DiagramWalk::DiagramWalk(const DiagramRecipe& recipe, Seed seed)
         const Seed own = seed[1 + block];
         Slot& slot = slots_[block];
         if (group) slot.group = group(own);
-        if (!std::holds_alternative<SingleUnit>(*component)) continue;
+        if (!life) continue;
         const Slot* alike = std::exchange(first_of_kind[recipe.kinds.of_block[block]], &slot);
-        slot.lives = alike != nullptr ? alike->lives : &streams_.emplace_back(life, own[0]);
-        if (is_repaired(*component))
-            slot.repairs = alike != nullptr ? alike->repairs : &streams_.emplace_back(repair, own[1]);
+        slot.lives = alike != nullptr ? alike->lives : &streams_.emplace_back(*life, own[0]);
+        if (repair) slot.repairs = alike != nullptr ? alike->repairs : &streams_.emplace_back(*repair, own[1]);
         slot.tests = tests_of(*component);
         slot.team = team ? &teams_[*team] : nullptr;
     }

@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <deque>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "simulation/engines/group_walk.hpp"
@@ -58,10 +59,11 @@ class Agenda {
 struct DiagramRecipe {
     explicit DiagramRecipe(Diagram system);
 
+    /// A single unit has a life, a group has walks, and a fixed chance has neither.
     struct Kind {
-        Sampler life;
-        Sampler repair;
-        GroupWalks group;
+        std::optional<Sampler> life = {};
+        std::optional<Sampler> repair = {};
+        GroupWalks group = {};
     };
     Diagram diagram;
     Kinds kinds;

@@ -344,11 +344,16 @@ class PlantHistories : public Histories {
 }  // namespace
 
 std::unique_ptr<const Histories> plant_histories(const Plant& plant) {
+    // Every field is named, so that a new one stops the build until the simulator has learnt it. That takes the vector
+    // loop, group_walk.cpp and timeline.cpp, or system/plant_rules.hpp for the last two; the test for a pair above; the
+    // warm-up in estimators/states.cpp; and what degenerate_cases.cpp takes as certain.
+    const auto& [units, required, active, crews, life, repair, standby_life, switch_success, common_cause_rate,
+                 initially_failed] = plant;
     // An event here takes time in proportion to the clocks, and in a heap to their logarithm. But the heap's clocks
     // count from time 0, so its histories, of some 1e5 lives of each unit at most, must stay within the window.
     constexpr int most_clocks = 500;
-    const bool is_large = clocks_of(plant) > most_clocks &&
-                          std::max(1e5 * plant.life->mean(), plant.life->isf(1e-9)) <= clock_window(plant, 0);
+    const bool is_large =
+        clocks_of(plant) > most_clocks && std::max(1e5 * life->mean(), life->isf(1e-9)) <= clock_window(plant, 0);
     return is_large ? large_plant_histories(plant) : std::make_unique<PlantHistories>(plant);
 }
 

@@ -51,15 +51,13 @@ class PoolHistories : public Histories {
 }  // namespace
 
 PoolLives::PoolLives(const Pool& pool) : pool_(pool) {
-    const auto add_samplers = [this](const std::vector<Law>& laws) {
-        for (std::size_t unit = 0; unit < laws.size(); ++unit) {
-            // Units of one law share its table.
-            const auto address = [](const Law& law) { return &*law; };
-            const auto first = static_cast<std::size_t>(std::ranges::find(laws, &*laws[unit], address) - laws.begin());
-            samplers_.push_back(first < unit ? samplers_[first] : Sampler(laws[unit]));
-        }
-    };
-    by_kind(pool.lives, add_samplers, [](const Downton&) {}, [](const MarshallOlkin&) {});
+    const std::span<const Law> laws = independent_lives(pool);
+    for (std::size_t unit = 0; unit < laws.size(); ++unit) {
+        // Units of one law share its table.
+        const auto address = [](const Law& law) { return &*law; };
+        const auto first = static_cast<std::size_t>(std::ranges::find(laws, &*laws[unit], address) - laws.begin());
+        samplers_.push_back(first < unit ? samplers_[first] : Sampler(laws[unit]));
+    }
 }
 
 void PoolLives::draw(Generator& generator, CompoundDraws& draws, const std::function<void(const double*)>& use) const {

@@ -74,14 +74,13 @@ double crews_in_step(const Plant& plant, double life, double repair) {
     return relaxations * repair * square(repair) / (walk_fading * variance);
 }
 
-void describe(const Plant& plant, States& states) {
+void fill_states(const Plant& plant, States& states) {
     for (int failed = 0; failed <= plant.units; ++failed) {
         states.down.push_back(failed >= fatal_failures(plant) ? 1 : 0);
     }
-    states.initial = plant.initially_failed;
     states.sojourn = infinity;
     if (!plant.repair) return;
-    const double life = 1 / (1 / plant.life->mean() + plant.common_cause_rate);
+    const double life = mean_running_time(plant);
     const double repair = (*plant.repair)->mean();
     const double repair_variance = (*plant.repair)->var();
     states.cycle = life + repair;
@@ -110,7 +109,7 @@ void describe(const Plant& plant, States& states) {
     states.rare_warm_up = std::max(states.warm_up, std::min((*plant.repair)->isf(1e-20), spares_last));
 }
 
-void describe(const Priority& system, States& states) {
+void fill_states(const Priority& system, States& states) {
     states.down = {0, 0, 0, 1, 1, 0};
     const auto mean_repair = [](const Downton& law) { return 1 / (law.beta() * (1 - law.r())); };
     const auto failure_rate = [](const Downton& law) { return law.alpha() * (1 - law.r()); };
@@ -147,7 +146,7 @@ double team_queue_time(const Diagram& diagram, std::size_t team) {
 }
 
 /// A run is a cycle of the block that fails most often, and the start is forgotten when every block has forgotten it.
-void describe(const Diagram& diagram, States& states) {
+void fill_states(const Diagram& diagram, States& states) {
     states.down = {0, 1};
     states.keeps_start = has_uncertain_block(diagram);
     double cycle = infinity;
@@ -189,19 +188,14 @@ void describe(const Diagram& diagram, States& states) {
 
 }  // namespace
 
-const Plant* plant_of(const Mechanics& mechanics) {
-    using Found = const Plant*;
-    return by_kind(
-        mechanics, [](const Plant& plant) { return &plant; }, [](const Pool&) { return Found(); },
-        [](const Priority&) { return Found(); }, [](const Diagram&) { return Found(); });
-}
+double mean_running_time(const Plant& plant) { return 1 / (1 / plant.life->mean() + plant.common_cause_rate); }
 
 States::States(const Mechanics& mechanics) {
     by_kind(
-        mechanics, [this](const Plant& plant) { describe(plant, *this); },
+        mechanics, [this](const Plant& plant) { fill_states(plant, *this); },
         [](const Pool&) {},  // it has only a lifetime
-        [this](const Priority& system) { describe(system, *this); },
-        [this](const Diagram& diagram) { describe(diagram, *this); });
+        [this](const Priority& system) { fill_states(system, *this); },
+        [this](const Diagram& diagram) { fill_states(diagram, *this); });
 }
 
 double States::left_in_step() const { return in_step > 0 ? overlapping_pairs * std::exp(-warm_up / in_step) : 0; }

@@ -12,13 +12,12 @@ namespace standfast::detail {
 /// Kumar's S0 to S5.
 enum class PriorityState : std::uint8_t { normal, degraded, on_standby, switch_stuck, both_failed, repair_restarted };
 
-/// The plant, if the system is one. Only plants have the methods for rare failures and for heavy tails in the long run.
-const Plant* plant_of(const Mechanics& mechanics);
+/// The mean time until a running unit fails, as if its life were exponential where shocks compete with it.
+double mean_running_time(const Plant& plant);
 
 struct States {
     explicit States(const Mechanics& mechanics);
 
-    [[nodiscard]] int count() const { return static_cast<int>(down.size()); }
     [[nodiscard]] bool is_down(int state) const { return down[static_cast<std::size_t>(state)] != 0; }
     /// Whether this change of state is such an event.
     [[nodiscard]] bool is_event(Event event, int from, int to) const;
@@ -26,7 +25,6 @@ struct States {
     [[nodiscard]] double left_in_step() const;
 
     std::vector<double> down;  ///< 1 or 0 for each state
-    int initial = 0;
     /// How long a rarely seen state may last: the mean of a repair picked in proportion to its length.
     double sojourn = 0;
     /// A unit's mean time from one failure to the next. The long run is simulated in runs of this length.

@@ -53,9 +53,7 @@ class UnrepairedLifetime : public Distribution {
     [[nodiscard]] double sf(double x) const override {
         const auto of_pool = [x](const Pool& pool) {
             double longest = 0;
-            if (const auto* lives = std::get_if<std::vector<Law>>(&pool.lives)) {
-                for (const Law& life : *lives) longest = std::max(longest, life->sf(x));
-            }
+            for (const Law& life : independent_lives(pool)) longest = std::max(longest, life->sf(x));
             return longest;
         };
         std::vector<Odds> odds;
@@ -83,20 +81,16 @@ std::vector<LongLives> long_lives(const Mechanics& mechanics, Measure measure, d
         const bool idle = measure == Measure::total_idle_time || measure == Measure::expected_idle_time;
         return List{{{plant.life, idle ? plant.active : plant.required, plant.common_cause_rate}, events_per_run}};
     };
-    const auto of_laws = [](const std::vector<Law>& laws) {
+    // Joint laws, and so the priority system, have exponential tails.
+    const auto of_pool = [](const Pool& pool) {
         List list;
         std::map<const Distribution*, std::size_t> positions;
-        for (const Law& law : laws) {
+        for (const Law& law : independent_lives(pool)) {
             const auto [entry, is_new] = positions.emplace(&*law, list.size());
             if (is_new) list.push_back({{law}, 0});
             ++list[entry->second].per_run;
         }
         return list;
-    };
-    // Joint laws, and so the priority system, have exponential tails.
-    const auto of_pool = [&](const Pool& pool) {
-        return by_kind(
-            pool.lives, of_laws, [](const Downton&) { return List(); }, [](const MarshallOlkin&) { return List(); });
     };
     const auto of_diagram = [&](const Diagram& diagram) {
         if (diagram.logic->decisions() == nullptr) return List();
@@ -104,6 +98,19 @@ std::vector<LongLives> long_lives(const Mechanics& mechanics, Measure measure, d
                      std::max(events_per_run / static_cast<double>(diagram.blocks.size()), 1.0)}};
     };
     return by_kind(mechanics, of_plant, of_pool, [](const Priority&) { return List(); }, of_diagram);
+}
+
+std::vector<RepairedPlant> repaired_blocks(const Diagram& diagram) {
+    const Kinds kinds(diagram);
+    std::vector<double> copies(kinds.components.size());
+    for (const std::size_t kind : kinds.of_block) ++copies[kind];
+    std::vector<RepairedPlant> all;
+    for (std::size_t kind = 0; kind < copies.size(); ++kind) {
+        const std::optional<Plant> plant = plant_in(*kinds.components[kind]);
+        if (!plant || !plant->repair) continue;
+        all.push_back({*plant, mean_running_time(*plant) + (*plant->repair)->mean(), copies[kind]});
+    }
+    return all;
 }
 
 int power_of(Measure measure) { return measure == Measure::lifetime_std ? 2 : 1; }
@@ -158,20 +165,12 @@ UnseenShares::UnseenShares(const Plant& plant, const States& states, double cycl
 double UnseenShares::relative_bias(const Plant& plant) const { return fatal_failures(plant) * (lives + repairs); }
 
 std::vector<RepairedPlant> repaired_plants(const Mechanics& mechanics, const States& states) {
-    if (const Plant* plant = plant_of(mechanics)) return {{*plant, states.cycle, 1}};
-    const auto* diagram = std::get_if<Diagram>(&mechanics);
-    if (diagram == nullptr) return {};
-    const Kinds kinds(*diagram);
-    std::vector<double> copies(kinds.components.size());
-    for (const std::size_t kind : kinds.of_block) ++copies[kind];
-    std::vector<RepairedPlant> all;
-    for (std::size_t kind = 0; kind < copies.size(); ++kind) {
-        const std::optional<Plant> plant = plant_in(*kinds.components[kind]);
-        if (!plant || !plant->repair) continue;
-        const double life = 1 / (1 / plant->life->mean() + plant->common_cause_rate);
-        all.push_back({*plant, life + (*plant->repair)->mean(), copies[kind]});
-    }
-    return all;
+    using List = std::vector<RepairedPlant>;
+    // Neither a pool, which has no long run, nor the exponential tails of the priority system leave anything unseen.
+    return by_kind(
+        mechanics, [&](const Plant& plant) { return List{{plant, states.cycle, 1}}; },
+        [](const Pool&) { return List(); }, [](const Priority&) { return List(); },
+        [](const Diagram& diagram) { return repaired_blocks(diagram); });
 }
 
 void refuse_unseen_tails(const Mechanics& mechanics, const States& states, Measure measure, double most_runs) {

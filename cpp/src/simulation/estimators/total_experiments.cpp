@@ -114,7 +114,8 @@ class Totals : public Experiment {
         }
 
         void change(int lane, double time, int from, int to) override {
-            // Being down from time 0 is no event of the long run, even if that needs no warm-up.
+            // The warm-up may be 0, as with repairs that take no time. A diagram that a fixed chance has put down from
+            // the start in this path then reports that at `start_`, and it is no failure of the long run.
             if (totals_.steady_ && time <= start_[lane]) return;
             stay(lane, from, time);
             if (!totals_.per_state_) amounts(lane)[1] += totals_.is_counted(from, to) ? 1 : 0;

@@ -16,7 +16,11 @@ constexpr int most_repairs_at_once = 12;
 }  // namespace
 
 bool can_branch(const Plant& plant) {
-    return plant.life->atoms().empty() && (!plant.standby_life || (*plant.standby_life)->atoms().empty());
+    // Every field is named, so that a new one stops the build. Either forcing.cpp and branching.cpp learn it, and
+    // `regenerates` in trunks.cpp still holds, or a plant that uses it is refused here.
+    const auto& [units, required, active, crews, life, repair, standby_life, switch_success, common_cause_rate,
+                 initially_failed] = plant;
+    return life->atoms().empty() && (!standby_life || (*standby_life)->atoms().empty());
 }
 
 std::optional<Plan> plan_branching(Subject& subject, const Query& query, Approach approach, Seed seed) {
