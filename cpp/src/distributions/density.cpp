@@ -6,7 +6,6 @@
 #include <stdexcept>
 #include <utility>
 
-#include "distributions/is_one_of.hpp"
 #include "distributions/table_error.hpp"
 #include "distributions/tabulated.hpp"
 #include "distributions/traits.hpp"
@@ -16,7 +15,11 @@
 namespace standfast::detail {
 namespace {
 
-/// Quantiles, breakpoints, and then steps into the tail, which is followed by the density since 1 - cdf is blind there.
+/// The error that a user's cdf is assumed to have. A smaller disagreement with its pdf is no sign of missed mass.
+constexpr double cdf_noise = 1e-11;
+
+/// Quantiles, breakpoints, and then steps into the tail. The density says where those end, since 1 - cdf has no digits
+/// there. That is why `scale_edges` cannot serve: it needs `isf` and the moments, which may come from this table.
 std::vector<double> density_edges(const Distribution& law, double negligible) {
     const std::vector<double> breakpoints = law.breakpoints();
     std::vector<double> edges = breakpoints;
@@ -25,9 +28,9 @@ std::vector<double> density_edges(const Distribution& law, double negligible) {
     for (const double p : {1e-13, 1e-8, 1e-3, 0.1, 0.5, 0.9, 1 - 1e-3, 1 - 1e-7, 1 - 1e-11}) {
         const double x = law.ppf(p);
         if (!std::isfinite(x) && p < 0.99) throw std::invalid_argument("a law's cdf must rise to 1: " + law.describe());
-        // Just short of a pole, it would take the pole's place as an edge.
+        // A quantile just short of a breakpoint would replace it in `sorted_edges`, and leave a pole inside a panel.
         const auto next = std::ranges::lower_bound(breakpoints, x);
-        const bool crowds = next != breakpoints.end() && *next - x <= 16 * epsilon * x;
+        const bool crowds = next != breakpoints.end() && same_up_to_rounding(x, *next);
         if (x > 1e-280 && x < 1e280 && !crowds) edges.push_back(x);
     }
     edges = sorted_edges(std::move(edges));
@@ -39,8 +42,11 @@ std::vector<double> density_edges(const Distribution& law, double negligible) {
         step *= 2;
         const double density = law.pdf(x);
         if (density < 1e-280 || x * density * (x / typical) * (x / typical) < negligible) break;
-        const double ratio = std::exchange(last, density) / density;
-        if (std::abs(std::exchange(last_ratio, ratio) / ratio - 1) < 1e-11 && x > 1e60 * typical) break;
+        // This far out each step doubles x, so a power law falls by the same ratio every time.
+        const double ratio = last / density;
+        if (std::abs(last_ratio / ratio - 1) < 1e-11 && x > 1e60 * typical) break;
+        last = density;
+        last_ratio = ratio;
     }
     // No panel spans more than a factor of 4, so that there is an edge near every scale.
     for (std::size_t i = edges.size() - 1; i > 1; --i) {
@@ -51,10 +57,9 @@ std::vector<double> density_edges(const Distribution& law, double negligible) {
     return sorted_edges(std::move(edges));
 }
 
-/// Edges that bring to light what the nodes of a table have missed: a peak inside a panel, whose mass the cdf shows, or
-/// the flank of one at its end.
+/// More edges for the panels whose nodes have missed a peak. One inside a panel shows as mass that the cdf has and the
+/// table lacks. The flank of one shows as a density at the panel's end that is far above its polynomial.
 std::vector<double> missed_peaks(const Distribution& law, const Piecewise& table, double negligible_mass) {
-    constexpr double cdf_noise = 1e-11;
     constexpr int parts = 8;
     std::vector<double> found;
     const std::vector<Atom> atoms = law.atoms();
@@ -109,7 +114,8 @@ Piecewise resolved_density(const Distribution& law, double negligible_mass, std:
 Piecewise tabulate_density(const Distribution& law, double negligible_mass, std::size_t order) {
     const Piecewise table = resolved_density(law, negligible_mass, order);
     const auto* shifted = dynamic_cast<const Shifted*>(&law);
-    // A table's cdf is the integral of its density, whatever narrow panels it has.
+    // The cdf of a Tabulated law is the integral of its density to rounding. `is_tabulated` is a wider test: it also
+    // takes a sum with many atoms, whose cdf has a rounding for each.
     const bool exact_cdf = is_one_of<Tabulated>(shifted != nullptr ? *shifted->law() : law);
     std::vector<double> coefficients;
     double below = 0;
@@ -126,7 +132,7 @@ Piecewise tabulate_density(const Distribution& law, double negligible_mass, std:
         coefficients.insert(coefficients.end(), series.begin(), series.end());
         const double gap = std::abs(mass - series[0] * width);
         const bool rough = std::abs(series[order - 1]) + std::abs(series[order - 2]) > 1e-12 * series[0];
-        if (gap > (rough || exact_cdf ? 8 * epsilon : 1e-11) * reached) coefficients[panel * order] = mass / width;
+        if (gap > (rough || exact_cdf ? 8 * epsilon : cdf_noise) * reached) coefficients[panel * order] = mass / width;
         total += gap;
     }
     if (total > 0.3 || std::isnan(total)) {

@@ -10,6 +10,7 @@
 #include "distributions/special.hpp"
 #include "distributions/traits.hpp"
 #include "distributions/transforms.hpp"
+#include "numerics/panels/legendre.hpp"
 #include "support/checks.hpp"
 
 namespace standfast {

@@ -46,34 +46,31 @@ std::vector<Atom> add_atoms(const std::vector<Atom>& left, const std::vector<Ato
     return merged;
 }
 
-std::vector<double> all_sums(std::vector<double> left, std::vector<double> right) {
+/// The kinks of a sum, from its terms' breakpoints. Where they are too many to list they are also weak, or else the
+/// table finds them by itself.
+std::vector<double> kinks_of_sum(std::vector<double> left, std::vector<double> right) {
+    if (left.size() * right.size() > max_kinks * max_kinks) return {};
     left.push_back(0);
     right.push_back(0);
-    std::vector<double> sums;
-    for (const double first : left) {
-        for (const double second : right) sums.push_back(first + second);
-    }
-    return sorted_edges(std::move(sums));
+    std::vector<double> kinks = sorted_edges(pairwise_sums(left, right));
+    if (kinks.size() > max_kinks) kinks.clear();
+    return kinks;
 }
 
-/// A sum of continuous laws.
-struct Part {
+struct ContinuousSum {
     Law law;
     Kernel kernel;
-    double error = 0;
+    double error = 0;  ///< of its cdf
 };
 
-Part add_parts(const Part& one, const Part& other, double relative) {
+ContinuousSum add_two(const ContinuousSum& one, const ContinuousSum& other, double relative) {
     const auto& [left, first, left_error] = one;
     const auto& [right, second, right_error] = other;
     const double start = left->ppf(0) + right->ppf(0);
     const double bound = left->isf(0) + right->isf(0);
     const double end = std::min(bound, first.density.edges().back() + second.density.edges().back());
 
-    // Where the kinks are too many to list they are also weak, or else the table finds them by itself.
-    const bool listed = left->breakpoints().size() * right->breakpoints().size() <= max_kinks * max_kinks;
-    std::vector<double> kinks = listed ? all_sums(left->breakpoints(), right->breakpoints()) : std::vector<double>();
-    if (kinks.size() > max_kinks) kinks.clear();
+    std::vector<double> kinks = kinks_of_sum(left->breakpoints(), right->breakpoints());
     kinks.insert(kinks.end(), {start, bound});
     std::erase_if(kinks, [&](double x) { return x <= 0 || x < start || x > end; });
     kinks = sorted_edges(std::move(kinks));
@@ -102,14 +99,14 @@ Part add_parts(const Part& one, const Part& other, double relative) {
 }
 
 /// Sums in a balanced tree. Equal halves share one table.
-Part add_all(std::span<const Law> laws, double relative) {
+ContinuousSum add_all(std::span<const Law> laws, double relative) {
     if (laws.size() == 1) return {laws[0], law_kernel(laws[0])};
     const auto left = laws.first(laws.size() / 2);
     const auto right = laws.subspan(left.size(), left.size());
-    const Part first = add_all(left, relative);
+    const ContinuousSum first = add_all(left, relative);
     const bool same = std::ranges::equal(left, right, [](const Law& a, const Law& b) { return &*a == &*b; });
-    const Part even = add_parts(first, same ? first : add_all(right, relative), relative);
-    return laws.size() % 2 == 0 ? even : add_parts(even, add_all(laws.last(1), relative), relative);
+    const ContinuousSum even = add_two(first, same ? first : add_all(right, relative), relative);
+    return laws.size() % 2 == 0 ? even : add_two(even, add_all(laws.last(1), relative), relative);
 }
 
 template <class Term>
@@ -151,7 +148,7 @@ IndependentSum::IndependentSum(Parameters parameters) : laws_(std::move(paramete
         }
     }
     if (!densities.empty()) {
-        const Part all = add_all(densities, relative);
+        const ContinuousSum all = add_all(densities, relative);
         continuous_ = all.law;
         error_ += all.error;
     }
@@ -216,6 +213,7 @@ Complex IndependentSum::laplace(Complex s) const {
 
 Complex IndependentSum::sf_laplace(Complex s) const {
     if (s == 0.0) return mean();
+    // A sum outlasts x if its first term does, or else if the others outlast what that leaves of x.
     Complex sum = 0;
     for (const Law& law : laws_) sum = law->sf_laplace(s) + times(law->laplace(s), sum);
     return sum;
@@ -225,12 +223,8 @@ std::vector<double> IndependentSum::breakpoints() const {
     if (!continuous_) return Distribution::breakpoints();
     std::vector<double> own = (*continuous_)->breakpoints();
     if ((*continuous_)->ppf(0) == 0) own.push_back(0);
-    std::vector<double> points;
-    for (const Atom& atom : atoms_) {
-        for (const double point : own) {
-            if (atom.time + point > 0) points.push_back(atom.time + point);
-        }
-    }
+    std::vector<double> points = pairwise_sums(times_of_atoms(atoms_), own);
+    std::erase(points, 0.0);
     return sorted_edges(std::move(points));
 }
 

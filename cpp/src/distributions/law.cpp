@@ -4,7 +4,6 @@
 #include <random>
 
 #include "distributions/search.hpp"
-#include "distributions/traits.hpp"
 #include "distributions/transforms.hpp"
 #include "support/checks.hpp"
 #include "support/parallel.hpp"
@@ -70,6 +69,7 @@ std::optional<Phases> Distribution::phases() const { return {}; }
 std::string Distribution::describe() const { return "a user's law"; }
 
 std::vector<double> Distribution::sample(std::size_t size, std::uint64_t seed) const {
+    constexpr std::size_t max_sample_size = 100'000'000;
     if (size > max_sample_size) reject("size", "at most " + std::to_string(max_sample_size), static_cast<double>(size));
     std::mt19937_64 bits(seed);
     std::vector<double> values(size);

@@ -8,11 +8,6 @@
 #include "distributions/traits.hpp"
 
 namespace standfast::detail {
-namespace {
-
-constexpr double negligible = 1e-24;
-
-}  // namespace
 
 Kernel law_kernel(const Law& law) {
     Kernel kernel;
@@ -21,12 +16,12 @@ Kernel law_kernel(const Law& law) {
         kernel.atoms.push_back({atom.time, atom.mass});
         discrete += atom.mass;
     }
-    if (discrete < 1 - 1e-12) kernel.density = tabulate_density(*law, negligible);
+    if (discrete < 1 - 1e-12) kernel.density = tabulate_density(*law, negligible_kernel_mass);
     return kernel;
 }
 
 Kernel survival_kernel(const Law& law) {
-    const auto edges = scale_edges(law, negligible);
+    const auto edges = scale_edges(law, negligible_kernel_mass);
     const double typical = law->isf(law->sf(0) / 2);
     const Piecewise table([&](double x) { return law->sf(x); }, edges,
                           {.negligible_mass = 1e-20 * typical, .max_panels = 4000 + 2 * edges.size()});

@@ -7,7 +7,7 @@
 
 #include "distributions/search.hpp"
 #include "distributions/traits.hpp"
-#include "numerics/panels/legendre.hpp"
+#include "numerics/complex.hpp"
 #include "standfast/distributions/families.hpp"
 #include "support/checks.hpp"
 #include "support/parallel.hpp"
@@ -17,6 +17,9 @@ namespace standfast {
 using namespace detail;
 
 namespace {
+
+/// exp(-x) is under the rounding of 1 from here on.
+constexpr double spent_exponent = 40;
 
 /// The sum of factors[i] exp(-rates[i] x), divided by its slowest exponential so that it cannot underflow.
 struct ExponentialSum {
@@ -131,7 +134,7 @@ double ExponentialMixture::cdf(double x) const {
     if (x <= 0) return 0;
     const double y = x * rates_.back();
     if (!series_.empty() && y < 1) return std::max(0.0, y * taylor(series_, y, 1));
-    if (x * rates_.front() > 40) return 1 - sf(x);
+    if (x * rates_.front() > spent_exponent) return 1 - sf(x);
     return std::clamp(weighted(*this, [&](double rate) { return -std::expm1(-rate * x); }), 0.0, 1.0);
 }
 
@@ -140,7 +143,7 @@ double ExponentialMixture::sf(double x) const {
 }
 
 double ExponentialMixture::hazard(double x) const {
-    if (x * rates_.front() < 40) return pdf(x) / sf(x);
+    if (x * rates_.front() < spent_exponent) return pdf(x) / sf(x);
     return density_of(weights_, rates_)(x) / ExponentialSum{weights_, rates_}(x);
 }
 

@@ -21,16 +21,19 @@ constexpr std::size_t most_pairs = 5'000'000;
 /// and Approximation Practice"). P_m is 2 / sqrt(π m) times T_m plus lower terms, which is this for m near 15.
 constexpr double chebyshev_per_legendre = 0.3;
 
-// Empirical margins: on a panel's last coefficients, on the error that each earlier table was allowed, and on what that
-// error does to the slope.
+// Empirical margins, for the cdf and for its slope: over the error that a panel's last coefficients show, and over the
+// error that each earlier table was allowed.
 constexpr double panel_margin = 4;
+constexpr double panel_slope_margin = 2;
 constexpr double inherited_margin = 2;
 constexpr double inherited_slope_margin = 4;
 /// The relative error of the power law that stands for the earliest times. Its exponent is rounded by a few epsilon,
 /// and multiplies logarithms of up to some thousands.
 constexpr double onset_error = 1e-11;
+/// Past this power, the cdf at the earliest times is taken to be 0.
+constexpr double flat_exponent = 100;
 
-/// Ascending, without repeats, and short of `end`.
+/// Ascending, without repeats, and short of `end`. Sums of many times round too much for `sorted_edges`.
 std::vector<double> distinct_instants(std::vector<double> points, double end) {
     std::erase_if(points, [end](double x) { return x >= end * (1 - 4 * same_instant); });
     std::ranges::sort(points);
@@ -51,7 +54,7 @@ double onset_exponent(const Law& law) {
 }
 
 double PartialSum::Onset::cdf(double t) const {
-    return exponent > 100 ? 0 : std::exp(log_scale + exponent * std::log(t)) / std::tgamma(1 + exponent);
+    return exponent > flat_exponent ? 0 : std::exp(log_scale + exponent * std::log(t)) / std::tgamma(1 + exponent);
 }
 
 PartialSum::PartialSum(const Law& law, const TableGoal& goal) : goal_(goal), breakpoints_(law->breakpoints()) {
@@ -60,7 +63,7 @@ PartialSum::PartialSum(const Law& law, const TableGoal& goal) : goal_(goal), bre
         goal_.absolute = std::max(goal_.absolute, 8 * noise);
     onset_.end = onset_share * law->ppf(0.5);
     onset_.exponent = onset_exponent(law);
-    if (onset_.exponent < 100) {
+    if (onset_.exponent < flat_exponent) {
         const double first = law->cdf(onset_.end) * std::tgamma(1 + onset_.exponent);
         onset_.log_scale = std::log(first) - onset_.exponent * std::log(onset_.end);
     }
@@ -78,10 +81,7 @@ PartialSum PartialSum::operator+(const PartialSum& term) const {
     sum.work_ = work_ + static_cast<double>(breakpoints_.size() * term.breakpoints_.size());
     sum.onset_ = {std::min(onset_.end, term.onset_.end), onset_.log_scale + term.onset_.log_scale,
                   onset_.exponent + term.onset_.exponent};
-    for (const double first : breakpoints_) {
-        for (const double second : term.breakpoints_) sum.breakpoints_.push_back(first + second);
-    }
-    sum.breakpoints_ = distinct_instants(std::move(sum.breakpoints_), table_end(goal_));
+    sum.breakpoints_ = distinct_instants(pairwise_sums(breakpoints_, term.breakpoints_), table_end(goal_));
     const bool jumps = !atoms_.empty() && !term.atoms_.empty();
     if (!jumps && sum.breakpoints_.size() > most_kinks && sum.terms_ > 4) sum.breakpoints_ = {0};
     const Kernel continuous{term.density()};
@@ -90,8 +90,9 @@ PartialSum PartialSum::operator+(const PartialSum& term) const {
         double pieces = 0;
         // The table's earliest panels meet only mass that lies within the rounding of t.
         double value = continuous.density.panels() > 0 ? overlap(table_, t, epsilon * t, pieces) : 0;
-        for (auto atom = term.atoms_.begin(); atom != term.atoms_.end() && atom->time <= t; ++atom, ++sum.work_) {
+        for (auto atom = term.atoms_.begin(); atom != term.atoms_.end() && atom->time <= t; ++atom) {
             value += atom->mass * on_panel(table_.panel_at(t - atom->time), t - atom->time);
+            ++sum.work_;
         }
         sum.work_ += work_per_piece * pieces;
         return value;
@@ -115,7 +116,8 @@ void PartialSum::tabulate(const std::function<double(double)>& function, bool ju
         return true;
     };
     const auto cut = [&](const Panel& panel) {
-        // Two equal ratios resolve a power law on the panels that grade towards 0; equal widths would take three.
+        // Grading towards 0 leaves panels that span a factor of 4. Cut at their geometric middle, two parts resolve a
+        // power law; cut by width, it would take three.
         const double x = scaled_middle(panel, 3);
         const double value = function(x);
         return std::array{Panel{{panel.left, x}, panel.bottom, value}, Panel{{x, panel.right}, value, panel.top}};
@@ -189,7 +191,7 @@ Approximate PartialSum::cdf(double t) const {
 Approximate PartialSum::pdf(double t) const {
     if (!complete()) return {0, infinity};
     if (t > 0 && t < onset_.end) {
-        const double value = onset_.exponent > 100 ? 0 : onset_.exponent * onset_.cdf(t) / t;
+        const double value = onset_.exponent > flat_exponent ? 0 : onset_.exponent * onset_.cdf(t) / t;
         return {value, onset_error * value};
     }
     constexpr double degree = lobatto_order;
@@ -202,7 +204,7 @@ Approximate PartialSum::pdf(double t) const {
     const double x = std::clamp((t - panel.left) * scale - 1, -1.0, 1.0);
     const double gain = degree / std::max(std::sqrt(1 - x * x), 1.0 / degree);
     const double rounded = rounding_ * panel.right * std::abs(panel.top - panel.bottom) * scale;
-    const double own = gain * (2 * panel.error + 2 * epsilon * panel.top + rounded);
+    const double own = gain * (panel_slope_margin * panel.error + 2 * epsilon * panel.top + rounded);
     return {std::max(0.0, legendre_sum(slope(index), x)), scale * (own + inherited_slope_margin * inherited)};
 }
 

@@ -5,9 +5,10 @@
 // densities, kinks and atoms do no harm. The upper tail has absolute accuracy only, and a table is given up when its
 // atoms multiply past tens of thousands.
 //
-// IndependentSum shares the convolution (overlap.hpp) but tabulates the density, over the whole support. A law needs
-// that, for relative accuracy in its upper tail. It cannot serve here: the density of a law like Weibull's of shape 0.1
-// has mass closer to its poles than doubles can follow, and atoms mixed with densities would multiply its cost.
+// IndependentSum is the other law of a sum. It shares the convolution (Overlap) and the kinks (pairwise_sums), but
+// tabulates the density, over the whole support. A law that users hold needs that, for relative accuracy in its upper
+// tail, which these tables lack. Nor can it serve here: the density of a law like Weibull's of shape 0.1 has mass
+// closer to its poles than doubles can follow, and atoms mixed with densities would multiply its cost.
 #pragma once
 
 #include <cstddef>

@@ -7,9 +7,9 @@
 #include <utility>
 
 #include "distributions/traits.hpp"
+#include "numerics/complex.hpp"
 #include "numerics/linear/products.hpp"
 #include "numerics/markov/matrix_exponential.hpp"
-#include "numerics/panels/legendre.hpp"
 #include "standfast/distributions/families.hpp"
 #include "support/checks.hpp"
 
@@ -22,7 +22,7 @@ namespace {
 
 /// x with (s - generator) x = right, by elimination in which each pivot is the sum of what leaves its phase, as in
 /// markov/resolvent.hpp; that one is for large, sparse chains and real s.
-std::vector<Complex> resolve(const PhaseType& law, Complex s, std::vector<Complex> right) {
+std::vector<Complex> apply_resolvent(const PhaseType& law, Complex s, std::vector<Complex> right) {
     const std::size_t size = right.size();
     std::vector<Complex> flow;
     std::vector<Complex> leak;
@@ -198,16 +198,16 @@ double PhaseType::hazard(double x) const { return x < 0 ? 0 : propagator().at(x)
 double PhaseType::mean() const { return sf_laplace(0).real(); }
 
 double PhaseType::var() const {
-    const std::vector<Complex> means = resolve(*this, 0, std::vector<Complex>(initial().size(), 1));
-    return 2 * from_start(*this, resolve(*this, 0, means)).real() - std::norm(from_start(*this, means));
+    const std::vector<Complex> means = apply_resolvent(*this, 0, std::vector<Complex>(initial().size(), 1));
+    return 2 * from_start(*this, apply_resolvent(*this, 0, means)).real() - std::norm(from_start(*this, means));
 }
 
 Complex PhaseType::laplace(Complex s) const {
-    return from_start(*this, resolve(*this, s, {exit_rates_.begin(), exit_rates_.end()}));
+    return from_start(*this, apply_resolvent(*this, s, {exit_rates_.begin(), exit_rates_.end()}));
 }
 
 Complex PhaseType::sf_laplace(Complex s) const {
-    return from_start(*this, resolve(*this, s, std::vector<Complex>(initial().size(), 1)));
+    return from_start(*this, apply_resolvent(*this, s, std::vector<Complex>(initial().size(), 1)));
 }
 
 std::optional<Phases> PhaseType::phases() const { return phases_; }

@@ -44,6 +44,7 @@ PowerTail PowerTail::through_masses(Tail side, std::span<const double> points, s
                                     double noise) {
     const std::vector<Chord> chords = last_chords(points, masses);
     if (chords.empty()) return {side, points.back()};
+    // The slope is the logarithm of a ratio of two masses over the length, and each mass brings its noise.
     PowerTail tail{side, points.back(), masses.back(), chords[0].slope, 0, 2 * noise / chords[0].length};
     const double change = chords.size() > 1 ? chords[0].slope - chords[1].slope : 0;
     // The slope of a power law settles geometrically, while that of a lighter tail goes on growing.
@@ -107,11 +108,12 @@ double PowerTail::quantile(double level) const {
     return start * half * half;
 }
 
-// The whole effect of the curvature is in doubt. A tail that steepens lies under the pure power, and above 0.
+// The whole effect of the curvature counts as an error. But a lower tail that steepens lies between 0 and the pure
+// power that stands for it, so its relative error is capped. The other cap only prevents overflow.
 double PowerTail::error(double level) const {
     const double u = depth_of_level(level);
-    const double doubt = u * (index_error + curvature * u / 2);
-    return std::expm1(std::min(doubt, side == Tail::lower && curvature > 0 ? 1.0 : 600.0));
+    const double log_error = u * (index_error + curvature * u / 2);
+    return std::expm1(std::min(log_error, side == Tail::lower && curvature > 0 ? 1.0 : 600.0));
 }
 
 double table_moment(const Piecewise& density, const PowerTail& tail, int power, double centre) {
@@ -131,9 +133,9 @@ double table_moment(const Piecewise& density, const PowerTail& tail, int power, 
         const double half = (density.edges()[panel + 1] - density.edges()[panel]) / 2;
         const double offset = density.edges()[panel] - centre + half;
         const double mass = 2 * half * series[0];
-        const double tilt = 2 * half * coefficient(1) / 3 * half;
-        const double square = 2 * half * (series[0] / 3 + 2 * coefficient(2) / 15) * half * half;
-        sum += power == 1 ? mass * offset + tilt : (mass * offset + 2 * tilt) * offset + square;
+        const double first_moment = 2 * half * coefficient(1) / 3 * half;
+        const double second_moment = 2 * half * (series[0] / 3 + 2 * coefficient(2) / 15) * half * half;
+        sum += power == 1 ? mass * offset + first_moment : (mass * offset + 2 * first_moment) * offset + second_moment;
     }
     return std::isnan(sum) ? infinity : sum;  // terms of both signs have overflowed
 }

@@ -45,8 +45,9 @@ struct PowerTail {
     [[nodiscard]] double error(double level) const;
 
   private:
+    /// The curvature as far as it enters values, and not only errors.
     [[nodiscard]] double bend() const { return side == Tail::upper ? curvature : 0; }
-    [[nodiscard]] double depth(double x) const;
+    [[nodiscard]] double depth(double x) const;  ///< u
     [[nodiscard]] double depth_of_level(double level) const;
 };
 

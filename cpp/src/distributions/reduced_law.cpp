@@ -41,11 +41,13 @@ ReducedLaw::ReducedLaw(Law law, Emphasis emphasis)
     const auto share = [&](double time) { return std::pow(time / mean_, power) * law_->sf(time); };
     double longest = mean_;
     while (longest < std::min(emphasis_.horizon, mean_ / spent) && share(longest) > spent) longest *= 2;
-    unsampled_ = longest < emphasis_.horizon && share(longest) > spent ? 10 * share(longest) : 0;
+    // A tail of index a has a / (a - power) times `share` beyond a time. This empirical margin allows for that factor.
+    constexpr double tail_margin = 10;
+    unsampled_ = longest < emphasis_.horizon && share(longest) > spent ? tail_margin * share(longest) : 0;
     slowest_ = 0.2 / std::min(longest, emphasis_.horizon);
 }
 
-/// On the transform of the density.
+/// The weight of an error in the density's transform at this frequency.
 double ReducedLaw::weight(double frequency) const {
     const auto& [shortest, falloff, waves, least_chance, horizon, moments, moments_to] = emphasis_;
     const auto moment = [&](double until) { return std::max(1.0, 1 / ((frequency + 1 / until) * mean_)); };
@@ -55,9 +57,10 @@ double ReducedLaw::weight(double frequency) const {
            std::pow(std::hypot(1, frequency * shortest), -falloff) / std::max(chance, least_chance);
 }
 
-/// One line runs beside the imaginary axis, in steps that are even in the logarithm but for those that follow the waves
-/// of a delay as far as so many phases could. Where waves cease to matter its weight falls, and a ray takes over on
-/// which they die out: the other clocks then meet this one only through its behaviour near time 0.
+/// The samples lie on a line beside the imaginary axis. Their steps are even in the logarithm of the frequency, but
+/// shorter where they must resolve the oscillation that a delay causes, as far up as `order` phases could match it.
+/// Past `Emphasis::waves` their weight falls, and further samples lie on a ray into the right half-plane, where
+/// oscillations are damped. At such frequencies the other clocks depend only on how this law behaves near time 0.
 std::vector<TransformSample> ReducedLaw::samples(std::size_t order) const {
     constexpr double most_samples = 300;
     constexpr double waves_falloff = 4;
@@ -83,7 +86,7 @@ std::vector<TransformSample> ReducedLaw::samples(std::size_t order) const {
 
 std::size_t ReducedLaw::order_for(double aim) const {
     constexpr std::size_t first_order = 3;
-    constexpr double slow_gain = 0.4;  // under which long steps would only use up the orders
+    constexpr double slow_gain = 0.4;  // with less gain than this, a long step would waste phases
     if (order() > 0 && is_exact()) return order();
     const double lacking = order() == 0 ? first_order : std::ceil(std::log(misfit() / std::max(aim, noise_)) / gain_);
     const auto size = static_cast<double>(order());

@@ -23,8 +23,8 @@ double least_where(Reached reached, double low, double high) {
 
 /// The least x in [low, high] at which a cdf (`direction` 1) or a survival function (-1) reaches `level` > 0. Newton's
 /// method on log-log axes finds it in a few steps; halving takes over at atoms and gaps.
-template <class Tail, class Density>
-double quantile(Tail tail, Density density, double direction, double level, double low = 0, double high = infinity) {
+template <class Mass, class Density>
+double quantile(Mass tail, Density density, double direction, double level, double low = 0, double high = infinity) {
     const auto reached = [&](double x) { return direction * (tail(x) - level) >= 0; };
     if (reached(low)) return low;
     double x = halfway(low, high);

@@ -1,7 +1,7 @@
 // The special functions of the laws, behind a header that is quick to compile.
 #pragma once
 
-#include "numerics/panels/legendre.hpp"
+#include "numerics/complex.hpp"
 
 namespace standfast::detail {
 

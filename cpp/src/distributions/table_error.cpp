@@ -3,9 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <stdexcept>
-#include <utility>
 
-#include "distributions/is_one_of.hpp"
 #include "distributions/tabulated.hpp"
 #include "distributions/traits.hpp"
 #include "standfast/distributions/families.hpp"
@@ -44,7 +42,8 @@ TableError table_error(const Law& law, Tail side, double level) {
 }
 
 // By parts, E w(X) is w at the median plus the integral of the tail's mass against dw, and its error is the same
-// integral of the tail's error. Both are summed over falling levels, on a scale that follows the largest term.
+// integral of the tail's error. Both are summed over falling levels, in units of the largest term so far, since the
+// weight may overflow.
 double weighted_table_error(const Law& law, Tail side, const std::function<double(double)>& log_weight) {
     const Tabulated* table = table_of(law);
     if (table == nullptr) return 0;
@@ -55,23 +54,26 @@ double weighted_table_error(const Law& law, Tail side, const std::function<doubl
     double last_time = -1;
     for (double level = 0.5; level > 1e-290; level *= level > 1e-20 ? 0.1 : 1e-3) {
         const double time = side == Tail::upper ? law->isf(level) : law->ppf(level);
-        if (std::isinf(time) || std::exchange(last_time, time) == time) break;
+        if (std::isinf(time) || time == last_time) break;
+        last_time = time;
         const double weight = log_weight(time);
         if (weight == -infinity) continue;
         const double log_term = std::log(level) + weight;
         if (log_term > log_scale) {
-            const double shrink = std::exp(std::exchange(log_scale, log_term) - log_term);
+            const double shrink = std::exp(log_scale - log_term);
+            log_scale = log_term;
             total *= shrink;
             error *= shrink;
         }
         const double term = std::exp(log_term - log_scale);
         const double relative = table->error(side, level).tail / level;
-        const double rise = std::max(0.0, -std::expm1(std::exchange(last_weight, weight) - weight));
+        const double rise = std::max(0.0, -std::expm1(last_weight - weight));
+        last_weight = weight;
         total += term * rise;
         error += term * rise * relative;
         if (term * std::max(1.0, relative) < 1e-3 * epsilon || (rise == 0 && level < 1e-20)) break;
     }
-    constexpr double margin = 2;  // empirical, for the coarse steps
+    constexpr double margin = 2;  // empirical, over sums whose levels are a factor of 10 or more apart
     return total > 0 ? margin * error / total : 0;
 }
 

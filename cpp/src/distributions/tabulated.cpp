@@ -79,12 +79,14 @@ TableError Tabulated::error(Tail side, double level) const {
                                          (edges()[panel + 1] - edges()[panel])};
     if (level < end.mass) {
         const double relative = level > 0 ? errors[panel] / end.mass + end.error(level) : 0;
-        // The density has the error of the local index too.
+        // The density is the mass times the local index over x, so the relative errors of those two add up. The margin
+        // over that sum is empirical.
+        constexpr double margin = 2;
         result = {level * relative,
-                  level > 0 ? end.density(end.quantile(level)) * 2 * (relative + end.index_error / end.index) : 0};
+                  level > 0 ? end.density(end.quantile(level)) * margin * (relative + end.index_error / end.index) : 0};
     } else if (end.mass > 0 && !table_.differentiated) {
-        result.tail +=
-            end.mass * std::min(1.0, end.index_error / end.index);  // that mass is the density over the index
+        // The mass past the table was found as x times the density over the index, so it has the error of the index.
+        result.tail += end.mass * std::min(1.0, end.index_error / end.index);
     }
     result.tail += level * (std::abs(mass_ - 1) + 4 * epsilon);
     // Convolution averages a term's errors over levels whose mean is this one, and they are concave in the level.
@@ -98,7 +100,8 @@ double Tabulated::pdf(double x) const {
     return x > edges().back() ? table_.upper.density(x) : std::max(0.0, table_.density(x) / mass_);
 }
 
-double Tabulated::tail(double x, double side) const {
+double Tabulated::tail(double x, Tail side) const {
+    const bool lower = side == Tail::lower;
     const std::size_t panel = table_.density.panel_at(x);
     const double left = edges()[panel];
     const double right = edges()[panel + 1];
@@ -106,29 +109,30 @@ double Tabulated::tail(double x, double side) const {
     std::array<double, max_gauss_order> legendre;
     legendre_values(2 * (x - left) / (right - left) - 1, {legendre.data(), series.size()});
     // From either end, P_m integrates to (ζ² - 1) P_m' / (m (m + 1)), which stays relatively accurate near both.
-    double swing = 0;
+    double higher_terms = 0;
     double slope = 1;
     double slope_before = 0;
     for (std::size_t m = 1; m < series.size(); ++m) {
-        swing += series[m] * slope / static_cast<double>(m * (m + 1));
+        higher_terms += series[m] * slope / static_cast<double>(m * (m + 1));
         slope_before = std::exchange(slope, slope_before + static_cast<double>(2 * m + 1) * legendre[m]);
     }
-    swing *= 2 * (x - left) / (right - left) * (right - x);
-    const double part = (series[0] * (side < 0 ? x - left : right - x) + side * swing) / mass_;
+    higher_terms *= 2 * (x - left) / (right - left) * (right - x);
+    const double part =
+        (lower ? series[0] * (x - left) - higher_terms : series[0] * (right - x) + higher_terms) / mass_;
     const auto [least, most] =
-        side < 0 ? std::pair(below_[panel], below_[panel + 1]) : std::pair(above_[panel + 1], above_[panel]);
-    return least > 0.9 ? 1 - tail(x, -side) : std::clamp(least + part, least, most);
+        lower ? std::pair(below_[panel], below_[panel + 1]) : std::pair(above_[panel + 1], above_[panel]);
+    return least > 0.9 ? 1 - tail(x, lower ? Tail::upper : Tail::lower) : std::clamp(least + part, least, most);
 }
 
 double Tabulated::cdf(double x) const {
     if (x <= 0) return 0;
     if (x <= edges().front()) return table_.lower.beyond(x);
-    return x >= edges().back() ? 1 - sf(x) : tail(x, -1);
+    return x >= edges().back() ? 1 - sf(x) : tail(x, Tail::lower);
 }
 
 double Tabulated::sf(double x) const {
     if (x >= edges().back()) return table_.upper.beyond(x);
-    return x <= edges().front() ? 1 - cdf(x) : tail(x, 1);
+    return x <= edges().front() ? 1 - cdf(x) : tail(x, Tail::upper);
 }
 
 double Tabulated::ppf(double p) const {

@@ -31,7 +31,7 @@ struct LawTable {
 LawTable tabulate_law(const BatchFunction<double>& pdf, const BatchFunction<double>& cdf, double low, double high,
                       std::vector<double> quantiles);
 
-/// The same for a law without a formula for its density. One function may be 1 minus the other: each tail is followed
+/// The same for a law without a formula for its density. One function may be 1 minus the other: each tail is tabulated
 /// for as long as it stands out from its rounding noise.
 LawTable differentiate_law(const BatchFunction<double>& cdf, const BatchFunction<double>& sf, double low, double high,
                            std::vector<double> quantiles);
@@ -62,8 +62,8 @@ class Tabulated : public Distribution {
 
   private:
     [[nodiscard]] const std::vector<double>& edges() const { return table_.density.edges(); }
-    /// The mass below x (`side` -1) or above it (1), for x on the panels.
-    [[nodiscard]] double tail(double x, double side) const;
+    /// The mass below x or above it, for x on the panels.
+    [[nodiscard]] double tail(double x, Tail side) const;
     /// The panel in which a tail reaches `level`, or the outermost.
     [[nodiscard]] std::size_t panel_of(Tail side, double level) const;
 

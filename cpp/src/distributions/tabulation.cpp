@@ -1,6 +1,6 @@
 // Tabulating a foreign law, from its density or else from its distribution function. All panels that are still open are
 // sampled in one call and then split, so a law takes some tens of calls. Edges avoid round numbers: every kink then
-// lies inside a panel, which is split again and again, and so gives itself away.
+// lies inside a panel, which is split again and again, and `find_kinks` sees where the panels have shrunk.
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -27,6 +27,14 @@ constexpr double complement_rounding = 4 * epsilon;
 constexpr double usable_noise = 1e-2;
 constexpr double fitting_noise = 1e-6;
 
+/// A polynomial through Gauss nodes errs like the next Legendre polynomial, which at the ends is sqrt(π order / 2), or
+/// about 6, times its size in the middle. The rest is empirical.
+constexpr double end_error_ratio = 8;
+/// The weight of the earlier coefficients in `lobatto_roughness`: enough to split a staircase, and lost in any noise.
+constexpr double staircase_weight = 1e-3;
+/// An empirical margin over the error that the last coefficients and the rounding show in a panel of a cdf.
+constexpr double tail_panel_margin = 2;
+
 struct Panel : Subinterval {
     std::array<double, order> series = {};  ///< of the density
     double error = 0;                       ///< of its mass
@@ -49,25 +57,29 @@ std::vector<double> sample(const BatchFunction<double>& pdf, std::span<const dou
 /// Whether a tail of about this mass, or its density, is too small to be tabulated at x.
 bool underflows(double mass, double x) { return mass < 1e-270 || mass / x < 1e-280; }
 
+/// The size of a series near degree m. It takes two coefficients, since symmetry can make every other one 0.
+double size_at(std::span<const double> series, std::size_t m) { return std::abs(series[m]) + std::abs(series[m + 1]); }
+
 void fit_density(Panel& panel, const double* values) {
     gauss_rule(order).expand(values, panel.series.data());
-    const auto size = [&](std::size_t m) { return std::abs(panel.series[m]) + std::abs(panel.series[m + 1]); };
     const auto [least, most] = std::ranges::minmax(std::span(values, points_per_panel));
     const double at_ends = std::max(std::abs(legendre_sum(panel.series, -1) - values[order]),
                                     std::abs(legendre_sum(panel.series, 1) - values[order + 1]));
-    const double error = std::max(size(order - 2), at_ends / 8);  // the ends err several times more than the rest
+    const double error = std::max(size_at(panel.series, order - 2), at_ends / end_error_ratio);
     const double rounding = most * exponential_rounding(most * panel.right);
     // Any density is noisy where rounding moves the nodes.
-    const double jitter = 2 * epsilon * size(1) * panel.right / panel.width();
-    const bool level = most <= 300 * least;
+    const double jitter = 2 * epsilon * size_at(panel.series, 1) * panel.right / panel.width();
+    // An error is small beside every value only if the values are of one size.
+    const bool flat = most <= 300 * least;
     panel.error = (error + jitter) * panel.width();
     panel.resolved =
-        (level && error <= rounding + jitter) || panel.indivisible() || most * panel.right < 1e-280 || most < 1e-300;
+        (flat && error <= rounding + jitter) || panel.indivisible() || most * panel.right < 1e-280 || most < 1e-300;
     int turns = 0;
     for (std::size_t n = 2; n < order; ++n)
         turns += (values[n] > values[n - 1]) != (values[n - 1] > values[n - 2]) ? 1 : 0;
-    const double harmless = turns > 3 || level ? 1e-13 : 0;
-    panel.noisy = error > size(order / 2) / 30 && (error < 1e-11 * most || error * panel.width() < harmless);
+    const double harmless = turns > 3 || flat ? 1e-13 : 0;
+    panel.noisy =
+        error > size_at(panel.series, order / 2) / 30 && (error < 1e-11 * most || error * panel.width() < harmless);
     if (panel.indivisible()) panel.series = {most / 2 + least / 2};
 }
 
@@ -89,21 +101,20 @@ void fit_tail(Panel& panel, LobattoSeries values, Tail side, bool end) {
     const double rise = values.back() - values.front();
     if (rise < -1e-9) throw std::invalid_argument("its cdf falls after " + text(panel.left, 6));
     LobattoSeries series = lobatto_expand(values);
-    const auto size = [&](std::size_t m) { return std::abs(series[m]) + std::abs(series[m + 1]); };
-    const double error = lobatto_roughness(series, 1e-3);  // enough to split a staircase, and lost in any noise
+    const double error = lobatto_roughness(series, staircase_weight);
     const double rounding = most * exponential_rounding(most) / 4;
     const double jitter = 4 * epsilon * std::abs(rise) * (panel.right / panel.width());
-    const bool level = most <= 30 * least || end || (least == 0 && most < 1e-13);
+    const bool flat = most <= 30 * least || end || (least == 0 && most < 1e-13);
     // The coefficients of a smooth function fall to the last; those of noise and of kinks level off.
-    const bool stalled = error >= size(lobatto_order - 5) / 8;
+    const bool stalled = error >= size_at(series, lobatto_order - 5) / 8;
     panel.resolved = panel.indivisible() ||
-                     (level && error <= std::max(rounding + jitter, stalled || least == 0 ? complement_rounding : 0));
-    panel.noisy = level && stalled && error < 1e-10;
+                     (flat && error <= std::max(rounding + jitter, stalled || least == 0 ? complement_rounding : 0));
+    panel.noisy = flat && stalled && error < 1e-10;
     panel.outer = least;
     // Beside a pole, where panels have shrunk this far, an error only moves mass within the panel.
     const bool at_pole = panel.resolved && panel.depth >= 12 && panel.width() < 1e-3 * panel.right;
     const double counted = at_pole ? std::min(error, complement_rounding + error * panel.width() / panel.right) : error;
-    panel.error = 2 * (counted + epsilon * most);
+    panel.error = tail_panel_margin * (counted + epsilon * most);
     // Coefficients that are only noise would swamp the derivative.
     for (std::size_t m = lobatto_order - 1; m > 1 && stalled && std::abs(series[m]) <= 2 * error; --m) series[m] = 0;
     if (panel.indivisible()) series = {};
@@ -161,6 +172,7 @@ PowerTail extend(std::vector<double>& edges, std::span<const double> central, Ta
                    : PowerTail::through_masses(side, {points.data(), count}, seen, exponential_rounding(seen.back()));
         if (count < points.size() || (tail.mass > 0 && tail.index_error < 1e-10)) break;
     }
+    // Where the function vanishes the law ends, unless it is a density that underflows in a tail like a power law.
     if (count < points.size() &&
         (!is_density || tail.mass == 0 || tail.index >= 50 || tail.mass * tail.index >= 1e-14)) {
         tail = {side};
@@ -201,8 +213,8 @@ std::vector<double> central_edges(std::vector<double> quantiles, double low, dou
     for (std::size_t i = 0; i + 1 < quantiles.size(); ++i) {
         edges.push_back(quantiles[i] * std::pow(quantiles[i + 1] / quantiles[i], off_centre / 7));
     }
-    edges.insert(edges.begin(), low > 0 ? 1 : 0, low);
-    edges.insert(edges.end(), std::isfinite(high) ? 1 : 0, high);
+    if (low > 0) edges.insert(edges.begin(), low);
+    if (std::isfinite(high)) edges.push_back(high);
     for (std::size_t i = edges.size() - 1; i > 0; --i) {
         for (int k = 1; edges[i - 1] * std::exp(0.7 * k + 0.1) < edges[i]; ++k)
             edges.push_back(edges[i - 1] * std::exp(0.7 * k));
@@ -231,7 +243,7 @@ void correct_masses(std::vector<Panel>& panels, const BatchFunction<double>& cdf
     }
 }
 
-/// The places that panels shrink towards from both sides, unless there is next to no mass around them.
+/// The times that panels shrink towards from both sides, unless there is next to no mass around them.
 std::vector<double> find_kinks(std::span<const Panel> panels) {
     std::vector<double> kinks;
     for (std::ptrdiff_t i = 0; i < std::ssize(panels); ++i) {

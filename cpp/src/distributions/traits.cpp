@@ -5,7 +5,6 @@
 #include <stdexcept>
 #include <string>
 
-#include "distributions/is_one_of.hpp"
 #include "distributions/table_error.hpp"
 #include "numerics/panels/piecewise.hpp"
 #include "standfast/distributions/families.hpp"
@@ -38,6 +37,23 @@ bool is_simple_family(const Distribution& law) {
     if (const auto* shifted = dynamic_cast<const Shifted*>(&law)) return is_simple_family(*shifted->law());
     return is_one_of<Exponential, Gamma, Weibull, LogNormal, Normal, Uniform, ExponentialMixture, Deterministic,
                      Endless>(law);
+}
+
+double interquartile_range(const Law& law) { return law->ppf(0.75) - law->ppf(0.25); }
+
+std::vector<double> times_of_atoms(std::span<const Atom> atoms) {
+    std::vector<double> times(atoms.size());
+    std::ranges::transform(atoms, times.begin(), &Atom::time);
+    return times;
+}
+
+std::vector<double> pairwise_sums(std::span<const double> left, std::span<const double> right) {
+    std::vector<double> sums;
+    sums.reserve(left.size() * right.size());
+    for (const double first : left) {
+        for (const double second : right) sums.push_back(first + second);
+    }
+    return sums;
 }
 
 Law exponential_life(double rate) { return rate == 0 ? Law(Endless()) : Law(Exponential({.rate = rate})); }

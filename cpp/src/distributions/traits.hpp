@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <optional>
+#include <span>
 #include <string_view>
 #include <vector>
 
@@ -11,11 +12,16 @@
 namespace standfast::detail {
 
 inline constexpr int max_phases = 200;  ///< of a PhaseType or a mixture; a longer Erlang law has no `phases`
-inline constexpr std::size_t max_sample_size = 100'000'000;
 
 /// Times that agree to this share are one instant, so that 0.1 + 0.2 has passed at 0.3. It covers the rounding of a sum
 /// of a thousand times, added one by one.
 inline constexpr double same_instant = 1e-13;
+
+/// Whether the law is of one of these classes, or derives from one.
+template <class... Families>
+bool is_one_of(const Distribution& law) {
+    return ((dynamic_cast<const Families*>(&law) != nullptr) || ...);
+}
 
 /// The rate, if the law is exponential under any name: Weibull or Gamma of shape 1, Erlang of one stage, and so on.
 std::optional<double> exponential_rate(const Law& law);
@@ -25,6 +31,14 @@ bool is_discrete(const Law& law);
 
 /// Whether it is of a family with a single atom, or a density with a single peak that its quantiles show.
 bool is_simple_family(const Distribution& law);
+
+double interquartile_range(const Law& law);
+
+std::vector<double> times_of_atoms(std::span<const Atom> atoms);
+
+/// Each of `left` plus each of `right`, unsorted. From the points at which two laws start or are not smooth, it gives
+/// those of their sum.
+std::vector<double> pairwise_sums(std::span<const double> left, std::span<const double> right);
 
 /// An exponential life whose rate may be 0. It then never ends: its mean, quantiles and samples are infinite, and its
 /// `exponential_rate` is 0.

@@ -16,6 +16,8 @@ namespace {
 
 constexpr std::size_t density_order = 20;
 constexpr std::size_t leaf_size = 16;
+/// The panels are left out that together hold less than this share of a transform, which is far under its rounding.
+constexpr double negligible_share = 1e-19;
 
 /// Σ mass · exp(-(s + i k step) x) over the nodes, for each k.
 std::vector<Complex> discounted_sums(std::vector<Atom> nodes, Complex s, double step, std::size_t count) {
@@ -80,7 +82,10 @@ PowerMoments PowerMoments::widened(double width) const {
 
 void PowerMoments::add(double x, double mass) {
     const double ratio = width_ > 0 ? x / width_ : 0;
-    for (double& moment : moments_) moment += std::exchange(mass, mass * ratio);
+    for (double& moment : moments_) {
+        moment += mass;
+        mass *= ratio;
+    }
 }
 
 Transforms PowerMoments::operator()(Complex s) const {
@@ -118,15 +123,17 @@ Transforms AtomTree::operator()(Complex s) const {
         const Node& node = nodes_[index];
         if (size * node.moments.width() <= PowerMoments::reach) {
             sum += node.moments(s).delayed(atoms_[node.first].time, node.moments.mass(), s);
-            index = node.next;
         } else if (s.real() * (atoms_[node.first].time - atoms_.front().time) > 60) {
-            sum.sf_laplace += node.moments.mass() / s;
-            index = node.next;
-        } else if (++index == node.next) {
+            sum.sf_laplace += node.moments.mass() / s;  // their discount is lost beside that of the first atom
+        } else if (index + 1 < node.next) {
+            ++index;  // to its halves
+            continue;
+        } else {
             for (std::size_t i = node.first; i < node.last; ++i) {
                 sum += Transforms{atoms_[i].mass}.delayed(atoms_[i].time, atoms_[i].mass, s);
             }
         }
+        index = node.next;
     }
     return sum;
 }
@@ -155,17 +162,17 @@ DensityTable::DensityTable(const Distribution& law) : atoms_(law.atoms()), atom_
                   std::pow(edges[panel] / edges.back(), 2);
     }
     const auto last_edges = std::span(edges).last(std::min<std::size_t>(64, edges.size() - 1));
-    past_ = PowerTail::through_densities(Tail::upper, last_edges,
-                                         batch_of([&](double x) { return law.pdf(x); })(last_edges));
-    heavy_ = past_.mass > 1e-20 * square;
-    tails_.assign(edges.size(), past_.mass);
+    far_tail_ = PowerTail::through_densities(Tail::upper, last_edges,
+                                             batch_of([&](double x) { return law.pdf(x); })(last_edges));
+    heavy_ = far_tail_.mass > 1e-20 * square;
+    tails_.assign(edges.size(), far_tail_.mass);
     for (std::size_t panel = density_.panels(); panel-- > 0;) {
         tails_[panel] = tails_[panel + 1] + (edges[panel + 1] - edges[panel]) * density_.coefficients(panel)[0];
     }
 }
 
 /// This part comes from the survival function, which does not underflow where the density does. Only a tiny s needs it.
-Transforms DensityTable::past_table(const Distribution& law, Complex s) const {
+Transforms DensityTable::beyond_table(const Distribution& law, Complex s) const {
     const double end = density_.edges().back();
     const Piecewise& survival = far_survival_.get([&] {
         std::vector<double> edges{end};
@@ -174,19 +181,20 @@ Transforms DensityTable::past_table(const Distribution& law, Complex s) const {
     });
     const double mass = law.sf(end);
     const Complex integral = survival.laplace(s);
-    return Transforms{mass}.delayed(end, mass, s) += {-times(s, integral), integral};
+    Transforms sum = Transforms{mass}.delayed(end, mass, s);
+    sum += {-times(s, integral), integral};
+    return sum;
 }
 
 Transforms DensityTable::operator()(const Distribution& law, Complex s) const {
     const std::vector<double>& edges = density_.edges();
-    const auto beyond = std::ranges::upper_bound(edges, PowerMoments::reach / std::abs(s));
-    const auto first = static_cast<std::size_t>(beyond - edges.begin()) - 1;
+    const std::size_t first = density_.first_panel_after(PowerMoments::reach / std::abs(s));
     Transforms sum = heads_[first](s);
     std::array<Complex, density_order> moments;
     Complex rest = 0;
     for (std::size_t panel = first; panel < density_.panels(); ++panel) {
         const Complex discount = std::exp(-s * edges[panel]);
-        const double negligible = 1e-19 * std::min(taxicab(sum.laplace + rest), tails_[first]);
+        const double negligible = negligible_share * std::min(taxicab(sum.laplace + rest), tails_[first]);
         if (taxicab(discount) * tails_[panel] <= negligible) break;
         const double width = edges[panel + 1] - edges[panel];
         // No moment exceeds 1, so a panel far out in the tail needs only its first coefficients.
@@ -199,20 +207,20 @@ Transforms DensityTable::operator()(const Distribution& law, Complex s) const {
         for (std::size_t m = 0; m < series.size(); ++m) inner += series[m] * moments[m];
         rest += width * times(inner, discount);
     }
-    const bool reaches_past = heavy_ && taxicab(s) * edges.back() < 1 / epsilon;
-    if (first < density_.panels()) sum += {rest, (tails_[first] - (reaches_past ? past_.mass : 0) - rest) / s};
-    if (reaches_past) sum += past_table(law, s);
-    return sum += atom_tree_(s);
+    const bool needs_far_tail = heavy_ && taxicab(s) * edges.back() < 1 / epsilon;
+    if (first < density_.panels()) sum += {rest, (tails_[first] - (needs_far_tail ? far_tail_.mass : 0) - rest) / s};
+    if (needs_far_tail) sum += beyond_table(law, s);
+    sum += atom_tree_(s);
+    return sum;
 }
 
 std::optional<std::vector<Transforms>> DensityTable::along_line(Complex s, double step, std::size_t count) const {
     constexpr std::size_t most_nodes_per_value = 50;
-    constexpr double widest_phase = 50;  // of half a piece, which the longest Gauss rule can follow
+    constexpr double widest_phase = 50;  // of half a piece, which the longest Gauss rule can resolve
     const std::vector<double>& edges = density_.edges();
     if (heavy_ || !atoms_.empty()) return {};
     const double largest = std::abs(s + Complex(0, step * static_cast<double>(count - 1)));
-    const auto first =
-        static_cast<std::size_t>(std::ranges::upper_bound(edges, PowerMoments::reach / largest) - edges.begin()) - 1;
+    const std::size_t first = density_.first_panel_after(PowerMoments::reach / largest);
     std::vector<Atom> nodes;
     double kept = heads_[first](s.real()).laplace.real();
     for (std::size_t panel = first; panel < density_.panels(); ++panel) {
@@ -224,7 +232,7 @@ std::optional<std::vector<Transforms>> DensityTable::along_line(Complex s, doubl
             gauss_rule(static_cast<std::size_t>((density_order + phase + 11 * std::cbrt(phase)) / 2) + 2);
         for (double piece = 0; piece < pieces; ++piece) {
             const double left = edges[panel] + width * piece / pieces;
-            if (std::exp(-s.real() * left) * tails_[panel] <= 1e-19 * std::min(kept, tails_[first])) break;
+            if (std::exp(-s.real() * left) * tails_[panel] <= negligible_share * std::min(kept, tails_[first])) break;
             if (nodes.size() > most_nodes_per_value * count) return {};
             std::array<double, max_gauss_order> densities;
             for (std::size_t n = 0; n < rule.order; ++n) densities[n] = (2 * piece + 1 + rule.nodes[n]) / pieces - 1;
@@ -250,7 +258,7 @@ std::optional<std::vector<Transforms>> DensityTable::along_line(Complex s, doubl
 
 double DensityTable::sf(double x) const {
     const std::vector<double>& edges = density_.edges();
-    if (x >= edges.back()) return past_.beyond(x);
+    if (x >= edges.back()) return far_tail_.beyond(x);
     const std::size_t panel = density_.panel_at(x);
     double sum = tails_[panel + 1];
     for_nodes(panel, x, [&](double, double mass) { sum += mass; });
@@ -259,7 +267,7 @@ double DensityTable::sf(double x) const {
 }
 
 double DensityTable::moment(int power, double centre) const {
-    double sum = table_moment(density_, past_, power, centre);
+    double sum = table_moment(density_, far_tail_, power, centre);
     for (const Atom& atom : atoms_) sum += atom.mass * std::pow(atom.time - centre, power);
     return sum;
 }

@@ -87,13 +87,13 @@ class DensityTable {
   private:
     template <class Visit>
     void for_nodes(std::size_t panel, double from, Visit visit) const;
-    [[nodiscard]] Transforms past_table(const Distribution& law, Complex s) const;
+    [[nodiscard]] Transforms beyond_table(const Distribution& law, Complex s) const;
 
     Piecewise density_;
     std::vector<PowerMoments> heads_;  ///< the continuous mass below each edge
     std::vector<double> tails_;        ///< and above it
-    PowerTail past_;
-    bool heavy_ = false;  ///< whether the mass past the table shows in the second moment
+    PowerTail far_tail_;               ///< past the last edge
+    bool heavy_ = false;               ///< whether the mass past the table shows in the second moment
     Once<Piecewise> far_survival_;
     std::vector<Atom> atoms_;
     AtomTree atom_tree_;

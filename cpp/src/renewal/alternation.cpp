@@ -5,6 +5,7 @@
 #include <cmath>
 #include <optional>
 
+#include "distributions/law_kernels.hpp"
 #include "distributions/traits.hpp"
 #include "renewal/cycle.hpp"
 #include "renewal/lattice.hpp"
@@ -18,6 +19,7 @@ namespace {
 using Times = std::span<const double>;
 using Cycle = std::array<Law, 2>;
 
+/// With no more atoms than this in the repair, marching is tried without the split inversion.
 constexpr std::size_t few_atoms = 4;
 
 std::optional<Lattice> lattice_of(const Cycle& cycle, double horizon) {
@@ -30,8 +32,10 @@ LatticeValues lattice_downtime(const Cycle& cycle, const Lattice& lattice) {
     const LatticeValues repair{lattice.masses(cycle[1]), epsilon};
     LatticeValues unfinished{std::vector<double>(lattice.size), epsilon};
     long double sum = cycle[1]->sf(lattice.step * static_cast<double>(lattice.size - 1) * (1 + 8 * epsilon));
-    for (std::size_t k = lattice.size; k-- > 0; sum += repair.values[k])
+    for (std::size_t k = lattice.size; k-- > 0;) {
         unfinished.values[k] = static_cast<double>(sum);
+        sum += repair.values[k];
+    }
     return lattice_renewal(lattice_convolution(life, repair), lattice_convolution(life, unfinished));
 }
 
@@ -42,7 +46,7 @@ Solution on_lattice(const Cycle& cycle, Times times, double floor) {
     const LatticeValues down = lattice_downtime(cycle, *lattice);
     for (std::size_t row = 0; row < times.size(); ++row) {
         solution.value[row] = std::max(0.0, down.values[lattice->index(times[row])]);
-        solution.error[row] = down.relative * solution.value[row] + down.absolute;
+        solution.error[row] = down.error_of(solution.value[row]);
     }
     return solution;
 }
@@ -93,7 +97,7 @@ Marched by_marching(const Cycle& cycle, Times times, double rtol, double floor) 
     Volterra equations = cycle_equations(cycle);
     equations.forcing[1] = batch_of([&](double t) { return cycle[1]->sf(t); });
     equations.floor = floor;
-    equations.negligible = 2e-24;
+    equations.negligible = 2 * negligible_kernel_mass;  // of the two laws
     return march(equations, times, rtol);
 }
 
@@ -143,7 +147,7 @@ Alternation::Table Alternation::downtime_table(Times times, double rtol, double 
             if (k + 1 < lattice->size && down.values[k + 1] == down.values[k]) continue;
             const double right = static_cast<double>(k + 1) * lattice->step;
             table.value.append(right, std::array{down.values[k]});
-            table.error.append(right, std::array{down.relative * down.values[k] + down.absolute});
+            table.error.append(right, std::array{down.error_of(down.values[k])});
         }
         return table;
     }

@@ -19,8 +19,9 @@ struct Alternation {
     Law life;
     Law repair;
 
-    /// Whether all cycles are multiples of one span, which ties the failures to the clock. Unless the lives are
-    /// multiples of it too, U has no limit; and even then several such units fail at one instant, if `ties_matter`.
+    /// Whether all cycles are multiples of one span, and that leaves no long run to speak of. If the lives are
+    /// not multiples of the span too, U has no limit. If they are, it has one, but several such units can fail at the
+    /// same instant, which counts if `ties_matter`.
     [[nodiscard]] bool keeps_step(bool ties_matter) const;
 
     /// U at positive ascending times.
@@ -32,7 +33,7 @@ struct Alternation {
         std::string limit;
     };
 
-    /// U from 0 to the last of the times, or as far as it can be followed, good for integrals up to each of them.
+    /// U from 0 to the last of the times, or as far as it can be solved, good for integrals up to each of them.
     [[nodiscard]] Table downtime_table(std::span<const double> times, double rtol, double floor) const;
 };
 

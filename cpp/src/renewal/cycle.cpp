@@ -4,8 +4,8 @@
 #include <cmath>
 #include <utility>
 
-#include "distributions/is_one_of.hpp"
 #include "distributions/law_kernels.hpp"
+#include "distributions/traits.hpp"
 #include "renewal/oscillation.hpp"
 #include "standfast/distributions/families.hpp"
 #include "support/parallel.hpp"

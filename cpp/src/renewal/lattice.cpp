@@ -14,27 +14,30 @@ namespace {
 
 constexpr double max_points = 1U << 21U;
 
-/// The places of the masses after the first, if summing over them directly takes under a third of a second.
-std::optional<std::vector<std::size_t>> sparse_places(std::span<const double> masses) {
-    std::vector<std::size_t> places;
+/// The points after 0 that have mass, if summing over them directly takes under a third of a second.
+std::optional<std::vector<std::size_t>> sparse_support(std::span<const double> masses) {
+    std::vector<std::size_t> support;
     for (std::size_t k = 1; k < masses.size(); ++k) {
-        if (masses[k] != 0) places.push_back(k);
+        if (masses[k] != 0) support.push_back(k);
     }
-    if (static_cast<double>(places.size()) * static_cast<double>(masses.size()) > 3e8) return {};
-    return places;
+    if (static_cast<double>(support.size()) * static_cast<double>(masses.size()) > 3e8) return {};
+    return support;
 }
+
+/// The relative error of a direct sum over a support, whose roundings add up as a random walk.
+double summation_error(std::span<const std::size_t> support) { return epsilon * (2 + std::sqrt(support.size())); }
 
 double norm(std::span<const double> values) {
     return std::sqrt(std::inner_product(values.begin(), values.end(), values.begin(), 0.0));
 }
 double total(std::span<const double> values) { return std::accumulate(values.begin(), values.end(), 0.0); }
 
-double shifted_sum(std::span<const double> masses, std::span<const std::size_t> places, std::span<const double> values,
+double shifted_sum(std::span<const double> masses, std::span<const std::size_t> support, std::span<const double> values,
                    std::size_t k) {
     if (k % 4096 == 0) poll_interrupt();
     double sum = 0;
-    for (auto place = places.begin(); place != places.end() && *place <= k; ++place)
-        sum += masses[*place] * values[k - *place];
+    for (auto point = support.begin(); point != support.end() && *point <= k; ++point)
+        sum += masses[*point] * values[k - *point];
     return sum;
 }
 
@@ -92,12 +95,12 @@ LatticeValues lattice_convolution(const LatticeValues& masses, const LatticeValu
     const std::size_t size = values.values.size();
     LatticeValues result{std::vector<double>(size), masses.relative + values.relative,
                          values.absolute + masses.absolute * std::sqrt(size) * std::ranges::max(values.values)};
-    if (const auto places = sparse_places(masses.values)) {
+    if (const auto support = sparse_support(masses.values)) {
         for (std::size_t k = 0; k < size; ++k) {
             result.values[k] =
-                masses.values[0] * values.values[k] + shifted_sum(masses.values, *places, values.values, k);
+                masses.values[0] * values.values[k] + shifted_sum(masses.values, *support, values.values, k);
         }
-        result.relative += epsilon * (2 + std::sqrt(places->size()));
+        result.relative += summation_error(*support);
     } else {
         result.values = convolve(masses.values, values.values, size);
         result.absolute += 8 * epsilon * norm(masses.values) * norm(values.values);
@@ -110,14 +113,16 @@ LatticeValues lattice_renewal(const LatticeValues& masses, LatticeValues forcing
     const double leaving = 1 - masses.values[0];
     double mean = std::max(0.0, 1 - total(masses.values)) * static_cast<double>(size);
     for (std::size_t k = 1; k < size; ++k) mean += masses.values[k] * static_cast<double>(k);
-    const double renewals = 2 * static_cast<double>(size) / mean;  // a bound on their expected number
+    // That is the mean of a step cut off at `size`. Such steps pass `size` before they reach twice that, so Wald's
+    // identity bounds the expected number of renewals.
+    const double renewals = 2 * static_cast<double>(size) / mean;
 
     std::vector<double>& values = forcing.values;
     double per_renewal = masses.absolute * std::sqrt(size);
-    if (const auto places = sparse_places(masses.values)) {
+    if (const auto support = sparse_support(masses.values)) {
         for (std::size_t k = 0; k < size; ++k)
-            values[k] = (values[k] + shifted_sum(masses.values, *places, values, k)) / leaving;
-        forcing.relative += renewals * (masses.relative + epsilon * (2 + std::sqrt(places->size())));
+            values[k] = (values[k] + shifted_sum(masses.values, *support, values, k)) / leaving;
+        forcing.relative += renewals * (masses.relative + summation_error(*support));
     } else {
         std::vector<double> series = masses.values;
         for (double& term : series) term = -term;

@@ -35,6 +35,8 @@ struct LatticeValues {
     std::vector<double> values;
     double relative = 0;
     double absolute = 0;
+
+    [[nodiscard]] double error_of(double value) const { return relative * value + absolute; }
 };
 
 /// masses * values, for non-negative masses that sum to at most 1: directly if there are few, else by FFT.

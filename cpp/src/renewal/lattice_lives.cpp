@@ -15,6 +15,7 @@ namespace {
 constexpr double most_steps_per_value = 3e6;
 constexpr double most_recurrence_steps = 3e9;
 
+/// U at one time, as a sum over groups of lags, the shortest first.
 class LagGroups {
   public:
     LagGroups(const Law& life, const Law& repair, const Lattice& lattice)
@@ -42,7 +43,8 @@ class LagGroups {
         const double most_lives = position / static_cast<double>(lives_[0].first);
         const auto lag = [&](std::size_t back) { return (position - static_cast<double>(last - back)) * step_; };
         for (std::size_t near = 0, far = 0; near <= last - lives_[0].first; near = far + 1) {
-            // n repairs last longer than x only if one lasts longer than x / n.
+            // The longer lags come from at most n outages. Each needs n repairs or fewer to last longer than x in all,
+            // so one of them must last longer than x / n.
             const double rest = most_lives * most_lives * repair_->sf(lag(near) / most_lives);
             const double size = std::max(floor, total.value);
             if (rest < rtol * size / 100) return {total.value, total.error + rest};
@@ -65,7 +67,6 @@ class LagGroups {
     /// Of the sum of V_k for k from `first` to `last`, with the time counted from point `first`.
     Complex group_transform(std::size_t first, std::size_t last, Complex s) {
         const Transforms repair = transforms_of(repair_, s);
-        // `renewed` is g c, and 1 at the start.
         renewed_.resize(last + 1);
         renewed_[0] = 1;
         Complex sum = 0;
@@ -88,7 +89,7 @@ class LagGroups {
     FrequencyBound cycles_;
     FrequencyBound repairs_;
     std::vector<std::pair<std::size_t, double>> lives_;  ///< lengths in steps, ascending, and their masses
-    std::vector<Complex> renewed_;
+    std::vector<Complex> renewed_;                       ///< g c, and 1 at point 0
     double work_ = 0;
 };
 

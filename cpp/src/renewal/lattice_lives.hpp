@@ -8,6 +8,9 @@
 //
 // Each V_k is smooth after its start. So the terms are inverted in groups whose lags t - k h are within a factor of
 // four, and no group has a jump near the time that it is asked at.
+//
+// The equation for c is a renewal equation on the lattice, but `lattice_renewal` cannot serve: g makes it complex, and
+// it is solved again for each s.
 #pragma once
 
 #include <span>

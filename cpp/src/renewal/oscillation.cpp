@@ -18,7 +18,7 @@ constexpr double searched_turns = 3.3 * 2 * std::numbers::pi;
 
 struct Peaks {
     std::vector<double> times;
-    double variation = 0;  ///< the total of the density
+    double variation = 0;  ///< the total variation of the density
 };
 
 /// The local maxima of the density, as its table shows them.
@@ -32,7 +32,7 @@ Peaks peaks_of(const Law& law) {
     const double first = law->ppf(1e-6);
     const double last = law->isf(1e-6);
     double extreme = 0;
-    double place = 0;
+    double extreme_at = 0;
     bool rising = true;
     for (std::size_t panel = 0; panel < density.panels(); ++panel) {
         for (int k = 0; k < samples; ++k) {
@@ -40,12 +40,12 @@ Peaks peaks_of(const Law& law) {
             if (x < first || x > last) continue;
             const double value = density(x);
             const bool turns = (rising ? extreme - value : value - extreme) > table_noise * std::abs(extreme);
-            if (turns && rising) found.times.push_back(place);
+            if (turns && rising) found.times.push_back(extreme_at);
             if (turns) rising = !rising;
             if (rising ? value <= extreme : value >= extreme) continue;
             found.variation += std::abs(value - extreme);
             extreme = value;
-            place = x;
+            extreme_at = x;
         }
     }
     return found;
@@ -59,7 +59,7 @@ bool shows_fine_structure(const Law& law, const Peaks& peaks) {
 /// Peaks of width w have the total variation 2 / w, however many share the mass.
 double peak_width(const Law& law, const Peaks& peaks) {
     if (!law->atoms().empty()) return 0;
-    const double quartiles = law->ppf(0.75) - law->ppf(0.25);
+    const double quartiles = interquartile_range(law);
     return peaks.times.size() > 1 ? std::min(quartiles, 2 / peaks.variation) : quartiles;
 }
 
@@ -92,8 +92,8 @@ bool has_fine_structure(const Law& law) { return shows_fine_structure(law, peaks
 std::vector<double> peak_times(const Law& law) {
     std::vector<double> times = peaks_of(law).times;
     const double median = typical_duration(law);
-    if (times.size() <= 1 && law->atoms().empty() && law->ppf(0.75) - law->ppf(0.25) < median / 4) times = {median};
-    // Hundreds of atoms spread a bump as a density does.
+    if (times.size() <= 1 && law->atoms().empty() && interquartile_range(law) < median / 4) times = {median};
+    // A hundred of the atoms are enough: more than that are as smooth as a density.
     const std::vector<Atom> atoms = law->atoms();
     for (std::size_t k = 0; k < atoms.size(); k += atoms.size() / 100 + 1) times.push_back(atoms[k].time);
     return times;

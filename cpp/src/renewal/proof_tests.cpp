@@ -104,7 +104,11 @@ TestedUnit::TestedUnit(const Law& life, const Law& repair, double interval, doub
     landmarks_.push_back(0);
     landmarks_ = sorted_edges(std::move(landmarks_));
     tabulate(static_cast<std::size_t>(lags));
-    horizon == infinity ? find_long_run(terms_.size()) : find_failures(static_cast<std::size_t>(tests));
+    if (horizon == infinity) {
+        find_long_run();
+    } else {
+        find_failures(static_cast<std::size_t>(tests));
+    }
 }
 
 /// Far from its start and its kinks, a term is a polynomial in τ to within its own error. Those are added up once for
@@ -126,7 +130,10 @@ void TestedUnit::tabulate(std::size_t lags) {
             if (step.value != 0) hidden[n] = cycle_->within(start, since).value;
             if (unfinished > 0) repairing[n] = repair_->sf(start + since);
         }
-        Smooth term{lobatto_expand(hidden), lobatto_expand(repairing), 2 * step.error + 16 * epsilon * unfinished};
+        // Only the error of the whole step is known. This empirical margin over it stands for that of the polynomial.
+        constexpr double step_margin = 2;
+        Smooth term{lobatto_expand(hidden), lobatto_expand(repairing),
+                    step_margin * step.error + 16 * epsilon * unfinished};
         const double roughness = lobatto_roughness(term.hidden) + lobatto_roughness(term.repairing);
         const bool smooth =
             lag > 0 && roughness <= 4 * term.error + spent_tail && std::abs(hidden.back() - step.value) <= term.error;
@@ -165,8 +172,9 @@ void TestedUnit::find_failures(std::size_t tests) {
     }
 }
 
-TestedUnit::Smooth TestedUnit::far_lags(std::size_t first) const {
-    const double start = static_cast<double>(first) * interval_;
+/// The sum over all the lags past `terms_`, by Gregory's formula.
+TestedUnit::Smooth TestedUnit::far_lags() const {
+    const double start = static_cast<double>(terms_.size()) * interval_;
     Approximate repair_left;  // the integral of the repair's survival function from the start on
     if (repair_->sf(start) > 0) {
         std::vector<double> edges = scale_edges(repair_);
@@ -226,8 +234,8 @@ RunningMean TestedUnit::period_mean(bool hidden, double rtol, double floor) cons
 }
 
 /// From one failure that is found to the next there is a repair, a life, and the time for which it stays hidden.
-void TestedUnit::find_long_run(std::size_t lags) {
-    far_ = far_lags(lags);
+void TestedUnit::find_long_run() {
+    far_ = far_lags();
     std::size_t stride = 0;
     for (std::size_t lag = 1; lag < steps_.size(); ++lag) {
         if (steps_[lag] > std::max(step_errors_[lag], lasting_loss)) stride = std::gcd(stride, lag);
@@ -255,7 +263,7 @@ TestedUnit::Period TestedUnit::period_after(std::size_t test, bool all_rough) co
     Period period;
     const auto add = [&](const Smooth& term, Approximate found) {
         period.smooth.add(term, found.value);
-        // Both parts are monotone, and all but straight.
+        // Both parts are positive and all but straight, so neither exceeds twice its mean, which is coefficient 0.
         period.smooth.error += 2 * found.error * (term.hidden[0] + term.repairing[0]);
     };
     if (long_run()) add(far_, steady_found_);

@@ -71,10 +71,10 @@ class TestedUnit {
 
     void tabulate(std::size_t lags);
     void find_failures(std::size_t tests);
-    void find_long_run(std::size_t lags);
+    void find_long_run();
     /// Over one period of the long run: of the chance of being down, or of its `hidden` part.
     [[nodiscard]] RunningMean period_mean(bool hidden, double rtol, double floor) const;
-    [[nodiscard]] Smooth far_lags(std::size_t first) const;
+    [[nodiscard]] Smooth far_lags() const;
     [[nodiscard]] Period period_after(std::size_t test, bool all_rough) const;
     [[nodiscard]] State state(const Period& period, std::size_t test, double since, Instant instant) const;
     [[nodiscard]] bool long_run() const { return found_.empty(); }

@@ -2,7 +2,8 @@
 //
 //     Z = g + p F * Z,       Z* = g* / (1 - p f*),
 //
-// where g is F1 for the renewal function, its density for the renewal density, and otherwise the user's.
+// where g is F1 for the renewal function, its density for the renewal density, and otherwise the user's. After very
+// many cycles the bounds of Lorden (1970), "On excess over the boundary", are close enough to serve.
 #include "standfast/distributions/renewal.hpp"
 
 #include <algorithm>
@@ -10,6 +11,7 @@
 #include <stdexcept>
 #include <utility>
 
+#include "distributions/law_kernels.hpp"
 #include "distributions/table_error.hpp"
 #include "distributions/traits.hpp"
 #include "numerics/integral/kernel_algebra.hpp"
@@ -27,8 +29,8 @@ namespace {
 
 using Times = std::span<const double>;
 
-constexpr double count_floor = 1e-12;
-constexpr double floor_fraction = 1e-2;
+constexpr double count_floor = 1e-12;    ///< the floor of the renewal function
+constexpr double floor_fraction = 1e-2;  ///< that of the other two, as a share of their mean size so far
 constexpr std::size_t bracket_points = 1U << 18U;
 constexpr double max_lattice_sums = 3e8;
 constexpr std::size_t max_marched_atoms = 16;
@@ -84,7 +86,7 @@ class Renewal {
 
         Solution solution = attempts.best();
         add_table_errors(law_, times, solution);
-        if (&*first_ != &*law_) add_table_errors(first_, times, solution);
+        if (is_delayed()) add_table_errors(first_, times, solution);
         solution.scatter(times, t);
         const std::string methods = attempts.methods();
         return report(std::move(solution), methods.empty() ? "renewal" : methods, rtol_,
@@ -92,6 +94,8 @@ class Renewal {
     }
 
   private:
+    [[nodiscard]] bool is_delayed() const { return &*first_ != &*law_; }
+
     static void need_density(const std::string& name, const Law& law) {
         if (law->atoms().empty()) return;
         throw std::invalid_argument(name + " must have no atoms for a renewal density to exist, got " +
@@ -125,7 +129,7 @@ class Renewal {
 
     [[nodiscard]] double smooth_after_first() const {
         const std::vector<double> points = first_->breakpoints();
-        return points.empty() || &*first_ == &*law_ ? 0 : smoothing_lengths * points.back();
+        return points.empty() || !is_delayed() ? 0 : smoothing_lengths * points.back();
     }
 
     [[nodiscard]] std::vector<double> forcing(Times times) const {
@@ -150,12 +154,12 @@ class Renewal {
     [[nodiscard]] Solution invert(Times times) const {
         const auto transform = [this](Complex s) {
             const Transforms cycle = transforms_of(law_, s);
-            const Complex first = first_mass_ * (&*first_ == &*law_ ? cycle.laplace : first_->laplace(s));
+            const Complex first = first_mass_ * (is_delayed() ? first_->laplace(s) : cycle.laplace);
             const Complex density = first / (1 - mass_ + mass_ * s * cycle.sf_laplace);
             return kind_ == Kind::density ? density : density / s;
         };
         FrequencyBound bound = cycle_bound({law_});
-        if (&*first_ != &*law_ && has_fine_structure(first_)) bound.add(cycle_bound({first_}));
+        if (is_delayed() && has_fine_structure(first_)) bound.add(cycle_bound({first_}));
         Inversion problem = cycle_inversion(std::move(bound), transform, rtol_);
         problem.monotone = kind_ == Kind::function;
         if (kind_ == Kind::function) {
@@ -179,11 +183,12 @@ class Renewal {
             return values;
         };
         equations.kinks = first_->breakpoints();
-        if (&*first_ != &*law_) std::ranges::copy(peak_times(first_), std::back_inserter(equations.peaks));
+        if (is_delayed()) std::ranges::copy(peak_times(first_), std::back_inserter(equations.peaks));
         if (equations.cycle == 0) equations.cycle = infinity;
         if (kind_ != Kind::forced) equations.floor = kind_ == Kind::function ? count_floor : count_floor / times.back();
         if (kind_ != Kind::function) equations.floor_fraction = floor_fraction;
-        equations.negligible = 2e-12 * equations.floor;
+        // Twice the mass that the kernel's table leaves out, in the unit of the solution, which its floor has.
+        equations.negligible = 2 * negligible_kernel_mass / count_floor * equations.floor;
         return detail::march(equations, times, rtol_).solution;
     }
 
@@ -202,7 +207,7 @@ class Renewal {
         const Lattice lattice{times.back() / static_cast<double>(size), size + 1};
         Solution solution = lattice_sums(lattice, false, times);
         const Solution early = lattice_sums(lattice, true, times);
-        // A forcing that is not monotone is not bracketed, and gets a margin instead.
+        // A forcing that is not monotone is not bracketed, and gets an empirical margin over the gap instead.
         const double widening = kind_ == Kind::forced ? 4 : 1;
         for (std::size_t row = 0; row < times.size(); ++row) {
             const double half_gap = (early.value[row] - solution.value[row]) / 2;
@@ -231,7 +236,7 @@ class Renewal {
         if (!counts_on_lattice()) return forced_sums(lattice, solved, times);
         for (std::size_t row = 0; row < times.size(); ++row) {
             solution.value[row] = solved.values[lattice.index(times[row])];
-            solution.error[row] = solved.relative * solution.value[row] + solved.absolute;
+            solution.error[row] = solved.error_of(solution.value[row]);
         }
         return solution;
     }
@@ -268,15 +273,14 @@ class Renewal {
         return solution;
     }
 
-    /// The bounds of Lorden (1970), "On excess over the boundary": t / mean - 1 <= M(t) <= t / mean + variance / mean².
+    /// The middle of Lorden's bounds, t / mean - 1 <= M(t) <= t / mean + variance / mean².
     [[nodiscard]] Solution asymptote(Times times) const {
         Solution solution = unsolved(times);
-        if (kind_ != Kind::function || mass_ < 1 || &*first_ != &*law_ || times.back() < 500 * law_->mean())
-            return solution;
-        const double spread = law_->var() / law_->mean() / law_->mean();
+        if (kind_ != Kind::function || mass_ < 1 || is_delayed() || times.back() < 500 * law_->mean()) return solution;
+        const double relative_variance = law_->var() / law_->mean() / law_->mean();
         for (std::size_t row = 0; row < times.size(); ++row) {
-            solution.value[row] = times[row] / law_->mean() + (spread - 1) / 2;
-            const double error = (spread + 1) / 2 + 4 * epsilon * solution.value[row];
+            solution.value[row] = times[row] / law_->mean() + (relative_variance - 1) / 2;
+            const double error = (relative_variance + 1) / 2 + 4 * epsilon * solution.value[row];
             if (error < 1e-3 * solution.value[row]) solution.error[row] = error;
         }
         solution.limit = "the renewals stay in step for too many cycles";

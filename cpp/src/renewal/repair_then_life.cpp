@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "distributions/traits.hpp"
 #include "numerics/panels/legendre.hpp"
 #include "support/checks.hpp"
 
@@ -31,9 +32,11 @@ Approximate chance_within(const Law& law, double from, double width) {
     }
     constexpr double narrow = 1e-4;
     const bool cancels = chance < narrow * larger;
-    // The rounding of the end moves the chance as well, unless it is that of an atom.
-    const Approximate difference{chance,
-                                 8 * epsilon * (larger + (from > 0 ? std::min(to * law->pdf(to), 1e3 * larger) : 0))};
+    // The rounding of the end moves the chance as well, unless it is that of an atom. That goes by the slope of the
+    // tail on log-log axes, which is infinite on a pole and so needs a cap. The value of the cap is empirical.
+    constexpr double steepest = 1e3;
+    const Approximate difference{
+        chance, 8 * epsilon * (larger + (from > 0 ? std::min(to * law->pdf(to), steepest * larger) : 0))};
     if (!cancels || from <= width) return difference;
     const double fine = by_gauss(law, from, width, 4);
     const Approximate integral{fine, std::abs(fine - by_gauss(law, from, width, 3)) + 64 * epsilon * fine};
@@ -63,7 +66,7 @@ Approximate RepairThenLife::within(double from, double width) const {
     Approximate sum;
     for (const Atom& shift : shifts_) {
         // The density may be infinite where the other law starts, so an end that is there up to rounding is put there.
-        const auto is_start = [&](double time) { return std::abs(time - shift.time) <= 16 * epsilon * time; };
+        const auto is_start = [&](double time) { return same_up_to_rounding(time, shift.time); };
         const double start = is_start(from) ? 0 : from - shift.time;
         const Approximate term = chance_within(shifted_, start, start < 0 && is_start(from + width) ? -start : width);
         sum = {sum.value + shift.mass * term.value, sum.error + shift.mass * term.error};
@@ -76,11 +79,7 @@ std::vector<double> RepairThenLife::breakpoints() const {
     std::vector<double> own = shifted_->breakpoints();
     own.push_back(0);
     if (own.size() * shifts_.size() > most_shifts) own = {0};
-    std::vector<double> all;
-    for (const Atom& shift : shifts_) {
-        for (const double point : own) all.push_back(shift.time + point);
-    }
-    return all;
+    return pairwise_sums(times_of_atoms(shifts_), own);
 }
 
 }  // namespace standfast::detail

@@ -12,12 +12,13 @@ namespace standfast::detail {
 /// P(from < X <= from + width). A narrow stretch keeps its digits.
 Approximate chance_within(const Law& law, double from, double width);
 
+/// The law of a repair plus the life after it, up to `horizon`.
 class RepairThenLife {
   public:
     RepairThenLife(const Law& repair, const Law& life, double horizon);
 
     [[nodiscard]] bool complete() const { return !table_ || table_->complete(); }
-    /// The same for the sum of the two.
+    /// As `chance_within`.
     [[nodiscard]] Approximate within(double from, double width) const;
     /// Where the law of the sum has kinks, unless there are thousands.
     [[nodiscard]] std::vector<double> breakpoints() const;

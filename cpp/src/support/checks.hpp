@@ -1,7 +1,8 @@
 // Argument checks. Each throws std::invalid_argument naming the parameter, its value and the valid range, and returns
-// the value so that it can stand in an initialiser.
+// the value so that it can stand in an initialiser. The constants that all layers use are here too.
 #pragma once
 
+#include <cmath>
 #include <cstddef>
 #include <limits>
 #include <optional>
@@ -16,6 +17,11 @@ inline constexpr double epsilon = std::numeric_limits<double>::epsilon();
 inline constexpr double default_solver_rtol = 1e-8;
 inline constexpr double default_simulation_rtol = 1e-3;
 inline constexpr std::size_t max_time_points = 10'000'000;
+
+/// Whether a time is `other` but for the rounding of a few operations, so that no panel fits between the two.
+inline bool same_up_to_rounding(double time, double other) {
+    return std::abs(other - time) <= 16 * epsilon * std::abs(time);
+}
 
 /// The shortest text that reads back as `value`, or `value` to so many significant digits.
 std::string text(double value);

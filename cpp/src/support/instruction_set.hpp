@@ -36,12 +36,12 @@ struct [[gnu::packed, gnu::may_alias]] Stored {
     Vector<Count> lanes;
 };
 template <std::size_t Count>
-const Stored<Count>& vector_at(const double* place) {
-    return *reinterpret_cast<const Stored<Count>*>(place);
+const Stored<Count>& vector_at(const double* address) {
+    return *reinterpret_cast<const Stored<Count>*>(address);
 }
 template <std::size_t Count>
-Stored<Count>& vector_at(double* place) {
-    return *reinterpret_cast<Stored<Count>*>(place);
+Stored<Count>& vector_at(double* address) {
+    return *reinterpret_cast<Stored<Count>*>(address);
 }
 
 #ifdef __x86_64__
