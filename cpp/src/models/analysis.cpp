@@ -40,6 +40,11 @@ void check(const Query& query) {
     }
 }
 
+void copy_entry(const Estimates& from, std::size_t source, Estimates& to, std::size_t target) {
+    for (const auto part : {&Estimates::value, &Estimates::error, &Estimates::low, &Estimates::high})
+        (to.*part)[target] = (from.*part)[source];
+}
+
 /// A simulation among the attempts. Its rows keep their own intervals, and are held to its own tolerance.
 class SimulatedRows {
   public:
@@ -55,11 +60,8 @@ class SimulatedRows {
         Estimates result = report(std::move(solved), attempts.methods(), attempts.rtol(),
                                   range == Range::any ? -infinity : 0, range == Range::probability ? 1 : infinity);
         result.columns = columns;
-        for_kept(attempts, columns, [&](std::size_t index, std::size_t own) {
-            for (const auto part : {&Estimates::value, &Estimates::error, &Estimates::low, &Estimates::high}) {
-                (result.*part)[index] = (found_.*part)[own];
-            }
-        });
+        for_kept(attempts, columns,
+                 [&](std::size_t index, std::size_t own) { copy_entry(found_, own, result, index); });
         if (result.method.ends_with(simulation_name) && !found_.warning.empty()) {
             result.warning += (result.warning.empty() ? "" : " ") + found_.warning;
         }
@@ -67,6 +69,7 @@ class SimulatedRows {
     }
 
   private:
+    /// Calls visit(index in the result, index in `found_`) for each entry on which the simulation did best.
     template <class Visit>
     void for_kept(const Attempts& attempts, std::size_t columns, Visit visit) const {
         for (std::size_t own = 0; own < found_.size(); ++own) {
@@ -106,6 +109,7 @@ Estimates Analysis::evaluate(Query query, const Options& options, const Simulati
     }
     if (measure.times != 1) return dispatch(query, options, setup);
 
+    // A curve is solved at its distinct times. Its value at time 0 needs no method, unless the system may start down.
     const std::vector<double> asked = std::move(query.t);
     const std::vector<double> times = distinct_times(asked);
     const bool known_start = !times.empty() && times[0] == 0 && (measure.at_zero || measure.per_state());
@@ -119,8 +123,7 @@ Estimates Analysis::evaluate(Query query, const Options& options, const Simulati
     if (known_start && !starts_up(mechanics())) {
         const Estimates first =
             dispatch({measure.at_zero == 0.0 ? Measure::unavailability : Measure::availability, {0}}, options, setup);
-        for (const auto part : {&Estimates::value, &Estimates::error, &Estimates::low, &Estimates::high})
-            (result.*part)[0] = (first.*part)[0];
+        copy_entry(first, 0, result, 0);
         if (times.size() == 1) result = first;
     }
     for (auto* rows : {&result.value, &result.error, &result.low, &result.high}) scatter_rows(*rows, times, asked);
@@ -161,8 +164,9 @@ Estimates Analysis::mean_stay(const Query& query, const Options& options, const 
 
 Estimates Analysis::dispatch(Query query, const Options& options, const SimulationSetup& setup) const {
     const std::size_t columns = columns_of(query, mechanics());
-    const auto* settings = std::get_if<MonteCarlo>(&options.method);
-    const std::string& method = settings != nullptr ? simulation_name : std::get<std::string>(options.method);
+    const std::string method = by_kind(
+        options.method, [](const std::string& name) { return name; },
+        [](const MonteCarlo&) { return simulation_name; });
     const bool may_simulate = (method == "auto" || method == simulation_name) && can_simulate(query);
 
     PartSimulation parts(setup);
@@ -176,7 +180,7 @@ Estimates Analysis::dispatch(Query query, const Options& options, const Simulati
     std::string causes = attempts.best().limit;
     const auto by_simulation = [&](std::span<const std::size_t> rows) {
         SimulationSetup own = setup;
-        if (settings != nullptr) own.settings = *settings;
+        if (const auto* settings = std::get_if<MonteCarlo>(&options.method)) own.settings = *settings;
         const double rtol = options.rtol.value_or(setup.usual_rtol());
         return simulated.take(rows, simulate(mechanics(), rows_of(query, rows), own, rtol));
     };
@@ -201,12 +205,8 @@ Estimates Analysis::dispatch(Query query, const Options& options, const Simulati
     if (!query.insists) excuse_budgeted_rows(attempts, columns, setup.usual_rtol(), solved);
     Estimates result = simulated.merged(attempts, std::move(solved), traits(query.measure).range, columns);
     if (parts.used()) result.method = parts.with_method(result.method);
-    if (!parts.doubt().empty()) result.warning = parts.doubt();
+    if (!parts.warning().empty()) result.warning = parts.warning();
     return result;
-}
-
-std::string Analysis::explain(std::span<const std::pair<std::string, Query>> questions) const {
-    return explanation(solvers_, questions);
 }
 
 }  // namespace standfast::detail

@@ -1,10 +1,9 @@
 // What stands behind a model: its mechanics, and the choice between its solvers and simulation.
 #pragma once
 
-#include <cstddef>
-#include <span>
-#include <string>
+#include <optional>
 #include <utility>
+#include <variant>
 
 #include "simulation/simulator.hpp"
 #include "solvers/registry.hpp"
@@ -15,12 +14,13 @@ namespace standfast::detail {
 
 class Analysis {
   public:
-    /// A Unit says what it is `as_block`, since it can share crews where a plant of one unit cannot.
+    /// A Unit gives its own form `as_block`: in a diagram it may share crews, which its mechanics, a plant, may not.
     explicit Analysis(Mechanics mechanics, std::optional<Diagram> as_block = {})
         : solvers_(std::move(mechanics)), given_block_(std::move(as_block)) {}
 
     static const Analysis& of(const Model& model) { return *model.analysis_; }
 
+    [[nodiscard]] const Solvers& solvers() const { return solvers_; }
     [[nodiscard]] const Mechanics& mechanics() const { return solvers_.system(); }
     /// The system as a diagram, the same one each time.
     [[nodiscard]] const std::shared_ptr<const Diagram>& as_block() const;
@@ -28,17 +28,22 @@ class Analysis {
     /// Checks the arguments, chooses the method and answers. The setup's settings serve if "auto" has to simulate.
     [[nodiscard]] Estimates evaluate(Query query, const Options& options, const SimulationSetup& setup = {}) const;
 
-    /// For each named question, the method that "auto" tries first, and the nearest that do not apply.
-    [[nodiscard]] std::string explain(std::span<const std::pair<std::string, Query>> questions) const;
-
   private:
+    /// The mean up time or down time: the long-run share of that state over the frequency of failures.
     [[nodiscard]] Estimates mean_stay(const Query& query, const Options& options, const SimulationSetup& setup) const;
+    /// Tries the solvers, and then simulates the rows that they leave too uncertain.
     [[nodiscard]] Estimates dispatch(Query query, const Options& options, const SimulationSetup& setup) const;
 
     Solvers solvers_;
     std::optional<Diagram> given_block_;
     Once<Diagram> block_;
 };
+
+/// For a model class, which knows the kind of mechanics that its constructor made.
+template <class Kind>
+const Kind& mechanics_of(const Model& model) {
+    return std::get<Kind>(Analysis::of(model).mechanics());
+}
 
 /// Shorthand for the measures of the model classes.
 inline Estimates ask(const Model& model, Query query, const Options& options) {

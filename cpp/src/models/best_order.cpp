@@ -71,13 +71,14 @@ std::vector<Order> finalists(const UnitSequence& sequence, std::optional<double>
             before = std::move(scores);
             continue;
         }
-        double doubt = 0;
-        for (std::size_t k = 0; k < orders.size(); ++k) doubt = std::max(doubt, std::abs(scores[k] - before[k]));
+        double largest_change = 0;
+        for (std::size_t k = 0; k < orders.size(); ++k)
+            largest_change = std::max(largest_change, std::abs(scores[k] - before[k]));
         std::vector<std::size_t> ranking(orders.size());
         std::iota(ranking.begin(), ranking.end(), 0);
-        std::erase_if(ranking, [&](std::size_t k) { return scores[k] < -2 * doubt - tie; });
+        std::erase_if(ranking, [&](std::size_t k) { return scores[k] < -2 * largest_change - tie; });
         std::ranges::stable_sort(ranking, std::greater(), [&](std::size_t k) { return std::round(scores[k] / tie); });
-        ranking.resize(std::min(ranking.size(), doubt > tie ? std::max(room, wanted) : wanted));
+        ranking.resize(std::min(ranking.size(), largest_change > tie ? std::max(room, wanted) : wanted));
         std::ranges::sort(ranking);  // back into the sequence that shares most work
         std::vector<Order> kept;
         before.clear();
@@ -120,7 +121,8 @@ Order by_swaps(const UnitSequence& sequence, std::optional<double> t, const Orde
     Order order = best_of({given, rising, falling, best_last}, *scorer);
     const auto kinds = sequence.kinds().second;
     double highest = scorer->score(order);
-    for (bool improved = true; std::exchange(improved, false);) {
+    for (bool improved = true; improved;) {
+        improved = false;
         for (std::size_t i = order.size() - 1; i-- > 0;) {
             for (std::size_t j = std::max(i + 1, sequence.active); j < order.size() && scorer->work() < most_work;
                  ++j) {

@@ -1,12 +1,11 @@
 #include "standfast/models/block_diagram.hpp"
 
-#include <algorithm>
-#include <map>
 #include <stdexcept>
 #include <utility>
 
 #include "distributions/traits.hpp"
 #include "models/analysis.hpp"
+#include "models/explanation.hpp"
 #include "models/part_simulation.hpp"
 #include "models/structures.hpp"
 #include "solvers/plant_measures.hpp"
@@ -39,7 +38,7 @@ auto ranking_of(const Diagram& whole, std::optional<double> t, const Rank& rank)
     PartSimulation simulation(setup);
     Effort effort{default_solver_rtol, default_simulation_rtol, false, &simulation};
     Ranking<typename decltype(rank(effort))::value_type> found{rank(effort), simulation.with_method("block_diagram"),
-                                                               simulation.doubt()};
+                                                               simulation.warning()};
     if (shares_crews(whole)) {
         found.warning =
             "the blocks are ranked as if each unit had a crew of its own, which leaves out their waits for the shared "
@@ -48,33 +47,6 @@ auto ranking_of(const Diagram& whole, std::optional<double> t, const Rank& rank)
         found.warning = "the ranking has fewer digits than usual: " + effort.limit;
     }
     return found;
-}
-
-/// The method that is tried first for each part, with the number of different parts that have it and the first of them.
-std::string methods_of_parts(const Diagram& diagram, Measure measure) {
-    const bool lifetime = traits(measure).horizon == Horizon::lifetime;
-    std::map<std::string, std::vector<std::string>> users;
-    for (const Part& part : DiagramParts(diagram, lifetime).parts) {
-        std::string method = part.solvers ? "monte_carlo" : "closed_form";
-        if (!lifetime && part.component != nullptr && tests_of(*part.component) != nullptr) {
-            method = "renewal from test to test";
-        } else if (part.solvers) {
-            const bool lasting = part.component != nullptr && !is_repaired(*part.component);
-            const std::vector<Verdict> verdicts = part.solvers->verdicts({lasting ? Measure::unreliability : measure});
-            const auto first =
-                std::ranges::find_if(verdicts, [](const Verdict& one) { return one.reasons.empty() && !one.partial; });
-            if (first != verdicts.end()) method = first->name;
-        }
-        users[method].push_back(part.name);
-    }
-    std::string lines = "\nIts parts, for the " + std::string(traits(measure).name) + ":\n";
-    for (const auto& [method, names] : users) {
-        constexpr std::size_t most_named = 3;
-        lines += "  " + method + ": " + names[0];
-        for (std::size_t k = 1; k < std::min(names.size(), most_named); ++k) lines += ", " + names[k];
-        lines += names.size() > most_named ? " and " + std::to_string(names.size() - most_named) + " more\n" : "\n";
-    }
-    return lines;
 }
 
 }  // namespace
@@ -95,7 +67,7 @@ BlockDiagram::BlockDiagram(std::shared_ptr<const detail::Composition> given, std
     : RepairableModel(std::make_shared<const Analysis>(detail::spelled_out(*given, crews))), given_(std::move(given)) {}
 
 Ranking<BlockImportance> BlockDiagram::importance(std::optional<double> t) const {
-    const auto& whole = std::get<detail::Diagram>(Analysis::of(*this).mechanics());
+    const auto& whole = detail::mechanics_of<detail::Diagram>(*this);
     if (!t && !is_always_down(whole) && is_always_down(in_the_long_run(whole))) {
         throw std::invalid_argument(
             "importance needs a time t here: in the long run the blocks without repair have failed, and the system "
@@ -107,21 +79,15 @@ Ranking<BlockImportance> BlockDiagram::importance(std::optional<double> t) const
 
 Ranking<CutSet> BlockDiagram::cut_sets(std::size_t limit, std::optional<double> t) const {
     detail::between("limit", static_cast<long long>(limit), 1, max_cut_sets);
-    const auto& whole = std::get<detail::Diagram>(Analysis::of(*this).mechanics());
+    const auto& whole = detail::mechanics_of<detail::Diagram>(*this);
     return detail::ranking_of(
         whole, t, [&](detail::Effort& effort) { return likeliest_cut_sets(*given_, whole, t, limit, effort); });
 }
 
 std::string BlockDiagram::explain() const {
     using detail::Measure;
-    std::vector<std::pair<std::string, detail::Query>> questions;
-    for (const detail::MeasureTraits& traits : detail::all_measures()) {
-        if (detail::diagram_measures.has(traits.measure) || traits.measure == Measure::reliable_life) {
-            questions.emplace_back(traits.name, detail::Query{traits.measure});
-        }
-    }
-    std::string text = Analysis::of(*this).explain(questions);
-    const auto& whole = std::get<detail::Diagram>(Analysis::of(*this).mechanics());
+    std::string text = explanation(Analysis::of(*this).solvers(), detail::questions_about(detail::diagram_measures));
+    const auto& whole = detail::mechanics_of<detail::Diagram>(*this);
     if (whole.logic->decisions() == nullptr) return text;
     return text + detail::methods_of_parts(whole, Measure::unavailability) +
            detail::methods_of_parts(whole, Measure::unreliability);

@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <limits>
 #include <map>
-#include <vector>
+#include <utility>
 
 #include "models/part_simulation.hpp"
+#include "solvers/diagram/parts.hpp"
+#include "system/diagram.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -49,11 +51,12 @@ struct Route {
 
 bool is_first_choice(const Verdict& solver) { return solver.reasons.empty() && !solver.partial; }
 
-/// Of the solvers that give no measure, those with the fewest reasons that hold for every measure. The best stands for
-/// all with the same reasons, and those reasons come first that keep out a general solver, late in the registry.
+/// Of the solvers that give no measure, those with the fewest reasons that hold for every measure. Of solvers with the
+/// same reasons only the best is kept. Where the numbers of reasons tie, the reasons come first that keep out a solver
+/// late in the registry, since that is a general one.
 std::vector<Verdict> near_misses(const std::vector<std::vector<Verdict>>& all, const std::vector<std::string>& used) {
     std::vector<Verdict> misses;
-    std::map<Reasons, int> place;
+    std::map<Reasons, int> last_rank;
     int count = 0;
     for (Verdict solver : all[0]) {
         if (solver.partial || std::ranges::find(used, label(solver)) != used.end()) continue;
@@ -63,10 +66,11 @@ std::vector<Verdict> near_misses(const std::vector<std::vector<Verdict>>& all, c
             std::erase_if(always, [&](const auto& reason) { return std::ranges::find(here, reason) == here.end(); });
         }
         if (!always.empty()) solver.reasons = always;
-        if (place.insert_or_assign(solver.reasons, ++count).second) misses.push_back(solver);
+        if (last_rank.insert_or_assign(solver.reasons, ++count).second) misses.push_back(solver);
     }
-    std::ranges::stable_sort(
-        misses, {}, [&](const Verdict& solver) { return std::pair(solver.reasons.size(), -place[solver.reasons]); });
+    std::ranges::stable_sort(misses, {}, [&](const Verdict& solver) {
+        return std::pair(solver.reasons.size(), -last_rank[solver.reasons]);
+    });
     misses.resize(std::min(misses.size(), most_near_misses));
     return misses;
 }
@@ -96,23 +100,32 @@ std::string refusal(const Solvers& solvers, const Query& query, const std::strin
            (alternatives.empty() ? "No method applies." : "Methods that apply: " + joined(alternatives, ", ") + ".");
 }
 
-std::string explanation(const Solvers& solvers, std::span<const std::pair<std::string, Query>> questions) {
+std::vector<NamedQuery> questions_about(Measures measures) {
+    measures.add(Measure::reliable_life);
+    std::vector<NamedQuery> questions;
+    for (const MeasureTraits& one : all_measures()) {
+        if (measures.has(one.measure)) questions.push_back({std::string(one.name), {one.measure}});
+    }
+    return questions;
+}
+
+std::string explanation(const Solvers& solvers, const std::vector<NamedQuery>& questions) {
     std::vector<std::vector<Verdict>> all;
     std::vector<std::string> used;
     for (const auto& question : questions) {
-        for (const Verdict& solver : all.emplace_back(solvers.verdicts(question.second))) {
+        for (const Verdict& solver : all.emplace_back(solvers.verdicts(question.query))) {
             if (solver.reasons.empty()) add_once(used, label(solver));
         }
     }
     std::vector<Route> routes;
     for (std::size_t k = 0; k < questions.size(); ++k) {
         const auto chosen = std::ranges::find_if(all[k], is_first_choice);
-        const std::string first = chosen != all[k].end()              ? label(*chosen)
-                                  : can_simulate(questions[k].second) ? simulation_name
-                                                                      : "no method, as densities are never simulated";
+        const std::string first = chosen != all[k].end()             ? label(*chosen)
+                                  : can_simulate(questions[k].query) ? simulation_name
+                                                                     : "no method, as densities are never simulated";
         auto route = std::ranges::find(routes, first, &Route::first);
         if (route == routes.end()) route = routes.insert(route, Route{first});
-        route->measures.push_back(questions[k].first);
+        route->measures.push_back(questions[k].name);
         for (auto solver = all[k].begin(); solver != all[k].end(); ++solver) {
             if (solver > chosen && solver->reasons.empty()) add_once(route->later, solver->name);
             if (solver < chosen && !solver->reasons.empty() && !solver->partial &&
@@ -127,6 +140,32 @@ std::string explanation(const Solvers& solvers, std::span<const std::pair<std::s
     if (!misses.empty()) text += "The nearest that do not apply (any other says why if it is named as the method):\n";
     for (const Verdict& solver : misses) text += "  not " + objection(solver) + "\n";
     return text;
+}
+
+std::string methods_of_parts(const Diagram& diagram, Measure measure) {
+    const bool lifetime = traits(measure).horizon == Horizon::lifetime;
+    std::map<std::string, std::vector<std::string>> users;
+    for (const Part& part : DiagramParts(diagram, lifetime).parts) {
+        std::string method = part.solvers ? simulation_name : "closed_form";
+        if (!lifetime && part.component != nullptr && tests_of(*part.component) != nullptr) {
+            method = "renewal from test to test";
+        } else if (part.solvers) {
+            const bool unrepaired = part.component != nullptr && !is_repaired(*part.component);
+            const std::vector<Verdict> verdicts =
+                part.solvers->verdicts({unrepaired ? Measure::unreliability : measure});
+            const auto first = std::ranges::find_if(verdicts, is_first_choice);
+            if (first != verdicts.end()) method = first->name;
+        }
+        users[method].push_back(part.name);
+    }
+    std::string lines = "\nIts parts, for the " + std::string(traits(measure).name) + ":\n";
+    for (const auto& [method, names] : users) {
+        constexpr std::size_t most_named = 3;
+        lines += "  " + method + ": " + names[0];
+        for (std::size_t k = 1; k < std::min(names.size(), most_named); ++k) lines += ", " + names[k];
+        lines += names.size() > most_named ? " and " + std::to_string(names.size() - most_named) + " more\n" : "\n";
+    }
+    return lines;
 }
 
 }  // namespace standfast::detail

@@ -1,9 +1,8 @@
 // The choice of methods, in words.
 #pragma once
 
-#include <span>
 #include <string>
-#include <utility>
+#include <vector>
 
 #include "solvers/registry.hpp"
 
@@ -12,7 +11,18 @@ namespace standfast::detail {
 /// Why this method, or "auto", cannot answer, and which could.
 std::string refusal(const Solvers& solvers, const Query& query, const std::string& method);
 
-/// For the named questions: the method that "auto" tries first, those that follow, and the nearest that do not apply.
-std::string explanation(const Solvers& solvers, std::span<const std::pair<std::string, Query>> questions);
+struct NamedQuery {
+    std::string name;
+    Query query;
+};
+
+/// One for each of the measures, and for `reliable_life`, which follows from any solver's reliability.
+std::vector<NamedQuery> questions_about(Measures measures);
+
+/// For the questions: the method that "auto" tries first, those that follow, and the nearest that do not apply.
+std::string explanation(const Solvers& solvers, const std::vector<NamedQuery>& questions);
+
+/// The method that is tried first for each part of a diagram, with the names of the first parts that have it.
+std::string methods_of_parts(const Diagram& diagram, Measure measure);
 
 }  // namespace standfast::detail

@@ -84,7 +84,7 @@ class MeanGap {
     Mesh mesh_;
     std::vector<std::size_t> kinds_;
     std::vector<State> first_;
-    std::vector<Matrix<double>> steps_;
+    std::vector<Matrix<double>> steps_;  ///< by kind, from one gap to the next
 };
 
 /// One lattice whose last node is t.
@@ -125,6 +125,7 @@ class LatticeOdds {
     std::vector<double> beyond_;
 };
 
+/// A simulation that gives every order the same lives (common random numbers).
 class CommonLives {
   public:
     using State = std::vector<double>;  ///< for each run, when the slots fall empty

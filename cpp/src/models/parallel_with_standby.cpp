@@ -22,7 +22,7 @@ std::shared_ptr<const detail::Analysis> analyse_standby(const ParallelWithStandb
 ParallelWithStandby::ParallelWithStandby(const Parameters& parameters) : RepairableModel(analyse_standby(parameters)) {}
 
 SurvivalTerms ParallelWithStandby::survival_terms() const {
-    return detail::survival_terms_of(std::get<detail::Plant>(detail::Analysis::of(*this).mechanics()));
+    return detail::survival_terms_of(detail::mechanics_of<detail::Plant>(*this));
 }
 
 }  // namespace standfast

@@ -43,7 +43,7 @@ bool PartSimulation::improve(const Mechanics& part, const Query& query, double r
             whole->spent += half.spent - before;
             whole->ran_out = half.ran_out;
         }
-        if (found.warning.starts_with(doubtful_interval)) doubt_ = found.warning;
+        if (found.warning.starts_with(doubtful_interval)) warning_ = found.warning;
         tried = true;
         return as_attempt(found, traits(query.measure).floor);
     };

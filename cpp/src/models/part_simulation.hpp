@@ -13,9 +13,9 @@ inline const std::string simulation_name = "monte_carlo";
 
 inline bool can_simulate(const Query& query) { return traits(query.measure).range != Range::density; }
 
-/// A solved row is simulated as well if that can be expected to gain a digit, or anything over a budgeted solver. It
-/// cannot under the floor of the small probabilities, nor for states that are all known better than it would count
-/// them.
+/// A solved row is simulated as well if that can be expected to gain a digit, or to gain anything over a budgeted
+/// solver. No gain is expected where the error is under the floor of the small probabilities, nor for a row of states
+/// whose errors are all under what a simulation would leave.
 bool worth_simulating(const Attempts& attempts, std::size_t row, std::size_t columns, double simulation_rtol);
 
 /// A simulation's rows as one of the attempts.
@@ -32,12 +32,12 @@ class PartSimulation : public PartSimulator {
     /// The names of the methods, with its own if it was used.
     [[nodiscard]] std::string with_method(const std::string& methods) const;
     /// The warning of a part whose interval may be too narrow.
-    [[nodiscard]] const std::string& doubt() const { return doubt_; }
+    [[nodiscard]] const std::string& warning() const { return warning_; }
 
   private:
     const SimulationSetup& setup_;
     bool used_ = false;
-    std::string doubt_;
+    std::string warning_;
 };
 
 }  // namespace standfast::detail

@@ -32,6 +32,7 @@ std::vector<double> job_rewards(PriorityStandby::Job job) {
     return profit_rewards({}, {refund(degraded), refund(failed), refund(standby), refund(switch_repair)});
 }
 
+// By state, from S0 to S5.
 std::vector<double> profit_rewards(const PriorityStandby::Revenue& revenue, const PriorityStandby::Cost& cost) {
     const double on_standby = finite("revenue of standby", revenue.standby) - finite("cost of failed", cost.failed);
     return {finite("revenue of normal", revenue.normal),

@@ -1,10 +1,10 @@
 #include "standfast/models/redundant_system.hpp"
 
 #include <algorithm>
-#include <utility>
 
 #include "distributions/traits.hpp"
 #include "models/analysis.hpp"
+#include "models/explanation.hpp"
 #include "solvers/plant_measures.hpp"
 #include "support/checks.hpp"
 
@@ -47,7 +47,7 @@ Plant checked(const RedundantSystem::Parameters& given) {
 }  // namespace
 
 std::vector<double> busy_crew_shares(const RedundantSystem& system) {
-    const auto& plant = std::get<Plant>(Analysis::of(system).mechanics());
+    const auto& plant = mechanics_of<Plant>(system);
     std::vector<double> shares(static_cast<std::size_t>(plant.units) + 1);
     for (int failed = 1; plant.repair && failed <= plant.units; ++failed) {
         shares[static_cast<std::size_t>(failed)] = std::min(failed, plant.crews) / static_cast<double>(system.crews_);
@@ -81,15 +81,13 @@ Estimate RedundantSystem::crew_utilisation(const Options& options) const {
 }
 
 std::string RedundantSystem::explain() const {
-    std::vector<std::pair<std::string, detail::Query>> questions;
-    for (const detail::MeasureTraits& traits : detail::all_measures()) {
-        const Measure measure = traits.measure;
-        if (!detail::plant_measures.has(measure) && measure != Measure::reliable_life) continue;
-        const bool crews = measure == Measure::steady_reward;
-        auto& [name, query] = questions.emplace_back(crews ? "crew_utilisation" : traits.name, detail::Query{measure});
-        if (crews) query.rewards = detail::busy_crew_shares(*this);
+    std::vector<detail::NamedQuery> questions = detail::questions_about(detail::plant_measures);
+    for (auto& [name, query] : questions) {
+        if (query.measure != Measure::steady_reward) continue;
+        name = "crew_utilisation";
+        query.rewards = detail::busy_crew_shares(*this);
     }
-    return detail::Analysis::of(*this).explain(questions);
+    return explanation(detail::Analysis::of(*this).solvers(), questions);
 }
 
 }  // namespace standfast

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "models/analysis.hpp"
+#include "support/by_kind.hpp"
 #include "support/checks.hpp"
 #include "system/diagram.hpp"
 
@@ -48,7 +49,7 @@ StructureNode vote_of(long long needed, const std::vector<Structure>& parts) {
 StructureNode network_of(const std::vector<std::pair<std::string, std::string>>& arrows) {
     between("the number of arrows", std::ssize(arrows), 1, Structure::max_parts);
     std::vector<Structure> parts;
-    std::map<std::string, std::size_t> places;
+    std::map<std::string, std::size_t> index_of;
     for (const auto& [from, to] : arrows) {
         const std::string arrow = "the arrow from " + in_quotes(from) + " to " + in_quotes(to);
         if (from == exit_name || to == entrance_name)
@@ -56,13 +57,13 @@ StructureNode network_of(const std::vector<std::pair<std::string, std::string>>&
         if (from == entrance_name && to == exit_name)
             throw std::invalid_argument(arrow + " passes no block, so the network could never fail");
         for (const std::string& name : {from, to}) {
-            if (name != entrance_name && name != exit_name && places.emplace(name, parts.size()).second)
+            if (name != entrance_name && name != exit_name && index_of.emplace(name, parts.size()).second)
                 parts.emplace_back(name);
         }
     }
-    places[entrance_name] = places[exit_name] = parts.size();
+    index_of[entrance_name] = index_of[exit_name] = parts.size();
     Gate network{std::vector<std::size_t>(parts.size()), 0, std::vector<std::vector<std::size_t>>(parts.size() + 1)};
-    for (const auto& [from, to] : arrows) network.arrows[places[from]].push_back(places[to]);
+    for (const auto& [from, to] : arrows) network.arrows[index_of[from]].push_back(index_of[to]);
     const std::vector<std::size_t> reached = by_distance(network);
     if (std::ranges::find(reached, parts.size()) == reached.end()) {
         throw std::invalid_argument("the network has no path from 'in' to 'out': " +
@@ -78,12 +79,8 @@ class NameResolver {
     explicit NameResolver(const BlockDiagram::Parameters& parameters) {
         for (const auto& [name, meaning] : parameters.blocks) {
             if (name.empty()) throw std::invalid_argument("the name of a block must not be empty");
-            const auto [entry, is_new] = names_.emplace(name, Name{std::get_if<Structure>(&meaning)});
-            if (!is_new) throw std::invalid_argument("the name " + in_quotes(name) + " is defined twice");
-            if (entry->second.structure != nullptr) continue;
-            entry->second.node = given_.names.size();
-            given_.names.push_back(name);
-            given_.blocks.push_back(Analysis::of(std::get<Model>(meaning)).as_block());
+            if (!names_.emplace(name, define(name, meaning)).second)
+                throw std::invalid_argument("the name " + in_quotes(name) + " is defined twice");
         }
         gates_.push_back({{node_of(parameters.structure, 0)}, 1});
         for (const auto& [name, meaning] : parameters.blocks) {
@@ -98,10 +95,19 @@ class NameResolver {
 
   private:
     struct Name {
-        const Structure* structure;
-        std::optional<std::size_t> node = {};
+        const Structure* structure = nullptr;  ///< none for a block
+        std::optional<std::size_t> node = {};  ///< of the logic; a structure gets one on its first use
         bool used = false;
     };
+
+    Name define(const std::string& name, const std::variant<Model, Structure>& meaning) {
+        const auto add_block = [&](const Model& model) {
+            given_.names.push_back(name);
+            given_.blocks.push_back(Analysis::of(model).as_block());
+            return Name{.node = given_.names.size() - 1};
+        };
+        return by_kind(meaning, add_block, [](const Structure& structure) { return Name{&structure}; });
+    }
 
     std::size_t node_of(const Structure& structure, std::size_t depth) {
         const StructureNode& own = StructureNode::of(structure);
@@ -141,7 +147,7 @@ class NameResolver {
 
     std::map<std::string, Name> names_;
     std::map<const StructureNode*, std::size_t> made_;
-    std::vector<std::string> within_;
+    std::vector<std::string> within_;  ///< the names that are being resolved, the outermost first
     std::vector<Gate> gates_;
     Composition given_;
 };
@@ -186,6 +192,7 @@ Diagram spelled_out(const Composition& given, std::optional<int> crews) {
         const std::string& name = given.names[nodes.size()];
         std::vector<std::size_t> own_nodes;
         for (Diagram::Block block : inner->blocks) {
+            // Only a Unit that is named in this diagram shares its crews. Any other kind of block brings its own.
             const bool is_unit = block.name.empty() && std::holds_alternative<SingleUnit>(*block.component);
             if (is_unit && is_repaired(*block.component)) sharing.push_back(whole.blocks.size());
             block.name = block.name.empty() ? name : name + "." + block.name;

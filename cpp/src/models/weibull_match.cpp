@@ -5,6 +5,7 @@
 #include <functional>
 #include <stdexcept>
 
+#include "models/part_simulation.hpp"
 #include "numerics/panels/mesh.hpp"
 #include "numerics/solution.hpp"
 #include "support/checks.hpp"
@@ -12,7 +13,7 @@
 namespace standfast::detail {
 namespace {
 
-/// Where an increasing function passes 0, by bisection.
+/// Where an increasing function passes 0, by bisection. Unlike `least_where`, it takes negative arguments.
 double root(const std::function<double(double)>& function, double low, double high) {
     for (int step = 0; step < 64; ++step) {
         const double middle = (low + high) / 2;
@@ -39,8 +40,9 @@ double mode_of(const Weibull& law) {
     return law.scale() * std::pow(std::max(0.0, 1 - 1 / law.shape()), 1 / law.shape());
 }
 
+/// The value, having added to `warning` if it was simulated or missed its tolerance.
 double noted(const std::string& name, const Estimate& found, std::string& warning) {
-    if (found.warning.empty() && found.method.find("monte_carlo") == std::string::npos) return found.value;
+    if (found.warning.empty() && found.method.find(simulation_name) == std::string::npos) return found.value;
     warning += (warning.empty() ? "" : " ") + ("weibull_approximation rests on " + name + " = ") +
                rounded(found.value, found.error) + " (" + found.method +
                "), so its shape and scale have about that relative error.";
@@ -99,7 +101,7 @@ Peak find_peak(const Model& model, std::string& warning) {
     }
 }
 
-double deviation(const Model& model, std::string& warning) {
+double checked_std(const Model& model, std::string& warning) {
     const double value = noted("lifetime_std", model.lifetime_std(), warning);
     if (value == 0 || std::isinf(value))
         reject("the lifetime's standard deviation", "positive and finite to match a Weibull law's", value);
@@ -114,13 +116,13 @@ Weibull matched_weibull(const Model& model, WeibullMatch match, std::string& war
     };
     if (match == WeibullMatch::mean_variance) {
         const auto mean_of = [](const Weibull& law) { return law.mean(); };
-        const double spread = deviation(model, warning);
+        const double deviation = checked_std(model, warning);
         const double mean = noted("mttf", model.mttf(), warning);
-        return scaled(shape_for(mean_of, mean / spread, 0.05), mean_of, mean);
+        return scaled(shape_for(mean_of, mean / deviation, 0.05), mean_of, mean);
     }
     const Peak peak = find_peak(model, warning);
     if (match == WeibullMatch::mode_variance)
-        return scaled(shape_for(mode_of, peak.mode / deviation(model, warning), 1), mode_of, peak.mode);
+        return scaled(shape_for(mode_of, peak.mode / checked_std(model, warning), 1), mode_of, peak.mode);
     if (!peak.curvature || *peak.curvature <= 0) {
         throw std::invalid_argument("the lifetime's density is not smooth at its mode, " + text(peak.mode, 6) +
                                     "; use another match than 'mode_curvature'");

@@ -1,4 +1,5 @@
-// The three Weibull approximations of a lifetime in Remark 1 of Papageorgiou and Kokolakis.
+// The three Weibull approximations of a lifetime in Remark 1 of Papageorgiou and Kokolakis (2007), whom
+// cold_standby_pool.hpp cites in full.
 #pragma once
 
 #include "standfast/models/cold_standby_pool.hpp"
