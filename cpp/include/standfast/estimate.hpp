@@ -1,4 +1,4 @@
-// What every kernel and measure returns: values with their absolute errors.
+// What every measure and numerical method returns: values with their absolute errors.
 //
 // A solver's error covers discretisation, truncation, inversion and rounding; it is an estimate, not a proof. A
 // simulation's error is the wider side of its 95% interval [low, high].

@@ -153,7 +153,7 @@ class LogNormal : public Distribution {
     double sigma_ = 0;
 };
 
-/// A normal law cut off at zero: what would lie below is spread over the rest, in proportion.
+/// A normal law cut off at zero: the density above zero is scaled up to a mass of 1.
 class Normal : public Distribution {
   public:
     /// Those of the law before the cut, which raises the mean by under 0.15% if that is three `std` or more.

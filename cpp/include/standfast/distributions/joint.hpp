@@ -1,4 +1,5 @@
-// Laws of two dependent times.
+// Laws of two dependent times, from Downton (1970), "Bivariate exponential distributions in reliability theory", and
+// Marshall and Olkin (1967), "A multivariate exponential distribution".
 #pragma once
 
 namespace standfast {

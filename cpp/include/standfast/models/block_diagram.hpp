@@ -39,7 +39,8 @@ class FixedProbability : public RepairableModel {
     explicit FixedProbability(double failure);
 };
 
-/// Of the system's unavailability. With proof tests, each in the long run comes from means over their period.
+/// A block's part in the system's unavailability. With proof tests, the long-run values come from means over the
+/// tests' common period.
 struct BlockImportance {
     std::string block;
     double unavailability = 0;     ///< the block's own
@@ -65,7 +66,7 @@ struct Ranking {
 /// and a model under two names is two blocks that are solved once.
 class BlockDiagram : public RepairableModel {
   public:
-    /// With those of the diagrams that are its blocks.
+    /// The blocks of inner diagrams count too.
     static constexpr std::size_t max_blocks = 10'000;
     static constexpr std::size_t max_cut_sets = 100'000;
 
@@ -77,8 +78,8 @@ class BlockDiagram : public RepairableModel {
     };
     explicit BlockDiagram(const Parameters& parameters);
 
-    // Both are at a time, or else in the long run. They take each unit to have a crew of its own, and warn if it has
-    // not.
+    // The two rankings are at time `t`, or else in the long run. They take each unit to have a crew of its own, and
+    // warn if it has not.
 
     /// A row for each block that is a model, in the order given.
     [[nodiscard]] Ranking<BlockImportance> importance(std::optional<double> t = {}) const;

@@ -1,4 +1,5 @@
-// A pool of different units, used in order without repair (Papageorgiou and Kokolakis, 2007).
+// A pool of different units, used in order without repair. The source is Papageorgiou and Kokolakis (2007), "A two-unit
+// general parallel system with (n-2) cold standbys: analytic and simulation approach".
 #pragma once
 
 #include <cstddef>
@@ -39,8 +40,8 @@ class ColdStandbyPool : public Model {
     /// whose lives are neither exponential nor discrete, it compares orders by simulation.
     [[nodiscard]] std::vector<std::size_t> best_order(std::optional<double> t = {}) const;
 
-    /// The Weibull law that shares two features with the system's lifetime (Remark 1). If they had to be simulated, or
-    /// missed the solvers' tolerance, `warning` gets their error, which the law's parameters share.
+    /// The Weibull law that shares two features with the system's lifetime (the paper's Remark 1). If they had to be
+    /// simulated, or missed the solvers' tolerance, `warning` gets their error, which the law's parameters share.
     [[nodiscard]] Weibull weibull_approximation(WeibullMatch match, std::string* warning = nullptr) const;
 
     /// The system's lifetime for each row of `units()` lives, in order of use. The pool's own laws play no part, so the

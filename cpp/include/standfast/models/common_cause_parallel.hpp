@@ -1,5 +1,5 @@
-// Two units in parallel that can fail together, with one crew and any repair law (Pijnenburg, Ravichandran and
-// Regterschot, 1993).
+// Two units in parallel that can fail together, with one crew and any repair law. The source is Pijnenburg,
+// Ravichandran and Regterschot (1993), "Stochastic analysis of a dependent parallel system".
 #pragma once
 
 #include <cstdint>

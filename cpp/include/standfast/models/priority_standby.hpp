@@ -1,5 +1,6 @@
 // A priority unit that degrades before it fails, a cold standby behind a switch that may stick, and one crew, with
-// repair times that are correlated with the failure times (Kumar and Sirohi).
+// repair times that are correlated with the failure times. The source is Kumar and Sirohi, "Stochastic analysis of a
+// two priority unit standby system with imperfect switch and correlated failure and repair times".
 #pragma once
 
 #include <cstdint>

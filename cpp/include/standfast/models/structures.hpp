@@ -16,9 +16,9 @@ struct StructureNode;
 /// A name, which stands for a block or for another structure, or one of the four kinds below.
 class Structure {
   public:
-    /// Of structures within one another, also by their names or through diagrams that are blocks.
+    /// How deep structures may nest, counting those reached by name and those of diagrams that are blocks.
     static constexpr std::size_t max_depth = 100;
-    /// Of the names in one structure, with their repeats.
+    /// How many names one structure may hold, counting repeats.
     static constexpr std::size_t max_parts = 1'000'000;
 
     Structure(std::string name);
