@@ -1,5 +1,5 @@
 // The events of CommonCauseParallel by the Markov chain of the paper's section 7, for phase-type repair. It works in
-// time, with matrices whose entries are all positive, and so shares nothing with the other two routes. A covariance
+// time, with matrices whose entries are all positive, and so shares nothing with the other two solvers. A covariance
 // over very many events is the difference of two large moments, and loses as many digits.
 //
 // The measures that are not about events come from the chain of any plant, under the same name.
@@ -8,10 +8,11 @@
 #include <cmath>
 #include <numeric>
 #include <optional>
-#include <utility>
 
+#include "distributions/law_kernels.hpp"
 #include "numerics/markov/matrix_exponential.hpp"
 #include "solvers/common_cause/system.hpp"
+#include "solvers/plant_measures.hpp"
 #include "support/checks.hpp"
 
 namespace standfast::detail {
@@ -61,7 +62,7 @@ MarkovChain chain_of(const CommonCause& system, const std::optional<std::vector<
     return chain;
 }
 
-/// In the long run, that is the state after so long that even the slowest move is forgotten.
+/// The probabilities at time 0. For a long-run measure they are those after 2^30 mean times of the slowest move.
 Row start_of(const CommonCause& system, bool steady) {
     if (!steady) {
         Row row = system.starts_one_down ? system.repair->phases().value().initial : Row();
@@ -76,7 +77,9 @@ Row start_of(const CommonCause& system, bool steady) {
     return {found.entries().begin(), found.entries().end()};
 }
 
-/// The chain with, beside it, each count times the probability of each state, and last the product of the counts.
+/// The equations of the counts' moments. Block 0 holds the probability of each state, blocks 1 and 2 the first and the
+/// second count in each state, and the last entry their product. The product grows by 1 with an event of both kinds,
+/// and by the one count with each event of the other.
 MatrixExponential counting(const CommonCause& system, Event first, Event second) {
     const Matrix<double> generator = dense_generator(chain_of(system));
     const std::size_t size = generator.rows();
@@ -109,7 +112,8 @@ Solution counts(const CommonCause& system, const Row& start, const Query& query)
         for (std::size_t i = 0; i < found.rows(); ++i, ++row) {
             for (std::size_t k = 0; k < moments.size(); ++k) {
                 moments[k].value[row] = total(found.row(i).subspan((k + 1) * size, k == 2 ? 1 : size));
-                moments[k].error[row] = precision(exponential, query.t[row]) * moments[k].value[row] + untabulated_mass;
+                moments[k].error[row] =
+                    precision(exponential, query.t[row]) * moments[k].value[row] + negligible_kernel_mass;
             }
         }
     }
@@ -121,12 +125,13 @@ Solution counts(const CommonCause& system, const Row& start, const Query& query)
 Solution rates(const CommonCause& system, const Row& start, const Query& query) {
     const MarkovChain first = chain_of(system, parts(query.first));
     const Row none(query.rows());
-    const Row& times = traits(query.measure).horizon == Horizon::steady ? none : query.t;
-    const Row& lags = query.measure == product_density          ? query.lag
-                      : query.measure == steady_product_density ? query.t
-                                                                : none;
-    const Row last = &lags == &none ? Row(first.size(), 1) : chain_of(system, parts(query.second)).totals();
+    const bool product = is_product_density(query.measure);
+    const Row& times = is_long_run(query) ? none : query.t;
+    const Row& lags = !product ? none : is_long_run(query) ? query.t : query.lag;
+    const Row last = product ? chain_of(system, parts(query.second)).totals() : Row(first.size(), 1);
     const MatrixExponential exponential(dense_generator(chain_of(system)), first.size());
+    // A value passes through two exponentials, and a third if it starts from the long run. One more is a margin.
+    constexpr double exponentials = 4;
     Solution result(query.rows());
     Row onward;
     for (std::size_t row = 0; row < result.size();) {
@@ -136,8 +141,8 @@ Solution rates(const CommonCause& system, const Row& start, const Query& query) 
             onward.assign(after.row(i).begin(), after.row(i).end());
             for (std::size_t state = 0; state < first.size(); ++state)
                 result.value[row] += before(i, state) * first.pull(state, onward);
-            // Two exponentials, and the long run that they may start from, with one to spare.
-            result.error[row] = 4 * precision(exponential, std::max(times[row], lags[row])) * result.value[row];
+            result.error[row] =
+                exponentials * precision(exponential, std::max(times[row], lags[row])) * result.value[row];
         }
     }
     return result;
@@ -148,10 +153,9 @@ class CommonCauseChain final : public Solver {
     explicit CommonCauseChain(const Plant& plant) : system_(plant) {}
 
     [[nodiscard]] Solution solve(const Query& query, double /*rtol*/) const override {
-        const bool steady = traits(query.measure).horizon == Horizon::steady;
-        const Row start = start_of(system_, steady);
-        if (query.measure == steady_event_rate) return rates(system_, start, query);
-        if (traits(query.measure).range != Range::density) return counts(system_, start, query);
+        const Row start = start_of(system_, is_long_run(query));
+        if (Measures{count_mean, count_covariance, steady_count_covariance}.has(query.measure))
+            return counts(system_, start, query);
         Solution result = rates(system_, start, query);
         system_.bound_density(query, result);
         return result;

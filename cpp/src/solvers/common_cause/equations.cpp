@@ -8,6 +8,7 @@
 
 #include "numerics/integral/kernel_algebra.hpp"
 #include "numerics/laplace/double_inversion.hpp"
+#include "solvers/plant_measures.hpp"
 #include "support/parallel.hpp"
 
 namespace standfast::detail {
@@ -60,12 +61,10 @@ class Process {
     const RepairTransforms<T>& repair_;
 };
 
-bool is_failure(Event event) { return event != all_up && event != one_down; }
-
 /// The rate of `second` from the next regeneration point at or after a `first` event. For a system failure that is the
 /// end of the outage, which is itself an E1 event. Pairs of events, (6.2) and (6.12) to (6.17), follow from it.
 template <class T>
-T sequel(const CommonCause& system, const RepairTransforms<T>& repair, Event first, Event second) {
+T rate_after_regeneration(const CommonCause& system, const RepairTransforms<T>& repair, Event first, Event second) {
     const Process<T> process(system, repair, first != all_up);
     return is_failure(first) && second == one_down ? process.starts : process.rate(second);
 }
@@ -82,8 +81,9 @@ std::pair<Complex, Complex> lifetime_from_all_up(const CommonCause& system, Comp
     return {survival / total, failure / total};
 }
 
-/// A measure of two times is the product of two one-time transforms, plus the part in which a repair runs at the first
-/// time: `starts` times the transform, in the repair's age x and the lag, of exp(-ax) times one of three things.
+/// The double transform of a measure of two times has two terms. The first is the product of the two `regenerated`
+/// transforms. The second is for a repair that is running at the first time: `starts` times the transform, in the
+/// repair's age x and in the lag, of exp(-ax) times what the other three fields of LagSide describe.
 struct TimeSide {
     Complex regenerated;
     Complex starts;
@@ -107,7 +107,7 @@ TimeSide time_side(const CommonCause& system, const Query& query, const RepairTr
 /// (5.1) to (5.4), and (6.12) to (6.16).
 LagSide lag_side(const CommonCause& system, const Query& query, const RepairTransforms<Complex>& repair) {
     if (query.measure == product_density) {
-        const Complex rate = sequel(system, repair, query.first, query.second) / repair.s;
+        const Complex rate = rate_after_regeneration(system, repair, query.first, query.second) / repair.s;
         return {.regenerated = is_failure(query.first) ? repair.ends * rate : rate, .after_end = rate};
     }
     if (query.measure == interval_reliability) {
@@ -172,7 +172,7 @@ RepairTransforms<DividedDifference> CommonCauseEquations::divided_at(Complex s) 
 void CommonCauseEquations::transform(const Query& query, Complex s, std::span<Complex> values) const {
     if (traits(query.measure).horizon == Horizon::lifetime) {
         values[0] = lifetime_transform(query.measure, s);
-    } else if (traits(query.measure).horizon == Horizon::steady) {
+    } else if (is_long_run(query)) {
         values[0] = steady_pairs_transform(query, s);
     } else if (query.measure == event_rate) {
         const auto repair = at(s, Detail::events);
@@ -241,11 +241,13 @@ Complex CommonCauseEquations::steady_pairs_transform(const Query& query, Complex
         }
         return sum;
     };
-    const DividedDifference forwards = regenerations(query.first) * sequel(system_, repair, query.first, query.second);
+    const DividedDifference forwards =
+        regenerations(query.first) * rate_after_regeneration(system_, repair, query.first, query.second);
     if (query.measure == steady_product_density) return forwards.value / s;
     const DividedDifference backwards =
-        query.first == query.second ? forwards
-                                    : regenerations(query.second) * sequel(system_, repair, query.second, query.first);
+        query.first == query.second
+            ? forwards
+            : regenerations(query.second) * rate_after_regeneration(system_, repair, query.second, query.first);
     Complex sum = forwards.slope + backwards.slope;
     for (const Event both : shared_parts(query.first, query.second)) sum += process.rate(both).at_zero;
     return sum / s / s;
@@ -257,7 +259,7 @@ void CommonCauseEquations::count_moments(const Query& query, bool centred, Compl
         const auto counted = [&](Event event) { return process.rate(event) + repair.s * -system_.uncounted(event); };
         const auto pairs = [&](Event first, Event second) {
             return (is_failure(first) ? process.outages_ended(first) : counted(first)) *
-                   sequel(system_, repair, first, second);
+                   rate_after_regeneration(system_, repair, first, second);
         };
         T products = pairs(query.first, query.second) + pairs(query.second, query.first);
         for (const Event both : shared_parts(query.first, query.second)) products = products + repair.s * counted(both);
@@ -274,7 +276,7 @@ void CommonCauseEquations::count_moments(const Query& query, bool centred, Compl
 
 auto CommonCauseEquations::along(const std::vector<Complex>& points, Detail detail) const
     -> std::shared_ptr<const Line> {
-    return lines_->get({points, detail}, [&] {
+    return lines_.get({points, detail}, [&] {
         Line line;
         for (const Complex s : points) {
             poll_interrupt();
@@ -342,8 +344,7 @@ FrequencyBound CommonCauseEquations::oscillation(const Query& query) const {
         bound_.get([this] { return crew_bound(system_.repair, system_.lone_rate, system_.idle_rate); });
     const double typical = typical_duration(system_.repair);
     // A repair starts at a known time only with the start, or with the first of two events or times.
-    if (!system_.starts_one_down && traits(query.measure).times == 1 &&
-        traits(query.measure).horizon != Horizon::steady) {
+    if (!system_.starts_one_down && traits(query.measure).times == 1 && !is_long_run(query)) {
         bound.smooth_over(typical);
     }
     // Rates are pulses as narrow as the repair law's peaks, but its atoms are no part of their density.

@@ -1,8 +1,10 @@
-// Pijnenburg's Laplace transforms, rearranged so that nothing is subtracted. The entries to state 1 (E1 events) are a
+// The paper's Laplace transforms, rearranged so that nothing is subtracted. The entries to state 1 (E1 events) are a
 // renewal process, and every measure is its renewal density times what follows within one repair.
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -24,7 +26,9 @@ struct RepairTransforms {
 
 class CommonCauseEquations final : public Equations {
   public:
-    explicit CommonCauseEquations(const CommonCause& system) : system_(system) {}
+    explicit CommonCauseEquations(const Plant& plant) : system_(plant) {}
+
+    [[nodiscard]] const CommonCause& system() const { return system_; }
 
     void transform(const Query& query, Complex s, std::span<Complex> values) const override;
     [[nodiscard]] std::vector<double> steady(const Query& query) const override;
@@ -63,7 +67,8 @@ class CommonCauseEquations final : public Equations {
     [[nodiscard]] Complex steady_pairs_transform(const Query& query, Complex s) const;
     [[nodiscard]] bool ends_down() const;
 
-    /// What gives the slopes: each kernel's mass, and the mass beyond each time.
+    /// A kernel's mass, and its mass beyond each time. The transform of the latter is minus the divided difference of
+    /// the kernel's transform between 0 and s, without the subtraction.
     struct Tail {
         explicit Tail(const Kernel& kernel);
         [[nodiscard]] DividedDifference with(Complex value, Complex s) const {
@@ -76,12 +81,14 @@ class CommonCauseEquations final : public Equations {
         Tail safe_ends, fatal_ends, lasting_up, lasting_down;
     };
 
-    const CommonCause& system_;
+    CommonCause system_;
     Once<FrequencyBound> bound_;
     Once<Tails> tails_;
     Once<Tail> rest_of_repair_;
-    using Lines = Cache<std::pair<std::vector<Complex>, Detail>, Line>;
-    std::unique_ptr<Lines> lines_ = std::make_unique<Lines>(8);
+    Cache<std::pair<std::vector<Complex>, Detail>, Line> lines_{8};
 };
+
+/// The solver by transforms. The one in time shares its equations, and asks it for the measures without a time.
+SharedSolver common_cause_transform_of(std::shared_ptr<const CommonCauseEquations> equations);
 
 }  // namespace standfast::detail

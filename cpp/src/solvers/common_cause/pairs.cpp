@@ -8,13 +8,14 @@
 #include <optional>
 #include <utility>
 
+#include "distributions/law_kernels.hpp"
 #include "numerics/integral/kernel_algebra.hpp"
 #include "numerics/integral/overlap.hpp"
 #include "numerics/times.hpp"
 #include "renewal/oscillation.hpp"
-#include "solvers/common_cause/equations.hpp"
 #include "solvers/common_cause/tables.hpp"
 #include "solvers/common_cause/time_domain.hpp"
+#include "solvers/plant_measures.hpp"
 #include "support/parallel.hpp"
 
 namespace standfast::detail {
@@ -24,7 +25,8 @@ using enum Measure;
 using enum Event;
 
 /// The atoms of a convolution that lie after `after`.
-std::vector<PointMass> sums(std::span<const PointMass> first, std::span<const PointMass> second, double after) {
+std::vector<PointMass> convolved_atoms(std::span<const PointMass> first, std::span<const PointMass> second,
+                                       double after) {
     std::vector<PointMass> atoms;
     for (const PointMass one : first) {
         for (const PointMass other : second) {
@@ -40,7 +42,9 @@ class RunningRepair {
   public:
     RunningRepair(TimeDomainTables& tables, const Sources& solved, double time, const std::vector<double>& lags)
         : system_(tables.system) {
-        const double reach = Overlap(system_.ends()).reach();
+        const Overlap whole_repair(system_.ends());
+        const double reach = whole_repair.reach();
+        // A repair older than 50 lives of the other unit has a weight under exp(-50).
         ages_ = exponentially_weighted(recent(solved.starts, time, std::min(reach, 50 / system_.lone_rate)),
                                        system_.lone_rate);
         const double in_state = convolve(system_.lasting(), ages_, 0);
@@ -57,7 +61,6 @@ class RunningRepair {
         std::vector<double> times = lags;
         times.insert(times.end(), {typical - time, end / 2, end});
         std::erase_if(times, [end](double y) { return y <= 0 || y > end; });
-        const Overlap whole_repair(system_.ends());
         const auto density = [&](double y) {
             double sum = whole_repair(ages_.density, y);
             for (const PointMass start : ages_.atoms) sum += start.mass * system_.ends().density(y - start.at);
@@ -65,7 +68,7 @@ class RunningRepair {
         };
         ends =
             tables.table(density, distinct_times(times), {1e-2 * in_state / std::max(end, typical)}, std::move(kinks));
-        ends.atoms = sums(ages_.atoms, system_.ends().atoms, time_resolution / 2 * time);
+        ends.atoms = convolved_atoms(ages_.atoms, system_.ends().atoms, time_resolution / 2 * time);
     }
 
     /// The probability that it is running, and still is after `lag` without a failure.
@@ -92,7 +95,7 @@ class AfterOutage {
             // The density of the repairs that start at fixed times may have a pole, and is kept out of the table.
             const Overlap safe_ends(system_.safe_ends());
             rate_ = tables.table([&](double t) { return safe_ends(solved.starts.density, t); }, lags, floor);
-            rate_.atoms = sums(solved.starts.atoms, system_.safe_ends().atoms, -1);
+            rate_.atoms = convolved_atoms(solved.starts.atoms, system_.safe_ends().atoms, -1);
             if (system_.ends().density.panels() > 0) fixed_starts_ = solved.starts.atoms;
         } else {
             rate_ = tables.table([&](double t) { return solved.rate(system_, event, t); }, lags, floor);
@@ -130,11 +133,11 @@ class AfterOutage {
 
 class Pairs {
   public:
-    Pairs(const CommonCausePlant& plant, const Query& query, double rtol)
-        : system_(plant.system()),
-          equations_(plant.equations()),
+    Pairs(const CommonCauseEquations& equations, const Query& query, double rtol)
+        : system_(equations.system()),
+          equations_(equations),
           query_(query),
-          steady_(traits(query.measure).horizon == Horizon::steady),
+          steady_(is_long_run(query)),
           tables_(system_, rtol),
           times_(marching_times(system_, query.t)),
           lags_(traits(query.measure).times == 2 ? marching_times(system_, query.lag) : times_),
@@ -145,7 +148,7 @@ class Pairs {
     Solution solve() && {
         if (query_.measure == interval_reliability || query_.measure == joint_availability) {
             up_twice();
-        } else if (query_.measure == product_density || query_.measure == steady_product_density) {
+        } else if (is_product_density(query_.measure)) {
             product_densities();
         } else {
             covariances();
@@ -155,8 +158,8 @@ class Pairs {
     }
 
   private:
-    /// A value, and the size that the error of the tables is a share of. That of the time-domain solutions is absolute,
-    /// so a rate can be off by a share of its scale however small it is itself.
+    /// A value whose error is the tables' relative error times |value| + size. The size is needed because time-domain
+    /// solutions have absolute errors: a rate can be off by a share of its `rate_scale`, however small it is itself.
     struct Sized {
         double value;
         double size;
@@ -176,7 +179,8 @@ class Pairs {
             }
             result_.error[row] = infinity;
             if (std::isinf(tables_.error)) continue;
-            // A lag that is the difference of two times has their rounding, and must still pass a jump that it is on.
+            // A lag found as the difference of two times carries their rounding. It is moved on by that much, so that
+            // one meant to lie on a jump is read after it.
             const double lag = steady_ ? time : query_.lag[row] + 2 * epsilon * std::min(time, 1e4 * query_.lag[row]);
             const auto [found, size] = value(row, lag, running);
             result_.value[row] = found;
@@ -191,6 +195,7 @@ class Pairs {
         return tables_.table(up, lags_, {0.1});
     }
 
+    /// The interval reliability or the joint availability.
     void up_twice() {
         const bool joint = query_.measure == joint_availability;
         const Kernel from_all_up = up_curve(false, joint);
@@ -221,7 +226,7 @@ class Pairs {
             poll_interrupt();
             result_.floor[row] = equations_.density_floor(query_, row);
         }
-        if (query_.first == all_up || query_.first == one_down) {
+        if (!is_failure(query_.first)) {
             const Sources later = tables_.sources(query_.first == one_down, true, lags_);
             return by_rows(false, [&](std::size_t row, double lag, const auto& /*running*/) {
                 return regenerated(query_.first, row, later.rate(system_, query_.second, lag));
@@ -248,13 +253,13 @@ class Pairs {
     /// The expected number of `second` events within a time of the regeneration point that a `first` event leads to.
     Kernel later_count(Event first, Event second) {
         const Sources counts = tables_.sources(first != all_up, true, times_).integrated(times_.back());
-        const double outage_end = first != all_up && first != one_down && second == one_down ? 1 : 0;
+        const double outage_end = is_failure(first) && second == one_down ? 1 : 0;
         return tables_.table([&](double t) { return outage_end + counts.rate(system_, second, t); }, times_,
                              count_floor(second));
     }
 
     /// Adds the expected number of pairs of a `first` and a later `second` event to each row of `products`. Their
-    /// `error` gathers the size that the error of the tables is a share of.
+    /// `error` gathers a size, as in Sized, which `covariances` then turns into an error.
     void add_pairs(Event first, Event second, Solution& products) {
         const Kernel later = later_count(first, second);
         for (std::size_t row = 0; row < products.size(); ++row) {
@@ -319,7 +324,8 @@ class Pairs {
                 products.error[row] += count_scale(both, t);
             }
             // The last term is the mass that the law's table may miss.
-            products.error[row] = accuracy * (std::abs(products.value[row]) + products.error[row]) + untabulated_mass;
+            products.error[row] =
+                accuracy * (std::abs(products.value[row]) + products.error[row]) + negligible_kernel_mass;
             first.error[row] = accuracy * (std::abs(first.value[row]) + count_scale(query_.first, t));
             second.error[row] = accuracy * (std::abs(second.value[row]) + count_scale(query_.second, t));
         }
@@ -340,8 +346,8 @@ class Pairs {
 
 }  // namespace
 
-Solution convolved_pairs(const CommonCausePlant& plant, const Query& query, double rtol) {
-    return Pairs(plant, query, rtol).solve();
+Solution convolved_pairs(const CommonCauseEquations& equations, const Query& query, double rtol) {
+    return Pairs(equations, query, rtol).solve();
 }
 
 }  // namespace standfast::detail

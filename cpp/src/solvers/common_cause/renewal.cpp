@@ -1,21 +1,25 @@
-// CommonCauseParallel by renewal equations in time. It is the route for repair laws with atoms or kinks, being exact at
-// the jumps and kinks that these put into the curves. It is slow for smooth laws; it can follow some hundreds of kinks;
-// and it leaves a covariance over many events to the difference of two large moments.
+// CommonCauseParallel by renewal equations in time. It is the solver for repair laws with atoms or kinks, being exact
+// at the jumps and kinks that these put into the curves. It is slow for smooth laws; it resolves only hundreds of
+// kinks; and it leaves a covariance over many events to the difference of two large moments.
 #include <algorithm>
-#include <array>
 #include <cmath>
-#include <utility>
 
 #include "solvers/common_cause/equations.hpp"
 #include "solvers/common_cause/pairs.hpp"
-#include "solvers/common_cause/system.hpp"
 #include "solvers/common_cause/time_domain.hpp"
+#include "solvers/plant_measures.hpp"
 #include "support/parallel.hpp"
 
 namespace standfast::detail {
 namespace {
 
 using enum Measure;
+
+/// The relative error that the law's table leaves in a curve: ten times what tabulate_density asks of each panel.
+constexpr double table_accuracy = 1e-12;
+/// The tables are graded towards 0 only so far, which leaves this absolute error in a measure without a unit.
+/// Empirical, from comparing the three solvers at very early times.
+constexpr double ungraded_error = 1e-27;
 
 bool is_mean(Measure measure) { return measure == mean_availability || measure == mean_unavailability; }
 
@@ -52,8 +56,8 @@ double read(const CommonCause& system, const Sources& sources, const Query& quer
     }
 }
 
-Solution one_time(const CommonCausePlant& plant, const Query& query, double rtol) {
-    const CommonCause& system = plant.system();
+Solution one_time(const CommonCauseEquations& equations, const Query& query, double rtol) {
+    const CommonCause& system = equations.system();
     const bool outages = traits(query.measure).horizon != Horizon::lifetime;
     TimeDomainSolution solved =
         solve_in_time(system, {system.starts_one_down, outages, marching_times(system, query.t), rtol});
@@ -63,22 +67,19 @@ Solution one_time(const CommonCausePlant& plant, const Query& query, double rtol
     }
     const std::size_t columns = traits(query.measure).per_state() ? 3 : 1;
     const bool complement = query.measure == availability || query.measure == mean_availability;
-    // Where the tables stop being graded towards 0, for the measures without a unit.
-    const double negligible = traits(query.measure).floor > 0 ? 1e-27 : 0;
-    Solution result = Solution::unreached(query.rows() * columns);
-    result.limit = solved.limit;
+    const double negligible = traits(query.measure).floor > 0 ? ungraded_error : 0;
+    Solution result = Solution::unreached(query.rows() * columns, 0, solved.limit);
     for (std::size_t index = 0; index < result.size() && query.t[index / columns] < solved.reached; ++index) {
         poll_interrupt();
         const double t = query.t[index / columns];
         const auto column = static_cast<int>(index % columns);
         const double value = read(system, solved.values, query, column, t, false);
         result.value[index] = complement ? 1 - value : value;
-        constexpr double table_accuracy = 1e-12;  // ten times what tabulate_density asks of each panel
         const double error = std::abs(read(system, solved.errors, query, column, t, true)) +
                              (table_accuracy + solved.relative_shift) * std::abs(value);
         result.error[index] = std::isinf(value) ? 0 : error + (complement ? epsilon : negligible);
         if (traits(query.measure).range == Range::density) {
-            result.floor[index] = plant.equations().density_floor(query, index);
+            result.floor[index] = equations.density_floor(query, index);
         }
     }
     return result;
@@ -87,24 +88,22 @@ Solution one_time(const CommonCausePlant& plant, const Query& query, double rtol
 class CommonCauseRenewal final : public Solver {
   public:
     explicit CommonCauseRenewal(const Plant& plant)
-        : plant_(std::make_shared<const CommonCausePlant>(plant)), long_run_(common_cause_transform_of(plant_)) {}
+        : equations_(std::make_shared<const CommonCauseEquations>(plant)),
+          long_run_(common_cause_transform_of(equations_)) {}
 
     [[nodiscard]] Solution solve(const Query& query, double rtol) const override {
         // By the renewal theorem, these are ratios of the transforms at 0.
         if (traits(query.measure).times == 0) return long_run_->solve(query, rtol);
-        const bool pairs = traits(query.measure).times == 2 || query.measure == count_covariance ||
-                           traits(query.measure).horizon == Horizon::steady;
-        Solution result = pairs ? convolved_pairs(*plant_, query, std::max(rtol / 1e4, 1e-13))
-                                : one_time(*plant_, query, std::max(rtol / 300, 1e-13));
-        if (traits(query.measure).range == Range::density && query.measure != failure_density) {
-            plant_->system().bound_density(query, result);
-        }
+        const bool pairs = traits(query.measure).times == 2 || query.measure == count_covariance || is_long_run(query);
+        Solution result = pairs ? convolved_pairs(*equations_, query, std::max(rtol / 1e4, 1e-13))
+                                : one_time(*equations_, query, std::max(rtol / 300, 1e-13));
+        equations_->system().bound_density(query, result);
         return result;
     }
 
   private:
-    std::shared_ptr<const CommonCausePlant> plant_;
-    std::shared_ptr<const Solver> long_run_;
+    std::shared_ptr<const CommonCauseEquations> equations_;
+    SharedSolver long_run_;
 };
 
 }  // namespace

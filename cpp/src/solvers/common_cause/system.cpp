@@ -1,13 +1,12 @@
 #include "solvers/common_cause/system.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
+#include <iterator>
 
 #include "distributions/law_kernels.hpp"
 #include "distributions/traits.hpp"
 #include "numerics/integral/kernel_algebra.hpp"
-#include "solvers/common_cause/equations.hpp"
 #include "solvers/plant_measures.hpp"
 #include "support/checks.hpp"
 
@@ -85,12 +84,13 @@ double CommonCause::rate_scale(Event event) const {
 }
 
 void CommonCause::bound_density(const Query& query, Solution& solution) const {
-    const bool product = query.measure == product_density || query.measure == steady_product_density;
+    if (traits(query.measure).range != Range::density || query.measure == failure_density) return;
+    const bool product = is_product_density(query.measure);
     const double scale = rate_scale(query.first) * (product ? rate_scale(query.second) : 1);
     for (std::size_t row = 0; row < solution.size(); ++row) {
         if (std::isinf(solution.value[row])) continue;
         solution.error[row] += convolution_rounding * scale;
-        solution.floor[row] = std::max(solution.floor[row], (product ? 1e-3 : 1e-4) * scale);
+        solution.floor[row] = std::max(solution.floor[row], (product ? product_floor_share : 1e-4) * scale);
     }
 }
 
@@ -110,14 +110,6 @@ Solution covariance_of(const Solution& products, const Solution& first, const So
     }
     if (result.limit.empty()) result.limit = "so many events leave the covariance a small difference of large moments";
     return result;
-}
-
-const CommonCause& CommonCausePlant::system() const {
-    return system_.get([this] { return CommonCause(plant); });
-}
-
-const CommonCauseEquations& CommonCausePlant::equations() const {
-    return equations_.get([this] { return CommonCauseEquations(system()); });
 }
 
 }  // namespace standfast::detail

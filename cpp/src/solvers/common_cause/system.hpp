@@ -1,16 +1,17 @@
-// Two units in parallel with exponential lives, common-cause shocks and one crew: what its three routes share.
+// Two units in parallel with exponential lives, common-cause shocks and one crew: what its three solvers share.
+// Equation numbers in this folder are those of Pijnenburg, Ravichandran and Regterschot 1993, "Stochastic analysis of a
+// dependent parallel system".
 //
 // In the paper's notation, with λ the failure rate and λ12 that of the shocks, a lone unit fails at a = λ + λ12 and
-// state 0 is left at b = 2λ + λ12. G is the repair law and Ḡ its survival function.
+// state 0 is left at b = 2λ + λ12. G is the repair law and Ḡ its survival function. A state is the number of failed
+// units. An E1 event is an entry to state 1, an α event a system failure by a shock in state 0, and a β event one from
+// state 1.
 #pragma once
 
-#include <memory>
-#include <string>
-#include <utility>
+#include <string_view>
 #include <vector>
 
 #include "numerics/integral/kernel.hpp"
-#include "numerics/panels/legendre.hpp"
 #include "solvers/solver.hpp"
 #include "standfast/detail/once.hpp"
 #include "support/checks.hpp"
@@ -27,13 +28,19 @@ inline constexpr Measures event_measures{Measure::event_rate,
                                          Measure::steady_count_covariance,
                                          Measure::steady_product_density};
 
-/// What all three routes declare: the system of CommonCauseParallel, and all its measures.
+/// What all three solvers declare: the system of CommonCauseParallel, and all its measures.
 Declaration common_cause_declaration(std::string_view name, SharedSolver (*make)(const Mechanics&));
 
 /// The relative error of a sum of a few convolutions of tables, each of which is right to a few roundings.
 inline constexpr double convolution_rounding = 64 * epsilon;
-/// The mass that a law's table leaves out: see law_kernel.
-inline constexpr double untabulated_mass = 1e-24;
+/// A product density's floor, as a share of the product of the two events' `rate_scale`.
+inline constexpr double product_floor_share = 1e-3;
+
+inline bool is_product_density(Measure measure) {
+    return measure == Measure::product_density || measure == Measure::steady_product_density;
+}
+
+inline bool is_failure(Event event) { return event != Event::all_up && event != Event::one_down; }
 
 /// The events of which this one is the union: a system failure is an α or a β event.
 std::vector<Event> parts(Event event);
@@ -53,12 +60,12 @@ struct CommonCause {
 
     // A repair that starts in state 1 is safe if the other unit outlasts it, and else fatal. Each table is made on its
     // first use.
-    [[nodiscard]] const Kernel& ends() const;        ///< dG(x)
-    [[nodiscard]] const Kernel& safe_ends() const;   ///< exp(-ax) dG(x)
-    [[nodiscard]] const Kernel& fatal_ends() const;  ///< (1 - exp(-ax)) dG(x)
-    [[nodiscard]] const Kernel& lasting() const;     ///< Ḡ(x) dx
-    [[nodiscard]] const Kernel& lasting_up() const;  ///< exp(-ax) Ḡ(x) dx
-    [[nodiscard]] const Kernel& lasting_down() const;
+    [[nodiscard]] const Kernel& ends() const;          ///< dG(x)
+    [[nodiscard]] const Kernel& safe_ends() const;     ///< exp(-ax) dG(x)
+    [[nodiscard]] const Kernel& fatal_ends() const;    ///< (1 - exp(-ax)) dG(x)
+    [[nodiscard]] const Kernel& lasting() const;       ///< Ḡ(x) dx
+    [[nodiscard]] const Kernel& lasting_up() const;    ///< exp(-ax) Ḡ(x) dx
+    [[nodiscard]] const Kernel& lasting_down() const;  ///< (1 - exp(-ax)) Ḡ(x) dx
     /// The density of the time from a β event to the end of its repair, in the long run and per start in state 1.
     [[nodiscard]] const Kernel& rest_of_repair() const;
 
@@ -68,7 +75,8 @@ struct CommonCause {
     /// About the highest rate that an event keeps up, which sets the size of the rounding errors in its rates.
     [[nodiscard]] double rate_scale(Event event) const;
 
-    /// Gives a rate or product density the floor and the error that rounding leaves it at best.
+    /// Adds rounding to the errors of an event rate or a product density, and raises its floors. Other measures are
+    /// left alone.
     void bound_density(const Query& query, Solution& solution) const;
 
   private:
@@ -83,25 +91,5 @@ double covariance_floor(double first_mean, double second_mean);
 
 /// The covariances of counts from the expected products and the two means.
 Solution covariance_of(const Solution& products, const Solution& first, const Solution& second);
-
-class CommonCauseEquations;
-
-/// A plant's system and its transforms, made when a solver first needs them.
-class CommonCausePlant {
-  public:
-    explicit CommonCausePlant(Plant described) : plant(std::move(described)) {}
-
-    [[nodiscard]] const CommonCause& system() const;
-    [[nodiscard]] const CommonCauseEquations& equations() const;
-
-    Plant plant;
-
-  private:
-    Once<CommonCause> system_;
-    Once<CommonCauseEquations> equations_;
-};
-
-/// The route by transforms, on which the one in time rests for the long run.
-SharedSolver common_cause_transform_of(std::shared_ptr<const CommonCausePlant> plant);
 
 }  // namespace standfast::detail

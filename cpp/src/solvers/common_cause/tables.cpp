@@ -18,7 +18,8 @@ Sources TimeDomainTables::sources(bool from_one_down, bool through_outages, cons
 
 Kernel TimeDomainTables::table(const Curve& curve, const std::vector<double>& times, TableFloor floor,
                                std::vector<double> kinks) {
-    // A value costs about the panels of the time-domain solutions, which the marcher cannot know.
+    // Each value of the curve costs in proportion to the panels of the time-domain solutions. The marcher's own limit
+    // on work does not see that cost, so the number of values is limited here.
     auto points_left = static_cast<long>(3e7 / static_cast<double>(100 + kinks_.size()));
     const auto limited = [&](double t) { return std::isfinite(error) && points_left-- > 0 ? curve(t) : 0; };
     const Marched found = march_evenly({.forcing = {batch_of(limited)},
@@ -29,6 +30,8 @@ Kernel TimeDomainTables::table(const Curve& curve, const std::vector<double>& ti
                                         .floor = floor(times.front())},
                                        times, std::max(rtol_, noise_));
     const Piecewise& values = found.values[0];
+    // The table's error is the worst of its panels' relative errors. A panel that ends before the first time, and is
+    // therefore only integrated over, counts by its share of that time.
     double worst = points_left > 0 ? 0 : infinity;
     for (std::size_t panel = 0; panel < values.panels(); ++panel) {
         const double left = values.edges()[panel];

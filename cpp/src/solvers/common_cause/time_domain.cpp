@@ -51,13 +51,13 @@ struct FixedStarts {
 
     std::vector<PointMass> atoms;
     double reached;
-    double share = 0;
-    double negligible = 0;  ///< that share of the mass of the first ends
+    double share = 0;       ///< of the mass of the first ends, under which an atom is moved to the next one
+    double negligible = 0;  ///< that mass itself
 };
 
 Kernel constant(double value, double end) { return {Piecewise({0, end}, std::vector{value})}; }
 
-/// For P0 and the density of u / b, which are both about 1.
+/// The equations of time_domain.hpp. The unknowns are P0 and the density of u / b, which are both about 1.
 Volterra equations(const CommonCause& system, const TimeDomainGoal& goal, const Kernel& fixed_starts, double end) {
     constexpr std::size_t idle = 0;
     constexpr std::size_t starts = 1;
@@ -94,13 +94,14 @@ Volterra equations(const CommonCause& system, const TimeDomainGoal& goal, const 
     return problem;
 }
 
-/// The marcher's errors are estimates for signed kernels, where the two unknowns' could cancel; so both get the sum.
+/// With signed kernels the marcher's errors are only estimates, and those of the two unknowns could cancel in a
+/// measure. So each unknown is given the sum of both.
 Piecewise joint_errors(const Marched& found, double least) {
-    constexpr double safety = 2;  // empirical
+    constexpr double estimate_margin = 2;  // empirical, over that sum
     Piecewise errors;
     for (std::size_t panel = 0; panel < found.errors[0].panels(); ++panel) {
         const double sum = found.errors[0].coefficients(panel)[0] + found.errors[1].coefficients(panel)[0];
-        errors.append(found.errors[0].edges()[panel + 1], std::array{safety * sum + least});
+        errors.append(found.errors[0].edges()[panel + 1], std::array{estimate_margin * sum + least});
     }
     return errors;
 }
@@ -116,6 +117,7 @@ std::vector<double> marching_times(const CommonCause& system, std::vector<double
 }
 
 Marched march_evenly(const Volterra& problem, std::span<const double> times, double tolerance) {
+    // This undoes the division by which `march` finds a panel's tolerance from that of the result.
     Marched found = march(problem, times, 16 * tolerance * (1 + times.back() / problem.cycle));
     found.values.resize(problem.forcing.size());
     return found;

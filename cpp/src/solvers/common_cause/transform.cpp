@@ -1,19 +1,23 @@
-// CommonCauseParallel by Laplace inversion. It is the route for smooth repair laws and for long times; at the kinks and
-// jumps that a law's breakpoints put into the curves it converges slowly, and says so.
+// CommonCauseParallel by Laplace inversion. It is the solver for smooth repair laws and for long times; at the kinks
+// and jumps that a law's breakpoints put into the curves it converges slowly, and says so.
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <utility>
 
 #include "numerics/laplace/double_inversion.hpp"
 #include "numerics/laplace/inversion.hpp"
 #include "solvers/common_cause/equations.hpp"
-#include "solvers/common_cause/system.hpp"
 #include "support/parallel.hpp"
 
 namespace standfast::detail {
 namespace {
 
 using enum Measure;
+
+/// The rounding errors of an inversion's terms are not all of one sign. Their sum is taken as this many times less than
+/// its bound, as in TransformSolver.
+constexpr double term_cancellation = 4;
 
 Solution column(const Solution& rows, std::size_t index, std::size_t columns, double factor) {
     Solution result(rows.size() / columns);
@@ -25,7 +29,8 @@ Solution column(const Solution& rows, std::size_t index, std::size_t columns, do
     return result;
 }
 
-/// The covariance of two counts at times that are all before, or all after, the first few events.
+/// The covariance of two counts. Before about the first events it comes from the plain moments. After them the moments
+/// are centred on their long-run trends, which would otherwise cancel.
 class Covariance {
   public:
     Covariance(const CommonCauseEquations& equations, const Query& query)
@@ -38,24 +43,25 @@ class Covariance {
         const std::span<const double> times = query_.t;
         const auto early = static_cast<std::size_t>(
             std::ranges::upper_bound(times, 1 / std::sqrt(first_rate_) / std::sqrt(second_rate_)) - times.begin());
-        Solution result = settled(times.first(early), false, rtol);
-        const Solution late = settled(times.subspan(early), true, rtol);
+        Solution result = to_tolerance(times.first(early), false, rtol);
+        const Solution late = to_tolerance(times.subspan(early), true, rtol);
         result.append(late);
         if (late.worst_relative_error() > rtol) result.limit = late.limit;
         return result;
     }
 
   private:
-    /// The moments are usually of the size of the covariance, but can be a hundred times its floor.
-    [[nodiscard]] Solution settled(std::span<const double> times, bool centred, double rtol) const {
+    /// The moments are usually of the size of the covariance, but can be a hundred times its floor. A miss by less than
+    /// that is tried again with tighter moments.
+    [[nodiscard]] Solution to_tolerance(std::span<const double> times, bool centred, double rtol) const {
         if (times.empty()) return {};
-        const Solution result = within(times, centred, rtol / 8);
+        const Solution result = from_moments(times, centred, rtol / 8);
         const double missed = result.worst_relative_error() / rtol;
-        return missed > 1 && missed < 100 ? within(times, centred, rtol / 16 / missed) : result;
+        return missed > 1 && missed < 100 ? from_moments(times, centred, rtol / 16 / missed) : result;
     }
 
     /// With E[N] = Λ t + D(t), the term Λ Λ' t² cancels on paper, and all that is left grows like t.
-    [[nodiscard]] Solution within(std::span<const double> times, bool centred, double rtol) const {
+    [[nodiscard]] Solution from_moments(std::span<const double> times, bool centred, double rtol) const {
         // D is multiplied by the other event's count. In these units the two weigh the same.
         const double balance = centred ? std::sqrt(first_rate_ / second_rate_) : 1;
         const auto transform = [&](std::span<const Complex> s, std::span<Complex> values) {
@@ -71,7 +77,7 @@ class Covariance {
                                 .rtol = rtol,
                                 .floor = centred ? 1e-2 : traits(count_mean).floor,
                                 .floor_fraction = centred ? 1e-2 : 0,
-                                .precision = equations_.precision() / 4,
+                                .precision = equations_.precision() / term_cancellation,
                                 .max_terms = 1U << 12U,
                                 .bound = equations_.oscillation(query_),
                                 .monotone = true};
@@ -102,43 +108,45 @@ class Covariance {
 
 class CommonCauseTransform final : public TransformSolver {
   public:
-    explicit CommonCauseTransform(std::shared_ptr<const CommonCausePlant> plant) : plant_(std::move(plant)) {}
+    explicit CommonCauseTransform(std::shared_ptr<const CommonCauseEquations> equations)
+        : equations_(std::move(equations)) {}
 
     [[nodiscard]] Solution solve(const Query& query, double rtol) const override {
-        const CommonCauseEquations& equations = plant_->equations();
+        const CommonCauseEquations& equations = *equations_;
         if (query.measure == Measure::count_covariance) return Covariance(equations, query)(rtol);
         Solution result =
             traits(query.measure).times == 2 ? two_times(query, rtol) : TransformSolver::solve(query, rtol);
         if (query.measure == steady_count_covariance) {
             const double rate = std::sqrt(equations.steady_rate(query.first) * equations.steady_rate(query.second));
+            // The covariance is what is left of terms as large as the mean count. Each is a ratio of sums of products
+            // of transforms, and so has a few times their precision.
+            constexpr double term_roundings = 4;
             for (std::size_t row = 0; row < result.size(); ++row) {
                 result.floor[row] = covariance_floor(rate * query.t[row], rate * query.t[row]);
-                result.error[row] += 4 * equations.precision() * rate * query.t[row];
+                result.error[row] += term_roundings * equations.precision() * rate * query.t[row];
             }
         }
-        if (traits(query.measure).range == Range::density && query.measure != failure_density) {
-            plant_->system().bound_density(query, result);
-        }
+        equations.system().bound_density(query, result);
         return result;
     }
 
   private:
     [[nodiscard]] Solution two_times(const Query& query, double rtol) const {
-        const CommonCause& system = plant_->system();
-        const CommonCauseEquations& equations = plant_->equations();
+        const CommonCause& system = equations_->system();
+        const CommonCauseEquations& equations = *equations_;
         const bool density = query.measure == product_density;
         const DoubleInversion problem{
             .transform = [&](const auto& time,
                              const auto& lag) { return equations.double_transform(query, time, lag); },
             .gaps = {0, system.lone_rate},
             .rtol = rtol,
-            .floor = density ? 1e-3 * system.rate_scale(query.first) * system.rate_scale(query.second)
+            .floor = density ? product_floor_share * system.rate_scale(query.first) * system.rate_scale(query.second)
                              : traits(query.measure).floor,
             .floor_fraction = density ? 1e-2 : 0,
             .frequency = [bound = equations.oscillation(query)](double time) { return bound.highest(time); }};
         Solution result = invert(problem, query.t, query.lag);
         // Over a repair's age the transform is a difference quotient, which loses a digit for each tenfold of β events.
-        constexpr double loss_per_event = 1e-12;  // rounding, as the two sums magnify it
+        constexpr double loss_per_event = 1e-12;  // empirical: rounding, as the two inversions magnify it
         const double sequential_rate = density ? 0 : system.rate_scale(Event::sequential_failure);
         for (std::size_t row = 0; row < result.size(); ++row) {
             result.error[row] += loss_per_event * sequential_rate * std::min(query.t[row], query.lag[row]);
@@ -147,29 +155,28 @@ class CommonCauseTransform final : public TransformSolver {
     }
 
     [[nodiscard]] std::shared_ptr<const Equations> equations(const Query& /*query*/, int /*digits*/) const override {
-        return {plant_, &plant_->equations()};
+        return equations_;
     }
 
     [[nodiscard]] std::size_t states() const override { return 3; }
 
-    std::shared_ptr<const CommonCausePlant> plant_;
+    std::shared_ptr<const CommonCauseEquations> equations_;
 };
 
 Reasons instant_repair_limits(const Plant& plant, const Query& query) {
-    const bool product = query.measure == product_density || query.measure == steady_product_density;
-    if (!product || plant.repair.value()->cdf(0) == 0) return {};
+    if (!is_product_density(query.measure) || plant.repair.value()->cdf(0) == 0) return {};
     return {"repairs of no length put an atom at lag 0, which it cannot tell from the density"};
 }
 
 }  // namespace
 
-SharedSolver common_cause_transform_of(std::shared_ptr<const CommonCausePlant> plant) {
-    return std::make_shared<const CommonCauseTransform>(std::move(plant));
+SharedSolver common_cause_transform_of(std::shared_ptr<const CommonCauseEquations> equations) {
+    return std::make_shared<const CommonCauseTransform>(std::move(equations));
 }
 
 Declaration common_cause_transform() {
     Declaration solver = common_cause_declaration("transform", [](const Mechanics& system) {
-        return common_cause_transform_of(std::make_shared<const CommonCausePlant>(std::get<Plant>(system)));
+        return common_cause_transform_of(std::make_shared<const CommonCauseEquations>(std::get<Plant>(system)));
     });
     solver.limits = for_plant<instant_repair_limits>;
     return solver;
