@@ -12,16 +12,13 @@
 #include <array>
 #include <cmath>
 #include <iterator>
-#include <tuple>
 #include <utility>
 
 #include "distributions/law_kernels.hpp"
-#include "distributions/partial_sums.hpp"
 #include "distributions/traits.hpp"
 #include "numerics/halving.hpp"
 #include "numerics/linear/fft.hpp"
 #include "numerics/linear/gmres.hpp"
-#include "numerics/richardson.hpp"
 #include "renewal/lattice.hpp"
 #include "solvers/general_parallel/solvers.hpp"
 #include "solvers/plant_measures.hpp"
@@ -37,6 +34,7 @@ constexpr double most_nodes = 140'000;
 constexpr double most_products = 3e7;  ///< nodes times atoms
 constexpr double most_basis = 6e6;     ///< nodes times steps of the iteration
 
+/// The equations above on the lattice of one step.
 class ResidualChain {
   public:
     ResidualChain(const Plant& plant, const Kernel& repair, double step)
@@ -105,7 +103,6 @@ class ResidualChain {
     [[nodiscard]] Values before_repair(const Values& n) const {
         Values m = convolve(repair_, n, size());
         for (std::size_t w = 0; w < size(); ++w) m[w] -= late_[w] * n[0];
-
         return m;
     }
 
@@ -118,8 +115,10 @@ class ResidualChain {
         for (const double reward : rewards) known.emplace_back(reward / scale, 1);
         const auto cycle = [this](const std::vector<Complex>& n) {
             std::array<Values, 2> parts{Values(size()), Values(size())};
-            for (std::size_t v = 0; v < size(); ++v)
-                std::tie(parts[0][v], parts[1][v]) = std::pair(n[v].real(), n[v].imag());
+            for (std::size_t v = 0; v < size(); ++v) {
+                parts[0][v] = n[v].real();
+                parts[1][v] = n[v].imag();
+            }
             for (Values& part : parts) part = before_life(before_repair(part));
             std::vector<Complex> image(size());
             for (std::size_t v = 0; v < size(); ++v) image[v] = {parts[0][v], parts[1][v]};
@@ -136,9 +135,11 @@ class ResidualChain {
             lives = std::max(lives, std::abs((*found)[v].imag()));
             rewards[v] = scale * (*found)[v].real();
         }
-        // A chain that can avoid failure for ever has no solution, and shows it by huge numbers.
+        // The residual, and the rounding of one step, recur once for each life to come. A chain that can avoid failure
+        // for ever has no solution, and shows it by a product that is no longer small.
+        constexpr double most_magnified = 1e-3;
         const double magnified = lives * (residual + 32 * epsilon * lives);
-        return {std::move(rewards), magnified < 1e-3 ? scale * magnified : infinity};
+        return {std::move(rewards), magnified < most_magnified ? scale * magnified : infinity};
     }
 
     [[nodiscard]] Totals idle_times() const {
@@ -151,7 +152,7 @@ class ResidualChain {
         return sum;
     }
 
-    /// The lifetime is the first life plus the moves X - v > 0 of the later of the two failures that are due.
+    /// The lifetime is the first life, plus each X - v > 0 by which a new life moves the later failure time on.
     [[nodiscard]] double mean(const Totals& later) const {
         double sum = from_start(later).value;
         for (const Atom life : lives_) sum += life.mass * life.time;
@@ -166,7 +167,10 @@ class ResidualChain {
         for (const Atom life : lives_) second.value += life.mass * square(life.time, later.values[node(life.time)]);
         const double first = mean(later);
         const double value = std::sqrt(second.value - first * first);
-        return {value, (second.error + 4 * first * later.error + 16 * epsilon * second.value) / value};
+        // An error e in `later` moves the square of the mean by 2 · mean · e. It moves the second moment by as much, as
+        // the moves that multiply it there add up to the lifetime.
+        constexpr double mean_gain = 4;
+        return {value, (second.error + mean_gain * first * later.error + 16 * epsilon * second.value) / value};
     }
 
     /// E max(Y - w, 0)
@@ -184,7 +188,7 @@ class ResidualChain {
     Law repair_law_;
     std::vector<Atom> lives_;
     double step_;
-    Values late_;  ///< of the repairs' mass at node w, the part from beyond w
+    Values late_;  ///< the part of the repairs' mass at node w that comes from times beyond w, and so ends too late
     Values repair_;
 };
 
@@ -231,23 +235,25 @@ class PairAtoms final : public Solver {
             "the lives are too many times longer than the repairs or than their own common unit, or the pair may never "
             "fail";
         if (!unit) return result;
-        const Kernel kernel = law_kernel(repair);
+        const Kernel repair_kernel = law_kernel(repair);
         if (discrete) {
-            const Approximate found = ResidualChain(plant_, kernel, *unit)(query.measure);
-            std::tie(result.value[0], result.error[0]) = std::pair(found.value, found.error);
+            const Approximate found = ResidualChain(plant_, repair_kernel, *unit)(query.measure);
+            result.value[0] = found.value;
+            result.error[0] = found.error;
             return result;
         }
         double step = *unit;
-        while (step >= least && step > std::min(repair->ppf(0.75) - repair->ppf(0.25), longest / 8)) step /= 2;
+        while (step >= least && step > std::min(interquartile_range(repair), longest / 8)) step /= 2;
         if (step / 4 < least) return result;
         Values levels;
         double noise = 0;
         const auto refine = [&] {
             if (step < least) return false;
-            const Approximate found = ResidualChain(plant_, kernel, step)(query.measure);
+            const Approximate found = ResidualChain(plant_, repair_kernel, step)(query.measure);
             levels.push_back(found.value);
+            noise = found.error;
             step /= 2;
-            return std::isfinite(noise = found.error);
+            return std::isfinite(noise);
         };
         const auto read = [&](std::size_t /*row*/) {
             const Approximate limit = extrapolate(levels, std::array{2.0, 4.0, 6.0}, noise);

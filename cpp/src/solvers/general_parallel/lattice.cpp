@@ -1,5 +1,5 @@
 // Two units in parallel, step by step in time, for the first lives of a law whose density jumps: there the transforms
-// of nystrom.cpp oscillate faster than a mesh can follow.
+// of nystrom.cpp oscillate faster than a mesh can resolve.
 //
 // The equations are those of operators.hpp, with one set of histories for each time at which the survivor was
 // new, and the trapezoid rule on a lattice. If the breakpoints of both laws are nodes and the densities are smooth
@@ -10,12 +10,10 @@
 #include <numeric>
 #include <utility>
 
-#include <tuple>
 #include "distributions/traits.hpp"
 #include "numerics/attempts.hpp"
 #include "numerics/halving.hpp"
 #include "numerics/linear/fft.hpp"
-#include "numerics/richardson.hpp"
 #include "renewal/lattice.hpp"
 #include "solvers/general_parallel/operators.hpp"
 #include "solvers/general_parallel/solvers.hpp"
@@ -31,6 +29,10 @@ using Series = std::vector<double>;
 /// Times by ages in one pass; about a second's work, and at most 40 MB.
 constexpr double max_cells = 5e6;
 constexpr std::size_t stencil = lattice_stencil - 1;  ///< the nodes between two kinks on the coarsest lattice
+
+/// The rounding error of a value, as a share of the largest number that it is a difference of. It is some hundreds of
+/// epsilons, an empirical allowance for the FFTs of all births that add to one node.
+constexpr double fft_rounding = 1e-13;
 
 /// Multiplication by a fixed power series, through its spectrum.
 class Filter {
@@ -162,33 +164,33 @@ class PairLattice final : public Solver {
     explicit PairLattice(Plant plant) : plant_(std::move(plant)) {}
 
     [[nodiscard]] Solution solve(const Query& query, double rtol) const override {
-        Solution result = Solution::unreached(query.t.size(), traits(query.measure).floor);
-        result.limit = "a finer lattice would pass " + text(max_cells) + " cells";
+        Solution result = Solution::unreached(query.t.size(), traits(query.measure).floor,
+                                              "a finer lattice would pass " + text(max_cells) + " cells");
         const auto& laws = laws_.get([this] { return PairLaws(plant_.life, *plant_.repair); });
         // Early times get a finer lattice of their own.
         for_windows(query.t, 4,
-                    [&](std::size_t first, std::size_t end) { solve_group(laws, query, first, end, rtol, result); });
+                    [&](std::size_t first, std::size_t end) { solve_window(laws, query, first, end, rtol, result); });
         return result;
     }
 
   private:
-    void solve_group(const PairLaws& laws, const Query& query, std::size_t first, std::size_t last, double rtol,
-                     Solution& result) const {
+    void solve_window(const PairLaws& laws, const Query& query, std::size_t first, std::size_t end, double rtol,
+                      Solution& result) const {
         const double reach = scale_edges(laws.life, 1e-13).back();
-        const double horizon = query.t[last - 1];
+        const double horizon = query.t[end - 1];
         std::vector<double> kinks = laws.life->breakpoints();
         const double least = std::min(reach, horizon) / 100;
         const double fallback = kinks.empty() ? reach : common_unit(kinks, least).value_or(kinks.front());
         std::ranges::copy(laws.repair->breakpoints(), std::back_inserter(kinks));
         const auto aligned = kinks.empty() ? std::optional(reach) : common_unit(kinks, least);
-        double period = stencil + 1;
+        double period = stencil + 1;  // the steps from one kink to the next
         double step = aligned.value_or(fallback) / period;
-        for (const double coarsest = std::min(horizon / 32, laws.life->ppf(0.75) - laws.life->ppf(0.25));
-             step > coarsest; period *= 2)
+        for (const double coarsest = std::min(horizon / 32, interquartile_range(laws.life)); step > coarsest;
+             period *= 2)
             step /= 2;
 
-        std::vector<Series> levels(last - first);
-        const std::size_t end = last;
+        std::vector<Series> levels(end - first);
+        std::size_t last = end;
         double size = 0;
         // The latest times drop out as the lattice gets too fine for them.
         const auto refine = [&] {
@@ -202,8 +204,8 @@ class PairLattice final : public Solver {
             const LatticeRun run(laws, step, static_cast<std::size_t>(nodes_to(query.t[last - 1])),
                                  static_cast<std::size_t>(nodes_to(std::min(reach, query.t[last - 1]))),
                                  traits(query.measure).horizon == Horizon::transient);
-            Series values;
-            std::tie(values, size) = run(query.measure);
+            const auto [values, largest] = run(query.measure);
+            size = largest;
             for (std::size_t row = first; row < last; ++row) {
                 levels[row - first].push_back(between_kinks(values, lattice_position(query.t[row], step), period));
             }
@@ -214,7 +216,6 @@ class PairLattice final : public Solver {
         const auto read = [&](std::size_t row) -> Approximate {
             if (row >= last) return {0, infinity};
             constexpr std::array<double, 4> powers{2, 3, 4, 5};
-            constexpr double fft_rounding = 1e-13;
             const auto found =
                 extrapolate(levels[row - first], std::span(powers).first(aligned ? 4 : 1), fft_rounding * size);
             if (query.measure == Measure::failure_density) result.floor[row] = size / 100;

@@ -18,12 +18,13 @@ using Edges = std::vector<double>;
 constexpr std::size_t max_nodes = 2000;
 
 /// An integral against a smooth function has the square of the mesh's error, so the square root of the tolerance would
-/// do; this power adds an empirical margin. Like the other factors here it decides the mesh, and not the reported
-/// error.
+/// do; this power adds an empirical margin. Like the other factors here, it decides only the mesh. The reported
+/// error comes from comparing two meshes.
 constexpr double integral_power = 0.7;
 
 std::size_t order_for(const PairGoal& goal) { return static_cast<std::size_t>(goal.digits) + 3; }
 
+/// The age at which the mesh ends.
 double reach(const PairLaws& laws, const PairGoal& goal) {
     const double tail = goal.tolerance() / 100;
     const double life = std::min(scale_edges(laws.life, tail).back(), longest_reach * laws.median_life);
@@ -84,7 +85,7 @@ Edges boundary_layers(const PairLaws& laws, double end) {
     Edges kinks = laws.life->breakpoints();
     if (kinks.empty() || kinks.size() > 4) return {};
     if (laws.life->ppf(0) == 0) kinks.push_back(0);
-    const double quartile_range = laws.life->ppf(0.75) - laws.life->ppf(0.25);
+    const double quartile_range = interquartile_range(laws.life);
     Edges edges;
     for (const double repairs : {1.0, 5.0, 25.0}) {
         const double distance = repairs * laws.repair_survival.density.integral();
@@ -140,7 +141,7 @@ Edges carry_peaks_back(const PairLaws& laws, const PairGoal& goal, const Edges& 
         if (!kinked && panel > 0 && life->sf(left) - life->sf(edges[panel + 1]) > 1e-3)
             widest = std::min(widest, 1.5 * width);
         // Next to a kink the panels say nothing about the width of the peak.
-        if (kinked && left < life->isf(1e-3)) widest = (life->ppf(0.75) - life->ppf(0.25)) * 8 / goal.digits;
+        if (kinked && left < life->isf(1e-3)) widest = interquartile_range(life) * 8 / goal.digits;
     }
     return {result.rbegin(), result.rend()};
 }
@@ -156,7 +157,7 @@ Edges life_edges(const PairLaws& laws, const PairGoal& goal) {
     return carry_peaks_back(laws, goal, resolve_life(laws, goal, sorted_edges(std::move(edges))));
 }
 
-/// Each panel's error over its allowance, taking the worst of the functions watched.
+/// Gathers, for each panel that overlaps one of the `stretches`, the worst ratio of an error to its allowance.
 class Excess {
   public:
     Excess(const Mesh& mesh, const std::vector<std::pair<double, double>>& stretches)
@@ -206,8 +207,9 @@ class Excess {
     std::vector<double> ratios_;
 };
 
-/// The factors are empirical: the last coefficients overstate the error, and restarts reach a measure only through two
-/// more convolutions.
+/// Each panel's error over its allowance, for the histories that the goal's measure is made of. The factors are
+/// empirical: the last coefficients overstate the error, and restarts reach a measure only through two more
+/// convolutions.
 std::vector<double> excess_errors(const PairLaws& laws, const PairOperators& operators, const PairGoal& goal) {
     const PairHistories found = operators.histories({operators.mesh().size(), 0}, goal.outages);
     const double tolerance = std::max(3 * goal.tolerance(), 2e-12);  // finer panels only add rounding noise

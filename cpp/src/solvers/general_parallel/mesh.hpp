@@ -3,6 +3,10 @@
 // A long-run measure integrates the solution against smooth functions, so its error is the square of the mesh's, and a
 // mesh that resolves the life law is enough whatever the repairs. A value at time t also sees the solution at age t
 // itself, so around the times asked for the mesh is refined until the solution is resolved too.
+//
+// That takes a solution on each trial mesh, since the solution has kinks and layers that the life law does not show.
+// The meshes of parallel_with_standby/ and unrepaired/ are chosen from their laws alone, and so share only the tools of
+// numerics/panels/ with this one.
 #pragma once
 
 #include <optional>

@@ -1,5 +1,5 @@
-// Two units in parallel by Ohashi's Fredholm equation (11). It needs a life law with a density, and takes any repair
-// law. If that density jumps, the solution oscillates with s, and curves converge slowly over the first few lives.
+// Two units in parallel by the Fredholm equation (11). It needs a life law with a density, and takes any repair law.
+// If that density jumps, the solution oscillates with s, and curves converge slowly over the first few lives.
 //
 // When the survivor fails at age v + x while its partner has run for x, the partner becomes the survivor, and its own
 // partner has just failed. With the notation of operators.hpp that closes the equations:
@@ -11,13 +11,11 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <numbers>
 #include <numeric>
 #include <utility>
 
 #include "numerics/integral/low_rank.hpp"
 #include "numerics/integral/nystrom.hpp"
-#include "numerics/laplace/inversion.hpp"
 #include "renewal/oscillation.hpp"
 #include "solvers/general_parallel/mesh.hpp"
 #include "solvers/general_parallel/solvers.hpp"
@@ -34,6 +32,7 @@ namespace {
 LowRank handover_kernel(const PairLaws& laws, const PairOperators& operators, const PairGoal& goal) {
     const Mesh& mesh = operators.mesh();
     Matrix<double> kernel;
+    // A smooth density is simply sampled. One with jumps must be integrated across them, which costs more.
     if (laws.life->breakpoints().empty()) {
         kernel = Matrix<double>(mesh.size(), mesh.size());
         for (std::size_t n = 0; n < mesh.size(); ++n) {
@@ -114,10 +113,9 @@ FrequencyBound pair_bound(const Law& life, const Law& repair, bool outages) {
 
 class PairEquations final : public Equations {
   public:
-    PairEquations(Plant plant, const PairLaws& laws, const PairOperators& operators, const PairGoal& goal,
+    PairEquations(const PairLaws& laws, const PairOperators& operators, const PairGoal& goal,
                   std::function<FrequencyBound()> bound)
-        : plant_(std::move(plant)),
-          mesh_(operators.mesh()),
+        : mesh_(operators.mesh()),
           bound_(std::move(bound)),
           outages_(goal.outages),
           kinks_matter_(!goal.stretches.empty() && !laws.repair->breakpoints().empty()) {
@@ -165,7 +163,7 @@ class PairEquations final : public Equations {
         const double down = cycle(after_outage_.outage).real();
         const double length = cycle.survival.real() + down;
         const std::vector shares{(cycle.survival.real() - one_down) / length, one_down / length, down / length};
-        return steady_values(plant_.required, query, shares, 1 / length);
+        return steady_values(1, query, shares, 1 / length);
     }
 
     /// The part from the first survivor, which needs no transform and has a repair law's kinks at full strength.
@@ -212,7 +210,6 @@ class PairEquations final : public Equations {
     }
 
   private:
-    Plant plant_;
     Mesh mesh_;
     std::function<FrequencyBound()> bound_;  ///< only a curve needs it
     bool outages_;
@@ -221,6 +218,10 @@ class PairEquations final : public Equations {
     PairHistories first_;
     PairHistories after_outage_;
 };
+
+/// Past this share of a moment or of the probability beyond the mesh, a result is given up. The bounds on what that
+/// share does are of low order, and hold only while it is small.
+constexpr double most_lost_share = 0.1;
 
 /// An upper bound on the share of E X^power, for a power of 1 or 2, that lies in the survival function beyond `start`.
 double moment_share_beyond(const Law& law, double start, int power) {
@@ -237,7 +238,7 @@ double moment_share_beyond(const Law& law, double start, int power) {
         share += term = next;
         if (decay < 1 && term < epsilon * share * (1 - decay)) break;
     }
-    // A power of the time goes on as a geometric series.
+    // If the tail is a power of the time, the remaining terms are a geometric series.
     return decay < 1 ? share + term * decay / (1 - decay) : term < epsilon * epsilon ? share : infinity;
 }
 
@@ -278,7 +279,7 @@ class PairNystrom final : public TransformSolver {
     static constexpr std::string_view tail_limit = "a law's tail is too heavy for any mesh to reach its end";
 
     [[nodiscard]] const PairLaws& laws() const {
-        return *laws_.share([this] { return PairLaws(plant_.life, *plant_.repair); });
+        return laws_.get([this] { return PairLaws(plant_.life, *plant_.repair); });
     }
 
     [[nodiscard]] PairGoal goal(const Query& query, int digits) const {
@@ -290,13 +291,14 @@ class PairNystrom final : public TransformSolver {
         return longest_reach * std::max(law->ppf(0.5), plant_.life->ppf(0.5));
     }
 
-    /// No mesh reaches the far end of a very heavy tail, and the levels do not differ in what they lose there. A
-    /// constant is at most the square of a mean, as the MTTF of a pair with short repairs is.
+    /// For a measure without a time. No mesh reaches the far end of a very heavy tail, and comparing levels does not
+    /// show the loss, as all lose the same. Such a measure depends on a mean at most through its square, as the MTTF of
+    /// a pair with short repairs does, which bounds the effect of the share that is lost.
     [[nodiscard]] Solution with_lost_tails(const Query& query, double rtol) const {
         double share =
             moment_share_beyond(plant_.life, mesh_end(plant_.life), query.measure == Measure::lifetime_std ? 2 : 1);
         if (is_long_run(query)) share += moment_share_beyond(*plant_.repair, mesh_end(*plant_.repair), 1);
-        if (share > 0.1)
+        if (share > most_lost_share)
             return Solution::unreached(traits(query.measure).per_state() ? states() : 1, 0, std::string(tail_limit));
         Solution solution = TransformSolver::solve(query, rtol);
         const double lost = share * (2 - share) / ((1 - share) * (1 - share));  // (1 - share)^-2 - 1
@@ -313,19 +315,20 @@ class PairNystrom final : public TransformSolver {
         const bool outages = traits(query.measure).horizon != Horizon::lifetime;
         for (const Law& law : {plant_.life, outages ? *plant_.repair : plant_.life}) {
             const double end = mesh_end(law);
-            // The inversion of a time t weighs the ages up to about 10 t.
+            constexpr double ages_seen = 10;  // the inversion at a time t weighs the ages up to about so many times t
             for (std::size_t i = 0; i < solution.size(); ++i) {
-                if (query.t[i / columns] <= end / 10 || law->sf(end) == 0) continue;
+                if (query.t[i / columns] <= end / ages_seen || law->sf(end) == 0) continue;
                 const double lost = law->sf(end) * query.t[i / columns] / plant_.life->ppf(0.5);
                 solution.error[i] +=
-                    lost > 0.1 ? infinity : lost * std::max(std::abs(solution.value[i]), solution.floor[i]);
+                    lost > most_lost_share ? infinity : lost * std::max(std::abs(solution.value[i]), solution.floor[i]);
                 if (lost > epsilon) solution.limit = tail_limit;
             }
         }
         return solution;
     }
 
-    /// At first the chance of failure is F(t)², times the chance that the repair takes any time at all.
+    /// At first the chance of failure is F(t)², times the chance that the repair takes any time at all. Its density is
+    /// a power of t, and two very early values show whether that tends to infinity, a constant or 0.
     [[nodiscard]] double initial_density() const {
         const double early = 1e-60 * plant_.life->ppf(0.5);
         const auto density = [&](double t) {
@@ -346,7 +349,7 @@ class PairNystrom final : public TransformSolver {
             const auto bound = [this, outages = wanted.outages] {
                 return bounds_[outages ? 1 : 0].get([&] { return pair_bound(plant_.life, *plant_.repair, outages); });
             };
-            return std::make_shared<const PairEquations>(plant_, laws(), *operators, wanted, bound);
+            return std::make_shared<const PairEquations>(laws(), *operators, wanted, bound);
         });
     }
 

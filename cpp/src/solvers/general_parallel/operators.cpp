@@ -1,6 +1,5 @@
 #include "solvers/general_parallel/operators.hpp"
 
-#include <algorithm>
 #include <utility>
 
 #include "distributions/law_kernels.hpp"

@@ -1,4 +1,5 @@
-// Ohashi's equations (9) and (10) on a mesh, apart from the one term that depends on s.
+// Equations (9) and (10) of Ohashi and Nishida 1980, "A two-unit paralleled system with general distribution", on a
+// mesh, apart from the one term that depends on s. Equation numbers in this folder are that paper's.
 //
 // Time is measured as the age x of the unit that has run longest, the survivor. Meanwhile its partner alternates
 // between repair and work. If a source b(x) says when the partner first fails, then
@@ -10,7 +11,6 @@
 // with f and g the densities of life and repair, Ḡ the repair's survival function and * a convolution.
 #pragma once
 
-#include <optional>
 #include <vector>
 
 #include "numerics/integral/convolution.hpp"
@@ -32,7 +32,7 @@ struct PairLaws {
     double median_life;
 };
 
-/// Functions of the survivor's age, one column per source, whose transforms are the measures of one survivor's term.
+/// Functions of the survivor's age, one column per source. Their transforms are what one survivor adds to the measures.
 struct PairHistories {
     Matrix<double> restarts;
     Matrix<double> failure;   ///< the survivor fails while its partner is down
@@ -50,6 +50,7 @@ class PairOperators {
     static constexpr std::size_t after_outage = 1;
     static constexpr std::size_t starts = 2;
 
+    /// Work on the panels that it has in common with an `earlier` mesh is reused.
     PairOperators(const PairLaws& laws, Mesh mesh, const PairOperators* earlier = nullptr);
 
     [[nodiscard]] const Mesh& mesh() const { return mesh_; }

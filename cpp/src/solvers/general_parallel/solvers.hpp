@@ -1,7 +1,6 @@
 // The solvers for two units in parallel with one crew.
 #pragma once
 
-#include <memory>
 #include <optional>
 
 #include "solvers/solver.hpp"

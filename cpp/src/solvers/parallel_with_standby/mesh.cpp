@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "distributions/law_kernels.hpp"
+#include "distributions/traits.hpp"
 #include "numerics/panels/refine.hpp"
 #include "solvers/parallel_with_standby/system.hpp"
 #include "support/checks.hpp"
@@ -56,9 +57,11 @@ class Refinement {
     }
 
   private:
-    /// Between many breakpoints the solution is all but straight.
+    /// So many that they cannot all be edges. Between them the solution is all but straight, and a low order will do.
+    [[nodiscard]] bool many_breakpoints() const { return breakpoints_.size() > 12; }
+
     [[nodiscard]] std::size_t order() const {
-        return static_cast<std::size_t>(breakpoints_.size() > 12 ? goal_.digits / 2 + 1 : goal_.digits + 1);
+        return static_cast<std::size_t>(many_breakpoints() ? goal_.digits / 2 + 1 : goal_.digits + 1);
     }
 
     /// A law with breakpoints has a kernel of full rank, so that each value of s costs the square of the nodes.
@@ -66,7 +69,7 @@ class Refinement {
         return static_cast<std::size_t>(breakpoints_.empty() ? 120 * goal_.digits : 60 * std::exp2(goal_.digits / 4.0));
     }
 
-    /// Whether the times asked for see the end of one repair in the start of another.
+    /// Whether the times asked for are early enough for the mirror images of ages to matter.
     [[nodiscard]] bool mirrored() const { return goal_.from < 4 * laws_.bulk; }
 
     /// Equal panels over the bulk, as the kernel carries a peak or atom of the law to every younger age, and the kinks
@@ -75,9 +78,8 @@ class Refinement {
         const double bulk = std::min(laws_.bulk, end_);
         double pieces = mirrored() ? std::exp2(std::max(0, goal_.digits / 2 - 2)) : 2;
         if (breakpoints_.empty()) {
-            const double quartile_range = laws_.repair->ppf(0.75) - laws_.repair->ppf(0.25);
-            pieces = std::min(pieces, std::ceil(bulk / quartile_range * goal_.digits / 24));
-        } else if (breakpoints_.size() > 12) {
+            pieces = std::min(pieces, std::ceil(bulk / interquartile_range(laws_.repair) * goal_.digits / 24));
+        } else if (many_breakpoints()) {
             pieces = 1;
         }
         Edges edges{0, end_};
@@ -86,7 +88,7 @@ class Refinement {
         for (int k = 2; goal_.relative && std::ldexp(bulk / pieces, -k) > goal_.from; k += 2) {
             edges.push_back(std::ldexp(bulk / pieces, -k));
         }
-        if (breakpoints_.size() <= 12) edges.insert(edges.end(), breakpoints_.begin(), breakpoints_.end());
+        if (!many_breakpoints()) edges.insert(edges.end(), breakpoints_.begin(), breakpoints_.end());
         for (std::size_t i = 0; breakpoints_.size() <= 3 && i < breakpoints_.size(); ++i) {
             for (const double other : breakpoints_) {
                 edges.insert(edges.end(), {breakpoints_[i] + other, std::abs(breakpoints_[i] - other)});
@@ -129,6 +131,7 @@ class Refinement {
     double end_;
 };
 
+/// For an unbounded law, two interquartile ranges past the upper quartile of the repairs that take any time.
 double bulk_of(const Law& law) {
     const double end = law->isf(0);
     const double level = law->sf(0) / 4;

@@ -1,7 +1,11 @@
 // The mesh for the equations of system.hpp, over the age of a repair.
 //
 // A long-run measure integrates the solution against smooth functions, so its error is the square of the mesh's. A
-// value at time t also sees the solution near age t, and where the repair law is nearly fixed, the mirror image of it.
+// value at time t also sees the solution near age t. If repairs take nearly a fixed time d, the kernel dR(x + z) ties
+// each age z to its mirror image d - z, so that one matters too.
+//
+// With exponential lives the solution is as smooth as the repair law, apart from boundary layers of a known width. So,
+// unlike general_parallel/mesh.hpp, this needs no solution on a trial mesh.
 #pragma once
 
 #include <optional>
@@ -38,7 +42,7 @@ struct StandbyGoal {
     double to;
 };
 
-/// The finest level. With breakpoints it is lower, as finer meshes would cost seconds and gain little near a kink.
+/// The digits of the finest mesh. With breakpoints they are fewer, as more would cost seconds and gain little.
 int most_digits(const Law& repair, bool outage_curve);
 
 /// None if it would be too large, or would have to reach ages at which rounding swamps the equations.

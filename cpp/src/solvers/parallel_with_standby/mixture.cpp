@@ -1,4 +1,4 @@
-// Vanderperre's equation (8): for R̄(x) = Σ p_k exp(-λ_k x), with weights of either sign, the transforms of W and N at
+// The paper's equation (8): for R̄(x) = Σ p_k exp(-λ_k x), with weights of either sign, the transforms of W and N at
 // s + λ_k obey a linear system with one row per term. Large weights that cancel cost digits, and the error says so.
 #include <cmath>
 #include <optional>
@@ -34,6 +34,7 @@ class MixtureEquations final : public StandbyEquations {
     MixtureEquations(double failure_rate, const Law& repair)
         : StandbyEquations(failure_rate, repair), terms_(mixture_terms(repair).value()) {}
 
+    /// The weights enter in pairs, so rounding is magnified by the square of the sum of their sizes.
     [[nodiscard]] double precision() const override {
         double size = 0;
         for (const MixtureTerm term : terms_) size += std::abs(term.weight);

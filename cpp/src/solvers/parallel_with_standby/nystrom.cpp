@@ -18,7 +18,6 @@
 #include "solvers/plant_measures.hpp"
 #include "standfast/detail/once.hpp"
 #include "support/cache.hpp"
-#include "support/parallel.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -34,7 +33,7 @@ LowRank handover_kernel(const StandbyLaws& laws, const Mesh& mesh, double tolera
     return low_rank(hankel_values(laws.ends, mesh), widths, starts, std::max(tolerance, 1e-15));
 }
 
-/// exp(-rate x) dx, as far as the mesh reaches.
+/// exp(-rate x) dx, as far as the mesh reaches or until it is below rounding: exp(-43) is 2e-19.
 Kernel decay(double rate, const Mesh& mesh) {
     const double end = std::min(mesh.edges().back(), 43 / rate);
     std::vector<double> constant(16);
@@ -100,8 +99,8 @@ class NystromEquations final : public StandbyEquations {
 
     [[nodiscard]] double cost() const override { return nystrom_cost(mesh_.size(), handover_.rows()); }
 
-    /// Near a kink the terms are cheap for the lifetime, since h is left out of most; through outages the mesh limits
-    /// the accuracy long before they do.
+    /// A kink needs many terms. For the lifetime they are cheap, since h is left out of most of them. Through outages,
+    /// the mesh limits the accuracy long before the number of terms does.
     [[nodiscard]] std::size_t max_terms() const override {
         return !kinked_ ? StandbyEquations::max_terms() : outages_ ? 1024 : 16384;
     }
@@ -141,7 +140,7 @@ class StandbyNystrom final : public TransformSolver {
   public:
     explicit StandbyNystrom(Plant plant) : plant_(std::move(plant)) {}
 
-    /// An aim past the last level but one would leave no mesh to compare with.
+    /// The error needs two meshes, so the tolerance is held to that of the finest but one.
     [[nodiscard]] Solution solve(const Query& query, double rtol) const override {
         const int digits = most_digits(plant_.repair.value(), through_outages(query) && !query.t.empty());
         return TransformSolver::solve(query, std::max(rtol, std::pow(10.0, 2 - digits)));

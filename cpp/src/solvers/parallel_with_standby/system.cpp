@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <numeric>
 
-#include "distributions/traits.hpp"
 #include "solvers/plant_measures.hpp"
 
 namespace standfast::detail {

@@ -1,4 +1,5 @@
-// Two units in parallel, a cold standby and two crews (Vanderperre's T-system): what its solvers share.
+// Two units in parallel, a cold standby and two crews: what its solvers share. It is the T-system of Vanderperre 1998,
+// "On the reliability of Gaver's parallel system sustained by a cold standby unit and attended by two repairmen".
 //
 // States A to D have 0 to 3 failed units. Let x be the age of the oldest repair in progress, R the repair law and
 // R̄ = 1 - R. Per repair that starts from A, and without the factor exp(-sx) R̄(x), let W(x) be the density of being in B
@@ -12,9 +13,8 @@
 // unit's repair starts as D is left, which extends the paper to availability.
 #pragma once
 
-#include <memory>
 #include <span>
-#include <string>
+#include <string_view>
 #include <utility>
 #include <vector>
 

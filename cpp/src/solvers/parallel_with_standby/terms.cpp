@@ -7,14 +7,13 @@
 #include <functional>
 #include <numeric>
 #include <stdexcept>
-#include <string>
 #include <utility>
 
 #include "distributions/traits.hpp"
+#include "numerics/complex.hpp"
 #include "numerics/linear/dense.hpp"
 #include "numerics/linear/eigenvalues.hpp"
 #include "numerics/markov/matrix_exponential.hpp"
-#include "numerics/panels/legendre.hpp"
 #include "support/checks.hpp"
 #include "support/parallel.hpp"
 
@@ -123,7 +122,8 @@ Term polished(const UpStates& states, double root) {
     return {root, coefficient};
 }
 
-/// Each failure scales the states by `ratio`, which brings the small parts of the eigenvectors up to size.
+/// The terms, slowest first. The matrix is balanced by a factor of `ratio` for each failed unit, so that the entries of
+/// the eigenvectors for rare states are not lost beside the others.
 std::vector<Term> decompose(const UpStates& states, double ratio) {
     const std::size_t size = states.size();
     Matrix<double> balanced = states.matrix();
@@ -134,8 +134,7 @@ std::vector<Term> decompose(const UpStates& states, double ratio) {
     }
     poll_interrupt();
     const auto [values, vectors] = eigensystem(balanced);
-    // The density of the lifetime is λ times the probability of C, and dividing its terms by the exponents integrates
-    // it.
+    // The lifetime's density is λ times the probability of C. Dividing its terms by their exponents integrates it.
     std::vector<Complex> failing(size);
     std::fill(failing.begin() + static_cast<std::ptrdiff_t>(states.first_c()), failing.end(),
               states.failure_rate() * ratio * ratio);
@@ -219,11 +218,11 @@ SurvivalTerms survival_terms_of(const Plant& plant) {
     }
     // Another scaling has other rounding errors. The margin on their difference is empirical.
     constexpr double margin = 4;
-    if (const double doubt = margin * disagreement(terms, merged(decompose(states, 0.7 * ratio))); doubt > 1e-8) {
+    if (const double error = margin * disagreement(terms, merged(decompose(states, 0.7 * ratio))); error > 1e-8) {
         result.warning =
             "survival_terms: some exponents are too close together, or too far apart, for the terms to be "
             "told to better than about " +
-            text(doubt, 1) + "; reliability(t) is not affected.";
+            text(error, 1) + "; reliability(t) is not affected.";
     }
     return result;
 }
