@@ -3,7 +3,7 @@
 // The plant starts afresh whenever one unit begins to run as the other's repair begins. If Y <= X, the standby is
 // called at X; should the switch stick, both units are failed for the length of one more repair. If Y > X, the system
 // is down from X to Y. Either way the next cycle begins then. A few integrals of products of the two laws give
-// everything, with no subtraction. A life with atoms gives curves with jumps, which the inversion follows poorly.
+// everything, with no subtraction. A life with atoms gives curves with jumps, where the inversion converges slowly.
 #include <algorithm>
 #include <cmath>
 #include <utility>
@@ -14,7 +14,6 @@
 #include "solvers/phases/plant_chain.hpp"
 #include "solvers/plant_measures.hpp"
 #include "solvers/regenerative/regenerative_solver.hpp"
-#include "solvers/registry.hpp"
 #include "standfast/detail/once.hpp"
 
 namespace standfast::detail {
@@ -22,7 +21,8 @@ namespace {
 
 using Function = std::function<double(double)>;
 
-/// A rising function times a falling one, whose mass may lie far out in the tails of both laws.
+/// Tabulates products of functions of the two laws. Where one rises as the other falls, the mass of the product may lie
+/// far out in the tails of both.
 class LawProduct {
   public:
     LawProduct(const Law& life, const Law& repair) : edges_(scale_edges(life, 1e-280)) {
@@ -52,7 +52,7 @@ class LawProduct {
     std::vector<double> edges_;
 };
 
-/// Next to a breakpoint, floating point is too coarse to follow an infinite density. There each panel of `weighted`,
+/// Next to a breakpoint, floating point is too coarse to resolve an infinite density. There each panel of `weighted`,
 /// the life's density times the repair's survival, is scaled by what the density alone misses on the same nodes.
 Piecewise with_true_masses(const Piecewise& weighted, const Law& life, const Law& repair) {
     if (life->breakpoints().empty() || !life->atoms().empty()) return weighted;
@@ -70,6 +70,7 @@ Piecewise with_true_masses(const Piecewise& weighted, const Law& life, const Law
             life->cdf(left) < 0.5 ? life->cdf(right) - life->cdf(left) : life->sf(left) - life->sf(right);
         for (const double coefficient : series)
             coefficients.push_back(narrow ? coefficient * (mass / seen) : coefficient);
+        // The scaling is exact for a constant factor, so only the change across a narrow panel leaves an error.
         const double variation =
             narrow ? width / left + 1 - repair->sf(std::nextafter(right, 0.0)) / repair->sf(left) : 1;
         error += std::abs(series.back()) * width * variation;
@@ -79,18 +80,16 @@ Piecewise with_true_masses(const Piecewise& weighted, const Law& life, const Law
 
 class ColdPairEquations : public LevelEquations {
   public:
-    ColdPairEquations(const Plant& plant, Law repair, bool lifetime)
-        : LevelEquations(plant), life_(plant.life), repair_(std::move(repair)), lifetime_(lifetime) {
+    ColdPairEquations(const Plant& plant, bool lifetime)
+        : LevelEquations(plant), life_(plant.life), repair_(plant.repair.value()), lifetime_(lifetime) {
         const LawProduct product(life_, repair_);
         const auto down = [this](double x) { return life_->cdf(x) * repair_->sf(x); };
         double continuous = 1;
-        std::vector<Atom> atoms = life_->atoms();
-        for (Atom& atom : atoms) {
+        for (Atom atom : life_->atoms()) {
             continuous -= atom.mass;
             atom.mass *= repair_->sf(atom.time);
+            if (atom.mass != 0) overtaking_atoms_.push_back(atom);
         }
-        std::erase_if(atoms, [](Atom atom) { return atom.mass == 0; });
-        overtaking_atoms_ = std::move(atoms);
         if (continuous > 1e-12) {
             const auto density = [this](double x) { return life_->pdf(x) * repair_->sf(x); };
             overtaking_ = with_true_masses(product(density, down, 1), life_, repair_);
@@ -176,7 +175,7 @@ class ColdPairSolver : public RegenerativeSolver {
   public:
     using RegenerativeSolver::RegenerativeSolver;
 
-    /// The lifetime is a sum of a geometric number of lives, so it has the same moments infinite.
+    /// The lifetime is a sum of a geometric number of lives, so a moment of it is infinite if that of a life is.
     [[nodiscard]] Solution solve(const Query& query, double rtol) const override {
         const bool endless = (query.measure == Measure::mttf && std::isinf(plant().life->mean())) ||
                              (query.measure == Measure::lifetime_std && !std::isfinite(plant().life->var()));
@@ -185,12 +184,10 @@ class ColdPairSolver : public RegenerativeSolver {
 
   private:
     [[nodiscard]] std::shared_ptr<const LevelEquations> make_equations(std::size_t levels) const override {
-        const std::optional<Law>& repair = plant().repair;
-        if (!repair) return nullptr;
-        return std::make_shared<const ColdPairEquations>(plant(), *repair, levels == up_levels(plant()));
+        return std::make_shared<const ColdPairEquations>(plant(), levels == up_levels(plant()));
     }
 
-    [[nodiscard]] std::shared_ptr<const Solver> restarted(const Plant& plant) const override {
+    [[nodiscard]] SharedSolver restarted(const Plant& plant) const override {
         return std::make_shared<const ColdPairSolver>(plant);
     }
 };

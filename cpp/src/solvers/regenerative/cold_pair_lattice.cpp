@@ -1,9 +1,8 @@
 // The lifetime of two units in cold standby whose lives are all multiples of one unit, for any repair law.
 //
 // The system fails only at the end of a life, so its reliability is a staircase on that lattice, which no inversion
-// follows. After the first life, the handovers are a renewal process that ends when a life is over before its partner's
-// repair, or the switch sticks. Nothing is subtracted.
-#include <algorithm>
+// resolves. After the first life, the handovers are a renewal process that ends when a life is over before its
+// partner's repair, or the switch sticks. Nothing is subtracted.
 
 #include "numerics/attempts.hpp"
 #include "renewal/lattice.hpp"
@@ -61,7 +60,8 @@ class ColdPairLattice final : public Solver {
         LatticeValues failed = lattice_convolution(fatal, lattice_renewal(next_handover, std::move(first_handover)));
         long double sum = 0;
         for (std::size_t k = 0; k < lattice.size; ++k) {
-            failed.values[k] = static_cast<double>(sum += failed.values[k] + stuck_at_once[k]);
+            sum += failed.values[k] + stuck_at_once[k];
+            failed.values[k] = static_cast<double>(sum);
         }
         failed.absolute *= static_cast<double>(lattice.size);
         return failed;

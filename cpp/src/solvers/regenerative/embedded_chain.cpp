@@ -1,9 +1,9 @@
 // Exponential lives, one crew and any repair law. The number of failed units at the start of each repair is a Markov
-// chain that goes down by at most one, so it is eliminated level by level from the top, with pivots that are sums.
+// chain that goes down by at most one, so it is eliminated level by level from the top, with pivots that are sums, as
+// in numerics/markov/resolvent.hpp. That code cannot serve here, where the entries are complex and fill a triangle.
 //
-// Long-run values and moments keep relative accuracy at any size. Curves come from their transforms, which
-// converge slowly at the kinks that atoms of the repair law leave, unless repair_lattice.hpp can take those
-// times.
+// Long-run values and moments keep relative accuracy at any size. Curves come from their transforms, which converge
+// slowly at the kinks that atoms of the repair law leave, unless repair_lattice.hpp can take those times.
 #include <algorithm>
 #include <cmath>
 #include <numbers>
@@ -46,9 +46,9 @@ double undisturbed(const Law& repair, const std::vector<double>& repair_edges, d
 
 class EmbeddedEquations : public LevelEquations {
   public:
-    EmbeddedEquations(const Plant& plant, Law repair, ExactChain growth, RepairGrowth during_repair)
+    EmbeddedEquations(const Plant& plant, ExactChain growth, RepairGrowth during_repair)
         : LevelEquations(plant),
-          repair_(std::move(repair)),
+          repair_(plant.repair.value()),
           has_atoms_(!repair_->atoms().empty()),
           growth_(std::move(growth.chain)),
           failure_rates_(std::move(growth.leaving_rates)),
@@ -111,7 +111,7 @@ class EmbeddedEquations : public LevelEquations {
 
     /// In the long run an overloaded crew reaches the low levels only by rare repairs during which nothing fails, and
     /// the difference in `steps` loses those.
-    void mend_descents(Matrix<Complex>& next) const {
+    void restore_descents(Matrix<Complex>& next) const {
         std::vector<double> edges;
         for (std::size_t start = 1; start < levels(); ++start) {
             if (next(start, start - 1).real() > 0.25) continue;
@@ -122,7 +122,7 @@ class EmbeddedEquations : public LevelEquations {
 
     [[nodiscard]] Discounted discounted(Complex s) const override {
         auto [stays, next] = steps(s);
-        if (s == vanishing_shift && levels() > up_levels(plant())) mend_descents(next);
+        if (s == vanishing_shift && levels() > up_levels(plant())) restore_descents(next);
         const std::vector<Complex> starts = count_starts(s, stays, next);
         Discounted result{std::vector<Complex>(levels()), 0};
         for (std::size_t start = 0; start < levels(); ++start) {
@@ -148,7 +148,8 @@ class EmbeddedEquations : public LevelEquations {
             for (std::size_t level = levels(); level-- > start;) {
                 leak += times(stays(start, level), s + growth_.exits()[level]);
                 if (level == start) break;
-                arrives = next(start, level) += times(arrives, descends[level + 1]);
+                next(start, level) += times(arrives, descends[level + 1]);
+                arrives = next(start, level);
                 leak += times(arrives, lost[level]);
             }
             const Complex down = start > 0 ? next(start, start - 1) : 0;
@@ -169,15 +170,16 @@ class EmbeddedEquations : public LevelEquations {
         return starts;
     }
 
-    /// How many repairs it takes until those that are still in step with the first are a negligible part at every
-    /// level. An idle spell, being exponential, damps the oscillation.
+    /// The number of repairs after which the oscillation has died out. Repairs that follow one another without a break
+    /// stay in step with the first, and an exponential idle spell keeps only the share `damping` of them in step. The
+    /// count ends when those still in step are a negligible part of all the starts so far, at every level.
     [[nodiscard]] double repairs_in_step(double period) const {
         const Matrix<Complex> next = steps(vanishing_shift).next;
         const double damping = 1 / std::hypot(1, 2 * std::numbers::pi / period / growth_.totals()[0]);
-        Matrix<double> kernel(levels(), levels());
-        std::ranges::transform(next.entries(), kernel.entries().begin(),
+        Matrix<double> transitions(levels(), levels());
+        std::ranges::transform(next.entries(), transitions.entries().begin(),
                                [](Complex p) { return std::max(0.0, p.real()); });
-        std::vector<double> in_step(kernel.row(0).begin(), kernel.row(0).end());
+        std::vector<double> in_step(transitions.row(0).begin(), transitions.row(0).end());
         std::vector<double> all(levels(), 1e-14);
         constexpr int most_repairs = 1000;
         constexpr double negligible = 1e-11;
@@ -186,11 +188,12 @@ class EmbeddedEquations : public LevelEquations {
             const double before = std::accumulate(in_step.begin(), in_step.end(), 0.0);
             double share = 0;
             for (std::size_t level = 0; level < levels(); ++level) {
-                share = std::max(share, in_step[level] / (all[level] += in_step[level]));
+                all[level] += in_step[level];
+                share = std::max(share, in_step[level] / all[level]);
             }
             if (share <= negligible) return repairs;
             in_step[0] *= damping;
-            in_step = in_step * kernel;
+            in_step = in_step * transitions;
             if (repairs < most_repairs) continue;
             const double decay = std::log(before / std::accumulate(in_step.begin(), in_step.end(), 0.0));
             return decay > 0 ? repairs + std::log(share / negligible) / decay : infinity;
@@ -212,10 +215,10 @@ class EmbeddedChainSolver : public RegenerativeSolver {
 
     /// Early times are stepped through if the repair law allows it: while that is cheap, or while the kinks last.
     [[nodiscard]] Solution solve(const Query& query, double rtol) const override {
-        const std::optional<Law>& repair = plant().repair;
-        const bool atomic = traits(query.measure).times == 1 && repair && !(*repair)->atoms().empty();
+        const Law& repair = plant().repair.value();
+        const bool atomic = traits(query.measure).times == 1 && !repair->atoms().empty();
         auto levels = atomic ? growth(levels_for(plant(), query.measure)) : std::nullopt;
-        const auto lattice = levels ? RepairLattice::make(std::move(levels->chain), *repair) : std::nullopt;
+        const auto lattice = levels ? RepairLattice::make(std::move(levels->chain), repair) : std::nullopt;
         if (!lattice) return RegenerativeSolver::solve(query, rtol);
         const auto by_steps = [&](std::span<const std::size_t> rows) {
             const Query asked = rows_of(query, rows);
@@ -223,10 +226,11 @@ class EmbeddedChainSolver : public RegenerativeSolver {
             if (traits(query.measure).range == Range::density) raise_density_floors(asked.t, solution);
             return solution;
         };
-        const auto work = [&](std::size_t row) { return lattice->work(query.t[row]); };
         Attempts attempts(query.rows(), columns_of(query, plant()), rtol);
         attempts.attempt("steps", by_steps, [&](std::size_t row) {
-            if (work(row) < cheap_steps || work(row) > most_steps) return work(row) < cheap_steps;
+            const double work = lattice->work(query.t[row]);
+            if (work < cheap_steps) return true;
+            if (work > most_steps) return false;
             const auto inverted = equations_for(query.measure);
             return !inverted || inverted->oscillation({query.measure, {query.t[row]}}).highest(query.t[row]) > 0;
         });
@@ -245,16 +249,14 @@ class EmbeddedChainSolver : public RegenerativeSolver {
     }
 
     [[nodiscard]] std::shared_ptr<const LevelEquations> make_equations(std::size_t levels) const override {
-        const std::optional<Law>& repair = plant().repair;
         auto chain = growth(levels);
-        if (!chain || !repair) return nullptr;
-        auto during_repair = RepairGrowth::make(chain->chain, *repair);
+        if (!chain) return nullptr;
+        auto during_repair = RepairGrowth::make(chain->chain, plant().repair.value());
         if (!during_repair) return nullptr;
-        return std::make_shared<const EmbeddedEquations>(plant(), *repair, std::move(*chain),
-                                                         std::move(*during_repair));
+        return std::make_shared<const EmbeddedEquations>(plant(), std::move(*chain), std::move(*during_repair));
     }
 
-    [[nodiscard]] std::shared_ptr<const Solver> restarted(const Plant& plant) const override {
+    [[nodiscard]] SharedSolver restarted(const Plant& plant) const override {
         return std::make_shared<const EmbeddedChainSolver>(plant);
     }
 };

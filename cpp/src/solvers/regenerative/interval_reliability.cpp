@@ -17,7 +17,7 @@ namespace standfast::detail {
 namespace {
 
 constexpr std::size_t order = 12;
-constexpr double finest = 2e-10;  ///< asked for less, an inversion takes far longer and gains little
+constexpr double least_rtol = 2e-10;  ///< asked for less, an inversion takes far longer and gains little
 /// The interpolation error is at most twice the sum of the coefficients left out, for which the last two stand.
 constexpr double tail_margin = 2;
 
@@ -84,7 +84,7 @@ void solve_panels(const Solver& solver, Query query, double rtol, std::span<Pane
         if (!panel.needed) continue;
         for (const double node : rule.nodes) query.t.push_back(panel.at(node));
     }
-    const Solution found = solver.solve(query, std::max(rtol, finest));
+    const Solution found = solver.solve(query, std::max(rtol, least_rtol));
     std::size_t next = 0;
     for (Panel& panel : panels) {
         if (!panel.needed) continue;
@@ -107,7 +107,7 @@ Table tabulate(const Solver& solver, const Query& query, double rtol, std::vecto
         return true;
     };
     refine(
-        std::move(panels), accept, [](const Panel& panel) { return panel.at(panel.left == 0 ? -0.5 : 0); },
+        std::move(panels), accept, [](const Panel& panel) { return scaled_middle(panel, infinity); },
         [&](std::span<Panel> open) { solve_panels(solver, query, rtol, open); });
     std::ranges::sort(kept, {}, &Panel::left);
     const std::vector<double> edges = edges_of(kept);
@@ -154,7 +154,7 @@ Solution solve_interval_reliability(const Plant& plant, const Solver& system, co
     std::vector<double> ends(query.rows());
     std::ranges::transform(query.t, query.lag, ends.begin(), std::plus());
     const std::vector<double> distinct = distinct_times(ends);
-    Solution up = system.solve({Measure::availability, distinct}, std::max(rtol / 200, finest));
+    Solution up = system.solve({Measure::availability, distinct}, std::max(rtol / 200, least_rtol));
     up.scatter(distinct, ends);
     const double longest = std::ranges::max(query.lag);
     if (longest == 0) return up;

@@ -17,16 +17,15 @@ namespace standfast::detail {
 namespace {
 
 constexpr std::size_t weight_order = 16;
-constexpr double resolution = 1e-14;
-constexpr double irrelevant = 1e-22;
+constexpr double resolution = 1e-14;  ///< the relative error asked of each panel
+constexpr double irrelevant = 1e-22;  ///< the share of its benchmark under which a weight is lumped with the rest
 /// Empirical: where the last coefficients are only rounding noise, the integral averages most of it out.
 constexpr double noise_share = 1.0 / 8;
 /// A tail x^-a has x sf(x) / (a - 1) of its mean beyond x. This factor covers an index down to 1.001.
 constexpr double power_tail_margin = 1e3;
 
-/// Numbers of ticks beyond which a Poisson probability underflows.
+/// The number of ticks below which a Poisson probability of this mean underflows.
 double fewest_ticks(double mean) { return std::max(0.0, mean - 38 * std::sqrt(mean)); }
-double most_ticks(double mean) { return mean + 38 * std::sqrt(mean) + 160; }
 
 /// The law's own edges, and powers of 3 from where a tick is most unlikely out to where the law's mean is spent.
 std::vector<double> first_edges(const Law& law, double rate, std::size_t ticks) {
@@ -80,7 +79,7 @@ class Refinement {
         };
         const std::size_t first = rate_ * piece.left > 1e12 ? rest_ : clamped(fewest_ticks(rate_ * piece.left));
         const std::size_t count = clamped(most_ticks(rate_ * piece.right)) - first + 1;
-        const double width = piece.right - piece.left;
+        const double width = piece.width();
         Matrix<double> values(weight_order, count);
         Matrix<double> analysis(degrees.size(), weight_order);
         for (std::size_t node = 0; node < weight_order; ++node) {
@@ -95,8 +94,8 @@ class Refinement {
         return result;
     }
 
-    /// The size against which a weight is judged, given its part up to some time. Early parts count on their own, as
-    /// they are all that a large s sees.
+    /// The size that a weight's error is relative to, given the part of the weight up to some time. Early parts need
+    /// their own relative accuracy, as they are all that a large s sees.
     [[nodiscard]] double scale(std::size_t ticks, double so_far) const {
         return std::max({so_far, std::min(std::max(totals[ticks], benchmark_[ticks]), 1e-12), 1e-280});
     }
@@ -127,7 +126,8 @@ class Refinement {
         }
         share = 1;
         for (std::size_t ticks = mode; ticks > first && share > least; --ticks) {
-            add(ticks - 1, share *= static_cast<double>(ticks) / mean);
+            share *= static_cast<double>(ticks) / mean;
+            add(ticks - 1, share);
         }
         for (double& part : shares) part *= mass / sum;
     }
@@ -148,7 +148,8 @@ class Refinement {
             benchmark_[ticks] = benchmark_[ticks + 1] = benchmark;
             if (totals[ticks] > irrelevant * benchmark && totals[ticks] > 1e-285) continue;
             totals[ticks] = std::accumulate(totals.begin() + static_cast<std::ptrdiff_t>(ticks), totals.end(), 0.0);
-            totals.resize((rest_ = ticks) + 1);
+            rest_ = ticks;
+            totals.resize(rest_ + 1);
         }
     }
 
@@ -175,7 +176,8 @@ class Refinement {
             piece.smooth = piece.right < 4 * piece.left;
             for (std::size_t k = 0; k < piece.masses.size(); ++k) {
                 const std::size_t ticks = std::min(piece.first + k, rest_);
-                const double relative = piece.errors[k] / scale(ticks, so_far[ticks] += piece.masses[k]);
+                so_far[ticks] += piece.masses[k];
+                const double relative = piece.errors[k] / scale(ticks, so_far[ticks]);
                 worst = std::max(worst, relative);
                 piece.smooth = piece.smooth && (relative <= resolution || piece.errors[k] <= 1e-10 * piece.masses[k]);
             }
@@ -183,7 +185,7 @@ class Refinement {
             errors.push_back(piece.final || piece.width() < 1024 * epsilon * piece.left ? 0 : worst);
         }
         return split_worst(pieces, errors, resolution, most_pieces, [](const Piece& piece) {
-            const double middle = piece.left == 0 ? piece.right / 4 : std::sqrt(piece.left) * std::sqrt(piece.right);
+            const double middle = scaled_middle(piece, 1);
             return std::vector<Piece>{{{piece.left, middle}, piece.smooth}, {{middle, piece.right}, piece.smooth}};
         });
     }
@@ -197,8 +199,8 @@ class Refinement {
 
 }  // namespace
 
-PoissonWeights::PoissonWeights(const Law& law, double rate, std::size_t depth, std::size_t most_ticks) {
-    const Refinement refined(law, rate, depth, most_ticks);
+PoissonWeights::PoissonWeights(const Law& law, double rate, std::size_t depth, std::size_t ticks) {
+    const Refinement refined(law, rate, depth, ticks);
     error_ = refined.error;
     for (const double total : refined.totals) totals_.push_back(total / rate);
     std::array<std::size_t, weight_order> degrees{};
@@ -212,7 +214,8 @@ PoissonWeights::PoissonWeights(const Law& law, double rate, std::size_t depth, s
         std::size_t end = 0;
         std::size_t kept = 0;
         for (std::size_t k = 0; k < series.columns(); ++k) {
-            const double scale = refined.scale(first + k, so_far[first + k] += series(0, k));
+            so_far[first + k] += series(0, k);
+            const double scale = refined.scale(first + k, so_far[first + k]);
             if (series(0, k) <= 1e-19 * scale) continue;
             begin = std::min(begin, k);
             end = k + 1;
@@ -222,8 +225,8 @@ PoissonWeights::PoissonWeights(const Law& law, double rate, std::size_t depth, s
             }
         }
         if (begin >= end) continue;
-        Panel& panel = panels_.emplace_back(piece.left, piece.right - piece.left, first + begin,
-                                            Matrix<double>(kept, end - begin));
+        Panel& panel =
+            panels_.emplace_back(piece.left, piece.width(), first + begin, Matrix<double>(kept, end - begin));
         for (std::size_t degree = 0; degree < kept; ++degree) {
             for (std::size_t k = begin; k < end; ++k) panel.coefficients(degree, k - begin) = series(degree, k) / rate;
         }

@@ -6,6 +6,7 @@
 // also where it rests on the far tail of the law. The cost grows with the number of ticks and of the law's breakpoints.
 #pragma once
 
+#include <cmath>
 #include <cstddef>
 #include <vector>
 
@@ -15,11 +16,14 @@
 
 namespace standfast::detail {
 
+/// The number of ticks above which a Poisson probability of this mean underflows.
+inline double most_ticks(double mean) { return mean + 38 * std::sqrt(mean) + 160; }
+
 class PoissonWeights {
   public:
-    /// For a chain that moves up to `depth` times and has ended after `most_ticks`. Weights too small to matter to such
-    /// a chain are left out.
-    PoissonWeights(const Law& law, double rate, std::size_t depth, std::size_t most_ticks);
+    /// For a chain that moves up to `depth` times and has ended after `ticks`. Weights too small to matter to such a
+    /// chain are left out.
+    PoissonWeights(const Law& law, double rate, std::size_t depth, std::size_t ticks);
 
     /// The weights at s = 0. The last entry is the sum over all further numbers of ticks.
     [[nodiscard]] const std::vector<double>& totals() const { return totals_; }

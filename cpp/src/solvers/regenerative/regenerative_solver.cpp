@@ -12,8 +12,10 @@
 #include "support/parallel.hpp"
 
 namespace standfast::detail {
-
 namespace {
+
+/// A value is a ratio of two products of about two tables or transforms each, whose relative errors add.
+constexpr double factors_per_value = 4;
 
 /// The rate at which outages end, to be integrated over `query.lag[0]`. That gives it a floor, without which its
 /// minute early values would be chased.
@@ -44,7 +46,8 @@ void LevelEquations::transform(const Query& query, Complex s, std::span<Complex>
     switch (query.measure) {
         case Measure::reliability:
             values[0] = std::accumulate(times.begin(), first_down, Complex());
-            // The shift is a second way out. Where it counts, the lifetime is exponential and is found by its rate.
+            // The shift ends the lifetime too, at its own rate. A lifetime so long that this matters is exponential,
+            // and its mean is the time up over the chance that a failure comes first.
             if (s == 0.0 && values[0].real() > longest_time) values[0] = values[0].real() / std::abs(failures);
             break;
         case Measure::failure_density:
@@ -87,10 +90,9 @@ Solution RegenerativeSolver::solve(const Query& query, double rtol) const {
             query.rows() * (measure.per_state() ? states() : 1), 0,
             "its tables would be too large for so many units and so long a tail of the repair law");
     }
-    // A value is a ratio of two products of about two tables each.
-    const double table_error = 4 * found->table_error();
+    const double table_error = factors_per_value * found->table_error();
     if (measure.horizon == Horizon::steady) {
-        return steady_solution(found->steady(query), 4 * found->precision() + table_error);
+        return steady_solution(found->steady(query), factors_per_value * found->precision() + table_error);
     }
     Solution solution =
         query.measure == Measure::recovery_rate ? recoveries(*found, query, rtol) : TransformSolver::solve(query, rtol);

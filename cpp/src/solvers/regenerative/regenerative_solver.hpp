@@ -47,7 +47,7 @@ class RegenerativeSolver : public TransformSolver {
     /// Equations for so many levels: those that are up, for a lifetime, or all. None past the solver's limits.
     [[nodiscard]] virtual std::shared_ptr<const LevelEquations> make_equations(std::size_t levels) const = 0;
     /// The same solver for another start.
-    [[nodiscard]] virtual std::shared_ptr<const Solver> restarted(const Plant& plant) const = 0;
+    [[nodiscard]] virtual SharedSolver restarted(const Plant& plant) const = 0;
     [[nodiscard]] const Plant& plant() const { return plant_; }
 
     [[nodiscard]] std::shared_ptr<const LevelEquations> equations_for(Measure measure) const;

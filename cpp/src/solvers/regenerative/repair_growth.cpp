@@ -1,7 +1,6 @@
 #include "solvers/regenerative/repair_growth.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <numeric>
 #include <utility>
 
@@ -23,8 +22,7 @@ std::vector<T> tail_sums(std::vector<T> weights) {
 
 /// The ticks after which the growth has ended, or the repair has; more than `max_ticks` if that is too late.
 std::size_t ticks_needed(const MarkovChain& growth, double rate, const Law& repair) {
-    const double mean = rate * repair->isf(1e-290);
-    const double repair_ends = mean + 38 * std::sqrt(mean) + 160;
+    const double repair_ends = most_ticks(rate * repair->isf(1e-290));
     std::vector<double> growing(growth.size());
     std::ranges::transform(growth.totals(), growing.begin(), [](double total) { return total > 0 ? 1 : 0; });
     std::size_t ticks = 0;
@@ -34,7 +32,8 @@ std::size_t ticks_needed(const MarkovChain& growth, double rate, const Law& repa
         for (std::size_t level = 1; level < growth.size(); ++level) {
             const double chance =
                 (growing[level] * (rate - growth.totals()[level]) + growth.pull(level, growing)) / rate;
-            most = std::max(most, growing[level] = chance > 1e-100 ? chance : 0);
+            growing[level] = chance > 1e-100 ? chance : 0;
+            most = std::max(most, growing[level]);
         }
     }
     return ticks;
@@ -54,8 +53,7 @@ std::optional<RepairGrowth> RepairGrowth::make(const MarkovChain& growth, const 
     for (std::size_t start = 1; start < growth.size(); ++start) {
         const Row& row = result.rows_.emplace_back(result.powers(growth, start));
         result.size_ += row.entries.size() + 3 * row.bands.size();
-        // The rows shrink about in proportion to the levels above them, so the first shows a table that is far too
-        // large.
+        // A row's size is about in proportion to the levels above it, so the first already shows a hopeless table.
         if (result.size_ > max_table_size || row.entries.size() * (growth.size() - start) > 4 * max_table_size)
             return {};
     }
@@ -106,8 +104,8 @@ RepairGrowth::Row RepairGrowth::powers(const MarkovChain& growth, std::size_t st
 Matrix<Complex> RepairGrowth::operator()(Complex s) const {
     const std::vector<Complex> weights = weights_(s);
     const std::vector<Complex> tails = tail_sums(weights);
-    // The discount ends the long repairs. There are no more repairs than ticks before it takes effect, so the ticks
-    // that are left out change no probability by 1e-30.
+    // The discount makes the weights of many ticks negligible, and they are left out. It takes effect after about
+    // rate / Re s ticks, and there are no more repairs than ticks, so all of them lose a probability under 1e-30.
     const double unseen = 1e-30 / rate_ * std::min(1.0, s.real() / rate_);
     std::size_t seen = weights.size();
     for (double sum = 0; seen > 0 && (sum += taxicab(weights[seen - 1])) < unseen;) --seen;

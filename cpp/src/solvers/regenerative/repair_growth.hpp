@@ -3,7 +3,8 @@
 //
 //     ∫ exp(-s y) P(Y > y) exp(G y) dy = Σ weight_k(s) (1 + G / rate)^k,
 //
-// a sum of positive terms at s = 0. The powers do not depend on s, and each is kept only where it is above rounding.
+// by uniformisation (see numerics/markov/transient.hpp), a sum of positive terms at s = 0. The powers do not depend on
+// s, and each is kept only where it is above rounding.
 #pragma once
 
 #include <cstddef>

@@ -16,6 +16,9 @@ namespace standfast::detail {
 namespace {
 
 constexpr double cut_off = 1e-45;  ///< the Poisson probability at which series end
+/// Each cell loses up to `cut_off`. This factor stands for the number of cells with a wide margin: the limit on work in
+/// embedded_chain.cpp keeps that under 1e7.
+constexpr double cut_off_cells = 1e10;
 
 using Levels = std::vector<double>;
 
@@ -106,8 +109,8 @@ class Cell {
         return std::exchange(starts[0], 0);
     }
 
-    /// The repairs in progress as the cell begins. They are added up afresh for each cell, since rounding that was
-    /// carried on would never be repaired, and would climb to the levels that are rarest.
+    /// The repairs in progress as the cell begins. They are added up afresh for each cell. If they were carried on from
+    /// the last, no repair would ever end their rounding errors, which would drift up and swamp the rarest levels.
     [[nodiscard]] Levels in_progress() const {
         Levels sum(levels_);
         double lasting = 0;
@@ -246,7 +249,8 @@ Solution RepairLattice::solve(const Plant& plant, const Query& query) const {
     double index = 0;
     for (std::size_t row = 0; row < query.rows(); ++row) {
         const double time = query.t[row];
-        for (poll_interrupt(); index + 1 <= time / cell; index += 1) {
+        poll_interrupt();
+        for (; index + 1 <= time / cell; index += 1) {
             current.advance();
             poll_interrupt();
         }
@@ -255,7 +259,8 @@ Solution RepairLattice::solve(const Plant& plant, const Query& query) const {
         const auto sizes = observe(current, *this, up, query.measure, current.poisson(0), time);
         const bool complement = query.measure == Measure::availability || query.measure == Measure::mean_availability;
         const double rounding = 4 * epsilon * (index + static_cast<double>(terms + growth.size()));
-        const double truncation = 1e10 * cut_off * (measure.range == Range::density ? rate : 1) * (time > 0 ? 1 : 0);
+        const double truncation =
+            cut_off_cells * cut_off * (measure.range == Range::density ? rate : 1) * (time > 0 ? 1 : 0);
         for (std::size_t k = 0; k < columns; ++k) {
             solution.value[row * columns + k] = values[k];
             const double size = complement ? 1 : std::abs(values[k]) + std::abs(sizes[k]);
