@@ -14,17 +14,19 @@ using enum Measure;
 
 bool repairs_instantly(const Plant& plant) { return plant.repair && (*plant.repair)->sf(0) == 0; }
 
-bool repairs_endlessly(const Plant& plant) { return std::isinf(plant.repair.value()->mean()); }
+/// Whether failed units stay failed in the long run.
+bool stays_failed(const Plant& plant) { return !plant.repair || std::isinf((*plant.repair)->mean()); }
 
 /// Whether one event, with the false starts that may follow it, can fail a plant that is whole.
-bool fails_at_one_blow(const Plant& plant) {
+bool one_event_can_fail(const Plant& plant) {
     if (plant.switch_success < 1) return plant.common_cause_rate > 0 || plant.required == plant.active;
     return (plant.common_cause_rate > 0 ? plant.active : 1) > plant.units - plant.required;
 }
 
+/// A plant that spends all its time with no unit failed, or with all of them failed.
 class ExtremePlantSolver : public Solver {
   public:
-    explicit ExtremePlantSolver(Plant plant) : plant_(std::move(plant)), all_failed_(repairs_endlessly(plant_)) {}
+    explicit ExtremePlantSolver(Plant plant) : plant_(std::move(plant)), all_failed_(stays_failed(plant_)) {}
 
     [[nodiscard]] Solution solve(const Query& query, double /*rtol*/) const override {
         const std::vector<double> row = values(query);
@@ -64,11 +66,10 @@ Reasons extreme_limits(const Plant& plant, const Query& query) {
     if (repairs_instantly(plant)) {
         const bool sees_instants = traits(query.measure).horizon == Horizon::lifetime ||
                                    query.measure == failure_frequency || query.measure == interval_reliability;
-        return sees_instants && fails_at_one_blow(plant) ? Reasons{"one event can fail the whole plant"} : Reasons();
+        return sees_instants && one_event_can_fail(plant) ? Reasons{"one event can fail the whole plant"} : Reasons();
     }
     const bool endless_life = plant.common_cause_rate == 0 && std::isinf(plant.life->mean());
-    if (is_long_run(query) && endless_life != repairs_endlessly(plant) && !(endless_life && plant.standby_life))
-        return {};
+    if (is_long_run(query) && endless_life != stays_failed(plant) && !(endless_life && plant.standby_life)) return {};
     return {"it needs repairs of no length, or the long run with one infinite mean"};
 }
 
@@ -79,7 +80,7 @@ Plant without_repair(Plant plant) {
 }
 
 /// Until the shortest repair can end, the plant is one without repair. That time is the first kink of every curve, and
-/// the one that transforms follow worst.
+/// the one at which an inversion converges worst.
 class BeforeRepairs : public Solver {
   public:
     explicit BeforeRepairs(const Plant& plant)
@@ -120,6 +121,14 @@ Declaration extreme_plant() {
             .needs = {Feature::repair},
             .allows = whole_plant,
             .limits = for_plant<extreme_limits>,
+            .make = made_from<Plant, ExtremePlantSolver>};
+}
+
+Declaration final_state() {
+    return {.name = "closed_form",
+            .scope = "the long run without repair",
+            .measures = long_run_measures,
+            .allows = whole_plant - any_repair - any_crews,
             .make = made_from<Plant, ExtremePlantSolver>};
 }
 

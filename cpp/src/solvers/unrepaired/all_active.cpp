@@ -5,19 +5,21 @@
 
 #include "numerics/binomial.hpp"
 #include "solvers/unrepaired/lifetime_solver.hpp"
-#include "support/checks.hpp"
 
 namespace standfast::detail {
 namespace {
 
 /// Each unit adds its rounding, and a steep law magnifies that of the time.
 Chances with_rounding(double failed, double working, double density, double t, std::size_t units) {
-    const double relative = 16 * epsilon * static_cast<double>(units + 4);
-    const double moved = 16 * epsilon * t * density;
-    const double steepness = density > 0 ? moved / std::max(std::min(failed, working), 1e-300) : 0;
+    const double relative = rounding_per_unit * static_cast<double>(units + 4);
+    const double moved = rounding_per_unit * t * density;
+    // The density is taken to move by the same share as the smaller tail. That share grows without bound where a tail
+    // ends, and is capped at an empirical value.
+    constexpr double most_density_shift = 1e-10;
+    const double density_shift = density > 0 ? moved / std::max(std::min(failed, working), 1e-300) : 0;
     return {{failed, relative * failed + moved},
             {working, relative * working + moved},
-            {density, (relative + std::min(steepness, 1e-10)) * density}};
+            {density, (relative + std::min(density_shift, most_density_shift)) * density}};
 }
 
 /// The longest of different lives.
@@ -67,7 +69,7 @@ class SomeOfAll : public Lifetime {
 
     [[nodiscard]] std::vector<Approximate> states(double t) const override {
         const auto units = static_cast<double>(sequence_.lives.size());
-        const double error = 16 * epsilon * (units + 4 + units * t * std::min(life_->pdf(t), 1e3 / t));
+        const double error = rounding_per_unit * (units + 4 + units * t * std::min(life_->pdf(t), most_steepness / t));
         std::vector<Approximate> result;
         for (const double chance : binomial(sequence_.lives.size(), life_->cdf(t), life_->sf(t))) {
             result.push_back({chance * std::exp(-sequence_.common_cause_rate * t), error});

@@ -1,10 +1,9 @@
-// Lives that take finitely many values, such as Deterministic and Empirical ones. Every way in which the failures can
-// fall due is followed, and equal ones are merged. It is exact until their number passes a few million.
+// Lives that take finitely many values, such as Deterministic and Empirical ones. Every combination of failure times is
+// listed, unit by unit, and equal ones are merged. It is exact until their number passes a few million.
 #include <algorithm>
 #include <bit>
 #include <cmath>
 #include <cstdint>
-#include <numeric>
 
 #include "distributions/traits.hpp"
 #include "solvers/unrepaired/lifetime_solver.hpp"
@@ -42,6 +41,7 @@ class Schedules {
     }
 
   private:
+    /// The time rounded to a multiple of 64 units in the last place, so that most sums that differ by rounding agree.
     static std::uint64_t leading_bits(double time) { return (std::bit_cast<std::uint64_t>(time) + 32) >> 6U; }
 
     std::uint32_t& entry_of(std::span<const double> times) {
@@ -103,9 +103,9 @@ std::vector<Atom> enumerate(const UnitSequence& sequence) {
     return atoms;
 }
 
-class Steps : public Lifetime {
+class DiscreteLifetime : public Lifetime {
   public:
-    explicit Steps(const UnitSequence& sequence)
+    explicit DiscreteLifetime(const UnitSequence& sequence)
         : atoms_(enumerate(sequence)),
           before_(atoms_.size() + 1),
           after_(atoms_.size() + 1),
@@ -125,11 +125,7 @@ class Steps : public Lifetime {
         return {{before_[passed], rounding_ * before_[passed]}, {after_[passed], rounding_ * after_[passed]}, {}};
     }
 
-    [[nodiscard]] std::vector<double> breakpoints() const override {
-        std::vector<double> times(atoms_.size());
-        std::ranges::transform(atoms_, times.begin(), &Atom::time);
-        return times;
-    }
+    [[nodiscard]] std::vector<double> breakpoints() const override { return times_of(atoms_); }
 
     [[nodiscard]] Approximate moment(Measure measure) const {
         double mean = 0;
@@ -153,22 +149,22 @@ class EnumerationSolver : public LifetimeSolver {
     using LifetimeSolver::LifetimeSolver;
 
   private:
-    [[nodiscard]] std::shared_ptr<const Steps> steps() const {
-        const auto& found = steps_.share([this] { return Steps(sequence()); });
+    [[nodiscard]] std::shared_ptr<const DiscreteLifetime> enumerated() const {
+        const auto& found = lifetime_.share([this] { return DiscreteLifetime(sequence()); });
         return found->complete() ? found : nullptr;
     }
 
     [[nodiscard]] std::shared_ptr<const Lifetime> lifetime(const Query& /*query*/, double /*rtol*/) const override {
-        return steps();
+        return enumerated();
     }
     [[nodiscard]] std::string limit() const override { return "the lives combine in more than a few million ways"; }
 
     [[nodiscard]] std::optional<Approximate> exact_moment(Measure measure) const override {
-        const auto found = steps();
+        const auto found = enumerated();
         return found ? std::optional(found->moment(measure)) : std::nullopt;
     }
 
-    Once<Steps> steps_;
+    Once<DiscreteLifetime> lifetime_;
 };
 
 }  // namespace

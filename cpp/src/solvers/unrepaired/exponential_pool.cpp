@@ -1,16 +1,17 @@
 // Pools of exponential lives, independent or joint. Their transforms are exact and free of subtraction, so equal or
 // widely different rates do no harm, as they would to partial fractions.
+//
+// The joint laws are those of Marshall and Olkin 1967, "A multivariate exponential distribution", and of Downton 1970,
+// "Bivariate exponential distributions in reliability theory".
 #include <algorithm>
 #include <cmath>
-#include <cstdint>
-#include <functional>
 #include <map>
 
 #include "distributions/traits.hpp"
 #include "numerics/markov/markov_chain.hpp"
 #include "solvers/transform_solver.hpp"
 #include "solvers/unrepaired/unit_sequence.hpp"
-#include "standfast/detail/once.hpp"
+#include "support/by_kind.hpp"
 #include "support/parallel.hpp"
 
 namespace standfast::detail {
@@ -107,8 +108,7 @@ std::shared_ptr<const Equations> shock_chain(const MarshallOlkin& lives, bool to
     return std::make_shared<const AcyclicLifetime>(std::move(chain), 2);
 }
 
-/// Downton's lives are sums of the same geometric number of exponential stages, at the rates α and β (Downton
-/// 1970, "Bivariate exponential distributions in reliability theory").
+/// Downton's lives are sums of the same geometric number of exponential stages, at the rates α and β.
 class DowntonPair : public Equations {
   public:
     DowntonPair(const Downton& lives, bool together)
@@ -166,10 +166,20 @@ class DowntonPair : public Equations {
     bool together_;
 };
 
+/// None if the chain would be too large.
+std::shared_ptr<const Equations> pool_equations(const Pool& pool) {
+    const bool together = pool.active > 1;
+    return by_kind(
+        pool.lives, [&](const std::vector<Law>&) { return pool_chain(sequence_of(pool)); },
+        [&](const MarshallOlkin& lives) { return shock_chain(lives, together); },
+        [&](const Downton& lives) -> std::shared_ptr<const Equations> {
+            return std::make_shared<const DowntonPair>(lives, together);
+        });
+}
+
 class ExponentialSolver : public TransformSolver {
   public:
-    /// Without `equations`, the chain was too large.
-    explicit ExponentialSolver(std::shared_ptr<const Equations> equations) : equations_(std::move(equations)) {}
+    explicit ExponentialSolver(const Pool& pool) : equations_(pool_equations(pool)) {}
 
     [[nodiscard]] Solution solve(const Query& query, double rtol) const override {
         Solution solution = TransformSolver::solve(query, rtol);
@@ -191,8 +201,6 @@ Reasons joint_law_limits(const Mechanics& system, const Query& /*query*/) {
                                                                        : Reasons{"it needs another joint law"};
 }
 
-/// `Make` gives the equations of a Pool.
-template <std::shared_ptr<const Equations> (*Make)(const Pool&)>
 Declaration pool_declaration(std::string_view name, std::string_view scope, Feature lives,
                              Reasons (*limits)(const Mechanics&, const Query&) = nullptr) {
     return {.name = name,
@@ -201,36 +209,22 @@ Declaration pool_declaration(std::string_view name, std::string_view scope, Feat
             .needs = {lives},
             .allows = {Feature::spares, Feature::active_redundancy},
             .limits = limits,
-            .make = [](const Mechanics& system) -> SharedSolver {
-                return std::make_shared<const ExponentialSolver>(Make(std::get<Pool>(system)));
-            }};
-}
-
-std::shared_ptr<const Equations> independent_equations(const Pool& pool) { return pool_chain(sequence_of(pool)); }
-
-std::shared_ptr<const Equations> shock_equations(const Pool& pool) {
-    return shock_chain(std::get<MarshallOlkin>(pool.lives), pool.active > 1);
-}
-
-std::shared_ptr<const Equations> downton_equations(const Pool& pool) {
-    return std::make_shared<const DowntonPair>(std::get<Downton>(pool.lives), pool.active > 1);
+            .make = made_from<Pool, ExponentialSolver>};
 }
 
 }  // namespace
 
 Declaration exponential_pool() {
-    return pool_declaration<independent_equations>("markov_chain", "a pool of exponential lives",
-                                                   Feature::different_lives);
+    return pool_declaration("markov_chain", "a pool of exponential lives", Feature::different_lives);
 }
 
 Declaration marshall_olkin_pair() {
-    return pool_declaration<shock_equations>("markov_chain", "two Marshall-Olkin lives", Feature::joint_lives,
-                                             joint_law_limits<MarshallOlkin>);
+    return pool_declaration("markov_chain", "two Marshall-Olkin lives", Feature::joint_lives,
+                            joint_law_limits<MarshallOlkin>);
 }
 
 Declaration downton_pair() {
-    return pool_declaration<downton_equations>("transform", "two Downton lives", Feature::joint_lives,
-                                               joint_law_limits<Downton>);
+    return pool_declaration("transform", "two Downton lives", Feature::joint_lives, joint_law_limits<Downton>);
 }
 
 }  // namespace standfast::detail

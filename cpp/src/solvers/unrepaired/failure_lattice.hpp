@@ -1,4 +1,4 @@
-// The joint law of the two failures that are due, on the lattice 0, h, 2h, ...
+// The joint law of the times at which the two running units will fail, on the lattice 0, h, 2h, ...
 #pragma once
 
 #include <cstddef>
@@ -18,9 +18,9 @@ class FailureLattice {
     /// After one more unit, whose life has the mass `life[k]` at node k, and `beyond` past the last node.
     [[nodiscard]] FailureLattice after(std::span<const double> life, double beyond = 0) const;
 
-    /// For each node, the probability that the later failure is due there.
+    /// For each node, the probability that the later failure falls there.
     [[nodiscard]] std::vector<double> last_failure() const;
-    /// The probability that one is due past the last node.
+    /// The probability that a failure falls past the last node.
     [[nodiscard]] double escaped() const { return escaped_; }
     /// The products spent so far.
     [[nodiscard]] double work() const { return work_; }

@@ -1,14 +1,14 @@
 // Two active units with any independent lives, in time proportional to the number of units.
 //
-// Just after a unit starts, two failures are due. The gap x between them is a Markov chain. The next unit starts at the
-// earlier one: a life v <= x leaves the gap x - v, and a life x + y moves the later failure on by y, the new gap. The
-// lifetime is the sum of these moves. With u_k(x) the transform of the moves still to come after unit k,
+// Just after a unit starts, two are running. The gap x between their failure times is a Markov chain. The next unit
+// starts at the earlier one: a life v <= x leaves the gap x - v, and a life x + y moves the later failure on by y, the
+// new gap. The lifetime is the sum of these moves. With u_k(x) the transform of the moves still to come after unit k,
 //
-//     u_n = 1,     u_{k-1}(x) = ∫_0^x u_k(x - v) dF_k(v) + ∫_0^∞ exp(-s y) u_k(y) dF_k(x + y),     E exp(-s T) =
-//     u_0(0).
+//     u_{k-1}(x) = ∫_0^x u_k(x - v) dF_k(v) + ∫_0^∞ exp(-s y) u_k(y) dF_k(x + y),
 //
-// That replaces the 2^(n-2) integrals of Theorem 1. Neither operator depends on s, so each is built once per law. The
-// moments converge fast for any lives; the curves do so unless they have kinks nearby.
+// with u_n = 1 and E exp(-s T) = u_0(0). That replaces the 2^(n-2) integrals of Theorem 1 in the paper that
+// unit_sequence.hpp cites. Neither operator depends on s, so each is built once per law. The moments converge fast for
+// any lives; the curves do so unless they have kinks nearby.
 #include <algorithm>
 #include <cmath>
 
@@ -113,7 +113,7 @@ class GapEquations : public Equations {
         transforms(query, {&s, 1}, values);
     }
 
-    /// For the reliability it follows (1 - u) / s, which starts from 0 and gains (1 - exp(-s y)) / s with each move y.
+    /// For the reliability the unknown is (1 - u) / s, which starts from 0 and gains (1 - exp(-s y)) / s with a move y.
     void transforms(const Query& query, std::span<const Complex> s, std::span<Complex> values) const override {
         const bool survival = query.measure == Measure::reliability;
         const Parts discounts = this->discounts(s);
@@ -138,7 +138,7 @@ class GapEquations : public Equations {
         return 5e-4 * static_cast<double>(kinds_.size() * mesh_.size() * mesh_.size());
     }
 
-    /// A series that converges slowly sees the mesh's own kinks, and a finer mesh is the better cure.
+    /// Fewer than usual: far terms resolve the kinks of the mesh itself, so a finer mesh gains more than they do.
     [[nodiscard]] std::size_t max_terms() const override {
         return std::max<std::size_t>(Equations::max_terms() / (kinked_ ? 16 : 4), 1024);
     }
@@ -217,6 +217,7 @@ class GapChainSolver : public TransformSolver {
         for (std::size_t unit = 0; unit < sequence_->lives.size(); ++unit) {
             if (sequence_->start_chance(unit) == 1) exponent += onset_exponent(sequence_->lives[unit]);
         }
+        // With a power of 1 the density at 0 is finite, and the mesh's value there is given without any digits.
         if (std::abs(exponent - 1) < 1e-9) {
             Solution solution = refined(query, rtol);
             solution.error[0] += std::abs(solution.value[0]);
@@ -233,7 +234,7 @@ class GapChainSolver : public TransformSolver {
     }
 
   private:
-    /// The mesh smears a jump of the curve alike at every level, so that comparing levels does not show the error.
+    /// Whether the curves have jumps. Every mesh smears them alike, so comparing levels does not show the error.
     [[nodiscard]] bool jumps() const {
         return std::ranges::any_of(sequence_->kinds().first, [](const Law& life) { return !life->atoms().empty(); });
     }
@@ -244,9 +245,9 @@ class GapChainSolver : public TransformSolver {
             return Solution::unreached(query.t.size(), 0, "it needs lives without atoms for the density after time 0");
         }
         constexpr double kink_margin = 3;  // empirical, from the accuracy sweep
-        const double safety = query.t.empty() || sequence_->breakpoints().empty() ? 1 : kink_margin;
-        Solution solution = TransformSolver::solve(query, rtol / safety);
-        for (double& error : solution.error) error *= safety;
+        const double margin = query.t.empty() || sequence_->breakpoints().empty() ? 1 : kink_margin;
+        Solution solution = TransformSolver::solve(query, rtol / margin);
+        for (double& error : solution.error) error *= margin;
         return solution;
     }
 

@@ -30,7 +30,7 @@ constexpr double kink_shrinkage = 0.6;
 constexpr double power_for_moments = 0.6;
 constexpr double power_for_curves = 0.7;
 
-/// Of a system failure. Before then, a reliability has its digits even on a panel that is too wide for the time.
+/// Until a system failure has this chance, the reliability has its digits even on a panel too wide for the time.
 constexpr double least_chance_to_resolve = 1e-4;
 
 /// Smooth curves gain by a high order, and multiples of four fill the vector registers.
@@ -39,7 +39,7 @@ std::size_t order_for(const GapGoal& goal) {
                                                                       : std::min(2 * goal.digits, 32));
 }
 
-/// What one life asks of the mesh.
+/// The limits that one life puts on the mesh: how far it must reach, and how wide its panels may be.
 class Demands {
   public:
     Demands(const Law& life, const GapGoal& goal, std::size_t units)
@@ -97,7 +97,7 @@ class Demands {
     /// The width of a panel that resolves the law's peak wherever in it that lies; infinite if there is no peak to
     /// speak of.
     [[nodiscard]] double peak_width() const {
-        const double quartile_range = life_->ppf(0.75) - life_->ppf(0.25);
+        const double quartile_range = interquartile_range(life_);
         if (!life_->breakpoints().empty()) {
             return (jumps_ ? std::max(quartile_range, median_ / 2) : quartile_range) *
                    std::pow(kink_shrinkage, goal_.digits / 2 - 4);
@@ -186,7 +186,6 @@ GapGoal gap_goal(const UnitSequence& sequence, const Query& query, int digits) {
 
 std::optional<Mesh> gap_mesh(const UnitSequence& sequence, const GapGoal& goal) {
     const std::vector<Law> laws = sequence.kinds().first;
-
     const double nodes = std::min(goal.kinked_curve ? most_nodes_for_kinks : most_mesh_nodes,
                                   std::sqrt(most_entries / static_cast<double>(laws.size())));
     const auto most_panels = static_cast<std::size_t>(nodes) / order_for(goal);

@@ -1,6 +1,6 @@
 // Two active units in the time domain, for lives with kinks or atoms.
 //
-// Each life is spread over its two nearest nodes, which keeps its mean. The mass up to node k then stands for the
+// Each life is shared between its two nearest nodes, which keeps its mean. The mass up to node k then stands for the
 // unreliability at (k + 1/2) h, with an error that is a series in h if the lives' breakpoints are nodes. All kinks and
 // jumps of the curve lie at whole multiples of their common unit, so it is interpolated between two such multiples, and
 // is right-continuous. If the breakpoints have no common unit of at least 1/500 of the time, the error is erratic.
@@ -10,16 +10,14 @@
 #include <numeric>
 
 #include "distributions/law_kernels.hpp"
-#include "distributions/partial_sums.hpp"
+#include "distributions/traits.hpp"
 #include "numerics/attempts.hpp"
 #include "numerics/halving.hpp"
-#include "numerics/richardson.hpp"
 #include "renewal/lattice.hpp"
 #include "solvers/unrepaired/failure_lattice.hpp"
 #include "solvers/unrepaired/unit_sequence.hpp"
 #include "standfast/detail/once.hpp"
 #include "support/checks.hpp"
-#include "support/parallel.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -29,10 +27,12 @@ constexpr double most_work = 3e10;  ///< products for one query, about two secon
 
 /// Differencing amplifies the interpolation error by about the order of the stencil over two, per step.
 constexpr double slope_gain = lattice_stencil / 2.0;
-/// Where kinks lie between the nodes, an earlier reading's distance from the last counts as an error after dividing it
-/// by these per halving: a little under the 8 and 4 that errors of the orders h³ and h² fall by. Empirical.
+/// Where kinks lie between the nodes, the distance of each earlier reading from the last gives an estimate of the
+/// error, once it is divided by what the error falls by with each halving. These are a little under the 8 and 4 of the
+/// orders h³ and h². They are empirical, and so is the margin on the largest such estimate.
 constexpr double regular_fall = 6;
 constexpr double erratic_fall = 3;
+constexpr double reading_margin = 2 * regular_margin;
 /// A life's kernel does not resolve a mass below this, so it may leave it out, or add it where the law has less. The
 /// margin is for the interpolation and differencing of such a mass.
 constexpr double misplaced_mass = 1e-23;
@@ -48,7 +48,8 @@ double roughness(std::span<const double> values, std::size_t centre, std::size_t
     for (std::size_t m = 0; m + 1 < lattice_stencil; ++m) {
         for (std::size_t k = 0; k < lattice_stencil; ++k) differences[k] = differences[k + 1] - differences[k];
     }
-    return (std::abs(differences[0]) + std::abs(differences[1])) / 4;
+    constexpr double missed_fraction = 0.25;  // empirical
+    return (std::abs(differences[0]) + std::abs(differences[1])) * missed_fraction;
 }
 
 /// The lives of a sequence, ready for any lattice.
@@ -58,7 +59,7 @@ struct LatticeLives {
         kinds = std::move(indices);
         for (const Law& life : laws) {
             kernels.push_back(law_kernel(life));
-            if (life->atoms().empty()) narrowest = std::min(narrowest, life->ppf(0.75) - life->ppf(0.25));
+            if (life->atoms().empty()) narrowest = std::min(narrowest, interquartile_range(life));
         }
         for (const Law& life : sequence.lives) with_atoms += life->atoms().empty() ? 0 : 1;
     }
@@ -66,14 +67,14 @@ struct LatticeLives {
     std::vector<double> breakpoints;
     std::vector<Kernel> kernels;
     std::vector<std::size_t> kinds;
-    double narrowest = infinity;  ///< the least spread of a continuous life
+    double narrowest = infinity;  ///< the least interquartile range of a continuous life
     double with_atoms = 0;        ///< the number of units
 };
 
 /// Lattices of halving steps up to one horizon.
-class Ladder {
+class HalvingLattices {
   public:
-    Ladder(const UnitSequence& sequence, const LatticeLives& lives, double horizon)
+    HalvingLattices(const UnitSequence& sequence, const LatticeLives& lives, double horizon)
         : sequence_(sequence), lives_(lives), horizon_(horizon) {
         // The stencils of the coarsest lattice reach this far.
         const std::span near(lives.breakpoints.begin(), std::ranges::upper_bound(lives.breakpoints, 1.7 * horizon));
@@ -101,7 +102,8 @@ class Ladder {
         std::vector<double> ended = lattice.last_failure();
         std::partial_sum(ended.begin(), ended.end(), ended.begin());
         levels_.push_back({step, std::move(ended)});
-        // Of two lives that are both far shorter than a step, the first would end at once, on every lattice alike.
+        // If two lives are both far shorter than a step, one of them ends at once on every lattice alike. Comparing
+        // lattices does not show the delay that this leaves out, so it is bounded here.
         int short_lives = 0;
         unseen_delay_ = 0;
         for (const std::size_t kind : lives_.kinds) {
@@ -110,7 +112,8 @@ class Ladder {
             unseen_delay_ += step * std::max(1 - masses[kind][0], 0.0);  // the mean of the life, cut off at the step
         }
         if (short_lives < 2) unseen_delay_ = 0;
-        return last_work_ = lattice.work();
+        last_work_ = lattice.work();
+        return last_work_;
     }
 
     /// The unreliability or its slope.
@@ -186,7 +189,7 @@ class Ladder {
 
     [[nodiscard]] Approximate read_across(double t, bool slope) const {
         const Level& finest = levels_.back();
-        // Atoms between the nodes are spread, and with them the jumps.
+        // An atom between two nodes is shared by them, so a jump that sums many atoms is smeared over several steps.
         const double stride = unit_ ? 1 : std::clamp(std::ceil(std::sqrt(lives_.with_atoms) / 2), 1.0, 7.0);
         const double rough =
             roughness(finest.ended, static_cast<std::size_t>(t / finest.step), static_cast<std::size_t>(stride)) *
@@ -201,7 +204,7 @@ class Ladder {
             for (std::size_t back = 1; back < std::min<std::size_t>(4, values.size()); ++back) {
                 const double change = std::abs(values[values.size() - 1 - back] - result.value);
                 result.error = std::max(
-                    result.error, 2 * regular_margin * change / std::pow(regular ? regular_fall : erratic_fall, back));
+                    result.error, reading_margin * change / std::pow(regular ? regular_fall : erratic_fall, back));
             }
         }
         return {result.value, result.error + rough};
@@ -231,27 +234,26 @@ class LatticeSolver : public Solver {
         double budget = most_work;
         for_windows(query.t, 3, [&](std::size_t first, std::size_t end) {
             if (query.t[end - 1] < 1e-280) return;
-            Ladder ladder(*sequence_, lives, query.t[end - 1]);
+            HalvingLattices lattices(*sequence_, lives, query.t[end - 1]);
             const auto refine = [&] {
-                const auto spent = ladder.refine(std::max(budget / 2, most_work / 500));
+                const auto spent = lattices.refine(std::max(budget / 2, most_work / 500));
                 budget -= spent.value_or(0);
                 return spent.has_value();
             };
-            const auto read = [&](std::size_t row) { return read_row(ladder, query, row, solution.floor[row]); };
+            const auto read = [&](std::size_t row) { return read_row(lattices, query, row, solution.floor[row]); };
             refine_by_halving(refine, read, first, end, rtol, solution);
         });
         return solution;
     }
 
   private:
-    Approximate read_row(const Ladder& ladder, const Query& query, std::size_t row, double& floor) const {
+    Approximate read_row(const HalvingLattices& lattices, const Query& query, std::size_t row, double& floor) const {
         const double t = query.t[row];
-        Approximate found = ladder.read(t, false);
+        Approximate found = lattices.read(t, false);
         if (query.measure == Measure::reliability) found = {1 - found.value, found.error + epsilon};
         if (query.measure == Measure::failure_density) {
-            floor = std::max(1e-2 * std::max(found.value / t, ladder.steepest(t)),
-                             traits(Measure::unreliability).floor / query.t.back());
-            found = ladder.read(t, true);
+            floor = failure_density_floor(std::max(found.value / t, lattices.steepest(t)), query.t.back());
+            found = lattices.read(t, true);
         }
         // Misplaced masses matter only if all the lives can end by about t.
         double possible = misplaced_margin;

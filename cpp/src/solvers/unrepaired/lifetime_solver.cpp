@@ -9,14 +9,13 @@
 
 #include "numerics/panels/piecewise.hpp"
 #include "numerics/panels/running_mean.hpp"
-#include "support/checks.hpp"
 #include "support/parallel.hpp"
 
 namespace standfast::detail {
 namespace {
 
 /// Roughly the time at which the reliability falls to `level`.
-double quantile(const Lifetime& lifetime, double level, double guess) {
+double time_at_reliability(const Lifetime& lifetime, double level, double guess) {
     const auto passed = [&](double t) {
         poll_interrupt();
         return lifetime.at(t).working.value <= level;
@@ -38,12 +37,12 @@ class Integrals {
     Integrals(const Lifetime& lifetime, double guess, double rtol)
         : lifetime_(lifetime),
           tolerance_(std::clamp(rtol * 1e-3, 1e-14, 1e-8)),
-          median_(quantile(lifetime, 0.5, guess)),
+          median_(time_at_reliability(lifetime, 0.5, guess)),
           edges_(lifetime.breakpoints()) {
-        const double early = quantile(lifetime, 0.99, median_);
-        const double late = quantile(lifetime, 0.01, median_);
-        spread_ = std::clamp(late - early, 1e-4 * median_, median_);
-        edges_.insert(edges_.end(), {early, late, quantile(lifetime, 1 - 1e-9, early)});
+        const double early = time_at_reliability(lifetime, 0.99, median_);
+        const double late = time_at_reliability(lifetime, 0.01, median_);
+        width_ = std::clamp(late - early, 1e-4 * median_, median_);
+        edges_.insert(edges_.end(), {early, late, time_at_reliability(lifetime, 1 - 1e-9, early)});
         std::ranges::sort(edges_);
     }
 
@@ -97,15 +96,18 @@ class Integrals {
         const bool early = to <= median_;
         const auto tail = [&](double t) { return early ? lifetime_.at(t).failed : lifetime_.at(t).working; };
         const double negligible =
-            tolerance_ / 10 * spread_ * std::min(1.0, spread_ / std::max(median_ - from, to - median_));
+            tolerance_ / 10 * width_ * std::min(1.0, width_ / std::max(median_ - from, to - median_));
         const Piecewise table = tabulate([&](double t) { return tail(t).value; }, from, to, negligible);
+        // The lifetime's own error is read only at the middle of each panel. This margin over it is empirical.
+        constexpr double middle_margin = 2;
         Moments sums;
         for (std::size_t panel = 0; panel < table.panels(); ++panel) {
             const auto series = table.coefficients(panel);
             const double middle = std::midpoint(table.edges()[panel], table.edges()[panel + 1]);
             const double width = (table.edges()[panel + 1] - table.edges()[panel]) / median_;
             const double offset = (middle - median_) / median_;
-            const double error = std::abs(series.back()) + std::abs(series[series.size() - 2]) + 2 * tail(middle).error;
+            const double error =
+                std::abs(series.back()) + std::abs(series[series.size() - 2]) + middle_margin * tail(middle).error;
             sums[0].value += (early ? -width : width) * series[0];
             sums[1].value += (early ? -width : width) * 2 * (offset * series[0] + width * series[1] / 6);
             sums[0].error += width * error;
@@ -121,7 +123,7 @@ class Integrals {
         Moments total = share(0, median_);
         double added = 0;
         double ratio = 0;
-        for (double from = 0, to = spread_;; from = to, to *= 4) {
+        for (double from = 0, to = width_;; from = to, to *= 4) {
             const Moments part = share(median_ + from, median_ + to);
             for (std::size_t k = 0; k < total.size(); ++k) {
                 total[k] = {total[k].value + part[k].value, total[k].error + part[k].error};
@@ -146,11 +148,11 @@ class Integrals {
     const Lifetime& lifetime_;
     double tolerance_;
     double median_;
-    double spread_;
+    double width_;  ///< of the bulk of the law, at most the median
     std::vector<double> edges_;
 };
 
-/// At two times so early that the density is a power of the time.
+/// The limit at 0, from two times so early that the density is a power of the time.
 Approximate initial_density(const Lifetime& lifetime, double shortest_median) {
     const Approximate early = lifetime.at(onset_share / 2 * shortest_median).density;
     const Approximate earlier = lifetime.at(onset_share * 1e-30 * shortest_median).density;
@@ -176,9 +178,10 @@ Solution densities(const Lifetime& lifetime, const std::vector<double>& times, d
         solution.value[row] = now.density.value;
         solution.error[row] = now.density.error;
         if (t == 0) continue;
-        if (!central && now.failed.value > 0.5) central = lifetime.at(quantile(lifetime, 0.5, t)).density.value;
+        if (!central && now.failed.value > 0.5)
+            central = lifetime.at(time_at_reliability(lifetime, 0.5, t)).density.value;
         const double size = std::max(now.failed.value / t, central.value_or(0));
-        solution.floor[row] = std::max(1e-2 * size, traits(Measure::unreliability).floor / times.back());
+        solution.floor[row] = failure_density_floor(size, times.back());
     }
     return solution;
 }

@@ -9,8 +9,15 @@
 #include "distributions/partial_sums.hpp"
 #include "solvers/solver.hpp"
 #include "solvers/unrepaired/unit_sequence.hpp"
+#include "support/checks.hpp"
 
 namespace standfast::detail {
+
+/// An empirical bound on the relative rounding of a law's functions, and of the sums that each unit adds.
+inline constexpr double rounding_per_unit = 16 * epsilon;
+/// A relative rounding of the time moves a distribution function by t f(t) times as much. That is infinite at a pole of
+/// the density, where the true change is not, so it is capped at this empirical value.
+inline constexpr double most_steepness = 1e3;
 
 /// The first two are complements, each computed directly.
 struct Chances {
@@ -44,7 +51,7 @@ class LifetimeSolver : public Solver {
     [[nodiscard]] virtual std::string limit() const { return ""; }
 
     /// `mttf` or `lifetime_std`, where it needs no quadrature.
-    [[nodiscard]] virtual std::optional<Approximate> exact_moment(Measure /*measure*/) const { return {}; }
+    [[nodiscard]] virtual std::optional<Approximate> exact_moment(Measure measure) const = 0;
 
   private:
     SharedSequence sequence_;

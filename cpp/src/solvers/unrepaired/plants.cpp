@@ -3,7 +3,6 @@
 #include <functional>
 
 #include "numerics/times.hpp"
-#include "solvers/plant_measures.hpp"
 #include "solvers/registry.hpp"
 #include "solvers/unrepaired/unit_sequence.hpp"
 #include "support/checks.hpp"
@@ -11,24 +10,7 @@
 namespace standfast::detail {
 namespace {
 
-/// In the long run every unit has failed.
-class FinalState : public Solver {
-  public:
-    explicit FinalState(const Plant& plant) : required_(plant.required), shares_(state_count(plant)) {
-        shares_.back() = 1;
-    }
-
-    [[nodiscard]] Solution solve(const Query& query, double /*rtol*/) const override {
-        Solution solution(traits(query.measure).per_state() ? shares_.size() : 1);
-        solution.value = steady_values(required_, query, shares_, 0);
-        return solution;
-    }
-
-  private:
-    int required_;
-    std::vector<double> shares_;
-};
-
+/// Answers the `reliability_synonyms` from the reliability or the unreliability.
 class Synonyms : public Solver {
   public:
     explicit Synonyms(SharedSolver solver) : solver_(std::move(solver)) {}
@@ -90,25 +72,15 @@ class TwoActiveStates : public Solver {
     Solvers last_unit_;
 };
 
-constexpr Features any_unrepaired_plant = any_k_out_of_n | any_life | Features{Feature::imperfect_switch};
-
 }  // namespace
 
 SharedSolver with_synonyms(SharedSolver solver) { return std::make_shared<const Synonyms>(std::move(solver)); }
-
-Declaration final_state() {
-    return {.name = "closed_form",
-            .scope = "the long run without repair",
-            .measures = long_run_measures,
-            .allows = any_unrepaired_plant | any_standby | Features{Feature::common_cause},
-            .make = made_from<Plant, FinalState>};
-}
 
 Declaration two_active_states() {
     return {.name = "convolution",
             .scope = "the states of two active units without repair",
             .measures = {Measure::state_probabilities},
-            .allows = any_unrepaired_plant,
+            .allows = any_k_out_of_n | any_life | Features{Feature::imperfect_switch},
             .layout = {.active = 2},
             .make = made_from<Plant, TwoActiveStates>};
 }

@@ -8,13 +8,9 @@
 #include "numerics/binomial.hpp"
 #include "solvers/unrepaired/lifetime_solver.hpp"
 #include "support/cache.hpp"
-#include "support/checks.hpp"
 
 namespace standfast::detail {
 namespace {
-
-/// An empirical bound on the relative rounding of a law's functions, and of the sums that each unit adds.
-constexpr double rounding_per_unit = 16 * epsilon;
 
 /// The probabilities of 0, 1, ... failures; the last entry is that of its number or more.
 using Counts = std::vector<double>;
@@ -83,10 +79,11 @@ class RenewalCounts : public Lifetime {
         const double rounding = rounding_per_unit * static_cast<double>(sequence_.lives.size());
         result.failed.error = error + rounding * result.failed.value;
         result.working.error = error + rounding * result.working.value;
-        // The weights have errors too, relatively about as large as that of the smaller tail.
+        // The weights have errors too, relatively about as large as that of the smaller tail. The margin is empirical.
+        constexpr double weight_margin = 4;
         const double tail = std::max(std::min(result.failed.value, result.working.value), 1e-300);
-        result.density.error +=
-            result.density.value * (rounding + (sequence_.active > 1 ? std::min(1.0, 4 * error / tail) : 0));
+        result.density.error += result.density.value *
+                                (rounding + (sequence_.active > 1 ? std::min(1.0, weight_margin * error / tail) : 0));
         return result;
     }
 
@@ -94,6 +91,7 @@ class RenewalCounts : public Lifetime {
     [[nodiscard]] std::vector<Approximate> states(double t) const override {
         const auto [one, errors] = one_slot(t);
         const Counts all = of_slots(one, sequence_.active);
+        // The chance of a count in one slot is the difference of two of the F_j, and the errors of the slots add.
         const double error = 2 * static_cast<double>(sequence_.active) * std::ranges::max(errors) +
                              rounding_per_unit * static_cast<double>(sequence_.lives.size());
         std::vector<Approximate> result(sequence_.lives.size() + 1, {0, error});
@@ -127,7 +125,7 @@ class RenewalCounts : public Lifetime {
         const double now = sums_[0].atoms().empty() ? t : t * (1 + same_instant);
         double reached = life_->cdf(now);
         double short_of = counts[0] = life_->sf(now);
-        errors[0] = rounding_per_unit * (std::min(reached, short_of) + std::min(t * life_->pdf(t), 1e3));
+        errors[0] = rounding_per_unit * (std::min(reached, short_of) + std::min(t * life_->pdf(t), most_steepness));
         for (std::size_t j = 1; j < sums_.size(); ++j) {
             Approximate next = sums_[j].cdf(t);
             double next_short = 1 - next.value;
@@ -230,7 +228,9 @@ class ConvolutionSolver : public LifetimeSolver {
                 starts * (measure == Measure::mttf ? mean : sequence().lives[unit]->var() + (1 - starts) * mean * mean);
         }
         const double value = measure == Measure::mttf ? sum : std::sqrt(sum);
-        return Approximate{value, value * (1e-13 + epsilon * static_cast<double>(sequence().lives.size()))};
+        constexpr double moment_accuracy =
+            1e-13;  // what tabulate_density asks of a law with no formula for its moments
+        return Approximate{value, value * (moment_accuracy + epsilon * static_cast<double>(sequence().lives.size()))};
     }
 
     Cache<std::pair<TableGoal, bool>, std::shared_ptr<const Lifetime>> tables_{3};

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <iterator>
+#include <stdexcept>
 #include <unordered_map>
 
-#include <stdexcept>
 #include "numerics/panels/piecewise.hpp"
 #include "support/by_kind.hpp"
 

@@ -1,4 +1,6 @@
-// Systems without repair, in the one form that pools and plants share, and their solvers.
+// Systems without repair, in the one form that pools and plants share, and their solvers. The pool with two active
+// units is that of Papageorgiou and Kokolakis 2007, "A two-unit general parallel system with (n-2) cold standbys:
+// analytic and simulation approach".
 #pragma once
 
 #include <algorithm>
@@ -35,8 +37,8 @@ struct UnitSequence {
     [[nodiscard]] std::vector<double> breakpoints() const;
 };
 
-/// Equation 1 of Papageorgiou and Kokolakis, for any number of slots: the next unit starts at the earliest of the
-/// ascending `failure_times`, at which the slots fall empty.
+/// The paper's equation 1, for any number of slots: the next unit starts at the earliest of the ascending
+/// `failure_times`, at which the slots fall empty.
 inline void start_next_unit(std::span<double> failure_times, double life) {
     double carried = failure_times[0] + life;
     for (std::size_t slot = 1; slot < failure_times.size(); ++slot) {
@@ -57,6 +59,12 @@ inline constexpr Measures reliability_synonyms{Measure::availability, Measure::u
 /// Those, and all else that follows from the law of its lifetime.
 inline constexpr Measures unrepaired_measures =
     lifetime_measures | reliability_synonyms | Measures{Measure::mean_availability, Measure::mean_unavailability};
+
+/// The floor of a failure density: a hundredth of its `usual_size`, or what could not add up to the floor of the
+/// unreliability by the `last_time` asked for.
+inline double failure_density_floor(double usual_size, double last_time) {
+    return std::max(1e-2 * usual_size, traits(Measure::unreliability).floor / last_time);
+}
 
 /// What every solver of a sequence allows.
 inline constexpr Features any_sequence =
