@@ -7,7 +7,6 @@
 #include <utility>
 
 #include "distributions/search.hpp"
-#include "distributions/traits.hpp"
 #include "numerics/binomial.hpp"
 #include "renewal/alternation.hpp"
 #include "solvers/plant_measures.hpp"
@@ -26,9 +25,10 @@ class IndependentUnits : public Solver {
 
     [[nodiscard]] Solution solve(const Query& query, double rtol) const override {
         if (traits(query.measure).horizon == Horizon::steady) return steady(query);
-        // The measure magnifies the relative error of U, by about as much as this at first sight.
+        // The measure magnifies the relative error of U. A small unavailability goes as U to the power spares + 1, and
+        // the other measures change over the binomial's standard deviation. If this guess falls short, U is refined.
         const bool tiny = query.measure == unavailability || query.measure == mean_unavailability;
-        double unit_rtol = rtol / (2 * (tiny ? spares() + 1 : 2 * std::sqrt(plant_.units)));
+        const double unit_rtol = rtol / (2 * (tiny ? spares() + 1 : 2 * std::sqrt(plant_.units)));
         const double floor =
             tiny ? least_where(
                        [&](double down) { return measure(query, down, 1 - down)[0] >= traits(unavailability).floor; },
@@ -84,7 +84,7 @@ class IndependentUnits : public Solver {
                              ? std::vector{plant_.units / (life + repair_time) *
                                            binomial(units() - 1, down, up)[static_cast<std::size_t>(spares())]}
                              : measure(query, down, up);
-        // A mean that comes from a table of the density has about this many times the rounding of a binomial term.
+        // Empirical: a mean that comes from a table of the density has about so many times a binomial term's rounding.
         constexpr double mean_roundings = 16;
         for (std::size_t i = 0; i < solution.size(); ++i)
             solution.error[i] = mean_roundings * rounding() * std::abs(solution.value[i]) +
@@ -101,8 +101,10 @@ class IndependentUnits : public Solver {
         const std::vector<double> high = at(down + error);
         Solution row(low.size(), traits(query.measure).floor);
         row.value = at(down);
-        // An error wider than the binomial's own spread may step over a state's peak.
-        const bool wide = row.size() > 1 && error * plant_.units > 0.1;
+        // A state's probability has a peak in U, at least about 1 / units wide. Unless the error is well under that,
+        // the peak may lie between the three values, and nothing is claimed.
+        constexpr double most_share_of_peak = 0.1;
+        const bool wide = row.size() > 1 && error * plant_.units > most_share_of_peak;
         for (std::size_t i = 0; i < row.size(); ++i) {
             const double moved = std::max(std::abs(low[i] - row.value[i]), std::abs(high[i] - row.value[i]));
             row.error[i] = std::isinf(error)
@@ -128,8 +130,7 @@ class IndependentUnits : public Solver {
 
     [[nodiscard]] std::pair<Solution, bool> average(const Query& query, double rtol, double floor) const {
         const Alternation::Table unit = Alternation{plant_.life, repair()}.downtime_table(query.t, rtol, floor);
-        Solution solution = Solution::unreached(query.t.size(), traits(query.measure).floor);
-        solution.limit = unit.limit;
+        Solution solution = Solution::unreached(query.t.size(), traits(query.measure).floor, unit.limit);
         const auto at = [&](double t) {
             return measure(query, std::clamp(unit.value(t), 0.0, 1.0), std::clamp(1 - unit.value(t), 0.0, 1.0))[0];
         };

@@ -1,4 +1,6 @@
-// The transforms are rational and exact for both couplings, at any correlation below 1.
+// The system of Kumar and Sirohi, "Stochastic analysis of a two priority unit standby system with imperfect switch and
+// correlated failure and repair times". Its transforms are rational, and exact for both couplings at any correlation
+// below 1.
 //
 // Downton's two times share a geometric number of stages. Discounting a failure time, or knowing that it beat an
 // exponential repair, leaves that number geometric and changes only its ratio. So every repair is still exponential, at
@@ -133,7 +135,11 @@ class PrioritySolver : public TransformSolver {
         Query gross = query;
         for (double& reward : gross.rewards) reward = std::abs(reward);
         const Solution turnover = TransformSolver::solve(gross, 1e-3);
-        const double rounding = (query.t.empty() ? 64 : 4096) * epsilon;
+        // The roundings of the turnover: a constant has four times `precision`, and the sums of an inversion magnify
+        // that. The factor for them is an empirical margin.
+        constexpr double constant_rounding = 64 * epsilon;
+        constexpr double inversion_margin = 64;
+        const double rounding = (query.t.empty() ? 1 : inversion_margin) * constant_rounding;
         for (std::size_t row = 0; row < balance.size(); ++row) {
             balance.error[row] += rounding * turnover.value[row];
             balance.floor[row] = std::max(balance.floor[row], turnover.value[row] / 100);
