@@ -133,8 +133,8 @@ std::size_t rare_times(Subject& subject, Query query, Seed seed) {
     return query.t.size();
 }
 
-/// The number of last times that are so long after the start that rare failures come at a steady rate, which costs less
-/// to find than paths that long.
+/// The number of last times by which rare failures come at a steady rate. Finding that rate costs less than running
+/// paths that long.
 std::size_t late_times(const Subject& subject, const Query& query, Seed seed) {
     const States& states = subject.states;
     if (!has_failure_rate(subject) || states.warm_up_cut_short) return 0;

@@ -6,18 +6,20 @@
 #include <cmath>
 #include <stdexcept>
 
+#include "numerics/times.hpp"
 #include "simulation/rare/branching.hpp"
 
 namespace standfast::detail {
 namespace {
 
 constexpr double least_runs = 4096;  // fewer would let a lucky start pass for a small variance
-/// Of the last time: those beyond it cost about as much, and are done together.
+/// Times beyond this share of the last one cost about as much as it does, and are settled together with it.
 constexpr double latest_share = 0.75;
-/// Of the last time: those before it are cheap enough to keep half of the budget for.
+/// Times before this share of the last one are cheap, and half of the budget is kept for them while they need runs.
 constexpr double early_share = 0.25;
-/// Of the budget. If it shows no failure, the whole would show too few for a value, and there may be none to see.
+/// If this share of the budget shows no failure, the whole would show too few for a value, if there are any.
 constexpr double blind_share = 1.0 / 16;
+/// A probability below this is held to a looser tolerance, as far as the leniency allows.
 constexpr double large_probability = 0.3;
 
 std::vector<Interval> held_to_range(std::vector<Interval> intervals, Measure measure) {
@@ -31,8 +33,9 @@ std::vector<Interval> held_to_range(std::vector<Interval> intervals, Measure mea
     return intervals;
 }
 
-/// The sums of such an experiment are in the order of its times, so that the first of them serve its first times.
-bool follows_times(const Plan& plan) {
+/// Whether the plan's histories run to its last time. Its sums are then in the order of the times, so that dropping the
+/// last times keeps the first sums valid.
+bool is_time_curve(const Plan& plan) {
     const MeasureTraits& measure = traits(plan.query.measure);
     return measure.times == 1 && measure.horizon != Horizon::steady && measure.measure != Measure::reliable_life &&
            plan.approach != Approach::rare_long_run;
@@ -75,7 +78,7 @@ class Rounds {
             conclude();
         }
         while (rows() > 0) settle_latest(tolerance.rtol, budget);
-        if (follows_times(runs_.plan)) keep_monotone();
+        if (is_time_curve(runs_.plan)) keep_monotone();
     }
 
     [[nodiscard]] const std::vector<Interval>& intervals() const { return intervals_; }
@@ -85,7 +88,7 @@ class Rounds {
     /// more of them than a count does.
     [[nodiscard]] unsigned trial_runs() const {
         if (runs_.plan.approach != Approach::plain) return 8;
-        return !subject_.histories->runs_singly() ? lane_count : follows_times(runs_.plan) ? 4 : fewest_histories;
+        return !subject_.histories->runs_singly() ? lane_count : is_time_curve(runs_.plan) ? 4 : fewest_histories;
     }
 
     void prepare() {
@@ -100,14 +103,14 @@ class Rounds {
         columns_ = found.size() / runs_.plan.query.rows();
     }
 
-    /// Those that still get runs.
+    /// The number of first rows that still get runs.
     [[nodiscard]] std::size_t rows() const { return done_ ? 0 : runs_.plan.query.rows(); }
 
     /// The number of rows up to this share of the last time.
     [[nodiscard]] std::size_t rows_within(double share) const {
-        if (!follows_times(runs_.plan)) return 0;
+        if (!is_time_curve(runs_.plan)) return 0;
         const std::vector<double>& times = runs_.plan.query.t;
-        return static_cast<std::size_t>(std::ranges::lower_bound(times, share * times.back()) - times.begin());
+        return place_of(times, share * times.back());
     }
 
     /// The worst relative error in the rows from `first` to `end`, without those that have seen nothing if `blind`.

@@ -20,6 +20,7 @@ constexpr std::uint64_t max_runs = 1'000'000'000'000'000;
 constexpr std::size_t max_results = 1'000'000;
 constexpr std::size_t max_lifetimes = 100'000'000;
 
+/// Unlike `between`, it takes the whole range of an unsigned count, and reports every digit.
 void check_count(std::string_view name, std::uint64_t value, std::uint64_t least, std::uint64_t most) {
     if (value >= least && value <= most) return;
     throw std::invalid_argument(std::string(name) + " must be from " + std::to_string(least) + " to " +
@@ -184,10 +185,9 @@ std::vector<double> sample_lifetimes(const Mechanics& mechanics, Until until, st
         std::size_t size = 0;
         histories->lifetimes(batches[index], infinity, [&](std::span<const double> found) {
             for (const double lifetime : found) {
-                const std::size_t place =
-                    std::min(static_cast<std::size_t>(uniform.next() * static_cast<double>(size + 1)), size);
-                part[size++] = part[place];
-                part[place] = ticks.time(lifetime);
+                const std::size_t other = any_index(size + 1, uniform.next());
+                part[size++] = part[other];
+                part[other] = ticks.time(lifetime);
             }
         });
     });

@@ -13,8 +13,7 @@ MinimalCutSets::MinimalCutSets(const DecisionDiagram& decisions, std::span<const
     : decisions_(decisions) {
     constexpr double least_chance = 1e-300;  // so that of two impossible sets the smaller comes first
     for (const double chance : chances) logarithms_.push_back(std::log(std::max(chance, least_chance)));
-    // A node's minimal sets are those with its block up, and the block added to those that are minimal only with it
-    // down.
+    // A node's minimal sets are those of `if_up`, and its block with each set of `if_down` that is not among them.
     NodeStore store(DecisionDiagram::max_nodes);
     std::vector<NodeIndex> sets{up_node, down_node};
     try {

@@ -1,6 +1,7 @@
 // The logic of a system as one decision after another on its blocks (Bryant 1986, "Graph-based algorithms for Boolean
 // function manipulation"). Its paths exclude each other, so for independent blocks a probability is a sum of products,
-// with nothing subtracted and no block counted twice.
+// with nothing subtracted and no block counted twice. The importance of a block is that of Birnbaum (1969), "On the
+// importance of different components in a multicomponent system".
 #pragma once
 
 #include <cstddef>

@@ -75,7 +75,7 @@ const ProofTests* tests_of(const Component& component) {
         [](const Pool&) { return Found(); }, [](const Priority&) { return Found(); });
 }
 
-// Every other kind is a system with a life, which `system_of` makes it say.
+// No other kind can be a fixed chance, so this alone needs no handler for each.
 const FixedChance* fixed_chance_of(const Component& component) { return std::get_if<FixedChance>(&component); }
 
 bool is_uncertain(const Component& component) {

@@ -1,5 +1,4 @@
-// How the systems behave, in the one form that solvers and the simulator both take. The models have checked every
-// field.
+// How the systems behave, for solvers and the simulator alike. The models have checked every field.
 #pragma once
 
 #include <cstddef>

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <numeric>
 #include <utility>
 
@@ -13,7 +12,7 @@
 namespace standfast::detail {
 namespace {
 
-/// The first at or after `now`, up to rounding.
+/// The first test at or after `now`, up to rounding.
 double next_test(const ProofTests& tests, double now) {
     const double passed = std::max((now * (1 - instant_width) - tests.first) / tests.interval, 0.0);
     return std::max(tests.first + std::ceil(passed) * tests.interval, now);
@@ -21,7 +20,8 @@ double next_test(const ProofTests& tests, double now) {
 
 class DiagramHistories : public Histories {
   public:
-    explicit DiagramHistories(const Diagram& diagram) : recipe_(diagram), may_last_(!is_down_at_last(diagram, false)) {
+    explicit DiagramHistories(const Diagram& diagram)
+        : prepared_(diagram), may_last_(!is_down_at_last(diagram, false)) {
         constexpr double small_diagram = 8;      // measured on twelve blocks
         constexpr double arrows_per_event = 20;  // of the networks, of which a part is searched at some events
         cost_ = small_diagram + std::log2(static_cast<double>(diagram.blocks.size())) / 2;
@@ -61,22 +61,22 @@ class DiagramHistories : public Histories {
     /// `change` returns whether the history goes on.
     template <class Begin, class Change, class End>
     double run(const Batch& batch, Begin begin, Change change, End end) const {
-        const auto walk = std::make_unique<DiagramWalk>(recipe_, batch.seed);
+        const auto walk = std::make_unique<DiagramWalk>(prepared_, batch.seed);
         EventCounter counter(batch, cost_);
         for (std::uint64_t done = 0; done < batch.runs; ++done) {
             walk->start();
-            if (!counter.add(static_cast<double>(recipe_.diagram.blocks.size()) / 2)) break;
-            const double horizon = std::min(begin(*walk), std::numeric_limits<double>::max());
+            if (!counter.add(static_cast<double>(prepared_.diagram.blocks.size()) / 2)) break;
+            const double horizon = std::min(begin(*walk), longest_horizon);
             bool down = false;
             for (double now = 0;;) {
                 // An outage does not end if something else fails at the same instant.
-                if (walk->is_down() != down && (!down || walk->due() > now)) {
+                if (walk->is_down() != down && (!down || walk->next_time() > now)) {
                     down = !down;
                     if (!change(now, down)) break;
                 }
-                if (walk->due() > horizon) break;
+                if (walk->next_time() > horizon) break;
                 if (!counter.add(1)) return counter.total();
-                now = std::max(now, walk->due());
+                now = std::max(now, walk->next_time());
                 walk->step();
             }
             end(down);
@@ -85,27 +85,27 @@ class DiagramHistories : public Histories {
         return counter.total();
     }
 
-    DiagramRecipe recipe_;
+    PreparedDiagram prepared_;
     bool may_last_;
     double cost_;
 };
 
 }  // namespace
 
-Agenda::Agenda(std::size_t blocks)
+EventList::EventList(std::size_t blocks)
     : leaves_(std::bit_ceil(blocks)), keys_(2 * leaves_, key_of(infinity, false)), blocks_(2 * leaves_) {
     std::iota(blocks_.begin() + static_cast<std::ptrdiff_t>(leaves_), blocks_.end(), 0);
 }
 
-void Agenda::order() {
-    for (std::size_t place = leaves_ - 1; place > 0; --place) {
-        const std::size_t winner = 2 * place + (keys_[2 * place + 1] < keys_[2 * place] ? 1 : 0);
-        keys_[place] = keys_[winner];
-        blocks_[place] = blocks_[winner];
+void EventList::order() {
+    for (std::size_t node = leaves_ - 1; node > 0; --node) {
+        const std::size_t winner = 2 * node + (keys_[2 * node + 1] < keys_[2 * node] ? 1 : 0);
+        keys_[node] = keys_[winner];
+        blocks_[node] = blocks_[winner];
     }
 }
 
-DiagramRecipe::DiagramRecipe(Diagram system) : diagram(std::move(system)), kinds(diagram), all_up(*diagram.logic) {
+PreparedDiagram::PreparedDiagram(Diagram system) : diagram(std::move(system)), kinds(diagram), all_up(*diagram.logic) {
     for (const Component* component : kinds.components) {
         of_kind.push_back(by_kind(
             *component,
@@ -117,68 +117,68 @@ DiagramRecipe::DiagramRecipe(Diagram system) : diagram(std::move(system)), kinds
     }
 }
 
-DiagramWalk::DiagramWalk(const DiagramRecipe& recipe, Seed seed)
-    : recipe_(recipe),
+DiagramWalk::DiagramWalk(const PreparedDiagram& prepared, Seed seed)
+    : prepared_(prepared),
       uniform_(Sampler(), seed[0]),
-      teams_(recipe.diagram.crews.size()),
-      slots_(recipe.diagram.blocks.size()),
-      agenda_(slots_.size()),
-      logic_(recipe.all_up) {
-    std::vector<const Slot*> first_of_kind(recipe.of_kind.size());
-    for (std::size_t block = 0; block < slots_.size(); ++block) {
-        const auto& [name, component, team] = recipe.diagram.blocks[block];
-        const auto& [life, repair, group] = recipe.of_kind[recipe.kinds.of_block[block]];
+      teams_(prepared.diagram.crews.size()),
+      blocks_(prepared.diagram.blocks.size()),
+      events_(blocks_.size()),
+      logic_(prepared.all_up) {
+    std::vector<const BlockState*> first_of_kind(prepared.of_kind.size());
+    for (std::size_t block = 0; block < blocks_.size(); ++block) {
+        const auto& [name, component, team] = prepared.diagram.blocks[block];
+        const auto& [life, repair, group] = prepared.of_kind[prepared.kinds.of_block[block]];
         const Seed own = seed[1 + block];
-        Slot& slot = slots_[block];
-        if (group) slot.group = group(own);
+        BlockState& state = blocks_[block];
+        if (group) state.group = group(own);
         if (!life) continue;
-        const Slot* alike = std::exchange(first_of_kind[recipe.kinds.of_block[block]], &slot);
-        slot.lives = alike != nullptr ? alike->lives : &streams_.emplace_back(*life, own[0]);
-        if (repair) slot.repairs = alike != nullptr ? alike->repairs : &streams_.emplace_back(*repair, own[1]);
-        slot.tests = tests_of(*component);
-        slot.team = team ? &teams_[*team] : nullptr;
+        const BlockState* alike = std::exchange(first_of_kind[prepared.kinds.of_block[block]], &state);
+        state.lives = alike != nullptr ? alike->lives : &streams_.emplace_back(*life, own[0]);
+        if (repair) state.repairs = alike != nullptr ? alike->repairs : &streams_.emplace_back(*repair, own[1]);
+        state.tests = tests_of(*component);
+        state.team = team ? &teams_[*team] : nullptr;
     }
 }
 
 void DiagramWalk::start() {
-    logic_ = recipe_.all_up;
+    logic_ = prepared_.all_up;
     for (std::size_t team = 0; team < teams_.size(); ++team) {
-        teams_[team].idle = recipe_.diagram.crews[team];
+        teams_[team].idle = prepared_.diagram.crews[team];
         teams_[team].queue.clear();
     }
-    for (std::size_t block = 0; block < slots_.size(); ++block) {
-        Slot& slot = slots_[block];
-        if (slot.lives != nullptr) {
-            slot.stage = Stage::working;
-            agenda_.enter(block, slot.due = slot.lives->next(), false);
-        } else if (slot.group) {
-            slot.stage = Stage::group;
-            const GroupWalk::Status status = slot.group->start();
-            agenda_.enter(block, status.due, status.mends);
+    for (std::size_t block = 0; block < blocks_.size(); ++block) {
+        BlockState& state = blocks_[block];
+        if (state.lives != nullptr) {
+            state.stage = Stage::working;
+            events_.enter(block, state.expiry = state.lives->next(), false);
+        } else if (state.group) {
+            state.stage = Stage::group;
+            const GroupWalk::Status status = state.group->start();
+            events_.enter(block, status.next_time, status.ends_repair);
         } else {
-            const double failure = fixed_chance_of(*recipe_.diagram.blocks[block].component)->failure;
+            const double failure = fixed_chance_of(*prepared_.diagram.blocks[block].component)->failure;
             logic_.set(block, failure == 1 || uniform_.next() < failure);
         }
     }
-    agenda_.order();
+    events_.order();
 }
 
-inline void DiagramWalk::wait(std::size_t block, Stage stage, double due) {
-    slots_[block].stage = stage;
-    agenda_.move(block, slots_[block].due = due, false);
+inline void DiagramWalk::wait(std::size_t block, Stage stage, double expiry) {
+    blocks_[block].stage = stage;
+    events_.move(block, blocks_[block].expiry = expiry, false);
 }
 
 inline void DiagramWalk::begin_repair(std::size_t block, double now) {
-    Slot& slot = slots_[block];
-    slot.stage = Stage::in_repair;
-    slot.due = now + slot.repairs->next();
+    BlockState& state = blocks_[block];
+    state.stage = Stage::in_repair;
+    state.expiry = now + state.repairs->next();
     // At the instant of a test a unit is as it was just before, even if its repair takes no time.
-    const bool at_test = slot.tests != nullptr && slot.due == now;
-    agenda_.move(block, at_test ? now * (1 + 4 * instant_width) : slot.due, true);
+    const bool at_test = state.tests != nullptr && state.expiry == now;
+    events_.move(block, at_test ? now * (1 + 4 * instant_width) : state.expiry, true);
 }
 
 inline void DiagramWalk::request_repair(std::size_t block, double now) {
-    if (Team* team = slots_[block].team) {
+    if (Team* team = blocks_[block].team) {
         if (team->idle == 0) {
             team->queue.push_back(block);
             return wait(block, Stage::queued, infinity);
@@ -189,44 +189,44 @@ inline void DiagramWalk::request_repair(std::size_t block, double now) {
 }
 
 void DiagramWalk::step() {
-    const std::size_t block = agenda_.first();
-    Slot& slot = slots_[block];
-    const double now = slot.due;
-    if (slot.stage == Stage::working) {
+    const std::size_t block = events_.first();
+    BlockState& state = blocks_[block];
+    const double now = state.expiry;
+    if (state.stage == Stage::working) {
         logic_.set(block, true);
-        if (slot.repairs == nullptr) return wait(block, Stage::lost, infinity);
-        if (slot.tests != nullptr) return wait(block, Stage::hidden, next_test(*slot.tests, now));
+        if (state.repairs == nullptr) return wait(block, Stage::lost, infinity);
+        if (state.tests != nullptr) return wait(block, Stage::hidden, next_test(*state.tests, now));
         request_repair(block, now);
-    } else if (slot.stage == Stage::in_repair) {
+    } else if (state.stage == Stage::in_repair) {
         logic_.set(block, false);
-        wait(block, Stage::working, now + slot.lives->next());
-        if (slot.team == nullptr) return;
-        if (slot.team->queue.empty()) {
-            ++slot.team->idle;
+        wait(block, Stage::working, now + state.lives->next());
+        if (state.team == nullptr) return;
+        if (state.team->queue.empty()) {
+            ++state.team->idle;
         } else {
-            begin_repair(slot.team->queue.front(), now);
-            slot.team->queue.pop_front();
+            begin_repair(state.team->queue.front(), now);
+            state.team->queue.pop_front();
         }
-    } else if (slot.stage == Stage::hidden) {
+    } else if (state.stage == Stage::hidden) {
         request_repair(block, now);
     } else {
-        const GroupWalk::Status status = slot.group->step();
+        const GroupWalk::Status status = state.group->step();
         logic_.set(block, status.down);
-        agenda_.move(block, status.due, status.mends);
+        events_.move(block, status.next_time, status.ends_repair);
     }
 }
 
 bool DiagramWalk::lasts_for_ever() const {
     LogicState last = logic_;
-    for (std::size_t block = 0; block < slots_.size(); ++block) {
-        if (slots_[block].stage != Stage::fixed) last.set(block, true);
+    for (std::size_t block = 0; block < blocks_.size(); ++block) {
+        if (blocks_[block].stage != Stage::fixed) last.set(block, true);
     }
     return !last.is_down();
 }
 
 Activity DiagramWalk::activity(std::size_t block) const {
     if (!logic_.is_down(block)) return Activity::running;
-    return slots_[block].stage == Stage::in_repair ? Activity::in_repair : Activity::waiting;
+    return blocks_[block].stage == Stage::in_repair ? Activity::in_repair : Activity::waiting;
 }
 
 std::unique_ptr<const Histories> diagram_histories(const Diagram& diagram) {

@@ -2,7 +2,6 @@
 // touches only the gates that it changes.
 #pragma once
 
-#include <array>
 #include <bit>
 #include <cstddef>
 #include <cstdint>
@@ -18,36 +17,36 @@
 
 namespace standfast::detail {
 
-/// When each block is next due, as a tournament. Of those due at one instant, the ends of repairs come first.
-class Agenda {
+/// The time of each block's next event, in a tournament tree. Of events at one instant, the ends of repairs come first.
+class EventList {
   public:
-    explicit Agenda(std::size_t blocks);
+    explicit EventList(std::size_t blocks);
 
     [[nodiscard]] std::size_t first() const { return blocks_[1]; }
     [[nodiscard]] double time() const { return std::bit_cast<double>(keys_[1] >> 1); }
 
     /// For a new history: `enter` every block, and then `order` them.
-    void enter(std::size_t block, double time, bool mends) { keys_[leaves_ + block] = key_of(time, mends); }
+    void enter(std::size_t block, double time, bool ends_repair) { keys_[leaves_ + block] = key_of(time, ends_repair); }
     void order();
 
-    void move(std::size_t block, double time, bool mends) {
-        std::size_t place = leaves_ + block;
-        std::uint64_t key = keys_[place] = key_of(time, mends);
-        for (; place > 1; place /= 2) {
-            const std::uint64_t rival = keys_[place ^ 1];
+    void move(std::size_t block, double time, bool ends_repair) {
+        std::size_t node = leaves_ + block;
+        std::uint64_t key = keys_[node] = key_of(time, ends_repair);
+        for (; node > 1; node /= 2) {
+            const std::uint64_t rival = keys_[node ^ 1];
             // A mask, since a branch would be mispredicted half the time. The earlier block wins a tie.
-            const std::uint64_t loses = -static_cast<std::uint64_t>(rival < key + (place & 1));
+            const std::uint64_t loses = -static_cast<std::uint64_t>(rival < key + (node & 1));
             key ^= (key ^ rival) & loses;
-            block ^= (block ^ blocks_[place ^ 1]) & loses;
-            keys_[place / 2] = key;
-            blocks_[place / 2] = block;
+            block ^= (block ^ blocks_[node ^ 1]) & loses;
+            keys_[node / 2] = key;
+            blocks_[node / 2] = block;
         }
     }
 
   private:
-    /// The bits of a time that is not negative are in its order, and leave one to spare.
-    static std::uint64_t key_of(double time, bool mends) {
-        return std::bit_cast<std::uint64_t>(time) << 1 | (mends ? 0 : 1);
+    /// Times that are not negative sort as their bits do. The sign bit is shifted out, to make room for a tie-breaker.
+    static std::uint64_t key_of(double time, bool ends_repair) {
+        return std::bit_cast<std::uint64_t>(time) << 1 | (ends_repair ? 0 : 1);
     }
 
     std::size_t leaves_;
@@ -56,8 +55,8 @@ class Agenda {
 };
 
 /// What all walks of a diagram share, on any thread.
-struct DiagramRecipe {
-    explicit DiagramRecipe(Diagram system);
+struct PreparedDiagram {
+    explicit PreparedDiagram(Diagram system);
 
     /// A single unit has a life, a group has walks, and a fixed chance has neither.
     struct Kind {
@@ -73,14 +72,14 @@ struct DiagramRecipe {
 
 class DiagramWalk {
   public:
-    /// The recipe must outlive it.
-    DiagramWalk(const DiagramRecipe& recipe, Seed seed);
+    /// The diagram must outlive it.
+    DiagramWalk(const PreparedDiagram& prepared, Seed seed);
 
     void start();
-    /// Takes the event that is `due`, which must be finite.
+    /// Takes the event at `next_time`, which must be finite.
     void step();
 
-    [[nodiscard]] double due() const { return agenda_.time(); }
+    [[nodiscard]] double next_time() const { return events_.time(); }
     [[nodiscard]] bool is_down() const { return logic_.is_down(); }
     /// Whether the fixed chances of this history keep the system up, whatever else fails.
     [[nodiscard]] bool lasts_for_ever() const;
@@ -92,9 +91,9 @@ class DiagramWalk {
         int idle = 0;
         std::deque<std::size_t> queue;
     };
-    struct Slot {
+    struct BlockState {
         Stage stage = Stage::fixed;
-        double due = infinity;
+        double expiry = infinity;
         Variates* lives = nullptr;
         Variates* repairs = nullptr;
         const ProofTests* tests = nullptr;
@@ -104,14 +103,14 @@ class DiagramWalk {
 
     void request_repair(std::size_t block, double now);
     void begin_repair(std::size_t block, double now);
-    void wait(std::size_t block, Stage stage, double due);
+    void wait(std::size_t block, Stage stage, double expiry);
 
-    const DiagramRecipe& recipe_;
+    const PreparedDiagram& prepared_;
     std::deque<Variates> streams_;
     Variates uniform_;
     std::vector<Team> teams_;
-    std::vector<Slot> slots_;
-    Agenda agenda_;
+    std::vector<BlockState> blocks_;
+    EventList events_;
     LogicState logic_;
 };
 

@@ -26,10 +26,9 @@ class Clocks {
         heap_.pop_back();
     }
     void remove_any(double uniform) {
-        const auto place =
-            std::min(static_cast<std::ptrdiff_t>(uniform * static_cast<double>(size())), std::ssize(heap_) - 1);
-        heap_.begin()[place] = -infinity;
-        std::push_heap(heap_.begin(), heap_.begin() + place + 1, std::greater());
+        const auto removed = heap_.begin() + static_cast<std::ptrdiff_t>(any_index(size(), uniform));
+        *removed = -infinity;
+        std::push_heap(heap_.begin(), removed + 1, std::greater());
         remove_first();
     }
 
@@ -45,11 +44,11 @@ class PlantWalk : public GroupWalk {
           tie_factor_(tie_factor),
           lives_(life, seed[0]),
           repairs_(repair, seed[1]),
-          waits_(standby_life, seed[2]),
+          standby_lives_(standby_life, seed[2]),
           uniform_(Sampler(), seed[3]) {}
 
     Status start() override {
-        for (Clocks* clocks : {&running_, &repairing_, &waiting_}) clocks->clear();
+        for (Clocks* clocks : {&running_, &repairing_, &standbys_}) clocks->clear();
         now_ = 0;
         failed_ = plant_.initially_failed;
         shock_ = next_shock();
@@ -57,7 +56,7 @@ class PlantWalk : public GroupWalk {
     }
 
     Status step() override {
-        now_ = due();
+        now_ = next_time();
         const double latest = now_ * tie_factor_;
         if (repairing_.first() <= latest) {
             repairing_.remove_first();
@@ -65,20 +64,20 @@ class PlantWalk : public GroupWalk {
         } else if (running_.first() <= latest) {
             running_.remove_first();
             fail(1);
-        } else if (waiting_.first() <= latest) {
-            waiting_.remove_first();
+        } else if (standbys_.first() <= latest) {
+            standbys_.remove_first();
             ++failed_;
         } else {
             fail(running_.size());
             running_.clear();
-            shock_ = failed_ == plant_.units && !plant_.repair ? infinity : next_shock();
+            shock_ = has_failed_for_good(plant_, failed_) ? infinity : next_shock();
         }
         return fill_roles();
     }
 
   private:
-    [[nodiscard]] double due() const {
-        return std::min({repairing_.first(), running_.first(), waiting_.first(), shock_});
+    [[nodiscard]] double next_time() const {
+        return std::min({repairing_.first(), running_.first(), standbys_.first(), shock_});
     }
     double next_shock() {
         return plant_.common_cause_rate > 0 ? now_ - std::log(uniform_.next()) / plant_.common_cause_rate : infinity;
@@ -96,20 +95,21 @@ class PlantWalk : public GroupWalk {
         const Roles roles(plant_, failed_);
         while (running_.size() < roles.running) running_.add(now_ + lives_.next());
         while (repairing_.size() < roles.repairing) repairing_.add(now_ + repairs_.next());
-        while (waiting_.size() > roles.waiting) waiting_.remove_any(uniform_.next());
-        while (plant_.standby_life && waiting_.size() < roles.waiting) waiting_.add(now_ + waits_.next());
-        return {failed_ >= fatal_failures(plant_), due(), repairing_.first() <= due() * tie_factor_, failed_};
+        while (standbys_.size() > roles.waiting) standbys_.remove_any(uniform_.next());
+        while (plant_.standby_life && standbys_.size() < roles.waiting) standbys_.add(now_ + standby_lives_.next());
+        return {failed_ >= fatal_failures(plant_), next_time(), repairing_.first() <= next_time() * tie_factor_,
+                failed_};
     }
 
     const Plant& plant_;
-    double tie_factor_;  ///< clocks up to this multiple of the earliest are due at the same instant
+    double tie_factor_;  ///< clocks up to this multiple of the earliest expire at the same instant
     Variates lives_;
     Variates repairs_;
-    Variates waits_;
+    Variates standby_lives_;
     Variates uniform_;
     Clocks running_;
     Clocks repairing_;
-    Clocks waiting_;  ///< none for cold standbys
+    Clocks standbys_;  ///< none for cold standbys
     double shock_ = infinity;
     double now_ = 0;
     int failed_ = 0;
@@ -143,10 +143,9 @@ class PoolWalk : public GroupWalk {
 }  // namespace
 
 GroupWalks plant_walks(const Plant& plant) {
-    const auto sampler = [](const std::optional<Law>& law) { return law ? Sampler(*law) : Sampler(); };
-    return [plant, life = Sampler(plant.life), repair = sampler(plant.repair), wait = sampler(plant.standby_life),
-            tie_factor = 1 + tie_tolerance(plant)](Seed seed) {
-        return std::make_unique<PlantWalk>(plant, life, repair, wait, tie_factor, seed);
+    return [plant, life = Sampler(plant.life), repair = Sampler::if_any(plant.repair),
+            standby_life = Sampler::if_any(plant.standby_life), tie_factor = 1 + tie_tolerance(plant)](Seed seed) {
+        return std::make_unique<PlantWalk>(plant, life, repair, standby_life, tie_factor, seed);
     };
 }
 

@@ -14,9 +14,9 @@ class GroupWalk {
   public:
     struct Status {
         bool down;
-        double due;          ///< the time of its next event
-        bool mends = false;  ///< whether that is the end of a repair
-        int failed = 0;      ///< of a plant's units
+        double next_time;          ///< of its next event
+        bool ends_repair = false;  ///< whether that event is the end of a repair
+        int failed = 0;            ///< of a plant's units
     };
 
     virtual ~GroupWalk() = default;

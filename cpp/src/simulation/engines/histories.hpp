@@ -3,11 +3,12 @@
 
 #include <cstdint>
 #include <functional>
+#include <limits>
 #include <memory>
-#include <optional>
 #include <span>
 #include <stdexcept>
 #include <string>
+#include <vector>
 
 #include "simulation/random/variates.hpp"
 #include "standfast/simulation/events.hpp"
@@ -20,9 +21,12 @@ namespace standfast::detail {
 struct Batch {
     Seed seed;
     std::uint64_t runs;
-    /// A pilot stops after so many events and drops the unfinished runs. That favours short ones, so it only guides.
+    /// After so many events the unfinished runs are dropped. That favours short runs, so it is no part of an answer.
     double most_events = infinity;
 };
+
+/// An infinite horizon is cut to this, so that a clock of infinity never expires.
+inline constexpr double longest_horizon = std::numeric_limits<double>::max();
 
 /// The most events that pass in a batch without a run ending, before the simulation gives up.
 inline constexpr double stall_events = 2e9;
@@ -77,7 +81,8 @@ enum class Watch : std::uint8_t {
 /// Takes some lifetimes. One that is beyond the horizon is infinite.
 using LifetimeSink = std::function<void(std::span<const double>)>;
 
-/// The two methods return the number of events: failures, ends of repairs and shocks.
+/// The two methods return the number of events: failures, ends of repairs and shocks. Each engine that makes
+/// one history at a time has a loop of its own, since they differ in what is an event and when a change is reported.
 class Histories {
   public:
     virtual ~Histories() = default;
@@ -85,7 +90,7 @@ class Histories {
     virtual double paths(const Batch& batch, Watch watch, PathObserver& observer) const = 0;
     /// The time of an event, roughly, in those of a small plant.
     [[nodiscard]] virtual double event_cost() const = 0;
-    /// Whether its histories follow one another, so that a few cost less than a few dozen.
+    /// Whether its histories are made one by one and not side by side, so that a few cost less than a few dozen.
     [[nodiscard]] virtual bool runs_singly() const { return false; }
 };
 

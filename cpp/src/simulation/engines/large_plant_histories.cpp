@@ -1,6 +1,6 @@
-// Plants of many hundreds of units, one history at a time, with their clocks in heaps.
+// Plants of many hundreds of units, one history at a time, with their clocks in heaps. The rules are those of the
+// walk in group_walk.cpp.
 #include <algorithm>
-#include <limits>
 #include <utility>
 
 #include "simulation/engines/group_walk.hpp"
@@ -45,11 +45,11 @@ class LargePlantHistories : public Histories {
         EventCounter counter(batch, event_cost());
         for (std::uint64_t done = 0; done < batch.runs && counter.add(units_ / 4.0); ++done) {
             GroupWalk::Status status = walk->start();
-            const double horizon = std::min(begin(), std::numeric_limits<double>::max());
-            for (bool going = true; going && status.due <= horizon;) {
+            const double horizon = std::min(begin(), longest_horizon);
+            for (bool going = true; going && status.next_time <= horizon;) {
                 if (!counter.add(1)) return counter.total();
                 const GroupWalk::Status before = std::exchange(status, walk->step());
-                going = change(before.due, before.failed, status);
+                going = change(before.next_time, before.failed, status);
             }
             end(status.failed);
             counter.run_ended(0);

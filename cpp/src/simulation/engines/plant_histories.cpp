@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <array>
 #include <bit>
-#include <limits>
 #include <utility>
 #include <vector>
 
@@ -14,9 +13,6 @@
 
 namespace standfast::detail {
 namespace {
-
-/// A clock of infinity is never due, not even at an infinite horizon.
-constexpr double last_time = std::numeric_limits<double>::max();
 
 template <class Action>
 void for_each_lane(LaneSet lanes, Action action) {
@@ -83,18 +79,19 @@ struct Samplers {
 /// both the lives and the repairs fall, and at most a median repair.
 double clock_window(const Plant& plant, double tolerance) {
     const double positive = plant.repair ? (*plant.repair)->sf(0) : 0;
-    if (positive == 0) return last_time;
+    if (positive == 0) return longest_horizon;
     const Law& repair = *plant.repair;
     const double shortest =
         std::min(repair->isf(0.5 * positive), std::max(repair->isf(0.999 * positive), plant.life->ppf(0.001)));
-    return std::min(shortest * 0x1p-16 / std::max(tolerance, epsilon), last_time);
+    return std::min(shortest * 0x1p-16 / std::max(tolerance, epsilon), longest_horizon);
 }
 
 /// The lanes of one batch, with their random streams.
 class Lanes {
   public:
     Lanes(const Plant& plant, const Samplers& samplers, double tolerance, double window, Seed seed)
-        : plant_(plant),
+        : initially_failed_(plant.initially_failed),
+          first_roles_(plant, initially_failed_),
           window_(window),
           life_(samplers.life, seed[0]),
           repair_(samplers.repair, seed[1]),
@@ -132,16 +129,15 @@ class Lanes {
     [[nodiscard]] int failed(int lane) const { return static_cast<int>(view_.failed[at(lane)]); }
 
     void start(int lane, double horizon) {
-        const int sound = plant_.units - plant_.initially_failed;
         view_.now[at(lane)] = 0;
         origin_[lane] = 0;
-        horizon_[lane] = std::min(horizon, last_time);
+        horizon_[lane] = std::min(horizon, longest_horizon);
         view_.horizon[at(lane)] = std::min(horizon, window_);
-        view_.failed[at(lane)] = plant_.initially_failed;
+        view_.failed[at(lane)] = initially_failed_;
         if (view_.shock_rate > 0) view_.shock[at(lane)] = shock_.next();
-        set_clocks(view_.running + at(lane), view_.active, sound, life_);
-        set_clocks(view_.repairing + at(lane), view_.crews, plant_.initially_failed, repair_);
-        set_clocks(view_.standby + at(lane), view_.warm, sound - view_.active, standby_life_);
+        set_clocks(view_.running + at(lane), view_.active, first_roles_.running, life_);
+        set_clocks(view_.repairing + at(lane), view_.crews, first_roles_.repairing, repair_);
+        set_clocks(view_.standby + at(lane), view_.warm, first_roles_.waiting, standby_life_);
     }
 
     /// Nothing happens in a closed lane, so it takes no variates.
@@ -173,21 +169,22 @@ class Lanes {
 
     /// Counts the lane's clocks from its next event, unless that is beyond the horizon.
     bool move_origin(int lane) {
-        const int place = at(lane);
-        const double due =
-            std::min({view_.shock[place], view_.running[place], view_.repairing[place], view_.standby[place]});
-        if (origin_[lane] + due > horizon_[lane]) return false;
-        origin_[lane] += due;
-        view_.now[place] = 0;
-        view_.horizon[place] = std::min(horizon_[lane] - origin_[lane], window_);
-        const auto clocks =
-            view_.standby + view_.warm * group_size - view_.shock;  // they fill the rows from `shock` on
-        for (int offset = 0; offset < clocks; offset += group_size) view_.shock[place + offset] -= due;
+        const int index = at(lane);
+        const double earliest =
+            std::min({view_.shock[index], view_.running[index], view_.repairing[index], view_.standby[index]});
+        if (origin_[lane] + earliest > horizon_[lane]) return false;
+        origin_[lane] += earliest;
+        view_.now[index] = 0;
+        view_.horizon[index] = std::min(horizon_[lane] - origin_[lane], window_);
+        // The clocks fill the rows from `shock` on.
+        const auto clocks = view_.standby + view_.warm * group_size - view_.shock;
+        for (int offset = 0; offset < clocks; offset += group_size) view_.shock[index + offset] -= earliest;
         return true;
     }
 
-    void set_clocks(double* clocks, int rows, int units, Variates& durations) {
-        const int used = std::clamp(units, 0, rows);
+    /// Cold standbys have no rows, and get no clocks.
+    void set_clocks(double* clocks, int rows, std::size_t units, Variates& durations) {
+        const int used = std::min(static_cast<int>(units), rows);
         for (int row = used; row < rows; ++row) clocks[row * group_size] = infinity;
         if (used > 24) {
             scratch_.resize(static_cast<std::size_t>(used));
@@ -207,7 +204,8 @@ class Lanes {
         }
     }
 
-    const Plant& plant_;
+    int initially_failed_;
+    Roles first_roles_;
     double window_;
     const VectorLoops& loops_ = best_vector_loops();
     Variates life_;
@@ -231,8 +229,7 @@ class PlantHistories : public Histories {
   public:
     explicit PlantHistories(const Plant& plant)
         : plant_(plant),
-          samplers_{Sampler(plant.life), plant.repair ? Sampler(*plant.repair) : Sampler(),
-                    plant.standby_life ? Sampler(*plant.standby_life) : Sampler(),
+          samplers_{Sampler(plant.life), Sampler::if_any(plant.repair), Sampler::if_any(plant.standby_life),
                     Sampler::exponential(plant.common_cause_rate)},
           tolerance_(tie_tolerance(plant)),
           window_(clock_window(plant, tolerance_)),
@@ -344,9 +341,9 @@ class PlantHistories : public Histories {
 }  // namespace
 
 std::unique_ptr<const Histories> plant_histories(const Plant& plant) {
-    // Every field is named, so that a new one stops the build until the simulator has learnt it. That takes the vector
-    // loop, group_walk.cpp and timeline.cpp, or system/plant_rules.hpp for the last two; the test for a pair above; the
-    // warm-up in estimators/states.cpp; and what degenerate_cases.cpp takes as certain.
+    // Every field is named, so that a new one stops the build until the simulator has learnt it: in the vector loop and
+    // `pair_` above, in the engines that system/plant_rules.hpp lists, in the warm-up of estimators/states.cpp, and in
+    // what degenerate_cases.cpp takes as certain.
     const auto& [units, required, active, crews, life, repair, standby_life, switch_success, common_cause_rate,
                  initially_failed] = plant;
     // An event here takes time in proportion to the clocks, and in a heap to their logarithm. But the heap's clocks

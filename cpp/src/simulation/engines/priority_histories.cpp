@@ -1,7 +1,6 @@
-// Kumar's priority system, one history at a time on variates drawn in vectors.
+// Kumar and Sirohi's priority system, one history at a time on variates drawn in vectors.
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <utility>
 
 #include "simulation/engines/group_walk.hpp"
@@ -91,21 +90,21 @@ class PriorityWalk : public GroupWalk {
 
     Status start() override {
         next_ = {0, normal};
-        due_ = 0;
+        next_time_ = 0;
         return step();
     }
 
     Status step() override {
         const PriorityState state = next_.to;
         next_ = walk_.from(state);
-        due_ += next_.after;
-        return {state == switch_stuck || state == both_failed, due_};
+        next_time_ += next_.after;
+        return {state == switch_stuck || state == both_failed, next_time_};
     }
 
   private:
     Walk walk_;
     Move next_{0, normal};
-    double due_ = 0;
+    double next_time_ = 0;
 };
 
 class PriorityHistories : public Histories {
@@ -147,7 +146,7 @@ class PriorityHistories : public Histories {
         Walk walk(system_, batch.seed);
         EventCounter counter(batch, event_cost());
         for (std::uint64_t done = 0; done < batch.runs; ++done) {
-            const double horizon = std::min(begin(), std::numeric_limits<double>::max());
+            const double horizon = std::min(begin(), longest_horizon);
             PriorityState state = normal;
             for (double now = 0;;) {
                 if (!counter.add(1)) return counter.total();

@@ -65,7 +65,7 @@ class Recorder {
     int changes_ = 0;
 };
 
-/// A plant whose units keep their identity, each with the time at which it is next due.
+/// A plant whose units keep their identity, each with the time at which its activity ends.
 class NamedUnits {
   public:
     NamedUnits(const Plant& plant, double horizon, Seed seed)
@@ -73,12 +73,12 @@ class NamedUnits {
           horizon_(horizon),
           tie_factor_(1 + tie_tolerance(plant)),
           uniform_(Sampler(), seed),
-          due_(static_cast<std::size_t>(plant.units)),
-          record_(due_.size(), horizon) {}
+          clocks_(static_cast<std::size_t>(plant.units)),
+          record_(clocks_.size(), horizon) {}
 
     Timeline run() {
         const Roles roles(plant_, plant_.initially_failed);
-        for (std::size_t unit = 0; unit < due_.size(); ++unit) {
+        for (std::size_t unit = 0; unit < clocks_.size(); ++unit) {
             if (unit < roles.running) {
                 begin(unit, running, plant_.life);
             } else if (unit < roles.running + roles.waiting) {
@@ -91,14 +91,14 @@ class NamedUnits {
             poll_interrupt();
             fill_roles();
             record_.set_down(failed_ >= fatal_failures(plant_), now_);
-            const double due = std::ranges::min(due_);
-            now_ = std::min(due, shock);
+            const double earliest = std::ranges::min(clocks_);
+            now_ = std::min(earliest, shock);
             if (now_ > horizon_) return record_.finish();
-            if (shock < due) {
+            if (shock < earliest) {
                 replace(doing(running));
-                shock = failed_ == plant_.units && !plant_.repair ? infinity : next_shock();
+                shock = has_failed_for_good(plant_, failed_) ? infinity : next_shock();
             } else {
-                end_activity(first_due());
+                end_activity(first_expired());
             }
         }
     }
@@ -108,26 +108,26 @@ class NamedUnits {
 
     [[nodiscard]] std::vector<std::size_t> doing(Activity activity) const {
         std::vector<std::size_t> units;
-        for (std::size_t unit = 0; unit < due_.size(); ++unit) {
+        for (std::size_t unit = 0; unit < clocks_.size(); ++unit) {
             if (record_.activity(unit) == activity) units.push_back(unit);
         }
         return units;
     }
 
-    /// Of the units that are due now, one in repair comes first, then a running one, then a standby.
-    [[nodiscard]] std::size_t first_due() const {
+    /// Of the units whose clocks expire now, one in repair comes first, then a running one, then a standby.
+    [[nodiscard]] std::size_t first_expired() const {
         const auto order = [this](std::size_t unit) {
             const Activity activity = record_.activity(unit);
-            return std::tuple(due_[unit] > now_ * tie_factor_, activity != in_repair, activity != running);
+            return std::tuple(clocks_[unit] > now_ * tie_factor_, activity != in_repair, activity != running);
         };
         std::size_t first = 0;
-        for (std::size_t unit = 1; unit < due_.size(); ++unit) first = order(unit) < order(first) ? unit : first;
+        for (std::size_t unit = 1; unit < clocks_.size(); ++unit) first = order(unit) < order(first) ? unit : first;
         return first;
     }
 
     void begin(std::size_t unit, Activity activity, const std::optional<Law>& duration) {
         record_.set(unit, activity, now_);
-        due_[unit] = duration ? now_ + (*duration)->isf(uniform_.next()) : infinity;
+        clocks_[unit] = duration ? now_ + (*duration)->isf(uniform_.next()) : infinity;
     }
 
     void end_activity(std::size_t unit) {
@@ -145,14 +145,14 @@ class NamedUnits {
 
     std::size_t any_standby() {
         const std::vector<std::size_t> units = doing(standby);
-        return units[static_cast<std::size_t>(uniform_.next() * static_cast<double>(units.size())) % units.size()];
+        return units[any_index(units.size(), uniform_.next())];
     }
 
     /// Fails these running units, and the standbys that then do not start.
     void replace(const std::vector<std::size_t>& victims) {
-        const auto odds = false_starts(victims.size(), Roles(plant_, failed_).waiting, plant_.switch_success);
+        const auto chances = false_starts(victims.size(), Roles(plant_, failed_).waiting, plant_.switch_success);
         for (const std::size_t unit : victims) fail(unit);
-        for (std::size_t stuck = pick(odds, uniform_.next()); stuck > 0; --stuck) fail(any_standby());
+        for (std::size_t stuck = pick(chances, uniform_.next()); stuck > 0; --stuck) fail(any_standby());
     }
 
     void fill_roles() {
@@ -169,7 +169,7 @@ class NamedUnits {
     double horizon_;
     double tie_factor_;
     Variates uniform_;
-    std::vector<double> due_;
+    std::vector<double> clocks_;
     Recorder record_;
     std::deque<std::size_t> queue_;
     int failed_ = 0;
@@ -220,8 +220,8 @@ Timeline timeline_of(const Priority& system, double horizon, Seed seed) {
 }
 
 Timeline timeline_of(const Diagram& diagram, double horizon, Seed seed) {
-    const DiagramRecipe recipe(diagram);
-    const auto walk = std::make_unique<DiagramWalk>(recipe, seed);
+    const PreparedDiagram prepared(diagram);
+    const auto walk = std::make_unique<DiagramWalk>(prepared, seed);
     Recorder record(diagram.blocks.size(), horizon);
     walk->start();
     constexpr int most_events = 10'000'000;  // within groups, which show no change
@@ -231,7 +231,7 @@ Timeline timeline_of(const Diagram& diagram, double horizon, Seed seed) {
         for (std::size_t block = 0; block < diagram.blocks.size(); ++block)
             record.set(block, walk->activity(block), now);
         record.set_down(walk->is_down(), now);
-        now = std::max(now, walk->due());
+        now = std::max(now, walk->next_time());
         if (now > horizon) return record.finish();
         walk->step();
     }

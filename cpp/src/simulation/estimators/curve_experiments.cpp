@@ -75,8 +75,6 @@ class CurveExperiment : public Experiment {
     const Histories& histories_;
 };
 
-double range_of(const std::vector<double>& values) { return std::ranges::max(values) - std::ranges::min(values); }
-
 /// How many paths are in each state at each time; only up and down, if that is all that matters.
 class Occupancy : public CurveExperiment<Occupancy> {
   public:
@@ -220,9 +218,9 @@ class EventCounts : public CurveExperiment<EventCounts> {
 
     void remember(Memory& memory, double time, int from, int to) const {
         if (time <= origin_) return;
-        const bool repair_starts = to > from && !states_.is_down(to);
-        memory.a +=
-            (query_.measure == expected_repairs ? repair_starts : states_.is_event(query_.first, from, to)) ? 1 : 0;
+        const bool is_first = query_.measure == expected_repairs ? states_.starts_repair(from, to)
+                                                                 : states_.is_event(query_.first, from, to);
+        memory.a += is_first ? 1 : 0;
         memory.b += states_.is_event(query_.second, from, to) ? 1 : 0;
     }
 
@@ -254,8 +252,10 @@ class EventCounts : public CurveExperiment<EventCounts> {
             const double mean_square = moment(2, 2) - 2 * b * moment(2, 1) - 2 * a * moment(1, 2) +
                                        b * b * moment(2, 0) + a * a * moment(0, 2) + 4 * a * b * moment(1, 1) -
                                        3 * a * a * b * b;
-            // A run with one event more than two standard deviations from each mean would add this much.
-            const double grain = (1 + 2 * std::sqrt(var_a)) * (1 + 2 * std::sqrt(var_b)) / n;
+            // The grain is what one run would add if each of its counts lay one event and so many standard deviations
+            // from its mean. Two is the usual 95% range, and is not measured.
+            constexpr double deviations = 2;
+            const double grain = (1 + deviations * std::sqrt(var_a)) * (1 + deviations * std::sqrt(var_b)) / n;
             result.push_back(
                 around(covariance * n / std::max(n - 1, 1.0), (mean_square - covariance * covariance) / n, n, grain));
             if (query_.first == query_.second) result.back().low = std::max(result.back().low, 0.0);

@@ -10,8 +10,12 @@ namespace {
 
 constexpr double z = 1.959963984540054;  // the normal law's 97.5% point
 
-/// Student's 97.5% point: Abramowitz and Stegun (1964), "Handbook of mathematical functions", 26.7.5, to the third
-/// term. That term is raised from 2.56 to 5.56, so that the sum is the true 12.71 at one degree of freedom.
+/// A sum that holds a contribution of size c scatters by about c at least, so a rare contribution is taken to be at
+/// most so many standard deviations of the sum. The factor is a margin over that 1, and is not measured.
+constexpr double largest_contribution = 2;
+
+/// Student's 97.5% point, to the third term of its series. That term is raised from 2.56 to 5.56, so that the sum is
+/// the true 12.71 at one degree of freedom.
 double student(double degrees) { return z + (2.3723 + (2.8225 + 5.56 / degrees) / degrees) / degrees; }
 
 }  // namespace
@@ -46,6 +50,8 @@ Interval around(double value, double variance, double samples, double grain) {
     return {value, value - error, value + error};
 }
 
+double range_of(std::span<const double> values) { return std::ranges::max(values) - std::ranges::min(values); }
+
 void Ratio::add(std::span<double> sums, double amount, double length) {
     sums[0] += amount;
     sums[1] += length;
@@ -60,8 +66,9 @@ Interval Ratio::interval(std::span<const double> sums, double contribution) {
     const double ratio = sums[0] / length;
     const double scatter = std::max(sums[2] - ratio * (2 * sums[3] - ratio * sums[4]), 0.0);
     // If the sum is of a Poisson number of contributions of size c, its variance over its mean is c. A mean that is
-    // near 0 by cancellation would make that huge, so it is capped at two standard deviations of the sum.
-    const double seen = scatter > 0 ? std::min(scatter / std::abs(sums[0]), std::sqrt(scatter) * 2) : 0;
+    // near 0 by cancellation would make that huge, so it is capped.
+    const double seen =
+        scatter > 0 ? std::min(scatter / std::abs(sums[0]), std::sqrt(scatter) * largest_contribution) : 0;
     return around(ratio, scatter / length / length, samples(sums), std::max(seen, contribution) / length);
 }
 

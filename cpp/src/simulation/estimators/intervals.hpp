@@ -4,6 +4,8 @@
 // proportion the score interval mends that: Wilson (1927), "Probable inference, the law of succession, and statistical
 // inference". It carries over to a sum of rare contributions of any size: it is the normal interval when they are many,
 // and allows for 1.96² = 3.84 of them when there were none.
+//
+// Student's quantile is the series 26.7.5 of Abramowitz and Stegun (1964), "Handbook of mathematical functions".
 #pragma once
 
 #include <cstddef>
@@ -33,6 +35,9 @@ Interval proportion(double hits, double runs);
 /// `variance` is that of the estimate, from so many independent `samples`. `grain` is how much one more of its rare
 /// contributions would move it.
 Interval around(double value, double variance, double samples, double grain);
+
+/// The largest value less the smallest, which bounds a contribution.
+double range_of(std::span<const double> values);
 
 /// The sums behind an estimate of E[amount] / E[length] from independent pairs.
 struct Ratio {

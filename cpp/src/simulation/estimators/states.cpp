@@ -16,17 +16,19 @@ namespace {
 
 constexpr double relaxations = 10;           // a start that fades exponentially is left with e^-10 of its effect
 constexpr double most_warm_up_cycles = 3e4;  // a limit on the cost
-constexpr double periodic_warm_up_cycles =
-    1e3;                                   // for fixed times, which never forget their start but fall into a cycle
+/// For fixed times, which never forget their start but fall into a cycle.
+constexpr double periodic_warm_up_cycles = 1e3;
 constexpr double negligible_share = 3e-4;  // of all time: under a third of the default tolerance
-/// A random walk with steps of variance v loses its first harmonic of period p at the rate 2π² v / p² per step.
+/// A random walk with steps of variance v loses its first harmonic of period p at the rate 2π² v / p² per step. This
+/// is 2π², rounded.
 constexpr double walk_fading = 20;
 /// A bound on the relaxation time of the number of failed units, in its times to drift or diffuse across. Empirical.
 constexpr double crossings = 3;
 
 /// One unit's own oscillation fades half as fast as that of two in step.
 constexpr double dephasings = 2 * relaxations;
-/// Twice the pairs among the units whose outages overlap, each of which adds its share to the bias: five units.
+/// Each pair of units whose outages must overlap adds to the bias, by up to twice the share of their start that is
+/// left. This allows for five such units, which make ten pairs.
 constexpr double overlapping_pairs = 20;
 
 double square(double x) { return x * x; }
@@ -118,6 +120,7 @@ void fill_states(const Priority& system, States& states) {
     const double stretch = 1 + failure_rate(system.standby) * mean_repair(system.standby);
     const double recovery = mean_repair(system.degradation) + switch_repair + mean_repair(system.standby) +
                             mean_repair(system.failure) * stretch;
+    // An exponential time that is picked in proportion to its length has twice its usual mean.
     states.sojourn = 2 * std::max({mean_repair(system.degradation), mean_repair(system.failure),
                                    mean_repair(system.standby), switch_repair});
     states.cycle =

@@ -21,6 +21,8 @@ struct States {
     [[nodiscard]] bool is_down(int state) const { return down[static_cast<std::size_t>(state)] != 0; }
     /// Whether this change of state is such an event.
     [[nodiscard]] bool is_event(Event event, int from, int to) const;
+    /// Whether it counts among the repairs of a lifetime: a failure that the system survives.
+    [[nodiscard]] bool starts_repair(int from, int to) const { return to > from && !is_down(to); }
     /// A bound on the relative bias of the long run, from units that are still in step after the warm-up.
     [[nodiscard]] double left_in_step() const;
 

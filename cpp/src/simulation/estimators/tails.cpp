@@ -23,14 +23,17 @@ constexpr double surely_seen = 3;
 /// beyond a half; that for the long run is of first order.
 constexpr double most_unseen_of_mean = 0.5;
 constexpr double most_unseen_of_long_run = 0.1;
+/// Beyond the time at which its survival function is p, an exponential law has the share p of its mean. A tail that is
+/// no heavier shows in the scatter, and gets no allowance. This is an empirical margin over that p.
+constexpr double heavier_than_exponential = 1.1;
 
 /// Lives that make a run long if all of them are, and how many lives of that law a run draws.
 struct LongLives {
     FirstFailure end;
     double per_run;
 
-    /// So many of the lives are longer than x with probability at most (per_run * sf(x))^units, which is set to 1 /
-    /// runs.
+    /// What a run adds if `end.units` of its lives are longer than x. That has probability at most
+    /// (per_run * sf(x))^units, and x is chosen to make this 1 / runs.
     [[nodiscard]] double unseen(int power, double runs) const {
         const double level = std::min(std::pow(runs, -1.0 / end.units) / per_run, 0.5);
         return end.excess(end.law->isf(level), power, level);
@@ -154,7 +157,7 @@ UnseenShares::UnseenShares(const Plant& plant, const States& states, double cycl
     const auto share = [&](const FirstFailure& end, double whole) {
         const double reach = std::min(end.law->isf(level), states.warm_up_cut_short ? states.warm_up : infinity);
         const double part = end.excess(reach) / whole;
-        return part > 1.1 * level ? part : 0;  // a tail no heavier than the exponential shows in the scatter
+        return part > heavier_than_exponential * level ? part : 0;
     };
     const FirstFailure life{plant.life, 1, plant.common_cause_rate};
     const double mean_life = life.shock_rate > 0 ? life.excess(0) : plant.life->mean();

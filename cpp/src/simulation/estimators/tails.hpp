@@ -33,12 +33,11 @@ struct UnseenShares {
     double lives = 0;
     double repairs = 0;
 
-    UnseenShares() = default;
     /// After so many of a unit's mean cycles, summed over all paths.
     UnseenShares(const Plant& plant, const States& states, double cycles);
 
     /// A bound on the relative bias of a long-run value, to first order. Units seem to fail too often by the sum of the
-    /// shares, and the rate of system failures goes at most as the power of that rate which it takes to cause one.
+    /// shares, and if it takes k of them to fail the system, its rate of failures goes at most as their rate to the k.
     [[nodiscard]] double relative_bias(const Plant& plant) const;
 };
 

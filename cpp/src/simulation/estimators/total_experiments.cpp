@@ -51,7 +51,7 @@ class Totals : public Experiment {
     }
 
     [[nodiscard]] std::vector<Interval> conclude(const Tally& tally) const override {
-        const double rate = per_state_ ? 1 : counts_events() ? 0 : std::ranges::max(rates_) - std::ranges::min(rates_);
+        const double rate = per_state_ ? 1 : counts_events() ? 0 : range_of(rates_);
         double stay = std::isfinite(states_.sojourn) ? states_.sojourn : states_.warm_up;
         if (states_.keeps_start) stay = std::max(states_.warm_up, states_.cycle);
         if (query_.measure == total_idle_time) {
@@ -95,7 +95,7 @@ class Totals : public Experiment {
     }
 
     [[nodiscard]] bool is_counted(int from, int to) const {
-        if (query_.measure == total_repairs) return to > from && !states_.is_down(to);
+        if (query_.measure == total_repairs) return states_.starts_repair(from, to);
         return states_.is_event(query_.measure == steady_event_rate ? query_.first : Event::system_failure, from, to);
     }
 

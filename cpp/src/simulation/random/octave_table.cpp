@@ -8,9 +8,9 @@
 namespace standfast::detail {
 
 OctaveTable::OctaveTable(const std::function<double(double)>& function, double top, int octaves, double rtol)
-    : top_cell_((std::bit_cast<std::uint64_t>(top) >> place_bits) - 1) {
-    const auto start = [](std::uint64_t cell) { return std::bit_cast<double>(cell << place_bits); };
-    for (std::uint64_t depth = 0; depth < static_cast<std::uint64_t>(octaves) << (52 - place_bits); ++depth) {
+    : top_cell_((std::bit_cast<std::uint64_t>(top) >> position_bits) - 1) {
+    const auto start = [](std::uint64_t cell) { return std::bit_cast<double>(cell << position_bits); };
+    for (std::uint64_t depth = 0; depth < static_cast<std::uint64_t>(octaves) << (52 - position_bits); ++depth) {
         poll_interrupt();
         const double from = start(top_cell_ - depth);
         if (!std::isnormal(from)) break;
@@ -27,7 +27,7 @@ OctaveTable::Cell OctaveTable::fit(const std::function<double(double)>& function
         nodes[i] = std::cos(std::numbers::pi * (i + 0.5) / size);
         cell[i] = exact(nodes[i]);
     }
-    // Newton's divided differences, then his form multiplied out.
+    // Newton's divided differences, and then the Newton form multiplied out into powers.
     for (int order = 1; order < size; ++order) {
         for (int i = size - 1; i >= order; --i) cell[i] = (cell[i] - cell[i - 1]) / (nodes[i] - nodes[i - order]);
     }

@@ -17,11 +17,11 @@ class OctaveTable {
     OctaveTable(const std::function<double(double)>& function, double top, int octaves, double rtol);
 
     /// NaN where the table has no cell.
-    [[nodiscard]] double value(double x) const { return polynomial(cell(x), place(x)); }
+    [[nodiscard]] double value(double x) const { return polynomial(cell(x), position(x)); }
 
     [[nodiscard]] double slope(double x) const {
         const Cell& c = cell(x);
-        const double u = place(x);
+        const double u = position(x);
         double sum = 0;
         for (std::size_t k = c.size() - 1; k > 0; --k) sum = sum * u + static_cast<double>(k) * c[k];
         return sum / (half_cell * std::bit_cast<double>(std::bit_cast<std::uint64_t>(x) >> 52 << 52));
@@ -30,19 +30,19 @@ class OctaveTable {
   private:
     using Cell = std::array<double, 8>;  ///< coefficients in a variable on [-1, 1]
 
-    // The exponent and the top three bits of a mantissa name its cell; the other bits are its place there.
-    static constexpr int place_bits = 49;
+    // The exponent and the top three bits of a mantissa name its cell; the other bits are its position there.
+    static constexpr int position_bits = 49;
     static constexpr double half_cell = 1.0 / 16;  // of the start of its octave
     static constexpr double nan = std::numeric_limits<double>::quiet_NaN();
     static constexpr Cell missing{nan, nan};
 
     [[nodiscard]] const Cell& cell(double x) const {
-        const std::uint64_t depth = top_cell_ - (std::bit_cast<std::uint64_t>(x) >> place_bits);
+        const std::uint64_t depth = top_cell_ - (std::bit_cast<std::uint64_t>(x) >> position_bits);
         return depth < cells_.size() ? cells_[depth] : missing;
     }
 
-    static double place(double x) {
-        const std::uint64_t bits = std::bit_cast<std::uint64_t>(x) & ((1ULL << place_bits) - 1);
+    static double position(double x) {
+        const std::uint64_t bits = std::bit_cast<std::uint64_t>(x) & ((1ULL << position_bits) - 1);
         return static_cast<double>(static_cast<std::int64_t>(bits)) * 0x1p-48 - 1;
     }
 

@@ -1,7 +1,7 @@
 // The quantiles of any law in a few nanoseconds.
 //
 // Each tail is tabulated by its probability. Where the table misses the law's own quantile by more than 1e-10 of it, as
-// at a kink or an atom, the law is called instead; so it is beyond the table.
+// at a kink or an atom, the law is called instead, as it is beyond the table.
 #pragma once
 
 #include <array>

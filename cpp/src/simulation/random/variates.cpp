@@ -1,3 +1,6 @@
+// Seeds are mixed by the output function of SplitMix64: Steele, Lea and Flood (2014), "Fast splittable pseudorandom
+// number generators". Erlang variates follow Marsaglia and Tsang (2000), "A simple method for generating gamma
+// variables".
 #include "simulation/random/variates.hpp"
 
 #include <algorithm>
@@ -12,7 +15,6 @@
 namespace standfast::detail {
 namespace {
 
-/// The output function of SplitMix64: Steele, Lea and Flood (2014), "Fast splittable pseudorandom number generators".
 std::uint64_t scramble(std::uint64_t x) {
     x = (x ^ (x >> 30)) * 0xBF58476D1CE4E5B9;
     x = (x ^ (x >> 27)) * 0x94D049BB133111EB;
@@ -103,7 +105,6 @@ double CompoundDraws::stages(double minus_log_r) { return 1 + std::floor(exponen
 
 double CompoundDraws::erlang(double stages) {
     if (stages == 1) return exponential();
-    // Marsaglia and Tsang (2000), "A simple method for generating gamma variables".
     const double d = stages - 1.0 / 3;
     const double c = 1 / std::sqrt(9 * d);
     while (true) {

@@ -1,7 +1,9 @@
 // Streams of random variates, drawn a block at a time.
 #pragma once
 
+#include <algorithm>
 #include <array>
+#include <cstddef>
 #include <cstdint>
 #include <memory>
 #include <optional>
@@ -13,7 +15,7 @@
 
 namespace standfast::detail {
 
-/// A place in a tree of independent random streams, which makes results independent of the order of the work.
+/// A node in a tree of independent random streams, which makes results independent of the order of the work.
 class Seed {
   public:
     explicit Seed(std::uint64_t key) : key_(key) {}
@@ -32,6 +34,8 @@ class Sampler {
     explicit Sampler(Recipe recipe = {}) : recipe_(recipe) {}
 
     static Sampler exponential(double rate);
+    /// For a law that a system may lack, whose stream is then never used.
+    static Sampler if_any(const std::optional<Law>& law) { return law ? Sampler(*law) : Sampler(); }
 
     /// Writes `block_size` variates.
     void draw(Generator& generator, double* out) const;
@@ -72,12 +76,19 @@ class Variates {
     const double* next_ = end();
 };
 
-/// The index on which a number in (0, their sum) falls, among these odds.
-inline std::size_t pick(std::span<const double> odds, double number) {
+/// One of `count` indices, all equally likely, from a uniform variate.
+inline std::size_t any_index(std::size_t count, double uniform) {
+    const auto size = static_cast<std::ptrdiff_t>(count);  // signed conversions are the quicker
+    return static_cast<std::size_t>(
+        std::min(static_cast<std::ptrdiff_t>(uniform * static_cast<double>(size)), size - 1));
+}
+
+/// The index on which a number between 0 and the sum of the weights falls, when they are laid end to end.
+inline std::size_t pick(std::span<const double> weights, double number) {
     std::size_t chosen = 0;
-    for (std::size_t k = 0; k < odds.size() && number > 0; ++k) {
-        if (odds[k] > 0) chosen = k;
-        number -= odds[k];
+    for (std::size_t k = 0; k < weights.size() && number > 0; ++k) {
+        if (weights[k] > 0) chosen = k;
+        number -= weights[k];
     }
     return chosen;
 }

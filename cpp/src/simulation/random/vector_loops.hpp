@@ -32,9 +32,9 @@ struct Recipe {
 /// the whole cascade is over before a repair can end.
 inline constexpr double doomed = -1;
 
-/// Histories of a Plant. The units are alike, so only their clocks are kept: the times at which they are next due,
-/// ascending down some rows, with infinity in the empty places. A row holds one group of lanes, and all the rows of a
-/// group lie together; the pointers are those of the first group.
+/// Histories of a Plant. The units are alike, so only their clocks are kept: the times at which they expire,
+/// ascending down some rows, with infinity in the rows not in use. A row holds one group of lanes, and all the rows of
+/// a group lie together; the pointers are those of the first group.
 struct PlantLanes {
     int units;
     int required;
@@ -44,7 +44,7 @@ struct PlantLanes {
     int group_stride;
     double switch_success;
     double shock_rate;
-    double tie_factor;  ///< clocks up to this multiple of the earliest are due at the same instant
+    double tie_factor;  ///< clocks up to this multiple of the earliest expire at the same instant
     double* now;
     double* horizon;
     double* failed;

@@ -1,5 +1,8 @@
 // The functions behind vector_loops.hpp, for one instruction set. Nothing here branches on a random number.
 // The rules of a plant are those of system/plant_rules.hpp, which says why they are written again here.
+//
+// Uniform variates come from xoshiro256++: Blackman and Vigna (2021), "Scrambled linear pseudorandom number
+// generators". Normal ones follow Box and Muller (1958), "A note on the generation of random normal deviates".
 #pragma once
 
 #include "simulation/random/vector_loops.hpp"
@@ -12,8 +15,7 @@ constexpr double never = __builtin_huge_val();
 
 inline Words rotate(Words x, int places) { return (x << places) | (x >> (64 - places)); }
 
-/// Odd multiples of 2^-53 in (0, 1), by xoshiro256++: Blackman and Vigna (2021), "Scrambled linear pseudorandom number
-/// generators".
+/// Odd multiples of 2^-53 in (0, 1).
 inline void draw_uniform(Generator& generator, double* out) {
     for (int first = 0; first < 8; first += width) {
         Words s[4];
@@ -39,8 +41,7 @@ inline void pass(double* values, int count, Function function) {
     for (int i = 0; i < count; i += width) store(values + i, function(load(values + i)));
 }
 
-/// Box and Muller (1958), "A note on the generation of random normal deviates". The first half of a block of uniforms
-/// gives the radii, and the second the angles.
+/// The first half of a block of uniforms gives the radii, and the second the angles.
 inline void make_normal(double* values) {
     constexpr int half = block_size / 2;
     constexpr double pi = 3.14159265358979323846;
@@ -88,14 +89,14 @@ inline void exchange(double* clocks, int rows, int stride, Reached reached, Vect
     for (int row = 0; row < rows; ++row, clocks += stride) {
         const Vector below = row + 1 < rows ? load(clocks + stride) : all(never);
         store(clocks, min(select(reached(row), below, here), carried));
-        if (row % 16 == 15 && bits(less(here, all(never))) == 0) return;  // only empty places are left
+        if (row % 16 == 15 && bits(less(here, all(never))) == 0) return;  // only unused rows are left
         carried = max(select(reached(row), below, here), added);
         here = below;
     }
 }
 
 /// What happens next in a vector of plants: at most one of the four.
-struct Happening {
+struct NextEvent {
     Vector now;
     Mask any;
     Mask repair;
@@ -104,19 +105,19 @@ struct Happening {
     Mask shock;
 };
 
-/// Of things due at one instant, the end of a repair comes first, then a running unit's failure, then a standby's.
 /// `plain` plants have no warm standbys, shocks or stuck switches.
 template <bool plain>
-inline Happening next_happening(const PlantLanes& lanes, int at) {
+inline NextEvent next_event(const PlantLanes& lanes, int at) {
     const Vector repair = load(lanes.repairing + at);
     const Vector failure = load(lanes.running + at);
     const Vector standby = plain ? all(never) : load(lanes.standby + at);
-    Vector due = min(repair, failure);
-    if constexpr (!plain) due = min(due, min(standby, load(lanes.shock + at)));
-    const Vector latest = plain ? due * lanes.tie_factor : max(due, due * lanes.tie_factor);  // `doomed` is negative
-    Happening next{};
-    next.any = at_most(due, load(lanes.horizon + at));
-    next.now = plain ? due : max(due, load(lanes.now + at));
+    Vector earliest = min(repair, failure);
+    if constexpr (!plain) earliest = min(earliest, min(standby, load(lanes.shock + at)));
+    const Vector latest =
+        plain ? earliest * lanes.tie_factor : max(earliest, earliest * lanes.tie_factor);  // `doomed` is negative
+    NextEvent next{};
+    next.any = at_most(earliest, load(lanes.horizon + at));
+    next.now = plain ? earliest : max(earliest, load(lanes.now + at));
     next.repair = next.any & at_most(repair, latest);
     Mask rest = next.any & ~next.repair;
     next.failure = plain ? rest : rest & at_most(failure, latest);
@@ -129,20 +130,21 @@ inline Happening next_happening(const PlantLanes& lanes, int at) {
 }
 
 /// The clock of a unit that starts on something now, in the lanes where one does.
-inline Vector started(const Happening& next, Mask starts, const double*& durations) {
+inline Vector started(const NextEvent& next, Mask starts, const double*& durations) {
     return select(starts, next.now + take(durations, bits(starts)), all(never));
 }
 
 /// A standby that is called is picked at random from the `spares`; a repaired unit joins them if no slot is free.
-inline void update_standbys(const PlantLanes& lanes, int at, const Happening& next, Vector spares, Mask called,
+inline void update_standbys(const PlantLanes& lanes, int at, const NextEvent& next, Vector spares, Mask called,
                             Supplies& supplies) {
     const Vector picked = select(called, spares * take(supplies.standby_draw, bits(called)), all(never));
-    const Vector place = select(next.standby_failure, all(0), picked);
+    const Vector leaving = select(next.standby_failure, all(0), picked);
     const Vector joined = started(next, next.repair & at_most(all(0), spares), supplies.standby_life);
-    exchange(lanes.standby + at, lanes.warm, group_size, [=](int row) { return less(place, all(row + 1)); }, joined);
+    exchange(lanes.standby + at, lanes.warm, group_size, [=](int row) { return less(leaving, all(row + 1)); }, joined);
 }
 
-inline void strike(const PlantLanes& lanes, int at, const Happening& next, Vector failed, Supplies& supplies) {
+/// A shock dooms every running unit, and the next steps fail them one by one.
+inline void apply_shock(const PlantLanes& lanes, int at, const NextEvent& next, Vector failed, Supplies& supplies) {
     const Vector victims = select(next.shock, lanes.units - failed, all(0));
     for (int row = 0; row < lanes.active; ++row) {
         double* clocks = lanes.running + row * group_size + at;
@@ -159,7 +161,7 @@ inline StepOutcome step_plants(const PlantLanes lanes, LaneSet live, Supplies& s
     for (int first = 0; first < lane_count; first += width) {
         if ((live >> first & whole_vector) == 0) continue;
         const int at = first / group_size * lanes.group_stride + first % group_size;
-        const Happening next = next_happening<plain>(lanes, at);
+        const NextEvent next = next_event<plain>(lanes, at);
         const Vector failed = load(lanes.failed + at);
         const Vector spares = (lanes.units - lanes.active) - failed;  // below 0 while slots are free
         const Mask called = next.failure & less(all(0), spares);
@@ -179,7 +181,7 @@ inline StepOutcome step_plants(const PlantLanes lanes, LaneSet live, Supplies& s
         exchange(lanes.repairing + at, lanes.crews, group_size, [&](int) { return next.repair; }, repair);
 
         if (!plain && lanes.warm > 0) update_standbys(lanes, at, next, spares, called, supplies);
-        if (!plain && lanes.shock_rate > 0) strike(lanes, at, next, failed, supplies);
+        if (!plain && lanes.shock_rate > 0) apply_shock(lanes, at, next, failed, supplies);
 
         const Vector after = select(lost, failed + 1, select(next.repair, failed - 1, failed));
         store(lanes.failed + at, after);

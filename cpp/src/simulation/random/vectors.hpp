@@ -76,9 +76,9 @@ inline Vector select(Mask mask, Vector yes, Vector no) { return _mm256_blendv_pd
 inline unsigned bits(Mask mask) { return static_cast<unsigned>(_mm256_movemask_pd(from_words(mask))); }
 
 /// For each set of wanted elements, the 32-bit halves of the supply that they get.
-struct Spreads {
+struct Expansions {
     alignas(32) int halves[16][8] = {};
-    consteval Spreads() {
+    consteval Expansions() {
         for (unsigned wanted = 0; wanted < 16; ++wanted) {
             for (int half = 0; half < 8; ++half) {
                 halves[wanted][half] = 2 * __builtin_popcount(wanted & ((1U << half / 2) - 1)) + half % 2;
@@ -86,10 +86,10 @@ struct Spreads {
         }
     }
 };
-constexpr Spreads spreads;
+constexpr Expansions expansions;
 
 inline Vector take(const double*& supply, unsigned wanted) {
-    const __m256 values = _mm256_permutevar8x32_ps(load<__m256>(supply), load<__m256i>(spreads.halves[wanted]));
+    const __m256 values = _mm256_permutevar8x32_ps(load<__m256>(supply), load<__m256i>(expansions.halves[wanted]));
     supply += __builtin_popcount(wanted);
     return _mm256_castps_pd(values);
 }

@@ -131,9 +131,9 @@ void Branching::branch_on_failure(const PlantState& parent, const Outlook& outlo
     for (const Cause cause : causes) {
         const double cause_weight = failure_weight * failure.share[static_cast<std::size_t>(cause)];
         if (cause_weight == 0) continue;
-        const std::vector<double>& odds = forcing_.stuck_switches(parent.failed, cause);
-        for (int stuck = 0; stuck < std::ssize(odds); ++stuck) {
-            double weight = cause_weight * odds[static_cast<std::size_t>(stuck)];
+        const std::vector<double>& chances = forcing_.stuck_switches(parent.failed, cause);
+        for (int stuck = 0; stuck < std::ssize(chances); ++stuck) {
+            double weight = cause_weight * chances[static_cast<std::size_t>(stuck)];
             const int failed = parent.failed + forcing_.victims(parent.failed, cause) + stuck;
             if (weight == 0 || failed <= settings_.base) continue;
             if (is_down(failed) && !is_down(parent.failed))
@@ -155,9 +155,9 @@ void Branching::branch_on_failure(const PlantState& parent, const Outlook& outlo
 /// Puts a branch on the stack, as many times as its window says.
 void Branching::keep(PlantState& branch) {
     if (branch.weight == 0) return;
-    const std::size_t place = cell(branch, branch.failed);
-    windows_.record(place, branch.weight);
-    const double target = thinning_ * std::max(windows_.target(place), 1e-300);
+    const std::size_t own_cell = cell(branch, branch.failed);
+    windows_.record(own_cell, branch.weight);
+    const double target = thinning_ * std::max(windows_.target(own_cell), 1e-300);
     double copies = 1;
     if (branch.weight < target / 2) {
         if (uniform() * target >= branch.weight) return;

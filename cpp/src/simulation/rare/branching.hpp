@@ -8,7 +8,9 @@
 // Weight windows keep the number of branches in hand: Booth and Hendricks (1984), "Importance estimation in forward
 // Monte Carlo calculations". Light branches play Russian roulette and heavy ones split, so that about as many pass
 // through each cell. A cell is a number of failed units, an octave of the time that the next repair still needs, and a
-// number of ageing units that have started within the tree, where so few can change the danger.
+// number of ageing units that have started within the tree, where so few can change the danger. A pilot learns
+// the windows as it goes: Prellberg and Krawczyk (2004), "Flat histogram version of the pruned and enriched Rosenbluth
+// method".
 //
 // The windows decide only the variance. It grows where the danger of a state hangs on something that the cells do not
 // show: the exact ages of the units, or dozens of repairs at once.
@@ -31,8 +33,7 @@ class Windows {
     static constexpr int most_fresh = 4;
     static constexpr int cells_per_level = octaves * (most_fresh + 1);
 
-    /// Learns as it goes from the weight that passes through each cell: Prellberg and Krawczyk (2004), "Flat histogram
-    /// version of the pruned and enriched Rosenbluth method". Its trees take about `most_steps` for each of the trunk.
+    /// Learns from the weight that passes through each cell. Its trees take about `most_steps` per step of the trunk.
     explicit Windows(int levels, double most_steps = 1)
         : values_(static_cast<std::size_t>(levels) * cells_per_level), learning_(true), most_steps_(most_steps) {}
     explicit Windows(std::span<const double> targets) : values_(targets.begin(), targets.end()), learning_(false) {}

@@ -4,8 +4,6 @@
 #include <cmath>
 #include <functional>
 
-#include <utility>
-
 #include "distributions/traits.hpp"
 #include "support/checks.hpp"
 #include "system/plant_rules.hpp"
@@ -56,11 +54,11 @@ double Ageing::exact_exposure(double age) const {
     return survival < 0.99 ? -std::log(survival) : -std::log1p(-(*law_)->cdf(age));
 }
 
-double Ageing::exposure_ahead(double age, double past, double span) const {
+double Ageing::exposure_ahead(double age, double accrued, double span) const {
     // Below this share of the age, a difference of exposures has lost half its digits, and the midpoint rule none.
     constexpr double brief = 1e-8;
     if (span < brief * age) return hazard(age + span / 2) * span;
-    return std::max(exposure(age + span) - past, 0.0);
+    return std::max(exposure(age + span) - accrued, 0.0);
 }
 
 double Ageing::age_at(double exposure) const {
@@ -117,9 +115,9 @@ Outlook Forcing::look_ahead(const PlantState& state, double limit) {
                 exposure_ += exposed_.back().ahead;
                 continue;
             }
-            const double past = life.exposure(age);
-            const double ahead = past < infinity ? life.exposure_ahead(age, past, span) : infinity;
-            exposed_.push_back({&life, age, past, ahead});
+            const double accrued = life.exposure(age);
+            const double ahead = accrued < infinity ? life.exposure_ahead(age, accrued, span) : infinity;
+            exposed_.push_back({&life, age, accrued, ahead});
             exposure_ += ahead;
         }
     }
@@ -130,8 +128,8 @@ Outlook Forcing::look_ahead(const PlantState& state, double limit) {
 Failure Forcing::draw_failure(const Outlook& outlook, bool tilted) {
     Failure failure{.share = rates_};
     if (outlook.chance == 0) return {};
-    const double place = tilted && !exposed_.empty() ? tilted_uniform(0.25, 20, failure.likelihood) : uniform();
-    failure.delay = first_delay(outlook.span, std::min(-std::log1p(-place * outlook.chance), exposure_ * (1 - 1e-14)));
+    const double level = tilted && !exposed_.empty() ? tilted_uniform(0.25, 20, failure.likelihood) : uniform();
+    failure.delay = first_delay(outlook.span, std::min(-std::log1p(-level * outlook.chance), exposure_ * (1 - 1e-14)));
     const bool one_cause = sum(rates_) == 0 && exposed_.front().life == exposed_.back().life;
     for (const Exposed& unit : exposed_) {
         // The tiny term settles it if rounding has put the failure just where no unit has a hazard.
@@ -161,7 +159,7 @@ double Forcing::first_delay(double span, double point) {
         }
         // Over a short span the hazard is constant, and the age would not resolve the delay.
         const bool brief = span < 1e-5 * unit.age && unit.ahead < 1e-3;
-        const double own = brief ? span * point / unit.ahead : unit.life->age_at(unit.past + point) - unit.age;
+        const double own = brief ? span * point / unit.ahead : unit.life->age_at(unit.accrued + point) - unit.age;
         delay = std::min(delay, std::max(own, 0.0));
         point = draws_.exponential();
     }
@@ -169,12 +167,12 @@ double Forcing::first_delay(double span, double point) {
 }
 
 const std::vector<double>& Forcing::stuck_switches(int failed, Cause cause) {
-    std::vector<double>& odds = stuck_[3 * static_cast<std::size_t>(failed) + static_cast<std::size_t>(cause)];
-    if (odds.empty()) {
+    std::vector<double>& chances = stuck_[3 * static_cast<std::size_t>(failed) + static_cast<std::size_t>(cause)];
+    if (chances.empty()) {
         const auto vacancies = static_cast<std::size_t>(cause == Cause::standby ? 0 : victims(failed, cause));
-        odds = false_starts(vacancies, Roles(plant_, failed).waiting, plant_.switch_success);
+        chances = false_starts(vacancies, Roles(plant_, failed).waiting, plant_.switch_success);
     }
-    return odds;
+    return chances;
 }
 
 void Forcing::pass(PlantState& state, double span, bool tilted) {
@@ -211,13 +209,10 @@ double Forcing::remove_victim(std::vector<double>& ages, const Ageing& life, boo
         total += hazards_.back();
     }
     const auto count = static_cast<double>(ages.size());
-    const std::size_t victim = tilted && uniform() < 0.5 ? any_of(ages) : pick(hazards_, uniform() * total);
+    const std::size_t victim =
+        tilted && uniform() < 0.5 ? any_index(ages.size(), uniform()) : pick(hazards_, uniform() * total);
     remove(ages, victim);
     return tilted ? 2 * hazards_[victim] / (hazards_[victim] + total / count) : 1;
-}
-
-std::size_t Forcing::any_of(const std::vector<double>& ages) {
-    return std::min(static_cast<std::size_t>(uniform() * static_cast<double>(ages.size())), ages.size() - 1);
 }
 
 /// Brings the running units, standbys and repairs in line with the number failed.
@@ -226,7 +221,7 @@ void Forcing::fill_roles(PlantState& state, bool tilted) {
     if (laws_.lives[0].ages()) state.ages[0].resize(roles.running);
     if (laws_.lives[1].ages()) {
         std::vector<double>& ages = state.ages[1];
-        while (ages.size() > roles.waiting) remove(ages, any_of(ages));
+        while (ages.size() > roles.waiting) remove(ages, any_index(ages.size(), uniform()));
         ages.resize(roles.waiting);
     }
     while (state.repairs.size() < roles.repairing) {
@@ -241,9 +236,7 @@ double Forcing::draw_repair(PlantState& state, bool tilted) {
 }
 
 /// A uniform variate with more mass near 0, whose likelihood ratio goes into `weight`. Its -log is exponential, or for
-/// a `share` of the draws depth U². That twists the hazard, as in Juneja and Shahabuddin (2002), "Simulating heavy
-/// tailed processes using delayed hazard rate twisting". The untwisted share bounds the ratio: Hesterberg (1995),
-/// "Weighted average importance sampling and defensive mixture distributions".
+/// a `share` of the draws depth U².
 double Forcing::tilted_uniform(double share, double depth, double& weight) {
     const double exposure = uniform() < share ? depth * std::pow(uniform(), 2) : draws_.exponential();
     const double result = std::exp(-exposure);

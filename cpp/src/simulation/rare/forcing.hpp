@@ -1,15 +1,18 @@
-// One step of a plant with its odds laid open: the chance that something fails before the next repair ends, and a draw
+// One step of a plant, in two parts: the chance that something fails before the next repair ends, and a draw
 // of what happens if it does. These are the forced transitions of Lewis and Böhm (1984), "Monte Carlo simulation of
 // Markov unreliability models".
 //
 // Repairs are drawn in full when they start. Lives are not: a unit has only its age, so its failure can be forced
 // into any span of time, however unlikely.
+//
+// Some draws are tilted into a tail by twisting their hazard: Juneja and Shahabuddin (2002), "Simulating heavy tailed
+// processes using delayed hazard rate twisting". A share of them is left untwisted, which bounds the likelihood ratio:
+// Hesterberg (1995), "Weighted average importance sampling and defensive mixture distributions".
 #pragma once
 
 #include <array>
 #include <cstdint>
 #include <optional>
-#include <span>
 #include <vector>
 
 #include "simulation/random/quantile_table.hpp"
@@ -35,8 +38,8 @@ class Ageing {
     [[nodiscard]] bool ages() const { return table_.has_value(); }
     [[nodiscard]] double rate() const { return rate_; }  ///< 0 if it ages
     [[nodiscard]] double exposure(double age) const;
-    /// Over the next `span`, given the exposure so far.
-    [[nodiscard]] double exposure_ahead(double age, double past, double span) const;
+    /// Over the next `span`, given the exposure `accrued` so far.
+    [[nodiscard]] double exposure_ahead(double age, double accrued, double span) const;
     [[nodiscard]] double age_at(double exposure) const;
     [[nodiscard]] double hazard(double age) const;
 
@@ -99,13 +102,12 @@ class Forcing {
     struct Exposed {
         const Ageing* life;
         double age;
-        double past;
+        double accrued;
         double ahead;
     };
 
     double first_delay(double span, double point);
     double remove_victim(std::vector<double>& ages, const Ageing& life, bool tilted);
-    std::size_t any_of(const std::vector<double>& ages);
     void fill_roles(PlantState& state, bool tilted);
     double draw_repair(PlantState& state, bool tilted);
     double tilted_uniform(double share, double depth, double& weight);

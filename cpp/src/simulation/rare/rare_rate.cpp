@@ -59,8 +59,10 @@ class RareRate : public RareExperiment {
         // Taking the whole lifetime as exponential may shift it by as long as the system remembers its start, which is
         // at most the two warm-ups after which a stretch begins.
         if (cycles || (measure_ != reliability && measure_ != unreliability)) return 2 * warm_up;
-        // Later than that, the reliability is exponential. What remains is that trunks which fail early shorten the
-        // lead, and that the stretches begin evenly over a warm-up, whose variance is a twelfth of its square.
+        // Later than that, the reliability is exponential, and two shifts remain. The share of trunks that fail early
+        // shortens the lead, each by two warm-ups at most. And the stretches begin evenly over a warm-up, with a
+        // variance of a twelfth of its square, which to second order is a shift by the rate times half of that
+        // variance.
         return lead.error() + warm_up * (2 * lost.high + rate.high * warm_up / 24);
     }
 

@@ -67,8 +67,8 @@ Trunks::Trunks(Subject& subject, const Query& query, Approach approach)
     laws_ = subject.rare_laws.get();
     if (approach == Approach::rare_transient) {
         grid_.emplace(query.t);
-        horizon_ =
-            grid_->last() * (1 + time_resolution);  // an outage cut off at the horizon must still cover the last time
+        // An outage that is cut off at the horizon must still cover the last time.
+        horizon_ = grid_->last() * (1 + time_resolution);
     }
     const double repair = plant_.repair ? std::min((*plant_.repair)->mean(), (*plant_.repair)->isf(0.01)) : infinity;
     repair_scale_ = std::min(std::max(repair, 1e-300), horizon_);
@@ -109,7 +109,8 @@ void Trunks::reach_long_repairs() {
         cell_width_ = longest / Windows::octaves;
 }
 
-/// Among many running units they do not, unless new ones are so frail that they fail about as often as all the rest.
+/// Whether the units that start within a tree change its danger. Among many running units they do not, unless new ones
+/// are so frail that they fail about as often as all the rest.
 bool Trunks::fresh_units_matter() const {
     constexpr double slight = 0.25;  // of the plant's rate of failures
     const double fresh = std::min(fatal_failures(plant_), Windows::most_fresh);
@@ -191,8 +192,8 @@ std::optional<Plan> Trunks::tune(Plan plan, Seed seed, double budget, double& sp
     double time = 0;
     for (; paths.counter().total() * cost < events; ++runs) time += run_trunk(paths, totals);
     spent += paths.counter().total() * cost;
-    if (totals.failures == 0 || windows.trunk_steps() < 100 || (grid_ && runs < 2))
-        return {};  // too little to learn from
+    // The pilot may have seen too little to learn from.
+    if (totals.failures == 0 || windows.trunk_steps() < 100 || (grid_ && runs < 2)) return {};
     const bool needs_steady_rate = !grid_ && until_failure_ && !(measure_ == mttf && regenerates(*base));
     if (needs_steady_rate &&
         time / totals.failures < (measure_ == mttf ? least_warm_ups_for_mean : least_warm_ups) * states_.rare_warm_up)
