@@ -9,6 +9,7 @@ from numpy.random import Generator
 
 import standfast as sf
 from bench.hard_systems import HARD
+from bench.random_diagrams import diagram
 from bench.random_laws import PHASED, Question, law, life, pick, repair, spread
 
 EVENTS = ("all_up", "one_down", "system_failure", "common_cause_failure", "sequential_failure")
@@ -99,12 +100,17 @@ MODELS: tuple[Callable[[Generator, float, float], Any], ...] = (
 
 
 def draw(seed: int) -> tuple[str, Any, list[Question], float]:
-    """A kind of system, a model, its questions and a tolerance. Every fourth seed is one of the hard kinds."""
+    """A kind of system, a model, its questions and a tolerance.
+
+    Every fourth seed is one of the hard kinds, and every tenth a block diagram.
+    """
     random = np.random.default_rng(seed)
     rtol = 10.0 ** -int(random.integers(3, 11))
     if seed % 4 == 3:
         make = HARD[seed // 4 % len(HARD)]
         return make.__name__.replace("_", " "), *make(random), rtol
+    if seed % 10 == 8:
+        return "BlockDiagram", *diagram(random), rtol
     model, questions = ordinary(random, MODELS[(seed - seed // 4) % len(MODELS)])
     return type(model).__name__, model, questions, rtol
 
@@ -152,6 +158,7 @@ SOLVERS = (
     "renewal",
     "lattice",
     "before_repairs",
+    "block_diagram",
     "reduced_phases",
 )
 

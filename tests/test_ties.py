@@ -1,4 +1,4 @@
-"""Things that fall due at the same instant are simulated as tied, in any unit of time."""
+"""Events at the same instant are tied, in any unit of time."""
 
 import itertools
 import math
@@ -9,6 +9,7 @@ import pytest
 from scipy import stats
 
 import standfast as sf
+from assertions import assert_agree
 from standfast import MonteCarlo
 from standfast.numerics import IndependentSum
 
@@ -32,6 +33,22 @@ def assert_holds(result, truth):
 def relay(life, repair, **more):
     """Two units fail together, and the crew has both back just as the other two do."""
     return sf.RedundantSystem(units=4, active=2, required=2, life=life, repair=repair, **more)
+
+
+@pytest.mark.parametrize(
+    "layout", [{"units": 2, "active": 1}, {"units": 2}, {"units": 3, "active": 1}, {"units": 2, "crews": 2}], ids=str
+)
+@pytest.mark.parametrize("method", ["auto", RUNS], ids=["solved", "simulated"])
+def test_a_rounding_of_the_repair_does_not_break_a_tie(layout, method):
+    def plant(repair):
+        return sf.RedundantSystem(**layout, life=logged([0.3, 0.3, 0.1], 1), repair=fixed(repair))
+
+    rounded, exact = plant(0.1 + 0.2), plant(0.3)
+    for measure, times in [("mttf", ()), ("unreliability", (1.05,)), ("failure_frequency", ())]:
+        if measure == "failure_frequency" and layout.get("active") != 1:
+            continue  # two running units on one lattice never forget their start
+        found, truth = (getattr(model, measure)(*times, method=method, rtol=0.02) for model in (rounded, exact))
+        assert_agree(found, truth)
 
 
 @each_unit

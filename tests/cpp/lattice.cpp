@@ -5,8 +5,8 @@
 #include <cmath>
 #include <numbers>
 
+#include "numerics/halving.hpp"
 #include "numerics/linear/fft.hpp"
-#include "numerics/richardson.hpp"
 
 using namespace standfast;
 using namespace standfast::detail;

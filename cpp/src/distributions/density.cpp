@@ -131,7 +131,7 @@ Piecewise tabulate_density(const Distribution& law, double negligible_mass, std:
         const auto series = table.coefficients(panel);
         coefficients.insert(coefficients.end(), series.begin(), series.end());
         const double gap = std::abs(mass - series[0] * width);
-        const bool rough = std::abs(series[order - 1]) + std::abs(series[order - 2]) > 1e-12 * series[0];
+        const bool rough = size_at(series, order - 2) > 1e-12 * series[0];
         if (gap > (rough || exact_cdf ? 8 * epsilon : cdf_noise) * reached) coefficients[panel * order] = mass / width;
         total += gap;
     }

@@ -11,12 +11,8 @@ namespace standfast::detail {
 
 Kernel law_kernel(const Law& law) {
     Kernel kernel;
-    double discrete = 0;
-    for (const Atom atom : law->atoms()) {
-        kernel.atoms.push_back({atom.time, atom.mass});
-        discrete += atom.mass;
-    }
-    if (discrete < 1 - 1e-12) kernel.density = tabulate_density(*law, negligible_kernel_mass);
+    for (const Atom atom : law->atoms()) kernel.atoms.push_back({atom.time, atom.mass});
+    if (!is_discrete(law)) kernel.density = tabulate_density(*law, negligible_kernel_mass);
     return kernel;
 }
 

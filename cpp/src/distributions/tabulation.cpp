@@ -57,9 +57,6 @@ std::vector<double> sample(const BatchFunction<double>& pdf, std::span<const dou
 /// Whether a tail of about this mass, or its density, is too small to be tabulated at x.
 bool underflows(double mass, double x) { return mass < 1e-270 || mass / x < 1e-280; }
 
-/// The size of a series near degree m. It takes two coefficients, since symmetry can make every other one 0.
-double size_at(std::span<const double> series, std::size_t m) { return std::abs(series[m]) + std::abs(series[m + 1]); }
-
 void fit_density(Panel& panel, const double* values) {
     gauss_rule(order).expand(values, panel.series.data());
     const auto [least, most] = std::ranges::minmax(std::span(values, points_per_panel));

@@ -17,6 +17,9 @@ inline constexpr int max_phases = 200;  ///< of a PhaseType or a mixture; a long
 /// of a thousand times, added one by one.
 inline constexpr double same_instant = 1e-13;
 
+/// A time from this law has ended by t if it is at most t times this: an atom counts within `same_instant`.
+inline double tie_factor(const Law& law) { return law->atoms().empty() ? 1 : 1 + same_instant; }
+
 /// Whether the law is of one of these classes, or derives from one.
 template <class... Families>
 bool is_one_of(const Distribution& law) {

@@ -49,8 +49,6 @@ struct Route {
     }
 };
 
-bool is_first_choice(const Verdict& solver) { return solver.reasons.empty() && !solver.partial; }
-
 /// Of the solvers that give no measure, those with the fewest reasons that hold for every measure. Of solvers with the
 /// same reasons only the best is kept. Where the numbers of reasons tie, the reasons come first that keep out a solver
 /// late in the registry, since that is a general one.
@@ -119,7 +117,7 @@ std::string explanation(const Solvers& solvers, const std::vector<NamedQuery>& q
     }
     std::vector<Route> routes;
     for (std::size_t k = 0; k < questions.size(); ++k) {
-        const auto chosen = std::ranges::find_if(all[k], is_first_choice);
+        const auto chosen = std::ranges::find_if(all[k], &Verdict::suffices);
         const std::string first = chosen != all[k].end()             ? label(*chosen)
                                   : can_simulate(questions[k].query) ? simulation_name
                                                                      : "no method, as densities are never simulated";
@@ -153,7 +151,7 @@ std::string methods_of_parts(const Diagram& diagram, Measure measure) {
             const bool unrepaired = part.component != nullptr && !is_repaired(*part.component);
             const std::vector<Verdict> verdicts =
                 part.solvers->verdicts({unrepaired ? Measure::unreliability : measure});
-            const auto first = std::ranges::find_if(verdicts, is_first_choice);
+            const auto first = std::ranges::find_if(verdicts, &Verdict::suffices);
             if (first != verdicts.end()) method = first->name;
         }
         users[method].push_back(part.name);

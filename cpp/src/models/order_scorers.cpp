@@ -88,11 +88,11 @@ class MeanGap {
 };
 
 /// One lattice whose last node is t.
-class LatticeOdds {
+class LatticeChances {
   public:
     using State = FailureLattice;
 
-    LatticeOdds(const UnitSequence& sequence, double t, std::size_t cells) : nodes_(cells + 1) {
+    LatticeChances(const UnitSequence& sequence, double t, std::size_t cells) : nodes_(cells + 1) {
         const double step = t / static_cast<double>(cells);
         const auto [laws, kinds] = sequence.kinds();
         kinds_ = kinds;
@@ -210,7 +210,7 @@ std::unique_ptr<Scorer> quick_scorer(const UnitSequence& sequence, std::optional
     }
     if (t) {
         const std::size_t cells = coarsest_cells(sequence, *t) << level;
-        return cells * cells * units <= most_numbers ? scorer_of(LatticeOdds(sequence, *t, cells)) : nullptr;
+        return cells * cells * units <= most_numbers ? scorer_of(LatticeChances(sequence, *t, cells)) : nullptr;
     }
     auto mesh = gap_mesh(sequence, {.digits = 4 + 2 * static_cast<int>(level), .moments = true});
     return mesh ? scorer_of(MeanGap(sequence, std::move(*mesh))) : nullptr;

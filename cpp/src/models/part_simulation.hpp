@@ -9,8 +9,6 @@
 
 namespace standfast::detail {
 
-inline const std::string simulation_name = "monte_carlo";
-
 inline bool can_simulate(const Query& query) { return traits(query.measure).range != Range::density; }
 
 /// A solved row is simulated as well if that can be expected to gain a digit, or to gain anything over a budgeted

@@ -29,7 +29,7 @@ inline void scatter_rows(std::vector<double>& rows, std::span<const double> dist
 }
 
 /// The index of the first of the `ascending` values that is not below `value`.
-inline std::size_t place_of(std::span<const double> ascending, double value) {
+inline std::size_t index_of(std::span<const double> ascending, double value) {
     return static_cast<std::size_t>(std::ranges::lower_bound(ascending, value) - ascending.begin());
 }
 

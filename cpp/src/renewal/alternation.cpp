@@ -31,7 +31,7 @@ LatticeValues lattice_downtime(const Cycle& cycle, const Lattice& lattice) {
     const LatticeValues life{lattice.masses(cycle[0]), epsilon};
     const LatticeValues repair{lattice.masses(cycle[1]), epsilon};
     LatticeValues unfinished{std::vector<double>(lattice.size), epsilon};
-    long double sum = cycle[1]->sf(lattice.step * static_cast<double>(lattice.size - 1) * (1 + 8 * epsilon));
+    long double sum = cycle[1]->sf(lattice.step * static_cast<double>(lattice.size - 1) * tie_factor(cycle[1]));
     for (std::size_t k = lattice.size; k-- > 0;) {
         unfinished.values[k] = static_cast<double>(sum);
         sum += repair.values[k];

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <stdexcept>
 
+#include "distributions/traits.hpp"
 #include "simulation/estimators/experiment.hpp"
 #include "support/by_kind.hpp"
 #include "support/checks.hpp"
@@ -61,7 +62,7 @@ bool plant_never_fails(const Plant& plant) {
     // Each slot loses at most one unit in a shortest life, in which the crews mend them all.
     const int rounds = (plant.active + plant.crews - 1) / plant.crews;
     return sure_start && !plant.standby_life && spares >= plant.active &&
-           rounds * longest_repair <= plant.life->ppf(0) * (1 + 4 * epsilon);
+           rounds * longest_repair <= plant.life->ppf(0) * (1 + same_instant);
 }
 
 /// Whether the system stays up for ever, with any uncertain blocks all down or all up.

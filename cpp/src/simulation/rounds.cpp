@@ -110,7 +110,7 @@ class Rounds {
     [[nodiscard]] std::size_t rows_within(double share) const {
         if (!is_time_curve(runs_.plan)) return 0;
         const std::vector<double>& times = runs_.plan.query.t;
-        return place_of(times, share * times.back());
+        return index_of(times, share * times.back());
     }
 
     /// The worst relative error in the rows from `first` to `end`, without those that have seen nothing if `blind`.

@@ -126,7 +126,7 @@ Estimates simulate(const Mechanics& mechanics, const Query& query, const Simulat
     const Ticks ticks(as_simulated(mechanics, query));
     Subject subject(ticks.mechanics(), query.until);
     Estimates result;
-    result.method = "monte_carlo";
+    result.method = simulation_name;
     result.columns = traits(query.measure).per_state() ? subject.states.down.size() : 1;
     const bool by_state = result.columns > 1 || query.measure == Measure::reward;
     check_count("the number of values to simulate", query.rows() * (by_state ? subject.states.down.size() : 1), 1,

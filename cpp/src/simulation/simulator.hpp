@@ -14,6 +14,8 @@
 
 namespace standfast::detail {
 
+inline const std::string simulation_name = "monte_carlo";
+
 class SharedRuns;
 class Workers;
 

@@ -171,7 +171,7 @@ Ticks::Ticks(const Mechanics& mechanics) : mechanics_(mechanics) {
 
 double Ticks::of(double time) const {
     if (!has_atoms_) return time;
-    const double ticks = on_lattice_ ? snapped(time * (denominator_ / numerator_)) : time * (1 + instant_width);
+    const double ticks = on_lattice_ ? snapped(time * (denominator_ / numerator_)) : time * (1 + same_instant);
     return std::min(ticks, std::numeric_limits<double>::max());
 }
 
@@ -193,7 +193,7 @@ Interval Ticks::result(const Interval& found, Measure measure) const {
 double tie_tolerance(const Plant& plant) {
     const std::vector<double> times = atom_times(plant);
     if (times.size() < 2) return 0;
-    return std::ranges::all_of(times, is_whole) ? offset_rounding : instant_width;
+    return std::ranges::all_of(times, is_whole) ? offset_rounding : same_instant;
 }
 
 }  // namespace standfast::detail

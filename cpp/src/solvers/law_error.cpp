@@ -17,7 +17,6 @@
 #include <vector>
 
 #include "distributions/table_error.hpp"
-#include "support/by_kind.hpp"
 #include "support/checks.hpp"
 #include "support/parallel.hpp"
 
@@ -46,12 +45,8 @@ LawRoles roles_of(const Plant& plant) {
 }
 
 LawRoles roles_of(const Pool& pool) {
-    const auto in_turn = [&](const std::vector<Law>& lives) {
-        return LawRoles{lives, {}, 1, static_cast<double>(lives.size()), 1.0 * pool.active};
-    };
-    return by_kind(
-        pool.lives, in_turn, [](const Downton&) { return LawRoles{}; },
-        [](const MarshallOlkin&) { return LawRoles{}; });
+    const std::span<const Law> lives = independent_lives(pool);
+    return {{lives.begin(), lives.end()}, {}, 1, static_cast<double>(lives.size()), 1.0 * pool.active};
 }
 
 LawRoles roles_of(const Priority& /*system*/) { return {}; }

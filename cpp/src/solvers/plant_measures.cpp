@@ -17,16 +17,21 @@ Reasons finite_repair_limits(const Plant& plant, const Query& query) {
     return {};
 }
 
-std::vector<double> steady_values(int required, const Query& query, const std::vector<double>& shares,
-                                  double frequency) {
+std::vector<double> values_from_shares(int required, const Query& query, const std::vector<double>& shares,
+                                       double frequency) {
     const auto first_down = shares.end() - required;
     switch (query.measure) {
+        case availability:
+        case mean_availability:
         case steady_availability:
             return {std::accumulate(shares.begin(), first_down, 0.0)};
+        case unavailability:
+        case mean_unavailability:
         case steady_unavailability:
             return {std::accumulate(first_down, shares.end(), 0.0)};
         case failure_frequency:
             return {frequency};
+        case reward:
         case steady_reward:
             return {std::inner_product(shares.begin(), shares.end(), query.rewards.begin(), 0.0)};
         default:
@@ -40,6 +45,13 @@ Solution steady_solution(std::vector<double> values, double precision) {
     for (std::size_t i = 0; i < values.size(); ++i) solution.error[i] = precision * std::abs(values[i]) + shift_trace;
     solution.value = std::move(values);
     return solution;
+}
+
+Approximate limit_of_power(Approximate earlier, Approximate later, double same) {
+    if (earlier.error + later.error == infinity) return {0, infinity};
+    if (earlier.value > (1 + same) * later.value) return {infinity, 0};
+    if (earlier.value < (1 - same) * later.value) return {0, 0};
+    return {earlier.value, earlier.error + std::abs(earlier.value - later.value)};
 }
 
 void raise_density_floors(const std::vector<double>& times, Solution& density) {

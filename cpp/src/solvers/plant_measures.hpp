@@ -27,12 +27,16 @@ inline bool is_long_run(const Query& query) { return traits(query.measure).horiz
 /// The `limits` of a solver whose long run is a ratio of means over a cycle that holds a whole repair.
 Reasons finite_repair_limits(const Plant& plant, const Query& query);
 
-/// A long-run measure of a plant that is up while `required` units are, from its shares and its failure frequency.
-std::vector<double> steady_values(int required, const Query& query, const std::vector<double>& shares,
-                                  double frequency);
+/// A measure of a plant that is up while `required` units are, from the shares of its states and its failure frequency.
+std::vector<double> values_from_shares(int required, const Query& query, const std::vector<double>& shares,
+                                       double frequency);
 
 /// Values with this relative error, found with `vanishing_shift`, whose trace is added to the error.
 Solution steady_solution(std::vector<double> values, double precision);
+
+/// The limit at 0 of a density that is a power of the time, from its values at two times thirty decades apart or more.
+/// It is constant if they are the `same` to that share, which by default allows for a next term of low power.
+Approximate limit_of_power(Approximate earlier, Approximate later, double same = 1e-3);
 
 /// A density is not chased where it times its own time is under the floor of the unreliability.
 void raise_density_floors(const std::vector<double>& times, Solution& density);

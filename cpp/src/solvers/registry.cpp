@@ -128,8 +128,8 @@ Solution solve_with(const Solver& solver, const Mechanics& system, const Query& 
 
 const std::vector<Solvers::Form>& Solvers::forms(const Query& query) const {
     Horizon horizon = traits(query.measure).horizon;
-    // Only a diagram is simpler in the long run. The solvers of other systems keep what they found for both.
-    if (horizon == Horizon::steady && !std::holds_alternative<Diagram>(system_)) horizon = Horizon::transient;
+    // Where the forms are the same, one solver keeps what it has found for both.
+    if (horizon == Horizon::steady && !is_simpler_in_long_run(system_)) horizon = Horizon::transient;
     return forms_.at(static_cast<std::size_t>(horizon)).get([&] {
         std::vector<Form> found;
         for (const Mechanics& form : equivalent_forms(system_, horizon)) {

@@ -20,6 +20,9 @@ struct Verdict {
     std::string scope;
     bool partial;
     Reasons reasons;
+
+    /// Whether it applies, and at all times.
+    [[nodiscard]] bool suffices() const { return reasons.empty() && !partial; }
 };
 
 /// Solvers never include the simulator. This is how one has it answer for a part of a system.

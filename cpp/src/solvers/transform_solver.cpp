@@ -15,9 +15,6 @@ using enum Measure;
 
 /// A constant is a ratio of two sums of products of transform values, each of which has their `precision`.
 constexpr double constant_roundings = 4;
-/// `Equations::precision` bounds each term of an inversion, whose errors are not all of one sign. Their sum is taken as
-/// this many times less than that bound, as for sixteen terms of random sign. A series has more than that.
-constexpr double term_cancellation = 4;
 /// The error of a level is its distance from the one before. If errors fell as slowly as by a third a level, as an
 /// unresolved singularity can make them, that distance would be half the error.
 constexpr double level_margin = 2;

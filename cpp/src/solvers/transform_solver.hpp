@@ -15,6 +15,10 @@
 
 namespace standfast::detail {
 
+/// `Equations::precision` bounds each term of an inversion, whose errors are not all of one sign. Their sum is taken as
+/// this many times less than that bound, as for sixteen terms of random sign. A series has more than that.
+inline constexpr double term_cancellation = 4;
+
 /// A model's equations at one level of discretisation. Its functions are called from several threads at once.
 class Equations {
   public:
@@ -41,8 +45,8 @@ class Equations {
         return {};
     }
 
-    /// A long-run measure without a time argument, one value per column.
-    [[nodiscard]] virtual std::vector<double> steady(const Query& query) const = 0;
+    /// A long-run measure without a time argument, one value per column, if the solver declares any.
+    [[nodiscard]] virtual std::vector<double> steady(const Query& /*query*/) const { return {}; }
 
     /// The relative error of `transform` and `steady` that does not shrink with the level: rounding, and tables.
     [[nodiscard]] virtual double precision() const { return 16 * epsilon; }

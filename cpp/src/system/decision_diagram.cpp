@@ -149,18 +149,19 @@ DecisionDiagram::DecisionDiagram(const Logic& logic) {
     }
 }
 
-void DecisionDiagram::fill_chances(const std::vector<DecisionNode>& nodes, std::span<const Odds> blocks, bool down,
-                                   std::vector<double>& chances) const {
+void DecisionDiagram::fill_chances(const std::vector<DecisionNode>& nodes, std::span<const Probabilities> blocks,
+                                   bool down, std::vector<double>& chances) const {
     chances.resize(nodes.size());
     chances[up_node] = down ? 0 : 1;
     chances[down_node] = down ? 1 : 0;
     for (std::size_t index = 2; index < nodes.size(); ++index) {
-        const Odds odds = blocks[block_of(nodes[index])];
-        chances[index] = odds.up * chances[nodes[index].if_up] + odds.down * chances[nodes[index].if_down];
+        const Probabilities probabilities = blocks[block_of(nodes[index])];
+        chances[index] =
+            probabilities.up * chances[nodes[index].if_up] + probabilities.down * chances[nodes[index].if_down];
     }
 }
 
-double DecisionDiagram::chance(std::span<const Odds> blocks, bool down, std::vector<double>& chances) const {
+double DecisionDiagram::chance(std::span<const Probabilities> blocks, bool down, std::vector<double>& chances) const {
     fill_chances(nodes_, blocks, down, chances);
     return chances.back();
 }
@@ -180,7 +181,7 @@ DecisionDiagram::Critical DecisionDiagram::find_critical() const {
     return {store.nodes(), std::move(events)};
 }
 
-double DecisionDiagram::critical_chances(std::span<const Odds> blocks, std::span<double> critical,
+double DecisionDiagram::critical_chances(std::span<const Probabilities> blocks, std::span<double> critical,
                                          std::vector<double>& chances) const {
     const auto& [all, events] = critical_.get([this] { return find_critical(); });
     fill_chances(all, blocks, true, chances);

@@ -15,7 +15,7 @@
 namespace standfast::detail {
 
 /// The chances of being down and up. Both are kept, since 1 minus the larger would lose the digits of the smaller.
-struct Odds {
+struct Probabilities {
     double down = 0;
     double up = 1;
 };
@@ -34,13 +34,13 @@ class DecisionDiagram {
     [[nodiscard]] NodeIndex root() const { return static_cast<NodeIndex>(nodes_.size() - 1); }
     [[nodiscard]] std::size_t block_of(const DecisionNode& node) const { return order_[node.level]; }
 
-    // These take the odds of each block, and leave in `chances` those of each node.
+    // These take the probabilities of each block, and leave in `chances` those of each node.
 
     /// That the system is `down`, or else up.
-    double chance(std::span<const Odds> blocks, bool down, std::vector<double>& chances) const;
+    double chance(std::span<const Probabilities> blocks, bool down, std::vector<double>& chances) const;
     /// Birnbaum's importance: for each block, the chance that the system is down if the block is, and up if it is not.
     /// Returns a bound on the absolute rounding of each if they had to be found as differences, and else 0.
-    double critical_chances(std::span<const Odds> blocks, std::span<double> critical,
+    double critical_chances(std::span<const Probabilities> blocks, std::span<double> critical,
                             std::vector<double>& chances) const;
 
   private:
@@ -50,7 +50,7 @@ class DecisionDiagram {
         std::vector<NodeIndex> events;
     };
     [[nodiscard]] Critical find_critical() const;
-    void fill_chances(const std::vector<DecisionNode>& nodes, std::span<const Odds> blocks, bool down,
+    void fill_chances(const std::vector<DecisionNode>& nodes, std::span<const Probabilities> blocks, bool down,
                       std::vector<double>& chances) const;
 
     std::vector<std::size_t> order_;  ///< the block at each level

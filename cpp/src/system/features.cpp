@@ -206,6 +206,12 @@ std::vector<Mechanics> equivalent_forms(const Mechanics& system, Horizon horizon
     return std::visit([=](const auto& kind) { return forms_of(kind, horizon); }, system);
 }
 
+bool is_simpler_in_long_run(const Mechanics& system) {
+    return by_kind(
+        system, [](const Plant&) { return false; }, [](const Pool&) { return false; },
+        [](const Priority&) { return false; }, [](const Diagram&) { return true; });
+}
+
 std::size_t state_count(const Mechanics& system) { return static_cast<std::size_t>(states_of(system).first); }
 
 std::size_t initial_state(const Mechanics& system) { return static_cast<std::size_t>(states_of(system).second); }

@@ -84,6 +84,8 @@ bool matches(const Description& system, Features needs, Features allowed, Layout
 /// Systems that behave as this one does, in the forms that solvers know. They need only have the same
 /// measures of that horizon, such as the time to the first system failure.
 std::vector<Mechanics> equivalent_forms(const Mechanics& system, Horizon horizon);
+/// Whether those for the long run may differ from those for a curve through outages.
+bool is_simpler_in_long_run(const Mechanics& system);
 
 /// The columns of the state probabilities, and the one that has all the mass at time 0.
 std::size_t state_count(const Mechanics& system);

@@ -24,10 +24,10 @@ bool is_down_for_good(const Component& component) {
 /// The blocks whose failure alone fails the system. Until it has failed they are up, and need no crew.
 std::vector<bool> single_points(const Diagram& diagram) {
     const DecisionDiagram& decisions = *diagram.logic->decisions();
-    std::vector<Odds> start;
+    std::vector<Probabilities> start;
     start.reserve(diagram.blocks.size());
     for (const Diagram::Block& block : diagram.blocks) {
-        start.push_back(is_down_for_good(*block.component) ? Odds{1, 0} : Odds{0, 1});
+        start.push_back(is_down_for_good(*block.component) ? Probabilities{1, 0} : Probabilities{0, 1});
     }
     std::vector<double> down;
     std::vector<bool> single(start.size(), decisions.chance(start, true, down) == 1);

@@ -24,11 +24,11 @@ struct Roles {
     template <class Count>
     Roles(const Plant& plant, Count failed)
         : running(static_cast<std::size_t>(std::min(plant.active, plant.units - static_cast<int>(failed)))),
-          waiting(static_cast<std::size_t>(plant.units - static_cast<int>(failed)) - running),
+          standby(static_cast<std::size_t>(plant.units - static_cast<int>(failed)) - running),
           repairing(plant.repair ? static_cast<std::size_t>(std::min(plant.crews, static_cast<int>(failed))) : 0) {}
 
     std::size_t running;
-    std::size_t waiting;
+    std::size_t standby;
     std::size_t repairing;
 };
 

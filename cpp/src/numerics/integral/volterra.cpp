@@ -51,7 +51,7 @@ void flatten(std::span<double> series) {
 /// residual. Heights are measured from the mean on the function's widest panel there.
 std::optional<double> narrow_bump(const Piecewise& function, double from, double to) {
     const std::vector<double>& edges = function.edges();
-    const std::size_t first = place_of(edges, from);
+    const std::size_t first = index_of(edges, from);
     double widest = 0;
     double level = 0;
     for (std::size_t panel = first - (first > 0 ? 1 : 0); panel < function.panels() && edges[panel] < to; ++panel) {

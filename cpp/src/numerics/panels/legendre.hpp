@@ -50,4 +50,9 @@ inline std::size_t significant_moments(Complex z, std::size_t count) {
     return std::min<std::size_t>(count, size < 1e-6 ? 3 : size < 1e-2 ? 7 : count);
 }
 
+/// The size of a series near degree m. It takes two coefficients, since symmetry can make every other one 0.
+inline double size_at(std::span<const double> series, std::size_t m) {
+    return std::abs(series[m]) + std::abs(series[m + 1]);
+}
+
 }  // namespace standfast::detail

@@ -50,8 +50,7 @@ LobattoSeries lobatto_expand(const LobattoSeries& values) {
 }
 
 double lobatto_roughness(const LobattoSeries& series, double earlier_weight) {
-    const auto pair_from = [&](std::size_t m) { return std::abs(series[m]) + std::abs(series[m + 1]); };
-    return pair_from(lobatto_order - 2) + earlier_weight * pair_from(lobatto_order - 4);
+    return size_at(series, lobatto_order - 2) + earlier_weight * size_at(series, lobatto_order - 4);
 }
 
 // The derivative of P_n is the sum of (2m + 1) P_m over m = n - 1, n - 3, ...

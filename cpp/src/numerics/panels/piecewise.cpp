@@ -103,8 +103,7 @@ Complex Piecewise::laplace(Complex s) const {
 
 std::vector<double> sorted_edges(std::vector<double> points) {
     std::ranges::sort(points);
-    const auto coincide = [](double a, double b) { return b - a <= 16 * epsilon * std::abs(a); };
-    points.erase(std::unique(points.begin(), points.end(), coincide), points.end());
+    points.erase(std::unique(points.begin(), points.end(), same_up_to_rounding), points.end());
     return points;
 }
 

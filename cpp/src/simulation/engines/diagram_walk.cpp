@@ -14,7 +14,7 @@ namespace {
 
 /// The first test at or after `now`, up to rounding.
 double next_test(const ProofTests& tests, double now) {
-    const double passed = std::max((now * (1 - instant_width) - tests.first) / tests.interval, 0.0);
+    const double passed = std::max((now * (1 - same_instant) - tests.first) / tests.interval, 0.0);
     return std::max(tests.first + std::ceil(passed) * tests.interval, now);
 }
 
@@ -174,7 +174,7 @@ inline void DiagramWalk::begin_repair(std::size_t block, double now) {
     state.expiry = now + state.repairs->next();
     // At the instant of a test a unit is as it was just before, even if its repair takes no time.
     const bool at_test = state.tests != nullptr && state.expiry == now;
-    events_.move(block, at_test ? now * (1 + 4 * instant_width) : state.expiry, true);
+    events_.move(block, at_test ? now * (1 + 4 * same_instant) : state.expiry, true);
 }
 
 inline void DiagramWalk::request_repair(std::size_t block, double now) {

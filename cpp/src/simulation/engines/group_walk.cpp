@@ -86,7 +86,7 @@ class PlantWalk : public GroupWalk {
     void fail(std::size_t victims) {
         if (plant_.switch_success < 1) {
             victims +=
-                pick(false_starts(victims, Roles(plant_, failed_).waiting, plant_.switch_success), uniform_.next());
+                pick(false_starts(victims, Roles(plant_, failed_).standby, plant_.switch_success), uniform_.next());
         }
         failed_ += static_cast<int>(victims);
     }
@@ -95,8 +95,8 @@ class PlantWalk : public GroupWalk {
         const Roles roles(plant_, failed_);
         while (running_.size() < roles.running) running_.add(now_ + lives_.next());
         while (repairing_.size() < roles.repairing) repairing_.add(now_ + repairs_.next());
-        while (standbys_.size() > roles.waiting) standbys_.remove_any(uniform_.next());
-        while (plant_.standby_life && standbys_.size() < roles.waiting) standbys_.add(now_ + standby_lives_.next());
+        while (standbys_.size() > roles.standby) standbys_.remove_any(uniform_.next());
+        while (plant_.standby_life && standbys_.size() < roles.standby) standbys_.add(now_ + standby_lives_.next());
         return {failed_ >= fatal_failures(plant_), next_time(), repairing_.first() <= next_time() * tie_factor_,
                 failed_};
     }

@@ -137,7 +137,7 @@ class Lanes {
         if (view_.shock_rate > 0) view_.shock[at(lane)] = shock_.next();
         set_clocks(view_.running + at(lane), view_.active, first_roles_.running, life_);
         set_clocks(view_.repairing + at(lane), view_.crews, first_roles_.repairing, repair_);
-        set_clocks(view_.standby + at(lane), view_.warm, first_roles_.waiting, standby_life_);
+        set_clocks(view_.standby + at(lane), view_.warm, first_roles_.standby, standby_life_);
     }
 
     /// Nothing happens in a closed lane, so it takes no variates.

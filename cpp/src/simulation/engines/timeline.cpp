@@ -81,7 +81,7 @@ class NamedUnits {
         for (std::size_t unit = 0; unit < clocks_.size(); ++unit) {
             if (unit < roles.running) {
                 begin(unit, running, plant_.life);
-            } else if (unit < roles.running + roles.waiting) {
+            } else if (unit < roles.running + roles.standby) {
                 begin(unit, standby, plant_.standby_life);
             } else {
                 fail(unit);
@@ -133,7 +133,7 @@ class NamedUnits {
     void end_activity(std::size_t unit) {
         if (record_.activity(unit) == running) return replace({unit});
         if (record_.activity(unit) == standby) return fail(unit);
-        const bool needed = Roles(plant_, --failed_).waiting == 0;
+        const bool needed = Roles(plant_, --failed_).standby == 0;
         begin(unit, needed ? running : standby, needed ? plant_.life : plant_.standby_life);
     }
 
@@ -150,7 +150,7 @@ class NamedUnits {
 
     /// Fails these running units, and the standbys that then do not start.
     void replace(const std::vector<std::size_t>& victims) {
-        const auto chances = false_starts(victims.size(), Roles(plant_, failed_).waiting, plant_.switch_success);
+        const auto chances = false_starts(victims.size(), Roles(plant_, failed_).standby, plant_.switch_success);
         for (const std::size_t unit : victims) fail(unit);
         for (std::size_t stuck = pick(chances, uniform_.next()); stuck > 0; --stuck) fail(any_standby());
     }

@@ -170,7 +170,7 @@ ExperimentPointer lifetime_curve(const Subject& subject, const Query& query) {
 
 Tally lifetime_counts(const Tally& moments, std::span<const double> all, std::span<const double> some) {
     Tally counts{moments.runs, 0, std::vector<double>(some.size() + 1)};
-    for (std::size_t k = 0; k < all.size(); ++k) counts.sums[place_of(some, all[k])] += moments.sums[moment_sums + k];
+    for (std::size_t k = 0; k < all.size(); ++k) counts.sums[index_of(some, all[k])] += moments.sums[moment_sums + k];
     return counts;
 }
 

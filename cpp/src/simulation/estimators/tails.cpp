@@ -59,7 +59,7 @@ class UnrepairedLifetime : public Distribution {
             for (const Law& life : independent_lives(pool)) longest = std::max(longest, life->sf(x));
             return longest;
         };
-        std::vector<Odds> odds;
+        std::vector<Probabilities> blocks;
         for (const Diagram::Block& block : diagram_.blocks) {
             const double up = by_kind(
                 *block.component, [x](const SingleUnit& unit) { return unit.life->sf(x); },
@@ -68,10 +68,10 @@ class UnrepairedLifetime : public Distribution {
                     return std::pow(plant.life->sf(x), plant.required) * std::exp(-plant.common_cause_rate * x);
                 },
                 of_pool, [](const Priority&) { return 0.0; });
-            odds.push_back({1 - up, up});
+            blocks.push_back({1 - up, up});
         }
         std::vector<double> chances;
-        return diagram_.logic->decisions()->chance(odds, false, chances);
+        return diagram_.logic->decisions()->chance(blocks, false, chances);
     }
 
   private:

@@ -5,16 +5,12 @@
 #include <utility>
 #include <vector>
 
-#include "standfast/distributions/law.hpp"
+#include "distributions/traits.hpp"
 
 namespace standfast::detail {
 
-/// Times this close, relative to their size, are one instant. It is 256 roundings, which a sum of n times reaches at
-/// n = 500 at worst, and at n = 500,000 if its roundings are random.
-inline constexpr double instant_width = 0x1p-44;
-
 /// `x`, made whole if it is so up to rounding.
-inline double snapped(double x) { return std::abs(x - std::round(x)) <= instant_width * x ? std::round(x) : x; }
+inline double snapped(double x) { return std::abs(x - std::round(x)) <= same_instant * x ? std::round(x) : x; }
 
 /// The law of factor * X. It supplies what simulation asks of a law.
 class Rescaled : public Distribution {
@@ -47,9 +43,7 @@ class Rescaled : public Distribution {
 
   private:
     /// The law's own time for x, on the far side of an atom that stands at x.
-    [[nodiscard]] double past_atom(double x) const {
-        return x / factor_ * (x == std::round(x) ? 1 + instant_width : 1);
-    }
+    [[nodiscard]] double past_atom(double x) const { return x / factor_ * (x == std::round(x) ? 1 + same_instant : 1); }
 
     Law law_;
     double factor_;

@@ -102,7 +102,7 @@ Outlook Forcing::look_ahead(const PlantState& state, double limit) {
     const double span = state.repairs.empty() ? limit : std::min(limit, state.repairs.back());
     const Roles roles(plant_, state.failed);
     rates_ = {static_cast<double>(roles.running) * laws_.lives[0].rate(),
-              static_cast<double>(roles.waiting) * laws_.lives[1].rate(),
+              static_cast<double>(roles.standby) * laws_.lives[1].rate(),
               roles.running > 0 ? plant_.common_cause_rate : 0};
     exposure_ = sum(rates_) > 0 ? sum(rates_) * span : 0;
     exposed_.clear();
@@ -170,7 +170,7 @@ const std::vector<double>& Forcing::stuck_switches(int failed, Cause cause) {
     std::vector<double>& chances = stuck_[3 * static_cast<std::size_t>(failed) + static_cast<std::size_t>(cause)];
     if (chances.empty()) {
         const auto vacancies = static_cast<std::size_t>(cause == Cause::standby ? 0 : victims(failed, cause));
-        chances = false_starts(vacancies, Roles(plant_, failed).waiting, plant_.switch_success);
+        chances = false_starts(vacancies, Roles(plant_, failed).standby, plant_.switch_success);
     }
     return chances;
 }
@@ -221,8 +221,8 @@ void Forcing::fill_roles(PlantState& state, bool tilted) {
     if (laws_.lives[0].ages()) state.ages[0].resize(roles.running);
     if (laws_.lives[1].ages()) {
         std::vector<double>& ages = state.ages[1];
-        while (ages.size() > roles.waiting) remove(ages, any_index(ages.size(), uniform()));
-        ages.resize(roles.waiting);
+        while (ages.size() > roles.standby) remove(ages, any_index(ages.size(), uniform()));
+        ages.resize(roles.standby);
     }
     while (state.repairs.size() < roles.repairing) {
         const double duration = draw_repair(state, tilted);

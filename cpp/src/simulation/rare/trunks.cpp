@@ -22,7 +22,7 @@ constexpr double bounded_tilt_depth = 8;
 constexpr double least_tilt_depth = 36;
 constexpr double negligible_decade = 1e-3;  // of the failures that the most dangerous decade of repairs causes
 // Of the horizon: the shortest step by which a trunk closes in on a time, so that its clock always advances.
-constexpr double time_resolution = 1e-12;
+constexpr double least_step = 1e-12;
 // In wider cells the weights differ too much for the heavy branches to be seen, and plain simulation takes over.
 constexpr int most_octaves_per_cell = 2;
 // If an octave of the most dangerous repairs spans more decades of their chance, the roulette would keep only its
@@ -68,7 +68,7 @@ Trunks::Trunks(Subject& subject, const Query& query, Approach approach)
     if (approach == Approach::rare_transient) {
         grid_.emplace(query.t);
         // An outage that is cut off at the horizon must still cover the last time.
-        horizon_ = grid_->last() * (1 + time_resolution);
+        horizon_ = grid_->last() * (1 + least_step);
     }
     const double repair = plant_.repair ? std::min((*plant_.repair)->mean(), (*plant_.repair)->isf(0.01)) : infinity;
     repair_scale_ = std::min(std::max(repair, 1e-300), horizon_);
@@ -140,7 +140,7 @@ double Trunks::run_trunk(Branching& paths, Scores& scores) const {
         }
         // Only an outage that starts shortly before a time can cover it. So the trunk closes in by halves, and the
         // trees get bushier as it does.
-        const double closest = std::max(repair_scale_, time_resolution * horizon_);
+        const double closest = std::max(repair_scale_, least_step * horizon_);
         const double distance = std::max((*grid_)[grid_->before(trunk.now)] - trunk.now, closest);
         if (distance == infinity) break;
         const double until = std::min(trunk.now + std::max(distance / 2, closest), horizon_);

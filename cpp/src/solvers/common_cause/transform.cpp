@@ -15,10 +15,6 @@ namespace {
 
 using enum Measure;
 
-/// The rounding errors of an inversion's terms are not all of one sign. Their sum is taken as this many times less than
-/// its bound, as in TransformSolver.
-constexpr double term_cancellation = 4;
-
 Solution column(const Solution& rows, std::size_t index, std::size_t columns, double factor) {
     Solution result(rows.size() / columns);
     for (std::size_t row = 0; row < result.size(); ++row) {

@@ -52,8 +52,8 @@ DiagramCurves::DiagramCurves(const DiagramParts& parts, double horizon, Effort& 
       long_run_(horizon == infinity && !parts.until_failure),
       tested_(parts.parts.size()),
       steady_(parts.parts.size()),
-      part_odds_(parts.parts.size()),
-      block_odds_(parts.of_block.size()) {
+      part_probabilities_(parts.parts.size()),
+      block_probabilities_(parts.of_block.size()) {
     for (std::size_t k = 0; k < tested_.size() && !parts.until_failure; ++k) {
         const Component* component = parts.parts[k].component;
         if (component == nullptr || tests_of(*component) == nullptr) continue;
@@ -162,7 +162,7 @@ DiagramCurves::Readings DiagramCurves::read_curve(const Part& part, std::span<co
     for (std::size_t k = 0; k < asked.size(); ++k) {
         if (wanted.without_lost && is_lost(found.value[k], found.error[k])) found.value[k] = found.error[k] = 0;
         const double value = std::clamp(found.value[k], 0.0, 1.0);
-        readings.push_back({down ? Odds{value, 1 - value} : Odds{1 - value, value},
+        readings.push_back({down ? Probabilities{value, 1 - value} : Probabilities{1 - value, value},
                             found.error[k],
                             {density.value[k], density.error[k]}});
     }
@@ -182,36 +182,36 @@ DiagramCurves::Readings DiagramCurves::read(std::size_t part, std::span<const In
     return {{*steady_[part]}};
 }
 
-void DiagramCurves::set_odds(const std::vector<Readings>& readings, std::size_t point, Odds errors) {
+void DiagramCurves::set_probabilities(const std::vector<Readings>& readings, std::size_t point, Probabilities errors) {
     for (std::size_t part = 0; part < readings.size(); ++part) {
         const Reading& now = readings[part].at_point(point);
-        part_odds_[part] = {std::clamp(now.odds.down + errors.down * now.error, 0.0, 1.0),
-                            std::clamp(now.odds.up + errors.up * now.error, 0.0, 1.0)};
+        part_probabilities_[part] = {std::clamp(now.probabilities.down + errors.down * now.error, 0.0, 1.0),
+                                     std::clamp(now.probabilities.up + errors.up * now.error, 0.0, 1.0)};
     }
-    for (std::size_t block = 0; block < block_odds_.size(); ++block) {
-        if (const auto part = parts_.of_block[block]) block_odds_[block] = part_odds_[*part];
+    for (std::size_t block = 0; block < block_probabilities_.size(); ++block) {
+        if (const auto part = parts_.of_block[block]) block_probabilities_[block] = part_probabilities_[*part];
     }
 }
 
 double DiagramCurves::chance(bool down) {
-    double found = decisions_.chance(block_odds_, down, scratch_);
+    double found = decisions_.chance(block_probabilities_, down, scratch_);
     for (const std::size_t part : parts_.in_series)
-        found = (down ? part_odds_[part].down : 0) + part_odds_[part].up * found;
+        found = (down ? part_probabilities_[part].down : 0) + part_probabilities_[part].up * found;
     return found;
 }
 
 std::vector<double> DiagramCurves::critical_parts(bool as_bound) {
-    std::vector<double> critical(part_odds_.size());
+    std::vector<double> critical(part_probabilities_.size());
     const std::vector<std::size_t>& modules = parts_.in_series;
     std::vector<double> later_up(modules.size() + 1, 1);
-    for (std::size_t k = modules.size(); k-- > 0;) later_up[k] = later_up[k + 1] * part_odds_[modules[k]].up;
-    double earlier_up = modules.empty() ? 1 : decisions_.chance(block_odds_, false, scratch_);
+    for (std::size_t k = modules.size(); k-- > 0;) later_up[k] = later_up[k + 1] * part_probabilities_[modules[k]].up;
+    double earlier_up = modules.empty() ? 1 : decisions_.chance(block_probabilities_, false, scratch_);
     for (std::size_t k = 0; k < modules.size(); ++k) {
         critical[modules[k]] += earlier_up * later_up[k + 1];
-        earlier_up *= part_odds_[modules[k]].up;
+        earlier_up *= part_probabilities_[modules[k]].up;
     }
-    std::vector<double> blocks(block_odds_.size());
-    const double rounding = decisions_.critical_chances(block_odds_, blocks, scratch_);
+    std::vector<double> blocks(block_probabilities_.size());
+    const double rounding = decisions_.critical_chances(block_probabilities_, blocks, scratch_);
     for (std::size_t block = 0; block < blocks.size(); ++block) {
         if (const auto part = parts_.of_block[block])
             critical[*part] += later_up[0] * (blocks[block] + (as_bound ? rounding : 0));
@@ -224,7 +224,7 @@ Solution DiagramCurves::in_batches(std::span<const Instant> instants, Wanted wan
     const std::size_t batch =
         std::max<std::size_t>(most_readings / (steady_.size() + 1) / lobatto_order, 16) * lobatto_order;
     // Each decision on a path rounds twice.
-    const double rounding = 2 * epsilon * static_cast<double>(block_odds_.size() + 2);
+    const double rounding = 2 * epsilon * static_cast<double>(block_probabilities_.size() + 2);
     Solution all;
     for (; !instants.empty(); instants = instants.subspan(std::min(batch, instants.size()))) {
         const std::span<const Instant> some = instants.first(std::min(batch, instants.size()));
@@ -261,7 +261,7 @@ Solution DiagramCurves::chances(std::span<const Instant> instants, Wanted wanted
         for (std::size_t point = 0; point < some.size(); ++point) {
             poll_interrupt();
             const auto moved = [&](double errors) {
-                set_odds(readings, point, {errors, -errors});
+                set_probabilities(readings, point, {errors, -errors});
                 return chance(wanted.down);
             };
             const double value = found.value[point] = moved(0);
@@ -270,7 +270,7 @@ Solution DiagramCurves::chances(std::span<const Instant> instants, Wanted wanted
     });
 }
 
-// A rate is a sum of products of odds and rates, which is largest when each of them is.
+// A rate is a sum of products of probabilities and rates, which is largest when each of them is.
 Solution DiagramCurves::rates(std::span<const Instant> instants) {
     const std::ptrdiff_t with_tests = tested_blocks();
     const std::size_t group = with_tests > 0 ? lobatto_order : 1;
@@ -280,9 +280,9 @@ Solution DiagramCurves::rates(std::span<const Instant> instants) {
         for (std::size_t first = 0; first < some.size(); first += group) {
             poll_interrupt();
             for (std::size_t n = 0; n < group; ++n) {
-                set_odds(readings, first + n, {0, 0});
+                set_probabilities(readings, first + n, {0, 0});
                 critical[n] = critical_parts(false);
-                set_odds(readings, first + n, {1, 1});
+                set_probabilities(readings, first + n, {1, 1});
                 bounds[n] = critical_parts(true);
             }
             for (std::size_t part = 0; part < readings.size(); ++part) {

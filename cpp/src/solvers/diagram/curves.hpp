@@ -51,7 +51,7 @@ class DiagramCurves {
 
   private:
     struct Reading {
-        Odds odds;
+        Probabilities probabilities;
         double error = 0;
         Approximate rate = {};
         double hidden = 0;  ///< see TestedUnit
@@ -76,8 +76,8 @@ class DiagramCurves {
     Reading read_long_run(const Part& part, Wanted wanted);
     Readings read_curve(const Part& part, std::span<const Instant> instants, Wanted wanted);
 
-    /// Sets the odds of every part and block, with so many times its error added to each of the two.
-    void set_odds(const std::vector<Readings>& readings, std::size_t point, Odds errors);
+    /// Sets the probabilities of every part and block, with so many times its error added to each of the two.
+    void set_probabilities(const std::vector<Readings>& readings, std::size_t point, Probabilities errors);
     double chance(bool down);
     /// The chance that each part is critical, summed over its uses.
     std::vector<double> critical_parts(bool as_bound);
@@ -89,8 +89,8 @@ class DiagramCurves {
     std::vector<std::optional<TestedUnit>> tested_;
     std::map<std::size_t, Alternation::Table> tables_;  ///< by part
     std::vector<std::optional<Reading>> steady_;
-    std::vector<Odds> part_odds_;
-    std::vector<Odds> block_odds_;
+    std::vector<Probabilities> part_probabilities_;
+    std::vector<Probabilities> block_probabilities_;
     std::vector<double> scratch_;
 };
 

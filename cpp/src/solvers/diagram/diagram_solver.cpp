@@ -41,15 +41,9 @@ Solution lifetime_densities(const DiagramParts& parts, const Query& query, Effor
         // An infinite density met a block that cannot yet be critical. So early, their product is a power of the time.
         const double life = shortest_life(parts.diagram);
         const Solution early = curves.rates(instants_at({1e-90 * life, 1e-60 * life}));
-        const double growth = early.value[0] / early.value[1];
-        constexpr double same = 1e-3;  // over those thirty decades, a power under 1.5e-5
-        if (std::abs(growth - 1) <= same) {
-            found.value[0] = early.value[0];
-            found.error[0] = early.error[0] + std::abs(early.value[0] - early.value[1]);
-        } else {
-            found.value[0] = growth > 1 ? infinity : 0;
-            found.error[0] = early.error[0] + early.error[1] < infinity ? 0 : infinity;
-        }
+        const Approximate limit = limit_of_power({early.value[0], early.error[0]}, {early.value[1], early.error[1]});
+        found.value[0] = limit.value;
+        found.error[0] = limit.error;
     }
     double largest = 0;
     for (std::size_t row = 0; row < found.size(); ++row) {
@@ -141,11 +135,11 @@ Reasons diagram_limits(const Mechanics& system, const Query& query) {
     }
     if (query.measure == mttf || query.measure == lifetime_std) {
         const DiagramParts parts(diagram, true);
-        const auto applies = [](const Verdict& verdict) { return verdict.reasons.empty() && !verdict.partial; };
         const auto is_unsolved = [&](const Part& part) {
+            // A single unit's reliability is that of its life. Every other kind of part needs a solver.
             const bool is_group =
                 part.solvers && (part.component == nullptr || !std::holds_alternative<SingleUnit>(*part.component));
-            return is_group && std::ranges::none_of(part.solvers->verdicts({reliability}), applies);
+            return is_group && std::ranges::none_of(part.solvers->verdicts({reliability}), &Verdict::suffices);
         };
         const auto unsolved = std::ranges::find_if(parts.parts, is_unsolved);
         if (unsolved != parts.parts.end() && only_part(parts) == nullptr && is_down_at_last(diagram, false)) {

@@ -35,12 +35,12 @@ class BlockChances {
             refuse_ranking(DecisionDiagram::too_large());
         std::vector<Instant> instants{{time.value_or(0)}};
         if (!time) instants = over_period(with_own_crews(whole), effort);
-        std::map<const Diagram*, std::size_t> places;
+        std::map<const Diagram*, std::size_t> indices;
         for (std::size_t block = 0; block < given.blocks.size(); ++block) {
-            const auto [entry, is_new] = places.emplace(given.blocks[block].get(), curves_.size());
+            const auto [entry, is_new] = indices.emplace(given.blocks[block].get(), curves_.size());
             curve_of_.push_back(entry->second);
             if (!is_new) continue;
-            if (places.size() * instants.size() > most_stored_chances) {
+            if (indices.size() * instants.size() > most_stored_chances) {
                 refuse_ranking("the period of their proof tests is too long for so many; ask at a time t");
             }
             if (given.blocks[block]->logic->decisions() == nullptr) refuse_ranking(DecisionDiagram::too_large());
@@ -106,25 +106,25 @@ std::vector<BlockImportance> block_importances(const Composition& given, const D
     };
     std::vector<Means> means(count);
     double system = 0;
-    std::vector<Odds> odds(count);
+    std::vector<Probabilities> probabilities(count);
     std::vector<double> critical(count);
     std::vector<double> scratch;
     for (std::size_t point = 0; point < chances.points(); ++point) {
         for (std::size_t block = 0; block < count; ++block)
-            odds[block] = {chances.of(block)[point], 1 - chances.of(block)[point]};
-        const double down = decisions.chance(odds, true, scratch);
+            probabilities[block] = {chances.of(block)[point], 1 - chances.of(block)[point]};
+        const double down = decisions.chance(probabilities, true, scratch);
         const double weight = chances.weight(point);
         system += weight * down;
-        decisions.critical_chances(odds, critical, scratch);
+        decisions.critical_chances(probabilities, critical, scratch);
         for (std::size_t block = 0; block < count; ++block) {
             poll_interrupt();
-            const Odds own = odds[block];
+            const Probabilities own = probabilities[block];
             double if_up = down - own.down * critical[block];
             constexpr double cancelled = 1e-3;
             if (if_up < cancelled * down) {
-                odds[block] = {0, 1};
-                if_up = decisions.chance(odds, true, scratch);
-                odds[block] = own;
+                probabilities[block] = {0, 1};
+                if_up = decisions.chance(probabilities, true, scratch);
+                probabilities[block] = own;
             }
             means[block].down += weight * own.down;
             means[block].critical += weight * critical[block];
@@ -169,8 +169,9 @@ std::vector<CutSet> likeliest_cut_sets(const Composition& given, const Diagram& 
             found.probability += product;
         }
         for (const std::size_t block : blocks) found.blocks.push_back(given.names[block]);
-        const auto place = std::ranges::upper_bound(likeliest, found.probability, std::greater(), &CutSet::probability);
-        likeliest.insert(place, std::move(found));
+        const auto position =
+            std::ranges::upper_bound(likeliest, found.probability, std::greater(), &CutSet::probability);
+        likeliest.insert(position, std::move(found));
         if (likeliest.size() > limit) likeliest.pop_back();
     }
 }

@@ -20,10 +20,8 @@ double last_life(const Diagram& diagram) {
     double last = 0;
     const auto note = [&](const Law& life, double in_turn) { last = std::max(last, in_turn * life->isf(epsilon)); };
     const auto of_pool = [&](const Pool& pool) {
-        const auto in_turn = [&](const std::vector<Law>& lives) {
-            for (const Law& life : lives) note(life, static_cast<double>(lives.size()));
-        };
-        by_kind(pool.lives, in_turn, [](const Downton&) {}, [](const MarshallOlkin&) {});
+        const std::span<const Law> lives = independent_lives(pool);
+        for (const Law& life : lives) note(life, static_cast<double>(lives.size()));
     };
     for (const Component* component : Kinds(diagram).components) {
         by_kind(

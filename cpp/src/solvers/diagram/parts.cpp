@@ -61,11 +61,11 @@ DiagramParts::DiagramParts(Diagram whole, bool only_until_failure)
         std::string name = "blocks '" + system.blocks[2].name + "' to '" + system.blocks.back().name + "' together";
         parts.push_back({std::move(name), nullptr, Solvers(std::move(system))});
     }
-    std::map<const Component*, std::size_t> places;
+    std::map<const Component*, std::size_t> indices;
     for (std::size_t block = 0; block < of_block.size(); ++block) {
         if (!modules.alone[block]) continue;
         const auto& [name, component, team] = diagram.blocks[block];
-        const auto [entry, is_new] = places.emplace(component.get(), parts.size());
+        const auto [entry, is_new] = indices.emplace(component.get(), parts.size());
         of_block[block] = entry->second;
         if (!is_new) continue;
         parts.push_back({name.empty() ? name : "block '" + name + "'", component.get(), {}});

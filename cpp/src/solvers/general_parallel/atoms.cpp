@@ -205,8 +205,8 @@ class PairAtoms final : public Solver {
         const Values errors{idle.error[0], idle.error[0] + down.error[0] + epsilon, down.error[0]};
         Solution result = Solution::unreached(query.measure == steady_reward ? 1 : shares.size(), 0, idle.limit);
         if (std::isinf(errors[1])) return result;
-        result.value = steady_values(plant_.required, query, shares, 0);
-        result.error = steady_values(plant_.required, query, errors, 0);
+        result.value = values_from_shares(plant_.required, query, shares, 0);
+        result.error = values_from_shares(plant_.required, query, errors, 0);
         return result;
     }
 

@@ -163,7 +163,7 @@ class PairEquations final : public Equations {
         const double down = cycle(after_outage_.outage).real();
         const double length = cycle.survival.real() + down;
         const std::vector shares{(cycle.survival.real() - one_down) / length, one_down / length, down / length};
-        return steady_values(1, query, shares, 1 / length);
+        return values_from_shares(1, query, shares, 1 / length);
     }
 
     /// The part from the first survivor, which needs no transform and has a repair law's kinks at full strength.
@@ -327,15 +327,13 @@ class PairNystrom final : public TransformSolver {
         return solution;
     }
 
-    /// At first the chance of failure is F(t)², times the chance that the repair takes any time at all. Its density is
-    /// a power of t, and two very early values show whether that tends to infinity, a constant or 0.
+    /// At first the chance of failure is F(t)², times the chance that the repair takes any time at all.
     [[nodiscard]] double initial_density() const {
         const double early = 1e-60 * plant_.life->ppf(0.5);
         const auto density = [&](double t) {
             return 2 * plant_.life->pdf(t) * plant_.life->cdf(t) * (*plant_.repair)->sf(0);
         };
-        const double growth = density(early * 1e-60) / density(early);
-        return growth > 1 + 1e-9 ? infinity : growth > 1 - 1e-9 ? density(early) : 0;
+        return limit_of_power({density(early * 1e-60), 0}, {density(early), 0}, 1e-9).value;
     }
 
     [[nodiscard]] bool exact() const override { return false; }

@@ -37,7 +37,7 @@ std::optional<Solution> degenerate_pair(const Plant& plant, const Query& query) 
     }
     if (!endless && !std::isinf((*plant.repair)->mean())) return std::nullopt;
     const auto values =
-        steady_values(plant.required, query, endless ? std::vector{1.0, 0.0, 0.0} : std::vector{0.0, 0.0, 1.0}, 0);
+        values_from_shares(plant.required, query, endless ? std::vector{1.0, 0.0, 0.0} : std::vector{0.0, 0.0, 1.0}, 0);
     Solution solution(values.size());
     solution.value = values;
     return solution;

@@ -55,23 +55,7 @@ class IndependentUnits : public Solver {
 
     /// The measure when each unit is down with this probability: one number, or one per state.
     [[nodiscard]] std::vector<double> measure(const Query& query, double down, double up) const {
-        std::vector<double> states = binomial(units(), down, up);
-        const auto failed = states.begin() + spares() + 1;
-        switch (query.measure) {
-            case availability:
-            case mean_availability:
-            case steady_availability:
-                return {std::accumulate(states.begin(), failed, 0.0)};
-            case unavailability:
-            case mean_unavailability:
-            case steady_unavailability:
-                return {std::accumulate(failed, states.end(), 0.0)};
-            case reward:
-            case steady_reward:
-                return {std::inner_product(states.begin(), states.end(), query.rewards.begin(), 0.0)};
-            default:
-                return states;
-        }
+        return values_from_shares(plant_.required, query, binomial(units(), down, up), 0);
     }
 
     [[nodiscard]] Solution steady(const Query& query) const {

@@ -54,7 +54,7 @@ class ExtremePlantSolver : public Solver {
             default:
                 std::vector<double> shares(static_cast<std::size_t>(plant_.units) + 1);
                 (all_failed_ ? shares.back() : shares.front()) = 1;
-                return steady_values(plant_.required, query, shares, 0);
+                return values_from_shares(plant_.required, query, shares, 0);
         }
     }
 

@@ -47,7 +47,7 @@ std::vector<double> StandbyEquations::steady(const Query& query) const {
     const Complex all = std::accumulate(times.begin(), times.end(), Complex());
     std::vector<double> shares(times.size());
     std::ranges::transform(times, shares.begin(), [&](Complex time) { return (time / all).real(); });
-    return steady_values(1, query, shares, failure_rate_ * shares[2]);
+    return values_from_shares(1, query, shares, failure_rate_ * shares[2]);
 }
 
 /// Without outages, the system fails before its repairs can follow one another for long.

@@ -1,5 +1,6 @@
 // ParallelWithStandby::survival_terms. With the phases of the repairs in the state, the state probabilities obey
 // p' = p M, also when the law's weights are signed; the terms of S(t) are the eigenvalues and eigenvectors of M.
+// `plant_chain` cannot build M, since it takes every weight for a probability.
 #include "solvers/parallel_with_standby/terms.hpp"
 
 #include <algorithm>

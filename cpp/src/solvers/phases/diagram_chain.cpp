@@ -107,18 +107,18 @@ class JointProcess {
 
     void explore(LogicState& logic, bool until_failure) {
         std::vector<Mode> found;
-        std::map<JointMode, std::size_t> places;
-        const auto place_of = [&](const JointMode& state) {
+        std::map<JointMode, std::size_t> indices;
+        const auto index_of = [&](const JointMode& state) {
             for (std::size_t k = 0; k < members_.size(); ++k) {
                 logic.set(members_[k].block, static_cast<int>(state.failed[k]) >= fatal_failures(members_[k].plant));
             }
             if (logic.is_down()) fewest_fatal_ = std::min(fewest_fatal_, state.failures());
             if (logic.is_down() && until_failure) return no_kind;
-            const auto [entry, is_new] = places.emplace(state, found.size());
+            const auto [entry, is_new] = indices.emplace(state, found.size());
             if (is_new) found.push_back({state, logic.is_down()});
             return entry->second;
         };
-        place_of({std::vector<std::size_t>(members_.size()), {}});
+        index_of({std::vector<std::size_t>(members_.size()), {}});
         for (std::size_t mode = 0; mode < found.size(); ++mode) {
             poll_interrupt();
             if (found.size() > most_modes) return;
@@ -135,8 +135,8 @@ class JointProcess {
                 };
                 for (const auto [target, factor, expired, cleared] : own.moves(state.failed[member])) {
                     if (!runs(expired)) continue;
-                    const std::size_t place = place_of(after(state, member, target));
-                    found[mode].moves.push_back({place, factor, joint(expired), joint(cleared)});
+                    const std::size_t next = index_of(after(state, member, target));
+                    found[mode].moves.push_back({next, factor, joint(expired), joint(cleared)});
                 }
             }
         }
@@ -149,11 +149,11 @@ class JointProcess {
         std::iota(order.begin(), order.end(), 0);
         std::ranges::stable_sort(order, {},
                                  [&](std::size_t k) { return std::pair(found[k].down, found[k].state.failures()); });
-        std::vector<std::size_t> places(found.size());
-        for (std::size_t k = 0; k < order.size(); ++k) places[order[k]] = k;
+        std::vector<std::size_t> indices(found.size());
+        for (std::size_t k = 0; k < order.size(); ++k) indices[order[k]] = k;
         for (const std::size_t k : order) {
             for (ClockMove& move : found[k].moves)
-                move.target = move.target == no_kind ? order.size() : places[move.target];
+                move.target = move.target == no_kind ? order.size() : indices[move.target];
             up_modes_ += found[k].down ? 0 : 1;
             modes_.push_back(std::move(found[k]));
         }

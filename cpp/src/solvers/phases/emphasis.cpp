@@ -23,7 +23,7 @@ struct Pace {
     explicit Pace(const std::vector<Plant>& plants) {
         for (const Plant& plant : plants) {
             life = std::min(life, typical_duration(plant.life));
-            life_width = std::min(life_width, plant.life->ppf(0.75) - plant.life->ppf(0.25));
+            life_width = std::min(life_width, interquartile_range(plant.life));
             if (plant.repair) repair = std::min(repair, typical_duration(*plant.repair));
         }
         repair = std::min(repair, life);

@@ -88,7 +88,7 @@ class PhaseChainSolver : public Solver {
         }
         const double failures = Observable{0, model.leaving_rates}(times) / total;
         // Each is a ratio of two sums of the times.
-        return steady_solution(steady_values(plant_.required, query, shares, failures), 2 * precision);
+        return steady_solution(values_from_shares(plant_.required, query, shares, failures), 2 * precision);
     }
 
     /// With N the expected times, E[T] = start · N · 1 and E[T²] = 2 start · N² · 1.
@@ -131,7 +131,7 @@ class PhaseChainSolver : public Solver {
         const std::size_t batch = std::clamp<std::size_t>(4'000'000 / model.chain.size(), 1, 64);
         std::vector<std::vector<std::size_t>> batches((lags.size() + batch - 1) / batch);
         for (std::size_t row = 0; row < query.rows(); ++row)
-            batches[place_of(lags, query.lag[row]) / batch].push_back(row);
+            batches[index_of(lags, query.lag[row]) / batch].push_back(row);
         Solution result =
             Solution::unreached(query.rows(), 0, "the chain is too large and stiff for so long a duration");
         for (std::size_t k = 0; k < batches.size(); ++k) {
@@ -163,7 +163,7 @@ class PhaseChainSolver : public Solver {
         times = distinct_times(std::move(times));
         const Solution found = transient(model, asked, times);
         for (const std::size_t row : rows) {
-            const std::size_t index = place_of(times, query.t[row]) * lags.size() + place_of(lags, query.lag[row]);
+            const std::size_t index = index_of(times, query.t[row]) * lags.size() + index_of(lags, query.lag[row]);
             result.value[row] = found.value[index];
             result.error[row] = found.error[index] + backward->error * std::max(found.value[index], asked.floor);
         }
@@ -192,7 +192,7 @@ Reasons size_limits(const Plant& plant, const Query& query) {
     double moves = 0;  // by false starts alone, down to a chance that underflows
     const double longest_run = -660 / std::log1p(-plant.switch_success);
     for (std::size_t level = 0; level < process.modes; ++level) {
-        const auto standbys = static_cast<double>(std::min(Roles(plant, level).waiting, process.modes - level));
+        const auto standbys = static_cast<double>(std::min(Roles(plant, level).standby, process.modes - level));
         moves += mode_states(process, level, orders) / static_cast<double>(orders[life_clock]) *
                  std::min(longest_run, standbys);
     }

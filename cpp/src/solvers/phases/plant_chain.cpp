@@ -10,7 +10,7 @@ namespace {
 
 std::size_t clocks_at(const Plant& plant, std::size_t level, std::size_t kind) {
     const Roles roles(plant, level);
-    return std::array{roles.running, plant.standby_life ? roles.waiting : 0, roles.repairing}[kind];
+    return std::array{roles.running, plant.standby_life ? roles.standby : 0, roles.repairing}[kind];
 }
 
 std::vector<ClockMove> moves_at(const Plant& plant, std::size_t level) {
@@ -19,7 +19,7 @@ std::vector<ClockMove> moves_at(const Plant& plant, std::size_t level) {
     moves.reserve(4);
     // Running units have failed: one move for each number of standbys that then fail to start.
     const auto add_failures = [&](std::size_t vacancies, ClockMove move) {
-        const std::vector<double> chances = false_starts(vacancies, roles.waiting, plant.switch_success);
+        const std::vector<double> chances = false_starts(vacancies, roles.standby, plant.switch_success);
         for (std::size_t extra = 0; extra < chances.size(); ++extra) {
             if (chances[extra] == 0) continue;
             moves.push_back(
@@ -30,7 +30,7 @@ std::vector<ClockMove> moves_at(const Plant& plant, std::size_t level) {
     if (roles.running > 0 && plant.common_cause_rate > 0) {
         add_failures(roles.running, {.target = level, .factor = plant.common_cause_rate, .cleared = life_clock});
     }
-    if (roles.waiting > 0 && plant.standby_life) moves.push_back({.target = level + 1, .expired = standby_clock});
+    if (roles.standby > 0 && plant.standby_life) moves.push_back({.target = level + 1, .expired = standby_clock});
     if (roles.repairing > 0) moves.push_back({.target = level - 1, .expired = repair_clock});
     return moves;
 }

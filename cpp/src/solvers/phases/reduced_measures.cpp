@@ -104,7 +104,7 @@ class ReducedMeasures {
         for (std::size_t mode = 0; mode < shares.size(); ++mode) shares[mode] = chain_.share(mode, mode + 1)(law);
         const double failures = query_.measure == Measure::failure_frequency ? chain_.leaving_rate(up_)(law) : 0;
         Solution solution = steady_solution(
-            steady_values(static_cast<int>(shares.size() - up_), query_, shares, failures), resolvent.precision());
+            values_from_shares(static_cast<int>(shares.size() - up_), query_, shares, failures), resolvent.precision());
         // The start leaves a trace: the shift, times the time for which it is felt.
         constexpr double longest_memory = 1e30;  // in typical lives, far past any that a double could resolve
         const double unit = query_.measure == Measure::failure_frequency ? 1 / question_.time_scale : 1;
@@ -155,8 +155,8 @@ class ReducedMeasures {
         table.append(later);
         Solution result(query_.rows(), floor);
         for (std::size_t row = 0; row < query_.rows(); ++row) {
-            const std::size_t lag = place_of(lags, query_.lag[row]);
-            result.take(row, table, place_of(times, query_.t[row]) * lags.size() + lag);
+            const std::size_t lag = index_of(lags, query_.lag[row]);
+            result.take(row, table, index_of(times, query_.t[row]) * lags.size() + lag);
             result.error[row] += longest_coordinates * later_errors[lag] + 16 * epsilon;
         }
         return result;

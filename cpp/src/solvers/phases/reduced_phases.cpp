@@ -128,7 +128,7 @@ class ReducedPhasesSolver : public Solver {
             const std::vector<double> kinks = plant.repair ? (*plant.repair)->breakpoints() : std::vector<double>();
             early = std::max({early, kinks.empty() ? 0 : kinks_outlasted * kinks.back(), plant.life->ppf(young)});
         }
-        const std::size_t smooth = std::max(first, place_of(times, early));
+        const std::size_t smooth = std::max(first, index_of(times, early));
         std::vector<std::pair<std::size_t, std::size_t>> windows;
         const auto add = [&](std::size_t from, std::size_t to, double ratio) {
             for_windows(times.subspan(from, to - from), ratio,

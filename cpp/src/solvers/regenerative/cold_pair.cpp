@@ -84,13 +84,12 @@ class ColdPairEquations : public LevelEquations {
         : LevelEquations(plant), life_(plant.life), repair_(plant.repair.value()), lifetime_(lifetime) {
         const LawProduct product(life_, repair_);
         const auto down = [this](double x) { return life_->cdf(x) * repair_->sf(x); };
-        double continuous = 1;
+        const double latest = tie_factor(repair_);  // a repair that ends with the life comes first
         for (Atom atom : life_->atoms()) {
-            continuous -= atom.mass;
-            atom.mass *= repair_->sf(atom.time);
+            atom.mass *= repair_->sf(atom.time * latest);
             if (atom.mass != 0) overtaking_atoms_.push_back(atom);
         }
-        if (continuous > 1e-12) {
+        if (!is_discrete(life_)) {
             const auto density = [this](double x) { return life_->pdf(x) * repair_->sf(x); };
             overtaking_ = with_true_masses(product(density, down, 1), life_, repair_);
         }

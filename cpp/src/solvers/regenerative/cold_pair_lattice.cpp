@@ -47,11 +47,12 @@ class ColdPairLattice final : public Solver {
         LatticeValues first_handover = none;
         LatticeValues next_handover = none;
         LatticeValues fatal = none;
+        const double latest = tie_factor(plant_.repair.value());
         std::vector<double> stuck_at_once = none.values;
         for (const auto& [time, mass] : plant_.life->atoms()) {
             if (lattice_position(time, lattice.step) > static_cast<double>(lattice.size - 1)) break;
             const std::size_t k = lattice.index(time);
-            const double tied = time * (1 + 8 * epsilon);  // a repair that ends with the life comes first
+            const double tied = time * latest;  // a repair that ends with the life comes first
             stuck_at_once[k] += mass * (1 - success);
             first_handover.values[k] += mass * success;
             next_handover.values[k] += mass * success * plant_.repair.value()->cdf(tied);

@@ -33,7 +33,7 @@ struct Panel : Subinterval {
     double noise = 0;    ///< twice the solver's mean error, as interpolation amplifies it
     bool needed = true;  ///< else it is left at zero
 
-    [[nodiscard]] double tail() const { return std::abs(series[order - 1]) + std::abs(series[order - 2]); }
+    [[nodiscard]] double tail() const { return size_at(series, order - 2); }
 };
 
 /// The kinks of the curves, and powers of 3 from the shortest typical time on.

@@ -69,7 +69,7 @@ std::vector<double> LevelEquations::steady(const Query& query) const {
     const double total = std::accumulate(times.begin(), times.end(), Complex()).real();
     std::vector<double> shares(times.size());
     std::ranges::transform(times, shares.begin(), [total](Complex time) { return time.real() / total; });
-    return steady_values(plant_.required, query, shares, failures.real() / total);
+    return values_from_shares(plant_.required, query, shares, failures.real() / total);
 }
 
 std::shared_ptr<const LevelEquations> RegenerativeSolver::equations_for(Measure measure) const {

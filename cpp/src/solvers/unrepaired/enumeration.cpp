@@ -125,7 +125,7 @@ class DiscreteLifetime : public Lifetime {
         return {{before_[passed], rounding_ * before_[passed]}, {after_[passed], rounding_ * after_[passed]}, {}};
     }
 
-    [[nodiscard]] std::vector<double> breakpoints() const override { return times_of(atoms_); }
+    [[nodiscard]] std::vector<double> breakpoints() const override { return times_of_atoms(atoms_); }
 
     [[nodiscard]] Approximate moment(Measure measure) const {
         double mean = 0;

@@ -37,7 +37,6 @@ class AcyclicLifetime : public Equations {
         values[0] = sum;
     }
 
-    [[nodiscard]] std::vector<double> steady(const Query& /*query*/) const override { return {}; }
     [[nodiscard]] double precision() const override {
         return epsilon * (16 + static_cast<double>(depth_) / 2 + std::sqrt(static_cast<double>(chain_.size())));
     }
@@ -123,7 +122,6 @@ class DowntonPair : public Equations {
         values[0] = query.measure == Measure::reliability ? found.survival / scale_ : found.density;
     }
 
-    [[nodiscard]] std::vector<double> steady(const Query& /*query*/) const override { return {}; }
     [[nodiscard]] double precision() const override { return 16 * epsilon / std::sqrt(1 - r_); }
 
   private:

@@ -131,7 +131,6 @@ class GapEquations : public Equations {
         }
     }
 
-    [[nodiscard]] std::vector<double> steady(const Query& /*query*/) const override { return {}; }
     [[nodiscard]] double precision() const override { return epsilon * (16 + 2 * static_cast<double>(kinds_.size())); }
 
     [[nodiscard]] double cost() const override {

@@ -9,6 +9,7 @@
 
 #include "numerics/panels/piecewise.hpp"
 #include "numerics/panels/running_mean.hpp"
+#include "solvers/plant_measures.hpp"
 #include "support/parallel.hpp"
 
 namespace standfast::detail {
@@ -106,8 +107,7 @@ class Integrals {
             const double middle = std::midpoint(table.edges()[panel], table.edges()[panel + 1]);
             const double width = (table.edges()[panel + 1] - table.edges()[panel]) / median_;
             const double offset = (middle - median_) / median_;
-            const double error =
-                std::abs(series.back()) + std::abs(series[series.size() - 2]) + middle_margin * tail(middle).error;
+            const double error = size_at(series, series.size() - 2) + middle_margin * tail(middle).error;
             sums[0].value += (early ? -width : width) * series[0];
             sums[1].value += (early ? -width : width) * 2 * (offset * series[0] + width * series[1] / 6);
             sums[0].error += width * error;
@@ -156,9 +156,7 @@ class Integrals {
 Approximate initial_density(const Lifetime& lifetime, double shortest_median) {
     const Approximate early = lifetime.at(onset_share / 2 * shortest_median).density;
     const Approximate earlier = lifetime.at(onset_share * 1e-30 * shortest_median).density;
-    if (earlier.value > 1.001 * early.value) return {infinity, 0};
-    if (earlier.value < 0.999 * early.value) return {0, 0};
-    return {earlier.value, earlier.error + std::abs(earlier.value - early.value)};
+    return limit_of_power(earlier, early);
 }
 
 Solution collected(const std::vector<Approximate>& entries) {

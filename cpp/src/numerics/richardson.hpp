@@ -1,4 +1,0 @@
-// `extrapolate` is declared in halving.hpp.
-#pragma once
-
-#include "numerics/halving.hpp"
