@@ -9,7 +9,8 @@ from bench import accuracy
 from bench.random_laws import Question
 from standfast import Estimate
 
-REFUSED = {7: "tail is too heavy", 21: "tail is too heavy"}  # the long run of pairs with very wide lives
+# The long run of pairs with very wide laws.
+REFUSED = {7: "tail is too heavy", 21: "tail is too heavy", 28: "the repair law is so wide"}
 SHORT_OF_THE_TOLERANCE = {11, *REFUSED}  # 11 asks for a density at the foot of a narrow peak
 
 
