@@ -16,7 +16,7 @@ set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ${PROJECT_IS_TOP_LEVEL})
 
 # g++ 12 sees an overlap in ordinary string concatenation (its bug 105651).
-set(warnings -Wall -Wextra $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
+set(warnings -Wall -Wextra -Werror=switch $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
 
 find_package(Threads REQUIRED)
 # Eigen 3.4.0 refuses a range that spans major versions, and later ones refuse a request for 3.4.

@@ -11,6 +11,8 @@ import standfast as sf
 from standfast._files import text
 from standfast._files.model_file import public_classes
 from standfast._frozen import Frozen
+from standfast._models.base import Model
+from standfast._report.words import system_in_words
 
 STORED = Path(__file__).with_name("model_files")
 PAIR = (STORED / "general_parallel.toml").read_text()
@@ -103,6 +105,13 @@ def test_stored_file_loads_and_survives_saving(name, model, tmp_path):
 def test_every_model_and_law_has_a_stored_file():
     stored = "".join(path.read_text() for path in STORED.glob("*.toml"))
     assert [name for name in public_classes((Frozen,)) if f'type = "{name}"' not in stored] == []
+
+
+def test_every_model_can_be_put_in_words():
+    models = [sf.load_model(path) for path in STORED.glob("*.toml")]
+    models += [block for model in models for block in getattr(model, "blocks", {}).values() if isinstance(block, Model)]
+    assert {type(model) for model in models} >= set(public_classes((Model,)).values())
+    assert all(system_in_words(model, "h") for model in models)
 
 
 def test_saving_keeps_every_bit_and_omits_what_is_none(tmp_path):

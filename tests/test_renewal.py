@@ -104,6 +104,12 @@ def test_many_atoms_without_a_common_unit_are_bracketed():
     assert_within(found, 1 + np.mean(np.add.outer(samples, samples) <= 2.4), rtol=1e-3)
 
 
+def test_a_long_log_has_no_density():
+    # Its masses add up to 1 - 2e-12.
+    law = Empirical(samples=1 + np.arange(100_000) / 100_000)
+    assert_within(renewal_function(law, [0.5, 1.500004]), np.array([0, 0.50001]))
+
+
 def test_any_forcing():
     law, t = Exponential(rate=2), np.array([0.3, 1, 1.7, 30])  # Z = g + 2 ∫ g
     assert_within(solve_renewal(lambda x: 1.0 * (x >= 1), law, t), (t >= 1) * (2 * t - 1))

@@ -190,6 +190,7 @@ std::vector<Plan> make_plans(Subject& subject, const Query& query, Seed seed) {
     }
 }
 
+// It has no default, so that a new measure does not compile without an estimator.
 ExperimentPointer make_experiment(Subject& subject, const Plan& plan) {
     const Query& query = plan.query;
     if (plan.approach != Approach::plain) return branching_experiment(subject, plan);
@@ -221,11 +222,26 @@ ExperimentPointer make_experiment(Subject& subject, const Plan& plan) {
         case interval_reliability:
         case joint_availability:
             return two_times(subject, query);
-        default:
-            if (traits(query.measure).range == Range::density)
-                throw std::invalid_argument("densities are never simulated");
+        case total_idle_time:
+        case total_repairs:
+        case steady_availability:
+        case steady_unavailability:
+        case failure_frequency:
+        case steady_state_probabilities:
+        case steady_reward:
+        case steady_event_rate:
             return totals(subject, query);
+        case failure_density:
+        case event_rate:
+        case recovery_rate:
+        case product_density:
+        case steady_product_density:
+            throw std::invalid_argument("densities are never simulated");
+        case mean_up_time:
+        case mean_down_time:
+            break;
     }
+    throw std::logic_error("a ratio of measures has no estimator of its own");
 }
 
 }  // namespace standfast::detail

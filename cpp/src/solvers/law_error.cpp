@@ -54,11 +54,6 @@ LawRoles roles_of(const Priority& /*system*/) { return {}; }
 /// Its solvers count the errors of each part.
 LawRoles roles_of(const Diagram& /*diagram*/) { return {}; }
 
-bool is_second_order(Measure measure) {
-    return measure == Measure::lifetime_std || measure == Measure::count_covariance ||
-           measure == Measure::steady_count_covariance;
-}
-
 /// Whether its early values may be the small chance that a repair has ended.
 bool counts_repairs(Measure measure) {
     using enum Measure;
@@ -76,7 +71,7 @@ double cycle_error(const LawRoles& roles, Measure measure, double horizon) {
             if (roles.in_sequence(roles.failures) * x > horizon) return -infinity;
             return roles.repair && further > 0 ? std::log((*roles.repair)->sf(roles.in_sequence(further) * x)) : 0;
         };
-        sum += moment_error(life, is_second_order(measure) ? 2 : 1, horizon) +
+        sum += moment_error(life, traits(measure).second_moment ? 2 : 1, horizon) +
                weighted_table_error(life, Tail::lower, in_time);
     }
     if (!roles.repair || !is_tabulated(*roles.repair)) return sum;
@@ -85,7 +80,7 @@ double cycle_error(const LawRoles& roles, Measure measure, double horizon) {
     // in proportion to the time. Past the first system failure, the length of the outage counts too.
     const Law& life = roles.lives.front();
     const double typical_life = life->isf(0.1);
-    const int lengths = traits(measure).horizon == Horizon::lifetime ? 0 : is_second_order(measure) ? 2 : 1;
+    const int lengths = traits(measure).horizon == Horizon::lifetime ? 0 : traits(measure).second_moment ? 2 : 1;
     const auto error_if = [&](const auto& fails_within) {
         return weighted_table_error(*roles.repair, Tail::upper, [&](double x) {
             x = std::min(x, horizon);
@@ -100,7 +95,8 @@ double cycle_error(const LawRoles& roles, Measure measure, double horizon) {
 }
 
 void refuse_overflow(const std::vector<Law>& laws, const Query& query, const Solution& solution) {
-    if (!is_second_order(query.measure) || std::ranges::find(solution.value, infinity) == solution.value.end()) return;
+    if (!traits(query.measure).second_moment || std::ranges::find(solution.value, infinity) == solution.value.end())
+        return;
     for (const Law& law : laws) (void)checked_variance(law);
 }
 

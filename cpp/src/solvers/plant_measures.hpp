@@ -8,6 +8,8 @@
 
 namespace standfast::detail {
 
+// Many solvers declare each of these sets, and would answer a measure that they do not know as another. A new measure
+// joins a set only when all of them give it.
 inline constexpr Measures long_run_measures{Measure::steady_availability, Measure::steady_unavailability,
                                             Measure::failure_frequency, Measure::steady_state_probabilities,
                                             Measure::steady_reward};

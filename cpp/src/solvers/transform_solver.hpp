@@ -73,7 +73,7 @@ class TransformSolver : public Solver {
     [[nodiscard]] virtual std::shared_ptr<const Equations> equations(const Query& query, int digits) const = 0;
 
     /// Whether the equations are the same at every level, so that one is enough.
-    [[nodiscard]] virtual bool exact() const { return true; }
+    [[nodiscard]] virtual bool exact() const = 0;
 
     /// The number of states, if it solves for state probabilities.
     [[nodiscard]] virtual std::size_t states() const { return 1; }

@@ -53,7 +53,8 @@ constexpr auto wordings = std::to_array<Wording>({
     {Feature::kinked_repair, "it needs a smooth repair law"},
 });
 static_assert(std::ranges::is_sorted(wordings, {}, &Wording::feature) &&
-              wordings.size() == static_cast<std::size_t>(Feature::kinked_repair) + 1);
+                  wordings.size() == static_cast<std::size_t>(Feature::count),
+              "each Feature needs its wording, in order");
 
 /// 0 unless the law is that of a Markov chain.
 std::size_t markov_phases(const Law& law) {

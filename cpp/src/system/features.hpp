@@ -45,6 +45,7 @@ enum class Feature : std::uint8_t {
     non_phase_repair,
     many_phase_repair,  ///< phase-type, with so many phases that a chain of them is slower than a mesh
     kinked_repair,
+    count,  ///< not a feature
 };
 using Features = EnumSet<Feature>;
 

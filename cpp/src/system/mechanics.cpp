@@ -4,6 +4,8 @@
 
 namespace standfast::detail {
 
+// Before a new kind joins the others here, check the callers of this and of `plant_in`. They take a system that is no
+// plant to have smooth curves that settle to a long run and, if it is repaired, cycles with light tails.
 const Plant* plant_of(const Mechanics& system) {
     using Found = const Plant*;
     return by_kind(

@@ -16,7 +16,7 @@ constexpr double tiny = 1e-12;
 
 constexpr auto table = std::to_array<MeasureTraits>({
     {mttf, "mttf", lifetime, non_negative, 0, 1, 0, {}},
-    {lifetime_std, "lifetime_std", lifetime, non_negative, 0, 1, 0, {}},
+    {lifetime_std, "lifetime_std", lifetime, non_negative, 0, 1, 0, {}, true},
     {reliability, "reliability", lifetime, probability, 1, 0, usual, 1},
     {unreliability, "unreliability", lifetime, probability, 1, 0, tiny, 0},
     {failure_density, "failure_density", lifetime, density, 1, -1, 0, {}},
@@ -38,7 +38,7 @@ constexpr auto table = std::to_array<MeasureTraits>({
     {event_rate, "event_rate", transient, density, 1, -1, 0, {}},
     {recovery_rate, "recovery_rate", transient, density, 1, -1, 0, {}},
     {count_mean, "count_mean", transient, non_negative, 1, 0, tiny, 0},
-    {count_covariance, "count_covariance", transient, any, 1, 0, 0, 0},
+    {count_covariance, "count_covariance", transient, any, 1, 0, 0, 0, true},
     {product_density, "product_density", transient, density, 2, -2, 0, {}},
     {steady_availability, "steady_availability", steady, probability, 0, 0, 0, {}},
     {steady_unavailability, "steady_unavailability", steady, probability, 0, 0, 0, {}},
@@ -48,11 +48,12 @@ constexpr auto table = std::to_array<MeasureTraits>({
     {steady_state_probabilities, "steady_state_probabilities", steady, probability, 0, 0, 1e-200, {}},
     {steady_reward, "steady_reward", steady, any, 0, 0, 0, {}},
     {steady_event_rate, "steady_event_rate", steady, non_negative, 0, -1, 0, {}},
-    {steady_count_covariance, "steady_count_covariance", steady, any, 1, 0, 0, 0},
+    {steady_count_covariance, "steady_count_covariance", steady, any, 1, 0, 0, 0, true},
     {steady_product_density, "steady_product_density", steady, density, 1, -2, 0, {}},
 });
 static_assert(std::ranges::is_sorted(table, {}, &MeasureTraits::measure) &&
-              table.size() == static_cast<std::size_t>(steady_product_density) + 1);
+                  table.size() == static_cast<std::size_t>(steady_product_density) + 1,
+              "each Measure needs its row, in order, and the last one is named here");
 
 }  // namespace
 

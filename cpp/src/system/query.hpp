@@ -87,6 +87,7 @@ struct MeasureTraits {
     /// Solution::floor to a hundredth of the measure's usual size.
     double floor;
     std::optional<double> at_zero;  ///< the value at t = 0, where it is the same for all systems
+    bool second_moment = false;     ///< it rests on the laws' variances, and not only on their means
 
     [[nodiscard]] bool per_state() const {
         return measure == Measure::state_probabilities || measure == Measure::steady_state_probabilities;

@@ -154,6 +154,7 @@ class CommonCauseTransform final : public TransformSolver {
         return equations_;
     }
 
+    [[nodiscard]] bool exact() const override { return true; }
     [[nodiscard]] std::size_t states() const override { return 3; }
 
     std::shared_ptr<const CommonCauseEquations> equations_;

@@ -104,7 +104,10 @@ const Piecewise* DiagramCurves::tabulate(const Component& component, std::span<c
     const auto in_module = [&](const Diagram::Block& block) {
         return block.team && block.component.get() == &component;
     };
-    if (part == parts_.parts.end() || plant.units > 1 || plant.common_cause_rate > 0 ||
+    // What concerns spares and crews changes nothing for one unit.
+    constexpr Features alternating =
+        any_life | any_repair | any_standby | any_crews | Features{Feature::imperfect_switch};
+    if (part == parts_.parts.end() || !matches(describe(plant), {Feature::repair}, alternating, {.units = 1}) ||
         std::ranges::any_of(parts_.diagram.blocks, in_module))
         return nullptr;
     Alternation::Table table = Alternation{plant.life, plant.repair.value()}.downtime_table(

@@ -97,6 +97,7 @@ class StandbyMixture final : public TransformSolver {
         return std::make_shared<const MixtureEquations>(exponential_rate(plant_.life).value(), plant_.repair.value());
     }
 
+    [[nodiscard]] bool exact() const override { return true; }
     [[nodiscard]] std::size_t states() const override { return 4; }
 
     Plant plant_;

@@ -201,8 +201,8 @@ Reasons diagram_chain_limits(const Mechanics& system, const Query& query) {
     for (const Component* component : Kinds(diagram).components) {
         if (fixed_chance_of(*component) != nullptr) continue;
         const std::optional<Plant> plant = plant_in(*component);
-        if (!plant || plant->initially_failed > 0) return {"it needs blocks of identical units that start new"};
-        if (!plant->life->atoms().empty()) return {"it needs life laws without atoms"};
+        if (!plant) return {"it needs blocks of identical units"};
+        if (Reasons reasons = mismatches(describe(*plant), {}, clocked_features, {}); !reasons.empty()) return reasons;
     }
     const std::optional<ClockedSystem> clocked = clocked_diagram(diagram, query);
     if (clocked) return reduced_limits(*clocked, query);

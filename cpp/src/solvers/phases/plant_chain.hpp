@@ -18,6 +18,10 @@ inline constexpr std::size_t standby_clock = 1;
 inline constexpr std::size_t repair_clock = 2;
 inline constexpr std::size_t plant_clock_kinds = 3;
 
+/// What `plant_process` describes, for laws of any kind and a plant that starts new. A clock cannot tie with another.
+inline constexpr Features clocked_features = any_k_out_of_n | any_life_with_density | any_standby | any_repair |
+                                             any_crews | Features{Feature::imperfect_switch, Feature::common_cause};
+
 /// The levels from 0 failed units on at which the plant is up.
 inline std::size_t up_levels(const Plant& plant) { return static_cast<std::size_t>(plant.units - plant.required) + 1; }
 

@@ -218,8 +218,7 @@ Declaration reduced_phases() {
     return {.name = "reduced_phases",
             .scope = "small groups, lives with a density",
             .measures = plant_measures,
-            .allows = any_k_out_of_n | any_life_with_density | any_standby | any_repair | any_crews |
-                      Features{Feature::imperfect_switch, Feature::common_cause},
+            .allows = clocked_features,
             .budgeted = true,
             .limits = for_plant<reduced_plant_limits>,
             .make = [](const Mechanics& system) { return reduced_solver(clocked_plant(std::get<Plant>(system))); }};

@@ -151,6 +151,7 @@ class PrioritySolver : public TransformSolver {
     [[nodiscard]] std::shared_ptr<const Equations> equations(const Query& /*query*/, int /*digits*/) const override {
         return equations_;
     }
+    [[nodiscard]] bool exact() const override { return true; }
     [[nodiscard]] std::size_t states() const override { return priority_states; }
 
     std::shared_ptr<const Equations> equations_;

@@ -56,6 +56,7 @@ class RegenerativeSolver : public TransformSolver {
     [[nodiscard]] std::shared_ptr<const Equations> equations(const Query& query, int /*digits*/) const final {
         return equations_for(query.measure);
     }
+    [[nodiscard]] bool exact() const final { return true; }
     [[nodiscard]] std::size_t states() const final { return static_cast<std::size_t>(plant_.units) + 1; }
 
     Plant plant_;

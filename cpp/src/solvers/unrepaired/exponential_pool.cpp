@@ -189,6 +189,7 @@ class ExponentialSolver : public TransformSolver {
     [[nodiscard]] std::shared_ptr<const Equations> equations(const Query& /*query*/, int /*digits*/) const override {
         return equations_;
     }
+    [[nodiscard]] bool exact() const override { return true; }
 
     std::shared_ptr<const Equations> equations_;
 };
