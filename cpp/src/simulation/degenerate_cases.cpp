@@ -97,7 +97,7 @@ std::optional<double> infinite_lifetime(const Mechanics& mechanics, const Query&
 }
 
 /// The state that takes all of the long run, if there is one.
-std::optional<int> final_state(const Plant& plant) {
+std::optional<int> absorbing_state(const Plant& plant) {
     const bool endless_life = plant.common_cause_rate == 0 && std::isinf(plant.life->mean());
     if (!plant.repair && !(endless_life && std::isinf(plant.life->ppf(0.5)))) return plant.units;
     const bool endless_repair = plant.repair && std::isinf((*plant.repair)->mean());
@@ -151,7 +151,7 @@ Diagram long_run_form(const Diagram& given, Measure measure) {
     Diagram diagram = in_the_long_run(given);
     for (Diagram::Block& block : diagram.blocks) {
         const std::optional<Plant> plant = plant_in(*block.component);
-        const std::optional<int> state = plant ? final_state(*plant) : std::nullopt;
+        const std::optional<int> state = plant ? absorbing_state(*plant) : std::nullopt;
         if (!state) continue;
         if (block.team && *state > 0)
             throw std::invalid_argument(refusal + "a repair with an infinite mean holds up a shared crew");
@@ -163,7 +163,7 @@ Diagram long_run_form(const Diagram& given, Measure measure) {
 std::vector<Interval> known_long_run(const Mechanics& mechanics, const States& states, const Query& query) {
     using Rows = std::vector<Interval>;
     const auto of_plant = [&](const Plant& plant) {
-        if (const auto state = final_state(plant)) return stuck_in(*state, states, query);
+        if (const auto state = absorbing_state(plant)) return stuck_in(*state, states, query);
         return is_about_outages(query.measure) && plant_never_fails(plant) ? stuck_in(0, states, query) : Rows();
     };
     // Runs that see no failure would only bound the frequency, where it is known to be 0.
