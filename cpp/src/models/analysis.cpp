@@ -120,7 +120,7 @@ Estimates Analysis::evaluate(Query query, const Options& options, const Simulati
     if (known_start) start[measure.per_state() ? initial_state(mechanics()) : 0] = measure.at_zero.value_or(1);
     for (auto* rows : {&result.value, &result.low, &result.high})
         rows->insert(rows->begin(), start.begin(), start.end());
-    if (known_start && !starts_up(mechanics())) {
+    if (known_start && measure.range == Range::probability && !starts_up(mechanics())) {
         const Estimates first =
             dispatch({measure.at_zero == 0.0 ? Measure::unavailability : Measure::availability, {0}}, options, setup);
         copy_entry(first, 0, result, 0);

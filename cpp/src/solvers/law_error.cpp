@@ -54,13 +54,6 @@ LawRoles roles_of(const Priority& /*system*/) { return {}; }
 /// Its solvers count the errors of each part.
 LawRoles roles_of(const Diagram& /*diagram*/) { return {}; }
 
-/// Whether its early values may be the small chance that a repair has ended.
-bool counts_repairs(Measure measure) {
-    using enum Measure;
-    return measure == expected_repairs || measure == event_rate || measure == count_mean ||
-           measure == count_covariance || measure == product_density;
-}
-
 /// The sum over all laws of the relative errors of E w(X), for times up to `horizon`.
 double cycle_error(const LawRoles& roles, Measure measure, double horizon) {
     const double further = roles.failures - 1;  // the failures within one repair
@@ -90,7 +83,7 @@ double cycle_error(const LawRoles& roles, Measure measure, double horizon) {
     };
     sum += std::max(error_if([&](double x) { return life->cdf(x); }),
                     error_if([&](double x) { return std::min(x, typical_life); }));
-    const auto ended = [&](double x) { return x > horizon && counts_repairs(measure) ? -infinity : 0; };
+    const auto ended = [&](double x) { return x > horizon && traits(measure).counts_repairs ? -infinity : 0; };
     return sum + weighted_table_error(*roles.repair, Tail::lower, ended);
 }
 

@@ -73,7 +73,11 @@ struct Query {
     [[nodiscard]] std::size_t rows() const;
 };
 
-enum class Horizon : std::uint8_t { lifetime, transient, steady };
+enum class Horizon : std::uint8_t {
+    lifetime,   ///< nothing after the instant of the first system failure counts, so solvers may get a simpler system
+    transient,  ///< it goes on through outages, even if only through the first
+    steady,
+};
 enum class Range : std::uint8_t { probability, non_negative, density, any };
 
 struct MeasureTraits {
@@ -86,8 +90,12 @@ struct MeasureTraits {
     /// The size under which relative accuracy is not chased. It is 0 for measures with a unit, whose solver may set
     /// Solution::floor to a hundredth of the measure's usual size.
     double floor;
-    std::optional<double> at_zero;  ///< the value at t = 0, where it is the same for all systems
-    bool second_moment = false;     ///< it rests on the laws' variances, and not only on their means
+    /// The value at t = 0, where it is the same for all systems that start up. For the others, a probability with 1
+    /// here is taken to start at the availability, and one with 0 at the unavailability.
+    std::optional<double> at_zero;
+    // These two say how far the error of a law's table reaches into it.
+    bool second_moment;   ///< it rests on the laws' variances, and not only on their means
+    bool counts_repairs;  ///< its early values may be the small chance that a repair has ended
 
     [[nodiscard]] bool per_state() const {
         return measure == Measure::state_probabilities || measure == Measure::steady_state_probabilities;

@@ -47,7 +47,8 @@ struct Tally {
 class Experiment {
   public:
     virtual ~Experiment() = default;
-    /// The number of sums.
+    /// The number of sums. A curve over time drops its last times as they are settled, and then keeps only the first
+    /// sums (`is_time_curve` in simulation/rounds.cpp). So those for a time must not need the ones for later times.
     [[nodiscard]] virtual std::size_t size() const = 0;
     /// Adds to `sums`, which start at 0, and returns the number of events.
     virtual double run(const Batch& batch, std::vector<double>& sums) const = 0;

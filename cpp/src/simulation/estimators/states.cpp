@@ -80,7 +80,6 @@ void fill_states(const Plant& plant, States& states) {
     for (int failed = 0; failed <= plant.units; ++failed) {
         states.down.push_back(failed >= fatal_failures(plant) ? 1 : 0);
     }
-    states.sojourn = infinity;
     if (!plant.repair) return;
     const double life = mean_running_time(plant);
     const double repair = (*plant.repair)->mean();
@@ -151,6 +150,7 @@ double team_queue_time(const Diagram& diagram, std::size_t team) {
 /// A run is a cycle of the block that fails most often, and the start is forgotten when every block has forgotten it.
 void fill_states(const Diagram& diagram, States& states) {
     states.down = {0, 1};
+    states.sojourn = 0;
     states.keeps_start = has_uncertain_block(diagram);
     double cycle = infinity;
     double memory = 0;

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "standfast/simulation/events.hpp"
+#include "support/checks.hpp"
 #include "system/mechanics.hpp"
 
 namespace standfast::detail {
@@ -27,8 +28,9 @@ struct States {
     [[nodiscard]] double left_in_step() const;
 
     std::vector<double> down;  ///< 1 or 0 for each state
-    /// How long a rarely seen state may last: the mean of a repair picked in proportion to its length.
-    double sojourn = 0;
+    /// How long a rarely seen state may last: the mean of a repair picked in proportion to its length. It sets the
+    /// error of an answer that saw no outage.
+    double sojourn = infinity;
     /// A unit's mean time from one failure to the next. The long run is simulated in runs of this length.
     double cycle = 0;
     /// When the start is forgotten, by a generous rule of thumb for each kind of memory.
