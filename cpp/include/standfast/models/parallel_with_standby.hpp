@@ -1,5 +1,6 @@
-// Two units in parallel and a cold standby, with two repair crews or one and any repair law. The source is Vanderperre,
-// "On the reliability of Gaver's parallel system sustained by a cold standby unit and attended by two repairmen".
+// Two units in parallel and a cold standby, with two repair crews or one and any repair law. The source is Vanderperre
+// (1998), "On the reliability of Gaver's parallel system sustained by a cold standby unit and attended by two
+// repairmen".
 #pragma once
 
 #include <complex>

@@ -228,8 +228,8 @@ class ConvolutionSolver : public LifetimeSolver {
                 starts * (measure == Measure::mttf ? mean : sequence().lives[unit]->var() + (1 - starts) * mean * mean);
         }
         const double value = measure == Measure::mttf ? sum : std::sqrt(sum);
-        constexpr double moment_accuracy =
-            1e-13;  // what tabulate_density asks of a law with no formula for its moments
+        // What tabulate_density asks of a law with no formula for its moments.
+        constexpr double moment_accuracy = 1e-13;
         return Approximate{value, value * (moment_accuracy + epsilon * static_cast<double>(sequence().lives.size()))};
     }
 
