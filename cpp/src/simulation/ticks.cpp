@@ -32,11 +32,14 @@ void add_atom_times(const std::optional<Law>& law, std::vector<double>& times) {
 
 /// The atoms whose sums can meet each other, or a time that is asked about.
 std::vector<double> atom_times(const Plant& plant) {
+    // Every field is named: a new law or time that is left out here would be rounded to the ticks of the others.
+    const auto& [units, required, active, crews, life, repair, standby_life, switch_success, common_cause_rate,
+                 initially_failed] = plant;
     std::vector<double> times;
-    add_atom_times(plant.life, times);
-    add_atom_times(plant.standby_life, times);
+    add_atom_times(life, times);
+    add_atom_times(standby_life, times);
     // Otherwise every repair starts at an instant of its own, and ties only with other repairs.
-    if (!times.empty() || plant.initially_failed > 0) add_atom_times(plant.repair, times);
+    if (!times.empty() || initially_failed > 0) add_atom_times(repair, times);
     return times;
 }
 
@@ -103,6 +106,7 @@ Downton in_ticks(const Downton& law, double factor) {
 }
 
 Pool in_ticks(Pool pool, double factor) {
+    [[maybe_unused]] const auto& [lives, active] = pool;
     auto scaled = distinct_lives(pool);
     for (auto& [address, law] : scaled) law = in_ticks(law, factor);
     const auto replace = [&](std::vector<Law> laws) {

@@ -45,8 +45,9 @@ LawRoles roles_of(const Plant& plant) {
 }
 
 LawRoles roles_of(const Pool& pool) {
+    const auto& [any_lives, active] = pool;
     const std::span<const Law> lives = independent_lives(pool);
-    return {{lives.begin(), lives.end()}, {}, 1, static_cast<double>(lives.size()), 1.0 * pool.active};
+    return {{lives.begin(), lives.end()}, {}, 1, static_cast<double>(lives.size()), 1.0 * active};
 }
 
 LawRoles roles_of(const Priority& /*system*/) { return {}; }

@@ -48,7 +48,9 @@ std::optional<Mechanics> system_of(const Component& component) {
     return by_kind(
         component,
         [](const SingleUnit& unit) {
-            return Found(Plant{.units = 1, .active = 1, .life = unit.life, .repair = unit.repair});
+            // Every field is named, as solvers see only this plant. Tests have a solver of their own, and a Feature.
+            const auto& [life, repair, tests] = unit;
+            return Found(Plant{.units = 1, .active = 1, .life = life, .repair = repair});
         },
         [](const FixedChance&) { return Found(); }, [](const Plant& plant) { return Found(plant); },
         [](const Pool& pool) { return Found(pool); }, [](const Priority& system) { return Found(system); });

@@ -106,11 +106,15 @@ void EventList::order() {
 }
 
 PreparedDiagram::PreparedDiagram(Diagram system) : diagram(std::move(system)), kinds(diagram), all_up(*diagram.logic) {
+    // Every field is named, so that a new one stops the build until the walk has learnt it.
+    [[maybe_unused]] const auto& [blocks, crews, logic] = diagram;
+    const auto of_unit = [](const SingleUnit& unit) {
+        const auto& [life, repair, tests] = unit;
+        return Kind{Sampler(life), std::optional<Sampler>(repair)};
+    };
     for (const Component* component : kinds.components) {
         of_kind.push_back(by_kind(
-            *component,
-            [](const SingleUnit& unit) { return Kind{Sampler(unit.life), std::optional<Sampler>(unit.repair)}; },
-            [](const FixedChance&) { return Kind(); },
+            *component, of_unit, [](const FixedChance&) { return Kind(); },
             [](const Plant& plant) { return Kind{.group = plant_walks(plant)}; },
             [](const Pool& pool) { return Kind{.group = pool_walks(pool)}; },
             [](const Priority& priority) { return Kind{.group = priority_walks(priority)}; }));

@@ -91,6 +91,10 @@ void PoolLives::draw(Generator& generator, CompoundDraws& draws, const std::func
     by_kind(pool_.lives, independent, downton, marshall_olkin);
 }
 
-std::unique_ptr<const Histories> pool_histories(const Pool& pool) { return std::make_unique<PoolHistories>(pool); }
+std::unique_ptr<const Histories> pool_histories(const Pool& pool) {
+    // Every field is named, so that a new one stops the build until this file and timeline.cpp have learnt it.
+    [[maybe_unused]] const auto& [lives, active] = pool;
+    return std::make_unique<PoolHistories>(pool);
+}
 
 }  // namespace standfast::detail

@@ -171,6 +171,9 @@ GroupWalks priority_walks(const Priority& system) {
 }
 
 std::unique_ptr<const Histories> priority_histories(const Priority& priority, Until until) {
+    // Every field is named, so that a new one stops the build until this file and the warm-up have learnt it.
+    [[maybe_unused]] const auto& [degradation, failure, standby, switch_success, switch_repair_rate, realized] =
+        priority;
     return std::make_unique<PriorityHistories>(priority, until);
 }
 
