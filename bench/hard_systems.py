@@ -69,6 +69,18 @@ def narrow_renewals(random: Generator) -> Drawn:
     return RenewalProcess(law), [Question("renewal_density", {"t": t * step}, truth, 1e-9)]
 
 
+def blurred_grids(random: Generator) -> Drawn:
+    """A few lives far apart, and repairs that vary by a good part of a step, while the grid is being forgotten."""
+    shortest = int(random.integers(1, 6))
+    steps = random.integers(shortest, shortest + pick(random, (12, 40)), pick(random, (2, 3, 8))).tolist()
+    shape = pick(random, (2, 8, 30, 100))
+    rate = math.sqrt(shape) / spread(random, 0.08, 0.6)
+    model = sf.RedundantSystem(units=1, life=sf.Empirical(samples=steps), repair=sf.Gamma(shape=shape, rate=rate))
+    t = np.round(64 * np.mean(steps) * np.array([spread(random, 2, 40) for _ in range(3)])) / 64
+    truth = np.array([direct_sums.unit_downtime(steps, 0, shape, rate, time) for time in t])
+    return model, [Question("unavailability", {"t": t}, truth, 1e-11)]
+
+
 def grid_cold_pair(random: Generator) -> Drawn:
     steps, step = grid(random)
     law = repair(random, step * min(steps) * spread(random, 0.02, 1))
@@ -128,4 +140,4 @@ def wide_laws(random: Generator) -> Drawn:
     return model, [*questions, Question("reliable_life", {"level": level}, math.exp(mu + sigma * quantile))]
 
 
-HARD = (grid_units, wide_laws, narrow_renewals, grid_units, decimal_ties, grid_cold_pair)
+HARD = (grid_units, wide_laws, narrow_renewals, grid_units, decimal_ties, grid_cold_pair, blurred_grids)

@@ -55,6 +55,30 @@ def test_a_high_harmonic_that_outlasts_the_lower_ones():
     assert_within_error(renewal_density(law, t), [direct_sums.renewal_density(steps, shape, rate, x) for x in t], 1e-8)
 
 
+@pytest.mark.parametrize(
+    ("steps", "shape", "rate", "t"),
+    [
+        ([5, 39], 100, 22.3, 840.53125),  # of the grid of 34, the seventh harmonic is the first to add up in step
+        ([33, 13, 44, 29, 27, 36, 12, 21], 2, 4.3, 696.6875),
+    ],
+)
+def test_a_few_lives_with_repairs_that_blur_their_grid(steps, shape, rate, t):
+    unit = RedundantSystem(units=1, life=Empirical(samples=steps), repair=Gamma(shape=shape, rate=rate))
+    assert_within_error(unit.unavailability(t), direct_sums.unit_downtime(steps, 0, shape, rate, t), 1e-8)
+
+
+@pytest.mark.parametrize(
+    ("steps", "shape", "rate", "t"),
+    [
+        ([31, 10, 33], 2, 6.9, 588.9375),
+        ([5, 5, 7, 16, 16, 8, 12, 12], 30, 28.1, 312.765625),
+    ],
+)
+def test_a_low_peak_of_the_transform_outlasts_higher_ones_below_it(steps, shape, rate, t):
+    law = IndependentSum(laws=[Empirical(samples=steps), Gamma(shape=shape, rate=rate)])
+    assert_within_error(renewal_density(law, t), direct_sums.renewal_density(steps, shape, rate, t), 1e-8)
+
+
 def test_a_scipy_law_with_narrow_peaks():
     """The same law as a sum of a log and a gamma time, but known only by its density."""
     steps, shape, rate = [3, 4, 7], 20, 200

@@ -63,6 +63,36 @@ double peak_width(const Law& law, const Peaks& peaks) {
     return peaks.times.size() > 1 ? std::min(quartiles, 2 / peaks.variation) : quartiles;
 }
 
+/// The law with its mass moved up to the next of its atoms, kinks and peaks, or else down to the last, and then
+/// centred. Only those points take part in a revival. The latest matter most, so earlier ones are merged in ever larger
+/// groups.
+std::vector<Atom> centred_outline(const Law& law, const Peaks& peaks) {
+    constexpr std::size_t groups_per_fold = 8;
+    std::vector<double> points = law->breakpoints();
+    points.insert(points.end(), peaks.times.begin(), peaks.times.end());
+    points.push_back(0);
+    std::ranges::sort(points, std::greater());
+    std::vector<Atom> outline;
+    double above = 0;
+    double mean = 0;
+    for (std::size_t k = 0, next = 0; k < points.size(); k = next) {
+        next = k + 1 + k / groups_per_fold;
+        const double reached = next < points.size() ? law->sf(points[next]) : 1;
+        if (reached > above) outline.push_back({points[k], reached - above});
+        mean += points[k] * (reached - above);
+        above = reached;
+    }
+    for (Atom& atom : outline) atom.time -= mean;
+    return outline;
+}
+
+/// log E exp(rate X), for descending atoms.
+double cumulant(std::span<const Atom> atoms, double rate) {
+    double sum = 0;
+    for (const Atom& atom : atoms) sum += atom.mass * std::exp(rate * (atom.time - atoms.front().time));
+    return rate * atoms.front().time + std::log(sum);
+}
+
 double median_gap(const std::vector<double>& times) {
     std::vector<double> gaps;
     for (std::size_t k = 1; k < times.size(); ++k) gaps.push_back(times[k] - times[k - 1]);
@@ -100,7 +130,13 @@ std::vector<double> peak_times(const Law& law) {
 }
 
 FrequencyBound cycle_bound(const std::vector<Law>& laws, const std::function<Complex(Complex)>& transform) {
+    std::vector<std::vector<Atom>> outlines;
     FineStructure fine;
+    fine.centred_cumulant = [&outlines](double rate) {
+        double sum = 0;
+        for (const std::vector<Atom>& outline : outlines) sum += cumulant(outline, rate);
+        return sum;
+    };
     double typical = 0;
     double width = 0;
     bool all_lattices = true;
@@ -108,10 +144,12 @@ FrequencyBound cycle_bound(const std::vector<Law>& laws, const std::function<Com
         const Peaks peaks = peaks_of(law);
         typical += law->sf(0) > 0 ? typical_duration(law) : 0;
         width = std::max(width, peak_width(law, peaks));
+        fine.smoothed = fine.smoothed || law->atoms().empty();
         if (!shows_fine_structure(law, peaks)) continue;
         // A tail with little mass makes only a low, narrow bump on a peak of |φ|.
         fine.deviation = std::hypot(fine.deviation, std::min(std::sqrt(law->var()), law->isf(1e-3) - law->ppf(1e-3)));
         fine.atoms += law->atoms().size();
+        outlines.push_back(centred_outline(law, peaks));
         if (peaks.times.size() > 1)
             fine.search_from = std::max(fine.search_from, searched_turns / median_gap(peaks.times));
         std::vector<double> points = law->breakpoints();

@@ -9,9 +9,6 @@
 
 namespace standfast::detail {
 
-/// An oscillation that loses less than this in a cycle is taken to last for ever, by solvers and the simulator alike.
-inline constexpr double lasting_loss = 1e-12;
-
 /// The median of the durations that are not 0, or 1 if all are.
 double typical_duration(const Law& law);
 

@@ -56,6 +56,33 @@ Peak refined_peak(const CycleTransform& transform, double frequency, double step
     return peak;
 }
 
+/// The distance of a revival's pole from the imaginary axis: the rate at which |φ(iω - rate)| has grown to 1. Its
+/// logarithm is convex, with the slope `delay` at 0, so the tangent gives only an upper bound. The result errs low.
+double decay_of(const Peak& peak, const FineStructure& fine) {
+    constexpr int halvings = 12;
+    const double loss = std::max(0.0, -std::log(peak.modulus));
+    double rate = 0;
+    double step = loss / peak.delay;
+    for (int k = 0; k < halvings; ++k) {
+        step /= 2;
+        if ((rate + step) * peak.delay + fine.centred_cumulant(rate + step) <= loss) rate += step;
+    }
+    return rate;
+}
+
+/// Peaks whose frequencies are within `band_ratio` of each other.
+struct Band {
+    double from;
+    double to;
+    Peak highest;
+};
+
+void add_to_bands(const Peak& peak, std::vector<Band>& bands) {
+    if (bands.empty() || peak.frequency > band_ratio * bands.back().from) bands.push_back({peak.frequency, 0, peak});
+    bands.back().to = peak.frequency;
+    if (peak.modulus > bands.back().highest.modulus) bands.back().highest = peak;
+}
+
 /// The greatest height in the band below a frequency. The frequencies must come in ascending order.
 class BandMaximum {
   public:
@@ -121,8 +148,7 @@ void FrequencyBound::add_revivals(const CycleTransform& cycle_transform, double 
         double from = hides_from(peak.modulus, band, peak.delay);
         if (peak.lasting > lasting_modulus && band > lasting_modulus)
             from = std::min(from, hides_from(peak.lasting, lasting_band.below(peak.frequency), peak.delay));
-        const double decay = std::max(0.0, -std::log(peak.modulus)) / peak.delay;
-        if (from < infinity) poles_.push_back({.frequency = peak.frequency, .decay = decay, .from = from});
+        if (from < infinity) poles_.push_back({peak.frequency, decay_of(peak, fine), 1, from});
     };
     const double step = 0.5 / fine.deviation;
     constexpr std::size_t fewest_steps = 32;
@@ -131,8 +157,16 @@ void FrequencyBound::add_revivals(const CycleTransform& cycle_transform, double 
     double frequency = 0;
     double before = 1;
     double modulus = std::abs(cycle_transform({0, step}));
-    bool unfinished = true;
-    for (std::size_t k = 1; k < most_steps && unfinished; ++k) {
+    double most_lasting = 0;
+    std::vector<Band> bands;
+    bool faint = false;
+    // Where the modulus only repeats itself the phase need not, so a later peak may still outlast all those so far.
+    const auto goes_on = [&] {
+        if (faint) return false;
+        if (fine.smoothed || frequency < fine.search_to) return true;
+        return modulus_band.below(frequency) > lasting_modulus && most_lasting < 1 - lasting_loss;
+    };
+    for (std::size_t k = 1; k < most_steps && goes_on(); ++k) {
         poll_interrupt();
         frequency = static_cast<double>(k) * step;
         const double after = std::abs(cycle_transform({0, frequency + step}));
@@ -146,14 +180,19 @@ void FrequencyBound::add_revivals(const CycleTransform& cycle_transform, double 
             modulus_band.add(peak.frequency, peak.modulus);
             lasting_band.add(peak.frequency, peak.lasting);
             if (peak.modulus > best.modulus) best = peak;
+            most_lasting = std::max(most_lasting, peak.lasting);
+            if (fine.smoothed) add_to_bands(peak, bands);
         }
-        const bool faint =
-            k >= fewest_steps && frequency > fine.search_from && std::max(rival, modulus) < faint_modulus;
-        unfinished = !faint && frequency < fine.search_to;
+        faint = k >= fewest_steps && frequency > fine.search_from && std::max(rival, modulus) < faint_modulus;
         before = std::exchange(modulus, after);
     }
     const double last_band = modulus_band.below(frequency);
-    if (unfinished) consider({frequency, std::min(1.0, unsearched_gain * last_band), best.delay}, last_band);
+    for (const Band& band : bands) {
+        const Peak peak = refined_peak(cycle_transform, band.highest.frequency, step, typical);
+        if (peak.modulus > faded && peak.delay > 0) poles_.push_back({band.to, decay_of(peak, fine), 1, infinity});
+    }
+    if (!faint && frequency < fine.search_to)
+        consider({frequency, std::min(1.0, unsearched_gain * last_band), best.delay}, last_band);
     for (const double period : fine.periods) {
         for (const double harmonic : {1.0, 2.0, 3.0}) {
             const double at = harmonic * 2 * pi / period;
@@ -182,9 +221,18 @@ double FrequencyBound::highest(double time) const {
     return frequency;
 }
 
+double FrequencyBound::bandwidth(double time) const {
+    double frequency = 0;
+    for (const Pole& pole : poles_) {
+        if (pole.from == infinity && pole.amplitude(time) > faded) frequency = std::max(frequency, pole.frequency);
+    }
+    return frequency;
+}
+
 bool FrequencyBound::silent_from(double time) const {
-    return std::ranges::none_of(poles_,
-                                [=](const Pole& pole) { return pole.amplitude(std::max(time, pole.from)) > faded; });
+    return std::ranges::none_of(poles_, [=](const Pole& pole) {
+        return pole.from < infinity && pole.amplitude(std::max(time, pole.from)) > faded;
+    });
 }
 
 void FrequencyBound::add(const FrequencyBound& other) {

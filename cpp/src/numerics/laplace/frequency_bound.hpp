@@ -8,7 +8,11 @@
 //
 // - The first three harmonics of the cycle, as they are further apart than the band is wide. Later ones are not.
 // - Revivals, where |φ| rises above all its values in the band below. They come from laws with many atoms or narrow
-//   peaks: lives in whole days bring |φ| back to 1 at each multiple of 2π a day.
+//   peaks: lives in whole days bring |φ| back to 1 at each multiple of 2π a day. If another law of the cycle makes the
+//   revival low, it lasts far longer than τ suggests: the histories with a few long cycles lose the factor least often.
+//
+// That a lower peak is covered by the error of the band below it is a rule of thumb: that band's poles may lie off its
+// peaks, and fade far sooner. So where a smooth law ends the peaks, an inversion reaches them all if it can afford to.
 #pragma once
 
 #include <cstddef>
@@ -19,6 +23,9 @@
 #include "numerics/complex.hpp"
 
 namespace standfast::detail {
+
+/// An oscillation that loses less than this in a cycle is taken to last for ever, by solvers and the simulator alike.
+inline constexpr double lasting_loss = 1e-12;
 
 /// An oscillation at one time. A train of pulses has the amplitude 1 at each of its harmonics.
 struct Oscillation {
@@ -39,6 +46,9 @@ struct FineStructure {
     double search_to = std::numeric_limits<double>::infinity();  ///< and one beyond which |φ| only repeats itself
     std::vector<double> periods = {};                            ///< of the lattices that their atoms or kinks lie on
     std::size_t atoms = 0;
+    bool smoothed = false;  ///< whether some law of the cycle has no atoms, so that the peaks fade with the frequency
+    /// log E exp(rate (X - E X)) for their sum X.
+    std::function<double(double rate)> centred_cumulant = {};
 };
 
 class FrequencyBound {
@@ -54,6 +64,8 @@ class FrequencyBound {
     [[nodiscard]] double highest(double time) const;
     /// Whether there is none from this time on.
     [[nodiscard]] bool silent_from(double time) const;
+    /// The highest frequency of any peak of smoothed fine structure that has not faded by this time, or 0.
+    [[nodiscard]] double bandwidth(double time) const;
 
     /// The revivals that last for more than a few cycles.
     [[nodiscard]] const std::vector<Revival>& revivals() const { return revivals_; }
@@ -74,7 +86,7 @@ class FrequencyBound {
         double frequency;
         double decay;  ///< a rate
         double height = 1;
-        double from = 0;  ///< the time from which it can hide
+        double from = 0;  ///< the time from which it can hide; infinite if it counts only for the bandwidth
         double until = std::numeric_limits<double>::infinity();
 
         [[nodiscard]] double amplitude(double time) const;
