@@ -57,12 +57,14 @@ Peak refined_peak(const CycleTransform& transform, double frequency, double step
 }
 
 /// The distance of a revival's pole from the imaginary axis: the rate at which |φ(iω - rate)| has grown to 1. Its
-/// logarithm is convex, with the slope `delay` at 0, so the tangent gives only an upper bound. The result errs low.
+/// logarithm is convex, with the slope `delay` at 0, so the tangent gives only an upper bound. The result errs low,
+/// except for a faint peak. That is gone within a few cycles, and the tangent held for those against direct sums.
 double decay_of(const Peak& peak, const FineStructure& fine) {
     constexpr int halvings = 12;
     const double loss = std::max(0.0, -std::log(peak.modulus));
     double rate = 0;
     double step = loss / peak.delay;
+    if (peak.modulus < faint_modulus) return step;
     for (int k = 0; k < halvings; ++k) {
         step /= 2;
         if ((rate + step) * peak.delay + fine.centred_cumulant(rate + step) <= loss) rate += step;
@@ -181,7 +183,7 @@ void FrequencyBound::add_revivals(const CycleTransform& cycle_transform, double 
             lasting_band.add(peak.frequency, peak.lasting);
             if (peak.modulus > best.modulus) best = peak;
             most_lasting = std::max(most_lasting, peak.lasting);
-            if (fine.smoothed) add_to_bands(peak, bands);
+            if (fine.smoothed && peak.modulus > faint_modulus) add_to_bands(peak, bands);
         }
         faint = k >= fewest_steps && frequency > fine.search_from && std::max(rival, modulus) < faint_modulus;
         before = std::exchange(modulus, after);
@@ -189,7 +191,7 @@ void FrequencyBound::add_revivals(const CycleTransform& cycle_transform, double 
     const double last_band = modulus_band.below(frequency);
     for (const Band& band : bands) {
         const Peak peak = refined_peak(cycle_transform, band.highest.frequency, step, typical);
-        if (peak.modulus > faded && peak.delay > 0) poles_.push_back({band.to, decay_of(peak, fine), 1, infinity});
+        if (peak.delay > 0) poles_.push_back({band.to, decay_of(peak, fine), 1, infinity});
     }
     if (!faint && frequency < fine.search_to)
         consider({frequency, std::min(1.0, unsearched_gain * last_band), best.delay}, last_band);
