@@ -32,11 +32,7 @@ from standfast._models.redundant_system import RedundantSystem
 from standfast._models.structures import KOutOfN, Network, Parallel, Series
 from standfast._models.units import FixedProbability, Unit
 from standfast._monte_carlo import MonteCarlo
-from standfast._plots.history import plot_history
 from standfast._results import AccuracyWarning, Curve, Estimate
-from standfast._studies.design import Designs, cheapest_design
-from standfast._studies.sensitivity import Sensitivity, sensitivity
-from standfast._studies.sweep import Sweep, sweep
 from standfast._table import Table
 
 if _typing.TYPE_CHECKING:
@@ -44,16 +40,24 @@ if _typing.TYPE_CHECKING:
     from standfast._files.model_file import load_model, save_model
     from standfast._fitting.fit import Fit, fit, fit_law
     from standfast._fitting.life_data import LifeData
+    from standfast._plots.history import plot_history
     from standfast._studies.confidence import confidence_bounds
+    from standfast._studies.design import Designs, cheapest_design
+    from standfast._studies.sensitivity import Sensitivity, sensitivity
+    from standfast._studies.sweep import Sweep, sweep
 
 _ON_FIRST_USE = {
     "_files.life_log": ("read_durations", "read_life_data"),
     "_files.model_file": ("load_model", "save_model"),
     "_fitting.fit": ("Fit", "fit", "fit_law"),
     "_fitting.life_data": ("LifeData",),
+    "_plots.history": ("plot_history",),
     "_studies.confidence": ("confidence_bounds",),
+    "_studies.design": ("Designs", "cheapest_design"),
+    "_studies.sensitivity": ("Sensitivity", "sensitivity"),
+    "_studies.sweep": ("Sweep", "sweep"),
 }
-"""Files and fits would make the import half as long again."""
+"""Files, fits and studies would nearly double the time of the import."""
 
 __all__ = [
     "AccuracyWarning",

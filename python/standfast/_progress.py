@@ -15,11 +15,11 @@ class Progress:
     quick work does not even import tqdm.
     """
 
+    _bar: Any = None
+
     def __init__(self, description: str, unit: str, show: bool | None = None) -> None:
-        self._description, self._unit = description, f" {unit}"
-        self._start = time.monotonic() + (0 if show else _DELAY)
-        self._show = show
-        self._bar: Any = None
+        self._description, self._unit, self._show = description, unit, show
+        self._start = time.monotonic()
 
     def __enter__(self) -> Self:
         return self
@@ -33,10 +33,10 @@ class Progress:
         if self._bar is not None:
             self._bar.total = total
             self._bar.update(done - self._bar.n)
-        elif self._show is not False and time.monotonic() >= self._start and (self._show or _watched()):
+        elif self._show or (self._show is None and time.monotonic() >= self._start + _DELAY and _watched()):
             large = max(done, total or 0) >= 10_000
             self._bar = _bar_class()(
-                initial=done, total=total, unit_scale=large, leave=False, desc=self._description, unit=self._unit
+                initial=done, total=total, unit_scale=large, leave=False, desc=self._description, unit=f" {self._unit}"
             )
 
 

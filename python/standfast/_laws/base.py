@@ -30,9 +30,8 @@ class Law(Frozen):
         """Ends a constructor. A `loc` of 0 leaves no trace, so that the law equals the one that was given none."""
         if loc := real("loc", loc):
             parameters, native = {**parameters, "loc": loc}, _core.shifted(native, loc)
-        vars(self).update(
-            attributes, loc=loc, _native=native, _parameters=parameters
-        )  # `_freeze` would copy them twice
+        # `_freeze` would copy them twice.
+        vars(self).update(attributes, loc=loc, _native=native, _parameters=parameters)
 
     def pdf(self, x: ArrayLike) -> Any:
         """The density of the continuous part; atoms do not show."""
