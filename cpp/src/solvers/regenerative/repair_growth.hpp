@@ -11,8 +11,8 @@
 #include <optional>
 #include <vector>
 
+#include "distributions/poisson_weights.hpp"
 #include "numerics/markov/markov_chain.hpp"
-#include "solvers/regenerative/poisson_weights.hpp"
 
 namespace standfast::detail {
 

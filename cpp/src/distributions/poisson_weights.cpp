@@ -1,4 +1,4 @@
-#include "solvers/regenerative/poisson_weights.hpp"
+#include "distributions/poisson_weights.hpp"
 
 #include <algorithm>
 #include <array>
