@@ -1,6 +1,7 @@
 """Reduced phases against the solvers that overlap with them, and against simulation where none does."""
 
 import math
+from functools import partial
 
 import numpy as np
 import pytest
@@ -19,6 +20,7 @@ from standfast import (
     Uniform,
     Weibull,
 )
+from standfast._results import collect_warnings
 from standfast.numerics import IndependentSum
 
 WEAR, OVERHAUL = Weibull(shape=2, scale=1000), LogNormal(median=20, sigma=0.8)
@@ -56,6 +58,23 @@ def test_without_repair_it_gives_the_order_statistics():
 def test_a_steep_start_is_not_aliased():
     pair, t = RedundantSystem(units=2, active=1, life=Weibull(shape=6.22, scale=1), repair=OVERHAUL), 0.2
     assert_agree(pair.unavailability(t, rtol=1e-5, **REDUCED), pair.unavailability(t, method="transform"))
+
+
+@pytest.mark.parametrize(
+    ("layout", "repair", "measure", "times"),
+    [
+        ({"units": 3, "active": 2}, LogNormal(median=2.27e-7, sigma=1.5), "unavailability", [[31_468, 3e10]]),
+        ({"units": 6, "active": 3}, Weibull(shape=0.42, scale=5.01e-5), "mttf", []),
+        ({"units": 5, "required": 2, "active": 2}, LogNormal(median=8.93e-5, sigma=0.78), "unavailability", [150]),
+        ({"units": 5, "required": 2, "active": 3}, LogNormal(median=5.15e-7, sigma=1.34), "unavailability", [0.181]),
+    ],
+)
+@pytest.mark.parametrize("rtol", [1e-3, 1e-5, 1e-8])
+def test_the_error_covers_the_high_moments_of_a_wide_repair(layout, repair, measure, times, rtol):
+    ask = partial(getattr(RedundantSystem(**layout, life=Exponential(rate=1), repair=repair), measure), *times)
+    with collect_warnings():
+        reduced = ask(rtol=rtol, **REDUCED)
+    assert_agree(reduced, ask(method="embedded_chain"))
 
 
 def test_an_overloaded_crew_keeps_oscillating():

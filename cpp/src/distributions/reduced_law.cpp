@@ -5,6 +5,7 @@
 #include <numbers>
 #include <utility>
 
+#include "distributions/poisson_weights.hpp"
 #include "distributions/traits.hpp"
 #include "numerics/linear/eigenvalues.hpp"
 
@@ -13,6 +14,8 @@ namespace {
 
 /// Higher moments than the first get at most this much more weight, so as not to drown the rest in their rounding.
 constexpr double most_moment_weight = 1e3;
+/// A reported error has ten times the misfit in it, and so twice the `queue_error`, whose model of a plant is rough.
+constexpr double misfit_per_queue_error = 0.2;
 
 std::vector<Complex> exact_poles(const Law& law) {
     const std::vector<std::vector<double>> generator = law->phases().value_or(Phases()).generator;
@@ -45,11 +48,42 @@ ReducedLaw::ReducedLaw(Law law, Emphasis emphasis)
     constexpr double tail_margin = 10;
     unsampled_ = longest < emphasis_.horizon && share(longest) > spent ? tail_margin * share(longest) : 0;
     slowest_ = 0.2 / std::min(longest, emphasis_.horizon);
+    // A phase that outlasts the tail holds only rounding, which a high moment magnifies. Measured on 1,200 plants: each
+    // step from 0 to 1 and to 4 gained digits, and at 12 the phases fell short of wide tails.
+    constexpr double least_decays = 4;
+    const bool tail_is_spent = share(longest) > 0 && share(longest) <= spent;
+    if (emphasis_.moments > power && tail_is_spent) least_rate_ = least_decays / longest;
+    if (emphasis_.queue < 2) return;
+    const PoissonWeights weights(law_, queue_rate(), emphasis_.queue, emphasis_.queue);
+    for (std::size_t ticks = 0; ticks < emphasis_.queue; ++ticks) {
+        const double chance = queue_rate() * weights.totals()[ticks];
+        outlasts_.push_back({chance, chance * weights.error()});
+    }
+}
+
+/// The relative error that the phases put into the chance of a queue. Where failures are rare, that chance rests on a
+/// high moment of the repair, and so on a far tail that the weighted fit hardly sees. A repair with j failures in it
+/// lengthens the queue by j - 1, which gives the chance of each length from those of the shorter ones.
+double ReducedLaw::queue_error() const {
+    const std::vector<double> fitted = phases().outlasts(queue_rate(), outlasts_.size());
+    std::vector<Approximate> queue{{1, 0}};
+    for (std::size_t length = 1; length < outlasts_.size(); ++length) {
+        Approximate sum;
+        for (std::size_t gain = 1; gain <= length; ++gain) {
+            const auto [chance, known_to] = outlasts_[gain];
+            const double missed = std::max(0.0, std::abs(fitted[gain] - chance) - known_to);
+            sum.value += chance * queue[length - gain].value;
+            sum.error += chance * queue[length - gain].error + missed * queue[length - gain].value;
+        }
+        queue.push_back(sum);
+    }
+    return queue.back().error / std::max({queue.back().value, emphasis_.least_queue_chance, 1e-300});
 }
 
 /// The weight of an error in the density's transform at this frequency.
 double ReducedLaw::weight(double frequency) const {
-    const auto& [shortest, falloff, waves, least_chance, horizon, moments, moments_to] = emphasis_;
+    const auto& [shortest, falloff, waves, least_chance, horizon, moments, moments_to, queue, least_queue_chance] =
+        emphasis_;
     const auto moment = [&](double until) { return std::max(1.0, 1 / ((frequency + 1 / until) * mean_)); };
     const double chance = least_chance < 1 ? law_->cdf(std::max(1 / frequency, shortest)) : 1;
     return moment(horizon) *
@@ -107,7 +141,7 @@ void ReducedLaw::refit(std::size_t order) {
     }
     PhaseFit start = fit_;
     if (order == exact_order_ && order > this->order()) start.phases.poles = exact_poles(law_);
-    PhaseFit fit = fit_phases(samples_, order, start.phases.size() > 0 ? &start : nullptr, 2 / typical_);
+    PhaseFit fit = fit_phases(samples_, order, start.phases.size() > 0 ? &start : nullptr, 2 / typical_, least_rate_);
     if (order > this->order() && this->order() > 0) {
         const double gain = std::log(misfit() / fit.misfit) / static_cast<double>(order - this->order());
         gain_ = std::isfinite(gain) ? std::max(0.1, (gain_ + 2 * gain) / 3) : gain_;
@@ -117,6 +151,9 @@ void ReducedLaw::refit(std::size_t order) {
     double squares = 0;
     for (const TransformSample& sample : samples_) squares += std::norm(sample.weight * sample.survival);
     noise_ = epsilon * std::sqrt(squares);
+    tail_misfit_ = 0;
+    if (outlasts_.empty() || this->order() == 0 || (order == exact_order_ && is_exact())) return;
+    tail_misfit_ = misfit_per_queue_error * queue_error();
 }
 
 }  // namespace standfast::detail

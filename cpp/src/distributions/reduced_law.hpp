@@ -2,11 +2,13 @@
 // short beside the lives needs only the few phases that give its first moments, whatever its shape.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <optional>
 #include <vector>
 
 #include "numerics/clocks/vector_fitting.hpp"
+#include "numerics/solution.hpp"
 #include "standfast/distributions/law.hpp"
 #include "support/checks.hpp"
 
@@ -21,6 +23,9 @@ struct Emphasis {
     double horizon = infinity;     ///< the time past which only the mass matters
     double moments = 1;            ///< so many of them matter relatively,
     double moments_to = infinity;  ///< the higher ones up to this time
+    /// For a repair: the answer rests on a queue of this length building up, from failures `moments_to` apart.
+    std::size_t queue = 0;
+    double least_queue_chance = 0;  ///< its chance matters relatively while it is above this
 };
 
 class ReducedLaw {
@@ -36,7 +41,7 @@ class ReducedLaw {
     [[nodiscard]] const SignedPhases& phases() const { return fit_.phases; }
     [[nodiscard]] std::size_t order() const { return fit_.phases.size(); }
     /// The weighted error of the fit, which is meant to be about the relative error that it leaves in an answer.
-    [[nodiscard]] double misfit() const { return fit_.misfit; }
+    [[nodiscard]] double misfit() const { return std::max(fit_.misfit, tail_misfit_); }
     /// The same for the rounding of the transform.
     [[nodiscard]] double noise() const { return noise_; }
     /// Whether the question sees kinks or jumps of the law, which phases approach only as a low power of their number.
@@ -59,6 +64,8 @@ class ReducedLaw {
 
     [[nodiscard]] double weight(double frequency) const;
     [[nodiscard]] std::vector<TransformSample> samples(std::size_t order) const;
+    [[nodiscard]] double queue_rate() const { return 1 / std::min(emphasis_.horizon, emphasis_.moments_to); }
+    [[nodiscard]] double queue_error() const;
 
     Law law_;
     Emphasis emphasis_;
@@ -69,7 +76,10 @@ class ReducedLaw {
     double mean_ = 0;
     double bulk_ = 0;
     double slowest_ = 0;
+    double least_rate_ = 0;  ///< of any phase
     double unsampled_ = 0;
+    std::vector<Approximate> outlasts_;  ///< the chances of 1, 2, ... failures or more in one repair
+    double tail_misfit_ = 0;
     PhaseFit fit_{{}, infinity, 0};
     std::vector<TransformSample> samples_;
     std::size_t sampled_order_ = 0;

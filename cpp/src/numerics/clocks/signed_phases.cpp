@@ -30,4 +30,19 @@ Complex SignedPhases::laplace(Complex s) const {
     return exit_flow;
 }
 
+std::vector<double> SignedPhases::outlasts(double rate, std::size_t count) const {
+    std::vector<double> chances(count);
+    std::vector<Complex> at_tick = start;
+    for (double& chance : chances) {
+        Complex exit_flow = 0;
+        for (std::size_t i = 0; i < size(); ++i) {
+            const Complex time = (at_tick[i] - entries[i] * exit_flow) / (rate - poles[i]);
+            exit_flow += exits[i] * time;
+            at_tick[i] = rate * time;
+            chance += (at_tick[i] * closing[i]).real();
+        }
+    }
+    return chances;
+}
+
 }  // namespace standfast::detail

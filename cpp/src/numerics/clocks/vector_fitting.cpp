@@ -165,13 +165,14 @@ void add_poles(std::vector<Complex>& poles, std::size_t order, double frequency)
 }  // namespace
 
 PhaseFit fit_phases(const std::vector<TransformSample>& samples, std::size_t order, const PhaseFit* earlier,
-                    double frequency) {
+                    double frequency, double least_rate) {
     std::vector<Complex> poles = earlier != nullptr ? earlier->phases.poles : std::vector<Complex>();
     add_poles(poles, order, earlier != nullptr ? earlier->worst_frequency : frequency);
     PhaseFit best{{}, infinity, frequency};
     for (int round = 0; poles.size() == order; ++round) {
         poll_interrupt();
-        const RealBasis basis(poles, std::abs(samples.front().s) / 10, 10 * std::abs(samples.back().s));
+        const RealBasis basis(poles, std::max(least_rate, std::abs(samples.front().s) / 10),
+                              10 * std::abs(samples.back().s));
         FitEquations equations(samples, basis);
         PhaseFit fit = equations.fit();
         const bool gains = fit.misfit < useful_gain * best.misfit;

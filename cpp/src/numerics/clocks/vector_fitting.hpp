@@ -23,8 +23,8 @@ struct PhaseFit {
 };
 
 /// For samples ascending in |s|. The poles start from those of an `earlier` fit of this order or less, if there is one,
-/// with new ones about its worst frequency; else all about `frequency`.
+/// with new ones about its worst frequency; else all about `frequency`. None decays more slowly than `least_rate`.
 PhaseFit fit_phases(const std::vector<TransformSample>& samples, std::size_t order, const PhaseFit* earlier,
-                    double frequency);
+                    double frequency, double least_rate);
 
 }  // namespace standfast::detail

@@ -66,14 +66,20 @@ class Needs {
     [[nodiscard]] Emphasis of_repair(double crew_frequency) const {
         const bool overlap = Roles(plant_, levels_for(plant_, measure_.measure) - 1).repairing > 1;
         const double between_failures = pace_.life / plant_.active;
+        const int moments = fatal_failures(plant_) - (until_failure() ? 1 : 0);
+        // Each further crew takes one unit off the queue. The chance of one counts once for each failure in the span.
+        const int queue = plant_.repair ? std::max(moments - (plant_.crews - 1), 0) : 0;
+        const double failures = until_failure() ? std::max(1.0, span_.last / between_failures) : 1;
         return {
             .shortest = std::min({detail_share * span_.first, overlap ? repair_ / 2 : repair_, between_failures / 4}),
             .falloff = overlap ? 1.5 : 2,
             .waves = std::max(
                 {overlap ? 8 / repair_ : 0, 4 / pace_.life_width, crew_frequency, kinks_outlasted / span_.first}),
             .horizon = std::min(span_.last, until_failure() ? 30 * life_ : infinity),
-            .moments = fatal_failures(plant_) - (until_failure() ? 1.0 : 0.0),
-            .moments_to = between_failures};
+            .moments = 1.0 * moments,
+            .moments_to = between_failures,
+            .queue = static_cast<std::size_t>(queue),
+            .least_queue_chance = is_relative() ? 0 : 1 / failures};
     }
 
     [[nodiscard]] Law unused() const { return exponential_life(1 / life_); }
