@@ -37,6 +37,7 @@ def test_tested_units_that_nearly_always_last_two_tests():
     [
         {"life": WHOLE_DAYS, "repair": sf.Deterministic(value=0.001)},
         {"life": sf.LogNormal(median=100, sigma=1e-4), "repair": sf.Deterministic(value=1)},
+        {"life": sf.Deterministic(value=0.76), "repair": sf.LogNormal(median=4e-7, sigma=0.14)},
         {"life": sf.Weibull(shape=30, scale=15), "repair": sf.Deterministic(value=0), "test_interval": 10},
     ],
 )

@@ -6,6 +6,7 @@
 #include <numbers>
 #include <vector>
 
+#include "distributions/traits.hpp"
 #include "renewal/oscillation.hpp"
 
 namespace standfast::detail {
@@ -41,14 +42,17 @@ std::vector<double> tests_in_cycle(const Law& life, const Law& repair, double in
 
 double dephasing_time(const Law& life, const Law& repair) {
     const double cycle = life->mean() + repair->mean();
+    // A law with a density makes every oscillation fade at last, even if the loss is too small to be measured.
+    const double least_loss = is_discrete(life) && is_discrete(repair) ? 0 : 2 * lasting_loss;
+    const auto fading = [&](double loss) { return time_to_fade(cycle, std::max(loss, least_loss)); };
     // A random walk with steps of variance v loses 2π² v / p² of its first harmonic, of period p, in each step.
-    double slowest = time_to_fade(cycle, 2 * pi * pi * (life->var() + repair->var()) / (cycle * cycle));
+    double slowest = fading(2 * pi * pi * (life->var() + repair->var()) / (cycle * cycle));
     if (repair->mean() == 0 || !has_fine_structure(life)) return slowest;
     // Lives on a grid keep the failures on it until the repairs have moved the units apart within one spacing.
     const FrequencyBound bound = cycle_bound({life, repair});
     for (const auto [frequency, loss] : bound.revivals()) {
         const double overlap = 2 * std::norm(repair->sf_laplace({0, frequency}) / repair->mean());
-        if (overlap > negligible_overlap) slowest = std::max(slowest, time_to_fade(cycle, loss));
+        if (overlap > negligible_overlap) slowest = std::max(slowest, fading(loss));
     }
     return slowest;
 }
