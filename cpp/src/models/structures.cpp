@@ -190,8 +190,9 @@ Diagram spelled_out(const Composition& given, std::optional<int> crews) {
     std::vector<std::size_t> sharing;
     for (const auto& inner : given.blocks) {
         const std::string& name = given.names[nodes.size()];
+        const auto& [blocks, teams, logic] = *inner;
         std::vector<std::size_t> own_nodes;
-        for (Diagram::Block block : inner->blocks) {
+        for (Diagram::Block block : blocks) {
             // Only a Unit that is named in this diagram shares its crews. Any other kind of block brings its own.
             const bool is_unit = block.name.empty() && std::holds_alternative<SingleUnit>(*block.component);
             if (is_unit && is_repaired(*block.component)) sharing.push_back(whole.blocks.size());
@@ -200,8 +201,8 @@ Diagram spelled_out(const Composition& given, std::optional<int> crews) {
             own_nodes.push_back(whole.blocks.size());
             whole.blocks.push_back(std::move(block));
         }
-        whole.crews.insert(whole.crews.end(), inner->crews.begin(), inner->crews.end());
-        if (!inner->blocks[0].name.empty()) append_gates(*inner->logic, own_nodes, count, gates);
+        whole.crews.insert(whole.crews.end(), teams.begin(), teams.end());
+        if (!blocks[0].name.empty()) append_gates(*logic, own_nodes, count, gates);
         nodes.push_back(own_nodes.back());
     }
     if (crews && *crews < 1) reject("crews", "at least 1", *crews);

@@ -142,6 +142,7 @@ Component in_ticks(const Component& component, double factor) {
 }
 
 Diagram in_ticks(Diagram diagram, double factor) {
+    [[maybe_unused]] const auto& [blocks, crews, logic] = diagram;
     const Kinds kinds(diagram);
     std::vector<std::shared_ptr<const Component>> scaled;
     scaled.reserve(kinds.components.size());

@@ -1,4 +1,7 @@
 // How the systems behave, for solvers and the simulator alike. The models have checked every field.
+//
+// Code that would be wrong if it overlooked a field names them all in a structured binding, also those that it does not
+// use. A new field then stops the build there.
 #pragma once
 
 #include <cstddef>

@@ -92,7 +92,8 @@ void PoolLives::draw(Generator& generator, CompoundDraws& draws, const std::func
 }
 
 std::unique_ptr<const Histories> pool_histories(const Pool& pool) {
-    // Every field is named, so that a new one stops the build until this file and timeline.cpp have learnt it.
+    // Every field is named, so that a new one stops the build until this file, timeline.cpp and
+    // degenerate_cases.cpp have learnt it.
     [[maybe_unused]] const auto& [lives, active] = pool;
     return std::make_unique<PoolHistories>(pool);
 }

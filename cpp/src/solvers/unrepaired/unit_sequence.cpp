@@ -34,8 +34,10 @@ std::vector<double> UnitSequence::breakpoints() const {
 
 UnitSequence sequence_of(const Mechanics& system) {
     const auto of_pool = [](const Pool& pool) -> UnitSequence {
-        const auto& lives = std::get<std::vector<Law>>(pool.lives);
-        return {lives, std::min(lives.size(), static_cast<std::size_t>(pool.active))};
+        // Every field is named: `best_order` comes here too, and no declaration guards it.
+        const auto& [any_lives, active] = pool;
+        const auto& lives = std::get<std::vector<Law>>(any_lives);
+        return {lives, std::min(lives.size(), static_cast<std::size_t>(active))};
     };
     const auto of_plant = [](const Plant& plant) -> UnitSequence {
         return {.lives = std::vector<Law>(static_cast<std::size_t>(plant.units), plant.life),
