@@ -9,6 +9,7 @@
 #include "numerics/times.hpp"
 #include "solvers/phases/chain_measures.hpp"
 #include "solvers/plant_measures.hpp"
+#include "support/checks.hpp"
 
 namespace standfast::detail {
 namespace {

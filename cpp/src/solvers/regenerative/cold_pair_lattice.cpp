@@ -4,6 +4,7 @@
 // resolves. After the first life, the handovers are a renewal process that ends when a life is over before its
 // partner's repair, or the switch sticks. Nothing is subtracted.
 
+#include "distributions/traits.hpp"
 #include "numerics/attempts.hpp"
 #include "renewal/lattice.hpp"
 #include "solvers/solver.hpp"
