@@ -1,12 +1,13 @@
 """Stores what the installed standfast promises, beside the model files in a folder.
 
-Run: python tests/record_release.py tests/released/next
+Run: python -m tests.record_release tests/released/next
 """
 
 import inspect
 import json
 import pickle
 import sys
+import warnings
 from contextlib import suppress
 from pathlib import Path
 
@@ -14,6 +15,11 @@ import numpy as np
 from scipy import stats
 
 import standfast as sf
+from bench.random_systems import SOLVERS
+
+METHODS = (*SOLVERS, "monte_carlo")
+QUESTIONS = [("mttf", {"rtol": 0.01}), *(("unreliability", {"t": t, "rtol": 0.01}) for t in (1000, 10))]
+"""Every method answers one of these for some model."""
 
 
 def public_names():
@@ -31,12 +37,26 @@ def public_names():
     return names
 
 
+def answer(model, measure, method, **arguments):
+    """The value and the error; or None if the method refuses, or misses the tolerance."""
+    with warnings.catch_warnings(action="error"), suppress(ValueError, sf.AccuracyWarning):
+        result = getattr(model, measure)(method=method, **arguments)
+        return [float(result.value), float(result.error)]
+    return None
+
+
 def mttf_by_method(model):
-    """By "auto", and by name if a single solver gave that."""
-    results = {"auto": model.mttf()}
-    if "+" not in (method := results["auto"].method):
-        results[method] = model.mttf(method=method)
-    return {method: [result.value, result.error] for method, result in results.items()}
+    """By "auto", and by each solver that gives it."""
+    return {method: found for method in ("auto", *SOLVERS) if (found := answer(model, "mttf", method))}
+
+
+def first_answer(models, method):
+    """A model file, a measure and its arguments, with the value (well above its floor) and error of the method."""
+    for measure, arguments in QUESTIONS:
+        for name, model in models.items():
+            if (found := answer(model, measure, method, **arguments)) and found[0] > 1e-9:
+                return [name, measure, arguments, *found]
+    return None
 
 
 def other_objects():
@@ -81,10 +101,15 @@ def numbers_in(thing):
 
 
 def record(folder):
+    folder.mkdir(exist_ok=True)
     models = {file.name: sf.load_model(file) for file in sorted(folder.glob("*.toml"))}
-    promises = {"names": public_names(), "mttf": {name: mttf_by_method(model) for name, model in models.items()}}
+    promises = {
+        "names": public_names(),
+        "mttf": {name: mttf_by_method(model) for name, model in models.items()},
+        "methods": {method: found for method in METHODS if (found := first_answer(models, method))},
+    }
     (folder / "promises.json").write_text(json.dumps(promises) + "\n")
-    curve = 1 - next(iter(models.values())).reliability([10, 100])
+    curve = 1 - sf.Unit(life=sf.Weibull(shape=2, scale=100)).reliability([10, 100])
     objects = {"models": models, "curve": curve, "values": curve.value.tolist()}
     (folder / "objects.pickle").write_bytes(pickle.dumps(objects))
     others = {name: (pickle.dumps(thing), numbers_in(thing)) for name, thing in other_objects().items()}

@@ -1,10 +1,11 @@
 """What each release promised still holds: its names and arguments, model files, pickles and methods.
 
 A folder under released/ was written by that release, and is never edited. Its promises.json has the parameters of every
-public name, and the MTTF of each model file by methods that accepted it.
+public name, the MTTF of each model file by methods that accepted it, and an answer by each name of a method.
 
-The exception is released/next/, which holds what is new since the last release. Add a model file there for each new
-kind, and run record_release.py on it after adding a file or a public name. To release, rename it after the commit.
+The exception is released/next/, which exists while something is new since the last release. Add a model file there for
+each new kind or method, and run record_release.py on it after adding a file or a public name. To release, rename it
+after the commit.
 """
 
 import functools
@@ -16,13 +17,15 @@ from pathlib import Path
 import pytest
 
 import standfast as sf
-from record_release import numbers_in, public_names
+from record_release import METHODS, numbers_in, public_names
 from standfast._files.model_file import read_model_file
 from standfast._report.request import read_request
 
 RELEASES = {
     file.parent: json.loads(file.read_text()) for file in sorted(Path(__file__).parent.glob("released/*/promises.json"))
 }
+NAMED_METHODS = [(folder, method) for folder, promises in RELEASES.items() for method in promises.get("methods", ())]
+"""The first release lists none; the second has all the names of the first."""
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
 each_model_file = pytest.mark.parametrize(
     "file",
@@ -42,8 +45,19 @@ def stored_objects(release):
     return pickle.loads((release / "objects.pickle").read_bytes())
 
 
-def test_there_is_a_release_to_hold_against():
-    assert len(next(iter(RELEASES.values()))["names"]) > 100
+def assert_as_promised(result, method, value, error):
+    assert method in ("auto", result.method)
+    allowed = (error + result.error) * (2 if result.method == "monte_carlo" else 1) + 1e-12 * value
+    assert abs(result.value - value) <= allowed, method
+
+
+def test_there_are_releases_to_hold_against():
+    assert {"6e9ec5e", "9e153bc"} <= {folder.name for folder in RELEASES}
+    assert all(len(promises["names"]) > 100 for promises in RELEASES.values())
+
+
+def test_every_name_of_a_method_is_recorded():
+    assert set(METHODS) == {method for _, method in NAMED_METHODS}
 
 
 def test_every_public_name_is_recorded():
@@ -76,10 +90,14 @@ def test_every_call_that_was_valid_still_binds_to_the_same_parameters(release):
 def test_a_model_file_gives_its_mttf_by_every_method_that_took_it(file):
     model = sf.load_model(file)
     for method, (value, error) in RELEASES[file.parent]["mttf"][file.name].items():
-        result = model.mttf(method=method)
-        assert method in ("auto", result.method)
-        allowed = (error + result.error) * (2 if result.method == "monte_carlo" else 1) + 1e-12 * value
-        assert abs(result.value - value) <= allowed, method
+        assert_as_promised(model.mttf(method=method), method, value, error)
+
+
+@pytest.mark.parametrize(("release", "method"), NAMED_METHODS, ids=lambda part: getattr(part, "name", part))
+def test_every_name_of_a_method_still_gives_its_answer(release, method):
+    file, measure, arguments, value, error = RELEASES[release]["methods"][method]
+    result = getattr(sf.load_model(release / file), measure)(method=method, **arguments)
+    assert_as_promised(result, method, value, error)
 
 
 @each_model_file
@@ -93,7 +111,7 @@ def test_a_pickled_model_is_that_of_its_file(file):
 
 @pytest.mark.parametrize("family", ["Weibull", "LogNormal", "Gamma", "Exponential", "Normal"])
 def test_a_file_moves_only_the_last_digits_of_a_fit_and_only_with_released_keys(family, tmp_path):
-    log = next(iter(RELEASES)) / "synthetic_lives.csv"
+    log = Path(__file__).parent / "released" / "6e9ec5e" / "synthetic_lives.csv"
     fitted = sf.fit(getattr(sf, family), sf.read_life_data(log, "hours", "status")).law
 
     def life(more):
