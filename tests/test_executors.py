@@ -1,9 +1,12 @@
 """Simulation on executors gives the bits of a local run."""
 
+import copy
+import multiprocessing
 import os
 import pickle
 import signal
-from concurrent.futures import Executor, ThreadPoolExecutor
+import threading
+from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
 
 import pytest
 
@@ -60,6 +63,65 @@ def test_a_failure_of_the_executor_reaches_the_caller():
         with pytest.raises(ConnectionError, match="the cluster is gone"):
             PAIR.mttf(method=MonteCarlo(10**8, executor=executor))
     assert executor.futures[-2].cancelled()
+
+
+def studies(outer, inner):
+    method = MonteCarlo(2000, seed=4, executor=inner)
+    tables = [
+        sf.sweep(PAIR, "mttf", {"life.scale": [100, 200, 300]}, executor=outer, method=method),
+        sf.sensitivity(PAIR, "reliability", ["life.scale"], t=3000, executor=outer, method=method),
+    ]
+    return [table.to_dict() for table in tables]
+
+
+@pytest.fixture
+def pool():
+    """One thread. Cancelling its queue ends a deadlock, so that a test fails and does not hang."""
+    with ThreadPoolExecutor(1) as pool:
+        timer = threading.Timer(60, pool.shutdown, kwargs={"wait": False, "cancel_futures": True})
+        timer.start()
+        yield pool
+        timer.cancel()
+
+
+def test_a_study_and_its_simulations_share_a_thread_pool(pool):
+    assert studies(pool, pool) == studies(pool, Watched(pool)) == studies(Watched(pool), pool) == studies(None, None)
+
+
+def test_a_function_may_use_the_pool_that_runs_it(pool):
+    def nested(executor):
+        def measure(model):
+            sf.sweep(model, "mttf", {"repair.median": [10, 20]}, executor=executor)
+            return model.mttf(method=MonteCarlo(2000, executor=executor))
+
+        return measure
+
+    assert pool.submit(nested(pool), PAIR).result().to_dict() == nested(None)(PAIR).to_dict()
+    shared, local = (sf.sweep(PAIR, nested(one), {"life.scale": [100, 200]}, executor=one) for one in (pool, None))
+    assert shared.to_dict() == local.to_dict()
+
+
+def test_a_study_on_threads_still_sends_its_simulations_to_another_executor(pool):
+    with ThreadPoolExecutor(1) as other:
+        inner = Watched(other)
+        assert studies(pool, inner) == studies(None, None)
+    assert inner.futures
+
+
+def test_a_study_and_its_simulations_share_a_process_pool():
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        assert studies(pool, pool) == studies(None, None)
+
+
+def test_a_study_and_its_simulations_share_a_dask_client(dask_client, pool):
+    cluster = dask_client.get_executor()
+    assert studies(cluster, cluster) == studies(pool, cluster) == studies(None, None)
+
+
+def test_only_a_pickle_of_the_settings_leaves_out_the_executor(pool):
+    method = MonteCarlo(2000, seed=4, executor=pool)
+    assert pickle.loads(pickle.dumps(method)) == MonteCarlo(2000, seed=4)
+    assert copy.copy(method) == copy.deepcopy(method) == method
 
 
 def test_dask(dask_client):

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import partial
-from typing import TYPE_CHECKING, Protocol, TypeAlias
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
 from standfast import _core
 from standfast._arguments import Floats, check_executor, integer, random_seed
@@ -12,7 +12,7 @@ from standfast._frozen import Frozen
 from standfast._progress import Progress
 from standfast._question import Question
 from standfast._results import Packed
-from standfast._tasks import Tasks, stop_if_abandoned
+from standfast._tasks import Tasks, stop_if_abandoned, usable
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -45,7 +45,8 @@ class MonteCarlo(Frozen):
     threads : int, optional
         Up to 1024. By default all cores, or as many as the environment variable ``STANDFAST_THREADS`` says.
     executor : concurrent.futures.Executor, optional
-        Runs the batches in place of this process's threads. Each task takes one core and returns a few sums.
+        Runs the batches in place of this process's threads. Each task takes one core and returns a few sums. It is
+        ignored on its own workers, so a study may share it, and it is left out of a pickle.
     progress : bool, optional
         Whether to show a bar. By default it shows after a second, on a terminal or in a notebook.
 
@@ -85,6 +86,16 @@ class MonteCarlo(Frozen):
         }
         self._freeze(parameters, **parameters)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """An executor cannot leave its process, and the bits are the same without it."""
+        return Frozen.__reduce__(self.__replace__(executor=None))
+
+    def __copy__(self) -> "MonteCarlo":
+        return self
+
+    def __deepcopy__(self, memo: object) -> "MonteCarlo":
+        return self
+
 
 Method: TypeAlias = str | MonteCarlo
 
@@ -106,7 +117,8 @@ def simulating_within(allowance: _core.Allowance, shared: _core.SharedRuns | Non
 def answer(model: _Model, question: Question, method: Method, rtol: float | None) -> Packed:
     stop_if_abandoned()
     solver, settings = (method, _DEFAULTS) if isinstance(method, str) else (None, method)
-    send = None if settings.executor is None else partial(_send, settings.executor, model, question)
+    executor = None if settings.executor is None else usable(settings.executor)
+    send = None if executor is None else partial(_send, executor, model, question)
     with Progress("simulating", "runs", settings.progress) as bar:
         return model._native.evaluate(
             question.native(),

@@ -1,10 +1,17 @@
-"""Tasks on an executor, which stop when their caller stops waiting for them."""
+"""Tasks on an executor, which stop when their caller stops waiting for them.
+
+A task may have tasks of its own, as a point of a sweep has the batches of its simulation. If every worker of a pool
+waited for tasks that are queued on that pool, none would ever start. So a worker does not use its own pool (`usable`).
+Where a wrapper hides that it is the same pool, the worker runs those of its tasks that have not started (`Tasks.take`).
+"""
 
 import os
+import threading
 from collections import deque
 from collections.abc import Callable
 from contextvars import ContextVar
-from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar
+from functools import partial
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Self, TypeVar
 
 from standfast import _core
 
@@ -13,9 +20,26 @@ if TYPE_CHECKING:
 
 _Result = TypeVar("_Result")
 
-_running: ContextVar[bytes | None] = ContextVar("running", default=None)
-"""The key of the group whose task this thread runs."""
-_abandoned: set[bytes] = set()
+
+class _Group(NamedTuple):
+    key: bytes
+    process: int | None
+    """The one that submits the tasks; None on Dask, whose workers always get copies."""
+
+
+_running: ContextVar[_Group | None] = ContextVar("running", default=None)
+"""The group whose task this thread runs."""
+_abandoned: set[_Group] = set()
+
+
+def usable(executor: "Executor | None") -> "Executor | None":
+    """None on a thread of this executor, and in a worker process, which can have no more than a copy of it."""
+    group = _running.get()
+    return None if _works_for(executor) or (group and group.process != os.getpid()) else executor
+
+
+def _works_for(executor: "Executor | None") -> bool:
+    return threading.current_thread() in getattr(executor, "_threads", ())
 
 
 class Tasks(Generic[_Result]):
@@ -26,38 +50,45 @@ class Tasks(Generic[_Result]):
     """
 
     def __init__(self, executor: "Executor") -> None:
-        self._executor, self._key = executor, os.urandom(16)
-        self._pending: deque[Future[_Result]] = deque()
+        self._executor, self._on_dask = executor, type(executor).__module__.startswith("distributed.")
+        self._group = _Group(os.urandom(16), None if self._on_dask else os.getpid())
+        self._pending: deque[tuple[Future[_Result], Callable[[], _Result]]] = deque()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, kind: object, *exception: object) -> None:
         if kind is not None or self._pending:
-            _abandoned.add(self._key)
-        for future in reversed(self._pending):
+            _abandoned.add(self._group)
+        for future, _ in reversed(self._pending):
             future.cancel()
 
     def __len__(self) -> int:
         return len(self._pending)
 
     def submit(self, function: Callable[..., _Result], *arguments: Any) -> None:
-        self._pending.append(self._executor.submit(_run, self._key, function, *arguments))
+        future = self._executor.submit(_run, self._group, function, *arguments)
+        self._pending.append((future, partial(function, *arguments)))
 
     def take(self) -> _Result:
         """Waits for the oldest task, and returns its result."""
         from concurrent.futures import wait
 
-        while not self._pending[0].done():  # an endless wait would miss a Ctrl-C that came just before it
-            wait([self._pending[0]], timeout=0.2)
-        result = self._pending[0].result()
+        future, task = self._pending[0]
+        is_worker = _running.get() is not None or _works_for(self._executor)
+        if is_worker and not self._on_dask and not future.done() and future.cancel():  # Dask cancels started ones too
+            result = task()
+        else:
+            while not future.done():  # an endless wait would miss a Ctrl-C that came just before it
+                wait([future], timeout=0.2)
+            result = future.result()
         self._pending.popleft()
         stop_if_abandoned()
         return result
 
 
-def _run(key: bytes, function: Callable[..., _Result], *arguments: Any) -> _Result:
-    token = _running.set(key)
+def _run(group: _Group, function: Callable[..., _Result], *arguments: Any) -> _Result:
+    token = _running.set(group)
     try:
         stop_if_abandoned()
         return function(*arguments)

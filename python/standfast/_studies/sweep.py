@@ -21,7 +21,7 @@ from standfast._results import Estimate, warn_accuracy
 from standfast._studies.measures import Measure, MeasureLike, checked_measure
 from standfast._studies.parameters import replaced
 from standfast._table import Table, as_column
-from standfast._tasks import Tasks
+from standfast._tasks import Tasks, usable
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -117,12 +117,13 @@ def answers_at(
     """In the order of the points. A failure or an interrupt cancels the rest."""
     answers: list[_Answer] = []
     bar.report(0, len(points))
-    if executor is None:
+    if executor is not None:
+        check_executor(executor)
+    if (executor := usable(executor)) is None:
         for point in points:
             answers.append(_answer_at(model, measure, point))
             bar.report(len(answers), len(points))
         return answers
-    check_executor(executor)
     with Tasks[_Answer](executor) as tasks:
         for point in points:
             tasks.submit(_answer_at, model, measure, point)
