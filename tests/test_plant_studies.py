@@ -12,6 +12,7 @@ import pytest
 import standfast as sf
 from standfast._command import main
 from standfast._paths import path_to, steps_of
+from standfast._studies.parameters import replaced
 
 STORED = Path(__file__).with_name("model_files")
 FILE = (
@@ -137,6 +138,58 @@ def test_proof_tests_are_stretched_together():
         sf.sensitivity(trip, "failure_frequency", ["blocks.a.test_interval"])
     alone = elasticities(joined(sf.Parallel, {"a": hidden(1000), "b": UNIT}), "steady_unavailability")
     assert alone["blocks.a.test_interval"] == pytest.approx(1, rel=1e-4)
+
+
+def test_a_star_sets_every_block_that_has_the_parameter():
+    def plant(a, b, first, rate=1e-8):
+        life = sf.Exponential(rate=rate)
+        inner = joined(sf.Series, {"b": hidden(b, first_test=first).__replace__(life=life)})
+        blocks = {"*": hidden(a).__replace__(life=life), "inner": inner, "c": UNIT.__replace__(life=life)}
+        return joined(sf.Parallel, blocks | {"d": sf.FixedProbability(0.5)})
+
+    model = plant(1000, 2000, 500)
+    for changes, expected in [
+        ({"blocks.*.test_interval": 100}, plant(100, 100, 25)),
+        ({'blocks."*".test_interval': 50, "blocks.*.test_interval": 100}, plant(50, 100, 25)),
+        ({"blocks.inner.blocks.*.test_interval": 100}, plant(1000, 100, 25)),
+        ({"blocks.*.life.rate": 0.5}, plant(1000, 2000, 500, 0.5)),
+        ({"blocks.*.life.rate": 0.5, "blocks.*.life": UNIT.life}, plant(1000, 2000, 500, 0.5)),
+    ]:
+        assert replaced(model, changes) == expected
+    table = sf.sweep(model, "steady_unavailability", {"blocks.*.test_interval": [100]})
+    assert table["value"] == plant(100, 100, 25).steady_unavailability().value
+    with pytest.raises(ValueError, match="no block has 'test_interval'"):
+        sf.sweep(PAIR, "mttf", {"blocks.*.test_interval": [100]})
+
+
+def test_every_study_takes_a_star():
+    assert elasticities(in_series(3), "mttf", ["blocks.*.life.mean"]) == pytest.approx({"blocks.*.life.mean": 1})
+    life = sf.fit(sf.Exponential, [120, 300, 580, 900])
+    bounds = sf.confidence_bounds(in_series(2), "mttf", {"blocks.*.life": life})
+    assert bounds == pytest.approx([end / 2 for end in life.interval("mean")], rel=1e-3)
+    target = {"at_most": 0.5, "unit_cost": 1, "runners_up": 0, "group": "blocks.*"}
+    assert sf.cheapest_design(joined(sf.Series, {"a": UNIT, "b": GROUP}), "steady_unavailability", **target)
+    with pytest.raises(ValueError, match="leads to 2 of them"):
+        sf.cheapest_design(in_series(2, GROUP), "steady_unavailability", **target)
+
+
+@pytest.mark.parametrize("key", ["'blocks.*.test_interval'", "blocks.'*'.test_interval"])
+def test_a_file_sweeps_a_star(key, report):
+    more = f"[sweep]\nmeasure = 'steady_unavailability'\ngrid = {{ {key} = [100] }}"
+    entry = report(in_series(2, hidden(1000)), more, "--json")["sweep"]
+    assert entry["blocks.*.test_interval"] == [100]
+    assert entry["value"] == pytest.approx([1e-6], rel=1e-5)
+
+
+def test_every_path_that_is_printed_can_be_typed_again():
+    names = [*ODD_NAMES, "a\\n", "\x1b\u2028\U000e0001"]
+    blocks = dict.fromkeys(names, sf.FixedProbability(0.01)) | {"t1": hidden(100), "t2": hidden(200)}
+    model = joined(sf.Series, blocks)
+    table = sf.sensitivity(model, "steady_unavailability")
+    printed = [line.split("  ")[0] for line in repr(table).splitlines()[1:]]
+    assert printed == table["parameter"].tolist()
+    assert sf.sensitivity(model, "steady_unavailability", printed).to_dict() == table.to_dict()
+    assert sf.sweep(model, "steady_unavailability", dict.fromkeys(printed, (0.5,))).columns[:-3] == tuple(printed)
 
 
 def test_a_jump_at_a_test_shows_in_the_error_of_an_elasticity():

@@ -3,12 +3,21 @@
 import re
 
 _STEP = r'"((?:[^"\\]|\\.)*)"(?=[.\[]|$)|([^.\[]*)'
+_ESCAPE = r'\\(["\\nrt]|x[0-9a-fA-F]{2}|u[0-9a-fA-F]{4}|U000[0-9a-fA-F]{5}|U0010[0-9a-fA-F]{4})'
+
+
+class Star(str):
+    """A step that is written as * without quotes. In the place of a block's name it stands for all blocks."""
 
 
 def path_to(path: str, name: str) -> str:
-    """One step further. A name that could be taken for several steps, or for all names, is put in quotes."""
-    if re.search(r'[.\[\]"*]', name):
-        name = '"' + re.sub(r'(["\\])', r"\\\1", name) + '"'
+    """One step further. A name that could be taken for several steps, or for all names, is put in quotes.
+
+    So is one with a control character, which is escaped as in Python, so that a printed path can be typed again.
+    """
+    if re.search(r'[.\[\]"*]', name) or not name.isprintable():
+        letters = re.sub(r'(["\\])', r"\\\1", name)
+        name = '"' + "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in letters) + '"'
     return f"{path}.{name}" if path else name
 
 
@@ -16,7 +25,11 @@ def steps_of(path: object) -> tuple[str, ...]:
     if not isinstance(path, str):
         raise TypeError(f"a parameter is named by a string such as 'life.scale', got {path!r:.80}")
     found = re.findall(rf"[.\[](?:{_STEP})", f".{path}", re.DOTALL)
-    return tuple(re.sub(r'\\(["\\])', r"\1", quoted) or bare.replace("]", "") for quoted, bare in found)
+    return tuple(Star(bare) if bare == "*" else _unescaped(quoted) or bare.replace("]", "") for quoted, bare in found)
+
+
+def _unescaped(name: str) -> str:
+    return re.sub(_ESCAPE, lambda escape: escape[0].encode().decode("unicode_escape"), name)
 
 
 def keyword_of(path: str) -> str:

@@ -151,7 +151,7 @@ def read_model_file(path: FilePath) -> ModelFile:
         builder = _Builder(os.path.dirname(path), report.get("time_unit", "hours"), confidence or USUAL_CONFIDENCE)
         model = builder.instance("system", document["system"], (Model,))
         if isinstance(grid := document.get("sweep", {}).get("grid"), dict):
-            document["sweep"]["grid"] = dict(builder.axes(grid))
+            document["sweep"]["grid"] = dict(builder.axes(grid, model))
         return ModelFile(model, builder.sources, document, confidence)
 
 
@@ -187,12 +187,17 @@ class _Builder:
         with located(key):
             return kind._from_keywords(**parameters) if issubclass(kind, Structure) else kind(**parameters)
 
-    def axes(self, grid: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, object]]:
-        """The paths and values of a sweep. TOML reads life.scale = [...] as a table in a table."""
+    def axes(self, grid: Mapping[str, Any], owner: Any, prefix: str = "") -> Iterator[tuple[str, object]]:
+        """The paths and values of a sweep. TOML reads life.scale = [...] as a table in a table.
+
+        It needs quotes around a star, so that stands for all blocks unless one has this name.
+        """
+        parts = getattr(owner, "_parameters", owner if isinstance(owner, Mapping) else {})
         for name, values in grid.items():
-            path = path_to(prefix, name) if leads_to_blocks(prefix) else f"{prefix}.{name}".removeprefix(".")
+            is_name = leads_to_blocks(prefix) and (name != "*" or name in parts)
+            path = path_to(prefix, name) if is_name else f"{prefix}.{name}".removeprefix(".")
             if isinstance(values, dict) and values:
-                yield from self.axes(values, path)
+                yield from self.axes(values, parts.get(name), path)
             else:
                 yield path, self._value(f"sweep.grid.{path}", values)
 

@@ -18,7 +18,7 @@ from standfast._mistakes import located, warn_caller
 from standfast._models.base import Model
 from standfast._results import Estimate, warn_accuracy
 from standfast._studies.measures import Measure, MeasureLike, checked_measure
-from standfast._studies.parameters import replaced, value_at
+from standfast._studies.parameters import replaced, values_at
 
 _TOLERANCE = 2e-4
 """Of the search, relative to a bound or to the gap between the two; far below what the chi-squared rule is good for."""
@@ -74,9 +74,10 @@ def confidence_bounds(
         raise TypeError(f"fits must map paths to fits, as {{'life': fit(Weibull, data)}}, got {fits!r:.80}")
     for path in fits:
         with located(path):
-            if not isinstance(found := value_at(model, path), Law):
-                raise ValueError(f"a fit stands for a law, but this is {found!r:.80}")
-            if found != fits[path].law and any(found == fit.law for fit in fits.values()):
+            laws = list(values_at(model, path).values())
+            if others := [found for found in laws if not isinstance(found, Law)]:
+                raise ValueError(f"a fit stands for a law, but this is {others[0]!r:.80}")
+            if fits[path].law not in laws and any(fit.law in laws for fit in fits.values()):
                 warn_caller(f"{path} is the law of another of the fits; check that they are not swapped")
     fitted = replaced(model, {path: fit.law for path, fit in fits.items()})
     return bounds_around(_with_rtol(question, _SIMULATION_RTOL).of(fitted)[0], fitted, question, fits, level)

@@ -21,7 +21,7 @@ from standfast._paths import path_to
 from standfast._progress import Progress
 from standfast._results import Estimate, warn_accuracy
 from standfast._studies.measures import Measure, MeasureLike, checked_measure
-from standfast._studies.parameters import replaced, value_at
+from standfast._studies.parameters import replaced, values_at
 from standfast._table import Table
 
 if TYPE_CHECKING:
@@ -180,9 +180,13 @@ def _group_of(model: Model, path: str | None) -> tuple[str, RedundantSystem]:
         raise ValueError(f"the diagram has {len(groups)} groups; say which one to size, as {example}")
     path = groups[0] if path is None else path
     with located(f"group must be the path of a RedundantSystem in a diagram (try {example})"):
-        if not isinstance(plant := model if path == "" else value_at(model, path), RedundantSystem):
-            raise ValueError(f"it leads to {plant!r:.80}")
-    return path, plant
+        found = {path: model} if path == "" else values_at(model, path)
+        plants = [(place, block) for place, block in found.items() if isinstance(block, RedundantSystem)]
+        if not plants:
+            raise ValueError(f"it leads to {next(iter(found.values()))!r:.80}")
+        if len(plants) > 1:
+            raise ValueError(f"it leads to {len(plants)} of them")
+    return plants[0]
 
 
 def _sized(model: Model, group: str, units: int, crews: int) -> Model:

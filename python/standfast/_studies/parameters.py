@@ -1,17 +1,26 @@
-"""Parameters at any depth of a model, by paths such as "life.scale", "lives[2].shape" and "blocks.pump.life"."""
+"""Parameters at any depth of a model, by paths such as "life.scale", "lives[2].shape" and "blocks.pump.life".
+
+A * for the name of a block stands for every block that has the rest of the path, also in inner diagrams.
+"""
 
 from collections.abc import Iterator, Mapping
-from typing import Any, TypeVar
+from contextlib import suppress
+from functools import reduce
+from typing import Any, TypeAlias, TypeVar
 
-from standfast._arguments import suggestion
+from standfast._arguments import real, suggestion
 from standfast._frozen import Frozen
 from standfast._laws import Exponential, Gamma, Law, LogNormal
 from standfast._laws.foreign import Tabulated
 from standfast._mistakes import check_keys, rebuilding
+from standfast._models.base import Model
+from standfast._models.block_diagram import BlockDiagram
 from standfast._models.structures import Structure
-from standfast._paths import path_to, steps_of
+from standfast._models.units import Unit
+from standfast._paths import Star, path_to, steps_of
 
 _Owner = TypeVar("_Owner")
+_Steps: TypeAlias = tuple[str, ...]
 
 _SPELLINGS: dict[type, tuple[tuple[str, ...], ...]] = {
     Exponential: (("rate",), ("mean",)),
@@ -21,16 +30,34 @@ _SPELLINGS: dict[type, tuple[tuple[str, ...], ...]] = {
 """The sets of keywords of the laws that can be given in several ways."""
 
 
-def value_at(owner: object, path: str) -> Any:
-    for step in steps_of(path):
-        owner = _parts(owner, [step])[step]
-    return owner
+def values_at(owner: object, path: str) -> dict[str, Any]:
+    """The parameters that a path stands for, by paths without a star. For most it is just one."""
+    found = _matches(owner, steps_of(path), {})
+    return {reduce(path_to, steps, ""): _parts(parent, [steps[-1]])[steps[-1]] for steps, parent in found}
+
+
+def has_star(steps: _Steps) -> bool:
+    return any(isinstance(step, Star) for step in steps)
 
 
 def replaced(owner: _Owner, changes: Mapping[str, object]) -> _Owner:
-    """A copy with new values at the given paths. They change together, so no state between need be valid."""
+    """A copy with new values at the given paths. They change together, so no state between need be valid.
+
+    A path without a star overrides one with it. Test intervals that are set by a star take their first tests along,
+    so staggered tests stay staggered.
+    """
+    given = [(steps_of(path), value) for path, value in changes.items()]
+    named = {steps: value for steps, value in given if not has_star(steps)}
+    starred: dict[_Steps, Any] = {}
+    first_tests: dict[_Steps, object] = {}
     with rebuilding():
-        changed: _Owner = _replaced(owner, {steps_of(path): value for path, value in changes.items()})
+        for pattern, value in sorted((pair for pair in given if has_star(pair[0])), key=lambda pair: len(pair[0])):
+            for steps, parent in _matches(owner, pattern, starred | named):
+                starred[steps] = value
+                if steps[-1] == "test_interval" and steps not in named and parent.first_test is not None:
+                    phase = parent.first_test / parent.test_interval
+                    first_tests[*steps[:-1], "first_test"] = phase * real("test_interval", value)
+        changed: _Owner = _replaced(owner, first_tests | starred | named)
     return changed
 
 
@@ -45,6 +72,40 @@ def leaves(owner: object, path: str = "") -> Iterator[tuple[str, Any]]:
             yield from leaves(value, f"{path}[{index}]")
     else:
         yield path, owner
+
+
+def _matches(
+    owner: Any, steps: _Steps, changes: Mapping[_Steps, object], place: _Steps = ()
+) -> list[tuple[_Steps, Any]]:
+    """The steps to each parameter that `steps` stand for, and what it is a part of once `changes` are made."""
+    owner, (step, *rest) = changes.get(place, owner), steps
+    if isinstance(step, Star) and isinstance(owner, Mapping):
+        if found := list(_in_every_block(owner, tuple(rest), changes, place)):
+            return found
+        raise ValueError(f"no block has {'.'.join(rest)!r:.80}")
+    part = _parts(owner, [step])[step]
+    return _matches(part, tuple(rest), changes, (*place, step)) if rest else [((*place, step), owner)]
+
+
+def _in_every_block(
+    blocks: Mapping[str, object], steps: _Steps, changes: Mapping[_Steps, object], place: _Steps
+) -> Iterator[tuple[_Steps, Any]]:
+    for name in blocks:
+        here = (*place, name)
+        block = changes.get(here, blocks[name])
+        if isinstance(block, BlockDiagram):
+            yield from _in_every_block(block.blocks, steps, changes, (*here, "blocks"))
+        elif isinstance(block, Model) and not steps:
+            yield here, blocks
+        elif isinstance(block, Model) and _has(block, steps[0]):
+            with suppress(ValueError):
+                yield from _matches(block, steps, changes, here)
+
+
+def _has(block: Model, keyword: str) -> bool:
+    """A star gives no block a repair or a test that it lacks. A tested unit has a first test, if only by default."""
+    is_tested = isinstance(block, Unit) and block.test_interval is not None
+    return block._parameters.get(keyword) is not None or (keyword == "first_test" and is_tested)
 
 
 def _parts(owner: object, names: list[str]) -> dict[str, Any]:

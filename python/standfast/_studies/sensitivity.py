@@ -14,11 +14,12 @@ from standfast._drawing.studies import plot_tornado
 from standfast._mistakes import located
 from standfast._models.base import Model
 from standfast._models.block_diagram import BlockDiagram, proof_tests
-from standfast._paths import keyword_of, path_to
+from standfast._models.units import Unit
+from standfast._paths import keyword_of, steps_of
 from standfast._progress import Progress
 from standfast._results import Estimate
 from standfast._studies.measures import Measure, MeasureLike, checked_measure
-from standfast._studies.parameters import leaves, replaced, value_at
+from standfast._studies.parameters import has_star, leaves, replaced, values_at
 from standfast._studies.sweep import answers_at, warn_once
 from standfast._table import Table
 
@@ -142,9 +143,13 @@ def _paths(model: Model, parameters: Iterable[str] | None, measure: Measure) -> 
 
 def _moved(model: Model, path: str) -> dict[str, Any]:
     """The parameters that a path stands for, with their values."""
-    if path != _ALL_TESTS or not (tests := proof_tests(model)):
-        return {path: value_at(model, path)}
-    return {path_to(unit, name): time for unit in tests for name, time in zip(_SCHEDULE, tests[unit], strict=True)}
+    if path == _ALL_TESTS and isinstance(model, Unit) and model.test_interval is not None:
+        return dict(zip(_SCHEDULE, proof_tests(model)[""], strict=True))
+    values = values_at(model, path)
+    if has_star(steps_of(path)) and keyword_of(path) == "test_interval":  # as in a sweep, the first tests go along
+        firsts = values_at(model, path.removesuffix("test_interval") + "first_test")
+        values |= {name: time for name, time in firsts.items() if time is not None}
+    return values
 
 
 def _is_real(path: str, value: object) -> bool:

@@ -64,8 +64,8 @@ def sweep(
         The name of a measure, or a function from a model to an `Estimate`.
     grid : mapping
         The values of each parameter, by its path: ``"crews"``, ``"life.scale"``, ``"lives[2].shape"``,
-        ``"blocks.pump.life.scale"``, or ``"repair"`` for whole laws. The last one varies fastest. There may be a
-        million combinations.
+        ``"blocks.pump.life.scale"``, ``"blocks.*.test_interval"`` for every block that has one, or ``"repair"`` for
+        whole laws. The last one varies fastest. There may be a million combinations.
     executor : concurrent.futures.Executor, optional
         Computes the points, with the same result. Processes need a `measure` that can be pickled.
     progress : bool, optional
