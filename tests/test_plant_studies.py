@@ -192,9 +192,45 @@ def test_every_path_that_is_printed_can_be_typed_again():
     assert sf.sweep(model, "steady_unavailability", dict.fromkeys(printed, (0.5,))).columns[:-3] == tuple(printed)
 
 
-def test_a_jump_at_a_test_shows_in_the_error_of_an_elasticity():
-    (row,) = sf.sensitivity(hidden(1000), "unavailability", ["test_interval"], t=1000)
-    assert row["error"] > abs(row["value"])
+def sawtooth_elasticity(t, rate=1e-8):
+    """Of 1 - exp(-rate (t - last)) to the interval of 1000, where `last` is the last test before t."""
+    last = 1000 * (math.ceil(t / 1000) - 1)
+    return -rate * last / math.expm1(rate * (t - last))
+
+
+@pytest.mark.parametrize("t", [1000, 2000, 5000, 4999.99, 5000.0001, 5000.5, 5300, 1e6])
+def test_an_elasticity_at_or_beside_a_test_is_sharp(t):
+    exact, trip = sawtooth_elasticity(t), joined(sf.Parallel, {"a": hidden(1000), "b": hidden(1000)})
+    for table, units in [
+        (sf.sensitivity(hidden(1000), "unavailability", ["test_interval"], t=t), 1),
+        (sf.sensitivity(hidden(1000), lambda unit: unit.unavailability(t), ["test_interval"]), 1),
+        (sf.sensitivity(trip, "unavailability", ["blocks.*.test_interval"], t=t), 2),
+    ]:
+        (row,) = table
+        assert abs(row["value"] - units * exact) <= row["error"] < 1e-3 * max(abs(exact), 1)
+
+
+@pytest.mark.parametrize(
+    ("model", "measure", "path", "t", "exact"),
+    [
+        (hidden(1000), "mean_unavailability", "test_interval", 1000, 0),
+        (hidden(1000, first_test=500), "unavailability", "first_test", 1500, -0.5),
+        (hidden(1000).__replace__(repair=sf.Deterministic(value=8)), "unavailability", "test_interval", 1008, -125),
+        (sf.Unit(life=sf.Uniform(low=50, high=100)), "unreliability", "life.high", 100, -2),  # 0 for a fall
+        (sf.Unit(life=sf.Deterministic(value=100)), "unreliability", "life.value", 100, 0),  # a rise jumps
+    ],
+)
+def test_an_elasticity_at_other_jumps_and_kinks(model, measure, path, t, exact):
+    (row,) = sf.sensitivity(model, measure, [path], t=t)
+    assert row["value"] == pytest.approx(exact, rel=1e-4, abs=1e-5)
+    assert row["error"] < 1e-3 * max(abs(exact), 1)
+
+
+@pytest.mark.parametrize(("t", "most"), [(2000, 0.5), (2020, 50)])
+def test_a_simulated_elasticity_at_or_beside_a_test_is_one_sided(t, most):
+    unit = hidden(1000).__replace__(life=sf.Exponential(rate=1e-3))
+    (row,) = sf.sensitivity(unit, "unavailability", ["test_interval"], t=t, method=sf.MonteCarlo(200_000))
+    assert abs(row["value"] - sawtooth_elasticity(t, 1e-3)) <= row["error"] < most
 
 
 def test_a_large_diagram_must_name_its_parameters():

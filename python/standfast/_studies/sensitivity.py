@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from standfast._arguments import Floats
 from standfast._brief import describe
 from standfast._drawing.studies import plot_tornado
 from standfast._mistakes import located
@@ -18,6 +18,7 @@ from standfast._models.units import Unit
 from standfast._paths import keyword_of, steps_of
 from standfast._progress import Progress
 from standfast._results import Estimate
+from standfast._studies.differences import CENTRAL, ONE_SIDED, Elasticity, Stencil, difference, refined
 from standfast._studies.measures import Measure, MeasureLike, checked_measure
 from standfast._studies.parameters import has_star, leaves, replaced, values_at
 from standfast._studies.sweep import answers_at, warn_once
@@ -36,12 +37,8 @@ _SCHEDULE = ("test_interval", "first_test")
 _ALL_TESTS = "blocks.*.test_interval"
 """Stands for the times of all a diagram's proof tests. Stretched together, they keep their common period."""
 
-# The offsets at which the measure is taken, in steps; then, on offset 0 and those, the weights of a derivative and of a
-# cruder one, whose difference from it is taken as the error of truncation.
-_CENTRAL = (-2, -1, 1, 2), np.array([0, 1, -8, 8, -1]) / 12, np.array([0, 0, -1, 1, 0]) / 2
-_ONE_SIDED = (1, 2, 3), np.array([-11, 18, -9, 2]) / 6, np.array([-3, 4, -1, 0]) / 2
-# A measure can have a kink or a jump where tests meet each other or the time asked for. This shows one in the error.
-_FOURTH_DIFFERENCE = np.array([6, 1, -4, -4, 1])
+_SHORTENING = 8
+_STEPS_TRIED, _STEPS_SIMULATED = 6, 3
 
 
 class Sensitivity(Table):
@@ -78,7 +75,9 @@ def sensitivity(
     Notes
     -----
     The error covers the differencing and the errors of the measure. A parameter at the end of its range is moved one
-    way only. A simulated measure needs many runs to give a useful elasticity.
+    way only. So is one at which the measure jumps, as where `t` falls on a proof test: to the side that the value
+    belongs to. At a kink, the elasticity is that of a rise. A simulated measure needs many runs to give a useful
+    elasticity.
 
     Examples
     --------
@@ -92,20 +91,30 @@ def sensitivity(
     base, base_warnings = question.single(model)
     if not 0 < abs(base.value) < math.inf:
         raise ValueError(f"{question.label} is {base.value}, so it has no elasticities")
-    # This step balances the truncation, which grows as its square, against the measure's error divided by it.
-    step = 0.1 if "monte_carlo" in base.method else min(max(abs(base.error / base.value) ** (1 / 3), 1e-3), 0.1)
-    plans = [_plan(model, path, step) for path in paths]
-    points = [point for _, _, stencil_points in plans for point in stencil_points]
-    with Progress("sensitivity", "points", progress) as bar:
-        answers = answers_at(model, question, points, executor, bar)
-    estimates = (estimate for estimate, _ in answers)
+    places = [("the given parameters", base_warnings)]
+
+    def ask(points: list[dict[str, Any]]) -> list[Estimate]:
+        answers = answers_at(model, question, points, executor, bar, done=len(places) - 1)
+        places.extend((describe(point), warnings) for point, (_, warnings) in zip(points, answers, strict=True))
+        return [estimate for estimate, _ in answers]
+
+    def one_sided(path: str, step: float) -> Elasticity | None:
+        try:
+            points = _points(model, path, ONE_SIDED, step)
+        except ValueError:
+            return None
+        return difference([base, *ask(points)], ONE_SIDED, step, keyword_of(path) in _SCHEDULE)
+
+    plans = [_plan(model, path, _step(model, path, question, base)) for path in paths]
     rows = []
-    for path, (weights, crude_weights, stencil_points) in zip(paths, plans, strict=True):
-        near = [base, *(next(estimates) for _ in stencil_points)]
-        method = "monte_carlo" if any(estimate.method == "monte_carlo" for estimate in near) else base.method
-        rows.append((path, *_elasticity(near, weights, crude_weights), method))
-    places = ["the given parameters", *map(describe, points)]
-    warn_once(list(zip(places, [base_warnings, *(warnings for _, warnings in answers)], strict=True)))
+    with Progress("sensitivity", "points", progress) as bar:
+        estimates = iter(ask([point for _, _, points in plans for point in points]))
+        for path, (stencil, step, points) in zip(paths, plans, strict=True):
+            first = difference([base, *(next(estimates) for _ in points)], stencil, step, keyword_of(path) in _SCHEDULE)
+            tries = _STEPS_SIMULATED if first.is_simulated else _STEPS_TRIED
+            found = refined(first, partial(one_sided, path), [abs(step) / _SHORTENING**k for k in range(tries)])
+            rows.append((path, found.value, found.error, "monte_carlo" if found.is_simulated else base.method))
+    warn_once(places)
     rows.sort(key=lambda row: -abs(row[1]))
     columns = zip(("parameter", "value", "error", "method"), zip(*rows, strict=True), strict=True)
     return Sensitivity(dict(columns), question.label)
@@ -158,32 +167,38 @@ def _is_real(path: str, value: object) -> bool:
     return isinstance(value, float) and keyword_of(path) not in _SUM_TO_ONE
 
 
-def _plan(model: Model, path: str, step: float) -> tuple[Floats, Floats, list[dict[str, Any]]]:
-    """The weights and the points of the first stencil, at this step or a shorter one, that keeps the model valid."""
-    values = {name: np.asarray(value) for name, value in _moved(model, path).items()}
+def _step(model: Model, path: str, measure: Measure, base: Estimate) -> float:
+    """It balances the truncation, which grows as its square, against the measure's error divided by it."""
+    is_simulated, error = "monte_carlo" in base.method, abs(base.error / base.value)
+    step = 0.1 if is_simulated else min(max(error ** (1 / 3), 1e-3), 0.1)
+    if keyword_of(path) not in _SCHEDULE or measure.is_long_run:
+        return step
+    # The tests near t must move by well under an interval, or the points could lie on different teeth of the sawtooth.
+    t = measure.arguments.get("t")
+    if t is None:  # a function may have a time of its own
+        return step if is_simulated or isinstance(measure.what, str) else min(step, max(math.sqrt(error), 1e-6))
+    shortest = min(interval for interval, _ in proof_tests(model).values())
+    return step / max(1, 6 * step * float(np.max(t)) / shortest)
+
+
+def _plan(model: Model, path: str, step: float) -> tuple[Stencil, float, list[dict[str, Any]]]:
+    """The first stencil, at this step or a shorter one, that keeps the model valid; with its step and its points."""
     for size in (step, step / 10, step / 100):
-        for (offsets, weights, crude_weights), h in ((_CENTRAL, size), (_ONE_SIDED, -size), (_ONE_SIDED, size)):
-            points = [
-                {name: (value * math.exp(h * offset)).tolist() for name, value in values.items()} for offset in offsets
-            ]
+        for stencil, signed in ((CENTRAL, size), (ONE_SIDED, -size), (ONE_SIDED, size)):
             try:
-                for point in points:
-                    replaced(model, point)
+                return stencil, signed, _points(model, path, stencil, signed)
             except ValueError as error:
                 refusal = error
-                continue
-            if keyword_of(path) in _SCHEDULE and offsets == _CENTRAL[0]:
-                crude_weights = np.array([crude_weights, weights + _FOURTH_DIFFERENCE])
-            return weights / h, crude_weights / h, points
     raise ValueError(f"{path} cannot change alone: {refusal}")
 
 
-def _elasticity(estimates: list[Estimate], weights: Floats, crude_weights: Floats) -> tuple[float, float]:
-    """In logarithms where the sign allows, since most measures are nearly powers of their parameters."""
-    ratios = np.array([estimate.value for estimate in estimates]) / estimates[0].value
-    errors = np.array([estimate.error for estimate in estimates]) / abs(estimates[0].value) + 4e-16
-    if not np.isfinite(ratios).all():
-        return 0.0, math.inf
-    if (ratios > errors).all():
-        ratios, errors = np.log(ratios), errors / (ratios - errors)
-    return float(weights @ ratios), float(np.abs((weights - crude_weights) @ ratios).max() + np.abs(weights) @ errors)
+def _points(model: Model, path: str, stencil: Stencil, step: float) -> list[dict[str, Any]]:
+    """Raises a ValueError if the model is not valid at one of them."""
+    values = _moved(model, path)
+    points = [
+        {name: (np.asarray(value) * math.exp(step * offset)).tolist() for name, value in values.items()}
+        for offset in stencil.offsets
+    ]
+    for point in points:
+        replaced(model, point)
+    return points

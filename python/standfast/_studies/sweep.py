@@ -112,24 +112,25 @@ def warn_once(warnings_by_place: Sequence[tuple[str, list[str]]]) -> None:
 
 
 def answers_at(
-    model: Model, measure: Measure, points: list[_Point], executor: Executor | None, bar: Progress
+    model: Model, measure: Measure, points: list[_Point], executor: Executor | None, bar: Progress, done: int = 0
 ) -> list[_Answer]:
-    """In the order of the points. A failure or an interrupt cancels the rest."""
+    """In the order of the points. A failure or an interrupt cancels the rest. The bar has `done` points already."""
     answers: list[_Answer] = []
-    bar.report(0, len(points))
+    total = done + len(points)
+    bar.report(done, total)
     if executor is not None:
         check_executor(executor)
     if (executor := usable(executor)) is None:
         for point in points:
             answers.append(_answer_at(model, measure, point))
-            bar.report(len(answers), len(points))
+            bar.report(done + len(answers), total)
         return answers
     with Tasks[_Answer](executor) as tasks:
         for point in points:
             tasks.submit(_answer_at, model, measure, point)
         while tasks:
             answers.append(tasks.take())
-            bar.report(len(answers), len(points))
+            bar.report(done + len(answers), total)
     return answers
 
 
