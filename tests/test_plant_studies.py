@@ -367,6 +367,28 @@ def test_a_long_series_is_wrapped_and_a_large_one_closed():
         in_series(301).plot()
 
 
+def bars_of(ax):
+    ax.figure.canvas.draw()
+    return [(name.get_text(), value.get_text()) for name, value in zip(ax.get_yticklabels(), ax.texts, strict=True)]
+
+
+def test_rankings_are_drawn_as_bars():
+    blocks = {**PAIR.blocks, "$c$": sf.FixedProbability(0.5), "d": sf.FixedProbability(0)}
+    plant = sf.BlockDiagram(sf.Series(PAIR.structure, "$c$", "d"), blocks)
+    assert bars_of(plant.importance().plot(color="red")) == [(r"\$c\$", "98"), ("a", "0.99"), ("b", "0.99"), ("d", "0")]
+    assert bars_of(plant.cut_sets().plot())[:2] == [(r"\$c\$", "0.5"), ("a & b", "0.01")]
+    assert bars_of(PAIR.importance().plot(x="reduction_worth")) == [("a", "∞"), ("b", "∞")]
+    with pytest.raises(ValueError, match="did you mean 'birnbaum'"):
+        PAIR.importance().plot(x="Birnbaum")
+
+
+def test_a_long_ranking_is_cut_and_a_wide_one_gets_a_log_axis():
+    ax = joined(sf.Series, {f"u{k}": sf.FixedProbability(0.5**k) for k in range(1, 31)}).cut_sets(25).plot()
+    assert (len(bars_of(ax)), ax.get_xscale()) == (20, "log")
+    assert "20 of 25" in ax.get_xlabel()
+    assert bars_of(joined(sf.Parallel, in_series(9).blocks).cut_sets().plot()) == [("u0 & u1 & u2 & 6 more", "1e-09")]
+
+
 def test_histories_and_studies_are_labelled_by_block():
     plant = joined(sf.Series, {"$_$": UNIT, "pair": PAIR})
     ax = sf.plot_history(plant, 5000)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from standfast._arguments import choice
-from standfast._brief import brief, describe, shortened
+from standfast._brief import brief, describe
 from standfast._drawing.curves import axes, choose_scales, draw_band, is_plain, literal, styled, time_label
 
 if TYPE_CHECKING:
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 Columns: TypeAlias = Mapping[str, NDArray[Any]]
 
-_MOST_BARS = 20
+MOST_BARS = 20
 _MOST_LINES = 40
 _DOTS = {"marker": "o", "linestyle": "none"}
 
@@ -56,7 +56,7 @@ def plot_sweep(table: Columns, measure: str, ax: "Axes | None", x: str | None, s
 
 
 def plot_tornado(table: Columns, measure: str, ax: "Axes | None", style: dict[str, Any]) -> "Axes":
-    bar_count = np.clip(np.count_nonzero(table["value"]), 1, _MOST_BARS)
+    bar_count = np.clip(np.count_nonzero(table["value"]), 1, MOST_BARS)
     names, value, error = (table[column][:bar_count] for column in ("parameter", "value", "error"))
     ax = axes(ax, height=1.4 + 0.35 * len(names))
     colours = np.where(value >= 0, "C0", "C1")
@@ -68,15 +68,6 @@ def plot_tornado(table: Columns, measure: str, ax: "Axes | None", style: dict[st
     ax.margins(x=0.25)
     ax.set(xlabel=f"% change of {literal(measure)} per 1% rise", ylim=(len(names) - 0.5, -0.5))
     return ax
-
-
-def plot_importance(table: Columns, ax: "Axes") -> None:
-    """The rows must be ranked."""
-    names, shares = (table[column][: _MOST_BARS // 2] for column in ("block", "criticality"))
-    bars = ax.barh(range(len(names)), 100 * shares, height=0.6, tick_label=[literal(shortened(name)) for name in names])
-    ax.bar_label(bars, [f"{100 * share:.3g}" for share in shares], padding=4)
-    ax.margins(x=0.18)
-    ax.set(xlabel="criticality (% of the unavailability)", ylim=(len(names) - 0.5, -0.5))
 
 
 def plot_designs(

@@ -13,11 +13,11 @@ from standfast._arguments import integer, real, suggestion
 from standfast._frozen import Frozen
 from standfast._mistakes import warn_unused
 from standfast._models.base import Model, RepairableModel
+from standfast._models.rankings import CutSets, Importance
 from standfast._models.structures import Part, Structure, native_part
 from standfast._models.units import Unit
 from standfast._paths import path_to
 from standfast._results import warn_accuracy
-from standfast._table import Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -111,7 +111,7 @@ class BlockDiagram(RepairableModel):
             return {}
         return {"crews": "only blocks that are a Unit with a repair law share them, and there is none"}
 
-    def importance(self, t: float | None = None) -> Table:
+    def importance(self, t: float | None = None) -> Importance:
         """How much each block matters to the unavailability at `t`, or in the long run.
 
         There is a row for each block that is a model, in the order given. With proof tests, the long run takes means
@@ -123,16 +123,16 @@ class BlockDiagram(RepairableModel):
             `block`; its own `unavailability`; `birnbaum`, the chance that the system is down if the block is, and else
             up; `criticality`, the share of the system's unavailability that would go if the block never failed; and the
             factors by which that unavailability grows if the block is down, `achievement_worth`, and shrinks if it
-            never fails, `reduction_worth`.
+            never fails, `reduction_worth`. Its `plot` draws any of these as bars.
         """
         numbers, _, warning = self._native.importance(None if t is None else real("t", t))
         if warning:
             warn_accuracy(warning)
         names = [name for name, block in self.blocks.items() if isinstance(block, Model)]
         columns = dict(zip(_IMPORTANCES, numbers.reshape(len(names), -1).T, strict=True))
-        return Table({"block": names, **columns}, "importance")
+        return Importance({"block": names, **columns}, "importance")
 
-    def cut_sets(self, limit: int = 20, t: float | None = None) -> Table:
+    def cut_sets(self, limit: int = 20, t: float | None = None) -> CutSets:
         """The most probable minimal sets of blocks whose failure brings the system down, at `t` or in the long run.
 
         Shared crews are left out of the probabilities, with a warning.
@@ -141,14 +141,15 @@ class BlockDiagram(RepairableModel):
         -------
         Table
             Up to `limit` rows, the likeliest first: `blocks`, a tuple of names, and the `probability` that all of them
-            are down.
+            are down. Its `plot` draws them as bars.
         """
         sets, chances, _, warning = self._native.cut_sets(
             integer("limit", limit, 1, 100_000), None if t is None else real("t", t)
         )
         if warning:
             warn_accuracy(warning)
-        return Table({"blocks": np.fromiter(map(tuple, sets), object, len(sets)), "probability": chances}, "cut_sets")
+        blocks = np.fromiter(map(tuple, sets), object, len(sets))
+        return CutSets({"blocks": blocks, "probability": chances}, "cut_sets")
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draws the diagram. If it has over 300 boxes, named structures and inner diagrams are drawn as one each."""

@@ -10,7 +10,7 @@ import numpy as np
 from standfast import _core
 from standfast._arguments import Floats
 from standfast._drawing.curves import literal, varying_time
-from standfast._drawing.studies import plot_importance
+from standfast._drawing.rankings import plot_importance
 from standfast._extras import require
 from standfast._models.base import Model
 from standfast._models.block_diagram import BlockDiagram, proof_tests
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _POINTS = 120
+_MOST_BLOCKS = 10
 _MOST_FITS = 12
 _MOST_TEETH = 400
 
@@ -55,7 +56,7 @@ def as_picture(report: Report, suffix: str) -> bytes:
     if isinstance(model, BlockDiagram):
         _draw_diagram(model, figure.add_subplot(grid[0, :]))
     if importance:
-        plot_importance(importance._columns, next(axes))
+        plot_importance(importance._columns, "criticality", next(axes), {}, _MOST_BLOCKS)
     for found in curves:
         _draw(report, found, next(axes))
     for table in studies:
