@@ -10,7 +10,8 @@ def brief(value: object) -> str:
 
 
 def printable(text: str) -> str:
-    return "".join(letter if letter.isprintable() else " " for letter in text)
+    """With a space for each line break or other character that does not print."""
+    return text if text.isprintable() else "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 def shortened(name: str, most: int = 40) -> str:
@@ -19,4 +20,4 @@ def shortened(name: str, most: int = 40) -> str:
 
 
 def describe(point: Mapping[str, object]) -> str:
-    return ", ".join(f"{name} = {brief(value):.80}" for name, value in point.items())
+    return printable(", ".join(f"{name} = {brief(value):.80}" for name, value in point.items()))

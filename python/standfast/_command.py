@@ -5,6 +5,7 @@ import os
 import sys
 from collections.abc import Sequence
 
+from standfast._brief import printable
 from standfast._core import __version__
 from standfast._files.text import write_whole
 from standfast._mistakes import located
@@ -44,7 +45,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         message = f"{options.model}: {str(error) or 'out of memory'}"
     except (ValueError, ImportError) as error:
         message = str(error)
-    print("standfast:", " ".join(message.split()), file=sys.stderr)
+    print("standfast:", " ".join(printable(message).split()), file=sys.stderr)
     return 2
 
 
@@ -101,7 +102,7 @@ def _run(options: argparse.Namespace) -> int:
 
     _print(as_text(report) if printed is None else printed)
     for note in [] if printed is None else caveats(report):
-        print("standfast: note:", note, file=sys.stderr)
+        print("standfast: note:", printable(note), file=sys.stderr)
     return 1 if report.disagreements() else 0
 
 

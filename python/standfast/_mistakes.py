@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 from standfast._arguments import suggestion
+from standfast._brief import printable
 
 
 @contextmanager
@@ -15,7 +16,8 @@ def located(place: object, kind: type[Exception] | None = None) -> Iterator[None
     try:
         yield
     except (ValueError, TypeError) as error:
-        raise (kind or (TypeError if isinstance(error, TypeError) else ValueError))(f"{place}: {error}") from None
+        kind = kind or (TypeError if isinstance(error, TypeError) else ValueError)
+        raise kind(f"{printable(str(place))}: {error}") from None
 
 
 def check_keys(given: Iterable[str], known: Collection[str], required: Iterable[str] = (), noun: str = "key") -> None:
@@ -33,7 +35,7 @@ def warn_caller(message: str, category: type[Warning] = UserWarning) -> None:
     level, frame = 1, sys._getframe()
     while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "standfast":
         level, frame = level + 1, frame.f_back
-    warnings.warn(message, category, stacklevel=level)
+    warnings.warn(printable(message), category, stacklevel=level)
 
 
 _rebuilding = ContextVar("rebuilding", default=False)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from standfast import _core
 from standfast._arguments import choice
-from standfast._brief import brief
+from standfast._brief import brief, printable
 from standfast._extras import require
 
 if TYPE_CHECKING:
@@ -90,9 +90,9 @@ def readable(value: float, error: float) -> str:
 
 
 def aligned(lines: Sequence[Sequence[str]]) -> str:
-    """Columns of text, with the signs ± under one another."""
+    """Columns of text, a line for each row, with the signs ± under one another."""
     columns = []
-    for cells in zip(*lines, strict=True):
+    for cells in zip(*(list(map(printable, line)) for line in lines), strict=True):
         left = max((cell.index(" ± ") for cell in cells if " ± " in cell), default=0)
         texts = [cell.replace(" ± ", " " * (left - cell.find(" ± ")) + " ± ") for cell in cells]
         width = max(map(len, texts))

@@ -10,6 +10,7 @@ import numpy as np
 
 from standfast import _core
 from standfast._arguments import integer, real, suggestion
+from standfast._brief import printable
 from standfast._frozen import Frozen
 from standfast._mistakes import warn_unused
 from standfast._models.base import Model, RepairableModel
@@ -99,8 +100,8 @@ class BlockDiagram(RepairableModel):
         try:
             native = _core.BlockDiagram(top, natives, crews)
         except ValueError as error:
-            unknown = re.match(r"the name '(.*?)'( in '.*')? is not among", str(error))
-            raise ValueError(f"{error}{suggestion(unknown[1], blocks) if unknown else ''}") from None
+            unknown = re.match(r"the name '(.*?)'( in '.*')? is not among", str(error), re.DOTALL)
+            raise ValueError(printable(str(error)) + (suggestion(unknown[1], blocks) if unknown else "")) from None
         parameters = {"structure": structure, "blocks": blocks, "crews": crews}
         self._freeze(parameters, **parameters, _native=native)
         if crews is not None:
@@ -160,7 +161,11 @@ class BlockDiagram(RepairableModel):
 
     def explain(self) -> str:
         """Which method ``"auto"`` tries first for each measure and each part, and why others do not apply."""
-        return self._native.explain()
+        text = self._native.explain()
+        for name in self._native.block_names():
+            if not name.isprintable():
+                text = text.replace(f"'{name}'", f"'{printable(name)}'")
+        return text
 
 
 def simple_blocks(model: Model, path: str = "") -> dict[str, Model]:

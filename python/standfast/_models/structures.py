@@ -7,6 +7,7 @@ from typing import Any, Self, TypeAlias
 
 from standfast import _core
 from standfast._arguments import integer
+from standfast._brief import printable
 from standfast._frozen import Frozen
 
 Part: TypeAlias = "str | Structure"
@@ -111,7 +112,11 @@ class Network(Structure):
         if isinstance(arrows, str) or not isinstance(arrows, Iterable):
             raise TypeError(f"arrows must be a list of pairs of names, got {arrows!r:.80}")
         pairs = tuple(map(_arrow, arrows))
-        self._freeze({"arrows": pairs}, arrows=pairs, _native=_core.Structure(pairs))
+        try:
+            native = _core.Structure(pairs)
+        except ValueError as error:  # it may quote a name
+            raise ValueError(printable(str(error))) from None
+        self._freeze({"arrows": pairs}, arrows=pairs, _native=native)
 
     def __repr__(self) -> str:
         more = f", ... {len(self.arrows) - 12} more" if len(self.arrows) > 12 else ""

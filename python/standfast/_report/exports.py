@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import math
+import numbers
 import re
 from typing import Any
 
@@ -56,7 +57,7 @@ def as_csv(report: Report) -> str:
     names = ["system", "measure", "t", "value", "error", "method", "unit", *(name for row in rows for name in row)]
     output = io.StringIO()
     writer = csv.DictWriter(output, list(dict.fromkeys(names)), lineterminator="\n")
-    writer.writeheader()
+    writer.writerow({name: _inert(name) for name in writer.fieldnames})
     writer.writerows(
         {name: _inert(cell) for name, cell in {"system": report.request.title, **row}.items()} for row in rows
     )
@@ -90,8 +91,8 @@ def _finite(value: Any) -> Any:
 
 def _inert(cell: object) -> object:
     """Keeps a spreadsheet from taking text for a formula, a number or a date, whichever delimiter it splits at."""
-    if not isinstance(cell, str):
+    if cell is None or isinstance(cell, numbers.Number):
         return cell
-    text = re.sub(r"[\x00-\x1f]", " ", cell)
+    text = re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]", " ", str(cell))  # a swept structure has names in its repr too
     text = re.sub(r"(^|;)(?=[\s\"]*[-=+@＝＋－＠])", r"\1'", text)
     return "'" + text if re.fullmatch(r"[\s(.$€£]*\d[-+\d\s.,:/%()eE]*", text) else text

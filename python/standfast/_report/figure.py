@@ -9,6 +9,7 @@ import numpy as np
 
 from standfast import _core
 from standfast._arguments import Floats
+from standfast._brief import printable
 from standfast._drawing.curves import literal, varying_time
 from standfast._drawing.rankings import plot_importance
 from standfast._extras import require
@@ -50,7 +51,7 @@ def as_picture(report: Report, suffix: str) -> bytes:
     columns = max(panels, 1 + top) if panels <= 3 else 2 if panels == 4 else 3
     rows = top + math.ceil(panels / columns)
     figure = require("matplotlib.figure", "--plot").Figure((4.8 * columns, 3.7 * rows), dpi=120, layout="constrained")
-    figure.suptitle(report.request.title[:100], parse_math=False)
+    figure.suptitle(printable(report.request.title[:100]), parse_math=False)
     grid = figure.add_gridspec(rows, columns)
     axes = (figure.add_subplot(grid[top * columns + panel]) for panel in range(panels))
     if isinstance(model, BlockDiagram):

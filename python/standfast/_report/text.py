@@ -106,7 +106,7 @@ def _paragraphs(report: Report) -> Iterator[str]:
         different = report.disagreements()
         yield f"The simulation DISAGREES on {', '.join(different)}." if different else _AGREED
     for note in caveats(report):
-        yield textwrap.fill(f"Note: {note}", WIDTH, break_long_words=False, break_on_hyphens=False)
+        yield textwrap.fill(f"Note: {printable(note)}", WIDTH, break_long_words=False, break_on_hyphens=False)
 
 
 _AGREED = "Solver and simulation agree. A simulation's error is its 95% interval; 2.5 times that is allowed."
