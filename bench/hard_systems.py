@@ -12,17 +12,17 @@ from scipy import stats
 
 import standfast as sf
 from bench import direct_sums
-from bench.random_laws import Question, pick, repair, spread
+from bench.random_laws import Drawn, Question, pick, repair, simulation, spread
 from standfast import numerics
 
-Drawn = tuple[Any, list[Question]]
+DROPPED = 1e4 * direct_sums.NEGLIGIBLE  # a sum over lives leaves out thousands of negligible terms
 
 
 @dataclass
 class RenewalProcess:
     law: Any
 
-    def renewal_density(self, t: Any, rtol: float | None = None) -> sf.Curve:
+    def renewal_density(self, t: Any, method: str = "auto", rtol: float | None = None) -> sf.Curve:
         return numerics.renewal_density(self.law, t, rtol=rtol or 1e-8)
 
 
@@ -54,7 +54,7 @@ def grid_units(random: Generator) -> Drawn:
     )
     t = times(random, steps, (life_shape + repair_shape) / rate)
     down = np.array([direct_sums.unit_downtime(steps, life_shape, repair_shape, rate, time) for time in t])
-    return model, [Question("unavailability", {"t": t * step}, down**units, 1e-10)]
+    return model, [Question("unavailability", {"t": t * step}, down**units, 1e-10, DROPPED)]
 
 
 def narrow_renewals(random: Generator) -> Drawn:
@@ -66,7 +66,7 @@ def narrow_renewals(random: Generator) -> Drawn:
     )
     t = times(random, steps, shape / rate)
     truth = np.array([direct_sums.renewal_density(steps, shape, rate, time) for time in t]) / step
-    return RenewalProcess(law), [Question("renewal_density", {"t": t * step}, truth, 1e-9)]
+    return RenewalProcess(law), [Question("renewal_density", {"t": t * step}, truth, 1e-9, DROPPED)]
 
 
 def blurred_grids(random: Generator) -> Drawn:
@@ -78,7 +78,7 @@ def blurred_grids(random: Generator) -> Drawn:
     model = sf.RedundantSystem(units=1, life=sf.Empirical(samples=steps), repair=sf.Gamma(shape=shape, rate=rate))
     t = np.round(64 * np.mean(steps) * np.array([spread(random, 2, 40) for _ in range(3)])) / 64
     truth = np.array([direct_sums.unit_downtime(steps, 0, shape, rate, time) for time in t])
-    return model, [Question("unavailability", {"t": t}, truth, 1e-11)]
+    return model, [Question("unavailability", {"t": t}, truth, 1e-11, DROPPED)]
 
 
 def grid_cold_pair(random: Generator) -> Drawn:
@@ -106,8 +106,7 @@ def decimal_ties(random: Generator) -> Drawn:
         **shape, life=sf.Empirical(samples=decimals(lives)), repair=sf.Empirical(samples=decimals(repairs))
     )
     truth = direct_sums.discrete_reliability(lives, repairs, t, **shape)
-    simulated = {"t": decimals(t), "method": sf.MonteCarlo(runs=20_000, seed=int(random.integers(2**31)))}
-    return model, [Question("reliability", simulated, truth, 1e-12)]
+    return model, [Question("reliability", {"t": decimals(t)}, truth, method=simulation(random))]
 
 
 def wide_laws(random: Generator) -> Drawn:

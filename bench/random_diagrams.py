@@ -6,11 +6,16 @@ import numpy as np
 from numpy.random import Generator
 
 import standfast as sf
-from bench.random_laws import Question, life, pick, repair, spread
+from bench.random_laws import Drawn, Question, life, moderate, pick, repair, simulation, spread
 
 
-def block(random: Generator, up: float, tested: bool) -> Any:
-    laws = {"life": life(random, up * spread(random, 0.3, 3)), "repair": repair(random, up * spread(random, 0.01, 0.5))}
+def laws_of_block(random: Generator, up: float, wide: bool) -> dict[str, Any]:
+    means = {life: up * spread(random, 0.3, 3), repair: up * spread(random, 0.01, 0.5)}
+    return {draw.__name__: draw(random, mean) if wide else moderate(draw, random, mean) for draw, mean in means.items()}
+
+
+def block(random: Generator, up: float, tested: bool, wide: bool) -> Any:
+    laws = laws_of_block(random, up, wide)
     match pick(random, ("unit", "unit", "unit", "unrepaired", "group", "chance", *["tested"] * 4 * tested)):
         case "tested":
             interval = round(up * pick(random, (0.1, 0.2, 0.3, 0.6)), 12)
@@ -33,12 +38,29 @@ def structure(random: Generator, names: list[str]) -> Any:
     return sf.KOutOfN(int(random.integers(1, count + 1)), *parts)
 
 
-def diagram(random: Generator) -> tuple[Any, list[Question]]:
-    up, tested = pick(random, (1, 1000, 8760)), random.random() < 0.4
-    blocks = {name: block(random, up, tested) for name in "abcde"[: random.integers(2, 6)]}
+def diagram(random: Generator, blocks: dict[str, Any], up: float, crews: int | None) -> Drawn:
+    """One of its two questions is put to the simulator in half of the draws, whether or not a solver applies."""
     names = [*blocks, *["a"] * (len(blocks) > 3 and random.random() < 0.3)]
-    model = sf.BlockDiagram(structure=structure(random, names), blocks=blocks)
+    model = sf.BlockDiagram(structure=structure(random, names), blocks=blocks, crews=crews)
     t = up * np.array([spread(random, 0.05, 1), spread(random, 0.5, 3), spread(random, 2, 30)])
     constant = pick(random, ("mttf", "lifetime_std", "steady_unavailability", "failure_frequency"))
-    curve = pick(random, ("unreliability", "unavailability", "unavailability", "mean_unavailability"))
-    return model, [Question(constant, {}), Question(curve, {"t": t})]
+    curve = pick(random, ("unreliability", "unavailability", "mean_unavailability", "expected_failures"))
+    questions = [Question(constant, {}), Question(curve, {"t": t})]
+    if random.random() < 0.5:
+        pick(random, questions).method = simulation(random)
+    return model, questions
+
+
+def diagrams(random: Generator) -> Drawn:
+    up, tested, wide = pick(random, (1, 1000, 8760)), random.random() < 0.4, random.random() < 0.5
+    blocks = {name: block(random, up, tested, wide) for name in "abcde"[: random.integers(2, 6)]}
+    return diagram(random, blocks, up, crews=None)
+
+
+def shared_crews(random: Generator) -> Drawn:
+    """Two to four repaired units with fewer crews, and up to two blocks of any kind."""
+    up, tested, units = pick(random, (1, 1000, 8760)), random.random() < 0.2, int(random.integers(2, 5))
+    names = "abcdef"[: units + pick(random, (0, 0, 1, 2))]
+    blocks = {name: sf.Unit(**laws_of_block(random, up, wide=False)) for name in names[:units]}
+    blocks |= {name: block(random, up, tested, wide=False) for name in names[units:]}
+    return diagram(random, blocks, up, crews=min(pick(random, (1, 1, 2)), units - 1))

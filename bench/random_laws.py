@@ -1,6 +1,7 @@
 """Seeded random laws, and the form of a question, for the accuracy sweep."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,17 +12,30 @@ import standfast as sf
 
 SMOOTH = ("weibull", "weibull", "lognormal", "lognormal", "gamma", "exponential", "erlang", "mixture")
 KINKED = ("uniform", "deterministic", "empirical")
+MODERATE_VARIATION = 1.5  # the coefficient of variation of a lognormal law of sigma 1.09
 PHASED = ("exponential", "erlang", "mixture")
 
 
 @dataclass
 class Question:
-    """A measure and its arguments; and, if it is known apart from standfast, the truth with its relative error."""
+    """A measure and its arguments; and, if it is known apart from standfast, the truth with its relative error.
+
+    `truth_dropped` is an absolute error besides, for terms that were left out or underflowed. `rtol` replaces the
+    seed's tolerance, and `patience` multiplies the time that the other routes get.
+    """
 
     measure: str
     arguments: dict[str, Any]
     truth: Any = None
     truth_error: float = 1e-12
+    truth_dropped: float = 1e-300
+    method: str | sf.MonteCarlo = "auto"
+    rtol: float | None = None
+    patience: float = 1
+
+
+Drawn = tuple[Any, list[Question]]
+"""A model and its questions."""
 
 
 def spread(random: Generator, low: float, high: float) -> float:
@@ -31,6 +45,10 @@ def spread(random: Generator, low: float, high: float) -> float:
 
 def pick(random: Generator, options: Any) -> Any:
     return options[random.integers(len(options))]
+
+
+def simulation(random: Generator) -> sf.MonteCarlo:
+    return sf.MonteCarlo(runs=20_000, seed=int(random.integers(2**31)))
 
 
 def law(random: Generator, mean: float, families: tuple[str, ...]) -> Any:
@@ -61,9 +79,22 @@ def law(random: Generator, mean: float, families: tuple[str, ...]) -> Any:
     return sf.Empirical(samples=tenths * mean / 10)
 
 
+def shifted(random: Generator, drawn: Any, longest: float, chance: float) -> Any:
+    """With that chance, the law is delayed by 3% to 100% of `longest`."""
+    return drawn.__replace__(loc=spread(random, 0.03 * longest, longest)) if random.random() < chance else drawn
+
+
 def life(random: Generator, mean: float) -> Any:
-    return law(random, mean, SMOOTH if random.random() < 0.85 else KINKED)
+    return shifted(random, law(random, mean, SMOOTH if random.random() < 0.85 else KINKED), mean, chance=0.05)
 
 
 def repair(random: Generator, mean: float) -> Any:
-    return law(random, mean, SMOOTH + KINKED)
+    return shifted(random, law(random, mean, SMOOTH + KINKED), mean, chance=0.1)
+
+
+def moderate(draw: Callable[[Generator, float], Any], random: Generator, mean: float) -> Any:
+    """A `life` or a `repair` that is narrow enough for a plain simulation to check means and long-run values."""
+    while True:
+        drawn = draw(random, mean)
+        if drawn.std() <= MODERATE_VARIATION * drawn.mean():
+            return drawn

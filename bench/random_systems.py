@@ -9,8 +9,9 @@ from numpy.random import Generator
 
 import standfast as sf
 from bench.hard_systems import HARD
-from bench.random_diagrams import diagram
-from bench.random_laws import PHASED, Question, law, life, pick, repair, spread
+from bench.random_diagrams import diagrams, shared_crews
+from bench.random_groups import large_groups, reduced_phases
+from bench.random_laws import PHASED, Drawn, Question, law, life, pick, repair, spread
 
 EVENTS = ("all_up", "one_down", "system_failure", "common_cause_failure", "sequential_failure")
 
@@ -97,25 +98,22 @@ MODELS: tuple[Callable[[Generator, float, float], Any], ...] = (
     priority,
     plant,
 )
+KINDS = (*MODELS * 3, *HARD, *[diagrams, shared_crews, large_groups] * 2, *[reduced_phases] * 3)
+"""Seeds take these in turn."""
 
 
 def draw(seed: int) -> tuple[str, Any, list[Question], float]:
-    """A kind of system, a model, its questions and a tolerance.
-
-    Every fourth seed is one of the hard kinds, and every tenth a block diagram.
-    """
+    """A kind of system, a model, its questions and a tolerance."""
     random = np.random.default_rng(seed)
-    rtol = 10.0 ** -int(random.integers(3, 11))
-    if seed % 4 == 3:
-        make = HARD[seed // 4 % len(HARD)]
-        return make.__name__.replace("_", " "), *make(random), rtol
-    if seed % 10 == 8:
-        return "BlockDiagram", *diagram(random), rtol
-    model, questions = ordinary(random, MODELS[(seed - seed // 4) % len(MODELS)])
-    return type(model).__name__, model, questions, rtol
+    rtol = 10.0 ** -int(random.integers(2, 11))
+    make: Any = KINDS[seed % len(KINDS)]
+    if make in MODELS:
+        model, questions = ordinary(random, make)
+        return type(model).__name__, model, questions, rtol
+    return make.__name__.replace("_", " "), *make(random), rtol
 
 
-def ordinary(random: Generator, make: Callable[[Generator, float, float], Any]) -> tuple[Any, list[Question]]:
+def ordinary(random: Generator, make: Callable[[Generator, float, float], Any]) -> Drawn:
     """A model, one question without a time, and one with three."""
     up = spread(random, 1e-2, 1e6)
     ratio = spread(random, 0.1, pick(random, (1e3, 1e8)))
@@ -125,7 +123,7 @@ def ordinary(random: Generator, make: Callable[[Generator, float, float], Any]) 
     curves = ["reliability", "unreliability", "unreliability", "failure_density"]
     if getattr(model, "repair", None) or isinstance(model, sf.PriorityStandby):
         constants += ["steady_unavailability", "failure_frequency"]
-        curves += ["availability", "unavailability", "unavailability", "mean_availability"]
+        curves += ["availability", "unavailability", "unavailability", "mean_availability", "expected_failures"]
     independent = isinstance(model, sf.RedundantSystem) and model.crews == model.units and model.repair
     if independent:
         constants, curves = constants[2:], curves[4:]

@@ -1,0 +1,183 @@
+"""A second simulator of plants and diagrams, written from the documented rules and sharing no code with standfast.
+
+It has no variance reduction, so it sees only failures that are frequent. Its effort is counted in events, not timed.
+"""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+import standfast as sf
+from bench.accuracy_criteria import NEAR_ONE, SECOND_SIMULATOR
+from bench.second_histories import Histories, just_after
+from bench.second_system import System, Unsupported, outline
+
+EVENTS = 800_000  # about half a second, for errors of about 1%
+PILOT_HISTORIES, PILOT_STEPS = 32, 1500
+FEWEST_HISTORIES, MOST_HISTORIES = 200, 100_000
+FEWEST_OUTAGES = 100  # histories with an outage, for a ratio of two means to be nearly normal
+UNSEEN = 6
+"""A kind of history that would occur 3 × UNSEEN times on average is absent from a sample with probability 2e-8."""
+WARM_UPS = 5  # the length of a history for the long run, of which the first is discarded
+# Of a law, the largest squared coefficient of variation at which a sample is trusted to show its tail.
+WIDEST_FOR_A_MEAN, WIDEST_FOR_THE_LONG_RUN = 10, 3
+
+LIFETIME = ("mttf", "lifetime_std", "reliability", "unreliability")
+TRANSIENT = ("availability", "unavailability", "mean_availability", "mean_unavailability", "expected_failures")
+LONG_RUN = ("steady_availability", "steady_unavailability", "failure_frequency", "mean_up_time", "mean_down_time")
+
+
+def lifetimes(system: System, histories: Histories, horizon: float) -> np.ndarray:
+    """The times of the first failure; infinite beyond the horizon."""
+    for bit, chance in system.fixed.items():
+        histories.down_blocks |= bit * (histories.random.random(histories.count) < chance)
+    ends, h = np.full(histories.count, np.inf), np.arange(histories.count)
+    while h.size:
+        down = system.down[histories.down_blocks[h]]
+        ends[h[down]] = histories.now[h[down]]
+        u, clock = histories.next_events(h)
+        going = ~down & (clock < just_after(horizon))
+        h = h[going]
+        histories.step(h, u[going])
+    return ends
+
+
+def observe(chance_down: np.ndarray, histories: Histories, times: np.ndarray) -> np.ndarray:
+    """Of each history at each time: whether it is down, its downtime so far, and its failures so far.
+
+    Blocks that never change are averaged out in `chance_down`. An event changes one other block, and structures are
+    monotone, so a rise of that chance is the chance that the event is a system failure.
+    """
+    times, positions = np.unique(times, return_inverse=True)
+    limits = np.append(just_after(times), np.inf)
+    seen = np.zeros((3, histories.count, times.size))
+    h, reached = np.arange(histories.count), np.zeros(histories.count, int)
+    down, downtime, failures = chance_down[histories.down_blocks], np.zeros(h.size), np.zeros(h.size)
+    while h.size:
+        u, clock = histories.next_events(h)
+        while (due := h[clock > limits[reached[h]]]).size:
+            since = times[reached[due]] - histories.now[due]
+            seen[:, due, reached[due]] = down[due], downtime[due] + down[due] * since, failures[due]
+            reached[due] += 1
+        going = reached[h] < times.size
+        h = h[going]
+        before, was_down = histories.now[h], down[h]
+        histories.step(h, u[going])
+        down[h] = chance_down[histories.down_blocks[h]]
+        downtime[h] += was_down * (histories.now[h] - before)
+        failures[h] += np.maximum(down[h] - was_down, 0)
+    return seen[:, :, positions]
+
+
+def widest(system: System) -> float:
+    laws = [law for group in system.groups for law in (group.life, group.repair, group.standby_life)]
+    return max(outline(law).variation for law in laws)
+
+
+def warm_up(system: System) -> float:
+    """A time by which the start is forgotten, and which is a whole number of every test interval.
+
+    Lives of squared coefficient of variation c stay in step as exp(-2π²cn) after n cycles; wide ones need about 8c.
+    """
+    repaired = [group for group in system.groups if group.repair is not None]
+    if not repaired or any(isinstance(group.life, sf.Deterministic | sf.Empirical) for group in repaired):
+        raise Unsupported("nothing is repaired, or units may stay in step")
+    longest, period = 0.0, Fraction(0)
+    for group in repaired:
+        life, variation, _ = outline(group.life)
+        work = sum(other.units * outline(other.repair).mean for other in repaired if other.pool == group.pool)
+        cycle = life * group.units / group.active + work / system.crews[group.pool] + group.test_interval
+        longest = max(longest, group.first_test + cycle * max(8, 8 * widest(system), 0.5 / variation))
+        if interval := Fraction(str(group.test_interval)):
+            period = period * (period / interval).denominator if period else interval
+    return math.ceil(longest / period) * float(period) if period else longest
+
+
+def longest_outage(system: System) -> float:
+    """About the most downtime that one failure of a repaired unit adds: the wait for a test, and a long repair."""
+    return max(max(group.first_test, group.test_interval) + outline(group.repair).longest for group in system.groups)
+
+
+def mean_of(samples: np.ndarray, largest: np.ndarray | float = 0) -> tuple[np.ndarray, np.ndarray]:
+    """The mean over histories, and the half-width of a 95% interval, of which three times is all but sure to hold.
+
+    The second term is that of Bernstein's inequality, for rare contributions as large as the largest seen, or as
+    `largest`. A sample without scatter, whose contributions have no known bound, has an infinite error.
+    """
+    count, mean = len(samples), samples.mean(axis=0)
+    size = np.maximum(np.abs(samples - mean).max(axis=0), largest)
+    error = 1.96 * samples.std(axis=0) / math.sqrt(count) + UNSEEN * size / count
+    return mean, np.where(size > 1e-9 * np.abs(mean), error, np.inf)
+
+
+def ratio_of(above: np.ndarray, below: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The ratio of two means, by the delta method."""
+    if min(np.count_nonzero(above), np.count_nonzero(below)) < FEWEST_OUTAGES:
+        raise Unsupported("too few outages")
+    ratio = above.mean() / below.mean()
+    return mean_of(ratio + (above - ratio * below) / below.mean())
+
+
+def check_covered(system: System, measure: str) -> None:
+    if measure not in LIFETIME + TRANSIENT + LONG_RUN:
+        raise Unsupported(measure)
+    if measure in ("mttf", "lifetime_std") and not system.down[sum(group.bit for group in system.groups)]:
+        raise Unsupported("the system may last for ever")
+    if measure == "mttf" and widest(system) > WIDEST_FOR_A_MEAN:
+        raise Unsupported("a law is too wide for a mean")
+    if measure in ("lifetime_std", *LONG_RUN) and widest(system) > WIDEST_FOR_THE_LONG_RUN:
+        raise Unsupported("a law is too wide for a variance or the long run")
+
+
+def simulate(model: Any, measure: str, t: Any = None, *, seed: int = 0, events: int = EVENTS) -> sf.Estimate:
+    """The measure, from about that many events. Raises `Unsupported` where it cannot be had."""
+    system, random = System(model), np.random.default_rng(seed)
+    check_covered(system, measure)
+    times = np.ravel(np.inf if t is None else t).astype(float)
+
+    def sized(pilot: Callable[[Histories], Any], longer: int = 1) -> Histories:
+        """As many histories as the events pay for, if each is `longer` times as long as those of the pilot run."""
+        pilot(trial := Histories(system, PILOT_HISTORIES, random, PILOT_STEPS))
+        each = longer * trial.events / PILOT_HISTORIES + trial.clock.shape[1] / 4  # the start draws every clock
+        count = int(np.clip(events / each, FEWEST_HISTORIES, MOST_HISTORIES))
+        return Histories(system, count, random, 10 * PILOT_STEPS)
+
+    if measure in LIFETIME:
+        ends = lifetimes(system, sized(lambda trial: lifetimes(system, trial, times.max())), times.max())
+        if measure == "mttf":
+            value, error = mean_of(ends)
+        elif measure == "lifetime_std":
+            variance, error = mean_of((ends - ends.mean()) ** 2)
+            value, error = np.sqrt(variance), error / np.sqrt(variance) / 2 if variance else np.inf
+        else:
+            value, error = mean_of(1.0 * (ends[:, None] <= just_after(times)), largest=1)
+    elif measure in TRANSIENT:
+        table = system.chance_down(system.fixed)
+        down, downtime, failures = observe(table, sized(lambda trial: observe(table, trial, times)), times)
+        if measure == "expected_failures":
+            value, error = mean_of(failures, largest=1)
+        elif measure.startswith("mean"):
+            repaired = all(group.repair is not None for group in system.groups)
+            value, error = mean_of(downtime / times, np.minimum(longest_outage(system) / times, 1) if repaired else 1)
+        else:
+            value, error = mean_of(down, largest=1)
+    else:
+        table = system.chance_down(system.fixed | {group.bit: 1 for group in system.groups if group.repair is None})
+        window = warm_up(system) * np.array([1, WARM_UPS])
+        seen = observe(table, sized(lambda trial: observe(table, trial, window[:1]), WARM_UPS), window)
+        length = window[1] - window[0]
+        down, frequency = (seen[1:, :, 1] - seen[1:, :, 0]) / length
+        if measure.startswith("mean"):
+            value, error = ratio_of(down if measure == "mean_down_time" else 1 - down, frequency)
+        elif measure == "failure_frequency":
+            value, error = mean_of(frequency, largest=1 / length)
+        else:
+            value, error = mean_of(down, largest=min(longest_outage(system) / length, 1))
+
+    if measure in NEAR_ONE:
+        value = 1 - value
+    value, error = np.reshape(value, np.shape(t)), np.reshape(error, np.shape(t))
+    return sf.Estimate(value, error, (value - error, value + error), SECOND_SIMULATOR)
