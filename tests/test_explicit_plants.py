@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from assertions import assert_covers
+from bench.accuracy_criteria import relative_errors
 from explicit_plant import ALL_AT_ONCE, ExplicitPlant, erlang, mixture
 
 LOOPING = np.array([0.6, 0.4]), np.array([[-3, 2], [1, -1.5]])
@@ -46,38 +47,53 @@ PLANTS = {
 }
 
 
-# Signed phases cancel, so a rare state keeps fewer digits than in a chain of true ones. Every error must still hold.
-SHORT_OF_DIGITS = pytest.mark.filterwarnings("ignore::standfast.AccuracyWarning")
+REDUCED_RTOL = 1e-6
+# Signed phases cancel, so a rare state keeps fewer digits than in a chain of true ones. These plants miss that
+# tolerance and warn; their relative errors must still hold, and stay within these bounds.
+SHORT_OF_DIGITS = {"overloaded": 1e-4, "stiff": 1e-3}
+MAY_WARN = pytest.mark.filterwarnings("ignore::standfast.AccuracyWarning")
 BEYOND_PHASES = {"rare cold pair"}  # a life ends within a repair once in 1e17
 
 
 @pytest.mark.parametrize(
     ("name", "method"),
     [(name, method) for name, (_, own) in PLANTS.items() for method in ("markov_chain", own) if method]
-    + [pytest.param(name, "reduced_phases", marks=SHORT_OF_DIGITS) for name in PLANTS if name not in BEYOND_PHASES],
+    + [
+        pytest.param(name, "reduced_phases", marks=[MAY_WARN] if name in SHORT_OF_DIGITS else [])
+        for name in PLANTS
+        if name not in BEYOND_PHASES
+    ],
 )
 def test_every_measure_matches_an_explicit_chain(name, method):
     chain = ExplicitPlant(**PLANTS[name][0])
-    model, up, options = chain.model, chain.up, {"method": method, "rtol": 1e-6 if method == "reduced_phases" else None}
+    model, up = chain.model, chain.up
+    rtol = REDUCED_RTOL if method == "reduced_phases" else 1e-8
+    bound = SHORT_OF_DIGITS.get(name, rtol) if method == "reduced_phases" else rtol
+
+    def check(measure, truth, *times):
+        result = getattr(model, measure)(*times, method=method, rtol=rtol)
+        assert_covers(result, truth)
+        assert relative_errors(measure, result).max() <= bound, (measure, result)
+
     mttf, steady = chain.mttf(), chain.steady()
-    assert_covers(model.mttf(**options), mttf)
-    assert_covers(model.steady_state_probabilities(**options), steady @ chain.levels)
-    assert_covers(model.steady_availability(**options), steady @ up)
-    assert_covers(model.steady_unavailability(**options), steady @ ~up)
-    assert_covers(model.failure_frequency(**options), steady[up] @ chain.failing)
-    assert_covers(model.crew_utilisation(**options), steady @ np.minimum(chain.failed, model.crews) / model.crews)
+    check("mttf", mttf)
+    check("steady_state_probabilities", steady @ chain.levels)
+    check("steady_availability", steady @ up)
+    check("steady_unavailability", steady @ ~up)
+    check("failure_frequency", steady[up] @ chain.failing)
+    check("crew_utilisation", steady @ np.minimum(chain.failed, model.crews) / model.crews)
 
     t = np.array([0, 0.1 if method == "reduced_phases" else 1e-3, 2.5, 0.7 * float(mttf)])
     states, unfailed = np.array([chain.at(x) for x in t]), np.array([chain.lifetime_at(x) for x in t])
-    assert_covers(model.reliability(t, **options), unfailed @ up)
-    assert_covers(model.unreliability(t, **options), unfailed @ ~up)
-    assert_covers(model.failure_density(t[1:], **options), unfailed[1:, up] @ chain.failing)
-    assert_covers(model.availability(t, **options), states @ up)
-    assert_covers(model.unavailability(t, **options), states @ ~up)
-    assert_covers(model.state_probabilities(t, **options), states @ chain.levels)
+    check("reliability", unfailed @ up, t)
+    check("unreliability", unfailed @ ~up, t)
+    check("failure_density", unfailed[1:, up] @ chain.failing, t[1:])
+    check("availability", states @ up, t)
+    check("unavailability", states @ ~up, t)
+    check("state_probabilities", states @ chain.levels, t)
     for duration in (0, 1.5):
         truth = [chain.interval_reliability(x, duration) for x in t]
-        assert_covers(model.interval_reliability(t, duration, **options), truth)
+        check("interval_reliability", truth, t, duration)
 
 
 @pytest.mark.parametrize(("name", "method"), [("everything", "embedded_chain"), ("cold pair", "transform")])

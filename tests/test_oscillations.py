@@ -13,7 +13,6 @@ from standfast import (
     Gamma,
     RedundantSystem,
 )
-from standfast._results import collect_warnings
 from standfast.numerics import IndependentSum, renewal_density, renewal_function
 
 DAYS = [12, 19, 23, 30, 31, 37, 44, 58]
@@ -90,9 +89,8 @@ def test_a_scipy_law_with_narrow_peaks():
 def test_interval_reliability_on_a_pulse():
     """Over an interval of next to no length it is the availability."""
     unit = RedundantSystem(units=1, life=Empirical(samples=DAYS), repair=Exponential(mean=0.03))
-    with collect_warnings():
-        found = unit.interval_reliability(100.02, 1e-9)
-    assert abs(found.value - (1 - direct_sums.unit_downtime(DAYS, 0, 1, 1 / 0.03, 100.02))) <= 2 * found.error + 1e-8
+    found = unit.interval_reliability(100.02, 1e-9, rtol=1e-3)
+    assert_within_error(found, 1 - direct_sums.unit_downtime(DAYS, 0, 1, 1 / 0.03, 100.02), 1e-3)
 
 
 @pytest.mark.parametrize("success", [1, 0.99])

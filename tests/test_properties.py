@@ -1,6 +1,7 @@
 """What must hold for every system, on systems that Hypothesis draws."""
 
 import pickle
+from functools import partial
 
 import numpy as np
 import pytest
@@ -104,14 +105,72 @@ MODELS = st.one_of(
 )
 
 
+AGEING_LIVES = st.builds(
+    lambda scale, shape: lambda unit: sf.Weibull(shape=shape, scale=scale * unit), between(0.5, 2), between(1.2, 3)
+)
+
+
+@st.composite
+def three_ageing_units(draw):
+    life, repair = draw(AGEING_LIVES), draw(smooth_laws(between(0.02, 0.2)))
+    required, active, crews = draw(st.sampled_from([(2, 3, 1), (2, 2, 1), (1, 3, 2), (1, 1, 1)]))
+    return lambda unit: sf.RedundantSystem(
+        units=3, required=required, active=active, crews=crews, life=life(unit), repair=repair(unit)
+    )
+
+
+@st.composite
+def diagrams(draw):
+    """An ageing unit, a unit with a constant hazard, and a unit or a cold pair, with a crew each or one for all."""
+    life, repair, crews = draw(AGEING_LIVES), draw(smooth_laws(between(0.02, 0.2))), draw(st.sampled_from([None, 1]))
+    structure = draw(
+        st.sampled_from(
+            [
+                sf.Series("c", sf.Parallel("a", "b")),
+                sf.KOutOfN(2, "a", "b", "c"),
+                sf.Series("a", "b", "c"),
+                sf.Parallel(sf.Series("a", "b"), sf.Series("a", "c")),
+            ]
+        )
+    )
+    third = draw(st.sampled_from([sf.Unit, partial(sf.RedundantSystem, units=2, active=1)]))
+    return lambda unit: sf.BlockDiagram(
+        structure,
+        {
+            "a": sf.Unit(life=life(unit), repair=repair(unit)),
+            "b": sf.Unit(life=sf.Exponential(mean=2 * unit), repair=sf.Exponential(mean=0.1 * unit)),
+            "c": third(life=sf.Exponential(mean=3 * unit), repair=sf.Erlang(stages=2, rate=10 / unit)),
+        },
+        crews=crews,
+    )
+
+
+# These take a good part of a second each, so they are drawn apart from the other models, and less often.
+COSTLY = {"three ageing units": three_ageing_units(), "diagrams": diagrams()}
+COSTLY_EXAMPLES = 5
+
+
+def for_models(cheap, examples=quick.max_examples, costly=tuple(COSTLY)):
+    """Makes a test of a property, with one case for the `cheap` models and one for each of the `costly` families."""
+
+    def decorate(holds):
+        @pytest.mark.parametrize("family", ["cheap models", *costly])
+        def test(family):
+            count = COSTLY_EXAMPLES if family in COSTLY else examples
+            settings(quick, max_examples=count)(given(COSTLY.get(family, cheap))(holds))()
+
+        return test
+
+    return decorate
+
+
 def assert_agree(first, second, factor=1):
     assert "monte_carlo" not in (first.method, second.method)
     gap = np.abs(first.value - factor * second.value)
     assert np.all(gap <= first.error + factor * second.error + 1e-14 * np.abs(first.value)), (first, second)
 
 
-@quick
-@given(MODELS)
+@for_models(MODELS)
 def test_reliability_falls_from_one_and_complements_unreliability(make):
     model = make(1)
     t = model.mttf().value * np.array([0, 0.01, 0.3, 1, 3, 40])
@@ -122,16 +181,14 @@ def test_reliability_falls_from_one_and_complements_unreliability(make):
     assert np.all(np.abs(survival.value + failure.value - 1) <= survival.error + failure.error + 1e-15)
 
 
-@quick
-@given(REPAIRABLE)
+@for_models(REPAIRABLE)
 def test_reliability_is_at_most_availability(make):
     model = make(1)
     survival, availability = (measure([0.037, 0.71, 5.3]) for measure in (model.reliability, model.availability))
     assert np.all(survival.value <= availability.value + survival.error + availability.error)
 
 
-@quick
-@given(WITH_STATES)
+@for_models(WITH_STATES, costly=["three ageing units"])
 def test_state_probabilities_sum_to_one(make):
     model = make(1)
     for states in (model.state_probabilities([0, 0.037, 5.3]), model.steady_state_probabilities()):
@@ -139,8 +196,7 @@ def test_state_probabilities_sum_to_one(make):
         assert np.all(states.error < 1e-5)
 
 
-@settings(quick, max_examples=15)
-@given(MODELS)
+@for_models(MODELS, examples=15)
 def test_reliability_integrates_to_the_mttf(make):
     model = make(1)
     mean = model.mttf().value
@@ -149,8 +205,7 @@ def test_reliability_integrates_to_the_mttf(make):
     assert area == pytest.approx(mean, rel=3e-4)
 
 
-@quick
-@given(MODELS)
+@for_models(MODELS)
 def test_seconds_and_years_give_the_same_answers(make):
     year = 31_557_600
     in_years, in_seconds = make(1), make(year)
@@ -158,8 +213,7 @@ def test_seconds_and_years_give_the_same_answers(make):
     assert_agree(in_seconds.unreliability([0.037 * year, 2.3 * year]), in_years.unreliability([0.037, 2.3]))
 
 
-@quick
-@given(MODELS)
+@for_models(MODELS)
 def test_models_and_their_results_survive_pickling(make):
     model = make(1)
     copy, result = pickle.loads(pickle.dumps((model, model.mttf())))
