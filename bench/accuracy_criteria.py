@@ -15,6 +15,7 @@ long-run ones, so they raise at most about 0.02 false alarms.
 SHARP = 10
 """A reference whose error is more than this multiple of the answer's would miss most understated errors."""
 ROUNDING = 4e-16  # two units in the last place of the reference
+UNDERFLOW = 1e-300  # an absolute error this small is as good as none, even for a value of 0
 
 SECOND_SIMULATOR = "second simulator"
 NEAR_ONE = ("reliability", "availability", "mean_availability", "steady_availability")
@@ -46,7 +47,7 @@ def error_ratios(measure: str, answer: sf.Estimate, reference: sf.Estimate) -> n
         else:
             ratios = np.where(gap > margin, (gap - margin) / error, 0)
     size = np.minimum(value, 1 - value) if measure in NEAR_ONE else np.abs(value)
-    informative = (margin <= np.maximum(SHARP * error, size)) | (ratios > 1)
+    informative = (margin <= np.maximum(SHARP * error, size) + UNDERFLOW) | (ratios > 1)
     ratios = np.where(informative & np.isfinite(error) & np.isfinite(other_error), ratios, np.nan)
     return np.where(np.isnan(value + other) | np.isnan(error), np.inf, ratios)
 

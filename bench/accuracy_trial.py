@@ -140,12 +140,12 @@ class Trial:
         return [default, asked]
 
     def within_reach(self, default: sf.Estimate, reached: float) -> float:
-        """The tolerance to ask for. One far beyond what the default budget reached would only spend the largest."""
+        """The tolerance to ask for. One beyond what the default budget reached would spend the largest, up to 20 s."""
         if self.question.rtol:
             return self.question.rtol
         if is_simulated(default):
             return max(SIMULATED_RTOL, reached)
-        return max(self.rtol, reached / 10) if reached > DEFAULT_STOP else self.rtol
+        return max(self.rtol, reached) if reached > DEFAULT_STOP else self.rtol
 
     def attempt(self, method: Any, rtol: float | None = None) -> sf.Estimate | None:
         """An answer by another route, if that route takes the question, is quick, and does not disown its error."""

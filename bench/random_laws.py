@@ -9,6 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 import standfast as sf
+from bench.accuracy_criteria import UNDERFLOW
 
 SMOOTH = ("weibull", "weibull", "lognormal", "lognormal", "gamma", "exponential", "erlang", "mixture")
 KINKED = ("uniform", "deterministic", "empirical")
@@ -28,7 +29,7 @@ class Question:
     arguments: dict[str, Any]
     truth: Any = None
     truth_error: float = 1e-12
-    truth_dropped: float = 1e-300
+    truth_dropped: float = UNDERFLOW
     method: str | sf.MonteCarlo = "auto"
     rtol: float | None = None
     patience: float = 1
