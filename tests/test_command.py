@@ -169,7 +169,7 @@ time_unit = "hours"
 
 
 def test_a_simulated_report_has_one_budget_and_does_not_contradict_itself(run, monkeypatch):
-    monkeypatch.setattr("standfast._report.answers.EVENTS", 3e7)
+    monkeypatch.setattr("standfast._report.answers.WORK", 2e8)
     printed = run(FANS, "--json")
     entries = json.loads(printed.out)
     for large, small in [("reliability", "unreliability"), ("steady_availability", "steady_unavailability")]:

@@ -298,7 +298,7 @@ def test_a_safety_function_is_reported_in_the_terms_of_its_standard(report):
 
 
 def test_a_default_report_leaves_out_what_its_budget_cannot_reach(report, monkeypatch):
-    monkeypatch.setattr("standfast._report.answers.EVENTS", 1e7)
+    monkeypatch.setattr("standfast._report.answers.WORK", 6e7)
     text = report(joined(lambda *names: sf.KOutOfN(10, *names), in_series(40).blocks), "[report]\ntime_unit = 'years'")
     assert "leaves out mttf: the simulation gave up" in " ".join(text.split())
     assert "steady_unavailability" in text

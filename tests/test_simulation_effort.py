@@ -6,7 +6,7 @@ import pytest
 import standfast as sf
 from assertions import assert_agree
 from standfast import MonteCarlo, RedundantSystem, _core
-from standfast._monte_carlo import simulating_within
+from standfast._monte_carlo import within_budget
 
 LIFE, REPAIR = sf.Weibull(shape=2, scale=1000), sf.LogNormal(median=20, sigma=0.8)
 LOGGED = sf.Empirical(samples=[310, 450, 820, 990, 1200, 1730])
@@ -15,9 +15,9 @@ SIMULATE = MonteCarlo()
 
 
 def spending(ask, events=2e9, rtol=0.02, shared=None):
-    allowance = _core.Allowance(events, rtol, may_give_up=True)
-    with simulating_within(allowance, shared):
-        return ask(), allowance.spent
+    budget = _core.Budget(6 * events, rtol, may_give_up=True)
+    with within_budget(budget, shared):
+        return ask(), budget.spent
 
 
 @pytest.mark.parametrize("measure", ["unreliability", "unavailability", "mean_unavailability"])

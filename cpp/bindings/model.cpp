@@ -37,10 +37,10 @@ class PythonWorkers : public detail::Workers {
 };
 
 /// Without a `solver` name it simulates. The other settings also serve if "auto" has to.
-Packed evaluate(const Model& model, const Query& query, const std::optional<std::string>& solver,
+Packed evaluate(const Model& model, Query query, const std::optional<std::string>& solver,
                 std::optional<double> rtol, std::optional<std::uint64_t> runs, std::uint64_t seed,
                 std::optional<unsigned> threads, const py::object& progress, const py::object& send,
-                std::optional<detail::Allowance*> allowance, std::optional<detail::SharedRuns*> shared) {
+                std::optional<detail::Budget*> budget, std::optional<detail::SharedRuns*> shared) {
     using Clock = std::chrono::steady_clock;
     const PythonWorkers workers(send);
     Clock::time_point due;
@@ -53,8 +53,8 @@ Packed evaluate(const Model& model, const Query& query, const std::optional<std:
     const MonteCarlo settings{runs, seed, threads, report};
     Options options{settings, rtol, query.until};
     if (solver) options.method = *solver;
-    const detail::SimulationSetup setup{settings, send.is_none() ? nullptr : &workers, allowance.value_or(nullptr),
-                                        shared.value_or(nullptr)};
+    const detail::SimulationSetup setup{settings, send.is_none() ? nullptr : &workers, shared.value_or(nullptr)};
+    query.shared_budget = budget.value_or(nullptr);
     return pack(released([&] { return Analysis::of(model).evaluate(query, options, setup); }));
 }
 
@@ -123,17 +123,17 @@ void register_query(py::module_& module) {
 
 void register_model(py::module_& module) {
     register_query(module);
-    py::class_<detail::Allowance>(module, "Allowance")
-        .def(py::init<double, double, double, bool>(), py::arg("events"), py::arg("rtol"), py::arg("leniency") = 1.0,
+    py::class_<detail::Budget>(module, "Budget")
+        .def(py::init<double, double, double, bool>(), py::arg("work"), py::arg("simulation_rtol"), py::arg("leniency") = 1.0,
              py::arg("may_give_up") = false)
-        .def_readonly("spent", &detail::Allowance::spent)
-        .def_readonly("ran_out", &detail::Allowance::ran_out);
+        .def_readonly("spent", &detail::Budget::spent)
+        .def_readonly("ran_out", &detail::Budget::ran_out);
     py::class_<detail::SharedRuns>(module, "SharedRuns")
         .def(py::init([](const Array<double>& times) { return detail::SharedRuns(to_vector(times)); }),
              py::arg("times"));
     py::class_<Model>(module, "Model")
         .def("evaluate", &evaluate, py::arg("query"), py::arg("solver"), py::arg("rtol"), py::arg("runs"),
-             py::arg("seed"), py::arg("threads"), py::arg("progress"), py::arg("send"), py::arg("allowance"),
+             py::arg("seed"), py::arg("threads"), py::arg("progress"), py::arg("send"), py::arg("budget"),
              py::arg("shared"))
         .def("run_batch", &run_batch, py::arg("query"), py::arg("approach"), py::arg("tuning"), py::arg("seed"),
              py::arg("runs"))

@@ -101,13 +101,13 @@ Method: TypeAlias = str | MonteCarlo
 
 _DEFAULTS = MonteCarlo()
 
-_terms: ContextVar[tuple[_core.Allowance | None, _core.SharedRuns | None]] = ContextVar("terms", default=(None, None))
+_terms: ContextVar[tuple[_core.Budget | None, _core.SharedRuns | None]] = ContextVar("terms", default=(None, None))
 
 
 @contextmanager
-def simulating_within(allowance: _core.Allowance, shared: _core.SharedRuns | None = None) -> Iterator[None]:
+def within_budget(budget: _core.Budget, shared: _core.SharedRuns | None = None) -> Iterator[None]:
     """For the questions that this thread asks meanwhile. If they share runs, they must all be about one model."""
-    token = _terms.set((allowance, shared))
+    token = _terms.set((budget, shared))
     try:
         yield
     finally:

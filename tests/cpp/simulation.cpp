@@ -21,7 +21,7 @@ namespace {
 Law exponential(double rate) { return Exponential({.rate = rate}); }
 
 Estimate simulated(const Mechanics& system, const Query& query, std::uint64_t runs = 3000) {
-    return simulate(system, query, {{.runs = runs, .threads = 2}}, 1e-3)[0];
+    return simulate(system, query, {{.runs = runs, .threads = 2}}, 1e-3).estimates[0];
 }
 
 bool holds(const Estimate& estimate, double truth) {

@@ -82,7 +82,7 @@ double ReducedLaw::queue_error() const {
 
 /// The weight of an error in the density's transform at this frequency.
 double ReducedLaw::weight(double frequency) const {
-    const auto& [shortest, falloff, waves, least_chance, horizon, moments, moments_to, queue, least_queue_chance] =
+    const auto& [shortest, falloff, waves, least_chance, horizon, moments, moments_to, queue, queue_spacing, least_queue_chance] =
         emphasis_;
     const auto moment = [&](double until) { return std::max(1.0, 1 / ((frequency + 1 / until) * mean_)); };
     const double chance = least_chance < 1 ? law_->cdf(std::max(1 / frequency, shortest)) : 1;

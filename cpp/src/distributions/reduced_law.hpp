@@ -23,8 +23,9 @@ struct Emphasis {
     double horizon = infinity;     ///< the time past which only the mass matters
     double moments = 1;            ///< so many of them matter relatively,
     double moments_to = infinity;  ///< the higher ones up to this time
-    /// For a repair: the answer rests on a queue of this length building up, from failures `moments_to` apart.
+    /// For a repair: the answer rests on a queue of this length building up, from failures `queue_spacing` apart.
     std::size_t queue = 0;
+    double queue_spacing = infinity;
     double least_queue_chance = 0;  ///< its chance matters relatively while it is above this
 };
 
@@ -64,7 +65,7 @@ class ReducedLaw {
 
     [[nodiscard]] double weight(double frequency) const;
     [[nodiscard]] std::vector<TransformSample> samples(std::size_t order) const;
-    [[nodiscard]] double queue_rate() const { return 1 / std::min(emphasis_.horizon, emphasis_.moments_to); }
+    [[nodiscard]] double queue_rate() const { return 1 / std::min(emphasis_.horizon, emphasis_.queue_spacing); }
     [[nodiscard]] double queue_error() const;
 
     Law law_;

@@ -5,6 +5,7 @@
 #include <stdexcept>
 
 #include "models/explanation.hpp"
+#include "models/long_run_warning.hpp"
 #include "models/part_simulation.hpp"
 #include "numerics/times.hpp"
 #include "solvers/law_error.hpp"
@@ -14,16 +15,6 @@
 
 namespace standfast::detail {
 namespace {
-
-/// Raises the floors of a budgeted solver's rows, so that they meet the tolerance if a simulation's would.
-void excuse_budgeted_rows(const Attempts& attempts, std::size_t columns, double rtol, Solution& solved) {
-    for (std::size_t i = 0; i < solved.size(); ++i) {
-        const double error = solved.relative_error(i);
-        if (error > attempts.rtol() && error <= rtol && is_budgeted(attempts.source(i / columns))) {
-            solved.floor[i] = infinity;
-        }
-    }
-}
 
 void check(const Query& query) {
     if (query.measure == Measure::reliable_life) {
@@ -45,44 +36,88 @@ void copy_entry(const Estimates& from, std::size_t source, Estimates& to, std::s
         (to.*part)[target] = (from.*part)[source];
 }
 
-/// A simulation among the attempts. Its rows keep their own intervals, and are held to its own tolerance.
+/// A simulation among the attempts. Its rows keep their own intervals, and are judged by its own rule.
 class SimulatedRows {
   public:
-    Solution take(std::span<const std::size_t> rows, Estimates found) {
+    Solution take(std::span<const std::size_t> rows, Simulated found) {
         rows_.assign(rows.begin(), rows.end());
         found_ = std::move(found);
         return as_attempt(found_, 1);
     }
 
-    /// The result of all the attempts, whose best rows are `solved`.
-    [[nodiscard]] Estimates merged(const Attempts& attempts, Solution solved, Range range, std::size_t columns) const {
+    /// The result of all the attempts. Of their best rows, only those of solvers are left with an error in `solved`.
+    [[nodiscard]] Estimates merged(const Attempts& attempts, Solution& solved, Range range, std::size_t columns) const {
         for_kept(attempts, columns, [&](std::size_t index, std::size_t /*own*/) { solved.error[index] = 0; });
-        Estimates result = report(std::move(solved), attempts.methods(), attempts.rtol(),
-                                  range == Range::any ? -infinity : 0, range == Range::probability ? 1 : infinity);
+        Estimates result = with_intervals(solved, attempts.methods(), range == Range::any ? -infinity : 0,
+                                          range == Range::probability ? 1 : infinity);
         result.columns = columns;
         for_kept(attempts, columns,
-                 [&](std::size_t index, std::size_t own) { copy_entry(found_, own, result, index); });
-        if (result.method.ends_with(simulation_name) && !found_.warning.empty()) {
-            result.warning += (result.warning.empty() ? "" : " ") + found_.warning;
-        }
+                 [&](std::size_t index, std::size_t own) { copy_entry(found_.estimates, own, result, index); });
         return result;
+    }
+
+    [[nodiscard]] const std::string& doubt() const { return found_.doubt; }
+
+    /// For values that are worse than `tolerated`. The `rtol` is one that the simulation was told to meet.
+    [[nodiscard]] std::string warning(double tolerated, std::optional<double> rtol) const {
+        double worst = 0;
+        for (const double error : found_.shortfalls) worst = error < infinity ? std::max(worst, error) : worst;
+        if (worst > tolerated) {
+            return missed_tolerance(simulation_name, worst, rtol,
+                                    "it spent its budget, in place of which MonteCarlo(runs=...) chooses the effort");
+        }
+        const auto unseen = std::ranges::count(found_.shortfalls, infinity);
+        if (unseen == 0) return "";
+        return "monte_carlo has only a bound for " + std::to_string(unseen) + " of " + std::to_string(found_.shortfalls.size()) +
+               " values, as its runs saw too little. The interval still holds; MonteCarlo(runs=...) chooses the effort.";
     }
 
   private:
     /// Calls visit(index in the result, index in `found_`) for each entry on which the simulation did best.
     template <class Visit>
     void for_kept(const Attempts& attempts, std::size_t columns, Visit visit) const {
-        for (std::size_t own = 0; own < found_.size(); ++own) {
+        for (std::size_t own = 0; own < found_.estimates.size(); ++own) {
             const std::size_t row = rows_[own / columns];
             if (attempts.source(row) == simulation_name) visit(row * columns + own % columns, own);
         }
     }
 
     std::vector<std::size_t> rows_;
-    Estimates found_;
+    Simulated found_;
 };
 
+void add_sentence(std::string& text, const std::string& sentence) {
+    text += (text.empty() || sentence.empty() ? "" : " ") + sentence;
+}
+
 }  // namespace
+
+/// The terms of one call, as they follow from its options.
+struct Analysis::Call {
+    Call(const Options& options, SimulationSetup given, Budget* callers_budget)
+        : setup(std::move(given)), rtol(options.rtol), is_one_of_many(callers_budget != nullptr) {
+        const auto* settings = std::get_if<MonteCarlo>(&options.method);
+        if (settings != nullptr) setup.settings = *settings;
+        method = settings != nullptr ? simulation_name : std::get<std::string>(options.method);
+        if (callers_budget != nullptr) budget = *callers_budget;
+        if (rtol) {
+            budget.simulation_rtol = tolerated = tolerance(*rtol);
+            budget.leniency = 1;
+        } else if (method == simulation_name) {
+            tolerated = budget.simulation_rtol;
+        } else {
+            budget.relaxation = default_budget().relaxation;
+            if (!is_one_of_many) budget.work = default_work;
+        }
+    }
+
+    std::string method;
+    SimulationSetup setup;
+    std::optional<double> rtol;               ///< if the caller has named it
+    double tolerated = default_warning_rtol;  ///< the relative error beyond which it warns
+    bool is_one_of_many;                      ///< its caller has set the budget, and tells the user if that runs out
+    Budget budget;
+};
 
 const std::shared_ptr<const Diagram>& Analysis::as_block() const {
     return block_.share([this] {
@@ -96,33 +131,46 @@ const std::shared_ptr<const Diagram>& Analysis::as_block() const {
 
 Estimates Analysis::evaluate(Query query, const Options& options, const SimulationSetup& setup) const {
     check(query);
-    if (options.rtol) tolerance(*options.rtol);
-    query.until = options.until;
-    query.insists = options.rtol.has_value();
-    const MeasureTraits& measure = traits(query.measure);
     if (const std::size_t columns = columns_of(query, mechanics()); query.t.size() * columns > max_time_points) {
         const std::string most = std::to_string(max_time_points / columns);
         reject("t", "at most " + most + " points long for so many states", static_cast<double>(query.t.size()));
     }
-    if (query.measure == Measure::mean_up_time || query.measure == Measure::mean_down_time) {
-        return mean_stay(query, options, setup);
+    query.until = options.until;
+    Call call(options, setup, query.shared_budget);
+    Budget* const callers_budget = std::exchange(query.shared_budget, &call.budget);
+    const auto charge_caller = [&] {
+        if (callers_budget == nullptr) return;
+        callers_budget->spent = call.budget.spent;
+        callers_budget->ran_out = call.budget.ran_out;
+    };
+    try {
+        const bool is_ratio = query.measure == Measure::mean_up_time || query.measure == Measure::mean_down_time;
+        Estimates result = is_ratio ? mean_stay(query, call) : traits(query.measure).times == 1 ? curve(query, call) : dispatch(query, call);
+        add_sentence(result.warning, long_run_warning(mechanics(), query.measure));
+        charge_caller();
+        return result;
+    } catch (const std::invalid_argument&) {
+        charge_caller();
+        throw;
     }
-    if (measure.times != 1) return dispatch(query, options, setup);
+}
 
-    // A curve is solved at its distinct times. Its value at time 0 needs no method, unless the system may start down.
+Estimates Analysis::curve(Query query, const Call& call) const {
+    const MeasureTraits& measure = traits(query.measure);
     const std::vector<double> asked = std::move(query.t);
     const std::vector<double> times = distinct_times(asked);
     const bool known_start = !times.empty() && times[0] == 0 && (measure.at_zero || measure.per_state());
     query.t.assign(times.begin() + (known_start ? 1 : 0), times.end());
-    Estimates result = dispatch(query, options, setup);
+    Estimates result = dispatch(query, call);
     std::vector<double> start(known_start ? result.columns : 0);
     result.error.insert(result.error.begin(), start.begin(), start.end());
     if (known_start) start[measure.per_state() ? initial_state(mechanics()) : 0] = measure.at_zero.value_or(1);
     for (auto* rows : {&result.value, &result.low, &result.high})
         rows->insert(rows->begin(), start.begin(), start.end());
     if (known_start && measure.range == Range::probability && !starts_up(mechanics())) {
-        const Estimates first =
-            dispatch({measure.at_zero == 0.0 ? Measure::unavailability : Measure::availability, {0}}, options, setup);
+        query = query.about(measure.at_zero == 0.0 ? Measure::unavailability : Measure::availability);
+        query.t = {0};
+        const Estimates first = dispatch(query, call);
         copy_entry(first, 0, result, 0);
         if (times.size() == 1) result = first;
     }
@@ -130,13 +178,17 @@ Estimates Analysis::evaluate(Query query, const Options& options, const Simulati
     return result;
 }
 
-Estimates Analysis::mean_stay(const Query& query, const Options& options, const SimulationSetup& setup) const {
+Estimates Analysis::mean_stay(const Query& query, const Call& call) const {
     const bool up = query.measure == Measure::mean_up_time;
-    Options halved = options;
-    if (options.rtol) halved.rtol = *options.rtol / 2;
-    const auto steady = [&](Measure measure) { return dispatch(query.about(measure), halved, setup)[0]; };
-    const Estimate share = steady(up ? Measure::steady_availability : Measure::steady_unavailability);
-    const Estimate frequency = steady(Measure::failure_frequency);
+    // The errors of the two add up.
+    Call halved = call;
+    if (call.rtol) halved.rtol = halved.tolerated = *call.rtol / 2;
+    const auto steady = [&](Measure measure, double share_of_budget) {
+        const BudgetShare part(query.budget(), share_of_budget);
+        return dispatch(query.about(measure), halved)[0];
+    };
+    const Estimate share = steady(up ? Measure::steady_availability : Measure::steady_unavailability, 0.5);
+    const Estimate frequency = steady(Measure::failure_frequency, 1);
     if (share.value == 0 && frequency.value == 0) {
         const std::string why = frequency.high > 0 ? "the simulation saw no failure in the long run; use more runs"
                                 : up               ? "in the long run the system is down for good; ask for the mttf"
@@ -162,16 +214,14 @@ Estimates Analysis::mean_stay(const Query& query, const Options& options, const 
             share.warning.empty() ? frequency.warning : share.warning};
 }
 
-Estimates Analysis::dispatch(Query query, const Options& options, const SimulationSetup& setup) const {
+Estimates Analysis::dispatch(Query query, const Call& call) const {
     const std::size_t columns = columns_of(query, mechanics());
-    const std::string method = by_kind(
-        options.method, [](const std::string& name) { return name; },
-        [](const MonteCarlo&) { return simulation_name; });
+    const std::string& method = call.method;
     const bool may_simulate = (method == "auto" || method == simulation_name) && can_simulate(query);
 
-    PartSimulation parts(setup);
+    PartSimulation parts(call.setup.settings);
     if (may_simulate && query.measure != Measure::reliable_life) query.part_simulator = &parts;
-    Attempts attempts(query.rows(), columns, options.rtol.value_or(default_solver_rtol));
+    Attempts attempts(query.rows(), columns, call.rtol.value_or(default_solver_rtol));
     const std::string first(solvers_.attempt(query, method, attempts));
     if (first.empty() && !may_simulate) throw std::invalid_argument(refusal(solvers_, query, method));
     if (query.rows() == 0) return {{}, {}, {}, {}, columns, first.empty() ? simulation_name : first, ""};
@@ -179,14 +229,12 @@ Estimates Analysis::dispatch(Query query, const Options& options, const Simulati
     SimulatedRows simulated;
     std::string causes = attempts.best().limit;
     const auto by_simulation = [&](std::span<const std::size_t> rows) {
-        SimulationSetup own = setup;
-        if (const auto* settings = std::get_if<MonteCarlo>(&options.method)) own.settings = *settings;
-        const double rtol = options.rtol.value_or(setup.usual_rtol());
-        return simulated.take(rows, simulate(mechanics(), rows_of(query, rows), own, rtol));
+        const double rtol = call.rtol.value_or(query.budget().simulation_rtol);
+        return simulated.take(rows, simulate(mechanics(), rows_of(query, rows), call.setup, rtol));
     };
     // What the simulation of a part leaves open, that of the whole would not settle.
     const auto is_wanted = [&](std::size_t row) {
-        return may_simulate && worth_simulating(attempts, row, columns, setup.usual_rtol()) &&
+        return may_simulate && worth_simulating(attempts, row, columns, query.budget()) &&
                (!parts.used() || attempts.source(row).empty());
     };
     try {
@@ -202,10 +250,17 @@ Estimates Analysis::dispatch(Query query, const Options& options, const Simulati
     }
     Solution solved = attempts.best();
     if (query.measure != Measure::reliable_life) add_law_errors(mechanics(), query, solved);
-    if (!query.insists) excuse_budgeted_rows(attempts, columns, setup.usual_rtol(), solved);
-    Estimates result = simulated.merged(attempts, std::move(solved), traits(query.measure).range, columns);
-    if (parts.used()) result.method = parts.with_method(result.method);
-    if (!parts.warning().empty()) result.warning = parts.warning();
+    Estimates result = simulated.merged(attempts, solved, traits(query.measure).range, columns);
+    const bool whole_simulated = result.method.ends_with(simulation_name);
+    result.method = parts.with_method(result.method);
+    if (const double worst = solved.worst_relative_error(); worst > call.tolerated)
+        result.warning = missed_tolerance(result.method, worst, call.rtol, solved.cause());
+    const std::string& doubt = whole_simulated && !simulated.doubt().empty() ? simulated.doubt() : parts.doubt();
+    if (!doubt.empty()) {
+        add_sentence(result.warning, doubtful_interval(doubt) + (call.is_one_of_many ? "" : " Use more runs, or a solver if one applies."));
+    } else if (whole_simulated && !call.is_one_of_many) {
+        add_sentence(result.warning, simulated.warning(call.tolerated, method == simulation_name ? call.tolerated : call.rtol));
+    }
     return result;
 }
 

@@ -25,14 +25,19 @@ class Analysis {
     /// The system as a diagram, the same one each time.
     [[nodiscard]] const std::shared_ptr<const Diagram>& as_block() const;
 
-    /// Checks the arguments, chooses the method and answers. The setup's settings serve if "auto" has to simulate.
+    /// Checks the arguments, chooses the method and answers. The setup's settings serve if "auto" has to simulate. A
+    /// caller with many questions may give the query a budget, in place of the one that follows from the options.
     [[nodiscard]] Estimates evaluate(Query query, const Options& options, const SimulationSetup& setup = {}) const;
 
   private:
+    struct Call;
+
+    /// A curve is solved at its distinct times. Its value at time 0 needs no method, unless the system may start down.
+    [[nodiscard]] Estimates curve(Query query, const Call& call) const;
     /// The mean up time or down time: the long-run share of that state over the frequency of failures.
-    [[nodiscard]] Estimates mean_stay(const Query& query, const Options& options, const SimulationSetup& setup) const;
+    [[nodiscard]] Estimates mean_stay(const Query& query, const Call& call) const;
     /// Tries the solvers, and then simulates the rows that they leave too uncertain.
-    [[nodiscard]] Estimates dispatch(Query query, const Options& options, const SimulationSetup& setup) const;
+    [[nodiscard]] Estimates dispatch(Query query, const Call& call) const;
 
     Solvers solvers_;
     std::optional<Diagram> given_block_;

@@ -34,17 +34,18 @@ std::shared_ptr<const Analysis> unit_analysis(const Unit::Parameters& given) {
 template <class Rank>
 auto ranking_of(const Diagram& whole, std::optional<double> t, const Rank& rank) {
     if (t) non_negative("t", *t);
-    const SimulationSetup setup;
-    PartSimulation simulation(setup);
-    Effort effort{default_solver_rtol, default_simulation_rtol, false, &simulation};
-    Ranking<typename decltype(rank(effort))::value_type> found{rank(effort), simulation.with_method("block_diagram"),
-                                                               simulation.warning()};
+    Budget budget = default_budget();
+    PartSimulation simulation;
+    PartQuestions questions({.shared_budget = &budget, .part_simulator = &simulation}, default_solver_rtol);
+    Ranking<typename decltype(rank(questions))::value_type> found{rank(questions), simulation.with_method("block_diagram"), ""};
     if (shares_crews(whole)) {
         found.warning =
             "the blocks are ranked as if each unit had a crew of its own, which leaves out their waits for the shared "
             "crews";
-    } else if (found.warning.empty() && effort.fell_short && !effort.lenient) {
-        found.warning = "the ranking has fewer digits than usual: " + effort.limit;
+    } else if (!simulation.doubt().empty()) {
+        found.warning = doubtful_interval(simulation.doubt());
+    } else if (questions.worst_error() > default_warning_rtol) {
+        found.warning = "the ranking rests on a relative error of " + text(questions.worst_error(), 2) + ": " + questions.limit();
     }
     return found;
 }
@@ -74,14 +75,14 @@ Ranking<BlockImportance> BlockDiagram::importance(std::optional<double> t) const
             "with them");
     }
     return detail::ranking_of(whole, t,
-                              [&](detail::Effort& effort) { return block_importances(*given_, whole, t, effort); });
+                              [&](detail::PartQuestions& questions) { return block_importances(*given_, whole, t, questions); });
 }
 
 Ranking<CutSet> BlockDiagram::cut_sets(std::size_t limit, std::optional<double> t) const {
     detail::between("limit", static_cast<long long>(limit), 1, max_cut_sets);
     const auto& whole = detail::mechanics_of<detail::Diagram>(*this);
     return detail::ranking_of(
-        whole, t, [&](detail::Effort& effort) { return likeliest_cut_sets(*given_, whole, t, limit, effort); });
+        whole, t, [&](detail::PartQuestions& questions) { return likeliest_cut_sets(*given_, whole, t, limit, questions); });
 }
 
 std::string BlockDiagram::explain() const {

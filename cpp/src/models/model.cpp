@@ -52,6 +52,10 @@ Estimates RepairableModel::mean_unavailability(const Times& t, const Options& op
     return ask(*this, {Measure::mean_unavailability, t}, options);
 }
 
+Estimates RepairableModel::expected_failures(const Times& t, const Options& options) const {
+    return ask(*this, {Measure::expected_failures, t}, options);
+}
+
 Estimate RepairableModel::steady_availability(const Options& options) const {
     return ask(*this, {Measure::steady_availability}, options)[0];
 }

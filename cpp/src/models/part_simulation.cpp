@@ -8,55 +8,52 @@
 
 namespace standfast::detail {
 
-bool worth_simulating(const Attempts& attempts, std::size_t row, std::size_t columns, double simulation_rtol) {
+bool worth_simulating(const Attempts& attempts, std::size_t row, std::size_t columns, const Budget& budget) {
     const Solution& best = attempts.best();
-    const double enough =
-        std::max(simulation_rtol, is_budgeted(attempts.source(row)) ? 0 : 10 * default_simulation_rtol);
+    const double gain = attempts.status(row) == Status::at_limit ? 10 : 1;
+    const double enough = std::max(budget.simulation_rtol, gain * default_simulation_rtol);
     if (attempts.relative_error(row) <= enough) return false;
     if (columns == 1) return !(best.error[row] < std::min(best.floor[row], traits(Measure::unreliability).floor));
     const double largest = std::ranges::max(std::span(best.error).subspan(row * columns, columns));
     return !(largest < enough * traits(Measure::state_probabilities).floor);
 }
 
-Solution as_attempt(const Estimates& found, double floor) {
-    Solution solution(found.size(), floor);
-    solution.value = found.value;
+Solution as_attempt(const Simulated& found, double floor) {
+    Solution solution(found.estimates.size(), floor);
+    solution.value = found.estimates.value;
     // An interval without an end is still an answer, unlike a row that a solver did not reach.
     for (std::size_t i = 0; i < solution.size(); ++i) {
-        solution.error[i] = std::min(found.error[i], std::numeric_limits<double>::max());
+        solution.error[i] = std::min(found.estimates.error[i], std::numeric_limits<double>::max());
     }
+    const bool short_of_runs = std::ranges::any_of(found.shortfalls, [](double error) { return error > 0; });
+    solution.shortfall = short_of_runs ? Status::out_of_budget : Status::simulated;
     return solution;
 }
 
-bool PartSimulation::improve(const Mechanics& part, const Query& query, double rtol, Attempts& attempts) {
-    bool tried = false;
+std::string doubtful_interval(const std::string& doubt) {
+    return "the interval from monte_carlo may be too narrow: " + doubt + ".";
+}
+
+Status PartSimulation::improve(const Mechanics& part, const Query& query, double rtol, Attempts& attempts) {
+    Status status = Status::met;
     const auto by_simulation = [&](std::span<const std::size_t> rows) {
-        Allowance* whole = setup_.allowance;
-        // Other parts may follow, so each gets half of what is left.
-        Allowance half = whole != nullptr ? *whole : Allowance{};
-        half.spent = (half.events + half.spent) / 2;
-        const double before = half.spent;
-        const Estimates found = simulate(part, rows_of(query, rows),
-                                         {.settings = setup_.settings, .allowance = whole != nullptr ? &half : nullptr},
-                                         whole != nullptr && !query.insists ? std::max(rtol, whole->rtol) : rtol);
-        if (whole != nullptr) {
-            whole->spent += half.spent - before;
-            whole->ran_out = half.ran_out;
-        }
-        if (found.warning.starts_with(doubtful_interval)) warning_ = found.warning;
-        tried = true;
-        return as_attempt(found, traits(query.measure).floor);
+        const Simulated found = simulate(part, rows_of(query, rows), setup_, rtol);
+        if (!found.doubt.empty()) doubt_ = found.doubt;
+        Solution solution = as_attempt(found, traits(query.measure).floor);
+        status = solution.shortfall;
+        return solution;
+    };
+    const auto is_wanted = [&](std::size_t row) {
+        if (attempts.source(row) != simulation_name) return can_simulate(query) && worth_simulating(attempts, row, 1, query.budget());
+        return attempts.status(row) == Status::simulated && attempts.relative_error(row) > rtol;
     };
     try {
-        attempts.attempt(simulation_name, by_simulation, [&](std::size_t row) {
-            return can_simulate(query) && worth_simulating(attempts, row, 1, setup_.usual_rtol());
-        });
+        attempts.attempt(simulation_name, by_simulation, is_wanted);
     } catch (const std::invalid_argument&) {
-        return false;  // the simulation of the whole will say why
+        return Status::met;  // the simulation of the whole will say why
     }
-    for (std::size_t row = 0; tried && row < query.rows(); ++row)
-        used_ = used_ || attempts.source(row) == simulation_name;
-    return tried;
+    for (std::size_t row = 0; row < query.rows(); ++row) used_ = used_ || attempts.source(row) == simulation_name;
+    return status;
 }
 
 std::string PartSimulation::with_method(const std::string& methods) const {

@@ -8,7 +8,7 @@
 namespace standfast::detail {
 
 Attempts::Attempts(std::size_t rows, std::size_t columns, double rtol)
-    : columns_(columns), rtol_(rtol), best_(Solution::unreached(rows * columns)), sources_(rows) {}
+    : columns_(columns), rtol_(rtol), best_(Solution::unreached(rows * columns)), sources_(rows), shortfalls_(rows, Status::unreached) {}
 
 double Attempts::row_error(const Solution& solution, std::size_t row) const {
     double worst = 0;
@@ -33,10 +33,14 @@ void Attempts::attempt(std::string_view name, const Method& method, const IsWant
         if (!better) continue;
         for (std::size_t i = 0; i < columns_; ++i) best_.take(rows[k] * columns_ + i, found, k * columns_ + i);
         sources_[rows[k]] = source;
+        shortfalls_[rows[k]] = found.shortfall;
         falls_short = falls_short || row_error(found, k) > rtol_;
     }
     if (best_.limit.empty() || (falls_short && !found.limit.empty())) best_.limit = found.limit;
+    if (falls_short) best_.shortfall = found.shortfall;
 }
+
+Status Attempts::status(std::size_t row) const { return relative_error(row) <= rtol_ ? Status::met : shortfalls_[row]; }
 
 std::string_view Attempts::source(std::size_t row) const { return names_[sources_[row]]; }
 

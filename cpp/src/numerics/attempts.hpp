@@ -28,6 +28,7 @@ class Attempts {
     [[nodiscard]] bool finished() const { return best_.worst_relative_error() <= rtol_; }
     [[nodiscard]] double relative_error(std::size_t row) const { return row_error(best_, row); }
     [[nodiscard]] const Solution& best() const { return best_; }
+    [[nodiscard]] Status status(std::size_t row) const;
     /// The method that gave this row, or nothing.
     [[nodiscard]] std::string_view source(std::size_t row) const;
     /// Those that gave any row, joined by "+".
@@ -41,6 +42,7 @@ class Attempts {
     Solution best_;
     std::vector<std::string_view> names_{""};
     std::vector<std::size_t> sources_;  ///< by row, an index of `names_`
+    std::vector<Status> shortfalls_;    ///< by row, that of the method which gave it
 };
 
 /// The same for a curve at ascending times, whose methods take times.

@@ -68,14 +68,20 @@ void Solution::scatter(std::span<const double> distinct, std::span<const double>
     for (auto* rows : {&value, &error, &floor}) scatter_rows(*rows, distinct, asked);
 }
 
-Estimates report(Solution solution, std::string method, double rtol, double least, double most) {
+std::string missed_tolerance(const std::string& method, double reached, std::optional<double> rtol,
+                             const std::string& cause) {
+    return method + " reached a relative error of " + text(reached, 2) + (rtol ? ", not rtol=" + text(*rtol) : "") +
+           ": " + cause + ". The reported error still holds; " +
+           (rtol ? "pass a larger rtol or try another method." : "pass an rtol to allow more work, or try another method.");
+}
+
+Estimates with_intervals(Solution& solution, std::string method, double least, double most) {
     Estimates result;
-    const std::string cause = solution.limit.empty() ? "rounding errors dominate" : solution.limit;
     for (std::size_t i = 0; i < solution.size(); ++i) {
         double& value = solution.value[i];
         double& error = solution.error[i];
         if (std::isnan(value) || std::isnan(error)) {
-            throw std::runtime_error(std::string("the method '").append(method).append("' broke down: ").append(cause));
+            throw std::runtime_error(std::string("the method '").append(method).append("' broke down: ").append(solution.cause()));
         }
         value = std::clamp(value, least, most);
         if (std::isfinite(value)) {
@@ -87,13 +93,16 @@ Estimates report(Solution solution, std::string method, double rtol, double leas
         result.low.push_back(error == infinity ? least : std::max(least, value - error));
         result.high.push_back(error == infinity ? most : std::min(most, value + error));
     }
-    if (const double worst = solution.worst_relative_error(); worst > rtol) {
-        result.warning = method + " reached a relative error of " + text(worst, 2) + ", not rtol=" + text(rtol) + ": " +
-                         cause + ". The reported error still holds; pass a larger rtol or try another method.";
-    }
-    result.value = std::move(solution.value);
-    result.error = std::move(solution.error);
+    result.value = solution.value;
+    result.error = solution.error;
     result.method = std::move(method);
+    return result;
+}
+
+Estimates report(Solution solution, std::string method, double rtol, double least, double most) {
+    Estimates result = with_intervals(solution, std::move(method), least, most);
+    if (const double worst = solution.worst_relative_error(); worst > rtol)
+        result.warning = missed_tolerance(result.method, worst, rtol, solution.cause());
     return result;
 }
 

@@ -2,6 +2,8 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -13,6 +15,15 @@ namespace standfast::detail {
 struct Approximate {
     double value = 0;
     double error = 0;
+};
+
+/// What became of one row of a result.
+enum class Status : std::uint8_t {
+    met,            ///< the tolerance
+    simulated,      ///< to the looser tolerance of a simulation
+    at_limit,       ///< its method can do no better, but another may
+    out_of_budget,  ///< only more work would do better
+    unreached,
 };
 
 /// Row-major values with absolute errors. Entry i meets `rtol` if error[i] <= rtol * max(|value[i]|, floor[i]). An
@@ -29,12 +40,14 @@ struct Solution {
     std::vector<double> error;
     std::vector<double> floor;  ///< Sizes under which relative accuracy is not chased.
     std::string limit;          ///< What stopped the refinement, as a clause; shown only if the tolerance is missed.
+    Status shortfall = Status::at_limit;  ///< Of the rows that miss the tolerance.
 
     [[nodiscard]] std::size_t size() const { return value.size(); }
     [[nodiscard]] double relative_error(std::size_t index) const;
     [[nodiscard]] double worst_relative_error() const;
+    [[nodiscard]] std::string cause() const { return limit.empty() ? "rounding errors dominate" : limit; }
 
-    // These leave the `limit` alone.
+    // These leave the `limit` and the `shortfall` alone.
     void take(std::size_t index, const Solution& found, std::size_t source);
     /// Takes the entry if it has the smaller error.
     void keep_better(std::size_t index, const Solution& found, std::size_t source);
@@ -43,7 +56,14 @@ struct Solution {
     void scatter(std::span<const double> distinct, std::span<const double> asked);
 };
 
-/// Adds the intervals, held to [least, most], and the warning if `rtol` is missed. Throws rather than pass on a NaN.
+/// The warning for a result that is worse than the `rtol` that the caller named, or than a call without one accepts.
+std::string missed_tolerance(const std::string& method, double reached, std::optional<double> rtol,
+                             const std::string& cause);
+
+/// Adds the intervals, held to [least, most]. Throws rather than pass on a NaN.
+Estimates with_intervals(Solution& solution, std::string method, double least, double most);
+
+/// The same, and the warning if `rtol` is missed.
 Estimates report(Solution solution, std::string method, double rtol, double least, double most);
 Estimates report(Solution solution, std::string method, double rtol);
 

@@ -17,7 +17,12 @@ namespace standfast::detail {
 namespace {
 
 using Times = std::span<const double>;
-using Cycle = std::array<Law, 2>;
+
+/// The life and the repair, and what is wanted of them.
+struct Cycle : std::array<Law, 2> {
+    Budget* budget = nullptr;
+    bool counts_failures = false;  ///< N in place of U
+};
 
 /// With no more atoms than this in the repair, marching is tried without the split inversion.
 constexpr std::size_t few_atoms = 4;
@@ -33,7 +38,7 @@ LatticeValues lattice_downtime(const Cycle& cycle, const Lattice& lattice) {
     LatticeValues unfinished{std::vector<double>(lattice.size), epsilon};
     long double sum = cycle[1]->sf(lattice.step * static_cast<double>(lattice.size - 1) * tie_factor(cycle[1]));
     for (std::size_t k = lattice.size; k-- > 0;) {
-        unfinished.values[k] = static_cast<double>(sum);
+        unfinished.values[k] = cycle.counts_failures ? 1 : static_cast<double>(sum);
         sum += repair.values[k];
     }
     return lattice_renewal(lattice_convolution(life, repair), lattice_convolution(life, unfinished));
@@ -53,9 +58,10 @@ Solution on_lattice(const Cycle& cycle, Times times, double floor) {
 
 /// With `later`, only of the outages after the first.
 Solution by_inversion(const Cycle& cycle, Times times, double rtol, double floor, bool later = false) {
-    const auto combined = [later](const Transforms& life, const Transforms& repair, Complex s) {
+    const auto combined = [&](const Transforms& life, const Transforms& repair, Complex s) {
         const Complex down = life.laplace * repair.sf_laplace;
-        return (later ? life.laplace * repair.laplace : 1) * down / (life.sf_laplace + down) / s;
+        const Complex first = cycle.counts_failures ? life.laplace / s : down;
+        return (later ? life.laplace * repair.laplace : 1) * first / (life.sf_laplace + down) / s;
     };
     const auto transform = [&](Complex s) {
         return combined(transforms_of(cycle[0], s), transforms_of(cycle[1], s), s);
@@ -71,6 +77,7 @@ Solution by_inversion(const Cycle& cycle, Times times, double rtol, double floor
         };
     }
     problem.floor = floor;
+    problem.monotone = cycle.counts_failures;
     return invert(problem, times).solution;
 }
 
@@ -82,7 +89,8 @@ Solution by_split_inversion(const Cycle& cycle, Times times, double rtol, double
     for (std::size_t row = 0; row < times.size(); ++row) {
         poll_interrupt();
         const double failed = cycle[0]->cdf(times[row]);
-        for (const Atom& atom : atoms) first[row] += atom.mass * (failed - cycle[0]->cdf(times[row] - atom.time));
+        for (const Atom& atom : atoms)
+            first[row] += atom.mass * (failed - (cycle.counts_failures ? 0 : cycle[0]->cdf(times[row] - atom.time)));
     }
     Solution solution = by_inversion(cycle, times, rtol / 2, std::max(floor, std::ranges::min(first)), true);
     for (std::size_t row = 0; row < times.size(); ++row) {
@@ -95,10 +103,39 @@ Solution by_split_inversion(const Cycle& cycle, Times times, double rtol, double
 
 Marched by_marching(const Cycle& cycle, Times times, double rtol, double floor) {
     Volterra equations = cycle_equations(cycle);
-    equations.forcing[1] = batch_of([&](double t) { return cycle[1]->sf(t); });
+    equations.forcing[1] = batch_of([&](double t) { return cycle.counts_failures ? 1 : cycle[1]->sf(t); });
     equations.floor = floor;
+    equations.budget = cycle.budget;
     equations.negligible = 2 * negligible_kernel_mass;  // of the two laws
     return march(equations, times, rtol);
+}
+
+Solution by_best_method(const Cycle& cycle, Times times, double rtol, double floor) {
+    const Law& life = cycle[0];
+    const Law& repair = cycle[1];
+    const bool discrete = std::ranges::all_of(cycle, is_discrete);
+    const auto inversion = [&](Times open) { return by_inversion(cycle, open, rtol, floor); };
+    const double smooth = smooth_from(cycle);
+    const bool pulsed = !discrete && (is_discrete(life) || has_fine_structure(life));
+    Budget& budget = or_unlimited(cycle.budget);
+    CurveAttempts attempts(times, rtol);
+    if (discrete) attempts.attempt_by_window("lattice", [&](Times open) { return on_lattice(cycle, open, floor); });
+    attempts.attempt_between("transform", inversion, smooth, infinity);
+    if (is_discrete(life) && repair->atoms().empty() && !cycle.counts_failures) {
+        attempts.attempt_by_window("lattice",
+                                   [&](Times open) { return lattice_life_downtime(life, repair, open, rtol, floor, budget); });
+    }
+    if (!discrete && is_discrete(repair) && repair->atoms().size() > few_atoms) {
+        attempts.attempt_by_window("transform",
+                                   [&](Times open) { return by_split_inversion(cycle, open, rtol, floor); });
+    }
+    attempts.attempt(
+        "renewal", [&](auto rows) { return by_marching(cycle, selected(times, rows), rtol, floor).solution; },
+        [&](std::size_t row) {
+ if (budget.left() == 0 && attempts.relative_error(row) <= default_warning_rtol) return false;
+ return !pulsed || worth_marching(attempts, row); });
+    if (!discrete) attempts.attempt_between("transform", inversion, 0, smooth);
+    return attempts.best();
 }
 
 }  // namespace
@@ -115,31 +152,15 @@ bool Alternation::keeps_step(bool ties_matter) const {
 }
 
 Solution Alternation::downtime(Times times, double rtol, double floor) const {
-    const Cycle cycle{life, repair};
-    const bool discrete = std::ranges::all_of(cycle, is_discrete);
-    const auto inversion = [&](Times open) { return by_inversion(cycle, open, rtol, floor); };
-    const double smooth = smooth_from(cycle);
-    const bool pulsed = !discrete && (is_discrete(life) || has_fine_structure(life));
-    CurveAttempts attempts(times, rtol);
-    if (discrete) attempts.attempt_by_window("lattice", [&](Times open) { return on_lattice(cycle, open, floor); });
-    attempts.attempt_between("transform", inversion, smooth, infinity);
-    if (is_discrete(life) && repair->atoms().empty()) {
-        attempts.attempt_by_window("lattice",
-                                   [&](Times open) { return lattice_life_downtime(life, repair, open, rtol, floor); });
-    }
-    if (!discrete && is_discrete(repair) && repair->atoms().size() > few_atoms) {
-        attempts.attempt_by_window("transform",
-                                   [&](Times open) { return by_split_inversion(cycle, open, rtol, floor); });
-    }
-    attempts.attempt(
-        "renewal", [&](auto rows) { return by_marching(cycle, selected(times, rows), rtol, floor).solution; },
-        [&](std::size_t row) { return !pulsed || worth_marching(attempts, row); });
-    if (!discrete) attempts.attempt_between("transform", inversion, 0, smooth);
-    return attempts.best();
+    return by_best_method({{life, repair}, budget}, times, rtol, floor);
+}
+
+Solution Alternation::failures(Times times, double rtol, double floor) const {
+    return by_best_method({{life, repair}, budget, true}, times, rtol, floor);
 }
 
 Alternation::Table Alternation::downtime_table(Times times, double rtol, double floor) const {
-    const Cycle cycle{life, repair};
+    const Cycle cycle{{life, repair}, budget};
     Table table;
     if (const std::optional<Lattice> lattice = lattice_of(cycle, times.back())) {
         const LatticeValues down = lattice_downtime(cycle, *lattice);

@@ -3,6 +3,8 @@
 //
 //     U = F * V,     V = (1 - G) + G * U,     U* = f* Ḡ* / (s (F̄* + f* Ḡ*)).
 //
+// With 1 in place of 1 - G, and 1 / s in place of Ḡ*, the same equations give the expected number N of its failures.
+//
 // Nothing is subtracted, so a tiny U keeps its relative accuracy, but for long lattices, which are solved by FFT.
 #pragma once
 
@@ -12,12 +14,14 @@
 #include "numerics/panels/piecewise.hpp"
 #include "numerics/solution.hpp"
 #include "standfast/distributions/law.hpp"
+#include "support/budget.hpp"
 
 namespace standfast::detail {
 
 struct Alternation {
     Law life;
     Law repair;
+    Budget* budget = nullptr;  ///< once it is spent, a time with an answer to 3% is not marched to
 
     /// Whether all cycles are multiples of one span, and that leaves no long run to speak of. If the lives are
     /// not multiples of the span too, U has no limit. If they are, it has one, but several such units can fail at the
@@ -26,6 +30,9 @@ struct Alternation {
 
     /// U at positive ascending times.
     [[nodiscard]] Solution downtime(std::span<const double> times, double rtol, double floor) const;
+
+    /// N at positive ascending times.
+    [[nodiscard]] Solution failures(std::span<const double> times, double rtol, double floor) const;
 
     struct Table {
         Piecewise value;

@@ -14,6 +14,7 @@ namespace {
 /// Steps of the recurrence for c: in one value of the transform, and in one call.
 constexpr double most_steps_per_value = 3e6;
 constexpr double most_recurrence_steps = 3e9;
+constexpr double work_per_step = 2;
 
 /// U at one time, as a sum over groups of lags, the shortest first.
 class LagGroups {
@@ -34,6 +35,8 @@ class LagGroups {
         return work_ < most_recurrence_steps &&
                time / step_ * static_cast<double>(lives_.size()) < most_steps_per_value;
     }
+
+    [[nodiscard]] double work() const { return work_; }
 
     Approximate operator()(double time, double rtol, double floor) {
         const double position = lattice_position(time, step_);
@@ -96,13 +99,15 @@ class LagGroups {
 }  // namespace
 
 Solution lattice_life_downtime(const Law& life, const Law& repair, std::span<const double> times, double rtol,
-                               double floor) {
+                               double floor, Budget& budget) {
     Solution solution = Solution::unreached(times.size(), floor);
     const std::optional<Lattice> lattice = Lattice::holding({&life, 1}, times.back());
     if (!lattice) return solution;
     LagGroups groups(life, repair, *lattice);
-    for (std::size_t row = 0; row < times.size() && groups.affordable(times[row]); ++row) {
+    for (std::size_t row = 0; row < times.size() && groups.affordable(times[row]) && budget.left() > 0; ++row) {
+        const double before = groups.work();
         const Approximate found = groups(times[row], rtol, floor);
+        budget.spent += work_per_step * (groups.work() - before);
         solution.value[row] = found.value;
         solution.error[row] = found.error;
     }

@@ -17,11 +17,12 @@
 
 #include "numerics/solution.hpp"
 #include "standfast/distributions/law.hpp"
+#include "support/budget.hpp"
 
 namespace standfast::detail {
 
 /// U at positive ascending times, as far as some seconds of work allow.
 Solution lattice_life_downtime(const Law& life, const Law& repair, std::span<const double> times, double rtol,
-                               double floor);
+                               double floor, Budget& budget);
 
 }  // namespace standfast::detail

@@ -191,7 +191,7 @@ Mechanics as_simulated(const Mechanics& mechanics, const Query& query) {
 std::vector<Interval> known_rows(const Mechanics& mechanics, const States& states, const Query& query) {
     if (const auto value = infinite_lifetime(mechanics, query)) return std::vector(query.rows(), exactly(*value));
     if (EnumSet<Measure>{reliability, unreliability, availability, unavailability, mean_availability,
-                         mean_unavailability}
+                         mean_unavailability, expected_failures}
             .has(query.measure)) {
         const auto end =
             std::ranges::partition_point(query.t, [&](double time) { return is_safe_until(mechanics, time); });

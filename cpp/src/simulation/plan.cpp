@@ -215,6 +215,7 @@ ExperimentPointer make_experiment(Subject& subject, const Plan& plan) {
         case accumulated_reward:
             return accumulation(subject, query);
         case expected_repairs:
+        case expected_failures:
         case count_mean:
         case count_covariance:
         case steady_count_covariance:

@@ -15,7 +15,9 @@
 namespace standfast::detail {
 namespace {
 
-constexpr double least_share = 1.0 / 32;  // of an allowance, for a simulation that comes when it has been spent
+constexpr double work_per_event = 6;  // of a small plant; measured
+constexpr double least_events = 1e7;  // for a simulation that comes when the budget has been spent
+constexpr double least_share = 1.0 / 32;  // of a simulation's events, for its last plans
 constexpr std::uint64_t max_runs = 1'000'000'000'000'000;
 constexpr std::size_t max_results = 1'000'000;
 constexpr std::size_t max_lifetimes = 100'000'000;
@@ -47,21 +49,6 @@ std::string stall_cause(const Subject& subject, const Query& query) {
     }
     if (measure.times > 0 && query.measure != Measure::reliable_life) return "The time asked for is too long to follow";
     return "The system fails too seldom to follow it that far, or never" + advice("unreliability over a mission");
-}
-
-std::string budget_warning(const std::vector<double>& errors, double rtol) {
-    const auto unseen = std::ranges::count(errors, infinity);
-    double worst = 0;
-    for (const double error : errors) worst = error < infinity ? std::max(worst, error) : worst;
-    if (worst > rtol) {
-        return "monte_carlo reached a relative error of " + text(worst, 2) + ", not rtol=" + text(rtol) +
-               ": it spent its budget of " + text(event_budget, 1) +
-               " events. The reported error still holds; pass a larger rtol, or MonteCarlo(runs=...) to choose the "
-               "effort.";
-    }
-    if (unseen == 0) return "";
-    return "monte_carlo has only a bound for " + std::to_string(unseen) + " of " + std::to_string(errors.size()) +
-           " values, as its runs saw too little. The interval still holds; MonteCarlo(runs=...) chooses the effort.";
 }
 
 /// Simulates the rows of a query, which is in ticks, plan by plan.
@@ -119,7 +106,7 @@ class Simulation {
 
 }  // namespace
 
-Estimates simulate(const Mechanics& mechanics, const Query& query, const SimulationSetup& setup, double rtol) {
+Simulated simulate(const Mechanics& mechanics, const Query& query, const SimulationSetup& setup, double rtol) {
     const MonteCarlo& settings = setup.settings;
     check_count("runs", settings.runs.value_or(1), 1, max_runs);
     check_count("threads", settings.threads.value_or(1), 1, 1024);
@@ -136,37 +123,31 @@ Estimates simulate(const Mechanics& mechanics, const Query& query, const Simulat
     open = ticks.of(std::move(open));
     const std::vector<Interval> known = known_rows(subject.mechanics, subject.states, open);
     append(known, ticks, query.measure, result);
-    if (known.size() == query.rows() * result.columns) return result;
+    if (known.size() == query.rows() * result.columns) return {std::move(result)};
     open.t.erase(open.t.begin(), open.t.begin() + std::ssize(known));
     const double most_runs = std::max(static_cast<double>(settings.runs.value_or(0)), event_budget);
     refuse_unseen_tails(subject.mechanics, subject.states, query.measure, most_runs);
 
-    Allowance* allowance = settings.runs ? nullptr : setup.allowance;
-    if (allowance != nullptr) {
-        subject.budget = std::max(allowance->events - allowance->spent, least_share * allowance->events);
-        subject.may_give_up = allowance->may_give_up;
+    Budget& budget = query.budget();
+    if (!settings.runs && budget.work < infinity) {
+        subject.budget = std::max(budget.left() / work_per_event, least_events);
+        subject.may_give_up = budget.may_give_up;
     }
-    Simulation simulation(subject, setup, {rtol, allowance != nullptr && !query.insists ? allowance->leniency : 1});
+    Simulation simulation(subject, setup, {rtol, budget.leniency});
+    const auto charge = [&] { budget.spent += settings.runs ? 0 : work_per_event * subject.spent; };
     try {
         append(simulation.of(open), ticks, query.measure, result);
     } catch (const Stalled& stalled) {
-        if (allowance != nullptr) allowance->spent += subject.spent;
+        charge();
         throw std::invalid_argument(stalled.what() + (". " + stall_cause(subject, query)));
     }
-    const std::string missed = budget_warning(simulation.errors(), rtol);
-    if (allowance != nullptr) {
-        allowance->spent += subject.spent;
-        allowance->ran_out = allowance->ran_out || !missed.empty();
-    }
-    std::string cause = doubt(subject.mechanics, subject.states, query);
-    if (cause.empty()) cause = simulation.doubt();
-    if (!cause.empty()) {
-        result.warning =
-            doubtful_interval + cause + (allowance != nullptr ? "." : ". Use more runs, or a solver if one applies.");
-    } else if (allowance == nullptr) {
-        result.warning = missed;
-    }
-    return result;
+    charge();
+    std::vector<double> shortfalls = simulation.errors();
+    shortfalls.insert(shortfalls.begin(), known.size(), 0);
+    for (double& error : shortfalls) error = error > rtol ? error : 0;
+    budget.ran_out = budget.ran_out || std::ranges::max(shortfalls) > 0;
+    const std::string cause = doubt(subject.mechanics, subject.states, query);
+    return {std::move(result), std::move(shortfalls), cause.empty() ? simulation.doubt() : cause};
 }
 
 std::vector<double> sample_lifetimes(const Mechanics& mechanics, Until until, std::size_t runs, std::uint64_t seed) {

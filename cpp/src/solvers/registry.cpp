@@ -116,9 +116,18 @@ bool applies(const Declaration& solver, const Mechanics& system, const Descripti
            limits_of(solver, system, query).empty();
 }
 
+/// A simpler form may have features that the user's system has not, as fewer crews. Those are not given as reasons.
+Reasons true_mismatches(const Declaration& solver, const Description& form, const Description& own) {
+    const Reasons of_own = mismatches(own, solver.needs, solver.allows, solver.layout);
+    Reasons of_both = mismatches(form, solver.needs, solver.allows, solver.layout);
+    if (of_both.empty()) return {};
+    std::erase_if(of_both, [&](const std::string& reason) { return std::ranges::find(of_own, reason) == of_own.end(); });
+    return of_both.empty() ? of_own : of_both;
+}
+
 Solution solve_with(const Solver& solver, const Mechanics& system, const Query& query, double rtol, bool for_search) {
     Solution solution = solver.solve(query, rtol);
-    for (double& floor : solution.floor) floor = floor > 0 ? floor : traits(query.measure).floor;
+    for (double& floor : solution.floor) floor = floor > 0 ? std::max(floor, query.reference_row.size) : query.floor();
     // A search needs them now. Other measures get them once the best solver is known, as no solver can lessen them.
     if (for_search) add_law_errors(system, query, solution);
     return solution;
@@ -142,6 +151,7 @@ const std::vector<Solvers::Form>& Solvers::forms(const Query& query) const {
 std::vector<Verdict> Solvers::verdicts(const Query& query) const {
     const Query basis = basis_of(query);
     const std::vector<Form>& all = forms(query);
+    const Description own = describe(system_);
     std::vector<Verdict> found;
     for (std::size_t index = 0; index < registry().size(); ++index) {
         if (!takes_turn(index, all[0].description.features)) continue;
@@ -152,7 +162,7 @@ std::vector<Verdict> Solvers::verdicts(const Query& query) const {
                 .reasons;
         const auto fits = [&](const Form& form) { return applies(solver, form.system, form.description, basis); };
         if (std::ranges::any_of(all, fits)) continue;
-        reasons = mismatches(all[0].description, solver.needs, solver.allows, solver.layout);
+        reasons = true_mismatches(solver, all[0].description, own);
         if (!solver.measures.has(basis.measure)) reasons.emplace_back("it has no formula for this measure");
         if (reasons.empty()) reasons = limits_of(solver, all[0].system, basis);
     }
@@ -170,7 +180,7 @@ std::string_view Solvers::attempt(const Query& query, std::string_view method, A
             all, [&](const Form& one) { return applies(declared, one.system, one.description, basis); });
         if (form == all.end() || !takes_turn(index, all[0].description.features)) continue;
         if (first.empty()) first = declared.name;
-        attempts.attempt(declared.name, [&](std::span<const std::size_t> rows) {
+        const auto by_solver = [&](std::span<const std::size_t> rows) {
             const Solver& solver = *form->solvers[index].get([&] { return declared.make(form->system); });
             const auto solve = [&](const Query& asked, double rtol) {
                 return solve_with(solver, form->system, asked, rtol, query.measure == Measure::reliable_life);
@@ -178,6 +188,10 @@ std::string_view Solvers::attempt(const Query& query, std::string_view method, A
             if (query.measure != Measure::reliable_life) return solve(rows_of(query, rows), attempts.rtol());
             const bool has_mean = applies(declared, form->system, form->description, query.about(Measure::mttf));
             return solve_reliable_life(solve, has_mean, rows_of(query, rows), attempts.rtol());
+        };
+        // The solvers that cost most come last, so none can help a row that an earlier one could not afford.
+        attempts.attempt(declared.name, by_solver, [&](std::size_t row) {
+            return attempts.status(row) == Status::at_limit || attempts.status(row) == Status::unreached;
         });
     }
     return first;
@@ -187,12 +201,6 @@ Solution Solvers::solve(const Query& query, double rtol) const {
     Attempts attempts(query.rows(), columns_of(query, system_), rtol);
     attempt(query, "auto", attempts);
     return attempts.best();
-}
-
-bool is_budgeted(std::string_view name) {
-    return std::ranges::any_of(registry(), [name](const Entry& entry) {
-        return entry.declaration.budgeted && entry.declaration.name == name;
-    });
 }
 
 Query rows_of(const Query& query, std::span<const std::size_t> rows) {

@@ -29,8 +29,9 @@ struct Verdict {
 class PartSimulator {
   public:
     virtual ~PartSimulator() = default;
-    /// Simulates the rows that it can be expected to improve, to `rtol`. Returns whether there were any.
-    virtual bool improve(const Mechanics& part, const Query& query, double rtol, Attempts& attempts) = 0;
+    /// Simulates the rows that it can be expected to improve, to `rtol`. Returns `met` if there were none, and else
+    /// `simulated` or `out_of_budget`.
+    virtual Status improve(const Mechanics& part, const Query& query, double rtol, Attempts& attempts) = 0;
 };
 
 /// The solvers of one system. Making it costs nothing; each is made on its first use and then kept.
@@ -61,9 +62,6 @@ class Solvers {
     Mechanics system_;
     std::array<Once<std::vector<Form>>, 3> forms_;  ///< by horizon
 };
-
-/// Whether the solver of this name is declared `budgeted`.
-bool is_budgeted(std::string_view name);
 
 /// The question about only these of its rows.
 Query rows_of(const Query& query, std::span<const std::size_t> rows);

@@ -13,6 +13,9 @@ namespace {
 constexpr double earliest_trial = 1e-300;
 constexpr double latest_trial = 1e300;
 constexpr int most_rounds = 80;
+/// The shares of the remaining budget for a round that looks for a bracket, and for one that narrows it.
+constexpr double first_share = 0.25;
+constexpr double narrow_share = 0.5;
 
 /// The search for one level. It works with the smaller of R and 1 - R, and interpolates on Weibull paper, where most
 /// lifetimes are nearly straight.
@@ -93,17 +96,23 @@ class Bracket {
 Solution solve_reliable_life(const std::function<Solution(const Query&, double rtol)>& solve, bool has_mttf,
                              const Query& query, double rtol) {
     Solution result(query.t.size());
-    const double mean = has_mttf ? solve(query.about(Measure::mttf), std::max(rtol, 1e-4)).value[0] : 1;
+    const auto solve_within = [&](double share, const Query& asked, double tolerance) {
+        const BudgetShare part(query.budget(), share);
+        return solve(asked, tolerance);
+    };
+    const double mean = has_mttf ? solve_within(first_share, query.about(Measure::mttf), std::max(rtol, 1e-4)).value[0] : 1;
     for (std::size_t row = 0; row < query.t.size(); ++row) {
+        const BudgetShare of_level(query.budget(), 1 / static_cast<double>(query.t.size() - row));
         Bracket bracket(query.t[row], std::isfinite(mean) && mean > 0 ? mean : 1);
         Query curve = query.about(bracket.measure());
         for (int round = 0, stalls = 0; round < most_rounds && stalls < 2; ++round) {
             curve.t = bracket.trial_times(rtol, round);
             if (curve.t.empty()) break;
             const double width = bracket.log_width();
-            const Solution found = solve(curve, bracket.narrow() ? rtol / 10 : std::max(rtol / 10, 1e-5));
+            const Solution found = bracket.narrow() ? solve_within(narrow_share, curve, rtol / 10) : solve_within(first_share, curve, std::max(rtol / 10, 1e-5));
             bracket.update(curve.t, found);
             if (!found.limit.empty()) result.limit = found.limit;
+            result.shortfall = found.shortfall;
             if (bracket.closed() && bracket.half_width() <= rtol * bracket.middle()) break;
             if (std::ranges::min(found.error) == infinity) break;
             if (bracket.closed() && bracket.log_width() > 0.7 * width) ++stalls;

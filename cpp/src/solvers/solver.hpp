@@ -18,7 +18,8 @@ class Solver {
 
     /// One row per time. One-time queries arrive ascending and distinct, without t = 0 where `traits` knows the value.
     /// Floors left at 0 become those of `traits`. Entries out of its reach get an infinite error and a `limit`; under
-    /// "auto", rows that miss the tolerance go on to the next method, and the better answer is kept.
+    /// "auto", rows that miss the tolerance go on to the next method, and the better answer is kept. A method whose
+    /// work can run to seconds charges it to the query's budget, and stops when that is spent.
     [[nodiscard]] virtual Solution solve(const Query& query, double rtol) const = 0;
 };
 using SharedSolver = std::shared_ptr<const Solver>;
@@ -38,8 +39,6 @@ struct Declaration {
     Features allows = {};  ///< besides those that it needs
     Layout layout = {};
     bool partial = false;  ///< it gives only some times of a curve
-    /// Its digits are limited by a budget. By default it is then held to the tolerance of a simulation, its rival.
-    bool budgeted = false;
     /// Further reasons to refuse, such as a size, found quickly and without regard to the times. This and `make` see
     /// only systems that meet the above.
     Reasons (*limits)(const Mechanics&, const Query&) = nullptr;

@@ -24,6 +24,13 @@ constexpr double least_share_of_aim = 0.3;
 /// Empirical, from the accuracy sweep.
 constexpr double unsettled_margin = 3;
 
+constexpr double work_per_microsecond = 1e3;
+
+/// The length of a series that so much work pays for, if each term takes so many `microseconds`.
+std::size_t terms_within(double work, double microseconds) {
+    return std::bit_floor(static_cast<std::size_t>(std::clamp(work / work_per_microsecond / microseconds, 1024.0, 65536.0)));
+}
+
 /// The measures of one set of equations.
 class Derived {
   public:
@@ -54,6 +61,7 @@ class Derived {
                 return mean_downtime(query);
             case expected_idle_time:
                 return curve(query, idle_probability, true);
+            case expected_failures:
             case count_mean:
                 return curve(query, event_rate, true);
             case accumulated_reward:
@@ -125,7 +133,7 @@ class Derived {
                           .floor = floor,
                           .floor_fraction = traits(query.measure).floor == 0 ? 1e-2 : 0,
                           .precision = equations_.precision() / term_cancellation,
-                          .max_terms = equations_.max_terms(),
+                          .max_terms = std::min(equations_.max_terms(), terms_within(query.budget().left(), equations_.cost())),
                           .bound = equations_.oscillation(query),
                           .monotone = integrated || source == reliability || source == expected_repairs};
         problem.known = equations_.known_part(source, integrated, query.t.back());
@@ -136,6 +144,7 @@ class Derived {
         constexpr double microseconds_per_thread = 400;
         const double work = equations_.cost() * static_cast<double>(s.size()) / microseconds_per_thread;
         const auto threads = work < 2 ? 1 : static_cast<unsigned>(std::min<double>(work, default_threads()));
+        query.budget().spent += work_per_microsecond * equations_.cost() * static_cast<double>(s.size());
         constexpr std::size_t batch = 16;
         parallel_for((s.size() + batch - 1) / batch, threads, [&](std::size_t k) {
             const std::size_t count = std::min(batch, s.size() - k * batch);
@@ -254,8 +263,8 @@ bool keep_better(Solution& best, std::size_t first, const Inverse& fine, const I
 }  // namespace
 
 std::size_t Equations::max_terms() const {
-    constexpr double microseconds_per_window = 1.5e6;
-    return std::bit_floor(static_cast<std::size_t>(std::clamp(microseconds_per_window / cost(), 1024.0, 65536.0)));
+    constexpr double work_per_window = 1.5e9;
+    return terms_within(work_per_window, cost());
 }
 
 void Equations::transforms(const Query& query, std::span<const Complex> s, std::span<Complex> values) const {
@@ -292,6 +301,10 @@ Solution TransformSolver::solve(const Query& query, double rtol) const {
         if (digits > first && (!keep_better(best, row * columns, fine, coarse, digits, rtol) ||
                                best.worst_relative_error() > before / 2)) {
             best.limit = fine.solution.limit.empty() ? "finer meshes do not settle any further" : fine.solution.limit;
+            break;
+        }
+        if (digits > first && query.budget().left() == 0) {
+            best.limit = "a finer mesh would take too long";
             break;
         }
         coarse = std::move(fine);

@@ -32,7 +32,8 @@ class Equations {
     ///     availability, and the means of both     unavailability
     ///     expected_idle_time, total_idle_time     idle_probability
     ///     total_repairs                           s times expected_repairs, at a tiny s
-    ///     count_mean, accumulated_reward          event_rate, reward
+    ///     expected_failures, count_mean           event_rate, which for the first is that of system failures
+    ///     accumulated_reward                      reward
     ///
     /// `query.t` is not to be used. A measure of two times is inverted in `t` for one lag at a time, `query.lag[0]`.
     virtual void transform(const Query& query, Complex s, std::span<Complex> values) const = 0;

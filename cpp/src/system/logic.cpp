@@ -39,6 +39,7 @@ bool LogicState::find_path(std::size_t node) {
     came_from_.assign(end, unseen);
     reached_.assign(1, end);
     for (std::size_t k = 0; k < reached_.size(); ++k) {
+        searched_ += network.arrows[reached_[k]].size();
         for (const std::size_t next : network.arrows[reached_[k]]) {
             if (next == end) {
                 std::uint8_t* marks = &on_path_[nodes_[node].first_mark];

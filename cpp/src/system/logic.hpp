@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "standfast/detail/once.hpp"
@@ -59,6 +60,9 @@ class LogicState {
     [[nodiscard]] bool is_down(std::size_t node) const { return nodes_[node].down; }
     [[nodiscard]] bool is_down() const { return nodes_.back().down; }
 
+    /// The number of arrows that searches for a path have followed since this was last asked.
+    [[nodiscard]] std::size_t take_searched() { return std::exchange(searched_, 0); }
+
     void set(std::size_t node, bool down) {
         if (nodes_[node].down == down) return;
         nodes_[node].down = down;
@@ -89,6 +93,7 @@ class LogicState {
     std::vector<std::uint8_t> on_path_;
     std::vector<std::size_t> came_from_;
     std::vector<std::size_t> reached_;
+    std::size_t searched_ = 0;
 };
 
 /// The positions of a network's inputs in the order of their distance from its entrance, as far as they can be reached.

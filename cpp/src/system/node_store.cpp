@@ -43,46 +43,73 @@ NodeIndex NodeStore::node(DecisionNode wanted) {
     return added;
 }
 
-template <class Compute>
-NodeIndex NodeStore::remembered(Operands operands, const Compute& compute) {
-    const std::size_t hash = hash_of(operands[0], operands[1], operands[2]);
-    if (const Result& known = results_[hash & (results_.size() - 1)]; known.operands == operands) return known.node;
-    if (++work_ % 65536 == 0) poll_interrupt();
-    if (work_ > work_per_node * most_nodes_) throw TooManyNodes();
-    const NodeIndex found = compute();
-    results_[hash & (results_.size() - 1)] = {operands, found};
-    return found;
+template <class Known, class Divide, class Join>
+NodeIndex NodeStore::apply(Operands operands, const Known& known, const Divide& divide, const Join& join) {
+    const auto result_of = [this](const Operands& of) -> Result& {
+        return results_[hash_of(of[0], of[1], of[2]) & (results_.size() - 1)];
+    };
+    stack_.clear();
+    for (;;) {
+        std::optional<NodeIndex> found = known(operands);
+        if (!found && result_of(operands).operands == operands) found = result_of(operands).node;
+        if (!found) {
+            if (++work_ % 65536 == 0) poll_interrupt();
+            if (work_ > work_per_node * most_nodes_) throw TooManyNodes();
+            stack_.push_back({operands, divide(operands)});
+            operands = stack_.back().split.if_up;
+            continue;
+        }
+        for (; !stack_.empty() && stack_.back().if_up; stack_.pop_back()) {
+            const Frame& done = stack_.back();
+            found = join(DecisionNode{done.split.level, done.if_up.value_or(0), *found});
+            result_of(done.operands) = {done.operands, *found};
+        }
+        if (stack_.empty()) return *found;
+        stack_.back().if_up = found;
+        operands = stack_.back().split.if_down;
+    }
 }
 
 NodeIndex NodeStore::choose(NodeIndex condition, NodeIndex if_down, NodeIndex if_up) {
-    if (condition <= down_node) return condition == down_node ? if_down : if_up;
-    if (if_down == condition) if_down = down_node;
-    if (if_up == condition) if_up = up_node;
-    if (if_down == if_up) return if_up;
-    if (if_down == down_node && if_up == up_node) return condition;
-    return remembered({condition, if_down, if_up}, [&] {
-        const std::uint32_t level = std::min({nodes_[condition].level, nodes_[if_down].level, nodes_[if_up].level});
-        const auto given = [&](NodeIndex DecisionNode::* branch) {
-            const auto rest = [&](NodeIndex index) {
-                return nodes_[index].level == level ? nodes_[index].*branch : index;
-            };
-            return choose(rest(condition), rest(if_down), rest(if_up));
-        };
-        const DecisionNode made{level, given(&DecisionNode::if_up), given(&DecisionNode::if_down)};
-        return made.if_up == made.if_down ? made.if_up : node(made);
-    });
+    const auto known = [](Operands& operands) -> std::optional<NodeIndex> {
+        auto& [test, down, up] = operands;
+        if (test <= down_node) return test == down_node ? down : up;
+        if (down == test) down = down_node;
+        if (up == test) up = up_node;
+        if (down == up) return up;
+        if (down == down_node && up == up_node) return test;
+        return {};
+    };
+    const auto divide = [this](const Operands& operands) {
+        Split split{UINT32_MAX, operands, operands};
+        for (const NodeIndex index : operands) split.level = std::min(split.level, nodes_[index].level);
+        for (std::size_t k = 0; k < operands.size(); ++k) {
+            const DecisionNode& operand = nodes_[operands[k]];
+            if (operand.level != split.level) continue;
+            split.if_up[k] = operand.if_up;
+            split.if_down[k] = operand.if_down;
+        }
+        return split;
+    };
+    const auto join = [this](DecisionNode made) { return made.if_up == made.if_down ? made.if_up : node(made); };
+    return apply({condition, if_down, if_up}, known, divide, join);
 }
 
 NodeIndex NodeStore::without(NodeIndex sets, NodeIndex others) {
-    if (sets == up_node || sets == others) return up_node;
-    if (others == up_node) return sets;
-    return remembered({sets, others, 0}, [&] {
-        const DecisionNode own = nodes_[sets];
-        const DecisionNode other = nodes_[others];
-        if (own.level > other.level) return without(sets, other.if_up);
-        if (own.level < other.level) return family({own.level, without(own.if_up, others), own.if_down});
-        return family({own.level, without(own.if_up, other.if_up), without(own.if_down, other.if_down)});
-    });
+    const auto known = [](const Operands& operands) -> std::optional<NodeIndex> {
+        const auto [own, other, unused] = operands;
+        if (own == up_node || own == other) return up_node;
+        if (other == up_node) return own;
+        return {};
+    };
+    const auto divide = [this](const Operands& operands) {
+        const DecisionNode& own = nodes_[operands[0]];
+        const DecisionNode& other = nodes_[operands[1]];
+        if (own.level > other.level) return Split{other.level, {operands[0], other.if_up, 0}, {up_node, up_node, 0}};
+        if (own.level < other.level) return Split{own.level, {own.if_up, operands[1], 0}, {own.if_down, up_node, 0}};
+        return Split{own.level, {own.if_up, other.if_up, 0}, {own.if_down, other.if_down, 0}};
+    };
+    return apply({sets, others, 0}, known, divide, [this](DecisionNode made) { return family(made); });
 }
 
 }  // namespace standfast::detail

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <exception>
+#include <optional>
 #include <vector>
 
 namespace standfast::detail {
@@ -50,14 +51,28 @@ class NodeStore {
         NodeIndex node = 0;
     };
 
-    template <class Compute>
-    NodeIndex remembered(Operands operands, const Compute& compute);
+    /// An operation is known at once, or else is a node at some level over the same operation on two simpler operands.
+    struct Split {
+        std::uint32_t level;
+        Operands if_up;
+        Operands if_down;
+    };
+
+    /// It keeps its own stack, as a path may pass through every block. `known` may simplify the operands.
+    template <class Known, class Divide, class Join>
+    NodeIndex apply(Operands operands, const Known& known, const Divide& divide, const Join& join);
     [[nodiscard]] std::size_t slot_of(const DecisionNode& wanted) const;
 
     std::size_t most_nodes_;
     std::size_t work_ = 0;
     std::vector<DecisionNode> nodes_;
     std::vector<NodeIndex> slots_;  ///< a hash table of the nodes, with 0 where it is free
+    struct Frame {
+        Operands operands;
+        Split split;
+        std::optional<NodeIndex> if_up = {};  ///< once that branch is done
+    };
+    std::vector<Frame> stack_;
     std::vector<Result> results_;   ///< a new one replaces any that has its hash
 };
 

@@ -31,6 +31,7 @@ constexpr auto table = std::to_array<MeasureTraits>({
     {unavailability, "unavailability", transient, probability, 1, 0, tiny, 0, false, false},
     {mean_availability, "mean_availability", transient, probability, 1, 0, usual, 1, false, false},
     {mean_unavailability, "mean_unavailability", transient, probability, 1, 0, tiny, 0, false, false},
+    {expected_failures, "expected_failures", transient, non_negative, 1, 0, tiny, 0, false, false},
     {state_probabilities, "state_probabilities", transient, probability, 1, 0, usual, {}, false, false},
     {reward, "reward", transient, any, 1, 0, 0, {}, false, false},
     {accumulated_reward, "accumulated_reward", transient, any, 1, 1, 0, 0, false, false},
@@ -61,6 +62,8 @@ static_assert(std::ranges::is_sorted(table, {}, &MeasureTraits::measure) &&
 const MeasureTraits& traits(Measure measure) { return table.at(static_cast<std::size_t>(measure)); }
 
 std::span<const MeasureTraits> all_measures() { return table; }
+
+double Query::floor() const { return std::max(traits(measure).floor, reference_row.size); }
 
 Query Query::about(Measure other) const {
     Query result = *this;

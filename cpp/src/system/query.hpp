@@ -5,10 +5,12 @@
 #include <cstdint>
 #include <optional>
 #include <span>
+#include <string>
 #include <string_view>
 #include <vector>
 
 #include "standfast/simulation/events.hpp"
+#include "support/budget.hpp"
 
 namespace standfast::detail {
 
@@ -30,6 +32,7 @@ enum class Measure : std::uint8_t {
     unavailability,
     mean_availability,
     mean_unavailability,
+    expected_failures,  ///< of the system in (0, t]
     state_probabilities,
     reward,                ///< the expected rewards[state] at t
     accumulated_reward,    ///< its integral over (0, t]
@@ -53,6 +56,9 @@ enum class Measure : std::uint8_t {
     steady_product_density,   ///< `t` holds the lags
 };
 
+/// The `method` of a result that was simulated.
+inline const std::string simulation_name = "monte_carlo";
+
 class PartSimulator;
 
 /// A state is the number of failed units, S0 to S5 of the priority system, or up and down for a diagram.
@@ -64,9 +70,18 @@ struct Query {
     Event second = Event::system_failure;
     std::vector<double> rewards = {};  ///< per state
     Until until = Until::both_failed;
-    bool insists = false;  ///< the caller named the tolerance, so a solver with a budget may spend more on it
+    /// An integral over a curve needs its early rows only to the absolute accuracy of a later one, of this size.
+    struct {
+        double time = 0;
+        double size = 0;
+    } reference_row = {};
+    Budget* shared_budget = nullptr;  ///< of the call that this question serves
     PartSimulator* part_simulator = nullptr;  ///< for the parts of a diagram, if they may be simulated
 
+    /// The size under which relative accuracy is not chased.
+    [[nodiscard]] double floor() const;
+    /// The shared budget, or else one without a limit.
+    [[nodiscard]] Budget& budget() const { return or_unlimited(shared_budget); }
     /// The same question about another measure.
     [[nodiscard]] Query about(Measure other) const;
     /// The number of result rows: the times, or one.

@@ -98,6 +98,10 @@ class RepairableModel(Model):
         """The expected share of (0, t] in which the system is down, computed directly. Floor: 1e-12."""
         return self._curve(Question("mean_unavailability", reals("t", t)), method, rtol)
 
+    def expected_failures(self, t: ArrayLike, *, method: Method = "auto", rtol: float | None = None) -> Curve:
+        """The expected number of system failures in (0, t]. Divided by `t` in hours, it is the PFH. Floor: 1e-12."""
+        return self._curve(Question("expected_failures", reals("t", t)), method, rtol)
+
     def steady_availability(self, *, method: Method = "auto", rtol: float | None = None) -> Estimate:
         """The long-run share of time in which the system is up. No floor."""
         return self._estimate(Question("steady_availability"), method, rtol)
@@ -107,7 +111,7 @@ class RepairableModel(Model):
         return self._estimate(Question("steady_unavailability"), method, rtol)
 
     def failure_frequency(self, *, method: Method = "auto", rtol: float | None = None) -> Estimate:
-        """System failures per unit time in the long run. No floor."""
+        """System failures per unit time in the long run; for a PFH, see `expected_failures`. No floor."""
         return self._estimate(Question("failure_frequency"), method, rtol)
 
     def mean_up_time(self, *, method: Method = "auto", rtol: float | None = None) -> Estimate:

@@ -60,6 +60,9 @@ class Unit(RepairableModel):
 class FixedProbability(RepairableModel):
     """A block that is failed from the start with the probability `failure`, for good.
 
+    Its state is drawn once, at time 0. It is not a failure on each demand: it never changes, and so adds nothing to
+    `expected_failures` or `failure_frequency`.
+
     Examples
     --------
     >>> from standfast import FixedProbability

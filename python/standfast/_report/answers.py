@@ -9,15 +9,15 @@ from standfast import _core
 from standfast._files.time_units import HOURS_PER_YEAR
 from standfast._models.base import Model
 from standfast._models.block_diagram import proof_tests
-from standfast._monte_carlo import MonteCarlo, simulating_within
+from standfast._monte_carlo import MonteCarlo, within_budget
 from standfast._report.defaults import possible_times, usual_times
 from standfast._report.request import Request
 from standfast._results import Curve, Estimate
 from standfast._studies.measures import Measure
 
-EVENTS = 8e8
-"""For all simulations of a report: five to eight seconds of one core."""
-_EVENTS_FOR_RTOL = 1e10
+WORK = 8e9
+"""For all solvers and simulations of a report: about eight seconds of one slow core."""
+_WORK_FOR_RTOL = 6e10
 """The same if the file names a tolerance."""
 GAVE_UP = "the simulation gave up"
 _CHECK_RTOL = 5e-3
@@ -50,7 +50,7 @@ class Answers:
     def __init__(self, model: Model, request: Request, check: bool) -> None:
         self._model, self._request, self._check = model, request, check
         measures = request.measures.values()
-        self._left = _EVENTS_FOR_RTOL if any("rtol" in measure.arguments for measure in measures) else EVENTS
+        self._left = _WORK_FOR_RTOL if any("rtol" in measure.arguments for measure in measures) else WORK
         self._waiting = {_histories(key, measure) for key, measure in request.measures.items()}
         self._shared = _core.SharedRuns(np.unique(request.times or possible_times(request.time_unit)))
         self._found: dict[str, Answer | ValueError] = {}
@@ -83,7 +83,7 @@ class Answers:
         simulated = None if source.simulated is None else _derived_estimate(key, source.simulated)
         small = source.estimate
         if key in _COMPLEMENTS and _is_better_solved(small):
-            with self._allowing(key, measure)[1]:
+            with self._budget_for(key, measure)[1]:
                 estimate, warnings = measure.of(self._model)
             if "monte_carlo" not in estimate.method:
                 return Answer(estimate, simulated, warnings, False)
@@ -100,22 +100,22 @@ class Answers:
         earlier = self._found.get(_histories(key, measure))
         if isinstance(earlier, ValueError) and GAVE_UP in str(earlier):
             raise earlier
-        allowance, within = self._allowing(key, measure)
+        budget, within = self._budget_for(key, measure)
         try:
             with within:
                 estimate, warnings = measure.of(self._model)
-                ran_out = allowance.ran_out and "monte_carlo" in estimate.method
+                ran_out = budget.ran_out and "monte_carlo" in estimate.method
                 checked = check and estimate.method != "monte_carlo" and measure.name not in _DENSITIES
                 return Answer(estimate, self._simulated(measure, warnings) if checked else None, warnings, ran_out)
         finally:
-            self._left = max(self._left - allowance.spent, EVENTS / 10)
+            self._left = max(self._left - budget.spent, WORK / 10)
 
-    def _allowing(self, key: str, measure: Measure) -> tuple[_core.Allowance, AbstractContextManager[None]]:
+    def _budget_for(self, key: str, measure: Measure) -> tuple[_core.Budget, AbstractContextManager[None]]:
         self._waiting.discard(_histories(key, measure))
         listed = not self._request.by_default or isinstance(measure.arguments.get("method"), MonteCarlo)
         tolerance = _LISTED_TOLERANCE if listed else _DEFAULT_TOLERANCE
-        allowance = _core.Allowance(self._left / (len(self._waiting) + 1), *tolerance, may_give_up=not listed)
-        return allowance, simulating_within(allowance, self._shared)
+        budget = _core.Budget(self._left / (len(self._waiting) + 1), *tolerance, may_give_up=not listed)
+        return budget, within_budget(budget, self._shared)
 
     def _simulated(self, measure: Measure, notes: list[str]) -> Estimate | None:
         """A wide interval is no fault in a check, since it is shown; so the simulation's warnings are dropped."""

@@ -25,7 +25,8 @@ def usual_measures(model: Model, time_unit: str) -> list[str]:
     if not any(_repairs(model)):
         return ["mttf", "lifetime_std", *survival]
     if proof_tests(model):
-        return [*["steady_unavailability", "failure_frequency"] * has_long_run(model), *outages]
+        long_run = ["steady_unavailability", "failure_frequency"] * has_long_run(model)
+        return [*long_run, "mean_unavailability", "pfh", "unavailability"]
     if not has_long_run(model):
         return ["mttf", *outages, *survival]
     stays = ["mean_up_time", "mean_down_time"] * isinstance(model, BlockDiagram)

@@ -15,8 +15,8 @@ from standfast._drawing.rankings import plot_importance
 from standfast._extras import require
 from standfast._models.base import Model
 from standfast._models.block_diagram import BlockDiagram, proof_tests
-from standfast._monte_carlo import simulating_within
-from standfast._report.answers import EVENTS
+from standfast._monte_carlo import within_budget
+from standfast._report.answers import WORK
 from standfast._report.findings import Finding, Report
 from standfast._report.text import unit_of, with_unit
 from standfast._report.words import percent
@@ -104,7 +104,7 @@ def _draw(report: Report, found: Finding, ax: "Axes") -> None:
         else:
             dense = np.geomspace(first, times.max(), _POINTS) if logarithmic else np.linspace(0, times.max(), _POINTS)
         if dense is not None:
-            with simulating_within(_core.Allowance(EVENTS / 8, 0.02)):
+            with within_budget(_core.Budget(WORK / 8, 0.02)):
                 curve = measure.having(t=dense, rtol=1e-6).of(model)[0]
         assert isinstance(curve, Curve)
     curve.plot(ax, **({} if np.ndim(curve.value) > 1 else {"label": curve.method}))

@@ -10,12 +10,12 @@ import numpy as np
 
 from standfast._arguments import real, reals
 from standfast._files.model_file import ModelFile
-from standfast._files.time_units import HOURS_PER_YEAR, time_unit_named
+from standfast._files.time_units import time_unit_named
 from standfast._mistakes import check_keys, located
 from standfast._models.base import Model, RepairableModel
 from standfast._monte_carlo import MonteCarlo
 from standfast._report.defaults import usual_measures
-from standfast._results import Estimate
+from standfast._report.own_measures import downtime_per_year, pfh_in
 from standfast._studies.design import cheapest_design
 from standfast._studies.measures import Measure, checked_measure, measures_of
 from standfast._studies.sensitivity import sensitivity
@@ -50,11 +50,6 @@ class Request:
     """Whether the file left the choice of measures to the report."""
 
 
-def downtime_per_year(model: RepairableModel, method: str | MonteCarlo = "auto", rtol: float | None = None) -> Estimate:
-    """The hours of downtime in a year of 365 days, in the long run."""
-    return HOURS_PER_YEAR * model.steady_unavailability(method=method, rtol=rtol)
-
-
 def read_request(file: ModelFile, path: str) -> Request:
     """Checks the names in every section, so that most mistakes show before anything is computed."""
     section = file.sections.get("report", {})
@@ -72,11 +67,11 @@ def read_request(file: ModelFile, path: str) -> Request:
             raise ValueError(f'measures must list from 1 to {MAX_MEASURES}, as ["mttf"], got {entries!r:.80}')
         _check_options(options)
     with located("report.measures"):
-        measures = [_measure(file.model, entry, options, simulation, times) for entry in entries]
+        measures = [_measure(file.model, entry, options, simulation, time_unit, times) for entry in entries]
     studies = {}
     for name in filter(file.sections.__contains__, _STUDIES):
         with located(name):
-            studies[name] = _study(name, file.model, file.sections[name], options, simulation)
+            studies[name] = _study(name, file.model, file.sections[name], options, simulation, time_unit)
     names = [measure.name for measure in measures]
     keys = [measure.name if names.count(measure.name) == 1 else measure.label for measure in measures]
     keys = [f"{key} #{index + 1}" if keys.count(key) > 1 else key for index, key in enumerate(keys)]
@@ -99,7 +94,7 @@ def _times(given: object) -> list[float]:
     return list(times)
 
 
-def _measure(model: Model, entry: object, options: Mapping[str, Any], simulation: MonteCarlo, times: object) -> Measure:
+def _measure(model: Model, entry: object, options: Mapping[str, Any], simulation: MonteCarlo, time_unit: str, times: object) -> Measure:
     """From "mttf" or { name = "reliable_life", level = 0.9 }. A missing `t` is `times`, unless that is None."""
     arguments = {**options, **(entry if isinstance(entry, dict) else {"name": entry})}
     if not isinstance(name := arguments.pop("name", None), str):
@@ -108,21 +103,26 @@ def _measure(model: Model, entry: object, options: Mapping[str, Any], simulation
     if arguments.get("method") == "monte_carlo":
         arguments["method"] = simulation
     known = measures_of(model)
-    check_keys([name], [*known, *["downtime_per_year"] * isinstance(model, RepairableModel)], noun="measure")
+    check_keys([name], [*known, *["downtime_per_year", "pfh"] * isinstance(model, RepairableModel)], noun="measure")
     if name == "downtime_per_year":
         check_keys(arguments, ("method", "rtol"), noun="argument")
         return Measure(downtime_per_year, arguments)
+    if name == "pfh":
+        if times is not None:
+            arguments.setdefault("t", [t for t in times if t > 0] or times if isinstance(times, list) else times)
+        check_keys(arguments, ("t", "method", "rtol"), ("t",), "argument")
+        return Measure(pfh_in(time_unit), arguments)
     if times is not None and "t" in known[name] and known[name]["t"].default is not None:
         arguments.setdefault("t", times)
     return checked_measure(model, name, arguments)
 
 
 def _study(
-    name: str, model: Model, section: Mapping[str, Any], options: Mapping[str, Any], simulation: MonteCarlo
+    name: str, model: Model, section: Mapping[str, Any], options: Mapping[str, Any], simulation: MonteCarlo, time_unit: str
 ) -> Callable[[], Table]:
     function, keys, required = _STUDIES[name]
     check_keys(section, ("measure", "method", "rtol", *keys), ("measure", *required))
     options = {**options, **{key: section[key] for key in ("method", "rtol") if key in section}}
-    measure = _measure(model, section["measure"], options, simulation, None)
+    measure = _measure(model, section["measure"], options, simulation, time_unit, None)
     given = {key: section[key] for key in keys if key in section}
     return lambda: function(model, measure.what, **given, **measure.arguments)

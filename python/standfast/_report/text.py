@@ -20,6 +20,8 @@ _MOST_KEYS = 6
 _MOST_RANKED = 20
 _DURATIONS = ("mttf", "lifetime_std", "reliable_life", "expected_idle_time", "mean_up_time", "mean_down_time")
 _RATES = ("failure_frequency", "failure_density", "event_rate", "steady_event_rate", "profit_rate")
+_IEC_NAMES = {"steady_unavailability": "PFDavg", "mean_unavailability": "PFDavg up to t"}
+"""What IEC 61508 calls the measures of a safety function."""
 _RESULT_COLUMNS = ("value", "error", "method", "simulated", "simulated_error", "agrees")
 _CONFIDENCE_COLUMNS = ("confidence_level", "confidence_low", "confidence_high")
 
@@ -31,6 +33,8 @@ def as_text(report: Report) -> str:
 def unit_of(measure: str, time_unit: str) -> str:
     if measure == "downtime_per_year":
         return "hours"
+    if measure == "pfh":
+        return "PFH up to t, per hour" if time_unit else "PFH up to t, if times are hours"
     if time_unit and measure in _RATES:
         return f"per {time_unit[:-1]}"
     return time_unit if measure in _DURATIONS else ""
@@ -88,7 +92,7 @@ def _paragraphs(report: Report) -> Iterator[str]:
         yield _indented(aligned(parameters))
 
     numbers = {key: found for key, found in report.findings.items() if np.ndim(found.estimate.value) == 0}
-    iec_names = _iec_names(time_unit) if proof_tests(model) else {}
+    iec_names = _IEC_NAMES if proof_tests(model) else {}
     if numbers:
         lines = [["measure", *_headings(numbers.values())]]
         for key, found in numbers.items():
@@ -110,12 +114,6 @@ def _paragraphs(report: Report) -> Iterator[str]:
 
 
 _AGREED = "Solver and simulation agree. A simulation's error is its 95% interval; 2.5 times that is allowed."
-
-
-def _iec_names(time_unit: str) -> dict[str, str]:
-    """What IEC 61508 calls the measures of a safety function."""
-    frequency = {"hours": "PFH, per hour", "": "PFH, if times are hours"}.get(time_unit, "")
-    return {"steady_unavailability": "PFDavg", "mean_unavailability": "PFDavg up to t", "failure_frequency": frequency}
 
 
 def _headings(findings: Collection[Finding]) -> list[str]:

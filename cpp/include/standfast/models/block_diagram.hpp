@@ -33,7 +33,7 @@ class Unit : public RepairableModel {
     explicit Unit(const Parameters& parameters);
 };
 
-/// Failed from the start with this probability, for good.
+/// Failed from the start with this probability, for good. It is drawn once, and is not a failure on each demand.
 class FixedProbability : public RepairableModel {
   public:
     explicit FixedProbability(double failure);

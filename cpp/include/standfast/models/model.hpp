@@ -64,9 +64,11 @@ class RepairableModel : public Model {
     [[nodiscard]] Estimates mean_availability(const Times& t, const Options& options = {}) const;
     /// The same for down: relatively accurate down to 1e-12, and computed directly.
     [[nodiscard]] Estimates mean_unavailability(const Times& t, const Options& options = {}) const;
+    /// The expected number of system failures in (0, t]. Divided by t in hours, it is the PFH of IEC 61508.
+    [[nodiscard]] Estimates expected_failures(const Times& t, const Options& options = {}) const;
     [[nodiscard]] Estimate steady_availability(const Options& options = {}) const;
     [[nodiscard]] Estimate steady_unavailability(const Options& options = {}) const;
-    /// System failures per unit time in the long run.
+    /// System failures per unit time in the long run. It warns if that comes after some part has failed for good.
     [[nodiscard]] Estimate failure_frequency(const Options& options = {}) const;
     /// The long-run mean lengths of a stretch without a system failure, and of an outage.
     [[nodiscard]] Estimate mean_up_time(const Options& options = {}) const;

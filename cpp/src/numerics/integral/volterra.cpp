@@ -22,6 +22,7 @@ namespace {
 
 constexpr double max_work = 4e6;
 constexpr double work_per_panel = 200;
+constexpr double nanoseconds_per_work = 250;
 constexpr double max_cycles = 1e12;
 
 /// Where the residual is probed inside a panel, in its coordinate. The residual vanishes at the nodes, so these lie in
@@ -116,6 +117,7 @@ class Marcher {
         for (std::size_t row = 0; row < times_.size() && times_[row] <= histories_[0].reached(); ++row) {
             for (std::size_t i = 0; i < problem_.outputs; ++i) read(times_[row], i, row * problem_.outputs + i, rtol);
         }
+        or_unlimited(problem_.budget).spent += nanoseconds_per_work * work_;
         for (const HistoryTerm& history : histories_) result_.values.push_back(history.value());
         return std::move(result_);
     }
@@ -384,7 +386,8 @@ Marched march(const Volterra& problem, std::span<const double> times, double rto
         best.errors = std::move(found.errors);
         if (!loosened) best.solution.limit = found.solution.limit;
         const double miss = found.solution.worst_relative_error() / rtol;
-        if (complete && (miss <= 1 || loosened || (tolerance <= epsilon && attempt > 0))) break;
+        const bool spent = or_unlimited(problem.budget).left() == 0;
+        if (complete && (miss <= 1 || loosened || spent || (tolerance <= epsilon && attempt > 0))) break;
         for (std::size_t i = 0; complete && i < found.solution.size(); ++i) {
             if (found.solution.relative_error(i) > rtol)
                 later_scale =

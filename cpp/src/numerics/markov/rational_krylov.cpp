@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <optional>
 #include <utility>
 
 #include "numerics/laplace/inversion.hpp"
@@ -38,15 +39,49 @@ constexpr double largest_shift_times_horizon = 50;
 /// The curves are believed only once the last basis vector has less than this share of the state.
 constexpr double most_last_share = 1e-4;
 
+/// A model whose transform is off by more than this share says nothing of the curve.
+constexpr double most_residual = 1e-2;
+
+std::vector<double> observe(const KrylovProblem& problem, const std::vector<double>& state) {
+    if (problem.observe) return problem.observe(state);
+    std::vector<double> seen;
+    for (const Observable& observable : problem.curves.observables)
+        seen.push_back(dot(observable.weights, std::span(state).subspan(observable.first)));
+    return seen;
+}
+
+/// The chain's own transform at one real s, solved for directly.
+///
+/// A model is built from the chain at its shift, in which a time t has the weight exp(-shift · t). If a curve rises
+/// steeply long after 1 / shift, the rounding of the model can hide that rise from all of its sizes alike. So each
+/// model that is read at such times is held against the chain at an s that suits them.
+struct DirectTransform {
+    DirectTransform(const KrylovProblem& problem, double at) : s(at) {
+        const std::shared_ptr<ShiftedInverse> inverse = problem.inverse(s);
+        std::vector<double> state = inverse->solve(problem.start, 1);
+        if (inverse->precision() == infinity) return;
+        scale(state, s);
+        sizes = inverse->sizes(state);
+        values = observe(problem, state);
+        for (std::size_t column = 0; column < values.size(); ++column)
+            values[column] /= problem.curves.observables[column].integrated ? s * s : s;
+    }
+
+    double s;
+    std::vector<double> values;  ///< none if the solve failed
+    std::vector<double> sizes;
+};
+
 /// With R = shift (shift - Q)^-1, the basis V is orthonormal, starts from start · R, and V R ≈ H V. Its entries are in
-/// units of their sizes.
+/// units of their sizes, or of the `later_sizes` that they will have grown to, if those are given.
 class Arnoldi {
   public:
-    Arnoldi(const KrylovProblem& problem, double shift)
+    Arnoldi(const KrylovProblem& problem, double shift, const std::vector<double>& later_sizes)
         : problem_(problem), shift_(shift), inverse_(problem.inverse(shift)) {
         std::vector<double> first = inverse_->solve(problem.start, 1);
         scale(first, shift);
         sizes_ = inverse_->sizes(first);
+        for (std::size_t i = 0; i < later_sizes.size(); ++i) sizes_[i] = std::max(sizes_[i], later_sizes[i]);
         for (std::size_t i = 0; i < first.size(); ++i) first[i] /= sizes_[i];
         length_ = length(first);
         if (std::isnormal(length_) && precision() < infinity) append(std::move(first), length_);
@@ -111,14 +146,7 @@ class Arnoldi {
         scale(vector, 1 / size);
         latest_.resize(vector.size());
         for (std::size_t i = 0; i < vector.size(); ++i) latest_[i] = vector[i] * sizes_[i] * length_;
-        auto& seen = observed_.emplace_back();
-        if (problem_.observe) {
-            seen = problem_.observe(latest_);
-        } else {
-            for (const Observable& observable : problem_.curves.observables) {
-                seen.push_back(dot(observable.weights, std::span(latest_).subspan(observable.first)));
-            }
-        }
+        observed_.push_back(observe(problem_, latest_));
         basis_.append(std::move(vector));
     }
 
@@ -195,9 +223,10 @@ Inverse invert_model(const KrylovProblem& problem, const Arnoldi& model, std::si
 /// The curves of a growing model at some times, with errors from the changes over its latest three sizes.
 class Agreement {
   public:
-    Agreement(const KrylovProblem& problem, const Arnoldi& model, std::span<const double> times)
+    Agreement(const KrylovProblem& problem, const Arnoldi& model, const std::optional<DirectTransform>& direct, std::span<const double> times)
         : problem_(problem),
           model_(model),
+          direct_(direct),
           times_(times),
           result_(Solution::unreached(times.size() * problem.curves.observables.size(), problem.curves.floor)),
           steps_(result_.error) {}
@@ -211,6 +240,7 @@ class Agreement {
         Inverse fine = invert_model(problem_, model_, size, times_);
         result_ = fine.solution;
         const std::vector<double> unsettled = model_.last_shares(size, times_);
+        const std::vector<double> residual = residuals(size);
         bool settled = true;
         for (std::size_t i = 0; i < result_.size(); ++i) {
             const double step = coarse_.conjugate.empty() ? infinity : fine.distance(coarse_, i);
@@ -226,14 +256,30 @@ class Agreement {
                 result_.error[i] + solve_margin * model_.precision() * exposed + unswept_share * problem_.curves.floor;
             result_.error[i] = std::isnan(change + noise) ? infinity : change + noise;
             settled = settled && (result_.relative_error(i) <= problem_.aim || change < 4 * noise);
+            if (model_.shift() * times_[i / columns] <= shift_times_horizon) continue;
+            const double off = residual[i % columns];
+            result_.error[i] = off < most_residual ? std::max(result_.error[i], solve_margin * off * std::abs(result_.value[i])) : infinity;
         }
         coarse_ = std::move(fine);
         return settled;
     }
 
   private:
+    /// The relative errors of the model's transforms, as far as a curve above its floor could cause them.
+    [[nodiscard]] std::vector<double> residuals(std::size_t size) const {
+        std::vector<double> found(problem_.curves.observables.size(), direct_ ? infinity : 0);
+        if (!direct_ || direct_->values.empty()) return found;
+        std::vector<Complex> modelled(found.size());
+        model_.transform(size, std::array{Complex(direct_->s)}, modelled);
+        const double least = problem_.curves.floor * std::exp(-shift_times_horizon) / direct_->s;
+        for (std::size_t k = 0; k < found.size(); ++k)
+            found[k] = std::abs(modelled[k] - direct_->values[k]) / std::max({std::abs(direct_->values[k]), least, 1e-300});
+        return found;
+    }
+
     const KrylovProblem& problem_;
     const Arnoldi& model_;
+    const std::optional<DirectTransform>& direct_;
     std::span<const double> times_;
     Solution result_;
     std::vector<double> steps_;  ///< between the two sizes before
@@ -245,11 +291,13 @@ class Agreement {
 Solution solve_window(const KrylovProblem& problem, std::span<const double> times) {
     const auto& frequency = problem.curves.frequency;
     const double horizon = std::min(times.back(), horizon_ratio * times.front());
-    Arnoldi model(problem,
-                  std::max({shift_times_horizon / horizon,
+    const double shift = std::max({shift_times_horizon / horizon,
                             std::min(problem.frequency / frequency_over_shift, largest_shift_times_horizon / horizon),
-                            frequency ? frequency(times.back()) / frequency_over_shift : 0}));
-    Agreement agreement(problem, model, times);
+                            frequency ? frequency(times.back()) / frequency_over_shift : 0});
+    std::optional<DirectTransform> direct;
+    if (const double s = shift_times_horizon / times.back(); shift > s) direct.emplace(problem, s);
+    Arnoldi model(problem, shift, direct && horizon == times.back() ? direct->sizes : std::vector<double>());
+    Agreement agreement(problem, model, direct, times);
     std::vector<double> probes{times.back()};
     while (probes.back() > times.front()) probes.push_back(std::max(times.front(), probes.back() / 2));
     std::vector<std::size_t> unchecked;

@@ -193,15 +193,22 @@ Solution solve_transient(const TransientProblem& problem, std::span<const double
     const double krylov_work =
         3e7 + 3000 * static_cast<double>(problem.chain.moves()) + 2000 * static_cast<double>(times.size() * columns);
     const std::size_t early = rows_within(krylov_work);
-    if (early > 0) solve_by_positive_terms(problem, times.first(early), 0, solution);
+    Budget& budget = or_unlimited(problem.budget);
+    const auto by_positive_terms = [&](std::size_t first, std::size_t end) {
+        if (end <= first) return;
+        budget.spent += Forecast(problem.chain, times.subspan(first, end - first), columns).work(problem.rtol);
+        solve_by_positive_terms(problem, times.subspan(first, end - first), first, solution);
+    };
+    by_positive_terms(0, early);
     if (early == times.size()) return solution;
 
     solve_by_rational_krylov(problem, times, early, solution);
+    budget.spent += krylov_work;
     std::size_t end = early;
-    for (std::size_t index = early * columns, last = rows_within(max_work) * columns; index < last; ++index) {
+    for (std::size_t index = early * columns, last = rows_within(std::min(max_work, budget.left())) * columns; index < last; ++index) {
         if (solution.relative_error(index) > problem.rtol) end = index / columns + 1;
     }
-    if (end > early) solve_by_positive_terms(problem, times.subspan(early, end - early), early, solution);
+    by_positive_terms(early, end);
     return solution;
 }
 

@@ -17,6 +17,7 @@
 #include "numerics/linear/dense.hpp"
 #include "numerics/markov/markov_chain.hpp"
 #include "numerics/solution.hpp"
+#include "support/budget.hpp"
 
 namespace standfast::detail {
 
@@ -32,6 +33,7 @@ struct Curves {
 struct TransientProblem : Curves {
     const MarkovChain& chain;
     const std::vector<double>& start;  ///< probabilities
+    Budget* budget = nullptr;
 };
 
 /// A row of the observables for each of the ascending `times`.

@@ -11,6 +11,7 @@
 #include "numerics/panels/lobatto.hpp"
 #include "numerics/panels/refine.hpp"
 #include "numerics/solution.hpp"
+#include "support/budget.hpp"
 
 namespace standfast::detail {
 
@@ -25,8 +26,9 @@ struct RunningMean {
     std::vector<Subinterval> panels;
 };
 
-/// For each of the positive, ascending `times`. The `edges` may be in any order, and reach further.
+/// For each of the positive, ascending `times`. The `edges` may be in any order, and reach further. The `budget`
+/// may relax the tolerance from one round of refinement to the next.
 RunningMean running_mean(const PanelValues& function, std::vector<double> edges, std::span<const double> times,
-                         double rtol, double floor);
+                         double rtol, double floor, Budget* budget = nullptr);
 
 }  // namespace standfast::detail

@@ -23,12 +23,7 @@ class DiagramHistories : public Histories {
     explicit DiagramHistories(const Diagram& diagram)
         : prepared_(diagram), may_last_(!is_down_at_last(diagram, false)) {
         constexpr double small_diagram = 8;      // measured on twelve blocks
-        constexpr double arrows_per_event = 20;  // of the networks, of which a part is searched at some events
         cost_ = small_diagram + std::log2(static_cast<double>(diagram.blocks.size())) / 2;
-        for (const Gate& gate : diagram.logic->gates()) {
-            const double share = static_cast<double>(gate.inputs.size()) / static_cast<double>(diagram.blocks.size());
-            cost_ += share * static_cast<double>(gate.arrows.size()) / arrows_per_event;
-        }
     }
 
     double lifetimes(const Batch& batch, double horizon, const LifetimeSink& sink) const override {
@@ -63,6 +58,8 @@ class DiagramHistories : public Histories {
     double run(const Batch& batch, Begin begin, Change change, End end) const {
         const auto walk = std::make_unique<DiagramWalk>(prepared_, batch.seed);
         EventCounter counter(batch, cost_);
+        // To follow an arrow of a network takes about as long as an event of a small plant.
+        const double events_per_arrow = 1 / cost_;
         for (std::uint64_t done = 0; done < batch.runs; ++done) {
             walk->start();
             if (!counter.add(static_cast<double>(prepared_.diagram.blocks.size()) / 2)) break;
@@ -75,7 +72,7 @@ class DiagramHistories : public Histories {
                     if (!change(now, down)) break;
                 }
                 if (walk->next_time() > horizon) break;
-                if (!counter.add(1)) return counter.total();
+                if (!counter.add(1 + events_per_arrow * static_cast<double>(walk->take_searched()))) return counter.total();
                 now = std::max(now, walk->next_time());
                 walk->step();
             }

@@ -81,6 +81,7 @@ class DiagramWalk {
 
     [[nodiscard]] double next_time() const { return events_.time(); }
     [[nodiscard]] bool is_down() const { return logic_.is_down(); }
+    [[nodiscard]] std::size_t take_searched() { return logic_.take_searched(); }
     /// Whether the fixed chances of this history keep the system up, whatever else fails.
     [[nodiscard]] bool lasts_for_ever() const;
     [[nodiscard]] Activity activity(std::size_t block) const;

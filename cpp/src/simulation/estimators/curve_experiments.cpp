@@ -65,7 +65,7 @@ class CurveExperiment : public Experiment {
         if (traits(query_.measure).horizon == Horizon::lifetime) return Watch::until_failure;
         const Measure measure = query_.measure;
         const bool up_or_down = measure == availability || measure == unavailability || measure == mean_availability ||
-                                measure == mean_unavailability;
+                                measure == mean_unavailability || measure == expected_failures;
         return up_or_down ? Watch::outages : Watch::states;
     }
 
@@ -244,7 +244,7 @@ class EventCounts : public CurveExperiment<EventCounts> {
             const double b = moment(0, 1);
             const double var_a = std::max(moment(2, 0) - a * a, 0.0);
             const double var_b = std::max(moment(0, 2) - b * b, 0.0);
-            if (query_.measure == count_mean || query_.measure == expected_repairs) {
+            if (query_.measure == count_mean || query_.measure == expected_repairs || query_.measure == expected_failures) {
                 result.push_back(around(a, var_a / n, n, std::max(1.0, a > 0 ? var_a / a : 0) / n));
                 continue;
             }

@@ -17,7 +17,7 @@ namespace standfast::detail {
 
 class RareLaws;
 
-/// What a simulation may usually spend, in events of a small plant.
+/// What a simulation may spend if its call has no budget, in events of a small plant.
 inline constexpr double event_budget = 2e9;
 /// From which a mean gets its interval. More are taken at the start only where they run side by side.
 inline constexpr int fewest_histories = 16;
@@ -35,7 +35,7 @@ struct Subject {
     std::shared_ptr<const RareLaws> rare_laws;  ///< set before the first rare-event experiment is made
     double budget = event_budget;               ///< for one question, pilots included
     double spent = 0;
-    bool may_give_up = false;  ///< see Allowance
+    bool may_give_up = false;  ///< see Budget
 };
 
 struct Tally {

@@ -24,7 +24,8 @@ constexpr double ungraded_error = 1e-27;
 bool is_mean(Measure measure) { return measure == mean_availability || measure == mean_unavailability; }
 
 bool is_integral(Measure measure) {
-    return measure == unreliability || is_mean(measure) || measure == accumulated_reward || measure == count_mean;
+    return measure == unreliability || is_mean(measure) || measure == accumulated_reward || measure == count_mean ||
+           measure == expected_failures;
 }
 
 /// One column of a measure. Availability is left as its complement, and with `bound` the rewards lose their signs.
@@ -38,6 +39,7 @@ double read(const CommonCause& system, const Sources& sources, const Query& quer
             return sources.rate(system, Event::system_failure, t);
         case event_rate:
             return sources.rate(system, query.first, t);
+        case expected_failures:
         case count_mean:
             return sources.rate(system, query.first, t) - (bound ? 0 : system.uncounted(query.first));
         case state_probabilities:

@@ -56,7 +56,7 @@ struct Pulses {
 /// Where a diagram's curve has kinks and pulses, up to a time.
 class Edges {
   public:
-    Edges(double until, Effort& effort) : until_(until), effort_(effort) {}
+    Edges(double until, PartQuestions& questions) : until_(until), questions_(questions) {}
 
     /// With `each_resolved`, every unit's own curve is smooth between the edges.
     void add_tests(const DiagramCurves& curves, bool long_run, bool each_resolved = false) {
@@ -64,17 +64,18 @@ class Edges {
             if (curves.tested(part) == nullptr) continue;
             const auto [interval, first] = *tests_of(*curves.parts().parts[part].component);
             if (until_ / interval > most_tests_in_mean) {
-                return effort_.give_up("a mean is taken over at most " + text(most_tests_in_mean) +
+                return questions_.give_up("a mean is taken over at most " + text(most_tests_in_mean) +
                                        " proof tests of a unit; ask for the steady_unavailability");
             }
             const TestedUnit& unit = *curves.tested(part);
-            for (const double since : each_resolved ? unit.resolving_edges(effort_.rtol) : unit.landmarks()) {
+            for (const double since : each_resolved ? unit.resolving_edges(questions_.rtol) : unit.landmarks()) {
                 add_every(interval, (long_run ? std::fmod(first, interval) - interval : first) + since, until_);
             }
         }
     }
 
-    void add_life(const Law& life) {
+    void add_life(const Law& life, bool is_costly) {
+        if (is_costly) costly_life_ = std::min(costly_life_, typical_duration(life));
         shortest_life_ = std::min(shortest_life_, typical_duration(life));
         std::ranges::copy(life->breakpoints(), std::back_inserter(all_));
     }
@@ -82,12 +83,15 @@ class Edges {
     void add_pulses(const Pulses& pulses) { add_every(pulses.panel, 0, pulses.until); }
 
     void add_table(const Piecewise& table) {
-        if (table.panels() + all_.size() > most_running_panels) return effort_.give_up(too_many_edges);
+        if (table.panels() + all_.size() > most_running_panels) return questions_.give_up(too_many_edges);
         std::ranges::copy(table.edges(), std::back_inserter(all_));
     }
 
     [[nodiscard]] std::vector<double> all() && {
         for (double time = shortest_life_ / 2; time < until_; time *= 2) all_.push_back(time);
+        // A solver's cost hardly depends on the number of times, whereas each round of refinement repeats it.
+        constexpr double fine_ratio = 1.25;
+        for (double time = costly_life_ / 16; time < until_; time *= fine_ratio) all_.push_back(time);
         return std::move(all_);
     }
 
@@ -96,13 +100,14 @@ class Edges {
         const double count = std::ceil((std::min(until, until_) - from) / step);
         const auto is_full = [&] { return count + static_cast<double>(all_.size()) > most_running_panels; };
         if (is_full()) all_ = sorted_edges(std::move(all_));  // drops the repeated ones
-        if (is_full()) return effort_.give_up(too_many_edges);
+        if (is_full()) return questions_.give_up(too_many_edges);
         for (double k = 0; k < count; ++k) all_.push_back(from + k * step);
     }
 
     double until_;
-    Effort& effort_;
+    PartQuestions& questions_;
     double shortest_life_ = infinity;
+    double costly_life_ = infinity;
     std::vector<double> all_;
 };
 
@@ -150,41 +155,47 @@ Reasons long_run_obstacles(const Diagram& diagram, Measure measure) {
     return {};
 }
 
-Solution time_average(const DiagramParts& parts, const Query& query, Effort& effort) {
-    DiagramCurves curves(parts, query.t.back(), effort);
-    Edges edges(query.t.back(), effort);
+Solution integral_over_time(const DiagramParts& parts, const Query& query, PartQuestions& questions) {
+    DiagramCurves curves(parts, query.t.back(), questions);
+    curves.integrate_to(query.t.front());
+    Edges edges(query.t.back(), questions);
     edges.add_tests(curves, false);
     for (const Component* component : Kinds(parts.diagram).components) {
         const std::optional<Plant> plant = plant_in(*component);
-        if (!plant || tests_of(*component) != nullptr || effort.hopeless) continue;
-        edges.add_life(plant->life);
+        if (!plant || tests_of(*component) != nullptr || questions.has(Status::unreached)) continue;
+        edges.add_life(plant->life, !exponential_rate(plant->life) && (plant->units > 1 || shares_crews(parts.diagram)));
         const Pulses pulses(*plant, query.t.back());
         // Each of the many kinks of a logged repair would cost a round of refinement, with a solution of its own.
         const bool logged = plant->repair && (*plant->repair)->breakpoints().size() > 2;
         if (const Piecewise* table = pulses.need_table || logged ? curves.tabulate(*component, query.t) : nullptr) {
             edges.add_table(*table);
         } else if (pulses.need_table) {
-            effort.give_up(too_many_edges);
+            questions.give_up(too_many_edges);
         } else {
             edges.add_pulses(pulses);
         }
     }
-    if (effort.hopeless) return Solution::unreached(query.t.size());
-    const bool down = query.measure == Measure::mean_unavailability;
-    // A part that misses its tolerance has spent seconds on it, and would again in every round.
-    constexpr int most_hard_rounds = 3;
-    int hard_rounds = 0;
+    if (questions.has(Status::unreached)) return Solution::unreached(query.t.size());
+    const bool counts = query.measure == Measure::expected_failures;
+    RefinementRounds rounds(questions);
     const auto values = [&](std::span<const Subinterval> panels) {
-        if ((effort.fell_short || effort.lenient) && ++hard_rounds > most_hard_rounds)
-            return Solution::unreached(panels.size() * lobatto_order);
-        return curves.chances(instants_of(panels), down);
+        return rounds.next(panels, [&](std::span<const Instant> instants) {
+            return counts ? curves.rates(instants) : curves.chances(instants, query.measure == Measure::mean_unavailability);
+        });
     };
-    return running_mean(values, std::move(edges).all(), query.t, effort.quadrature_rtol, traits(query.measure).floor)
-        .means;
+    const double floor = traits(query.measure).floor;
+    Solution means = running_mean(values, std::move(edges).all(), query.t, questions.quadrature_rtol,
+                                  counts ? floor / query.t.back() : floor, &questions.budget()).means;
+    for (std::size_t row = 0; counts && row < means.size(); ++row) {
+        means.value[row] *= query.t[row];
+        means.error[row] *= query.t[row];
+        means.floor[row] = floor;
+    }
+    return means;
 }
 
-RunningMean long_run_average(const DiagramParts& parts, Measure measure, Effort& effort, bool each_resolved) {
-    DiagramCurves curves(parts, infinity, effort);
+RunningMean long_run_average(const DiagramParts& parts, Measure measure, PartQuestions& questions, bool each_resolved) {
+    DiagramCurves curves(parts, infinity, questions);
     const auto at = [&](std::span<const Instant> instants) {
         return measure == Measure::failure_frequency
                    ? curves.rates(instants)
@@ -196,14 +207,14 @@ RunningMean long_run_average(const DiagramParts& parts, Measure measure, Effort&
         return part && curves.tested(*part) != nullptr && curves.tested(*part)->keeps_step();
     };
     if (std::ranges::any_of(parts.of_block, keeps_step) && curves.tested_blocks() > 1) {
-        effort.give_up(
+        questions.give_up(
             "a tested unit all but always fails after the same number of tests, and stays in step with the others");
     }
-    Edges edges(period, effort);
+    Edges edges(period, questions);
     edges.add_tests(curves, true, each_resolved);
-    if (effort.hopeless) return {Solution::unreached(1), {}};
+    if (questions.has(Status::unreached)) return {Solution::unreached(1), {}};
     const auto values = [&](std::span<const Subinterval> panels) { return at(instants_of(panels)); };
-    return running_mean(values, std::move(edges).all(), std::array{period}, effort.quadrature_rtol, 0);
+    return running_mean(values, std::move(edges).all(), std::array{period}, questions.quadrature_rtol, 0, &questions.budget());
 }
 
 }  // namespace standfast::detail

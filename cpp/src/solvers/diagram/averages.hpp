@@ -11,11 +11,11 @@ namespace standfast::detail {
 /// Why the blocks' own long runs do not give the diagram's, if so.
 Reasons long_run_obstacles(const Diagram& diagram, Measure measure);
 
-/// `mean_availability` or `mean_unavailability`, at positive ascending times.
-Solution time_average(const DiagramParts& parts, const Query& query, Effort& effort);
+/// `mean_availability`, `mean_unavailability` or `expected_failures`, at positive ascending times.
+Solution integral_over_time(const DiagramParts& parts, const Query& query, PartQuestions& questions);
 
 /// A long-run measure. Without proof tests there is one instant, and no panels. With `each_resolved` the panels
 /// suit every unit's own curve too, however little it matters to the system.
-RunningMean long_run_average(const DiagramParts& parts, Measure measure, Effort& effort, bool each_resolved = false);
+RunningMean long_run_average(const DiagramParts& parts, Measure measure, PartQuestions& questions, bool each_resolved = false);
 
 }  // namespace standfast::detail

@@ -14,6 +14,9 @@ namespace {
 /// Of all parts together, in one batch: 100 MB.
 constexpr std::size_t most_readings = 2'000'000;
 
+/// Each node is evaluated three times for an instant: at the parts' values, and at both ends of their errors.
+constexpr double work_per_decision = 10;
+
 std::vector<double> times_of(std::span<const Instant> instants) {
     std::vector<double> times(instants.size());
     std::ranges::transform(instants, times.begin(), &Instant::time);
@@ -45,10 +48,24 @@ std::vector<Instant> instants_of(std::span<const Subinterval> panels) {
     return instants;
 }
 
-DiagramCurves::DiagramCurves(const DiagramParts& parts, double horizon, Effort& effort)
+Solution RefinementRounds::next(std::span<const Subinterval> panels,
+                                const std::function<Solution(std::span<const Instant>)>& values) {
+    constexpr int most_hard_rounds = 3;
+    constexpr double round_share = 0.6;  // of what is left of the budget
+    Budget& budget = questions_.budget();
+    if (budget.left() < last_work_ / 2 || (!questions_.all_met() && ++hard_rounds_ > most_hard_rounds))
+        return Solution::unreached(panels.size() * lobatto_order);
+    const double start = budget.spent;
+    const BudgetShare share(budget, round_share);
+    Solution found = values(instants_of(panels));
+    last_work_ = budget.spent - start;
+    return found;
+}
+
+DiagramCurves::DiagramCurves(const DiagramParts& parts, double horizon, PartQuestions& questions)
     : parts_(parts),
       decisions_(*parts.diagram.logic->decisions()),
-      effort_(effort),
+      questions_(questions),
       long_run_(horizon == infinity && !parts.until_failure),
       tested_(parts.parts.size()),
       steady_(parts.parts.size()),
@@ -59,12 +76,9 @@ DiagramCurves::DiagramCurves(const DiagramParts& parts, double horizon, Effort& 
         if (component == nullptr || tests_of(*component) == nullptr) continue;
         const auto& [life, repair, tests] = std::get<SingleUnit>(*component);
         tested_[k].emplace(life, *repair, tests->interval, tests->first, horizon);
-        if (!tested_[k]->limit().empty()) effort.give_up(tested_[k]->limit());
+        if (!tested_[k]->limit().empty()) questions.give_up(tested_[k]->limit());
     }
-}
-
-std::ptrdiff_t DiagramCurves::tested_blocks() const {
-    return std::ranges::count_if(parts_.of_block, [this](auto part) { return part && tested_[*part]; });
+    tested_blocks_ = std::ranges::count_if(parts_.of_block, [this](auto part) { return part && tested_[*part]; });
 }
 
 /// For a unit that was solved here, and so has not yet had the errors of its tabulated laws added.
@@ -89,12 +103,11 @@ DiagramCurves::Readings DiagramCurves::read_tested(std::size_t part, std::span<c
     }
     Readings readings = from_downtime(part, instants, std::move(down));
     if (!wanted.rates) return readings;
+    for (std::size_t k = 0; k < states.size(); ++k) readings[k].failures = {states[k].hidden, readings[k].error};
+    if (!long_run_) return readings;
     Solution frequency = Solution::scalar(tested_[part]->frequency().value, tested_[part]->frequency().error);
     add_law_errors(parts_.parts[part].solvers->system(), {Measure::failure_frequency}, frequency);
-    for (std::size_t k = 0; k < states.size(); ++k) {
-        readings[k].rate = {frequency.value[0], frequency.error[0]};
-        readings[k].hidden = states[k].hidden;
-    }
+    for (Reading& reading : readings) reading.rate = {frequency.value[0], frequency.error[0]};
     return readings;
 }
 
@@ -110,10 +123,10 @@ const Piecewise* DiagramCurves::tabulate(const Component& component, std::span<c
     if (part == parts_.parts.end() || !matches(describe(plant), {Feature::repair}, alternating, {.units = 1}) ||
         std::ranges::any_of(parts_.diagram.blocks, in_module))
         return nullptr;
-    Alternation::Table table = Alternation{plant.life, plant.repair.value()}.downtime_table(
-        times, effort_.rtol, traits(Measure::mean_unavailability).floor);
+    Alternation::Table table = Alternation{plant.life, plant.repair.value(), &questions_.budget()}.downtime_table(
+        times, questions_.rtol, traits(Measure::mean_unavailability).floor);
     if (table.value.panels() == 0 || table.value.edges().back() < times.back()) return nullptr;
-    if (effort_.limit.empty()) effort_.limit = table.limit;
+    questions_.note_limit(table.limit);
     return &(tables_[static_cast<std::size_t>(part - parts_.parts.begin())] = std::move(table)).value;
 }
 
@@ -131,10 +144,13 @@ DiagramCurves::Readings DiagramCurves::read_table(std::size_t part, std::span<co
 DiagramCurves::Reading DiagramCurves::read_long_run(const Part& part, Wanted wanted) {
     if (part.component != nullptr && !is_repaired(*part.component)) return {{1, 0}};
     const auto ask = [&](Measure measure) {
-        const Solution found = effort_.ask(*part.solvers, part.name, {measure});
+        const Solution found = questions_.ask(*part.solvers, part.name, {measure});
         return Approximate{found.value[0], found.error[0]};
     };
-    const Approximate down = ask(Measure::steady_unavailability);
+    const Approximate down = [&] {
+        const BudgetShare share(questions_.budget(), wanted.rates ? 0.5 : 1);
+        return ask(Measure::steady_unavailability);
+    }();
     Reading reading{{down.value, 1 - down.value}, down.error};
     if (down.value > 0.5) {
         const Approximate up = ask(Measure::steady_availability);
@@ -144,25 +160,48 @@ DiagramCurves::Reading DiagramCurves::read_long_run(const Part& part, Wanted wan
     return reading;
 }
 
-DiagramCurves::Readings DiagramCurves::read_curve(const Part& part, std::span<const Instant> instants, Wanted wanted) {
+double DiagramCurves::reference_size(const Part& part, Measure measure) {
+    constexpr double rough_rtol = 0.1;
+    constexpr double rough_share = 0.1;  // of the budget
+    // A rising curve has a mean of at least half of its value half way.
+    constexpr double share_of_value = 0.5;
+    const auto [entry, is_new] = reference_sizes_.emplace(std::pair(&part, measure), 0);
+    if (!is_new) return entry->second;
+    const BudgetShare share(questions_.budget(), rough_share);
+    const Query query{.measure = measure, .t = {integrated_to_ / 2}, .until = Until::first_outage, .shared_budget = &questions_.budget()};
+    const Solution found = part.solvers->solve(query, rough_rtol);
+    return entry->second = share_of_value * std::max(found.value[0] - found.error[0], 0.0);
+}
+
+Solution DiagramCurves::ask_curve(const Part& part, Measure measure, std::span<const Instant> instants,
+                                  std::optional<double> at_start) {
     const std::vector<double> asked = times_of(instants);
     const std::vector<double> times = distinct_times(asked);
+    Query query{measure, times};
+    Solution found;
+    if (times[0] == 0 && at_start) {
+        query.t.erase(query.t.begin());
+        found = Solution::scalar(*at_start, 0);
+    }
+    if (part.is_costly && integrated_to_ > 0) query.reference_row = {integrated_to_ / 2, reference_size(part, measure)};
+    if (!query.t.empty()) found.append(questions_.ask(*part.solvers, part.name, query));
+    found.scatter(times, asked);
+    return found;
+}
+
+DiagramCurves::Readings DiagramCurves::read_curve(const Part& part, std::span<const Instant> instants, Wanted wanted) {
     const bool lifetime = parts_.until_failure || (part.component != nullptr && !is_repaired(*part.component));
     const bool down = wanted.down || !parts_.until_failure;
-    Query query{!lifetime ? Measure::unavailability : down ? Measure::unreliability : Measure::reliability, times};
-    Solution found;
-    if (times[0] == 0 && starts_up(part.solvers->system())) {
-        query.t.erase(query.t.begin());
-        found = Solution::scalar(down ? 0 : 1, 0);
-    }
-    if (!query.t.empty()) found.append(effort_.ask(*part.solvers, part.name, query));
-    found.scatter(times, asked);
-    Solution density(times.size());
-    if (wanted.rates) density = effort_.ask(*part.solvers, part.name, {Measure::failure_density, times});
-    density.scatter(times, asked);
+    const Measure measure = !lifetime ? Measure::unavailability : down ? Measure::unreliability : Measure::reliability;
+    Solution found = [&] {
+        const BudgetShare share(questions_.budget(), wanted.rates ? 0.5 : 1);
+        return ask_curve(part, measure, instants, starts_up(part.solvers->system()) ? traits(measure).at_zero : std::nullopt);
+    }();
+    const Solution density = wanted.rates && parts_.until_failure ? ask_curve(part, Measure::failure_density, instants, {})
+                                                                  : Solution(instants.size());
     Readings readings;
-    readings.reserve(asked.size());
-    for (std::size_t k = 0; k < asked.size(); ++k) {
+    readings.reserve(instants.size());
+    for (std::size_t k = 0; k < instants.size(); ++k) {
         if (wanted.without_lost && is_lost(found.value[k], found.error[k])) found.value[k] = found.error[k] = 0;
         const double value = std::clamp(found.value[k], 0.0, 1.0);
         readings.push_back({down ? Probabilities{value, 1 - value} : Probabilities{1 - value, value},
@@ -175,14 +214,29 @@ DiagramCurves::Readings DiagramCurves::read_curve(const Part& part, std::span<co
 DiagramCurves::Readings DiagramCurves::read(std::size_t part, std::span<const Instant> instants, Wanted wanted) {
     const Part& own = parts_.parts[part];
     if (tested_[part]) return read_tested(part, instants, wanted);
-    if (tables_.contains(part)) return read_table(part, instants);
     if (!own.solvers) {
         const double failure = fixed_chance_of(*own.component)->failure;
         return {{{{failure, 1 - failure}}}};
     }
-    if (!long_run_) return read_curve(own, instants, wanted);
-    if (!steady_[part]) steady_[part] = read_long_run(own, wanted);
-    return {{*steady_[part]}};
+    if (long_run_) {
+        if (!steady_[part]) steady_[part] = read_long_run(own, wanted);
+        return {{*steady_[part]}};
+    }
+    Readings readings = tables_.contains(part) ? read_table(part, instants) : read_curve(own, instants, wanted);
+    if (!wanted.rates || !is_counted(part)) return readings;
+    if (own.component != nullptr && !is_repaired(*own.component)) {
+        for (Reading& reading : readings) reading.failures = {reading.probabilities.down, reading.error};
+        return readings;
+    }
+    const Solution failures = ask_curve(own, Measure::expected_failures, instants, 0);
+    for (std::size_t k = 0; k < readings.size(); ++k) readings[k].failures = {failures.value[k], failures.error[k]};
+    return readings;
+}
+
+/// In the long run, the only tested block is critical with the same chance at all times, so its mean rate serves.
+bool DiagramCurves::is_counted(std::size_t part) const {
+    if (long_run_) return tested_[part] && tested_blocks_ > 1;
+    return !parts_.until_failure && parts_.parts[part].solvers;
 }
 
 void DiagramCurves::set_probabilities(const std::vector<Readings>& readings, std::size_t point, Probabilities errors) {
@@ -232,12 +286,18 @@ Solution DiagramCurves::in_batches(std::span<const Instant> instants, Wanted wan
     for (; !instants.empty(); instants = instants.subspan(std::min(batch, instants.size()))) {
         const std::span<const Instant> some = instants.first(std::min(batch, instants.size()));
         std::vector<Readings> readings(steady_.size());
-        for (std::size_t part = 0; part < readings.size(); ++part) readings[part] = read(part, some, wanted);
+        const BudgetShare of_batch(questions_.budget(), static_cast<double>(some.size()) / static_cast<double>(instants.size()));
+        auto costly_left = static_cast<double>(std::ranges::count_if(parts_.parts, &Part::is_costly));
+        for (std::size_t part = 0; part < readings.size(); ++part) {
+            const BudgetShare share(questions_.budget(), 1 / (parts_.parts[part].is_costly ? costly_left-- : costly_left + 1));
+            readings[part] = read(part, some, wanted);
+        }
         Solution found(some.size());
         combine(readings, some, found);
+        questions_.budget().spent += work_per_decision * static_cast<double>(some.size() * decisions_.nodes().size());
         for (std::size_t point = 0; point < some.size(); ++point) {
             const auto is_known = [point](const Readings& part) {
-                return part.at_point(point).error + part.at_point(point).rate.error < infinity;
+                return part.at_point(point).error + part.at_point(point).rate.error + part.at_point(point).failures.error < infinity;
             };
             const bool known = std::ranges::all_of(readings, is_known) && !std::isnan(found.value[point]);
             if (!known) found.value[point] = 0;
@@ -275,8 +335,8 @@ Solution DiagramCurves::chances(std::span<const Instant> instants, Wanted wanted
 
 // A rate is a sum of products of probabilities and rates, which is largest when each of them is.
 Solution DiagramCurves::rates(std::span<const Instant> instants) {
-    const std::ptrdiff_t with_tests = tested_blocks();
-    const std::size_t group = with_tests > 0 ? lobatto_order : 1;
+    const bool by_panels = tested_blocks_ > 0 || (!long_run_ && !parts_.until_failure);
+    const std::size_t group = by_panels ? lobatto_order : 1;
     return in_batches(instants, {true, true}, [&](const auto& readings, auto some, Solution& found) {
         std::vector<std::vector<double>> critical(group);
         std::vector<std::vector<double>> bounds(group);
@@ -296,18 +356,23 @@ Solution DiagramCurves::rates(std::span<const Instant> instants) {
                 Approximate rate = reading(0).rate;
                 terms.fill(rate.value);
                 for (std::size_t n = 0; n < group; ++n) terms[n] *= critical[n][part];
-                // The only tested block is critical with the same chance at all times, so its mean rate serves.
-                if (tested_[part] && with_tests > 1) {
+                if (is_counted(part)) {
                     LobattoSeries weights;
-                    LobattoSeries hidden;
+                    LobattoSeries failures;
+                    double variation = 0;
+                    double largest_error = 0;
                     for (std::size_t n = 0; n < group; ++n) {
                         weights[n] = critical[n][part];
-                        hidden[n] = reading(n).hidden;
+                        failures[n] = reading(n).failures.value;
+                        variation += n > 0 ? std::abs(weights[n] - weights[n - 1]) : 0;
+                        largest_error = std::max(largest_error, reading(n).failures.error);
                     }
                     const double width = some[first + group - 1].time - some[first].time;
-                    terms = stieltjes_integrand(weights, hidden, width);
-                    rate = {std::abs(hidden.back() - hidden.front()) / width,
-                            (reading(0).error + reading(group - 1).error) / width};
+                    terms = stieltjes_integrand(weights, failures, width);
+                    rate = {std::abs(failures.back() - failures.front()) / width,
+                            (reading(0).failures.error + reading(group - 1).failures.error) / width};
+                    // By parts, an error in the count weighs as much as the weight varies about its mean.
+                    for (std::size_t n = 0; n < group; ++n) found.error[first + n] += 2 * variation * largest_error / width;
                 }
                 for (std::size_t n = 0; n < group; ++n) {
                     found.value[first + n] += terms[n];

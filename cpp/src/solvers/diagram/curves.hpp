@@ -4,6 +4,7 @@
 // part does at a moment when that part is critical.
 #pragma once
 
+#include <functional>
 #include <map>
 #include <optional>
 #include <span>
@@ -24,11 +25,26 @@ inline bool is_lost(double value, double error) { return value <= 4 * error && e
 /// The nodes of each panel, with the limits from within it.
 std::vector<Instant> instants_of(std::span<const Subinterval> panels);
 
+/// The rounds in which a quadrature refines its panels. Each asks every part afresh, so they are limited: by the budget,
+/// and in number if some part misses its tolerance, as it then spends seconds on every round.
+class RefinementRounds {
+  public:
+    explicit RefinementRounds(PartQuestions& questions) : questions_(questions) {}
+
+    /// The values at the nodes of the panels, which are unreached if there is to be no further round.
+    Solution next(std::span<const Subinterval> panels, const std::function<Solution(std::span<const Instant>)>& values);
+
+  private:
+    PartQuestions& questions_;
+    int hard_rounds_ = 0;
+    double last_work_ = 0;
+};
+
 class DiagramCurves {
   public:
     /// For times up to `horizon`. If that is infinite, and outages count, the times are those of a period in the long
     /// run. The arguments must outlive it.
-    DiagramCurves(const DiagramParts& parts, double horizon, Effort& effort);
+    DiagramCurves(const DiagramParts& parts, double horizon, PartQuestions& questions);
 
     // Instants ascend.
 
@@ -36,9 +52,12 @@ class DiagramCurves {
     [[nodiscard]] Solution chances(std::span<const Instant> instants, bool down);
     /// The chance of no failure so far, if every part whose own is lost in its error is taken as failed.
     [[nodiscard]] Solution reliability_without_lost(std::span<const Instant> instants);
-    /// The failure density, or in the long run the rate of failures. With proof tests the instants must be those of
-    /// whole panels, and only the integral over each is right.
+    /// The failure density, or if outages count, the rate of failures. For that rate before the long run, and with
+    /// proof tests, the instants must be those of whole panels, and only the integral over each is right.
     [[nodiscard]] Solution rates(std::span<const Instant> instants);
+
+    /// Says that the curves will be integrated, up to this time or further. Their small early values then need few digits.
+    void integrate_to(double time) { integrated_to_ = time; }
 
     /// Solves a single unit with a crew of its own up to the last of these ascending times, and reads it from that
     /// table from then on. Null for any other component, or if it cannot be solved so far.
@@ -47,14 +66,14 @@ class DiagramCurves {
     [[nodiscard]] const DiagramParts& parts() const { return parts_; }
     /// Of each part; null unless it has proof tests that count.
     [[nodiscard]] const TestedUnit* tested(std::size_t part) const { return tested_[part] ? &*tested_[part] : nullptr; }
-    [[nodiscard]] std::ptrdiff_t tested_blocks() const;
+    [[nodiscard]] std::ptrdiff_t tested_blocks() const { return tested_blocks_; }
 
   private:
     struct Reading {
         Probabilities probabilities;
         double error = 0;
         Approximate rate = {};
-        double hidden = 0;  ///< see TestedUnit
+        Approximate failures = {};  ///< the expected number so far; of a tested unit, since its last test
     };
     /// One for each instant, or one for all.
     struct Readings : std::vector<Reading> {
@@ -74,18 +93,27 @@ class DiagramCurves {
     Readings read_tested(std::size_t part, std::span<const Instant> instants, Wanted wanted);
     Readings read_table(std::size_t part, std::span<const Instant> instants);
     Reading read_long_run(const Part& part, Wanted wanted);
+    /// See Query::reference_row.
+    double reference_size(const Part& part, Measure measure);
+    /// At any instants, with `at_start` as the value at time 0.
+    Solution ask_curve(const Part& part, Measure measure, std::span<const Instant> instants, std::optional<double> at_start);
     Readings read_curve(const Part& part, std::span<const Instant> instants, Wanted wanted);
 
     /// Sets the probabilities of every part and block, with so many times its error added to each of the two.
     void set_probabilities(const std::vector<Readings>& readings, std::size_t point, Probabilities errors);
     double chance(bool down);
+    /// Whether a part's rate of failures is to be had as the slope of their expected number.
+    [[nodiscard]] bool is_counted(std::size_t part) const;
     /// The chance that each part is critical, summed over its uses.
     std::vector<double> critical_parts(bool as_bound);
 
     const DiagramParts& parts_;
     const DecisionDiagram& decisions_;
-    Effort& effort_;
+    PartQuestions& questions_;
     bool long_run_;
+    double integrated_to_ = 0;
+    std::map<std::pair<const Part*, Measure>, double> reference_sizes_;
+    std::ptrdiff_t tested_blocks_ = 0;
     std::vector<std::optional<TestedUnit>> tested_;
     std::map<std::size_t, Alternation::Table> tables_;  ///< by part
     std::vector<std::optional<Reading>> steady_;

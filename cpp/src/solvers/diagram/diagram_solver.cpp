@@ -19,13 +19,16 @@ using enum Measure;
 
 /// A first simulation at this tolerance costs a sixteenth of one at the default, and shows how much the part matters.
 constexpr double pilot_rtol = 4 * default_simulation_rtol;
+/// Within this factor of the tolerance, parts are asked again even if some are at their limit: those may not be the
+/// ones that matter.
+constexpr double near_miss = 30;
 /// The fixed probabilities of one module that are conditioned on. Each doubles the work.
 constexpr std::ptrdiff_t most_conditions = 6;
 
 bool is_until_failure(const Query& query) { return traits(query.measure).horizon == Horizon::lifetime; }
 
-bool is_time_average(const Query& query) {
-    return query.measure == mean_availability || query.measure == mean_unavailability;
+bool is_integral(const Query& query) {
+    return query.measure == mean_availability || query.measure == mean_unavailability || query.measure == expected_failures;
 }
 
 std::vector<Instant> instants_at(const std::vector<double>& times) {
@@ -34,10 +37,10 @@ std::vector<Instant> instants_at(const std::vector<double>& times) {
     return instants;
 }
 
-Solution lifetime_densities(const DiagramParts& parts, const Query& query, Effort& effort) {
-    DiagramCurves curves(parts, query.t.back(), effort);
+Solution lifetime_densities(const DiagramParts& parts, const Query& query, PartQuestions& questions) {
+    DiagramCurves curves(parts, query.t.back(), questions);
     Solution found = curves.rates(instants_at(query.t));
-    if (query.t[0] == 0 && found.error[0] == infinity && !effort.hopeless) {
+    if (query.t[0] == 0 && found.error[0] == infinity && !questions.has(Status::unreached)) {
         // An infinite density met a block that cannot yet be critical. So early, their product is a power of the time.
         const double life = shortest_life(parts.diagram);
         const Solution early = curves.rates(instants_at({1e-90 * life, 1e-60 * life}));
@@ -62,59 +65,77 @@ const Part* only_part(const DiagramParts& parts) {
                                                                                              : nullptr;
 }
 
-Solution from_parts(const DiagramParts& parts, const Query& query, Effort& effort) {
-    if (const Part* part = only_part(parts)) return effort.ask(*part->solvers, part->name, query);
-    if (is_long_run(query)) return long_run_average(parts, query.measure, effort).means;
-    if (query.t.empty()) return lifetime_moment(parts, query.measure, effort);
-    if (query.measure == failure_density) return lifetime_densities(parts, query, effort);
-    if (is_time_average(query)) return time_average(parts, query, effort);
+Solution from_parts(const DiagramParts& parts, const Query& query, PartQuestions& questions) {
+    if (is_long_run(query)) return long_run_average(parts, query.measure, questions).means;
+    if (query.t.empty()) return lifetime_moment(parts, query.measure, questions);
+    if (query.measure == failure_density) return lifetime_densities(parts, query, questions);
+    if (is_integral(query)) return integral_over_time(parts, query, questions);
     Solution found =
-        DiagramCurves(parts, query.t.back(), effort)
+        DiagramCurves(parts, query.t.back(), questions)
             .chances(instants_at(query.t), query.measure == unreliability || query.measure == unavailability);
     std::ranges::fill(found.floor, traits(query.measure).floor);
     return found;
+}
+
+Solution as_alone(const Part& part, const Query& query, double rtol) {
+    PartQuestions questions(query, rtol);
+    questions.simulation_rtol = query.budget().simulation_rtol;
+    Solution solution = questions.ask(*part.solvers, part.name, query);
+    questions.conclude(solution);
+    return solution;
+}
+
+/// The logic magnifies the errors of the parts. If it does so more than was allowed for, they are asked again.
+Solution to_tolerance(const DiagramParts& parts, const Query& query, double rtol) {
+    const Budget& budget = query.budget();
+    const double start = budget.spent;
+    // The errors of modules in series add up.
+    PartQuestions questions(query, rtol / static_cast<double>(std::max<std::size_t>(parts.in_series.size(), 4)));
+    questions.quadrature_rtol = rtol / 2;
+    questions.simulation_rtol = std::max(pilot_rtol, budget.simulation_rtol);
+    Solution solution = from_parts(parts, query, questions);
+    questions.conclude(solution);
+
+    const bool simulated = questions.has(Status::simulated);
+    const double miss = solution.worst_relative_error() / (simulated ? budget.simulation_rtol : budget.relaxed(rtol));
+    const bool can_improve =
+        simulated || (!questions.has(Status::out_of_budget) && (!questions.has(Status::at_limit) || miss < near_miss));
+    if (miss <= 1 || miss == infinity || !can_improve || budget.left() < budget.spent - start) return solution;
+    if (simulated) {
+        questions.simulation_rtol /= 1.2 * miss;
+    } else {
+        questions.rtol = std::max(questions.rtol / (2 * miss), 16 * epsilon);
+    }
+    questions.start_again();
+    const Solution finer = from_parts(parts, query, questions);
+    for (std::size_t row = 0; row < solution.size(); ++row) solution.keep_better(row, finer, row);
+    questions.conclude(solution);
+    return solution;
 }
 
 class DiagramSolver : public Solver {
   public:
     explicit DiagramSolver(Diagram diagram) : diagram_(std::move(diagram)) {}
 
-    /// The logic magnifies the errors of the parts. If it does so more than was allowed for, they are asked again.
     [[nodiscard]] Solution solve(const Query& query, double rtol) const override {
-        // A mean asks for times so early that a part may have few digits there, and none are needed.
-        if (is_time_average(query) && query.part_simulator != nullptr) {
-            Query by_solvers = query;
-            by_solvers.part_simulator = nullptr;
-            Solution solved = solve(by_solvers, rtol);
-            if (solved.worst_relative_error() <= std::max(rtol, default_simulation_rtol)) return solved;
-        }
         const bool lifetime = is_until_failure(query);
         const DiagramParts& parts = parts_[lifetime ? 1 : 0].get([&] { return DiagramParts(diagram_, lifetime); });
-        // A moment needs a part's curve many times over, so a simulation of the whole system is quicker.
-        PartSimulator* simulator = lifetime && query.t.empty() ? nullptr : query.part_simulator;
-        // The errors of modules in series add up.
-        const auto shares =
-            static_cast<double>(only_part(parts) != nullptr ? 1 : std::max<std::size_t>(parts.in_series.size(), 4));
-        const Effort first{rtol / shares, pilot_rtol, query.insists, simulator, rtol / 2};
-        Effort effort = first;
-        Solution solution = from_parts(parts, query, effort);
-        const double goal = effort.lenient && !query.insists ? std::max(rtol, default_simulation_rtol) : rtol;
-        const double miss = solution.worst_relative_error() / goal;
-        // Within this factor of the goal, a second try is worth it: the parts that fell short may not be those that
-        // matter.
-        constexpr double near_miss = 30;
-        const bool can_improve = effort.simulated || (!effort.lenient && (!effort.fell_short || miss < near_miss));
-        if (miss > 1 && miss < infinity && can_improve) {
-            Effort again = first;
-            again.simulation_rtol /= 1.2 * miss;
-            if (!effort.simulated) again.rtol = std::max(again.rtol / (2 * miss), 16 * epsilon);
-            const Solution finer = from_parts(parts, query, again);
-            for (std::size_t row = 0; row < solution.size(); ++row) solution.keep_better(row, finer, row);
-            if (!again.limit.empty()) effort.limit = again.limit;
-        }
-        if (!effort.limit.empty()) solution.limit = effort.limit;
-        excuse(effort, solution);
-        return solution;
+        if (const Part* part = only_part(parts)) return as_alone(*part, query, rtol);
+        if (query.part_simulator == nullptr || (!is_integral(query) && (!lifetime || !query.t.empty())))
+            return to_tolerance(parts, query, rtol);
+        // An integral needs a part's curve many times over, and at times so early that its few digits there are enough.
+        // So it is first tried without simulation. For a moment of the lifetime, that of the whole system is quicker.
+        Query by_solvers = query;
+        by_solvers.part_simulator = nullptr;
+        Solution solved = [&] {
+            constexpr double solvers_share = 0.75;
+            const BudgetShare share(query.budget(), solvers_share);
+            return to_tolerance(parts, by_solvers, rtol);
+        }();
+        if (lifetime || solved.worst_relative_error() <= std::max(rtol, default_simulation_rtol)) return solved;
+        Solution simulated = to_tolerance(parts, query, rtol);
+        for (std::size_t row = 0; row < solved.size(); ++row) simulated.keep_better(row, solved, row);
+        return simulated;
     }
 
   private:
@@ -124,6 +145,13 @@ class DiagramSolver : public Solver {
 
 bool is_one_module(const Diagram& diagram, const Query& query) {
     return diagram.logic->decisions() != nullptr && Modules(diagram, is_until_failure(query)).indivisible;
+}
+
+bool fails_at_set_instants(const Diagram& diagram) {
+    return std::ranges::any_of(Kinds(diagram).components, [](const Component* component) {
+        const std::optional<Mechanics> system = system_of(*component);
+        return system && describe(*system).features.has(Feature::life_atoms);
+    });
 }
 
 Reasons diagram_limits(const Mechanics& system, const Query& query) {
@@ -146,6 +174,8 @@ Reasons diagram_limits(const Mechanics& system, const Query& query) {
             return {"no solver gives the reliability of " + unsolved->name};
         }
     }
+    if (query.measure == expected_failures && fails_at_set_instants(diagram) && only_part(DiagramParts(diagram, false)) == nullptr)
+        return {"blocks whose lives have atoms may fail at the same instant"};
     return is_long_run(query) ? long_run_obstacles(diagram, query.measure) : Reasons();
 }
 
@@ -165,21 +195,22 @@ class Conditioning : public Solver {
     }
 
     [[nodiscard]] Solution solve(const Query& query, double rtol) const override {
-        Effort effort{rtol, pilot_rtol, query.insists};
+        Query by_solvers = query;
+        by_solvers.part_simulator = nullptr;
+        PartQuestions questions(by_solvers, rtol);
         Solution mixture(query.rows(), traits(query.measure).floor);
         for (const bool failed : {true, false}) {
-            const Solution found = effort.ask(cases_[failed ? 1 : 0], "a module", query);
+            const BudgetShare share(query.budget(), failed ? 0.5 : 1);
+            const Solution found = questions.ask(cases_[failed ? 1 : 0], "a module", query);
             const double weight = failed ? failure_ : 1 - failure_;
             for (std::size_t row = 0; row < mixture.size(); ++row) {
                 mixture.value[row] += weight * found.value[row];
                 mixture.error[row] +=
                     weight * (found.error[row] + (std::isinf(found.value[row]) ? 0 : 2 * epsilon * found.value[row]));
-                if (query.measure == failure_density && found.floor[row] < infinity)
-                    mixture.floor[row] += weight * found.floor[row];
+                if (query.measure == failure_density) mixture.floor[row] += weight * found.floor[row];
             }
         }
-        mixture.limit = effort.limit;
-        excuse(effort, mixture);
+        questions.conclude(mixture);
         return mixture;
     }
 

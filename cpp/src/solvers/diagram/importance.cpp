@@ -4,6 +4,7 @@
 #include <cmath>
 #include <map>
 #include <numeric>
+#include <set>
 #include <stdexcept>
 #include <utility>
 
@@ -30,11 +31,12 @@ Diagram with_own_crews(Diagram diagram) {
 /// The chance that each block is down, at the instants that an average is taken over.
 class BlockChances {
   public:
-    BlockChances(const Composition& given, const Diagram& whole, std::optional<double> time, Effort& effort) {
+    BlockChances(const Composition& given, const Diagram& whole, std::optional<double> time, PartQuestions& questions) {
         if (given.logic->decisions() == nullptr || whole.logic->decisions() == nullptr)
             refuse_ranking(DecisionDiagram::too_large());
         std::vector<Instant> instants{{time.value_or(0)}};
-        if (!time) instants = over_period(with_own_crews(whole), effort);
+        if (!time) instants = over_period(with_own_crews(whole), questions);
+        const std::size_t different = std::set(given.blocks.begin(), given.blocks.end()).size();
         std::map<const Diagram*, std::size_t> indices;
         for (std::size_t block = 0; block < given.blocks.size(); ++block) {
             const auto [entry, is_new] = indices.emplace(given.blocks[block].get(), curves_.size());
@@ -46,8 +48,9 @@ class BlockChances {
             if (given.blocks[block]->logic->decisions() == nullptr) refuse_ranking(DecisionDiagram::too_large());
             DiagramParts parts(with_own_crews(*given.blocks[block]), false);
             for (Part& part : parts.parts) part.name = "block '" + given.names[block] + "'";
-            Solution found = DiagramCurves(parts, time.value_or(infinity), effort).chances(instants, true);
-            if (std::ranges::max(found.error) == infinity) refuse_ranking(effort.limit);
+            const BudgetShare share(questions.budget(), 1 / static_cast<double>(different - curves_.size()));
+            Solution found = DiagramCurves(parts, time.value_or(infinity), questions).chances(instants, true);
+            if (std::ranges::max(found.error) == infinity) refuse_ranking(questions.limit());
             curves_.push_back(std::move(found.value));
         }
     }
@@ -58,15 +61,15 @@ class BlockChances {
 
   private:
     /// The nodes that resolve the curves of the system and of its units.
-    std::vector<Instant> over_period(const Diagram& whole, Effort& effort) {
+    std::vector<Instant> over_period(const Diagram& whole, PartQuestions& questions) {
         if (const Reasons obstacles = long_run_obstacles(whole, Measure::steady_unavailability); !obstacles.empty()) {
             refuse_ranking(obstacles[0]);
         }
         const double period = common_period(whole).value();
         if (period == 0) return {{0}};
         const RunningMean mean =
-            long_run_average(DiagramParts(whole, false), Measure::steady_unavailability, effort, true);
-        if (effort.hopeless) refuse_ranking(effort.limit);
+            long_run_average(DiagramParts(whole, false), Measure::steady_unavailability, questions, true);
+        if (questions.has(Status::unreached)) refuse_ranking(questions.limit());
         LobattoSeries shares;
         for (std::size_t n = 0; n < lobatto_order; ++n) {
             LobattoSeries only{};
@@ -93,8 +96,8 @@ double ratio_of(double part, double whole, double if_neither) {
 }  // namespace
 
 std::vector<BlockImportance> block_importances(const Composition& given, const Diagram& whole,
-                                               std::optional<double> time, Effort& effort) {
-    const BlockChances chances(given, whole, time, effort);
+                                               std::optional<double> time, PartQuestions& questions) {
+    const BlockChances chances(given, whole, time, questions);
     const DecisionDiagram& decisions = *given.logic->decisions();
     const std::size_t count = given.blocks.size();
     struct Means {
@@ -145,8 +148,8 @@ std::vector<BlockImportance> block_importances(const Composition& given, const D
 // The mean of a product over a period is not the product of the means. It is at most the product
 // of the greatest values, so sets are drawn in the order of that until none can be among the likeliest.
 std::vector<CutSet> likeliest_cut_sets(const Composition& given, const Diagram& whole, std::optional<double> time,
-                                       std::size_t limit, Effort& effort) {
-    const BlockChances chances(given, whole, time, effort);
+                                       std::size_t limit, PartQuestions& questions) {
+    const BlockChances chances(given, whole, time, questions);
     std::vector<double> greatest(given.blocks.size());
     for (std::size_t block = 0; block < greatest.size(); ++block) greatest[block] = std::ranges::max(chances.of(block));
     MinimalCutSets sets(*given.logic->decisions(), greatest);

@@ -23,8 +23,8 @@ struct Composition {
 // Both are at a time or else in the long run, take the blocks as independent, and throw if one has no answer. The
 // `whole` is the same diagram with its blocks spelled out.
 std::vector<BlockImportance> block_importances(const Composition& given, const Diagram& whole,
-                                               std::optional<double> time, Effort& effort);
+                                               std::optional<double> time, PartQuestions& questions);
 std::vector<CutSet> likeliest_cut_sets(const Composition& given, const Diagram& whole, std::optional<double> time,
-                                       std::size_t limit, Effort& effort);
+                                       std::size_t limit, PartQuestions& questions);
 
 }  // namespace standfast::detail

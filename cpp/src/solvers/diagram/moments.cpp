@@ -34,8 +34,8 @@ double last_life(const Diagram& diagram) {
 /// E (T / unit)^power, for a power of 1 or 2.
 class RawMoment {
   public:
-    RawMoment(DiagramCurves& curves, Effort& effort, double unit, int power)
-        : curves_(curves), effort_(effort), unit_(unit), power_(power), rtol_(effort.quadrature_rtol) {}
+    RawMoment(DiagramCurves& curves, PartQuestions& questions, double unit, int power)
+        : curves_(curves), questions_(questions), unit_(unit), power_(power), rtol_(questions.quadrature_rtol) {}
 
     [[nodiscard]] Approximate integral() {
         const Approximate rest = march();
@@ -47,8 +47,7 @@ class RawMoment {
         }
         // The curve is not smooth at 0, and each round of refinement there would cost the parts a fit of its own.
         for (const double share : {8, 32, 128}) edges_.push_back(unit_ / share);
-        const auto values = [&](std::span<const Subinterval> panels) {
-            const std::vector<Instant> instants = instants_of(panels);
+        const auto weighted = [&](std::span<const Instant> instants) {
             Solution found = reliability(instants);
             for (std::size_t k = 0; power_ == 2 && k < instants.size(); ++k) {
                 found.value[k] *= 2 * instants[k].time / unit_;
@@ -56,7 +55,9 @@ class RawMoment {
             }
             return found;
         };
-        const Solution mean = running_mean(values, edges_, std::array{end}, rtol_, 0).means;
+        RefinementRounds rounds(questions_);
+        const auto values = [&](std::span<const Subinterval> panels) { return rounds.next(panels, weighted); };
+        const Solution mean = running_mean(values, edges_, std::array{end}, rtol_, 0, &questions_.budget()).means;
         return {mean.value[0] * (end / unit_), mean.error[0] * (end / unit_) + rest.error};
     }
 
@@ -68,9 +69,13 @@ class RawMoment {
         const auto early =
             static_cast<std::size_t>(std::ranges::partition_point(instants, is_early) - instants.begin());
         const double usual =
-            std::exchange(effort_.rtol, std::max(effort_.rtol, std::min(effort_.rtol / early_share / 2, 1e-3)));
-        Solution found = curves_.chances(instants.first(early), false);
-        effort_.rtol = usual;
+            std::exchange(questions_.rtol, std::max(questions_.rtol, std::min(questions_.rtol / early_share / 2, 1e-3)));
+        Solution found = [&] {
+            constexpr double early_work = 0.25;  // of the budget
+            const BudgetShare share(questions_.budget(), early_work);
+            return curves_.chances(instants.first(early), false);
+        }();
+        questions_.rtol = usual;
         const auto is_clear = [this](const Instant& instant) { return instant.within < lost_from_; };
         const auto late = static_cast<std::size_t>(std::ranges::partition_point(instants, is_clear) - instants.begin());
         found.append(curves_.chances(instants.subspan(early, late - early), false));
@@ -92,6 +97,8 @@ class RawMoment {
         for (double time = unit_ / 2;;) {
             std::vector<Instant> instants;
             for (; instants.size() < doublings; time *= 2) instants.push_back({time});
+            constexpr double march_share = 0.2;  // of the budget, most of which is kept for the quadrature
+            const BudgetShare share(questions_.budget(), march_share);
             const Solution found =
                 lost_from_ < infinity ? curves_.reliability_without_lost(instants) : curves_.chances(instants, false);
             for (std::size_t k = 0; k < doublings; ++k) {
@@ -126,7 +133,7 @@ class RawMoment {
     }
 
     DiagramCurves& curves_;
-    Effort& effort_;
+    PartQuestions& questions_;
     double unit_;
     int power_;
     double rtol_;
@@ -157,14 +164,17 @@ double shortest_life(const Diagram& diagram) {
     return shortest < infinity ? shortest : 1;
 }
 
-Solution lifetime_moment(const DiagramParts& parts, Measure measure, Effort& effort) {
+Solution lifetime_moment(const DiagramParts& parts, Measure measure, PartQuestions& questions) {
     if (!is_down_at_last(parts.diagram, false)) return Solution::scalar(infinity, 0);
-    DiagramCurves curves(parts, infinity, effort);
+    DiagramCurves curves(parts, infinity, questions);
     const double unit = shortest_life(parts.diagram);
-    Approximate found = RawMoment(curves, effort, unit, 1).integral();
+    Approximate found = [&] {
+        const BudgetShare share(questions.budget(), measure == Measure::lifetime_std ? 0.5 : 1);
+        return RawMoment(curves, questions, unit, 1).integral();
+    }();
     if (measure == Measure::lifetime_std && std::isfinite(found.value + found.error)) {
         const Approximate mean = found;
-        found = RawMoment(curves, effort, unit, 2).integral();
+        found = RawMoment(curves, questions, unit, 2).integral();
         const double slack = found.error + (2 * mean.value + mean.error) * mean.error;
         const double deviation = std::sqrt(std::max(found.value - mean.value * mean.value, 0.0));
         const bool settled = std::isinf(found.value) || slack == 0;

@@ -9,6 +9,6 @@ namespace standfast::detail {
 double shortest_life(const Diagram& diagram);
 
 /// `mttf` or `lifetime_std`.
-Solution lifetime_moment(const DiagramParts& parts, Measure measure, Effort& effort);
+Solution lifetime_moment(const DiagramParts& parts, Measure measure, PartQuestions& questions);
 
 }  // namespace standfast::detail

@@ -2,40 +2,60 @@
 #pragma once
 
 #include <cstddef>
+#include <map>
 #include <optional>
 #include <string>
+#include <tuple>
 #include <vector>
 
 #include "solvers/registry.hpp"
 
 namespace standfast::detail {
 
-/// How closely the parts are asked, and what came of it.
-struct Effort {
-    double rtol;
-    double simulation_rtol;
-    bool insists = false;
-    PartSimulator* simulator = nullptr;
-    double quadrature_rtol = rtol;  ///< of an integral over the parts' curves, apart from their own errors
+/// Puts the questions of one call to the parts of a diagram, and keeps the statuses of their rows.
+class PartQuestions {
+  public:
+    /// The budget and the simulator are those of the question about the whole.
+    PartQuestions(const Query& whole, double solver_rtol)
+        : rtol(solver_rtol), budget_(whole.budget()), simulator_(whole.part_simulator) {}
 
-    bool simulated = false;
-    bool lenient = false;     ///< some part is held only to the tolerance of a simulation
-    bool fell_short = false;  ///< some solver missed its tolerance
-    bool hopeless = false;    ///< some part has no answer, so no other need be asked
-    std::string limit = {};
+    double rtol;                    ///< of each part's solvers
+    double quadrature_rtol = rtol;  ///< of an integral over the parts' curves, apart from their own errors
+    double simulation_rtol = default_simulation_rtol;
 
     /// The best answer, with the errors of tabulated laws. The `name` is for the `limit`.
     Solution ask(const Solvers& part, const std::string& name, Query query);
+    /// The diagram can have no answer, so no further part is asked.
     void give_up(std::string why);
-};
+    void note_limit(const std::string& limit);
+    /// Forgets the statuses, before the same questions are asked more closely.
+    void start_again() { statuses_ = {}; }
 
-/// Raises the floors of the rows that meet a simulation's tolerance, if that is all that is asked.
-void excuse(const Effort& effort, Solution& solution);
+    [[nodiscard]] Budget& budget() const { return budget_; }
+    /// Whether any row had this status. It is `unreached` only if all the rows of some answer were.
+    [[nodiscard]] bool has(Status status) const { return statuses_.has(status); }
+    [[nodiscard]] bool all_met() const { return (statuses_ - EnumSet{Status::met}).empty(); }
+    /// The greatest relative error of any row.
+    [[nodiscard]] double worst_error() const { return worst_error_; }
+    [[nodiscard]] const std::string& limit() const { return limit_; }
+    /// Gives the diagram's answer the limit and the shortfall of the parts.
+    void conclude(Solution& solution) const;
+
+  private:
+    Budget& budget_;
+    PartSimulator* simulator_;
+    EnumSet<Status> statuses_;
+    double worst_error_ = 0;
+    std::string limit_;
+    /// The costly answers. To ask for a closer simulation is then to repeat no other work.
+    std::map<std::tuple<const Solvers*, Measure, double, std::vector<double>>, Attempts> kept_;
+};
 
 struct Part {
     std::string name;
     const Component* component;      ///< none for a module
     std::optional<Solvers> solvers;  ///< none for a fixed chance
+    bool is_costly = false;          ///< whether it has several units, and so may need a share of the budget
 };
 
 struct DiagramParts {

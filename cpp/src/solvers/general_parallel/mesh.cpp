@@ -222,6 +222,11 @@ std::vector<double> excess_errors(const PairLaws& laws, const PairOperators& ope
         case Measure::unreliability:
             excess.watch_integral(found.failure, goal.start, tolerance, floor);
             break;
+        case Measure::expected_failures:
+            excess.watch_integral(found.failure, goal.start, tolerance, floor);
+            excess.watch_integral(found.outage, PairOperators::after_outage, 10 * tolerance,
+                                  laws.repair_survival.density.integral());
+            break;
         case Measure::failure_density:
             excess.watch_values(found.failure, goal.start, tolerance, 1e-12 / laws.median_life);
             break;

@@ -150,6 +150,10 @@ class PairEquations final : public Equations {
         const Complex first_outage = first(first_.outage);
         const Complex later_outage = later(after_outage_.outage);
         const Complex recoveries = (first.failure / s - first_outage) / (later.survival + later_outage);
+        if (query.measure == Measure::event_rate) {
+            values[0] = first.failure + recoveries * later.failure;
+            return;
+        }
         values.back() = query.measure == Measure::recovery_rate ? recoveries : first_outage + recoveries * later_outage;
         if (query.measure != Measure::state_probabilities) return;
         values[1] = first(first_.one_down) + recoveries * later(after_outage_.one_down);

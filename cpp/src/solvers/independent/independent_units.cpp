@@ -10,7 +10,9 @@
 #include "numerics/binomial.hpp"
 #include "renewal/alternation.hpp"
 #include "solvers/plant_measures.hpp"
+#include "solvers/registry.hpp"
 #include "support/parallel.hpp"
+#include "system/logic.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -19,12 +21,21 @@ using enum Measure;
 
 constexpr double underflow = 1e-300;  // smaller binomial terms may be lost
 
+Diagram diagram_of_units(const Plant& plant) {
+    const auto units = static_cast<std::size_t>(plant.units);
+    Gate vote{std::vector<std::size_t>(units), static_cast<std::size_t>(plant.required)};
+    std::iota(vote.inputs.begin(), vote.inputs.end(), 0);
+    const Diagram::Block unit{"", std::make_shared<const Component>(SingleUnit{plant.life, plant.repair})};
+    return {std::vector(units, unit), {}, std::make_shared<const Logic>(units, std::vector{vote})};
+}
+
 class IndependentUnits : public Solver {
   public:
     explicit IndependentUnits(Plant plant) : plant_(std::move(plant)) {}
 
     [[nodiscard]] Solution solve(const Query& query, double rtol) const override {
         if (traits(query.measure).horizon == Horizon::steady) return steady(query);
+        if (query.measure == expected_failures) return failures(query, rtol);
         // The measure magnifies the relative error of U. A small unavailability goes as U to the power spares + 1, and
         // the other measures change over the binomial's standard deviation. If this guess falls short, U is refined.
         const bool tiny = query.measure == unavailability || query.measure == mean_unavailability;
@@ -76,6 +87,12 @@ class IndependentUnits : public Solver {
         return solution;
     }
 
+    /// Those of a group are the failures of a unit while it is critical, as in any diagram.
+    [[nodiscard]] Solution failures(const Query& query, double rtol) const {
+        if (plant_.units == 1) return Alternation{plant_.life, repair(), query.shared_budget}.failures(query.t, rtol, query.floor());
+        return as_diagram_.get([this] { return Solvers(diagram_of_units(plant_)); }).solve(query, rtol);
+    }
+
     /// The measure at U, and how far it moves within U's error.
     [[nodiscard]] Solution with_error(const Query& query, double down, double error) const {
         const auto at = [&](double value) {
@@ -102,7 +119,7 @@ class IndependentUnits : public Solver {
     [[nodiscard]] std::pair<Solution, bool> curve(const Query& query, double rtol, double floor) const {
         const bool from_zero = query.t.front() == 0;
         const Solution unit =
-            Alternation{plant_.life, repair()}.downtime(std::span(query.t).subspan(from_zero ? 1 : 0), rtol, floor);
+            Alternation{plant_.life, repair(), query.shared_budget}.downtime(std::span(query.t).subspan(from_zero ? 1 : 0), rtol, floor);
         Solution solution = from_zero ? with_error(query, 0, 0) : Solution();
         for (std::size_t k = 0; k < unit.size(); ++k) {
             poll_interrupt();
@@ -113,7 +130,7 @@ class IndependentUnits : public Solver {
     }
 
     [[nodiscard]] std::pair<Solution, bool> average(const Query& query, double rtol, double floor) const {
-        const Alternation::Table unit = Alternation{plant_.life, repair()}.downtime_table(query.t, rtol, floor);
+        const Alternation::Table unit = Alternation{plant_.life, repair(), query.shared_budget}.downtime_table(query.t, rtol, floor);
         Solution solution = Solution::unreached(query.t.size(), traits(query.measure).floor, unit.limit);
         const auto at = [&](double t) {
             return measure(query, std::clamp(unit.value(t), 0.0, 1.0), std::clamp(1 - unit.value(t), 0.0, 1.0))[0];
@@ -154,9 +171,12 @@ class IndependentUnits : public Solver {
     }
 
     Plant plant_;
+    Once<Solvers> as_diagram_;
 };
 
-Reasons long_run_limits(const Plant& plant, const Query& query) {
+Reasons independent_limits(const Plant& plant, const Query& query) {
+    if (query.measure == expected_failures && plant.units > 1 && !plant.life->atoms().empty())
+        return {"units whose lives have atoms may fail at the same instant"};
     if (!is_long_run(query)) return {};
     if (std::isinf(std::min(plant.life->mean(), plant.repair.value()->mean())))
         return {"it needs a finite mean life or repair"};
@@ -170,11 +190,11 @@ Reasons long_run_limits(const Plant& plant, const Query& query) {
 Declaration independent_units() {
     return {.name = "renewal",
             .scope = "independent units",
-            .measures = outage_curves | long_run_measures | Measures{reward},
+            .measures = outage_curves | long_run_measures | Measures{expected_failures, reward},
             .needs = {Feature::repair},
             .allows = any_life | any_repair |
                       Features{Feature::active_redundancy, Feature::several_required, Feature::several_crews},
-            .limits = for_plant<long_run_limits>,
+            .limits = for_plant<independent_limits>,
             .make = made_from<Plant, IndependentUnits>};
 }
 

@@ -50,6 +50,7 @@ class ExtremePlantSolver : public Solver {
             case failure_density:
             case unavailability:
             case mean_unavailability:
+            case expected_failures:
                 return {0};
             default:
                 std::vector<double> shares(static_cast<std::size_t>(plant_.units) + 1);
@@ -65,7 +66,7 @@ class ExtremePlantSolver : public Solver {
 Reasons extreme_limits(const Plant& plant, const Query& query) {
     if (repairs_instantly(plant)) {
         const bool sees_instants = traits(query.measure).horizon == Horizon::lifetime ||
-                                   query.measure == failure_frequency || query.measure == interval_reliability;
+                                   query.measure == failure_frequency || query.measure == expected_failures || query.measure == interval_reliability;
         return sees_instants && one_event_can_fail(plant) ? Reasons{"one event can fail the whole plant"} : Reasons();
     }
     const bool endless_life = plant.common_cause_rate == 0 && std::isinf(plant.life->mean());
@@ -135,7 +136,7 @@ Declaration final_state() {
 Declaration before_repairs() {
     return {.name = "before_repairs",
             .scope = "until a repair can end",
-            .measures = outage_curves | Measures{reliability, unreliability, failure_density},
+            .measures = outage_curves | Measures{reliability, unreliability, failure_density, expected_failures},
             .needs = {Feature::repair},
             .allows = whole_plant,
             .partial = true,

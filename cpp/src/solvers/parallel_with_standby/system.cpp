@@ -13,7 +13,7 @@ Declaration standby_declaration(std::string_view name, Reasons (*limits)(const M
                                 SharedSolver (*make)(const Mechanics&)) {
     return {.name = name,
             .scope = "two units in parallel, a cold standby, two crews",
-            .measures = lifetime_measures | outage_curves | long_run_measures,
+            .measures = lifetime_measures | outage_curves | long_run_measures | Measures{expected_failures},
             .needs = {Feature::repair},
             .allows = any_repair | any_crews | Features{Feature::spares, Feature::active_redundancy},
             .layout = {.units = 3, .active = 2, .crews = 2},
@@ -35,6 +35,8 @@ void StandbyEquations::transform(const Query& query, Complex s, std::span<Comple
         values[0] = s == 0.0 && failures == 0.0 ? infinity : all / (s * all + failures);
     } else if (query.measure == failure_density) {
         values[0] = failures / (s * all + failures);
+    } else if (query.measure == event_rate) {
+        values[0] = failures / (s * all);
     } else if (query.measure == unavailability) {
         values[0] = times[3] / (s * all);
     } else {

@@ -38,7 +38,7 @@ Solution deviation_from_moments(double mean, double ratio, double precision) {
 }
 
 Solution chain_curve(const ChainView& chain, const Query& query, double rtol) {
-    const double floor = traits(query.measure).floor;
+    const double floor = query.floor();
     const auto up = [&] { return chain.share(0, chain.up_modes); };
     const auto down = [&] { return chain.share(chain.up_modes, chain.modes); };
     const auto transient = [&](std::vector<Observable> observables, double least, double fraction = 0) {
@@ -63,6 +63,7 @@ Solution chain_curve(const ChainView& chain, const Query& query, double rtol) {
         case Measure::mean_unavailability:
             return means({integral_of(down())});
         case Measure::unreliability:
+        case Measure::expected_failures:
             return transient({integral_of(chain.failure_rate)}, floor);
         case Measure::failure_density: {
             const double last = query.t.back() > 0 ? query.t.back() : 1;

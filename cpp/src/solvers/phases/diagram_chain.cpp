@@ -218,7 +218,6 @@ Declaration diagram_chain() {
             .measures = diagram_measures,
             .needs = {Feature::diagram},
             .allows = {Feature::shared_crews},
-            .budgeted = true,
             .limits = diagram_chain_limits,
             .make = made_from<Diagram, DiagramChain>};
 }

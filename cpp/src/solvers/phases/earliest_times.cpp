@@ -48,6 +48,25 @@ double early_chance(const Plant& plant, int failed, double time) {
     return chance + plant.common_cause_rate * time;
 }
 
+/// On the distance of any value at this time from that at time 0.
+double early_bound(const ClockedSystem& system, const Query& query, double time) {
+    double bound = 0;
+    for (const Plant& plant : system.plants)
+        bound += early_chance(plant, traits(query.measure).per_state() ? 1 : fatal_failures(plant), time);
+    if (query.measure != Measure::expected_failures) return bound;
+    // Each failure of the system after the first needs that of a further unit, or a shock.
+    double further = 0;
+    for (const Plant& plant : system.plants) further += early_chance(plant, 1, time);
+    return further < 1 ? bound / (1 - further) : infinity;
+}
+
+/// The rows of the octave before a time t weigh in an integral in proportion to t. Those of a count are differences.
+double floor_at(const Query& query, double time) {
+    constexpr double all_octaves = 4;  // their weights add up to less than this many times that of the last
+    if (query.measure == Measure::expected_failures) return query.floor();
+    return query.floor() * std::max(1.0, query.reference_row.time / time / all_octaves);
+}
+
 }  // namespace
 
 Solution earliest_rows(const ClockedSystem& system, const Query& query, double rtol) {
@@ -59,16 +78,37 @@ Solution earliest_rows(const ClockedSystem& system, const Query& query, double r
         return Solution::scalar(value, error);
     }
     for (const double time : query.t) {
-        double bound = 0;
-        for (const Plant& plant : system.plants)
-            bound += early_chance(plant, measure.per_state() ? 1 : fatal_failures(plant), time);
-        if (!(bound <= std::min(rtol, default_solver_rtol) * measure.floor)) break;
-        Solution row(measure.per_state() ? state_count(system.plants[0]) : 1, measure.floor);
+        const double bound = early_bound(system, query, time);
+        const double floor = floor_at(query, time);
+        if (!(bound <= rtol * floor)) break;
+        Solution row(measure.per_state() ? state_count(system.plants[0]) : 1, floor);
         row.value[0] = measure.at_zero.value_or(1);
         std::ranges::fill(row.error, bound);
         rows.append(row);
     }
     return rows;
+}
+
+double quiet_until(const ClockedSystem& system, const Query& query) {
+    double time = infinity;
+    for (const Plant& plant : system.plants) time = std::min(time, plant.life->ppf(0));
+    const bool is_known = traits(query.measure).at_zero || query.measure == Measure::failure_density;
+    return is_known && early_bound(system, query, time) == 0 ? time : 0;
+}
+
+void keep_within_early_bounds(const ClockedSystem& system, const Query& query, Solution& solution) {
+    const MeasureTraits& measure = traits(query.measure);
+    if (!measure.at_zero) return;
+    for (std::size_t row = 0; row < query.rows(); ++row) {
+        if (solution.relative_error(row) <= sufficient_rtol) continue;
+        const double bound = early_bound(system, query, query.t[row]);
+        // A bound that is no small probability says too little to count as an answer.
+        if (!(bound < traits(Measure::reliability).floor)) return;
+        if (solution.error[row] <= bound) continue;
+        solution.value[row] = *measure.at_zero;
+        solution.error[row] = bound;
+        solution.floor[row] = query.floor();
+    }
 }
 
 }  // namespace standfast::detail

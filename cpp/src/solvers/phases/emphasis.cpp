@@ -41,6 +41,7 @@ class Needs {
           pace_(pace),
           measure_(traits(query.measure)),
           span_(span_of(query)),
+          relative_from_(std::max(span_.first, query.reference_row.time)),
           life_(typical_duration(plant.life)),
           repair_(plant.repair ? std::min(typical_duration(*plant.repair), life_) : life_) {}
 
@@ -79,6 +80,7 @@ class Needs {
             .moments = 1.0 * moments,
             .moments_to = between_failures,
             .queue = static_cast<std::size_t>(queue),
+            .queue_spacing = queue_spacing(static_cast<std::size_t>(queue)),
             .least_queue_chance = is_relative() ? 0 : 1 / failures};
     }
 
@@ -91,6 +93,15 @@ class Needs {
     [[nodiscard]] bool is_relative() const {
         return measure_.floor < traits(Measure::reliability).floor &&
                measure_.measure != Measure::steady_availability && measure_.measure != Measure::steady_reward;
+    }
+
+    /// The chance of k further failures within a short repair is in proportion to the product of their rates, which
+    /// fall as units run out. So their geometric mean stands for them.
+    [[nodiscard]] double queue_spacing(std::size_t queue) const {
+        double logarithm = 0;
+        for (std::size_t failed = 1; failed <= queue; ++failed)
+            logarithm += std::log(std::max(1.0, static_cast<double>(Roles(plant_, failed).running)));
+        return pace_.life / (queue > 0 ? std::exp(logarithm / static_cast<double>(queue)) : plant_.active);
     }
 
     /// A spare that starts with a repair may fail within it. That matters beside the other ways to fail so soon.
@@ -119,16 +130,17 @@ class Needs {
     }
 
     [[nodiscard]] double chance_by_first_time() const {
-        if (!is_relative() || span_.first >= life_) return 1;
+        if (!is_relative() || relative_from_ >= life_) return 1;
         const int together = std::min(fatal_failures(plant_), plant_.active);
         if (plant_.life->ppf(0) > 0) return least_after_delay;
-        return std::max(plant_.life->cdf(span_.first / 2), std::pow(least_resolved, 1.0 / together));
+        return std::max(plant_.life->cdf(relative_from_ / 2), std::pow(least_resolved, 1.0 / together));
     }
 
     const Plant& plant_;
     const Pace& pace_;
     const MeasureTraits& measure_;
     TimeSpan span_;
+    double relative_from_;  ///< the first time whose own digits matter
     double life_;    ///< typical
     double repair_;  ///< typical, and no longer than that
 };

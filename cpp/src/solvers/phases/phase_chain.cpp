@@ -103,7 +103,7 @@ class PhaseChainSolver : public Solver {
         return deviation_from_moments(mean, ratio, resolvent.precision());
     }
 
-    [[nodiscard]] Solution transient(const ExactChain& model, Curves curves, std::span<const double> times) const {
+    [[nodiscard]] Solution transient(const ExactChain& model, Curves curves, std::span<const double> times, Budget& budget) const {
         curves.frequency = [this](double time) {
             const auto of_both = [this] {
                 FrequencyBound bound = exponential_rate(plant_.life) ? FrequencyBound() : cycle_bound({plant_.life});
@@ -112,7 +112,7 @@ class PhaseChainSolver : public Solver {
             };
             return bound_.get(of_both).highest(time);
         };
-        return solve_transient({std::move(curves), model.chain, model.start}, times);
+        return solve_transient({std::move(curves), model.chain, model.start, &budget}, times);
     }
 
     [[nodiscard]] Solution curve(const ExactChain& model, const Query& query, double rtol) const {
@@ -121,7 +121,7 @@ class PhaseChainSolver : public Solver {
             .up_modes = up_levels(plant_),
             .share = [&](std::size_t first, std::size_t end) { return levels(model.chain, first, end); },
             .failure_rate = {0, model.leaving_rates},
-            .transient = [&](Curves curves, auto times) { return transient(model, std::move(curves), times); }};
+            .transient = [&](Curves curves, auto times) { return transient(model, std::move(curves), times, query.budget()); }};
         return chain_curve(view, query, rtol);
     }
 
@@ -161,7 +161,7 @@ class PhaseChainSolver : public Solver {
         std::vector<double> times(rows.size());
         std::ranges::transform(rows, times.begin(), [&](std::size_t row) { return query.t[row]; });
         times = distinct_times(std::move(times));
-        const Solution found = transient(model, asked, times);
+        const Solution found = transient(model, asked, times, query.budget());
         for (const std::size_t row : rows) {
             const std::size_t index = index_of(times, query.t[row]) * lags.size() + index_of(lags, query.lag[row]);
             result.value[row] = found.value[index];

@@ -16,6 +16,7 @@ struct ReducedQuestion {
     const Query& query;
     double time_scale;                        ///< of the longest clock
     std::function<double(double)> frequency;  ///< see Inversion
+    double quiet_until = 0;                   ///< see earliest_times.hpp
 };
 
 /// A failure density is asked only at positive times.

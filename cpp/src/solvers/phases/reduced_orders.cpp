@@ -5,6 +5,8 @@
 #include <optional>
 #include <utility>
 
+#include "solvers/phases/watched_times.hpp"
+
 namespace standfast::detail {
 namespace {
 
@@ -34,11 +36,23 @@ constexpr double useless_misfit = 0.2;
 /// Past this order every fit is solved with, so that a law which converges slowly leaves room for several levels.
 constexpr std::size_t highest_unsolved = 16;
 constexpr int most_levels = 12;
+/// A fit has gained if its misfit has fallen to this share.
+constexpr double least_fall = 0.7;
 
 /// Until a level has shown how many it takes.
 double expected_sweeps(Measure measure) {
     const int times = traits(measure).times;
     return times == 0 ? 30 : times == 1 ? 600 : 5000;
+}
+
+/// The misfit at which the first of the levels is worth solving.
+double first_aim(double rtol) { return std::min(30 * rtol, 1e-2); }
+
+/// A Krylov model for times that lie far apart needs about twice as many vectors.
+double expected_sweeps(const Query& query) {
+    constexpr double far_apart = 30;
+    const bool wide = traits(query.measure).times == 1 && query.t.back() > far_apart * query.t.front();
+    return (wide ? 2 : 1) * expected_sweeps(query.measure);
 }
 
 double level_cost(const ClockProcess& process, const Orders& orders, double sweeps) {
@@ -68,31 +82,38 @@ double cost_with_successors(const ClockProcess& process, Orders orders, const st
 class RisingOrders {
   public:
     RisingOrders(const ReducedQuestion& question, std::vector<ReducedLaw> laws, std::size_t entries, double rtol,
-                 Budget& budget)
-        : question_(question),
+                 WorkLimits limits)
+        : watched_(question.query, entries, question.quiet_until),
+          question_{question.process, watched_.query(), question.time_scale, question.frequency},
           laws_(std::move(laws)),
           rtol_(rtol),
-          budget_(budget),
-          sweeps_(expected_sweeps(question.query.measure)),
+          limits_(limits),
+          sufficient_(question.query.budget().relaxed(rtol, infinity)),
+          cheap_limit_(sufficient_ > rtol ? std::min(limits.cheap, limits.usual) : limits.usual),
+          sweeps_(expected_sweeps(question.query)),
           left_by_rise_(entries),
           best_(Solution::unreached(entries)) {}
 
     ReducedSolution run() && {
+        Budget& budget = question_.query.budget();
         for (ReducedLaw& law : laws_) law.refit(law.order_for(0));
-        approach(std::min(300 * rtol_, 1e-2), 2);
+        approach(first_aim(rtol_), 2, cheap_limit_);
+        approach(first_aim(sufficient_), 2, limits_.usual);
         best_.limit = "more phases would take too long";
         for (int level = 0; level < most_levels && solve_level(); ++level) {
-            if (best_.worst_relative_error() <= rtol_ || stalls_ >= 2 || !raise_orders()) break;
+            if (best_.worst_relative_error() <= budget.relaxed(rtol_, spent_) || stalls_ >= 2 || !raise_orders()) break;
         }
         if (!(misfit() < useless_misfit)) best_.limit = "no phases are close enough to its laws where they matter";
         if (stalls_ >= 2 || (at_most_phases() && misfit() < useless_misfit))
             best_.limit = "more phases do not settle any further";
+        budget.spent += spent_;
         return {std::move(best_), phases()};
     }
 
   private:
     struct Level {
         Solution solution;
+        std::vector<double> changes;  ///< from the level before
         std::vector<double> misfits;
         Orders orders;
     };
@@ -112,7 +133,7 @@ class RisingOrders {
 
     [[nodiscard]] bool fits(const Orders& orders, int more, double limit) const {
         const auto rising = of_laws([](const ReducedLaw& law) { return !law.is_exact(); });
-        return budget_.spent + cost_with_successors(question_.process, orders, rising, more, sweeps_) <= limit;
+        return spent_ + cost_with_successors(question_.process, orders, rising, more, sweeps_) <= limit;
     }
 
     /// The orders for the `aim`, or else for the least misfit that leaves room for `more` levels. None if no step does.
@@ -130,9 +151,9 @@ class RisingOrders {
     }
 
     /// Fits alone, up to a level that is worth solving and leaves room for `more`.
-    void approach(double aim, int more) {
+    void approach(double aim, int more, double limit) {
         for (bool rose = true; rose;) {
-            const auto orders = orders_within(aim, more, budget_.usual, false);
+            const auto orders = orders_within(aim, more, limit, false);
             rose = orders && *orders != of_laws(&ReducedLaw::order);
             for (std::size_t kind = 0; rose && kind < laws_.size(); ++kind) {
                 if ((*orders)[kind] > laws_[kind].order()) laws_[kind].refit((*orders)[kind]);
@@ -144,41 +165,62 @@ class RisingOrders {
     bool raise_orders() {
         if (at_most_phases()) return false;
         const int more = std::max(0, 2 - static_cast<int>(levels_.size()));
-        const double wanted = rtol_ / (20 * std::max(sensitivity_, 0.3));
+        const double misfit_per_error = 1 / (20 * std::max(sensitivity_, 0.3));
+        const double wanted = sufficient_ * misfit_per_error;
         std::optional<Orders> orders;
-        if (budget_.most > budget_.usual && wanted > misfit() / 1e3)
-            orders = orders_within(wanted, more, budget_.most, true);
-        if (!orders) orders = orders_within(wanted, more, budget_.usual, true);
+        if (limits_.most > limits_.usual && wanted > misfit() / 1e3)
+            orders = orders_within(wanted, more, limits_.most, true);
+        if (!orders) orders = orders_within(wanted, more, limits_.usual, true);
+        if (const auto closer = orders_within(rtol_ * misfit_per_error, more, cheap_limit_, true); closer && sufficient_ > rtol_) {
+            if (!orders || chain_states(question_.process, *closer) > chain_states(question_.process, *orders)) orders = closer;
+        }
         // The first levels were foreseen to fit, and without three of them all is lost.
-        if (!orders && levels_.size() < 3) orders = orders_within(misfit(), 0, 2 * budget_.usual, true);
+        if (!orders && levels_.size() < 3) orders = orders_within(misfit(), 0, 2 * limits_.usual, true);
         if (!orders) return false;
         for (std::size_t kind = 0; kind < laws_.size(); ++kind) laws_[kind].refit((*orders)[kind]);
         // A fit that falls short of its forecast would cost a whole further level.
-        if (more > 0) approach(2 * wanted, more);
+        if (more > 0) {
+            approach(2 * rtol_ * misfit_per_error, more, cheap_limit_);
+            approach(2 * wanted, more, limits_.usual);
+        }
+        for (std::size_t kind = 0; kind < laws_.size(); ++kind) pass_plateau(kind, more);
         return true;
+    }
+
+    /// A fit that gains nothing is the same law again, and its level would agree with the last whatever their error.
+    void pass_plateau(std::size_t kind, int more) {
+        ReducedLaw& law = laws_[kind];
+        while (!law.is_exact() && law.misfit() > least_fall * levels_.back().misfits[kind] && law.order() < ReducedLaw::most_phases) {
+            Orders orders = of_laws(&ReducedLaw::order);
+            orders[kind] = std::min(ReducedLaw::successor(orders[kind]), ReducedLaw::most_phases);
+            if (!fits(orders, more, limits_.usual)) return;
+            law.refit(orders[kind]);
+        }
     }
 
     bool solve_level() {
         if (!(misfit() < useless_misfit)) return false;
         const double cost = sweep_cost(question_.process, of_laws(&ReducedLaw::order));
-        SweepAccount account{cost, std::max(budget_.most, 2 * budget_.usual) - budget_.spent};
+        SweepAccount account{cost, std::max(limits_.most, 2 * limits_.usual) - spent_};
         // A level need not be solved much more closely than its phases are right.
         const auto closest = of_laws([](const ReducedLaw& law) { return law.is_exact() ? 1 : law.misfit(); });
         const double rightness = std::min(misfit() * sensitivity_, std::ranges::min(closest));
         const double tolerance = std::min(std::max(rtol_ / 4, rightness / 10), 1e-5);
         Solution found = reduced_measure(question_, phases(), tolerance, account);
         sweeps_ = 1.1 * account.spent / cost;
-        budget_.spent += level_cost(question_.process, of_laws(&ReducedLaw::order), account.spent / cost);
+        spent_ += level_cost(question_.process, of_laws(&ReducedLaw::order), account.spent / cost);
         if (std::ranges::none_of(found.error, [](double error) { return error < infinity; })) return false;
         if (levels_.size() == 3) levels_.erase(levels_.begin());
-        levels_.push_back({std::move(found), of_laws(&ReducedLaw::misfit), of_laws(&ReducedLaw::order)});
+        std::vector<double> changes = levels_.empty() ? std::vector<double>() : watched_.changes(latest_, found);
+        levels_.push_back({watched_.asked(found), std::move(changes), of_laws(&ReducedLaw::misfit), of_laws(&ReducedLaw::order)});
+        latest_ = std::move(found);
         if (levels_.size() >= 2) measure_sensitivity();
         if (levels_.size() == 3) estimate_errors();
         return true;
     }
 
     [[nodiscard]] double change(std::size_t level, std::size_t index) const {
-        return std::abs(levels_[level].solution.value[index] - levels_[level - 1].solution.value[index]);
+        return levels_[level].changes[index];
     }
 
     [[nodiscard]] double worst_change(std::size_t level) const {
@@ -218,23 +260,25 @@ class RisingOrders {
         return std::min(slowest, slowest_ratio);
     }
 
-    /// Two levels can agree by chance, so the change before theirs counts too, shrunk as the error is taken to have.
+    /// Two levels can agree by chance, so the change before theirs counts too. It is shrunk by the root of the fall
+    /// of the misfit, as an answer converges more slowly than that where the weights of a fit overlook what matters.
     void estimate_errors() {
         const Solution& last = levels_[2].solution;
         const double seen = worst_change(2) < slowest_seen_ratio * worst_change(1) ? worst_change(2) / worst_change(1)
                                                                                    : slowest_seen_ratio;
         const double left = std::max(ratio(2), seen);
         const double rest = std::max(least_margin, ratio_margin * left / (1 - left));
-        const double shrinking = ratio(1) > 0 ? ratio(1) : 1;
+        const double shrinking = ratio(1) > 0 ? std::sqrt(ratio(1)) : 1;
         const double unseen = std::ranges::max(of_laws([](const ReducedLaw& law) {
-            return law.is_exact() ? law.noise() + law.misfit() : law.is_rough() ? 0 : plateau_margin * law.misfit();
+            return law.is_rough() && !law.is_exact() ? 0 : plateau_margin * std::max(law.misfit(), law.noise());
         }));
+        // Under its floor, a value may be no more than the misfit's share of that floor.
         const bool is_constant = traits(question_.query.measure).times == 0 && last.size() == 1;
         bool gains = false;
         for (std::size_t i = 0; i < last.size(); ++i) {
             const double size = std::abs(last.value[i]);
             const double error = std::max(rest * std::max(change(2, i), shrinking * change(1, i)), left_by_rise_[i]) +
-                                 last.error[i] + unseen * size;
+                                 last.error[i] + unseen * size + plateau_margin * misfit() * std::max(last.floor[i] - size, 0.0);
             const bool reached = std::ranges::all_of(levels_, [i](const Level& level) {
                 return level.solution.error[i] < infinity && std::isfinite(level.solution.value[i]);
             });
@@ -249,13 +293,18 @@ class RisingOrders {
         stalls_ = gains ? 0 : stalls_ + 1;
     }
 
-    const ReducedQuestion& question_;
+    WatchedTimes watched_;
+    ReducedQuestion question_;
     std::vector<ReducedLaw> laws_;
     double rtol_;
-    Budget& budget_;
+    WorkLimits limits_;
+    double sufficient_;   ///< the tolerance that is aimed at where `rtol_` would cost more than
+    double cheap_limit_;  ///< this work
+    double spent_ = 0;
     double sweeps_;
     double sensitivity_ = 1;     ///< the relative error of the answer over the misfit; it steers, and enters no error
     std::vector<Level> levels_;  ///< the last three
+    Solution latest_;            ///< of the last level, at all the watched times
     int stalls_ = 0;
     /// What the last rise of the orders is taken to have left. Later levels of the same orders show only rounding.
     std::vector<double> left_by_rise_;
@@ -271,8 +320,8 @@ bool is_affordable(const ClockProcess& process, const std::vector<bool>& ageing,
 }
 
 ReducedSolution solve_by_rising_orders(const ReducedQuestion& question, std::vector<ReducedLaw> laws,
-                                       std::size_t entries, double rtol, Budget& budget) {
-    return RisingOrders(question, std::move(laws), entries, rtol, budget).run();
+                                       std::size_t entries, double rtol, WorkLimits limits) {
+    return RisingOrders(question, std::move(laws), entries, rtol, limits).run();
 }
 
 }  // namespace standfast::detail

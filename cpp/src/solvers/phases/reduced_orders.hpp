@@ -9,11 +9,11 @@
 
 namespace standfast::detail {
 
-/// Work is counted in the nanoseconds of `sweep_cost`, never by the clock, so that results can be repeated.
-struct Budget {
+/// The work that one set of fits may take, out of the budget of its question.
+struct WorkLimits {
+    double cheap;  ///< beyond which the budget's relaxed tolerance is aimed at
     double usual;
     double most;  ///< for a tolerance that then seems within reach
-    double spent = 0;
 };
 
 /// Whether the three lowest orders, which are the fewest that give an error, fit into this much work.
@@ -25,6 +25,6 @@ struct ReducedSolution {
 };
 
 ReducedSolution solve_by_rising_orders(const ReducedQuestion& question, std::vector<ReducedLaw> laws,
-                                       std::size_t entries, double rtol, Budget& budget);
+                                       std::size_t entries, double rtol, WorkLimits limits);
 
 }  // namespace standfast::detail

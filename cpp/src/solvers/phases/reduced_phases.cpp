@@ -22,9 +22,13 @@
 namespace standfast::detail {
 namespace {
 
-/// In nanoseconds of one slow core: by default, and for a tolerance that the caller named.
+/// The work of one question, as far as its budget goes: usually, and for a tolerance that it would bring within reach.
 constexpr double usual_work = 1.5e9;
-constexpr double insistent_work = 1e10;
+constexpr double most_work = 1e10;
+/// The share of a budget that it takes. The rest is for the simulation of the rows that it leaves open.
+constexpr double solver_share = 0.75;
+/// Enough for a small chain, when the budget has been spent.
+constexpr double least_work = 2e7;
 /// A looser tolerance than this is better left to simulation than chased.
 constexpr double beyond_simulation = 1e-4;
 constexpr std::size_t most_reduced_levels = 201;
@@ -97,36 +101,46 @@ class ReducedPhasesSolver : public Solver {
 
     /// Times that are far apart need different things of the laws, and share the budget.
     [[nodiscard]] Solution solve(const Query& query, double rtol) const override {
-        Budget budget{usual_work, query.insists && rtol < beyond_simulation ? insistent_work : usual_work};
-        if (traits(query.measure).times != 1) return solve_rows(query, rtol, budget);
-        Solution solution = earliest_rows(system_, query, rtol);
-        const auto windows = windows_of(query.t, solution.size() / columns_of(query, system_.plants[0]));
-        for (std::size_t left = windows.size(); left > 0; --left) {
-            const auto [first, end] = windows[left - 1];
+        const Budget& budget = query.budget();
+        const double start = budget.spent;
+        const double available = std::max(solver_share * budget.left(), least_work);
+        const WorkLimits whole{cheap_work - start, std::min(usual_work, available),
+                               std::min(rtol < beyond_simulation ? most_work : usual_work, available)};
+        if (traits(query.measure).times != 1) return solve_rows(query, rtol, whole);
+        const std::size_t columns = columns_of(query, system_.plants[0]);
+        const double closest = std::min(rtol, default_solver_rtol);
+        Solution solution = earliest_rows(system_, query, closest);
+        const auto windows = windows_of(query, solution.size() / columns);
+        solution.append(Solution::unreached(query.rows() * columns - solution.size()));
+        for (std::size_t left = windows.size(); const auto& [first, end] : windows) {
             Query part = query;
             part.t.assign(query.t.begin() + static_cast<std::ptrdiff_t>(first),
                           query.t.begin() + static_cast<std::ptrdiff_t>(end));
-            const auto share = [&](double whole) {
-                return std::max(whole - budget.spent, whole / 4) / static_cast<double>(left);
+            const auto share = [&](double limit) {
+                return std::max(limit - (budget.spent - start), limit / 4) / static_cast<double>(left);
             };
-            Budget own{share(budget.usual), share(budget.most)};
-            const Solution found = solve_rows(part, rtol, own);
-            budget.spent += own.spent;
-            solution.append(found);
-            if (found.worst_relative_error() > rtol) solution.limit = found.limit;
+            // The later windows may have cost so much that the bound now suffices.
+            Solution found = earliest_rows(system_, part, budget.relaxed(closest));
+            if (found.size() < part.rows() * columns) found = solve_rows(part, rtol, {(cheap_work - budget.spent) / static_cast<double>(left), share(whole.usual), share(whole.most)});
+            for (std::size_t i = 0; i < found.size(); ++i) solution.take(first * columns + i, found, i);
+            if (found.worst_relative_error() > rtol && !found.limit.empty()) solution.limit = found.limit;
+            --left;
         }
+        keep_within_early_bounds(system_, query, solution);
+        solution.shortfall = Status::out_of_budget;
         return solution;
     }
 
   private:
     /// From the row `first` on, the latest first.
-    [[nodiscard]] std::vector<std::pair<std::size_t, std::size_t>> windows_of(std::span<const double> times,
+    [[nodiscard]] std::vector<std::pair<std::size_t, std::size_t>> windows_of(const Query& query,
                                                                               std::size_t first) const {
         constexpr double young = 1e-4;  // the chance of a life so short that its fit needs care of its own
+        const std::span<const double> times = query.t;
         double early = 0;
         for (const Plant& plant : system_.plants) {
             const std::vector<double> kinks = plant.repair ? (*plant.repair)->breakpoints() : std::vector<double>();
-            early = std::max({early, kinks.empty() ? 0 : kinks_outlasted * kinks.back(), plant.life->ppf(young)});
+            early = std::max({early, kinks.empty() ? 0 : kinks_outlasted * kinks.back(), plant.life->ppf(young) > query.reference_row.time ? plant.life->ppf(young) : 0});
         }
         const std::size_t smooth = std::max(first, index_of(times, early));
         std::vector<std::pair<std::size_t, std::size_t>> windows;
@@ -146,15 +160,15 @@ class ReducedPhasesSolver : public Solver {
         return found;
     }
 
-    [[nodiscard]] Solution solve_rows(const Query& query, double rtol, Budget& budget) const {
+    [[nodiscard]] Solution solve_rows(const Query& query, double rtol, WorkLimits limits) const {
         const ClockProcess process = system_.process(query.measure);
         const auto frequency = [this](double time) { return greatest(&PlantOscillations::frequency, time); };
         const double longest = greatest(&PlantOscillations::longest_clock);
         const double crew_frequency = greatest(&PlantOscillations::crew_frequency, span_of(query).first);
         const std::size_t columns = columns_of(query, system_.plants[0]);
-        auto [solution, phases] = solve_by_rising_orders({process, query, longest, frequency},
+        auto [solution, phases] = solve_by_rising_orders({process, query, longest, frequency, quiet_until(system_, query)},
                                                          reduced_laws(system_.plants, query, crew_frequency),
-                                                         query.rows() * columns, rtol, budget);
+                                                         query.rows() * columns, rtol, limits);
         double missed = 0;
         for (std::size_t i = 0; i < solution.size(); ++i) {
             const double time = traits(query.measure).times == 0 ? 0 : query.t[i / columns];
@@ -167,6 +181,7 @@ class ReducedPhasesSolver : public Solver {
                            : infinity;
             if (missed > rtol) solution.limit = "the life has peaks that are too narrow for its phases";
         }
+        solution.shortfall = Status::out_of_budget;
         return solution;
     }
 
@@ -219,7 +234,6 @@ Declaration reduced_phases() {
             .scope = "small groups, lives with a density",
             .measures = plant_measures,
             .allows = clocked_features,
-            .budgeted = true,
             .limits = for_plant<reduced_plant_limits>,
             .make = [](const Mechanics& system) { return reduced_solver(clocked_plant(std::get<Plant>(system))); }};
 }

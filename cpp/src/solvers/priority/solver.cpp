@@ -109,6 +109,7 @@ class PriorityEquations : public Equations {
             case Measure::steady_availability:
                 totals[0] = time[0] + time[1] + time[2] + time[5];
                 break;
+            case Measure::event_rate:
             case Measure::failure_frequency:
                 totals[0] = cycle.stuck_switches + cycle.double_failures;
                 break;
@@ -163,7 +164,7 @@ Declaration priority_transform() {
     return {.name = "transform",
             .scope = "a priority unit and its standby",
             .measures = lifetime_measures | outage_curves | long_run_measures |
-                        Measures{Measure::reward, Measure::accumulated_reward},
+                        Measures{Measure::expected_failures, Measure::reward, Measure::accumulated_reward},
             .needs = {Feature::priority_unit},
             .make = made_from<Priority, PrioritySolver>};
 }

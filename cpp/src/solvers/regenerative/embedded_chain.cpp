@@ -222,7 +222,7 @@ class EmbeddedChainSolver : public RegenerativeSolver {
         if (!lattice) return RegenerativeSolver::solve(query, rtol);
         const auto by_steps = [&](std::span<const std::size_t> rows) {
             const Query asked = rows_of(query, rows);
-            Solution solution = lattice->solve(plant(), asked);
+            Solution solution = lattice->solve(plant(), levels->leaving_rates, asked);
             if (traits(query.measure).range == Range::density) raise_density_floors(asked.t, solution);
             return solution;
         };

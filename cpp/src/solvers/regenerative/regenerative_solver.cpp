@@ -51,6 +51,7 @@ void LevelEquations::transform(const Query& query, Complex s, std::span<Complex>
             if (s == 0.0 && values[0].real() > longest_time) values[0] = values[0].real() / std::abs(failures);
             break;
         case Measure::failure_density:
+        case Measure::event_rate:
             values[0] = failures;
             break;
         case Measure::unavailability:

@@ -170,12 +170,11 @@ class Cell {
 };
 
 /// One row of a measure, from the weights of a time within the cell.
-std::vector<double> observe(const Cell& cell, const RepairLattice& lattice, std::size_t up, Measure measure,
+std::vector<double> observe(const Cell& cell, const Observable& failures, std::size_t up, Measure measure,
                             std::vector<double> weights, double time) {
     const auto down = [up](const Levels& levels) {
         return std::accumulate(levels.begin() + static_cast<std::ptrdiff_t>(up), levels.end(), 0.0);
     };
-    const Observable failures{0, lattice.growth.exits()};
     Levels probabilities = weights * cell.probabilities();
     switch (measure) {
         case Measure::reliability: {
@@ -183,6 +182,7 @@ std::vector<double> observe(const Cell& cell, const RepairLattice& lattice, std:
             return {failed < 0.5 ? 1 - failed : std::accumulate(probabilities.begin(), probabilities.end(), 0.0)};
         }
         case Measure::unreliability:
+        case Measure::expected_failures:
             return {failures(cell.time_spent(weights))};
         case Measure::failure_density:
             return {failures(probabilities)};
@@ -239,7 +239,8 @@ double RepairLattice::work(double time) const {
     return cells * (products + recurrences + 1000) + levels * (recurrences + history * levels * levels / 4);
 }
 
-Solution RepairLattice::solve(const Plant& plant, const Query& query) const {
+Solution RepairLattice::solve(const Plant& plant, const std::vector<double>& failure_rates, const Query& query) const {
+    const Observable failures{0, failure_rates};
     const MeasureTraits& measure = traits(query.measure);
     const std::size_t columns = measure.per_state() ? growth.size() : 1;
     const std::size_t up = up_levels(plant);
@@ -254,9 +255,9 @@ Solution RepairLattice::solve(const Plant& plant, const Query& query) const {
             current.advance();
             poll_interrupt();
         }
-        const auto values = observe(current, *this, up, query.measure, current.poisson(time - index * cell), time);
+        const auto values = observe(current, failures, up, query.measure, current.poisson(time - index * cell), time);
         // What is subtracted within a cell is no larger than what is there at its beginning.
-        const auto sizes = observe(current, *this, up, query.measure, current.poisson(0), time);
+        const auto sizes = observe(current, failures, up, query.measure, current.poisson(0), time);
         const bool complement = query.measure == Measure::availability || query.measure == Measure::mean_availability;
         const double rounding = 4 * epsilon * (index + static_cast<double>(terms + growth.size()));
         const double truncation =

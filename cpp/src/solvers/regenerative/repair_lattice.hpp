@@ -20,8 +20,8 @@ struct RepairLattice {
     /// Multiplications needed to reach this time; infinite if they would need too much memory.
     [[nodiscard]] double work(double time) const;
 
-    /// Any measure of one time.
-    [[nodiscard]] Solution solve(const Plant& plant, const Query& query) const;
+    /// Any measure of one time. The system fails from each level that is up at these rates.
+    [[nodiscard]] Solution solve(const Plant& plant, const std::vector<double>& failure_rates, const Query& query) const;
 
     struct Duration {
         std::size_t cells;

@@ -17,8 +17,8 @@ class Synonyms : public Solver {
 
     [[nodiscard]] Solution solve(const Query& query, double rtol) const override {
         if (!reliability_synonyms.has(query.measure)) return solver_->solve(query, rtol);
-        Query asked =
-            query.about(query.measure == Measure::unavailability ? Measure::unreliability : Measure::reliability);
+        const bool failed = query.measure == Measure::unavailability || query.measure == Measure::expected_failures;
+        Query asked = query.about(failed ? Measure::unreliability : Measure::reliability);
         if (query.measure != Measure::interval_reliability) return solver_->solve(asked, rtol);
         std::vector<double> ends = query.t;
         std::ranges::transform(query.t, query.lag, ends.begin(), std::plus());

@@ -55,7 +55,7 @@ UnitSequence sequence_of(const Mechanics& system);
 
 /// A system without repair stays down after its first failure, so these are its reliability in other words.
 inline constexpr Measures reliability_synonyms{Measure::availability, Measure::unavailability,
-                                               Measure::interval_reliability};
+                                               Measure::expected_failures, Measure::interval_reliability};
 /// Those, and all else that follows from the law of its lifetime.
 inline constexpr Measures unrepaired_measures =
     lifetime_measures | reliability_synonyms | Measures{Measure::mean_availability, Measure::mean_unavailability};
