@@ -62,7 +62,7 @@ def relative_errors(measure: str, answer: sf.Estimate) -> np.ndarray:
     if not isinstance(answer, sf.Curve):
         floor = 0.0
     elif measure in RATES:
-        floor = np.maximum(0.01 * size.max(), 1e-12 / np.ravel(answer.t))
+        floor = np.maximum(0.01 * size.max(), 1e-12 / np.maximum(np.ravel(answer.t), UNDERFLOW))
     else:
         floor = 0.01 if measure in NEAR_ONE + OTHER_PROBABILITIES else 1e-12
     with np.errstate(all="ignore"):

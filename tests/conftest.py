@@ -4,9 +4,12 @@ import signal
 import sys
 import threading
 
+import numpy as np
 import pytest
 
 import standfast as sf
+from bench.accuracy_criteria import relative_errors
+from standfast import _results
 
 os.environ["MPLBACKEND"] = "Agg"
 
@@ -63,3 +66,26 @@ def close_figures():
     yield
     if pyplot := sys.modules.get("matplotlib.pyplot"):
         pyplot.close("all")
+
+
+@pytest.fixture(autouse=True)
+def expect_the_usual_digits(monkeypatch):
+    """A truth within the reported error proves little unless that error is small, and the default warns only at 3%.
+
+    So in the tests, a solved call without `rtol` also warns if it has fewer digits than its method usually gives.
+    """
+    answer = sf.Model._answer
+
+    def checked(model, question, method, rtol):
+        rows, columns, used, warning = packed = answer(model, question, method, rtol)
+        if rtol is not None or warning or "monte_carlo" in used or rows.size == 0:
+            return packed
+        usual = 1e-3 if "reduced_phases" in used or isinstance(model, sf.BlockDiagram) else 1e-8
+        if question.t is None or question.measure == "reliable_life":
+            result = _results.estimate(packed, np.shape(question.t))
+        else:
+            result = _results.curve(packed, question.t, question.measure)
+        worst = relative_errors(question.measure, result).max()
+        return packed if worst <= usual else (rows, columns, used, f"the tests expect {usual}, and got {worst:.2g}")
+
+    monkeypatch.setattr(sf.Model, "_answer", checked)

@@ -102,6 +102,7 @@ class ExplicitChain:
             ("unavailability", t): law[~self.up].sum(),
             ("mean_availability", t): spent[self.up].sum() / t,
             ("mean_unavailability", t): spent[~self.up].sum() / t,
+            ("expected_failures", t): spent[self.up] @ failing,
             ("steady_unavailability",): steady[~self.up].sum(),
             ("failure_frequency",): steady[self.up] @ failing,
         }

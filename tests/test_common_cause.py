@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 import scipy.stats
 
+from assertions import ends_down
 from standfast import (
     AccuracyWarning,
     CommonCauseParallel,
@@ -173,7 +174,8 @@ def test_limits():
     assert pair(Deterministic(value=0)).count_variance("system_failure", 9).value == pytest.approx(0.63, rel=1e-9)
     endless = pair(scipy.stats.lomax(0.8))
     assert endless.steady_unavailability().value == 1
-    assert endless.failure_frequency().value == 0
+    with ends_down():
+        assert endless.failure_frequency().value == 0
     assert pair(Weibull(shape=0.5, scale=1), "one_down").event_rate("all_up", 0).value == np.inf
 
 

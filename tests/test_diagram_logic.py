@@ -1,6 +1,8 @@
 """Structures, importance and cut sets against enumeration, and the limits of a diagram."""
 
 import pickle
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -138,3 +140,20 @@ def test_a_structure_past_the_limit_of_nodes_is_simulated_and_not_ranked():
     assert tangle.unavailability(1, rtol=0.05).method == "monte_carlo"
     with pytest.raises(ValueError, match="more than 2000000 decision nodes"):
         tangle.importance()
+
+
+@pytest.mark.parametrize(
+    "structure", ["Series(*names)", "Parallel(*names)", "Parallel(Series(*names[::2]), Series(*names[1:]))"]
+)
+def test_ten_thousand_blocks_fit_a_small_stack(structure):
+    program = f"""if True:
+        import threading
+        from standfast import *
+        names = [f"b{{k}}" for k in range(10_000)]
+        unit = Unit(life=Exponential(mean=1e6), repair=Exponential(mean=10))
+        plant = BlockDiagram({structure}, dict.fromkeys(names, unit))
+        threading.stack_size(256 * 1024)
+        threading.Thread(target=lambda: print(len(plant.cut_sets(1)), plant.failure_frequency().method)).start()
+    """
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, timeout=60)
+    assert (done.returncode, done.stdout) == (0, "1 block_diagram\n"), done.stderr

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import standfast as sf
-from assertions import assert_agree, assert_covers
+from assertions import assert_agree, assert_covers, ends_down
 from explicit_diagram import ExplicitChain, random_diagram
 from standfast import BlockDiagram, Exponential, FixedProbability, KOutOfN, MonteCarlo, Parallel, Series, Unit
 
@@ -115,7 +115,9 @@ def test_a_block_without_a_solver_is_simulated_alone():
     found = rare.steady_unavailability(rtol=0.01)
     alone = group.steady_unavailability(method=MonteCarlo(runs=500_000))
     assert found.method == "block_diagram+monte_carlo"
-    assert abs(found.value * 1e12 - alone.value) <= found.error * 1e12 + alone.error < 0.015 * alone.value
+    assert found.value * 1e12 == pytest.approx(group.steady_unavailability(rtol=0.01).value, rel=1e-12)
+    assert found.error <= 0.01 * found.value
+    assert_agree(1e12 * found, alone, 2)
     assert "monte_carlo: block 'group'" in rare.explain()
     with pytest.raises(ValueError, match="no solver gives the steady_unavailability of block 'group'"):
         rare.steady_unavailability(method="block_diagram")
@@ -219,7 +221,8 @@ def test_a_rare_long_lived_path_counts_even_under_the_error_of_the_other_blocks(
 
 def test_being_down_from_the_start_is_no_failure_of_the_long_run():
     plant = BlockDiagram(Series("start", "a"), {"start": FixedProbability(0.01), "a": Unit(life=Exponential(mean=9))})
-    simulated = plant.failure_frequency(method=MonteCarlo(runs=10_000))
+    with ends_down():
+        simulated = plant.failure_frequency(method=MonteCarlo(runs=10_000))
     assert (simulated.value, simulated.error) == (0, 0)
     with pytest.raises(ValueError, match="down for good"):
         plant.mean_up_time(method=MonteCarlo(runs=10_000))

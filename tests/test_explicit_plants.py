@@ -97,17 +97,18 @@ def test_every_measure_matches_an_explicit_chain(name, method):
 
 
 @pytest.mark.parametrize(("name", "method"), [("everything", "embedded_chain"), ("cold pair", "transform")])
-def test_spread_and_mean_availability_match_an_explicit_chain(name, method):
+def test_spread_and_integrals_match_an_explicit_chain(name, method):
     chain = ExplicitPlant(**PLANTS[name][0])
     outflow = (np.diag(chain.rates.sum(axis=1)) - chain.rates)[chain.up][:, chain.up].astype(float)
     means = np.linalg.solve(outflow, np.ones(len(outflow)))
     start = chain.start[chain.up]
     spread = math.sqrt(2 * start @ np.linalg.solve(outflow, means) - (start @ means) ** 2)
     nodes, weights = np.polynomial.legendre.leggauss(24)
-    mean = weights @ [chain.at(1.5 * (1 + node)) @ chain.up for node in nodes] / 2
+    shares = weights @ [chain.at(1.5 * (1 + node)) for node in nodes] / 2
     for solver in (method, "markov_chain", "reduced_phases"):
         assert_covers(chain.model.lifetime_std(method=solver), spread, 1e-13)
-        assert_covers(chain.model.mean_availability(3, method=solver), mean, 1e-14)
+        assert_covers(chain.model.mean_availability(3, method=solver), shares @ chain.up, 1e-14)
+        assert_covers(chain.model.expected_failures(3, method=solver), 3 * shares[chain.up] @ chain.failing, 1e-14)
 
 
 def test_phase_type_standbys_without_repair():

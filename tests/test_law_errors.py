@@ -68,7 +68,7 @@ def test_one_function_is_enough_at_any_scale(name, scale, kind):
 def test_a_tail_that_the_cdf_hides_widens_the_error(index, off):
     law = disguised(stats.lomax(index), "cdf")
     with pytest.warns(AccuracyWarning, match="known only by a table"):
-        mttf = RedundantSystem(units=1, life=law).mttf()
+        mttf = RedundantSystem(units=1, life=law).mttf(rtol=1e-8)
     assert_covers(mttf, 1 / (index - 1))
     assert mttf.error < off * mttf.value
     with pytest.warns(AccuracyWarning, match="the mean of Own"):

@@ -109,7 +109,7 @@ def test_an_inversion_that_cannot_reach_the_steps_covers_them():
     lives, t = np.array([10, 11, 13]), 60_000.9
     pair = RedundantSystem(units=2, active=1, life=Empirical(samples=lives), repair=Exponential(mean=1))
     with pytest.warns(AccuracyWarning, match="oscillates faster|converges slowly"):
-        inverted = pair.unreliability(t, method="transform")
+        inverted = pair.unreliability(t, method="transform", rtol=1e-8)
     assert_within_error(inverted, direct_sums.cold_pair_unreliability(lives, np.exp(-lives), [t])[0], 1e-2)
 
 

@@ -293,7 +293,7 @@ def test_the_default_measures_suit_the_blocks(model, first, ranked_at, report):
 def test_a_safety_function_is_reported_in_the_terms_of_its_standard(report):
     text = report(joined(sf.Parallel, {"a": hidden(1000), "b": hidden(1000)}), "[report]\ntime_unit = 'hours'")
     assert "(PFDavg) 3.333" in text
-    assert "(PFH, per hour)" in text
+    assert "pfh (PFH up to t, per hour)" in text
     assert "mttf" not in text
 
 

@@ -186,3 +186,98 @@ def test_threads_change_no_bit(monkeypatch):
         answers.append((answer.value, answer.error, answer.method))
     assert answers[0] == answers[1]
     assert answers[0][2] == "reduced_phases"
+
+
+YEAR = np.linspace(0, 8760, 101)[1:]
+
+
+def cold_pair(life, repair):
+    return {"units": 2, "active": 1, "life": life, "repair": repair}
+
+
+@pytest.mark.parametrize(
+    ("plant", "measure", "times", "rtol", "other"),
+    [
+        # A curve that rises steeply long after the time that a Krylov model's shift suits.
+        (
+            cold_pair(LogNormal(median=7900, sigma=0.8), LogNormal(median=8, sigma=0.8, loc=8)),
+            "mean_unavailability",
+            [[236, 1570, 7070, 19600, 78600]],
+            None,
+            "transform",
+        ),
+        (
+            {"units": 2, "life": LogNormal(median=33315, sigma=0.62, loc=3588), "repair": Deterministic(value=988)},
+            "mean_unavailability",
+            [YEAR[49:]],
+            1e-2,
+            "nystrom",
+        ),
+        (
+            {"units": 2, "crews": 2, "life": Gamma(shape=6.77, scale=1949), "repair": Uniform(low=27, high=171)},
+            "mean_unavailability",
+            [YEAR[:21]],
+            None,
+            "renewal",
+        ),
+        # The difference of two levels passes through zero between two times.
+        (
+            cold_pair(Weibull(shape=4.6, scale=5300), Exponential(mean=1.45, loc=2.9)),
+            "unreliability",
+            [YEAR],
+            None,
+            "transform",
+        ),
+        (
+            cold_pair(Exponential(mean=41885), Exponential(mean=990, loc=1980)),
+            "mean_unavailability",
+            [YEAR],
+            1e-2,
+            "transform",
+        ),
+        # Just after a shift, all levels are off alike.
+        (
+            {
+                "units": 3,
+                "required": 2,
+                "crews": 3,
+                "life": Weibull(shape=1.8, scale=48000, loc=4400),
+                "repair": Exponential(mean=1100),
+            },
+            "mean_unavailability",
+            [YEAR],
+            None,
+            "renewal",
+        ),
+        # Further phases of the repair gain nothing at first, or less than its misfit says.
+        (
+            cold_pair(Gamma(shape=5, scale=1200), Exponential(mean=34.5, loc=69)),
+            "steady_unavailability",
+            [],
+            1e-3,
+            "transform",
+        ),
+        (
+            cold_pair(Weibull(shape=3.33, scale=31493), Uniform(low=1170, high=2805)),
+            "mean_unavailability",
+            [[78_730, 314_930]],
+            1e-2,
+            "transform",
+        ),
+        (
+            cold_pair(LogNormal(median=15125, sigma=0.85), Deterministic(value=163)),
+            "unavailability",
+            [[2269, 17394, 30250]],
+            1e-2,
+            "transform",
+        ),
+        # No phase lasts until the time.
+        ({"units": 3, "life": LogNormal(median=1494, sigma=12.27)}, "reliability", [2.8e33], 1e-10, "closed_form"),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::standfast.AccuracyWarning")
+def test_the_error_holds_early_after_a_shift_and_at_loose_tolerances(plant, measure, times, rtol, other):
+    ask = partial(getattr(RedundantSystem(**plant), measure), *times)
+    reduced = ask(rtol=rtol, **REDUCED)
+    assert_agree(reduced, ask(method=other))
+    assert np.max(reduced.error) < 0.03 * max(np.max(reduced.value), 0.01 if measure == "reliability" else 1e-12)

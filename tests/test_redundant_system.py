@@ -11,7 +11,7 @@ import pytest
 import scipy.stats
 from scipy.integrate import quad
 
-from assertions import assert_agree, assert_covers
+from assertions import assert_agree, assert_covers, ends_down
 from explicit_plant import ALL_AT_ONCE, ExplicitPlant, erlang
 from standfast import (
     CommonCauseParallel,
@@ -218,7 +218,8 @@ def test_accuracy_around_the_end_of_the_first_repair():
 @pytest.mark.parametrize("repair", [None, scipy.stats.lomax(0.8)])
 def test_without_a_finite_repair_everything_fails_in_the_end(repair):
     model = RedundantSystem(units=3, active=2, life=WEAR, repair=repair)
-    assert model.steady_availability().value == model.failure_frequency().value == 0
+    with ends_down():
+        assert model.steady_availability().value == model.failure_frequency().value == 0
     assert list(model.steady_state_probabilities().value) == [0, 0, 0, 1]
     assert model.crew_utilisation().value == (repair is not None)
 

@@ -63,3 +63,13 @@ def test_the_states_of_a_pair_with_discrete_lives():
     truth = np.array([1, 2 * load, 2 * load**2]) / (1 + 2 * load + 2 * load**2)
     np.testing.assert_allclose(pair.steady_state_probabilities().value, truth, rtol=1e-8)
     assert pair.crew_utilisation().value == pytest.approx(1 - truth[0], rel=1e-8)
+
+
+def test_a_reason_is_true_of_the_system_as_it_was_given():
+    """Until the first failure only three of its crews can work, and solvers are offered that simpler system."""
+    laws = {"life": sf.Weibull(shape=1.12, scale=4e5), "repair": sf.LogNormal(median=24, sigma=0.5)}
+    disks = sf.RedundantSystem(units=20, required=17, crews=20, **laws)
+    assert "a crew for each unit" not in disks.explain()
+    with pytest.raises(ValueError, match=r"renewal \(independent units\): it has no formula for this measure\."):
+        disks.mttf(method="renewal")
+    assert "a crew for each unit" in sf.RedundantSystem(units=20, required=17, crews=19, **laws).explain()

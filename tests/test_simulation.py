@@ -11,6 +11,7 @@ import pytest
 from scipy import stats
 
 import standfast as sf
+from assertions import ends_down
 from standfast import MonteCarlo, _core
 
 LIFE, REPAIR = sf.Weibull(shape=2, scale=1000), sf.LogNormal(median=20, sigma=0.8)
@@ -179,7 +180,8 @@ def test_the_long_run_of_a_periodic_plant():
 def test_the_long_run_without_repair():
     plant, method = sf.RedundantSystem(units=2, life=LIFE), MonteCarlo(10)
     assert plant.steady_availability(method=method).interval == (0, 0)
-    assert plant.failure_frequency(method=method).interval == (0, 0)
+    with ends_down():
+        assert plant.failure_frequency(method=method).interval == (0, 0)
     assert plant.steady_state_probabilities(method=method).value.tolist() == [0, 0, 1]
 
 

@@ -12,12 +12,13 @@ LIFE, REPAIR = sf.Weibull(shape=2, scale=1000), sf.LogNormal(median=20, sigma=0.
 LOGGED = sf.Empirical(samples=[310, 450, 820, 990, 1200, 1730])
 PUMPS = RedundantSystem(units=3, required=2, life=LIFE, repair=REPAIR)
 SIMULATE = MonteCarlo()
+WORK_PER_EVENT = 6
 
 
 def spending(ask, events=2e9, rtol=0.02, shared=None):
-    budget = _core.Budget(6 * events, rtol, may_give_up=True)
+    budget = _core.Budget(WORK_PER_EVENT * events, rtol, may_give_up=True)
     with within_budget(budget, shared):
-        return ask(), budget.spent
+        return ask(), budget.spent / WORK_PER_EVENT
 
 
 @pytest.mark.parametrize("measure", ["unreliability", "unavailability", "mean_unavailability"])

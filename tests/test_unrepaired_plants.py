@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
+from assertions import ends_down
 from standfast import (
     ColdStandbyPool,
     Deterministic,
@@ -33,7 +34,8 @@ def test_k_out_of_n_is_not_read_backwards():
 @pytest.mark.parametrize("spares", [{}, {"active": 2}, {"active": 1, "standby_life": RAYLEIGH}])
 def test_without_repair_the_long_run_is_down(spares):
     plant = RedundantSystem(units=3, life=RAYLEIGH, **spares)
-    assert plant.steady_availability().value == plant.failure_frequency().value == 0
+    with ends_down():
+        assert plant.steady_availability().value == plant.failure_frequency().value == 0
     assert plant.steady_unavailability().value == 1
     assert plant.steady_state_probabilities().value.tolist() == [0, 0, 0, 1]
 

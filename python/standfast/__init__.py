@@ -28,6 +28,7 @@ from standfast._models.common_cause import CommonCauseParallel
 from standfast._models.general_parallel import GeneralParallel
 from standfast._models.parallel_with_standby import ParallelWithStandby, SurvivalTerms
 from standfast._models.priority_standby import PriorityStandby
+from standfast._models.rankings import CutSets, Importance
 from standfast._models.redundant_system import RedundantSystem
 from standfast._models.structures import KOutOfN, Network, Parallel, Series
 from standfast._models.units import FixedProbability, Unit
@@ -65,6 +66,7 @@ __all__ = [
     "ColdStandbyPool",
     "CommonCauseParallel",
     "Curve",
+    "CutSets",
     "Designs",
     "Deterministic",
     "Downton",
@@ -77,6 +79,7 @@ __all__ = [
     "FixedProbability",
     "Gamma",
     "GeneralParallel",
+    "Importance",
     "KOutOfN",
     "Law",
     "LifeData",

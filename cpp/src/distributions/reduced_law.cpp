@@ -30,6 +30,7 @@ ReducedLaw::ReducedLaw(Law law, Emphasis emphasis)
     : law_(std::move(law)), emphasis_(emphasis), rate_(exponential_rate(law_)) {
     if (rate_) {
         fit_ = {SignedPhases::exponential(*rate_), 0, 0};
+        least_misfit_ = 0;
         return;
     }
     if (const std::optional<Phases> exact = law_->phases()) exact_order_ = exact->initial.size();
@@ -82,7 +83,7 @@ double ReducedLaw::queue_error() const {
 
 /// The weight of an error in the density's transform at this frequency.
 double ReducedLaw::weight(double frequency) const {
-    const auto& [shortest, falloff, waves, least_chance, horizon, moments, moments_to, queue, queue_spacing, least_queue_chance] =
+    const auto& [shortest, falloff, waves, least_chance, horizon, moments, moments_to, queue, queue_spacing, least_queue_chance, adds_error] =
         emphasis_;
     const auto moment = [&](double until) { return std::max(1.0, 1 / ((frequency + 1 / until) * mean_)); };
     const double chance = least_chance < 1 ? law_->cdf(std::max(1 / frequency, shortest)) : 1;
@@ -152,8 +153,9 @@ void ReducedLaw::refit(std::size_t order) {
     for (const TransformSample& sample : samples_) squares += std::norm(sample.weight * sample.survival);
     noise_ = epsilon * std::sqrt(squares);
     tail_misfit_ = 0;
-    if (outlasts_.empty() || this->order() == 0 || (order == exact_order_ && is_exact())) return;
-    tail_misfit_ = misfit_per_queue_error * queue_error();
+    if (!outlasts_.empty() && this->order() > 0 && (order != exact_order_ || !is_exact()))
+        tail_misfit_ = misfit_per_queue_error * queue_error();
+    least_misfit_ = std::min(least_misfit_, misfit());
 }
 
 }  // namespace standfast::detail

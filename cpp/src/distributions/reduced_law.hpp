@@ -27,6 +27,8 @@ struct Emphasis {
     std::size_t queue = 0;
     double queue_spacing = infinity;
     double least_queue_chance = 0;  ///< its chance matters relatively while it is above this
+    /// Whether an error in the law adds to a small chance of failure, as one in a life does, or only multiplies it.
+    bool adds_error = false;
 };
 
 class ReducedLaw {
@@ -43,7 +45,10 @@ class ReducedLaw {
     [[nodiscard]] std::size_t order() const { return fit_.phases.size(); }
     /// The weighted error of the fit, which is meant to be about the relative error that it leaves in an answer.
     [[nodiscard]] double misfit() const { return std::max(fit_.misfit, tail_misfit_); }
-    /// The same for the rounding of the transform.
+    /// The least misfit of any fit so far. Past some order, rounding makes further phases fit worse.
+    [[nodiscard]] double least_misfit() const { return least_misfit_; }
+    [[nodiscard]] bool adds_error() const { return emphasis_.adds_error; }
+    /// The `misfit` for the rounding of the transform.
     [[nodiscard]] double noise() const { return noise_; }
     /// Whether the question sees kinks or jumps of the law, which phases approach only as a low power of their number.
     [[nodiscard]] bool is_rough() const { return last_kink_ * emphasis_.waves > 1; }
@@ -81,6 +86,7 @@ class ReducedLaw {
     double unsampled_ = 0;
     std::vector<Approximate> outlasts_;  ///< the chances of 1, 2, ... failures or more in one repair
     double tail_misfit_ = 0;
+    double least_misfit_ = infinity;
     PhaseFit fit_{{}, infinity, 0};
     std::vector<TransformSample> samples_;
     std::size_t sampled_order_ = 0;

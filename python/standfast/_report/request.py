@@ -94,7 +94,9 @@ def _times(given: object) -> list[float]:
     return list(times)
 
 
-def _measure(model: Model, entry: object, options: Mapping[str, Any], simulation: MonteCarlo, time_unit: str, times: object) -> Measure:
+def _measure(
+    model: Model, entry: object, options: Mapping[str, Any], simulation: MonteCarlo, time_unit: str, times: object
+) -> Measure:
     """From "mttf" or { name = "reliable_life", level = 0.9 }. A missing `t` is `times`, unless that is None."""
     arguments = {**options, **(entry if isinstance(entry, dict) else {"name": entry})}
     if not isinstance(name := arguments.pop("name", None), str):
@@ -118,7 +120,12 @@ def _measure(model: Model, entry: object, options: Mapping[str, Any], simulation
 
 
 def _study(
-    name: str, model: Model, section: Mapping[str, Any], options: Mapping[str, Any], simulation: MonteCarlo, time_unit: str
+    name: str,
+    model: Model,
+    section: Mapping[str, Any],
+    options: Mapping[str, Any],
+    simulation: MonteCarlo,
+    time_unit: str,
 ) -> Callable[[], Table]:
     function, keys, required = _STUDIES[name]
     check_keys(section, ("measure", "method", "rtol", *keys), ("measure", *required))

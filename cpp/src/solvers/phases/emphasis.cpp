@@ -51,7 +51,8 @@ class Needs {
                 .falloff = 1,
                 .least_chance = std::min(chance_within_repair(), chance_by_first_time()),
                 .horizon = span_.last,
-                .moments = measure_.measure == Measure::lifetime_std ? 2.0 : 1.0};
+                .moments = measure_.measure == Measure::lifetime_std ? 2.0 : 1.0,
+ .adds_error = true};
     }
 
     /// A wait ends when the standby is called.

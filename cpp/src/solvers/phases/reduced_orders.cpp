@@ -36,6 +36,8 @@ constexpr double useless_misfit = 0.2;
 /// Past this order every fit is solved with, so that a law which converges slowly leaves room for several levels.
 constexpr std::size_t highest_unsolved = 16;
 constexpr int most_levels = 12;
+/// A tolerance of this many times the least misfit is met by three levels that all lie before it.
+constexpr double levels_before_rounding = 100;
 /// A fit has gained if its misfit has fallen to this share.
 constexpr double least_fall = 0.7;
 
@@ -94,7 +96,16 @@ class RisingOrders {
           left_by_rise_(entries),
           best_(Solution::unreached(entries)) {}
 
-    ReducedSolution run() && {
+    [[nodiscard]] double spent() const { return spent_; }
+    /// The misfit that its laws can reach, if they were taken past it into their rounding; and else 0.
+    [[nodiscard]] double overshot_misfit() const {
+        constexpr double clearly_worse = 10;
+        double least = 0;
+        for (const ReducedLaw& law : laws_) least = std::max(least, law.least_misfit());
+        return misfit() > clearly_worse * least ? least : 0;
+    }
+
+    ReducedSolution run() {
         Budget& budget = question_.query.budget();
         for (ReducedLaw& law : laws_) law.refit(law.order_for(0));
         approach(first_aim(rtol_), 2, cheap_limit_);
@@ -272,13 +283,15 @@ class RisingOrders {
         const double unseen = std::ranges::max(of_laws([](const ReducedLaw& law) {
             return law.is_rough() && !law.is_exact() ? 0 : plateau_margin * std::max(law.misfit(), law.noise());
         }));
-        // Under its floor, a value may be no more than the misfit's share of that floor.
+        // Under its floor, the value of a curve may be nothing but the misfit's share of that floor.
+        const auto adding = of_laws([](const ReducedLaw& law) { return law.adds_error() ? law.misfit() : 0; });
+        const double added = traits(question_.query.measure).times > 0 ? std::ranges::max(adding) : 0;
         const bool is_constant = traits(question_.query.measure).times == 0 && last.size() == 1;
         bool gains = false;
         for (std::size_t i = 0; i < last.size(); ++i) {
             const double size = std::abs(last.value[i]);
             const double error = std::max(rest * std::max(change(2, i), shrinking * change(1, i)), left_by_rise_[i]) +
-                                 last.error[i] + unseen * size + plateau_margin * misfit() * std::max(last.floor[i] - size, 0.0);
+                                 last.error[i] + unseen * size + added * std::max(last.floor[i] - size, 0.0);
             const bool reached = std::ranges::all_of(levels_, [i](const Level& level) {
                 return level.solution.error[i] < infinity && std::isfinite(level.solution.value[i]);
             });
@@ -321,7 +334,15 @@ bool is_affordable(const ClockProcess& process, const std::vector<bool>& ageing,
 
 ReducedSolution solve_by_rising_orders(const ReducedQuestion& question, std::vector<ReducedLaw> laws,
                                        std::size_t entries, double rtol, WorkLimits limits) {
-    return RisingOrders(question, std::move(laws), entries, rtol, limits).run();
+    RisingOrders first(question, laws, entries, rtol, limits);
+    ReducedSolution found = first.run();
+    // A tolerance beyond what the laws can reach leaves only levels that rounding has spoilt. Lower ones do better.
+    const double reachable = levels_before_rounding * first.overshot_misfit();
+    if (reachable <= rtol || found.solution.worst_relative_error() <= reachable || first.spent() > limits.usual / 2) return found;
+    limits = {limits.cheap - first.spent(), limits.usual - first.spent(), limits.most - first.spent()};
+    const Solution lower = RisingOrders(question, std::move(laws), entries, reachable, limits).run().solution;
+    for (std::size_t i = 0; i < entries; ++i) found.solution.keep_better(i, lower, i);
+    return found;
 }
 
 }  // namespace standfast::detail

@@ -116,8 +116,9 @@ class ReducedPhasesSolver : public Solver {
             Query part = query;
             part.t.assign(query.t.begin() + static_cast<std::ptrdiff_t>(first),
                           query.t.begin() + static_cast<std::ptrdiff_t>(end));
+            const double fraction = 2 / static_cast<double>(left + 1);  // the later windows have the most times
             const auto share = [&](double limit) {
-                return std::max(limit - (budget.spent - start), limit / 4) / static_cast<double>(left);
+                return fraction * std::max(limit - (budget.spent - start), limit / 4);
             };
             // The later windows may have cost so much that the bound now suffices.
             Solution found = earliest_rows(system_, part, budget.relaxed(closest));
