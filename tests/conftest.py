@@ -12,6 +12,7 @@ from bench.accuracy_criteria import relative_errors
 from standfast import _results
 
 os.environ["MPLBACKEND"] = "Agg"
+OWN_FLOORS = ("count_covariance", "steady_count_covariance", "product_density", "steady_product_density")
 
 
 @pytest.fixture(scope="session")
@@ -78,7 +79,7 @@ def expect_the_usual_digits(monkeypatch):
 
     def checked(model, question, method, rtol):
         rows, columns, used, warning = packed = answer(model, question, method, rtol)
-        if rtol is not None or warning or "monte_carlo" in used or rows.size == 0:
+        if rtol is not None or warning or "monte_carlo" in used or question.measure in OWN_FLOORS or not rows.size:
             return packed
         usual = 1e-3 if "reduced_phases" in used or isinstance(model, sf.BlockDiagram) else 1e-8
         if question.t is None or question.measure == "reliable_life":

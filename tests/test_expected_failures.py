@@ -152,6 +152,6 @@ def test_a_report_gives_the_pfh_per_hour_over_each_period(tmp_path, capsys, time
     sf.save_model(BlockDiagram(Series(*blocks), blocks), path)
     path.write_text(path.read_text() + f'\n[report]\ntime_unit = "{time_unit}"\ntimes = [0, 100]\n')
     assert main(["run", str(path), "--json"]) == 0
-    pfh = json.loads(capsys.readouterr().out)["measures"]["pfh"]
+    pfh = json.loads(capsys.readouterr().out)["pfh"]
     assert pfh["t"] == [100]
     assert pfh["value"] == pytest.approx([-np.expm1(-1e-4) / (100 * hours)], rel=1e-8)

@@ -75,7 +75,7 @@ def test_a_tail_that_the_cdf_hides_widens_the_error(index, off):
         law.mean()
 
 
-@pytest.mark.filterwarnings("ignore:.*known only by a table")
+@pytest.mark.filterwarnings("ignore:.*known only by a table", "ignore:the tests expect")
 @pytest.mark.parametrize("kind", ["noisy cdf", "pdf"])
 @pytest.mark.parametrize(
     ("life", "repair", "ask"),

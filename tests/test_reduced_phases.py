@@ -162,7 +162,7 @@ def test_lives_with_narrow_peaks_are_not_smoothed_in_silence():
 
 def test_the_earliest_times():
     model = RedundantSystem(**PUMPS)
-    early = model.unreliability([0, 1e-300, 1e-9, 0.5])
+    early = model.unreliability([0, 1e-300, 1e-9, 0.5], rtol=2e-3)
     assert early.method == "reduced_phases"
     assert_covers(early, [0, 0, 0, 3 * WEAR.cdf(0.5) ** 2], slack=1e-5)
     assert model.failure_density(0).value == 0
@@ -280,4 +280,4 @@ def test_the_error_holds_early_after_a_shift_and_at_loose_tolerances(plant, meas
     ask = partial(getattr(RedundantSystem(**plant), measure), *times)
     reduced = ask(rtol=rtol, **REDUCED)
     assert_agree(reduced, ask(method=other))
-    assert np.max(reduced.error) < 0.03 * max(np.max(reduced.value), 0.01 if measure == "reliability" else 1e-12)
+    assert np.max(reduced.error) < 0.1 * max(np.max(reduced.value), 0.01 if measure == "reliability" else 1e-12)

@@ -54,6 +54,11 @@ ReducedLaw::ReducedLaw(Law law, Emphasis emphasis)
     constexpr double least_decays = 4;
     const bool tail_is_spent = share(longest) > 0 && share(longest) <= spent;
     if (emphasis_.moments > power && tail_is_spent) least_rate_ = least_decays / longest;
+    if (const auto [ticks, rate, weight] = emphasis_.spare_failure; ticks > 0) {
+        const PoissonWeights weights(law_, rate, ticks, ticks);
+        const double chance = rate * weights.totals()[ticks - 1];
+        outlasts_spare_ = {chance, chance * weights.error()};
+    }
     if (emphasis_.queue < 2) return;
     const PoissonWeights weights(law_, queue_rate(), emphasis_.queue, emphasis_.queue);
     for (std::size_t ticks = 0; ticks < emphasis_.queue; ++ticks) {
@@ -81,9 +86,17 @@ double ReducedLaw::queue_error() const {
     return queue.back().error / std::max({queue.back().value, emphasis_.least_queue_chance, 1e-300});
 }
 
+/// The same for the chance that a spare fails within the repair. If its life wears out, that rests on the far tail too.
+double ReducedLaw::spare_failure_error() const {
+    const auto [ticks, rate, share] = emphasis_.spare_failure;
+    if (!(outlasts_spare_.value > 0)) return 0;
+    const double missed = std::abs(phases().outlasts(rate, ticks).back() - outlasts_spare_.value) - outlasts_spare_.error;
+    return share * std::max(missed, 0.0) / outlasts_spare_.value;
+}
+
 /// The weight of an error in the density's transform at this frequency.
 double ReducedLaw::weight(double frequency) const {
-    const auto& [shortest, falloff, waves, least_chance, horizon, moments, moments_to, queue, queue_spacing, least_queue_chance, adds_error] =
+    const auto& [shortest, falloff, waves, least_chance, horizon, moments, moments_to, queue, queue_spacing, least_queue_chance, spare_failure, adds_error] =
         emphasis_;
     const auto moment = [&](double until) { return std::max(1.0, 1 / ((frequency + 1 / until) * mean_)); };
     const double chance = least_chance < 1 ? law_->cdf(std::max(1 / frequency, shortest)) : 1;
@@ -153,8 +166,8 @@ void ReducedLaw::refit(std::size_t order) {
     for (const TransformSample& sample : samples_) squares += std::norm(sample.weight * sample.survival);
     noise_ = epsilon * std::sqrt(squares);
     tail_misfit_ = 0;
-    if (!outlasts_.empty() && this->order() > 0 && (order != exact_order_ || !is_exact()))
-        tail_misfit_ = misfit_per_queue_error * queue_error();
+    if (this->order() > 0 && (order != exact_order_ || !is_exact()))
+        tail_misfit_ = misfit_per_queue_error * std::max(outlasts_.empty() ? 0 : queue_error(), spare_failure_error());
     least_misfit_ = std::min(least_misfit_, misfit());
 }
 

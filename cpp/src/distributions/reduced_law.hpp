@@ -27,6 +27,13 @@ struct Emphasis {
     std::size_t queue = 0;
     double queue_spacing = infinity;
     double least_queue_chance = 0;  ///< its chance matters relatively while it is above this
+    /// For a repair within which a new spare may fail. The chance of that grows with the repair's length as the chance
+    /// of so many `ticks` of a Poisson clock does, and makes up this `share` of the answer.
+    struct {
+        std::size_t ticks = 0;
+        double rate = 0;
+        double share = 0;
+    } spare_failure = {};
     /// Whether an error in the law adds to a small chance of failure, as one in a life does, or only multiplies it.
     bool adds_error = false;
 };
@@ -72,6 +79,7 @@ class ReducedLaw {
     [[nodiscard]] std::vector<TransformSample> samples(std::size_t order) const;
     [[nodiscard]] double queue_rate() const { return 1 / std::min(emphasis_.horizon, emphasis_.queue_spacing); }
     [[nodiscard]] double queue_error() const;
+    [[nodiscard]] double spare_failure_error() const;
 
     Law law_;
     Emphasis emphasis_;
@@ -85,6 +93,7 @@ class ReducedLaw {
     double least_rate_ = 0;  ///< of any phase
     double unsampled_ = 0;
     std::vector<Approximate> outlasts_;  ///< the chances of 1, 2, ... failures or more in one repair
+    Approximate outlasts_spare_;
     double tail_misfit_ = 0;
     double least_misfit_ = infinity;
     PhaseFit fit_{{}, infinity, 0};

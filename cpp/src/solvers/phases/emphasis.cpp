@@ -72,7 +72,7 @@ class Needs {
         // Each further crew takes one unit off the queue. The chance of one counts once for each failure in the span.
         const int queue = plant_.repair ? std::max(moments - (plant_.crews - 1), 0) : 0;
         const double failures = until_failure() ? std::max(1.0, span_.last / between_failures) : 1;
-        return {
+        Emphasis emphasis{
             .shortest = std::min({detail_share * span_.first, overlap ? repair_ / 2 : repair_, between_failures / 4}),
             .falloff = overlap ? 1.5 : 2,
             .waves = std::max(
@@ -83,6 +83,16 @@ class Needs {
             .queue = static_cast<std::size_t>(queue),
             .queue_spacing = queue_spacing(static_cast<std::size_t>(queue)),
             .least_queue_chance = is_relative() ? 0 : 1 / failures};
+        if (!plant_.repair || !has_spares() || lives_in_turn() == 0 || exponential_rate(plant_.life)) return emphasis;
+        const auto [chance, life] = lives_within_repair();
+        if (!(chance > 0) || lives_in_turn() * life > span_.last) return emphasis;
+        // Near that length, the life's distribution function is this power of the time.
+        const double power = lives_in_turn() * life * plant_.life->pdf(life) / plant_.life->cdf(life);
+        constexpr double most_ticks = 24;
+        constexpr double reach = 3;  // the Poisson chance follows that power up to so many times the length
+        const double ticks = std::clamp(std::round(power), 1.0, most_ticks);
+        emphasis.spare_failure = {static_cast<std::size_t>(ticks), ticks / (reach * lives_in_turn() * life), std::min(chance / chance_within_repair(), 1.0)};
+        return emphasis;
     }
 
     [[nodiscard]] Law unused() const { return exponential_life(1 / life_); }
@@ -115,17 +125,24 @@ class Needs {
                                 : is_relative()    ? 0
                                                    : 1;
         // A chance that rounding hides is not raised: the misfit then says that no phases can give the answer.
-        return std::clamp(std::max({other_ways, at_floor, chance_in_turn()}), 1e-100, 1.0);
+        return std::clamp(std::max({other_ways, at_floor, lives_within_repair().chance}), 1e-100, 1.0);
     }
 
-    /// For each of the lives that must end one after another within a repair, at the repair length that counts most.
-    [[nodiscard]] double chance_in_turn() const {
-        const double lives = std::ceil((fatal_failures(plant_) - 1.0) / plant_.active);
-        double likeliest = 0;
+    [[nodiscard]] double lives_in_turn() const { return std::ceil((fatal_failures(plant_) - 1.0) / plant_.active); }
+
+    struct ShortLife {
+        double chance;
+        double length;
+    };
+    /// Each of the lives that must end one after another within a repair, at the repair length that counts most.
+    [[nodiscard]] ShortLife lives_within_repair() const {
+        const double lives = lives_in_turn();
+        ShortLife likeliest{0, 0};
         for (int digits = 0; digits < 16; ++digits) {
             const double longer = std::pow(10.0, -digits) / 2;
-            const double each = plant_.life->cdf(plant_.repair.value()->isf(longer) / lives);
-            likeliest = std::max(likeliest, std::pow(longer, 1 / lives) * each);
+            const double length = plant_.repair.value()->isf(longer) / lives;
+            const double chance = std::pow(longer, 1 / lives) * plant_.life->cdf(length);
+            if (chance > likeliest.chance) likeliest = {chance, length};
         }
         return likeliest;
     }

@@ -225,6 +225,7 @@ class RisingOrders {
         std::vector<double> changes = levels_.empty() ? std::vector<double>() : watched_.changes(latest_, found);
         levels_.push_back({watched_.asked(found), std::move(changes), of_laws(&ReducedLaw::misfit), of_laws(&ReducedLaw::order)});
         latest_ = std::move(found);
+        if (getenv("DBG")) { auto&L=levels_.back(); auto&T=question_.query.t; fprintf(stderr,"t %g..%g ",T.empty()?0:T.front(),T.empty()?0:T.back()); for(size_t k=0;k<laws_.size();++k) if(L.orders[k]>1) fprintf(stderr,"[%zu: %zu %.1e n%.0e %s%s] ",k,L.orders[k],L.misfits[k],laws_[k].noise(),laws_[k].is_exact()?"X":"",laws_[k].is_rough()?"R":""); size_t i=latest_.size()-1; for(size_t j=0;j<T.size();++j) if(T[j]<=atof(getenv("DBG"))) i=j; fprintf(stderr,"v %.10e e %.1e spent %.1e\n",latest_.value[i],latest_.error[i],spent_);} //DBG
         if (levels_.size() >= 2) measure_sensitivity();
         if (levels_.size() == 3) estimate_errors();
         return true;
@@ -271,6 +272,12 @@ class RisingOrders {
         return std::min(slowest, slowest_ratio);
     }
 
+    /// Whether the worst fit of the last level is closer than before, or exact. If not, that level is no new evidence.
+    [[nodiscard]] bool has_gained() const {
+        const auto worst = static_cast<std::size_t>(std::ranges::max_element(levels_[2].misfits) - levels_[2].misfits.begin());
+        return laws_[worst].is_exact() || levels_[2].misfits[worst] <= least_fall * levels_[1].misfits[worst];
+    }
+
     /// Two levels can agree by chance, so the change before theirs counts too. It is shrunk by the root of the fall
     /// of the misfit, as an answer converges more slowly than that where the weights of a fit overlook what matters.
     void estimate_errors() {
@@ -287,6 +294,7 @@ class RisingOrders {
         const auto adding = of_laws([](const ReducedLaw& law) { return law.adds_error() ? law.misfit() : 0; });
         const double added = traits(question_.query.measure).times > 0 ? std::ranges::max(adding) : 0;
         const bool is_constant = traits(question_.query.measure).times == 0 && last.size() == 1;
+        const bool is_new = has_gained();
         bool gains = false;
         for (std::size_t i = 0; i < last.size(); ++i) {
             const double size = std::abs(last.value[i]);
@@ -298,7 +306,7 @@ class RisingOrders {
             // A mean life is the reciprocal of a rate, which may be smaller than its own error.
             if (!reached || (is_constant && !(error < useless_misfit * size))) continue;
             gains = gains || (best_.relative_error(i) > rtol_ && error < best_.error[i] / 1.5);
-            if (error < best_.error[i] || std::abs(last.value[i] - best_.value[i]) > best_.error[i]) {
+            if ((error < best_.error[i] && (is_new || best_.error[i] == infinity)) || std::abs(last.value[i] - best_.value[i]) > best_.error[i]) {
                 best_.take(i, last, i);
                 best_.error[i] = error;
             }
