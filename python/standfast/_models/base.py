@@ -18,6 +18,9 @@ class Model(Frozen):
     Every measure takes `method` (``"auto"``, a solver's name or a `MonteCarlo`) and `rtol` (1e-8 for solvers and 1e-3
     for simulation unless given). A time `t` is a number or any array-like, and the result has its shape. The tolerance
     is relative to the value, or to the measure's floor if that is larger.
+
+    A call without `rtol` works for about two seconds at most, may stop at 1e-5 where more would be slow, and warns only
+    if its error is above 3%. A call with `rtol` may work for longer, and warns if it misses that.
     """
 
     _native: _core.Model

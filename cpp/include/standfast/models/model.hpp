@@ -2,7 +2,8 @@
 // keeps what it has factored, so a second measure is cheap.
 //
 // Times may come in any order, with zeros and repeats. Bad arguments throw std::invalid_argument. A tolerance that is
-// not reached is no error: the result then carries its honest error and a warning.
+// not reached is no error: the result then carries its honest error and a warning. A call without a tolerance works for
+// about two seconds at most, may stop at 1e-5 where more would be slow, and warns only if its error is above 3%.
 #pragma once
 
 #include <cstddef>
