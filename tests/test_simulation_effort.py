@@ -12,7 +12,7 @@ LIFE, REPAIR = sf.Weibull(shape=2, scale=1000), sf.LogNormal(median=20, sigma=0.
 LOGGED = sf.Empirical(samples=[310, 450, 820, 990, 1200, 1730])
 PUMPS = RedundantSystem(units=3, required=2, life=LIFE, repair=REPAIR)
 SIMULATE = MonteCarlo()
-WORK_PER_EVENT = 6
+WORK_PER_EVENT = 8
 
 
 def spending(ask, events=2e9, rtol=0.02, shared=None):

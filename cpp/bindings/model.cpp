@@ -37,10 +37,10 @@ class PythonWorkers : public detail::Workers {
 };
 
 /// Without a `solver` name it simulates. The other settings also serve if "auto" has to.
-Packed evaluate(const Model& model, Query query, const std::optional<std::string>& solver,
-                std::optional<double> rtol, std::optional<std::uint64_t> runs, std::uint64_t seed,
-                std::optional<unsigned> threads, const py::object& progress, const py::object& send,
-                std::optional<detail::Budget*> budget, std::optional<detail::SharedRuns*> shared) {
+Packed evaluate(const Model& model, Query query, const std::optional<std::string>& solver, std::optional<double> rtol,
+                std::optional<std::uint64_t> runs, std::uint64_t seed, std::optional<unsigned> threads,
+                const py::object& progress, const py::object& send, std::optional<detail::Budget*> budget,
+                std::optional<detail::SharedRuns*> shared) {
     using Clock = std::chrono::steady_clock;
     const PythonWorkers workers(send);
     Clock::time_point due;
@@ -124,8 +124,8 @@ void register_query(py::module_& module) {
 void register_model(py::module_& module) {
     register_query(module);
     py::class_<detail::Budget>(module, "Budget")
-        .def(py::init<double, double, double, bool>(), py::arg("work"), py::arg("simulation_rtol"), py::arg("leniency") = 1.0,
-             py::arg("may_give_up") = false)
+        .def(py::init<double, double, double, bool>(), py::arg("work"), py::arg("simulation_rtol"),
+             py::arg("leniency") = 1.0, py::arg("may_give_up") = false)
         .def_readonly("spent", &detail::Budget::spent)
         .def_readonly("ran_out", &detail::Budget::ran_out);
     py::class_<detail::SharedRuns>(module, "SharedRuns")

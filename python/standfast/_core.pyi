@@ -5,8 +5,8 @@ import numpy.typing
 import typing
 
 __all__: list[str] = [
-    "Allowance",
     "BlockDiagram",
+    "Budget",
     "ColdStandbyPool",
     "CommonCauseParallel",
     "ComplexFredholm",
@@ -187,6 +187,8 @@ class Measure:
 
       mean_unavailability
 
+      expected_failures
+
       state_probabilities
 
       reward
@@ -234,6 +236,7 @@ class Measure:
     count_covariance: typing.ClassVar[Measure]
     count_mean: typing.ClassVar[Measure]
     event_rate: typing.ClassVar[Measure]
+    expected_failures: typing.ClassVar[Measure]
     expected_idle_time: typing.ClassVar[Measure]
     expected_repairs: typing.ClassVar[Measure]
     failure_density: typing.ClassVar[Measure]
@@ -372,11 +375,11 @@ class Query:
         until: Until,
     ) -> None: ...
 
-class Allowance:
+class Budget:
     def __init__(
         self,
-        events: typing.SupportsFloat | typing.SupportsIndex,
-        rtol: typing.SupportsFloat | typing.SupportsIndex,
+        work: typing.SupportsFloat | typing.SupportsIndex,
+        simulation_rtol: typing.SupportsFloat | typing.SupportsIndex,
         leniency: typing.SupportsFloat | typing.SupportsIndex = 1.0,
         may_give_up: bool = False,
     ) -> None: ...
@@ -399,7 +402,7 @@ class Model:
         threads: typing.SupportsInt | typing.SupportsIndex | None,
         progress: typing.Any,
         send: typing.Any,
-        allowance: Allowance | None,
+        budget: Budget | None,
         shared: SharedRuns | None,
     ) -> tuple[numpy.typing.NDArray[numpy.float64], int, str, str]: ...
     def run_batch(

@@ -90,14 +90,15 @@ double ReducedLaw::queue_error() const {
 double ReducedLaw::spare_failure_error() const {
     const auto [ticks, rate, share] = emphasis_.spare_failure;
     if (!(outlasts_spare_.value > 0)) return 0;
-    const double missed = std::abs(phases().outlasts(rate, ticks).back() - outlasts_spare_.value) - outlasts_spare_.error;
+    const double missed =
+        std::abs(phases().outlasts(rate, ticks).back() - outlasts_spare_.value) - outlasts_spare_.error;
     return share * std::max(missed, 0.0) / outlasts_spare_.value;
 }
 
 /// The weight of an error in the density's transform at this frequency.
 double ReducedLaw::weight(double frequency) const {
-    const auto& [shortest, falloff, waves, least_chance, horizon, moments, moments_to, queue, queue_spacing, least_queue_chance, spare_failure, adds_error] =
-        emphasis_;
+    const auto& [shortest, falloff, waves, least_chance, horizon, moments, moments_to, queue, queue_spacing,
+                 least_queue_chance, spare_failure, adds_error] = emphasis_;
     const auto moment = [&](double until) { return std::max(1.0, 1 / ((frequency + 1 / until) * mean_)); };
     const double chance = least_chance < 1 ? law_->cdf(std::max(1 / frequency, shortest)) : 1;
     return moment(horizon) *

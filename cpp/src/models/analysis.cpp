@@ -68,8 +68,10 @@ class SimulatedRows {
         }
         const auto unseen = std::ranges::count(found_.shortfalls, infinity);
         if (unseen == 0) return "";
-        return "monte_carlo has only a bound for " + std::to_string(unseen) + " of " + std::to_string(found_.shortfalls.size()) +
-               " values, as its runs saw too little. The interval still holds; MonteCarlo(runs=...) chooses the effort.";
+        return "monte_carlo has only a bound for " + std::to_string(unseen) + " of " +
+               std::to_string(found_.shortfalls.size()) +
+               " values, as its runs saw too little. The interval still holds; MonteCarlo(runs=...) chooses the "
+               "effort.";
     }
 
   private:
@@ -145,7 +147,9 @@ Estimates Analysis::evaluate(Query query, const Options& options, const Simulati
     };
     try {
         const bool is_ratio = query.measure == Measure::mean_up_time || query.measure == Measure::mean_down_time;
-        Estimates result = is_ratio ? mean_stay(query, call) : traits(query.measure).times == 1 ? curve(query, call) : dispatch(query, call);
+        Estimates result = is_ratio                           ? mean_stay(query, call)
+                           : traits(query.measure).times == 1 ? curve(query, call)
+                                                              : dispatch(query, call);
         add_sentence(result.warning, long_run_warning(mechanics(), query.measure));
         charge_caller();
         return result;
@@ -257,9 +261,11 @@ Estimates Analysis::dispatch(Query query, const Call& call) const {
         result.warning = missed_tolerance(result.method, worst, call.rtol, solved.cause());
     const std::string& doubt = whole_simulated && !simulated.doubt().empty() ? simulated.doubt() : parts.doubt();
     if (!doubt.empty()) {
-        add_sentence(result.warning, doubtful_interval(doubt) + (call.is_one_of_many ? "" : " Use more runs, or a solver if one applies."));
+        add_sentence(result.warning, doubtful_interval(doubt) +
+                                         (call.is_one_of_many ? "" : " Use more runs, or a solver if one applies."));
     } else if (whole_simulated && !call.is_one_of_many) {
-        add_sentence(result.warning, simulated.warning(call.tolerated, method == simulation_name ? call.tolerated : call.rtol));
+        add_sentence(result.warning,
+                     simulated.warning(call.tolerated, method == simulation_name ? call.tolerated : call.rtol));
     }
     return result;
 }

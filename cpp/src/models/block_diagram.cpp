@@ -37,7 +37,8 @@ auto ranking_of(const Diagram& whole, std::optional<double> t, const Rank& rank)
     Budget budget = default_budget();
     PartSimulation simulation;
     PartQuestions questions({.shared_budget = &budget, .part_simulator = &simulation}, default_solver_rtol);
-    Ranking<typename decltype(rank(questions))::value_type> found{rank(questions), simulation.with_method("block_diagram"), ""};
+    Ranking<typename decltype(rank(questions))::value_type> found{rank(questions),
+                                                                  simulation.with_method("block_diagram"), ""};
     if (shares_crews(whole)) {
         found.warning =
             "the blocks are ranked as if each unit had a crew of its own, which leaves out their waits for the shared "
@@ -45,7 +46,8 @@ auto ranking_of(const Diagram& whole, std::optional<double> t, const Rank& rank)
     } else if (!simulation.doubt().empty()) {
         found.warning = doubtful_interval(simulation.doubt());
     } else if (questions.worst_error() > default_warning_rtol) {
-        found.warning = "the ranking rests on a relative error of " + text(questions.worst_error(), 2) + ": " + questions.limit();
+        found.warning =
+            "the ranking rests on a relative error of " + text(questions.worst_error(), 2) + ": " + questions.limit();
     }
     return found;
 }
@@ -74,15 +76,16 @@ Ranking<BlockImportance> BlockDiagram::importance(std::optional<double> t) const
             "importance needs a time t here: in the long run the blocks without repair have failed, and the system "
             "with them");
     }
-    return detail::ranking_of(whole, t,
-                              [&](detail::PartQuestions& questions) { return block_importances(*given_, whole, t, questions); });
+    return detail::ranking_of(
+        whole, t, [&](detail::PartQuestions& questions) { return block_importances(*given_, whole, t, questions); });
 }
 
 Ranking<CutSet> BlockDiagram::cut_sets(std::size_t limit, std::optional<double> t) const {
     detail::between("limit", static_cast<long long>(limit), 1, max_cut_sets);
     const auto& whole = detail::mechanics_of<detail::Diagram>(*this);
-    return detail::ranking_of(
-        whole, t, [&](detail::PartQuestions& questions) { return likeliest_cut_sets(*given_, whole, t, limit, questions); });
+    return detail::ranking_of(whole, t, [&](detail::PartQuestions& questions) {
+        return likeliest_cut_sets(*given_, whole, t, limit, questions);
+    });
 }
 
 std::string BlockDiagram::explain() const {

@@ -26,13 +26,15 @@ bool may_end_down(const Mechanics& system) {
         }
         return any_lost && last.is_down() && !is_always_down(diagram);
     };
-    return by_kind(system, of_plant, [](const Pool&) { return true; }, [](const Priority&) { return false; }, of_diagram);
+    return by_kind(
+        system, of_plant, [](const Pool&) { return true; }, [](const Priority&) { return false; }, of_diagram);
 }
 
 }  // namespace
 
 std::string long_run_warning(const Mechanics& system, Measure measure) {
-    if ((measure != Measure::failure_frequency && measure != Measure::steady_event_rate) || !may_end_down(system)) return "";
+    if ((measure != Measure::failure_frequency && measure != Measure::steady_event_rate) || !may_end_down(system))
+        return "";
     return std::string(traits(measure).name) +
            " is a long-run limit, and this system may end down for good, after which it fails no more. For its rate of "
            "failures over a period, such as a PFH, ask for expected_failures(t) / t.";

@@ -44,7 +44,8 @@ Status PartSimulation::improve(const Mechanics& part, const Query& query, double
         return solution;
     };
     const auto is_wanted = [&](std::size_t row) {
-        if (attempts.source(row) != simulation_name) return can_simulate(query) && worth_simulating(attempts, row, 1, query.budget());
+        if (attempts.source(row) != simulation_name)
+            return can_simulate(query) && worth_simulating(attempts, row, 1, query.budget());
         return attempts.status(row) == Status::simulated && attempts.relative_error(row) > rtol;
     };
     try {

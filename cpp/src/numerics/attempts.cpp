@@ -8,7 +8,11 @@
 namespace standfast::detail {
 
 Attempts::Attempts(std::size_t rows, std::size_t columns, double rtol)
-    : columns_(columns), rtol_(rtol), best_(Solution::unreached(rows * columns)), sources_(rows), shortfalls_(rows, Status::unreached) {}
+    : columns_(columns),
+      rtol_(rtol),
+      best_(Solution::unreached(rows * columns)),
+      sources_(rows),
+      shortfalls_(rows, Status::unreached) {}
 
 double Attempts::row_error(const Solution& solution, std::size_t row) const {
     double worst = 0;

@@ -72,7 +72,8 @@ std::string missed_tolerance(const std::string& method, double reached, std::opt
                              const std::string& cause) {
     return method + " reached a relative error of " + text(reached, 2) + (rtol ? ", not rtol=" + text(*rtol) : "") +
            ": " + cause + ". The reported error still holds; " +
-           (rtol ? "pass a larger rtol or try another method." : "pass an rtol to allow more work, or try another method.");
+           (rtol ? "pass a larger rtol or try another method."
+                 : "pass an rtol to allow more work, or try another method.");
 }
 
 Estimates with_intervals(Solution& solution, std::string method, double least, double most) {
@@ -81,7 +82,8 @@ Estimates with_intervals(Solution& solution, std::string method, double least, d
         double& value = solution.value[i];
         double& error = solution.error[i];
         if (std::isnan(value) || std::isnan(error)) {
-            throw std::runtime_error(std::string("the method '").append(method).append("' broke down: ").append(solution.cause()));
+            throw std::runtime_error(
+                std::string("the method '").append(method).append("' broke down: ").append(solution.cause()));
         }
         value = std::clamp(value, least, most);
         if (std::isfinite(value)) {

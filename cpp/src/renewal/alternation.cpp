@@ -122,8 +122,8 @@ Solution by_best_method(const Cycle& cycle, Times times, double rtol, double flo
     if (discrete) attempts.attempt_by_window("lattice", [&](Times open) { return on_lattice(cycle, open, floor); });
     attempts.attempt_between("transform", inversion, smooth, infinity);
     if (is_discrete(life) && repair->atoms().empty() && !cycle.counts_failures) {
-        attempts.attempt_by_window("lattice",
-                                   [&](Times open) { return lattice_life_downtime(life, repair, open, rtol, floor, budget); });
+        attempts.attempt_by_window(
+            "lattice", [&](Times open) { return lattice_life_downtime(life, repair, open, rtol, floor, budget); });
     }
     if (!discrete && is_discrete(repair) && repair->atoms().size() > few_atoms) {
         attempts.attempt_by_window("transform",
@@ -132,8 +132,9 @@ Solution by_best_method(const Cycle& cycle, Times times, double rtol, double flo
     attempts.attempt(
         "renewal", [&](auto rows) { return by_marching(cycle, selected(times, rows), rtol, floor).solution; },
         [&](std::size_t row) {
- if (budget.left() == 0 && attempts.relative_error(row) <= default_warning_rtol) return false;
- return !pulsed || worth_marching(attempts, row); });
+            if (budget.left() == 0 && attempts.relative_error(row) <= default_warning_rtol) return false;
+            return !pulsed || worth_marching(attempts, row);
+        });
     if (!discrete) attempts.attempt_between("transform", inversion, 0, smooth);
     return attempts.best();
 }

@@ -204,7 +204,8 @@ std::vector<Interval> run_until(Subject& subject, Runs& runs, Runner& runner, Se
 std::vector<double> relative_errors(const std::vector<Interval>& intervals, Measure measure, double leniency) {
     double floor = 0;
     if (measure != Measure::unreliability && measure != Measure::unavailability &&
-        measure != Measure::mean_unavailability && measure != Measure::expected_failures && measure != Measure::reliable_life) {
+        measure != Measure::mean_unavailability && measure != Measure::expected_failures &&
+        measure != Measure::reliable_life) {
         for (const Interval& interval : intervals) floor = std::max(floor, std::abs(interval.value) / 5);
         if (traits(measure).times > 0) floor = std::max(floor, traits(measure).floor);
     }

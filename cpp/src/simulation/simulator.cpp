@@ -15,8 +15,8 @@
 namespace standfast::detail {
 namespace {
 
-constexpr double work_per_event = 6;  // of a small plant; measured
-constexpr double least_events = 1e7;  // for a simulation that comes when the budget has been spent
+constexpr double work_per_event = 8;      // of a small plant; measured from 3 to 12 on plants and diagrams
+constexpr double least_events = 1e7;      // for a simulation that comes when the budget has been spent
 constexpr double least_share = 1.0 / 32;  // of a simulation's events, for its last plans
 constexpr std::uint64_t max_runs = 1'000'000'000'000'000;
 constexpr std::size_t max_results = 1'000'000;

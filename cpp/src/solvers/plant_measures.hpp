@@ -16,8 +16,8 @@ inline constexpr Measures long_run_measures{Measure::steady_availability, Measur
 inline constexpr Measures outage_curves{Measure::availability, Measure::unavailability, Measure::mean_availability,
                                         Measure::mean_unavailability, Measure::state_probabilities};
 /// The measures of RedundantSystem. Its `steady_reward` is the crews' utilisation.
-inline constexpr Measures plant_measures =
-    lifetime_measures | outage_curves | long_run_measures | Measures{Measure::expected_failures, Measure::interval_reliability};
+inline constexpr Measures plant_measures = lifetime_measures | outage_curves | long_run_measures |
+                                           Measures{Measure::expected_failures, Measure::interval_reliability};
 
 /// Those of a block diagram, whose only states are up and down.
 inline constexpr Measures diagram_measures =

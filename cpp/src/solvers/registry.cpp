@@ -121,7 +121,8 @@ Reasons true_mismatches(const Declaration& solver, const Description& form, cons
     const Reasons of_own = mismatches(own, solver.needs, solver.allows, solver.layout);
     Reasons of_both = mismatches(form, solver.needs, solver.allows, solver.layout);
     if (of_both.empty()) return {};
-    std::erase_if(of_both, [&](const std::string& reason) { return std::ranges::find(of_own, reason) == of_own.end(); });
+    std::erase_if(of_both,
+                  [&](const std::string& reason) { return std::ranges::find(of_own, reason) == of_own.end(); });
     return of_both.empty() ? of_own : of_both;
 }
 

@@ -100,7 +100,8 @@ Solution solve_reliable_life(const std::function<Solution(const Query&, double r
         const BudgetShare part(query.budget(), share);
         return solve(asked, tolerance);
     };
-    const double mean = has_mttf ? solve_within(first_share, query.about(Measure::mttf), std::max(rtol, 1e-4)).value[0] : 1;
+    const double mean =
+        has_mttf ? solve_within(first_share, query.about(Measure::mttf), std::max(rtol, 1e-4)).value[0] : 1;
     for (std::size_t row = 0; row < query.t.size(); ++row) {
         const BudgetShare of_level(query.budget(), 1 / static_cast<double>(query.t.size() - row));
         Bracket bracket(query.t[row], std::isfinite(mean) && mean > 0 ? mean : 1);
@@ -109,7 +110,8 @@ Solution solve_reliable_life(const std::function<Solution(const Query&, double r
             curve.t = bracket.trial_times(rtol, round);
             if (curve.t.empty()) break;
             const double width = bracket.log_width();
-            const Solution found = bracket.narrow() ? solve_within(narrow_share, curve, rtol / 10) : solve_within(first_share, curve, std::max(rtol / 10, 1e-5));
+            const Solution found = bracket.narrow() ? solve_within(narrow_share, curve, rtol / 10)
+                                                    : solve_within(first_share, curve, std::max(rtol / 10, 1e-5));
             bracket.update(curve.t, found);
             if (!found.limit.empty()) result.limit = found.limit;
             result.shortfall = found.shortfall;

@@ -28,7 +28,8 @@ constexpr double work_per_microsecond = 1e3;
 
 /// The length of a series that so much work pays for, if each term takes so many `microseconds`.
 std::size_t terms_within(double work, double microseconds) {
-    return std::bit_floor(static_cast<std::size_t>(std::clamp(work / work_per_microsecond / microseconds, 1024.0, 65536.0)));
+    return std::bit_floor(
+        static_cast<std::size_t>(std::clamp(work / work_per_microsecond / microseconds, 1024.0, 65536.0)));
 }
 
 /// The measures of one set of equations.
@@ -127,15 +128,16 @@ class Derived {
         if (query.t.empty()) return Inverse();
         Query asked = query.about(source);
         asked.t.clear();
-        Inversion problem{.transform = [&](auto s, auto values) { evaluate(asked, integrated, s, values); },
-                          .columns = columns_,
-                          .rtol = rtol,
-                          .floor = floor,
-                          .floor_fraction = traits(query.measure).floor == 0 ? 1e-2 : 0,
-                          .precision = equations_.precision() / term_cancellation,
-                          .max_terms = std::min(equations_.max_terms(), terms_within(query.budget().left(), equations_.cost())),
-                          .bound = equations_.oscillation(query),
-                          .monotone = integrated || source == reliability || source == expected_repairs};
+        Inversion problem{
+            .transform = [&](auto s, auto values) { evaluate(asked, integrated, s, values); },
+            .columns = columns_,
+            .rtol = rtol,
+            .floor = floor,
+            .floor_fraction = traits(query.measure).floor == 0 ? 1e-2 : 0,
+            .precision = equations_.precision() / term_cancellation,
+            .max_terms = std::min(equations_.max_terms(), terms_within(query.budget().left(), equations_.cost())),
+            .bound = equations_.oscillation(query),
+            .monotone = integrated || source == reliability || source == expected_repairs};
         problem.known = equations_.known_part(source, integrated, query.t.back());
         return invert(problem, query.t);
     }

@@ -73,7 +73,7 @@ class NodeStore {
         std::optional<NodeIndex> if_up = {};  ///< once that branch is done
     };
     std::vector<Frame> stack_;
-    std::vector<Result> results_;   ///< a new one replaces any that has its hash
+    std::vector<Result> results_;  ///< a new one replaces any that has its hash
 };
 
 }  // namespace standfast::detail

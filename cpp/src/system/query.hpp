@@ -75,7 +75,7 @@ struct Query {
         double time = 0;
         double size = 0;
     } reference_row = {};
-    Budget* shared_budget = nullptr;  ///< of the call that this question serves
+    Budget* shared_budget = nullptr;          ///< of the call that this question serves
     PartSimulator* part_simulator = nullptr;  ///< for the parts of a diagram, if they may be simulated
 
     /// The size under which relative accuracy is not chased.

@@ -21,6 +21,7 @@ namespace standfast::detail {
 namespace {
 
 constexpr double max_work = 4e6;
+constexpr double least_work = max_work / 8;
 constexpr double work_per_panel = 200;
 constexpr double nanoseconds_per_work = 250;
 constexpr double max_cycles = 1e12;
@@ -133,8 +134,8 @@ class Marcher {
         if (now < 2 * problem_.cycle || pace_start_.time == 0) pace_start_ = {now, work_};
         const double spent = work_ - pace_start_.work;
         const double ahead = *std::ranges::upper_bound(times_, now) - now;
-        exhausted_ =
-            work_ >= max_work || (spent > max_work / 8 && spent * ahead > margin * max_work * (now - pace_start_.time));
+        exhausted_ = work_ >= most_work_ ||
+                     (spent > most_work_ / 8 && spent * ahead > margin * most_work_ * (now - pace_start_.time));
         return exhausted_;
     }
 
@@ -335,7 +336,7 @@ class Marcher {
         solution.floor[index] =
             std::max(problem_.floor, problem_.floor_fraction * panel_integrals_[panel * unknowns_ + i] / *edge);
         const bool on_edge = std::min(edge[0] - t, t - edge[-1]) <= 8 * time_resolution * t;
-        if (!on_edge && (solution.relative_error(index) <= rtol || work_ > 2 * max_work)) return;
+        if (!on_edge && (solution.relative_error(index) <= rtol || work_ > 2 * most_work_)) return;
         const auto [value, error, size] = known(i, t, forcing(i, std::array{t})[0]);
         solution.value[index] = value;
         solution.error[index] = std::isinf(value) ? 0
@@ -355,6 +356,9 @@ class Marcher {
     std::vector<double> panel_integrals_;  ///< those integrals after each panel
     std::set<double> candidates_;          ///< the likely kinks ahead
     double last_kink_ = 0;
+    /// With little left of the budget, a march gives way sooner to one at a looser tolerance.
+    double most_work_ =
+        std::clamp(or_unlimited(problem_.budget).left() / nanoseconds_per_work / 2, least_work, max_work);
     double work_ = 0;
     struct {
         double time = 0;

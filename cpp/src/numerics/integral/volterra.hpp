@@ -40,7 +40,7 @@ struct Volterra {
     double negligible = 0;            ///< the absolute error that the kernels' tables leave in a value
     double floor = 0;
     double floor_fraction = 0;  ///< raises the floor to this share of an unknown's mean size up to the time
-    Budget* budget = nullptr;   ///< once it is spent, a march that has come to its end is not repeated
+    Budget* budget = nullptr;   ///< as it runs out, marches are looser, and are not repeated to tighten them
 };
 
 struct Marched {

@@ -45,6 +45,7 @@ constexpr double most_residual = 1e-2;
 std::vector<double> observe(const KrylovProblem& problem, const std::vector<double>& state) {
     if (problem.observe) return problem.observe(state);
     std::vector<double> seen;
+    seen.reserve(problem.curves.observables.size());
     for (const Observable& observable : problem.curves.observables)
         seen.push_back(dot(observable.weights, std::span(state).subspan(observable.first)));
     return seen;
@@ -223,7 +224,8 @@ Inverse invert_model(const KrylovProblem& problem, const Arnoldi& model, std::si
 /// The curves of a growing model at some times, with errors from the changes over its latest three sizes.
 class Agreement {
   public:
-    Agreement(const KrylovProblem& problem, const Arnoldi& model, const std::optional<DirectTransform>& direct, std::span<const double> times)
+    Agreement(const KrylovProblem& problem, const Arnoldi& model, const std::optional<DirectTransform>& direct,
+              std::span<const double> times)
         : problem_(problem),
           model_(model),
           direct_(direct),
@@ -258,7 +260,9 @@ class Agreement {
             settled = settled && (result_.relative_error(i) <= problem_.aim || change < 4 * noise);
             if (model_.shift() * times_[i / columns] <= shift_times_horizon) continue;
             const double off = residual[i % columns];
-            result_.error[i] = off < most_residual ? std::max(result_.error[i], solve_margin * off * std::abs(result_.value[i])) : infinity;
+            result_.error[i] = off < most_residual
+                                   ? std::max(result_.error[i], solve_margin * off * std::abs(result_.value[i]))
+                                   : infinity;
         }
         coarse_ = std::move(fine);
         return settled;
@@ -273,7 +277,8 @@ class Agreement {
         model_.transform(size, std::array{Complex(direct_->s)}, modelled);
         const double least = problem_.curves.floor * std::exp(-shift_times_horizon) / direct_->s;
         for (std::size_t k = 0; k < found.size(); ++k)
-            found[k] = std::abs(modelled[k] - direct_->values[k]) / std::max({std::abs(direct_->values[k]), least, 1e-300});
+            found[k] =
+                std::abs(modelled[k] - direct_->values[k]) / std::max({std::abs(direct_->values[k]), least, 1e-300});
         return found;
     }
 
@@ -291,9 +296,10 @@ class Agreement {
 Solution solve_window(const KrylovProblem& problem, std::span<const double> times) {
     const auto& frequency = problem.curves.frequency;
     const double horizon = std::min(times.back(), horizon_ratio * times.front());
-    const double shift = std::max({shift_times_horizon / horizon,
-                            std::min(problem.frequency / frequency_over_shift, largest_shift_times_horizon / horizon),
-                            frequency ? frequency(times.back()) / frequency_over_shift : 0});
+    const double shift =
+        std::max({shift_times_horizon / horizon,
+                  std::min(problem.frequency / frequency_over_shift, largest_shift_times_horizon / horizon),
+                  frequency ? frequency(times.back()) / frequency_over_shift : 0});
     std::optional<DirectTransform> direct;
     if (const double s = shift_times_horizon / times.back(); shift > s) direct.emplace(problem, s);
     Arnoldi model(problem, shift, direct && horizon == times.back() ? direct->sizes : std::vector<double>());

@@ -205,7 +205,8 @@ Solution solve_transient(const TransientProblem& problem, std::span<const double
     solve_by_rational_krylov(problem, times, early, solution);
     budget.spent += krylov_work;
     std::size_t end = early;
-    for (std::size_t index = early * columns, last = rows_within(std::min(max_work, budget.left())) * columns; index < last; ++index) {
+    for (std::size_t index = early * columns, last = rows_within(std::min(max_work, budget.left())) * columns;
+         index < last; ++index) {
         if (solution.relative_error(index) > problem.rtol) end = index / columns + 1;
     }
     by_positive_terms(early, end);

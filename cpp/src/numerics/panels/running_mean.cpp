@@ -84,7 +84,9 @@ RunningMean running_mean(const PanelValues& function, std::vector<double> edges,
     for (int round = 0; round < most_rounds; ++round) {
         std::vector<MeasuredPanel> finer = panels;
         const auto cut = [](const Subinterval& panel) { return scaled_middle(panel); };
-        if (!split_worst(finer, excess_roughness(panels, times, or_unlimited(budget).relaxed(rtol), floor), 1, 2 * most_running_panels, cut)) break;
+        if (!split_worst(finer, excess_roughness(panels, times, or_unlimited(budget).relaxed(rtol), floor), 1,
+                         2 * most_running_panels, cut))
+            break;
         measure_new_panels(function, finer);
         if (unreached(finer) > unreached(panels)) break;  // the coarser panels at least have an error
         panels = std::move(finer);

@@ -22,7 +22,7 @@ class DiagramHistories : public Histories {
   public:
     explicit DiagramHistories(const Diagram& diagram)
         : prepared_(diagram), may_last_(!is_down_at_last(diagram, false)) {
-        constexpr double small_diagram = 8;      // measured on twelve blocks
+        constexpr double small_diagram = 8;  // measured on twelve blocks
         cost_ = small_diagram + std::log2(static_cast<double>(diagram.blocks.size())) / 2;
     }
 
@@ -72,7 +72,8 @@ class DiagramHistories : public Histories {
                     if (!change(now, down)) break;
                 }
                 if (walk->next_time() > horizon) break;
-                if (!counter.add(1 + events_per_arrow * static_cast<double>(walk->take_searched()))) return counter.total();
+                if (!counter.add(1 + events_per_arrow * static_cast<double>(walk->take_searched())))
+                    return counter.total();
                 now = std::max(now, walk->next_time());
                 walk->step();
             }

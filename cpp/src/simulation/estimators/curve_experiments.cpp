@@ -244,7 +244,8 @@ class EventCounts : public CurveExperiment<EventCounts> {
             const double b = moment(0, 1);
             const double var_a = std::max(moment(2, 0) - a * a, 0.0);
             const double var_b = std::max(moment(0, 2) - b * b, 0.0);
-            if (query_.measure == count_mean || query_.measure == expected_repairs || query_.measure == expected_failures) {
+            if (query_.measure == count_mean || query_.measure == expected_repairs ||
+                query_.measure == expected_failures) {
                 result.push_back(around(a, var_a / n, n, std::max(1.0, a > 0 ? var_a / a : 0) / n));
                 continue;
             }

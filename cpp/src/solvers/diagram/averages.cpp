@@ -65,7 +65,7 @@ class Edges {
             const auto [interval, first] = *tests_of(*curves.parts().parts[part].component);
             if (until_ / interval > most_tests_in_mean) {
                 return questions_.give_up("a mean is taken over at most " + text(most_tests_in_mean) +
-                                       " proof tests of a unit; ask for the steady_unavailability");
+                                          " proof tests of a unit; ask for the steady_unavailability");
             }
             const TestedUnit& unit = *curves.tested(part);
             for (const double since : each_resolved ? unit.resolving_edges(questions_.rtol) : unit.landmarks()) {
@@ -160,10 +160,14 @@ Solution integral_over_time(const DiagramParts& parts, const Query& query, PartQ
     curves.integrate_to(query.t.front());
     Edges edges(query.t.back(), questions);
     edges.add_tests(curves, false);
-    for (const Component* component : Kinds(parts.diagram).components) {
+    const Kinds kinds(parts.diagram);
+    constexpr double table_share = 0.2;  // of what is left of the budget, for each block that needs a table
+    for (const Component* component : kinds.components) {
+        const BudgetShare share(questions.budget(), table_share);
         const std::optional<Plant> plant = plant_in(*component);
         if (!plant || tests_of(*component) != nullptr || questions.has(Status::unreached)) continue;
-        edges.add_life(plant->life, !exponential_rate(plant->life) && (plant->units > 1 || shares_crews(parts.diagram)));
+        edges.add_life(plant->life,
+                       !exponential_rate(plant->life) && (plant->units > 1 || shares_crews(parts.diagram)));
         const Pulses pulses(*plant, query.t.back());
         // Each of the many kinks of a logged repair would cost a round of refinement, with a solution of its own.
         const bool logged = plant->repair && (*plant->repair)->breakpoints().size() > 2;
@@ -180,12 +184,14 @@ Solution integral_over_time(const DiagramParts& parts, const Query& query, PartQ
     RefinementRounds rounds(questions);
     const auto values = [&](std::span<const Subinterval> panels) {
         return rounds.next(panels, [&](std::span<const Instant> instants) {
-            return counts ? curves.rates(instants) : curves.chances(instants, query.measure == Measure::mean_unavailability);
+            return counts ? curves.rates(instants)
+                          : curves.chances(instants, query.measure == Measure::mean_unavailability);
         });
     };
     const double floor = traits(query.measure).floor;
     Solution means = running_mean(values, std::move(edges).all(), query.t, questions.quadrature_rtol,
-                                  counts ? floor / query.t.back() : floor, &questions.budget()).means;
+                                  counts ? floor / query.t.back() : floor, &questions.budget())
+                         .means;
     for (std::size_t row = 0; counts && row < means.size(); ++row) {
         means.value[row] *= query.t[row];
         means.error[row] *= query.t[row];
@@ -214,7 +220,8 @@ RunningMean long_run_average(const DiagramParts& parts, Measure measure, PartQue
     edges.add_tests(curves, true, each_resolved);
     if (questions.has(Status::unreached)) return {Solution::unreached(1), {}};
     const auto values = [&](std::span<const Subinterval> panels) { return at(instants_of(panels)); };
-    return running_mean(values, std::move(edges).all(), std::array{period}, questions.quadrature_rtol, 0, &questions.budget());
+    return running_mean(values, std::move(edges).all(), std::array{period}, questions.quadrature_rtol, 0,
+                        &questions.budget());
 }
 
 }  // namespace standfast::detail

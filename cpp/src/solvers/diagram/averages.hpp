@@ -16,6 +16,7 @@ Solution integral_over_time(const DiagramParts& parts, const Query& query, PartQ
 
 /// A long-run measure. Without proof tests there is one instant, and no panels. With `each_resolved` the panels
 /// suit every unit's own curve too, however little it matters to the system.
-RunningMean long_run_average(const DiagramParts& parts, Measure measure, PartQuestions& questions, bool each_resolved = false);
+RunningMean long_run_average(const DiagramParts& parts, Measure measure, PartQuestions& questions,
+                             bool each_resolved = false);
 
 }  // namespace standfast::detail

@@ -168,7 +168,10 @@ double DiagramCurves::reference_size(const Part& part, Measure measure) {
     const auto [entry, is_new] = reference_sizes_.emplace(std::pair(&part, measure), 0);
     if (!is_new) return entry->second;
     const BudgetShare share(questions_.budget(), rough_share);
-    const Query query{.measure = measure, .t = {integrated_to_ / 2}, .until = Until::first_outage, .shared_budget = &questions_.budget()};
+    const Query query{.measure = measure,
+                      .t = {integrated_to_ / 2},
+                      .until = Until::first_outage,
+                      .shared_budget = &questions_.budget()};
     const Solution found = part.solvers->solve(query, rough_rtol);
     return entry->second = share_of_value * std::max(found.value[0] - found.error[0], 0.0);
 }
@@ -195,10 +198,12 @@ DiagramCurves::Readings DiagramCurves::read_curve(const Part& part, std::span<co
     const Measure measure = !lifetime ? Measure::unavailability : down ? Measure::unreliability : Measure::reliability;
     Solution found = [&] {
         const BudgetShare share(questions_.budget(), wanted.rates ? 0.5 : 1);
-        return ask_curve(part, measure, instants, starts_up(part.solvers->system()) ? traits(measure).at_zero : std::nullopt);
+        return ask_curve(part, measure, instants,
+                         starts_up(part.solvers->system()) ? traits(measure).at_zero : std::nullopt);
     }();
-    const Solution density = wanted.rates && parts_.until_failure ? ask_curve(part, Measure::failure_density, instants, {})
-                                                                  : Solution(instants.size());
+    const Solution density = wanted.rates && parts_.until_failure
+                                 ? ask_curve(part, Measure::failure_density, instants, {})
+                                 : Solution(instants.size());
     Readings readings;
     readings.reserve(instants.size());
     for (std::size_t k = 0; k < instants.size(); ++k) {
@@ -286,10 +291,12 @@ Solution DiagramCurves::in_batches(std::span<const Instant> instants, Wanted wan
     for (; !instants.empty(); instants = instants.subspan(std::min(batch, instants.size()))) {
         const std::span<const Instant> some = instants.first(std::min(batch, instants.size()));
         std::vector<Readings> readings(steady_.size());
-        const BudgetShare of_batch(questions_.budget(), static_cast<double>(some.size()) / static_cast<double>(instants.size()));
+        const BudgetShare of_batch(questions_.budget(),
+                                   static_cast<double>(some.size()) / static_cast<double>(instants.size()));
         auto costly_left = static_cast<double>(std::ranges::count_if(parts_.parts, &Part::is_costly));
         for (std::size_t part = 0; part < readings.size(); ++part) {
-            const BudgetShare share(questions_.budget(), 1 / (parts_.parts[part].is_costly ? costly_left-- : costly_left + 1));
+            const BudgetShare share(questions_.budget(),
+                                    1 / (parts_.parts[part].is_costly ? costly_left-- : costly_left + 1));
             readings[part] = read(part, some, wanted);
         }
         Solution found(some.size());
@@ -297,7 +304,9 @@ Solution DiagramCurves::in_batches(std::span<const Instant> instants, Wanted wan
         questions_.budget().spent += work_per_decision * static_cast<double>(some.size() * decisions_.nodes().size());
         for (std::size_t point = 0; point < some.size(); ++point) {
             const auto is_known = [point](const Readings& part) {
-                return part.at_point(point).error + part.at_point(point).rate.error + part.at_point(point).failures.error < infinity;
+                return part.at_point(point).error + part.at_point(point).rate.error +
+                           part.at_point(point).failures.error <
+                       infinity;
             };
             const bool known = std::ranges::all_of(readings, is_known) && !std::isnan(found.value[point]);
             if (!known) found.value[point] = 0;
@@ -372,7 +381,8 @@ Solution DiagramCurves::rates(std::span<const Instant> instants) {
                     rate = {std::abs(failures.back() - failures.front()) / width,
                             (reading(0).failures.error + reading(group - 1).failures.error) / width};
                     // By parts, an error in the count weighs as much as the weight varies about its mean.
-                    for (std::size_t n = 0; n < group; ++n) found.error[first + n] += 2 * variation * largest_error / width;
+                    for (std::size_t n = 0; n < group; ++n)
+                        found.error[first + n] += 2 * variation * largest_error / width;
                 }
                 for (std::size_t n = 0; n < group; ++n) {
                     found.value[first + n] += terms[n];

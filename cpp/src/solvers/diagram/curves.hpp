@@ -25,8 +25,8 @@ inline bool is_lost(double value, double error) { return value <= 4 * error && e
 /// The nodes of each panel, with the limits from within it.
 std::vector<Instant> instants_of(std::span<const Subinterval> panels);
 
-/// The rounds in which a quadrature refines its panels. Each asks every part afresh, so they are limited: by the budget,
-/// and in number if some part misses its tolerance, as it then spends seconds on every round.
+/// The rounds in which a quadrature refines its panels. Each asks every part afresh, so they are limited: by the
+/// budget, and in number if some part misses its tolerance, as it then spends seconds on every round.
 class RefinementRounds {
   public:
     explicit RefinementRounds(PartQuestions& questions) : questions_(questions) {}
@@ -56,7 +56,8 @@ class DiagramCurves {
     /// proof tests, the instants must be those of whole panels, and only the integral over each is right.
     [[nodiscard]] Solution rates(std::span<const Instant> instants);
 
-    /// Says that the curves will be integrated, up to this time or further. Their small early values then need few digits.
+    /// Says that the curves will be integrated, up to this time or further. Their small early values then need few
+    /// digits.
     void integrate_to(double time) { integrated_to_ = time; }
 
     /// Solves a single unit with a crew of its own up to the last of these ascending times, and reads it from that
@@ -96,7 +97,8 @@ class DiagramCurves {
     /// See Query::reference_row.
     double reference_size(const Part& part, Measure measure);
     /// At any instants, with `at_start` as the value at time 0.
-    Solution ask_curve(const Part& part, Measure measure, std::span<const Instant> instants, std::optional<double> at_start);
+    Solution ask_curve(const Part& part, Measure measure, std::span<const Instant> instants,
+                       std::optional<double> at_start);
     Readings read_curve(const Part& part, std::span<const Instant> instants, Wanted wanted);
 
     /// Sets the probabilities of every part and block, with so many times its error added to each of the two.

@@ -28,7 +28,8 @@ constexpr std::ptrdiff_t most_conditions = 6;
 bool is_until_failure(const Query& query) { return traits(query.measure).horizon == Horizon::lifetime; }
 
 bool is_integral(const Query& query) {
-    return query.measure == mean_availability || query.measure == mean_unavailability || query.measure == expected_failures;
+    return query.measure == mean_availability || query.measure == mean_unavailability ||
+           query.measure == expected_failures;
 }
 
 std::vector<Instant> instants_at(const std::vector<double>& times) {
@@ -125,6 +126,7 @@ class DiagramSolver : public Solver {
             return to_tolerance(parts, query, rtol);
         // An integral needs a part's curve many times over, and at times so early that its few digits there are enough.
         // So it is first tried without simulation. For a moment of the lifetime, that of the whole system is quicker.
+        const double start = query.budget().spent;
         Query by_solvers = query;
         by_solvers.part_simulator = nullptr;
         Solution solved = [&] {
@@ -133,6 +135,8 @@ class DiagramSolver : public Solver {
             return to_tolerance(parts, by_solvers, rtol);
         }();
         if (lifetime || solved.worst_relative_error() <= std::max(rtol, default_simulation_rtol)) return solved;
+        // The solvers would do all their work again. If that is no longer affordable, the whole system is simulated.
+        if (query.budget().left() < (query.budget().spent - start) / 2) return solved;
         Solution simulated = to_tolerance(parts, query, rtol);
         for (std::size_t row = 0; row < solved.size(); ++row) simulated.keep_better(row, solved, row);
         return simulated;
@@ -174,7 +178,8 @@ Reasons diagram_limits(const Mechanics& system, const Query& query) {
             return {"no solver gives the reliability of " + unsolved->name};
         }
     }
-    if (query.measure == expected_failures && fails_at_set_instants(diagram) && only_part(DiagramParts(diagram, false)) == nullptr)
+    if (query.measure == expected_failures && fails_at_set_instants(diagram) &&
+        only_part(DiagramParts(diagram, false)) == nullptr)
         return {"blocks whose lives have atoms may fail at the same instant"};
     return is_long_run(query) ? long_run_obstacles(diagram, query.measure) : Reasons();
 }

@@ -68,8 +68,8 @@ class RawMoment {
         const auto is_early = [this](const Instant& instant) { return instant.time < early_share * likely_life_; };
         const auto early =
             static_cast<std::size_t>(std::ranges::partition_point(instants, is_early) - instants.begin());
-        const double usual =
-            std::exchange(questions_.rtol, std::max(questions_.rtol, std::min(questions_.rtol / early_share / 2, 1e-3)));
+        const double usual = std::exchange(
+            questions_.rtol, std::max(questions_.rtol, std::min(questions_.rtol / early_share / 2, 1e-3)));
         Solution found = [&] {
             constexpr double early_work = 0.25;  // of the budget
             const BudgetShare share(questions_.budget(), early_work);

@@ -89,7 +89,8 @@ class IndependentUnits : public Solver {
 
     /// Those of a group are the failures of a unit while it is critical, as in any diagram.
     [[nodiscard]] Solution failures(const Query& query, double rtol) const {
-        if (plant_.units == 1) return Alternation{plant_.life, repair(), query.shared_budget}.failures(query.t, rtol, query.floor());
+        if (plant_.units == 1)
+            return Alternation{plant_.life, repair(), query.shared_budget}.failures(query.t, rtol, query.floor());
         return as_diagram_.get([this] { return Solvers(diagram_of_units(plant_)); }).solve(query, rtol);
     }
 
@@ -118,8 +119,8 @@ class IndependentUnits : public Solver {
     /// These two also say whether U met its own tolerance, so that a tighter one could help.
     [[nodiscard]] std::pair<Solution, bool> curve(const Query& query, double rtol, double floor) const {
         const bool from_zero = query.t.front() == 0;
-        const Solution unit =
-            Alternation{plant_.life, repair(), query.shared_budget}.downtime(std::span(query.t).subspan(from_zero ? 1 : 0), rtol, floor);
+        const Solution unit = Alternation{plant_.life, repair(), query.shared_budget}.downtime(
+            std::span(query.t).subspan(from_zero ? 1 : 0), rtol, floor);
         Solution solution = from_zero ? with_error(query, 0, 0) : Solution();
         for (std::size_t k = 0; k < unit.size(); ++k) {
             poll_interrupt();
@@ -130,7 +131,8 @@ class IndependentUnits : public Solver {
     }
 
     [[nodiscard]] std::pair<Solution, bool> average(const Query& query, double rtol, double floor) const {
-        const Alternation::Table unit = Alternation{plant_.life, repair(), query.shared_budget}.downtime_table(query.t, rtol, floor);
+        const Alternation::Table unit =
+            Alternation{plant_.life, repair(), query.shared_budget}.downtime_table(query.t, rtol, floor);
         Solution solution = Solution::unreached(query.t.size(), traits(query.measure).floor, unit.limit);
         const auto at = [&](double t) {
             return measure(query, std::clamp(unit.value(t), 0.0, 1.0), std::clamp(1 - unit.value(t), 0.0, 1.0))[0];

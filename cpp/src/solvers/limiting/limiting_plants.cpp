@@ -66,7 +66,8 @@ class ExtremePlantSolver : public Solver {
 Reasons extreme_limits(const Plant& plant, const Query& query) {
     if (repairs_instantly(plant)) {
         const bool sees_instants = traits(query.measure).horizon == Horizon::lifetime ||
-                                   query.measure == failure_frequency || query.measure == expected_failures || query.measure == interval_reliability;
+                                   query.measure == failure_frequency || query.measure == expected_failures ||
+                                   query.measure == interval_reliability;
         return sees_instants && one_event_can_fail(plant) ? Reasons{"one event can fail the whole plant"} : Reasons();
     }
     const bool endless_life = plant.common_cause_rate == 0 && std::isinf(plant.life->mean());

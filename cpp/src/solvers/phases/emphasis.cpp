@@ -52,7 +52,7 @@ class Needs {
                 .least_chance = std::min(chance_within_repair(), chance_by_first_time()),
                 .horizon = span_.last,
                 .moments = measure_.measure == Measure::lifetime_std ? 2.0 : 1.0,
- .adds_error = true};
+                .adds_error = true};
     }
 
     /// A wait ends when the standby is called.
@@ -91,7 +91,8 @@ class Needs {
         constexpr double most_ticks = 24;
         constexpr double reach = 3;  // the Poisson chance follows that power up to so many times the length
         const double ticks = std::clamp(std::round(power), 1.0, most_ticks);
-        emphasis.spare_failure = {static_cast<std::size_t>(ticks), ticks / (reach * lives_in_turn() * life), std::min(chance / chance_within_repair(), 1.0)};
+        emphasis.spare_failure = {static_cast<std::size_t>(ticks), ticks / (reach * lives_in_turn() * life),
+                                  std::min(chance / chance_within_repair(), 1.0)};
         return emphasis;
     }
 
@@ -159,8 +160,8 @@ class Needs {
     const MeasureTraits& measure_;
     TimeSpan span_;
     double relative_from_;  ///< the first time whose own digits matter
-    double life_;    ///< typical
-    double repair_;  ///< typical, and no longer than that
+    double life_;           ///< typical
+    double repair_;         ///< typical, and no longer than that
 };
 
 }  // namespace

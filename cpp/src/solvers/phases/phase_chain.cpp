@@ -103,7 +103,8 @@ class PhaseChainSolver : public Solver {
         return deviation_from_moments(mean, ratio, resolvent.precision());
     }
 
-    [[nodiscard]] Solution transient(const ExactChain& model, Curves curves, std::span<const double> times, Budget& budget) const {
+    [[nodiscard]] Solution transient(const ExactChain& model, Curves curves, std::span<const double> times,
+                                     Budget& budget) const {
         curves.frequency = [this](double time) {
             const auto of_both = [this] {
                 FrequencyBound bound = exponential_rate(plant_.life) ? FrequencyBound() : cycle_bound({plant_.life});
@@ -121,7 +122,8 @@ class PhaseChainSolver : public Solver {
             .up_modes = up_levels(plant_),
             .share = [&](std::size_t first, std::size_t end) { return levels(model.chain, first, end); },
             .failure_rate = {0, model.leaving_rates},
-            .transient = [&](Curves curves, auto times) { return transient(model, std::move(curves), times, query.budget()); }};
+            .transient = [&](Curves curves,
+                             auto times) { return transient(model, std::move(curves), times, query.budget()); }};
         return chain_curve(view, query, rtol);
     }
 

@@ -39,17 +39,17 @@ class ReducedMeasures {
         if (measure.times == 0) return is_long_run(query_) ? long_run() : moment();
         if (measure.times == 2) return interval_reliability();
         const std::vector<double> start = chain_.start();
-        const bool counts_failures = measure.horizon == Horizon::lifetime || query_.measure == Measure::expected_failures;
-        const ChainView view{
-            .modes = chain_.modes(),
-            .up_modes = up_,
-            .share = [this](std::size_t first, std::size_t end) { return chain_.share(first, end); },
-            .failure_rate = counts_failures ? chain_.leaving_rate(up_) : Observable(),
-            .transient =
-                [&](Curves curves, auto times) {
-                    curves.frequency = question_.frequency;
-                    return solve_by_rational_krylov(krylov(chain_, curves, start), times);
-                }};
+        const bool counts_failures =
+            measure.horizon == Horizon::lifetime || query_.measure == Measure::expected_failures;
+        const ChainView view{.modes = chain_.modes(),
+                             .up_modes = up_,
+                             .share = [this](std::size_t first, std::size_t end) { return chain_.share(first, end); },
+                             .failure_rate = counts_failures ? chain_.leaving_rate(up_) : Observable(),
+                             .transient =
+                                 [&](Curves curves, auto times) {
+                                     curves.frequency = question_.frequency;
+                                     return solve_by_rational_krylov(krylov(chain_, curves, start), times);
+                                 }};
         return chain_curve(view, query_, rtol_);
     }
 

@@ -182,8 +182,10 @@ class RisingOrders {
         if (limits_.most > limits_.usual && wanted > misfit() / 1e3)
             orders = orders_within(wanted, more, limits_.most, true);
         if (!orders) orders = orders_within(wanted, more, limits_.usual, true);
-        if (const auto closer = orders_within(rtol_ * misfit_per_error, more, cheap_limit_, true); closer && sufficient_ > rtol_) {
-            if (!orders || chain_states(question_.process, *closer) > chain_states(question_.process, *orders)) orders = closer;
+        if (const auto closer = orders_within(rtol_ * misfit_per_error, more, cheap_limit_, true);
+            closer && sufficient_ > rtol_) {
+            if (!orders || chain_states(question_.process, *closer) > chain_states(question_.process, *orders))
+                orders = closer;
         }
         // The first levels were foreseen to fit, and without three of them all is lost.
         if (!orders && levels_.size() < 3) orders = orders_within(misfit(), 0, 2 * limits_.usual, true);
@@ -201,7 +203,8 @@ class RisingOrders {
     /// A fit that gains nothing is the same law again, and its level would agree with the last whatever their error.
     void pass_plateau(std::size_t kind, int more) {
         ReducedLaw& law = laws_[kind];
-        while (!law.is_exact() && law.misfit() > least_fall * levels_.back().misfits[kind] && law.order() < ReducedLaw::most_phases) {
+        while (!law.is_exact() && law.misfit() > least_fall * levels_.back().misfits[kind] &&
+               law.order() < ReducedLaw::most_phases) {
             Orders orders = of_laws(&ReducedLaw::order);
             orders[kind] = std::min(ReducedLaw::successor(orders[kind]), ReducedLaw::most_phases);
             if (!fits(orders, more, limits_.usual)) return;
@@ -223,17 +226,15 @@ class RisingOrders {
         if (std::ranges::none_of(found.error, [](double error) { return error < infinity; })) return false;
         if (levels_.size() == 3) levels_.erase(levels_.begin());
         std::vector<double> changes = levels_.empty() ? std::vector<double>() : watched_.changes(latest_, found);
-        levels_.push_back({watched_.asked(found), std::move(changes), of_laws(&ReducedLaw::misfit), of_laws(&ReducedLaw::order)});
+        levels_.push_back(
+            {watched_.asked(found), std::move(changes), of_laws(&ReducedLaw::misfit), of_laws(&ReducedLaw::order)});
         latest_ = std::move(found);
-        if (getenv("DBG")) { auto&L=levels_.back(); auto&T=question_.query.t; fprintf(stderr,"t %g..%g ",T.empty()?0:T.front(),T.empty()?0:T.back()); for(size_t k=0;k<laws_.size();++k) if(L.orders[k]>1) fprintf(stderr,"[%zu: %zu %.1e n%.0e %s%s] ",k,L.orders[k],L.misfits[k],laws_[k].noise(),laws_[k].is_exact()?"X":"",laws_[k].is_rough()?"R":""); size_t i=latest_.size()-1; for(size_t j=0;j<T.size();++j) if(T[j]<=atof(getenv("DBG"))) i=j; fprintf(stderr,"v %.10e e %.1e spent %.1e\n",latest_.value[i],latest_.error[i],spent_);} //DBG
         if (levels_.size() >= 2) measure_sensitivity();
         if (levels_.size() == 3) estimate_errors();
         return true;
     }
 
-    [[nodiscard]] double change(std::size_t level, std::size_t index) const {
-        return levels_[level].changes[index];
-    }
+    [[nodiscard]] double change(std::size_t level, std::size_t index) const { return levels_[level].changes[index]; }
 
     [[nodiscard]] double worst_change(std::size_t level) const {
         const Solution& last = levels_.back().solution;
@@ -274,7 +275,8 @@ class RisingOrders {
 
     /// Whether the worst fit of the last level is closer than before, or exact. If not, that level is no new evidence.
     [[nodiscard]] bool has_gained() const {
-        const auto worst = static_cast<std::size_t>(std::ranges::max_element(levels_[2].misfits) - levels_[2].misfits.begin());
+        const auto worst =
+            static_cast<std::size_t>(std::ranges::max_element(levels_[2].misfits) - levels_[2].misfits.begin());
         return laws_[worst].is_exact() || levels_[2].misfits[worst] <= least_fall * levels_[1].misfits[worst];
     }
 
@@ -306,7 +308,8 @@ class RisingOrders {
             // A mean life is the reciprocal of a rate, which may be smaller than its own error.
             if (!reached || (is_constant && !(error < useless_misfit * size))) continue;
             gains = gains || (best_.relative_error(i) > rtol_ && error < best_.error[i] / 1.5);
-            if ((error < best_.error[i] && (is_new || best_.error[i] == infinity)) || std::abs(last.value[i] - best_.value[i]) > best_.error[i]) {
+            if ((error < best_.error[i] && (is_new || best_.error[i] == infinity)) ||
+                std::abs(last.value[i] - best_.value[i]) > best_.error[i]) {
                 best_.take(i, last, i);
                 best_.error[i] = error;
             }
@@ -346,7 +349,8 @@ ReducedSolution solve_by_rising_orders(const ReducedQuestion& question, std::vec
     ReducedSolution found = first.run();
     // A tolerance beyond what the laws can reach leaves only levels that rounding has spoilt. Lower ones do better.
     const double reachable = levels_before_rounding * first.overshot_misfit();
-    if (reachable <= rtol || found.solution.worst_relative_error() <= reachable || first.spent() > limits.usual / 2) return found;
+    if (reachable <= rtol || found.solution.worst_relative_error() <= reachable || first.spent() > limits.usual / 2)
+        return found;
     limits = {limits.cheap - first.spent(), limits.usual - first.spent(), limits.most - first.spent()};
     const Solution lower = RisingOrders(question, std::move(laws), entries, reachable, limits).run().solution;
     for (std::size_t i = 0; i < entries; ++i) found.solution.keep_better(i, lower, i);

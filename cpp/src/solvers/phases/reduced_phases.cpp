@@ -122,7 +122,10 @@ class ReducedPhasesSolver : public Solver {
             };
             // The later windows may have cost so much that the bound now suffices.
             Solution found = earliest_rows(system_, part, budget.relaxed(closest));
-            if (found.size() < part.rows() * columns) found = solve_rows(part, rtol, {(cheap_work - budget.spent) / static_cast<double>(left), share(whole.usual), share(whole.most)});
+            if (found.size() < part.rows() * columns)
+                found = solve_rows(
+                    part, rtol,
+                    {(cheap_work - budget.spent) / static_cast<double>(left), share(whole.usual), share(whole.most)});
             for (std::size_t i = 0; i < found.size(); ++i) solution.take(first * columns + i, found, i);
             if (found.worst_relative_error() > rtol && !found.limit.empty()) solution.limit = found.limit;
             --left;
@@ -141,7 +144,8 @@ class ReducedPhasesSolver : public Solver {
         double early = 0;
         for (const Plant& plant : system_.plants) {
             const std::vector<double> kinks = plant.repair ? (*plant.repair)->breakpoints() : std::vector<double>();
-            early = std::max({early, kinks.empty() ? 0 : kinks_outlasted * kinks.back(), plant.life->ppf(young) > query.reference_row.time ? plant.life->ppf(young) : 0});
+            early = std::max({early, kinks.empty() ? 0 : kinks_outlasted * kinks.back(),
+                              plant.life->ppf(young) > query.reference_row.time ? plant.life->ppf(young) : 0});
         }
         const std::size_t smooth = std::max(first, index_of(times, early));
         std::vector<std::pair<std::size_t, std::size_t>> windows;
@@ -167,9 +171,9 @@ class ReducedPhasesSolver : public Solver {
         const double longest = greatest(&PlantOscillations::longest_clock);
         const double crew_frequency = greatest(&PlantOscillations::crew_frequency, span_of(query).first);
         const std::size_t columns = columns_of(query, system_.plants[0]);
-        auto [solution, phases] = solve_by_rising_orders({process, query, longest, frequency, quiet_until(system_, query)},
-                                                         reduced_laws(system_.plants, query, crew_frequency),
-                                                         query.rows() * columns, rtol, limits);
+        auto [solution, phases] = solve_by_rising_orders(
+            {process, query, longest, frequency, quiet_until(system_, query)},
+            reduced_laws(system_.plants, query, crew_frequency), query.rows() * columns, rtol, limits);
         double missed = 0;
         for (std::size_t i = 0; i < solution.size(); ++i) {
             const double time = traits(query.measure).times == 0 ? 0 : query.t[i / columns];

@@ -31,7 +31,8 @@ WatchedTimes::WatchedTimes(const Query& asked, std::size_t entries, double quiet
     }
     // The error is greatest at the end of the quiet time, so the last point of the grid within it is moved there.
     const auto after = std::ranges::upper_bound(grid, quiet_until);
-    if (after != grid.begin() && quiet_until < after[-1] * std::exp2(1 / steps_per_octave) && quiet_until < asked.t.back())
+    if (after != grid.begin() && quiet_until < after[-1] * std::exp2(1 / steps_per_octave) &&
+        quiet_until < asked.t.back())
         after[-1] = quiet_until;
     query_.t.insert(query_.t.end(), grid.begin(), grid.end());
     query_.t = distinct_times(std::move(query_.t));
@@ -41,7 +42,8 @@ WatchedTimes::WatchedTimes(const Query& asked, std::size_t entries, double quiet
 
 Solution WatchedTimes::asked(const Solution& all) const {
     Solution some(asked_rows_.size() * columns_);
-    for (std::size_t i = 0; i < some.size(); ++i) some.take(i, all, asked_rows_[i / columns_] * columns_ + i % columns_);
+    for (std::size_t i = 0; i < some.size(); ++i)
+        some.take(i, all, asked_rows_[i / columns_] * columns_ + i % columns_);
     return some;
 }
 
@@ -56,11 +58,13 @@ std::vector<double> WatchedTimes::changes(const Solution& earlier, const Solutio
         const auto end = static_cast<std::size_t>(std::ranges::upper_bound(grid_rows_, row) - grid_rows_.begin());
         for (std::size_t k = end - std::min(end, steps_in_envelope); k < end; ++k) {
             const std::size_t other = grid_rows_[k] * columns_ + i % columns_;
-            // What the errors of the two solves could explain says nothing of the fits. A falling curve's error falls with it.
+            // What the errors of the two solves could explain says nothing of the fits. A falling curve's error falls
+            // with it.
             double seen = change(other) - earlier.error[other] - later.error[other];
             if (query_.t[grid_rows_[k]] <= quiet_until_)
                 seen = std::abs(later.value[other] - traits(query_.measure).at_zero.value_or(0)) - later.error[other];
-            if (seen > 0) found[i] = std::max(found[i], size(other) > size(own) ? seen * size(own) / size(other) : seen);
+            if (seen > 0)
+                found[i] = std::max(found[i], size(other) > size(own) ? seen * size(own) / size(other) : seen);
         }
     }
     return found;

@@ -21,7 +21,8 @@ struct RepairLattice {
     [[nodiscard]] double work(double time) const;
 
     /// Any measure of one time. The system fails from each level that is up at these rates.
-    [[nodiscard]] Solution solve(const Plant& plant, const std::vector<double>& failure_rates, const Query& query) const;
+    [[nodiscard]] Solution solve(const Plant& plant, const std::vector<double>& failure_rates,
+                                 const Query& query) const;
 
     struct Duration {
         std::size_t cells;
