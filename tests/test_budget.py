@@ -103,3 +103,10 @@ def test_only_a_named_tolerance_or_an_error_over_three_percent_warns():
     with pytest.warns(AccuracyWarning, match="monte_carlo") as caught:
         rare.unavailability(1e6)
     assert "rtol=" not in str(caught[0].message)
+
+
+def test_each_costly_block_of_a_ranking_has_its_own_answer():
+    groups = {f"g{k}": RedundantSystem(**{**PUMPS, "life": Weibull(shape=2, scale=1000 * k)}) for k in (1, 2, 3)}
+    ranked = BlockDiagram(Series(*groups), groups).importance(5000)
+    alone = [group.unavailability(5000).value for group in groups.values()]
+    np.testing.assert_allclose(ranked["unavailability"], alone, rtol=1e-4)

@@ -93,6 +93,7 @@ Solution to_tolerance(const DiagramParts& parts, const Query& query, double rtol
     // The errors of modules in series add up.
     PartQuestions questions(query, rtol / static_cast<double>(std::max<std::size_t>(parts.in_series.size(), 4)));
     questions.quadrature_rtol = rtol / 2;
+    questions.keeps_answers = true;
     questions.simulation_rtol = std::max(pilot_rtol, budget.simulation_rtol);
     Solution solution = from_parts(parts, query, questions);
     questions.conclude(solution);

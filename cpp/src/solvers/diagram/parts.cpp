@@ -35,7 +35,7 @@ Solution PartQuestions::ask(const Solvers& part, const std::string& name, Query 
     if (earlier == kept_.end()) part.attempt(query, "auto", attempts);
     if (simulator_ != nullptr) statuses_.add(simulator_->improve(part.system(), query, simulation_rtol, attempts));
     constexpr double worth_keeping = 1e6;  // of work
-    if (budget_.spent - start > worth_keeping) kept_.insert_or_assign(key, attempts);
+    if (keeps_answers && budget_.spent - start > worth_keeping) kept_.insert_or_assign(key, attempts);
 
     Solution found = attempts.best();
     add_law_errors(part.system(), query, found);

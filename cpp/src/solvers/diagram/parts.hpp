@@ -23,6 +23,10 @@ class PartQuestions {
     double quadrature_rtol = rtol;  ///< of an integral over the parts' curves, apart from their own errors
     double simulation_rtol = default_simulation_rtol;
 
+    /// Whether costly answers are kept, so that asking for a closer simulation repeats no other work. They are known by
+    /// the addresses of the parts, which must then outlive this.
+    bool keeps_answers = false;
+
     /// The best answer, with the errors of tabulated laws. The `name` is for the `limit`.
     Solution ask(const Solvers& part, const std::string& name, Query query);
     /// The diagram can have no answer, so no further part is asked.
@@ -47,7 +51,6 @@ class PartQuestions {
     EnumSet<Status> statuses_;
     double worst_error_ = 0;
     std::string limit_;
-    /// The costly answers. To ask for a closer simulation is then to repeat no other work.
     std::map<std::tuple<const Solvers*, Measure, double, std::vector<double>>, Attempts> kept_;
 };
 
