@@ -110,3 +110,22 @@ def test_each_costly_block_of_a_ranking_has_its_own_answer():
     ranked = BlockDiagram(Series(*groups), groups).importance(5000)
     alone = [group.unavailability(5000).value for group in groups.values()]
     np.testing.assert_allclose(ranked["unavailability"], alone, rtol=1e-4)
+
+
+FLEET = RedundantSystem(units=30, required=28, crews=2, life=Weibull(shape=2, scale=1000), repair=LogNormal(median=15, sigma=0.7))
+
+
+@pytest.mark.parametrize("measure", ["mean_unavailability", "expected_failures"])
+def test_an_integral_without_a_solver_is_simulated_whole_unless_the_whole_seldom_fails(measure):
+    alone, work = work_of(lambda: getattr(FLEET, measure)(2000, rtol=0.01), np.inf)
+    plant = BlockDiagram(Series("g", "s"), {"g": FLEET, "s": sf.FixedProbability(0)})
+    whole, more = work_of(lambda: getattr(plant, measure)(2000, rtol=0.01), np.inf)
+    assert whole.method == "monte_carlo"
+    assert more < 20 * work
+    assert_agree(whole, alone, 2)
+    backed = BlockDiagram(sf.Parallel("g", "s"), {"g": FLEET, "s": sf.FixedProbability(1e-9)})
+    with collect_warnings():
+        rare = getattr(backed, measure)(2000)
+    assert rare.method == "block_diagram+monte_carlo"
+    assert rare.error < 0.5 * rare.value
+    assert_agree(1e9 * rare, alone)

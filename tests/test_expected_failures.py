@@ -151,7 +151,7 @@ def test_a_report_gives_the_pfh_per_hour_over_each_period(tmp_path, capsys, time
     path = tmp_path / "trip.toml"
     sf.save_model(BlockDiagram(Series(*blocks), blocks), path)
     path.write_text(path.read_text() + f'\n[report]\ntime_unit = "{time_unit}"\ntimes = [0, 100]\n')
-    assert main(["run", str(path), "--json"]) == 0
+    assert main(["run", str(path), "--json", "--plot", str(tmp_path / "trip.png")]) == 0
     pfh = json.loads(capsys.readouterr().out)["pfh"]
     assert pfh["t"] == [100]
     assert pfh["value"] == pytest.approx([-np.expm1(-1e-4) / (100 * hours)], rel=1e-8)

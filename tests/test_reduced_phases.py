@@ -13,6 +13,7 @@ from standfast import (
     Deterministic,
     Empirical,
     Exponential,
+    ExponentialMixture,
     Gamma,
     LogNormal,
     MonteCarlo,
@@ -281,3 +282,11 @@ def test_the_error_holds_early_after_a_shift_and_at_loose_tolerances(plant, meas
     reduced = ask(rtol=rtol, **REDUCED)
     assert_agree(reduced, ask(method=other))
     assert np.max(reduced.error) < 0.1 * max(np.max(reduced.value), 0.01 if measure == "reliability" else 1e-12)
+
+
+@pytest.mark.parametrize("rtol", [1e-3, 1e-5, 1e-6])
+def test_the_errors_of_the_solves_count_long_after_the_first_time(rtol):
+    repair = ExponentialMixture(weights=[0.8, 0.2], rates=[0.0545, 0.00968])
+    plant = {"units": 20, "required": 19, "active": 19, "crews": 4, "switch_success": 0.9}
+    ask = partial(RedundantSystem(**plant, life=Exponential(mean=1000), repair=repair).expected_failures, [24.9, 480, 1370])
+    assert_agree(ask(rtol=rtol, **REDUCED), ask(method="markov_chain"))

@@ -9,6 +9,7 @@
 #include "models/part_simulation.hpp"
 #include "numerics/times.hpp"
 #include "solvers/law_error.hpp"
+#include "solvers/plant_measures.hpp"
 #include "support/by_kind.hpp"
 #include "support/checks.hpp"
 #include "system/diagram.hpp"
@@ -241,12 +242,23 @@ Estimates Analysis::dispatch(Query query, const Call& call) const {
         return may_simulate && worth_simulating(attempts, row, columns, query.budget()) &&
                (!parts.used() || attempts.source(row).empty());
     };
+    // An integral over a diagram that seldom fails is beyond that, though its parts may fail often enough.
+    const bool parts_may_follow = query.part_simulator != nullptr && std::holds_alternative<Diagram>(mechanics()) && is_integral(query) && !first.empty() && !parts.used();
     try {
+        constexpr double share_of_whole = 0.7;
+        const BudgetShare share(query.budget(), parts_may_follow ? share_of_whole : 1);
         attempts.attempt(simulation_name, by_simulation, is_wanted);
     } catch (const std::invalid_argument& refused) {
         if (first.empty()) throw;
         causes += (causes.empty() ? "" : "; and ") + std::string(refused.what());
     }
+    parts.serves_integrals = true;
+    attempts.attempt(
+        first, [&](auto rows) { return solvers_.solve(rows_of(query, rows), attempts.rtol()); },
+        [&](std::size_t row) {
+            const Solution& best = attempts.best();
+            return parts_may_follow && best.error[row] > std::max(call.tolerated, default_simulation_rtol) * std::max(best.value[row], query.floor());
+        });
     for (std::size_t row = 0; row < query.rows(); ++row) {
         if (!attempts.source(row).empty()) continue;
         throw std::invalid_argument("method '" + method + "' cannot give " + std::string(traits(query.measure).name) +
@@ -255,7 +267,7 @@ Estimates Analysis::dispatch(Query query, const Call& call) const {
     Solution solved = attempts.best();
     if (query.measure != Measure::reliable_life) add_law_errors(mechanics(), query, solved);
     Estimates result = simulated.merged(attempts, solved, traits(query.measure).range, columns);
-    const bool whole_simulated = result.method.ends_with(simulation_name);
+    const bool whole_simulated = result.method.find(simulation_name) != std::string::npos;
     result.method = parts.with_method(result.method);
     if (const double worst = solved.worst_relative_error(); worst > call.tolerated)
         result.warning = missed_tolerance(result.method, worst, call.rtol, solved.cause());

@@ -31,7 +31,7 @@ Solution as_attempt(const Simulated& found, double floor) {
 }
 
 std::string doubtful_interval(const std::string& doubt) {
-    return "the interval from monte_carlo may be too narrow: " + doubt + ".";
+    return "The interval from monte_carlo may be too narrow: " + doubt + ".";
 }
 
 Status PartSimulation::improve(const Mechanics& part, const Query& query, double rtol, Attempts& attempts) {
@@ -58,7 +58,7 @@ Status PartSimulation::improve(const Mechanics& part, const Query& query, double
 }
 
 std::string PartSimulation::with_method(const std::string& methods) const {
-    return used_ && !methods.ends_with(simulation_name) ? methods + "+" + simulation_name : methods;
+    return used_ && methods.find(simulation_name) == std::string::npos ? methods + "+" + simulation_name : methods;
 }
 
 }  // namespace standfast::detail

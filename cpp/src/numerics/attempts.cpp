@@ -34,6 +34,7 @@ void Attempts::attempt(std::string_view name, const Method& method, const IsWant
         // A single column is compared by absolute errors, as a wild value has a small relative one.
         const bool better = columns_ == 1 ? !std::isnan(found.value[k]) && found.error[k] < best_.error[rows[k]]
                                           : row_error(found, k) < relative_error(rows[k]);
+        if (sources_[rows[k]] == 0 && found.shortfall == Status::out_of_budget) shortfalls_[rows[k]] = found.shortfall;
         if (!better) continue;
         for (std::size_t i = 0; i < columns_; ++i) best_.take(rows[k] * columns_ + i, found, k * columns_ + i);
         sources_[rows[k]] = source;

@@ -32,6 +32,8 @@ class PartSimulator {
     /// Simulates the rows that it can be expected to improve, to `rtol`. Returns `met` if there were none, and else
     /// `simulated` or `out_of_budget`.
     virtual Status improve(const Mechanics& part, const Query& query, double rtol, Attempts& attempts) = 0;
+
+    bool serves_integrals = false;  ///< whether it may also be asked at all the nodes of a quadrature
 };
 
 /// The solvers of one system. Making it costs nothing; each is made on its first use and then kept.

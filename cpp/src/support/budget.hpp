@@ -46,11 +46,11 @@ inline Budget& or_unlimited(Budget* budget) {
 
 inline Budget default_budget() { return {.work = default_work, .relaxation = sufficient_rtol / default_solver_rtol}; }
 
-/// While it lives, only this share of what is left of the budget may be spent. The rest is kept for what follows.
+/// While it lives, only this share of what is left of the budget may be spent, and `at_most` so much. The rest is kept for what follows.
 class BudgetShare {
   public:
-    BudgetShare(Budget& budget, double share) : budget_(budget), whole_(budget.work) {
-        budget.work = budget.spent + share * budget.left();
+    BudgetShare(Budget& budget, double share, double at_most = infinity) : budget_(budget), whole_(budget.work) {
+        budget.work = budget.spent + std::min(share * budget.left(), at_most);
     }
     ~BudgetShare() { budget_.work = whole_; }
     BudgetShare(const BudgetShare&) = delete;

@@ -97,7 +97,7 @@ def _draw(report: Report, found: Finding, ax: "Axes") -> None:
     solved = "monte_carlo" not in curve.method  # a second simulation would differ from the report's numbers
     if solved and "t" in measure.arguments and alone and times.size < _POINTS and times.max() > 0:  # fill in between
         first = min(times[times > 0].min(), times.max() / 100)
-        logarithmic = measure.name.endswith("availability") or measure.name == "unreliability"
+        logarithmic = measure.name.endswith("availability") or measure.name in ("unreliability", "pfh")
         dense: Floats | None
         if measure.name.endswith("availability") and proof_tests(model):
             dense = _around_tests(model, times.max())

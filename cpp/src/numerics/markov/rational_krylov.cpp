@@ -39,6 +39,10 @@ constexpr double largest_shift_times_horizon = 50;
 /// The curves are believed only once the last basis vector has less than this share of the state.
 constexpr double most_last_share = 1e-4;
 
+/// The chain's own transform is taken at s = this / t. An error that grows as t^k shows there as k! / 4^k of what it is
+/// at t, and the margin is the reciprocal of the least such share.
+constexpr double direct_s_times_time = 4;
+constexpr double residual_to_error = 11;
 /// A model whose transform is off by more than this share says nothing of the curve.
 constexpr double most_residual = 1e-2;
 
@@ -258,10 +262,10 @@ class Agreement {
                 result_.error[i] + solve_margin * model_.precision() * exposed + unswept_share * problem_.curves.floor;
             result_.error[i] = std::isnan(change + noise) ? infinity : change + noise;
             settled = settled && (result_.relative_error(i) <= problem_.aim || change < 4 * noise);
-            if (model_.shift() * times_[i / columns] <= shift_times_horizon) continue;
+            if (model_.shift() <= shift_times_horizon / times_[i / columns]) continue;
             const double off = residual[i % columns];
             result_.error[i] = off < most_residual
-                                   ? std::max(result_.error[i], solve_margin * off * std::abs(result_.value[i]))
+                                   ? std::max(result_.error[i], residual_to_error * off * std::abs(result_.value[i]))
                                    : infinity;
         }
         coarse_ = std::move(fine);
@@ -275,7 +279,7 @@ class Agreement {
         if (!direct_ || direct_->values.empty()) return found;
         std::vector<Complex> modelled(found.size());
         model_.transform(size, std::array{Complex(direct_->s)}, modelled);
-        const double least = problem_.curves.floor * std::exp(-shift_times_horizon) / direct_->s;
+        const double least = problem_.curves.floor * std::exp(-direct_s_times_time) / direct_->s;
         for (std::size_t k = 0; k < found.size(); ++k)
             found[k] =
                 std::abs(modelled[k] - direct_->values[k]) / std::max({std::abs(direct_->values[k]), least, 1e-300});
@@ -301,7 +305,7 @@ Solution solve_window(const KrylovProblem& problem, std::span<const double> time
                   std::min(problem.frequency / frequency_over_shift, largest_shift_times_horizon / horizon),
                   frequency ? frequency(times.back()) / frequency_over_shift : 0});
     std::optional<DirectTransform> direct;
-    if (const double s = shift_times_horizon / times.back(); shift > s) direct.emplace(problem, s);
+    if (shift > shift_times_horizon / times.back()) direct.emplace(problem, direct_s_times_time / times.back());
     Arnoldi model(problem, shift, direct && horizon == times.back() ? direct->sizes : std::vector<double>());
     Agreement agreement(problem, model, direct, times);
     std::vector<double> probes{times.back()};

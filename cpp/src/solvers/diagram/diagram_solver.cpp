@@ -27,11 +27,6 @@ constexpr std::ptrdiff_t most_conditions = 6;
 
 bool is_until_failure(const Query& query) { return traits(query.measure).horizon == Horizon::lifetime; }
 
-bool is_integral(const Query& query) {
-    return query.measure == mean_availability || query.measure == mean_unavailability ||
-           query.measure == expected_failures;
-}
-
 std::vector<Instant> instants_at(const std::vector<double>& times) {
     std::vector<Instant> instants(times.size());
     std::ranges::transform(times, instants.begin(), [](double time) { return Instant{time}; });
@@ -123,24 +118,17 @@ class DiagramSolver : public Solver {
         const bool lifetime = is_until_failure(query);
         const DiagramParts& parts = parts_[lifetime ? 1 : 0].get([&] { return DiagramParts(diagram_, lifetime); });
         if (const Part* part = only_part(parts)) return as_alone(*part, query, rtol);
-        if (query.part_simulator == nullptr || (!is_integral(query) && (!lifetime || !query.t.empty())))
+        const bool is_moment = lifetime && query.t.empty();
+        if (query.part_simulator == nullptr || (!is_moment && (!is_integral(query) || query.part_simulator->serves_integrals)))
             return to_tolerance(parts, query, rtol);
-        // An integral needs a part's curve many times over, and at times so early that its few digits there are enough.
-        // So it is first tried without simulation. For a moment of the lifetime, that of the whole system is quicker.
-        const double start = query.budget().spent;
+        // These need a part's curve many times over, so a simulation of the whole is quicker than one of the part.
+        constexpr double solvers_share = 0.75;  // of the budget, whose rest is for that simulation
+        // A loose tolerance is seldom worth more, and the parts are asked again if that simulation misses it.
+        const bool is_loose = !is_moment && rtol >= default_simulation_rtol;
+        const BudgetShare share(query.budget(), solvers_share, is_loose ? 2 * cheap_work : infinity);
         Query by_solvers = query;
         by_solvers.part_simulator = nullptr;
-        Solution solved = [&] {
-            constexpr double solvers_share = 0.75;
-            const BudgetShare share(query.budget(), solvers_share);
-            return to_tolerance(parts, by_solvers, rtol);
-        }();
-        if (lifetime || solved.worst_relative_error() <= std::max(rtol, default_simulation_rtol)) return solved;
-        // The solvers would do all their work again. If that is no longer affordable, the whole system is simulated.
-        if (query.budget().left() < (query.budget().spent - start) / 2) return solved;
-        Solution simulated = to_tolerance(parts, query, rtol);
-        for (std::size_t row = 0; row < solved.size(); ++row) simulated.keep_better(row, solved, row);
-        return simulated;
+        return to_tolerance(parts, by_solvers, rtol);
     }
 
   private:

@@ -122,7 +122,8 @@ class Needs {
         const double in_standby = plant_.standby_life ? repair_ / typical_duration(*plant_.standby_life) : 0;
         const double other_ways = (plant_.active - 1) * repair_ / life_ + 1 - plant_.switch_success +
                                   plant_.common_cause_rate * repair_ + in_standby;
-        const double at_floor = measure_.times > 0 ? measure_.floor * life_ / (until_failure() ? span_.last : repair_)
+        const bool adds_up = until_failure() || measure_.measure == Measure::expected_failures;  // over the cycles
+        const double at_floor = measure_.times > 0 ? measure_.floor * life_ / (adds_up ? span_.last : repair_)
                                 : is_relative()    ? 0
                                                    : 1;
         // A chance that rounding hides is not raised: the misfit then says that no phases can give the answer.

@@ -188,7 +188,7 @@ class RisingOrders {
                 orders = closer;
         }
         // The first levels were foreseen to fit, and without three of them all is lost.
-        if (!orders && levels_.size() < 3) orders = orders_within(misfit(), 0, 2 * limits_.usual, true);
+        if (!orders && levels_.size() < 3) orders = orders_within(misfit(), 0, last_resort_, true);
         if (!orders) return false;
         for (std::size_t kind = 0; kind < laws_.size(); ++kind) laws_[kind].refit((*orders)[kind]);
         // A fit that falls short of its forecast would cost a whole further level.
@@ -215,7 +215,7 @@ class RisingOrders {
     bool solve_level() {
         if (!(misfit() < useless_misfit)) return false;
         const double cost = sweep_cost(question_.process, of_laws(&ReducedLaw::order));
-        SweepAccount account{cost, std::max(limits_.most, 2 * limits_.usual) - spent_};
+        SweepAccount account{cost, std::max(limits_.most, last_resort_) - spent_};
         // A level need not be solved much more closely than its phases are right.
         const auto closest = of_laws([](const ReducedLaw& law) { return law.is_exact() ? 1 : law.misfit(); });
         const double rightness = std::min(misfit() * sensitivity_, std::ranges::min(closest));
@@ -294,7 +294,7 @@ class RisingOrders {
         }));
         // Under its floor, the value of a curve may be nothing but the misfit's share of that floor.
         const auto adding = of_laws([](const ReducedLaw& law) { return law.adds_error() ? law.misfit() : 0; });
-        const double added = traits(question_.query.measure).times > 0 ? std::ranges::max(adding) : 0;
+        const double added = traits(question_.query.measure).times > 0 ? plateau_margin * std::ranges::max(adding) : 0;
         const bool is_constant = traits(question_.query.measure).times == 0 && last.size() == 1;
         const bool is_new = has_gained();
         bool gains = false;
@@ -324,6 +324,9 @@ class RisingOrders {
     WorkLimits limits_;
     double sufficient_;   ///< the tolerance that is aimed at where `rtol_` would cost more than
     double cheap_limit_;  ///< this work
+    /// For the three levels that an error needs. A block with a small share of the budget may take more, while the call
+    /// has not spent its own.
+    double last_resort_ = std::max(2 * limits_.usual, question_.query.budget().spent < default_work ? 2 * cheap_work : 0);
     double spent_ = 0;
     double sweeps_;
     double sensitivity_ = 1;     ///< the relative error of the answer over the misfit; it steers, and enters no error
