@@ -147,10 +147,10 @@ class Trial:
             return max(SIMULATED_RTOL, reached)
         return max(self.rtol, reached) if reached > DEFAULT_STOP else self.rtol
 
-    def attempt(self, method: Any, rtol: float | None = None) -> sf.Estimate | None:
+    def attempt(self, method: Any, rtol: float | None = None, seconds: float | None = None) -> sf.Estimate | None:
         """An answer by another route, if that route takes the question, is quick, and does not disown its error."""
         try:
-            result, warned = self.ask(ROUTE_SECONDS * self.question.patience, method, rtol)
+            result, warned = self.ask(seconds or ROUTE_SECONDS * self.question.patience, method, rtol)
         except TimeoutError:
             self.verdict.routes_timed_out += 1
             return None
@@ -172,11 +172,23 @@ class Trial:
             excluded.add("reduced_phases")
         rtol = self.finer_rtol(answers)
         results = (
-            self.attempt(name, max(rtol, FINEST_LATTICE_RTOL if name == "lattice" else FINEST_RTOL))
+            self.reference(name, max(rtol, FINEST_LATTICE_RTOL if name == "lattice" else FINEST_RTOL), answers)
             for name in SOLVERS
             if name not in excluded
         )
         return [result for result in results if result and not is_simulated(result)]
+
+    def reference(self, name: str, rtol: float, answers: list[sf.Estimate]) -> sf.Estimate | None:
+        """Where a solver contradicts a solved answer, either may be wrong. A finer result of its own judges both."""
+        result = self.attempt(name, rtol)
+        solved = [answer for answer in answers if not is_simulated(answer)]
+        if not result or not any(np.any(error_ratios(self.question.measure, one, result) > 1) for one in solved):
+            return result
+        finer = self.attempt(name, rtol / 100, ANSWER_SECONDS)
+        if not finer or np.any(finer.error > result.error):
+            return result
+        self.record(Route.ITSELF, self.compare(result, [finer]))
+        return finer
 
     def truth(self) -> sf.Estimate:
         question = self.question

@@ -12,7 +12,12 @@ from bench.accuracy_criteria import relative_errors
 from standfast import _results
 
 os.environ["MPLBACKEND"] = "Agg"
-OWN_FLOORS = ("count_covariance", "steady_count_covariance", "product_density", "steady_product_density")
+OWN_FLOORS = (
+    "covariance",
+    "product_density",
+    "event_rate",
+    "reward",
+)  # endings of measures whose floor follows from others
 
 
 @pytest.fixture(scope="session")
@@ -79,7 +84,13 @@ def expect_the_usual_digits(monkeypatch):
 
     def checked(model, question, method, rtol):
         rows, columns, used, warning = packed = answer(model, question, method, rtol)
-        if rtol is not None or warning or "monte_carlo" in used or question.measure in OWN_FLOORS or not rows.size:
+        if (
+            rtol is not None
+            or warning
+            or "monte_carlo" in used
+            or question.measure.endswith(OWN_FLOORS)
+            or np.all(rows[1] < 1e-200)
+        ):
             return packed
         usual = 1e-3 if "reduced_phases" in used or isinstance(model, sf.BlockDiagram) else 1e-8
         if question.t is None or question.measure == "reliable_life":

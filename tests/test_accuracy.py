@@ -91,6 +91,20 @@ def test_an_answer_without_a_route_is_compared_with_nothing(monkeypatch, raised)
     assert not accuracy.passed([verdict])
 
 
+@pytest.mark.parametrize(("reference_off", "finer_off", "failed"), [(1.2, 0, False), (4, 0, True), (1.2, 1.2, True)])
+def test_a_reference_that_disagrees_is_asked_more_closely(monkeypatch, reference_off, finer_off, failed):
+    def mttf(method, rtol):
+        if method == "auto":
+            return estimate(1.0, 1e-12)
+        if method != "lattice":
+            raise ValueError("it cannot give mttf")
+        off, error = (reference_off, 1e-7) if rtol >= 1e-7 else (finer_off, 1e-9)
+        return estimate(1 + off * 1e-7, error, method)
+
+    sweep_of(monkeypatch, mttf)
+    assert judge(0).failed == failed
+
+
 class InProcess(Executor):
     def map(self, function, items):
         return map(function, items)

@@ -112,7 +112,9 @@ def test_each_costly_block_of_a_ranking_has_its_own_answer():
     np.testing.assert_allclose(ranked["unavailability"], alone, rtol=1e-4)
 
 
-FLEET = RedundantSystem(units=30, required=28, crews=2, life=Weibull(shape=2, scale=1000), repair=LogNormal(median=15, sigma=0.7))
+FLEET = RedundantSystem(
+    units=30, required=28, crews=2, life=Weibull(shape=2, scale=1000), repair=LogNormal(median=15, sigma=0.7)
+)
 
 
 @pytest.mark.parametrize("measure", ["mean_unavailability", "expected_failures"])

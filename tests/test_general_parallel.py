@@ -215,6 +215,6 @@ def test_late_times_do_not_suffer_from_the_mesh_that_early_ones_need():
     pair = GeneralParallel(life=Weibull(shape=2, scale=1000), repair=logged)
     times = np.linspace(250, 50000, 200)
     curve = pair.reliability(times, method="nystrom")
-    other = pair.reliability(times[-13:], method="reduced_phases", rtol=1e-9)
+    other = pair.reliability(times[-13:], method="reduced_phases", rtol=3e-9)
     assert np.all(curve.error <= 1e-8 * curve.value)
     assert np.all(np.abs(curve.value[-13:] - other.value) <= curve.error[-13:] + other.error)

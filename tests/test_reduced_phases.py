@@ -163,7 +163,7 @@ def test_lives_with_narrow_peaks_are_not_smoothed_in_silence():
 
 def test_the_earliest_times():
     model = RedundantSystem(**PUMPS)
-    early = model.unreliability([0, 1e-300, 1e-9, 0.5], rtol=2e-3)
+    early = model.unreliability([0, 1e-300, 1e-9, 0.5], rtol=1e-3)
     assert early.method == "reduced_phases"
     assert_covers(early, [0, 0, 0, 3 * WEAR.cdf(0.5) ** 2], slack=1e-5)
     assert model.failure_density(0).value == 0
@@ -288,5 +288,7 @@ def test_the_error_holds_early_after_a_shift_and_at_loose_tolerances(plant, meas
 def test_the_errors_of_the_solves_count_long_after_the_first_time(rtol):
     repair = ExponentialMixture(weights=[0.8, 0.2], rates=[0.0545, 0.00968])
     plant = {"units": 20, "required": 19, "active": 19, "crews": 4, "switch_success": 0.9}
-    ask = partial(RedundantSystem(**plant, life=Exponential(mean=1000), repair=repair).expected_failures, [24.9, 480, 1370])
+    ask = partial(
+        RedundantSystem(**plant, life=Exponential(mean=1000), repair=repair).expected_failures, [24.9, 480, 1370]
+    )
     assert_agree(ask(rtol=rtol, **REDUCED), ask(method="markov_chain"))

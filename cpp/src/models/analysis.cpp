@@ -243,7 +243,8 @@ Estimates Analysis::dispatch(Query query, const Call& call) const {
                (!parts.used() || attempts.source(row).empty());
     };
     // An integral over a diagram that seldom fails is beyond that, though its parts may fail often enough.
-    const bool parts_may_follow = query.part_simulator != nullptr && std::holds_alternative<Diagram>(mechanics()) && is_integral(query) && !first.empty() && !parts.used();
+    const bool parts_may_follow = query.part_simulator != nullptr && std::holds_alternative<Diagram>(mechanics()) &&
+                                  is_integral(query) && !first.empty() && !parts.used();
     try {
         constexpr double share_of_whole = 0.7;
         const BudgetShare share(query.budget(), parts_may_follow ? share_of_whole : 1);
@@ -257,7 +258,8 @@ Estimates Analysis::dispatch(Query query, const Call& call) const {
         first, [&](auto rows) { return solvers_.solve(rows_of(query, rows), attempts.rtol()); },
         [&](std::size_t row) {
             const Solution& best = attempts.best();
-            return parts_may_follow && best.error[row] > std::max(call.tolerated, default_simulation_rtol) * std::max(best.value[row], query.floor());
+            return parts_may_follow && best.error[row] > std::max(call.tolerated, default_simulation_rtol) *
+                                                             std::max(best.value[row], query.floor());
         });
     for (std::size_t row = 0; row < query.rows(); ++row) {
         if (!attempts.source(row).empty()) continue;

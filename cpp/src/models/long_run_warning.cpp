@@ -35,7 +35,8 @@ bool may_end_down(const Mechanics& system) {
 std::string long_run_warning(const Mechanics& system, Measure measure) {
     if ((measure != Measure::failure_frequency && measure != Measure::steady_event_rate) || !may_end_down(system))
         return "";
-    return "This frequency is a long-run limit, and the system may end down for good, after which it fails no more. For its rate of "
+    return "This frequency is a long-run limit, and the system may end down for good, after which it fails no more. "
+           "For its rate of "
            "failures over a period, such as a PFH, ask for expected_failures(t) / t.";
 }
 

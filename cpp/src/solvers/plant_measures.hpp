@@ -28,7 +28,8 @@ inline bool is_long_run(const Query& query) { return traits(query.measure).horiz
 
 /// Whether a diagram gives it by integrating its parts' curves up to the times.
 inline bool is_integral(const Query& query) {
-    return Measures{Measure::mean_availability, Measure::mean_unavailability, Measure::expected_failures}.has(query.measure);
+    return Measures{Measure::mean_availability, Measure::mean_unavailability, Measure::expected_failures}.has(
+        query.measure);
 }
 
 /// The `limits` of a solver whose long run is a ratio of means over a cycle that holds a whole repair.

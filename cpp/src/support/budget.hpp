@@ -46,7 +46,8 @@ inline Budget& or_unlimited(Budget* budget) {
 
 inline Budget default_budget() { return {.work = default_work, .relaxation = sufficient_rtol / default_solver_rtol}; }
 
-/// While it lives, only this share of what is left of the budget may be spent, and `at_most` so much. The rest is kept for what follows.
+/// While it lives, only this share of what is left of the budget may be spent, and `at_most` so much. The rest is kept
+/// for what follows.
 class BudgetShare {
   public:
     BudgetShare(Budget& budget, double share, double at_most = infinity) : budget_(budget), whole_(budget.work) {

@@ -99,7 +99,8 @@ class Marcher {
         result_.solution = Solution::unreached(times.size() * problem.outputs, problem.floor);
     }
 
-    Marched run(double rtol) && {
+    Marched run(double rtol, double most_work) && {
+        most_work_ = most_work;
         expect_kinks_after(0);
         const auto accept = [this](const Subinterval& panel, std::size_t /*count*/) {
             if (exhausted(panel.left)) return true;  // the rest stays unreached
@@ -356,9 +357,7 @@ class Marcher {
     std::vector<double> panel_integrals_;  ///< those integrals after each panel
     std::set<double> candidates_;          ///< the likely kinks ahead
     double last_kink_ = 0;
-    /// With little left of the budget, a march gives way sooner to one at a looser tolerance.
-    double most_work_ =
-        std::clamp(or_unlimited(problem_.budget).left() / nanoseconds_per_work / 2, least_work, max_work);
+    double most_work_ = max_work;
     double work_ = 0;
     struct {
         double time = 0;
@@ -382,7 +381,10 @@ Marched march(const Volterra& problem, std::span<const double> times, double rto
     double later_scale = infinity;
     bool loosened = false;
     for (int attempt = 0; attempt < 3; ++attempt) {
-        Marched found = Marcher(problem, times, tolerance, later_scale).run(rtol);
+        // With little left of the budget, a march gives way sooner to a looser one, which has to reach the end.
+        const double affordable = or_unlimited(problem.budget).left() / nanoseconds_per_work / 2;
+        const double most_work = loosened ? max_work : std::clamp(affordable, least_work, max_work);
+        Marched found = Marcher(problem, times, tolerance, later_scale).run(rtol, most_work);
         const bool complete = found.values[0].panels() > 0 && found.values[0].edges().back() == times.back();
         for (std::size_t i = 0; i < found.solution.size(); ++i) best.solution.keep_better(i, found.solution, i);
         if (!complete && attempt > 0 && !loosened) break;

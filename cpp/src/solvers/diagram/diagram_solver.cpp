@@ -119,7 +119,8 @@ class DiagramSolver : public Solver {
         const DiagramParts& parts = parts_[lifetime ? 1 : 0].get([&] { return DiagramParts(diagram_, lifetime); });
         if (const Part* part = only_part(parts)) return as_alone(*part, query, rtol);
         const bool is_moment = lifetime && query.t.empty();
-        if (query.part_simulator == nullptr || (!is_moment && (!is_integral(query) || query.part_simulator->serves_integrals)))
+        if (query.part_simulator == nullptr ||
+            (!is_moment && (!is_integral(query) || query.part_simulator->serves_integrals)))
             return to_tolerance(parts, query, rtol);
         // These need a part's curve many times over, so a simulation of the whole is quicker than one of the part.
         constexpr double solvers_share = 0.75;  // of the budget, whose rest is for that simulation

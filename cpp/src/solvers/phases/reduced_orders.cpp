@@ -326,7 +326,8 @@ class RisingOrders {
     double cheap_limit_;  ///< this work
     /// For the three levels that an error needs. A block with a small share of the budget may take more, while the call
     /// has not spent its own.
-    double last_resort_ = std::max(2 * limits_.usual, question_.query.budget().spent < default_work ? 2 * cheap_work : 0);
+    double last_resort_ =
+        std::max(2 * limits_.usual, question_.query.budget().spent < default_work ? 2 * cheap_work : 0);
     double spent_ = 0;
     double sweeps_;
     double sensitivity_ = 1;     ///< the relative error of the answer over the misfit; it steers, and enters no error
