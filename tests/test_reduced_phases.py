@@ -292,3 +292,21 @@ def test_the_errors_of_the_solves_count_long_after_the_first_time(rtol):
         RedundantSystem(**plant, life=Exponential(mean=1000), repair=repair).expected_failures, [24.9, 480, 1370]
     )
     assert_agree(ask(rtol=rtol, **REDUCED), ask(method="markov_chain"))
+
+
+@pytest.mark.filterwarnings("ignore::standfast.AccuracyWarning")
+def test_a_deviation_is_declined_if_the_phases_miss_the_far_tail_of_a_life():
+    def deviation(sigma):
+        return RedundantSystem(units=2, life=LogNormal(median=1600, sigma=sigma), repair=OVERHAUL).lifetime_std
+
+    assert_agree(deviation(1.5)(**REDUCED), deviation(1.5)(method="nystrom"))
+    with pytest.raises(ValueError, match="no phases are close enough"):
+        deviation(2.4)(**REDUCED)
+
+
+def test_the_error_holds_far_under_the_floor():
+    life, repair = Exponential(rate=0.0002785515320334262), LogNormal(median=5.516246249549451e-05, sigma=2.07)
+    ask = partial(
+        RedundantSystem(units=3, active=2, crews=2, life=life, repair=repair).unavailability, [2.91e12, 8.69e15]
+    )
+    assert_agree(ask(rtol=1e-5, **REDUCED), ask(method="nystrom"))

@@ -14,8 +14,9 @@ namespace {
 
 /// Higher moments than the first get at most this much more weight, so as not to drown the rest in their rounding.
 constexpr double most_moment_weight = 1e3;
-/// A reported error has ten times the misfit in it, and so twice the `queue_error`, whose model of a plant is rough.
-constexpr double misfit_per_queue_error = 0.2;
+/// A reported error has ten times the misfit in it, and so twice the `queue_error` and its like, whose models are
+/// rough.
+constexpr double misfit_per_tail_error = 0.2;
 
 std::vector<Complex> exact_poles(const Law& law) {
     const std::vector<std::vector<double>> generator = law->phases().value_or(Phases()).generator;
@@ -95,6 +96,17 @@ double ReducedLaw::spare_failure_error() const {
     return share * std::max(missed, 0.0) / outlasts_spare_.value;
 }
 
+/// The misfit that `most_moment_weight` hides, where the whole second moment matters. A wide law has most of it there.
+double ReducedLaw::second_moment_error() const {
+    if (emphasis_.moments < 2 || std::min(emphasis_.moments_to, emphasis_.horizon) < infinity) return 0;
+    double squares = 0;
+    for (const auto& [s, survival, weight] : samples_) {
+        const double uncapped = 1 / (s.imag() * mean_ * most_moment_weight);
+        if (uncapped > 1) squares += std::norm(uncapped * weight * (phases().sf_laplace(s) - survival));
+    }
+    return std::sqrt(squares);
+}
+
 /// The weight of an error in the density's transform at this frequency.
 double ReducedLaw::weight(double frequency) const {
     const auto& [shortest, falloff, waves, least_chance, horizon, moments, moments_to, queue, queue_spacing,
@@ -167,8 +179,10 @@ void ReducedLaw::refit(std::size_t order) {
     for (const TransformSample& sample : samples_) squares += std::norm(sample.weight * sample.survival);
     noise_ = epsilon * std::sqrt(squares);
     tail_misfit_ = 0;
-    if (this->order() > 0 && (order != exact_order_ || !is_exact()))
-        tail_misfit_ = misfit_per_queue_error * std::max(outlasts_.empty() ? 0 : queue_error(), spare_failure_error());
+    if (this->order() > 0 && (order != exact_order_ || !is_exact())) {
+        tail_misfit_ = misfit_per_tail_error *
+                       std::max({outlasts_.empty() ? 0 : queue_error(), spare_failure_error(), second_moment_error()});
+    }
     least_misfit_ = std::min(least_misfit_, misfit());
 }
 

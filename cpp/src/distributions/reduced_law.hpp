@@ -80,6 +80,7 @@ class ReducedLaw {
     [[nodiscard]] double queue_rate() const { return 1 / std::min(emphasis_.horizon, emphasis_.queue_spacing); }
     [[nodiscard]] double queue_error() const;
     [[nodiscard]] double spare_failure_error() const;
+    [[nodiscard]] double second_moment_error() const;
 
     Law law_;
     Emphasis emphasis_;

@@ -30,6 +30,17 @@ Complex SignedPhases::laplace(Complex s) const {
     return exit_flow;
 }
 
+Complex SignedPhases::sf_laplace(Complex s) const {
+    Complex exit_flow = 0;
+    Complex sum = 0;
+    for (std::size_t i = 0; i < size(); ++i) {
+        const Complex time = (start[i] - entries[i] * exit_flow) / (s - poles[i]);
+        exit_flow += exits[i] * time;
+        sum += time * closing[i];
+    }
+    return sum;
+}
+
 std::vector<double> SignedPhases::outlasts(double rate, std::size_t count) const {
     std::vector<double> chances(count);
     std::vector<Complex> at_tick = start;

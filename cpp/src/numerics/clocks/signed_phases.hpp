@@ -22,6 +22,7 @@ struct SignedPhases {
 
     [[nodiscard]] std::size_t size() const { return poles.size(); }
     [[nodiscard]] Complex laplace(Complex s) const;  ///< of the density
+    [[nodiscard]] Complex sf_laplace(Complex s) const;
     /// The chances that it outlasts 1, 2, ..., `count` ticks of a Poisson clock.
     [[nodiscard]] std::vector<double> outlasts(double rate, std::size_t count) const;
 

@@ -282,6 +282,7 @@ class RisingOrders {
 
     /// Two levels can agree by chance, so the change before theirs counts too. It is shrunk by the root of the fall
     /// of the misfit, as an answer converges more slowly than that where the weights of a fit overlook what matters.
+    /// Under its floor a value is not solved for to its own size, so its changes may be noise, and are not shrunk.
     void estimate_errors() {
         const Solution& last = levels_[2].solution;
         const double seen = worst_change(2) < slowest_seen_ratio * worst_change(1) ? worst_change(2) / worst_change(1)
@@ -300,8 +301,9 @@ class RisingOrders {
         bool gains = false;
         for (std::size_t i = 0; i < last.size(); ++i) {
             const double size = std::abs(last.value[i]);
-            const double error = std::max(rest * std::max(change(2, i), shrinking * change(1, i)), left_by_rise_[i]) +
-                                 last.error[i] + unseen * size + added * std::max(last.floor[i] - size, 0.0);
+            const double earlier = (size < last.floor[i] ? 1 : shrinking) * change(1, i);
+            const double error = std::max(rest * std::max(change(2, i), earlier), left_by_rise_[i]) + last.error[i] +
+                                 unseen * size + added * std::max(last.floor[i] - size, 0.0);
             const bool reached = std::ranges::all_of(levels_, [i](const Level& level) {
                 return level.solution.error[i] < infinity && std::isfinite(level.solution.value[i]);
             });
