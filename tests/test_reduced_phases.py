@@ -274,6 +274,13 @@ def cold_pair(life, repair):
         ),
         # No phase lasts until the time.
         ({"units": 3, "life": LogNormal(median=1494, sigma=12.27)}, "reliability", [2.8e33], 1e-10, "closed_form"),
+        (
+            {"units": 3, "life": LogNormal(median=0.0171, sigma=10.92, loc=0.0404)},
+            "unreliability",
+            [8.44e18],
+            1e-8,
+            "closed_form",
+        ),
     ],
 )
 @pytest.mark.filterwarnings("ignore::standfast.AccuracyWarning")

@@ -107,6 +107,11 @@ double ReducedLaw::second_moment_error() const {
     return std::sqrt(squares);
 }
 
+double ReducedLaw::misfit_at_horizon() const {
+    const double s = 1 / emphasis_.horizon;
+    return std::abs(phases().sf_laplace(s) - law_->sf_laplace(s)) / mean_;
+}
+
 /// The weight of an error in the density's transform at this frequency.
 double ReducedLaw::weight(double frequency) const {
     const auto& [shortest, falloff, waves, least_chance, horizon, moments, moments_to, queue, queue_spacing,

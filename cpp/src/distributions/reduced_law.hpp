@@ -52,6 +52,9 @@ class ReducedLaw {
     [[nodiscard]] std::size_t order() const { return fit_.phases.size(); }
     /// The weighted error of the fit, which is meant to be about the relative error that it leaves in an answer.
     [[nodiscard]] double misfit() const { return std::max(fit_.misfit, tail_misfit_); }
+    /// The relative error that the fit leaves in the law's slowest part, which a kink does not reach: its mean, up to
+    /// the horizon.
+    [[nodiscard]] double misfit_at_horizon() const;
     /// The least misfit of any fit so far. Past some order, rounding makes further phases fit worse.
     [[nodiscard]] double least_misfit() const { return least_misfit_; }
     [[nodiscard]] bool adds_error() const { return emphasis_.adds_error; }

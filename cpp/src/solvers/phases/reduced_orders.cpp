@@ -291,7 +291,8 @@ class RisingOrders {
         const double rest = std::max(least_margin, ratio_margin * left / (1 - left));
         const double shrinking = ratio(1) > 0 ? std::sqrt(ratio(1)) : 1;
         const double unseen = std::ranges::max(of_laws([](const ReducedLaw& law) {
-            return law.is_rough() && !law.is_exact() ? 0 : plateau_margin * std::max(law.misfit(), law.noise());
+            const bool overstates = law.is_rough() && !law.is_exact();  // its misfit is mostly that of a kink
+            return plateau_margin * (overstates ? law.misfit_at_horizon() : std::max(law.misfit(), law.noise()));
         }));
         // Under its floor, the value of a curve may be nothing but the misfit's share of that floor.
         const auto adding = of_laws([](const ReducedLaw& law) { return law.adds_error() ? law.misfit() : 0; });
