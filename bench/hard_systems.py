@@ -86,7 +86,10 @@ def grid_cold_pair(random: Generator) -> Drawn:
     law = repair(random, step * min(steps) * spread(random, 0.02, 1))
     lives = np.multiply(steps, step)
     t = times(random, steps, 0.5)
-    failed = direct_sums.cold_pair_unreliability(steps, law.sf(lives * (1 + 1e-14)), t)
+    tied = (
+        1 + 1e-14 if isinstance(law, sf.Empirical | sf.Deterministic) else 1
+    )  # a repair that ends with a life is in time
+    failed = direct_sums.cold_pair_unreliability(steps, law.sf(lives * tied), t)
     model = sf.RedundantSystem(units=2, active=1, life=sf.Empirical(samples=lives), repair=law)
     return model, [Question("unreliability", {"t": t * step}, failed, 1e-11)]
 

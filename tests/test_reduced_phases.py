@@ -272,6 +272,13 @@ def cold_pair(life, repair):
             1e-2,
             "transform",
         ),
+        (
+            cold_pair(LogNormal(median=3900, sigma=0.419), LogNormal(median=2.28, sigma=0.975)),
+            "mean_unavailability",
+            [[5285, 8346]],
+            1e-2,
+            "transform",
+        ),
         # No phase lasts until the time.
         ({"units": 3, "life": LogNormal(median=1494, sigma=12.27)}, "reliability", [2.8e33], 1e-10, "closed_form"),
         (

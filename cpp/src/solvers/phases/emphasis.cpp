@@ -123,11 +123,13 @@ class Needs {
         const double other_ways = (plant_.active - 1) * repair_ / life_ + 1 - plant_.switch_success +
                                   plant_.common_cause_rate * repair_ + in_standby;
         const bool adds_up = until_failure() || measure_.measure == Measure::expected_failures;  // over the cycles
-        const double at_floor = measure_.times > 0 ? measure_.floor * life_ / (adds_up ? span_.last : repair_)
+        const auto [chance, length] = lives_within_repair();
+        const double outage = std::max(repair_, length);  // one that a long repair causes may last about as long
+        const double at_floor = measure_.times > 0 ? measure_.floor * life_ / (adds_up ? span_.last : outage)
                                 : is_relative()    ? 0
                                                    : 1;
         // A chance that rounding hides is not raised: the misfit then says that no phases can give the answer.
-        return std::clamp(std::max({other_ways, at_floor, lives_within_repair().chance}), 1e-100, 1.0);
+        return std::clamp(std::max({other_ways, at_floor, chance}), 1e-100, 1.0);
     }
 
     [[nodiscard]] double lives_in_turn() const { return std::ceil((fatal_failures(plant_) - 1.0) / plant_.active); }
