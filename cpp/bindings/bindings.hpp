@@ -62,5 +62,6 @@ void register_priority_standby(py::module_& module);
 void register_cold_standby_pool(py::module_& module);
 void register_redundant_system(py::module_& module);
 void register_block_diagram(py::module_& module);
+void register_petri_net(py::module_& module);
 
 }  // namespace standfast::bindings

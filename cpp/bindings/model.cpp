@@ -26,7 +26,7 @@ class PythonWorkers : public detail::Workers {
         py::list jobs;
         for (const auto& batch : batches) jobs.append(py::make_tuple(batch.seed.key(), batch.runs));
         call(send_, detail::traits(plan.query.measure).name, to_array(plan.query.t), to_array(plan.query.lag),
-             static_cast<int>(plan.approach), to_array(plan.tuning), jobs,
+             static_cast<int>(plan.approach), to_array(plan.findings()), jobs,
              py::cpp_function([&](double runs, double events, const Array<double>& sums) {
                  take({runs, events, to_vector(sums)});
              }));
@@ -61,7 +61,7 @@ Packed evaluate(const Model& model, Query query, const std::optional<std::string
 std::tuple<double, double, py::array_t<double>> run_batch(const Model& model, const Query& query, int approach,
                                                           const Array<double>& tuning, std::uint64_t seed,
                                                           std::uint64_t runs) {
-    const detail::Plan plan{query, static_cast<detail::Approach>(approach), to_vector(tuning)};
+    const auto plan = detail::Plan::from_findings(query, static_cast<detail::Approach>(approach), to_vector(tuning));
     const auto tally =
         released([&] { return detail::run_batch(Analysis::of(model).mechanics(), plan, {detail::Seed(seed), runs}); });
     return {tally.runs, tally.events, to_array(tally.sums)};
@@ -111,12 +111,12 @@ void register_query(py::module_& module) {
     py::class_<Query>(module, "Query")
         .def(
             py::init([](Measure measure, const std::optional<Array<double>>& t, const std::optional<Array<double>>& lag,
-                        Event first, Event second, std::vector<double> rewards, Until until) {
+                        Event first, Event second, std::vector<double> rewards, Until until, std::optional<std::string> term) {
                 const auto times = [](const auto& array) { return array ? to_vector(*array) : std::vector<double>(); };
-                return Query{measure, times(t), times(lag), first, second, std::move(rewards), until};
+                return Query{measure, times(t), times(lag), first, second, std::move(rewards), until, std::move(term)};
             }),
             py::arg("measure"), py::arg("t"), py::arg("lag"), py::arg("first"), py::arg("second"), py::arg("rewards"),
-            py::arg("until"));
+            py::arg("until"), py::arg("term"));
 }
 
 }  // namespace

@@ -94,5 +94,6 @@ PYBIND11_MODULE(_core, module) {
     register_cold_standby_pool(module);
     register_redundant_system(module);
     register_block_diagram(module);
+    register_petri_net(module);
     GuardedDispatch::install(module);  // after every binding
 }

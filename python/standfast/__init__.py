@@ -27,6 +27,7 @@ from standfast._models.cold_standby_pool import ColdStandbyPool
 from standfast._models.common_cause import CommonCauseParallel
 from standfast._models.general_parallel import GeneralParallel
 from standfast._models.parallel_with_standby import ParallelWithStandby, SurvivalTerms
+from standfast._models.petri_net import PetriNet, Transition
 from standfast._models.priority_standby import PriorityStandby
 from standfast._models.rankings import CutSets, Importance
 from standfast._models.redundant_system import RedundantSystem
@@ -91,6 +92,7 @@ __all__ = [
     "Normal",
     "Parallel",
     "ParallelWithStandby",
+    "PetriNet",
     "PhaseType",
     "PriorityStandby",
     "RedundantSystem",
@@ -99,6 +101,7 @@ __all__ = [
     "SurvivalTerms",
     "Sweep",
     "Table",
+    "Transition",
     "Uniform",
     "Unit",
     "Weibull",

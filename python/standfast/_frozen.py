@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any, NoReturn, Self
+from collections.abc import Iterator, Mapping
+from typing import Any, NoReturn, Self, TypeVar
 
 from standfast._mistakes import rebuilding
+
+_Value = TypeVar("_Value")
 
 
 class Frozen:
@@ -19,6 +21,10 @@ class Frozen:
     def _freeze(self, parameters: Mapping[str, Any], /, **attributes: Any) -> None:
         """Ends a constructor. The values of `parameters` must be hashable; `attributes` are set on the object."""
         vars(self).update(attributes, _parameters=parameters)
+
+    def _given(self) -> Mapping[str, Any]:
+        """Those that are shown and saved."""
+        return self._parameters
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError(f"{type(self).__name__} is immutable; make a new one with another {name}")
@@ -35,7 +41,7 @@ class Frozen:
         return hash((type(self), *self._parameters.items()))
 
     def __repr__(self) -> str:
-        keywords = ", ".join(f"{name}={_brief(value)}" for name, value in self._parameters.items())
+        keywords = ", ".join(f"{name}={_brief(value)}" for name, value in self._given().items())
         return f"{type(self).__name__}({keywords})"
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -43,6 +49,32 @@ class Frozen:
 
     def __replace__(self, /, **changes: Any) -> Self:
         return type(self)(**{**self._parameters, **changes})
+
+
+class Named(Mapping[str, _Value]):
+    """A dict that cannot be changed, and so can be hashed. It is stored as a plain one. `noun` says what it names."""
+
+    def __init__(self, entries: Mapping[str, _Value], noun: str) -> None:
+        self._entries, self.noun = dict(entries), noun
+
+    def __getitem__(self, name: str) -> _Value:
+        return self._entries[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._entries)
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._entries.items()))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return dict, (self._entries,)
+
+    def __repr__(self) -> str:
+        shown = [f"{name!r}: {self[name]!r}" for name in list(self)[:6]]
+        return "{" + ", ".join(shown) + (f", ... {len(self) - 6} more}}" if len(self) > 6 else "}")
 
 
 def _construct(kind: type[Frozen], parameters: dict[str, Any]) -> Frozen:

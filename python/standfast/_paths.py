@@ -4,6 +4,8 @@ import re
 
 _STEP = r'"((?:[^"\\]|\\.)*)"(?=[.\[]|$)|([^.\[]*)'
 _ESCAPE = r'\\(["\\nrt]|x[0-9a-fA-F]{2}|u[0-9a-fA-F]{4}|U000[0-9a-fA-F]{5}|U0010[0-9a-fA-F]{4})'
+NAMING = ("blocks", "places", "transitions", "takes", "gives")
+"""The keywords whose next step is a name that the user has chosen."""
 
 
 class Star(str):
@@ -33,15 +35,15 @@ def _unescaped(name: str) -> str:
 
 
 def keyword_of(path: str) -> str:
-    """The last step that is a keyword of a class, and not the name of a block or a position in a list."""
+    """The last step that is a keyword of a class, and not a name or a position in a list."""
     keyword, steps = "", iter(steps_of(path))
     for step in steps:
         keyword = keyword if step.isdigit() else step
-        if step == "blocks":
+        if step in NAMING:
             next(steps, None)
     return keyword
 
 
-def leads_to_blocks(path: str) -> bool:
-    """Whether the next step would be the name of a block."""
-    return keyword_of(path_to(path, "life")) == "blocks"
+def leads_to_names(path: str) -> bool:
+    """Whether the next step would be the name of a block, a place or a transition."""
+    return keyword_of(path_to(path, "life")) in NAMING

@@ -21,6 +21,7 @@ class Question(NamedTuple):
     second: str = "system_failure"
     rewards: tuple[float, ...] = ()
     until: str = "both_failed"
+    term: str | None = None
 
     def native(self) -> _core.Query:
         if self.t is None and self.lag is None:
@@ -29,9 +30,9 @@ class Question(NamedTuple):
 
 
 def _query(
-    measure: str, t: Floats | None, lag: Floats | None, first: str, second: str, rewards: tuple[float, ...], until: str
+    measure: str, t: Floats | None, lag: Floats | None, first: str, second: str, rewards: tuple[float, ...], until: str, term: str | None
 ) -> _core.Query:
-    return _core.Query(MEASURES[measure], t, lag, EVENTS[first], EVENTS[second], rewards, UNTIL[until])
+    return _core.Query(MEASURES[measure], t, lag, EVENTS[first], EVENTS[second], rewards, UNTIL[until], term)
 
 
 _cached_query = lru_cache(64)(_query)

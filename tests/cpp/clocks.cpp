@@ -7,6 +7,7 @@
 #include "numerics/markov/resolvent.hpp"
 #include "solvers/phases/plant_chain.hpp"
 #include "standfast/standfast.hpp"
+#include "system/process/mode_lister.hpp"
 
 using namespace standfast;
 using namespace standfast::detail;
@@ -38,9 +39,10 @@ TEST_CASE("the signed chain of phase-type laws is their Markov chain") {
                       .standby_life = Erlang({.stages = 2, .rate = 0.02}),
                       .switch_success = 0.9,
                       .common_cause_rate = 1e-3};
-    const SignedChain chain(plant_process(plant, 6),
+    const ListedProcess levels = listed_plant(plant, false);
+    const SignedChain chain(*levels.graph,
                             {fitted(plant.life, 3), fitted(Erlang({.stages = 2, .rate = 0.02}), 2),
-                             fitted(Erlang({.stages = 2, .rate = 1}), 2)});
+                             fitted(Erlang({.stages = 2, .rate = 1}), 2), SignedPhases::exponential(1e-3)});
     const ExactChain exact = plant_chain(plant, 6).value_or(ExactChain());
     for (const double shift : {1e-12, 0.5}) {
         SweepAccount account{1, 1e9};

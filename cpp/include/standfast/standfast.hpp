@@ -13,6 +13,7 @@
 #include "standfast/models/general_parallel.hpp"
 #include "standfast/models/model.hpp"
 #include "standfast/models/parallel_with_standby.hpp"
+#include "standfast/models/petri_net.hpp"
 #include "standfast/models/priority_standby.hpp"
 #include "standfast/models/redundant_system.hpp"
 #include "standfast/models/structures.hpp"

@@ -98,10 +98,10 @@ double ReducedLaw::spare_failure_error() const {
 
 /// The misfit that `most_moment_weight` hides, where the whole second moment matters. A wide law has most of it there.
 double ReducedLaw::second_moment_error() const {
-    if (emphasis_.moments < 2 || std::min(emphasis_.moments_to, emphasis_.horizon) < infinity) return 0;
+    if (emphasis_.moments < 2 || emphasis_.moments_to < infinity) return 0;
     double squares = 0;
     for (const auto& [s, survival, weight] : samples_) {
-        const double uncapped = 1 / (s.imag() * mean_ * most_moment_weight);
+        const double uncapped = 1 / ((s.imag() + 1 / emphasis_.horizon) * mean_ * most_moment_weight);
         if (uncapped > 1) squares += std::norm(uncapped * weight * (phases().sf_laplace(s) - survival));
     }
     return std::sqrt(squares);

@@ -29,6 +29,8 @@ bool is_one_of(const Distribution& law) {
 /// The rate, if the law is exponential under any name: Weibull or Gamma of shape 1, Erlang of one stage, and so on.
 std::optional<double> exponential_rate(const Law& law);
 
+inline bool has_atoms(const Law& law) { return !law->atoms().empty(); }
+
 /// Whether the law is all atoms.
 bool is_discrete(const Law& law);
 

@@ -13,6 +13,7 @@
 #include "support/by_kind.hpp"
 #include "support/checks.hpp"
 #include "system/diagram.hpp"
+#include "system/net.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -128,7 +129,8 @@ const std::shared_ptr<const Diagram>& Analysis::as_block() const {
         return by_kind(
             mechanics(), [](const Plant& plant) { return diagram_of(plant); },
             [](const Pool& pool) { return diagram_of(pool); },
-            [](const Priority& system) { return diagram_of(system); }, [](const Diagram& diagram) { return diagram; });
+            [](const Priority& system) { return diagram_of(system); }, [](const Diagram& diagram) { return diagram; },
+            [](const Net& net) { return diagram_of(net); });
     });
 }
 
@@ -139,6 +141,7 @@ Estimates Analysis::evaluate(Query query, const Options& options, const Simulati
         reject("t", "at most " + most + " points long for so many states", static_cast<double>(query.t.size()));
     }
     query.until = options.until;
+    if (query.term) (void)program_of(std::get<Net>(mechanics()), query);  // checks it, even if no row needs it
     Call call(options, setup, query.shared_budget);
     Budget* const callers_budget = std::exchange(query.shared_budget, &call.budget);
     const auto charge_caller = [&] {

@@ -4,6 +4,7 @@
 
 #include "support/by_kind.hpp"
 #include "system/diagram.hpp"
+#include "system/net.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -27,13 +28,16 @@ bool may_end_down(const Mechanics& system) {
         return any_lost && last.is_down() && !is_always_down(diagram);
     };
     return by_kind(
-        system, of_plant, [](const Pool&) { return true; }, [](const Priority&) { return false; }, of_diagram);
+        system, of_plant, [](const Pool&) { return true; }, [](const Priority&) { return false; }, of_diagram,
+        [](const Net& net) { return net_may_end_down(net); });
 }
 
 }  // namespace
 
 std::string long_run_warning(const Mechanics& system, Measure measure) {
-    if ((measure != Measure::failure_frequency && measure != Measure::steady_event_rate) || !may_end_down(system))
+    const bool counts_failures = measure == Measure::failure_frequency ||
+                                 (measure == Measure::steady_event_rate && !std::holds_alternative<Net>(system));
+    if (!counts_failures || !may_end_down(system))
         return "";
     return "This frequency is a long-run limit, and the system may end down for good, after which it fails no more. "
            "For its rate of "

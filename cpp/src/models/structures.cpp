@@ -17,8 +17,6 @@ namespace {
 const std::string entrance_name = "in";
 const std::string exit_name = "out";
 
-std::string in_quotes(const std::string& name) { return "'" + name + "'"; }
-
 void check_depth(std::size_t depth) {
     if (depth <= Structure::max_depth) return;
     throw std::invalid_argument("structures may be nested at most " + std::to_string(Structure::max_depth) +
@@ -51,7 +49,7 @@ StructureNode network_of(const std::vector<std::pair<std::string, std::string>>&
     std::vector<Structure> parts;
     std::map<std::string, std::size_t> index_of;
     for (const auto& [from, to] : arrows) {
-        const std::string arrow = "the arrow from " + in_quotes(from) + " to " + in_quotes(to);
+        const std::string arrow = "the arrow from " + quoted_name(from) + " to " + quoted_name(to);
         if (from == exit_name || to == entrance_name)
             throw std::invalid_argument(arrow + " points backwards: paths lead from 'in' to 'out'");
         if (from == entrance_name && to == exit_name)
@@ -69,7 +67,7 @@ StructureNode network_of(const std::vector<std::pair<std::string, std::string>>&
         throw std::invalid_argument("the network has no path from 'in' to 'out': " +
                                     (reached.empty() ? "no arrow starts at 'in'"
                                                      : "its arrows lead no further than " +
-                                                           in_quotes(StructureNode::of(parts[reached.back()]).name)));
+                                                           quoted_name(StructureNode::of(parts[reached.back()]).name)));
     }
     return gate_over(std::move(parts), std::move(network));
 }
@@ -80,12 +78,12 @@ class NameResolver {
         for (const auto& [name, meaning] : parameters.blocks) {
             if (name.empty()) throw std::invalid_argument("the name of a block must not be empty");
             if (!names_.emplace(name, define(name, meaning)).second)
-                throw std::invalid_argument("the name " + in_quotes(name) + " is defined twice");
+                throw std::invalid_argument("the name " + quoted_name(name) + " is defined twice");
         }
         gates_.push_back({{node_of(parameters.structure, 0)}, 1});
         for (const auto& [name, meaning] : parameters.blocks) {
             if (!names_.at(name).used)
-                throw std::invalid_argument("the block " + in_quotes(name) + " is not used by the structure");
+                throw std::invalid_argument("the block " + quoted_name(name) + " is not used by the structure");
         }
         if (gates_.size() > 1) gates_.pop_back();  // it was needed only over a lone block
         given_.logic = std::make_shared<const Logic>(given_.names.size(), std::move(gates_));
@@ -124,17 +122,17 @@ class NameResolver {
     std::size_t node_named(const std::string& name, std::size_t depth) {
         const auto found = names_.find(name);
         if (found == names_.end()) {
-            throw std::invalid_argument("the name " + in_quotes(name) +
-                                        (within_.empty() ? "" : " in " + in_quotes(within_.back())) +
+            throw std::invalid_argument("the name " + quoted_name(name) +
+                                        (within_.empty() ? "" : " in " + quoted_name(within_.back())) +
                                         " is not among the blocks");
         }
         Name& entry = found->second;
         if (std::exchange(entry.used, true) && !entry.node) {
             std::string circle;
             for (auto step = std::ranges::find(within_, name); step != within_.end(); ++step)
-                circle += in_quotes(*step) + " -> ";
-            throw std::invalid_argument("the definition of " + in_quotes(name) + " is circular: " + circle +
-                                        in_quotes(name));
+                circle += quoted_name(*step) + " -> ";
+            throw std::invalid_argument("the definition of " + quoted_name(name) + " is circular: " + circle +
+                                        quoted_name(name));
         }
         if (!entry.node) {
             within_.push_back(name);

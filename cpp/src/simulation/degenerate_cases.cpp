@@ -10,6 +10,7 @@
 #include "support/checks.hpp"
 #include "support/enum_set.hpp"
 #include "system/diagram.hpp"
+#include "system/net.hpp"
 #include "system/plant_rules.hpp"
 
 namespace standfast::detail {
@@ -34,7 +35,7 @@ std::vector<Law> unbounded_lives(const Mechanics& mechanics) {
     };
     return by_kind(
         mechanics, [](const Plant& plant) { return plant.common_cause_rate == 0 ? Laws{plant.life} : Laws(); }, of_pool,
-        [](const Priority&) { return Laws(); }, of_diagram);
+        [](const Priority&) { return Laws(); }, of_diagram, [](const Net& net) { return net.delays; });
 }
 
 /// A variance beyond the range of doubles reads as infinite, though its root may be finite. For a lognormal law the
@@ -52,6 +53,8 @@ bool any_infinite(const Mechanics& mechanics, double (Distribution::*moment)() c
 bool is_mean(Measure measure) { return measure == mttf || measure == total_idle_time || measure == total_repairs; }
 
 bool plant_never_fails(const Plant& plant) {
+    // Every field is named, so that a new one stops the build until all that this file takes as certain is checked.
+    [[maybe_unused]] const auto& [units, required, active, crews, life, repair, standby_life, switch_success, common_cause_rate, initially_failed] = plant;
     if (plant.common_cause_rate > 0) return false;
     if (std::isinf(plant.life->ppf(0.5))) return true;
     if (!plant.repair || plant.units == plant.required) return false;
@@ -70,7 +73,8 @@ bool stays_up(const Mechanics& mechanics, bool uncertain_down) {
     return by_kind(
         mechanics, [](const Plant& plant) { return plant_never_fails(plant); }, [](const Pool&) { return false; },
         [](const Priority&) { return false; },
-        [=](const Diagram& diagram) { return !is_down_at_last(diagram, uncertain_down); });
+        [=](const Diagram& diagram) { return !is_down_at_last(diagram, uncertain_down); },
+        [=](const Net& net) { return uncertain_down ? net_never_fails(net) : net_may_last(net); });
 }
 
 std::optional<double> infinite_lifetime(const Mechanics& mechanics, const Query& query) {
@@ -88,10 +92,10 @@ std::optional<double> infinite_lifetime(const Mechanics& mechanics, const Query&
     // A system that is up while any unit runs lasts at least as long as that unit.
     const bool outlasts_a_unit = by_kind(
         mechanics, [](const Plant& system) { return system.required == 1; }, [](const Pool&) { return true; },
-        [](const Priority&) { return false; }, [](const Diagram&) { return false; });
+        [](const Priority&) { return false; }, [](const Diagram&) { return false; }, [](const Net&) { return false; });
     if (query.measure != total_idle_time && outlasts_a_unit) return infinity;
     throw std::invalid_argument("simulation cannot tell whether " + std::string(traits(query.measure).name) +
-                                " is finite, since the life law has an infinite " +
+                                " is finite, since " + (has_net(mechanics) ? "a delay" : "the life law") + " has an infinite " +
                                 (query.measure == lifetime_std ? "variance" : "mean") +
                                 "; ask for the reliability or the reliable_life");
 }
@@ -140,8 +144,9 @@ bool is_safe_until(const Mechanics& mechanics, double time) {
         }
         return !worst.is_down();
     };
+    const auto of_net = [&](const Net& net) { return time < first_expiry(net) && net_starts_up(net); };
     return never_fails(mechanics) ||
-           by_kind(mechanics, of_plant, of_pool, [](const Priority&) { return false; }, of_diagram);
+           by_kind(mechanics, of_plant, of_pool, [](const Priority&) { return false; }, of_diagram, of_net);
 }
 
 /// The diagram with a constant in place of each block that ends up in one state.
@@ -172,8 +177,12 @@ std::vector<Interval> known_long_run(const Mechanics& mechanics, const States& s
         const auto changes = [](const Diagram::Block& block) { return is_repaired(*block.component); };
         return is_always_down(diagram) || std::ranges::none_of(diagram.blocks, changes) ? Rows{exactly(0)} : Rows();
     };
+    const auto of_net = [&](const Net& net) {
+        const std::optional<bool> down = is_about_outages(query.measure) ? net_ends_down(net) : std::nullopt;
+        return down ? stuck_in(*down ? 1 : 0, states, query) : Rows();
+    };
     return by_kind(
-        mechanics, of_plant, [](const Pool&) { return Rows(); }, [](const Priority&) { return Rows(); }, of_diagram);
+        mechanics, of_plant, [](const Pool&) { return Rows(); }, [](const Priority&) { return Rows(); }, of_diagram, of_net);
 }
 
 }  // namespace
@@ -185,7 +194,8 @@ Mechanics as_simulated(const Mechanics& mechanics, const Query& query) {
     return by_kind(
         mechanics, [&](const Plant&) { return mechanics; }, [&](const Pool&) { return mechanics; },
         [&](const Priority&) { return mechanics; },
-        [&](const Diagram& diagram) { return Mechanics(long_run_form(diagram, query.measure)); });
+        [&](const Diagram& diagram) { return Mechanics(long_run_form(diagram, query.measure)); },
+        [&](const Net&) { return mechanics; });
 }
 
 std::vector<Interval> known_rows(const Mechanics& mechanics, const States& states, const Query& query) {
@@ -201,12 +211,12 @@ std::vector<Interval> known_rows(const Mechanics& mechanics, const States& state
     return known_long_run(mechanics, states, query);
 }
 
-std::string doubt(const Mechanics& mechanics, const States& states, const Query& query) {
-    if (traits(query.measure).horizon == Horizon::steady && states.warm_up_cut_short) {
+std::string doubt(const Subject& subject, const Query& query) {
+    if (traits(query.measure).horizon == Horizon::steady && subject.warm_up->cut_short) {
         return "the system forgets its start so slowly that the warm-up had to be cut short";
     }
-    if (is_mean(query.measure) && any_infinite(mechanics, &Distribution::var))
-        return "a life law has an infinite variance";
+    if (is_mean(query.measure) && any_infinite(subject.mechanics, &Distribution::var))
+        return subject.states.has_net ? "a delay has an infinite variance" : "a life law has an infinite variance";
     return "";
 }
 

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "simulation/estimators/intervals.hpp"
-#include "simulation/estimators/states.hpp"
+#include "simulation/subject.hpp"
 #include "system/mechanics.hpp"
 #include "system/query.hpp"
 
@@ -24,6 +24,6 @@ bool never_fails(const Mechanics& mechanics);
 std::vector<Interval> known_rows(const Mechanics& mechanics, const States& states, const Query& query);
 
 /// Why the interval of this measure may be too narrow, or nothing.
-std::string doubt(const Mechanics& mechanics, const States& states, const Query& query);
+std::string doubt(const Subject& subject, const Query& query);
 
 }  // namespace standfast::detail

@@ -3,14 +3,16 @@
 #include <algorithm>
 #include <cmath>
 #include <iterator>
+#include <numbers>
 #include <stdexcept>
 #include <utility>
 
 #include "distributions/traits.hpp"
+#include "renewal/oscillation.hpp"
 #include "simulation/degenerate_cases.hpp"
-#include "simulation/rare/branching.hpp"
+#include "simulation/estimators/warm_up.hpp"
 #include "simulation/rare/rare_experiments.hpp"
-#include "system/plant_rules.hpp"
+#include "simulation/rare/rare_setup.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -37,16 +39,41 @@ Batch pilot_batch(const Subject& subject, Seed seed, std::uint64_t runs) {
     return {seed, runs, pilot_events * std::min(subject.histories->event_cost(), 25.0)};
 }
 
+/// As far as can be told without listing its modes.
 bool may_branch(const Subject& subject) {
-    return subject.plant() != nullptr && can_branch(*subject.plant()) && !never_fails(subject.mechanics);
+    const auto has_fixed_life = [](const ClockKind& kind) { return is_failure(kind.role) && has_atoms(*kind.law); };
+    return subject.process.is_declared() && std::ranges::none_of(subject.process.kinds, has_fixed_life) &&
+           !std::holds_alternative<Pool>(subject.mechanics) && !never_fails(subject.mechanics);
+}
+
+bool has_ageing_lives(const Subject& subject) {
+    return std::ranges::any_of(first_clocks(subject.process), [&](const RunningClocks& clocks) {
+        const std::optional<Law>& law = subject.process.kinds[clocks.kind].law;
+        return !law || !exponential_rate(*law);
+    });
 }
 
 /// The events for each system failure at which a long run is known as well from branches as from plain histories.
 /// Measured on 3 to 60 Weibull units, of which 1 to 3 may fail; exponential lives need no warm-up, and pay sooner.
-double break_even(const Plant& plant) {
-    if (exponential_rate(plant.life)) return most_events_per_failure;
-    const double measured = 100 * std::sqrt(branching_cost(plant)) * std::pow(7, fatal_failures(plant) - 2);
-    return std::max(measured, most_events_per_failure);
+double break_even(const Subject& subject, const RareSetup& rare) {
+    if (!has_ageing_lives(subject)) return most_events_per_failure;
+    const double measured = 100 * std::sqrt(rare.cost) * std::pow(7, rare.paths.failures - 2);
+    return std::max(measured / subject.histories->event_cost(), most_events_per_failure);
+}
+
+const WarmUp& warm_up_of(Subject& subject, Seed seed) {
+    if (!subject.warm_up) subject.warm_up = measure_warm_up(subject, seed);
+    return *subject.warm_up;
+}
+
+/// For a measure that can do without one.
+bool has_warm_up(Subject& subject, Seed seed) {
+    try {
+        warm_up_of(subject, seed);
+        return true;
+    } catch (const std::invalid_argument&) {
+        return false;
+    }
 }
 
 struct Pilot {
@@ -60,7 +87,10 @@ struct Pilot {
     [[nodiscard]] bool very_rare() const {
         return fails_after(most_events_per_failure) && lifetimes.size() < least_pilot_failures;
     }
-    [[nodiscard]] bool rare(const Plant& plant) const { return very_rare() || fails_after(break_even(plant)); }
+    [[nodiscard]] bool rare(Subject& subject) const {
+        if (!fails_after(most_events_per_failure) || rare_setup(subject) == nullptr) return false;
+        return very_rare() || fails_after(break_even(subject, *subject.rare));
+    }
 };
 
 Pilot whole_lives(const Subject& subject, Seed seed, std::uint64_t runs = 256) {
@@ -73,12 +103,12 @@ Pilot whole_lives(const Subject& subject, Seed seed, std::uint64_t runs = 256) {
 }
 
 bool has_failure_rate(const Subject& subject) {
-    return may_branch(subject) && subject.plant()->repair && std::isfinite(subject.states.cycle);
+    return may_branch(subject) && subject.states.is_restored;
 }
 
-/// A history of a plant's long run takes two events for each life in two and a half warm-ups.
+/// A history of the long run takes two events for each life in two and a half warm-ups.
 double history_events(const Subject& subject, const Pilot& pilot, bool steady) {
-    if (steady) return 5.0 * subject.plant()->active * subject.states.warm_up / subject.states.cycle;
+    if (steady) return 5.0 * static_cast<double>(subject.process.first_clocks) * subject.warm_up->length / subject.states.cycle;
     return pilot.lifetimes.empty() ? infinity : pilot.events / static_cast<double>(pilot.lifetimes.size());
 }
 
@@ -88,8 +118,8 @@ Plan plan_whole_life(Subject& subject, const Query& query, Seed seed) {
     if (steady && !has_failure_rate(subject)) return {query};
     const Pilot pilot = whole_lives(subject, seed[0], query.measure == reliable_life ? 1024 : 256);
     Plan plain{query, Approach::plain, pilot.lifetimes};
-    if (has_failure_rate(subject) &&
-        (steady || query.measure == mttf ? pilot.rare(*subject.plant()) : pilot.very_rare())) {
+    if (has_failure_rate(subject) && (steady || query.measure == mttf || pilot.very_rare()) && pilot.rare(subject) &&
+        has_warm_up(subject, seed[2])) {
         if (auto plan = plan_branching(subject, query, Approach::rare_long_run, seed[1])) return *std::move(plan);
     }
     if (subject.may_give_up &&
@@ -102,8 +132,9 @@ Plan plan_whole_life(Subject& subject, const Query& query, Seed seed) {
 /// Whether the measure is the small probability itself. Next to 1, a small absolute error is all that matters.
 bool is_small(Measure measure) { return measure == unreliability || measure == unavailability; }
 
-bool branches_cheaply(const Plant& plant) {
-    return branching_cost(plant) * fatal_failures(plant) < most_branching_cost;
+bool branches_cheaply(Subject& subject) {
+    if (branching_cost(subject.process) >= most_branching_cost || rare_setup(subject) == nullptr) return false;
+    return subject.rare->cost * subject.rare->paths.failures < most_branching_cost;
 }
 
 /// The number of first times at which a pilot sees too few failures, or too few outages. A probability next to 1 is
@@ -133,23 +164,42 @@ std::size_t rare_times(Subject& subject, Query query, Seed seed) {
     return query.t.size();
 }
 
+/// The time after which a probability no longer depends on the phase of the lives, which a warm-up averages over. A
+/// random walk with steps of mean m and variance v loses 2π² v / m² of its first harmonic in each.
+double phase_memory(const ClockProcess& process) {
+    constexpr double relaxations = 10;
+    constexpr double fading = 2 * std::numbers::pi * std::numbers::pi;
+    if (std::ranges::any_of(process.kinds, [](const ClockKind& kind) { return kind.dates.has_value(); })) return infinity;
+    double memory = 0;
+    for (const RunningClocks& clocks : first_clocks(process)) {
+        const Law& law = *process.kinds[clocks.kind].law;
+        if (exponential_rate(law)) continue;
+        if (has_fine_structure(law)) return infinity;
+        const double mean = law->mean();
+        memory = std::max(memory, relaxations * mean / (clocks.speed > 0 ? clocks.speed : 1) * mean * mean / (fading * law->var()));
+    }
+    return memory;
+}
+
 /// The number of last times by which rare failures come at a steady rate. Finding that rate costs less than running
 /// paths that long.
-std::size_t late_times(const Subject& subject, const Query& query, Seed seed) {
-    const States& states = subject.states;
-    if (!has_failure_rate(subject) || states.warm_up_cut_short) return 0;
+std::size_t late_times(Subject& subject, const Query& query, Seed seed) {
+    if (!has_failure_rate(subject)) return 0;
     const bool lifetime = traits(query.measure).horizon == Horizon::lifetime;
-    const double long_path = long_path_failures * states.cycle / subject.plant()->active;
-    const double warm_ups = exponential_rate(subject.plant()->life) ? late_warm_ups : late_ageing_warm_ups;
-    const double late = lifetime ? std::max(warm_ups * states.rare_warm_up, long_path) : 2 * states.rare_warm_up;
-    const auto count = static_cast<std::size_t>(query.t.end() - std::ranges::upper_bound(query.t, late));
-    if (count == 0) return 0;
-    const Pilot pilot = whole_lives(subject, seed);
-    return (lifetime ? pilot.very_rare() : pilot.rare(*subject.plant())) ? count : 0;
+    const double long_path = long_path_failures * subject.states.cycle / static_cast<double>(subject.process.first_clocks);
+    const double warm_ups = !lifetime ? 2 : has_ageing_lives(subject) ? late_ageing_warm_ups : late_warm_ups;
+    const auto count_after = [&](double warm_up) {
+        const double late = std::max(warm_ups * warm_up, lifetime ? long_path : phase_memory(subject.process));
+        return static_cast<std::size_t>(query.t.end() - std::ranges::upper_bound(query.t, late));
+    };
+    if (count_after(0) == 0 || count_after(least_warm_up(subject)) == 0) return 0;
+    const Pilot pilot = whole_lives(subject, seed[0]);
+    if ((lifetime && !pilot.very_rare()) || !pilot.rare(subject) || !has_warm_up(subject, seed[1])) return 0;
+    return subject.warm_up->cut_short ? 0 : count_after(rare_warm_up(subject));
 }
 
 std::vector<Plan> plan_curve(Subject& subject, Query query, Seed seed) {
-    if (!may_branch(subject) || (!is_small(query.measure) && !branches_cheaply(*subject.plant()))) return {{query}};
+    if (!may_branch(subject) || (!is_small(query.measure) && !branches_cheaply(subject))) return {{query}};
     std::vector<Plan> plans;
     const auto split_off = [&](std::size_t last_times, Approach approach) {
         if (last_times == 0) return;
@@ -164,14 +214,15 @@ std::vector<Plan> plan_curve(Subject& subject, Query query, Seed seed) {
         plans.insert(plans.begin(), std::move(plan));
     };
     split_off(late_times(subject, query, seed[0]), Approach::rare_long_run);
-    if (!query.t.empty()) split_off(query.t.size() - rare_times(subject, query, seed[1]), Approach::plain);
+    if (!query.t.empty()) {
+        const std::size_t rare = rare_times(subject, query, seed[1]);
+        split_off(query.t.size() - (rare > 0 && rare_setup(subject) != nullptr ? rare : 0), Approach::plain);
+    }
     while (!query.t.empty()) split_off(query.t.size(), Approach::rare_transient);
     return plans;
 }
 
-}  // namespace
-
-std::vector<Plan> make_plans(Subject& subject, const Query& query, Seed seed) {
+std::vector<Plan> choose_plans(Subject& subject, const Query& query, Seed seed) {
     switch (query.measure) {
         case mttf:
         case lifetime_std:
@@ -190,10 +241,33 @@ std::vector<Plan> make_plans(Subject& subject, const Query& query, Seed seed) {
     }
 }
 
+}  // namespace
+
+std::vector<double> Plan::findings() const {
+    std::vector<double> numbers{warm_up ? warm_up->length : -1, warm_up && warm_up->cut_short ? 1.0 : 0.0};
+    numbers.insert(numbers.end(), tuning.begin(), tuning.end());
+    return numbers;
+}
+
+Plan Plan::from_findings(Query query, Approach approach, std::span<const double> findings) {
+    if (findings.size() < 2) throw std::runtime_error("a worker runs another version of standfast");
+    const auto warm_up = findings[0] < 0 ? std::nullopt : std::optional(WarmUp{findings[0], findings[1] != 0});
+    return {std::move(query), approach, {findings.begin() + 2, findings.end()}, warm_up};
+}
+
+std::vector<Plan> make_plans(Subject& subject, const Query& query, Seed seed) {
+    if (traits(query.measure).horizon == Horizon::steady) warm_up_of(subject, seed[most_plans + 2]);
+    std::vector<Plan> plans = choose_plans(subject, query, seed);
+    for (Plan& plan : plans) plan.warm_up = subject.warm_up;
+    return plans;
+}
+
 // It has no default, so that a new measure does not compile without an estimator.
 ExperimentPointer make_experiment(Subject& subject, const Plan& plan) {
     const Query& query = plan.query;
+    if (plan.warm_up) subject.warm_up = plan.warm_up;
     if (plan.approach != Approach::plain) return branching_experiment(subject, plan);
+    if (query.term && traits(query.measure).times > 0) return shown_values(subject, query);
     switch (query.measure) {
         case mttf:
         case lifetime_std:

@@ -19,6 +19,11 @@ struct Plan {
     Query query;  ///< with its times in ticks
     Approach approach = Approach::plain;
     std::vector<double> tuning = {};  ///< what the pilot found
+    std::optional<WarmUp> warm_up = {};
+
+    /// The last two as numbers, to be sent to a worker, and back.
+    [[nodiscard]] std::vector<double> findings() const;
+    static Plan from_findings(Query query, Approach approach, std::span<const double> findings);
 };
 
 /// Plans for consecutive ranges of the query's times: early failures may be rare where late ones are not.

@@ -7,7 +7,7 @@
 #include <stdexcept>
 
 #include "numerics/times.hpp"
-#include "simulation/rare/branching.hpp"
+#include "simulation/rare/rare_setup.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -54,11 +54,12 @@ class Rounds {
         for (Batch& batch : batches) batch.most_events = most_events;
         const double before = runs_.tally.events;
         runner_.run(runs_.plan, *experiment_, batches, runs_.tally);
-        const Plant* plant = subject_.plant();
         const double each =
-            runs_.plan.approach == Approach::plain ? subject_.histories->event_cost() : branching_cost(*plant);
+            runs_.plan.approach == Approach::plain ? subject_.histories->event_cost() : subject_.rare->cost;
         const double events = runs_.tally.events - before;
-        const double clocks = plant != nullptr ? plant->active : 1;  // each run draws and sorts them first
+        // The vector loop draws and sorts them first in each run, and does not count that.
+        const bool sorts = plant_of(subject_.mechanics) != nullptr && !subject_.histories->runs_singly();
+        const double clocks = sorts ? static_cast<double>(subject_.process.first_clocks) : 1;
         const double cost = each * events + static_cast<double>(count) * (4 + clocks * (2 + std::log2(clocks) / 2));
         runs_.cost += cost;
         subject_.spent += cost;

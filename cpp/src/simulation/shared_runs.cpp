@@ -22,7 +22,7 @@ const Runs* SharedRuns::find(Kind kind, Until until) const {
 std::optional<Plan> SharedRuns::plan_for(const Query& query) const {
     const Runs* earlier = find(kind_of({query}), query.until);
     if (earlier == nullptr) return {};
-    return Plan{query, earlier->plan.approach, earlier->plan.tuning};
+    return Plan{query, earlier->plan.approach, earlier->plan.tuning, earlier->plan.warm_up};
 }
 
 Runs SharedRuns::resume(Plan plan) const {

@@ -6,6 +6,7 @@
 
 #include "simulation/degenerate_cases.hpp"
 #include "simulation/estimators/tails.hpp"
+#include "simulation/estimators/warm_up.hpp"
 #include "simulation/rare/rare_experiments.hpp"
 #include "simulation/shared_runs.hpp"
 #include "simulation/ticks.hpp"
@@ -44,7 +45,8 @@ std::string stall_cause(const Subject& subject, const Query& query) {
     const MeasureTraits& measure = traits(query.measure);
     const auto advice = [&](const std::string& other) { return subject.may_give_up ? "" : "; ask for the " + other; };
     if (measure.horizon == Horizon::steady) {
-        return "The system takes " + text(std::ceil(subject.states.warm_up / subject.states.cycle)) +
+        const double warm_up = subject.warm_up ? subject.warm_up->length : least_warm_up(subject);
+        return "The system takes " + text(std::ceil(warm_up / subject.states.cycle)) +
                " lives of each unit to forget its start" + advice("unavailability at a time");
     }
     if (measure.times > 0 && query.measure != Measure::reliable_life) return "The time asked for is too long to follow";
@@ -93,7 +95,7 @@ class Simulation {
         if (!runs.fell_short) std::ranges::fill(errors, 0);
         errors_.insert(errors_.end(), errors.begin(), errors.end());
         if (doubt_.empty() && plan.approach != Approach::plain)
-            doubt_ = branching_doubt(*subject_.plant(), std::ranges::max(relative_errors(found, plan.query.measure)));
+            doubt_ = branching_doubt(*subject_.rare, std::ranges::max(relative_errors(found, plan.query.measure)));
     }
 
     Subject& subject_;
@@ -111,11 +113,11 @@ Simulated simulate(const Mechanics& mechanics, const Query& query, const Simulat
     check_count("runs", settings.runs.value_or(1), 1, max_runs);
     check_count("threads", settings.threads.value_or(1), 1, 1024);
     const Ticks ticks(as_simulated(mechanics, query));
-    Subject subject(ticks.mechanics(), query.until);
+    Subject subject(ticks.mechanics(), query);
     Estimates result;
     result.method = simulation_name;
     result.columns = traits(query.measure).per_state() ? subject.states.down.size() : 1;
-    const bool by_state = result.columns > 1 || query.measure == Measure::reward;
+    const bool by_state = result.columns > 1 || (query.measure == Measure::reward && !query.term);
     check_count("the number of values to simulate", query.rows() * (by_state ? subject.states.down.size() : 1), 1,
                 max_results);
     Query open = query;
@@ -126,7 +128,7 @@ Simulated simulate(const Mechanics& mechanics, const Query& query, const Simulat
     if (known.size() == query.rows() * result.columns) return {std::move(result)};
     open.t.erase(open.t.begin(), open.t.begin() + std::ssize(known));
     const double most_runs = std::max(static_cast<double>(settings.runs.value_or(0)), event_budget);
-    refuse_unseen_tails(subject.mechanics, subject.states, query.measure, most_runs);
+    refuse_unseen_tails(subject, query.measure, most_runs);
 
     Budget& budget = query.budget();
     if (!settings.runs && budget.work < infinity) {
@@ -142,11 +144,12 @@ Simulated simulate(const Mechanics& mechanics, const Query& query, const Simulat
         throw std::invalid_argument(stalled.what() + (". " + stall_cause(subject, query)));
     }
     charge();
+    if (subject.warm_up && subject.warm_up->cut_short) refuse_unseen_tails(subject, query.measure, most_runs);
     std::vector<double> shortfalls = simulation.errors();
     shortfalls.insert(shortfalls.begin(), known.size(), 0);
     for (double& error : shortfalls) error = error > rtol ? error : 0;
     budget.ran_out = budget.ran_out || std::ranges::max(shortfalls) > 0;
-    const std::string cause = doubt(subject.mechanics, subject.states, query);
+    const std::string cause = doubt(subject, query);
     return {std::move(result), std::move(shortfalls), cause.empty() ? simulation.doubt() : cause};
 }
 
@@ -155,7 +158,7 @@ std::vector<double> sample_lifetimes(const Mechanics& mechanics, Until until, st
     std::vector<double> lifetimes(runs, infinity);
     const Ticks ticks(mechanics);
     if (never_fails(ticks.mechanics())) return lifetimes;
-    const auto histories = histories_of(ticks.mechanics(), until);
+    const Subject subject(ticks.mechanics(), {.until = until});
     const std::vector<Batch> batches = split_runs(runs, 1, Seed(seed)[0]);
     std::vector<std::size_t> starts{0};
     for (const Batch& batch : batches) starts.push_back(starts.back() + batch.runs);
@@ -164,7 +167,7 @@ std::vector<double> sample_lifetimes(const Mechanics& mechanics, Until until, st
         Variates uniform{Sampler(), Seed(seed)[1][index]};
         double* part = lifetimes.data() + starts[index];
         std::size_t size = 0;
-        histories->lifetimes(batches[index], infinity, [&](std::span<const double> found) {
+        subject.histories->lifetimes(batches[index], infinity, [&](std::span<const double> found) {
             for (const double lifetime : found) {
                 const std::size_t other = any_index(size + 1, uniform.next());
                 part[size++] = part[other];
@@ -177,7 +180,7 @@ std::vector<double> sample_lifetimes(const Mechanics& mechanics, Until until, st
 
 Tally run_batch(const Mechanics& mechanics, const Plan& plan, const Batch& batch) {
     const Ticks ticks(as_simulated(mechanics, plan.query));
-    Subject subject(ticks.mechanics(), plan.query.until);
+    Subject subject(ticks.mechanics(), plan.query);
     return make_experiment(subject, plan)->tally(batch);
 }
 

@@ -57,6 +57,14 @@ std::vector<double> atom_times(const Pool& pool) {
     return times;
 }
 
+std::vector<double> atom_times(const Priority& /*system*/) { return {}; }
+
+std::vector<double> atom_times(const Net& net) {
+    std::vector<double> times;
+    for (const Law& delay : net.delays) add_atom_times(delay, times);
+    return times;
+}
+
 /// Once any life has atoms, they can meet those of every other block, and its tests.
 std::vector<double> atom_times(const Diagram& diagram) {
     std::vector<double> times;
@@ -69,7 +77,8 @@ std::vector<double> atom_times(const Diagram& diagram) {
     for (const Component* component : Kinds(diagram).components) {
         by_kind(
             *component, [&](const SingleUnit&) { add_plant(*plant_in(*component)); }, [](const FixedChance&) {},
-            add_plant, [&](const Pool& pool) { add(atom_times(pool)); }, [](const Priority&) {});
+            add_plant, [&](const Pool& pool) { add(atom_times(pool)); }, [](const Priority&) {},
+            [&](const Net& net) { add(atom_times(net)); });
         if (const ProofTests* tests = tests_of(*component))
             others.insert(others.end(), {tests->interval, tests->first});
     }
@@ -121,6 +130,19 @@ Pool in_ticks(Pool pool, double factor) {
     return pool;
 }
 
+Priority in_ticks(Priority system, double factor) {
+    auto& [degradation, failure, standby, switch_success, switch_repair_rate, realized] = system;
+    for (Downton* law : {&degradation, &failure, &standby}) *law = in_ticks(*law, factor);
+    switch_repair_rate /= factor;
+    return system;
+}
+
+Net in_ticks(Net net, double factor) {
+    auto& [structure, delays] = net;
+    for (Law& delay : delays) delay = in_ticks(delay, factor);
+    return net;
+}
+
 Component in_ticks(const Component& component, double factor) {
     const auto of_unit = [=](SingleUnit unit) -> Component {
         auto& [life, repair, tests] = unit;
@@ -129,16 +151,12 @@ Component in_ticks(const Component& component, double factor) {
         if (tests) tests = {std::round(tests->interval * factor), std::round(tests->first * factor)};
         return unit;
     };
-    const auto of_priority = [=](Priority system) -> Component {
-        auto& [degradation, failure, standby, switch_success, switch_repair_rate, realized] = system;
-        for (Downton* law : {&degradation, &failure, &standby}) *law = in_ticks(*law, factor);
-        switch_repair_rate /= factor;
-        return system;
-    };
     return by_kind(
         component, of_unit, [](const FixedChance& fixed) -> Component { return fixed; },
         [=](const Plant& plant) -> Component { return in_ticks(plant, factor); },
-        [=](const Pool& pool) -> Component { return in_ticks(pool, factor); }, of_priority);
+        [=](const Pool& pool) -> Component { return in_ticks(pool, factor); },
+        [=](const Priority& system) -> Component { return in_ticks(system, factor); },
+        [=](const Net& net) -> Component { return in_ticks(net, factor); });
 }
 
 Diagram in_ticks(Diagram diagram, double factor) {
@@ -155,7 +173,7 @@ Diagram in_ticks(Diagram diagram, double factor) {
 
 }  // namespace
 
-Ticks::Ticks(const Mechanics& mechanics) : mechanics_(mechanics) {
+Ticks::Ticks(const Mechanics& mechanics) : mechanics_(mechanics), has_speeds_(has_net(mechanics)) {
     const auto count_in_ticks = [this](const auto& system) {
         const std::vector<double> times = atom_times(system);
         has_atoms_ = !times.empty();
@@ -169,15 +187,13 @@ Ticks::Ticks(const Mechanics& mechanics) : mechanics_(mechanics) {
         denominator_ = unit ? std::round(1 / *unit) : 1;
         mechanics_ = in_ticks(system, denominator_ / numerator_);
     };
-    by_kind(
-        mechanics, [&](const Plant& plant) { count_in_ticks(plant); }, [&](const Pool& pool) { count_in_ticks(pool); },
-        [&](const Diagram& diagram) { count_in_ticks(diagram); }, [](const Priority&) {});  // its laws have no atoms
+    std::visit(count_in_ticks, mechanics);
 }
 
 double Ticks::of(double time) const {
     if (!has_atoms_) return time;
-    const double ticks = on_lattice_ ? snapped(time * (denominator_ / numerator_)) : time * (1 + same_instant);
-    return std::min(ticks, std::numeric_limits<double>::max());
+    const double ticks = on_lattice_ ? snapped(time * (denominator_ / numerator_)) : time;
+    return std::min(on_lattice_ && !has_speeds_ ? ticks : ticks * (1 + same_instant), std::numeric_limits<double>::max());
 }
 
 Query Ticks::of(Query query) const {
@@ -195,8 +211,9 @@ Interval Ticks::result(const Interval& found, Measure measure) const {
     return {back(found.value), back(found.low), back(found.high)};
 }
 
-double tie_tolerance(const Plant& plant) {
-    const std::vector<double> times = atom_times(plant);
+double tie_tolerance(const Mechanics& system) {
+    const std::vector<double> times = std::visit([](const auto& kind) { return atom_times(kind); }, system);
+    if (!times.empty() && has_net(system)) return same_instant;
     if (times.size() < 2) return 0;
     return std::ranges::all_of(times, is_whole) ? offset_rounding : same_instant;
 }

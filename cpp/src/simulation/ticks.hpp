@@ -36,9 +36,10 @@ class Ticks {
     double denominator_ = 1;
     bool has_atoms_ = false;
     bool on_lattice_ = false;
+    bool has_speeds_ = false;  ///< which take clocks off the lattice
 };
 
-/// Two clocks of this plant, which is in ticks, are tied if they differ by at most this share of their size.
-double tie_tolerance(const Plant& plant);
+/// Two clocks of this system, which is in ticks, are tied if they differ by at most this share of their size.
+double tie_tolerance(const Mechanics& system);
 
 }  // namespace standfast::detail

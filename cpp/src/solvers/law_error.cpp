@@ -19,6 +19,7 @@
 #include "distributions/table_error.hpp"
 #include "support/checks.hpp"
 #include "support/parallel.hpp"
+#include "system/process/failure_paths.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -54,6 +55,9 @@ LawRoles roles_of(const Priority& /*system*/) { return {}; }
 
 /// Its solvers count the errors of each part.
 LawRoles roles_of(const Diagram& /*diagram*/) { return {}; }
+
+/// Its solvers count those of its listed process.
+LawRoles roles_of(const Net& /*net*/) { return {}; }
 
 /// The sum over all laws of the relative errors of E w(X), for times up to `horizon`.
 double cycle_error(const LawRoles& roles, Measure measure, double horizon) {
@@ -94,10 +98,7 @@ void refuse_overflow(const std::vector<Law>& laws, const Query& query, const Sol
     for (const Law& law : laws) (void)checked_variance(law);
 }
 
-}  // namespace
-
-void add_law_errors(const Mechanics& mechanics, const Query& query, Solution& solution) {
-    const LawRoles roles = std::visit([](const auto& system) { return roles_of(system); }, mechanics);
+void add_errors(const LawRoles& roles, const Query& query, Solution& solution) {
     std::vector<Law> laws = roles.lives;
     if (roles.repair) laws.push_back(*roles.repair);
     refuse_overflow(laws, query, solution);
@@ -139,6 +140,32 @@ void add_law_errors(const Mechanics& mechanics, const Query& query, Solution& so
         solution.error[i] += std::min(error, 1e300);
     }
     if (solution.worst_relative_error() > 2 * before) solution.limit = table_limit;
+}
+
+}  // namespace
+
+void add_law_errors(const Mechanics& mechanics, const Query& query, Solution& solution) {
+    add_errors(std::visit([](const auto& system) { return roles_of(system); }, mechanics), query, solution);
+}
+
+/// Each repair is taken with all the lives.
+void add_law_errors(const ListedProcess& process, const Query& query, Solution& solution) {
+    if (std::ranges::none_of(process.kinds, [](const ClockKind& kind) { return is_tabulated(*kind.law); })) return;
+    const FailurePaths paths(process);
+    LawRoles roles{{}, {}, 1, 1.0 * paths.failures, 1.0 * paths.running};
+    std::vector<Law> repairs;
+    for (std::size_t kind = 0; kind < process.kinds.size(); ++kind) {
+        if (paths.kinds[kind].most_clocks == 0) continue;
+        (paths.kinds[kind].is_failure ? roles.lives : repairs).push_back(process.law(kind));
+        roles.draws = std::max({roles.draws, roles.failures, static_cast<double>(paths.kinds[kind].most_clocks)});
+    }
+    if (roles.lives.empty()) roles.lives = repairs;
+    if (roles.lives.empty()) return;
+    if (repairs.empty()) return add_errors(roles, query, solution);
+    for (const Law& repair : repairs) {
+        roles.repair = repair;
+        add_errors(roles, query, solution);
+    }
 }
 
 }  // namespace standfast::detail

@@ -30,6 +30,7 @@ std::vector<double> values_from_shares(int required, const Query& query, const s
         case steady_unavailability:
             return {std::accumulate(first_down, shares.end(), 0.0)};
         case failure_frequency:
+        case steady_event_rate:
             return {frequency};
         case reward:
         case steady_reward:

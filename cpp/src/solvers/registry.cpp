@@ -38,6 +38,8 @@ Declaration priority_transform();
 Declaration diagram_of_parts();
 Declaration diagram_conditioning();
 Declaration diagram_chain();
+Declaration net_chain();
+Declaration net_phases();
 
 namespace {
 
@@ -89,6 +91,8 @@ const std::vector<Entry>& registry() {
         {diagram_of_parts},
         {diagram_conditioning},
         {diagram_chain},
+        {net_chain},
+        {net_phases},
     };
     return entries;
 }
@@ -157,7 +161,8 @@ std::vector<Verdict> Solvers::verdicts(const Query& query) const {
     for (std::size_t index = 0; index < registry().size(); ++index) {
         if (!takes_turn(index, all[0].description.features)) continue;
         const Declaration& solver = registry()[index].declaration;
-        if (solver.needs.has(Feature::diagram) != all[0].description.features.has(Feature::diagram)) continue;
+        const auto differs = [&](Feature kind) { return solver.needs.has(kind) != own.features.has(kind); };
+        if (differs(Feature::diagram) || differs(Feature::net)) continue;
         Reasons& reasons =
             found.emplace_back(Verdict{std::string(solver.name), std::string(solver.scope), solver.partial, {}})
                 .reasons;

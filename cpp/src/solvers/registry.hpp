@@ -43,7 +43,7 @@ class Solvers {
 
     [[nodiscard]] const Mechanics& system() const { return system_; }
 
-    /// Of every solver in the registry, best first. Those of diagrams are listed for diagrams, and only they.
+    /// Of every solver in the registry, best first. A diagram or a net gets those of its kind, and only it.
     [[nodiscard]] std::vector<Verdict> verdicts(const Query& query) const;
 
     /// Hands the open rows to each solver that applies and has this name, or any name for "auto". Returns the name of

@@ -20,6 +20,17 @@ std::string text(double value, int digits) {
     return {buffer.data(), std::to_chars(buffer.data(), end, value, std::chars_format::general, digits).ptr};
 }
 
+std::string quoted_name(std::string_view name) {
+    constexpr std::size_t longest = 80;
+    const auto continues = [](char c) { return (static_cast<unsigned char>(c) & 0xC0) == 0x80; };  // in UTF-8
+    std::string shown = "'";
+    for (const char c : name) {
+        if (shown.size() > longest && !continues(c)) return shown + "...'";
+        shown += static_cast<unsigned char>(c) < ' ' ? ' ' : c;
+    }
+    return shown + "'";
+}
+
 void reject(std::string_view name, std::string_view range, double value) {
     throw std::invalid_argument(std::string(name) + " must be " + std::string(range) + ", got " + text(value));
 }

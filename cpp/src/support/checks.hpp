@@ -27,6 +27,9 @@ inline bool same_up_to_rounding(double time, double other) {
 std::string text(double value);
 std::string text(double value, int digits);
 
+/// A user's name or text for a message: in quotes, cut short if it is long, and without control characters.
+std::string quoted_name(std::string_view name);
+
 /// Throws "<name> must be <range>, got <value>".
 [[noreturn]] void reject(std::string_view name, std::string_view range, double value);
 

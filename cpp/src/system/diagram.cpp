@@ -10,6 +10,7 @@
 #include "renewal/lattice.hpp"
 #include "support/by_kind.hpp"
 #include "support/checks.hpp"
+#include "system/net.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -25,12 +26,21 @@ std::vector<double> test_intervals(const Diagram& diagram) {
     return distinct_times(std::move(intervals));
 }
 
-/// Whether the system is down with the blocks that have a life all down or all up, and likewise the uncertain ones.
+/// Whether the system is down with the blocks that have a life all down or all up, and likewise the uncertain ones. A
+/// net is uncertain at the start if it may start down, and in the end if it may last.
 bool is_down_with(const Diagram& diagram, bool living_down, bool uncertain_down) {
     LogicState state(*diagram.logic);
     for (std::size_t block = 0; block < diagram.blocks.size(); ++block) {
-        const FixedChance* fixed = fixed_chance_of(*diagram.blocks[block].component);
-        state.set(block, fixed == nullptr ? living_down : uncertain_down ? fixed->failure > 0 : fixed->failure == 1);
+        const Component& component = *diagram.blocks[block].component;
+        bool down = living_down;
+        if (const FixedChance* fixed = fixed_chance_of(component))
+            down = uncertain_down ? fixed->failure > 0 : fixed->failure == 1;
+        if (const Net* net = net_in(component)) {
+            down = !living_down    ? uncertain_down && !net_starts_up(*net)
+                   : uncertain_down ? !net_never_fails(*net)
+                                    : !net_may_last(*net);
+        }
+        state.set(block, down);
     }
     return state.is_down();
 }
@@ -53,7 +63,8 @@ std::optional<Mechanics> system_of(const Component& component) {
             return Found(Plant{.units = 1, .active = 1, .life = life, .repair = repair});
         },
         [](const FixedChance&) { return Found(); }, [](const Plant& plant) { return Found(plant); },
-        [](const Pool& pool) { return Found(pool); }, [](const Priority& system) { return Found(system); });
+        [](const Pool& pool) { return Found(pool); }, [](const Priority& system) { return Found(system); },
+        [](const Net& net) { return Found(net); });
 }
 
 std::optional<Plant> plant_in(const Component& component) {
@@ -66,7 +77,8 @@ bool is_repaired(const Component& component) {
     return by_kind(
         component, [](const SingleUnit& unit) { return unit.repair.has_value(); },
         [](const FixedChance&) { return false; }, [](const Plant& plant) { return plant.repair.has_value(); },
-        [](const Pool&) { return false; }, [](const Priority&) { return true; });
+        [](const Pool&) { return false; }, [](const Priority&) { return true; },
+        [](const Net&) { return true; });
 }
 
 const ProofTests* tests_of(const Component& component) {
@@ -74,11 +86,14 @@ const ProofTests* tests_of(const Component& component) {
     return by_kind(
         component, [](const SingleUnit& unit) { return unit.tests ? &*unit.tests : nullptr; },
         [](const FixedChance&) { return Found(); }, [](const Plant&) { return Found(); },
-        [](const Pool&) { return Found(); }, [](const Priority&) { return Found(); });
+        [](const Pool&) { return Found(); }, [](const Priority&) { return Found(); },
+        [](const Net&) { return Found(); });
 }
 
 // No other kind can be a fixed chance, so this alone needs no handler for each.
 const FixedChance* fixed_chance_of(const Component& component) { return std::get_if<FixedChance>(&component); }
+
+const Net* net_in(const Component& component) { return std::get_if<Net>(&component); }
 
 bool is_uncertain(const Component& component) {
     const FixedChance* fixed = fixed_chance_of(component);
@@ -99,11 +114,18 @@ Kinds::Kinds(const Diagram& diagram) {
     }
 }
 
+bool has_net(const Mechanics& system) {
+    const Diagram* diagram = std::get_if<Diagram>(&system);
+    const auto is_net = [](const Diagram::Block& block) { return net_in(*block.component) != nullptr; };
+    return diagram != nullptr ? std::ranges::any_of(diagram->blocks, is_net) : std::holds_alternative<Net>(system);
+}
+
 bool starts_up(const Mechanics& system) {
     return by_kind(
         system, [](const Plant&) { return true; }, [](const Pool&) { return true; },
         [](const Priority&) { return true; },
-        [](const Diagram& diagram) { return !is_down_with(diagram, false, true); });
+        [](const Diagram& diagram) { return !is_down_with(diagram, false, true); },
+        [](const Net& net) { return net_starts_up(net); });
 }
 
 bool is_always_down(const Diagram& diagram) { return is_down_with(diagram, false, false); }

@@ -18,6 +18,8 @@ Diagram diagram_of(Component component);
 std::optional<Mechanics> system_of(const Component& component);
 /// The same if that is a plant.
 std::optional<Plant> plant_in(const Component& component);
+const Net* net_in(const Component& component);
+/// Whether it may come back after a failure.
 bool is_repaired(const Component& component);
 const ProofTests* tests_of(const Component& component);
 const FixedChance* fixed_chance_of(const Component& component);
@@ -32,6 +34,9 @@ struct Kinds {
     std::vector<const Component*> components;
     std::vector<std::size_t> of_block;
 };
+
+/// Whether it is a net, or has one among its blocks.
+bool has_net(const Mechanics& system);
 
 /// Whether the system is sure to be up at time 0.
 bool starts_up(const Mechanics& system);

@@ -27,6 +27,7 @@ constexpr auto wordings = std::to_array<Wording>({
     {Feature::joint_lives, "it needs independent lives", "it needs a joint law of two lives"},
     {Feature::priority_unit, "it allows no priority unit", "it needs a priority unit"},
     {Feature::diagram, "it allows no block diagram", "it needs a block diagram"},
+    {Feature::net, "it allows no Petri net", "it needs a Petri net"},
     {Feature::spares, "it needs all units active", "it needs a spare"},
     {Feature::active_redundancy, "it needs as many units required as active", "it needs fewer required than active"},
     {Feature::several_required, "it needs one unit required"},
@@ -133,6 +134,12 @@ Description description_of(const Diagram& diagram) {
     return {found, {}};
 }
 
+/// Its solvers look at the laws themselves, as only the markings tell what each stands for.
+Description description_of(const Net& net) {
+    [[maybe_unused]] const auto& [structure, delays] = net;
+    return {{Feature::net}, {}};
+}
+
 std::vector<Mechanics> forms_of(Plant plant, Horizon horizon) {
     if (horizon != Horizon::lifetime) return {plant};
     // While the plant is up, at most units - required are failed, so any further crews work only during an outage.
@@ -158,6 +165,8 @@ std::vector<Mechanics> forms_of(const Pool& pool, Horizon horizon) {
 
 std::vector<Mechanics> forms_of(const Priority& system, Horizon /*horizon*/) { return {system}; }
 
+std::vector<Mechanics> forms_of(const Net& net, Horizon /*horizon*/) { return {net}; }
+
 std::vector<Mechanics> forms_of(const Diagram& diagram, Horizon horizon) {
     return {horizon == Horizon::steady ? in_the_long_run(diagram) : diagram};
 }
@@ -167,7 +176,7 @@ std::pair<int, int> states_of(const Mechanics& system) {
     return by_kind(
         system, [](const Plant& plant) { return std::pair(plant.units + 1, plant.initially_failed); },
         [](const Pool&) { return std::pair(1, 0); }, [](const Priority&) { return std::pair(6, 0); },
-        [](const Diagram&) { return std::pair(2, 0); });
+        [](const Diagram&) { return std::pair(2, 0); }, [](const Net&) { return std::pair(2, 0); });
 }
 
 bool agrees(int count, int wanted) { return wanted == 0 || count == wanted; }
@@ -210,7 +219,8 @@ std::vector<Mechanics> equivalent_forms(const Mechanics& system, Horizon horizon
 bool is_simpler_in_long_run(const Mechanics& system) {
     return by_kind(
         system, [](const Plant&) { return false; }, [](const Pool&) { return false; },
-        [](const Priority&) { return false; }, [](const Diagram&) { return true; });
+        [](const Priority&) { return false; }, [](const Diagram&) { return true; },
+        [](const Net&) { return false; });
 }
 
 std::size_t state_count(const Mechanics& system) { return static_cast<std::size_t>(states_of(system).first); }

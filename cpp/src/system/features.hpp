@@ -19,6 +19,7 @@ enum class Feature : std::uint8_t {
     joint_lives,
     priority_unit,
     diagram,
+    net,
     // Its structure.
     spares,             ///< some units wait
     active_redundancy,  ///< more units run than are required

@@ -5,12 +5,13 @@
 namespace standfast::detail {
 
 // Before a new kind joins the others here, check the callers of this and of `plant_in`. They take a system that is no
-// plant to have smooth curves that settle to a long run and, if it is repaired, cycles with light tails.
+// plant or net to have smooth curves that settle to a long run and, if it is repaired, cycles with light tails.
 const Plant* plant_of(const Mechanics& system) {
     using Found = const Plant*;
     return by_kind(
         system, [](const Plant& plant) { return &plant; }, [](const Pool&) { return Found(); },
-        [](const Priority&) { return Found(); }, [](const Diagram&) { return Found(); });
+        [](const Priority&) { return Found(); }, [](const Diagram&) { return Found(); },
+        [](const Net&) { return Found(); });
 }
 
 std::span<const Law> independent_lives(const Pool& pool) {

@@ -5,6 +5,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <memory>
 #include <optional>
 #include <span>
@@ -49,6 +50,17 @@ struct Priority {
     bool realized = true;  ///< each repair is drawn given its failure time; else from its marginal law
 };
 
+/// Kumar's S0 to S5.
+enum class PriorityState : std::uint8_t { normal, degraded, on_standby, switch_stuck, both_failed, repair_restarted };
+
+struct NetStructure;
+
+/// A Petri net; see net.hpp.
+struct Net {
+    std::shared_ptr<const NetStructure> structure;
+    std::vector<Law> delays;  ///< of the timed transitions, by falling priority and then as listed
+};
+
 /// They come at `first` and every `interval` after it. A failure at the instant of one is found by it.
 struct ProofTests {
     double interval;
@@ -67,7 +79,7 @@ struct FixedChance {
     double failure;
 };
 
-using Component = std::variant<SingleUnit, FixedChance, Plant, Pool, Priority>;
+using Component = std::variant<SingleUnit, FixedChance, Plant, Pool, Priority, Net>;
 
 class Logic;
 
@@ -83,7 +95,7 @@ struct Diagram {
     std::shared_ptr<const Logic> logic;
 };
 
-using Mechanics = std::variant<Plant, Pool, Priority, Diagram>;
+using Mechanics = std::variant<Plant, Pool, Priority, Diagram, Net>;
 
 /// The plant, if the system is one.
 const Plant* plant_of(const Mechanics& system);

@@ -61,7 +61,7 @@ inline const std::string simulation_name = "monte_carlo";
 
 class PartSimulator;
 
-/// A state is the number of failed units, S0 to S5 of the priority system, or up and down for a diagram.
+/// A state is the number of failed units, S0 to S5 of the priority system, or up and down for a diagram or a net.
 struct Query {
     Measure measure = Measure::mttf;
     std::vector<double> t = {};    ///< the abscissae of the curve: times, unless the measure says otherwise
@@ -70,6 +70,8 @@ struct Query {
     Event second = Event::system_failure;
     std::vector<double> rewards = {};  ///< per state
     Until until = Until::both_failed;
+    /// For a net: the expression that is its reward, or the transition whose firings are the events.
+    std::optional<std::string> term = {};
     /// An integral over a curve needs its early rows only to the absolute accuracy of a later one, of this size.
     struct {
         double time = 0;
@@ -117,7 +119,12 @@ struct MeasureTraits {
     }
 };
 
+/// Whether it counts the `first` event, or the firings of a net's transition.
+inline bool is_event_count(Measure measure) { return measure == Measure::count_mean || measure == Measure::steady_event_rate; }
+
 const MeasureTraits& traits(Measure measure);
 std::span<const MeasureTraits> all_measures();
+
+inline bool is_until_failure(const Query& query) { return traits(query.measure).horizon == Horizon::lifetime; }
 
 }  // namespace standfast::detail

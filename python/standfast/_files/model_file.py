@@ -42,28 +42,33 @@ from standfast._models.cold_standby_pool import ColdStandbyPool
 from standfast._models.common_cause import CommonCauseParallel
 from standfast._models.general_parallel import GeneralParallel
 from standfast._models.parallel_with_standby import ParallelWithStandby
+from standfast._models.petri_net import PetriNet, Transition
 from standfast._models.priority_standby import PriorityStandby
 from standfast._models.redundant_system import RedundantSystem
 from standfast._models.structures import KOutOfN, Network, Parallel, Series, Structure
 from standfast._models.units import FixedProbability, Unit
-from standfast._paths import keyword_of, leads_to_blocks, path_to
+from standfast._paths import keyword_of, leads_to_names, path_to
 
 VERSION = 1
 SECTIONS = ("system", "report", "sweep", "sensitivity", "design")
 USUAL_CONFIDENCE = 0.9
 
 _LOG_KEYS = tuple(key for key in inspect.signature(read_life_data).parameters if key not in ("path", "time_unit"))
-_LAW_KEYS = ("life", "repair", "standby_life", "degradation", "failure", "standby", "lives")
+_LAW_KEYS = ("life", "repair", "standby_life", "degradation", "failure", "standby", "lives", "delay")
 _LAWS = (Law, Downton, MarshallOlkin)
 _BASES: dict[str, tuple[type, ...]] = {"blocks": (Model, Structure), "structure": (Structure,), "parts": (Structure,)}
+_BASES |= {"transitions": (Transition,)}
 """What a table stands for under each keyword. Under any other it is a law."""
 _TYPES: tuple[type, ...] = (
     *(Deterministic, Downton, Empirical, Erlang, Exponential, ExponentialMixture, Gamma, LogNormal, MarshallOlkin),
     *(Normal, PhaseType, Uniform, Weibull),
     *(ColdStandbyPool, CommonCauseParallel, GeneralParallel, ParallelWithStandby, PriorityStandby, RedundantSystem),
-    *(BlockDiagram, FixedProbability, Unit, KOutOfN, Network, Parallel, Series),
+    *(BlockDiagram, FixedProbability, Unit, KOutOfN, Network, Parallel, Series, PetriNet, Transition),
 )
-"""The classes that a file can name: every public law, model and structure."""
+"""The classes that a file can name: every public law, model and structure, and a transition."""
+_HEADED = {"blocks": "block", "transitions": "transition"}
+"""The keywords whose entries each have a heading."""
+_TOKENS = ("places", "takes", "gives")
 
 
 class Source(NamedTuple):
@@ -100,7 +105,7 @@ def load_model(path: FilePath) -> Model:
 def save_model(model: Model, path: FilePath) -> None:
     """Writes a file from which `load_model` makes an equal model. An existing file is replaced whole or not at all."""
     check_model(model)
-    text = "\n".join([f"version = {VERSION}", *toml_section("system", as_table(model), "blocks"), ""])
+    text = "\n".join([f"version = {VERSION}", *toml_section("system", as_table(model), _HEADED), ""])
     try:
         check_nesting(text)
     except ValueError:
@@ -124,8 +129,8 @@ def as_table(value: Any) -> Any:
         return value
     if type(value) not in _TYPES:
         raise ValueError(f"a model file cannot hold {value!r:.120}; pickle the model instead")
-    parameters = {key: as_table(item) for key, item in value._parameters.items() if item is not None}
-    return {"type": type(value).__name__} | parameters
+    parameters = {key: as_table(item) for key, item in value._given().items() if item is not None}
+    return parameters if isinstance(value, Transition) else {"type": type(value).__name__} | parameters
 
 
 def public_classes(bases: tuple[type, ...]) -> dict[str, Any]:
@@ -171,6 +176,8 @@ class _Builder:
         given = {name: value for name, value in table.items() if name != "type"}
         with located(key):
             classes = public_classes(bases)
+            if bases == (Transition,):
+                table = {"type": "Transition", **table}
             if "type" not in table:
                 raise ValueError(f"add the missing key 'type', one of {', '.join(classes)}")
             kind = classes[choice("type", table["type"], classes)]
@@ -194,7 +201,7 @@ class _Builder:
         """
         parts = getattr(owner, "_parameters", owner if isinstance(owner, Mapping) else {})
         for name, values in grid.items():
-            is_name = leads_to_blocks(prefix) and (name != "*" or name in parts)
+            is_name = leads_to_names(prefix) and (name != "*" or name in parts)
             path = path_to(prefix, name) if is_name else f"{prefix}.{name}".removeprefix(".")
             if isinstance(values, dict) and values:
                 yield from self.axes(values, parts.get(name), path)
@@ -204,14 +211,15 @@ class _Builder:
     def _parameter(self, key: str, kind: type, name: str, value: object) -> object:
         if name in _LAW_KEYS and kind is not FixedProbability and not isinstance(value, dict | list):
             raise ValueError(f'{key}: write a law as a table, such as {{ type = "Exponential", mean = 100 }}')
-        if name != "blocks":
-            return self._value(key, value)
+        if name not in _HEADED:
+            return value if name in _TOKENS else self._value(key, value)
         if not isinstance(value, dict):
-            raise ValueError(f"{key}: write each block under a heading of its own, as [{key}.NAME]")
+            raise ValueError(f"{key}: write each {_HEADED[name]} under a heading of its own, as [{key}.NAME]")
         for block, table in value.items():
             if not isinstance(table, dict):
-                raise ValueError(f"{path_to(key, block)}: write a block as a table with a type, under [{key}.NAME]")
-            if "type" not in table and table and all(isinstance(inner, dict) for inner in table.values()):
+                table_of = "a block as a table with a type" if name == "blocks" else "a transition as a table"
+                raise ValueError(f"{path_to(key, block)}: write {table_of}, under [{key}.NAME]")
+            if name == "blocks" and "type" not in table and table and all(isinstance(inner, dict) for inner in table.values()):
                 raise ValueError(
                     f"{path_to(key, block)}: add the missing key 'type', or put a name with dots in quotes"
                 )

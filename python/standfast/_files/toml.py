@@ -1,7 +1,7 @@
 """TOML with limits, and with hints at the mistakes that people make in it."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from standfast._files.text import FilePath, read_bytes, readings, unicode_encoding
@@ -64,13 +64,17 @@ def check_nesting(text: str) -> None:
         raise ValueError(f"tables and lists are nested beyond the limit of {MAX_NESTING} levels")
 
 
-def toml_section(heading: str, table: Mapping[str, Any], subsections: str) -> Iterator[str]:
-    """The lines of a table. Each entry under its key `subsections` gets a heading of its own, at any depth."""
+def toml_section(heading: str, table: Mapping[str, Any], headed: Collection[str]) -> Iterator[str]:
+    """The lines of a table. Each entry under one of its `headed` keys gets a heading of its own, at any depth."""
     yield from ("", f"[{heading}]")
-    yield from (f"{key} = {toml_value(value, one_per_line=True)}" for key, value in table.items() if key != subsections)
-    for name, inner in table.get(subsections, {}).items():
-        key = name if re.fullmatch("[A-Za-z0-9_-]+", name) else _quoted(name)
-        yield from toml_section(f"{heading}.{subsections}.{key}", inner, subsections)
+    yield from (f"{key} = {toml_value(value, one_per_line=True)}" for key, value in table.items() if key not in headed)
+    for key in headed:
+        for name, inner in table.get(key, {}).items():
+            yield from toml_section(f"{heading}.{key}.{_key(name)}", inner, headed)
+
+
+def _key(name: str) -> str:
+    return name if re.fullmatch("[A-Za-z0-9_-]+", name) else _quoted(name)
 
 
 def _quoted(text: str) -> str:
@@ -82,7 +86,7 @@ def _quoted(text: str) -> str:
 def toml_value(value: object, one_per_line: bool = False) -> str:
     """Numbers keep all their bits."""
     if isinstance(value, Mapping):
-        return "{ " + ", ".join(f"{key} = {toml_value(item)}" for key, item in value.items()) + " }"
+        return "{ " + ", ".join(f"{_key(key)} = {toml_value(item)}" for key, item in value.items()) + " }"
     if isinstance(value, list):
         if one_per_line:
             return "[\n" + "".join(f"    {toml_value(item)},\n" for item in value) + "]"

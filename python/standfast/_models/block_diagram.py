@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any, TypeAlias
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
 from standfast import _core
 from standfast._arguments import integer, real, suggestion
 from standfast._brief import printable
-from standfast._frozen import Frozen
+from standfast._frozen import Frozen, Named
 from standfast._mistakes import warn_unused
 from standfast._models.base import Model, RepairableModel
 from standfast._models.rankings import CutSets, Importance
@@ -28,38 +28,16 @@ Block: TypeAlias = Model | Structure
 _IMPORTANCES = ("unavailability", "birnbaum", "criticality", "achievement_worth", "reduction_worth")
 
 
-class Blocks(Mapping[str, Block]):
-    """A dict that cannot be changed, and so can be hashed. It is stored as a plain one."""
-
-    def __init__(self, blocks: Mapping[str, Block]) -> None:
-        if not isinstance(blocks, Mapping):
-            raise TypeError(f"blocks must be a dict from names to models or structures, got {blocks!r:.80}")
-        self._blocks = dict(blocks)
-        for name, block in self._blocks.items():
-            if not isinstance(name, str):
-                raise TypeError(f"the name of a block must be a string, got {name!r:.80}")
-            if not isinstance(block, Model | Structure):
-                hint = "; a law goes into Unit(life=...)" if hasattr(block, "cdf") else ""
-                raise TypeError(f"the block {name!r} must be a model or a structure, got {block!r:.80}{hint}")
-
-    def __getitem__(self, name: str) -> Block:
-        return self._blocks[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._blocks)
-
-    def __len__(self) -> int:
-        return len(self._blocks)
-
-    def __hash__(self) -> int:
-        return hash(frozenset(self._blocks.items()))
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return dict, (self._blocks,)
-
-    def __repr__(self) -> str:
-        shown = [f"{name!r}: {self[name]!r}" for name in list(self)[:6]]
-        return "{" + ", ".join(shown) + (f", ... {len(self) - 6} more}}" if len(self) > 6 else "}")
+def _checked_blocks(blocks: Mapping[str, Block]) -> Named[Block]:
+    if not isinstance(blocks, Mapping):
+        raise TypeError(f"blocks must be a dict from names to models or structures, got {blocks!r:.80}")
+    for name, block in blocks.items():
+        if not isinstance(name, str):
+            raise TypeError(f"the name of a block must be a string, got {name!r:.80}")
+        if not isinstance(block, Model | Structure):
+            hint = "; a law goes into Unit(life=...)" if hasattr(block, "cdf") else ""
+            raise TypeError(f"the block {name!r} must be a model or a structure, got {block!r:.80}{hint}")
+    return Named(blocks, "block")
 
 
 class BlockDiagram(RepairableModel):
@@ -93,7 +71,7 @@ class BlockDiagram(RepairableModel):
 
     def __init__(self, structure: Part, blocks: Mapping[str, Block], crews: int | None = None) -> None:
         top = native_part("structure", structure)
-        blocks = Blocks(blocks)
+        blocks = _checked_blocks(blocks)
         crews = None if crews is None else integer("crews", crews)
         alike: dict[Frozen, Block] = {}  # the core solves one object once
         natives = {name: alike.setdefault(block, block)._native for name, block in blocks.items()}

@@ -11,31 +11,37 @@ from standfast._brief import shortened
 from standfast._drawing.curves import axes, literal
 from standfast._models.base import Model, check_model
 from standfast._models.block_diagram import BlockDiagram
+from standfast._models.petri_net import PetriNet
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _ACTIVITIES = (("running", "#9ecae1"), ("standby", "#e0e0e0"), ("failed", "#54278f"), ("in repair", "#f28e2b"))
 """In the order of the core's codes. A unit is "failed" until its repair starts, or for good if there is none."""
+_CLOCKS = (("a clock runs", "#9ecae1"), ("no clock", "#e0e0e0"), ("its clocks rest", "#54278f"))
+"""The same for a transition."""
 
 
 def plot_history(model: Model, horizon: float, seed: int = 0, ax: Axes | None = None) -> Axes:
     """Draws what each unit does in one simulated history from 0 to `horizon`, and when the system is down.
 
-    The same `seed` gives the same history. It may have up to 100,000 spans. A diagram has a row for each block.
+    The same `seed` gives the same history. It may have up to 100,000 spans. A diagram has a row for each block, and a
+    net one for each transition with a delay.
     """
     check_model(model)
     horizon = real("horizon", horizon)
     spans, outages = model._native.timeline(horizon, random_seed(seed))
     if isinstance(model, BlockDiagram):
         names = model._native.block_names()
+    elif isinstance(model, PetriNet):
+        names = model._timed()
     else:
         names = [f"unit {unit + 1}" for unit in range(int(spans[:, 0].max(initial=0)) + 1)]
     units = len(names)
     ax = axes(ax, height=min(1.9 + 0.4 * units, 12))
-    for code, (activity, colour) in enumerate(_ACTIVITIES):
+    for code, (activity, colour) in enumerate(_CLOCKS if isinstance(model, PetriNet) else _ACTIVITIES):
         chosen = spans[(spans[:, 1] == code) & (spans[:, 3] > spans[:, 2])]
-        _draw_spans(ax, chosen[:, 0] + 1, chosen[:, 2:], activity, colour, outlined=code >= 2)
+        _draw_spans(ax, chosen[:, 0] + 1, chosen[:, 2:], activity, colour, outlined=code >= 2 or activity == _CLOCKS[0][0])
     _draw_spans(ax, np.zeros(1), np.array([[0, horizon]]), "system up", "#c7e9c0", outlined=False)
     _draw_spans(ax, np.zeros(len(outages)), outages, "system down", "#d62728", outlined=True)
     shown = range(1, units + 1, 1 + units // 30)

@@ -6,6 +6,7 @@ from standfast._files.time_units import SECONDS_IN
 from standfast._mistakes import warn_caller
 from standfast._models.base import Model, RepairableModel
 from standfast._models.block_diagram import BlockDiagram, proof_tests, simple_blocks
+from standfast._models.petri_net import PetriNet
 from standfast._models.units import FixedProbability
 
 _MTTF_MULTIPLES = (0.01, 0.03, 0.1, 0.3, 1, 3)
@@ -29,7 +30,7 @@ def usual_measures(model: Model, time_unit: str) -> list[str]:
         return [*long_run, "mean_unavailability", "pfh", "unavailability"]
     if not has_long_run(model):
         return ["mttf", *outages, *survival]
-    stays = ["mean_up_time", "mean_down_time"] * isinstance(model, BlockDiagram)
+    stays = ["mean_up_time", "mean_down_time"] * isinstance(model, BlockDiagram | PetriNet)
     return ["mttf", *steady, "failure_frequency", *stays, *survival]
 
 
@@ -41,7 +42,9 @@ def has_long_run(model: Model) -> bool:
 def _repairs(model: Model) -> list[bool]:
     """For each block that has a life, whether it is repaired."""
     return [
-        isinstance(block, RepairableModel) and getattr(block, "repair", ...) is not None
+        not block._native.may_end_down()
+        if isinstance(block, PetriNet)
+        else isinstance(block, RepairableModel) and getattr(block, "repair", ...) is not None
         for block in simple_blocks(model).values()
         if not isinstance(block, FixedProbability)
     ]

@@ -5,13 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from standfast._brief import brief
+from standfast._brief import brief, shortened
 from standfast._files.model_file import Source
 from standfast._frozen import Frozen
 from standfast._laws import Empirical, Law, LogNormal
 from standfast._models.base import Model
 from standfast._models.block_diagram import BlockDiagram, simple_blocks
+from standfast._models.petri_net import PetriNet
 from standfast._models.units import Unit
+from standfast._paths import path_to
+from standfast._report.net_words import MOST_TRANSITIONS, net_sentence, rule_in_words
 
 WIDTH = 100
 
@@ -26,6 +29,8 @@ def system_in_words(model: Model, time_unit: str) -> str:
 
 def parameters_in_words(model: Model, sources: Mapping[str, Source], time_unit: str) -> list[tuple[str, str]]:
     """The laws and the rates, each with its name. Counts and choices are in the sentence."""
+    if isinstance(model, PetriNet):
+        return _transitions(model, sources, time_unit)
     lines = []
     for name, value in model._parameters.items():
         if name in model._idle_parameters():
@@ -41,6 +46,17 @@ def parameters_in_words(model: Model, sources: Mapping[str, Source], time_unit: 
         if len(parts) > _MOST_LAWS:
             lines.append(("...", f"{len(parts)} lives in all"))
     return lines
+
+
+def _transitions(net: PetriNet, sources: Mapping[str, Source], time_unit: str) -> list[tuple[str, str]]:
+    lines = []
+    for index, (name, rule) in enumerate(net.transitions.items()):
+        source = sources.get(path_to("transitions", name) + ".delay")
+        if index < MOST_TRANSITIONS or source:
+            lines.append((shortened(name), rule_in_words(rule)))
+            lines += [("", f"after {_law(rule.delay, time_unit)}")] if rule.delay else []
+            lines += [("", _origin(source))] if source else []
+    return lines + [("...", f"{len(net.transitions)} transitions in all")] * (len(net.transitions) > MOST_TRANSITIONS)
 
 
 def count(number: int, noun: str) -> str:
@@ -143,4 +159,5 @@ _SENTENCES: dict[str, Callable[[Any], str]] = {
     "RedundantSystem": _redundant_system,
     "FixedProbability": lambda model: f"Failed from the start, for good, with probability {brief(model.failure)}.",
     "BlockDiagram": _diagram,
+    "PetriNet": net_sentence,
 }

@@ -1,6 +1,7 @@
 """Parameters at any depth of a model, by paths such as "life.scale", "lives[2].shape" and "blocks.pump.life".
 
-A * for the name of a block stands for every block that has the rest of the path, also in inner diagrams.
+A * for the name of a block stands for every block that has the rest of the path, also in inner diagrams. It does
+the same for transitions.
 """
 
 from collections.abc import Iterator, Mapping
@@ -15,6 +16,7 @@ from standfast._laws.foreign import Tabulated
 from standfast._mistakes import check_keys, rebuilding
 from standfast._models.base import Model
 from standfast._models.block_diagram import BlockDiagram
+from standfast._models.petri_net import Transition
 from standfast._models.structures import Structure
 from standfast._models.units import Unit
 from standfast._paths import Star, path_to, steps_of
@@ -63,7 +65,10 @@ def replaced(owner: _Owner, changes: Mapping[str, object]) -> _Owner:
 
 def leaves(owner: object, path: str = "") -> Iterator[tuple[str, Any]]:
     """The path and value of every parameter that is not itself made of laws."""
-    if isinstance(owner, Frozen | Mapping):
+    if isinstance(owner, Transition):  # a speed or a weight that was left at 1 says nothing that its delay does not
+        given = {name: value for name, value in owner._given().items() if name not in owner._idle_parameters()}
+        yield from leaves(given, path)
+    elif isinstance(owner, Frozen | Mapping):
         by_mu = isinstance(owner, Frozen) and "mu" in owner._parameters
         for name, value in _parts(owner, ["median"] * by_mu).items():
             yield from leaves(value, path_to(path, name))
@@ -82,7 +87,7 @@ def _matches(
     if isinstance(step, Star) and isinstance(owner, Mapping):
         if found := list(_in_every_block(owner, tuple(rest), changes, place)):
             return found
-        raise ValueError(f"no block has {'.'.join(rest)!r:.80}")
+        raise ValueError(f"no {_noun(owner)} has {'.'.join(rest)!r:.80}")
     part = _parts(owner, [step])[step]
     return _matches(part, tuple(rest), changes, (*place, step)) if rest else [((*place, step), owner)]
 
@@ -95,14 +100,18 @@ def _in_every_block(
         block = changes.get(here, blocks[name])
         if isinstance(block, BlockDiagram):
             yield from _in_every_block(block.blocks, steps, changes, (*here, "blocks"))
-        elif isinstance(block, Model) and not steps:
+        elif isinstance(block, Model | Transition | int) and not steps:
             yield here, blocks
-        elif isinstance(block, Model) and _has(block, steps[0]):
+        elif isinstance(block, Model | Transition) and _has(block, steps[0]):
             with suppress(ValueError):
                 yield from _matches(block, steps, changes, here)
 
 
-def _has(block: Model, keyword: str) -> bool:
+def _noun(names: Mapping[str, object]) -> str:
+    return getattr(names, "noun", "name")
+
+
+def _has(block: Frozen, keyword: str) -> bool:
     """A star gives no block a repair or a test that it lacks. A tested unit has a first test, if only by default."""
     is_tested = isinstance(block, Unit) and block.test_interval is not None
     return block._parameters.get(keyword) is not None or (keyword == "first_test" and is_tested)
@@ -118,8 +127,8 @@ def _parts(owner: object, names: list[str]) -> dict[str, Any]:
     if isinstance(owner, Mapping):
         if unknown := [name for name in names if name not in owner]:
             dotted = next((name for name in owner if name.startswith(f"{unknown[0]}.")), None)
-            hint = f"; write {path_to('blocks', dotted)}" if dotted else suggestion(unknown[0][:80], owner)
-            raise ValueError(f"there is no block {unknown[0]!r:.80}{hint}")
+            hint = f"; write {path_to(_noun(owner) + 's', dotted)}" if dotted else suggestion(unknown[0][:80], owner)
+            raise ValueError(f"there is no {_noun(owner)} {unknown[0]!r:.80}{hint}")
         return dict(owner)
     if isinstance(owner, Law) and (owner.loc or "loc" in names):  # it goes with every spelling, also where it is 0
         return _keywords(owner, [name for name in names if name != "loc"]) | {"loc": owner.loc}

@@ -14,6 +14,7 @@ from standfast._drawing.studies import plot_tornado
 from standfast._mistakes import located
 from standfast._models.base import Model
 from standfast._models.block_diagram import BlockDiagram, proof_tests
+from standfast._models.petri_net import PetriNet
 from standfast._models.units import Unit
 from standfast._paths import keyword_of, steps_of
 from standfast._progress import Progress
@@ -30,7 +31,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MAX_DEFAULT_PARAMETERS = 1000
-"""Of a diagram, where each takes four solutions of all the blocks."""
+"""Of a diagram or a net, where each takes four solutions of the whole."""
 
 _SUM_TO_ONE = ("weights", "initial")
 _SCHEDULE = ("test_interval", "first_test")
@@ -126,10 +127,12 @@ def _paths(model: Model, parameters: Iterable[str] | None, measure: Measure) -> 
         paths = [path for path, value in leaves(model) if _is_real(path, value) and np.any(value)]
         if several_tested:
             paths = [*(path for path in paths if keyword_of(path) not in _SCHEDULE), _ALL_TESTS]
-        if isinstance(model, BlockDiagram) and len(paths) > MAX_DEFAULT_PARAMETERS:
+        if isinstance(model, BlockDiagram | PetriNet) and len(paths) > MAX_DEFAULT_PARAMETERS:
+            is_net = isinstance(model, PetriNet)
             raise ValueError(
-                f"the diagram has {len(paths):,} parameters, and at most {MAX_DEFAULT_PARAMETERS:,} are varied by "
-                "default; list as parameters those of the blocks that importance() ranks first"
+                f"the {'net' if is_net else 'diagram'} has {len(paths):,} parameters, and at most "
+                f"{MAX_DEFAULT_PARAMETERS:,} are varied by default; list as parameters those "
+                + ("that matter" if is_net else "of the blocks that importance() ranks first")
             )
     elif isinstance(parameters, str) or not np.iterable(parameters):
         raise TypeError(f"parameters must be a list such as ['life.scale'], got {parameters!r:.80}")

@@ -28,16 +28,16 @@ class Ageing {
     /// Arrangements of one grade, in one row.
     void solve_part(std::size_t axis, std::size_t row, Complex shift, Range32 range) const {
         if (axis + 1 == axes_.size()) return solve_last({row, {&shift, 1}}, range);
-        const auto& [phases, all, width, flow] = axes_[axis];
+        const auto& [phases, all, width, flow, speed] = axes_[axis];
         Complex* states = states_ + row * all->size() * width;
         Complex* flows = flows_ + flow + row * all->fewer_size() * width;
         std::array<Complex, Rows::most> shifts;
         for (std::uint32_t first = range.first; first < range.end; first += Rows::most) {
             const Range32 part{first, std::min<std::uint32_t>(first + Rows::most, range.end)};
             all->raise(part, phases->entries.data(), -1, flows, states, width);
-            for (std::size_t k = 0; k < part.end - first; ++k) shifts[k] = shift + all->decays()[first + k];
+            for (std::size_t k = 0; k < part.end - first; ++k) shifts[k] = shift + speed * all->decays()[first + k];
             solve_rows(axis + 1, {row * all->size() + first, std::span(shifts).first(part.end - first)});
-            all->lower(part, phases->exits.data(), 1, states, flows, width);
+            all->lower(part, phases->exits.data(), speed, states, flows, width);
         }
     }
 
@@ -56,6 +56,7 @@ class Ageing {
         const double* entries = axis.phases->entries.data();
         const double* exits = axis.phases->exits.data();
         const Complex* decays = all.decays().data();
+        const double speed = axis.speed;
         const std::size_t size = all.size();
         const std::size_t fewer = all.fewer_size();
         Complex* const first_states = states_ + rows.first * size;
@@ -68,13 +69,14 @@ class Ageing {
             return stay[0] * x + Vector<2>{1, -1} * stay[1] * __builtin_shufflevector(x, x, 1, 0);
         };
         for (std::size_t index = range.first; index < range.end; ++index) {
+            const Complex decay = speed * decays[index];
             if (fewer == 1) {
                 for (std::size_t row = 0; row < rows.shifts.size(); ++row) {
                     const Vector<2> flow = at(first_flows + row).lanes;
                     Stored<2>& state = at(first_states + row * size + index);
-                    const Vector<2> x = divided(state.lanes - entries[index] * flow, rows.shifts[row] + decays[index]);
+                    const Vector<2> x = divided(state.lanes - entries[index] * flow, rows.shifts[row] + decay);
                     state.lanes = x;
-                    at(first_flows + row).lanes = flow + exits[index] * x;
+                    at(first_flows + row).lanes = flow + speed * exits[index] * x;
                 }
                 continue;
             }
@@ -84,8 +86,9 @@ class Ageing {
                 Stored<2>& state = at(first_states + row * size + index);
                 Vector<2> x = state.lanes;
                 for (const auto link : links) x -= entries[link.phase] * at(flows + link.fewer).lanes;
-                x = divided(x, rows.shifts[row] + decays[index]);
+                x = divided(x, rows.shifts[row] + decay);
                 state.lanes = x;
+                x *= speed;
                 for (const auto link : links) at(flows + link.fewer).lanes += link.count * exits[link.phase] * x;
             }
         }

@@ -6,7 +6,7 @@
 #include <optional>
 #include <vector>
 
-#include "numerics/clocks/process.hpp"
+#include "numerics/clocks/mode_graph.hpp"
 #include "numerics/markov/markov_chain.hpp"
 #include "standfast/distributions/law.hpp"
 
@@ -17,10 +17,11 @@ inline constexpr std::size_t max_chain_moves = 20'000'000;
 struct ExactChain {
     MarkovChain chain;  ///< its groups are the modes
     std::vector<double> start;
-    std::vector<double> leaving_rates;  ///< of the inner modes, from each of their states
+    std::vector<double> leaving_rates;  ///< of the up modes, from each of their states
+    std::vector<double> earning_rates;  ///< of each state
 };
 
 /// With these phases for each kind. None if it has more than `max_chain_moves` moves.
-std::optional<ExactChain> exact_chain(const ClockProcess& process, std::vector<Phases> phases);
+std::optional<ExactChain> exact_chain(const ModeGraph& graph, std::vector<Phases> phases);
 
 }  // namespace standfast::detail

@@ -5,7 +5,7 @@
 #include <numeric>
 #include <utility>
 
-#include "numerics/clocks/process.hpp"
+#include "numerics/clocks/mode_graph.hpp"
 #include "support/checks.hpp"
 #include "support/parallel.hpp"
 

@@ -32,52 +32,49 @@ void append_real_part(std::vector<double>& weights, const std::vector<Complex>& 
 }  // namespace
 
 /// The factors were measured on one core at 2 GHz.
-double sweep_cost(const ClockProcess& process, const std::vector<std::size_t>& phases) {
+double sweep_cost(const ModeGraph& graph, const std::vector<std::size_t>& phases) {
     constexpr double per_state = 22;
     constexpr double per_link = 5;
     constexpr double per_move = 200;
-    std::vector<double> sizes(process.modes);
-    std::vector<double> links(process.modes);
-    for (std::size_t mode = 0; mode < process.modes; ++mode) {
-        sizes[mode] = mode_states(process, mode, phases);
-        for (std::size_t kind = 0; kind < phases.size(); ++kind) {
-            const auto clocks = static_cast<double>(process.clocks(mode, kind));
-            const auto order = static_cast<double>(phases[kind]);
-            if (order > 1) links[mode] += sizes[mode] * clocks * order / (clocks + order - 1);
-        }
-    }
     double cost = 0;
-    for (std::size_t mode = 0; mode < process.modes; ++mode) {
-        cost += per_state * sizes[mode] + per_link * links[mode];
-        for (const ClockMove& move : process.moves(mode)) {
-            if (move.target < process.modes) cost += per_move + per_link * links[move.target] / 2;
+    std::vector<double> links(graph.size());
+    for (std::size_t mode = 0; mode < graph.size(); ++mode) {
+        const double states = mode_states(graph.modes[mode], phases);
+        for (const RunningClocks& running : graph.modes[mode].clocks) {
+            const auto clocks = static_cast<double>(running.count);
+            const auto order = static_cast<double>(phases[running.kind]);
+            if (order > 1) links[mode] += states * clocks * order / (clocks + order - 1);
+        }
+        cost += per_state * states + per_link * links[mode];
+    }
+    for (const ListedMode& mode : graph.modes) {
+        for (const ClockMove& move : mode.moves) {
+            if (move.target < graph.size()) cost += per_move + per_link * links[move.target] / 2;
         }
     }
     return cost;
 }
 
-SignedChain::SignedChain(const ClockProcess& process, std::vector<SignedPhases> phases)
-    : phases_(std::move(phases)),
-      ladders_(phases_.size()),
-      first_mode_(process.first_mode),
-      inner_modes_(process.inner_modes) {
+SignedChain::SignedChain(const ModeGraph& graph, std::vector<SignedPhases> phases)
+    : graph_(graph), phases_(std::move(phases)), ladders_(phases_.size()) {
+    const std::vector<std::size_t> most = most_clocks(graph);
     for (std::size_t kind = 0; kind < phases_.size(); ++kind) {
-        if (phases_[kind].size() > 1) ladders_[kind] = Arrangements::ladder(phases_[kind], most_clocks(process, kind));
+        if (phases_[kind].size() > 1) ladders_[kind] = Arrangements::ladder(phases_[kind], most[kind]);
     }
-    while (modes() < process.modes) add_mode(process);
+    for (const ListedMode& mode : graph.modes) add_mode(mode);
     for (std::size_t mode = 0; mode < modes(); ++mode) add_moves(mode);
 }
 
-void SignedChain::add_mode(const ClockProcess& process) {
-    Mode mode{std::vector<std::size_t>(phases_.size()), process.moves(modes())};
+void SignedChain::add_mode(const ListedMode& listed) {
+    Mode mode{std::vector<std::size_t>(phases_.size())};
     std::size_t size = 1;
-    for (std::size_t kind = phases_.size(); kind-- > 0;) {
-        const std::size_t clocks = mode.clocks[kind] = process.clocks(modes(), kind);
-        if (clocks == 0) continue;
+    for (std::size_t k = listed.clocks.size(); k-- > 0;) {
+        const auto [kind, clocks, speed] = listed.clocks[k];
+        mode.clocks[kind] = clocks;
         if (ladders_[kind].empty()) {
-            mode.decay += static_cast<double>(clocks) * phases_[kind].exits[0];
+            mode.decay += speed * static_cast<double>(clocks) * phases_[kind].exits[0];
         } else {
-            mode.axes.insert(mode.axes.begin(), {&phases_[kind], &ladders_[kind][clocks], size, 0});
+            mode.axes.insert(mode.axes.begin(), {&phases_[kind], &ladders_[kind][clocks], size, 0, speed});
             size *= ladders_[kind][clocks].size();
         }
     }
@@ -85,7 +82,6 @@ void SignedChain::add_mode(const ClockProcess& process) {
         axis.flow = flows_;
         flows_ += flow_size(axis, size);
     }
-    for (const ClockMove& move : mode.moves) mode.decay += move.expired == no_kind ? move.factor : 0;
     groups_.push_back(groups_.back() + 2 * size);
     modes_.push_back(std::move(mode));
 }
@@ -94,13 +90,14 @@ void SignedChain::add_moves(std::size_t mode) {
     poll_interrupt();
     const Mode& from = modes_[mode];
     const std::size_t size = (groups_[mode + 1] - groups_[mode]) / 2;
-    for (const ClockMove& move : from.moves) {
+    for (const ClockMove& move : graph_.modes[mode].moves) {
         if (move.target >= modes()) continue;
         Outflow outflow{mode, no_kind, {}, size};
-        double factor = move.factor;
-        if (move.expired != no_kind && ladders_[move.expired].empty()) {
-            factor *= static_cast<double>(from.clocks[move.expired]) * phases_[move.expired].exits[0];
-        } else if (move.expired != no_kind) {
+        double factor = move.chance;
+        if (ladders_[move.expired].empty()) {
+            factor *= graph_.modes[mode].speed(move.expired) * static_cast<double>(from.clocks[move.expired]) *
+                      phases_[move.expired].exits[0];
+        } else {
             const AgeingAxis& axis = *std::ranges::find(from.axes, &phases_[move.expired], &AgeingAxis::phases);
             outflow = {mode, move.expired, axis.flow, flow_size(axis, size)};
         }
@@ -110,7 +107,7 @@ void SignedChain::add_moves(std::size_t mode) {
         }
         outflows_.push_back(outflow);
         std::vector<std::size_t> clocks = from.clocks;
-        if (move.expired != no_kind) --clocks[move.expired];
+        --clocks[move.expired];
         modes_[move.target].inflows.push_back({outflows_.size() - 1, factor, steps(std::move(clocks), move)});
     }
 }
@@ -127,8 +124,10 @@ std::vector<SignedChain::Step> SignedChain::steps(std::vector<std::size_t> clock
         all.push_back(step);
     };
     const std::vector<std::size_t>& wanted = modes_[move.target].clocks;
+    std::vector<std::size_t> kept = wanted;
+    for (const RunningClocks& fewer : move.kept) kept[fewer.kind] = fewer.count;
     for (std::size_t kind = 0; kind < clocks.size(); ++kind) {
-        while (!ladders_[kind].empty() && clocks[kind] > (kind == move.cleared ? 0 : wanted[kind])) add(kind, false);
+        while (!ladders_[kind].empty() && clocks[kind] > kept[kind]) add(kind, false);
     }
     for (std::size_t kind = clocks.size(); kind-- > 0;) {
         while (!ladders_[kind].empty() && clocks[kind] < wanted[kind]) add(kind, true);
@@ -201,16 +200,21 @@ std::vector<double> SignedChain::start() const {
     std::vector<double> states(groups_.back());
     std::vector<Complex> scratch;
     const Complex certain = 1;
-    pour({0, 1, steps(std::vector<std::size_t>(phases_.size()), {first_mode_})}, &certain, 1,
-         complex_at(states, groups_[first_mode_]), scratch);
+    for (const ClockMove& first : graph_.starts) {
+        if (first.target == modes()) continue;
+        pour({0, first.chance, steps(std::vector<std::size_t>(phases_.size()), first)}, &certain, 1,
+             complex_at(states, groups_[first.target]), scratch);
+    }
     return states;
 }
 
 double SignedChain::slowest_time() const {
     double slowest = 0;
-    for (std::size_t kind = 0; kind < phases_.size(); ++kind) {
-        if (ladders_[kind].size() < 2) continue;
-        for (const Complex pole : phases_[kind].poles) slowest = std::max(slowest, -1 / pole.real());
+    for (const Mode& mode : modes_) {
+        for (const AgeingAxis& axis : mode.axes) {
+            if (axis.speed == 0) continue;
+            for (const Complex pole : axis.phases->poles) slowest = std::max(slowest, -1 / (axis.speed * pole.real()));
+        }
     }
     return slowest;
 }
@@ -249,22 +253,29 @@ Observable SignedChain::share(std::size_t first, std::size_t end) const {
     return observable;
 }
 
-Observable SignedChain::leaving_rate(std::size_t end) const {
+Observable SignedChain::rate_of(std::size_t end, const std::function<double(const ClockMove&)>& weight) const {
     Observable observable{0, std::vector<double>(groups_[end])};
     for (std::size_t mode = 0; mode < end; ++mode) {
-        for (std::size_t kind = 0; kind <= phases_.size(); ++kind) {
-            const std::size_t expired = kind < phases_.size() ? kind : no_kind;
+        for (const auto& [kind, count, speed] : graph_.modes[mode].clocks) {
             double factor = 0;
-            for (const ClockMove& move : modes_[mode].moves) {
-                if (move.expired == expired && move.target >= end) factor += move.factor;
+            for (const ClockMove& move : graph_.modes[mode].moves) {
+                if (move.expired == kind) factor += speed * move.chance * weight(move);
             }
             if (factor == 0) continue;
             std::vector<double> own;
-            append_real_part(own, weights(modes_[mode].clocks, expired));
+            append_real_part(own, weights(modes_[mode].clocks, kind));
             add_multiple(std::span(observable.weights).subspan(groups_[mode]), factor, own);
         }
     }
     return observable;
+}
+
+Observable SignedChain::leaving_rate(std::size_t end) const {
+    return rate_of(end, [end](const ClockMove& move) { return move.target >= end ? 1 : 0; });
+}
+
+Observable SignedChain::earning_rate() const {
+    return rate_of(modes(), [](const ClockMove& move) { return move.earned; });
 }
 
 std::vector<double> SignedChain::return_masses() const {

@@ -4,27 +4,29 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <optional>
 #include <span>
 #include <vector>
 
 #include "numerics/clocks/ageing.hpp"
-#include "numerics/clocks/process.hpp"
+#include "numerics/clocks/mode_graph.hpp"
 #include "numerics/markov/markov_chain.hpp"
 
 namespace standfast::detail {
 
 /// About the nanoseconds that a sweep takes with so many phases of each kind, found without building anything.
-double sweep_cost(const ClockProcess& process, const std::vector<std::size_t>& phases);
+double sweep_cost(const ModeGraph& graph, const std::vector<std::size_t>& phases);
 
 class SignedChain {
   public:
-    SignedChain(const ClockProcess& process, std::vector<SignedPhases> phases);
+    /// The graph must outlive it.
+    SignedChain(const ModeGraph& graph, std::vector<SignedPhases> phases);
     SignedChain(const SignedChain&) = delete;  // its axes point into it
     SignedChain& operator=(const SignedChain&) = delete;
 
     [[nodiscard]] std::size_t modes() const { return modes_.size(); }
-    [[nodiscard]] std::size_t inner_modes() const { return inner_modes_; }
+    [[nodiscard]] std::size_t up_modes() const { return graph_.up_modes; }
     /// Where each mode starts in a vector, and last the length of one.
     [[nodiscard]] const std::vector<std::size_t>& groups() const { return groups_; }
     /// The same for the flows that return to a mode no later than their own.
@@ -37,6 +39,7 @@ class SignedChain {
     [[nodiscard]] Observable share(std::size_t first, std::size_t end) const;
     /// The rate of the moves from the modes before `end` to that one and later ones.
     [[nodiscard]] Observable leaving_rate(std::size_t end) const;
+    [[nodiscard]] Observable earning_rate() const;
     /// The weights that give the probability in the returning flows.
     [[nodiscard]] std::vector<double> return_masses() const;
 
@@ -76,15 +79,16 @@ class SignedChain {
     };
     struct Mode {
         std::vector<std::size_t> clocks;
-        std::vector<ClockMove> moves;
         std::vector<AgeingAxis> axes = {};
-        double decay = 0;  ///< by single phases, and by moves without a clock
+        double decay = 0;  ///< by single phases
         std::vector<Inflow> inflows = {};
     };
 
-    void add_mode(const ClockProcess& process);
+    void add_mode(const ListedMode& listed);
     void add_moves(std::size_t mode);
     [[nodiscard]] std::vector<Step> steps(std::vector<std::size_t> clocks, const ClockMove& move) const;
+    /// The rate of the moves from the modes before `end`, each times its weight.
+    [[nodiscard]] Observable rate_of(std::size_t end, const std::function<double(const ClockMove&)>& weight) const;
     void pour(const Inflow& inflow, const Complex* from, std::size_t size, Complex* into,
               std::vector<Complex>& scratch) const;
     /// The weight of each state of these clocks: its mass, or if a kind is given, the rate at which a clock of that
@@ -92,10 +96,9 @@ class SignedChain {
     [[nodiscard]] std::vector<Complex> weights(const std::vector<std::size_t>& clocks,
                                                std::size_t expired = no_kind) const;
 
+    const ModeGraph& graph_;
     std::vector<SignedPhases> phases_;
     std::vector<std::vector<Arrangements>> ladders_;  ///< empty for a single phase
-    std::size_t first_mode_;
-    std::size_t inner_modes_;
     std::vector<Mode> modes_;
     std::vector<Outflow> outflows_;
     std::vector<std::size_t> groups_{0};

@@ -110,8 +110,8 @@ double SignedResolvent::cancellation() {
     const std::vector<double> probed = effects();
     double worst = 0;
     for (std::size_t k = 0; k < usual.size(); ++k) {
-        // Later modes count only beside the first outer one, which they are added to.
-        const double size = std::max(usual[k], usual[std::min(k, chain_.inner_modes() + 1)]);
+        // Later modes count only beside the first down one, which they are added to.
+        const double size = std::max(usual[k], usual[std::min(k, chain_.up_modes() + 1)]);
         if (size > 0) worst = std::max(worst, probed[k] / size);
     }
     return worst;

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "support/by_kind.hpp"
 #include "support/parallel.hpp"
 
 namespace standfast::detail {
@@ -14,14 +13,6 @@ bool EventCounter::look() {
     }
     next_look_ = std::min(total_ + 1e5 / cost_, most_ / cost_);
     return total_ * cost_ < most_;
-}
-
-std::unique_ptr<const Histories> histories_of(const Mechanics& mechanics, Until until) {
-    return by_kind(
-        mechanics, [](const Plant& plant) { return plant_histories(plant); },
-        [](const Pool& pool) { return pool_histories(pool); },
-        [=](const Priority& system) { return priority_histories(system, until); },
-        [](const Diagram& diagram) { return diagram_histories(diagram); });
 }
 
 }  // namespace standfast::detail

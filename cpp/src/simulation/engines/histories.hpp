@@ -69,6 +69,8 @@ class PathObserver {
     /// A path starts in this lane at time 0. Returns its horizon; changes at that instant still count.
     virtual double begin(int lane) = 0;
     virtual void change(int lane, double time, int from, int to) = 0;
+    /// The reward, or all that has been earned, has a new value. It starts at 0.
+    virtual void show(int /*lane*/, double /*time*/, double /*value*/) {}
     virtual void end(int lane, int state) = 0;
 };
 
@@ -76,13 +78,14 @@ enum class Watch : std::uint8_t {
     states,
     outages,        ///< changes within the up states, or within the down states, may be left out
     until_failure,  ///< the first system failure ends the path
+    reward,         ///< for these two, the observer is shown a value in place of the changes of state
+    earnings,
 };
 
 /// Takes some lifetimes. One that is beyond the horizon is infinite.
 using LifetimeSink = std::function<void(std::span<const double>)>;
 
-/// The two methods return the number of events: failures, ends of repairs and shocks. Each engine that makes
-/// one history at a time has a loop of its own, since they differ in what is an event and when a change is reported.
+/// The two methods return the number of events: failures, ends of repairs and shocks.
 class Histories {
   public:
     virtual ~Histories() = default;
@@ -94,12 +97,14 @@ class Histories {
     [[nodiscard]] virtual bool runs_singly() const { return false; }
 };
 
+struct PreparedProcess;
+
+/// For any process. Its paths start in this state.
+std::unique_ptr<const Histories> walk_histories(std::shared_ptr<const PreparedProcess> prepared, int first_state);
+
+// The vector loops are faster for these. A plant gets none if it has too many clocks.
 std::unique_ptr<const Histories> plant_histories(const Plant& plant);
-std::unique_ptr<const Histories> large_plant_histories(const Plant& plant);
 std::unique_ptr<const Histories> pool_histories(const Pool& pool);
-std::unique_ptr<const Histories> priority_histories(const Priority& priority, Until until);
-std::unique_ptr<const Histories> diagram_histories(const Diagram& diagram);
-std::unique_ptr<const Histories> histories_of(const Mechanics& mechanics, Until until);
 
 /// Draws the lives of a pool's units, for a block of pools at a time.
 class PoolLives {

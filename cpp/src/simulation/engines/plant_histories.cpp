@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "simulation/engines/histories.hpp"
+#include "simulation/engines/walk.hpp"
 #include "simulation/ticks.hpp"
 #include "system/plant_rules.hpp"
 
@@ -71,20 +72,6 @@ struct Samplers {
     Sampler standby_life;
     Sampler shock;
 };
-
-/// How far a lane's clocks may run before their origin is moved up to the present.
-///
-/// After a life of 1e25, a repair of 24 would be lost in rounding, and with it any failure during that repair. Within
-/// this window a clock resolves 2^-16 of the shortest times that race each other: those below which a thousandth of
-/// both the lives and the repairs fall, and at most a median repair.
-double clock_window(const Plant& plant, double tolerance) {
-    const double positive = plant.repair ? (*plant.repair)->sf(0) : 0;
-    if (positive == 0) return longest_horizon;
-    const Law& repair = *plant.repair;
-    const double shortest =
-        std::min(repair->isf(0.5 * positive), std::max(repair->isf(0.999 * positive), plant.life->ppf(0.001)));
-    return std::min(shortest * 0x1p-16 / std::max(tolerance, epsilon), longest_horizon);
-}
 
 /// The lanes of one batch, with their random streams.
 class Lanes {
@@ -232,7 +219,7 @@ class PlantHistories : public Histories {
           samplers_{Sampler(plant.life), Sampler::if_any(plant.repair), Sampler::if_any(plant.standby_life),
                     Sampler::exponential(plant.common_cause_rate)},
           tolerance_(tie_tolerance(plant)),
-          window_(clock_window(plant, tolerance_)),
+          window_(plant.repair ? clock_window({plant.life, *plant.repair}, tolerance_) : longest_horizon),
           pair_(plant.units == 2 && plant.active == 2 && plant.required == 1 && plant.repair &&
                 plant.common_cause_rate == 0 && plant.initially_failed == 0 && plant.life->isf(1e-17) < 1e300) {}
 
@@ -265,8 +252,7 @@ class PlantHistories : public Histories {
     }
 
     [[nodiscard]] double event_cost() const override {
-        const int clocks = clocks_of(plant_);
-        return 1 + clocks / (clocks < 2000 ? 40.0 : 15.0);  // slower once they leave the cache
+        return 1 + clocks_of(plant_) / 40.0;
     }
 
   private:
@@ -341,17 +327,13 @@ class PlantHistories : public Histories {
 }  // namespace
 
 std::unique_ptr<const Histories> plant_histories(const Plant& plant) {
-    // Every field is named, so that a new one stops the build until the simulator has learnt it: in the vector loop and
-    // `pair_` above, in the engines that system/plant_rules.hpp lists, in the warm-up of estimators/states.cpp, and in
-    // what degenerate_cases.cpp takes as certain.
+    // Every field is named, so that a new one stops the build until the vector loop and `pair_` above have learnt it, or
+    // leave such plants to the walk.
     const auto& [units, required, active, crews, life, repair, standby_life, switch_success, common_cause_rate,
                  initially_failed] = plant;
-    // An event here takes time in proportion to the clocks, and in a heap to their logarithm. But the heap's clocks
-    // count from time 0, so its histories, of some 1e5 lives of each unit at most, must stay within the window.
+    // An event here takes time in proportion to the clocks, and in the walk to their logarithm.
     constexpr int most_clocks = 500;
-    const bool is_large =
-        clocks_of(plant) > most_clocks && std::max(1e5 * life->mean(), life->isf(1e-9)) <= clock_window(plant, 0);
-    return is_large ? large_plant_histories(plant) : std::make_unique<PlantHistories>(plant);
+    return clocks_of(plant) > most_clocks ? nullptr : std::make_unique<PlantHistories>(plant);
 }
 
 }  // namespace standfast::detail

@@ -4,16 +4,15 @@
 #include <array>
 #include <cmath>
 #include <deque>
+#include <functional>
 #include <stdexcept>
-#include <tuple>
 
-#include "simulation/engines/diagram_walk.hpp"
 #include "simulation/engines/histories.hpp"
-#include "simulation/estimators/states.hpp"
+#include "simulation/engines/walk.hpp"
 #include "simulation/ticks.hpp"
-#include "support/by_kind.hpp"
 #include "support/parallel.hpp"
 #include "system/plant_rules.hpp"
+#include "system/process/diagram_mode.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -65,116 +64,109 @@ class Recorder {
     int changes_ = 0;
 };
 
-/// A plant whose units keep their identity, each with the time at which its activity ends.
+/// Calls look(walk, time, kind) at the start, with `no_kind`, and after each event up to the horizon.
+template <class Look>
+Timeline follow(const Mechanics& system, double horizon, Seed seed, Recorder& record, Look look) {
+    const PreparedProcess prepared(process_of(system, {Measure::availability}), tie_tolerance(system));
+    const auto walk = std::make_unique<Walk>(prepared, seed);
+    walk->start();
+    constexpr int most_events = 10'000'000;  // some show no change
+    double now = 0;
+    std::size_t expired = no_kind;
+    for (int events = 0; events < most_events; ++events) {
+        poll_interrupt();
+        look(*walk, now, expired);
+        record.set_down(walk->mode().down, now);
+        now = std::max(now, walk->next_time());
+        if (now > horizon) return record.finish();
+        expired = walk->step();
+    }
+    throw std::invalid_argument("horizon must be short enough for at most 10,000,000 events, got one " +
+                                text(horizon / now, 3) + " times too long");
+}
+
+/// Gives names to the units of a plant, whose walk only counts them. Each unit that has a clock is known by its expiry.
 class NamedUnits {
   public:
-    NamedUnits(const Plant& plant, double horizon, Seed seed)
-        : plant_(plant),
-          horizon_(horizon),
-          tie_factor_(1 + tie_tolerance(plant)),
-          uniform_(Sampler(), seed),
-          clocks_(static_cast<std::size_t>(plant.units)),
-          record_(clocks_.size(), horizon) {}
+    NamedUnits(const Plant& plant, Recorder& record)
+        : plant_(plant), kinds_(process_of(plant).kinds), record_(record), expiries_(static_cast<std::size_t>(plant.units), infinity) {}
 
-    Timeline run() {
-        const Roles roles(plant_, plant_.initially_failed);
-        for (std::size_t unit = 0; unit < clocks_.size(); ++unit) {
-            if (unit < roles.running) {
-                begin(unit, running, plant_.life);
-            } else if (unit < roles.running + roles.standby) {
-                begin(unit, standby, plant_.standby_life);
-            } else {
-                fail(unit);
-            }
-        }
-        for (double shock = next_shock();;) {
-            poll_interrupt();
-            fill_roles();
-            record_.set_down(failed_ >= fatal_failures(plant_), now_);
-            const double earliest = std::ranges::min(clocks_);
-            now_ = std::min(earliest, shock);
-            if (now_ > horizon_) return record_.finish();
-            if (shock < earliest) {
-                replace(doing(running));
-                shock = has_failed_for_good(plant_, failed_) ? infinity : next_shock();
-            } else {
-                end_activity(first_expired());
-            }
+    void look(const Walk& walk, double now, std::size_t expired) {
+        now_ = now;
+        if (expired != no_kind) end_activity(kinds_[expired].role);
+        const Roles roles(plant_, walk.mode().failed);
+        const auto sound = [&] { return doing(running).size() + doing(standby).size(); };
+        while (sound() > roles.running + roles.standby) set(called(walk), waiting);
+        while (doing(running).size() < roles.running) set(called(walk), running);
+        for (; doing(in_repair).size() < roles.repairing; queue_.pop_front()) set(queue_.front(), in_repair);
+        for (std::size_t kind = 0; kind < kinds_.size(); ++kind) {
+            if (kinds_[kind].role != ClockRole::shock) hand_out(walk.expiries(kind), activity_of(kinds_[kind].role));
         }
     }
 
   private:
-    double next_shock() { return now_ - std::log(uniform_.next()) / plant_.common_cause_rate; }
+    static Activity activity_of(ClockRole role) {
+        return role == ClockRole::repair ? in_repair : role == ClockRole::standby_life ? standby : running;
+    }
 
+    /// By their expiries, those without one last.
     [[nodiscard]] std::vector<std::size_t> doing(Activity activity) const {
         std::vector<std::size_t> units;
-        for (std::size_t unit = 0; unit < clocks_.size(); ++unit) {
+        for (std::size_t unit = 0; unit < expiries_.size(); ++unit) {
             if (record_.activity(unit) == activity) units.push_back(unit);
         }
+        std::ranges::stable_sort(units, {}, [this](std::size_t unit) { return expiries_[unit]; });
         return units;
     }
 
-    /// Of the units whose clocks expire now, one in repair comes first, then a running one, then a standby.
-    [[nodiscard]] std::size_t first_expired() const {
-        const auto order = [this](std::size_t unit) {
-            const Activity activity = record_.activity(unit);
-            return std::tuple(clocks_[unit] > now_ * tie_factor_, activity != in_repair, activity != running);
-        };
-        std::size_t first = 0;
-        for (std::size_t unit = 1; unit < clocks_.size(); ++unit) first = order(unit) < order(first) ? unit : first;
-        return first;
-    }
-
-    void begin(std::size_t unit, Activity activity, const std::optional<Law>& duration) {
+    void set(std::size_t unit, Activity activity) {
         record_.set(unit, activity, now_);
-        clocks_[unit] = duration ? now_ + (*duration)->isf(uniform_.next()) : infinity;
+        expiries_[unit] = infinity;
+        if (activity == waiting) queue_.push_back(unit);
     }
 
-    void end_activity(std::size_t unit) {
-        if (record_.activity(unit) == running) return replace({unit});
-        if (record_.activity(unit) == standby) return fail(unit);
-        const bool needed = Roles(plant_, --failed_).standby == 0;
-        begin(unit, needed ? running : standby, needed ? plant_.life : plant_.standby_life);
+    void end_activity(ClockRole role) {
+        for (const std::size_t unit : doing(activity_of(role))) {
+            set(unit, role == ClockRole::repair ? standby : waiting);
+            if (role != ClockRole::shock) return;
+        }
     }
 
-    void fail(std::size_t unit) {
-        begin(unit, waiting, {});
-        queue_.push_back(unit);
-        ++failed_;
-    }
-
-    std::size_t any_standby() {
+    /// A standby whose clock the walk has dropped, or that has none.
+    [[nodiscard]] std::size_t called(const Walk& walk) const {
+        const auto kind = std::ranges::find(kinds_, ClockRole::standby_life, &ClockKind::role);
+        std::vector<double> left = kind == kinds_.end() ? std::vector<double>() : walk.expiries(static_cast<std::size_t>(kind - kinds_.begin()));
+        std::ranges::sort(left);
         const std::vector<std::size_t> units = doing(standby);
-        return units[any_index(units.size(), uniform_.next())];
+        std::size_t k = 0;
+        while (k < left.size() && k + 1 < units.size() && same_up_to_rounding(expiries_[units[k]], left[k])) ++k;
+        return units[k];
     }
 
-    /// Fails these running units, and the standbys that then do not start.
-    void replace(const std::vector<std::size_t>& victims) {
-        const auto chances = false_starts(victims.size(), Roles(plant_, failed_).standby, plant_.switch_success);
-        for (const std::size_t unit : victims) fail(unit);
-        for (std::size_t stuck = pick(chances, uniform_.next()); stuck > 0; --stuck) fail(any_standby());
-    }
-
-    void fill_roles() {
-        const Roles roles(plant_, failed_);
-        for (auto count = doing(running).size(); count < roles.running; ++count)
-            begin(any_standby(), running, plant_.life);
-        for (auto count = doing(in_repair).size(); count < roles.repairing; ++count) {
-            begin(queue_.front(), in_repair, plant_.repair);
-            queue_.pop_front();
+    /// The units that have just begun get the expiries that are new.
+    void hand_out(std::vector<double> times, Activity activity) {
+        for (const std::size_t unit : doing(activity)) {
+            const auto own = std::ranges::min_element(times, {}, [&](double time) {
+                return expiries_[unit] == infinity ? 0 : std::abs(time - expiries_[unit]);
+            });
+            expiries_[unit] = *own;
+            times.erase(own);
         }
     }
 
     const Plant& plant_;
-    double horizon_;
-    double tie_factor_;
-    Variates uniform_;
-    std::vector<double> clocks_;
-    Recorder record_;
+    std::vector<ClockKind> kinds_;
+    Recorder& record_;
+    std::vector<double> expiries_;
     std::deque<std::size_t> queue_;
-    int failed_ = 0;
     double now_ = 0;
 };
+
+Timeline timeline_of(const Plant& plant, double horizon, Seed seed) {
+    Recorder record(static_cast<std::size_t>(plant.units), horizon);
+    NamedUnits units(plant, record);
+    return follow(plant, horizon, seed, record, std::bind_front(&NamedUnits::look, &units));
+}
 
 Timeline timeline_of(const Pool& pool, double horizon, Seed seed) {
     const PoolLives lives(pool);
@@ -194,49 +186,32 @@ Timeline timeline_of(const Pool& pool, double horizon, Seed seed) {
 }
 
 Timeline timeline_of(const Priority& system, double horizon, Seed seed) {
-    struct Observer : PathObserver {
-        Observer(const Priority& system, double until) : states(system), horizon(until), record(2, until) {}
-
-        double begin(int) override {
-            change(0, 0, 0, 0);
-            return horizon;
-        }
-        void change(int, double time, int, int to) override {
-            // A degraded unit runs while it is repaired, and shows as in repair.
-            constexpr std::array priority = {running, in_repair, in_repair, waiting, waiting, in_repair};
-            constexpr std::array spare = {standby, standby, running, standby, in_repair, running};
-            record.set(0, priority.at(static_cast<std::size_t>(to)), time);
-            record.set(1, spare.at(static_cast<std::size_t>(to)), time);
-            record.set_down(states.is_down(to), time);
-        }
-        void end(int, int) override {}
-
-        States states;
-        double horizon;
-        Recorder record;
-    } observer(system, horizon);
-    priority_histories(system, Until::both_failed)->paths({seed, 1}, Watch::states, observer);
-    return observer.record.finish();
+    Recorder record(2, horizon);
+    return follow(system, horizon, seed, record, [&](const Walk& walk, double now, std::size_t /*expired*/) {
+        // A degraded unit runs while it is repaired, and shows as in repair.
+        constexpr std::array priority = {running, in_repair, in_repair, waiting, waiting, in_repair};
+        constexpr std::array spare = {standby, standby, running, standby, in_repair, running};
+        record.set(0, priority.at(static_cast<std::size_t>(walk.mode().state)), now);
+        record.set(1, spare.at(static_cast<std::size_t>(walk.mode().state)), now);
+    });
 }
 
 Timeline timeline_of(const Diagram& diagram, double horizon, Seed seed) {
-    const PreparedDiagram prepared(diagram);
-    const auto walk = std::make_unique<DiagramWalk>(prepared, seed);
     Recorder record(diagram.blocks.size(), horizon);
-    walk->start();
-    constexpr int most_events = 10'000'000;  // within groups, which show no change
-    double now = 0;
-    for (int events = 0; events < most_events; ++events) {
-        poll_interrupt();
+    return follow(diagram, horizon, seed, record, [&](const Walk& walk, double now, std::size_t /*expired*/) {
+        const auto& mode = static_cast<const DiagramMode&>(walk.mode());
         for (std::size_t block = 0; block < diagram.blocks.size(); ++block)
-            record.set(block, walk->activity(block), now);
-        record.set_down(walk->is_down(), now);
-        now = std::max(now, walk->next_time());
-        if (now > horizon) return record.finish();
-        walk->step();
-    }
-    throw std::invalid_argument("horizon must be short enough for at most 10,000,000 events, got one " +
-                                text(horizon / now, 3) + " times too long");
+            record.set(block, !mode.is_down(block) ? running : mode.is_in_repair(block) ? in_repair : waiting, now);
+    });
+}
+
+Timeline timeline_of(const Net& net, double horizon, Seed seed) {
+    Recorder record(net.delays.size(), horizon);
+    return follow(net, horizon, seed, record, [&](const Walk& walk, double now, std::size_t expired) {
+        if (expired < net.delays.size()) record.set(expired, standby, now);  // so that each firing ends a span
+        for (std::size_t kind = 0; kind < net.delays.size(); ++kind)
+            record.set(kind, walk.count(kind) == 0 ? standby : walk.speed(kind) > 0 ? running : waiting, now);
+    });
 }
 
 }  // namespace
@@ -244,11 +219,7 @@ Timeline timeline_of(const Diagram& diagram, double horizon, Seed seed) {
 Timeline timeline(const Mechanics& mechanics, double horizon, std::uint64_t seed) {
     const Ticks ticks(mechanics);
     const double end = ticks.of(positive("horizon", horizon));
-    Timeline history = by_kind(
-        ticks.mechanics(), [&](const Plant& plant) { return NamedUnits(plant, end, Seed(seed)).run(); },
-        [&](const Pool& pool) { return timeline_of(pool, end, Seed(seed)); },
-        [&](const Priority& system) { return timeline_of(system, end, Seed(seed)); },
-        [&](const Diagram& diagram) { return timeline_of(diagram, end, Seed(seed)); });
+    Timeline history = std::visit([&](const auto& system) { return timeline_of(system, end, Seed(seed)); }, ticks.mechanics());
     const auto convert = [&](double& time) { time = time < end ? std::min(ticks.time(time), horizon) : horizon; };
     for (Timeline::Span& span : history.spans) {
         convert(span.start);

@@ -1,4 +1,4 @@
-// One history with named units, to draw. It is simulated unit by unit, apart from the fast engines.
+// One history with named units, to draw.
 #pragma once
 
 #include <cstdint>
@@ -23,8 +23,8 @@ struct Timeline {
     std::vector<std::pair<double, double>> outages;
 };
 
-/// The priority system's units are the priority unit and the standby, and those of a diagram are its blocks. Throws
-/// beyond 100,000 changes.
+/// The priority system's units are the priority unit and the standby, and those of a diagram are its blocks. Those
+/// of a net are its timed transitions, which run, rest (`waiting`) or have no clock (`standby`). Throws beyond 100,000 changes.
 Timeline timeline(const Mechanics& mechanics, double horizon, std::uint64_t seed);
 
 }  // namespace standfast::detail

@@ -285,7 +285,7 @@ ExperimentPointer accumulation(const Subject& subject, const Query& query) {
 
 ExperimentPointer event_counts(const Subject& subject, const Query& query) {
     return std::make_unique<EventCounts>(subject, query,
-                                         query.measure == steady_count_covariance ? subject.states.warm_up : 0);
+                                         query.measure == steady_count_covariance ? subject.warm_up->length : 0);
 }
 
 }  // namespace standfast::detail

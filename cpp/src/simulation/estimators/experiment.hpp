@@ -8,35 +8,14 @@
 #include <span>
 #include <vector>
 
-#include "simulation/engines/histories.hpp"
 #include "simulation/estimators/intervals.hpp"
-#include "simulation/estimators/states.hpp"
+#include "simulation/subject.hpp"
 #include "system/query.hpp"
 
 namespace standfast::detail {
 
-class RareLaws;
-
-/// What a simulation may spend if its call has no budget, in events of a small plant.
-inline constexpr double event_budget = 2e9;
 /// From which a mean gets its interval. More are taken at the start only where they run side by side.
 inline constexpr int fewest_histories = 16;
-
-/// A system in ticks, made ready for simulation, which the experiments on it share.
-struct Subject {
-    Subject(const Mechanics& system, Until until)
-        : mechanics(system), states(system), histories(histories_of(system, until)) {}
-
-    [[nodiscard]] const Plant* plant() const { return plant_of(mechanics); }
-
-    const Mechanics& mechanics;
-    States states;
-    std::unique_ptr<const Histories> histories;
-    std::shared_ptr<const RareLaws> rare_laws;  ///< set before the first rare-event experiment is made
-    double budget = event_budget;               ///< for one question, pilots included
-    double spent = 0;
-    bool may_give_up = false;  ///< see Budget
-};
 
 struct Tally {
     double runs = 0;
@@ -77,6 +56,19 @@ ExperimentPointer accumulation(const Subject& subject, const Query& query);
 ExperimentPointer event_counts(const Subject& subject, const Query& query);
 ExperimentPointer two_times(const Subject& subject, const Query& query);
 ExperimentPointer totals(const Subject& subject, const Query& query);
+/// For a query with a `term`.
+ExperimentPointer shown_values(const Subject& subject, const Query& query);
+
+inline Watch watch_of_term(const Query& query) { return is_event_count(query.measure) ? Watch::earnings : Watch::reward; }
+
+/// What the first modes of a net show of the query's `term`.
+struct TermScale {
+    TermScale() = default;
+    TermScale(const ClockProcess& process, const Query& query);
+
+    double usual = 0;  ///< its value at the start, from which it is measured, so that what is rare stands out
+    double step = 0;   ///< the most by which one event changes it
+};
 
 /// Whether it is the long-run share of time up or down, or the frequency of outages. These have the same sums.
 bool is_about_outages(Measure measure);

@@ -40,6 +40,12 @@ struct LongLives {
     }
 };
 
+double longest_survival(std::span<const Law> laws, double time) {
+    double longest = 0;
+    for (const Law& law : laws) longest = std::max(longest, law->sf(time));
+    return longest;
+}
+
 /// The lifetime of a diagram whose blocks each last as long as the longest of their lives, without repair. A long
 /// history needs such a stretch. It supplies what FirstFailure asks of a law.
 class UnrepairedLifetime : public Distribution {
@@ -54,11 +60,7 @@ class UnrepairedLifetime : public Distribution {
     }
 
     [[nodiscard]] double sf(double x) const override {
-        const auto of_pool = [x](const Pool& pool) {
-            double longest = 0;
-            for (const Law& life : independent_lives(pool)) longest = std::max(longest, life->sf(x));
-            return longest;
-        };
+        const auto of_pool = [x](const Pool& pool) { return longest_survival(independent_lives(pool), x); };
         std::vector<Probabilities> blocks;
         for (const Diagram::Block& block : diagram_.blocks) {
             const double up = by_kind(
@@ -67,7 +69,8 @@ class UnrepairedLifetime : public Distribution {
                 [x](const Plant& plant) {
                     return std::pow(plant.life->sf(x), plant.required) * std::exp(-plant.common_cause_rate * x);
                 },
-                of_pool, [](const Priority&) { return 0.0; });
+                of_pool, [](const Priority&) { return 0.0; },
+                [x](const Net& net) { return longest_survival(net.delays, x); });
             blocks.push_back({1 - up, up});
         }
         std::vector<double> chances;
@@ -100,19 +103,66 @@ std::vector<LongLives> long_lives(const Mechanics& mechanics, Measure measure, d
         return List{{{UnrepairedLifetime(diagram)},
                      std::max(events_per_run / static_cast<double>(diagram.blocks.size()), 1.0)}};
     };
-    return by_kind(mechanics, of_plant, of_pool, [](const Priority&) { return List(); }, of_diagram);
+    const auto of_net = [&](const Net& net) {
+        List list;
+        for (const Law& delay : net.delays) list.push_back({{delay}, std::max(events_per_run / static_cast<double>(net.delays.size()), 1.0)});
+        return list;
+    };
+    return by_kind(mechanics, of_plant, of_pool, [](const Priority&) { return List(); }, of_diagram, of_net);
 }
 
-std::vector<RepairedPlant> repaired_blocks(const Diagram& diagram) {
-    const Kinds kinds(diagram);
-    std::vector<double> copies(kinds.components.size());
-    for (const std::size_t kind : kinds.of_block) ++copies[kind];
-    std::vector<RepairedPlant> all;
-    for (std::size_t kind = 0; kind < copies.size(); ++kind) {
-        const std::optional<Plant> plant = plant_in(*kinds.components[kind]);
-        if (!plant || !plant->repair) continue;
-        all.push_back({*plant, mean_running_time(*plant) + (*plant->repair)->mean(), copies[kind]});
+/// Times of one law that come again and again in the long run.
+struct Recurring {
+    std::string name;
+    FirstFailure end;
+    double whole;     ///< the mean time of which its unseen part is a share
+    double cycle;     ///< between two of them on one unit
+    double units;     ///< that draw them side by side
+    double failures;  ///< if units seem to fail too often by some share, the system does by at most this many times it
+    bool is_outage;   ///< whether the system may be down throughout one
+
+    /// The share of the long run that belongs to those which are too long to be drawn in this much time.
+    [[nodiscard]] double unseen_share(double time, const std::optional<WarmUp>& warm_up) const {
+        const double level = std::min(surely_seen * cycle / (time * units), 0.5);
+        const double reach = std::min(end.law->isf(level), warm_up && warm_up->cut_short ? warm_up->length : infinity);
+        const double part = std::isinf(whole) ? 1 : end.excess(reach) / whole;
+        return part > heavier_than_exponential * level ? part : 0;
     }
+};
+
+/// Neither a pool, which has no long run, nor the exponential tails of the priority system leave anything unseen.
+void add_recurring(const Mechanics& system, double copies, double net_cycle, std::vector<Recurring>& all) {
+    const auto of_plant = [&](const Plant& plant) {
+        if (!plant.repair) return;
+        const FirstFailure life{plant.life, 1, plant.common_cause_rate};
+        const double mean_life = life.shock_rate > 0 ? life.excess(0) : plant.life->mean();
+        const double repair = (*plant.repair)->mean();
+        const double cycle = mean_running_time(plant) + repair;
+        const double failures = copies * fatal_failures(plant);
+        all.push_back({"life law", life, mean_life, cycle, 1.0 * plant.active, failures, false});
+        all.push_back({"repair law", {*plant.repair}, mean_life + repair, cycle, 1.0 * plant.active, failures, true});
+    };
+    const auto of_diagram = [&](const Diagram& diagram) {
+        const Kinds kinds(diagram);
+        std::vector<double> uses(kinds.components.size());
+        for (const std::size_t kind : kinds.of_block) ++uses[kind];
+        for (std::size_t kind = 0; kind < uses.size(); ++kind) {
+            if (const auto own = system_of(*kinds.components[kind])) add_recurring(*own, uses[kind], net_cycle, all);
+        }
+    };
+    const auto of_net = [&](const Net& net) {
+        constexpr double failures = 3;  // stands for the number that it takes, which only its markings could tell
+        for (const ClockKind& kind : process_of(net).kinds) {
+            const double cycle = std::max(net_cycle, (*kind.law)->mean());
+            all.push_back({"delay of " + quoted_name(kind.name), {*kind.law}, cycle, cycle, 1, copies * failures, true});
+        }
+    };
+    by_kind(system, of_plant, [](const Pool&) {}, [](const Priority&) {}, of_diagram, of_net);
+}
+
+std::vector<Recurring> recurring_times(const Subject& subject) {
+    std::vector<Recurring> all;
+    add_recurring(subject.mechanics, 1, subject.states.cycle, all);
     return all;
 }
 
@@ -120,7 +170,7 @@ int power_of(Measure measure) { return measure == Measure::lifetime_std ? 2 : 1;
 
 [[noreturn]] void refuse_tail(Measure measure, const std::string& law, double share) {
     throw std::invalid_argument(
-        std::string(traits(measure).name) + " cannot be simulated: the " + law + " law is so wide that " +
+        std::string(traits(measure).name) + " cannot be simulated: the " + law + " is so wide that " +
         text(100 * std::min(share, 1.0), 3) +
         "% of the answer rests on times too rare for any run to draw. Use a solver if one applies, or ask "
         "for a probability at a given time, or for the reliable_life");
@@ -152,45 +202,24 @@ double unseen_contribution(const Mechanics& mechanics, Measure measure, double r
     return sum;
 }
 
-UnseenShares::UnseenShares(const Plant& plant, const States& states, double cycles) {
-    const double level = std::min(surely_seen / (cycles * plant.active), 0.5);
-    const auto share = [&](const FirstFailure& end, double whole) {
-        const double reach = std::min(end.law->isf(level), states.warm_up_cut_short ? states.warm_up : infinity);
-        const double part = end.excess(reach) / whole;
-        return part > heavier_than_exponential * level ? part : 0;
-    };
-    const FirstFailure life{plant.life, 1, plant.common_cause_rate};
-    const double mean_life = life.shock_rate > 0 ? life.excess(0) : plant.life->mean();
-    lives = share(life, mean_life);
-    if (plant.repair) repairs = share({*plant.repair}, mean_life + (*plant.repair)->mean());
-}
-
-double UnseenShares::relative_bias(const Plant& plant) const { return fatal_failures(plant) * (lives + repairs); }
-
-std::vector<RepairedPlant> repaired_plants(const Mechanics& mechanics, const States& states) {
-    using List = std::vector<RepairedPlant>;
-    // Neither a pool, which has no long run, nor the exponential tails of the priority system leave anything unseen.
-    return by_kind(
-        mechanics, [&](const Plant& plant) { return List{{plant, states.cycle, 1}}; },
-        [](const Pool&) { return List(); }, [](const Priority&) { return List(); },
-        [](const Diagram& diagram) { return repaired_blocks(diagram); });
-}
-
-void refuse_unseen_tails(const Mechanics& mechanics, const States& states, Measure measure, double most_runs) {
-    using enum Measure;
-    const bool steady = traits(measure).horizon == Horizon::steady;
-    if (steady && states.left_in_step() > most_unseen_of_long_run) {
-        throw std::invalid_argument(std::string(traits(measure).name) +
-                                    " cannot be simulated: units that start together stay in step for about " +
-                                    text(states.in_step / states.cycle, 2) +
-                                    " lives, too long to wait out. Use a solver if one applies, or ask for the "
-                                    "mean_unavailability over a mission");
+UnseenBias unseen_bias(const Subject& subject, double cycles) {
+    UnseenBias bias;
+    for (const Recurring& times : recurring_times(subject)) {
+        const double share = times.unseen_share(cycles * subject.states.cycle, subject.warm_up);
+        bias.relative += times.failures * share;
+        // A repair that outlasts the warm-up may keep the system down throughout, whichever unit it is of.
+        if (times.is_outage && subject.warm_up->cut_short) bias.share_of_time += std::max(times.units, times.failures) * share;
     }
-    for (const auto& [plant, cycle, copies] :
-         steady ? repaired_plants(mechanics, states) : std::vector<RepairedPlant>()) {
-        const UnseenShares unseen(plant, states, most_runs * (states.cycle / cycle));
-        if (unseen.lives > most_unseen_of_long_run) refuse_tail(measure, "life", unseen.lives);
-        if (unseen.repairs > most_unseen_of_long_run) refuse_tail(measure, "repair", unseen.repairs);
+    return bias;
+}
+
+void refuse_unseen_tails(const Subject& subject, Measure measure, double most_runs) {
+    using enum Measure;
+    const Mechanics& mechanics = subject.mechanics;
+    const bool steady = traits(measure).horizon == Horizon::steady;
+    for (const Recurring& times : steady ? recurring_times(subject) : std::vector<Recurring>()) {
+        const double share = times.unseen_share(most_runs * subject.states.cycle, subject.warm_up);
+        if (share > most_unseen_of_long_run) refuse_tail(measure, times.name, share);
     }
     if (measure != mttf && measure != lifetime_std && measure != total_idle_time) return;
     double unseen = 0;
@@ -200,7 +229,7 @@ void refuse_unseen_tails(const Mechanics& mechanics, const States& states, Measu
         whole += lives.per_run * lives.end.excess(0, power_of(measure));
     }
     if (unseen > most_unseen_of_mean * whole || std::isinf(unseen)) {
-        refuse_tail(measure, "life", std::isinf(unseen) ? 1 : unseen / whole);
+        refuse_tail(measure, has_net(mechanics) ? "law of a delay" : "life law", std::isinf(unseen) ? 1 : unseen / whole);
     }
 }
 

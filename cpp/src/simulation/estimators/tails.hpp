@@ -5,7 +5,7 @@
 // unseen part is integrated and goes into the interval; and a question of which it would be the larger part is refused.
 #pragma once
 
-#include "simulation/estimators/states.hpp"
+#include "simulation/subject.hpp"
 #include "support/checks.hpp"
 #include "system/mechanics.hpp"
 #include "system/query.hpp"
@@ -28,28 +28,16 @@ struct FirstFailure {
 double unseen_contribution(const Mechanics& mechanics, Measure measure, double runs, double events,
                            double horizon = infinity);
 
-/// The shares of the long run that belong to lives and repairs that a simulation does not reach.
-struct UnseenShares {
-    double lives = 0;
-    double repairs = 0;
-
-    /// After so many of a unit's mean cycles, summed over all paths.
-    UnseenShares(const Plant& plant, const States& states, double cycles);
-
-    /// A bound on the relative bias of a long-run value, to first order. Units seem to fail too often by the sum of the
-    /// shares, and if it takes k of them to fail the system, its rate of failures goes at most as their rate to the k.
-    [[nodiscard]] double relative_bias(const Plant& plant) const;
+/// Bounds on the bias of a long-run value from the lives and repairs that a simulation does not reach.
+struct UnseenBias {
+    double relative = 0;
+    double share_of_time = 0;
 };
+/// After so many of the system's cycles, summed over all paths.
+UnseenBias unseen_bias(const Subject& subject, double cycles);
 
-/// A plant that the system is, or has so many copies of among its blocks, and the mean cycle of one of its units.
-struct RepairedPlant {
-    Plant plant;
-    double cycle;
-    double copies;
-};
-std::vector<RepairedPlant> repaired_plants(const Mechanics& mechanics, const States& states);
-
-/// Throws if even `most_runs` would leave much of the answer unseen.
-void refuse_unseen_tails(const Mechanics& mechanics, const States& states, Measure measure, double most_runs);
+/// Throws if even `most_runs` would leave much of the answer unseen. For the long run, it takes the subject's warm-up
+/// into account once that is known.
+void refuse_unseen_tails(const Subject& subject, Measure measure, double most_runs);
 
 }  // namespace standfast::detail

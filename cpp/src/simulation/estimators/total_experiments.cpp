@@ -2,10 +2,12 @@
 //
 // The long run needs no regeneration points. Each of some independent paths is watched for a long stretch after a
 // warm-up, and the interval comes from the differences between the paths. The stretch starts at a random time, so that
-// a periodic system shows its phase as scatter and not as bias.
+// a periodic system shows its phase as scatter and not as bias. If the first halves of the stretches differ
+// from the second, the start was not forgotten after all, and that gap is added to the interval.
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <utility>
 
 #include "simulation/estimators/experiment.hpp"
 #include "simulation/estimators/tails.hpp"
@@ -23,15 +25,21 @@ class Totals : public Experiment {
           query_(query),
           steady_(traits(query.measure).horizon == Horizon::steady),
           per_state_(traits(query.measure).per_state()),
+          warm_up_(steady_ ? subject.warm_up->length : 0),
           rates_(states_.down.size()) {
+        if (query.term) {
+            term_ = {subject.process, query};
+            return;
+        }
         if (is_about_outages(query.measure)) rates_ = states_.down;
         if (query.measure == total_idle_time) rates_[0] = 1;
         if (query.measure == steady_reward) {
+            term_.usual = query.rewards[0];
             for (std::size_t k = 0; k < rates_.size(); ++k) rates_[k] = query.rewards[k] - query.rewards[0];
         }
     }
 
-    [[nodiscard]] std::size_t size() const override { return columns() * Ratio::size; }
+    [[nodiscard]] std::size_t size() const override { return 2 * columns() * Ratio::size; }
 
     double run(const Batch& batch, std::vector<double>& sums) const override {
         if (!steady_) {
@@ -41,33 +49,34 @@ class Totals : public Experiment {
         }
         // Where the start is kept, the scatter is chiefly between the paths, so they are as many and short as can be.
         const double length = static_cast<double>(batch.runs) * states_.cycle;
-        const double shortest = std::max(states_.warm_up, states_.cycle);
+        const double shortest = std::max(warm_up_, states_.cycle);
         const double usual = subject_.histories->runs_singly() ? fewest_histories : lane_count;
         const double paths = states_.keeps_start ? std::max<double>(std::floor(length / shortest), lane_count) : usual;
-        const double stretch = states_.keeps_start ? shortest : std::max(length / paths, states_.warm_up);
+        const double stretch = states_.keeps_start ? shortest : std::max(length / paths, warm_up_);
         Observer observer(*this, batch.seed[1], stretch, sums);
         return subject_.histories->paths({batch.seed[0], static_cast<std::uint64_t>(paths), batch.most_events},
-                                         is_about_outages(query_.measure) ? Watch::outages : Watch::states, observer);
+                                         watch(), observer);
     }
 
     [[nodiscard]] std::vector<Interval> conclude(const Tally& tally) const override {
-        const double rate = per_state_ ? 1 : counts_events() ? 0 : range_of(rates_);
-        double stay = std::isfinite(states_.sojourn) ? states_.sojourn : states_.warm_up;
-        if (states_.keeps_start) stay = std::max(states_.warm_up, states_.cycle);
+        const double rate = per_state_ ? 1 : counts_events() ? 0 : std::max(term_.step, range_of(rates_));
+        double stay = std::isfinite(states_.sojourn) ? states_.sojourn : warm_up_;
+        if (states_.keeps_start) stay = std::max(warm_up_, states_.cycle);
         if (query_.measure == total_idle_time) {
             stay = std::max(stay, unseen_contribution(subject_.mechanics, query_.measure, tally.runs, tally.events));
         }
-        const auto [relative, absolute] = steady_ ? bias(tally) : std::pair(0.0, 0.0);
+        const auto [relative, absolute] = steady_ ? bias(tally) : UnseenBias();
         std::vector<Interval> result;
         const std::size_t first = counts_events() ? 1 : 0;
         for (std::size_t k = first; k < (per_state_ ? columns() : first + 1); ++k) {
             const Interval found =
                 Ratio::interval(std::span(tally.sums).subspan(k * Ratio::size),
                                 counts_events() ? (states_.keeps_start ? stay / states_.cycle : 1) : rate * stay);
-            result.push_back(found.widened(relative * std::abs(found.value) + rate * absolute));
+            const double gap = steady_ ? gap_of_halves(tally, k) : 0;
+            result.push_back(found.widened(relative * std::abs(found.value) + rate * absolute + gap));
         }
         if (query_.measure == steady_availability) result[0] = complement(result[0]);
-        if (query_.measure == steady_reward) result[0] = result[0].mapped(query_.rewards[0], 1);
+        if (query_.measure == steady_reward) result[0] = result[0].mapped(term_.usual, 1);
         return result;
     }
 
@@ -75,18 +84,26 @@ class Totals : public Experiment {
     /// The time in each state; or else the integral of the rates, and the number of events.
     [[nodiscard]] std::size_t columns() const { return per_state_ ? rates_.size() : 2; }
 
-    /// Bounds on what the scatter between the paths does not show: a relative one, and one on a share of the time.
-    [[nodiscard]] std::pair<double, double> bias(const Tally& tally) const {
+    [[nodiscard]] Watch watch() const {
+        return query_.term ? watch_of_term(query_) : is_about_outages(query_.measure) ? Watch::outages : Watch::states;
+    }
+
+    /// Bounds on what the scatter between the paths does not show.
+    [[nodiscard]] UnseenBias bias(const Tally& tally) const {
+        UnseenBias found = unseen_bias(subject_, Ratio::length(tally.sums) / states_.cycle);
         // A path ends within three stretches of its start, and the time of each event is rounded at that size.
-        const double rounding = 3 * epsilon * tally.events / Ratio::samples(tally.sums);
-        std::pair<double, double> sums{states_.left_in_step(), rounding};
-        for (const auto& [plant, cycle, copies] : repaired_plants(subject_.mechanics, states_)) {
-            const UnseenShares unseen(plant, states_, Ratio::length(tally.sums) / cycle);
-            sums.first += copies * unseen.relative_bias(plant);
-            // A repair that outlasts the warm-up may keep the plant down throughout, whichever unit it is of.
-            sums.second += states_.warm_up_cut_short ? copies * plant.active * unseen.repairs : 0;
-        }
-        return sums;
+        found.share_of_time += 3 * epsilon * tally.events / Ratio::samples(tally.sums);
+        return found;
+    }
+
+    /// Between the means over the first and the second halves of the stretches; 0 if chance can explain it.
+    [[nodiscard]] double gap_of_halves(const Tally& tally, std::size_t column) const {
+        constexpr double beyond_chance = 1.5;  // times the 95% interval, or about three standard errors
+        const std::span<const double> sums = std::span(tally.sums).subspan((columns() + column) * Ratio::size);
+        const double length = Ratio::length(sums);
+        const double gap = std::abs(sums[0]) / length;
+        const double scatter = std::max(sums[2] - sums[0] * sums[0] / Ratio::samples(sums), 0.0);
+        return gap > beyond_chance * around(gap, scatter / length / length, Ratio::samples(sums), 0).error() ? gap : 0;
     }
 
     [[nodiscard]] bool counts_events() const {
@@ -106,10 +123,11 @@ class Totals : public Experiment {
               uniform_(Sampler(), seed),
               stretch_(stretch),
               sums_(sums),
-              amounts_(lane_count * totals.columns()) {}
+              amounts_(2 * lane_count * totals.columns()) {}
 
         double begin(int lane) override {
-            since_[lane] = start_[lane] = totals_.steady_ ? totals_.states_.warm_up * (1 + uniform_.next()) : 0;
+            since_[lane] = start_[lane] = totals_.steady_ ? totals_.warm_up_ * (1 + uniform_.next()) : 0;
+            shown_ = 0;
             return start_[lane] + stretch_;
         }
 
@@ -118,23 +136,44 @@ class Totals : public Experiment {
             // the start in this path then reports that at `start_`, and it is no failure of the long run.
             if (totals_.steady_ && time <= start_[lane]) return;
             stay(lane, from, time);
-            if (!totals_.per_state_) amounts(lane)[1] += totals_.is_counted(from, to) ? 1 : 0;
+            if (!totals_.per_state_ && totals_.is_counted(from, to)) count(lane, time, 1);
+        }
+
+        void show(int lane, double time, double value) override {
+            if (time > start_[lane]) {
+                stay(lane, 0, time);
+                count(lane, time, value - shown_);
+            }
+            shown_ = value;
         }
 
         void end(int lane, int state) override {
             if (totals_.steady_) stay(lane, state, start_[lane] + stretch_);
+            const double length = totals_.steady_ ? stretch_ : 1;
             for (std::size_t k = 0; k < totals_.columns(); ++k) {
-                Ratio::add(std::span(sums_).subspan(k * Ratio::size), amounts(lane)[k], totals_.steady_ ? stretch_ : 1);
-                amounts(lane)[k] = 0;
+                const double first = std::exchange(amounts(lane, k)[0], 0);
+                const double second = std::exchange(amounts(lane, k)[1], 0);
+                Ratio::add(std::span(sums_).subspan(k * Ratio::size), first + second, length);
+                Ratio::add(std::span(sums_).subspan((totals_.columns() + k) * Ratio::size), first - second, length / 2);
             }
         }
 
       private:
-        double* amounts(int lane) { return &amounts_[static_cast<std::size_t>(lane) * totals_.columns()]; }
+        /// In the two halves of the stretch.
+        double* amounts(int lane, std::size_t column) {
+            return &amounts_[2 * (static_cast<std::size_t>(lane) * totals_.columns() + column)];
+        }
+        [[nodiscard]] double middle(int lane) const { return start_[lane] + stretch_ / 2; }
+
+        void count(int lane, double time, double events) { amounts(lane, 1)[time > middle(lane) ? 1 : 0] += events; }
 
         void stay(int lane, int state, double until) {
-            const double rate = totals_.per_state_ ? 1 : totals_.rates_[static_cast<std::size_t>(state)];
-            amounts(lane)[totals_.per_state_ ? state : 0] += rate * (until - since_[lane]);
+            const auto own = static_cast<std::size_t>(state);
+            const double rate = totals_.query_.term ? shown_ - totals_.term_.usual : totals_.per_state_ ? 1 : totals_.rates_[own];
+            const double split = std::min(std::max(middle(lane), since_[lane]), until);
+            double* halves = amounts(lane, totals_.per_state_ ? own : 0);
+            halves[0] += rate * (split - since_[lane]);
+            halves[1] += rate * (until - split);
             since_[lane] = until;
         }
 
@@ -145,6 +184,7 @@ class Totals : public Experiment {
         std::vector<double> amounts_;
         std::array<double, lane_count> start_{};
         std::array<double, lane_count> since_{};
+        double shown_ = 0;  ///< only a walk shows values, and it has one lane
     };
 
     const Subject& subject_;
@@ -152,6 +192,8 @@ class Totals : public Experiment {
     const Query& query_;
     bool steady_;
     bool per_state_;
+    double warm_up_;
+    TermScale term_;
     std::vector<double> rates_;
 };
 

@@ -4,24 +4,15 @@
 #include <cmath>
 #include <utility>
 
-#include "distributions/traits.hpp"
-#include "system/plant_rules.hpp"
-
 namespace standfast::detail {
 namespace {
 
 constexpr int octave_of_scale = 3;  // shorter times than an eighth of the scale share the first cell
 constexpr double most_copies = 32;
-constexpr auto causes = std::to_array({Cause::running, Cause::standby, Cause::shock});
+/// Of the kinds that could fail, or the outcomes of a decision, a branch follows about so many.
+constexpr std::size_t most_followed = 4;
 
 }  // namespace
-
-double branching_cost(const Plant& plant) {
-    const bool ageing_standbys = plant.standby_life && !exponential_rate(*plant.standby_life);
-    const int ageing =
-        (exponential_rate(plant.life) ? 0 : plant.active) + (ageing_standbys ? plant.units - plant.active : 0);
-    return 40 + (ageing > 0 ? 40 : 0) + 8 * ageing + (plant.switch_success < 1 ? plant.units - plant.active : 0);
-}
 
 std::vector<double> Windows::targets(double visits, double most_steps) const {
     // A cell that the pilot missed is at least as rare as the rarest that it reached at or below that level.
@@ -35,19 +26,19 @@ std::vector<double> Windows::targets(double visits, double most_steps) const {
     return result;
 }
 
-Branching::Branching(const Plant& plant, const RareLaws& laws, Settings settings, Windows& windows, const Batch& batch)
+Branching::Branching(const Subject& subject, const Levels& levels, Settings settings, Windows& windows, const Batch& batch)
     : settings_(settings),
-      fatal_(fatal_failures(plant)),
-      repaired_(plant.repair.has_value()),
-      forcing_(plant, laws, settings.tilt_depth, batch.seed),
+      levels_(levels),
+      has_drawn_clocks_(!std::ranges::all_of(subject.rare->kinds, &RareSetup::Kind::is_forced)),
+      forcing_(subject.process, *subject.rare, settings.tilt_depth, batch.seed),
       windows_(windows),
-      counter_(batch, branching_cost(plant)) {}
+      counter_(batch, subject.rare->cost) {}
 
-int Branching::octave(const PlantState& state) const {
-    if (repaired_ && state.repairs.empty()) return octave_of_scale;
+int Branching::octave(const Path& path) const {
+    if (has_drawn_clocks_ && path.drawn.empty() && settings_.horizon == infinity) return octave_of_scale;
     // The first of several repairs ends so many times sooner.
-    const double repair = repaired_ ? state.repairs.back() * static_cast<double>(state.repairs.size()) : infinity;
-    const double left = std::min(repair, settings_.horizon - state.now);
+    const double repair = Forcing::next_drawn(path) * static_cast<double>(std::max<std::size_t>(path.drawn.size(), 1));
+    const double left = std::min(repair, settings_.horizon - path.now);
     if (settings_.cell_width > 0)
         return static_cast<int>(std::clamp(left / settings_.cell_width, 0.0, Windows::octaves - 1.0));
     const int octaves = std::ilogb(std::clamp(left / settings_.repair_scale, 0.125, 1e300));
@@ -56,53 +47,64 @@ int Branching::octave(const PlantState& state) const {
     return std::min(cells + octave_of_scale, Windows::octaves - 1);
 }
 
-/// The cell of a branch that is like `state`, but has so many units failed.
-std::size_t Branching::cell(const PlantState& state, int failed) const {
-    const auto is_fresh = [&](double age) { return age < state.since; };
-    const auto fresh = settings_.counts_fresh ? std::ranges::count_if(state.ages[0], is_fresh) : 0;
-    const auto within = std::min<std::ptrdiff_t>(fresh, Windows::most_fresh) * Windows::octaves + octave(state);
-    return static_cast<std::size_t>(std::min(failed, fatal_) * Windows::cells_per_level + within);
+std::size_t Branching::cell(const Path& path) const {
+    const auto fresh = settings_.counts_fresh ? std::ranges::count_if(path.ageing, &Path::Clock::is_fresh) : 0;
+    const auto within = std::min<std::ptrdiff_t>(fresh, Windows::most_fresh) * Windows::octaves + octave(path);
+    return static_cast<std::size_t>(path.level * Windows::cells_per_level + within);
 }
 
-void Branching::step(PlantState& trunk, double until, Scores* scores, double emphasis) {
+void Branching::settle_trunk(Path& trunk) {
+    while (!trunk.mode->chances.empty()) forcing_.decide(trunk, pick(trunk.mode->chances, uniform()), false);
+    trunk.level = levels_.of(*trunk.mode, key_);
+}
+
+void Branching::start(Path& trunk, Scores* scores) {
+    going_ = counter_.add(1);
+    forcing_.start(trunk, false);
+    if (scores != nullptr && (!trunk.mode->chances.empty() || levels_.of(*trunk.mode, key_) > 0)) {
+        scores_ = scores;
+        emphasis_ = 1;
+        child_ = trunk;
+        // A process that starts down has failed by any time, but that is no failure to count.
+        settle_branch(child_, !settings_.until_failure);
+        grow_branches();
+    }
+    settle_trunk(trunk);
+}
+
+void Branching::step(Path& trunk, double until, Scores* scores, double emphasis) {
     going_ = counter_.add(1);
     const double limit = until - trunk.now;
     const Outlook outlook = forcing_.look_ahead(trunk, limit);
     const bool fails = uniform() < outlook.chance;
-    const Failure failure = fails ? forcing_.draw_failure(outlook, false) : Failure{};
+    if (fails) forcing_.draw_failure(outlook, false, trunk_failure_);
     if (scores != nullptr) {
         windows_.count_trunk_step();
         scores_ = scores;
         emphasis_ = emphasis;
-        trunk.since = 0;
-        if (trunk.failed <= settings_.base) {
+        if (trunk.level == 0) {
             branch_on_failure(trunk, outlook, emphasis_);
+            if (!levels_.counts_failures() && outlook.span < limit && outlook.survival > 0) {
+                child_ = trunk;
+                child_.weight = emphasis_ * outlook.survival;
+                forcing_.pass(child_, outlook.span, true);
+                settle_branch(child_, false);
+            }
             grow_branches();
         }
     }
     if (fails) {
-        const Cause cause = causes[pick(failure.share, uniform())];
-        const auto stuck = static_cast<int>(pick(forcing_.stuck_switches(trunk.failed, cause), uniform()));
-        forcing_.fail(trunk, failure.delay, cause, stuck, false);
+        forcing_.fail(trunk, trunk_failure_.delay, trunk_failure_.kinds[pick(trunk_failure_.shares, uniform())], false);
     } else {
-        forcing_.pass(trunk, outlook.span, false);
+        forcing_.pass(trunk, outlook.span, false, outlook.span < limit);
         if (outlook.span == limit) trunk.now = until;
     }
-}
-
-void Branching::grow_from_start(const PlantState& trunk, Scores& scores) {
-    if (trunk.failed <= settings_.base) return;
-    scores_ = &scores;
-    emphasis_ = 1;
-    child_ = trunk;
-    child_.weight = 1;
-    keep(child_);
-    grow_branches();
+    settle_trunk(trunk);
 }
 
 /// Follows the branches on the stack, and all that grow from them.
 void Branching::grow_branches() {
-    const int patience = 500 * (fatal_ - settings_.base);
+    const int patience = 500 * levels_.climb();
     for (int steps = 1; height_ > 0 && going_; ++steps) {
         going_ = counter_.add(1);
         // Branches multiply in cells that the pilot took for rarer than they are, so a long-lived tree has its targets
@@ -113,49 +115,74 @@ void Branching::grow_branches() {
         const Outlook outlook = forcing_.look_ahead(current_, limit);
         branch_on_failure(current_, outlook, current_.weight);
         current_.weight *= outlook.survival;
-        if (is_down(current_.failed) && current_.weight > 0)
-            scores_->outage(current_.now, outlook.span, current_.weight / emphasis_);
-        if (outlook.span == limit || current_.failed - 1 <= settings_.base) continue;
+        const bool down = current_.mode->down;
+        if (down && current_.weight > 0) scores_->outage(current_.now, outlook.span, current_.weight / emphasis_);
+        if (outlook.span == limit || current_.weight == 0) continue;
         forcing_.pass(current_, outlook.span, true);
-        keep(current_);
+        settle_branch(current_, down);
     }
     height_ = 0;
     thinning_ = 1;
 }
 
-void Branching::branch_on_failure(const PlantState& parent, const Outlook& outlook, double parent_weight) {
-    const Failure failure = forcing_.draw_failure(outlook, outlook.span < infinity);
-    const double failure_weight = parent_weight * outlook.chance * failure.likelihood;
-    if (is_down(parent.failed)) scores_->outage(parent.now, failure.delay, failure_weight / emphasis_);
-
-    for (const Cause cause : causes) {
-        const double cause_weight = failure_weight * failure.share[static_cast<std::size_t>(cause)];
-        if (cause_weight == 0) continue;
-        const std::vector<double>& chances = forcing_.stuck_switches(parent.failed, cause);
-        for (int stuck = 0; stuck < std::ssize(chances); ++stuck) {
-            double weight = cause_weight * chances[static_cast<std::size_t>(stuck)];
-            const int failed = parent.failed + forcing_.victims(parent.failed, cause) + stuck;
-            if (weight == 0 || failed <= settings_.base) continue;
-            if (is_down(failed) && !is_down(parent.failed))
-                scores_->failure(parent.now + failure.delay, weight / emphasis_);
-            if (ends_at(failed)) continue;
-            // A first roulette, on a guess of the cell, saves making branches that are sure to be too light.
-            if (const double least = thinning_ * windows_.target(cell(parent, failed)) / 8; weight < least) {
-                if (uniform() * least >= weight) continue;
-                weight = least;
-            }
-            child_ = parent;
-            child_.weight = weight;
-            forcing_.fail(child_, failure.delay, cause, stuck, true);
-            keep(child_);
-        }
+/// The outcomes are taken by systematic sampling, each with a chance that is a mixture of its own and an even one.
+template <class Follow>
+void Branching::for_some(std::span<const double> chances, std::size_t most, double evenness, const Follow& follow) {
+    const bool takes_all = chances.size() <= most;
+    const double even = evenness / static_cast<double>(chances.size());
+    double position = takes_all ? 0 : uniform();
+    for (std::size_t k = 0; k < chances.size(); ++k) {
+        const double taken = takes_all ? 1 : std::min(1.0, static_cast<double>(most) * ((1 - evenness) * chances[k] + even));
+        position += taken;
+        if (position < 1) continue;
+        position -= 1;
+        if (chances[k] > 0) follow(k, chances[k] / taken);
     }
 }
 
+void Branching::branch_on_failure(const Path& parent, const Outlook& outlook, double parent_weight) {
+    forcing_.draw_failure(outlook, outlook.span < infinity, failure_);
+    const double weight = parent_weight * outlook.chance * failure_.likelihood;
+    if (weight == 0) return;
+    const bool down = parent.mode->down;
+    if (down) scores_->outage(parent.now, failure_.delay, weight / emphasis_);
+    for_some(failure_.shares, most_followed, 0.5, [&](std::size_t cause, double share) {
+        child_ = parent;
+        child_.weight = weight * share;
+        forcing_.fail(child_, failure_.delay, failure_.kinds[cause], true);
+        settle_branch(child_, down);
+    });
+}
+
+void Branching::settle_branch(Path& branch, bool was_down, std::size_t depth) {
+    if (!branch.mode->chances.empty() && depth < branched_decisions) {
+        // A plant's standbys that fail to start are one decision with many outcomes, of which the last matter most.
+        constexpr std::size_t most_at_first = 16;
+        return for_some(branch.mode->chances, depth == 0 ? most_at_first : most_followed, 0.5, [&](std::size_t outcome, double chance) {
+            Path& next = decided_[depth] = branch;
+            next.weight *= chance;
+            forcing_.decide(next, outcome, true);
+            settle_branch(next, was_down, depth + 1);
+        });
+    }
+    // The share of even picks falls so that the likelihood ratio of n of them grows only as the root of n.
+    for (; !branch.mode->chances.empty(); ++depth) {
+        const std::vector<double>& chances = branch.mode->chances;
+        const double evenness = 1 / static_cast<double>(depth);
+        const std::size_t outcome = uniform() < evenness ? any_index(chances.size(), uniform()) : pick(chances, uniform());
+        branch.weight *= chances[outcome] / ((1 - evenness) * chances[outcome] + evenness / static_cast<double>(chances.size()));
+        forcing_.decide(branch, outcome, true);
+    }
+    if (branch.mode->down && !was_down) scores_->failure(branch.now, branch.weight / emphasis_);
+    if (ends(branch)) return;
+    branch.level = levels_.of(*branch.mode, key_);
+    if (branch.level > 0) keep(branch);
+}
+
 /// Puts a branch on the stack, as many times as its window says.
-void Branching::keep(PlantState& branch) {
+void Branching::keep(Path& branch) {
     if (branch.weight == 0) return;
-    const std::size_t own_cell = cell(branch, branch.failed);
+    const std::size_t own_cell = cell(branch);
     windows_.record(own_cell, branch.weight);
     const double target = thinning_ * std::max(windows_.target(own_cell), 1e-300);
     double copies = 1;

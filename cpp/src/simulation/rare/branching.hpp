@@ -1,13 +1,13 @@
 // Branching paths, which reach failures of any rarity without bias.
 //
-// A trunk follows the plant as it really behaves, and scores nothing. Wherever it could rise above its usual number of
-// failed units, a tree grows from that possibility and lasts until it is back, when the trunk takes over: M. and J.
+// A trunk follows the process as it really behaves, and scores nothing. Wherever it could rise above its usual level
+// (rare_setup.hpp), a tree grows from that possibility and lasts until it is back, when the trunk takes over: M. and J.
 // Villén-Altamirano (1991), "RESTART: a method for accelerating rare event simulations". At each step of a tree every
 // outcome is followed, with its probability as a weight.
 //
 // Weight windows keep the number of branches in hand: Booth and Hendricks (1984), "Importance estimation in forward
 // Monte Carlo calculations". Light branches play Russian roulette and heavy ones split, so that about as many pass
-// through each cell. A cell is a number of failed units, an octave of the time that the next repair still needs, and a
+// through each cell. A cell is a level, an octave of the time that the next repair still needs, and a
 // number of ageing units that have started within the tree, where so few can change the danger. A pilot learns
 // the windows as it goes: Prellberg and Krawczyk (2004), "Flat histogram version of the pruned and enriched Rosenbluth
 // method".
@@ -17,6 +17,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <span>
 #include <vector>
@@ -77,7 +78,6 @@ class Scores {
 class Branching {
   public:
     struct Settings {
-        int base;  ///< trees grow above this number of failed units
         bool until_failure;
         double horizon;
         double repair_scale;
@@ -87,49 +87,57 @@ class Branching {
         bool counts_fresh;     ///< whether the units that started within a tree tell its cells apart
     };
 
-    Branching(const Plant& plant, const RareLaws& laws, Settings settings, Windows& windows, const Batch& batch);
+    /// The subject, the levels and the windows must outlive it.
+    Branching(const Subject& subject, const Levels& levels, Settings settings, Windows& windows, const Batch& batch);
 
-    [[nodiscard]] PlantState start(int failed) { return forcing_.start(failed); }
+    /// Starts a trunk. With `scores`, a tree stands for any start above level 0.
+    void start(Path& trunk, Scores* scores);
     double uniform() { return forcing_.uniform(); }
 
     /// Whether the trunk can go on: a pilot may have run out of events, and a failure may end it.
-    [[nodiscard]] bool alive(const PlantState& trunk) const { return going_ && !ends_at(trunk.failed); }
+    [[nodiscard]] bool alive(const Path& trunk) const { return going_ && !ends(trunk); }
 
     /// Moves the trunk by one event, or to the time `until`. With `scores`, a tree grows; `emphasis` makes it bushier.
-    void step(PlantState& trunk, double until, Scores* scores, double emphasis = 1);
-
-    /// A trunk that starts above the base scores nothing until it is back, so a tree stands for it until then.
-    void grow_from_start(const PlantState& trunk, Scores& scores);
+    void step(Path& trunk, double until, Scores* scores, double emphasis = 1);
 
     EventCounter& counter() { return counter_; }
 
   private:
-    [[nodiscard]] bool is_down(int failed) const { return failed >= fatal_; }
-    [[nodiscard]] bool ends_at(int failed) const { return settings_.until_failure && is_down(failed); }
-    [[nodiscard]] int octave(const PlantState& state) const;
-    [[nodiscard]] std::size_t cell(const PlantState& state, int failed) const;
+    [[nodiscard]] bool ends(const Path& path) const { return settings_.until_failure && path.mode->down; }
+    [[nodiscard]] int octave(const Path& path) const;
+    [[nodiscard]] std::size_t cell(const Path& path) const;
 
+    /// Lets chance decide what is open, and finds the level.
+    void settle_trunk(Path& trunk);
     void grow_branches();
-    void branch_on_failure(const PlantState& parent, const Outlook& outlook, double weight);
-    void keep(PlantState& branch);
+    void branch_on_failure(const Path& parent, const Outlook& outlook, double weight);
+    /// Calls follow(index, factor) for some of the outcomes, so that the factors have the chances as their means.
+    template <class Follow>
+    void for_some(std::span<const double> chances, std::size_t most, double evenness, const Follow& follow);
+    /// Follows the decisions that an event has left open on a branch, scores a failure, and keeps what goes on.
+    void settle_branch(Path& branch, bool was_down, std::size_t depth = 0);
+    void keep(Path& branch);
 
     Settings settings_;
-    int fatal_;
-    bool repaired_;
+    const Levels& levels_;
+    bool has_drawn_clocks_;
     Forcing forcing_;
     Windows& windows_;
     EventCounter counter_;
     bool going_ = true;
     Scores* scores_ = nullptr;
     double emphasis_ = 1;
-    double thinning_ = 1;            ///< a factor on the targets
-    std::vector<PlantState> stack_;  ///< beyond `height_`, kept for their memory
+    double thinning_ = 1;      ///< a factor on the targets
+    std::vector<Path> stack_;  ///< beyond `height_`, kept for their memory
     std::size_t height_ = 0;
-    PlantState current_;
-    PlantState child_;
-};
+    Path current_;
+    Path child_;
+    Failure failure_;
+    Failure trunk_failure_;
+    ModeIndex::Key key_;
 
-/// The time of one step of a branching path, in events of a small plant.
-double branching_cost(const Plant& plant);
+    static constexpr std::size_t branched_decisions = 3;  ///< of one event; its later ones follow a single outcome
+    std::array<Path, branched_decisions> decided_;
+};
 
 }  // namespace standfast::detail

@@ -2,237 +2,215 @@
 
 #include <algorithm>
 #include <cmath>
-#include <functional>
 
-#include "distributions/traits.hpp"
+#include "simulation/engines/walk.hpp"
 #include "support/checks.hpp"
-#include "system/plant_rules.hpp"
 
 namespace standfast::detail {
 namespace {
 
-/// Of tabulated exposures. Their differences and slopes are then good to about 1e-6, far below any simulation's error.
-constexpr double exposure_rtol = 1e-9;
-
-void advance(PlantState& state, double time) {
-    state.now += time;
-    state.since += time;
-    for (auto& ages : state.ages) {
-        for (double& age : ages) age += time;
-    }
-    for (double& left : state.repairs) left -= time;
+void advance(Path& path, double time) {
+    path.now += time;
+    for (Path::Clock& clock : path.ageing) clock.time += time * path.kinds[clock.kind].speed;
+    for (Path::Clock& clock : path.drawn) clock.time -= time * path.kinds[clock.kind].speed;
 }
 
-double sum(const std::array<double, 3>& by_cause) { return by_cause[0] + by_cause[1] + by_cause[2]; }
+void remove(std::vector<Path::Clock>& clocks, std::size_t index) {
+    clocks[index] = clocks.back();
+    clocks.pop_back();
+}
 
-void remove(std::vector<double>& ages, std::size_t index) {
-    ages[index] = ages.back();
-    ages.pop_back();
+double time_left(const Path& path, const Path::Clock& clock) {
+    const double speed = path.kinds[clock.kind].speed;
+    return speed == 1 ? std::max(clock.time, 0.0) : speed > 0 ? std::max(clock.time, 0.0) / speed : infinity;
 }
 
 }  // namespace
 
-Ageing::Ageing(const std::optional<Law>& law) : law_(law) {
-    if (!law) return;
-    if (const auto rate = exponential_rate(*law)) {
-        rate_ = *rate;
-    } else {
-        table_.emplace(*law, 24);
-        const double oldest = std::clamp((*law)->isf(1e-20), 1e-300, 1e300);
-        exposures_.emplace([this](double age) { return exact_exposure(age); }, oldest, 40, exposure_rtol);
+Forcing::Forcing(const ClockProcess& process, const RareSetup& setup, double tilt_depth, Seed seed)
+    : process_(process), setup_(setup), tilt_depth_(tilt_depth), draws_(seed), rates_(setup.with_rates.size()) {}
+
+Clocks& Forcing::clocks_of(Path& path, bool tilted) {
+    path_ = &path;
+    tilted_ = tilted;
+    return *this;
+}
+
+void Forcing::start(Path& path, bool tilted) {
+    path.now = 0;
+    path.weight = 1;
+    path.mode = process_.mode;
+    path.kinds.assign(process_.kinds.size(), {});
+    path.ageing.clear();
+    path.drawn.clear();
+    path.mode->start(clocks_of(path, tilted));
+}
+
+double Forcing::next_drawn(const Path& path) {
+    double first = infinity;
+    for (const Path::Clock& clock : path.drawn) first = std::min(first, time_left(path, clock));
+    return first;
+}
+
+Outlook Forcing::look_ahead(const Path& path, double limit) {
+    const double span = std::min(limit, next_drawn(path));
+    rate_ = 0;
+    for (std::size_t k = 0; k < rates_.size(); ++k) {
+        const std::size_t kind = setup_.with_rates[k];
+        rate_ += rates_[k] = static_cast<double>(path.kinds[kind].count) * path.kinds[kind].speed * setup_.kinds[kind].rate;
     }
-}
-
-double Ageing::exposure(double age) const {
-    const double found = exposures_->value(age);
-    return found >= 0 ? found : exact_exposure(age);
-}
-
-double Ageing::exact_exposure(double age) const {
-    if (age == 0 || age == infinity) return age;
-    const double survival = (*law_)->sf(age);
-    return survival < 0.99 ? -std::log(survival) : -std::log1p(-(*law_)->cdf(age));
-}
-
-double Ageing::exposure_ahead(double age, double accrued, double span) const {
-    // Below this share of the age, a difference of exposures has lost half its digits, and the midpoint rule none.
-    constexpr double brief = 1e-8;
-    if (span < brief * age) return hazard(age + span / 2) * span;
-    return std::max(exposure(age + span) - accrued, 0.0);
-}
-
-double Ageing::age_at(double exposure) const {
-    return exposure < 0.7 ? table_->ppf(-std::expm1(-exposure)) : table_->isf(std::exp(-exposure));
-}
-
-double Ageing::hazard(double age) const {
-    if (const double slope = exposures_->slope(age); slope > 0) return slope;
-    const double value = (*law_)->hazard(age);
-    return value < 1e290 ? value : 1e290;  // it is infinite or undefined at the end of a bounded life
-}
-
-RareLaws::RareLaws(const Plant& plant) : lives{Ageing(plant.life), Ageing(plant.standby_life)} {
-    if (!plant.repair) return;
-    const Law& law = *plant.repair;
-    repair.emplace(law, law->isf(0) < infinity ? 12 : 40);
-    // A failure needs every repair under way to last, but their likelihood ratios multiply.
-    const int at_once = std::max(1, std::min(plant.crews, plant.units - plant.required));
-    if (law->var() > 0) tilted_share = 0.5 / at_once;
-}
-
-Forcing::Forcing(const Plant& plant, const RareLaws& laws, double tilt_depth, Seed seed)
-    : plant_(plant),
-      laws_(laws),
-      tilt_depth_(tilt_depth),
-      draws_(seed),
-      stuck_(3 * static_cast<std::size_t>(plant.units + 1)) {}
-
-int Forcing::victims(int failed, Cause cause) const {
-    return cause == Cause::shock ? static_cast<int>(Roles(plant_, failed).running) : 1;
-}
-
-PlantState Forcing::start(int failed) {
-    PlantState state;
-    state.failed = failed;
-    fill_roles(state, false);
-    return state;
-}
-
-Outlook Forcing::look_ahead(const PlantState& state, double limit) {
-    const double span = state.repairs.empty() ? limit : std::min(limit, state.repairs.back());
-    const Roles roles(plant_, state.failed);
-    rates_ = {static_cast<double>(roles.running) * laws_.lives[0].rate(),
-              static_cast<double>(roles.standby) * laws_.lives[1].rate(),
-              roles.running > 0 ? plant_.common_cause_rate : 0};
-    exposure_ = sum(rates_) > 0 ? sum(rates_) * span : 0;
+    exposure_ = rate_ > 0 ? rate_ * span : 0;
     exposed_.clear();
-    for (std::size_t group = 0; group < 2; ++group) {
-        const Ageing& life = laws_.lives[group];
-        for (const double age : state.ages[group]) {
-            // Units that started together are neighbours, and share the work.
-            if (!exposed_.empty() && exposed_.back().age == age && exposed_.back().life == &life) {
-                exposed_.push_back(exposed_.back());
-                exposure_ += exposed_.back().ahead;
-                continue;
-            }
+    for (const auto [age, kind, is_fresh] : path.ageing) {
+        const double speed = path.kinds[kind].speed;
+        if (speed == 0 || span == 0) continue;
+        // Clocks that started together are neighbours, and share the work.
+        if (!exposed_.empty() && exposed_.back().age == age && exposed_.back().kind == kind) {
+            exposed_.push_back(exposed_.back());
+        } else {
+            const Ageing& life = *setup_.kinds[kind].ageing;
             const double accrued = life.exposure(age);
-            const double ahead = accrued < infinity ? life.exposure_ahead(age, accrued, span) : infinity;
-            exposed_.push_back({&life, age, accrued, ahead});
-            exposure_ += ahead;
+            exposed_.push_back({&life, kind, age, speed, accrued,
+                                accrued < infinity ? life.exposure_ahead(age, accrued, speed * span) : infinity});
         }
+        exposure_ += exposed_.back().ahead;
     }
     const double chance = -std::expm1(-exposure_);
     return {span, chance, exposure_ < 1 ? 1 - chance : std::exp(-exposure_)};
 }
 
-Failure Forcing::draw_failure(const Outlook& outlook, bool tilted) {
-    Failure failure{.share = rates_};
-    if (outlook.chance == 0) return {};
+void Forcing::draw_failure(const Outlook& outlook, bool tilted, Failure& failure) {
+    failure.likelihood = 1;
+    failure.delay = 0;
+    failure.kinds.clear();
+    failure.shares.clear();
+    if (outlook.chance == 0) return;
     const double level = tilted && !exposed_.empty() ? tilted_uniform(0.25, 20, failure.likelihood) : uniform();
     failure.delay = first_delay(outlook.span, std::min(-std::log1p(-level * outlook.chance), exposure_ * (1 - 1e-14)));
-    const bool one_cause = sum(rates_) == 0 && exposed_.front().life == exposed_.back().life;
-    for (const Exposed& unit : exposed_) {
-        // The tiny term settles it if rounding has put the failure just where no unit has a hazard.
-        const double hazard =
-            one_cause ? 1 : unit.life->hazard(unit.age + failure.delay) + (unit.ahead > 0 ? 1e-300 : 0);
-        failure.share[unit.life == laws_.lives.data() ? 0 : 1] += hazard;
+    const auto is_other = [this](const Exposed& clock) { return clock.kind != exposed_[0].kind; };
+    if (rate_ == 0 && std::ranges::none_of(exposed_, is_other)) {
+        failure.kinds.push_back(exposed_[0].kind);
+        failure.shares.push_back(1);
+        return;
     }
-    const double total = sum(failure.share);
-    for (double& share : failure.share) share /= total;
-    return failure;
+    double total = rate_;
+    for (std::size_t k = 0; k < rates_.size(); ++k) {
+        if (rates_[k] == 0) continue;
+        failure.kinds.push_back(setup_.with_rates[k]);
+        failure.shares.push_back(rates_[k]);
+    }
+    positions_.assign(process_.kinds.size(), no_kind);
+    for (const Exposed& clock : exposed_) {
+        if (positions_[clock.kind] == no_kind) {
+            positions_[clock.kind] = failure.kinds.size();
+            failure.kinds.push_back(clock.kind);
+            failure.shares.push_back(0);
+        }
+        // The tiny term settles it if rounding has put the failure just where no clock has a hazard.
+        const double hazard = clock.speed * clock.life->hazard(clock.age + clock.speed * failure.delay) + (clock.ahead > 0 ? 1e-300 : 0);
+        failure.shares[positions_[clock.kind]] += hazard;
+        total += hazard;
+    }
+    for (double& share : failure.shares) share /= total;
 }
 
-/// Each cause fails at the first point of a unit Poisson process within its own exposure. The exposures are laid end to
-/// end, and `point` is the first point of all. The delay is the earliest among the causes that hold a point.
+/// Each clock expires at the first point of a unit Poisson process within its own exposure. The exposures are laid end
+/// to end, and `point` is the first point of all. The delay is the earliest among the clocks that hold a point.
 double Forcing::first_delay(double span, double point) {
     double delay = span;
-    if (const double ahead = sum(rates_) > 0 ? sum(rates_) * span : 0; point < ahead) {
-        delay = point / sum(rates_);
+    if (const double ahead = rate_ > 0 ? rate_ * span : 0; point < ahead) {
+        delay = point / rate_;
         point = exposed_.empty() ? 0 : draws_.exponential();
     } else {
         point -= ahead;
     }
-    for (const Exposed& unit : exposed_) {
-        if (point >= unit.ahead) {
-            point -= unit.ahead;
+    for (const Exposed& clock : exposed_) {
+        if (point >= clock.ahead) {
+            point -= clock.ahead;
             continue;
         }
         // Over a short span the hazard is constant, and the age would not resolve the delay.
-        const bool brief = span < 1e-5 * unit.age && unit.ahead < 1e-3;
-        const double own = brief ? span * point / unit.ahead : unit.life->age_at(unit.accrued + point) - unit.age;
+        const bool brief = clock.speed * span < 1e-5 * clock.age && clock.ahead < 1e-3;
+        const double own = brief ? span * point / clock.ahead : (clock.life->age_at(clock.accrued + point) - clock.age) / clock.speed;
         delay = std::min(delay, std::max(own, 0.0));
         point = draws_.exponential();
     }
     return delay;
 }
 
-const std::vector<double>& Forcing::stuck_switches(int failed, Cause cause) {
-    std::vector<double>& chances = stuck_[3 * static_cast<std::size_t>(failed) + static_cast<std::size_t>(cause)];
-    if (chances.empty()) {
-        const auto vacancies = static_cast<std::size_t>(cause == Cause::standby ? 0 : victims(failed, cause));
-        chances = false_starts(vacancies, Roles(plant_, failed).standby, plant_.switch_success);
+void Forcing::pass(Path& path, double span, bool tilted, bool expires) {
+    if (!expires) return advance(path, span);
+    std::size_t first = no_kind;
+    for (std::size_t k = 0; k < path.drawn.size(); ++k) {
+        if (time_left(path, path.drawn[k]) > span + setup_.tie_slack) continue;
+        if (first == no_kind || setup_.ranks[path.drawn[k].kind] < setup_.ranks[path.drawn[first].kind]) first = k;
     }
-    return chances;
+    advance(path, span);
+    const std::size_t kind = path.drawn[first].kind;
+    remove(path.drawn, first);
+    for (Path::Clock& clock : path.drawn) clock.time = time_left(path, clock) <= setup_.tie_slack ? 0 : clock.time;
+    --path.kinds[kind].count;
+    path.mode->expire(kind, clocks_of(path, tilted));
 }
 
-void Forcing::pass(PlantState& state, double span, bool tilted) {
-    advance(state, span);
-    if (state.repairs.empty() || state.repairs.back() > 0) return;
-    state.repairs.pop_back();
-    --state.failed;
-    fill_roles(state, tilted);
+void Forcing::fail(Path& path, double delay, std::size_t kind, bool tilted) {
+    advance(path, delay);
+    if (setup_.kinds[kind].ageing) path.weight *= remove_victim(path, kind, tilted);
+    --path.kinds[kind].count;
+    path.mode->expire(kind, clocks_of(path, tilted));
 }
 
-void Forcing::fail(PlantState& state, double delay, Cause cause, int stuck, bool tilted) {
-    advance(state, delay);
-    if (cause == Cause::shock) {
-        state.ages[0].clear();
-    } else {
-        const auto group = static_cast<std::size_t>(cause);
-        state.weight *= remove_victim(state.ages[group], laws_.lives[group], tilted);
-    }
-    state.failed += victims(state.failed, cause) + stuck;
-    fill_roles(state, tilted);
-}
+void Forcing::decide(Path& path, std::size_t outcome, bool tilted) { path.mode->decide(outcome, clocks_of(path, tilted)); }
 
-/// Picks the unit that fails by its hazard, or if `tilted` half the time regardless of it: losing a new unit may be far
-/// less likely than losing a worn one, and as much more dangerous. Returns the likelihood ratio.
-double Forcing::remove_victim(std::vector<double>& ages, const Ageing& life, bool tilted) {
-    if (ages.size() <= 1) {
-        ages.clear();
+/// Picks the clock that expires by its hazard, or if `tilted` half the time regardless of it: losing a new unit may be
+/// far less likely than losing a worn one, and as much more dangerous. Returns the likelihood ratio.
+double Forcing::remove_victim(Path& path, std::size_t kind, bool tilted) {
+    std::vector<Path::Clock>& clocks = path.ageing;
+    if (path.kinds[kind].count == 1) {
+        remove(clocks, static_cast<std::size_t>(std::ranges::find(clocks, kind, &Path::Clock::kind) - clocks.begin()));
         return 1;
     }
     hazards_.clear();
+    positions_.clear();
     double total = 0;
-    for (std::size_t k = 0; k < ages.size(); ++k) {
-        hazards_.push_back(k > 0 && ages[k] == ages[k - 1] ? hazards_.back() : life.hazard(ages[k]) + 1e-300);
+    for (std::size_t k = 0; k < clocks.size(); ++k) {
+        if (clocks[k].kind != kind) continue;
+        const bool is_as_old = !positions_.empty() && clocks[k].time == clocks[positions_.back()].time;
+        hazards_.push_back(is_as_old ? hazards_.back() : setup_.kinds[kind].ageing->hazard(clocks[k].time) + 1e-300);
+        positions_.push_back(k);
         total += hazards_.back();
     }
-    const auto count = static_cast<double>(ages.size());
+    const auto count = static_cast<double>(hazards_.size());
     const std::size_t victim =
-        tilted && uniform() < 0.5 ? any_index(ages.size(), uniform()) : pick(hazards_, uniform() * total);
-    remove(ages, victim);
+        tilted && uniform() < 0.5 ? any_index(hazards_.size(), uniform()) : pick(hazards_, uniform() * total);
+    remove(clocks, positions_[victim]);
     return tilted ? 2 * hazards_[victim] / (hazards_[victim] + total / count) : 1;
 }
 
-/// Brings the running units, standbys and repairs in line with the number failed.
-void Forcing::fill_roles(PlantState& state, bool tilted) {
-    const Roles roles(plant_, state.failed);
-    if (laws_.lives[0].ages()) state.ages[0].resize(roles.running);
-    if (laws_.lives[1].ages()) {
-        std::vector<double>& ages = state.ages[1];
-        while (ages.size() > roles.standby) remove(ages, any_index(ages.size(), uniform()));
-        ages.resize(roles.standby);
+void Forcing::run(std::size_t kind, std::size_t count, double speed) {
+    Path::Running& own = path_->kinds[kind];
+    own.speed = speed;
+    const RareSetup::Kind& known = setup_.kinds[kind];
+    if (known.is_forced && !known.ageing) own.count = count;
+    std::vector<Path::Clock>& clocks = known.is_forced ? path_->ageing : path_->drawn;
+    if (count == 0 && own.count > 0) {
+        std::erase_if(clocks, [kind](const Path::Clock& clock) { return clock.kind == kind; });
+        own.count = 0;
     }
-    while (state.repairs.size() < roles.repairing) {
-        const double duration = draw_repair(state, tilted);
-        state.repairs.insert(std::ranges::upper_bound(state.repairs, duration, std::greater()), duration);
+    for (; own.count > count; --own.count) {
+        std::size_t index = 0;
+        for (std::size_t before = any_index(own.count, uniform()); clocks[index].kind != kind || before-- > 0;) ++index;
+        remove(clocks, index);
     }
+    for (; own.count < count; ++own.count)
+        clocks.push_back({known.is_forced ? 0 : draw_time(kind), static_cast<std::uint32_t>(kind), tilted_});
 }
 
-double Forcing::draw_repair(PlantState& state, bool tilted) {
-    const double share = tilted ? laws_.tilted_share : 0;
-    return laws_.repair->isf(share > 0 ? tilted_uniform(share, tilt_depth_, state.weight) : uniform());
+double Forcing::draw_time(std::size_t kind) {
+    if (const std::optional<ProofTests>& dates = process_.kinds[kind].dates)
+        return just_after(next_date(*dates, path_->now)) - path_->now;
+    const double share = tilted_ ? setup_.kinds[kind].tilted_share : 0;
+    return setup_.kinds[kind].quantiles->isf(share > 0 ? tilted_uniform(share, tilt_depth_, path_->weight) : uniform());
 }
 
 /// A uniform variate with more mass near 0, whose likelihood ratio goes into `weight`. Its -log is exponential, or for

@@ -92,8 +92,9 @@ class RareCurve : public RareExperiment {
   private:
     void run(Branching& paths, std::uint64_t runs, std::vector<double>& sums) const override {
         CurveScores scores(*grid_, until_failure_);
+        Path trunk;
         for (std::uint64_t done = 0; done < runs; ++done) {
-            run_trunk(paths, scores);
+            run_trunk(paths, trunk, scores);
             scores.finish_run(unit_, sums);
         }
     }

@@ -28,12 +28,11 @@ class RareRate : public RareExperiment {
         const double unit = unit_ * (counts_time() ? states_.cycle : 1);
         const double unseen = sums(rate)[0] > 0 ? 0 : unseen_score;
         const Interval sampled = Ratio::interval(sums(rate), unseen).mapped(0, unit / states_.cycle);
-        const double bias =
-            UnseenShares(plant_, states_, Ratio::length(sums(rate))).relative_bias(plant_) + states_.left_in_step();
+        const double bias = unseen_bias(subject_, Ratio::length(sums(rate))).relative;
         const Interval found = sampled.widened(bias * sampled.value);
         if (!until_failure_) return std::vector(plan_.query.rows(), as_asked(found));
 
-        const bool cycles = regenerates(base_);
+        const bool cycles = regenerates(levels_);
         const Interval lost = cycles ? exactly(0) : Ratio::interval(sums(early_failures), 0).mapped(0, unit_);
         const Interval lead = cycles ? exactly(0) : Ratio::interval(sums(early_time), 0).mapped(0, states_.cycle);
         const double slack = lead_slack(cycles, found, lost, lead);
@@ -54,16 +53,17 @@ class RareRate : public RareExperiment {
     /// How far the lifetime may be shifted from that of `of_lifetime`.
     [[nodiscard]] double lead_slack(bool cycles, const Interval& rate, const Interval& lost,
                                     const Interval& lead) const {
-        const double warm_up = states_.rare_warm_up;
         if (measure_ == mttf) return lead.error();
         // Taking the whole lifetime as exponential may shift it by as long as the system remembers its start, which is
         // at most the two warm-ups after which a stretch begins.
-        if (cycles || (measure_ != reliability && measure_ != unreliability)) return 2 * warm_up;
+        if (cycles || (measure_ != reliability && measure_ != unreliability)) return 2 * warm_up_;
         // Later than that, the reliability is exponential, and two shifts remain. The share of trunks that fail early
         // shortens the lead, each by two warm-ups at most. And the stretches begin evenly over a warm-up, with a
         // variance of a twelfth of its square, which to second order is a shift by the rate times half of that
-        // variance.
-        return lead.error() + warm_up * (2 * lost.high + rate.high * warm_up / 24);
+        // variance. Between proof tests the failures come unevenly, which shifts it by up to their interval.
+        double interval = 0;
+        for (const ClockKind& kind : subject_.process.kinds) interval = std::max(interval, kind.dates ? kind.dates->interval : 0);
+        return lead.error() + warm_up_ * (2 * lost.high + rate.high * warm_up_ / 24) + interval;
     }
 
     /// The measure at a time or level x, for a system that fails by the time `lead` with probability `lost`, and then
@@ -87,26 +87,24 @@ class RareRate : public RareExperiment {
             add(down_time, totals.down_time / states_.cycle / unit_, time / states_.cycle);
             paths.counter().run_ended(0);
         };
-        if (regenerates(base_)) {
-            PlantState trunk;
+        Path trunk;
+        if (regenerates(levels_)) {
             for (std::uint64_t done = 0; done < runs; ++done) {
                 TotalScores totals;
-                trunk.now = 0;
-                trunk.failed = 0;
-                trunk.repairs.clear();
+                paths.start(trunk, nullptr);
                 do paths.step(trunk, infinity, &totals);
-                while (paths.alive(trunk) && trunk.failed > 0);
+                while (paths.alive(trunk) && trunk.level > 0);
                 add_rate(totals, trunk.now);
             }
             return;
         }
         const double stretch =
-            std::max(static_cast<double>(runs) / trunks_per_batch * states_.cycle, states_.rare_warm_up);
+            std::max(static_cast<double>(runs) / trunks_per_batch * states_.cycle, warm_up_);
         for (int done = 0; done < trunks_per_batch; ++done) {
             TotalScores early;
             TotalScores late;
-            PlantState trunk = paths.start(initial_);
-            const double start = states_.rare_warm_up * (1 + paths.uniform());
+            paths.start(trunk, until_failure_ ? &early : nullptr);
+            const double start = warm_up_ * (1 + paths.uniform());
             while (paths.alive(trunk) && trunk.now < start) paths.step(trunk, start, until_failure_ ? &early : nullptr);
             const double lead = trunk.now;
             while (paths.alive(trunk) && trunk.now < start + stretch) paths.step(trunk, start + stretch, &late);

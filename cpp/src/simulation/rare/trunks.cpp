@@ -2,10 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <numbers>
 #include <utility>
 
-#include "system/plant_rules.hpp"
+#include "distributions/traits.hpp"
+#include "simulation/rare/rare_experiments.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -34,6 +36,7 @@ constexpr double most_budgets = 2;    // that the fewest trunks of a long run ma
 constexpr double pilot_trunks = 4;
 constexpr double fewest_trunks = 64;
 constexpr double least_tree_steps = 1;
+constexpr double usual_share = 0.5;  // of the time, that the modes of level 0 hold at least
 
 /// Adds up the failures between the times of a grid too, if there is one.
 struct PilotScores : TotalScores {
@@ -57,44 +60,66 @@ struct PilotScores : TotalScores {
 
 }  // namespace
 
-Trunks::Trunks(Subject& subject, const Query& query, Approach approach)
-    : plant_(*subject.plant()),
+Trunks::Trunks(const Subject& subject, const Query& query, Approach approach)
+    : subject_(subject),
+      setup_(*subject.rare),
       states_(subject.states),
       measure_(query.measure),
-      until_failure_(traits(measure_).horizon == Horizon::lifetime),
-      initial_(until_failure_ || approach == Approach::rare_transient ? plant_.initially_failed : 0) {
-    if (!subject.rare_laws) subject.rare_laws = std::make_shared<const RareLaws>(plant_);
-    laws_ = subject.rare_laws.get();
+      until_failure_(is_until_failure(query)),
+      clocks_(static_cast<double>(subject.process.first_clocks)) {
     if (approach == Approach::rare_transient) {
         grid_.emplace(query.t);
         // An outage that is cut off at the horizon must still cover the last time.
         horizon_ = grid_->last() * (1 + least_step);
+    } else {
+        warm_up_ = rare_warm_up(subject);
     }
-    const double repair = plant_.repair ? std::min((*plant_.repair)->mean(), (*plant_.repair)->isf(0.01)) : infinity;
-    repair_scale_ = std::min(std::max(repair, 1e-300), horizon_);
-    if (plant_.repair) reach_long_repairs();
+    std::vector<std::size_t> repairs;
+    std::optional<std::size_t> frailest;
+    for (std::size_t kind = 0; kind < setup_.kinds.size(); ++kind) {
+        const FailurePaths::Kind& use = setup_.paths.kinds[kind];
+        const ClockKind& own = setup_.listed.kinds[kind];
+        if (own.dates || (use.runs_at_start && !exponential_rate(*own.law))) has_no_memory_ = false;
+        if (own.dates) repair_scale_ = std::min(repair_scale_, use.typical);
+        if (use.is_failure) {
+            const bool is_life = use.leads_to_failure && own.role != ClockRole::shock && own.role != ClockRole::standby_life;
+            if (is_life && (!frailest || use.shortest_time() < setup_.paths.kinds[*frailest].shortest_time())) frailest = kind;
+        } else if (own.law && (*own.law)->sf(0) > 0) {
+            repairs.push_back(kind);
+            repair_scale_ = std::min(repair_scale_, std::min((*own.law)->mean(), (*own.law)->isf(0.01)) / use.fastest);
+        }
+    }
+    repair_scale_ = std::min(std::max(repair_scale_, 1e-300), horizon_);
+    if (repair_scale_ == infinity) repair_scale_ = states_.cycle;
+    tilt_depth_ = bounded_tilt_depth;
+    for (const std::size_t repair : repairs) {
+        if (frailest) reach_long_repairs(repair, *frailest);
+    }
+    // Cells of equal widths suit one law only.
+    if (repairs.size() > 1) cell_width_ = 0;
 }
 
 /// Finds the longest repairs that matter, so that they are drawn and have cells of their own. Each decade of the tail
 /// is weighed, roughly, by the chance of enough failures during such a repair, and by its length if that counts.
-void Trunks::reach_long_repairs() {
-    const Law& repair = *plant_.repair;
-    tilt_depth_ = bounded_tilt_depth;
-    if (repair->isf(0) < infinity) return;
-    const double spares = plant_.units - plant_.required;
-    const double failures = std::ceil(spares / plant_.crews);
+void Trunks::reach_long_repairs(std::size_t repair, std::size_t life) {
+    const FailurePaths& paths = setup_.paths;
+    const Law& law = setup_.listed.law(repair);
+    if (law->isf(0) < infinity) return;
+    const double failures = std::ceil((paths.failures - 1.0) / std::max(paths.repairs_on_path, 1));
     // Spares that start new fail one after another, and the repair must outlast all those lives.
-    const double in_turn = std::max(std::ceil(failures / plant_.active), 1.0);
-    const double median_life = plant_.life->ppf(0.5);
-    const auto length_at = [&](int decade) { return std::min(repair->isf(std::pow(10.0, -decade)), horizon_); };
+    const double in_turn = std::max(std::ceil(failures / paths.running), 1.0);
+    const double median_life = paths.kinds[life].shortest_time();
+    const auto length_at = [&](int decade) {
+        return std::min(law->isf(std::pow(10.0, -decade)) / paths.kinds[repair].slowest, horizon_);
+    };
     double largest = -infinity;  // the weights are logarithms
     int worst = 0;
     int last = 0;
     for (int decade = 1; decade <= 300 && (decade <= std::max(last + 2, 16) || last == 0); ++decade) {
         const double length = length_at(decade);
-        const double aged = plant_.active > 1 ? std::min(length / median_life, 1.0) : 0;
-        const double fresh = plant_.life->cdf(length / in_turn);
-        const double by_aged = in_turn > 1 ? std::min<double>(plant_.active - 1, failures) : failures;
+        const double aged = paths.running > 1 ? std::min(length / median_life, 1.0) : 0;
+        const double fresh = setup_.listed.law(life)->cdf(paths.kinds[life].fastest * length / in_turn);
+        const double by_aged = in_turn > 1 ? std::min<double>(paths.running - 1, failures) : failures;
         const double weight = (by_aged > 0 ? by_aged * std::log(std::max(aged, fresh)) : 0) +
                               (failures > by_aged ? (failures - by_aged) * std::log(fresh) : 0) +
                               (counts_time() ? std::log(length) : 0) - decade * std::numbers::ln10;
@@ -103,8 +128,8 @@ void Trunks::reach_long_repairs() {
         if (weight > largest + std::log(negligible_decade)) last = decade;
     }
     const double longest = last > 0 ? std::max(repair_scale_, length_at(last)) : repair_scale_;
-    tilt_depth_ = std::max(last * std::numbers::ln10, least_tilt_depth);
-    octaves_per_cell_ = 1 + std::ilogb(std::min(longest / repair_scale_, 1e300)) / Windows::octaves;
+    tilt_depth_ = std::max({tilt_depth_, last * std::numbers::ln10, least_tilt_depth});
+    octaves_per_cell_ = std::max(octaves_per_cell_, 1 + std::ilogb(std::min(longest / repair_scale_, 1e300)) / Windows::octaves);
     if (worst > most_decades_per_cell && length_at(worst) < 2 * length_at(worst - most_decades_per_cell))
         cell_width_ = longest / Windows::octaves;
 }
@@ -112,27 +137,26 @@ void Trunks::reach_long_repairs() {
 /// Whether the units that start within a tree change its danger. Among many running units they do not, unless new ones
 /// are so frail that they fail about as often as all the rest.
 bool Trunks::fresh_units_matter() const {
-    constexpr double slight = 0.25;  // of the plant's rate of failures
-    const double fresh = std::min(fatal_failures(plant_), Windows::most_fresh);
+    constexpr double slight = 0.25;  // of the system's rate of failures
+    const double fresh = std::min(setup_.paths.failures, Windows::most_fresh);
     const double usual = repair_scale_ / states_.cycle;
-    return !plant_.repair ||
-           !(fresh * std::max(plant_.life->cdf(repair_scale_), usual) < slight * plant_.active * usual);
+    double frailty = usual;
+    for (std::size_t kind = 0; kind < setup_.kinds.size(); ++kind) {
+        if (setup_.kinds[kind].ageing) frailty = std::max(frailty, setup_.listed.law(kind)->cdf(repair_scale_));
+    }
+    return !states_.is_restored || !(fresh * frailty < slight * setup_.paths.running * usual);
 }
 
-Branching Trunks::branching(int base, Windows& windows, const Batch& batch) const {
-    return {plant_,
-            *laws_,
-            {base, until_failure_, horizon_, repair_scale_, tilt_depth_, octaves_per_cell_, cell_width_,
-             fresh_units_matter()},
+Branching Trunks::branching(const Levels& levels, Windows& windows, const Batch& batch) const {
+    return {subject_,
+            levels,
+            {until_failure_, horizon_, repair_scale_, tilt_depth_, octaves_per_cell_, cell_width_, fresh_units_matter()},
             windows,
             batch};
 }
 
-bool Trunks::regenerates(int base) const { return base == 0 && !laws_->lives[0].ages() && !laws_->lives[1].ages(); }
-
-double Trunks::run_trunk(Branching& paths, Scores& scores) const {
-    PlantState trunk = paths.start(initial_);
-    paths.grow_from_start(trunk, scores);
+double Trunks::run_trunk(Branching& paths, Path& trunk, Scores& scores) const {
+    paths.start(trunk, &scores);
     while (paths.alive(trunk) && trunk.now < horizon_) {
         if (until_failure_ || !grid_) {
             paths.step(trunk, horizon_, &scores);
@@ -150,72 +174,96 @@ double Trunks::run_trunk(Branching& paths, Scores& scores) const {
     return trunk.now;
 }
 
-std::optional<int> Trunks::usual_level(Seed seed, double steps) const {
+std::optional<Levels> Trunks::usual_levels(Seed seed, double steps) const {
     Windows unused(0);
-    Branching paths = branching(0, unused, {seed, 0});
-    std::vector<double> time(states_.down.size());
-    PlantState trunk = paths.start(initial_);
+    const Levels by_count(setup_, {}, 0);
+    Branching paths = branching(by_count, unused, {seed, 0});
+    std::map<int, double> with_failed;
+    std::map<std::size_t, double> in_mode;
+    double down_time = 0;
+    double all_time = 0;
+    ModeIndex::Key key;
+    Path trunk;
+    paths.start(trunk, nullptr);
+    const int first_failed = trunk.mode->failed;
     for (int step = 0; step < steps; ++step) {
-        const std::pair before(static_cast<std::size_t>(trunk.failed), trunk.now);
-        paths.step(trunk, horizon_, nullptr);
-        time[before.first] += trunk.now - before.second;
-        if (!paths.alive(trunk) || trunk.now >= horizon_) trunk = paths.start(initial_);
+        const Mode& mode = *trunk.mode;
+        const std::optional<std::size_t> number = setup_.index && !mode.down ? setup_.index->find(mode, key) : std::nullopt;
+        double& time = mode.down ? down_time : with_failed[mode.failed];
+        const double before = trunk.now;
+        if (paths.alive(trunk)) paths.step(trunk, horizon_, nullptr);
+        if (trunk.now == infinity) return {};
+        time += trunk.now - before;
+        all_time += trunk.now - before;
+        if (number) in_mode[*number] += trunk.now - before;
+        if (!paths.alive(trunk) || trunk.now >= horizon_) paths.start(trunk, nullptr);
     }
+    const auto longer = [](const auto& one, const auto& other) { return one.second < other.second; };
+    const auto commonest = std::ranges::max_element(with_failed, longer);
+    if (commonest == with_failed.end() || down_time > commonest->second) return {};
+
+    std::vector<std::pair<std::size_t, double>> times(in_mode.begin(), in_mode.end());
+    std::ranges::stable_sort(times, longer);
+    std::vector<std::size_t> usual;
+    double covered = 0;
+    for (; !times.empty() && covered < usual_share * all_time; times.pop_back()) {
+        usual.push_back(times.back().first);
+        covered += times.back().second;
+    }
+    if (covered >= usual_share * all_time) return Levels(setup_, std::move(usual), 0);
+    if (states_.has_net) return {};
     // An outage that covers a given time starts from the usual level, even if the plant itself starts above it.
-    const int least = grid_ && !until_failure_ ? 0 : initial_;
-    const int level = std::max(static_cast<int>(std::ranges::max_element(time) - time.begin()), least);
-    return states_.is_down(level) ? std::nullopt : std::optional(level);
+    return Levels(setup_, {}, std::max(commonest->first, until_failure_ ? first_failed : 0));
 }
 
 std::optional<Plan> Trunks::tune(Plan plan, Seed seed, double budget, double& spent) const {
     if (octaves_per_cell_ > most_octaves_per_cell) return {};
-    const double cost = branching_cost(plant_);
+    const double cost = setup_.cost;
     // The shortest trunks of a long run last two and a half warm-ups.
-    const double run_steps = regenerates(0) && !grid_ ? 2 : steps_in(grid_ ? horizon_ : 2.5 * states_.rare_warm_up);
+    const double run_steps = has_no_memory_ && !grid_ ? 2 : steps_in(grid_ ? horizon_ : 2.5 * warm_up_);
     if (!grid_ && trunks_per_batch * run_steps * cost > most_budgets * budget) return {};
     // What the trees may take for each step of a trunk, if so many events are to cover so many trunks.
     const auto tree_steps = [&](double events, double trunks) {
         return std::max(events / (trunks * std::max(run_steps, 1.0) * cost) - 1, least_tree_steps);
     };
-    const double survey = std::min(500 + 20.0 * plant_.units, pilot_share * budget / cost);
-    const auto base = usual_level(seed[0], survey);
+    const double survey = std::min(500 + 20 * (clocks_ + setup_.paths.failures), pilot_share * budget / cost);
+    const std::optional<Levels> levels = usual_levels(seed[0], survey);
     spent += survey * cost;
-    if (!base) return {};
-    const int fatal = fatal_failures(plant_);
+    if (!levels || (!grid_ && until_failure_ && !levels->always_returns())) return {};
     // The pilot gets 10,000 steps or more for each level that it must climb.
-    const double events =
-        std::min(1e4 * (2 + fatal - *base) * (fatal - *base > 3 ? 3 : 1) * cost, pilot_share * budget);
-    Windows windows(fatal + 1, tree_steps(events, grid_ ? pilot_trunks : 1));
-    Branching paths = branching(*base, windows, {seed[1], 0, events});
+    const double events = std::min(1e4 * (2 + levels->climb()) * (levels->climb() > 3 ? 3 : 1) * cost, pilot_share * budget);
+    Windows windows(levels->highest() + 1, tree_steps(events, grid_ ? pilot_trunks : 1));
+    Branching paths = branching(*levels, windows, {seed[1], 0, events});
     PilotScores totals(grid_);
     double runs = 0;
     double time = 0;
-    for (; paths.counter().total() * cost < events; ++runs) time += run_trunk(paths, totals);
+    for (Path trunk; paths.counter().total() * cost < events; ++runs) time += run_trunk(paths, trunk, totals);
     spent += paths.counter().total() * cost;
     // The pilot may have seen too little to learn from.
     if (totals.failures == 0 || windows.trunk_steps() < 100 || (grid_ && runs < 2)) return {};
-    const bool needs_steady_rate = !grid_ && until_failure_ && !(measure_ == mttf && regenerates(*base));
-    if (needs_steady_rate &&
-        time / totals.failures < (measure_ == mttf ? least_warm_ups_for_mean : least_warm_ups) * states_.rare_warm_up)
+    const bool needs_steady_rate = !grid_ && until_failure_ && !(measure_ == mttf && regenerates(*levels));
+    if (needs_steady_rate && time / totals.failures < (measure_ == mttf ? least_warm_ups_for_mean : least_warm_ups) * warm_up_)
         return {};
     // Long trunks get thinner trees, which would otherwise take nearly all of the time.
-    const double steps_per_run = grid_ ? windows.trunk_steps() / runs : regenerates(*base) ? 2 : 2 * plant_.active;
-    plan.tuning = windows.targets(std::clamp(0.5 / steps_per_run, 0.03, 0.5), tree_steps(budget, fewest_trunks));
-    const double unit = std::max(totals.failures / windows.trunk_steps() * steps_per_run, 1e-300);
-    plan.tuning.insert(plan.tuning.begin(), {static_cast<double>(*base), unit});
+    const double steps_per_run = grid_ ? windows.trunk_steps() / runs : regenerates(*levels) ? 2 : 2 * clocks_;
+    levels->append_to(plan.tuning);
+    plan.tuning.push_back(std::max(totals.failures / windows.trunk_steps() * steps_per_run, 1e-300));
+    std::ranges::copy(windows.targets(std::clamp(0.5 / steps_per_run, 0.03, 0.5), tree_steps(budget, fewest_trunks)),
+                      std::back_inserter(plan.tuning));
     plan.query.t.erase(plan.query.t.begin(), plan.query.t.begin() + totals.faint_rows());
     return plan;
 }
 
-RareExperiment::RareExperiment(Subject& subject, const Plan& plan)
+RareExperiment::RareExperiment(const Subject& subject, const Plan& plan)
     : Trunks(subject, plan.query, plan.approach),
       plan_(plan),
-      base_(static_cast<int>(plan.tuning.at(0))),
-      unit_(plan.tuning.at(1)) {}
+      tuning_(plan.tuning),
+      levels_(Levels::read(setup_, tuning_)),
+      unit_(tuning_[0]) {}
 
 double RareExperiment::run(const Batch& batch, std::vector<double>& sums) const {
-    Windows windows(std::span(plan_.tuning).subspan(2));
-    Branching paths = branching(base_, windows, batch);
+    Windows windows(tuning_.subspan(1));
+    Branching paths = branching(levels_, windows, batch);
     run(paths, batch.runs, sums);
     return paths.counter().total();
 }

@@ -20,9 +20,10 @@ struct TotalScores : Scores {
 
 class Trunks {
   public:
-    Trunks(Subject& subject, const Query& query, Approach approach);
+    /// The subject has its `rare` setup, and for the long run its warm-up.
+    Trunks(const Subject& subject, const Query& query, Approach approach);
 
-    /// Runs the pilot, on a share of the `budget`. The plan's tuning is the base level, the unit of the scores, and the
+    /// Runs the pilot, on a share of the `budget`. The plan's tuning is the levels, the unit of the scores, and the
     /// targets of the windows.
     [[nodiscard]] std::optional<Plan> tune(Plan plan, Seed seed, double budget, double& spent) const;
 
@@ -30,32 +31,34 @@ class Trunks {
     /// Of a long run that does not regenerate.
     static constexpr int trunks_per_batch = 16;
 
-    [[nodiscard]] Branching branching(int base, Windows& windows, const Batch& batch) const;
-    /// With exponential lives, a plant with every unit up is as new.
-    [[nodiscard]] bool regenerates(int base) const;
+    [[nodiscard]] Branching branching(const Levels& levels, Windows& windows, const Batch& batch) const;
+    /// If its first clocks are exponential, a process that is back in its first mode is as new.
+    [[nodiscard]] bool regenerates(const Levels& levels) const { return has_no_memory_ && levels.is_start_alone(); }
     /// One trunk from the start to the horizon. Returns how long it lasted.
-    double run_trunk(Branching& paths, Scores& scores) const;
+    double run_trunk(Branching& paths, Path& trunk, Scores& scores) const;
     /// Whether the measure is of the time spent down, and not of the failures.
     [[nodiscard]] bool counts_time() const { return !until_failure_ && measure_ != Measure::failure_frequency; }
 
-    const Plant& plant_;
+    const Subject& subject_;
+    const RareSetup& setup_;
     const States& states_;
     Measure measure_;
     bool until_failure_;
-    int initial_;
+    double warm_up_ = 0;
     std::optional<Grid> grid_;
 
   private:
-    void reach_long_repairs();
+    void reach_long_repairs(std::size_t repair, std::size_t life);
     [[nodiscard]] bool fresh_units_matter() const;
     /// Of a trunk, over so much time: two for each life.
-    [[nodiscard]] double steps_in(double time) const { return 2.0 * plant_.active * time / states_.cycle; }
-    /// The number of failed units at which trunks spend the most time; nothing if the system is then down.
-    [[nodiscard]] std::optional<int> usual_level(Seed seed, double steps) const;
+    [[nodiscard]] double steps_in(double time) const { return 2 * clocks_ * time / states_.cycle; }
+    /// With the modes in which trunks spend most of their time at level 0; nothing if the system is then down.
+    [[nodiscard]] std::optional<Levels> usual_levels(Seed seed, double steps) const;
 
-    const RareLaws* laws_;
+    double clocks_;  ///< at the start
+    bool has_no_memory_ = true;
     double horizon_ = infinity;
-    double repair_scale_;
+    double repair_scale_ = infinity;
     double tilt_depth_ = 0;
     int octaves_per_cell_ = 1;
     double cell_width_ = 0;
@@ -63,7 +66,7 @@ class Trunks {
 
 class RareExperiment : public Experiment, protected Trunks {
   public:
-    RareExperiment(Subject& subject, const Plan& plan);
+    RareExperiment(const Subject& subject, const Plan& plan);
 
     double run(const Batch& batch, std::vector<double>& sums) const override;
 
@@ -77,7 +80,8 @@ class RareExperiment : public Experiment, protected Trunks {
     static constexpr double unseen_score = 10;
 
     const Plan& plan_;
-    int base_;     ///< trees grow above this number of failed units
+    std::span<const double> tuning_;  ///< what has not been read of the plan's
+    Levels levels_;
     double unit_;  ///< about the chance of failure in a run; scores are summed in it, so that no square underflows
 };
 

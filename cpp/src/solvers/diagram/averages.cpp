@@ -82,6 +82,17 @@ class Edges {
 
     void add_pulses(const Pulses& pulses) { add_every(pulses.panel, 0, pulses.until); }
 
+    /// Any delay of a net may be the pause between the pulses of its shortest.
+    void add_net(const Net& net) {
+        for (const Law& delay : net.delays) {
+            add_life(delay, true);
+            if (has_atoms(delay)) continue;  // its curves are solved only if such delays start at random times
+            const Pulses pulses({.life = delay, .repair = *std::ranges::min_element(net.delays, {}, typical_duration)}, until_);
+            if (pulses.need_table) return questions_.give_up(too_many_edges);
+            add_pulses(pulses);
+        }
+    }
+
     void add_table(const Piecewise& table) {
         if (table.panels() + all_.size() > most_running_panels) return questions_.give_up(too_many_edges);
         std::ranges::copy(table.edges(), std::back_inserter(all_));
@@ -115,6 +126,7 @@ class Edges {
 /// Repairs on a lattice are enough if the crew never rests, because every life ends before it has worked off its queue:
 /// its own units, or the `sharing` blocks of its team.
 bool is_periodic(const Component& component, bool ties_matter, int sharing) {
+    if (const Net* net = net_in(component)) return std::ranges::any_of(net->delays, is_discrete);
     const std::optional<Plant> plant = plant_in(component);
     if (!plant || !plant->repair || !is_discrete(*plant->repair)) return false;
     const int queue = std::max(plant->units > plant->crews ? plant->units : 0, sharing);
@@ -165,6 +177,7 @@ Solution integral_over_time(const DiagramParts& parts, const Query& query, PartQ
     for (const Component* component : kinds.components) {
         const BudgetShare share(questions.budget(), table_share);
         const std::optional<Plant> plant = plant_in(*component);
+        if (const Net* net = net_in(*component)) edges.add_net(*net);
         if (!plant || tests_of(*component) != nullptr || questions.has(Status::unreached)) continue;
         edges.add_life(plant->life,
                        !exponential_rate(plant->life) && (plant->units > 1 || shares_crews(parts.diagram)));

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "distributions/traits.hpp"
 #include "solvers/diagram/averages.hpp"
 #include "solvers/diagram/moments.hpp"
 #include "solvers/law_error.hpp"
@@ -24,8 +25,6 @@ constexpr double pilot_rtol = 4 * default_simulation_rtol;
 constexpr double near_miss = 30;
 /// The fixed probabilities of one module that are conditioned on. Each doubles the work.
 constexpr std::ptrdiff_t most_conditions = 6;
-
-bool is_until_failure(const Query& query) { return traits(query.measure).horizon == Horizon::lifetime; }
 
 std::vector<Instant> instants_at(const std::vector<double>& times) {
     std::vector<Instant> instants(times.size());
@@ -143,6 +142,7 @@ bool is_one_module(const Diagram& diagram, const Query& query) {
 
 bool fails_at_set_instants(const Diagram& diagram) {
     return std::ranges::any_of(Kinds(diagram).components, [](const Component* component) {
+        if (const Net* net = net_in(*component)) return std::ranges::any_of(net->delays, has_atoms);
         const std::optional<Mechanics> system = system_of(*component);
         return system && describe(*system).features.has(Feature::life_atoms);
     });

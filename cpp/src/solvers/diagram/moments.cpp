@@ -26,7 +26,10 @@ double last_life(const Diagram& diagram) {
     for (const Component* component : Kinds(diagram).components) {
         by_kind(
             *component, [&](const SingleUnit& unit) { note(unit.life, 1); }, [](const FixedChance&) {},
-            [&](const Plant& plant) { note(plant.life, plant.units); }, of_pool, [](const Priority&) {});
+            [&](const Plant& plant) { note(plant.life, plant.units); }, of_pool, [](const Priority&) {},
+            [&](const Net& net) {
+                for (const Law& delay : net.delays) note(delay, static_cast<double>(net.delays.size()));
+            });
     }
     return last;
 }
@@ -43,7 +46,9 @@ class RawMoment {
         const double end = edges_.back();
         for (const Component* component : Kinds(curves_.parts().diagram).components) {
             const std::optional<Plant> plant = plant_in(*component);
-            if (plant) std::ranges::copy(plant->life->breakpoints(), std::back_inserter(edges_));
+            const auto add_kinks = [this](const Law& law) { std::ranges::copy(law->breakpoints(), std::back_inserter(edges_)); };
+            if (plant) add_kinks(plant->life);
+            if (const Net* net = net_in(*component)) std::ranges::for_each(net->delays, add_kinks);
         }
         // The curve is not smooth at 0, and each round of refinement there would cost the parts a fit of its own.
         for (const double share : {8, 32, 128}) edges_.push_back(unit_ / share);
@@ -159,7 +164,8 @@ double shortest_life(const Diagram& diagram) {
         by_kind(
             *component, [&](const SingleUnit& unit) { note(unit.life); }, [](const FixedChance&) {},
             [&](const Plant& plant) { note(plant.life); }, of_pool,
-            [&](const Priority& system) { note_rate(system.degradation.alpha()); });
+            [&](const Priority& system) { note_rate(system.degradation.alpha()); },
+            [&](const Net& net) { std::ranges::for_each(net.delays, note); });
     }
     return shortest < infinity ? shortest : 1;
 }

@@ -39,8 +39,8 @@ Solution deviation_from_moments(double mean, double ratio, double precision) {
 
 Solution chain_curve(const ChainView& chain, const Query& query, double rtol) {
     const double floor = query.floor();
-    const auto up = [&] { return chain.share(0, chain.up_modes); };
-    const auto down = [&] { return chain.share(chain.up_modes, chain.modes); };
+    const auto up = [&] { return chain.share(0, chain.graph.up_modes); };
+    const auto down = [&] { return chain.share(chain.graph.up_modes, chain.graph.size()); };
     const auto transient = [&](std::vector<Observable> observables, double least, double fraction = 0) {
         return chain.transient({std::move(observables), rtol, least, fraction}, query.t);
     };
@@ -53,9 +53,17 @@ Solution chain_curve(const ChainView& chain, const Query& query, double rtol) {
         }
         return found;
     };
+    const auto with_lost = [&](Solution found, std::size_t columns) {
+        const double lost = chain.graph.lost_at_start();
+        for (std::size_t i = columns - 1; lost > 0 && i < found.size(); i += columns) {
+            found.value[i] += lost;
+            found.error[i] += 4 * epsilon * lost;
+        }
+        return found;
+    };
     switch (query.measure) {
         case Measure::reliability:
-            return from_smaller(transient({up(), integral_of(chain.failure_rate)}, floor), floor);
+            return from_smaller(with_lost(transient({up(), integral_of(chain.rate())}, floor), 2), floor);
         case Measure::availability:
             return from_smaller(transient({up(), down()}, floor), floor);
         case Measure::mean_availability:
@@ -64,18 +72,26 @@ Solution chain_curve(const ChainView& chain, const Query& query, double rtol) {
             return means({integral_of(down())});
         case Measure::unreliability:
         case Measure::expected_failures:
-            return transient({integral_of(chain.failure_rate)}, floor);
+        case Measure::count_mean:
+            return with_lost(transient({integral_of(chain.rate())}, floor), 1);
+        case Measure::reward: {
+            Observable mean;
+            for (std::size_t mode = 0; mode < chain.graph.size(); ++mode) {
+                for (const double weight : chain.share(mode, mode + 1).weights) mean.weights.push_back(query.rewards[mode] * weight);
+            }
+            return transient({std::move(mean)}, floor);
+        }
         case Measure::failure_density: {
             const double last = query.t.back() > 0 ? query.t.back() : 1;
-            Solution density = transient({chain.failure_rate}, traits(Measure::unreliability).floor / last, 1e-2);
+            Solution density = transient({chain.rate()}, traits(Measure::unreliability).floor / last, 1e-2);
             raise_density_floors(query.t, density);
             return density;
         }
         case Measure::unavailability:
             return transient({down()}, floor);
         default:
-            std::vector<Observable> states(chain.modes);
-            for (std::size_t mode = 0; mode < chain.modes; ++mode) states[mode] = chain.share(mode, mode + 1);
+            std::vector<Observable> states(chain.graph.size());
+            for (std::size_t mode = 0; mode < chain.graph.size(); ++mode) states[mode] = chain.share(mode, mode + 1);
             return transient(std::move(states), floor);
     }
 }

@@ -5,17 +5,18 @@
 #include <functional>
 #include <span>
 
+#include "numerics/clocks/mode_graph.hpp"
 #include "numerics/markov/transient.hpp"
 #include "system/query.hpp"
 
 namespace standfast::detail {
 
 struct ChainView {
-    std::size_t modes;
-    std::size_t up_modes;  ///< the first ones
+    const ModeGraph& graph;
     /// The probability of the modes from `first` to before `end`.
     std::function<Observable(std::size_t first, std::size_t end)> share;
-    Observable failure_rate;
+    /// Of the events that the question counts: failures, unless it `is_event_count`.
+    std::function<Observable()> rate;
     std::function<Solution(Curves, std::span<const double> times)> transient;
 };
 

@@ -2,34 +2,51 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
-#include "solvers/phases/plant_chain.hpp"
 #include "support/checks.hpp"
-#include "system/features.hpp"
-#include "system/plant_rules.hpp"
+#include "support/parallel.hpp"
 
 namespace standfast::detail {
 namespace {
 
-/// The failure density at time 0. The chance of each mode grows as a power of t, which is the sum of those of the
-/// clocks that must expire to reach it. The density is infinite if the failure's power is under 1, and 0 if it is over.
-Approximate initial_density(const ClockedSystem& system) {
-    const ClockProcess process = system.process(Measure::failure_density);
-    std::vector<std::optional<Law>> laws;
-    for (const Plant& plant : system.plants) std::ranges::copy(clock_laws(plant), std::back_inserter(laws));
-    std::vector<double> powers(process.modes + 1, infinity);
-    powers[process.first_mode] = 0;
+/// The rows of the octave before a time t weigh in an integral in proportion to t. Those of a count are differences.
+double floor_at(const Query& query, double time) {
+    constexpr double all_octaves = 4;  // their weights add up to less than this many times that of the last
+    if (query.measure == Measure::expected_failures || time == 0) return query.floor();
+    return query.floor() * std::max(1.0, query.reference_row.time / time / all_octaves);
+}
+
+}  // namespace
+
+/// The chance of each mode grows as a power of t, which is the least sum of those of the clocks that must expire to
+/// reach it. The density is infinite if the failure's power is under 1, and 0 if it is over.
+Approximate EarliestTimes::initial_density() const {
+    std::vector<double> own_powers;
+    for (std::size_t kind = 0; kind < graph_.kinds; ++kind) {
+        const Law& law = process_.law(kind);
+        const double early = std::isinf(law->pdf(0)) ? law->ppf(1e-12) : -1;
+        own_powers.push_back(early > 0 ? early * law->pdf(early) / law->cdf(early) : early == 0 ? 0 : 1);
+    }
+    std::vector<double> powers(graph_.size() + 1, infinity);
     double density = 0;
-    for (std::size_t mode = process.first_mode; mode < process.modes; ++mode) {
-        for (const ClockMove& move : process.moves(mode)) {
-            if (move.target < mode) continue;
-            const std::optional<Law> law = move.expired == no_kind ? std::nullopt : laws[move.expired];
-            const double rate = law ? (*law)->pdf(0) * static_cast<double>(process.clocks(mode, move.expired)) : 1;
-            const double early = law && std::isinf(rate) ? (*law)->ppf(1e-12) : 0;
-            const double power = early > 0 ? early * (*law)->pdf(early) / (*law)->cdf(early) : std::isinf(rate) ? 0 : 1;
-            double& target = powers[std::min(move.target, process.modes)];
-            target = std::min(target, powers[mode] + power);
-            if (mode == process.first_mode && move.target >= process.modes) density += move.factor * rate;
+    for (const ClockMove& start : graph_.starts) {
+        if (start.target == graph_.size()) continue;
+        powers[start.target] = 0;
+        const ListedMode& first = graph_.modes[start.target];
+        for (const ClockMove& move : first.moves) {
+            if (move.target < graph_.size()) continue;
+            const auto [kind, count, speed] = clocks_of_kind(first.clocks, move.expired);
+            density += start.chance * move.chance * static_cast<double>(count) * speed * process_.law(kind)->pdf(0);
+        }
+    }
+    for (bool fell = true; std::exchange(fell, false);) {
+        for (std::size_t mode = 0; mode < graph_.size(); ++mode) {
+            for (const ClockMove& move : graph_.modes[mode].moves) {
+                const double power = powers[mode] + own_powers[move.expired];
+                fell = fell || power < powers[move.target];
+                powers[move.target] = std::min(powers[move.target], power);
+            }
         }
     }
     constexpr double power_error = 1e-3;
@@ -38,76 +55,103 @@ Approximate initial_density(const ClockedSystem& system) {
     return {density, std::isinf(density) ? 0 : 4 * epsilon * density};
 }
 
-/// A bound on the chance that so many units are ever failed at once by this time. Without a shock, each of them has
-/// ended its first life or wait, or has not started when some other had.
-double early_chance(const Plant& plant, int failed, double time) {
-    const double one = plant.life->cdf(time) + (plant.standby_life ? (*plant.standby_life)->cdf(time) : 0);
-    const int ended = plant.switch_success < 1 ? 1 : failed;
-    double chance = 1;
-    for (int k = 0; k < ended; ++k) chance *= one * (plant.units - k) / (k + 1);
-    return chance + plant.common_cause_rate * time;
+double EarliestTimes::value_in(std::size_t mode) const {
+    if (query_.measure == Measure::reward) return query_.rewards[mode];
+    if (traits(query_.measure).range != Range::probability) return 0;
+    return (mode < graph_.up_modes) == (traits(query_.measure).at_zero == 1.0) ? 1 : 0;
 }
 
-/// On the distance of any value at this time from that at time 0.
-double early_bound(const ClockedSystem& system, const Query& query, double time) {
-    double bound = 0;
-    for (const Plant& plant : system.plants)
-        bound += early_chance(plant, traits(query.measure).per_state() ? 1 : fatal_failures(plant), time);
-    if (query.measure != Measure::expected_failures) return bound;
-    // Each failure of the system after the first needs that of a further unit, or a shock.
-    double further = 0;
-    for (const Plant& plant : system.plants) further += early_chance(plant, 1, time);
-    return further < 1 ? bound / (1 - further) : infinity;
+double EarliestTimes::step_of(std::size_t mode, const ClockMove& move) const {
+    if (traits(query_.measure).per_state()) return 1;
+    if (query_.measure == Measure::count_mean) return move.earned;
+    if (query_.measure == Measure::expected_failures)
+        return mode < graph_.up_modes && move.target >= graph_.up_modes ? 1 : 0;
+    return std::abs(value_in(move.target) - value_in(mode));
 }
 
-/// The rows of the octave before a time t weigh in an integral in proportion to t. Those of a count are differences.
-double floor_at(const Query& query, double time) {
-    constexpr double all_octaves = 4;  // their weights add up to less than this many times that of the last
-    if (query.measure == Measure::expected_failures) return query.floor();
-    return query.floor() * std::max(1.0, query.reference_row.time / time / all_octaves);
+std::vector<double> EarliestTimes::first_row() const {
+    const bool per_state = traits(query_.measure).per_state();
+    std::vector<double> row(per_state ? graph_.size() : 1);
+    for (const ClockMove& start : graph_.starts)
+        row[per_state ? start.target : 0] += start.chance * (per_state ? 1 : value_in(start.target));
+    return row;
 }
 
-}  // namespace
+/// Whatever has happened so far, one of n clocks expires by time t with a chance of at most n F(t). The bound is the sum
+/// over all paths of the products of those chances, each times the step that its last move makes.
+double EarliestTimes::bound(double time, double most) const {
+    // The sums rise to their limit. If a sweep adds under this share to each, they are within a factor of 2 of it.
+    constexpr double settled = 1e-3;
+    constexpr int most_sweeps = 50;
+    std::vector<double> chances;
+    for (std::size_t kind = 0; kind < graph_.kinds; ++kind)
+        chances.push_back(process_.law(kind)->cdf(time * paths_.kinds[kind].fastest));
+    std::vector<double> sums(graph_.size() + 1);
+    for (int sweep = 0; sweep < most_sweeps; ++sweep) {
+        poll_interrupt();
+        bool rose = false;
+        for (std::size_t mode = graph_.size(); mode-- > 0;) {
+            const ListedMode& from = graph_.modes[mode];
+            double sum = 0;
+            for (const ClockMove& move : from.moves) {
+                const double expires = std::min(1.0, static_cast<double>(from.count(move.expired)) * chances[move.expired]);
+                sum += move.chance * expires * (step_of(mode, move) + sums[move.target]);
+            }
+            // Only the first failure counts for the bound on a probability, and it cannot move by more than 1.
+            if (traits(query_.measure).range == Range::probability) sum = std::min(sum, 1.0);
+            rose = rose || sum > (1 + settled) * sums[mode];
+            sums[mode] = sum;
+        }
+        double total = 0;
+        for (const ClockMove& start : graph_.starts) total += 2 * start.chance * sums[start.target];
+        if (!(total <= most)) break;
+        if (!rose) return total;
+    }
+    return infinity;
+}
 
-Solution earliest_rows(const ClockedSystem& system, const Query& query, double rtol) {
-    const MeasureTraits& measure = traits(query.measure);
-    Solution rows;
-    if (query.measure == Measure::failure_density) {
-        if (query.t[0] > 0) return rows;
-        const auto [value, error] = initial_density(system);
+Solution EarliestTimes::rows(double rtol) const {
+    Solution found;
+    if (query_.measure == Measure::failure_density) {
+        if (query_.t[0] > 0) return found;
+        const auto [value, error] = initial_density();
         return Solution::scalar(value, error);
     }
-    for (const double time : query.t) {
-        const double bound = early_bound(system, query, time);
-        const double floor = floor_at(query, time);
-        if (!(bound <= rtol * floor)) break;
-        Solution row(measure.per_state() ? state_count(system.plants[0]) : 1, floor);
-        row.value[0] = measure.at_zero.value_or(1);
-        std::ranges::fill(row.error, bound);
-        rows.append(row);
+    for (const double time : query_.t) {
+        const double floor = floor_at(query_, time);
+        const double distance = bound(time, rtol * floor);
+        if (distance == infinity) break;
+        const std::vector<double> values = first_row();
+        Solution row(values.size(), floor);
+        row.value = values;
+        std::ranges::fill(row.error, distance + (graph_.starts.size() > 1 ? 4 * epsilon * values[0] : 0));
+        found.append(row);
     }
-    return rows;
+    return found;
 }
 
-double quiet_until(const ClockedSystem& system, const Query& query) {
+double EarliestTimes::quiet_until() const {
+    const MeasureTraits& measure = traits(query_.measure);
+    if (measure.at_zero ? first_row()[0] != *measure.at_zero : query_.measure != Measure::failure_density) return 0;
     double time = infinity;
-    for (const Plant& plant : system.plants) time = std::min(time, plant.life->ppf(0));
-    const bool is_known = traits(query.measure).at_zero || query.measure == Measure::failure_density;
-    return is_known && early_bound(system, query, time) == 0 ? time : 0;
+    for (std::size_t kind = 0; kind < graph_.kinds; ++kind) {
+        const FailurePaths::Kind& own = paths_.kinds[kind];
+        if (own.runs_at_start) time = std::min(time, process_.law(kind)->ppf(0) / own.fastest);
+    }
+    return time;
 }
 
-void keep_within_early_bounds(const ClockedSystem& system, const Query& query, Solution& solution) {
-    const MeasureTraits& measure = traits(query.measure);
-    if (!measure.at_zero) return;
-    for (std::size_t row = 0; row < query.rows(); ++row) {
+void EarliestTimes::keep_within_bounds(Solution& solution) const {
+    if (!traits(query_.measure).at_zero && query_.measure != Measure::reward) return;
+    for (std::size_t row = 0; row < query_.rows(); ++row) {
         if (solution.relative_error(row) <= sufficient_rtol) continue;
-        const double bound = early_bound(system, query, query.t[row]);
         // A bound that is no small probability says too little to count as an answer.
-        if (!(bound < traits(Measure::reliability).floor)) return;
-        if (solution.error[row] <= bound) continue;
-        solution.value[row] = *measure.at_zero;
-        solution.error[row] = bound;
-        solution.floor[row] = query.floor();
+        const double distance = bound(query_.t[row], traits(Measure::reliability).floor);
+        if (distance == infinity) return;
+        if (solution.error[row] <= distance) continue;
+        solution.value[row] = first_row()[0];
+        solution.error[row] = distance;
+        solution.floor[row] = query_.floor();
     }
 }
 

@@ -1,18 +1,39 @@
-// The curves of a system at times so early that no fit of its laws could resolve them, and none is needed.
+// The curves of a process at times so early that no fit of its laws could resolve them, and none is needed.
 #pragma once
 
 #include "numerics/solution.hpp"
-#include "solvers/phases/reduced_phases.hpp"
+#include "system/process/failure_paths.hpp"
 
 namespace standfast::detail {
 
-/// As many of the first rows of a curve as a bound gives to the tolerance, and the row of a density at time 0.
-Solution earliest_rows(const ClockedSystem& system, const Query& query, double rtol);
+/// The arguments must outlive it.
+class EarliestTimes {
+  public:
+    EarliestTimes(const ListedProcess& process, const FailurePaths& paths, const Query& query)
+        : process_(process), graph_(*process.graph), paths_(paths), query_(query) {}
 
-/// Up to this time no unit can have failed, so that the curve is known to be at its value at time 0.
-double quiet_until(const ClockedSystem& system, const Query& query);
+    /// As many of the first rows of the curve as a bound gives to the tolerance, and the row of a density at time 0.
+    [[nodiscard]] Solution rows(double rtol) const;
 
-/// Gives that bound to the rows of a solved curve whose own errors are larger.
-void keep_within_early_bounds(const ClockedSystem& system, const Query& query, Solution& solution);
+    /// Up to this time no clock can have expired, so that the curve is known to be at its usual value at time 0.
+    [[nodiscard]] double quiet_until() const;
+
+    /// Gives the bound to the rows of a solved curve whose own errors are larger.
+    void keep_within_bounds(Solution& solution) const;
+
+  private:
+    [[nodiscard]] Approximate initial_density() const;
+    /// What a mode adds to the measure; and how far a move, or what it counts, takes the measure from there.
+    [[nodiscard]] double value_in(std::size_t mode) const;
+    [[nodiscard]] double step_of(std::size_t mode, const ClockMove& move) const;
+    [[nodiscard]] std::vector<double> first_row() const;
+    /// On the distance of any value at this time from that at time 0. It is infinite if it would pass `most`.
+    [[nodiscard]] double bound(double time, double most) const;
+
+    const ListedProcess& process_;
+    const ModeGraph& graph_;
+    const FailurePaths& paths_;
+    const Query& query_;
+};
 
 }  // namespace standfast::detail

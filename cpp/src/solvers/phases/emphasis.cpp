@@ -5,8 +5,6 @@
 
 #include "distributions/traits.hpp"
 #include "renewal/oscillation.hpp"
-#include "solvers/phases/plant_chain.hpp"
-#include "system/plant_rules.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -18,153 +16,169 @@ constexpr double least_after_delay = 1e-2;
 /// A curve at one time feels the detail of a law down to this share of it.
 constexpr double detail_share = 0.3;
 
-/// The shortest times of all the plants in a system, which each plant's clocks run against.
-struct Pace {
-    explicit Pace(const std::vector<Plant>& plants) {
-        for (const Plant& plant : plants) {
-            life = std::min(life, typical_duration(plant.life));
-            life_width = std::min(life_width, interquartile_range(plant.life));
-            if (plant.repair) repair = std::min(repair, typical_duration(*plant.repair));
-        }
-        repair = std::min(repair, life);
-    }
-
-    double life = infinity;
-    double life_width = infinity;
-    double repair = infinity;
-};
-
+/// Times are those of the system here, and are turned into a clock's own at the end.
 class Needs {
   public:
-    Needs(const Plant& plant, const Pace& pace, const Query& query)
-        : plant_(plant),
-          pace_(pace),
+    Needs(const ListedProcess& process, const FailurePaths& paths, const Query& query)
+        : process_(process),
+          paths_(paths),
           measure_(traits(query.measure)),
+          is_relative_(rests_on_small_chance(query)),
+          floor_(query.measure == Measure::reward ? query.floor() : measure_.floor),
           span_(span_of(query)),
-          relative_from_(std::max(span_.first, query.reference_row.time)),
-          life_(typical_duration(plant.life)),
-          repair_(plant.repair ? std::min(typical_duration(*plant.repair), life_) : life_) {}
+          relative_from_(std::max(span_.first, query.reference_row.time)) {
+        double longest = 0;
+        for (std::size_t kind = 0; kind < paths.kinds.size(); ++kind) {
+            const FailurePaths::Kind& use = paths.kinds[kind];
+            if (use.most_clocks == 0) continue;
+            longest = std::max(longest, use.longest_time());
+            (use.is_failure ? shortest_life_ : shortest_repair_) =
+                std::min(use.is_failure ? shortest_life_ : shortest_repair_, use.shortest_time());
+            if (!use.is_failure) continue;
+            life_width_ = std::min(life_width_, interquartile_range(process.law(kind)) / use.fastest);
+            if (process.kinds[kind].role != ClockRole::shock) longest_life_ = std::max(longest_life_, use.longest_time());
+        }
+        if (longest_life_ == 0) shortest_life_ = longest_life_ = longest;
+        shortest_repair_ = std::min(shortest_repair_, shortest_life_);
+    }
 
     /// The chance that a life ends within a repair's time shows in every answer, however short that is.
-    [[nodiscard]] Emphasis of_life() const {
-        return {.shortest = std::min({detail_share * span_.first, pace_.repair, detail_share * pace_.life}),
+    [[nodiscard]] Emphasis of_life(std::size_t kind) const {
+        const FailurePaths::Kind& use = paths_.kinds[kind];
+        double least_chance = chance_by_first_time(kind);
+        for (const FailurePaths::Spare& spare : paths_.spares) {
+            if (spare.life == kind) least_chance = std::min(least_chance, chance_within_repair(spare));
+        }
+        return {.shortest = use.slowest * std::min({detail_share * span_.first, shortest_repair_, detail_share * shortest_life_}),
                 .falloff = 1,
-                .least_chance = std::min(chance_within_repair(), chance_by_first_time()),
-                .horizon = span_.last,
+                .least_chance = least_chance,
+                .horizon = use.fastest * std::min(span_.last, use.cut_off),
                 .moments = measure_.measure == Measure::lifetime_std ? 2.0 : 1.0,
                 .adds_error = true};
     }
 
-    /// A wait ends when the standby is called.
-    [[nodiscard]] Emphasis of_standby() const {
-        Emphasis emphasis = of_life();
-        emphasis.horizon = std::min(span_.last, 100 * life_);
-        emphasis.moments = 1;
-        return emphasis;
-    }
-
-    /// The rest of the plant is smooth during a repair, unless another one runs beside it. So many failures within one
-    /// repair rest on as many of its moments.
-    [[nodiscard]] Emphasis of_repair(double crew_frequency) const {
-        const bool overlap = Roles(plant_, levels_for(plant_, measure_.measure) - 1).repairing > 1;
-        const double between_failures = pace_.life / plant_.active;
-        const int moments = fatal_failures(plant_) - (until_failure() ? 1 : 0);
+    /// The rest of the system is smooth during a repair, unless another one runs beside it. The probability of k
+    /// failures during a repair is proportional to the repair's k-th moment.
+    [[nodiscard]] Emphasis of_repair(std::size_t kind, double crew_frequency) const {
+        const FailurePaths::Kind& use = paths_.kinds[kind];
+        const double repair = repair_time(kind);
+        const bool overlap = paths_.most_repairs > 1;
+        const double between_failures = spacing_after(0);
+        const int moments = std::max(paths_.failures - (until_failure() ? 1 : 0), use.runs_at_start || use.leads_to_failure ? 1 : 0);
         // Each further crew takes one unit off the queue. The chance of one counts once for each failure in the span.
-        const int queue = plant_.repair ? std::max(moments - (plant_.crews - 1), 0) : 0;
+        const auto queue = static_cast<std::size_t>(std::max(moments - std::max(paths_.repairs_on_path - 1, 0), 0));
         const double failures = until_failure() ? std::max(1.0, span_.last / between_failures) : 1;
+        const bool is_outlasted = until_failure() && process_.kinds[kind].role == ClockRole::repair;
         Emphasis emphasis{
-            .shortest = std::min({detail_share * span_.first, overlap ? repair_ / 2 : repair_, between_failures / 4}),
+            .shortest = use.slowest * std::min({detail_share * span_.first, overlap ? repair / 2 : repair, between_failures / 4}),
             .falloff = overlap ? 1.5 : 2,
-            .waves = std::max(
-                {overlap ? 8 / repair_ : 0, 4 / pace_.life_width, crew_frequency, kinks_outlasted / span_.first}),
-            .horizon = std::min(span_.last, until_failure() ? 30 * life_ : infinity),
+            .waves = std::max({overlap ? 8 / repair : 0, 4 / life_width_, crew_frequency, kinks_outlasted / span_.first}) / use.slowest,
+            .horizon = use.fastest * std::min(span_.last, is_outlasted ? 30 * longest_life_ : use.cut_off),
             .moments = 1.0 * moments,
-            .moments_to = between_failures,
-            .queue = static_cast<std::size_t>(queue),
-            .queue_spacing = queue_spacing(static_cast<std::size_t>(queue)),
-            .least_queue_chance = is_relative() ? 0 : 1 / failures};
-        if (!plant_.repair || !has_spares() || lives_in_turn() == 0 || exponential_rate(plant_.life)) return emphasis;
-        const auto [chance, life] = lives_within_repair();
-        if (!(chance > 0) || lives_in_turn() * life > span_.last) return emphasis;
-        // Near that length, the life's distribution function is this power of the time.
-        const double power = lives_in_turn() * life * plant_.life->pdf(life) / plant_.life->cdf(life);
-        constexpr double most_ticks = 24;
-        constexpr double reach = 3;  // the Poisson chance follows that power up to so many times the length
-        const double ticks = std::clamp(std::round(power), 1.0, most_ticks);
-        emphasis.spare_failure = {static_cast<std::size_t>(ticks), ticks / (reach * lives_in_turn() * life),
-                                  std::min(chance / chance_within_repair(), 1.0)};
+            .moments_to = use.fastest * between_failures,
+            .queue = queue,
+            .queue_spacing = use.fastest * queue_spacing(queue),
+            .least_queue_chance = is_relative_ ? 0 : 1 / failures};
+        for (const FailurePaths::Spare& spare : paths_.spares) {
+            if (spare.repair != kind || lives_in_turn() == 0 || exponential_rate(process_.law(spare.life))) continue;
+            const auto [chance, length] = lives_within_repair(spare);
+            const double share = std::min(chance / chance_within_repair(spare), 1.0);
+            if (!(share > emphasis.spare_failure.share) || lives_in_turn() * length > span_.last) continue;
+            // Near that length, the life's distribution function is this power of the time.
+            const Law& life = process_.law(spare.life);
+            const double age = length * paths_.kinds[spare.life].fastest;
+            const double power = lives_in_turn() * age * life->pdf(age) / life->cdf(age);
+            constexpr double most_ticks = 24;
+            constexpr double reach = 3;  // the Poisson chance follows that power up to so many times the length
+            const double ticks = std::clamp(std::round(power), 1.0, most_ticks);
+            emphasis.spare_failure = {static_cast<std::size_t>(ticks),
+                                      ticks / (reach * lives_in_turn() * length * use.slowest), share};
+        }
         return emphasis;
     }
-
-    [[nodiscard]] Law unused() const { return exponential_life(1 / life_); }
 
   private:
     [[nodiscard]] bool until_failure() const { return measure_.horizon == Horizon::lifetime; }
-    [[nodiscard]] bool has_spares() const { return plant_.active < plant_.units; }
-    /// Whether the answer rests on a small chance of failure, and keeps its digits.
-    [[nodiscard]] bool is_relative() const {
-        return measure_.floor < traits(Measure::reliability).floor &&
-               measure_.measure != Measure::steady_availability && measure_.measure != Measure::steady_reward;
+
+    /// Whether the answer is one that may be very small, and keeps its digits. A reward or a count is not, if it starts
+    /// by the first failure or its repair.
+    [[nodiscard]] bool rests_on_small_chance(const Query& query) const {
+        for (std::size_t k = 0; k < std::min<std::size_t>(2, paths_.path.size()); ++k) {
+            if (!query.rewards.empty() && query.rewards[paths_.path[k]] > 0) return false;
+            for (const ClockMove& move : process_.graph->modes[paths_.path[k]].moves) {
+                if (move.earned > 0 && (k == 0 || !paths_.kinds[move.expired].is_failure)) return false;
+            }
+        }
+        return measure_.floor < traits(Measure::reliability).floor && measure_.measure != Measure::steady_availability;
+    }
+
+    /// Typical, and no longer than a life.
+    [[nodiscard]] double repair_time(std::size_t kind) const { return std::min(paths_.kinds[kind].shortest_time(), longest_life_); }
+
+    [[nodiscard]] double spacing_after(std::size_t failures) const {
+        return std::min(1 / paths_.rate(failures), longest_life_);
     }
 
     /// The chance of k further failures within a short repair is in proportion to the product of their rates, which
     /// fall as units run out. So their geometric mean stands for them.
     [[nodiscard]] double queue_spacing(std::size_t queue) const {
         double logarithm = 0;
-        for (std::size_t failed = 1; failed <= queue; ++failed)
-            logarithm += std::log(std::max(1.0, static_cast<double>(Roles(plant_, failed).running)));
-        return pace_.life / (queue > 0 ? std::exp(logarithm / static_cast<double>(queue)) : plant_.active);
+        for (std::size_t failed = 1; failed <= queue; ++failed) logarithm += std::log(spacing_after(failed));
+        return queue > 0 ? std::exp(logarithm / static_cast<double>(queue)) : spacing_after(0);
     }
 
     /// A spare that starts with a repair may fail within it. That matters beside the other ways to fail so soon.
-    [[nodiscard]] double chance_within_repair() const {
-        if (!plant_.repair || !has_spares()) return 1;
-        const double in_standby = plant_.standby_life ? repair_ / typical_duration(*plant_.standby_life) : 0;
-        const double other_ways = (plant_.active - 1) * repair_ / life_ + 1 - plant_.switch_success +
-                                  plant_.common_cause_rate * repair_ + in_standby;
-        const bool adds_up = until_failure() || measure_.measure == Measure::expected_failures;  // over the cycles
-        const auto [chance, length] = lives_within_repair();
-        const double outage = std::max(repair_, length);  // one that a long repair causes may last about as long
-        const double at_floor = measure_.times > 0 ? measure_.floor * life_ / (adds_up ? span_.last : outage)
-                                : is_relative()    ? 0
-                                                   : 1;
+    [[nodiscard]] double chance_within_repair(const FailurePaths::Spare& spare) const {
+        const double repair = repair_time(spare.repair);
+        const double life = paths_.kinds[spare.life].shortest_time();
+        const bool adds_up = until_failure() || measure_.range == Range::non_negative;  // over the cycles
+        const auto [chance, length] = lives_within_repair(spare);
+        const double outage = std::max(repair, length);  // one that a long repair causes may last about as long
+        const double at_floor = measure_.times > 0 ? floor_ * life / (adds_up ? span_.last : outage) : 0;
+        if (!is_relative_ && measure_.floor < traits(Measure::reliability).floor) return 1;
         // A chance that rounding hides is not raised: the misfit then says that no phases can give the answer.
-        return std::clamp(std::max({other_ways, at_floor, chance}), 1e-100, 1.0);
+        return std::clamp(std::max({spare.other_rate * repair + spare.other_chance, at_floor, chance}), 1e-100, 1.0);
     }
 
-    [[nodiscard]] double lives_in_turn() const { return std::ceil((fatal_failures(plant_) - 1.0) / plant_.active); }
+    [[nodiscard]] double lives_in_turn() const { return std::ceil((paths_.failures - 1.0) / paths_.running); }
 
     struct ShortLife {
         double chance;
         double length;
     };
     /// Each of the lives that must end one after another within a repair, at the repair length that counts most.
-    [[nodiscard]] ShortLife lives_within_repair() const {
+    [[nodiscard]] ShortLife lives_within_repair(const FailurePaths::Spare& spare) const {
         const double lives = lives_in_turn();
         ShortLife likeliest{0, 0};
         for (int digits = 0; digits < 16; ++digits) {
             const double longer = std::pow(10.0, -digits) / 2;
-            const double length = plant_.repair.value()->isf(longer) / lives;
-            const double chance = std::pow(longer, 1 / lives) * plant_.life->cdf(length);
+            const double length = process_.law(spare.repair)->isf(longer) / paths_.kinds[spare.repair].slowest / lives;
+            const double chance = std::pow(longer, 1 / lives) * process_.law(spare.life)->cdf(length * paths_.kinds[spare.life].fastest);
             if (chance > likeliest.chance) likeliest = {chance, length};
         }
         return likeliest;
     }
 
-    [[nodiscard]] double chance_by_first_time() const {
-        if (!is_relative() || relative_from_ >= life_) return 1;
-        const int together = std::min(fatal_failures(plant_), plant_.active);
-        if (plant_.life->ppf(0) > 0) return least_after_delay;
-        return std::max(plant_.life->cdf(relative_from_ / 2), std::pow(least_resolved, 1.0 / together));
+    [[nodiscard]] double chance_by_first_time(std::size_t kind) const {
+        const FailurePaths::Kind& use = paths_.kinds[kind];
+        if (!is_relative_ || relative_from_ >= use.longest_time()) return 1;
+        const int together = std::min(paths_.failures, paths_.running);
+        if (process_.law(kind)->ppf(0) > 0) return least_after_delay;
+        return std::max(process_.law(kind)->cdf(use.slowest * relative_from_ / 2), std::pow(least_resolved, 1.0 / together));
     }
 
-    const Plant& plant_;
-    const Pace& pace_;
+    const ListedProcess& process_;
+    const FailurePaths& paths_;
     const MeasureTraits& measure_;
+    bool is_relative_;
+    double floor_;
     TimeSpan span_;
     double relative_from_;  ///< the first time whose own digits matter
-    double life_;           ///< typical
-    double repair_;         ///< typical, and no longer than that
+    // Typical times over all kinds, which each clock runs against.
+    double shortest_life_ = infinity;
+    double longest_life_ = 0;
+    double life_width_ = infinity;
+    double shortest_repair_ = infinity;
 };
 
 }  // namespace
@@ -178,14 +192,16 @@ TimeSpan span_of(const Query& query) {
     return span.last > 0 ? span : TimeSpan();
 }
 
-std::vector<ReducedLaw> reduced_laws(const std::vector<Plant>& plants, const Query& query, double crew_frequency) {
-    const Pace pace(plants);
+std::vector<ReducedLaw> reduced_laws(const ListedProcess& process, const FailurePaths& paths, const Query& query,
+                                     double crew_frequency) {
+    const Needs needs(process, paths, query);
     std::vector<ReducedLaw> laws;
-    for (const Plant& plant : plants) {
-        const Needs needs(plant, pace, query);
-        laws.emplace_back(plant.life, needs.of_life());
-        laws.emplace_back(plant.standby_life.value_or(needs.unused()), needs.of_standby());
-        laws.emplace_back(plant.repair.value_or(needs.unused()), needs.of_repair(crew_frequency));
+    for (std::size_t kind = 0; kind < process.kinds.size(); ++kind) {
+        const FailurePaths::Kind& use = paths.kinds[kind];
+        const Law law = use.most_clocks > 0 ? process.law(kind) : exponential_life(1 / use.typical);
+        laws.emplace_back(law, exponential_rate(law) ? Emphasis{use.typical}
+                               : use.is_failure      ? needs.of_life(kind)
+                                                     : needs.of_repair(kind, crew_frequency));
     }
     return laws;
 }

@@ -1,11 +1,11 @@
-// What a question about a plant needs of each of its laws. These are rules of thumb: they decide how few phases are
+// What a question about a process needs of each of its laws. These are rules of thumb: they decide how few phases are
 // enough, whereas the error comes chiefly from comparing orders.
 #pragma once
 
 #include <vector>
 
 #include "distributions/reduced_law.hpp"
-#include "system/mechanics.hpp"
+#include "system/process/failure_paths.hpp"
 #include "system/query.hpp"
 
 namespace standfast::detail {
@@ -20,8 +20,8 @@ struct TimeSpan {
 };
 TimeSpan span_of(const Query& query);
 
-/// By kind of clock, for each of the plants of a ClockedSystem. Repairs that follow one another oscillate up to the
+/// By kind of clock. Repairs that follow one another oscillate up to the
 /// `crew_frequency` at the first time.
-std::vector<ReducedLaw> reduced_laws(const std::vector<Plant>& plants, const Query& query, double crew_frequency);
+std::vector<ReducedLaw> reduced_laws(const ListedProcess& process, const FailurePaths& paths, const Query& query, double crew_frequency);
 
 }  // namespace standfast::detail

@@ -1,21 +1,20 @@
-// Any plant whose laws are all phase-type, as the Markov chain of plant_chain.hpp: exact but for rounding, for
-// any number of crews, however stiff the rates and however rare the failure. It fails only by size.
+// A listed process whose laws are all phase-type, as a Markov chain: exact but for rounding, however stiff the rates and however rare the failure. It fails only by size.
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 #include <utility>
 
 #include "distributions/traits.hpp"
+#include "numerics/clocks/exact_chain.hpp"
 #include "numerics/markov/resolvent.hpp"
 #include "numerics/markov/transient.hpp"
 #include "numerics/times.hpp"
-#include "renewal/oscillation.hpp"
 #include "solvers/phases/chain_measures.hpp"
-#include "solvers/phases/plant_chain.hpp"
+#include "solvers/phases/chain_solvers.hpp"
+#include "solvers/phases/oscillations.hpp"
 #include "solvers/plant_measures.hpp"
-#include "support/cache.hpp"
+#include "standfast/detail/once.hpp"
 #include "support/checks.hpp"
-#include "system/plant_rules.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -30,6 +29,10 @@ double sum(const std::vector<double>& values) { return std::accumulate(values.be
 Observable levels(const MarkovChain& chain, std::size_t first, std::size_t end) {
     const auto& starts = chain.groups();
     return {starts[first], std::vector<double>(starts[end] - starts[first], 1)};
+}
+
+Observable counted_rate(const ExactChain& model, const Query& query) {
+    return {0, is_event_count(query.measure) ? model.earning_rates : model.leaving_rates};
 }
 
 /// The expected time in each state until the exit, or else the stationary law divided by `vanishing_shift`.
@@ -48,14 +51,13 @@ Solution mean_lifetime(const ExactChain& model, const std::vector<double>& times
 
 class PhaseChainSolver : public Solver {
   public:
-    explicit PhaseChainSolver(Plant plant) : plant_(std::move(plant)) {}
+    explicit PhaseChainSolver(ListedProcess process) : process_(std::move(process)), graph_(*process_.graph) {}
 
     [[nodiscard]] Solution solve(const Query& query, double rtol) const override {
-        const std::size_t count = levels_for(plant_, query.measure);
-        const std::size_t size = query.rows() * (traits(query.measure).per_state() ? count : 1);
-        const auto built = chain(count);
-        if (!built->has_value()) return Solution::unreached(size, 0, too_many_moves());
-        const ExactChain& model = **built;
+        const std::size_t size = query.rows() * (traits(query.measure).per_state() ? graph_.size() : 1);
+        const std::optional<ExactChain>& built = chain_.get([this] { return exact_chain(graph_, phases_of(process_)); });
+        if (!built) return Solution::unreached(size, 0, too_many_moves());
+        const ExactChain& model = *built;
         if (traits(query.measure).times == 1) return curve(model, query, rtol);
         if (traits(query.measure).times == 2) return two_times(model, query, rtol);
         Solution solution = query.measure == lifetime_std ? standard_deviation(model) : constant(model, query);
@@ -68,17 +70,12 @@ class PhaseChainSolver : public Solver {
         return "the chain has more than " + std::to_string(max_chain_moves) + " transitions";
     }
 
-    [[nodiscard]] std::shared_ptr<const std::optional<ExactChain>> chain(std::size_t count) const {
-        return chains_.get(count, [&] { return plant_chain(plant_, count); });
-    }
-
     [[nodiscard]] Solution constant(const ExactChain& model, const Query& query) const {
         const std::size_t count = model.chain.groups().size() - 1;
-        const auto occupation = occupations_.get(count, [&] {
+        const auto& [times, precision] = occupation_.get([&] {
             const Resolvent resolvent(model.chain, vanishing_shift, model.start);
             return Occupation{resolvent.times(), resolvent.precision()};
         });
-        const auto& [times, precision] = *occupation;
         if (precision == infinity) return Solution::scalar(0, infinity);
         const double total = sum(times);
         if (query.measure == mttf) return mean_lifetime(model, times, precision);
@@ -86,9 +83,9 @@ class PhaseChainSolver : public Solver {
         for (std::size_t level = 0; level < count; ++level) {
             shares[level] = levels(model.chain, level, level + 1)(times) / total;
         }
-        const double failures = Observable{0, model.leaving_rates}(times) / total;
+        const double failures = counted_rate(model, query)(times) / total;
         // Each is a ratio of two sums of the times.
-        return steady_solution(values_from_shares(plant_.required, query, shares, failures), 2 * precision);
+        return steady_solution(values_from_shares(static_cast<int>(count - graph_.up_modes), query, shares, failures), 2 * precision);
     }
 
     /// With N the expected times, E[T] = start · N · 1 and E[T²] = 2 start · N² · 1.
@@ -106,22 +103,16 @@ class PhaseChainSolver : public Solver {
     [[nodiscard]] Solution transient(const ExactChain& model, Curves curves, std::span<const double> times,
                                      Budget& budget) const {
         curves.frequency = [this](double time) {
-            const auto of_both = [this] {
-                FrequencyBound bound = exponential_rate(plant_.life) ? FrequencyBound() : cycle_bound({plant_.life});
-                if (plant_.repair) bound.add(cycle_bound({*plant_.repair}));
-                return bound;
-            };
-            return bound_.get(of_both).highest(time);
+            return oscillations_.get([this] { return Oscillations(process_, FailurePaths(process_)); }).of_each_law(time);
         };
         return solve_transient({std::move(curves), model.chain, model.start, &budget}, times);
     }
 
     [[nodiscard]] Solution curve(const ExactChain& model, const Query& query, double rtol) const {
         const ChainView view{
-            .modes = model.chain.groups().size() - 1,
-            .up_modes = up_levels(plant_),
+            .graph = graph_,
             .share = [&](std::size_t first, std::size_t end) { return levels(model.chain, first, end); },
-            .failure_rate = {0, model.leaving_rates},
+            .rate = [&] { return counted_rate(model, query); },
             .transient = [&](Curves curves,
                              auto times) { return transient(model, std::move(curves), times, query.budget()); }};
         return chain_curve(view, query, rtol);
@@ -147,12 +138,12 @@ class PhaseChainSolver : public Solver {
     /// The chance of success after each lag from each state that is up, weighted by the law of the state at t.
     bool solve_batch(const ExactChain& model, const Query& query, double rtol, std::span<const double> lags,
                      const std::vector<std::size_t>& rows, Solution& result) const {
-        const auto later = chain(levels_for(plant_, query.measure == joint_availability ? availability : reliability));
-        if (!later->has_value()) return false;
+        const auto working = [this] { return exact_chain(graph_.until_failure(), phases_of(process_)).value(); };
+        const MarkovChain& later = query.measure == joint_availability ? model.chain : until_failure_.get(working).chain;
         const std::size_t up = model.leaving_rates.size();
-        std::vector<double> success((*later)->chain.size());
+        std::vector<double> success(later.size());
         std::fill_n(success.begin(), up, 1);
-        const auto backward = solve_backward((*later)->chain, success, lags);
+        const auto backward = solve_backward(later, success, lags);
         if (!backward) return false;
 
         Curves asked{{}, rtol / 2, traits(query.measure).floor};
@@ -172,48 +163,41 @@ class PhaseChainSolver : public Solver {
         return true;
     }
 
-    Plant plant_;
-    Once<FrequencyBound> bound_;
-    Cache<std::size_t, std::optional<ExactChain>> chains_{2};  ///< by the number of levels
-    Cache<std::size_t, Occupation> occupations_{2};
+    ListedProcess process_;
+    const ModeGraph& graph_;
+    Once<Oscillations> oscillations_;
+    Once<std::optional<ExactChain>> chain_;
+    Once<ExactChain> until_failure_;
+    Once<Occupation> occupation_;
 };
-
-/// It builds nothing.
-Reasons size_limits(const Plant& plant, const Query& query) {
-    const ClockProcess process = plant_process(plant, levels_for(plant, query.measure));
-    std::vector<std::size_t> orders;
-    for (const std::optional<Law>& law : clock_laws(plant)) {
-        const std::optional<Phases> phases = law ? (*law)->phases() : std::nullopt;
-        orders.push_back(phases ? phases->initial.size() : 1);
-    }
-    if (const double states = chain_states(process, orders); states > max_chain_states) {
-        return {"its chain would have " + text(states, 7) + " states, and the limit is " +
-                std::to_string(max_chain_states)};
-    }
-    if (plant.switch_success == 1 || plant.switch_success == 0) return {};
-    double moves = 0;  // by false starts alone, down to a chance that underflows
-    const double longest_run = -660 / std::log1p(-plant.switch_success);
-    for (std::size_t level = 0; level < process.modes; ++level) {
-        const auto standbys = static_cast<double>(std::min(Roles(plant, level).standby, process.modes - level));
-        moves += mode_states(process, level, orders) / static_cast<double>(orders[life_clock]) *
-                 std::min(longest_run, standbys);
-    }
-    if (moves * (plant.common_cause_rate > 0 ? 2 : 1) <= max_chain_moves / 4.0) return {};
-    return {"its chain would have too many transitions, as so many standbys may fail to start in a row"};
-}
 
 }  // namespace
 
-Declaration phase_chain() {
-    return {.name = "markov_chain",
-            .scope = "phase-type laws",
-            .measures = plant_measures | Measures{joint_availability},
-            .allows =
-                any_k_out_of_n | any_crews |
-                Features{Feature::imperfect_switch, Feature::common_cause, Feature::failed_start, Feature::ageing_life,
-                         Feature::warm_standby, Feature::ageing_standby, Feature::repair, Feature::many_phase_repair},
-            .limits = for_plant<size_limits>,
-            .make = made_from<Plant, PhaseChainSolver>};
+std::vector<Phases> phases_of(const ListedProcess& process) {
+    std::vector<Phases> phases;
+    phases.reserve(process.kinds.size());
+    for (const ClockKind& kind : process.kinds)
+        phases.push_back((*kind.law)->phases().value_or(Phases{{1}, {{0}}}));  // else a life that never ends
+    return phases;
 }
+
+/// It builds no chain.
+Reasons exact_limits(const ListedProcess& process, const Query& /*query*/) {
+    std::vector<std::size_t> orders;
+    for (const Phases& phases : phases_of(process)) orders.push_back(phases.initial.size());
+    if (const double states = chain_states(*process.graph, orders); states > max_chain_states) {
+        return {"its chain would have " + text(states, 7) + " states, and the limit is " +
+                std::to_string(max_chain_states)};
+    }
+    double moves = 0;  // at least
+    for (const ListedMode& mode : process.graph->modes) {
+        const double states = mode_states(mode, orders);
+        for (const ClockMove& move : mode.moves) moves += states / static_cast<double>(orders[move.expired]);
+    }
+    if (moves <= max_chain_moves / 4.0) return {};
+    return {"its chain would have too many transitions"};
+}
+
+SharedSolver exact_solver(ListedProcess process) { return std::make_shared<const PhaseChainSolver>(std::move(process)); }
 
 }  // namespace standfast::detail

@@ -3,59 +3,79 @@
 #include <array>
 #include <utility>
 
-#include "system/plant_rules.hpp"
+#include "distributions/traits.hpp"
+#include "solvers/phases/chain_solvers.hpp"
+#include "solvers/plant_measures.hpp"
+#include "standfast/detail/once.hpp"
 
 namespace standfast::detail {
 namespace {
 
-std::size_t clocks_at(const Plant& plant, std::size_t level, std::size_t kind) {
-    const Roles roles(plant, level);
-    return std::array{roles.running, plant.standby_life ? roles.standby : 0, roles.repairing}[kind];
+constexpr std::size_t most_reduced_levels = 201;
+
+ListedProcess levels_of(const Plant& plant, const Query& query) { return listed_plant(plant, is_until_failure(query)); }
+
+template <ChainSolver Make>
+class PlantChains : public Solver {
+  public:
+    explicit PlantChains(Plant plant) : plant_(std::move(plant)) {}
+
+    [[nodiscard]] Solution solve(const Query& query, double rtol) const override {
+        return solvers_[is_until_failure(query) ? 1 : 0].get([&] { return Make(levels_of(plant_, query)); })->solve(query, rtol);
+    }
+
+  private:
+    Plant plant_;
+    std::array<Once<SharedSolver>, 2> solvers_;
+};
+
+Reasons exact_plant_limits(const Plant& plant, const Query& query) {
+    const ListedProcess levels = levels_of(plant, query);
+    if (levels.graph) return exact_limits(levels, query);
+    return {"its chain would have too many transitions, as so many standbys may fail to start in a row"};
 }
 
-std::vector<ClockMove> moves_at(const Plant& plant, std::size_t level) {
-    const Roles roles(plant, level);
-    std::vector<ClockMove> moves;
-    moves.reserve(4);
-    // Running units have failed: one move for each number of standbys that then fail to start.
-    const auto add_failures = [&](std::size_t vacancies, ClockMove move) {
-        const std::vector<double> chances = false_starts(vacancies, roles.standby, plant.switch_success);
-        for (std::size_t extra = 0; extra < chances.size(); ++extra) {
-            if (chances[extra] == 0) continue;
-            moves.push_back(
-                {move.target + vacancies + extra, move.factor * chances[extra], move.expired, move.cleared});
-        }
-    };
-    if (roles.running > 0) add_failures(1, {.target = level, .expired = life_clock});
-    if (roles.running > 0 && plant.common_cause_rate > 0) {
-        add_failures(roles.running, {.target = level, .factor = plant.common_cause_rate, .cleared = life_clock});
-    }
-    if (roles.standby > 0 && plant.standby_life) moves.push_back({.target = level + 1, .expired = standby_clock});
-    if (roles.repairing > 0) moves.push_back({.target = level - 1, .expired = repair_clock});
-    return moves;
+Reasons reduced_plant_limits(const Plant& plant, const Query& query) {
+    if (levels_for(plant, query.measure) > most_reduced_levels)
+        return {"it follows at most " + std::to_string(most_reduced_levels - 1) + " failed units"};
+    if (!plant.repair && is_long_run(query)) return {"it needs a repair law for the long run"};
+    const Reasons of_laws = plant_law_limits(plant);
+    return of_laws.empty() ? reduced_limits(levels_of(plant, query), query) : of_laws;
 }
 
 }  // namespace
 
-ClockProcess plant_process(const Plant& plant, std::size_t levels) {
-    return {.modes = levels,
-            .inner_modes = up_levels(plant),
-            .first_mode = static_cast<std::size_t>(plant.initially_failed),
-            .clocks = [&plant](std::size_t level, std::size_t kind) { return clocks_at(plant, level, kind); },
-            .moves = [&plant](std::size_t level) { return moves_at(plant, level); }};
-}
-
-std::vector<std::optional<Law>> clock_laws(const Plant& plant) {
-    return {plant.life, plant.standby_life, plant.repair};
-}
-
 std::optional<ExactChain> plant_chain(const Plant& plant, std::size_t levels) {
-    std::vector<Phases> phases;
-    for (const std::optional<Law>& law : clock_laws(plant)) {
-        std::optional<Phases> own = law ? (*law)->phases() : std::nullopt;
-        phases.push_back(own ? std::move(*own) : Phases{{1}, {{0}}});  // else one phase that never ends
-    }
-    return exact_chain(plant_process(plant, levels), std::move(phases));
+    const ListedProcess listed = listed_plant(plant, levels == up_levels(plant));
+    return listed.graph ? exact_chain(*listed.graph, phases_of(listed)) : std::nullopt;
+}
+
+Reasons plant_law_limits(const Plant& plant) {
+    if (plant.standby_life && !(*plant.standby_life)->atoms().empty()) return {"it needs a standby_life without atoms"};
+    if (plant.repair && (*plant.repair)->sf(0) == 0) return {"it needs repairs that take time"};
+    if (exponential_rate(plant.life) == 0.0) return {"it needs lives that end"};
+    return {};
+}
+
+Declaration phase_chain() {
+    return {.name = "markov_chain",
+            .scope = "phase-type laws",
+            .measures = plant_measures | Measures{Measure::joint_availability},
+            .allows =
+                any_k_out_of_n | any_crews |
+                Features{Feature::imperfect_switch, Feature::common_cause, Feature::failed_start, Feature::ageing_life,
+                         Feature::warm_standby, Feature::ageing_standby, Feature::repair, Feature::many_phase_repair},
+            .limits = for_plant<exact_plant_limits>,
+            .make = made_from<Plant, PlantChains<exact_solver>>};
+}
+
+Declaration reduced_phases() {
+    return {.name = "reduced_phases",
+            .scope = "small groups, lives with a density",
+            .measures = plant_measures,
+            .allows = clocked_features,
+            .limits = for_plant<reduced_plant_limits>,
+            .make = made_from<Plant, PlantChains<reduced_solver>>};
 }
 
 }  // namespace standfast::detail

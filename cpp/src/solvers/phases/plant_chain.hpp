@@ -1,24 +1,16 @@
-// A plant as a process of clocks: its lives, its waits in standby and its repairs. The mode, here called a level, is
-// the number of failed units, and the inner modes are those in which the plant is up.
+// The chains of a plant. Its mode, here called a level, is the number of failed units.
 #pragma once
 
 #include <cstddef>
 #include <optional>
-#include <vector>
 
 #include "numerics/clocks/exact_chain.hpp"
-#include "numerics/clocks/process.hpp"
 #include "solvers/solver.hpp"
 #include "system/mechanics.hpp"
 
 namespace standfast::detail {
 
-inline constexpr std::size_t life_clock = 0;
-inline constexpr std::size_t standby_clock = 1;
-inline constexpr std::size_t repair_clock = 2;
-inline constexpr std::size_t plant_clock_kinds = 3;
-
-/// What `plant_process` describes, for laws of any kind and a plant that starts new. A clock cannot tie with another.
+/// The plants that start new, and in which the order of clocks that expire together never matters.
 inline constexpr Features clocked_features = any_k_out_of_n | any_life_with_density | any_standby | any_repair |
                                              any_crews | Features{Feature::imperfect_switch, Feature::common_cause};
 
@@ -30,13 +22,10 @@ inline std::size_t levels_for(const Plant& plant, Measure measure) {
     return traits(measure).horizon == Horizon::lifetime ? up_levels(plant) : static_cast<std::size_t>(plant.units) + 1;
 }
 
-/// The first so many levels. The plant must outlive it.
-ClockProcess plant_process(const Plant& plant, std::size_t levels);
-
-/// The law of each kind of clock, where the plant has one.
-std::vector<std::optional<Law>> clock_laws(const Plant& plant);
-
-/// The Markov chain of a plant whose laws are all phase-type; see `exact_chain`.
+/// The Markov chain of a plant whose laws are all phase-type, over all its levels or those that are up.
 std::optional<ExactChain> plant_chain(const Plant& plant, std::size_t levels);
+
+/// Why reduced phases cannot take the laws of this plant, alone or as a block.
+Reasons plant_law_limits(const Plant& plant);
 
 }  // namespace standfast::detail

@@ -29,8 +29,8 @@ class ReducedMeasures {
         : question_(question),
           query_(question.query),
           phases_(phases),
-          chain_(question.process, phases),
-          up_(question.process.inner_modes),
+          chain_(question.graph, phases),
+          up_(question.graph.up_modes),
           rtol_(rtol),
           account_(account) {}
 
@@ -39,12 +39,9 @@ class ReducedMeasures {
         if (measure.times == 0) return is_long_run(query_) ? long_run() : moment();
         if (measure.times == 2) return interval_reliability();
         const std::vector<double> start = chain_.start();
-        const bool counts_failures =
-            measure.horizon == Horizon::lifetime || query_.measure == Measure::expected_failures;
-        const ChainView view{.modes = chain_.modes(),
-                             .up_modes = up_,
+        const ChainView view{.graph = question_.graph,
                              .share = [this](std::size_t first, std::size_t end) { return chain_.share(first, end); },
-                             .failure_rate = counts_failures ? chain_.leaving_rate(up_) : Observable(),
+                             .rate = [this] { return counted_rate(); },
                              .transient =
                                  [&](Curves curves, auto times) {
                                      curves.frequency = question_.frequency;
@@ -54,6 +51,10 @@ class ReducedMeasures {
     }
 
   private:
+    [[nodiscard]] Observable counted_rate() const {
+        return is_event_count(query_.measure) ? chain_.earning_rate() : chain_.leaving_rate(up_);
+    }
+
     /// The phases of a delay have fast poles that lie near the imaginary axis, and outlive the first time.
     [[nodiscard]] double lasting_frequency() const {
         constexpr double died_out = 40;
@@ -104,12 +105,13 @@ class ReducedMeasures {
         scale(law, shift);
         std::vector<double> shares(chain_.modes());
         for (std::size_t mode = 0; mode < shares.size(); ++mode) shares[mode] = chain_.share(mode, mode + 1)(law);
-        const double failures = query_.measure == Measure::failure_frequency ? chain_.leaving_rate(up_)(law) : 0;
+        const bool is_rate = traits(query_.measure).dimension < 0;
+        const double failures = is_rate ? counted_rate()(law) : 0;
         Solution solution = steady_solution(
             values_from_shares(static_cast<int>(shares.size() - up_), query_, shares, failures), resolvent.precision());
         // The start leaves a trace: the shift, times the time for which it is felt.
         constexpr double longest_memory = 1e30;  // in typical lives, far past any that a double could resolve
-        const double unit = query_.measure == Measure::failure_frequency ? 1 / question_.time_scale : 1;
+        const double unit = is_rate ? 1 / question_.time_scale : 1;
         for (double& error : solution.error) error += longest_memory * forgotten * unit;
         if (traits(query_.measure).per_state()) {
             // A crew that is overloaded reaches the low levels by repairs so short that no phases resolve them.
@@ -122,8 +124,7 @@ class ReducedMeasures {
 
     /// It is linear in the law at t, so each vector of the Krylov model is followed through the durations in turn.
     [[nodiscard]] Solution interval_reliability() const {
-        ClockProcess until_failure = question_.process;
-        until_failure.modes = up_;
+        const ModeGraph until_failure = question_.graph.until_failure();
         const SignedChain working(until_failure, phases_);
         const double floor = traits(query_.measure).floor;
         const Curves survival{{working.share(0, up_)}, rtol_ / 8, 1, 0, question_.frequency};

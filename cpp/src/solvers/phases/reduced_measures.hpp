@@ -12,7 +12,7 @@ namespace standfast::detail {
 inline constexpr double widest_window = 300;
 
 struct ReducedQuestion {
-    const ClockProcess& process;  ///< its inner modes are those that are up
+    const ModeGraph& graph;
     const Query& query;
     double time_scale;                        ///< of the longest clock
     std::function<double(double)> frequency;  ///< see Inversion

@@ -57,26 +57,27 @@ double expected_sweeps(const Query& query) {
     return (wide ? 2 : 1) * expected_sweeps(query.measure);
 }
 
-double level_cost(const ClockProcess& process, const Orders& orders, double sweeps) {
+double level_cost(const ModeGraph& graph, const Orders& orders, double sweeps) {
     constexpr double building = 10;  // sweeps' worth
-    double states = chain_states(process, orders);
+    double states = chain_states(graph, orders);
     // The ladders hold the arrangements of every smaller number of clocks too.
+    const std::vector<std::size_t> most = most_clocks(graph);
     for (std::size_t kind = 0; kind < orders.size(); ++kind) {
-        if (orders[kind] > 1) states = std::max(states, arrangements(most_clocks(process, kind), orders[kind] + 1) / 2);
+        if (orders[kind] > 1) states = std::max(states, arrangements(most[kind], orders[kind] + 1) / 2);
     }
-    return states > most_states ? infinity : (sweeps + building) * sweep_cost(process, orders);
+    return states > most_states ? infinity : (sweeps + building) * sweep_cost(graph, orders);
 }
 
 /// Of this level and `more`, each with the least step up for every law that is not exact.
-double cost_with_successors(const ClockProcess& process, Orders orders, const std::vector<bool>& rising, int more,
+double cost_with_successors(const ModeGraph& graph, Orders orders, const std::vector<bool>& rising, int more,
                             double sweeps) {
-    double cost = level_cost(process, orders, sweeps);
+    double cost = level_cost(graph, orders, sweeps);
     for (; more > 0 && cost < infinity; --more) {
         for (std::size_t kind = 0; kind < orders.size(); ++kind) {
             if (rising[kind]) orders[kind] = ReducedLaw::successor(orders[kind]);
         }
         if (std::ranges::max(orders) > ReducedLaw::most_phases) return infinity;
-        cost += level_cost(process, orders, sweeps);
+        cost += level_cost(graph, orders, sweeps);
     }
     return cost;
 }
@@ -86,7 +87,7 @@ class RisingOrders {
     RisingOrders(const ReducedQuestion& question, std::vector<ReducedLaw> laws, std::size_t entries, double rtol,
                  WorkLimits limits)
         : watched_(question.query, entries, question.quiet_until),
-          question_{question.process, watched_.query(), question.time_scale, question.frequency},
+          question_{question.graph, watched_.query(), question.time_scale, question.frequency},
           laws_(std::move(laws)),
           rtol_(rtol),
           limits_(limits),
@@ -144,7 +145,7 @@ class RisingOrders {
 
     [[nodiscard]] bool fits(const Orders& orders, int more, double limit) const {
         const auto rising = of_laws([](const ReducedLaw& law) { return !law.is_exact(); });
-        return spent_ + cost_with_successors(question_.process, orders, rising, more, sweeps_) <= limit;
+        return spent_ + cost_with_successors(question_.graph, orders, rising, more, sweeps_) <= limit;
     }
 
     /// The orders for the `aim`, or else for the least misfit that leaves room for `more` levels. None if no step does.
@@ -184,7 +185,7 @@ class RisingOrders {
         if (!orders) orders = orders_within(wanted, more, limits_.usual, true);
         if (const auto closer = orders_within(rtol_ * misfit_per_error, more, cheap_limit_, true);
             closer && sufficient_ > rtol_) {
-            if (!orders || chain_states(question_.process, *closer) > chain_states(question_.process, *orders))
+            if (!orders || chain_states(question_.graph, *closer) > chain_states(question_.graph, *orders))
                 orders = closer;
         }
         // The first levels were foreseen to fit, and without three of them all is lost.
@@ -214,7 +215,7 @@ class RisingOrders {
 
     bool solve_level() {
         if (!(misfit() < useless_misfit)) return false;
-        const double cost = sweep_cost(question_.process, of_laws(&ReducedLaw::order));
+        const double cost = sweep_cost(question_.graph, of_laws(&ReducedLaw::order));
         SweepAccount account{cost, std::max(limits_.most, last_resort_) - spent_};
         // A level need not be solved much more closely than its phases are right.
         const auto closest = of_laws([](const ReducedLaw& law) { return law.is_exact() ? 1 : law.misfit(); });
@@ -222,7 +223,7 @@ class RisingOrders {
         const double tolerance = std::min(std::max(rtol_ / 4, rightness / 10), 1e-5);
         Solution found = reduced_measure(question_, phases(), tolerance, account);
         sweeps_ = 1.1 * account.spent / cost;
-        spent_ += level_cost(question_.process, of_laws(&ReducedLaw::order), account.spent / cost);
+        spent_ += level_cost(question_.graph, of_laws(&ReducedLaw::order), account.spent / cost);
         if (std::ranges::none_of(found.error, [](double error) { return error < infinity; })) return false;
         if (levels_.size() == 3) levels_.erase(levels_.begin());
         std::vector<double> changes = levels_.empty() ? std::vector<double>() : watched_.changes(latest_, found);
@@ -344,10 +345,10 @@ class RisingOrders {
 
 }  // namespace
 
-bool is_affordable(const ClockProcess& process, const std::vector<bool>& ageing, Measure measure, double work) {
+bool is_affordable(const ModeGraph& graph, const std::vector<bool>& ageing, Measure measure, double work) {
     Orders orders(ageing.size());
     for (std::size_t kind = 0; kind < orders.size(); ++kind) orders[kind] = ageing[kind] ? lowest_order : 1;
-    return cost_with_successors(process, orders, ageing, 2, expected_sweeps(measure)) <= work;
+    return cost_with_successors(graph, orders, ageing, 2, expected_sweeps(measure)) <= work;
 }
 
 ReducedSolution solve_by_rising_orders(const ReducedQuestion& question, std::vector<ReducedLaw> laws,

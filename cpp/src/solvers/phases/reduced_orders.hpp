@@ -17,7 +17,7 @@ struct WorkLimits {
 };
 
 /// Whether the three lowest orders, which are the fewest that give an error, fit into this much work.
-bool is_affordable(const ClockProcess& process, const std::vector<bool>& ageing, Measure measure, double work);
+bool is_affordable(const ModeGraph& graph, const std::vector<bool>& ageing, Measure measure, double work);
 
 struct ReducedSolution {
     Solution solution;

@@ -50,7 +50,8 @@ UnitSequence sequence_of(const Mechanics& system) {
     const auto of_diagram = [](const Diagram&) -> UnitSequence {
         throw std::logic_error("its blocks are no sequence");
     };
-    return by_kind(system, of_pool, of_plant, of_priority, of_diagram);
+    const auto of_net = [](const Net&) -> UnitSequence { throw std::logic_error("it has no units"); };
+    return by_kind(system, of_pool, of_plant, of_priority, of_diagram, of_net);
 }
 
 }  // namespace standfast::detail

@@ -1,0 +1,73 @@
+// The modes of a process of clocks, listed with the moves between them. system/process/ has the processes themselves.
+// In each mode so many clocks of each kind run. The clocks of one kind have one law, and are not told apart.
+//
+// Given phases for each law, it is a linear chain whose states count the clocks in each phase: a Markov chain if the
+// laws are phase-type (exact_chain.hpp), and else one with signed rates (signed_chain.hpp).
+#pragma once
+
+#include <cstddef>
+#include <limits>
+#include <span>
+#include <vector>
+
+namespace standfast::detail {
+
+inline constexpr std::size_t no_kind = std::numeric_limits<std::size_t>::max();
+
+struct RunningClocks {
+    std::size_t kind;
+    std::size_t count;
+    double speed = 1;  ///< at 0 they rest, and keep their age
+};
+
+/// The entry for a kind, which has a count of 0 if it is not among them.
+RunningClocks clocks_of_kind(std::span<const RunningClocks> clocks, std::size_t kind);
+
+/// A change of mode. First the expired clock goes. Then clocks are dropped at random or started new, until there are as
+/// many of each kind as the target has.
+struct ClockMove {
+    std::size_t target;  ///< one past the last mode if it leaves the graph
+    double chance = 1;   ///< given that a clock of this kind has expired
+    std::size_t expired = no_kind;
+    /// The kinds that drop to these counts on the way, below those at both ends.
+    std::vector<RunningClocks> kept = {};
+    double earned = 0;  ///< the mean of what the question counts, such as the firings of one transition
+};
+
+struct ListedMode {
+    std::vector<RunningClocks> clocks;  ///< by ascending kind
+    std::vector<ClockMove> moves = {};
+    int failed = 0;  ///< units, where the process knows of them
+    double reward = 0;
+
+    [[nodiscard]] std::size_t count(std::size_t kind) const { return clocks_of_kind(clocks, kind).count; }
+    [[nodiscard]] double speed(std::size_t kind) const { return clocks_of_kind(clocks, kind).speed; }
+};
+
+/// Solving is quickest if most moves go to later modes.
+struct ModeGraph {
+    std::size_t kinds = 0;
+    std::vector<ListedMode> modes;
+    std::size_t up_modes = 0;       ///< the first so many
+    std::vector<ClockMove> starts;  ///< with new clocks
+
+    [[nodiscard]] std::size_t size() const { return modes.size(); }
+    /// How many clocks of a kind keep their age through a move from this mode.
+    [[nodiscard]] std::size_t kept(std::size_t mode, const ClockMove& move, std::size_t kind) const;
+    /// The chance that it starts outside the graph.
+    [[nodiscard]] double lost_at_start() const;
+    /// The modes that are up, which a failure leaves.
+    [[nodiscard]] ModeGraph until_failure() const;
+};
+
+/// The number of ways to put so many clocks into so many phases; infinite if it overflows.
+double arrangements(std::size_t clocks, std::size_t phases);
+
+/// The states of one mode, and of all, with so many phases for each kind.
+double mode_states(const ListedMode& mode, const std::vector<std::size_t>& phases);
+double chain_states(const ModeGraph& graph, const std::vector<std::size_t>& phases);
+
+/// The most clocks of each kind that ever run at once.
+std::vector<std::size_t> most_clocks(const ModeGraph& graph);
+
+}  // namespace standfast::detail

@@ -1,0 +1,289 @@
+#include "simulation/estimators/warm_up.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <stdexcept>
+
+#include "distributions/traits.hpp"
+#include "renewal/oscillation.hpp"
+#include "simulation/estimators/clock_survey.hpp"
+#include "simulation/estimators/tails.hpp"
+#include "support/parallel.hpp"
+#include "system/diagram.hpp"
+#include "system/net.hpp"
+
+namespace standfast::detail {
+namespace {
+
+constexpr double relaxations = 10;         // a start that fades exponentially is left with e^-10 of its effect
+constexpr double negligible_share = 3e-4;  // of all time: under a third of the default tolerance
+// Limits on the cost.
+constexpr double most_warm_up_cycles = 3e4;
+constexpr double warm_up_pilot_share = 0.3;  // of the budget
+// Each value of T gets this many events if it can, from so many histories of each start.
+constexpr double stage_events = 2e4;
+constexpr std::size_t fewest_pilot_paths = 8;
+constexpr std::size_t most_pilot_paths = 4096;
+constexpr double too_few_events = 200;  // in all those histories: the process then hardly leaves its first mode
+
+// Two means differ if they are this many standard errors apart, which chance does to one stage in some ten, and this
+// share of the quantity's standard deviation, under which the difference fades within the remaining three quarters.
+constexpr double significant_errors = 4.5;
+constexpr double least_difference = 0.005;
+/// They agree only if their standard error is under this share of it. A drift, or a random walk without bounds, makes a
+/// difference of half a standard deviation or more.
+constexpr double largest_error = 0.075;
+
+/// The time after which stretches of this law hardly matter: those that are longer fill a negligible share of all time,
+/// both before they reach that age and after.
+double tail_time(const Law& law) {
+    const double mean = law->mean();
+    const double negligible = negligible_share * mean;
+    for (int octave = 10; octave < 60 && mean < infinity; ++octave) {
+        const double mass = std::ldexp(1.0, -octave);
+        const double time = law->isf(mass);
+        if (mass * time <= negligible && FirstFailure{law}.excess(time) <= negligible) {
+            return std::max(time, relaxations * mean);
+        }
+    }
+    return infinity;
+}
+
+/// An exponential clock that runs from the start is in its long run at once.
+double memory_of_laws(const Subject& subject, const ClockSurvey& survey) {
+    double memory = std::isfinite(subject.states.sojourn) && !subject.process.is_declared() ? relaxations * subject.states.sojourn : 0;
+    if (!subject.process.is_declared() || subject.states.has_net) memory = std::max(memory, relaxations * subject.states.cycle);
+    std::vector<std::optional<double>> tails(subject.prepared()->samplers.size());
+    for (std::size_t kind = 0; kind < survey.kinds.size(); ++kind) {
+        const auto& [role, law, dates, name] = subject.process.kinds[kind];
+        if (dates) memory = std::max(memory, dates->first + relaxations * dates->interval);
+        const ClockSurvey::Kind& seen = survey.kinds[kind];
+        if (!law || (*law)->sf(0) == 0 || (exponential_rate(*law) && (is_failure(role) || (seen.runs_at_start && role != ClockRole::repair)))) continue;
+        std::optional<double>& tail = tails[subject.prepared()->sampler_of_kind[kind]];
+        if (!tail) tail = tail_time(*law);
+        memory = std::max(memory, std::min(*tail / seen.speed, relaxations * seen.until_dropped));
+    }
+    return memory;
+}
+
+/// Sums over the events of one history in one stretch of time. The first quantities are whether the time since the last
+/// event lies in each factor of 4. The others are sums of the numbers that describe the mode, read at some events.
+struct Stretch {
+    static constexpr std::size_t gap_bins = 32;
+    static constexpr std::size_t mode_sums = 8;
+    static constexpr std::size_t quantities = gap_bins + mode_sums;
+
+    [[nodiscard]] double count(std::size_t quantity) const { return quantity < gap_bins ? events : readings; }
+
+    std::array<double, quantities> sums{};
+    std::array<double, quantities> squares{};
+    double events = 0;
+    double readings = 0;
+};
+using Stretches = std::vector<Stretch>;
+
+enum class Agreement : std::uint8_t { agree, unclear, differ };
+
+/// Of two stretches, history by history.
+Agreement compare(const Stretches& first, const Stretches& second) {
+    Agreement verdict = Agreement::agree;
+    for (std::size_t quantity = 0; quantity < Stretch::quantities; ++quantity) {
+        std::array<double, 2> counts{};
+        std::array<double, 2> means{};
+        double variance = 0;
+        for (std::size_t side = 0; side < 2; ++side) {
+            double square = 0;
+            for (const Stretch& stretch : side == 0 ? first : second) {
+                counts[side] += stretch.count(quantity);
+                means[side] += stretch.sums[quantity];
+                square += stretch.squares[quantity];
+            }
+            if (counts[side] == 0) return Agreement::unclear;
+            means[side] /= counts[side];
+            variance += std::max(square / counts[side] - means[side] * means[side], 0.0) / 2;
+        }
+        double squared_error = 0;
+        for (std::size_t path = 0; path < first.size(); ++path) {
+            const auto residual = [&](const Stretch& stretch, std::size_t side) {
+                return (stretch.sums[quantity] - means[side] * stretch.count(quantity)) / counts[side];
+            };
+            squared_error += std::pow(residual(first[path], 0) - residual(second[path], 1), 2);
+        }
+        const double error = std::sqrt(squared_error);
+        const double deviation = std::sqrt(variance) + 1e-7 * std::abs(means[0]);  // that much is rounding
+        if (std::abs(means[0] - means[1]) > std::max(significant_errors * error, least_difference * deviation))
+            return Agreement::differ;
+        if (error > largest_error * deviation) verdict = Agreement::unclear;
+    }
+    return verdict;
+}
+
+class WarmUpPilot {
+  public:
+    WarmUpPilot(Subject& subject, const ClockSurvey& survey, Seed seed)
+        : subject_(subject), uniform_(Sampler(), seed[0]), usual_(*subject.prepared(), seed[1]) {
+        double longest = 0;
+        bool any_density = false;
+        for (std::size_t kind = 0; kind < survey.kinds.size(); ++kind) {
+            const std::optional<Law>& law = subject.process.kinds[kind].law;
+            if (!law) continue;
+            any_density = any_density || !is_discrete(*law);
+            const double typical = std::min(typical_duration(*law), survey.kinds[kind].until_dropped);
+            if (!exponential_rate(*law) && (*law)->sf(0) > 0) longest = std::max(longest, typical);
+        }
+        // A scattered start could change the chances with which a net ends in each of its classes.
+        if (longest == 0 || !any_density || (subject.states.has_net && subject.states.keeps_start)) return;
+        scattered_.emplace(*subject.prepared(), seed[2]);
+        scattered_->scatter(longest, 2 * longest);
+    }
+
+    struct Stage {
+        Agreement over_time = Agreement::agree;
+        Agreement of_starts = Agreement::agree;
+        bool is_recurrent = true;
+        double cost = 0;
+
+        [[nodiscard]] bool has_settled() const {
+            return over_time == Agreement::agree && of_starts == Agreement::agree && is_recurrent;
+        }
+    };
+
+    Stage run(double quarter) {
+        Stage stage;
+        Stretches early;
+        Stretches late;
+        Stretches scattered;
+        double seen = 0;
+        events_ = 0;
+        while (early.size() < fewest_pilot_paths || (events_ < stage_events && early.size() < most_pilot_paths)) {
+            // At random times, so that a periodic process shows all its phases.
+            const double unit = quarter * (0.75 + uniform_.next() / 4);
+            begin(usual_);
+            follow(usual_, unit, nullptr);
+            stage.is_recurrent = stage.is_recurrent && usual_.mode().is_recurrent();
+            follow(usual_, 2 * unit, &early.emplace_back());
+            follow(usual_, 4 * unit, &late.emplace_back());
+            seen += early.back().events + late.back().events;
+            if (!scattered_) continue;
+            begin(*scattered_);
+            follow(*scattered_, 2 * unit, nullptr);
+            follow(*scattered_, 4 * unit, &scattered.emplace_back());
+        }
+        stage.cost = events_ * subject_.process.event_cost;
+        if (seen < too_few_events) return stage;
+        stage.over_time = compare(early, late);
+        if (scattered_) stage.of_starts = compare(late, scattered);
+        return stage;
+    }
+
+    /// At the end of the last history.
+    [[nodiscard]] const Mode& last_mode() const { return usual_.mode(); }
+
+  private:
+    void begin(Walk& walk) {
+        walk.start();
+        now_ = 0;
+        events_ += static_cast<double>(subject_.process.first_clocks) / 2;
+    }
+
+    void follow(Walk& walk, double until, Stretch* stretch) {
+        constexpr double numbers_per_event = 16;  // of the mode, that are read on average
+        const double read_share = numbers_per_event / static_cast<double>(subject_.process.mode_size + 1);
+        for (std::size_t steps = 1; walk.next_time() <= until; ++steps) {
+            if (steps % 4096 == 0) look(walk);
+            const double gap = std::max(walk.next_time() - now_, 0.0);
+            now_ += gap;
+            walk.step();
+            ++events_;
+            if (stretch == nullptr) continue;
+            constexpr int bins_above_cycle = 4;
+            const int bin = gap > 0 ? (2 * bins_above_cycle - std::ilogb(gap / subject_.states.cycle)) / 2 : Stretch::gap_bins;
+            const auto own = static_cast<std::size_t>(std::clamp<int>(bin, 0, Stretch::gap_bins - 1));
+            stretch->squares[own] = ++stretch->sums[own];
+            ++stretch->events;
+            if (read_share >= 1 || uniform_.next() < read_share) read(walk.mode(), *stretch);
+        }
+    }
+
+    void look(Walk& walk) {
+        poll_interrupt();
+        events_ += static_cast<double>(std::exchange(walk.extra_work, 0)) / subject_.process.event_cost;
+        if (events_ * subject_.process.event_cost > 2 * subject_.budget) throw Stalled();
+    }
+
+    void read(const Mode& mode, Stretch& stretch) {
+        numbers_.clear();
+        mode.describe(numbers_);
+        std::array<double, Stretch::mode_sums> sums{};
+        for (std::size_t k = 0; k < numbers_.size(); ++k) sums[k % (sums.size() - 1)] += numbers_[k];
+        sums.back() = mode.failed;
+        for (std::size_t k = 0; k < sums.size(); ++k) {
+            stretch.sums[Stretch::gap_bins + k] += sums[k];
+            stretch.squares[Stretch::gap_bins + k] += sums[k] * sums[k];
+        }
+        ++stretch.readings;
+    }
+
+    Subject& subject_;
+    Variates uniform_;
+    Walk usual_;
+    std::optional<Walk> scattered_;
+    std::vector<double> numbers_;
+    double now_ = 0;
+    double events_ = 0;
+};
+
+void refuse_unsettled(const Subject& subject, const WarmUpPilot& pilot, const WarmUpPilot::Stage& last, double length) {
+    const std::string after = text(std::ceil(length / subject.states.cycle), 2) + " cycles";
+    const std::string advice = "; use a solver if one applies, or ask for a value at or up to a time";
+    const Net* net = std::get_if<Net>(&subject.mechanics);
+    if (net != nullptr && !markings_of(*net).graph && last.over_time != Agreement::agree) {
+        throw std::invalid_argument("the net has no long run that simulation can find: the tokens in place " +
+                                    quoted_name(most_grown_place(*net, subject.query, pilot.last_mode())) +
+                                    " have not settled after " + after + ", and may grow without end" + advice);
+    }
+    if (!last.is_recurrent) {
+        throw std::invalid_argument("the long run cannot be simulated: the net is still in markings that it will leave "
+                                    "for good after " + after + advice);
+    }
+    if (last.of_starts == Agreement::differ) {
+        throw std::invalid_argument("the long run cannot be simulated: units that start together stay in step for over " +
+                                    after + ", too long to wait out" + advice);
+    }
+}
+
+}  // namespace
+
+double least_warm_up(const Subject& subject) { return memory_of_laws(subject, ClockSurvey(*subject.prepared())); }
+
+WarmUp measure_warm_up(Subject& subject, Seed seed) {
+    const ClockSurvey survey(*subject.prepared());
+    const double memory = memory_of_laws(subject, survey);
+    const double longest = most_warm_up_cycles * subject.states.cycle;
+    WarmUp found{std::min(memory, longest), memory > longest};
+    const double first_cost = fewest_pilot_paths * found.length * survey.event_rate * subject.process.event_cost;
+    if (subject.may_give_up && first_cost > subject.budget) throw Stalled();
+    const auto pilot = std::make_unique<WarmUpPilot>(subject, survey, seed);
+    double spent = 0;
+    // A pilot that would cost more than the whole answer could show little that the estimator's own check does not.
+    while (found.length > 0 && first_cost < subject.budget / 2) {
+        const WarmUpPilot::Stage stage = pilot->run(found.length / 4);
+        spent += stage.cost;
+        subject.spent += stage.cost;
+        if (stage.has_settled()) break;
+        if (found.length >= longest || spent + 2 * stage.cost > warm_up_pilot_share * subject.budget) {
+            refuse_unsettled(subject, *pilot, stage, found.length);
+            found.cut_short = true;
+            break;
+        }
+        found.length = std::min(2 * found.length, longest);
+    }
+    // A stretch then starts at any phase of the tests alike.
+    const Diagram* diagram = std::get_if<Diagram>(&subject.mechanics);
+    const double period = diagram != nullptr ? common_period(*diagram).value_or(0) : 0;
+    if (period > 0) found.length = std::ceil(found.length / period) * period;
+    return found;
+}
+
+}  // namespace standfast::detail

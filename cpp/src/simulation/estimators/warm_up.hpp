@@ -1,0 +1,21 @@
+// How long a process takes to forget its start, by measurement.
+//
+// Pilot histories are watched from T to 2T and from 2T to 4T. Others start with their clocks scattered, so that units
+// which start together and stay in step show as a difference. T is doubled until all three agree, in the times between
+// events and in the modes, and closely enough to tell; the warm-up is then 4T. The estimator checks once more, on the
+// measure itself (total_experiments.cpp).
+//
+// A pilot cannot see what is rare, so the warm-up is also long enough for the tails of the laws.
+#pragma once
+
+#include "simulation/subject.hpp"
+
+namespace standfast::detail {
+
+/// The part that follows from the laws.
+double least_warm_up(const Subject& subject);
+
+/// Charges the subject for the pilot. Throws std::invalid_argument if the start decides the long run, or there is none.
+WarmUp measure_warm_up(Subject& subject, Seed seed);
+
+}  // namespace standfast::detail

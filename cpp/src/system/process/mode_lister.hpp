@@ -1,0 +1,93 @@
+// Finds the modes of a process as they are reached, and the moves between them.
+//
+// It takes it that any running clock may be the next to expire, and that no two expire together. So it may list modes
+// that the laws rule out, and misses none.
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <string>
+#include <unordered_map>
+#include <vector>
+
+#include "numerics/clocks/mode_graph.hpp"
+#include "system/process/clock_process.hpp"
+
+namespace standfast::detail {
+
+/// Numbers for modes, which are known by their descriptions.
+class ModeIndex {
+  public:
+    /// Room for the work of a search, so that threads can share an index.
+    struct Key {
+        std::vector<double> numbers;
+        std::string bytes;
+
+        const std::string& of(const Mode& mode);
+    };
+
+    [[nodiscard]] std::optional<std::size_t> find(const Mode& mode, Key& key) const;
+
+  private:
+    friend class ModeLister;
+    std::unordered_map<std::string, std::size_t> numbers_;
+};
+
+class ModeLister {
+  public:
+    /// The target of a move to a down mode, if those are left out.
+    static constexpr std::size_t failure = no_kind;
+
+    /// The process must outlive it. Work is in about nanoseconds, and a unit of it holds under two bytes.
+    ModeLister(const ClockProcess& process, bool until_failure, double most_work, std::size_t most_modes = no_kind);
+
+    /// Also lists the modes that follow from another start.
+    void reach(AnyMode other_start);
+    /// Finds the moves of one mode, and so perhaps further modes.
+    void expand(std::size_t mode);
+    /// Whether a limit was passed, so that the last moves found may be incomplete.
+    [[nodiscard]] bool is_exhausted() const { return work_left_ < 0 || modes_.size() > most_modes_; }
+
+    [[nodiscard]] const std::vector<ClockMove>& starts() const { return starts_; }
+    [[nodiscard]] const std::vector<ListedMode>& modes() const { return modes_; }
+
+    /// Ends the search with the modes found so far, or with all. The up modes come first, and those with fewer failed
+    /// units. The second is null if it passes a limit.
+    [[nodiscard]] ModeGraph found();
+    [[nodiscard]] std::shared_ptr<const ModeGraph> list();
+    /// The numbers are those in the graph.
+    [[nodiscard]] ModeIndex index() && { return std::move(index_); }
+
+  private:
+    struct Branch;
+    /// The moves of an event that has begun.
+    std::vector<ClockMove> outcomes(Branch branch, std::size_t expired);
+    std::size_t number_of(const Branch& branch);
+
+    const ClockProcess& process_;
+    bool until_failure_;
+    double work_left_;
+    std::size_t most_modes_;
+    ModeIndex index_;
+    ModeIndex::Key key_;
+    std::vector<ListedMode> modes_;
+    std::vector<bool> is_down_;
+    std::vector<AnyMode> unexpanded_;
+    std::vector<ClockMove> starts_;
+};
+
+/// A process whose clocks all have laws, with its modes.
+struct ListedProcess {
+    std::vector<ClockKind> kinds;
+    std::shared_ptr<const ModeGraph> graph;  ///< null if there are too many
+
+    [[nodiscard]] const Law& law(std::size_t kind) const { return *kinds[kind].law; }
+    /// Whether the laws allow every move that is listed. A clock with a bounded law may always expire before another.
+    [[nodiscard]] bool allows_every_move() const;
+};
+
+/// Mode k has k failed units, whether or not it can be reached from the start.
+ListedProcess listed_plant(const Plant& plant, bool until_failure);
+
+}  // namespace standfast::detail
