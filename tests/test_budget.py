@@ -80,7 +80,7 @@ def test_the_search_for_paths_counts_as_work():
     blocks = dict.fromkeys(itertools.chain(*names), SUPPLY)
 
     def bound(structure):
-        ask = BlockDiagram(structure, blocks).unavailability
+        ask = BlockDiagram(structure, blocks).mean_unavailability
         return work_of(lambda: ask(1e6, method=sf.MonteCarlo()), 2e8)[0].error
 
     # Neither sees a failure, so the width of its bound tells how many runs the budget paid for.

@@ -35,7 +35,7 @@ def test_an_exponential_life_gives_a_sawtooth(rate):
 
 
 def test_a_value_at_a_test_is_the_one_just_before_it_whatever_the_rounding():
-    for method in ("auto", MonteCarlo(runs=20_000)):
+    for method in ("auto", MonteCarlo(runs=20_000, seed=1)):
         assert_covers(hidden(5, 0.1).unavailability([0.3, 0.1 * 3, 0.7], method=method), [-np.expm1(-0.5)] * 3, 1e-12)
 
 

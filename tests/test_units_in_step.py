@@ -42,7 +42,7 @@ def test_tested_units_that_nearly_always_last_two_tests():
     ],
 )
 def test_units_that_stay_in_step_for_too_long_are_refused(unit):
-    with pytest.raises(ValueError, match="stay in step for about"):
+    with pytest.raises(ValueError, match="stay in step for over"):
         pair(**unit).steady_unavailability(method=MonteCarlo())
 
 

@@ -59,7 +59,7 @@ class NetReader {
             between(tokens, counts[place->second] += between(tokens, count, 0, PetriNet::max_tokens), 0, PetriNet::max_tokens);
         }
         std::vector<Arc> found;
-        for (const auto [place, count] : counts) {
+        for (const auto& [place, count] : counts) {
             if (count > 0) found.push_back({place, static_cast<double>(count)});
         }
         return found;

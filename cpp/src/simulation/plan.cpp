@@ -169,7 +169,7 @@ std::size_t rare_times(Subject& subject, Query query, Seed seed) {
 double phase_memory(const ClockProcess& process) {
     constexpr double relaxations = 10;
     constexpr double fading = 2 * std::numbers::pi * std::numbers::pi;
-    if (std::ranges::any_of(process.kinds, [](const ClockKind& kind) { return kind.dates.has_value(); })) return infinity;
+    if (process.has_dates()) return infinity;
     double memory = 0;
     for (const RunningClocks& clocks : first_clocks(process)) {
         const Law& law = *process.kinds[clocks.kind].law;

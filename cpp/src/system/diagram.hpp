@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "system/logic.hpp"
 #include "system/mechanics.hpp"
+#include "system/process/logic_state.hpp"
 
 namespace standfast::detail {
 

@@ -74,7 +74,7 @@ NetProgram::NetProgram(const NetStructure& structure, const std::string& reward_
             if (changes.contains(place)) steps[index].returned.push_back({place, tokens});
             changes[place] -= tokens;
         }
-        for (const auto [place, tokens] : changes) {
+        for (const auto& [place, tokens] : changes) {
             if (is_followed(place)) steps[index].changes.push_back({place, tokens});
         }
     }

@@ -329,7 +329,7 @@ class PlantHistories : public Histories {
 std::unique_ptr<const Histories> plant_histories(const Plant& plant) {
     // Every field is named, so that a new one stops the build until the vector loop and `pair_` above have learnt it, or
     // leave such plants to the walk.
-    const auto& [units, required, active, crews, life, repair, standby_life, switch_success, common_cause_rate,
+    [[maybe_unused]] const auto& [units, required, active, crews, life, repair, standby_life, switch_success, common_cause_rate,
                  initially_failed] = plant;
     // An event here takes time in proportion to the clocks, and in the walk to their logarithm.
     constexpr int most_clocks = 500;

@@ -57,7 +57,7 @@ PreparedProcess::PreparedProcess(ClockProcess given, double tolerance)
 }
 
 Walk::Walk(const PreparedProcess& prepared, Seed seed)
-    : prepared_(prepared), mode_(prepared.process.mode), kinds_(prepared.process.kinds.size()), uniform_(Sampler(), seed[0]) {
+    : prepared_(prepared), mode_(prepared.process.mode), kinds_(prepared.process.kinds.size()), events_(prepared.tie_tolerance > 0 || prepared.process.has_dates()), uniform_(Sampler(), seed[0]) {
     if (!prepared.process.is_declared()) compound_.emplace(seed[1]);
     for (const Sampler& sampler : prepared.samplers) streams_.emplace_back(sampler, seed[2 + streams_.size()]);
     for (std::size_t kind = 0; kind < kinds_.size(); ++kind) {
@@ -69,15 +69,10 @@ Walk::Walk(const PreparedProcess& prepared, Seed seed)
     }
 }
 
-void Walk::scatter(double most, double until) {
-    most_scatter_ = most;
-    scatter_until_ = until;
-    for (std::size_t kind = 0; kind < kinds_.size(); ++kind) {
-        const std::optional<Law>& law = prepared_.process.kinds[kind].law;
-        if (!law || is_discrete(*law)) continue;
-        kinds_[kind].is_scattered = true;
-        kinds_[kind].is_plain = false;
-    }
+void Walk::alter_draws(std::function<double(std::size_t, double)> change, double until) {
+    altered_ = std::move(change);
+    altered_until_ = until;
+    for (Kind& kind : kinds_) kind.is_plain = false;
 }
 
 void Walk::start() {
@@ -145,15 +140,23 @@ inline void Walk::remove_clock(Kind& kind, std::size_t index) {
     kind.later.pop_back();
 }
 
-void Walk::run(std::size_t kind, std::size_t count, double speed) {
+[[gnu::flatten]] void Walk::run(std::size_t kind, std::size_t count, double speed) {
     Kind& own = kinds_[kind];
-    if (own.count > 0 || count != 1 || speed != 1 || !own.is_plain) return change(own, count, speed);
+    if (own.count == count && (speed == own.speed || count == 0)) return;
+    if (count != own.count + 1 || speed != 1 || !own.is_plain) return change(own, count, speed);
+    // The usual case: one more clock.
+    const double expiry = now_ + own.draws->next();
+    if (own.count > 0) return add_another(own, expiry);
     own.count = 1;
-    place(own, own.first = now_ + own.draws->next());
+    place(own, own.first = expiry);
 }
 
-void Walk::change(Kind& kind, std::size_t count, double speed) {
-    if (kind.count == count && (speed == kind.speed || count == 0)) return;
+[[gnu::noinline, gnu::flatten]] void Walk::add_another(Kind& kind, double expiry) {
+    add_clock(kind, expiry);
+    if (unscheduled_ != &kind) reschedule(kind);
+}
+
+[[gnu::noinline, gnu::flatten]] void Walk::change(Kind& kind, std::size_t count, double speed) {
     if (speed != kind.speed || (!kind.is_plain && kind.count == 0)) {
         kind.own_since = kind.count == 0 ? 0 : kind.is_plain ? now_ : own_time(kind);
         kind.since = now_;
@@ -172,8 +175,9 @@ void Walk::change(Kind& kind, std::size_t count, double speed) {
             add_clock(kind, next_date(*kind.dates, origin_ + now_));
             continue;
         }
-        const bool is_delayed = kind.is_scattered && origin_ + now_ < scatter_until_;
-        add_clock(kind, own_now + kind.draws->next() + (is_delayed ? most_scatter_ * uniform_.next() : 0));
+        const double drawn = kind.draws->next();
+        const bool is_altered = origin_ + now_ < altered_until_;
+        add_clock(kind, own_now + (is_altered ? altered_(static_cast<std::uint32_t>(kind.tag), drawn) : drawn));
     }
     reschedule(kind);
 }
@@ -182,12 +186,13 @@ double Walk::erlang(double stages) { return compound_->erlang(stages); }
 
 void Walk::start_for(std::size_t kind, double duration) {
     kinds_[kind].count = 1;
+    kinds_[kind].is_plain = true;
     place(kinds_[kind], kinds_[kind].first = now_ + duration);
 }
 
 /// Clocks within the tolerance of the first are made to tie with it. They were rounded at a size of up to the window,
 /// even if the origin has moved since.
-void Walk::enter_instant() {
+[[gnu::noinline]] void Walk::enter_instant() {
     now_ = events_.time();
     if (prepared_.tie_tolerance > 0) {
         last_tied_ = now_ + prepared_.tie_tolerance * (now_ + std::min(origin_, prepared_.window));
@@ -220,7 +225,7 @@ void Walk::move_origin() {
     extra_work += kinds_.size();
 }
 
-std::size_t Walk::step() {
+[[gnu::flatten]] std::size_t Walk::step() {
     if (events_.time() > careful_from_) enter_instant();
     const std::size_t expired = static_cast<std::uint32_t>(events_.tag());
     Kind& kind = kinds_[expired];

@@ -8,6 +8,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <deque>
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -64,8 +65,8 @@ class Walk final : public Clocks {
     [[nodiscard]] double dropped(std::size_t kind) const { return kinds_[kind].dropped; }  ///< in all histories
     /// When its clocks will expire at their present speed, unsorted.
     [[nodiscard]] std::vector<double> expiries(std::size_t kind) const;
-    /// From the next start on, each time that is drawn from a density before `until` is longer by up to `most`.
-    void scatter(double most, double until);
+    /// Each clock that starts before `until` gets the time change(kind, time drawn), in every history from now on.
+    void alter_draws(std::function<double(std::size_t, double)> change, double until);
 
     void run(std::size_t kind, std::size_t count, double speed) override;
     double erlang(double stages) override;
@@ -81,7 +82,6 @@ class Walk final : public Clocks {
         std::uint64_t tag = 0;     ///< its rank, and then its number
         Variates* draws = nullptr;
         bool is_plain = true;      ///< whether its times are simply drawn, and its own time is the walk's
-        bool is_scattered = false;
         double speed = 1;
         std::vector<double> later = {};  ///< a heap of the other expiries
         double since = 0;                ///< the last change of its speed, and its own time then
@@ -93,6 +93,7 @@ class Walk final : public Clocks {
     [[nodiscard]] double own_time(const Kind& kind) const { return kind.own_since + kind.speed * (now_ - kind.since); }
     [[nodiscard]] double time_of(const Kind& kind, double own_expiry) const;
     void change(Kind& kind, std::size_t count, double speed);
+    void add_another(Kind& kind, double expiry);
     void add_clock(Kind& kind, double own_expiry);
     void remove_clock(Kind& kind, std::size_t index);
     void place(Kind& kind, double time);
@@ -113,8 +114,8 @@ class Walk final : public Clocks {
     EventList::Slot vacated_ = no_slot;   ///< by the clock that has just expired, for the next kind that starts
     Kind* unscheduled_ = nullptr;         ///< the kind of that clock, if it has others
     bool is_starting_ = false;
-    double most_scatter_ = 0;
-    double scatter_until_ = 0;
+    std::function<double(std::size_t, double)> altered_;
+    double altered_until_ = 0;
     std::deque<Variates> streams_;
     Variates uniform_;
     std::optional<CompoundDraws> compound_;

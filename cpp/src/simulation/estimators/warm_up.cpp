@@ -3,11 +3,12 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <functional>
 #include <stdexcept>
 
 #include "distributions/traits.hpp"
 #include "renewal/oscillation.hpp"
-#include "simulation/estimators/clock_survey.hpp"
+#include "simulation/estimators/scattered_start.hpp"
 #include "simulation/estimators/tails.hpp"
 #include "support/parallel.hpp"
 #include "system/diagram.hpp"
@@ -21,19 +22,26 @@ constexpr double negligible_share = 3e-4;  // of all time: under a third of the 
 // Limits on the cost.
 constexpr double most_warm_up_cycles = 3e4;
 constexpr double warm_up_pilot_share = 0.3;  // of the budget
-// Each value of T gets this many events if it can, from so many histories of each start.
+// Each value of T gets this many events if it can. The closer look is for laws with several atoms or peaks, whose units
+// may be in step on a fine grid, and for a difference once it has been seen.
 constexpr double stage_events = 2e4;
-constexpr std::size_t fewest_pilot_paths = 8;
+constexpr double close_stage_events = 3e5;
+/// A difference fades out of the pilot's sight sooner than out of that of the answer, by about this factor in time.
+constexpr double fading_margin = 4;
 constexpr std::size_t most_pilot_paths = 4096;
 constexpr double too_few_events = 200;  // in all those histories: the process then hardly leaves its first mode
 
 // Two means differ if they are this many standard errors apart, which chance does to one stage in some ten, and this
 // share of the quantity's standard deviation, under which the difference fades within the remaining three quarters.
 constexpr double significant_errors = 4.5;
+constexpr double lasting_errors = 3;  // once they have differed
 constexpr double least_difference = 0.005;
 /// They agree only if their standard error is under this share of it. A drift, or a random walk without bounds, makes a
 /// difference of half a standard deviation or more.
 constexpr double largest_error = 0.075;
+
+/// With few units, chance may leave several histories of the scattered start in step.
+std::size_t fewest_pilot_paths(const Subject& subject) { return subject.process.first_clocks < 16 ? 16 : 8; }
 
 /// The time after which stretches of this law hardly matter: those that are longer fill a negligible share of all time,
 /// both before they reach that age and after.
@@ -56,7 +64,7 @@ double memory_of_laws(const Subject& subject, const ClockSurvey& survey) {
     if (!subject.process.is_declared() || subject.states.has_net) memory = std::max(memory, relaxations * subject.states.cycle);
     std::vector<std::optional<double>> tails(subject.prepared()->samplers.size());
     for (std::size_t kind = 0; kind < survey.kinds.size(); ++kind) {
-        const auto& [role, law, dates, name] = subject.process.kinds[kind];
+        const auto& [role, law, dates, name, block] = subject.process.kinds[kind];
         if (dates) memory = std::max(memory, dates->first + relaxations * dates->interval);
         const ClockSurvey::Kind& seen = survey.kinds[kind];
         if (!law || (*law)->sf(0) == 0 || (exponential_rate(*law) && (is_failure(role) || (seen.runs_at_start && role != ClockRole::repair)))) continue;
@@ -68,7 +76,7 @@ double memory_of_laws(const Subject& subject, const ClockSurvey& survey) {
 }
 
 /// Sums over the events of one history in one stretch of time. The first quantities are whether the time since the last
-/// event lies in each factor of 4. The others are sums of the numbers that describe the mode, read at some events.
+/// event is under each power of 4. The others are sums of the numbers that describe the mode, read at some events.
 struct Stretch {
     static constexpr std::size_t gap_bins = 32;
     static constexpr std::size_t mode_sums = 8;
@@ -85,8 +93,8 @@ using Stretches = std::vector<Stretch>;
 
 enum class Agreement : std::uint8_t { agree, unclear, differ };
 
-/// Of two stretches, history by history.
-Agreement compare(const Stretches& first, const Stretches& second) {
+/// Of two stretches, history by history. They differ if a mean does by so many standard `errors`.
+Agreement compare(const Stretches& first, const Stretches& second, double errors) {
     Agreement verdict = Agreement::agree;
     for (std::size_t quantity = 0; quantity < Stretch::quantities; ++quantity) {
         std::array<double, 2> counts{};
@@ -112,7 +120,7 @@ Agreement compare(const Stretches& first, const Stretches& second) {
         }
         const double error = std::sqrt(squared_error);
         const double deviation = std::sqrt(variance) + 1e-7 * std::abs(means[0]);  // that much is rounding
-        if (std::abs(means[0] - means[1]) > std::max(significant_errors * error, least_difference * deviation))
+        if (std::abs(means[0] - means[1]) > std::max(errors * error, least_difference * deviation))
             return Agreement::differ;
         if (error > largest_error * deviation) verdict = Agreement::unclear;
     }
@@ -122,20 +130,11 @@ Agreement compare(const Stretches& first, const Stretches& second) {
 class WarmUpPilot {
   public:
     WarmUpPilot(Subject& subject, const ClockSurvey& survey, Seed seed)
-        : subject_(subject), uniform_(Sampler(), seed[0]), usual_(*subject.prepared(), seed[1]) {
-        double longest = 0;
-        bool any_density = false;
-        for (std::size_t kind = 0; kind < survey.kinds.size(); ++kind) {
-            const std::optional<Law>& law = subject.process.kinds[kind].law;
-            if (!law) continue;
-            any_density = any_density || !is_discrete(*law);
-            const double typical = std::min(typical_duration(*law), survey.kinds[kind].until_dropped);
-            if (!exponential_rate(*law) && (*law)->sf(0) > 0) longest = std::max(longest, typical);
-        }
+        : subject_(subject), uniform_(Sampler(), seed[0]), usual_(*subject.prepared(), seed[1]), scatter_(*subject.prepared(), survey, seed[2]) {
         // A scattered start could change the chances with which a net ends in each of its classes.
-        if (longest == 0 || !any_density || (subject.states.has_net && subject.states.keeps_start)) return;
-        scattered_.emplace(*subject.prepared(), seed[2]);
-        scattered_->scatter(longest, 2 * longest);
+        if (!scatter_.is_useful() || (subject.states.has_net && subject.states.keeps_start)) return;
+        scattered_.emplace(*subject.prepared(), seed[3]);
+        scattered_->alter_draws(std::bind_front(&ScatteredStart::altered, &scatter_), scatter_.until());
     }
 
     struct Stage {
@@ -144,19 +143,20 @@ class WarmUpPilot {
         bool is_recurrent = true;
         double cost = 0;
 
+        [[nodiscard]] bool differs() const { return over_time == Agreement::differ || of_starts == Agreement::differ; }
         [[nodiscard]] bool has_settled() const {
             return over_time == Agreement::agree && of_starts == Agreement::agree && is_recurrent;
         }
     };
 
-    Stage run(double quarter) {
+    Stage run(double quarter, double wanted_events, double errors) {
         Stage stage;
         Stretches early;
         Stretches late;
         Stretches scattered;
         double seen = 0;
         events_ = 0;
-        while (early.size() < fewest_pilot_paths || (events_ < stage_events && early.size() < most_pilot_paths)) {
+        while (early.size() < fewest_pilot_paths(subject_) || (events_ < wanted_events && early.size() < most_pilot_paths)) {
             // At random times, so that a periodic process shows all its phases.
             const double unit = quarter * (0.75 + uniform_.next() / 4);
             begin(usual_);
@@ -172,8 +172,10 @@ class WarmUpPilot {
         }
         stage.cost = events_ * subject_.process.event_cost;
         if (seen < too_few_events) return stage;
-        stage.over_time = compare(early, late);
-        if (scattered_) stage.of_starts = compare(late, scattered);
+        stage.over_time = compare(early, late, errors);
+        if (scattered_) stage.of_starts = compare(late, scattered, errors);
+        if (stage.of_starts == Agreement::differ && !std::exchange(has_sought_pinned_, true))
+            stage.cost += scatter_.spare_pinned_blocks() * subject_.process.event_cost;
         return stage;
     }
 
@@ -200,10 +202,13 @@ class WarmUpPilot {
             constexpr int bins_above_cycle = 4;
             const int bin = gap > 0 ? (2 * bins_above_cycle - std::ilogb(gap / subject_.states.cycle)) / 2 : Stretch::gap_bins;
             const auto own = static_cast<std::size_t>(std::clamp<int>(bin, 0, Stretch::gap_bins - 1));
-            stretch->squares[own] = ++stretch->sums[own];
+            ++stretch->sums[own];
             ++stretch->events;
             if (read_share >= 1 || uniform_.next() < read_share) read(walk.mode(), *stretch);
         }
+        double shorter = 0;
+        for (std::size_t bin = Stretch::gap_bins; stretch != nullptr && bin-- > 0;)
+            stretch->sums[bin] = stretch->squares[bin] = shorter += stretch->sums[bin];
     }
 
     void look(Walk& walk) {
@@ -228,13 +233,15 @@ class WarmUpPilot {
     Subject& subject_;
     Variates uniform_;
     Walk usual_;
+    ScatteredStart scatter_;
     std::optional<Walk> scattered_;
     std::vector<double> numbers_;
+    bool has_sought_pinned_ = false;
     double now_ = 0;
     double events_ = 0;
 };
 
-void refuse_unsettled(const Subject& subject, const WarmUpPilot& pilot, const WarmUpPilot::Stage& last, double length) {
+void refuse_unsettled(const Subject& subject, const WarmUpPilot& pilot, const WarmUpPilot::Stage& last, bool starts_differ, double length) {
     const std::string after = text(std::ceil(length / subject.states.cycle), 2) + " cycles";
     const std::string advice = "; use a solver if one applies, or ask for a value at or up to a time";
     const Net* net = std::get_if<Net>(&subject.mechanics);
@@ -247,7 +254,7 @@ void refuse_unsettled(const Subject& subject, const WarmUpPilot& pilot, const Wa
         throw std::invalid_argument("the long run cannot be simulated: the net is still in markings that it will leave "
                                     "for good after " + after + advice);
     }
-    if (last.of_starts == Agreement::differ) {
+    if (starts_differ) {
         throw std::invalid_argument("the long run cannot be simulated: units that start together stay in step for over " +
                                     after + ", too long to wait out" + advice);
     }
@@ -262,19 +269,34 @@ WarmUp measure_warm_up(Subject& subject, Seed seed) {
     const double memory = memory_of_laws(subject, survey);
     const double longest = most_warm_up_cycles * subject.states.cycle;
     WarmUp found{std::min(memory, longest), memory > longest};
-    const double first_cost = fewest_pilot_paths * found.length * survey.event_rate * subject.process.event_cost;
+    const double first_cost = static_cast<double>(fewest_pilot_paths(subject)) * found.length * survey.event_rate * subject.process.event_cost;
     if (subject.may_give_up && first_cost > subject.budget) throw Stalled();
     const auto pilot = std::make_unique<WarmUpPilot>(subject, survey, seed);
+    const auto is_fine = [](const ClockKind& kind) { return kind.law && kind.role != ClockRole::repair && !is_simple_family(**kind.law) && has_fine_structure(*kind.law); };
+    bool looks_closely = std::ranges::any_of(subject.process.kinds, is_fine);
+    bool has_looked_again = false;
+    bool differed = false;
+    double starts_differed_until = 0;
     double spent = 0;
     // A pilot that would cost more than the whole answer could show little that the estimator's own check does not.
     while (found.length > 0 && first_cost < subject.budget / 2) {
-        const WarmUpPilot::Stage stage = pilot->run(found.length / 4);
+        const WarmUpPilot::Stage stage = pilot->run(found.length / 4, looks_closely ? close_stage_events : stage_events, differed ? lasting_errors : significant_errors);
         spent += stage.cost;
         subject.spent += stage.cost;
-        if (stage.has_settled()) break;
-        if (found.length >= longest || spent + 2 * stage.cost > warm_up_pilot_share * subject.budget) {
-            refuse_unsettled(subject, *pilot, stage, found.length);
-            found.cut_short = true;
+        const double needed = (differed ? fading_margin : 1) * found.length;
+        if (stage.has_settled() && needed <= longest) {
+            found.length = needed;
+            break;
+        }
+        // The first difference may be chance, or that of a block which was wrongly scattered.
+        looks_closely = looks_closely || stage.differs();
+        if (stage.differs() && !std::exchange(has_looked_again, true)) continue;
+        differed = differed || stage.differs();
+        if (stage.of_starts == Agreement::differ) starts_differed_until = found.length;
+        if (needed >= longest || spent + 2 * stage.cost > warm_up_pilot_share * subject.budget) {
+            const bool starts_differ = starts_differed_until > 0 && (stage.of_starts != Agreement::agree || 2 * starts_differed_until >= found.length);
+            refuse_unsettled(subject, *pilot, stage, starts_differ, found.length);
+            found = {std::min(needed, longest), true};
             break;
         }
         found.length = std::min(2 * found.length, longest);

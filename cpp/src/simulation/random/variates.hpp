@@ -67,7 +67,7 @@ class Variates {
 
   private:
     [[nodiscard]] const double* end() const { return &buffer_[lane_count + block_size]; }
-    void refill();
+    [[gnu::noinline]] void refill();
 
     Generator generator_;
     /// Room for what was left of the last block, the block, and the overhang of a vector read.

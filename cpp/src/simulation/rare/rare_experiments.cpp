@@ -40,7 +40,7 @@ std::optional<Plan> plan_branching(Subject& subject, const Query& query, Approac
 std::string branching_doubt(const RareSetup& setup, double relative_error) {
     if (relative_error > few_scores_error) return "it rests on very few weighted failures";
     if (setup.paths.repairs_on_path > most_repairs_at_once) {
-        return "a failure takes more than " + std::to_string(most_repairs_at_once) +
+        return "a failure takes more than " + text(most_repairs_at_once) +
                " repairs at once, which its rare-event method follows poorly";
     }
     return "";

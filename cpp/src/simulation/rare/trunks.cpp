@@ -188,14 +188,14 @@ std::optional<Levels> Trunks::usual_levels(Seed seed, double steps) const {
     const int first_failed = trunk.mode->failed;
     for (int step = 0; step < steps; ++step) {
         const Mode& mode = *trunk.mode;
-        const std::optional<std::size_t> number = setup_.index && !mode.down ? setup_.index->find(mode, key) : std::nullopt;
+        const std::size_t number = setup_.index && !mode.down ? setup_.index->find(mode, key).value_or(no_kind) : no_kind;
         double& time = mode.down ? down_time : with_failed[mode.failed];
         const double before = trunk.now;
         if (paths.alive(trunk)) paths.step(trunk, horizon_, nullptr);
         if (trunk.now == infinity) return {};
         time += trunk.now - before;
         all_time += trunk.now - before;
-        if (number) in_mode[*number] += trunk.now - before;
+        if (number != no_kind) in_mode[number] += trunk.now - before;
         if (!paths.alive(trunk) || trunk.now >= horizon_) paths.start(trunk, nullptr);
     }
     const auto longer = [](const auto& one, const auto& other) { return one.second < other.second; };

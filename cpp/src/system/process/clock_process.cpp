@@ -28,6 +28,10 @@ bool ClockProcess::is_declared() const {
     return std::ranges::all_of(kinds, [](const ClockKind& kind) { return kind.law || kind.dates; });
 }
 
+bool ClockProcess::has_dates() const {
+    return std::ranges::any_of(kinds, [](const ClockKind& kind) { return kind.dates.has_value(); });
+}
+
 double typical_time(const ClockKind& kind) { return kind.law ? typical_duration(*kind.law) : kind.dates.value().interval / 2; }
 
 std::vector<RunningClocks> first_clocks(const ClockProcess& process) {

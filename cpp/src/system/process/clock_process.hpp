@@ -41,6 +41,7 @@ struct ClockKind {
     std::optional<Law> law = {};
     std::optional<ProofTests> dates = {};
     std::string name = {};  ///< for messages, where it has one
+    std::size_t block = 0;  ///< of a diagram
 };
 
 /// The median of the times that are not 0. The kind must have a law or dates.
@@ -161,6 +162,7 @@ struct ClockProcess {
     }
     /// Whether the rules draw no time themselves.
     [[nodiscard]] bool is_declared() const;
+    [[nodiscard]] bool has_dates() const;
 };
 
 /// Those that run at a typical start.

@@ -26,11 +26,16 @@ struct DiagramRules {
         double failure = 0;
     };
 
+    enum class Event : std::uint8_t { failure, repair, test, of_group };
+    struct Owner {
+        std::uint32_t block;
+        Event event;
+    };
+
     Diagram diagram;
     LogicState all_up;
-    std::size_t first_kind;
     std::vector<Block> blocks = {};
-    std::vector<std::uint32_t> block_of_kind = {};
+    std::vector<Owner> owners = {};  ///< of each kind of clock
 };
 
 DiagramMode::DiagramMode(const DiagramRules* rules, std::vector<AnyMode> groups)
@@ -99,9 +104,10 @@ inline void DiagramMode::request_repair(std::size_t block, Clocks& clocks) {
 }
 
 void DiagramMode::expire(std::size_t kind, Clocks& clocks) {
-    const std::size_t block = rules_->block_of_kind[kind - rules_->first_kind];
+    using enum DiagramRules::Event;
+    const auto [block, event] = rules_->owners[kind];
     const DiagramRules::Block& own = rules_->blocks[block];
-    if (kind == own.life) {
+    if (event == failure) {
         ++failed;
         logic_.set(block, true);
         if (own.repair == absent) {
@@ -112,7 +118,7 @@ void DiagramMode::expire(std::size_t kind, Clocks& clocks) {
         } else {
             request_repair(block, clocks);
         }
-    } else if (kind == own.repair) {
+    } else if (event == repair) {
         --failed;
         logic_.set(block, false);
         stages_[block] = Stage::working;
@@ -125,7 +131,7 @@ void DiagramMode::expire(std::size_t kind, Clocks& clocks) {
                 begin_repair(std::exchange(team.first, next_waiting_[team.first]), clocks);
             }
         }
-    } else if (kind == own.test) {
+    } else if (event == test) {
         request_repair(block, clocks);
     } else {
         groups_[own.group]->expire(kind, clocks);
@@ -193,7 +199,7 @@ bool DiagramMode::is_recurrent() const {
 AnyMode add_diagram(ClockProcess& process, const Diagram& diagram, Ties ties) {
     // Every field is named, here and below, so that a new one stops the build until the rules have learnt it.
     const auto& [blocks, crews, logic] = diagram;
-    DiagramRules rules{diagram, LogicState(*logic), process.kinds.size()};
+    DiagramRules rules{diagram, LogicState(*logic)};
     std::vector<AnyMode> groups;
     for (const auto& [name, component, team] : blocks) {
         DiagramRules::Block& own = rules.blocks.emplace_back();
@@ -215,8 +221,12 @@ AnyMode add_diagram(ClockProcess& process, const Diagram& diagram, Ties ties) {
             [&](const Pool& pool) { add_group(add_pool(process, pool)); },
             [&](const Priority& system) { add_group(add_priority(process, system, Until::first_outage)); },
             [&](const Net& net) { add_group(add_net(process, net, {}, ties)); });
-        rules.block_of_kind.resize(process.kinds.size() - rules.first_kind,
-                                   static_cast<std::uint32_t>(rules.blocks.size() - 1));
+        for (std::size_t kind = rules.owners.size(); kind < process.kinds.size(); ++kind) {
+            using enum DiagramRules::Event;
+            process.kinds[kind].block = rules.blocks.size() - 1;
+            rules.owners.push_back({static_cast<std::uint32_t>(rules.blocks.size() - 1),
+                                    kind == own.life ? failure : kind == own.repair ? repair : kind == own.test ? test : of_group});
+        }
     }
     constexpr double small_diagram = 8;  // measured on twelve blocks
     process.event_cost = std::max(process.event_cost, small_diagram) + std::log2(static_cast<double>(blocks.size())) / 2;

@@ -6,8 +6,8 @@
 #include <cstdint>
 #include <vector>
 
-#include "system/logic.hpp"
 #include "system/process/clock_process.hpp"
+#include "system/process/logic_state.hpp"
 
 namespace standfast::detail {
 

@@ -105,7 +105,7 @@ class PathFinder {
                     always_drops.try_emplace(move.expired, move.expired != kind).first->second &= drops;
                 }
                 double soonest = infinity;
-                for (const auto [other, drops] : always_drops) {
+                for (const auto& [other, drops] : always_drops) {
                     if (drops) soonest = std::min(soonest, longest[other] / from.speed(other));
                 }
                 // One of several is taken at a time.

@@ -26,6 +26,8 @@ void append_number(std::string& bytes, double number) {
     if (number >= small) bytes.append(reinterpret_cast<const char*>(&number), sizeof number);
 }
 
+}  // namespace
+
 /// Counts the clocks through one event, and how many of each kind outlast it.
 class CountedClocks final : public Clocks {
   public:
@@ -78,8 +80,6 @@ class CountedClocks final : public Clocks {
     };
     std::vector<Entry> entries_;
 };
-
-}  // namespace
 
 const std::string& ModeIndex::Key::of(const Mode& mode) {
     numbers.clear();

@@ -1,0 +1,45 @@
+// A second start for a process, in which its units are as far out of step as they could drift in time.
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "simulation/estimators/clock_survey.hpp"
+
+namespace standfast::detail {
+
+/// It lengthens the first times that are drawn, by up to about the longest of them. A time from a density is lengthened
+/// by any amount. In a block whose times are all discrete, a random one is lengthened by a multiple of the greatest
+/// common divisor of the block's cycles, as no other lag can ever come about. Fixed times never drift.
+class ScatteredStart {
+  public:
+    /// The process must outlive it.
+    ScatteredStart(const PreparedProcess& prepared, const ClockSurvey& survey, Seed seed);
+
+    /// Whether it differs from the usual start.
+    [[nodiscard]] bool is_useful() const;
+    [[nodiscard]] double until() const { return 2 * longest_; }
+    double altered(std::size_t kind, double drawn);
+
+    /// Leaves alone from now on the blocks that cannot drift, because tests or the fixed repairs of a crew that never
+    /// rests take back every lag. It finds them by pairs of histories that differ only in a few draws from far in the
+    /// tails; a slip that is rarer than those counts as never happening. Returns the events that this took.
+    double spare_pinned_blocks();
+
+  private:
+    static constexpr double any_lag = 0;
+    static constexpr double no_lag = -1;
+
+    /// Marks the blocks whose ageing clocks differ at the end of one such pair.
+    double compare_pair(Seed seed, std::vector<bool>& drifts);
+
+    const PreparedProcess& prepared_;
+    const std::vector<ClockKind>& kinds_;
+    Seed seed_;
+    std::vector<double> lags_;  ///< of each kind: their common divisor, or one of the two above
+    std::vector<bool> may_be_pinned_;  ///< of each block
+    double longest_ = 0;
+    Variates uniform_;
+};
+
+}  // namespace standfast::detail

@@ -1,0 +1,72 @@
+// Which gates of a diagram are down, as its blocks change.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "system/logic.hpp"
+
+namespace standfast::detail {
+
+/// The state of every gate, updated as one block at a time changes. All start up, and the logic must outlive it.
+class LogicState {
+  public:
+    explicit LogicState(const Logic& logic);
+
+    [[nodiscard]] bool is_down(std::size_t node) const { return nodes_[node].down; }
+    [[nodiscard]] bool is_down() const { return nodes_.back().down; }
+
+    /// The number of arrows that searches for a path have followed since this was last asked.
+    [[nodiscard]] std::size_t take_searched() { return std::exchange(searched_, 0); }
+
+    void set(std::size_t node, bool down) {
+        // The last use of each node is followed in this loop, and only the others by recursion.
+        while (nodes_[node].down != down) {
+            nodes_[node].down = down;
+            const std::span<const Logic::Use> uses = logic_->uses_[node];
+            if (uses.empty()) return;
+            for (const Logic::Use use : uses.first(uses.size() - 1)) set_gate(use, down);
+            down = is_down_after(uses.back(), down);
+            node = uses.back().node;
+        }
+    }
+
+  private:
+    /// A network of up to so many inputs has a table of whether it is down, by the set of those that are.
+    static constexpr std::size_t most_tabled_inputs = 6;
+    enum class Rule : std::uint8_t { vote, table, search };
+
+    struct Node {
+        bool down = false;
+        Rule rule = Rule::vote;
+        /// The further inputs that a vote can lose; a bit for each input of a table that is down; or where a searched
+        /// network's inputs start in `on_path_`.
+        std::int32_t count = 0;
+        std::uint64_t table = 0;
+    };
+
+    /// Takes in the change of one input of a gate.
+    bool is_down_after(Logic::Use use, bool down) {
+        Node& gate = nodes_[use.node];
+        if (gate.rule == Rule::vote) return (gate.count += down ? -1 : 1) < 0;
+        if (gate.rule == Rule::table) return (gate.table >> (gate.count ^= 1 << use.position) & 1) != 0;
+        const bool may_change = down ? !gate.down && on_path_[static_cast<std::size_t>(gate.count) + use.position] != 0 : gate.down;
+        return may_change ? !find_path(use.node) : gate.down;
+    }
+    void set_gate(Logic::Use use, bool down);
+
+    /// Whether a network has a working path. It marks one, and need not look again until that is broken.
+    bool find_path(std::size_t node);
+
+    const Logic* logic_;
+    std::vector<Node> nodes_;
+    std::vector<std::uint8_t> on_path_;
+    std::vector<std::size_t> came_from_;
+    std::vector<std::size_t> reached_;
+    std::size_t searched_ = 0;
+};
+
+}  // namespace standfast::detail
