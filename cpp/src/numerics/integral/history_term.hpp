@@ -23,6 +23,11 @@ class HistoryTerm {
     [[nodiscard]] const Piecewise& value() const { return value_; }
     [[nodiscard]] double reached() const { return value_.panels() == 0 ? 0 : value_.edges().back(); }
 
+    /// Of the value, from 0 to the time reached.
+    [[nodiscard]] double integral() const {
+        return value_.panels() == 0 ? 0 : value_integral_.on_panel(value_.panels() - 1, reached());
+    }
+
     /// Adds the convolution with a kernel at t to `sum`, and the effort to `work`.
     void convolve(const Overlap& overlap, double t, Sum& sum, double& work) const;
 

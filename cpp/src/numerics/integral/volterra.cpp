@@ -53,31 +53,42 @@ void flatten(std::span<double> series) {
 /// residual. Heights are measured from the mean on the function's widest panel there.
 std::optional<double> narrow_bump(const Piecewise& function, double from, double to) {
     const std::vector<double>& edges = function.edges();
-    const std::size_t first = index_of(edges, from);
+    const std::size_t first = function.first_panel_after(from);
+    const auto within = [&](std::size_t panel) {
+        return Subinterval{std::max(edges[panel], from), std::min(edges[panel + 1], to)};
+    };
     double widest = 0;
     double level = 0;
-    for (std::size_t panel = first - (first > 0 ? 1 : 0); panel < function.panels() && edges[panel] < to; ++panel) {
-        const double width = std::min(edges[panel + 1], to) - std::max(edges[panel], from);
+    for (std::size_t panel = first; panel < function.panels() && edges[panel] < to; ++panel) {
+        const double width = within(panel).right - within(panel).left;
         if (width <= widest) continue;
         widest = width;
         level = function.coefficients(panel)[0];
     }
-    std::optional<double> position;
+    // A panel that the range cuts counts too: a bump often starts at a kink, where the range starts but for rounding.
+    std::optional<std::size_t> bump;
     double highest = 0;
-    for (std::size_t panel = first; panel < function.panels() && edges[panel + 1] <= to; ++panel) {
-        const double width = edges[panel + 1] - edges[panel];
+    for (std::size_t panel = first; panel < function.panels() && edges[panel] < to; ++panel) {
         const double height = std::abs(function.coefficients(panel)[0] - level);
-        if (width > (to - from) / 8 || height <= highest) continue;
+        const double width = edges[panel + 1] - edges[panel];
+        const bool mostly_within = within(panel).right - within(panel).left > width / 2;
+        if (width > (to - from) / 2 || !mostly_within || height <= highest) continue;
         highest = height;
-        position = edges[panel] + width / 2;
+        bump = panel;
     }
-    return position;
+    if (!bump) return std::nullopt;
+    // At a loose tolerance a bump takes up only a part of its panel.
+    const Subinterval range = within(*bump);
+    const auto at = [&](double node) { return range.left + (range.right - range.left) * (1 + node) / 2; };
+    return at(std::ranges::max(gauss_rule(table_order).nodes, {},
+                               [&](double node) { return std::abs(function.on_panel(*bump, at(node)) - level); }));
 }
 
 /// The equations of a panel at its points, nodes first: matrix · coefficients = known. Row k n + i is unknown i's.
 struct Equations {
     std::vector<double> points;
     Matrix<double> matrix;
+    std::vector<double> forcing;
     std::vector<double> known;
     std::vector<double> inherited;  ///< the error of the history term in `known`
     std::vector<double> size;       ///< of the terms of `known`, for its rounding
@@ -92,6 +103,7 @@ class Marcher {
           later_scale_(later_scale),
           unknowns_(problem.forcing.size()),
           histories_(unknowns_),
+          integral_histories_(unknowns_),
           integrals_(unknowns_),
           candidates_(problem.kinks.begin(), problem.kinks.end()) {
         for (const Volterra::Term& term : problem.terms) overlaps_.emplace_back(term.kernel);
@@ -166,13 +178,17 @@ class Marcher {
         return std::isfinite(best) ? best : middle;
     }
 
-    /// The nodes, and then the points at which the residual is checked.
+    [[nodiscard]] bool is_wide(double left, double right) const {
+        return (right - left) * (1 + gauss_rule(table_order).nodes[0]) / 2 > problem_.cycle;
+    }
+
+    /// The Gauss nodes, the first and last instants of the panel, and more points at which the residual is checked.
     [[nodiscard]] std::vector<double> points_of(double left, double right) const {
         const double first =
             left + (left == 0 ? std::min(1e-3 * right, 1e-9 * problem_.cycle) : time_resolution * left);
         const double last = right * (1 - time_resolution);
         const auto at = [&](double coordinate) { return first + (last - first) * (1 + coordinate) / 2; };
-        const bool wide = at(gauss_rule(table_order).nodes[0]) - left > problem_.cycle;
+        const bool wide = is_wide(left, right);
         std::vector<double> points;
         for (const double node : gauss_rule(wide ? table_order - 1 : table_order).nodes) points.push_back(at(node));
         points.insert(points.end(), {first, last, at(probes[0]), at(probes[1])});
@@ -199,11 +215,15 @@ class Marcher {
 
     /// The forcing of an unknown at time t, and what the finished panels add to it.
     [[nodiscard]] HistoryTerm::Sum known(std::size_t unknown, double t, double forcing) {
+        return with_history(histories_, unknown, t, {forcing, 0, std::abs(forcing)});
+    }
+
+    [[nodiscard]] HistoryTerm::Sum with_history(std::span<const HistoryTerm> histories, std::size_t unknown, double t,
+                                                HistoryTerm::Sum sum) {
         poll_interrupt();
-        HistoryTerm::Sum sum{forcing, 0, std::abs(forcing)};
         for (std::size_t index = 0; index < overlaps_.size(); ++index) {
             const Volterra::Term& term = problem_.terms[index];
-            if (term.row == unknown) histories_[term.column].convolve(overlaps_[index], t, sum, work_);
+            if (term.row == unknown) histories[term.column].convolve(overlaps_[index], t, sum, work_);
         }
         return sum;
     }
@@ -211,13 +231,15 @@ class Marcher {
     [[nodiscard]] Equations equations_of(double left, double right) {
         std::vector<double> points = points_of(left, right);
         const std::vector<double> zeros(points.size() * unknowns_);
-        Equations system{std::move(points), Matrix<double>(zeros.size(), table_order * unknowns_), zeros, zeros, zeros};
+        Matrix<double> matrix(zeros.size(), table_order * unknowns_);
+        Equations system{std::move(points), std::move(matrix), zeros, zeros, zeros, zeros};
         for (std::size_t i = 0; i < unknowns_; ++i) {
             const std::vector<double> values = forcing(i, system.points);
             for (std::size_t k = 0; k < values.size(); ++k) {
                 if (std::isinf(values[k])) reject("forcing at t = " + text(system.points[k]), "finite", values[k]);
                 const std::size_t row = k * unknowns_ + i;
                 const HistoryTerm::Sum sum = known(i, system.points[k], values[k]);
+                system.forcing[row] = values[k];
                 system.known[row] = sum.value;
                 system.inherited[row] = sum.error;
                 system.size[row] = sum.size;
@@ -292,6 +314,49 @@ class Marcher {
         return true;
     }
 
+    /// The integrals from 0 of the unknowns on a panel, one series after another, and the errors of those series.
+    struct Integrals {
+        std::vector<double> series;
+        std::vector<double> errors;
+    };
+
+    [[nodiscard]] Integrals integrals_of(std::span<const double> solved, double width) const {
+        Integrals integrals{{}, std::vector<double>(solved.size())};
+        for (std::size_t i = 0; i < unknowns_; ++i) {
+            std::array<double, table_order + 1> series{histories_[i].integral()};
+            add_legendre_integral(solved.subspan(i * table_order, table_order), width, series);
+            integrals.series.insert(integrals.series.end(), series.begin(), series.end() - 1);
+            integrals.errors[i * table_order] = std::abs(series.back()) + history_rounding * absolute_sum(series);
+        }
+        return integrals;
+    }
+
+    /// Whether the mean of the residual over the panel is within what the probes found of it. The mean is exact, as
+    /// the unknowns' integrals obey the same equations with the integral of the forcing. So it shows a narrow pulse
+    /// that falls between all the points, and would be lost from this cycle on.
+    [[nodiscard]] bool conserves_mass(const Equations& system, const Integrals& integrals, std::span<const Fit> fits,
+                                      double left, double right) {
+        const std::vector<double>& weights = gauss_rule(is_wide(left, right) ? table_order - 1 : table_order).weights;
+        const std::size_t first = weights.size();
+        const double width = system.points[first + 1] - system.points[first];
+        for (std::size_t i = 0; i < unknowns_; ++i) {
+            double lost = 0;
+            double allowed = (residual_margin * fits[i].residual + noise_margin * fits[i].noise) * width;
+            for (std::size_t k = 0; k < first; ++k) lost += width / 2 * weights[k] * system.forcing[k * unknowns_ + i];
+            for (const std::size_t end : {first, first + 1}) {
+                const auto row = system.matrix.row(end * unknowns_ + i);
+                const HistoryTerm::Sum history = with_history(integral_histories_, i, system.points[end], {});
+                const double own = std::inner_product(row.begin(), row.end(), integrals.series.begin(), 0.0);
+                lost += (end == first ? 1 : -1) * (own - history.value);
+                allowed += history_margin * (std::abs(history.error) + absolute_sum(integrals.errors)) +
+                           history_rounding * history.size +
+                           time_resolution * right * std::max(fits[i].most, system.size[end * unknowns_ + i]);
+            }
+            if (std::abs(lost) > allowed) return false;
+        }
+        return true;
+    }
+
     /// Solves the next panel, and keeps it if it is good enough.
     bool advance(double left, double right) {
         work_ += work_per_panel;
@@ -308,6 +373,9 @@ class Marcher {
         std::vector<Fit> fits(unknowns_);
         for (std::size_t i = 0; i < unknowns_; ++i) fits[i] = fit_of(system, solved, i, left, right);
         if (!acceptable(fits, left, right)) return false;
+        const Integrals integrals = integrals_of(solved, right - left);
+        const bool may_hide_pulse = !problem_.peaks.empty() && !indivisible(left, right);
+        if (may_hide_pulse && !conserves_mass(system, integrals, fits, left, right)) return false;
 
         system.inherited.resize(size);
         for (std::size_t row = 0; row < size; ++row) {
@@ -319,6 +387,8 @@ class Marcher {
             const auto series = std::span(error).subspan(i * table_order, table_order);
             if (indivisible(left, right)) flatten(series);
             histories_[i].append(right, std::span(solved).subspan(i * table_order, table_order), series);
+            integral_histories_[i].append(right, std::span(integrals.series).subspan(i * table_order, table_order),
+                                          std::span(integrals.errors).subspan(i * table_order, table_order));
             result_.errors[i].append(right, std::array{absolute_sum(series) + fits[i].residual});
             integrals_[i] += (right - left) * std::abs(solved[i * table_order]);
         }
@@ -353,6 +423,7 @@ class Marcher {
     std::vector<Overlap> overlaps_;
     Marched result_;
     std::vector<HistoryTerm> histories_;
+    std::vector<HistoryTerm> integral_histories_;  ///< the same for the unknowns' integrals from 0
     std::vector<double> integrals_;        ///< of each unknown's size so far
     std::vector<double> panel_integrals_;  ///< those integrals after each panel
     std::set<double> candidates_;          ///< the likely kinks ahead

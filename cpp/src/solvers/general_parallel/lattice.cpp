@@ -10,6 +10,7 @@
 #include <numeric>
 #include <utility>
 
+#include "distributions/law_kernels.hpp"
 #include "distributions/traits.hpp"
 #include "numerics/attempts.hpp"
 #include "numerics/halving.hpp"
@@ -220,7 +221,9 @@ class PairLattice final : public Solver {
                 extrapolate(levels[row - first], std::span(powers).first(aligned ? 4 : 1), fft_rounding * size);
             if (query.measure == Measure::failure_density) result.floor[row] = size / 100;
             const double span = query.measure == Measure::mean_availability ? query.t[row] : 1;
-            return {found.value / span, (aligned ? regular_margin : erratic_margin) * found.error / span};
+            // The tables of the two laws leave out so much, on every lattice alike.
+            const double untabulated = 2 * negligible_kernel_mass / (query.measure == Measure::failure_density ? step : 1);
+            return {found.value / span, (aligned ? regular_margin : erratic_margin) * found.error / span + untabulated};
         };
         refine_by_halving(refine, read, first, end, rtol, result);
     }

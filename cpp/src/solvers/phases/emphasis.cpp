@@ -16,6 +16,16 @@ constexpr double least_after_delay = 1e-2;
 /// A curve at one time feels the detail of a law down to this share of it.
 constexpr double detail_share = 0.3;
 
+/// If two clocks start together, and the distribution function of one rises as t^p, an error in the other's transform
+/// weighs as ω^-p. A whole power is no singularity. Under the least, the samples would span too many decades.
+double falloff_beside(const Law& other) {
+    constexpr double least_falloff = 0.5;
+    const double early = other->ppf(1e-9);
+    if (other->ppf(0) > 0 || has_atoms(other) || !(early > 0)) return infinity;
+    const double power = early * other->pdf(early) / other->cdf(early);
+    return std::abs(power - 1) < 1e-3 ? infinity : std::max(power, least_falloff);
+}
+
 /// Times are those of the system here, and are turned into a clock's own at the end.
 class Needs {
   public:
@@ -45,12 +55,15 @@ class Needs {
     /// The chance that a life ends within a repair's time shows in every answer, however short that is.
     [[nodiscard]] Emphasis of_life(std::size_t kind) const {
         const FailurePaths::Kind& use = paths_.kinds[kind];
+        double falloff = 1;
         double least_chance = chance_by_first_time(kind);
         for (const FailurePaths::Spare& spare : paths_.spares) {
-            if (spare.life == kind) least_chance = std::min(least_chance, chance_within_repair(spare));
+            if (spare.life != kind) continue;
+            least_chance = std::min(least_chance, chance_within_repair(spare));
+            falloff = std::min(falloff, falloff_beside(process_.law(spare.repair)));
         }
         return {.shortest = use.slowest * std::min({detail_share * span_.first, shortest_repair_, detail_share * shortest_life_}),
-                .falloff = 1,
+                .falloff = falloff,
                 .least_chance = least_chance,
                 .horizon = use.fastest * std::min(span_.last, use.cut_off),
                 .moments = measure_.measure == Measure::lifetime_std ? 2.0 : 1.0,
@@ -81,6 +94,7 @@ class Needs {
             .least_queue_chance = is_relative_ ? 0 : 1 / failures};
         for (const FailurePaths::Spare& spare : paths_.spares) {
             if (spare.repair != kind || lives_in_turn() == 0 || exponential_rate(process_.law(spare.life))) continue;
+            emphasis.falloff = std::min(emphasis.falloff, falloff_beside(process_.law(spare.life)));
             const auto [chance, length] = lives_within_repair(spare);
             const double share = std::min(chance / chance_within_repair(spare), 1.0);
             if (!(share > emphasis.spare_failure.share) || lives_in_turn() * length > span_.last) continue;

@@ -27,8 +27,6 @@ LogicState::LogicState(const Logic& logic) : logic_(&logic), nodes_(logic.nodes(
     searched_ = 0;
 }
 
-void LogicState::set_gate(Logic::Use use, bool down) { set(use.node, is_down_after(use, down)); }
-
 bool LogicState::find_path(std::size_t node) {
     const Gate& network = logic_->gate(node);
     const std::size_t end = network.inputs.size();  // the entrance as a source, and the exit as a target

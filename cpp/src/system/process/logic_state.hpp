@@ -3,7 +3,6 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <span>
 #include <utility>
 #include <vector>
 
@@ -23,14 +22,10 @@ class LogicState {
     [[nodiscard]] std::size_t take_searched() { return std::exchange(searched_, 0); }
 
     void set(std::size_t node, bool down) {
-        // The last use of each node is followed in this loop, and only the others by recursion.
-        while (nodes_[node].down != down) {
-            nodes_[node].down = down;
-            const std::span<const Logic::Use> uses = logic_->uses_[node];
-            if (uses.empty()) return;
-            for (const Logic::Use use : uses.first(uses.size() - 1)) set_gate(use, down);
-            down = is_down_after(uses.back(), down);
-            node = uses.back().node;
+        if (nodes_[node].down == down) return;
+        nodes_[node].down = down;
+        for (const Logic::Use use : logic_->uses_[node]) {
+            if (is_down_after(use, down) != nodes_[use.node].down) set(use.node, down);
         }
     }
 
@@ -56,7 +51,6 @@ class LogicState {
         const bool may_change = down ? !gate.down && on_path_[static_cast<std::size_t>(gate.count) + use.position] != 0 : gate.down;
         return may_change ? !find_path(use.node) : gate.down;
     }
-    void set_gate(Logic::Use use, bool down);
 
     /// Whether a network has a working path. It marks one, and need not look again until that is broken.
     bool find_path(std::size_t node);
