@@ -36,6 +36,7 @@ class Route(Enum):
     DIRECT_SUM = "direct sum"
     SHARP_SOLVER = "sharp solver"
     COARSER = "coarser solver or simulation"
+    SOLVED_SECOND = "solved net, against the second simulator"
     ITSELF = "itself, finer"
     REDUCED_PHASES = "reduced phases, against another solver"
     SIMULATED_DIRECT_SUM = "simulated, against a direct sum"
@@ -230,7 +231,8 @@ class Trial:
         simulation = second = None
         if solved and np.any(least_error > SHARP * np.ravel(solved[0].error)):
             simulation = self.attempt(sf.MonteCarlo(runs=REFERENCE_RUNS, seed=self.verdict.seed))
-        if len(solved) < len(answers):
+        # A net's solvers and its simulator read the same rules, so they cannot show that those are misread.
+        if len(solved) < len(answers) or isinstance(self.model, sf.PetriNet):
             second = self.second_simulation()
         if solved and self.question.method == "auto":
             self.against_itself(solved)
@@ -246,14 +248,17 @@ class Trial:
                 route = Route.REDUCED_PHASES if answer.method == "reduced_phases" else Route.SHARP_SOLVER
                 rows = self.record(route, np.where(sharp, ratios, np.nan))
                 rows |= self.record(Route.COARSER, np.where(sharp, np.nan, ratios))
+                if isinstance(self.model, sf.PetriNet):
+                    rows |= self.record(Route.SOLVED_SECOND, self.compare(answer, [second]))
             compared.append(rows)
         return compared
 
     def second_simulation(self) -> sf.Estimate | None:
         question = self.question
+        term = question.arguments.get("expression") or question.arguments.get("transition")
         try:
             return second_simulator.simulate(
-                self.model, question.measure, question.arguments.get("t"), seed=self.verdict.seed
+                self.model, question.measure, question.arguments.get("t"), term=term, seed=self.verdict.seed
             )
         except Unsupported as reason:
             self.verdict.notes.append(f"{question.measure}: the second simulator declines: {reason}")

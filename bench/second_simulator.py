@@ -1,4 +1,4 @@
-"""A second simulator of plants and diagrams, written from the documented rules and sharing no code with standfast.
+"""A second simulator of plants, diagrams and nets, written from the documented rules. It shares no code with standfast.
 
 It has no variance reduction, so it sees only failures that are frequent. Its effort is counted in events, not timed.
 """
@@ -6,16 +6,20 @@ It has no variance reduction, so it sees only failures that are frequent. Its ef
 import math
 from collections.abc import Callable
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
 import numpy as np
+from numpy.random import Generator
 
 import standfast as sf
 from bench.accuracy_criteria import NEAR_ONE, SECOND_SIMULATOR
 from bench.second_histories import Histories, just_after
+from bench.second_net import Game, Marking
 from bench.second_system import System, Unsupported, outline
 
 EVENTS = 800_000  # about half a second, for errors of about 1%
+FIRINGS_COST = 8  # a firing of a net counts as this many events
 PILOT_HISTORIES, PILOT_STEPS = 32, 1500
 FEWEST_HISTORIES, MOST_HISTORIES = 200, 100_000
 FEWEST_OUTAGES = 100  # histories with an outage, for a ratio of two means to be nearly normal
@@ -28,6 +32,7 @@ WIDEST_FOR_A_MEAN, WIDEST_FOR_THE_LONG_RUN = 10, 3
 LIFETIME = ("mttf", "lifetime_std", "reliability", "unreliability")
 TRANSIENT = ("availability", "unavailability", "mean_availability", "mean_unavailability", "expected_failures")
 LONG_RUN = ("steady_availability", "steady_unavailability", "failure_frequency", "mean_up_time", "mean_down_time")
+NET_TRANSIENT, NET_LONG_RUN = ("transient_mean", "expected_firings"), ("steady_mean", "steady_firing_rate")
 
 
 def lifetimes(system: System, histories: Histories, horizon: float) -> np.ndarray:
@@ -121,22 +126,94 @@ def ratio_of(above: np.ndarray, below: np.ndarray) -> tuple[np.ndarray, np.ndarr
     return mean_of(ratio + (above - ratio * below) / below.mean())
 
 
-def check_covered(system: System, measure: str) -> None:
-    if measure not in LIFETIME + TRANSIENT + LONG_RUN:
+def check_measure(measure: str, variation: float, own: tuple[str, ...] = ()) -> None:
+    """`variation` is that of the widest law, and `own` has the model's measures besides the common ones."""
+    if measure not in LIFETIME + TRANSIENT + LONG_RUN + own:
         raise Unsupported(measure)
-    if measure in ("mttf", "lifetime_std") and not system.down[sum(group.bit for group in system.groups)]:
-        raise Unsupported("the system may last for ever")
-    if measure == "mttf" and widest(system) > WIDEST_FOR_A_MEAN:
+    if measure == "mttf" and variation > WIDEST_FOR_A_MEAN:
         raise Unsupported("a law is too wide for a mean")
-    if measure in ("lifetime_std", *LONG_RUN) and widest(system) > WIDEST_FOR_THE_LONG_RUN:
+    if measure in ("lifetime_std", *LONG_RUN, *NET_LONG_RUN) and variation > WIDEST_FOR_THE_LONG_RUN:
         raise Unsupported("a law is too wide for a variance or the long run")
 
 
-def simulate(model: Any, measure: str, t: Any = None, *, seed: int = 0, events: int = EVENTS) -> sf.Estimate:
-    """The measure, from about that many events. Raises `Unsupported` where it cannot be had."""
-    system, random = System(model), np.random.default_rng(seed)
-    check_covered(system, measure)
-    times = np.ravel(np.inf if t is None else t).astype(float)
+def of_lifetimes(ends: np.ndarray, measure: str, times: np.ndarray) -> tuple[Any, Any]:
+    if measure == "mttf":
+        return mean_of(ends)
+    if measure == "lifetime_std":
+        variance, error = mean_of((ends - ends.mean()) ** 2)
+        return np.sqrt(variance), error / np.sqrt(variance) / 2 if variance else np.inf
+    return mean_of(1.0 * (ends[:, None] <= just_after(times)), largest=1)
+
+
+def of_long_run(level: np.ndarray, frequency: np.ndarray, measure: str, length: float, most: float) -> tuple[Any, Any]:
+    """From each history's means over a time of that length. One rare event adds at most about `most` to a level."""
+    if measure.startswith("mean"):
+        return ratio_of(level if measure == "mean_down_time" else 1 - level, frequency)
+    if measure in ("failure_frequency", "steady_firing_rate"):
+        return mean_of(frequency, largest=1 / length)
+    return mean_of(level, largest=most)
+
+
+def of_net(game: Game, measure: str, term: str | None, times: np.ndarray, firings: int) -> tuple[Any, Any]:
+    laws = [outline(own.delay) for own in game.transitions]
+    # The tail of a mixture is exponential, however wide it is.
+    tailed = [outline(own.delay) for own in game.transitions if not isinstance(own.delay, sf.ExponentialMixture)]
+    check_measure(measure, max((law.variation for law in tailed), default=0), NET_TRANSIENT + NET_LONG_RUN)
+
+    def sample(history: Callable[[int], Any]) -> list[Any]:
+        """As many histories as the firings pay for, going by a pilot run."""
+        before = game.events
+        for _ in range(PILOT_HISTORIES):
+            history(10 * PILOT_STEPS)
+        each = (game.events - before) / PILOT_HISTORIES + 3  # the start draws every clock
+        if each * FEWEST_HISTORIES > 3 * firings:
+            raise Unsupported("the histories are too long")
+        return [history(firings) for _ in range(max(int(firings / each), FEWEST_HISTORIES))]
+
+    if measure in LIFETIME:
+        downs = {marking for marking in game.markings if game.rules(marking).down}
+        if np.isinf(times.max()) and not all(game.reach(marking) & downs for marking in game.markings):
+            raise Unsupported("the system may last for ever")
+        ends = np.array(sample(lambda most: game.lifetime(float(times.max()), most)))
+        return of_lifetimes(ends, measure, times)
+
+    @cache
+    def level(marking: Marking) -> float:
+        return game.value(term, marking) if term and measure.endswith("_mean") else game.rules(marking).down
+
+    counted = term if "firing" in measure else None
+    span = np.ptp([1.0 * level(marking) for marking in game.markings if not game.rules(marking).instant])
+    if measure in TRANSIENT + NET_TRANSIENT:
+        rising, positions = np.unique(times, return_inverse=True)
+        seen = sample(lambda most: [at[:3] for at in game.observe(level, counted, rising.tolist(), most)])
+        height, area, count = np.array(seen, float)[:, positions].transpose(2, 0, 1)
+        if measure.startswith("expected"):
+            return mean_of(count, largest=1)
+        return mean_of(area / times if measure.startswith("mean") else height, largest=span)
+
+    slowest = min((speed for marking in game.markings for _, speed in game.rules(marking).speeds if speed), default=1)
+    cycle = float(sum(law.mean for law in laws) / min(slowest, 1))
+    warm = cycle * max(8, *(8 * law.variation for law in laws))
+    length, settled = (WARM_UPS - 1) * warm, set[Marking]()
+
+    def window(most: int) -> np.ndarray:
+        """It opens at a random time, since timers may stay in step."""
+        start = warm * (1 + game.quick.random())
+        first, last = game.observe(level, counted, [start, start + length], most)
+        settled.add(first[3])
+        return np.subtract(last[1:3], first[1:3]) / length
+
+    mean, frequency = np.transpose(sample(window))
+    if not all(marking in game.reach(later) for marking in settled for later in game.reach(marking)):
+        raise Unsupported("some histories have not settled")
+    longest = max(law.longest for law in laws) / slowest
+    return of_long_run(mean, frequency, measure, length, span * min(longest / length, 1))
+
+
+def of_system(system: System, measure: str, times: np.ndarray, random: Generator, events: int) -> tuple[Any, Any]:
+    check_measure(measure, widest(system))
+    if measure in ("mttf", "lifetime_std") and not system.down[sum(group.bit for group in system.groups)]:
+        raise Unsupported("the system may last for ever")
 
     def sized(pilot: Callable[[Histories], Any], longer: int = 1) -> Histories:
         """As many histories as the events pay for, if each is `longer` times as long as those of the pilot run."""
@@ -147,36 +224,36 @@ def simulate(model: Any, measure: str, t: Any = None, *, seed: int = 0, events: 
 
     if measure in LIFETIME:
         ends = lifetimes(system, sized(lambda trial: lifetimes(system, trial, times.max())), times.max())
-        if measure == "mttf":
-            value, error = mean_of(ends)
-        elif measure == "lifetime_std":
-            variance, error = mean_of((ends - ends.mean()) ** 2)
-            value, error = np.sqrt(variance), error / np.sqrt(variance) / 2 if variance else np.inf
-        else:
-            value, error = mean_of(1.0 * (ends[:, None] <= just_after(times)), largest=1)
-    elif measure in TRANSIENT:
+        return of_lifetimes(ends, measure, times)
+    if measure in TRANSIENT:
         table = system.chance_down(system.fixed)
         down, downtime, failures = observe(table, sized(lambda trial: observe(table, trial, times)), times)
         if measure == "expected_failures":
-            value, error = mean_of(failures, largest=1)
-        elif measure.startswith("mean"):
-            repaired = all(group.repair is not None for group in system.groups)
-            value, error = mean_of(downtime / times, np.minimum(longest_outage(system) / times, 1) if repaired else 1)
-        else:
-            value, error = mean_of(down, largest=1)
-    else:
-        table = system.chance_down(system.fixed | {group.bit: 1 for group in system.groups if group.repair is None})
-        window = warm_up(system) * np.array([1, WARM_UPS])
-        seen = observe(table, sized(lambda trial: observe(table, trial, window[:1]), WARM_UPS), window)
-        length = window[1] - window[0]
-        down, frequency = (seen[1:, :, 1] - seen[1:, :, 0]) / length
+            return mean_of(failures, largest=1)
         if measure.startswith("mean"):
-            value, error = ratio_of(down if measure == "mean_down_time" else 1 - down, frequency)
-        elif measure == "failure_frequency":
-            value, error = mean_of(frequency, largest=1 / length)
-        else:
-            value, error = mean_of(down, largest=min(longest_outage(system) / length, 1))
+            repaired = all(group.repair is not None for group in system.groups)
+            return mean_of(downtime / times, np.minimum(longest_outage(system) / times, 1) if repaired else 1)
+        return mean_of(down, largest=1)
+    table = system.chance_down(system.fixed | {group.bit: 1 for group in system.groups if group.repair is None})
+    window = warm_up(system) * np.array([1, WARM_UPS])
+    seen = observe(table, sized(lambda trial: observe(table, trial, window[:1]), WARM_UPS), window)
+    length = window[1] - window[0]
+    down, frequency = (seen[1:, :, 1] - seen[1:, :, 0]) / length
+    return of_long_run(down, frequency, measure, length, min(longest_outage(system) / length, 1))
 
+
+def simulate(
+    model: Any, measure: str, t: Any = None, *, term: str | None = None, seed: int = 0, events: int = EVENTS
+) -> sf.Estimate:
+    """The measure, from about that many events. Raises `Unsupported` where it cannot be had.
+
+    `term` is the expression or the transition that a net's own measure asks about.
+    """
+    random, times = np.random.default_rng(seed), np.ravel(np.inf if t is None else t).astype(float)
+    if isinstance(model, sf.PetriNet):
+        value, error = of_net(Game(model, random), measure, term, times, events // FIRINGS_COST)
+    else:
+        value, error = of_system(System(model), measure, times, random, events)
     if measure in NEAR_ONE:
         value = 1 - value
     value, error = np.reshape(value, np.shape(t)), np.reshape(error, np.shape(t))

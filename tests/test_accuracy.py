@@ -19,7 +19,8 @@ SEEDS = {
     **dict.fromkeys((1, 22, 44, 54), Route.COARSER),
     **dict.fromkeys((24, 25, 27, 29, 30, 66, 69, 70), Route.DIRECT_SUM),
     **dict.fromkeys((28, 68), Route.SIMULATED_DIRECT_SUM),
-    **dict.fromkeys((31, 35, 73), Route.SIMULATED_SECOND),
+    **dict.fromkeys((31, 35, 56, 73), Route.SIMULATED_SECOND),
+    **dict.fromkeys((59,), Route.SOLVED_SECOND),
     **dict.fromkeys((37,), Route.REDUCED_PHASES),
 }
 AT_KINKS = 1e-4  # what the manual says of reduced phases near the kinks of a repair

@@ -20,8 +20,10 @@ from standfast import (
     MonteCarlo,
     Network,
     Parallel,
+    PetriNet,
     RedundantSystem,
     Series,
+    Transition,
     Unit,
     Weibull,
 )
@@ -112,3 +114,36 @@ def test_the_sweep_notices_a_planted_fault(monkeypatch, fault):
     verdict = accuracy_trial.judge(0)
     assert list(verdict.ratios) == [Route.SIMULATED_SECOND]
     assert (verdict.failed, verdict.broken) == (bool(fault), 0), verdict.ratios
+
+
+def interrupted(**rule):
+    """A job of length 1, which stops at rate 1 for pauses of mean 1."""
+    transitions = {
+        "finish": Transition(takes="job", gives="done", delay=Deterministic(value=1), **rule),
+        "pause": Transition(takes="free", gives="busy", delay=Exponential(mean=1)),
+        "resume": Transition(takes="busy", gives="free", delay=Exponential(mean=1)),
+    }
+    return PetriNet({"job": 1, "done": 0, "free": 1, "busy": 0}, transitions, up="not done")
+
+
+@pytest.mark.parametrize(
+    ("rule", "measure", "term", "t", "exact"),
+    [
+        ("speed", "mttf", None, None, 2),  # the job is resumed
+        ("when", "mttf", None, None, 2 * (np.e - 1)),  # the job starts again
+        ("when", "expected_firings", "finish", 1, np.exp(-1)),
+        ("when", "transient_mean", "3 * busy", 1, 1.5 * (1 - np.exp(-2))),
+        ("speed", "steady_mean", "busy + done", None, 1.5),
+        ("speed", "steady_firing_rate", "pause", None, 0.5),
+    ],
+)
+def test_the_token_game_gives_exact_values(rule, measure, term, t, exact):
+    second = simulate(interrupted(**{rule: "free"}), measure, t, term=term, events=2 * EVENTS)
+    assert abs(second.value - exact) <= WORST_ALLOWED * second.error < 0.15 * exact, second
+
+
+def test_the_sweep_notices_a_fault_that_a_net_s_solvers_and_simulator_share(monkeypatch):
+    model = interrupted(speed="free")
+    vars(model)["_native"] = interrupted(when="free")._native
+    monkeypatch.setattr(accuracy_trial, "draw", lambda seed: ("planted", model, [Question("mttf", {})], 1e-3))
+    assert max(accuracy_trial.judge(0).ratios[Route.SOLVED_SECOND]) > WORST_ALLOWED
