@@ -15,6 +15,7 @@ PARTS = {
     "groups": "Groups of ageing units",
     "diagrams": "Block diagrams",
     "simulator": "The simulator",
+    "nets": "Petri nets, and rare failures",
     "reports": "Reports",
     "kernels": "Laplace inversion, renewal functions and cold spares",
     "models": "A curve from each model",

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from standfast import Deterministic, Empirical, Exponential, Gamma, LogNormal, MonteCarlo, RedundantSystem, Weibull
+from assertions import assert_agree
+from standfast import Deterministic, Empirical, Exponential, Gamma, LogNormal, MonteCarlo, Normal, RedundantSystem, Weibull
 
 
 def plant(units, required, life, repair):
@@ -81,3 +82,17 @@ def test_shared_crews_are_refused():
     system = RedundantSystem(units=4, crews=2, life=Weibull(shape=2, scale=1), repair=Deterministic(value=1))
     with pytest.raises(ValueError, match="a crew for each unit"):
         system.steady_availability(method="renewal")
+
+
+@pytest.mark.parametrize(
+    ("life", "repair", "t"),
+    [
+        (Deterministic(value=2.8), Exponential(mean=0.011), 2446.8),
+        (Deterministic(value=2.8), Exponential(mean=0.00595), 1117.35),
+        (Normal(mean=2.8, std=0.003), Exponential(mean=0.0172), 300),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::standfast.AccuracyWarning")
+def test_no_short_outage_is_lost_over_hundreds_of_cycles(life, repair, t):
+    ask = plant(2, 2, life, repair).mean_availability
+    assert_agree(ask(t, rtol=1e-4), ask(t, method=MonteCarlo(400)), 2)

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import standfast as sf
+from small_nets import OVERHAUL, WEAR, move
 from standfast._files import text
 from standfast._files.model_file import public_classes
 from standfast._frozen import Frozen
@@ -22,6 +23,16 @@ def stored_models():
     return {
         "general_parallel": sf.GeneralParallel(
             life=sf.Weibull(shape=2, scale=1000), repair=sf.LogNormal(median=20, sigma=0.8)
+        ),
+        "petri_net": sf.PetriNet(
+            places={"running": 2, "failed": 0, "away": 1, "here": 0},
+            transitions={
+                "fail": move("running", "failed", WEAR, speed="2.5 if running == 1 else 1"),
+                "come": move("away", "here", sf.Gamma(shape=4, scale=2), when="failed >= 1"),
+                "repair": move("failed", "running", OVERHAUL, when="here == 1", servers=1),
+                "leave": move("here", "away", when="failed == 0", priority=1, weight="here"),
+            },
+            up="running >= 1",
         ),
         "common_cause_parallel": sf.CommonCauseParallel(
             failure_rate=0.2, common_cause_rate=0.05, repair=sf.Deterministic(value=1), start="one_down"

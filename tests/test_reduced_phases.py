@@ -324,3 +324,16 @@ def test_the_error_holds_far_under_the_floor():
         RedundantSystem(units=3, active=2, crews=2, life=life, repair=repair).unavailability, [2.91e12, 8.69e15]
     )
     assert_agree(ask(rtol=1e-5, **REDUCED), ask(method="nystrom"))
+
+
+def test_the_error_of_a_deviation_holds_with_a_steep_repair_law():
+    life, repair = Weibull(shape=1.18, scale=793783.9559207966), Gamma(shape=0.426, rate=2.0285714285714284e-06)
+    ask = RedundantSystem(units=2, active=1, life=life, repair=repair).lifetime_std
+    assert_agree(ask(rtol=1e-8, **REDUCED), ask(method="transform"))
+
+
+@pytest.mark.filterwarnings("ignore::standfast.AccuracyWarning")
+def test_the_lattice_of_a_pair_claims_no_more_than_its_tables_hold():
+    life, repair = LogNormal(median=0.9375242495638809, sigma=1.27), LogNormal(median=0.527243203480889, sigma=5.55)
+    found = RedundantSystem(units=2, life=life, repair=repair).unreliability(1.2e-8, method="lattice")
+    assert 0 <= found.value <= life.cdf(1.2e-8) ** 2 + found.error  # both lives must have ended

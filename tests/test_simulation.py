@@ -124,7 +124,7 @@ def test_without_runs_it_stops_soon_after_the_tolerance(rtol):
 
 
 def costly_plant():
-    """Its times are too far apart for heaps. So its events are charged for 10,000 crews, and soon meet the limits."""
+    """The events of so large a plant count as many, and so meet the limits sooner."""
     return sf.RedundantSystem(
         units=10_000, active=1, crews=10_000, life=sf.Exponential(mean=1e6), repair=sf.Deterministic(value=0.5)
     )

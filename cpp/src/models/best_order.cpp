@@ -8,6 +8,7 @@
 #include "distributions/traits.hpp"
 #include "solvers/unrepaired/lifetime_solver.hpp"
 #include "support/checks.hpp"
+#include "system/degenerate.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -146,7 +147,7 @@ Order best_order(const UnitSequence& sequence, std::optional<double> t) {
     Order given(sequence.lives.size());
     std::iota(given.begin(), given.end(), 0);
     const bool all_equal = sequence.active == 1 || sequence.spares() == 0 || sequence.identical() ||
-                           (t ? *t == 0 : inherits_infinity(sequence, Measure::mttf));
+                           (t ? *t == 0 : waits_for_infinite_moment(Pool{sequence.lives}, Measure::mttf));
     if (all_equal) return given;
     between("the number of lives for best_order", std::ssize(given), 1, most_units);
     Order order = given.size() <= most_exhaustive ? exhaustive(sequence, t) : by_swaps(sequence, t, given);

@@ -16,9 +16,6 @@ namespace standfast::detail {
 /// about.
 Mechanics as_simulated(const Mechanics& mechanics, const Query& query);
 
-/// Whether the system is sure to stay up for ever. It knows the usual reasons for that, not all.
-bool never_fails(const Mechanics& mechanics);
-
 /// The first rows of the answer, as far as they follow from the system alone. Throws if it may be infinite and that
 /// cannot be told.
 std::vector<Interval> known_rows(const Mechanics& mechanics, const States& states, const Query& query);

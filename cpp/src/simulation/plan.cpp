@@ -13,6 +13,7 @@
 #include "simulation/estimators/warm_up.hpp"
 #include "simulation/rare/rare_experiments.hpp"
 #include "simulation/rare/rare_setup.hpp"
+#include "system/degenerate.hpp"
 
 namespace standfast::detail {
 namespace {

@@ -12,6 +12,7 @@
 #include "simulation/ticks.hpp"
 #include "simulation/workers.hpp"
 #include "support/parallel.hpp"
+#include "system/degenerate.hpp"
 
 namespace standfast::detail {
 namespace {

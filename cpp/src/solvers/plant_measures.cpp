@@ -40,6 +40,15 @@ std::vector<double> values_from_shares(int required, const Query& query, const s
     }
 }
 
+Solution in_one_state(const Plant& plant, const Query& query, int failed) {
+    std::vector<double> shares(static_cast<std::size_t>(plant.units) + 1);
+    shares[static_cast<std::size_t>(failed)] = 1;
+    const std::vector<double> row = values_from_shares(plant.required, query, shares, 0);
+    Solution solution(query.rows() * row.size());
+    for (std::size_t i = 0; i < solution.size(); ++i) solution.value[i] = row[i % row.size()];
+    return solution;
+}
+
 Solution steady_solution(std::vector<double> values, double precision) {
     constexpr double shift_trace = 1e-250;  // `vanishing_shift` times any time in which a plant forgets its start
     Solution solution(values.size(), traits(steady_state_probabilities).floor);

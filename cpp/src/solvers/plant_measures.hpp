@@ -42,6 +42,9 @@ Reasons finite_repair_limits(const Plant& plant, const Query& query);
 std::vector<double> values_from_shares(int required, const Query& query, const std::vector<double>& shares,
                                        double frequency);
 
+/// A measure of a plant's states, in each row, if this many units are failed all the time.
+Solution in_one_state(const Plant& plant, const Query& query, int failed);
+
 /// Values with this relative error, found with `vanishing_shift`, whose trace is added to the error.
 Solution steady_solution(std::vector<double> values, double precision);
 

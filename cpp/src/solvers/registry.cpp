@@ -3,7 +3,9 @@
 #include <algorithm>
 
 #include "solvers/law_error.hpp"
+#include "solvers/plant_measures.hpp"
 #include "solvers/reliable_life.hpp"
+#include "system/degenerate.hpp"
 
 namespace standfast::detail {
 
@@ -130,8 +132,19 @@ Reasons true_mismatches(const Declaration& solver, const Description& form, cons
     return of_both.empty() ? of_own : of_both;
 }
 
+/// No solver is asked for an infinite moment, or for a long run that is spent in one state.
+std::optional<Solution> degenerate_answer(const Mechanics& system, const Query& query) {
+    if (const std::optional<double> value = infinite_lifetime(system, query)) return Solution::scalar(*value, 0);
+    const Plant* plant = plant_of(system);
+    if (plant == nullptr || !long_run_measures.has(query.measure)) return {};
+    const bool is_always_whole = plant->repair && (*plant->repair)->sf(0) == 0 && never_fails(system);
+    const std::optional<int> state = is_always_whole ? 0 : long_run_state(*plant);
+    return state ? std::optional(in_one_state(*plant, query, *state)) : std::nullopt;
+}
+
 Solution solve_with(const Solver& solver, const Mechanics& system, const Query& query, double rtol, bool for_search) {
-    Solution solution = solver.solve(query, rtol);
+    std::optional<Solution> known = degenerate_answer(system, query);
+    Solution solution = known ? std::move(*known) : solver.solve(query, rtol);
     for (double& floor : solution.floor) floor = floor > 0 ? std::max(floor, query.reference_row.size) : query.floor();
     // A search needs them now. Other measures get them once the best solver is known, as no solver can lessen them.
     if (for_search) add_law_errors(system, query, solution);

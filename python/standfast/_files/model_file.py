@@ -11,7 +11,6 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from standfast._arguments import choice
-from standfast._files.first_fitter import with_first_digits
 from standfast._files.life_log import read_life_data
 from standfast._files.text import MAX_BYTES, FilePath, write_whole
 from standfast._files.toml import MAX_NESTING, check_nesting, read_toml, toml_section
@@ -250,8 +249,6 @@ class _Builder:
                 raise ValueError(f"data: cannot read {path!r}: {error.strerror}") from None
             with located(path):
                 fitted = None if kind is Empirical else fit(kind, data, level=self._level, **given)
-                if fitted:
-                    fitted.law = with_first_digits(fitted, [*keys, *given])
                 law = fitted.law if fitted else empirical_law(data, **given)
             self._known[request] = Source(law, path, data, fitted)
         return self._known[request]

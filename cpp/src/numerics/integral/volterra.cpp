@@ -39,6 +39,10 @@ constexpr double noise_margin = 6;
 constexpr double history_margin = 2;
 constexpr double history_rounding = 16 * epsilon;
 
+/// As a share of an unknown's integral so far. A pulse carries about a cycle's share of that, whereas the quadrature of
+/// a kernel beside its pole was seen to leave 1e-10 of it.
+constexpr double least_pulse = 1e-8;
+
 bool indivisible(double left, double right) { return right - left < 50 * time_resolution * right + 1e-290; }
 
 /// A polynomial through a jump swings wildly beyond its nodes, so a panel too narrow to split gets a constant.
@@ -326,7 +330,7 @@ class Marcher {
             std::array<double, table_order + 1> series{histories_[i].integral()};
             add_legendre_integral(solved.subspan(i * table_order, table_order), width, series);
             integrals.series.insert(integrals.series.end(), series.begin(), series.end() - 1);
-            integrals.errors[i * table_order] = std::abs(series.back()) + history_rounding * absolute_sum(series);
+            integrals.errors[i * table_order] = std::abs(series.back()) + least_pulse * absolute_sum(series);
         }
         return integrals;
     }

@@ -93,8 +93,12 @@ using Stretches = std::vector<Stretch>;
 
 enum class Agreement : std::uint8_t { agree, unclear, differ };
 
-/// Of two stretches, history by history. They differ if a mean does by so many standard `errors`.
-Agreement compare(const Stretches& first, const Stretches& second, double errors) {
+/// The largest significant difference that each quantity has shown.
+using Differences = std::array<double, Stretch::quantities>;
+
+/// Of two stretches, history by history. They differ if a mean does by so many standard `errors`. A difference that
+/// was `seen` before has gone only when it is clearly under half of that, and not when it is merely lost in the noise.
+Agreement compare(const Stretches& first, const Stretches& second, double errors, Differences& seen) {
     Agreement verdict = Agreement::agree;
     for (std::size_t quantity = 0; quantity < Stretch::quantities; ++quantity) {
         std::array<double, 2> counts{};
@@ -120,9 +124,15 @@ Agreement compare(const Stretches& first, const Stretches& second, double errors
         }
         const double error = std::sqrt(squared_error);
         const double deviation = std::sqrt(variance) + 1e-7 * std::abs(means[0]);  // that much is rounding
-        if (std::abs(means[0] - means[1]) > std::max(errors * error, least_difference * deviation))
-            return Agreement::differ;
-        if (error > largest_error * deviation) verdict = Agreement::unclear;
+        const double difference = std::abs(means[0] - means[1]);
+        const double least = least_difference * deviation;
+        if (difference > std::max(errors * error, least)) {
+            verdict = Agreement::differ;
+            seen[quantity] = std::max(seen[quantity], difference);
+        }
+        const bool may_remain = seen[quantity] > 0 && difference + 2 * error > seen[quantity] / 2 + least;
+        if (verdict == Agreement::agree && (may_remain || error > largest_error * deviation))
+            verdict = Agreement::unclear;
     }
     return verdict;
 }
@@ -172,10 +182,13 @@ class WarmUpPilot {
         }
         stage.cost = events_ * subject_.process.event_cost;
         if (seen < too_few_events) return stage;
-        stage.over_time = compare(early, late, errors);
-        if (scattered_) stage.of_starts = compare(late, scattered, errors);
-        if (stage.of_starts == Agreement::differ && !std::exchange(has_sought_pinned_, true))
+        Differences over_time{};
+        stage.over_time = compare(early, late, errors, over_time);
+        if (scattered_) stage.of_starts = compare(late, scattered, errors, of_starts_);
+        if (stage.of_starts == Agreement::differ && !std::exchange(has_sought_pinned_, true)) {
             stage.cost += scatter_.spare_pinned_blocks() * subject_.process.event_cost;
+            of_starts_ = {};
+        }
         return stage;
     }
 
@@ -235,6 +248,7 @@ class WarmUpPilot {
     Walk usual_;
     ScatteredStart scatter_;
     std::optional<Walk> scattered_;
+    Differences of_starts_{};
     std::vector<double> numbers_;
     bool has_sought_pinned_ = false;
     double now_ = 0;

@@ -171,7 +171,6 @@ double shortest_life(const Diagram& diagram) {
 }
 
 Solution lifetime_moment(const DiagramParts& parts, Measure measure, PartQuestions& questions) {
-    if (!is_down_at_last(parts.diagram, false)) return Solution::scalar(infinity, 0);
     DiagramCurves curves(parts, infinity, questions);
     const double unit = shortest_life(parts.diagram);
     Approximate found = [&] {

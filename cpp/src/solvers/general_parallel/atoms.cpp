@@ -197,7 +197,6 @@ class PairAtoms final : public Solver {
     explicit PairAtoms(Plant plant) : plant_(std::move(plant)) {}
 
     [[nodiscard]] Solution solve(const Query& query, double rtol) const override {
-        if (auto known = degenerate_pair(plant_, query)) return *std::move(known);
         if (query.measure != steady_state_probabilities && query.measure != steady_reward) return constant(query, rtol);
         const Solution idle = constant({idle_probability}, rtol / 4);
         const Solution down = constant({steady_unavailability}, rtol / 4);

@@ -251,7 +251,6 @@ class PairNystrom final : public TransformSolver {
     explicit PairNystrom(Plant plant) : plant_(std::move(plant)) {}
 
     [[nodiscard]] Solution solve(const Query& query, double rtol) const override {
-        if (const auto known = degenerate_pair(plant_, query)) return *known;
         if (query.measure == Measure::interval_reliability) {
             Plant recovered = plant_;
             recovered.initially_failed = 1;

@@ -27,20 +27,4 @@ Declaration pair_declaration(std::string_view name, SharedSolver (*make)(const M
             .make = make};
 }
 
-std::optional<Solution> degenerate_pair(const Plant& plant, const Query& query) {
-    const bool never_fails = (*plant.repair)->sf(0) == 0 && plant.life->atoms().empty();
-    const bool endless = never_fails || std::isinf(plant.life->mean());
-    if (traits(query.measure).times > 0) return std::nullopt;
-    if (traits(query.measure).horizon == Horizon::lifetime) {
-        const bool infinite = endless || (query.measure == lifetime_std && std::isinf(plant.life->var()));
-        return infinite ? std::optional(Solution::scalar(infinity, 0)) : std::nullopt;
-    }
-    if (!endless && !std::isinf((*plant.repair)->mean())) return std::nullopt;
-    const auto values =
-        values_from_shares(plant.required, query, endless ? std::vector{1.0, 0.0, 0.0} : std::vector{0.0, 0.0, 1.0}, 0);
-    Solution solution(values.size());
-    solution.value = values;
-    return solution;
-}
-
 }  // namespace standfast::detail

@@ -6,6 +6,7 @@
 #include "solvers/plant_measures.hpp"
 #include "solvers/registry.hpp"
 #include "support/checks.hpp"
+#include "system/degenerate.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -14,53 +15,29 @@ using enum Measure;
 
 bool repairs_instantly(const Plant& plant) { return plant.repair && (*plant.repair)->sf(0) == 0; }
 
-/// Whether failed units stay failed in the long run.
-bool stays_failed(const Plant& plant) { return !plant.repair || std::isinf((*plant.repair)->mean()); }
-
 /// Whether one event, with the false starts that may follow it, can fail a plant that is whole.
 bool one_event_can_fail(const Plant& plant) {
     if (plant.switch_success < 1) return plant.common_cause_rate > 0 || plant.required == plant.active;
     return (plant.common_cause_rate > 0 ? plant.active : 1) > plant.units - plant.required;
 }
 
-/// A plant that spends all its time with no unit failed, or with all of them failed.
-class ExtremePlantSolver : public Solver {
+/// A plant that is whole all the time. The registry itself answers for a long run that is spent in one state.
+class WholePlantSolver : public Solver {
   public:
-    explicit ExtremePlantSolver(Plant plant) : plant_(std::move(plant)), all_failed_(stays_failed(plant_)) {}
+    explicit WholePlantSolver(Plant plant) : plant_(std::move(plant)) {}
 
     [[nodiscard]] Solution solve(const Query& query, double /*rtol*/) const override {
-        const std::vector<double> row = values(query);
-        Solution solution(query.rows() * row.size());
-        for (std::size_t i = 0; i < solution.size(); ++i) solution.value[i] = row[i % row.size()];
+        if (query.measure == mttf || query.measure == lifetime_std) return Solution::scalar(infinity, 0);
+        const bool lasts = query.measure == reliability || query.measure == interval_reliability;
+        if (!lasts && !Measures{unreliability, failure_density, expected_failures}.has(query.measure))
+            return in_one_state(plant_, query, 0);
+        Solution solution(query.rows());
+        std::ranges::fill(solution.value, lasts ? 1 : 0);
         return solution;
     }
 
   private:
-    [[nodiscard]] std::vector<double> values(const Query& query) const {
-        switch (query.measure) {
-            case mttf:
-            case lifetime_std:
-                return {infinity};
-            case reliability:
-            case availability:
-            case mean_availability:
-            case interval_reliability:
-                return {1};
-            case unreliability:
-            case failure_density:
-            case unavailability:
-            case mean_unavailability:
-            case expected_failures:
-                return {0};
-            default:
-                std::vector<double> shares(static_cast<std::size_t>(plant_.units) + 1);
-                (all_failed_ ? shares.back() : shares.front()) = 1;
-                return values_from_shares(plant_.required, query, shares, 0);
-        }
-    }
-
     Plant plant_;
-    bool all_failed_;
 };
 
 Reasons extreme_limits(const Plant& plant, const Query& query) {
@@ -70,8 +47,7 @@ Reasons extreme_limits(const Plant& plant, const Query& query) {
                                    query.measure == interval_reliability;
         return sees_instants && one_event_can_fail(plant) ? Reasons{"one event can fail the whole plant"} : Reasons();
     }
-    const bool endless_life = plant.common_cause_rate == 0 && std::isinf(plant.life->mean());
-    if (is_long_run(query) && endless_life != stays_failed(plant) && !(endless_life && plant.standby_life)) return {};
+    if (is_long_run(query) && long_run_state(plant)) return {};
     return {"it needs repairs of no length, or the long run with one infinite mean"};
 }
 
@@ -123,7 +99,7 @@ Declaration extreme_plant() {
             .needs = {Feature::repair},
             .allows = whole_plant,
             .limits = for_plant<extreme_limits>,
-            .make = made_from<Plant, ExtremePlantSolver>};
+            .make = made_from<Plant, WholePlantSolver>};
 }
 
 Declaration final_state() {
@@ -131,7 +107,7 @@ Declaration final_state() {
             .scope = "the long run without repair",
             .measures = long_run_measures,
             .allows = whole_plant - any_repair - any_crews,
-            .make = made_from<Plant, ExtremePlantSolver>};
+            .make = made_from<Plant, WholePlantSolver>};
 }
 
 Declaration before_repairs() {

@@ -174,13 +174,6 @@ class ColdPairSolver : public RegenerativeSolver {
   public:
     using RegenerativeSolver::RegenerativeSolver;
 
-    /// The lifetime is a sum of a geometric number of lives, so a moment of it is infinite if that of a life is.
-    [[nodiscard]] Solution solve(const Query& query, double rtol) const override {
-        const bool endless = (query.measure == Measure::mttf && std::isinf(plant().life->mean())) ||
-                             (query.measure == Measure::lifetime_std && !std::isfinite(plant().life->var()));
-        return endless ? Solution::scalar(infinity, 0) : RegenerativeSolver::solve(query, rtol);
-    }
-
   private:
     [[nodiscard]] std::shared_ptr<const LevelEquations> make_equations(std::size_t levels) const override {
         return std::make_shared<const ColdPairEquations>(plant(), levels == up_levels(plant()));

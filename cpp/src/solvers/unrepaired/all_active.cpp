@@ -94,11 +94,6 @@ class AllActiveSolver : public LifetimeSolver {
         if (sequence().identical()) return std::make_shared<const SomeOfAll>(sequence());
         return std::make_shared<const LastOfAll>(sequence());
     }
-
-    [[nodiscard]] std::optional<Approximate> exact_moment(Measure measure) const override {
-        if (inherits_infinity(sequence(), measure)) return Approximate{infinity, 0};
-        return {};
-    }
 };
 
 }  // namespace

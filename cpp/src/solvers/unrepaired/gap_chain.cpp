@@ -209,7 +209,6 @@ class GapChainSolver : public TransformSolver {
     explicit GapChainSolver(SharedSequence sequence) : sequence_(std::move(sequence)) {}
 
     [[nodiscard]] Solution solve(const Query& query, double rtol) const override {
-        if (query.t.empty() && inherits_infinity(*sequence_, query.measure)) return Solution::scalar(infinity, 0);
         if (query.measure != Measure::failure_density || query.t[0] > 0) return refined(query, rtol);
         // No mesh reaches down to 0, where the unreliability is a power of the time.
         double exponent = 0;

@@ -229,11 +229,4 @@ Solution LifetimeSolver::solve(const Query& query, double rtol) const {
     return collected(entries);
 }
 
-bool inherits_infinity(const UnitSequence& sequence, Measure measure) {
-    const auto infinite = [&](const Law& life) {
-        return std::isinf(measure == Measure::mttf ? life->mean() : life->var());
-    };
-    return sequence.required == 1 && sequence.common_cause_rate == 0 && std::ranges::any_of(sequence.lives, infinite);
-}
-
 }  // namespace standfast::detail

@@ -51,13 +51,10 @@ class LifetimeSolver : public Solver {
     [[nodiscard]] virtual std::string limit() const { return ""; }
 
     /// `mttf` or `lifetime_std`, where it needs no quadrature.
-    [[nodiscard]] virtual std::optional<Approximate> exact_moment(Measure measure) const = 0;
+    [[nodiscard]] virtual std::optional<Approximate> exact_moment(Measure /*measure*/) const { return {}; }
 
   private:
     SharedSequence sequence_;
 };
-
-/// Whether a system that outlives each of its units has an infinite `mttf` or `lifetime_std` because one of them has.
-bool inherits_infinity(const UnitSequence& sequence, Measure measure);
 
 }  // namespace standfast::detail

@@ -218,7 +218,6 @@ class ConvolutionSolver : public LifetimeSolver {
     }
 
     [[nodiscard]] std::optional<Approximate> exact_moment(Measure measure) const override {
-        if (inherits_infinity(sequence(), measure)) return Approximate{infinity, 0};
         if (sequence().active > 1) return {};
         double sum = 0;
         for (std::size_t unit = 0; unit < sequence().lives.size(); ++unit) {
