@@ -79,6 +79,7 @@ def test_damaged_expressions_are_refused_or_read_as_python_reads_them():
         ("1 / a", "1 / a"),
         ("(" * 101 + "b" + ")" * 101, "100"),
         ("-" * 50_000 + "b", "100"),
+        ("b<=" * 30_000 + "b", "100 comparisons"),
         ("b+" * 50_000 + "b", "100,?000"),
     ],
     ids=lambda text: text[:12],

@@ -240,3 +240,66 @@ def test_studies_reach_tokens_servers_and_laws():
 
 def test_a_history_can_be_drawn():
     assert sf.plot_history(group(), 5000, seed=1).has_data()
+
+
+def beside_a_queue(places, transitions, up):
+    """The queue makes the net unbounded."""
+    return PetriNet(places | {"waiting": 0}, transitions | dict(queue(0.2).transitions), up)
+
+
+def two_regimes(delay):
+    transitions = {
+        "right": move("a", "b", delay, servers=1, speed="1 if a > 15 else 4"),
+        "left": move("b", "a", delay, servers=1, speed="1 if b > 15 else 4"),
+    }
+    return PetriNet({"a": 30, "b": 0}, transitions, "a > 15")
+
+
+NO_REPAIR_FROM_0 = {"fail": move("a", "b", Exponential(mean=100)), "repair": move("b", "a", ONE, when="a")}
+
+
+@pytest.mark.parametrize(
+    "net",
+    [
+        two_regimes(ONE),
+        two_regimes(Uniform(low=0, high=2)),
+        beside_a_queue({"a": 4, "b": 0}, NO_REPAIR_FROM_0, "a >= 3"),
+        beside_a_queue({"a": 1}, {"retire": move("a", None, Exponential(mean=1e9))}, "a and waiting < 2"),
+    ],
+    ids=["two regimes", "the same, uniform", "a rare dead end", "a late retirement"],
+)
+def test_a_long_run_that_rests_on_unseen_firings_is_not_simulated(net):
+    for model in (net, sf.BlockDiagram("net", {"net": net})):
+        with pytest.raises(ValueError, match=r"too rare to be seen.*'[ab]'"):
+            model.steady_availability(method=SIMULATED)
+
+
+def test_a_timer_that_always_wins_is_no_rare_dead_end():
+    transitions = {"tick": move("a", "a", Uniform(low=1, high=2)), "alarm": move("a", None, Uniform(low=3, high=4))}
+    found = beside_a_queue({"a": 1}, transitions, "a").steady_firing_rate("tick", method=SIMULATED)
+    assert abs(found.value - 1 / 1.5) < 2 * found.error < 0.05
+
+
+def test_delays_of_0_that_go_round_are_named():
+    net = PetriNet({"a": 1}, {"spin": move("a", "a", fixed(0))}, "a")
+    with pytest.raises(ValueError, match=r"'spin'.*without end"):
+        net.expected_firings("spin", 1, method=MonteCarlo(2))
+
+
+def test_the_clocks_of_all_transitions_are_limited_together():
+    net = PetriNet(dict.fromkeys("abcde", 10**6), {name: move(name, None, WEAR) for name in "abcde"}, "a")
+    with pytest.raises(ValueError, match="clocks at once"):
+        net.availability(1, method=MonteCarlo(2))
+
+
+@pytest.mark.parametrize("name", ["pump-a", "pump a", "True"])
+def test_a_place_that_an_expression_cannot_name_is_not_misread(name):
+    places, transitions = {name: 1, "pump": 3, "a": 1}, {"fail": move([name, "a"], None, ONE)}
+    assert_covers(PetriNet(places, transitions, "a").mttf(), 1)
+    with pytest.raises(ValueError, match="needs a name of letters"):
+        PetriNet(places, transitions, f"{name} >= 1")
+
+
+def test_the_interval_of_a_lifetime_allows_only_for_the_delays_before_it():
+    found = group(1, speed=1e9).mttf(method=SIMULATED)
+    assert abs(found.value - 1e-9 * WEAR.mean()) < 2 * found.error < 0.03 * found.value

@@ -115,7 +115,7 @@ std::string PetriNet::explain() const {
     const std::shared_ptr<const detail::ModeGraph> working = listed_net(net, {}).graph;
     std::string text = whole ? "The net has " + std::to_string(whole->size()) + (whole->size() == 1 ? " marking" : " markings") +
                                    " in which time passes, and is up in " + std::to_string(whole->up_modes) + ".\n"
-                             : "The net has too many markings to list, or is unbounded.\n";
+                             : "The net is unbounded, or has too many markings to list: over " + std::to_string(detail::max_markings) + ", or fewer in a net with many places and transitions.\n";
     if (!whole && working) text += "Of those, " + std::to_string(working->size()) + " come before its first failure.\n";
     std::vector<detail::NamedQuery> questions = detail::questions_about(detail::diagram_measures);
     questions.insert(questions.end(), {{"transient_mean", {Measure::reward}},

@@ -26,13 +26,34 @@ class ExpressionParser {
         if (text_.size() > Expressions::max_length)
             throw std::invalid_argument(what_ + " may be at most " + std::to_string(Expressions::max_length) +
                                         " characters long, got " + std::to_string(text_.size()));
+        for (const std::string& place : table_.unreadable_places_) {
+            if (spells_out(place)) {
+                fail("seems to name the place " + quoted_name(place) +
+                     ", but a place in an expression needs a name of letters, digits and _ that is no keyword");
+            }
+        }
         advance();
         const Index root = conditional();
         if (!token_.empty()) unexpected("an operator");
         return is_place(root) ? node(copy, root) : root;
     }
 
+    /// Whether a name that has a letter would be read as something else.
+    static bool is_unreadable(std::string_view name) {
+        const auto in_word = [](char c) { return is_letter(c) || is_digit(c); };
+        const bool is_word = is_letter(name[0]) && std::ranges::all_of(name, in_word);
+        return is_word ? name == "True" || name == "False" : std::ranges::any_of(name, is_letter);
+    }
+
   private:
+    [[nodiscard]] bool spells_out(std::string_view name) const {
+        const auto in_word = [this](std::size_t k) { return is_letter(at(k)) || is_digit(at(k)); };
+        for (std::size_t k = text_.find(name); k != std::string_view::npos; k = text_.find(name, k + 1)) {
+            if ((k == 0 || !in_word(k - 1)) && !in_word(k + name.size())) return true;
+        }
+        return false;
+    }
+
     static bool is_digit(char c) { return c >= '0' && c <= '9'; }
     /// Any character beyond ASCII counts as a letter.
     static bool is_letter(char c) {
@@ -125,6 +146,12 @@ class ExpressionParser {
         return found;
     }
 
+    /// Each link of such a chain holds those before it.
+    void check_chain(std::size_t length, const std::string& links) const {
+        if (length > Expressions::max_depth)
+            fail("has more than " + std::to_string(Expressions::max_depth) + " " + links + " in a row");
+    }
+
     Index conditional() {
         const Index value = disjunction();
         if (!accept("if")) return value;
@@ -152,9 +179,11 @@ class ExpressionParser {
         constexpr std::array<Relation, 6> relations{
             {{"<", less}, {"<=", less_equal}, {">", greater}, {">=", greater_equal}, {"==", equal}, {"!=", not_equal}}};
         Index left = sum();
-        for (Index chain = Expressions::none;;) {
+        Index chain = Expressions::none;
+        for (std::size_t length = 1;; ++length) {
             const auto* relation = std::ranges::find(relations, token_, &Relation::first);
             if (relation == relations.end()) return chain == Expressions::none ? left : chain;
+            check_chain(length, "comparisons");
             advance();
             const Index right = sum();
             if (chain != Expressions::none) table_.nodes_[chain].shares_operand = true;
@@ -174,10 +203,11 @@ class ExpressionParser {
 
     Index product() {
         std::vector<Index> factors{with_sign()};
-        for (;;) {
+        for (std::size_t divisions = 0;;) {
             if (accept("*")) {
                 factors.push_back(with_sign());
             } else if (accept("/")) {
+                check_chain(++divisions, "divisions");
                 const Index dividend = joined(multiply, factors);
                 factors = {node(divide, dividend, with_sign())};
             } else {
@@ -244,7 +274,10 @@ class ExpressionParser {
 };
 
 Expressions::Expressions(const std::vector<std::string>& places) : nodes_(places.size()), readers_(places.size()) {
-    for (const std::string& place : places) places_.emplace(place, static_cast<Index>(places_.size()));
+    for (const std::string& place : places) {
+        places_.emplace(place, static_cast<Index>(places_.size()));
+        if (ExpressionParser::is_unreadable(place)) unreadable_places_.push_back(place);
+    }
 }
 
 Expressions::Index Expressions::add(std::string_view text, const std::string& what, Index owner) {

@@ -146,6 +146,7 @@ class Expressions {
     }
 
     std::map<std::string, Index, std::less<>> places_;
+    std::vector<std::string> unreadable_places_;  ///< such as "pump-a"
     std::vector<Node> nodes_;
     std::vector<std::vector<Index>> readers_;  ///< of each place
 };

@@ -105,12 +105,18 @@ ListedProcess listed_net(const Net& net, const Query& query) {
     return {std::move(process.kinds), std::move(graph)};
 }
 
-std::string most_grown_place(const Net& net, const Query& query, const Mode& mode) {
+std::optional<std::string> most_grown_place(const Net& net, const Query& query, const Mode& mode) {
     const std::vector<std::size_t> places = program_of(net, query)->followed;
     std::vector<double> gains;
     mode.describe(gains);
     for (std::size_t k = 0; k < places.size(); ++k) gains[k] -= net.structure->tokens[places[k]];
-    return net.structure->places[places.at(static_cast<std::size_t>(std::ranges::max_element(gains) - gains.begin()))];
+    double largest_arc = 0;
+    for (const NetTransition& transition : net.structure->transitions) {
+        for (const Arc& arc : transition.gives) largest_arc = std::max(largest_arc, arc.tokens);
+    }
+    const auto most = std::ranges::max_element(gains);
+    if (most == gains.end() || *most <= largest_arc) return {};
+    return net.structure->places[places[static_cast<std::size_t>(most - gains.begin())]];
 }
 
 bool net_starts_up(const Net& net) {

@@ -14,7 +14,7 @@
 namespace standfast::detail {
 
 inline constexpr std::size_t max_markings = 200'000;
-inline constexpr double max_net_clocks = 1e6;  ///< of one transition
+inline constexpr double max_net_clocks = 4e6;  ///< of all its transitions together
 inline constexpr std::size_t max_instant_firings = 3'000'000;
 
 struct Arc {
@@ -90,8 +90,9 @@ const Markings& markings_of(const Net& net);
 /// For the query's horizon and term, and without ties.
 ListedProcess listed_net(const Net& net, const Query& query);
 
-/// The name of the place that has gained the most tokens in a mode of the net's process for this query.
-std::string most_grown_place(const Net& net, const Query& query, const Mode& mode);
+/// The name of the place that has gained the most tokens in a mode of the net's process for this query; none
+/// if no place has gained more than one arc can bring.
+std::optional<std::string> most_grown_place(const Net& net, const Query& query, const Mode& mode);
 
 /// Whether it is sure to be up at time 0.
 bool net_starts_up(const Net& net);

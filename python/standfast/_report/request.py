@@ -116,6 +116,8 @@ def _measure(
         return Measure(pfh_in(time_unit), arguments)
     if times is not None and "t" in known[name] and known[name]["t"].default is not None:
         arguments.setdefault("t", times)
+    if missing := [key for key in ("expression", "transition") if key in known[name] and key not in arguments]:
+        raise ValueError(f'add the missing argument {missing[0]!r}, as {{ name = "{name}", {missing[0]} = "..." }}')
     return checked_measure(model, name, arguments)
 
 

@@ -182,6 +182,12 @@ inline void Walk::remove_clock(Kind& kind, std::size_t index) {
     reschedule(kind);
 }
 
+void Walk::hasten(std::size_t kind, double within) {
+    Kind& own = kinds_[kind];
+    own.first = std::min(own.first, (own.is_plain ? now_ : own_time(own)) + within);
+    reschedule(own);
+}
+
 double Walk::erlang(double stages) { return compound_->erlang(stages); }
 
 void Walk::start_for(std::size_t kind, double duration) {

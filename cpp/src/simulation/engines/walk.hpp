@@ -67,6 +67,8 @@ class Walk final : public Clocks {
     [[nodiscard]] std::vector<double> expiries(std::size_t kind) const;
     /// Each clock that starts before `until` gets the time change(kind, time drawn), in every history from now on.
     void alter_draws(std::function<double(std::size_t, double)> change, double until);
+    /// The first running clock of this kind, whose speed is not 0, expires within this much of its own time.
+    void hasten(std::size_t kind, double within);
 
     void run(std::size_t kind, std::size_t count, double speed) override;
     double erlang(double stages) override;

@@ -8,10 +8,12 @@
 #include <stdexcept>
 
 #include "distributions/search.hpp"
+#include "simulation/random/rescaled.hpp"
 #include "support/by_kind.hpp"
 #include "support/parallel.hpp"
 #include "system/decision_diagram.hpp"
 #include "system/diagram.hpp"
+#include "system/net.hpp"
 #include "system/plant_rules.hpp"
 
 namespace standfast::detail {
@@ -81,6 +83,18 @@ class UnrepairedLifetime : public Distribution {
     Diagram diagram_;
 };
 
+/// The least positive speed of each delay while the net is up; 1 if its markings are too many to tell.
+std::vector<double> slowest_before_failure(const Net& net) {
+    const std::shared_ptr<const ModeGraph> graph = listed_net(net, {}).graph;
+    std::vector<double> speeds(net.delays.size(), graph ? infinity : 1);
+    for (std::size_t mode = 0; graph && mode < graph->size(); ++mode) {
+        for (const auto [kind, count, speed] : graph->modes[mode].clocks) {
+            if (speed > 0) speeds[kind] = std::min(speeds[kind], speed);
+        }
+    }
+    return speeds;
+}
+
 std::vector<LongLives> long_lives(const Mechanics& mechanics, Measure measure, double events_per_run) {
     using List = std::vector<LongLives>;
     const auto of_plant = [&](const Plant& plant) {
@@ -104,8 +118,12 @@ std::vector<LongLives> long_lives(const Mechanics& mechanics, Measure measure, d
                      std::max(events_per_run / static_cast<double>(diagram.blocks.size()), 1.0)}};
     };
     const auto of_net = [&](const Net& net) {
+        const std::vector<double> speeds = slowest_before_failure(net);
+        const double per_run = std::max(events_per_run / static_cast<double>(speeds.size()), 1.0);
         List list;
-        for (const Law& delay : net.delays) list.push_back({{delay}, std::max(events_per_run / static_cast<double>(net.delays.size()), 1.0)});
+        for (std::size_t kind = 0; kind < speeds.size(); ++kind) {
+            if (speeds[kind] < infinity) list.push_back({{Rescaled(net.delays[kind], 1 / speeds[kind])}, per_run});
+        }
         return list;
     };
     return by_kind(mechanics, of_plant, of_pool, [](const Priority&) { return List(); }, of_diagram, of_net);

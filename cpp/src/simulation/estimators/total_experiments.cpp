@@ -50,7 +50,10 @@ class Totals : public Experiment {
         // Where the start is kept, the scatter is chiefly between the paths, so they are as many and short as can be.
         const double length = static_cast<double>(batch.runs) * states_.cycle;
         const double shortest = std::max(warm_up_, states_.cycle);
-        const double usual = subject_.histories->runs_singly() ? fewest_histories : lane_count;
+        // A longer stretch saves next to nothing of the warm-ups, and rounds its times more coarsely.
+        constexpr double longest_stretch = 1e3;  // in warm-ups
+        const double singly = std::max<double>(fewest_histories, std::floor(length / (longest_stretch * shortest)));
+        const double usual = subject_.histories->runs_singly() ? singly : lane_count;
         const double paths = states_.keeps_start ? std::max<double>(std::floor(length / shortest), lane_count) : usual;
         const double stretch = states_.keeps_start ? shortest : std::max(length / paths, warm_up_);
         Observer observer(*this, batch.seed[1], stretch, sums);

@@ -8,6 +8,7 @@
 
 #include "distributions/traits.hpp"
 #include "renewal/oscillation.hpp"
+#include "simulation/estimators/detours.hpp"
 #include "simulation/estimators/scattered_start.hpp"
 #include "simulation/estimators/tails.hpp"
 #include "support/parallel.hpp"
@@ -259,10 +260,11 @@ void refuse_unsettled(const Subject& subject, const WarmUpPilot& pilot, const Wa
     const std::string after = text(std::ceil(length / subject.states.cycle), 2) + " cycles";
     const std::string advice = "; use a solver if one applies, or ask for a value at or up to a time";
     const Net* net = std::get_if<Net>(&subject.mechanics);
-    if (net != nullptr && !markings_of(*net).graph && last.over_time != Agreement::agree) {
+    const bool may_grow = net != nullptr && !markings_of(*net).graph && last.over_time != Agreement::agree;
+    if (const auto place = may_grow ? most_grown_place(*net, subject.query, pilot.last_mode()) : std::nullopt) {
         throw std::invalid_argument("the net has no long run that simulation can find: the tokens in place " +
-                                    quoted_name(most_grown_place(*net, subject.query, pilot.last_mode())) +
-                                    " have not settled after " + after + ", and may grow without end" + advice);
+                                    quoted_name(*place) +
+                                    " have not settled after " + after + ", and grow without end or settle too slowly" + advice);
     }
     if (!last.is_recurrent) {
         throw std::invalid_argument("the long run cannot be simulated: the net is still in markings that it will leave "
@@ -315,6 +317,7 @@ WarmUp measure_warm_up(Subject& subject, Seed seed) {
         }
         found.length = std::min(2 * found.length, longest);
     }
+    if (first_cost < subject.budget / 2) check_detours(subject, found.length, seed[4]);
     // A stretch then starts at any phase of the tests alike.
     const Diagram* diagram = std::get_if<Diagram>(&subject.mechanics);
     const double period = diagram != nullptr ? common_period(*diagram).value_or(0) : 0;

@@ -23,7 +23,7 @@ double falloff_beside(const Law& other) {
     const double early = other->ppf(1e-9);
     if (other->ppf(0) > 0 || has_atoms(other) || !(early > 0)) return infinity;
     const double power = early * other->pdf(early) / other->cdf(early);
-    return std::abs(power - 1) < 1e-3 ? infinity : std::max(power, least_falloff);
+    return std::abs(power - std::max(std::round(power), 1.0)) < 1e-3 ? infinity : std::max(power, least_falloff);
 }
 
 /// Times are those of the system here, and are turned into a clock's own at the end.

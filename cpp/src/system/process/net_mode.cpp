@@ -23,6 +23,7 @@ struct NetRules {
     /// If clocks may tie, one of these runs for no time before a change of `up` shows.
     std::size_t shows_up = no_kind;
     std::size_t shows_down = no_kind;
+    std::vector<std::uint8_t> takes_no_time = {};  ///< of each delay
 };
 
 class NetMode final : public CopiedMode<NetMode> {
@@ -44,6 +45,7 @@ class NetMode final : public CopiedMode<NetMode> {
         for (std::size_t transition = 0; transition < program_->steps.size(); ++transition) touch(transition);
         is_starting_ = true;
         firings_ = 0;
+        all_clocks_ = 0;
         settle(clocks);
     }
 
@@ -54,8 +56,13 @@ class NetMode final : public CopiedMode<NetMode> {
         }
         const std::size_t transition = program_->timed[kind - rules_->first_kind];
         --statuses_[transition].clocks;
-        firings_ = 0;
-        fire(transition, clocks);
+        --all_clocks_;
+        if (rules_->takes_no_time[kind - rules_->first_kind] != 0) {
+            fire_instantly(static_cast<std::uint32_t>(transition), clocks);
+        } else {
+            firings_ = 0;
+            fire(transition, clocks);
+        }
         settle(clocks);
     }
 
@@ -106,6 +113,7 @@ class NetMode final : public CopiedMode<NetMode> {
     }
 
     void run(std::size_t transition, double count, double speed, Clocks& clocks) {
+        all_clocks_ += count - statuses_[transition].clocks;
         statuses_[transition].clocks = count;
         statuses_[transition].speed = speed;
         clocks.run(rules_->first_kind + steps_[transition].kind, static_cast<std::uint32_t>(count), speed);
@@ -178,7 +186,8 @@ class NetMode final : public CopiedMode<NetMode> {
             status.is_pending = false;
             const double speed = values_[steps_[transition].speed];
             if (status.degree == 0 || (status.degree == status.clocks && speed == status.speed)) continue;
-            if (!(speed >= 0 && speed < infinity) || status.degree > max_net_clocks) refuse_clocks(transition, speed);
+            if (!(speed >= 0 && speed < infinity)) out_of_range("speed", transition, speed);
+            if (all_clocks_ + status.degree - status.clocks > max_net_clocks) refuse_clocks(transition);
             run(transition, status.degree, speed, clocks);
         }
         pending_.clear();
@@ -231,9 +240,9 @@ class NetMode final : public CopiedMode<NetMode> {
         if (++firings_ % between_polls == 0) poll_interrupt();
         if (firings_ + watched_firings > max_instant_firings) circling_.insert(transition);
         if (firings_ > max_instant_firings) {
-            throw std::invalid_argument("the instant transitions " + names_of(circling_) + " fire without end: " +
+            throw std::invalid_argument("the transitions " + names_of(circling_) + " fire without end: " +
                                         std::to_string(max_instant_firings) +
-                                        " times in a row, with no time passing. Give one of them a delay or a `when`");
+                                        " times in a row, with no time passing. Give one of them a positive delay or a `when`");
         }
         fire(transition, clocks);
     }
@@ -274,9 +283,8 @@ class NetMode final : public CopiedMode<NetMode> {
         throw std::invalid_argument(subject + " must not be negative, but is " + text(value) + in_marking());
     }
 
-    [[noreturn]] void refuse_clocks(std::size_t transition, double speed) const {
-        if (statuses_[transition].degree <= max_net_clocks) out_of_range("speed", transition, speed);
-        throw std::invalid_argument("transition " + name_of(transition) + " would run more than " +
+    [[noreturn]] void refuse_clocks(std::size_t transition) const {
+        throw std::invalid_argument("transition " + name_of(transition) + " would have the net run more than " +
                                     text(max_net_clocks) + " clocks at once" + in_marking() +
                                     "; bound its places, or give it `servers`");
     }
@@ -292,7 +300,8 @@ class NetMode final : public CopiedMode<NetMode> {
     std::vector<std::uint32_t> enabled_;  ///< of the instant transitions
     std::vector<std::uint32_t> candidates_;
     std::set<std::uint32_t> circling_;
-    std::size_t firings_ = 0;  ///< instant ones, in this event
+    std::size_t firings_ = 0;  ///< in a row that took no time
+    double all_clocks_ = 0;
     bool is_starting_ = false;
     bool is_showing_ = false;
 };
@@ -306,6 +315,7 @@ AnyMode add_net(ClockProcess& process, const Net& net, const Query& query, Ties 
     const NetProgram& program = *rules.program;
     for (std::size_t kind = 0; kind < delays.size(); ++kind) {
         process.add({.role = ClockRole::transition, .law = delays[kind], .name = structure->transitions[program.timed[kind]].name});
+        rules.takes_no_time.push_back(delays[kind]->sf(0) == 0 ? 1 : 0);
     }
     if (std::ranges::any_of(delays, has_atoms)) {
         static const Law no_time = Deterministic({.value = 0});
