@@ -5,7 +5,17 @@ import pytest
 from scipy import integrate, stats
 
 from assertions import assert_agree
-from standfast import Deterministic, Empirical, Exponential, Gamma, LogNormal, MonteCarlo, Normal, RedundantSystem, Weibull
+from standfast import (
+    Deterministic,
+    Empirical,
+    Exponential,
+    Gamma,
+    LogNormal,
+    MonteCarlo,
+    Normal,
+    RedundantSystem,
+    Weibull,
+)
 
 
 def plant(units, required, life, repair):

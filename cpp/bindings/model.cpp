@@ -109,14 +109,14 @@ void register_query(py::module_& module) {
         .value("first_outage", Until::first_outage);
 
     py::class_<Query>(module, "Query")
-        .def(
-            py::init([](Measure measure, const std::optional<Array<double>>& t, const std::optional<Array<double>>& lag,
-                        Event first, Event second, std::vector<double> rewards, Until until, std::optional<std::string> term) {
-                const auto times = [](const auto& array) { return array ? to_vector(*array) : std::vector<double>(); };
-                return Query{measure, times(t), times(lag), first, second, std::move(rewards), until, std::move(term)};
-            }),
-            py::arg("measure"), py::arg("t"), py::arg("lag"), py::arg("first"), py::arg("second"), py::arg("rewards"),
-            py::arg("until"), py::arg("term"));
+        .def(py::init([](Measure measure, const std::optional<Array<double>>& t,
+                         const std::optional<Array<double>>& lag, Event first, Event second,
+                         std::vector<double> rewards, Until until, std::optional<std::string> term) {
+                 const auto times = [](const auto& array) { return array ? to_vector(*array) : std::vector<double>(); };
+                 return Query{measure, times(t), times(lag), first, second, std::move(rewards), until, std::move(term)};
+             }),
+             py::arg("measure"), py::arg("t"), py::arg("lag"), py::arg("first"), py::arg("second"), py::arg("rewards"),
+             py::arg("until"), py::arg("term"));
 }
 
 }  // namespace

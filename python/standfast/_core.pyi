@@ -19,12 +19,14 @@ __all__: list[str] = [
     "Measure",
     "Model",
     "ParallelWithStandby",
+    "PetriNet",
     "PriorityStandby",
     "Query",
     "RealFredholm",
     "RedundantSystem",
     "SharedRuns",
     "Structure",
+    "Transition",
     "Unit",
     "Until",
     "WeibullMatch",
@@ -373,6 +375,7 @@ class Query:
         second: Event,
         rewards: collections.abc.Sequence[typing.SupportsFloat | typing.SupportsIndex],
         until: Until,
+        term: str | None,
     ) -> None: ...
 
 class Budget:
@@ -572,6 +575,30 @@ class BlockDiagram(Model):
     def importance(
         self, t: typing.SupportsFloat | typing.SupportsIndex | None
     ) -> tuple[numpy.typing.NDArray[numpy.float64], str, str]: ...
+
+class Transition:
+    def __init__(
+        self,
+        takes: collections.abc.Sequence[tuple[str, typing.SupportsInt | typing.SupportsIndex]],
+        gives: collections.abc.Sequence[tuple[str, typing.SupportsInt | typing.SupportsIndex]],
+        delay: Law | None,
+        when: str,
+        servers: typing.SupportsInt | typing.SupportsIndex | None,
+        speed: typing.SupportsFloat | typing.SupportsIndex | str,
+        priority: typing.SupportsInt | typing.SupportsIndex,
+        weight: typing.SupportsFloat | typing.SupportsIndex | str,
+    ) -> None: ...
+
+class PetriNet(Model):
+    max_tokens: typing.ClassVar[int] = 1000000
+    def __init__(
+        self,
+        places: collections.abc.Sequence[tuple[str, typing.SupportsInt | typing.SupportsIndex]],
+        transitions: collections.abc.Sequence[tuple[str, Transition]],
+        up: str,
+    ) -> None: ...
+    def explain(self) -> str: ...
+    def may_end_down(self) -> bool: ...
 
 def deterministic(arg0: typing.SupportsFloat | typing.SupportsIndex) -> Law: ...
 def differentiate_law(

@@ -30,7 +30,14 @@ class Question(NamedTuple):
 
 
 def _query(
-    measure: str, t: Floats | None, lag: Floats | None, first: str, second: str, rewards: tuple[float, ...], until: str, term: str | None
+    measure: str,
+    t: Floats | None,
+    lag: Floats | None,
+    first: str,
+    second: str,
+    rewards: tuple[float, ...],
+    until: str,
+    term: str | None,
 ) -> _core.Query:
     return _core.Query(MEASURES[measure], t, lag, EVENTS[first], EVENTS[second], rewards, UNTIL[until], term)
 

@@ -26,7 +26,8 @@ class NetReader {
         for (const auto& [name, tokens] : given.places) {
             check_name("place", name, places_.emplace(name, places_.size()).second);
             structure_->places.push_back(name);
-            structure_->tokens.push_back(static_cast<double>(between("the tokens in place " + quoted_name(name), tokens, 0, PetriNet::max_tokens)));
+            structure_->tokens.push_back(static_cast<double>(
+                between("the tokens in place " + quoted_name(name), tokens, 0, PetriNet::max_tokens)));
         }
         std::set<std::string> names;
         for (const auto& [name, transition] : given.transitions) {
@@ -54,9 +55,11 @@ class NetReader {
         std::map<std::size_t, long long> counts;
         for (const auto& [name, count] : given) {
             const auto place = places_.find(name);
-            if (place == places_.end()) throw std::invalid_argument(what + " " + quoted_name(name) + ", which is not among the places");
+            if (place == places_.end())
+                throw std::invalid_argument(what + " " + quoted_name(name) + ", which is not among the places");
             const std::string tokens = "the number of tokens that " + what + " " + quoted_name(name);
-            between(tokens, counts[place->second] += between(tokens, count, 0, PetriNet::max_tokens), 0, PetriNet::max_tokens);
+            between(tokens, counts[place->second] += between(tokens, count, 0, PetriNet::max_tokens), 0,
+                    PetriNet::max_tokens);
         }
         std::vector<Arc> found;
         for (const auto& [place, count] : counts) {
@@ -73,10 +76,10 @@ class NetReader {
                 [](const std::string& own) { return own; });
         };
         if (given.servers && *given.servers < 1) reject("the servers of " + transition, "at least 1", *given.servers);
-        structure_->transitions.push_back({name, arcs(given.takes, transition + " takes from"), arcs(given.gives, transition + " gives to"),
-                                           given.delay.has_value(), given.when == "True" ? "1" : given.when,
-                                           expression("speed", given.speed), expression("weight", given.weight),
-                                           given.servers ? *given.servers : infinity, given.priority});
+        structure_->transitions.push_back(
+            {name, arcs(given.takes, transition + " takes from"), arcs(given.gives, transition + " gives to"),
+             given.delay.has_value(), given.when == "True" ? "1" : given.when, expression("speed", given.speed),
+             expression("weight", given.weight), given.servers ? *given.servers : infinity, given.priority});
     }
 
     std::shared_ptr<NetStructure> structure_ = std::make_shared<NetStructure>();
@@ -113,9 +116,11 @@ std::string PetriNet::explain() const {
     const auto& net = detail::mechanics_of<detail::Net>(*this);
     const std::shared_ptr<const detail::ModeGraph> whole = markings_of(net).graph;
     const std::shared_ptr<const detail::ModeGraph> working = listed_net(net, {}).graph;
-    std::string text = whole ? "The net has " + std::to_string(whole->size()) + (whole->size() == 1 ? " marking" : " markings") +
-                                   " in which time passes, and is up in " + std::to_string(whole->up_modes) + ".\n"
-                             : "The net is unbounded, or has too many markings to list: over " + std::to_string(detail::max_markings) + ", or fewer in a net with many places and transitions.\n";
+    std::string text =
+        whole ? "The net has " + std::to_string(whole->size()) + (whole->size() == 1 ? " marking" : " markings") +
+                    " in which time passes, and is up in " + std::to_string(whole->up_modes) + ".\n"
+              : "The net is unbounded, or has too many markings to list: over " + std::to_string(detail::max_markings) +
+                    ", or fewer in a net with many places and transitions.\n";
     if (!whole && working) text += "Of those, " + std::to_string(working->size()) + " come before its first failure.\n";
     std::vector<detail::NamedQuery> questions = detail::questions_about(detail::diagram_measures);
     questions.insert(questions.end(), {{"transient_mean", {Measure::reward}},

@@ -78,7 +78,8 @@ std::vector<Interval> known_long_run(const Mechanics& mechanics, const States& s
         return down ? stuck_in(*down ? 1 : 0, states, query) : Rows();
     };
     return by_kind(
-        mechanics, of_plant, [](const Pool&) { return Rows(); }, [](const Priority&) { return Rows(); }, of_diagram, of_net);
+        mechanics, of_plant, [](const Pool&) { return Rows(); }, [](const Priority&) { return Rows(); }, of_diagram,
+        of_net);
 }
 
 }  // namespace

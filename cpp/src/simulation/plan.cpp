@@ -103,13 +103,12 @@ Pilot whole_lives(const Subject& subject, Seed seed, std::uint64_t runs = 256) {
     return pilot;
 }
 
-bool has_failure_rate(const Subject& subject) {
-    return may_branch(subject) && subject.states.is_restored;
-}
+bool has_failure_rate(const Subject& subject) { return may_branch(subject) && subject.states.is_restored; }
 
 /// A history of the long run takes two events for each life in two and a half warm-ups.
 double history_events(const Subject& subject, const Pilot& pilot, bool steady) {
-    if (steady) return 5.0 * static_cast<double>(subject.process.first_clocks) * subject.warm_up->length / subject.states.cycle;
+    if (steady)
+        return 5.0 * static_cast<double>(subject.process.first_clocks) * subject.warm_up->length / subject.states.cycle;
     return pilot.lifetimes.empty() ? infinity : pilot.events / static_cast<double>(pilot.lifetimes.size());
 }
 
@@ -177,7 +176,8 @@ double phase_memory(const ClockProcess& process) {
         if (exponential_rate(law)) continue;
         if (has_fine_structure(law)) return infinity;
         const double mean = law->mean();
-        memory = std::max(memory, relaxations * mean / (clocks.speed > 0 ? clocks.speed : 1) * mean * mean / (fading * law->var()));
+        memory = std::max(
+            memory, relaxations * mean / (clocks.speed > 0 ? clocks.speed : 1) * mean * mean / (fading * law->var()));
     }
     return memory;
 }
@@ -187,7 +187,8 @@ double phase_memory(const ClockProcess& process) {
 std::size_t late_times(Subject& subject, const Query& query, Seed seed) {
     if (!has_failure_rate(subject)) return 0;
     const bool lifetime = traits(query.measure).horizon == Horizon::lifetime;
-    const double long_path = long_path_failures * subject.states.cycle / static_cast<double>(subject.process.first_clocks);
+    const double long_path =
+        long_path_failures * subject.states.cycle / static_cast<double>(subject.process.first_clocks);
     const double warm_ups = !lifetime ? 2 : has_ageing_lives(subject) ? late_ageing_warm_ups : late_warm_ups;
     const auto count_after = [&](double warm_up) {
         const double late = std::max(warm_ups * warm_up, lifetime ? long_path : phase_memory(subject.process));

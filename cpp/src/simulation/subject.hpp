@@ -37,7 +37,7 @@ class Subject {
     std::optional<WarmUp> warm_up;          ///< set before the first experiment on the long run is made
     std::shared_ptr<const RareSetup> rare;  ///< and this before the first on rare failures
     bool has_tried_rare = false;
-    double budget = event_budget;           ///< for one question, pilots included
+    double budget = event_budget;  ///< for one question, pilots included
     double spent = 0;
     bool may_give_up = false;  ///< see Budget
 

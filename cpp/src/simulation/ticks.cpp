@@ -193,7 +193,8 @@ Ticks::Ticks(const Mechanics& mechanics) : mechanics_(mechanics), has_speeds_(ha
 double Ticks::of(double time) const {
     if (!has_atoms_) return time;
     const double ticks = on_lattice_ ? snapped(time * (denominator_ / numerator_)) : time;
-    return std::min(on_lattice_ && !has_speeds_ ? ticks : ticks * (1 + same_instant), std::numeric_limits<double>::max());
+    return std::min(on_lattice_ && !has_speeds_ ? ticks : ticks * (1 + same_instant),
+                    std::numeric_limits<double>::max());
 }
 
 Query Ticks::of(Query query) const {

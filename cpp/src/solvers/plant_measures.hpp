@@ -24,8 +24,8 @@ inline constexpr Measures diagram_measures =
     plant_measures - Measures{Measure::state_probabilities, Measure::steady_state_probabilities, Measure::steady_reward,
                               Measure::interval_reliability};
 
-inline constexpr Measures net_measures =
-    diagram_measures | Measures{Measure::reward, Measure::steady_reward, Measure::count_mean, Measure::steady_event_rate};
+inline constexpr Measures net_measures = diagram_measures | Measures{Measure::reward, Measure::steady_reward,
+                                                                     Measure::count_mean, Measure::steady_event_rate};
 
 inline bool is_long_run(const Query& query) { return traits(query.measure).horizon == Horizon::steady; }
 

@@ -36,7 +36,8 @@ std::vector<Law> unbounded_lives(const Mechanics& mechanics) {
 
 bool plant_never_fails(const Plant& plant) {
     // Every field is named, so that a new one stops the build until all that this file takes as certain is checked.
-    [[maybe_unused]] const auto& [units, required, active, crews, life, repair, standby_life, switch_success, common_cause_rate, initially_failed] = plant;
+    [[maybe_unused]] const auto& [units, required, active, crews, life, repair, standby_life, switch_success,
+                                  common_cause_rate, initially_failed] = plant;
     if (plant.common_cause_rate > 0) return false;
     if (std::isinf(plant.life->ppf(0.5))) return true;
     if (!plant.repair || plant.units == plant.required) return false;

@@ -36,7 +36,7 @@ bool is_down_with(const Diagram& diagram, bool living_down, bool uncertain_down)
         if (const FixedChance* fixed = fixed_chance_of(component))
             down = uncertain_down ? fixed->failure > 0 : fixed->failure == 1;
         if (const Net* net = net_in(component)) {
-            down = !living_down    ? uncertain_down && !net_starts_up(*net)
+            down = !living_down     ? uncertain_down && !net_starts_up(*net)
                    : uncertain_down ? !net_never_fails(*net)
                                     : !net_may_last(*net);
         }
@@ -77,8 +77,7 @@ bool is_repaired(const Component& component) {
     return by_kind(
         component, [](const SingleUnit& unit) { return unit.repair.has_value(); },
         [](const FixedChance&) { return false; }, [](const Plant& plant) { return plant.repair.has_value(); },
-        [](const Pool&) { return false; }, [](const Priority&) { return true; },
-        [](const Net&) { return true; });
+        [](const Pool&) { return false; }, [](const Priority&) { return true; }, [](const Net&) { return true; });
 }
 
 const ProofTests* tests_of(const Component& component) {

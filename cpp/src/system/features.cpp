@@ -219,8 +219,7 @@ std::vector<Mechanics> equivalent_forms(const Mechanics& system, Horizon horizon
 bool is_simpler_in_long_run(const Mechanics& system) {
     return by_kind(
         system, [](const Plant&) { return false; }, [](const Pool&) { return false; },
-        [](const Priority&) { return false; }, [](const Diagram&) { return true; },
-        [](const Net&) { return false; });
+        [](const Priority&) { return false; }, [](const Diagram&) { return true; }, [](const Net&) { return false; });
 }
 
 std::size_t state_count(const Mechanics& system) { return static_cast<std::size_t>(states_of(system).first); }

@@ -85,7 +85,8 @@ std::shared_ptr<const NetProgram> program_of(const Net& net, const Query& query)
     const NetStructure& structure = *net.structure;
     if (!query.term) return structure.plain.share([&] { return NetProgram(structure, "0", ""); });
     const bool counts = is_event_count(query.measure);
-    if (counts && std::ranges::find(structure.transitions, *query.term, &NetTransition::name) == structure.transitions.end())
+    if (counts &&
+        std::ranges::find(structure.transitions, *query.term, &NetTransition::name) == structure.transitions.end())
         throw std::invalid_argument("transition " + quoted_name(*query.term) + " is not among the net's transitions");
     const std::pair key = counts ? std::pair(std::string("0"), *query.term) : std::pair(*query.term, std::string());
     return structure.others.get(key, [&] { return NetProgram(structure, key.first, key.second); });
@@ -143,7 +144,9 @@ bool net_may_last(const Net& net) {
 
 bool net_may_end_down(const Net& net) {
     const Markings& markings = markings_of(net);
-    const auto is_down = [&](const std::vector<std::size_t>& members) { return members[0] >= markings.graph->up_modes; };
+    const auto is_down = [&](const std::vector<std::size_t>& members) {
+        return members[0] >= markings.graph->up_modes;
+    };
     return std::ranges::any_of(markings.closed_classes, is_down) && allows_every_move(net, {Measure::availability});
 }
 

@@ -50,7 +50,7 @@ struct NetStructure;
 struct NetProgram {
     struct Step {
         Expressions::Index when;
-        Expressions::Index speed;  ///< or for an instant transition, its weight
+        Expressions::Index speed;   ///< or for an instant transition, its weight
         std::vector<Arc> returned;  ///< the tokens that it takes from places to which it also gives
         std::vector<Arc> changes;
         std::size_t kind;  ///< among the timed ones, which go by priority

@@ -120,7 +120,9 @@ struct MeasureTraits {
 };
 
 /// Whether it counts the `first` event, or the firings of a net's transition.
-inline bool is_event_count(Measure measure) { return measure == Measure::count_mean || measure == Measure::steady_event_rate; }
+inline bool is_event_count(Measure measure) {
+    return measure == Measure::count_mean || measure == Measure::steady_event_rate;
+}
 
 const MeasureTraits& traits(Measure measure);
 std::span<const MeasureTraits> all_measures();

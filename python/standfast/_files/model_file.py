@@ -218,7 +218,12 @@ class _Builder:
             if not isinstance(table, dict):
                 table_of = "a block as a table with a type" if name == "blocks" else "a transition as a table"
                 raise ValueError(f"{path_to(key, block)}: write {table_of}, under [{key}.NAME]")
-            if name == "blocks" and "type" not in table and table and all(isinstance(inner, dict) for inner in table.values()):
+            if (
+                name == "blocks"
+                and "type" not in table
+                and table
+                and all(isinstance(inner, dict) for inner in table.values())
+            ):
                 raise ValueError(
                     f"{path_to(key, block)}: add the missing key 'type', or put a name with dots in quotes"
                 )

@@ -41,7 +41,9 @@ def plot_history(model: Model, horizon: float, seed: int = 0, ax: Axes | None = 
     ax = axes(ax, height=min(1.9 + 0.4 * units, 12))
     for code, (activity, colour) in enumerate(_CLOCKS if isinstance(model, PetriNet) else _ACTIVITIES):
         chosen = spans[(spans[:, 1] == code) & (spans[:, 3] > spans[:, 2])]
-        _draw_spans(ax, chosen[:, 0] + 1, chosen[:, 2:], activity, colour, outlined=code >= 2 or activity == _CLOCKS[0][0])
+        _draw_spans(
+            ax, chosen[:, 0] + 1, chosen[:, 2:], activity, colour, outlined=code >= 2 or activity == _CLOCKS[0][0]
+        )
     _draw_spans(ax, np.zeros(1), np.array([[0, horizon]]), "system up", "#c7e9c0", outlined=False)
     _draw_spans(ax, np.zeros(len(outages)), outages, "system down", "#d62728", outlined=True)
     shown = range(1, units + 1, 1 + units // 30)

@@ -19,7 +19,14 @@ from standfast._table import Table, aligned
 _MOST_KEYS = 6
 _MOST_RANKED = 20
 _DURATIONS = ("mttf", "lifetime_std", "reliable_life", "expected_idle_time", "mean_up_time", "mean_down_time")
-_RATES = ("failure_frequency", "failure_density", "event_rate", "steady_event_rate", "steady_firing_rate", "profit_rate")
+_RATES = (
+    "failure_frequency",
+    "failure_density",
+    "event_rate",
+    "steady_event_rate",
+    "steady_firing_rate",
+    "profit_rate",
+)
 _IEC_NAMES = {"steady_unavailability": "PFDavg", "mean_unavailability": "PFDavg up to t"}
 """What IEC 61508 calls the measures of a safety function."""
 _RESULT_COLUMNS = ("value", "error", "method", "simulated", "simulated_error", "agrees")

@@ -54,11 +54,13 @@ class PetriNet : public RepairableModel {
 
     /// The mean of an expression in the long run, and at each time.
     [[nodiscard]] Estimate steady_mean(const std::string& expression, const Options& options = {}) const;
-    [[nodiscard]] Estimates transient_mean(const std::string& expression, const Times& t, const Options& options = {}) const;
+    [[nodiscard]] Estimates transient_mean(const std::string& expression, const Times& t,
+                                           const Options& options = {}) const;
 
     /// The firings of a transition per unit of time in the long run, and their expected number in (0, t].
     [[nodiscard]] Estimate steady_firing_rate(const std::string& transition, const Options& options = {}) const;
-    [[nodiscard]] Estimates expected_firings(const std::string& transition, const Times& t, const Options& options = {}) const;
+    [[nodiscard]] Estimates expected_firings(const std::string& transition, const Times& t,
+                                             const Options& options = {}) const;
 
     /// The number of markings, which method "auto" tries first for each measure, and why the others do not apply.
     [[nodiscard]] std::string explain() const;

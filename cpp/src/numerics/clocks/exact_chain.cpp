@@ -59,7 +59,9 @@ class ExactBuilder {
             Transition begin{start.target, start.chance};
             for (const Axis& axis : axes_) begin.changes.push_back(axis.counts.same(0));
             arrive(begin);
-            outcomes(begin, indices, [this](std::size_t state, double chance) { result_.start[state] += chance; }, begin.factor);
+            outcomes(
+                begin, indices, [this](std::size_t state, double chance) { result_.start[state] += chance; },
+                begin.factor);
         }
         return std::move(result_);
     }

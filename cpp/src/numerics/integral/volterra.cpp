@@ -428,9 +428,9 @@ class Marcher {
     Marched result_;
     std::vector<HistoryTerm> histories_;
     std::vector<HistoryTerm> integral_histories_;  ///< the same for the unknowns' integrals from 0
-    std::vector<double> integrals_;        ///< of each unknown's size so far
-    std::vector<double> panel_integrals_;  ///< those integrals after each panel
-    std::set<double> candidates_;          ///< the likely kinks ahead
+    std::vector<double> integrals_;                ///< of each unknown's size so far
+    std::vector<double> panel_integrals_;          ///< those integrals after each panel
+    std::set<double> candidates_;                  ///< the likely kinks ahead
     double last_kink_ = 0;
     double most_work_ = max_work;
     double work_ = 0;

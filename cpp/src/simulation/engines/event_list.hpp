@@ -74,7 +74,8 @@ class EventList {
             const std::uint64_t rival_time = times[node ^ 1];
             const std::uint64_t rival_tag = tags[node ^ 1];
             // A mask, since a branch would be mispredicted half the time.
-            const std::uint64_t loses = -static_cast<std::uint64_t>(rival_time < time + (OrdersTies && rival_tag < tag ? 1 : 0));
+            const std::uint64_t loses =
+                -static_cast<std::uint64_t>(rival_time < time + (OrdersTies && rival_tag < tag ? 1 : 0));
             times[node / 2] = time = std::min(time, rival_time);
             tags[node / 2] = tag ^= (tag ^ rival_tag) & loses;
         }
@@ -82,7 +83,8 @@ class EventList {
 
     void play(std::size_t node) {
         const std::size_t left = 2 * node;
-        const std::size_t winner = left + (times_[left + 1] < times_[left] + (tags_[left + 1] < tags_[left] ? 1 : 0) ? 1 : 0);
+        const std::size_t winner =
+            left + (times_[left + 1] < times_[left] + (tags_[left + 1] < tags_[left] ? 1 : 0) ? 1 : 0);
         times_[node] = times_[winner];
         tags_[node] = tags_[winner];
     }

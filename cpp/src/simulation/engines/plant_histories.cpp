@@ -251,9 +251,7 @@ class PlantHistories : public Histories {
         return run(batch, lanes, start, observe, [&](int lane) { observer.end(lane, state[lane]); });
     }
 
-    [[nodiscard]] double event_cost() const override {
-        return 1 + clocks_of(plant_) / 40.0;
-    }
+    [[nodiscard]] double event_cost() const override { return 1 + clocks_of(plant_) / 40.0; }
 
   private:
     /// `observe` sees each step, and returns the lanes whose runs have ended.
@@ -327,10 +325,10 @@ class PlantHistories : public Histories {
 }  // namespace
 
 std::unique_ptr<const Histories> plant_histories(const Plant& plant) {
-    // Every field is named, so that a new one stops the build until the vector loop and `pair_` above have learnt it, or
-    // leave such plants to the walk.
-    [[maybe_unused]] const auto& [units, required, active, crews, life, repair, standby_life, switch_success, common_cause_rate,
-                 initially_failed] = plant;
+    // Every field is named, so that a new one stops the build until the vector loop and `pair_` above have learnt it,
+    // or leave such plants to the walk.
+    [[maybe_unused]] const auto& [units, required, active, crews, life, repair, standby_life, switch_success,
+                                  common_cause_rate, initially_failed] = plant;
     // An event here takes time in proportion to the clocks, and in the walk to their logarithm.
     constexpr int most_clocks = 500;
     return clocks_of(plant) > most_clocks ? nullptr : std::make_unique<PlantHistories>(plant);

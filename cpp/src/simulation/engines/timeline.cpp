@@ -89,7 +89,10 @@ Timeline follow(const Mechanics& system, double horizon, Seed seed, Recorder& re
 class NamedUnits {
   public:
     NamedUnits(const Plant& plant, Recorder& record)
-        : plant_(plant), kinds_(process_of(plant).kinds), record_(record), expiries_(static_cast<std::size_t>(plant.units), infinity) {}
+        : plant_(plant),
+          kinds_(process_of(plant).kinds),
+          record_(record),
+          expiries_(static_cast<std::size_t>(plant.units), infinity) {}
 
     void look(const Walk& walk, double now, std::size_t expired) {
         now_ = now;
@@ -135,7 +138,9 @@ class NamedUnits {
     /// A standby whose clock the walk has dropped, or that has none.
     [[nodiscard]] std::size_t called(const Walk& walk) const {
         const auto kind = std::ranges::find(kinds_, ClockRole::standby_life, &ClockKind::role);
-        std::vector<double> left = kind == kinds_.end() ? std::vector<double>() : walk.expiries(static_cast<std::size_t>(kind - kinds_.begin()));
+        std::vector<double> left = kind == kinds_.end()
+                                       ? std::vector<double>()
+                                       : walk.expiries(static_cast<std::size_t>(kind - kinds_.begin()));
         std::ranges::sort(left);
         const std::vector<std::size_t> units = doing(standby);
         std::size_t k = 0;
@@ -219,7 +224,8 @@ Timeline timeline_of(const Net& net, double horizon, Seed seed) {
 Timeline timeline(const Mechanics& mechanics, double horizon, std::uint64_t seed) {
     const Ticks ticks(mechanics);
     const double end = ticks.of(positive("horizon", horizon));
-    Timeline history = std::visit([&](const auto& system) { return timeline_of(system, end, Seed(seed)); }, ticks.mechanics());
+    Timeline history =
+        std::visit([&](const auto& system) { return timeline_of(system, end, Seed(seed)); }, ticks.mechanics());
     const auto convert = [&](double& time) { time = time < end ? std::min(ticks.time(time), horizon) : horizon; };
     for (Timeline::Span& span : history.spans) {
         convert(span.start);

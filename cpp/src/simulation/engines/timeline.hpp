@@ -24,7 +24,8 @@ struct Timeline {
 };
 
 /// The priority system's units are the priority unit and the standby, and those of a diagram are its blocks. Those
-/// of a net are its timed transitions, which run, rest (`waiting`) or have no clock (`standby`). Throws beyond 100,000 changes.
+/// of a net are its timed transitions, which run, rest (`waiting`) or have no clock (`standby`). Throws beyond 100,000
+/// changes.
 Timeline timeline(const Mechanics& mechanics, double horizon, std::uint64_t seed);
 
 }  // namespace standfast::detail

@@ -57,7 +57,11 @@ PreparedProcess::PreparedProcess(ClockProcess given, double tolerance)
 }
 
 Walk::Walk(const PreparedProcess& prepared, Seed seed)
-    : prepared_(prepared), mode_(prepared.process.mode), kinds_(prepared.process.kinds.size()), events_(prepared.tie_tolerance > 0 || prepared.process.has_dates()), uniform_(Sampler(), seed[0]) {
+    : prepared_(prepared),
+      mode_(prepared.process.mode),
+      kinds_(prepared.process.kinds.size()),
+      events_(prepared.tie_tolerance > 0 || prepared.process.has_dates()),
+      uniform_(Sampler(), seed[0]) {
     if (!prepared.process.is_declared()) compound_.emplace(seed[1]);
     for (const Sampler& sampler : prepared.samplers) streams_.emplace_back(sampler, seed[2 + streams_.size()]);
     for (std::size_t kind = 0; kind < kinds_.size(); ++kind) {

@@ -81,9 +81,9 @@ class Walk final : public Clocks {
         double first = 0;  ///< the earliest expiry, in its own time
         std::uint32_t count = 0;
         EventList::Slot slot = no_slot;
-        std::uint64_t tag = 0;     ///< its rank, and then its number
+        std::uint64_t tag = 0;  ///< its rank, and then its number
         Variates* draws = nullptr;
-        bool is_plain = true;      ///< whether its times are simply drawn, and its own time is the walk's
+        bool is_plain = true;  ///< whether its times are simply drawn, and its own time is the walk's
         double speed = 1;
         std::vector<double> later = {};  ///< a heap of the other expiries
         double since = 0;                ///< the last change of its speed, and its own time then
@@ -111,10 +111,10 @@ class Walk final : public Clocks {
     EventList events_;
     double now_ = 0;  ///< this and the times in the event list count from the origin
     double origin_ = 0;
-    double last_tied_ = 0;                ///< the times up to this are of the present instant
-    double careful_from_ = 0;             ///< an event after this needs `enter_instant`
-    EventList::Slot vacated_ = no_slot;   ///< by the clock that has just expired, for the next kind that starts
-    Kind* unscheduled_ = nullptr;         ///< the kind of that clock, if it has others
+    double last_tied_ = 0;               ///< the times up to this are of the present instant
+    double careful_from_ = 0;            ///< an event after this needs `enter_instant`
+    EventList::Slot vacated_ = no_slot;  ///< by the clock that has just expired, for the next kind that starts
+    Kind* unscheduled_ = nullptr;        ///< the kind of that clock, if it has others
     bool is_starting_ = false;
     std::function<double(std::size_t, double)> altered_;
     double altered_until_ = 0;

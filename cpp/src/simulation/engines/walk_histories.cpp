@@ -76,7 +76,8 @@ class WalkHistories : public Histories {
         EventCounter counter(batch, event_cost());
         const double events_per_step = 1 / event_cost();
         const auto take_extra_events = [&] {
-            return walk->extra_work == 0 ? 0 : events_per_step * static_cast<double>(std::exchange(walk->extra_work, 0));
+            return walk->extra_work == 0 ? 0
+                                         : events_per_step * static_cast<double>(std::exchange(walk->extra_work, 0));
         };
         // A clock is started in about half the time of an event.
         const double start_up = static_cast<double>(process_.first_clocks) / 2;

@@ -11,11 +11,13 @@ ClockSurvey::ClockSurvey(const PreparedProcess& prepared) : kinds(prepared.proce
     constexpr double common = 10;  // drops
     const auto walk = std::make_unique<Walk>(prepared, Seed(0));
     walk->start();
-    for (std::size_t kind = 0; kind < kinds.size(); ++kind) kinds[kind].runs_at_start = walk->count(kind) > 0 && walk->speed(kind) > 0;
+    for (std::size_t kind = 0; kind < kinds.size(); ++kind)
+        kinds[kind].runs_at_start = walk->count(kind) > 0 && walk->speed(kind) > 0;
 
     std::vector<double> times(kinds.size());
     std::vector<double> own_times(kinds.size());
-    const std::size_t most_events = std::min(usual_events + 4 * prepared.process.first_clocks, most_readings / (kinds.size() + 1));
+    const std::size_t most_events =
+        std::min(usual_events + 4 * prepared.process.first_clocks, most_readings / (kinds.size() + 1));
     double now = 0;
     double all_time = 0;
     double ended = 0;

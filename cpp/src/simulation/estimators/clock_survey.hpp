@@ -13,8 +13,9 @@ struct ClockSurvey {
 
     struct Kind {
         bool runs_at_start = false;
-        double speed = 1;                 ///< the mean over the time for which its clocks ran or rested
-        double until_dropped = infinity;  ///< the mean time for which one runs before it is taken away, if that is common
+        double speed = 1;  ///< the mean over the time for which its clocks ran or rested
+        double until_dropped =
+            infinity;  ///< the mean time for which one runs before it is taken away, if that is common
     };
     std::vector<Kind> kinds;
     double clock_time = 1;  ///< the mean time for which a clock lasts

@@ -75,7 +75,8 @@ class Detours {
     /// To the next reading, unless nothing can happen any more. Steps of random number miss no phase of a cycle.
     bool go_on() {
         if (!is_alive()) return false;
-        for (std::size_t left = 1 + any_index(events_per_reading_, uniform_.next()); left > 0 && is_alive(); --left) step();
+        for (std::size_t left = 1 + any_index(events_per_reading_, uniform_.next()); left > 0 && is_alive(); --left)
+            step();
         return true;
     }
 

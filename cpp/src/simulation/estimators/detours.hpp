@@ -1,9 +1,9 @@
 // Whether a net has markings that its histories reach too seldom to be seen, and then do not leave: a rare dead end, or
 // a second regime. Its long run would belong to those, and no pilot of ordinary histories could tell.
 //
-// A detour takes a history that has warmed up, and for some steps hastens a clock picked at random, so that rare firings
-// come as often as common ones. Each step is one that the net could take. The history then goes on as usual, and each
-// place must come back to a number of tokens that it had before the detour.
+// A detour takes a history that has warmed up, and for some steps hastens a clock picked at random, so that rare
+// firings come as often as common ones. Each step is one that the net could take. The history then goes on as usual,
+// and each place must come back to a number of tokens that it had before the detour.
 #pragma once
 
 #include "simulation/subject.hpp"

@@ -59,7 +59,9 @@ ExperimentPointer totals(const Subject& subject, const Query& query);
 /// For a query with a `term`.
 ExperimentPointer shown_values(const Subject& subject, const Query& query);
 
-inline Watch watch_of_term(const Query& query) { return is_event_count(query.measure) ? Watch::earnings : Watch::reward; }
+inline Watch watch_of_term(const Query& query) {
+    return is_event_count(query.measure) ? Watch::earnings : Watch::reward;
+}
 
 /// What the first modes of a net show of the query's `term`.
 struct TermScale {

@@ -13,7 +13,10 @@ namespace {
 class ShownValues : public Experiment {
   public:
     ShownValues(const Subject& subject, const Query& query)
-        : histories_(*subject.histories), scale_(subject.process, query), watch_(watch_of_term(query)), grid_(query.t) {}
+        : histories_(*subject.histories),
+          scale_(subject.process, query),
+          watch_(watch_of_term(query)),
+          grid_(query.t) {}
 
     [[nodiscard]] std::size_t size() const override { return 2 * (grid_.size() + 1); }
 
@@ -32,7 +35,8 @@ class ShownValues : public Experiment {
             square += tally.sums[2 * row + 1];
             const double scatter = std::max(square - sum * sum / n, 0.0);
             const double seen = scatter > 0 ? std::min(scatter / std::abs(sum), 2 * std::sqrt(scatter)) : 0;
-            result.push_back(around(sum / n, scatter / n / n, n, std::max(seen, scale_.step) / n).mapped(scale_.usual, 1));
+            result.push_back(
+                around(sum / n, scatter / n / n, n, std::max(seen, scale_.step) / n).mapped(scale_.usual, 1));
         }
         return result;
     }
@@ -78,7 +82,8 @@ TermScale::TermScale(const ClockProcess& process, const Query& query) {
     const std::vector<ListedMode>& modes = lister.modes();
     usual = modes.empty() ? 0 : modes[0].reward;
     for (const ListedMode& mode : modes) {
-        for (const ClockMove& move : mode.moves) step = std::max({step, move.earned, std::abs(modes[move.target].reward - mode.reward)});
+        for (const ClockMove& move : mode.moves)
+            step = std::max({step, move.earned, std::abs(modes[move.target].reward - mode.reward)});
     }
     for (const ClockMove& start : lister.starts()) step = std::max(step, std::abs(modes[start.target].reward - usual));
     if (is_event_count(query.measure) || (step == 0 && lister.is_exhausted())) step = std::max(step, 1.0);

@@ -23,7 +23,8 @@ double common_lag(std::span<const ClockKind> kinds) {
     for (const ClockKind& kind : kinds) {
         const std::vector<Atom> atoms = (*kind.law)->atoms();
         for (const Atom& atom : atoms) lags.push_back(atom.time - atoms[0].time);
-        (kind.role == ClockRole::transition ? lags.emplace_back(0) : lags[0]) += kind.role == ClockRole::standby_life ? 0 : atoms[0].time;
+        (kind.role == ClockRole::transition ? lags.emplace_back(0) : lags[0]) +=
+            kind.role == ClockRole::standby_life ? 0 : atoms[0].time;
     }
     std::erase(lags, 0.0);
     return lags.empty() ? 0 : common_unit(lags, finest_lag * std::ranges::max(lags)).value_or(0);
@@ -35,14 +36,18 @@ ScatteredStart::ScatteredStart(const PreparedProcess& prepared, const ClockSurve
     : prepared_(prepared), kinds_(prepared.process.kinds), seed_(seed), uniform_(Sampler(), seed[0]) {
     const auto is_fixed = [](const ClockKind& kind) { return kind.dates || (kind.law && has_atoms(*kind.law)); };
     for (auto first = kinds_.begin(); first != kinds_.end();) {
-        const std::span block(first, std::find_if(first, kinds_.end(), [&](const ClockKind& kind) { return kind.block != first->block; }));
-        const bool is_on_lattice = std::ranges::all_of(block, [](const ClockKind& kind) { return kind.law && is_discrete(*kind.law); });
-        const bool has_density = std::ranges::any_of(block, [](const ClockKind& kind) { return kind.law && !is_discrete(*kind.law); });
+        const std::span block(first, std::find_if(first, kinds_.end(),
+                                                  [&](const ClockKind& kind) { return kind.block != first->block; }));
+        const bool is_on_lattice =
+            std::ranges::all_of(block, [](const ClockKind& kind) { return kind.law && is_discrete(*kind.law); });
+        const bool has_density =
+            std::ranges::any_of(block, [](const ClockKind& kind) { return kind.law && !is_discrete(*kind.law); });
         const double lag = is_on_lattice ? common_lag(block) : any_lag;
         may_be_pinned_.resize(first->block + 1);
         may_be_pinned_.back() = std::ranges::any_of(block, is_fixed);
         for (const ClockKind& kind : block) {
-            if (ages(kind)) longest_ = std::max(longest_, std::min(typical_time(kind), survey.kinds[lags_.size()].until_dropped));
+            if (ages(kind))
+                longest_ = std::max(longest_, std::min(typical_time(kind), survey.kinds[lags_.size()].until_dropped));
             const bool varies = kind.law && (*kind.law)->var() > 0 && !(has_density && is_discrete(*kind.law));
             lags_.push_back(varies ? lag : no_lag);
         }
@@ -86,7 +91,9 @@ double ScatteredStart::compare_pair(Seed seed, std::vector<bool>& drifts) {
             walk->step();
         }
     }
-    const auto is_same = [](double one, double another) { return std::abs(one - another) <= same_instant * one || one == another; };
+    const auto is_same = [](double one, double another) {
+        return std::abs(one - another) <= same_instant * one || one == another;
+    };
     for (std::size_t kind = 0; kind < kinds_.size(); ++kind) {
         if (!ages(kinds_[kind])) continue;
         std::array expiries{usual->expiries(kind), other->expiries(kind)};
@@ -101,7 +108,8 @@ double ScatteredStart::spare_pinned_blocks() {
     std::vector<bool> drifts = may_be_pinned_;
     drifts.flip();
     double events = 0;
-    for (std::uint64_t pair = 1; pair <= pairs && std::ranges::count(drifts, false) > 0; ++pair) events += compare_pair(seed_[pair], drifts);
+    for (std::uint64_t pair = 1; pair <= pairs && std::ranges::count(drifts, false) > 0; ++pair)
+        events += compare_pair(seed_[pair], drifts);
     for (std::size_t kind = 0; kind < kinds_.size(); ++kind) {
         if (!drifts[kinds_[kind].block]) lags_[kind] = no_lag;
     }

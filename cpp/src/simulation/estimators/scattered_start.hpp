@@ -36,7 +36,7 @@ class ScatteredStart {
     const PreparedProcess& prepared_;
     const std::vector<ClockKind>& kinds_;
     Seed seed_;
-    std::vector<double> lags_;  ///< of each kind: their common divisor, or one of the two above
+    std::vector<double> lags_;         ///< of each kind: their common divisor, or one of the two above
     std::vector<bool> may_be_pinned_;  ///< of each block
     double longest_ = 0;
     Variates uniform_;

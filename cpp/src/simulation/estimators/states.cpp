@@ -67,7 +67,8 @@ void fill_states(const Net& net, States& states) {
     for (std::size_t kind = 0; kind < prolongs.size(); ++kind) {
         const ClockSurvey::Kind& seen = survey.kinds[kind];
         if (prolongs[kind] || has_atoms(net.delays[kind]))
-            states.sojourn = std::max(states.sojourn, std::min(length_biased_mean(net.delays[kind]) / seen.speed, 2 * seen.until_dropped));
+            states.sojourn = std::max(
+                states.sojourn, std::min(length_biased_mean(net.delays[kind]) / seen.speed, 2 * seen.until_dropped));
     }
 }
 

@@ -172,7 +172,8 @@ void add_recurring(const Mechanics& system, double copies, double net_cycle, std
         constexpr double failures = 3;  // stands for the number that it takes, which only its markings could tell
         for (const ClockKind& kind : process_of(net).kinds) {
             const double cycle = std::max(net_cycle, (*kind.law)->mean());
-            all.push_back({"delay of " + quoted_name(kind.name), {*kind.law}, cycle, cycle, 1, copies * failures, true});
+            all.push_back(
+                {"delay of " + quoted_name(kind.name), {*kind.law}, cycle, cycle, 1, copies * failures, true});
         }
     };
     by_kind(system, of_plant, [](const Pool&) {}, [](const Priority&) {}, of_diagram, of_net);
@@ -226,7 +227,8 @@ UnseenBias unseen_bias(const Subject& subject, double cycles) {
         const double share = times.unseen_share(cycles * subject.states.cycle, subject.warm_up);
         bias.relative += times.failures * share;
         // A repair that outlasts the warm-up may keep the system down throughout, whichever unit it is of.
-        if (times.is_outage && subject.warm_up->cut_short) bias.share_of_time += std::max(times.units, times.failures) * share;
+        if (times.is_outage && subject.warm_up->cut_short)
+            bias.share_of_time += std::max(times.units, times.failures) * share;
     }
     return bias;
 }
@@ -247,7 +249,8 @@ void refuse_unseen_tails(const Subject& subject, Measure measure, double most_ru
         whole += lives.per_run * lives.end.excess(0, power_of(measure));
     }
     if (unseen > most_unseen_of_mean * whole || std::isinf(unseen)) {
-        refuse_tail(measure, has_net(mechanics) ? "law of a delay" : "life law", std::isinf(unseen) ? 1 : unseen / whole);
+        refuse_tail(measure, has_net(mechanics) ? "law of a delay" : "life law",
+                    std::isinf(unseen) ? 1 : unseen / whole);
     }
 }
 

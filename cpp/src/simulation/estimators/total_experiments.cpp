@@ -57,8 +57,8 @@ class Totals : public Experiment {
         const double paths = states_.keeps_start ? std::max<double>(std::floor(length / shortest), lane_count) : usual;
         const double stretch = states_.keeps_start ? shortest : std::max(length / paths, warm_up_);
         Observer observer(*this, batch.seed[1], stretch, sums);
-        return subject_.histories->paths({batch.seed[0], static_cast<std::uint64_t>(paths), batch.most_events},
-                                         watch(), observer);
+        return subject_.histories->paths({batch.seed[0], static_cast<std::uint64_t>(paths), batch.most_events}, watch(),
+                                         observer);
     }
 
     [[nodiscard]] std::vector<Interval> conclude(const Tally& tally) const override {
@@ -172,7 +172,9 @@ class Totals : public Experiment {
 
         void stay(int lane, int state, double until) {
             const auto own = static_cast<std::size_t>(state);
-            const double rate = totals_.query_.term ? shown_ - totals_.term_.usual : totals_.per_state_ ? 1 : totals_.rates_[own];
+            const double rate = totals_.query_.term  ? shown_ - totals_.term_.usual
+                                : totals_.per_state_ ? 1
+                                                     : totals_.rates_[own];
             const double split = std::min(std::max(middle(lane), since_[lane]), until);
             double* halves = amounts(lane, totals_.per_state_ ? own : 0);
             halves[0] += rate * (split - since_[lane]);

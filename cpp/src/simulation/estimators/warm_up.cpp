@@ -61,14 +61,19 @@ double tail_time(const Law& law) {
 
 /// An exponential clock that runs from the start is in its long run at once.
 double memory_of_laws(const Subject& subject, const ClockSurvey& survey) {
-    double memory = std::isfinite(subject.states.sojourn) && !subject.process.is_declared() ? relaxations * subject.states.sojourn : 0;
-    if (!subject.process.is_declared() || subject.states.has_net) memory = std::max(memory, relaxations * subject.states.cycle);
+    double memory = std::isfinite(subject.states.sojourn) && !subject.process.is_declared()
+                        ? relaxations * subject.states.sojourn
+                        : 0;
+    if (!subject.process.is_declared() || subject.states.has_net)
+        memory = std::max(memory, relaxations * subject.states.cycle);
     std::vector<std::optional<double>> tails(subject.prepared()->samplers.size());
     for (std::size_t kind = 0; kind < survey.kinds.size(); ++kind) {
         const auto& [role, law, dates, name, block] = subject.process.kinds[kind];
         if (dates) memory = std::max(memory, dates->first + relaxations * dates->interval);
         const ClockSurvey::Kind& seen = survey.kinds[kind];
-        if (!law || (*law)->sf(0) == 0 || (exponential_rate(*law) && (is_failure(role) || (seen.runs_at_start && role != ClockRole::repair)))) continue;
+        if (!law || (*law)->sf(0) == 0 ||
+            (exponential_rate(*law) && (is_failure(role) || (seen.runs_at_start && role != ClockRole::repair))))
+            continue;
         std::optional<double>& tail = tails[subject.prepared()->sampler_of_kind[kind]];
         if (!tail) tail = tail_time(*law);
         memory = std::max(memory, std::min(*tail / seen.speed, relaxations * seen.until_dropped));
@@ -141,7 +146,10 @@ Agreement compare(const Stretches& first, const Stretches& second, double errors
 class WarmUpPilot {
   public:
     WarmUpPilot(Subject& subject, const ClockSurvey& survey, Seed seed)
-        : subject_(subject), uniform_(Sampler(), seed[0]), usual_(*subject.prepared(), seed[1]), scatter_(*subject.prepared(), survey, seed[2]) {
+        : subject_(subject),
+          uniform_(Sampler(), seed[0]),
+          usual_(*subject.prepared(), seed[1]),
+          scatter_(*subject.prepared(), survey, seed[2]) {
         // A scattered start could change the chances with which a net ends in each of its classes.
         if (!scatter_.is_useful() || (subject.states.has_net && subject.states.keeps_start)) return;
         scattered_.emplace(*subject.prepared(), seed[3]);
@@ -167,7 +175,8 @@ class WarmUpPilot {
         Stretches scattered;
         double seen = 0;
         events_ = 0;
-        while (early.size() < fewest_pilot_paths(subject_) || (events_ < wanted_events && early.size() < most_pilot_paths)) {
+        while (early.size() < fewest_pilot_paths(subject_) ||
+               (events_ < wanted_events && early.size() < most_pilot_paths)) {
             // At random times, so that a periodic process shows all its phases.
             const double unit = quarter * (0.75 + uniform_.next() / 4);
             begin(usual_);
@@ -214,7 +223,8 @@ class WarmUpPilot {
             ++events_;
             if (stretch == nullptr) continue;
             constexpr int bins_above_cycle = 4;
-            const int bin = gap > 0 ? (2 * bins_above_cycle - std::ilogb(gap / subject_.states.cycle)) / 2 : Stretch::gap_bins;
+            const int bin =
+                gap > 0 ? (2 * bins_above_cycle - std::ilogb(gap / subject_.states.cycle)) / 2 : Stretch::gap_bins;
             const auto own = static_cast<std::size_t>(std::clamp<int>(bin, 0, Stretch::gap_bins - 1));
             ++stretch->sums[own];
             ++stretch->events;
@@ -256,23 +266,27 @@ class WarmUpPilot {
     double events_ = 0;
 };
 
-void refuse_unsettled(const Subject& subject, const WarmUpPilot& pilot, const WarmUpPilot::Stage& last, bool starts_differ, double length) {
+void refuse_unsettled(const Subject& subject, const WarmUpPilot& pilot, const WarmUpPilot::Stage& last,
+                      bool starts_differ, double length) {
     const std::string after = text(std::ceil(length / subject.states.cycle), 2) + " cycles";
     const std::string advice = "; use a solver if one applies, or ask for a value at or up to a time";
     const Net* net = std::get_if<Net>(&subject.mechanics);
     const bool may_grow = net != nullptr && !markings_of(*net).graph && last.over_time != Agreement::agree;
     if (const auto place = may_grow ? most_grown_place(*net, subject.query, pilot.last_mode()) : std::nullopt) {
         throw std::invalid_argument("the net has no long run that simulation can find: the tokens in place " +
-                                    quoted_name(*place) +
-                                    " have not settled after " + after + ", and grow without end or settle too slowly" + advice);
+                                    quoted_name(*place) + " have not settled after " + after +
+                                    ", and grow without end or settle too slowly" + advice);
     }
     if (!last.is_recurrent) {
-        throw std::invalid_argument("the long run cannot be simulated: the net is still in markings that it will leave "
-                                    "for good after " + after + advice);
+        throw std::invalid_argument(
+            "the long run cannot be simulated: the net is still in markings that it will leave "
+            "for good after " +
+            after + advice);
     }
     if (starts_differ) {
-        throw std::invalid_argument("the long run cannot be simulated: units that start together stay in step for over " +
-                                    after + ", too long to wait out" + advice);
+        throw std::invalid_argument(
+            "the long run cannot be simulated: units that start together stay in step for over " + after +
+            ", too long to wait out" + advice);
     }
 }
 
@@ -285,10 +299,14 @@ WarmUp measure_warm_up(Subject& subject, Seed seed) {
     const double memory = memory_of_laws(subject, survey);
     const double longest = most_warm_up_cycles * subject.states.cycle;
     WarmUp found{std::min(memory, longest), memory > longest};
-    const double first_cost = static_cast<double>(fewest_pilot_paths(subject)) * found.length * survey.event_rate * subject.process.event_cost;
+    const double first_cost = static_cast<double>(fewest_pilot_paths(subject)) * found.length * survey.event_rate *
+                              subject.process.event_cost;
     if (subject.may_give_up && first_cost > subject.budget) throw Stalled();
     const auto pilot = std::make_unique<WarmUpPilot>(subject, survey, seed);
-    const auto is_fine = [](const ClockKind& kind) { return kind.law && kind.role != ClockRole::repair && !is_simple_family(**kind.law) && has_fine_structure(*kind.law); };
+    const auto is_fine = [](const ClockKind& kind) {
+        return kind.law && kind.role != ClockRole::repair && !is_simple_family(**kind.law) &&
+               has_fine_structure(*kind.law);
+    };
     bool looks_closely = std::ranges::any_of(subject.process.kinds, is_fine);
     bool has_looked_again = false;
     bool differed = false;
@@ -296,7 +314,8 @@ WarmUp measure_warm_up(Subject& subject, Seed seed) {
     double spent = 0;
     // A pilot that would cost more than the whole answer could show little that the estimator's own check does not.
     while (found.length > 0 && first_cost < subject.budget / 2) {
-        const WarmUpPilot::Stage stage = pilot->run(found.length / 4, looks_closely ? close_stage_events : stage_events, differed ? lasting_errors : significant_errors);
+        const WarmUpPilot::Stage stage = pilot->run(found.length / 4, looks_closely ? close_stage_events : stage_events,
+                                                    differed ? lasting_errors : significant_errors);
         spent += stage.cost;
         subject.spent += stage.cost;
         const double needed = (differed ? fading_margin : 1) * found.length;
@@ -310,7 +329,8 @@ WarmUp measure_warm_up(Subject& subject, Seed seed) {
         differed = differed || stage.differs();
         if (stage.of_starts == Agreement::differ) starts_differed_until = found.length;
         if (needed >= longest || spent + 2 * stage.cost > warm_up_pilot_share * subject.budget) {
-            const bool starts_differ = starts_differed_until > 0 && (stage.of_starts != Agreement::agree || 2 * starts_differed_until >= found.length);
+            const bool starts_differ = starts_differed_until > 0 && (stage.of_starts != Agreement::agree ||
+                                                                     2 * starts_differed_until >= found.length);
             refuse_unsettled(subject, *pilot, stage, starts_differ, found.length);
             found = {std::min(needed, longest), true};
             break;

@@ -2,8 +2,8 @@
 //
 // Pilot histories are watched from T to 2T and from 2T to 4T. Others start with their clocks scattered, so that units
 // which start together and stay in step show as a difference. T is doubled until all three agree, in the times between
-// events and in the modes, and closely enough to tell; the warm-up is then 4T, or longer if they have differed. The estimator checks once more, on the
-// measure itself (total_experiments.cpp).
+// events and in the modes, and closely enough to tell; the warm-up is then 4T, or longer if they have differed. The
+// estimator checks once more, on the measure itself (total_experiments.cpp).
 //
 // A pilot cannot see what is rare, so the warm-up is also long enough for the tails of the laws.
 #pragma once

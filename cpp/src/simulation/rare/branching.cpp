@@ -26,7 +26,8 @@ std::vector<double> Windows::targets(double visits, double most_steps) const {
     return result;
 }
 
-Branching::Branching(const Subject& subject, const Levels& levels, Settings settings, Windows& windows, const Batch& batch)
+Branching::Branching(const Subject& subject, const Levels& levels, Settings settings, Windows& windows,
+                     const Batch& batch)
     : settings_(settings),
       levels_(levels),
       has_drawn_clocks_(!std::ranges::all_of(subject.rare->kinds, &RareSetup::Kind::is_forced)),
@@ -132,7 +133,8 @@ void Branching::for_some(std::span<const double> chances, std::size_t most, doub
     const double even = evenness / static_cast<double>(chances.size());
     double position = takes_all ? 0 : uniform();
     for (std::size_t k = 0; k < chances.size(); ++k) {
-        const double taken = takes_all ? 1 : std::min(1.0, static_cast<double>(most) * ((1 - evenness) * chances[k] + even));
+        const double taken =
+            takes_all ? 1 : std::min(1.0, static_cast<double>(most) * ((1 - evenness) * chances[k] + even));
         position += taken;
         if (position < 1) continue;
         position -= 1;
@@ -158,19 +160,22 @@ void Branching::settle_branch(Path& branch, bool was_down, std::size_t depth) {
     if (!branch.mode->chances.empty() && depth < branched_decisions) {
         // A plant's standbys that fail to start are one decision with many outcomes, of which the last matter most.
         constexpr std::size_t most_at_first = 16;
-        return for_some(branch.mode->chances, depth == 0 ? most_at_first : most_followed, 0.5, [&](std::size_t outcome, double chance) {
-            Path& next = decided_[depth] = branch;
-            next.weight *= chance;
-            forcing_.decide(next, outcome, true);
-            settle_branch(next, was_down, depth + 1);
-        });
+        return for_some(branch.mode->chances, depth == 0 ? most_at_first : most_followed, 0.5,
+                        [&](std::size_t outcome, double chance) {
+                            Path& next = decided_[depth] = branch;
+                            next.weight *= chance;
+                            forcing_.decide(next, outcome, true);
+                            settle_branch(next, was_down, depth + 1);
+                        });
     }
     // The share of even picks falls so that the likelihood ratio of n of them grows only as the root of n.
     for (; !branch.mode->chances.empty(); ++depth) {
         const std::vector<double>& chances = branch.mode->chances;
         const double evenness = 1 / static_cast<double>(depth);
-        const std::size_t outcome = uniform() < evenness ? any_index(chances.size(), uniform()) : pick(chances, uniform());
-        branch.weight *= chances[outcome] / ((1 - evenness) * chances[outcome] + evenness / static_cast<double>(chances.size()));
+        const std::size_t outcome =
+            uniform() < evenness ? any_index(chances.size(), uniform()) : pick(chances, uniform());
+        branch.weight *=
+            chances[outcome] / ((1 - evenness) * chances[outcome] + evenness / static_cast<double>(chances.size()));
         forcing_.decide(branch, outcome, true);
     }
     if (branch.mode->down && !was_down) scores_->failure(branch.now, branch.weight / emphasis_);

@@ -57,7 +57,8 @@ Outlook Forcing::look_ahead(const Path& path, double limit) {
     rate_ = 0;
     for (std::size_t k = 0; k < rates_.size(); ++k) {
         const std::size_t kind = setup_.with_rates[k];
-        rate_ += rates_[k] = static_cast<double>(path.kinds[kind].count) * path.kinds[kind].speed * setup_.kinds[kind].rate;
+        rate_ += rates_[k] =
+            static_cast<double>(path.kinds[kind].count) * path.kinds[kind].speed * setup_.kinds[kind].rate;
     }
     exposure_ = rate_ > 0 ? rate_ * span : 0;
     exposed_.clear();
@@ -107,7 +108,8 @@ void Forcing::draw_failure(const Outlook& outlook, bool tilted, Failure& failure
             failure.shares.push_back(0);
         }
         // The tiny term settles it if rounding has put the failure just where no clock has a hazard.
-        const double hazard = clock.speed * clock.life->hazard(clock.age + clock.speed * failure.delay) + (clock.ahead > 0 ? 1e-300 : 0);
+        const double hazard =
+            clock.speed * clock.life->hazard(clock.age + clock.speed * failure.delay) + (clock.ahead > 0 ? 1e-300 : 0);
         failure.shares[positions_[clock.kind]] += hazard;
         total += hazard;
     }
@@ -131,7 +133,8 @@ double Forcing::first_delay(double span, double point) {
         }
         // Over a short span the hazard is constant, and the age would not resolve the delay.
         const bool brief = clock.speed * span < 1e-5 * clock.age && clock.ahead < 1e-3;
-        const double own = brief ? span * point / clock.ahead : (clock.life->age_at(clock.accrued + point) - clock.age) / clock.speed;
+        const double own =
+            brief ? span * point / clock.ahead : (clock.life->age_at(clock.accrued + point) - clock.age) / clock.speed;
         delay = std::min(delay, std::max(own, 0.0));
         point = draws_.exponential();
     }
@@ -160,7 +163,9 @@ void Forcing::fail(Path& path, double delay, std::size_t kind, bool tilted) {
     path.mode->expire(kind, clocks_of(path, tilted));
 }
 
-void Forcing::decide(Path& path, std::size_t outcome, bool tilted) { path.mode->decide(outcome, clocks_of(path, tilted)); }
+void Forcing::decide(Path& path, std::size_t outcome, bool tilted) {
+    path.mode->decide(outcome, clocks_of(path, tilted));
+}
 
 /// Picks the clock that expires by its hazard, or if `tilted` half the time regardless of it: losing a new unit may be
 /// far less likely than losing a worn one, and as much more dangerous. Returns the likelihood ratio.

@@ -65,7 +65,8 @@ class Forcing final : private Clocks {
 
     void start(Path& path, bool tilted);
     Outlook look_ahead(const Path& path, double limit);
-    /// Within the last outlook. If `tilted`, ageing clocks tend to expire early, which leaves time for others to follow.
+    /// Within the last outlook. If `tilted`, ageing clocks tend to expire early, which leaves time for others to
+    /// follow.
     void draw_failure(const Outlook& outlook, bool tilted, Failure& failure);
     /// The time until the next drawn clock expires.
     [[nodiscard]] static double next_drawn(const Path& path);

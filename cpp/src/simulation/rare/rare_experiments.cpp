@@ -28,7 +28,8 @@ double rare_warm_up(const Subject& subject) {
     double longest = 0;
     for (std::size_t kind = 0; kind < paths.kinds.size(); ++kind) {
         const std::optional<Law>& law = subject.process.kinds[kind].law;
-        if (law && !paths.kinds[kind].is_failure) longest = std::max(longest, (*law)->isf(1e-20) / paths.kinds[kind].slowest);
+        if (law && !paths.kinds[kind].is_failure)
+            longest = std::max(longest, (*law)->isf(1e-20) / paths.kinds[kind].slowest);
     }
     return std::max(subject.warm_up->length, std::min(longest, spares_last));
 }

@@ -62,7 +62,8 @@ class RareRate : public RareExperiment {
         // variance of a twelfth of its square, which to second order is a shift by the rate times half of that
         // variance. Between proof tests the failures come unevenly, which shifts it by up to their interval.
         double interval = 0;
-        for (const ClockKind& kind : subject_.process.kinds) interval = std::max(interval, kind.dates ? kind.dates->interval : 0);
+        for (const ClockKind& kind : subject_.process.kinds)
+            interval = std::max(interval, kind.dates ? kind.dates->interval : 0);
         return lead.error() + warm_up_ * (2 * lost.high + rate.high * warm_up_ / 24) + interval;
     }
 
@@ -98,8 +99,7 @@ class RareRate : public RareExperiment {
             }
             return;
         }
-        const double stretch =
-            std::max(static_cast<double>(runs) / trunks_per_batch * states_.cycle, warm_up_);
+        const double stretch = std::max(static_cast<double>(runs) / trunks_per_batch * states_.cycle, warm_up_);
         for (int done = 0; done < trunks_per_batch; ++done) {
             TotalScores early;
             TotalScores late;

@@ -32,7 +32,9 @@ using Cheapest = std::priority_queue<Entry, std::vector<Entry>, std::greater<>>;
 
 /// Minus the logarithm of the chance of each of a mode's moves, if all clocks were exponential.
 std::vector<double> move_costs(const ListedMode& mode, const std::function<double(std::size_t)>& typical) {
-    const auto rate = [&](const RunningClocks& clocks) { return static_cast<double>(clocks.count) * clocks.speed / typical(clocks.kind); };
+    const auto rate = [&](const RunningClocks& clocks) {
+        return static_cast<double>(clocks.count) * clocks.speed / typical(clocks.kind);
+    };
     double total = 0;
     for (const RunningClocks& clocks : mode.clocks) total += rate(clocks);
     std::vector<double> costs;
@@ -68,7 +70,8 @@ LikeliestModes expand_likeliest(ModeLister& lister, const ClockProcess& process)
         is_expanded[mode] = true;
         lister.expand(mode);
         if (lister.is_exhausted()) return {found.failure_cost, cost};
-        const std::vector<double> costs = move_costs(lister.modes()[mode], [&](std::size_t kind) { return typical[kind]; });
+        const std::vector<double> costs =
+            move_costs(lister.modes()[mode], [&](std::size_t kind) { return typical[kind]; });
         for (std::size_t k = 0; k < costs.size(); ++k) reach(lister.modes()[mode].moves[k], cost + costs[k]);
     }
     return found;
@@ -80,7 +83,8 @@ bool expand_one_path(ModeLister& lister, const ClockProcess& process) {
     for (std::size_t mode = lister.starts()[0].target; mode != ModeLister::failure;) {
         lister.expand(mode);
         const std::vector<ClockMove>& moves = lister.modes()[mode].moves;
-        const auto next = std::ranges::find_if(moves, [&](const ClockMove& move) { return process.kinds[move.expired].role == ClockRole::life; });
+        const auto next = std::ranges::find_if(
+            moves, [&](const ClockMove& move) { return process.kinds[move.expired].role == ClockRole::life; });
         if (lister.is_exhausted() || next == moves.end()) return false;
         mode = next->target;
     }
@@ -103,7 +107,8 @@ bool can_force_failures(const RareSetup& setup) {
 
 Ageing::Ageing(const Law& law)
     : law_(law),
-      exposures_([this](double age) { return exact_exposure(age); }, std::clamp(law->isf(1e-20), 1e-300, 1e300), 40, exposure_rtol),
+      exposures_([this](double age) { return exact_exposure(age); }, std::clamp(law->isf(1e-20), 1e-300, 1e300), 40,
+                 exposure_rtol),
       table_(law, 24) {}
 
 double Ageing::exposure(double age) const {
@@ -150,8 +155,8 @@ std::shared_ptr<const RareSetup> RareSetup::of(const Subject& subject) {
     const ClockProcess process = process_of(subject.mechanics, {}, Ties::excluded);
     const auto made = [&](ModeLister& lister, bool has_index) {
         ListedProcess some{process.kinds, std::make_shared<const ModeGraph>(lister.found())};
-        auto setup = std::make_shared<const RareSetup>(process, std::move(some),
-                                                       has_index ? std::optional(std::move(lister).index()) : std::nullopt);
+        auto setup = std::make_shared<const RareSetup>(
+            process, std::move(some), has_index ? std::optional(std::move(lister).index()) : std::nullopt);
         return can_force_failures(*setup) ? setup : nullptr;
     };
     if (plant_of(subject.mechanics) == nullptr) {
@@ -167,7 +172,11 @@ std::shared_ptr<const RareSetup> RareSetup::of(const Subject& subject) {
 }
 
 RareSetup::RareSetup(const ClockProcess& process, ListedProcess some_modes, std::optional<ModeIndex> numbers)
-    : listed(std::move(some_modes)), paths(listed), index(std::move(numbers)), ranks(tie_ranks(process)), cost(branching_cost(process)) {
+    : listed(std::move(some_modes)),
+      paths(listed),
+      index(std::move(numbers)),
+      ranks(tie_ranks(process)),
+      cost(branching_cost(process)) {
     std::map<std::pair<const Distribution*, bool>, Kind> of_law;
     for (std::size_t kind = 0; kind < process.kinds.size(); ++kind) {
         Kind& own = kinds.emplace_back();
@@ -199,8 +208,8 @@ Levels::Levels(const RareSetup& setup, std::vector<std::size_t> usual_modes, int
     highest_ = setup.index ? listed_levels_ + unlisted_levels + 1 : climb_;
 }
 
-/// Modes have one level if their likeliest paths to failure, without a return to the usual modes, take as many moves and
-/// are about as likely.
+/// Modes have one level if their likeliest paths to failure, without a return to the usual modes, take as many moves
+/// and are about as likely.
 void Levels::rank_modes() {
     const ModeGraph& graph = *setup_->listed.graph;
     struct Source {
@@ -211,7 +220,8 @@ void Levels::rank_modes() {
     bool is_complete = true;
     for (std::size_t mode = 0; mode < graph.size(); ++mode) {
         const ListedMode& own = graph.modes[mode];
-        const std::vector<double> costs = move_costs(own, [this](std::size_t kind) { return setup_->paths.kinds[kind].typical; });
+        const std::vector<double> costs =
+            move_costs(own, [this](std::size_t kind) { return setup_->paths.kinds[kind].typical; });
         for (std::size_t k = 0; k < costs.size(); ++k) sources[own.moves[k].target].push_back({mode, costs[k]});
         is_complete = is_complete && (!own.moves.empty() || own.clocks.empty());
     }

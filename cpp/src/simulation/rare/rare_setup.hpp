@@ -1,10 +1,10 @@
 // What the rare-event method knows of a process before it runs: which clocks it forces, and how near each mode is to a
 // failure.
 //
-// The modes are listed from the likeliest on, as if all laws were exponential. A mode's level follows from its likeliest
-// path to failure: Reijsbergen, de Boer, Scheinhardt and Juneja (2018), "Path-ZVA: general, efficient, and automated
-// importance sampling for highly reliable Markovian systems". A mode that is not listed has its number of failed units
-// as its level, which for a plant is all there is to know. Levels decide only the variance.
+// The modes are listed from the likeliest on, as if all laws were exponential. A mode's level follows from its
+// likeliest path to failure: Reijsbergen, de Boer, Scheinhardt and Juneja (2018), "Path-ZVA: general, efficient, and
+// automated importance sampling for highly reliable Markovian systems". A mode that is not listed has its number of
+// failed units as its level, which for a plant is all there is to know. Levels decide only the variance.
 #pragma once
 
 #include <cstddef>

@@ -82,8 +82,10 @@ Trunks::Trunks(const Subject& subject, const Query& query, Approach approach)
         if (own.dates || (use.runs_at_start && !exponential_rate(*own.law))) has_no_memory_ = false;
         if (own.dates) repair_scale_ = std::min(repair_scale_, use.typical);
         if (use.is_failure) {
-            const bool is_life = use.leads_to_failure && own.role != ClockRole::shock && own.role != ClockRole::standby_life;
-            if (is_life && (!frailest || use.shortest_time() < setup_.paths.kinds[*frailest].shortest_time())) frailest = kind;
+            const bool is_life =
+                use.leads_to_failure && own.role != ClockRole::shock && own.role != ClockRole::standby_life;
+            if (is_life && (!frailest || use.shortest_time() < setup_.paths.kinds[*frailest].shortest_time()))
+                frailest = kind;
         } else if (own.law && (*own.law)->sf(0) > 0) {
             repairs.push_back(kind);
             repair_scale_ = std::min(repair_scale_, std::min((*own.law)->mean(), (*own.law)->isf(0.01)) / use.fastest);
@@ -129,7 +131,8 @@ void Trunks::reach_long_repairs(std::size_t repair, std::size_t life) {
     }
     const double longest = last > 0 ? std::max(repair_scale_, length_at(last)) : repair_scale_;
     tilt_depth_ = std::max({tilt_depth_, last * std::numbers::ln10, least_tilt_depth});
-    octaves_per_cell_ = std::max(octaves_per_cell_, 1 + std::ilogb(std::min(longest / repair_scale_, 1e300)) / Windows::octaves);
+    octaves_per_cell_ =
+        std::max(octaves_per_cell_, 1 + std::ilogb(std::min(longest / repair_scale_, 1e300)) / Windows::octaves);
     if (worst > most_decades_per_cell && length_at(worst) < 2 * length_at(worst - most_decades_per_cell))
         cell_width_ = longest / Windows::octaves;
 }
@@ -148,11 +151,12 @@ bool Trunks::fresh_units_matter() const {
 }
 
 Branching Trunks::branching(const Levels& levels, Windows& windows, const Batch& batch) const {
-    return {subject_,
-            levels,
-            {until_failure_, horizon_, repair_scale_, tilt_depth_, octaves_per_cell_, cell_width_, fresh_units_matter()},
-            windows,
-            batch};
+    return {
+        subject_,
+        levels,
+        {until_failure_, horizon_, repair_scale_, tilt_depth_, octaves_per_cell_, cell_width_, fresh_units_matter()},
+        windows,
+        batch};
 }
 
 double Trunks::run_trunk(Branching& paths, Path& trunk, Scores& scores) const {
@@ -188,7 +192,8 @@ std::optional<Levels> Trunks::usual_levels(Seed seed, double steps) const {
     const int first_failed = trunk.mode->failed;
     for (int step = 0; step < steps; ++step) {
         const Mode& mode = *trunk.mode;
-        const std::size_t number = setup_.index && !mode.down ? setup_.index->find(mode, key).value_or(no_kind) : no_kind;
+        const std::size_t number =
+            setup_.index && !mode.down ? setup_.index->find(mode, key).value_or(no_kind) : no_kind;
         double& time = mode.down ? down_time : with_failed[mode.failed];
         const double before = trunk.now;
         if (paths.alive(trunk)) paths.step(trunk, horizon_, nullptr);
@@ -231,7 +236,8 @@ std::optional<Plan> Trunks::tune(Plan plan, Seed seed, double budget, double& sp
     spent += survey * cost;
     if (!levels || (!grid_ && until_failure_ && !levels->always_returns())) return {};
     // The pilot gets 10,000 steps or more for each level that it must climb.
-    const double events = std::min(1e4 * (2 + levels->climb()) * (levels->climb() > 3 ? 3 : 1) * cost, pilot_share * budget);
+    const double events =
+        std::min(1e4 * (2 + levels->climb()) * (levels->climb() > 3 ? 3 : 1) * cost, pilot_share * budget);
     Windows windows(levels->highest() + 1, tree_steps(events, grid_ ? pilot_trunks : 1));
     Branching paths = branching(*levels, windows, {seed[1], 0, events});
     PilotScores totals(grid_);
@@ -242,7 +248,8 @@ std::optional<Plan> Trunks::tune(Plan plan, Seed seed, double budget, double& sp
     // The pilot may have seen too little to learn from.
     if (totals.failures == 0 || windows.trunk_steps() < 100 || (grid_ && runs < 2)) return {};
     const bool needs_steady_rate = !grid_ && until_failure_ && !(measure_ == mttf && regenerates(*levels));
-    if (needs_steady_rate && time / totals.failures < (measure_ == mttf ? least_warm_ups_for_mean : least_warm_ups) * warm_up_)
+    if (needs_steady_rate &&
+        time / totals.failures < (measure_ == mttf ? least_warm_ups_for_mean : least_warm_ups) * warm_up_)
         return {};
     // Long trunks get thinner trees, which would otherwise take nearly all of the time.
     const double steps_per_run = grid_ ? windows.trunk_steps() / runs : regenerates(*levels) ? 2 : 2 * clocks_;

@@ -87,7 +87,8 @@ class Edges {
         for (const Law& delay : net.delays) {
             add_life(delay, true);
             if (has_atoms(delay)) continue;  // its curves are solved only if such delays start at random times
-            const Pulses pulses({.life = delay, .repair = *std::ranges::min_element(net.delays, {}, typical_duration)}, until_);
+            const Pulses pulses({.life = delay, .repair = *std::ranges::min_element(net.delays, {}, typical_duration)},
+                                until_);
             if (pulses.need_table) return questions_.give_up(too_many_edges);
             add_pulses(pulses);
         }

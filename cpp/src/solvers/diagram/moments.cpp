@@ -46,7 +46,9 @@ class RawMoment {
         const double end = edges_.back();
         for (const Component* component : Kinds(curves_.parts().diagram).components) {
             const std::optional<Plant> plant = plant_in(*component);
-            const auto add_kinks = [this](const Law& law) { std::ranges::copy(law->breakpoints(), std::back_inserter(edges_)); };
+            const auto add_kinks = [this](const Law& law) {
+                std::ranges::copy(law->breakpoints(), std::back_inserter(edges_));
+            };
             if (plant) add_kinks(plant->life);
             if (const Net* net = net_in(*component)) std::ranges::for_each(net->delays, add_kinks);
         }

@@ -84,7 +84,8 @@ DiagramParts::DiagramParts(Diagram whole, bool only_until_failure)
         parts.push_back({name.empty() ? name : "block '" + name + "'", component.get(), {}});
         if (std::optional<Mechanics> system = system_of(*component)) parts.back().solvers.emplace(*std::move(system));
         const std::optional<Plant> plant = plant_in(*component);
-        parts.back().is_costly = plant ? plant->units > 1 : std::holds_alternative<Pool>(*component) || net_in(*component) != nullptr;
+        parts.back().is_costly =
+            plant ? plant->units > 1 : std::holds_alternative<Pool>(*component) || net_in(*component) != nullptr;
     }
 }
 

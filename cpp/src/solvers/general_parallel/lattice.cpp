@@ -222,7 +222,8 @@ class PairLattice final : public Solver {
             if (query.measure == Measure::failure_density) result.floor[row] = size / 100;
             const double span = query.measure == Measure::mean_availability ? query.t[row] : 1;
             // The tables of the two laws leave out so much, on every lattice alike.
-            const double untabulated = 2 * negligible_kernel_mass / (query.measure == Measure::failure_density ? step : 1);
+            const double untabulated =
+                2 * negligible_kernel_mass / (query.measure == Measure::failure_density ? step : 1);
             return {found.value / span, (aligned ? regular_margin : erratic_margin) * found.error / span + untabulated};
         };
         refine_by_halving(refine, read, first, end, rtol, result);

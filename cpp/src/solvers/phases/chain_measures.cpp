@@ -77,7 +77,8 @@ Solution chain_curve(const ChainView& chain, const Query& query, double rtol) {
         case Measure::reward: {
             Observable mean;
             for (std::size_t mode = 0; mode < chain.graph.size(); ++mode) {
-                for (const double weight : chain.share(mode, mode + 1).weights) mean.weights.push_back(query.rewards[mode] * weight);
+                for (const double weight : chain.share(mode, mode + 1).weights)
+                    mean.weights.push_back(query.rewards[mode] * weight);
             }
             return transient({std::move(mean)}, floor);
         }

@@ -1,7 +1,8 @@
 // The two solvers of a listed process: its Markov chain, and its chain of reduced phases.
 //
 // Each takes questions of the horizon for which the modes were listed. A state is a mode, and the query has a reward of
-// at least 0 for each. A mean life needs a failure to be sure, and the long run needs every mode to lead to every other.
+// at least 0 for each. A mean life needs a failure to be sure, and the long run needs every mode to lead to every
+// other.
 #pragma once
 
 #include <vector>

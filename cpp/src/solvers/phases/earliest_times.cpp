@@ -77,8 +77,8 @@ std::vector<double> EarliestTimes::first_row() const {
     return row;
 }
 
-/// Whatever has happened so far, one of n clocks expires by time t with a chance of at most n F(t). The bound is the sum
-/// over all paths of the products of those chances, each times the step that its last move makes.
+/// Whatever has happened so far, one of n clocks expires by time t with a chance of at most n F(t). The bound is the
+/// sum over all paths of the products of those chances, each times the step that its last move makes.
 double EarliestTimes::bound(double time, double most) const {
     // The sums rise to their limit. If a sweep adds under this share to each, they are within a factor of 2 of it.
     constexpr double settled = 1e-3;
@@ -94,7 +94,8 @@ double EarliestTimes::bound(double time, double most) const {
             const ListedMode& from = graph_.modes[mode];
             double sum = 0;
             for (const ClockMove& move : from.moves) {
-                const double expires = std::min(1.0, static_cast<double>(from.count(move.expired)) * chances[move.expired]);
+                const double expires =
+                    std::min(1.0, static_cast<double>(from.count(move.expired)) * chances[move.expired]);
                 sum += move.chance * expires * (step_of(mode, move) + sums[move.target]);
             }
             // Only the first failure counts for the bound on a probability, and it cannot move by more than 1.

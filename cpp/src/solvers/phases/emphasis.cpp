@@ -46,7 +46,8 @@ class Needs {
                 std::min(use.is_failure ? shortest_life_ : shortest_repair_, use.shortest_time());
             if (!use.is_failure) continue;
             life_width_ = std::min(life_width_, interquartile_range(process.law(kind)) / use.fastest);
-            if (process.kinds[kind].role != ClockRole::shock) longest_life_ = std::max(longest_life_, use.longest_time());
+            if (process.kinds[kind].role != ClockRole::shock)
+                longest_life_ = std::max(longest_life_, use.longest_time());
         }
         if (longest_life_ == 0) shortest_life_ = longest_life_ = longest;
         shortest_repair_ = std::min(shortest_repair_, shortest_life_);
@@ -62,7 +63,8 @@ class Needs {
             least_chance = std::min(least_chance, chance_within_repair(spare));
             falloff = std::min(falloff, falloff_beside(process_.law(spare.repair)));
         }
-        return {.shortest = use.slowest * std::min({detail_share * span_.first, shortest_repair_, detail_share * shortest_life_}),
+        return {.shortest = use.slowest *
+                            std::min({detail_share * span_.first, shortest_repair_, detail_share * shortest_life_}),
                 .falloff = falloff,
                 .least_chance = least_chance,
                 .horizon = use.fastest * std::min(span_.last, use.cut_off),
@@ -77,15 +79,19 @@ class Needs {
         const double repair = repair_time(kind);
         const bool overlap = paths_.most_repairs > 1;
         const double between_failures = spacing_after(0);
-        const int moments = std::max(paths_.failures - (until_failure() ? 1 : 0), use.runs_at_start || use.leads_to_failure ? 1 : 0);
+        const int moments =
+            std::max(paths_.failures - (until_failure() ? 1 : 0), use.runs_at_start || use.leads_to_failure ? 1 : 0);
         // Each further crew takes one unit off the queue. The chance of one counts once for each failure in the span.
         const auto queue = static_cast<std::size_t>(std::max(moments - std::max(paths_.repairs_on_path - 1, 0), 0));
         const double failures = until_failure() ? std::max(1.0, span_.last / between_failures) : 1;
         const bool is_outlasted = until_failure() && process_.kinds[kind].role == ClockRole::repair;
         Emphasis emphasis{
-            .shortest = use.slowest * std::min({detail_share * span_.first, overlap ? repair / 2 : repair, between_failures / 4}),
+            .shortest = use.slowest *
+                        std::min({detail_share * span_.first, overlap ? repair / 2 : repair, between_failures / 4}),
             .falloff = overlap ? 1.5 : 2,
-            .waves = std::max({overlap ? 8 / repair : 0, 4 / life_width_, crew_frequency, kinks_outlasted / span_.first}) / use.slowest,
+            .waves =
+                std::max({overlap ? 8 / repair : 0, 4 / life_width_, crew_frequency, kinks_outlasted / span_.first}) /
+                use.slowest,
             .horizon = use.fastest * std::min(span_.last, is_outlasted ? 30 * longest_life_ : use.cut_off),
             .moments = 1.0 * moments,
             .moments_to = use.fastest * between_failures,
@@ -127,7 +133,9 @@ class Needs {
     }
 
     /// Typical, and no longer than a life.
-    [[nodiscard]] double repair_time(std::size_t kind) const { return std::min(paths_.kinds[kind].shortest_time(), longest_life_); }
+    [[nodiscard]] double repair_time(std::size_t kind) const {
+        return std::min(paths_.kinds[kind].shortest_time(), longest_life_);
+    }
 
     [[nodiscard]] double spacing_after(std::size_t failures) const {
         return std::min(1 / paths_.rate(failures), longest_life_);
@@ -167,7 +175,8 @@ class Needs {
         for (int digits = 0; digits < 16; ++digits) {
             const double longer = std::pow(10.0, -digits) / 2;
             const double length = process_.law(spare.repair)->isf(longer) / paths_.kinds[spare.repair].slowest / lives;
-            const double chance = std::pow(longer, 1 / lives) * process_.law(spare.life)->cdf(length * paths_.kinds[spare.life].fastest);
+            const double chance =
+                std::pow(longer, 1 / lives) * process_.law(spare.life)->cdf(length * paths_.kinds[spare.life].fastest);
             if (chance > likeliest.chance) likeliest = {chance, length};
         }
         return likeliest;
@@ -178,7 +187,8 @@ class Needs {
         if (!is_relative_ || relative_from_ >= use.longest_time()) return 1;
         const int together = std::min(paths_.failures, paths_.running);
         if (process_.law(kind)->ppf(0) > 0) return least_after_delay;
-        return std::max(process_.law(kind)->cdf(use.slowest * relative_from_ / 2), std::pow(least_resolved, 1.0 / together));
+        return std::max(process_.law(kind)->cdf(use.slowest * relative_from_ / 2),
+                        std::pow(least_resolved, 1.0 / together));
     }
 
     const ListedProcess& process_;

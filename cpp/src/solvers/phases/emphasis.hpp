@@ -22,6 +22,7 @@ TimeSpan span_of(const Query& query);
 
 /// By kind of clock. Repairs that follow one another oscillate up to the
 /// `crew_frequency` at the first time.
-std::vector<ReducedLaw> reduced_laws(const ListedProcess& process, const FailurePaths& paths, const Query& query, double crew_frequency);
+std::vector<ReducedLaw> reduced_laws(const ListedProcess& process, const FailurePaths& paths, const Query& query,
+                                     double crew_frequency);
 
 }  // namespace standfast::detail

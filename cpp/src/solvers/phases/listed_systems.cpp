@@ -28,7 +28,8 @@ ListedProcess listed_system(const Mechanics& system, const Query& query) {
     if (const Net* net = std::get_if<Net>(&system)) return listed_net(*net, query);
     constexpr double most_work = 2e8;
     ClockProcess process = process_of(system, query, Ties::excluded);
-    std::shared_ptr<const ModeGraph> graph = ModeLister(process, is_until_failure(query), most_work, most_joint_modes).list();
+    std::shared_ptr<const ModeGraph> graph =
+        ModeLister(process, is_until_failure(query), most_work, most_joint_modes).list();
     return {std::move(process.kinds), std::move(graph)};
 }
 
@@ -62,7 +63,8 @@ Reasons tie_limits(const ListedProcess& process, const Query& query) {
         }
         if (of_net == nullptr) return {};
         if (started > 1)
-            return {"the delay of " + quoted_name(of_net->name) + " has atoms and starts with another such, so they may tie"};
+            return {"the delay of " + quoted_name(of_net->name) +
+                    " has atoms and starts with another such, so they may tie"};
         if (mode == no_kind && traits(query.measure).times > 0)
             return {"the delay of " + quoted_name(of_net->name) + " has atoms and starts at time 0, so curves jump"};
         return {};
@@ -83,18 +85,20 @@ Reasons listing_limits(const ListedProcess& process, const Query& query) {
     const ModeGraph& graph = *process.graph;
     if (Reasons ties = tie_limits(process, query); !ties.empty()) return ties;
     if (traits(query.measure).times > 0) return {};
-    const bool rests_on_list =
-        is_moment(query) ? has_safe_mode(graph) && !has_safe_mode(graph, true) : closed_classes(graph)[0].size() < graph.size();
+    const bool rests_on_list = is_moment(query) ? has_safe_mode(graph) && !has_safe_mode(graph, true)
+                                                : closed_classes(graph)[0].size() < graph.size();
     if (rests_on_list && !process.allows_every_move()) return {"bounded delays may rule out a change that is for good"};
     return {};
 }
 
 class ListedCase {
   public:
-    ListedCase(ListedProcess process, ChainSolver make) : process_(std::move(process)), graph_(*process_.graph), make_(make) {}
+    ListedCase(ListedProcess process, ChainSolver make)
+        : process_(std::move(process)), graph_(*process_.graph), make_(make) {}
 
     [[nodiscard]] Solution solve(const Query& query, double rtol) const {
-        Solution solution = query.measure == reward || query.measure == steady_reward ? of_reward(query, rtol) : of_chain(query, rtol);
+        Solution solution =
+            query.measure == reward || query.measure == steady_reward ? of_reward(query, rtol) : of_chain(query, rtol);
         for (double& floor : solution.floor) floor = floor > 0 ? floor : query.floor();
         add_law_errors(process_, query, solution);
         return solution;
@@ -137,7 +141,8 @@ class ListedCase {
                 const double cancelled = std::min(total.value[row], unit * part.value[row]);
                 total.floor[row] = std::max({total.floor[row], unit * query.floor(), cancelled});
                 total.value[row] += sign * unit * part.value[row];
-                total.error[row] += unit * (part.error[row] + (part.error[row] > 0 ? 2 * epsilon * part.value[row] : 0));
+                total.error[row] +=
+                    unit * (part.error[row] + (part.error[row] > 0 ? 2 * epsilon * part.value[row] : 0));
             }
             total.limit = part.limit;
             total.shortfall = part.shortfall;
@@ -175,7 +180,8 @@ SharedSolver listed_solver(const Mechanics& system) {
 template <Reasons (*ChainLimits)(const ListedProcess&, const Query&)>
 Reasons listed_limits(const Mechanics& system, const Query& query) {
     const ListedProcess process = listed_system(system, query);
-    if (!process.graph && std::holds_alternative<Net>(system)) return {"the net has too many markings to list, or is unbounded"};
+    if (!process.graph && std::holds_alternative<Net>(system))
+        return {"the net has too many markings to list, or is unbounded"};
     if (!process.graph) return {"it follows at most " + std::to_string(most_joint_modes) + " sets of failed blocks"};
     if (is_until_failure(query) && has_safe_mode(*process.graph, true)) return {};
     const Reasons of_list = listing_limits(process, query);

@@ -6,8 +6,8 @@
 #include <utility>
 
 #include "distributions/traits.hpp"
-#include "numerics/clocks/mode_classes.hpp"
 #include "numerics/attempts.hpp"
+#include "numerics/clocks/mode_classes.hpp"
 #include "renewal/oscillation.hpp"
 #include "solvers/plant_measures.hpp"
 
@@ -83,7 +83,8 @@ std::optional<double> constant_measure(const ModeGraph& graph, const Query& quer
     }
     if (graph.up_modes > 0 && graph.up_modes < graph.size()) return {};
     if (measure == expected_failures || measure == failure_frequency) return 0;
-    const bool asks_down = measure == unavailability || measure == mean_unavailability || measure == steady_unavailability;
+    const bool asks_down =
+        measure == unavailability || measure == mean_unavailability || measure == steady_unavailability;
     return asks_down == (graph.up_modes == 0) ? 1 : 0;
 }
 
@@ -118,7 +119,8 @@ Solution long_run_over_classes(const ListedProcess& process, ChainSolver make, c
         weighted.error += shares.error[mode] * (value + error) + std::abs(shares.value[mode]) * error;
     }
     const double value = weighted.value / all.value;
-    total = Solution::scalar(value, all.error < all.value / 2 ? (weighted.error + value * all.error) / (all.value - all.error) : infinity);
+    total = Solution::scalar(
+        value, all.error < all.value / 2 ? (weighted.error + value * all.error) / (all.value - all.error) : infinity);
     total.limit = shares.limit;
     total.shortfall = shares.shortfall;
     return total;

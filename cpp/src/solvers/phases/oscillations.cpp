@@ -21,7 +21,9 @@ const FrequencyBound& Oscillations::Source::renewal_bound() const {
     return renewals.get([this] { return cycle_bound({law}); });
 }
 
-double Oscillations::Source::of_renewals(double time) const { return use.fastest * renewal_bound().highest(time * use.slowest); }
+double Oscillations::Source::of_renewals(double time) const {
+    return use.fastest * renewal_bound().highest(time * use.slowest);
+}
 
 double Oscillations::of_crew(const Source& repair, double time) const {
     constexpr double faint = 1e-7;  // a random first failure smooths what is left by ten times and more
@@ -76,7 +78,8 @@ double Oscillations::missed_by(const std::vector<SignedPhases>& phases, double t
             const Complex s(0, oscillation.frequency);
             const Complex truth = source.law->laplace(s);
             constexpr double sidebands = 2;  // the poles at plus and minus its frequency
-            if (std::abs(phases[source.kind].laplace(s) - truth) > std::abs(truth) / 4) missed += sidebands * oscillation.amplitude;
+            if (std::abs(phases[source.kind].laplace(s) - truth) > std::abs(truth) / 4)
+                missed += sidebands * oscillation.amplitude;
         }
     }
     return missed;

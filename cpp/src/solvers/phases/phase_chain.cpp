@@ -1,4 +1,5 @@
-// A listed process whose laws are all phase-type, as a Markov chain: exact but for rounding, however stiff the rates and however rare the failure. It fails only by size.
+// A listed process whose laws are all phase-type, as a Markov chain: exact but for rounding, however stiff the rates
+// and however rare the failure. It fails only by size.
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -55,7 +56,8 @@ class PhaseChainSolver : public Solver {
 
     [[nodiscard]] Solution solve(const Query& query, double rtol) const override {
         const std::size_t size = query.rows() * (traits(query.measure).per_state() ? graph_.size() : 1);
-        const std::optional<ExactChain>& built = chain_.get([this] { return exact_chain(graph_, phases_of(process_)); });
+        const std::optional<ExactChain>& built =
+            chain_.get([this] { return exact_chain(graph_, phases_of(process_)); });
         if (!built) return Solution::unreached(size, 0, too_many_moves());
         const ExactChain& model = *built;
         if (traits(query.measure).times == 1) return curve(model, query, rtol);
@@ -85,7 +87,8 @@ class PhaseChainSolver : public Solver {
         }
         const double failures = counted_rate(model, query)(times) / total;
         // Each is a ratio of two sums of the times.
-        return steady_solution(values_from_shares(static_cast<int>(count - graph_.up_modes), query, shares, failures), 2 * precision);
+        return steady_solution(values_from_shares(static_cast<int>(count - graph_.up_modes), query, shares, failures),
+                               2 * precision);
     }
 
     /// With N the expected times, E[T] = start · N · 1 and E[T²] = 2 start · N² · 1.
@@ -103,7 +106,8 @@ class PhaseChainSolver : public Solver {
     [[nodiscard]] Solution transient(const ExactChain& model, Curves curves, std::span<const double> times,
                                      Budget& budget) const {
         curves.frequency = [this](double time) {
-            return oscillations_.get([this] { return Oscillations(process_, FailurePaths(process_)); }).of_each_law(time);
+            return oscillations_.get([this] { return Oscillations(process_, FailurePaths(process_)); })
+                .of_each_law(time);
         };
         return solve_transient({std::move(curves), model.chain, model.start, &budget}, times);
     }
@@ -139,7 +143,8 @@ class PhaseChainSolver : public Solver {
     bool solve_batch(const ExactChain& model, const Query& query, double rtol, std::span<const double> lags,
                      const std::vector<std::size_t>& rows, Solution& result) const {
         const auto working = [this] { return exact_chain(graph_.until_failure(), phases_of(process_)).value(); };
-        const MarkovChain& later = query.measure == joint_availability ? model.chain : until_failure_.get(working).chain;
+        const MarkovChain& later =
+            query.measure == joint_availability ? model.chain : until_failure_.get(working).chain;
         const std::size_t up = model.leaving_rates.size();
         std::vector<double> success(later.size());
         std::fill_n(success.begin(), up, 1);
@@ -198,6 +203,8 @@ Reasons exact_limits(const ListedProcess& process, const Query& /*query*/) {
     return {"its chain would have too many transitions"};
 }
 
-SharedSolver exact_solver(ListedProcess process) { return std::make_shared<const PhaseChainSolver>(std::move(process)); }
+SharedSolver exact_solver(ListedProcess process) {
+    return std::make_shared<const PhaseChainSolver>(std::move(process));
+}
 
 }  // namespace standfast::detail

@@ -21,7 +21,9 @@ class PlantChains : public Solver {
     explicit PlantChains(Plant plant) : plant_(std::move(plant)) {}
 
     [[nodiscard]] Solution solve(const Query& query, double rtol) const override {
-        return solvers_[is_until_failure(query) ? 1 : 0].get([&] { return Make(levels_of(plant_, query)); })->solve(query, rtol);
+        return solvers_[is_until_failure(query) ? 1 : 0]
+            .get([&] { return Make(levels_of(plant_, query)); })
+            ->solve(query, rtol);
     }
 
   private:

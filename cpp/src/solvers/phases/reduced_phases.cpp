@@ -107,10 +107,10 @@ class ReducedPhasesSolver : public Solver {
         double longest = 0;
         for (const FailurePaths::Kind& kind : paths_.kinds) longest = std::max(longest, kind.longest_time());
         const std::size_t columns = columns_in(query);
-        auto [solution, phases] = solve_by_rising_orders(
-            {*process_.graph, query, longest, frequency, early(query).quiet_until()},
-            reduced_laws(process_, paths_, query, oscillations_.of_crews(span_of(query).first)), query.rows() * columns,
-            rtol, limits);
+        auto [solution, phases] =
+            solve_by_rising_orders({*process_.graph, query, longest, frequency, early(query).quiet_until()},
+                                   reduced_laws(process_, paths_, query, oscillations_.of_crews(span_of(query).first)),
+                                   query.rows() * columns, rtol, limits);
         double missed = 0;
         for (std::size_t i = 0; i < solution.size(); ++i) {
             const double time = traits(query.measure).times == 0 ? 0 : query.t[i / columns];
@@ -139,7 +139,8 @@ Reasons moment_limits(const ListedProcess& process, const Query& query) {
         if (FailurePaths(process).kinds[kind].cut_off < infinity) continue;
         if (role == ClockRole::transition)
             return {"it needs finite moments of the delay of " + quoted_name(process.kinds[kind].name)};
-        return {role == ClockRole::repair ? "it needs a finite mean repair time" : "it needs a life with finite moments"};
+        return {role == ClockRole::repair ? "it needs a finite mean repair time"
+                                          : "it needs a life with finite moments"};
     }
     return {};
 }

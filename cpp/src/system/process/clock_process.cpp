@@ -32,7 +32,9 @@ bool ClockProcess::has_dates() const {
     return std::ranges::any_of(kinds, [](const ClockKind& kind) { return kind.dates.has_value(); });
 }
 
-double typical_time(const ClockKind& kind) { return kind.law ? typical_duration(*kind.law) : kind.dates.value().interval / 2; }
+double typical_time(const ClockKind& kind) {
+    return kind.law ? typical_duration(*kind.law) : kind.dates.value().interval / 2;
+}
 
 std::vector<RunningClocks> first_clocks(const ClockProcess& process) {
     struct Started final : Clocks {
@@ -48,7 +50,8 @@ std::vector<RunningClocks> first_clocks(const ClockProcess& process) {
     double position = 0.5;
     for (mode->start(clocks); !mode->chances.empty(); position = std::fmod(position + std::numbers::phi, 1)) {
         std::size_t outcome = 0;
-        for (double sum = mode->chances[0]; sum < position && outcome + 1 < mode->chances.size();) sum += mode->chances[++outcome];
+        for (double sum = mode->chances[0]; sum < position && outcome + 1 < mode->chances.size();)
+            sum += mode->chances[++outcome];
         mode->decide(outcome, clocks);
     }
     std::erase_if(clocks.all, [](const RunningClocks& running) { return running.count == 0; });

@@ -144,9 +144,9 @@ struct ClockProcess {
     AnyMode mode;  ///< to be copied, and started
     /// What its modes point to.
     std::vector<std::shared_ptr<const void>> rules;
-    std::size_t mode_size = 0;  ///< about the numbers that a copy of a mode holds
+    std::size_t mode_size = 0;     ///< about the numbers that a copy of a mode holds
     std::size_t first_clocks = 0;  ///< that run at the start
-    double event_cost = 1;      ///< in events of a small plant in the vector loop
+    double event_cost = 1;         ///< in events of a small plant in the vector loop
     /// Whether an outage goes on if the system is up again for no time at all.
     bool joins_outages = false;
     /// Whether a mode may say that it `lasts_for_ever`.

@@ -51,7 +51,8 @@ void DiagramMode::start(Clocks& clocks) {
     for (std::size_t block = 0; block < stages_.size(); ++block) logic_.set(block, false);
     std::ranges::fill(stages_, Stage::working);
     std::ranges::fill(failed_in_groups_, 0);
-    for (std::size_t team = 0; team < teams_.size(); ++team) teams_[team] = {rules_->diagram.crews[team], absent, absent};
+    for (std::size_t team = 0; team < teams_.size(); ++team)
+        teams_[team] = {rules_->diagram.crews[team], absent, absent};
     failed = 0;
     is_starting_ = true;
     start_from(0, clocks);
@@ -224,12 +225,16 @@ AnyMode add_diagram(ClockProcess& process, const Diagram& diagram, Ties ties) {
         for (std::size_t kind = rules.owners.size(); kind < process.kinds.size(); ++kind) {
             using enum DiagramRules::Event;
             process.kinds[kind].block = rules.blocks.size() - 1;
-            rules.owners.push_back({static_cast<std::uint32_t>(rules.blocks.size() - 1),
-                                    kind == own.life ? failure : kind == own.repair ? repair : kind == own.test ? test : of_group});
+            rules.owners.push_back({static_cast<std::uint32_t>(rules.blocks.size() - 1), kind == own.life     ? failure
+                                                                                         : kind == own.repair ? repair
+                                                                                         : kind == own.test
+                                                                                             ? test
+                                                                                             : of_group});
         }
     }
     constexpr double small_diagram = 8;  // measured on twelve blocks
-    process.event_cost = std::max(process.event_cost, small_diagram) + std::log2(static_cast<double>(blocks.size())) / 2;
+    process.event_cost =
+        std::max(process.event_cost, small_diagram) + std::log2(static_cast<double>(blocks.size())) / 2;
     process.mode_size += 2 * logic->nodes();
     process.joins_outages = true;
     process.may_last = process.may_last || !is_down_at_last(diagram, false);

@@ -1,5 +1,6 @@
 // The rules of a block diagram. A single unit works, fails, is found by a test, waits for a crew and is repaired. Any
-// other block has a mode of its own. An event touches only its block, that block's crews, and the gates that it changes.
+// other block has a mode of its own. An event touches only its block, that block's crews, and the gates that it
+// changes.
 #pragma once
 
 #include <cstddef>

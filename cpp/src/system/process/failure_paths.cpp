@@ -21,7 +21,8 @@ class PathFinder {
         assign_roles();
         find_cut_offs();
         find_spares();
-        for (const ListedMode& mode : graph_.modes) found_.most_repairs = std::max(found_.most_repairs, repairs_in(mode));
+        for (const ListedMode& mode : graph_.modes)
+            found_.most_repairs = std::max(found_.most_repairs, repairs_in(mode));
         find_path();
     }
 
@@ -65,14 +66,16 @@ class PathFinder {
         }
         for (const ClockMove& start : graph_.starts) {
             if (start.target == graph_.size()) continue;
-            for (const RunningClocks& clocks : graph_.modes[start.target].clocks) kinds_[clocks.kind].runs_at_start = true;
+            for (const RunningClocks& clocks : graph_.modes[start.target].clocks)
+                kinds_[clocks.kind].runs_at_start = true;
         }
     }
 
     void assign_roles() {
         double first_failure = infinity;
         for (const FailurePaths::Kind& kind : kinds_) {
-            if (kind.leads_to_failure && kind.runs_at_start) first_failure = std::min(first_failure, kind.shortest_time());
+            if (kind.leads_to_failure && kind.runs_at_start)
+                first_failure = std::min(first_failure, kind.shortest_time());
         }
         for (std::size_t kind = 0; kind < kinds_.size(); ++kind) {
             FailurePaths::Kind& own = kinds_[kind];
@@ -140,7 +143,8 @@ class PathFinder {
         FailurePaths::Spare spare{life, repair, 0, 0};
         for (RunningClocks clocks : graph_.modes[mode].clocks) {
             clocks.count -= clocks.kind == move.expired ? 1 : 0;
-            if (kinds_[clocks.kind].is_failure && kinds_[clocks.kind].leads_to_failure) spare.other_rate += rate_of(clocks);
+            if (kinds_[clocks.kind].is_failure && kinds_[clocks.kind].leads_to_failure)
+                spare.other_rate += rate_of(clocks);
         }
         for (const ClockMove& other : graph_.modes[mode].moves) {
             const bool is_worse = is_nearer(move.target, other) || failed_after(other) > failed_after(move);
@@ -155,7 +159,8 @@ class PathFinder {
         Moves moves;
         while (mode < graph_.up_modes) {
             const std::vector<ClockMove>& all = graph_.modes[mode].moves;
-            const auto best = std::ranges::max_element(all, {}, [&](const ClockMove& move) { return score(mode, move); });
+            const auto best =
+                std::ranges::max_element(all, {}, [&](const ClockMove& move) { return score(mode, move); });
             if (best == all.end() || !std::get<0>(score(mode, *best)) || moves.size() == graph_.size()) return {};
             mode = moves.emplace_back(&*best)->target;
         }
@@ -168,10 +173,12 @@ class PathFinder {
         });
         const std::size_t first = likeliest->target;
         const auto failures_on = [this](const Moves& moves) {
-            return std::ranges::count_if(moves, [this](const ClockMove* move) { return kinds_[move->expired].is_failure; });
+            return std::ranges::count_if(moves,
+                                         [this](const ClockMove* move) { return kinds_[move->expired].is_failure; });
         };
         Moves moves = follow(first, [this](std::size_t mode, const ClockMove& move) {
-            return std::tuple(is_nearer(mode, move), move.chance * rate_of(clocks_of_kind(graph_.modes[mode].clocks, move.expired)));
+            return std::tuple(is_nearer(mode, move),
+                              move.chance * rate_of(clocks_of_kind(graph_.modes[mode].clocks, move.expired)));
         });
         for (std::size_t kind = 0; kind < kinds_.size(); ++kind) {
             if (!kinds_[kind].is_failure || !kinds_[kind].runs_at_start) continue;
@@ -179,7 +186,8 @@ class PathFinder {
                 return std::tuple(move.expired == kind && move.target != mode, -failed_after(move), move.chance);
             });
             const bool is_life = process_.kinds[kind].role == ClockRole::life;
-            if (failures_on(alone) + (is_life && failures_on(alone) > 0 ? 1 : 0) > failures_on(moves)) moves = std::move(alone);
+            if (failures_on(alone) + (is_life && failures_on(alone) > 0 ? 1 : 0) > failures_on(moves))
+                moves = std::move(alone);
         }
         found_.failures = std::max(1, static_cast<int>(failures_on(moves)));
         describe_path(first, moves);
@@ -189,7 +197,8 @@ class PathFinder {
         if (first == graph_.size()) return found_.rates.push_back(0);
         const auto failure_rate = [this](const ListedMode& mode) {
             double rate = 0;
-            for (const RunningClocks& clocks : mode.clocks) rate += kinds_[clocks.kind].is_failure ? rate_of(clocks) : 0;
+            for (const RunningClocks& clocks : mode.clocks)
+                rate += kinds_[clocks.kind].is_failure ? rate_of(clocks) : 0;
             return rate;
         };
         std::vector<bool> fails(kinds_.size());

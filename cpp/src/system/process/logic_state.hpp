@@ -48,7 +48,8 @@ class LogicState {
         Node& gate = nodes_[use.node];
         if (gate.rule == Rule::vote) return (gate.count += down ? -1 : 1) < 0;
         if (gate.rule == Rule::table) return (gate.table >> (gate.count ^= 1 << use.position) & 1) != 0;
-        const bool may_change = down ? !gate.down && on_path_[static_cast<std::size_t>(gate.count) + use.position] != 0 : gate.down;
+        const bool may_change =
+            down ? !gate.down && on_path_[static_cast<std::size_t>(gate.count) + use.position] != 0 : gate.down;
         return may_change ? !find_path(use.node) : gate.down;
     }
 

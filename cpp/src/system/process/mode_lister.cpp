@@ -122,7 +122,8 @@ std::size_t ModeLister::number_of(const Branch& branch) {
         modes_.push_back({branch.clocks.running(), {}, mode.failed, mode.reward});
         is_down_.push_back(mode.down);
         unexpanded_.push_back(branch.mode);
-        work_left_ -= work_per_outcome + work_per_kept_number * static_cast<double>(process_.mode_size + 3 * branch.clocks.size());
+        work_left_ -= work_per_outcome +
+                      work_per_kept_number * static_cast<double>(process_.mode_size + 3 * branch.clocks.size());
     }
     return entry->second;
 }

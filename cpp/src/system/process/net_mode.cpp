@@ -100,7 +100,8 @@ class NetMode final : public CopiedMode<NetMode> {
     }
 
     void touch(std::size_t transition) {
-        if (!std::exchange(statuses_[transition].is_touched, true)) touched_.push_back(static_cast<std::uint32_t>(transition));
+        if (!std::exchange(statuses_[transition].is_touched, true))
+            touched_.push_back(static_cast<std::uint32_t>(transition));
     }
 
     /// The sets of tokens that it could take, up to its servers.
@@ -240,16 +241,18 @@ class NetMode final : public CopiedMode<NetMode> {
         if (++firings_ % between_polls == 0) poll_interrupt();
         if (firings_ + watched_firings > max_instant_firings) circling_.insert(transition);
         if (firings_ > max_instant_firings) {
-            throw std::invalid_argument("the transitions " + names_of(circling_) + " fire without end: " +
-                                        std::to_string(max_instant_firings) +
-                                        " times in a row, with no time passing. Give one of them a positive delay or a `when`");
+            throw std::invalid_argument(
+                "the transitions " + names_of(circling_) + " fire without end: " + std::to_string(max_instant_firings) +
+                " times in a row, with no time passing. Give one of them a positive delay or a `when`");
         }
         fire(transition, clocks);
     }
 
     // Messages.
 
-    [[nodiscard]] std::string name_of(std::size_t transition) const { return quoted_name(transitions_[transition].name); }
+    [[nodiscard]] std::string name_of(std::size_t transition) const {
+        return quoted_name(transitions_[transition].name);
+    }
 
     static constexpr std::size_t most_named = 8;
 
@@ -314,7 +317,9 @@ AnyMode add_net(ClockProcess& process, const Net& net, const Query& query, Ties 
     NetRules rules{net, program_of(net, query), process.kinds.size()};
     const NetProgram& program = *rules.program;
     for (std::size_t kind = 0; kind < delays.size(); ++kind) {
-        process.add({.role = ClockRole::transition, .law = delays[kind], .name = structure->transitions[program.timed[kind]].name});
+        process.add({.role = ClockRole::transition,
+                     .law = delays[kind],
+                     .name = structure->transitions[program.timed[kind]].name});
         rules.takes_no_time.push_back(delays[kind]->sf(0) == 0 ? 1 : 0);
     }
     if (std::ranges::any_of(delays, has_atoms)) {
@@ -324,7 +329,8 @@ AnyMode add_net(ClockProcess& process, const Net& net, const Query& query, Ties 
         if (ties == Ties::possible) std::tie(rules.shows_up, rules.shows_down) = std::pair(shows_up, shows_down);
     }
     constexpr double small_net = 6;  // measured on a pair of pumps
-    process.event_cost = std::max(process.event_cost, small_net + std::log2(1 + static_cast<double>(delays.size())) / 2);
+    process.event_cost =
+        std::max(process.event_cost, small_net + std::log2(1 + static_cast<double>(delays.size())) / 2);
     process.mode_size += program.first_values.size() + 4 * program.steps.size();
     process.may_last = true;
     return AnyMode(std::make_unique<NetMode>(process.keep(std::move(rules))));

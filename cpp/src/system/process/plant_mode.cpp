@@ -94,7 +94,8 @@ ListedProcess listed_plant(const Plant& plant, bool until_failure) {
     // Most of the work is in the many outcomes of a long row of standbys that may not start.
     constexpr double most_work = 4e8;
     ModeLister lister(process, until_failure, most_work);
-    for (int failed = 0; failed <= plant.units; ++failed) lister.reach(AnyMode(std::make_unique<PlantMode>(rules, failed)));
+    for (int failed = 0; failed <= plant.units; ++failed)
+        lister.reach(AnyMode(std::make_unique<PlantMode>(rules, failed)));
     std::shared_ptr<const ModeGraph> graph = lister.list();
     return {std::move(process.kinds), std::move(graph)};
 }

@@ -23,10 +23,12 @@ struct MoveTable {
         std::vector<double> chances;
     };
 
-    explicit MoveTable(const ModeGraph& graph) : kinds(graph.kinds), events(graph.size() * kinds), distances(moves_to_failure(graph)) {
+    explicit MoveTable(const ModeGraph& graph)
+        : kinds(graph.kinds), events(graph.size() * kinds), distances(moves_to_failure(graph)) {
         for (const ClockMove& move : graph.starts) add(graph, {}, move, start);
         for (std::size_t mode = 0; mode < graph.size(); ++mode) {
-            for (const ClockMove& move : graph.modes[mode].moves) add(graph, graph.modes[mode].clocks, move, events[mode * kinds + move.expired]);
+            for (const ClockMove& move : graph.modes[mode].moves)
+                add(graph, graph.modes[mode].clocks, move, events[mode * kinds + move.expired]);
         }
     }
 
@@ -39,7 +41,8 @@ struct MoveTable {
             if (const auto kept = std::ranges::find(move.kept, kind, &RunningClocks::kind); kept != move.kept.end())
                 now = made.changes.emplace_back(RunningClocks{kind, kept->count, now.speed});
             const RunningClocks wanted = clocks_of_kind(target.clocks, kind);
-            if (wanted.count != now.count || (wanted.count > 0 && wanted.speed != now.speed)) made.changes.push_back(wanted);
+            if (wanted.count != now.count || (wanted.count > 0 && wanted.speed != now.speed))
+                made.changes.push_back(wanted);
         }
         event.moves.push_back(std::move(made));
         event.chances.push_back(move.chance);
@@ -56,7 +59,9 @@ class TabledMode final : public CopiedMode<TabledMode> {
     explicit TabledMode(const MoveTable* table) : table_(table) {}
 
     void start(Clocks& clocks) override { begin(table_->start, clocks); }
-    void expire(std::size_t kind, Clocks& clocks) override { begin(table_->events[number_ * table_->kinds + kind], clocks); }
+    void expire(std::size_t kind, Clocks& clocks) override {
+        begin(table_->events[number_ * table_->kinds + kind], clocks);
+    }
     void decide(std::size_t outcome, Clocks& clocks) override {
         chances.clear();
         make(open_->moves[outcome], clocks);
