@@ -102,8 +102,7 @@ class Game:
             else:
                 first, wait = -1, math.inf
                 for k, speed in rules.speeds:
-                    left = min(clocks[k])  # one that has expired fires, even if a tied firing has made it rest
-                    own = left / speed if speed else 0 if left <= TIE * now else math.inf
+                    own = min(clocks[k]) / speed if speed else math.inf
                     if own < wait - TIE * (now + own):
                         first, wait = k, own
                 if wait > TIE * now:

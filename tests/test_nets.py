@@ -81,6 +81,11 @@ def test_tied_clocks_go_by_priority_and_then_as_listed(unit, priority, lifetime)
     assert_always_lasts(PetriNet({"good": 1, "saved": 0}, transitions, "good or saved"), lifetime * unit)
 
 
+def test_a_firing_puts_a_tied_clock_to_rest():
+    net = group(2, fixed(1), fixed(0.5), speed="good == 2")
+    assert net.expected_firings("fail", [1.25, 1.75], method=MonteCarlo(10)).value.tolist() == [1, 2]
+
+
 def test_up_is_not_read_between_tied_clocks():
     transitions = {
         "leave": move("first", None, fixed(2)),

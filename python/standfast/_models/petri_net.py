@@ -23,7 +23,7 @@ from standfast._results import Curve, Estimate
 
 Arcs: TypeAlias = str | Iterable[str] | Mapping[str, int]
 
-_DEFAULTS = {"takes": {}, "gives": {}, "delay": None, "when": True, "servers": None}
+_DEFAULTS: dict[str, Any] = {"takes": {}, "gives": {}, "delay": None, "when": True, "servers": None}
 _DEFAULTS |= {"speed": 1.0, "priority": 0, "weight": 1.0}
 
 
@@ -88,7 +88,8 @@ class Transition(Frozen):
             "priority": integer("priority", priority),
             "weight": _text("weight", weight) if isinstance(weight, str) else real("weight", weight),
         }
-        natives = parameters | {name: list(parameters[name].items()) for name in ("takes", "gives")}
+        natives = dict(parameters)
+        natives |= {name: list(parameters[name].items()) for name in ("takes", "gives")}
         natives |= {"delay": getattr(parameters["delay"], "_native", None), "when": str(when)}
         self._freeze(parameters, **parameters, _native=_core.Transition(**natives))
         warn_unused({name: reason for name, reason in self._idle_parameters().items() if name in self._given()})

@@ -53,6 +53,7 @@ struct LikeliestModes {
 
 LikeliestModes expand_likeliest(ModeLister& lister, const ClockProcess& process) {
     std::vector<double> typical;
+    typical.reserve(process.kinds.size());
     for (const ClockKind& kind : process.kinds) typical.push_back(typical_time(kind));
     LikeliestModes found;
     Cheapest<std::pair<double, std::size_t>> queue;

@@ -84,6 +84,7 @@ double EarliestTimes::bound(double time, double most) const {
     constexpr double settled = 1e-3;
     constexpr int most_sweeps = 50;
     std::vector<double> chances;
+    chances.reserve(graph_.kinds);
     for (std::size_t kind = 0; kind < graph_.kinds; ++kind)
         chances.push_back(process_.law(kind)->cdf(time * paths_.kinds[kind].fastest));
     std::vector<double> sums(graph_.size() + 1);

@@ -152,6 +152,7 @@ Reasons reduced_limits(const ListedProcess& process, const Query& query) {
         if (Reasons reasons = moment_limits(process, query); !reasons.empty()) return reasons;
     }
     std::vector<bool> ageing;
+    ageing.reserve(process.kinds.size());
     for (const ClockKind& kind : process.kinds) ageing.push_back(!exponential_rate(*kind.law));
     if (is_affordable(*process.graph, ageing, query.measure, usual_work)) return {};
     return {"so many ageing units and repairs would make its chain too large"};

@@ -104,7 +104,7 @@ inline void DiagramMode::request_repair(std::size_t block, Clocks& clocks) {
     begin_repair(block, clocks);
 }
 
-void DiagramMode::expire(std::size_t kind, Clocks& clocks) {
+[[gnu::flatten]] void DiagramMode::expire(std::size_t kind, Clocks& clocks) {
     using enum DiagramRules::Event;
     const auto [block, event] = rules_->owners[kind];
     const DiagramRules::Block& own = rules_->blocks[block];

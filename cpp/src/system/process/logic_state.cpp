@@ -22,12 +22,22 @@ LogicState::LogicState(const Logic& logic) : logic_(&logic), nodes_(logic.nodes(
             if (!find_path(node)) own.table |= std::uint64_t{1} << failed;
         }
         on_path_.resize(on_path_.size() - gate.inputs.size());
-        own = {false, Rule::table, 0, own.table};
+        own = {.rule = Rule::table, .table = own.table};
     }
     searched_ = 0;
+    for (std::size_t node = 0; node < logic.nodes(); ++node) {
+        nodes_[node].has_one_use = logic.uses_[node].size() == 1;
+        if (nodes_[node].has_one_use) nodes_[node].only_use = logic.uses_[node][0];
+    }
 }
 
-bool LogicState::find_path(std::size_t node) {
+[[gnu::noinline]] void LogicState::pass_to_all_uses(std::size_t node, bool down) {
+    for (const Logic::Use use : logic_->uses_[node]) {
+        if (is_down_after(use, down) != nodes_[use.node].down) set(use.node, down);
+    }
+}
+
+[[gnu::noinline]] bool LogicState::find_path(std::size_t node) {
     const Gate& network = logic_->gate(node);
     const std::size_t end = network.inputs.size();  // the entrance as a source, and the exit as a target
     const std::size_t unseen = end + 1;

@@ -22,11 +22,14 @@ class LogicState {
     [[nodiscard]] std::size_t take_searched() { return std::exchange(searched_, 0); }
 
     void set(std::size_t node, bool down) {
-        if (nodes_[node].down == down) return;
-        nodes_[node].down = down;
-        for (const Logic::Use use : logic_->uses_[node]) {
-            if (is_down_after(use, down) != nodes_[use.node].down) set(use.node, down);
+        Node* own = &nodes_[node];
+        if (own->down == down) return;
+        for (own->down = down; own->has_one_use; own->down = down) {
+            const Logic::Use use = own->only_use;
+            own = &nodes_[node = use.node];
+            if (is_down_after(use, down) == own->down) return;
         }
+        pass_to_all_uses(node, down);
     }
 
   private:
@@ -37,10 +40,12 @@ class LogicState {
     struct Node {
         bool down = false;
         Rule rule = Rule::vote;
+        bool has_one_use = false;
         /// The further inputs that a vote can lose; a bit for each input of a table that is down; or where a searched
         /// network's inputs start in `on_path_`.
         std::int32_t count = 0;
         std::uint64_t table = 0;
+        Logic::Use only_use = {};
     };
 
     /// Takes in the change of one input of a gate.
@@ -52,6 +57,8 @@ class LogicState {
             down ? !gate.down && on_path_[static_cast<std::size_t>(gate.count) + use.position] != 0 : gate.down;
         return may_change ? !find_path(use.node) : gate.down;
     }
+
+    void pass_to_all_uses(std::size_t node, bool down);
 
     /// Whether a network has a working path. It marks one, and need not look again until that is broken.
     bool find_path(std::size_t node);
