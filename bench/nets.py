@@ -1,7 +1,8 @@
 """Petri nets beside the special code for the same system, and rare failures of any process."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +18,6 @@ from standfast import (
     Parallel,
     PetriNet,
     RedundantSystem,
-    RepairableModel,
     Transition,
     Unit,
     Weibull,
@@ -87,7 +87,7 @@ def rare_rows() -> Iterator[Row]:
     diagram = partial(BlockDiagram, Parallel(*blocks), blocks, crews=1)
     error = partial(relative_error, truth=plant().steady_unavailability().value)
 
-    def simulate(make: "partial[RepairableModel]") -> float:
+    def simulate(make: Callable[[], Any]) -> float:
         return make().steady_unavailability(method=MonteCarlo(seed=1), rtol=0.05).value
 
     for make in (plant, diagram, partial(parallel_net, 3, life)):

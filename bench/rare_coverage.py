@@ -14,10 +14,10 @@ from standfast import (
     Estimate,
     Exponential,
     Gamma,
+    Model,
     MonteCarlo,
     Parallel,
     PetriNet,
-    RepairableModel,
     Series,
     Transition,
     Unit,
@@ -38,7 +38,7 @@ _CALL_OUT = {
     "repair": Transition(takes="failed", gives="good", delay=REPAIR, servers=1, when="here"),
     "leave": Transition(takes="here", gives="away", when="not failed"),
 }
-MODELS: dict[str, RepairableModel] = {
+MODELS: dict[str, Model] = {
     "three in parallel, as a diagram": BlockDiagram(Parallel(*_TRIPLE), _TRIPLE, crews=1),
     "three in parallel, as a net": parallel_net(3, LONG_LIFE),
     "two unlike pairs in series": BlockDiagram(Series(Parallel("a", "b"), Parallel("c", "d")), _MIXED),

@@ -14,6 +14,7 @@ from standfast import (
     MonteCarlo,
     Normal,
     RedundantSystem,
+    Uniform,
     Weibull,
 )
 
@@ -106,3 +107,9 @@ def test_shared_crews_are_refused():
 def test_no_short_outage_is_lost_over_hundreds_of_cycles(life, repair, t):
     ask = plant(2, 2, life, repair).mean_availability
     assert_agree(ask(t, rtol=1e-4), ask(t, method=MonteCarlo(400)), 2)
+
+
+def test_no_unit_is_down_before_a_shifted_life_can_end():
+    life = Uniform(low=0.4, high=3.6, loc=0.291)  # 0.4 + 0.291 - 0.291 is above 0.4
+    assert life.cdf(life.ppf(0)) == 0
+    assert plant(1, 1, life, Uniform(low=0.08, high=0.12)).unavailability(0.3, method="renewal").value == 0

@@ -270,8 +270,27 @@ NO_REPAIR_FROM_0 = {"fail": move("a", "b", Exponential(mean=100)), "repair": mov
         two_regimes(Uniform(low=0, high=2)),
         beside_a_queue({"a": 4, "b": 0}, NO_REPAIR_FROM_0, "a >= 3"),
         beside_a_queue({"a": 1}, {"retire": move("a", None, Exponential(mean=1e9))}, "a and waiting < 2"),
+        beside_a_queue(
+            {"a": 1, "b": 0, "c": 0},
+            {
+                "a": move("a", "b", ONE),
+                "pass": move("b", "c"),
+                "die": move("b", None, weight=1e-9),
+                "b": move("c", "a", ONE),
+            },
+            "a",
+        ),
+        PetriNet(
+            {"a": 1, "b": 0, "c": 1},
+            {
+                "go": move("a", "b", Exponential(mean=1e7)),
+                "back": move("b", "a", ONE, speed=1e-6),
+                "tick": move("c", "c", ONE),
+            },
+            "a",
+        ),
     ],
-    ids=["two regimes", "the same, uniform", "a rare dead end", "a late retirement"],
+    ids=["two regimes", "the same, uniform", "a rare dead end", "a late retirement", "a rare branch", "a slow return"],
 )
 def test_a_long_run_that_rests_on_unseen_firings_is_not_simulated(net):
     for model in (net, sf.BlockDiagram("net", {"net": net})):
@@ -308,3 +327,58 @@ def test_a_place_that_an_expression_cannot_name_is_not_misread(name):
 def test_the_interval_of_a_lifetime_allows_only_for_the_delays_before_it():
     found = group(1, speed=1e9).mttf(method=SIMULATED)
     assert abs(found.value - 1e-9 * WEAR.mean()) < 2 * found.error < 0.03 * found.value
+
+
+def test_a_slow_exponential_change_is_waited_for():
+    slow = Exponential(mean=500)
+    transitions = {"there": move("a", "b", slow), "back": move("b", "a", slow), "tick": move("c", "c", ONE)}
+    found = PetriNet({"a": 1, "b": 0, "c": 1}, transitions, "a").steady_availability(method=MonteCarlo(), rtol=0.1)
+    assert abs(found.value - 0.5) < 2 * found.error < 0.11
+
+
+def test_a_rare_failure_keeps_the_phase_of_a_timer_that_starts_late():
+    transitions = {
+        "end test": move("test", "timer", Exponential(mean=0.01)),
+        "test": move("timer", "test", fixed(100)),
+        "fail": move("good", "failed", Exponential(mean=1e7)),
+        "find": move("failed", "good", when="test"),
+    }
+    net = PetriNet({"test": 1, "timer": 0, "good": 1, "failed": 0}, transitions, "good")
+    found = net.unavailability(10_006, method=MonteCarlo(20_000))
+    assert abs(found.value - 5e-7) < 2 * found.error
+
+
+@pytest.mark.parametrize(("tries", "chance"), [(8, 1e-3), (4, 1e-6)])
+def test_a_rare_row_of_instant_firings_is_listed(tries, chance):
+    transitions = {
+        "demand": move("idle", "trying", ONE),
+        "miss": move("trying", ["trying", "missed"], weight=chance, when=f"missed < {tries}"),
+        "hit": move("trying", "idle", weight=1 - chance, when=f"missed < {tries}"),
+        "forget": move("missed", None, when="idle"),
+    }
+    net = PetriNet({"idle": 1, "trying": 0, "missed": 0}, transitions, "idle")
+    assert net.mttf().value == pytest.approx(1e24)
+
+
+def test_nothing_beats_a_delay_of_0():
+    transitions = {"go": move("a", "b", fixed(0)), "escape": move("a", None, ONE), "fail": move("b", "c", TWO)}
+    found = PetriNet({"a": 1, "b": 0, "c": 0}, transitions, "not c").mttf(method=SIMULATED)
+    assert abs(found.value - 0.5) < 2 * found.error < 0.02
+
+
+def test_an_expression_needs_no_value_between_tied_clocks():
+    transitions = {name: move(name, "x", fixed(1)) for name in "ab"}
+    assert_always_lasts(PetriNet({"a": 1, "b": 1, "x": 0}, transitions, "1 / (x - 1) < 0"), 1)
+
+
+@pytest.mark.filterwarnings("ignore::standfast.AccuracyWarning")
+def test_a_diagram_does_not_lose_a_rare_long_life_of_a_net():
+    life, rare = sf.Weibull(shape=2, scale=1), Exponential(mean=1e12)
+    transitions = {"wear": move("a", None, life), "rest": move("a", "b", rare), "end": move("b", None, rare)}
+    blocks = {"net": PetriNet({"a": 1, "b": 0}, transitions, "a or b"), "other": sf.FixedProbability(1e-9)}
+    assert_covers(sf.BlockDiagram(sf.Series(*blocks), blocks).mttf(), 2 * life.mean(), 1e-8)
+
+
+def test_a_net_that_starts_down_and_then_seldom_fails():
+    net = PetriNet({"good": 0, "failed": 2}, group(2, fixed(7), fixed(2)).transitions, "good")
+    assert net.unavailability([1, 3], method=SIMULATED).value.tolist() == [1, 0]

@@ -299,10 +299,13 @@ std::string Uniform::describe() const { return "Uniform(low=" + text(low_) + ", 
 Shifted::Shifted(const Parameters& parameters)
     : law_(duration_law("law", parameters.law)),
       shift_(non_negative("shift", parameters.shift)),
-      has_atoms_(!law_->atoms().empty()) {}
+      has_atoms_(!law_->atoms().empty()),
+      least_(law_->ppf(0)) {}
 
-/// x - shift, rounded so that an atom counts as reached exactly from the time that `atoms` gives for it.
+/// x - shift, rounded so that an atom counts as reached exactly from the time that `atoms` gives for it, and a
+/// density has no mass up to `ppf(0)`.
 double Shifted::elapsed(double x) const {
+    if (!has_atoms_ && x <= shift_ + least_) return std::min(x - shift_, least_);
     if (!has_atoms_ || x < shift_ || std::isinf(x)) return x - shift_;
     return std::nextafter(least_where([&](double time) { return shift_ + time > x; }, 0, infinity), 0);
 }

@@ -166,20 +166,29 @@ std::size_t rare_times(Subject& subject, Query query, Seed seed) {
 
 /// The time after which a probability no longer depends on the phase of the lives, which a warm-up averages over. A
 /// random walk with steps of mean m and variance v loses 2π² v / m² of its first harmonic in each.
-double phase_memory(const ClockProcess& process) {
+double phase_memory(const Subject& subject) {
     constexpr double relaxations = 10;
     constexpr double fading = 2 * std::numbers::pi * std::numbers::pi;
+    const ClockProcess& process = subject.process;
     if (process.has_dates()) return infinity;
-    double memory = 0;
-    for (const RunningClocks& clocks : first_clocks(process)) {
-        const Law& law = *process.kinds[clocks.kind].law;
-        if (exponential_rate(law)) continue;
-        if (has_fine_structure(law)) return infinity;
+    const auto memory_of = [&](std::size_t kind) {
+        const Law& law = *process.kinds[kind].law;
+        if (exponential_rate(law)) return 0.0;
+        if (has_fine_structure(law) || is_discrete(law)) return infinity;
         const double mean = law->mean();
-        memory = std::max(
-            memory, relaxations * mean / (clocks.speed > 0 ? clocks.speed : 1) * mean * mean / (fading * law->var()));
+        return relaxations * mean / subject.rare->paths.kinds[kind].slowest * mean * mean / (fading * law->var());
+    };
+    double memory = 0;
+    for (const RunningClocks& clocks : first_clocks(process)) memory = std::max(memory, memory_of(clocks.kind));
+    // Any n delays of a net may make a cycle. By Hölder's inequality, its m³ / v is at most n times the sum of theirs.
+    double sum = 0;
+    double delays = 0;
+    for (std::size_t kind = 0; kind < process.kinds.size(); ++kind) {
+        const double own = process.kinds[kind].role == ClockRole::transition ? memory_of(kind) : 0;
+        sum += own;
+        delays += own > 0 ? 1 : 0;
     }
-    return memory;
+    return std::max(memory, delays * sum);
 }
 
 /// The number of last times by which rare failures come at a steady rate. Finding that rate costs less than running
@@ -190,13 +199,16 @@ std::size_t late_times(Subject& subject, const Query& query, Seed seed) {
     const double long_path =
         long_path_failures * subject.states.cycle / static_cast<double>(subject.process.first_clocks);
     const double warm_ups = !lifetime ? 2 : has_ageing_lives(subject) ? late_ageing_warm_ups : late_warm_ups;
+    double earliest = lifetime ? long_path : 0;
     const auto count_after = [&](double warm_up) {
-        const double late = std::max(warm_ups * warm_up, lifetime ? long_path : phase_memory(subject.process));
+        const double late = std::max(warm_ups * warm_up, earliest);
         return static_cast<std::size_t>(query.t.end() - std::ranges::upper_bound(query.t, late));
     };
     if (count_after(0) == 0 || count_after(least_warm_up(subject)) == 0) return 0;
     const Pilot pilot = whole_lives(subject, seed[0]);
-    if ((lifetime && !pilot.very_rare()) || !pilot.rare(subject) || !has_warm_up(subject, seed[1])) return 0;
+    if ((lifetime && !pilot.very_rare()) || !pilot.rare(subject) || rare_setup(subject) == nullptr) return 0;
+    if (!lifetime) earliest = phase_memory(subject);
+    if (count_after(0) == 0 || !has_warm_up(subject, seed[1])) return 0;
     return subject.warm_up->cut_short ? 0 : count_after(rare_warm_up(subject));
 }
 

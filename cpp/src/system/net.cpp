@@ -17,10 +17,21 @@ constexpr double most_listing_work = 3e8;
 
 ClockProcess untied_process(const Net& net, const Query& query) { return process_of(net, query, Ties::excluded); }
 
+/// Where clocks can tie, no time may ever pass in a listed marking. A fault there is left for a simulation to meet.
+std::shared_ptr<const ModeGraph> list_modes(const Net& net, ModeLister& lister) {
+    try {
+        return lister.list();
+    } catch (const std::invalid_argument&) {
+        if (std::ranges::none_of(net.delays, has_atoms)) throw;
+        return nullptr;
+    }
+}
+
 Markings list_markings(const Net& net, const Query& query) {
     const ClockProcess process = untied_process(net, query);
     ModeLister lister(process, false, most_listing_work, max_markings);
-    Markings found{.graph = lister.list(), .index = {}, .closed_classes = {}, .is_recurrent = {}, .is_safe = {}};
+    Markings found{
+        .graph = list_modes(net, lister), .index = {}, .closed_classes = {}, .is_recurrent = {}, .is_safe = {}};
     if (!found.graph) return found;
     found.index = std::move(lister).index();
     found.closed_classes = closed_classes(*found.graph);
@@ -101,9 +112,24 @@ ListedProcess listed_net(const Net& net, const Query& query) {
     ClockProcess process = untied_process(net, query);
     if (!is_until_failure(query))
         return {std::move(process.kinds), program->whole.get([&] { return list_markings(net, query); }).graph};
-    const auto list = [&] { return ModeLister(process, true, most_listing_work, max_markings).list(); };
+    const auto list = [&] {
+        ModeLister lister(process, true, most_listing_work, max_markings);
+        return list_modes(net, lister);
+    };
     std::shared_ptr<const ModeGraph> graph = program->until_failure.get(list);
     return {std::move(process.kinds), std::move(graph)};
+}
+
+std::vector<SpeedRange> speed_ranges(const Net& net, const Query& query) {
+    const std::shared_ptr<const ModeGraph> graph = listed_net(net, query).graph;
+    std::vector ranges(net.delays.size(), graph ? SpeedRange() : SpeedRange{1, 1});
+    for (std::size_t mode = 0; graph && mode < graph->size(); ++mode) {
+        for (const auto [kind, count, speed] : graph->modes[mode].clocks) {
+            if (speed > 0)
+                ranges[kind] = {std::min(ranges[kind].slowest, speed), std::max(ranges[kind].fastest, speed)};
+        }
+    }
+    return ranges;
 }
 
 std::optional<std::string> most_grown_place(const Net& net, const Query& query, const Mode& mode) {

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "support/cache.hpp"
+#include "support/checks.hpp"
 #include "system/expressions.hpp"
 #include "system/process/mode_lister.hpp"
 
@@ -89,6 +90,14 @@ std::shared_ptr<const NetProgram> program_of(const Net& net, const Query& query 
 const Markings& markings_of(const Net& net);
 /// For the query's horizon and term, and without ties.
 ListedProcess listed_net(const Net& net, const Query& query);
+
+/// The least and the greatest positive speed of a delay's clocks. The first is infinite if they never run.
+struct SpeedRange {
+    double slowest = infinity;
+    double fastest = 0;
+};
+/// Of each delay, in the markings of `listed_net`; 1 if those are too many to tell.
+std::vector<SpeedRange> speed_ranges(const Net& net, const Query& query);
 
 /// The name of the place that has gained the most tokens in a mode of the net's process for this query; none
 /// if no place has gained more than one arc can bring.

@@ -350,6 +350,7 @@ class Shifted : public Distribution {
     Law law_;
     double shift_;
     bool has_atoms_;
+    double least_;  ///< of the law's own times
 };
 
 }  // namespace standfast

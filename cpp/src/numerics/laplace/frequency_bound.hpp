@@ -67,9 +67,6 @@ class FrequencyBound {
     /// The highest frequency of any peak of smoothed fine structure that has not faded by this time, or 0.
     [[nodiscard]] double bandwidth(double time) const;
 
-    /// The revivals that last for more than a few cycles.
-    [[nodiscard]] const std::vector<Revival>& revivals() const { return revivals_; }
-
     /// Adds the oscillations of another cycle of the same system.
     void add(const FrequencyBound& other);
     /// For a system whose cycles are known to have lost step by this time.

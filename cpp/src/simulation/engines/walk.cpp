@@ -96,7 +96,18 @@ void Walk::start() {
 }
 
 inline void Walk::decide() {
-    while (!mode_->chances.empty()) mode_->decide(pick(mode_->chances, uniform_.next()), *this);
+    while (!mode_->chances.empty())
+        mode_->decide(even_decisions_ > 0 ? any_outcome() : pick(mode_->chances, uniform_.next()), *this);
+}
+
+[[gnu::noinline]] std::size_t Walk::any_outcome() {
+    --even_decisions_;
+    const std::vector<double>& chances = mode_->chances;
+    std::size_t outcome = 0;
+    do {
+        outcome = any_index(chances.size(), uniform_.next());
+    } while (chances[outcome] == 0);
+    return outcome;
 }
 
 inline double Walk::time_of(const Kind& kind, double own_expiry) const {

@@ -69,6 +69,8 @@ class Walk final : public Clocks {
     void alter_draws(std::function<double(std::size_t, double)> change, double until);
     /// The first running clock of this kind, whose speed is not 0, expires within this much of its own time.
     void hasten(std::size_t kind, double within);
+    /// So many of the next decisions take each of their possible outcomes with the same chance.
+    void decide_evenly(std::size_t decisions) { even_decisions_ = decisions; }
 
     void run(std::size_t kind, std::size_t count, double speed) override;
     double erlang(double stages) override;
@@ -102,6 +104,7 @@ class Walk final : public Clocks {
     /// Brings a kind's entry in the event list up to date.
     void reschedule(Kind& kind);
     void decide();
+    std::size_t any_outcome();
     void enter_instant();
     void move_origin();
 
@@ -116,6 +119,7 @@ class Walk final : public Clocks {
     EventList::Slot vacated_ = no_slot;  ///< by the clock that has just expired, for the next kind that starts
     Kind* unscheduled_ = nullptr;        ///< the kind of that clock, if it has others
     bool is_starting_ = false;
+    std::size_t even_decisions_ = 0;
     std::function<double(std::size_t, double)> altered_;
     double altered_until_ = 0;
     std::deque<Variates> streams_;

@@ -15,10 +15,12 @@
 namespace standfast::detail {
 namespace {
 
-// Detours have 4, 8, ... steps. The longest is a random walk that crosses a barrier of some 60 tokens.
+// Detours have about 3, 6, 12, ... steps. The longest is a random walk that crosses a barrier of some 60 tokens.
 constexpr std::size_t detour_lengths = 11;
 constexpr std::size_t detours = 3 * detour_lengths;
 constexpr std::size_t usual_readings = 500;  // of the marking, before the detours
+constexpr std::size_t common_firings = 10;   // of a transition in that time
+constexpr std::size_t even_decisions = 4;    // of each step; more might let instant firings multiply without end
 // The events that the way back from one detour may take.
 constexpr double most_return_events = 1e7;
 constexpr double return_share = 0.2;  // of the budget
@@ -26,49 +28,87 @@ constexpr double return_share = 0.2;  // of the budget
 class Detours {
   public:
     Detours(const Net& net, Seed seed)
-        : prepared_(process_of(net), tie_tolerance(net)),
+        : net_(net),
+          prepared_(process_of(net), tie_tolerance(net)),
           walk_(prepared_, seed[0]),
           uniform_(Sampler(), seed[1]),
-          events_per_reading_(1 + prepared_.process.mode_size / 64) {}
+          events_per_reading_(1 + prepared_.process.mode_size / 64),
+          firings_(prepared_.process.kinds.size()) {}
 
-    /// The first followed place that does not come back from some detour, if any.
-    std::optional<std::size_t> stray_place(double warm_up, double most_events) {
+    /// What some detour does that is not undone, or too slowly; empty if there is nothing.
+    std::string lasting_change(double warm_up, double most_events, double most_stay) {
         for (walk_.start(); walk_.next_time() <= warm_up;) step();
-        std::vector<double> lowest = read();
-        std::vector<double> highest = lowest;
-        for (std::size_t reading = 0; reading < usual_readings && go_on(); ++reading) {
-            const std::vector<double>& tokens = read();
-            for (std::size_t place = 0; place < tokens.size(); ++place) {
-                lowest[place] = std::min(lowest[place], tokens[place]);
-                highest[place] = std::max(highest[place], tokens[place]);
-            }
-        }
+        watch_usual();
         for (std::size_t detour = 0; detour < detours; ++detour) {
-            for (std::size_t steps = std::size_t{4} << (detour % detour_lengths); steps > 0 && is_alive(); --steps) {
+            // A random length, so that it may end at any step of a cycle.
+            const std::size_t least_steps = std::size_t{2} << (detour % detour_lengths);
+            for (std::size_t steps = least_steps + any_index(least_steps, uniform_.next()); steps > 0 && is_alive();
+                 --steps) {
                 hasten_any();
+                walk_.decide_evenly(even_decisions);
                 step();
             }
-            std::vector<std::size_t> away(lowest.size());
-            std::iota(away.begin(), away.end(), 0);
-            for (const double last = events + most_events;;) {
-                const std::vector<double>& tokens = read();
-                std::erase_if(away, [&](std::size_t k) { return tokens[k] >= lowest[k] && tokens[k] <= highest[k]; });
-                if (away.empty()) break;
-                if (events > last || !go_on()) return away.front();
-            }
+            walk_.decide_evenly(0);
+            if (std::string change = come_back(events + most_events, most_stay); !change.empty()) return change;
         }
-        return {};
+        return "";
     }
 
     double events = 0;
+    double longest_stay = 0;  ///< of a place at one unusual number of tokens
 
   private:
+    void watch_usual() {
+        std::ranges::fill(firings_, 0);
+        lowest_ = highest_ = read();
+        for (std::size_t reading = 0; reading < usual_readings && go_on(); ++reading) {
+            const std::vector<double>& tokens = read();
+            for (std::size_t place = 0; place < tokens.size(); ++place) {
+                lowest_[place] = std::min(lowest_[place], tokens[place]);
+                highest_[place] = std::max(highest_[place], tokens[place]);
+            }
+        }
+        for (std::size_t kind = 0; kind < net_.delays.size(); ++kind) {
+            if (firings_[kind] >= common_firings) common_.push_back(kind);
+        }
+    }
+
+    std::string come_back(double last_event, double most_stay) {
+        const auto is_usual = [this](std::size_t k, double tokens) {
+            return tokens >= lowest_[k] && tokens <= highest_[k];
+        };
+        const auto strays = [this](std::size_t k) {
+            return "take the place " + quoted_name(net_.structure->places[program_of(net_)->followed[k]]) +
+                   " out of its usual numbers of tokens";
+        };
+        std::vector<std::size_t> away(lowest_.size());
+        std::iota(away.begin(), away.end(), 0);
+        std::vector<std::size_t> silent = common_;
+        std::ranges::fill(firings_, 0);
+        std::vector<double> before = read();
+        std::vector<double> since(before.size(), now_);
+        do {
+            const std::vector<double>& tokens = read();
+            for (const std::size_t k : away) {
+                if (!is_usual(k, before[k])) longest_stay = std::max(longest_stay, now_ - since[k]);
+                if (longest_stay > most_stay) return strays(k);
+                if (std::exchange(before[k], tokens[k]) != tokens[k]) since[k] = now_;
+            }
+            std::erase_if(away, [&](std::size_t k) { return is_usual(k, tokens[k]); });
+            std::erase_if(silent, [this](std::size_t kind) { return firings_[kind] > 0; });
+            if (away.empty() && silent.empty()) return "";
+        } while (events < last_event && go_on());
+        return away.empty() ? "stop the transition " + quoted_name(prepared_.process.kinds[silent[0]].name)
+                            : strays(away[0]);
+    }
+
     [[nodiscard]] bool is_alive() const { return walk_.next_time() < infinity; }
 
     void step() {
         constexpr std::size_t between_polls = 4096;
         if (++steps_ % between_polls == 0) poll_interrupt();
-        walk_.step();
+        now_ = walk_.next_time();
+        ++firings_[walk_.step()];
         events += 1 + static_cast<double>(std::exchange(walk_.extra_work, 0)) / prepared_.process.event_cost;
     }
 
@@ -98,37 +138,44 @@ class Detours {
         }
     }
 
+    const Net& net_;
     PreparedProcess prepared_;
     Walk walk_;
     Variates uniform_;
     std::size_t events_per_reading_;
     std::size_t steps_ = 0;
+    double now_ = 0;
     std::vector<double> tokens_;
+    std::vector<std::size_t> firings_;  ///< of each kind
+    std::vector<double> lowest_;        ///< this and the next two are of the usual history
+    std::vector<double> highest_;
+    std::vector<std::size_t> common_;
 };
 
-void check_net(const Net& net, Subject& subject, double warm_up, Seed seed) {
+double check_net(const Net& net, Subject& subject, double warm_up, double most_stay, Seed seed) {
     const double cost = subject.process.event_cost;
     const auto trial = std::make_unique<Detours>(net, seed);
-    const std::optional<std::size_t> stray =
-        trial->stray_place(warm_up, std::min(most_return_events, return_share * subject.budget / cost));
+    const std::string change =
+        trial->lasting_change(warm_up, std::min(most_return_events, return_share * subject.budget / cost), most_stay);
     subject.spent += trial->events * cost;
-    if (!stray) return;
-    throw std::invalid_argument(
-        "the long run cannot be simulated: firings that are too rare to be seen can take the place " +
-        quoted_name(net.structure->places[program_of(net)->followed[*stray]]) +
-        " out of its usual numbers of tokens, for good or for longer than a simulation can follow; use a solver if one "
-        "applies, or ask for a value at or up to a time");
+    if (change.empty()) return trial->longest_stay;
+    throw std::invalid_argument("the long run cannot be simulated: firings that are too rare to be seen can " + change +
+                                ", for good or for longer than a simulation can follow; use a solver if one applies, "
+                                "or ask for a value at or up to a time");
 }
 
 }  // namespace
 
-void check_detours(Subject& subject, double warm_up, Seed seed) {
-    if (const Net* net = std::get_if<Net>(&subject.mechanics)) check_net(*net, subject, warm_up, seed);
-    const Diagram* diagram = std::get_if<Diagram>(&subject.mechanics);
-    if (diagram == nullptr || !subject.states.has_net) return;
-    for (const Component* component : Kinds(*diagram).components) {
-        if (const Net* net = net_in(*component)) check_net(*net, subject, warm_up, seed);
+double check_detours(Subject& subject, double warm_up, double most_stay, Seed seed) {
+    if (const Net* net = std::get_if<Net>(&subject.mechanics))
+        return check_net(*net, subject, warm_up, most_stay, seed);
+    if (!subject.states.has_net) return 0;
+    double longest = 0;
+    for (const Component* component : Kinds(std::get<Diagram>(subject.mechanics)).components) {
+        if (const Net* net = net_in(*component))
+            longest = std::max(longest, check_net(*net, subject, warm_up, most_stay, seed));
     }
+    return longest;
 }
 
 }  // namespace standfast::detail

@@ -3,14 +3,15 @@
 //
 // A detour takes a history that has warmed up, and for some steps hastens a clock picked at random, so that rare
 // firings come as often as common ones. Each step is one that the net could take. The history then goes on as usual,
-// and each place must come back to a number of tokens that it had before the detour.
+// and each place must come back to a number of tokens that it had before, and each common transition must fire again.
 #pragma once
 
 #include "simulation/subject.hpp"
 
 namespace standfast::detail {
 
-/// For each net in the subject, which is charged for it. Throws std::invalid_argument if a place does not come back.
-void check_detours(Subject& subject, double warm_up, Seed seed);
+/// For each net in the subject, which is charged for it. Returns the longest time for which a place stayed at one
+/// unusual number of tokens. Throws std::invalid_argument if that passes `most_stay`, or a history does not come back.
+double check_detours(Subject& subject, double warm_up, double most_stay, Seed seed);
 
 }  // namespace standfast::detail

@@ -83,18 +83,6 @@ class UnrepairedLifetime : public Distribution {
     Diagram diagram_;
 };
 
-/// The least positive speed of each delay while the net is up; 1 if its markings are too many to tell.
-std::vector<double> slowest_before_failure(const Net& net) {
-    const std::shared_ptr<const ModeGraph> graph = listed_net(net, {}).graph;
-    std::vector<double> speeds(net.delays.size(), graph ? infinity : 1);
-    for (std::size_t mode = 0; graph && mode < graph->size(); ++mode) {
-        for (const auto [kind, count, speed] : graph->modes[mode].clocks) {
-            if (speed > 0) speeds[kind] = std::min(speeds[kind], speed);
-        }
-    }
-    return speeds;
-}
-
 std::vector<LongLives> long_lives(const Mechanics& mechanics, Measure measure, double events_per_run) {
     using List = std::vector<LongLives>;
     const auto of_plant = [&](const Plant& plant) {
@@ -118,11 +106,12 @@ std::vector<LongLives> long_lives(const Mechanics& mechanics, Measure measure, d
                      std::max(events_per_run / static_cast<double>(diagram.blocks.size()), 1.0)}};
     };
     const auto of_net = [&](const Net& net) {
-        const std::vector<double> speeds = slowest_before_failure(net);
+        const std::vector<SpeedRange> speeds = speed_ranges(net, {});
         const double per_run = std::max(events_per_run / static_cast<double>(speeds.size()), 1.0);
         List list;
         for (std::size_t kind = 0; kind < speeds.size(); ++kind) {
-            if (speeds[kind] < infinity) list.push_back({{Rescaled(net.delays[kind], 1 / speeds[kind])}, per_run});
+            const double speed = speeds[kind].slowest;
+            if (speed < infinity) list.push_back({{Rescaled(net.delays[kind], 1 / speed)}, per_run});
         }
         return list;
     };
@@ -170,10 +159,14 @@ void add_recurring(const Mechanics& system, double copies, double net_cycle, std
     };
     const auto of_net = [&](const Net& net) {
         constexpr double failures = 3;  // stands for the number that it takes, which only its markings could tell
-        for (const ClockKind& kind : process_of(net).kinds) {
-            const double cycle = std::max(net_cycle, (*kind.law)->mean());
-            all.push_back(
-                {"delay of " + quoted_name(kind.name), {*kind.law}, cycle, cycle, 1, copies * failures, true});
+        const std::vector<SpeedRange> speeds = speed_ranges(net, {Measure::availability});
+        const std::vector<ClockKind> kinds = process_of(net).kinds;
+        for (std::size_t kind = 0; kind < speeds.size(); ++kind) {
+            const double speed = speeds[kind].slowest;
+            if (speed == infinity) continue;
+            const double cycle = std::max(net_cycle, net.delays[kind]->mean() / speed);
+            const FirstFailure end{Rescaled(net.delays[kind], 1 / speed)};
+            all.push_back({"delay of " + quoted_name(kinds[kind].name), end, cycle, cycle, 1, copies * failures, true});
         }
     };
     by_kind(system, of_plant, [](const Pool&) {}, [](const Priority&) {}, of_diagram, of_net);

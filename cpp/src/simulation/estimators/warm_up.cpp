@@ -59,7 +59,8 @@ double tail_time(const Law& law) {
     return infinity;
 }
 
-/// An exponential clock that runs from the start is in its long run at once.
+/// An exponential clock that runs from the start is in its long run at once. What it sets off in a net shows in the
+/// detours.
 double memory_of_laws(const Subject& subject, const ClockSurvey& survey) {
     double memory = std::isfinite(subject.states.sojourn) && !subject.process.is_declared()
                         ? relaxations * subject.states.sojourn
@@ -337,7 +338,12 @@ WarmUp measure_warm_up(Subject& subject, Seed seed) {
         }
         found.length = std::min(2 * found.length, longest);
     }
-    if (first_cost < subject.budget / 2) check_detours(subject, found.length, seed[4]);
+    if (first_cost < subject.budget / 2) {
+        constexpr double stays = 3;  // the longest of some thirty is about three means, so this gives the `relaxations`
+        const double stay = check_detours(subject, found.length, longest / stays, seed[4]);
+        found.length = std::max(found.length, stays * stay);
+        subject.states.sojourn = std::max(subject.states.sojourn, stay);
+    }
     // A stretch then starts at any phase of the tests alike.
     const Diagram* diagram = std::get_if<Diagram>(&subject.mechanics);
     const double period = diagram != nullptr ? common_period(*diagram).value_or(0) : 0;

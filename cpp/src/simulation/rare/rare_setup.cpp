@@ -158,7 +158,7 @@ std::shared_ptr<const RareSetup> RareSetup::of(const Subject& subject) {
         ListedProcess some{process.kinds, std::make_shared<const ModeGraph>(lister.found())};
         auto setup = std::make_shared<const RareSetup>(
             process, std::move(some), has_index ? std::optional(std::move(lister).index()) : std::nullopt);
-        return can_force_failures(*setup) ? setup : nullptr;
+        return !setup->paths.path.empty() && can_force_failures(*setup) ? setup : nullptr;
     };
     if (plant_of(subject.mechanics) == nullptr) {
         ModeLister lister(process, true, most_survey_work);

@@ -11,6 +11,7 @@
 #include "support/checks.hpp"
 #include "system/diagram.hpp"
 #include "system/modules.hpp"
+#include "system/net.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -84,14 +85,18 @@ class Edges {
 
     /// Any delay of a net may be the pause between the pulses of its shortest.
     void add_net(const Net& net) {
+        SpeedRange all{1, 1};
+        for (const auto [slowest, fastest] : speed_ranges(net, {Measure::availability}))
+            all = {std::min(all.slowest, slowest), std::max(all.fastest, fastest)};
         for (const Law& delay : net.delays) {
             add_life(delay, true);
             if (has_atoms(delay)) continue;  // its curves are solved only if such delays start at random times
             const Pulses pulses({.life = delay, .repair = *std::ranges::min_element(net.delays, {}, typical_duration)},
-                                until_);
+                                until_ * all.fastest);
             if (pulses.need_table) return questions_.give_up(too_many_edges);
-            add_pulses(pulses);
+            add_every(pulses.panel / all.fastest, 0, pulses.until / all.slowest);
         }
+        shortest_life_ /= all.fastest;
     }
 
     void add_table(const Piecewise& table) {

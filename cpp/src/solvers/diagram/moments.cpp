@@ -11,6 +11,7 @@
 #include "support/by_kind.hpp"
 #include "support/checks.hpp"
 #include "system/diagram.hpp"
+#include "system/net.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -28,7 +29,9 @@ double last_life(const Diagram& diagram) {
             *component, [&](const SingleUnit& unit) { note(unit.life, 1); }, [](const FixedChance&) {},
             [&](const Plant& plant) { note(plant.life, plant.units); }, of_pool, [](const Priority&) {},
             [&](const Net& net) {
-                for (const Law& delay : net.delays) note(delay, static_cast<double>(net.delays.size()));
+                const std::vector<SpeedRange> speeds = speed_ranges(net, {});
+                for (std::size_t kind = 0; kind < speeds.size(); ++kind)
+                    note(net.delays[kind], static_cast<double>(speeds.size()) / speeds[kind].slowest);
             });
     }
     return last;
@@ -121,6 +124,8 @@ class RawMoment {
                 sum += term;
                 const double plateau = term * std::pow(last_life_ / instants[k].time, power_);
                 const bool may_level_off = instants[k].time < last_life_ && plateau > rtol_ / 100 * sum;
+                // A net may itself level off under its error.
+                if (lost && may_level_off && has_net(curves_.parts().diagram)) return {0, infinity};
                 if (lost && may_level_off && rest < infinity && lost_from_ == infinity) {
                     lost_from_ = instants[k].time;
                     lost_rest = rest;

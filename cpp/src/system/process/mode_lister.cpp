@@ -4,6 +4,7 @@
 #include <cmath>
 #include <map>
 #include <numeric>
+#include <set>
 #include <utility>
 
 #include "distributions/traits.hpp"
@@ -15,8 +16,8 @@ namespace {
 
 constexpr double work_per_outcome = 200;
 constexpr double work_per_kept_number = 6;
-/// A round of decisions that may repeat is followed until it has found all its outcomes and this much chance is left,
-/// which changes none of them in its 16th digit; or else until that chance is about to underflow.
+/// A round of decisions that may repeat is followed until only repeats are left, with a chance of this share of each
+/// outcome's, which changes none in its 16th digit; or else until that chance is about to underflow.
 constexpr double settled_share = 1e-17;
 constexpr double least_chance = 1e-290;
 
@@ -134,6 +135,7 @@ std::vector<ClockMove> ModeLister::outcomes(Branch branch, std::size_t expired) 
     std::vector<ClockMove> moves;
     std::map<std::pair<std::size_t, std::string>, std::size_t> positions;  // of the moves
     std::map<std::string, Branch> undecided;
+    std::set<std::string> decided;
     const auto join = [](double& chance, double& earned, const Branch& other) {
         chance += other.chance;
         earned += (other.clocks.earned - earned) * (other.chance / chance);
@@ -160,9 +162,9 @@ std::vector<ClockMove> ModeLister::outcomes(Branch branch, std::size_t expired) 
     };
     take(std::move(branch));
     while (!undecided.empty() && !is_exhausted()) {
-        const std::size_t known = moves.size();
         for (const auto& [key, parent] : std::exchange(undecided, {})) {
             poll_interrupt();
+            decided.insert(key);
             const std::vector<double>& chances = parent.mode->chances;
             for (std::size_t outcome = 0; outcome < chances.size() && !is_exhausted(); ++outcome) {
                 if (parent.chance * chances[outcome] < least_chance) continue;
@@ -174,7 +176,9 @@ std::vector<ClockMove> ModeLister::outcomes(Branch branch, std::size_t expired) 
         double left = 0;
         for (const auto& [key, open] : undecided) left += open.chance;
         const auto is_settled = [&](const ClockMove& move) { return left < settled_share * move.chance; };
-        if (known > 0 && moves.size() == known && std::ranges::all_of(moves, is_settled)) break;
+        const auto is_repeat = [&](const auto& entry) { return decided.contains(entry.first); };
+        if (!moves.empty() && std::ranges::all_of(undecided, is_repeat) && std::ranges::all_of(moves, is_settled))
+            break;
     }
     return moves;
 }
@@ -214,7 +218,8 @@ std::shared_ptr<const ModeGraph> ModeLister::list() {
     return is_exhausted() ? nullptr : std::make_shared<const ModeGraph>(found());
 }
 
-/// A clock whose law has a density from 0 on may expire at any moment, and any clock may outlast unbounded ones.
+/// A clock whose law has a density from 0 on may expire before any that takes time, and any clock may outlast unbounded
+/// ones.
 bool ListedProcess::allows_every_move() const {
     std::vector<bool> is_bounded;
     std::vector<bool> is_prompt;
@@ -226,8 +231,10 @@ bool ListedProcess::allows_every_move() const {
     return std::ranges::all_of(graph->modes, [&](const ListedMode& mode) {
         const auto limits = [&](const RunningClocks& clocks) { return clocks.speed > 0 && is_bounded[clocks.kind]; };
         const auto bounded = std::ranges::count_if(mode.clocks, limits);
+        const bool takes_time = std::ranges::none_of(
+            mode.clocks, [&](const RunningClocks& clocks) { return limits(clocks) && law(clocks.kind)->sf(0) == 0; });
         return std::ranges::all_of(mode.clocks, [&](const RunningClocks& clocks) {
-            return clocks.speed == 0 || is_prompt[clocks.kind] || bounded == (limits(clocks) ? 1 : 0);
+            return clocks.speed == 0 || (is_prompt[clocks.kind] && takes_time) || bounded == (limits(clocks) ? 1 : 0);
         });
     });
 }

@@ -52,7 +52,7 @@ class NetMode final : public CopiedMode<NetMode> {
     void expire(std::size_t kind, Clocks& clocks) override {
         if (kind == rules_->shows_up || kind == rules_->shows_down) {
             is_showing_ = false;
-            return show(values_[program_->up] == 0);
+            return show();
         }
         const std::size_t transition = program_->timed[kind - rules_->first_kind];
         --statuses_[transition].clocks;
@@ -194,17 +194,21 @@ class NetMode final : public CopiedMode<NetMode> {
         pending_.clear();
         is_starting_ = false;
         reward = values_[program_->reward];
+        if (rules_->shows_up == no_kind) return show();
+        // An expression need have no value between tied clocks.
         const double up = values_[program_->up];
-        if (std::isnan(up)) undefined("up");
-        if (!std::isfinite(reward)) undefined(program_->reward_name);
-        if (rules_->shows_up == no_kind) return show(up == 0);
-        if ((up == 0) != down && !std::exchange(is_showing_, true))
+        const bool is_undefined = std::isnan(up) || !std::isfinite(reward);
+        if (!std::isfinite(reward)) reward = 0;
+        if ((is_undefined || (up == 0) != down) && !std::exchange(is_showing_, true))
             clocks.run(down ? rules_->shows_up : rules_->shows_down, 1);
     }
 
-    void show(bool is_down) {
-        down = is_down;
-        state = is_down ? 1 : 0;
+    void show() {
+        const double up = values_[program_->up];
+        if (std::isnan(up)) undefined("up");
+        if (!std::isfinite(values_[program_->reward])) undefined(program_->reward_name);
+        down = up == 0;
+        state = down ? 1 : 0;
     }
 
     /// The enabled instant transitions of the highest priority. If there are several, it leaves their `chances`.
