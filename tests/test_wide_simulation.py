@@ -43,7 +43,7 @@ def test_a_mean_that_no_run_can_see_is_refused(life):
     ],
 )
 def test_so_are_other_moments_and_wide_repairs(measure):
-    with pytest.raises(ValueError, match="law is so wide"):
+    with pytest.raises(ValueError, match=r"law is so wide|finite but above 1e308"):
         measure(method=MonteCarlo(1000))
 
 
