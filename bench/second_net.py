@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from numpy.random import Generator
 
 from bench.second_system import Unsupported, draw
+from standfast import Deterministic, Empirical
 
 MOST_MARKINGS = 2000
 TIE = 1e-11  # times this close, relative to their size, are one instant
@@ -40,6 +41,9 @@ class Game:
         self.value, self.rules, self.fire = cache(self._value), cache(self._rules), cache(self._fire)
         self.reach = cache(self._reach)
         self.markings, self.events = self.reach(self.start), 0
+        self.discrete = {k for k in self.delays if isinstance(self.transitions[k].delay, Deterministic | Empirical)}
+        self.continuous = self.delays.keys() - self.discrete
+        self.last_slip = 0.0  # the last time, in the last history, at which a delay with a density ended
 
     def draws(self, law: Any) -> Iterator[float]:
         while True:
@@ -94,6 +98,7 @@ class Game:
     def stays(self, most_events: int) -> Iterator[tuple[Marking, float, float, list[int]]]:
         """One history: each marking in which time passes, from when until when, and the firings that led to it."""
         marking, now, fired = self.start, 0.0, list[int]()
+        self.last_slip = 0.0
         clocks = {k: [next(delays) for _ in range(self.enabled(k, marking))] for k, delays in self.delays.items()}
         for _ in range(most_events):
             rules = self.rules(marking)
@@ -112,6 +117,8 @@ class Game:
                         clocks[k] = [left - speed * wait for left in clocks[k]]
                 clocks[first].remove(min(clocks[first]))
             self.events += 1
+            if first in self.continuous:
+                self.last_slip = now
             fired.append(first)
             marking, changes = self.fire(first, marking)
             for k, kept, needed in changes:

@@ -194,16 +194,20 @@ def of_net(game: Game, measure: str, term: str | None, times: np.ndarray, firing
     slowest = min((speed for marking in game.markings for _, speed in game.rules(marking).speeds if speed), default=1)
     cycle = float(sum(law.mean for law in laws) / min(slowest, 1))
     warm = cycle * max(8, *(8 * law.variation for law in laws))
-    length, settled = (WARM_UPS - 1) * warm, set[Marking]()
+    length, settled, since_slip = (WARM_UPS - 1) * warm, set[Marking](), list[float]()
 
     def window(most: int) -> np.ndarray:
         """It opens at a random time, since timers may stay in step."""
         start = warm * (1 + game.quick.random())
         first, last = game.observe(level, counted, [start, start + length], most)
         settled.add(first[3])
+        since_slip.append(start + length - game.last_slip)
         return np.subtract(last[1:3], first[1:3]) / length
 
     mean, frequency = np.transpose(sample(window))
+    # Fixed timers keep their lags until a delay with a density ends, which a warm-up must therefore see often.
+    if game.discrete and game.continuous and np.quantile(since_slip, 0.95) > warm / 2:
+        raise Unsupported("timers may stay in step for longer than the warm-up")
     if not all(marking in game.reach(later) for marking in settled for later in game.reach(marking)):
         raise Unsupported("some histories have not settled")
     longest = max(law.longest for law in laws) / slowest
