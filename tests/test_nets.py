@@ -382,3 +382,13 @@ def test_a_diagram_does_not_lose_a_rare_long_life_of_a_net():
 def test_a_net_that_starts_down_and_then_seldom_fails():
     net = PetriNet({"good": 0, "failed": 2}, group(2, fixed(7), fixed(2)).transitions, "good")
     assert net.unavailability([1, 3], method=SIMULATED).value.tolist() == [1, 0]
+
+
+def test_reduced_phases_decline_a_system_without_clocks():
+    net = PetriNet({"a": 1, "b": 0}, {"go": move("a", "b")}, "b")
+    diagram = sf.BlockDiagram("valve", {"valve": sf.FixedProbability(0)})
+    for model in (net, diagram):
+        assert model.availability(1).value == 1
+        assert "reduced_phases" in model.explain()
+        with pytest.raises(ValueError, match="reduced_phases"):
+            model.availability(1, method="reduced_phases")

@@ -148,6 +148,7 @@ Reasons moment_limits(const ListedProcess& process, const Query& query) {
 }  // namespace
 
 Reasons reduced_limits(const ListedProcess& process, const Query& query) {
+    if (process.kinds.empty()) return {"it needs a life, a repair or a delay"};
     if (traits(query.measure).times == 0) {
         if (Reasons reasons = moment_limits(process, query); !reasons.empty()) return reasons;
     }
