@@ -42,9 +42,8 @@ Batch pilot_batch(const Subject& subject, Seed seed, std::uint64_t runs) {
 
 /// As far as can be told without listing its modes.
 bool may_branch(const Subject& subject) {
-    const auto has_fixed_life = [](const ClockKind& kind) { return is_failure(kind.role) && has_atoms(*kind.law); };
-    return subject.process.is_declared() && std::ranges::none_of(subject.process.kinds, has_fixed_life) &&
-           !std::holds_alternative<Pool>(subject.mechanics) && !never_fails(subject.mechanics);
+    return has_hazards(subject.process) && !std::holds_alternative<Pool>(subject.mechanics) &&
+           !never_fails(subject.mechanics);
 }
 
 bool has_ageing_lives(const Subject& subject) {
@@ -206,7 +205,7 @@ std::size_t late_times(Subject& subject, const Query& query, Seed seed) {
     };
     if (count_after(0) == 0 || count_after(least_warm_up(subject)) == 0) return 0;
     const Pilot pilot = whole_lives(subject, seed[0]);
-    if ((lifetime && !pilot.very_rare()) || !pilot.rare(subject) || rare_setup(subject) == nullptr) return 0;
+    if ((lifetime && !pilot.very_rare()) || !pilot.rare(subject)) return 0;
     if (!lifetime) earliest = phase_memory(subject);
     if (count_after(0) == 0 || !has_warm_up(subject, seed[1])) return 0;
     return subject.warm_up->cut_short ? 0 : count_after(rare_warm_up(subject));

@@ -64,7 +64,7 @@ std::optional<double> narrow_bump(const Piecewise& function, double from, double
     double widest = 0;
     double level = 0;
     for (std::size_t panel = first; panel < function.panels() && edges[panel] < to; ++panel) {
-        const double width = within(panel).right - within(panel).left;
+        const double width = within(panel).width();
         if (width <= widest) continue;
         widest = width;
         level = function.coefficients(panel)[0];
@@ -75,7 +75,7 @@ std::optional<double> narrow_bump(const Piecewise& function, double from, double
     for (std::size_t panel = first; panel < function.panels() && edges[panel] < to; ++panel) {
         const double height = std::abs(function.coefficients(panel)[0] - level);
         const double width = edges[panel + 1] - edges[panel];
-        const bool mostly_within = within(panel).right - within(panel).left > width / 2;
+        const bool mostly_within = within(panel).width() > width / 2;
         if (width > (to - from) / 2 || !mostly_within || height <= highest) continue;
         highest = height;
         bump = panel;
@@ -83,9 +83,8 @@ std::optional<double> narrow_bump(const Piecewise& function, double from, double
     if (!bump) return std::nullopt;
     // At a loose tolerance a bump takes up only a part of its panel.
     const Subinterval range = within(*bump);
-    const auto at = [&](double node) { return range.left + (range.right - range.left) * (1 + node) / 2; };
-    return at(std::ranges::max(gauss_rule(table_order).nodes, {},
-                               [&](double node) { return std::abs(function.on_panel(*bump, at(node)) - level); }));
+    const auto height_at = [&](double node) { return std::abs(function.on_panel(*bump, range.at(node)) - level); };
+    return range.at(std::ranges::max(gauss_rule(table_order).nodes, {}, height_at));
 }
 
 /// The equations of a panel at its points, nodes first: matrix · coefficients = known. Row k n + i is unknown i's.

@@ -150,9 +150,13 @@ double branching_cost(const ClockProcess& process) {
     return 32 + (ageing > 0 ? 40 : 0) + 8 * ageing + static_cast<double>(process.mode_size);
 }
 
+bool has_hazards(const ClockProcess& process) {
+    const auto has_none = [](const ClockKind& kind) { return is_failure(kind.role) && has_atoms(*kind.law); };
+    return process.is_declared() && std::ranges::none_of(process.kinds, has_none);
+}
+
 std::shared_ptr<const RareSetup> RareSetup::of(const Subject& subject) {
-    const auto cannot_be_forced = [](const ClockKind& kind) { return is_failure(kind.role) && has_atoms(*kind.law); };
-    if (!subject.process.is_declared() || std::ranges::any_of(subject.process.kinds, cannot_be_forced)) return nullptr;
+    if (!has_hazards(subject.process)) return nullptr;
     const ClockProcess process = process_of(subject.mechanics, {}, Ties::excluded);
     const auto made = [&](ModeLister& lister, bool has_index) {
         ListedProcess some{process.kinds, std::make_shared<const ModeGraph>(lister.found())};

@@ -18,6 +18,9 @@
 
 namespace standfast::detail {
 
+/// Whether every failure clock has a hazard rate, which forcing a failure needs.
+bool has_hazards(const ClockProcess& process);
+
 /// A life law as the cumulative hazard that a clock of some age meets.
 class Ageing {
   public:
