@@ -331,3 +331,15 @@ def test_the_gap_chain_resolves_times_far_shorter_than_its_smooth_lives():
     pool, times = ColdStandbyPool(lives=[life] * 4, active=2), [9266.2, 13366, 37105]
     found, exact = (pool.reliability(times, method=method) for method in ("gap_chain", "markov_chain"))
     assert np.all(np.abs(found.value - exact.value) <= found.error + exact.error)
+
+
+def test_two_meshes_that_agree_by_chance_do_not_settle_a_mean_with_logged_lives():
+    first = [780, 780, 1560, 4940, 1560, 1560, 3640, 1040, 780, 1300]
+    second = [380, 5320, 4940, 2850, 190, 3040, 1710, 1710, 1330, 1900]
+    # The lifetime is linear in the uniform life between multiples of 10, so their midpoints give its mean exactly.
+    early, late, *spares = np.meshgrid(first, np.arange(605, 1800, 10), second, second, first, sparse=True)
+    for spare in spares:
+        early, late = np.minimum(early, late) + spare, np.maximum(early, late)
+    one, other = Empirical(samples=first), Empirical(samples=second)
+    pool = ColdStandbyPool(lives=[one, Uniform(low=600, high=1800), other, other, one], active=2)
+    assert_covers(pool.mttf(method="gap_chain", rtol=1e-5), np.maximum(early, late).mean())

@@ -337,3 +337,10 @@ def test_the_lattice_of_a_pair_claims_no_more_than_its_tables_hold():
     life, repair = LogNormal(median=0.9375242495638809, sigma=1.27), LogNormal(median=0.527243203480889, sigma=5.55)
     found = RedundantSystem(units=2, life=life, repair=repair).unreliability(1.2e-8, method="lattice")
     assert 0 <= found.value <= life.cdf(1.2e-8) ** 2 + found.error  # both lives must have ended
+
+
+@pytest.mark.parametrize("roundings", range(6))
+def test_the_error_of_an_early_chance_covers_the_rounding_of_the_phases(roundings):
+    pair = RedundantSystem(units=2, life=Gamma(shape=4.13, scale=1382.5665859564165), repair=Exponential(mean=35.2))
+    time = 314.05 * (1 + 2e-16 * roundings)
+    assert_agree(pair.unreliability(time, **REDUCED), pair.unreliability(time, method="nystrom", rtol=1e-9))

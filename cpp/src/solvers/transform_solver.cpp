@@ -4,6 +4,7 @@
 #include <bit>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include "numerics/laplace/inversion.hpp"
 #include "support/parallel.hpp"
@@ -243,15 +244,14 @@ Inverse from_row(const Derived& level, Query query, std::size_t first, Inverse c
 }
 
 /// Keeps the entries from `first` on that the finer level improves or contradicts. Returns whether a further level
-/// could help an entry that misses the tolerance.
-bool keep_better(Solution& best, std::size_t first, const Inverse& fine, const Inverse& coarse, int digits,
+/// could help an entry that misses the tolerance. The `changes` are those since the level before.
+bool keep_better(Solution& best, std::size_t first, const Solution& found, std::span<const double> changes, int digits,
                  double rtol) {
-    const Solution& found = fine.solution;
     bool helps = false;
     for (std::size_t i = first; i < best.size(); ++i) {
         const double aim =
             std::isinf(found.value[i]) ? 0 : least_share_of_aim * std::pow(10.0, -digits) * std::abs(found.value[i]);
-        const double change = level_margin * fine.distance(coarse, i) + aim;
+        const double change = level_margin * changes[i] + aim;
         if (found.error[i] + change < best.error[i] || std::abs(found.value[i] - best.value[i]) > best.error[i]) {
             best.value[i] = found.value[i];
             best.error[i] = found.error[i] + change;
@@ -290,7 +290,10 @@ Solution TransformSolver::solve(const Query& query, double rtol) const {
     // half.
     const double inversion_rtol = std::clamp(5e-10, rtol / 4, rtol / 2);
     Inverse coarse;
-    const int first = std::clamp(2 * static_cast<int>(std::ceil(-std::log10(rtol) / 2 - 0.01)), 4, finest_level - 4);
+    const double ratio = erratic_ratio(query);
+    const int wanted = 2 * static_cast<int>(std::ceil(-std::log10(rtol) / 2 - 0.01));
+    const int first = std::clamp(ratio > 0 ? wanted - 2 : wanted, 4, finest_level - 4);
+    std::vector<double> distances(best.size(), infinity);
     for (int digits = first; digits <= finest_level; digits += 2) {
         const auto level = equations(query, digits);
         if (!level) break;
@@ -300,7 +303,12 @@ Solution TransformSolver::solve(const Query& query, double rtol) const {
         const std::size_t row = open / columns;
         Inverse fine = from_row(Derived(*level, columns, inversion_rtol), query, row, coarse);
         const double before = best.worst_relative_error();
-        if (digits > first && (!keep_better(best, row * columns, fine, coarse, digits, rtol) ||
+        std::vector<double> changes(best.size());
+        for (std::size_t i = 0; digits > first && i < best.size(); ++i) {
+            const double earlier = std::exchange(distances[i], fine.distance(coarse, i));
+            changes[i] = std::max(distances[i], ratio > 0 ? ratio * earlier : 0);
+        }
+        if (digits > first && (!keep_better(best, row * columns, fine.solution, changes, digits, rtol) ||
                                best.worst_relative_error() > before / 2)) {
             best.limit = fine.solution.limit.empty() ? "finer meshes do not settle any further" : fine.solution.limit;
             break;

@@ -76,6 +76,10 @@ class TransformSolver : public Solver {
     /// Whether the equations are the same at every level, so that one is enough.
     [[nodiscard]] virtual bool exact() const = 0;
 
+    /// Where errors fall slowly and change sign from level to level, two levels can agree by chance on a wrong value.
+    /// Then the change before theirs counts too, times this ratio at which errors are expected to fall.
+    [[nodiscard]] virtual double erratic_ratio(const Query& /*query*/) const { return 0; }
+
     /// The number of states, if it solves for state probabilities.
     [[nodiscard]] virtual std::size_t states() const { return 1; }
 };

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "distributions/traits.hpp"
 #include "support/checks.hpp"
 #include "support/parallel.hpp"
 
@@ -141,6 +142,21 @@ double EarliestTimes::quiet_until() const {
         if (own.runs_at_start) time = std::min(time, process_.law(kind)->ppf(0) / own.fastest);
     }
     return time;
+}
+
+/// The small chance F(t) of an early failure is a difference between phases of size 1. Its rounding lands in any phase
+/// of the other clocks, and so escapes their small chances too. After k failures the relative error is epsilon /
+/// F(t)^k.
+double EarliestTimes::rounding(double time, double value) const {
+    double least_chance = 1;
+    for (std::size_t kind = 0; kind < graph_.kinds; ++kind) {
+        const FailurePaths::Kind& own = paths_.kinds[kind];
+        if (own.is_failure && own.most_clocks > 0 && !exponential_rate(process_.law(kind)))
+            least_chance = std::min(least_chance, process_.law(kind)->cdf(time * own.slowest));
+    }
+    const double small = std::min(std::abs(value), std::abs(value - traits(query_.measure).at_zero.value_or(0)));
+    const double of_certainty = std::pow(time, traits(query_.measure).dimension);
+    return epsilon * std::min(of_certainty, small / std::max(std::pow(least_chance, paths_.failures), 1e-300));
 }
 
 void EarliestTimes::keep_within_bounds(Solution& solution) const {

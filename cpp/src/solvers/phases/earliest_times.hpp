@@ -18,6 +18,9 @@ class EarliestTimes {
     /// Up to this time no clock can have expired, so that the curve is known to be at its usual value at time 0.
     [[nodiscard]] double quiet_until() const;
 
+    /// The error that rounding leaves in a chain of signed phases, where the curve has this value at this time.
+    [[nodiscard]] double rounding(double time, double value) const;
+
     /// Gives the bound to the rows of a solved curve whose own errors are larger.
     void keep_within_bounds(Solution& solution) const;
 

@@ -115,6 +115,7 @@ class ReducedPhasesSolver : public Solver {
         for (std::size_t i = 0; i < solution.size(); ++i) {
             const double time = traits(query.measure).times == 0 ? 0 : query.t[i / columns];
             if (i % columns == 0) missed = oscillations_.missed_by(phases, time);
+            if (time > 0) solution.error[i] += early(query).rounding(time, solution.value[i]);
             solution.error[i] =
                 missed < 1 ? solution.error[i] + missed * std::max(std::abs(solution.value[i]), solution.floor[i])
                            : infinity;

@@ -251,6 +251,12 @@ class GapChainSolver : public TransformSolver {
 
     [[nodiscard]] bool exact() const override { return false; }
 
+    /// Kinks that are not edges of the mesh leave errors of either sign. In a curve, the conjugate sum shows their
+    /// size.
+    [[nodiscard]] double erratic_ratio(const Query& query) const override {
+        return query.t.empty() && !sequence_->breakpoints().empty() ? kink_shrinkage * kink_shrinkage : 0;
+    }
+
     [[nodiscard]] std::shared_ptr<const Equations> equations(const Query& query, int digits) const override {
         const GapGoal goal = gap_goal(*sequence_, query, digits);
         return *equations_.get(goal, [&]() -> std::shared_ptr<const Equations> {

@@ -20,11 +20,6 @@ constexpr double most_entries = 2e7;
 constexpr double most_mesh_nodes = 1600;
 constexpr double most_nodes_for_kinks = 520;  ///< such curves gain little from more, and take thousands of transforms
 
-/// At a kink the error falls only as a power of the width, so panels shrink by this from each level to the next. If
-/// that power is 2 or more, the error falls to at most 0.36 of what it was, and the difference between two levels is
-/// then at least 1.7 times the error of the finer.
-constexpr double kink_shrinkage = 0.6;
-
 /// The error of a step is integrated against the smooth law of the gap before it, which about squares it. So a panel
 /// is allowed the tolerance to a power a little above 1/2.
 constexpr double power_for_moments = 0.6;

@@ -10,6 +10,11 @@
 
 namespace standfast::detail {
 
+/// At a kink the error falls only as a power of the width, so panels shrink by this from each level to the next. If
+/// that power is 2 or more, the error falls to at most 0.36 of what it was, and the difference between two levels is
+/// then at least 1.7 times the error of the finer.
+inline constexpr double kink_shrinkage = 0.6;
+
 /// All that a mesh depends on, besides the lives.
 struct GapGoal {
     int digits;
