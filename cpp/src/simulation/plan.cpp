@@ -198,17 +198,15 @@ std::size_t late_times(Subject& subject, const Query& query, Seed seed) {
     const double long_path =
         long_path_failures * subject.states.cycle / static_cast<double>(subject.process.first_clocks);
     const double warm_ups = !lifetime ? 2 : has_ageing_lives(subject) ? late_ageing_warm_ups : late_warm_ups;
-    double earliest = lifetime ? long_path : 0;
-    const auto count_after = [&](double warm_up) {
-        const double late = std::max(warm_ups * warm_up, earliest);
-        return static_cast<std::size_t>(query.t.end() - std::ranges::upper_bound(query.t, late));
+    const auto count_after = [&](double time) {
+        return static_cast<std::size_t>(query.t.end() - std::ranges::upper_bound(query.t, time));
     };
-    if (count_after(0) == 0 || count_after(least_warm_up(subject)) == 0) return 0;
+    if (count_after(lifetime ? long_path : 0) == 0 || count_after(warm_ups * least_warm_up(subject)) == 0) return 0;
     const Pilot pilot = whole_lives(subject, seed[0]);
     if ((lifetime && !pilot.very_rare()) || !pilot.rare(subject)) return 0;
-    if (!lifetime) earliest = phase_memory(subject);
-    if (count_after(0) == 0 || !has_warm_up(subject, seed[1])) return 0;
-    return subject.warm_up->cut_short ? 0 : count_after(rare_warm_up(subject));
+    const double earliest = lifetime ? long_path : phase_memory(subject);
+    if (count_after(earliest) == 0 || !has_warm_up(subject, seed[1])) return 0;
+    return subject.warm_up->cut_short ? 0 : count_after(std::max(earliest, warm_ups * rare_warm_up(subject)));
 }
 
 std::vector<Plan> plan_curve(Subject& subject, Query query, Seed seed) {

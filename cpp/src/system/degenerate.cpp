@@ -71,8 +71,8 @@ bool outlasts_each_unit(const Mechanics& mechanics) {
 
 bool never_fails(const Mechanics& mechanics) { return stays_up(mechanics, true); }
 
-// A plant needs a running unit to fail; and if its spares are cold and
-// sure, it needs some slot to wear out so many units in turn.
+// A plant needs a running unit to fail. If its spares are cold and always start, one running position must also wear
+// out several units in turn.
 bool is_safe_until(const Mechanics& mechanics, double time) {
     const auto outlasts = [](const Law& life, double age) { return age <= life->ppf(0) && life->cdf(age) == 0; };
     const auto of_plant = [&](const Plant& plant) {

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <utility>
 
+#include "numerics/panels/lifetime_moments.hpp"
 #include "numerics/panels/running_mean.hpp"
 #include "renewal/oscillation.hpp"
 #include "solvers/diagram/curves.hpp"
@@ -93,16 +94,12 @@ class RawMoment {
         return found;
     }
 
-    /// Doubles the time until what lies beyond it is negligible, or lost in the error of the reliability. That rest is
-    /// bounded by a geometric series, as the tail of no law falls more slowly than a power of the time. But the curve
+    /// Doubles the time until what lies beyond it is negligible, or lost in the error of the reliability. But the curve
     /// may level off first, while a rare path through a long-lived block remains. If that is under the errors of the
     /// other parts, it is followed without them.
     Approximate march() {
         constexpr std::size_t doublings = 7;  // at a time, since a solver's cost hardly depends on their number
-        constexpr double power_law_slack = 1e-9;
-        double sum = 0;
-        double before = 0;
-        double clear_ratio = infinity;  // of the last two terms that stood clear of their errors
+        DoublingTail tail(unit_, power_);
         double lost_rest = 0;
         for (double time = unit_ / 2;;) {
             std::vector<Instant> instants;
@@ -113,33 +110,25 @@ class RawMoment {
                 lost_from_ < infinity ? curves_.reliability_without_lost(instants) : curves_.chances(instants, false);
             for (std::size_t k = 0; k < doublings; ++k) {
                 if (found.error[k] == infinity) return {0, infinity};
-                edges_.push_back(instants[k].time);
-                if (found.value[k] > 0.5) likely_life_ = instants[k].time;
-                const double scale = std::pow(instants[k].time / unit_, power_);
-                const double term = (found.value[k] + found.error[k]) * scale;
-                if (term == 0) return {0, lost_rest};
+                const double now = edges_.emplace_back(instants[k].time);
+                if (found.value[k] > 0.5) likely_life_ = now;
                 const bool lost = is_lost(found.value[k], found.error[k]);
-                const double ratio = lost ? std::min(clear_ratio, term / before) : term / before;
-                const double rest = ratio < 1 ? lost_rest + term * ((1 << power_) - 1) / (1 - ratio) : infinity;
-                sum += term;
-                const double plateau = term * std::pow(last_life_ / instants[k].time, power_);
-                const bool may_level_off = instants[k].time < last_life_ && plateau > rtol_ / 100 * sum;
+                tail.add(now, found.value[k] + found.error[k], lost);
+                if (tail.term() == 0) return {0, lost_rest};
+                const double negligible = rtol_ / 100 * tail.sum();
+                const bool may_level_off =
+                    now < last_life_ && tail.term() * std::pow(last_life_ / now, power_) > negligible;
                 // A net may itself level off under its error.
                 if (lost && may_level_off && has_net(curves_.parts().diagram)) return {0, infinity};
-                if (lost && may_level_off && rest < infinity && lost_from_ == infinity) {
-                    lost_from_ = instants[k].time;
-                    lost_rest = rest;
-                    before = term;
-                    time = 2 * lost_from_;
+                if (lost && may_level_off && tail.rest() < infinity && lost_from_ == infinity) {
+                    lost_from_ = now;
+                    lost_rest = tail.rest();
+                    time = 2 * now;
                     break;
                 }
-                if (lost || (rest - lost_rest <= rtol_ / 100 * sum && !may_level_off)) return {0, rest};
-                if (scale > 1e280 || instants[k].time > 1e290) {
-                    const bool diverges = ratio >= 1 && std::abs(ratio / clear_ratio - 1) < power_law_slack;
-                    return diverges ? Approximate{infinity, 0} : Approximate{0, rest};
-                }
-                clear_ratio = ratio;
-                before = term;
+                if (lost || (tail.rest() <= negligible && !may_level_off)) return {0, lost_rest + tail.rest()};
+                if (const auto rest = tail.rest_out_of_range())
+                    return std::isinf(rest->value) ? *rest : Approximate{0, lost_rest + rest->error};
             }
         }
     }
@@ -184,14 +173,8 @@ Solution lifetime_moment(const DiagramParts& parts, Measure measure, PartQuestio
         const BudgetShare share(questions.budget(), measure == Measure::lifetime_std ? 0.5 : 1);
         return RawMoment(curves, questions, unit, 1).integral();
     }();
-    if (measure == Measure::lifetime_std && std::isfinite(found.value + found.error)) {
-        const Approximate mean = found;
-        found = RawMoment(curves, questions, unit, 2).integral();
-        const double slack = found.error + (2 * mean.value + mean.error) * mean.error;
-        const double deviation = std::sqrt(std::max(found.value - mean.value * mean.value, 0.0));
-        const bool settled = std::isinf(found.value) || slack == 0;
-        found = {deviation, settled ? 0 : slack == infinity ? infinity : slack / std::max(deviation, std::sqrt(slack))};
-    }
+    if (measure == Measure::lifetime_std && std::isfinite(found.value + found.error))
+        found = deviation_from(found, RawMoment(curves, questions, unit, 2).integral());
     Solution moment = Solution::scalar(unit * found.value, unit * found.error);
     if (found.error == infinity) moment.limit = "the lifetime's tail is too heavy to be followed to its end";
     return moment;

@@ -4,10 +4,9 @@
 #include <array>
 #include <cmath>
 #include <iterator>
-#include <numeric>
 #include <utility>
 
-#include "numerics/panels/piecewise.hpp"
+#include "numerics/panels/lifetime_moments.hpp"
 #include "numerics/panels/running_mean.hpp"
 #include "solvers/plant_measures.hpp"
 #include "support/parallel.hpp"
@@ -48,101 +47,74 @@ class Integrals {
     }
 
     [[nodiscard]] Approximate mean() const {
-        const Approximate first = about_median(0)[0];
+        const Approximate first = about_median(1);
         if (std::isinf(first.value)) return first;
         return {median_ * (1 + first.value), median_ * (first.error + 4 * epsilon * (1 + first.value))};
     }
 
     [[nodiscard]] Approximate deviation() const {
-        const auto [first, second] = about_median(1);
-        if (std::isinf(second.value)) return second;
-        const double value = std::sqrt(std::max(0.0, second.value - first.value * first.value));
-        const double slack = second.error + (2 * std::abs(first.value) + first.error) * first.error;
-        return {median_ * value, slack == 0 ? 0 : median_ * slack / std::max(value, std::sqrt(slack))};
+        const Approximate second = about_median(2);
+        const auto [value, error] = deviation_from(std::isinf(second.value) ? Approximate() : about_median(1), second);
+        return {median_ * value, median_ * error};
     }
 
     /// The mean of the reliability, or else of the chance of failure, up to each of the ascending times.
     [[nodiscard]] Solution running_means(const Query& query) const {
         const bool failed = query.measure == Measure::mean_unavailability;
-        const auto sample = [&](std::span<const Subinterval> panels) {
+        const auto chance = [failed](double /*t*/, const Chances& now) { return failed ? now.failed : now.working; };
+        return running_mean(sampled(chance, 0), edges_, query.t, 100 * tolerance_, traits(query.measure).floor).means;
+    }
+
+  private:
+    /// A function of the time and its chances, from a time on.
+    template <class Function>
+    [[nodiscard]] PanelValues sampled(Function function, double from) const {
+        return [this, function, from](std::span<const Subinterval> panels) {
             Solution values;
             for (const Subinterval& panel : panels) {
+                poll_interrupt();
                 for (const double node : lobatto_nodes()) {
                     const double t = panel.at(node);
-                    const Chances now = t > 0 ? lifetime_.at(t) : Chances{{0, 0}, {1, 0}, {}};
-                    values.value.push_back((failed ? now.failed : now.working).value);
-                    values.error.push_back((failed ? now.failed : now.working).error);
+                    const auto [value, error] = panel.right <= from ? Approximate()
+                                                : t > 0             ? function(t, lifetime_.at(t))
+                                                                    : function(t, Chances{{0, 0}, {1, 0}, {}});
+                    values.value.push_back(value);
+                    values.error.push_back(error);
                 }
             }
             return values;
         };
-        return running_mean(sample, edges_, query.t, 100 * tolerance_, traits(query.measure).floor).means;
     }
 
-  private:
-    using Moments = std::array<Approximate, 2>;
-
-    [[nodiscard]] Piecewise tabulate(const std::function<double(double)>& function, double from, double to,
-                                     double negligible) const {
-        std::vector<double> edges{from};
-        std::ranges::copy_if(edges_, std::back_inserter(edges), [&](double x) { return x > from && x < to; });
-        edges.push_back(to);
-        return {function,
-                sorted_edges(edges),
-                {.relative = tolerance_, .negligible_mass = negligible, .max_panels = 1000 + 4 * edges.size()}};
-    }
-
-    /// With U = T / median - 1, what a stretch on one side of the median adds to E U and E U².
-    [[nodiscard]] Moments share(double from, double to) const {
-        const bool early = to <= median_;
-        const auto tail = [&](double t) { return early ? lifetime_.at(t).failed : lifetime_.at(t).working; };
-        const double negligible =
-            tolerance_ / 10 * width_ * std::min(1.0, width_ / std::max(median_ - from, to - median_));
-        const Piecewise table = tabulate([&](double t) { return tail(t).value; }, from, to, negligible);
-        // The lifetime's own error is read only at the middle of each panel. This margin over it is empirical.
-        constexpr double middle_margin = 2;
-        Moments sums;
-        for (std::size_t panel = 0; panel < table.panels(); ++panel) {
-            const auto series = table.coefficients(panel);
-            const double middle = std::midpoint(table.edges()[panel], table.edges()[panel + 1]);
-            const double width = (table.edges()[panel + 1] - table.edges()[panel]) / median_;
-            const double offset = (middle - median_) / median_;
-            const double error = size_at(series, series.size() - 2) + middle_margin * tail(middle).error;
-            sums[0].value += (early ? -width : width) * series[0];
-            sums[1].value += (early ? -width : width) * 2 * (offset * series[0] + width * series[1] / 6);
-            sums[0].error += width * error;
-            sums[1].error += width * error * (2 * std::abs(offset) + width);
+    /// E (T / median - 1)^power. It is an integral of the chance of failure before the median and of the reliability
+    /// after it, so that a narrow law keeps the digits of its variance.
+    [[nodiscard]] Approximate about_median(int power) const {
+        const double size = std::pow(width_ / median_, power);
+        std::vector<double> edges = edges_;
+        DoublingTail tail(median_, power);
+        std::optional<Approximate> rest;
+        for (double time = median_; !rest; time *= 2) {
+            const Approximate working = lifetime_.at(edges.emplace_back(time)).working;
+            tail.add(time, working.value);
+            const bool settled = tail.rest() <= 1e-3 * tolerance_ * size * tail.sum();
+            rest = settled ? Approximate{0, tail.rest()} : tail.rest_out_of_range();
         }
-        return sums;
-    }
-
-    /// Goes outwards in growing stretches until they add nothing to the `wanted` moment, or the range of doubles ends.
-    /// A power-law tail adds a geometric series, which is summed if it converges. Only such a tail is known to diverge.
-    [[nodiscard]] Moments about_median(std::size_t wanted) const {
-        constexpr double power_law_slack = 1e-6;  // on the ratio of two stretches
-        Moments total = share(0, median_);
-        double added = 0;
-        double ratio = 0;
-        for (double from = 0, to = width_;; from = to, to *= 4) {
-            const Moments part = share(median_ + from, median_ + to);
-            for (std::size_t k = 0; k < total.size(); ++k) {
-                total[k] = {total[k].value + part[k].value, total[k].error + part[k].error};
-            }
-            const double before = std::exchange(added, std::abs(part[wanted].value));
-            const double last_ratio = std::exchange(ratio, added == 0 ? 0 : added / before);
-            const bool converges = ratio < 1 - power_law_slack;
-            const double rest = converges ? added * ratio / (1 - ratio) : infinity;
-            const double size = wanted == 0 ? 1 + total[0].value : total[1].value;
-            const bool settled = to > median_ && std::max(added, rest) <= 1e-3 * tolerance_ * size;
-            const double surviving = lifetime_.at(median_ + to).working.value;
-            const bool out_of_range =
-                to > 1e300 || added > 1e280 || (surviving > 0 && surviving < 1e-290 && to > 1e10 * median_);
-            const bool diverges =
-                !converges && to > 1e30 * median_ && std::abs(ratio / last_ratio - 1) < power_law_slack;
-            if (!settled && !out_of_range && !diverges) continue;
-            total[wanted] = {total[wanted].value + rest, diverges ? 0 : total[wanted].error + rest};
-            return total;
-        }
+        if (std::isinf(rest->value + rest->error)) return *rest;
+        const auto side = [&](bool early) {
+            const auto weighted = [&](double t, const Chances& now) {
+                const auto [value, error] = early ? now.failed : now.working;
+                const double weight = power == 2 ? 2 * std::abs(t / median_ - 1) : 1;
+                return Approximate{weight * value, weight * error};
+            };
+            const double end = early ? median_ : edges.back();
+            const Solution mean = running_mean(sampled(weighted, early ? 0 : median_), edges, std::array{end},
+                                               10 * tolerance_, size * median_ / end)
+                                      .means;
+            return Approximate{mean.value[0] * (end / median_), mean.error[0] * (end / median_)};
+        };
+        const Approximate before = side(true);
+        const Approximate after = side(false);
+        return {after.value + (power == 2 ? 1 : -1) * before.value, before.error + after.error + rest->error};
     }
 
     const Lifetime& lifetime_;
