@@ -8,6 +8,7 @@ from assertions import ends_down
 from standfast import (
     ColdStandbyPool,
     Deterministic,
+    Empirical,
     Exponential,
     Gamma,
     LogNormal,
@@ -145,3 +146,10 @@ def test_solvers_agree_with_the_simulator(life, active):
         simulated = measure([0.8, 1.6], method=MonteCarlo(runs=50_000, seed=2))
         assert solved.method != "monte_carlo"
         assert np.all(np.abs(solved.value - simulated.value) <= 2.5 * simulated.error + solved.error)
+
+
+def test_millions_of_enumerated_outcomes_add_up_within_the_error():
+    life = Empirical(samples=np.random.default_rng(3).weibull(1.5, 46).round(1) + 0.1)
+    ask = RedundantSystem(units=7, required=2, life=life).unreliability
+    listed, exact = (ask([0.85, 1.25, 1.75, 2.5], method=method) for method in ("enumeration", "closed_form"))
+    assert np.all(np.abs(listed.value - exact.value) <= exact.error)

@@ -4,6 +4,7 @@
 #include <bit>
 #include <cmath>
 #include <cstdint>
+#include <utility>
 
 #include "distributions/traits.hpp"
 #include "solvers/unrepaired/lifetime_solver.hpp"
@@ -23,7 +24,7 @@ class Schedules {
     explicit Schedules(std::size_t slots) : slots_(slots) {}
 
     [[nodiscard]] std::size_t size() const { return chances_.size(); }
-    [[nodiscard]] double chance(std::size_t row) const { return chances_[row]; }
+    [[nodiscard]] double chance(std::size_t row) const { return chances_[row].sum - chances_[row].excess; }
     [[nodiscard]] std::span<const double> failure_times(std::size_t row) const {
         return {&failure_times_[row * slots_], slots_};
     }
@@ -34,10 +35,12 @@ class Schedules {
         std::uint32_t& entry = entry_of(times);
         if (entry == 0) {
             failure_times_.insert(failure_times_.end(), times.begin(), times.end());
-            chances_.push_back(0);
+            chances_.emplace_back();
             entry = static_cast<std::uint32_t>(size());
         }
-        chances_[entry - 1] += chance;
+        auto& [sum, excess] = chances_[entry - 1];
+        const double before = std::exchange(sum, sum + (chance - excess));
+        excess = (sum - before) - (chance - excess);
     }
 
   private:
@@ -63,7 +66,12 @@ class Schedules {
 
     std::size_t slots_;
     std::vector<double> failure_times_;
-    std::vector<double> chances_;
+    /// Millions of outcomes may meet in one row, so the rounding of their sum is carried along, as by Kahan (1965).
+    struct CompensatedSum {
+        double sum = 0;
+        double excess = 0;
+    };
+    std::vector<CompensatedSum> chances_;
     std::vector<std::uint32_t> index_;  ///< an open-addressed index: row + 1, or 0 if free
 };
 
