@@ -113,7 +113,11 @@ def test_each_costly_block_of_a_ranking_has_its_own_answer():
 
 
 FLEET = RedundantSystem(
-    units=30, required=28, crews=2, life=Weibull(shape=2, scale=1000), repair=LogNormal(median=15, sigma=0.7)
+    units=30,
+    required=28,
+    crews=2,
+    life=sf.Uniform(low=0, high=1800),  # whose jump no phases follow
+    repair=LogNormal(median=15, sigma=0.7),
 )
 
 

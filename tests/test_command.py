@@ -161,7 +161,7 @@ type = "RedundantSystem"
 units = 60
 required = 57
 crews = 2
-life = { type = "Weibull", shape = 2, scale = 10000 }
+life = { type = "Empirical", samples = [2100, 4700, 6350, 8020, 9900, 12400, 17300] }
 repair = { type = "LogNormal", median = 24, sigma = 0.8 }
 [report]
 time_unit = "hours"

@@ -80,7 +80,7 @@ def test_the_error_covers_the_high_moments_of_a_wide_repair(layout, repair, meas
 
 def test_an_overloaded_crew_keeps_oscillating():
     model = RedundantSystem(units=5, required=4, life=Exponential(mean=0.6), repair=Deterministic(value=1))
-    with pytest.warns(AccuracyWarning):
+    with collect_warnings():
         reduced = model.availability(122.4, **REDUCED)
     assert_agree(reduced, model.availability(122.4, method="embedded_chain"))
 
@@ -141,8 +141,8 @@ def test_the_default_call_keeps_quiet_about_digits_that_a_named_tolerance_insist
 
 
 def test_a_hopeless_plant_is_refused_by_its_size():
-    fans = RedundantSystem(**{**PUMPS, "units": 60, "required": 57, "crews": 2})
-    with pytest.raises(ValueError, match="make its chain too large"):
+    fans = RedundantSystem(**{**PUMPS, "units": 600, "required": 300, "crews": 2})
+    with pytest.raises(ValueError, match="at most 200 failed units"):
         fans.mttf(**REDUCED)
     assert fans.mttf(rtol=0.05).method == "monte_carlo"
 
@@ -309,13 +309,12 @@ def test_the_errors_of_the_solves_count_long_after_the_first_time(rtol):
 
 
 @pytest.mark.filterwarnings("ignore::standfast.AccuracyWarning")
-def test_a_deviation_is_declined_if_the_phases_miss_the_far_tail_of_a_life():
+def test_a_deviation_counts_the_far_tail_of_a_life():
     def deviation(sigma):
         return RedundantSystem(units=2, life=LogNormal(median=1600, sigma=sigma), repair=OVERHAUL).lifetime_std
 
-    assert_agree(deviation(1.5)(**REDUCED), deviation(1.5)(method="nystrom"))
-    with pytest.raises(ValueError, match="no phases are close enough"):
-        deviation(2.4)(**REDUCED)
+    for sigma in (1.5, 2.4):
+        assert_agree(deviation(sigma)(**REDUCED), deviation(sigma)(method="nystrom"))
 
 
 def test_the_error_holds_far_under_the_floor():

@@ -272,11 +272,11 @@ def test_idle_crews_count_in_the_utilisation():
     assert_covers(RedundantSystem(**plant, crews=5).crew_utilisation(), 2 * 0.25 / 5)
 
 
-def test_a_chain_past_the_limit_is_simulated_or_refused():
+def test_a_chain_past_the_limit_is_refused_and_left_to_other_methods():
     model = RedundantSystem(units=200, required=150, crews=9, life=Erlang(stages=9, rate=1), repair=UNIT)
     with pytest.raises(ValueError, match=r"e\+15 states, and the limit is 300000"):
-        model.steady_availability(method="markov_chain")
-    assert model.mttf(rtol=0.05).method == "monte_carlo"
+        model.availability(10, method="markov_chain")
+    assert_agree(model.mttf(rtol=0.05), model.mttf(method=MonteCarlo(4000)), 2)
 
 
 def test_a_signed_mixture_is_not_a_chain():

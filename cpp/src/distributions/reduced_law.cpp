@@ -107,9 +107,12 @@ double ReducedLaw::second_moment_error() const {
     return std::sqrt(squares);
 }
 
-double ReducedLaw::misfit_at_horizon() const {
+/// The misfit of a rough law is mostly that of a kink. In its place stands the error of the law's slowest part, which a
+/// kink does not reach: its mean, up to the horizon.
+double ReducedLaw::unseen_error() const {
+    if (!is_rough() || is_exact()) return plateau_margin * std::max(misfit(), noise_);
     const double s = 1 / emphasis_.horizon;
-    return std::abs(phases().sf_laplace(s) - law_->sf_laplace(s)) / mean_;
+    return plateau_margin * std::abs(phases().sf_laplace(s) - law_->sf_laplace(s)) / mean_;
 }
 
 /// The weight of an error in the density's transform at this frequency.

@@ -41,6 +41,10 @@ struct Emphasis {
 class ReducedLaw {
   public:
     static constexpr std::size_t most_phases = 48;
+    /// Answers can rest on a plateau until the phases reach a time scale that matters, such as a repair's for a life.
+    /// So the misfit itself counts, times this. Measured: the unavailability of six out of eight disks stepped by 6
+    /// misfits.
+    static constexpr double plateau_margin = 10;
 
     /// The least step up from an order.
     static std::size_t successor(std::size_t order) { return order + 1 + order / 16; }
@@ -52,14 +56,11 @@ class ReducedLaw {
     [[nodiscard]] std::size_t order() const { return fit_.phases.size(); }
     /// The weighted error of the fit, which is meant to be about the relative error that it leaves in an answer.
     [[nodiscard]] double misfit() const { return std::max(fit_.misfit, tail_misfit_); }
-    /// The relative error that the fit leaves in the law's slowest part, which a kink does not reach: its mean, up to
-    /// the horizon.
-    [[nodiscard]] double misfit_at_horizon() const;
+    /// The relative error that an answer may have, however little it has changed with the order.
+    [[nodiscard]] double unseen_error() const;
     /// The least misfit of any fit so far. Past some order, rounding makes further phases fit worse.
     [[nodiscard]] double least_misfit() const { return least_misfit_; }
     [[nodiscard]] bool adds_error() const { return emphasis_.adds_error; }
-    /// The `misfit` for the rounding of the transform.
-    [[nodiscard]] double noise() const { return noise_; }
     /// Whether the question sees kinks or jumps of the law, which phases approach only as a low power of their number.
     [[nodiscard]] bool is_rough() const { return last_kink_ * emphasis_.waves > 1; }
     [[nodiscard]] bool is_exact() const {
@@ -104,7 +105,7 @@ class ReducedLaw {
     std::vector<TransformSample> samples_;
     std::size_t sampled_order_ = 0;
     int samplings_ = 0;
-    double noise_ = 0;
+    double noise_ = 0;   ///< the misfit for the rounding of the transform
     double gain_ = 1.5;  ///< the fall of log(misfit) per phase
 };
 

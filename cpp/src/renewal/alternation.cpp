@@ -7,6 +7,7 @@
 
 #include "distributions/law_kernels.hpp"
 #include "distributions/traits.hpp"
+#include "numerics/times.hpp"
 #include "renewal/cycle.hpp"
 #include "renewal/lattice.hpp"
 #include "renewal/lattice_lives.hpp"
@@ -139,6 +140,42 @@ Solution by_best_method(const Cycle& cycle, Times times, double rtol, double flo
     return attempts.best();
 }
 
+/// For a logged repair, each of whose many kinks a march would follow through several cycles. It is empty unless the
+/// life is smooth, and the curve has few pulses.
+CurveTable table_by_inversion(const Cycle& cycle, Times times, double rtol, double floor) {
+    constexpr std::size_t most_panels = 300;
+    constexpr double radians_per_panel = 12;
+    const Law& life = cycle[0];
+    if (!life->breakpoints().empty() && life->breakpoints().back() > 0) return {};
+    if (has_atoms(life) || has_fine_structure(life)) return {};
+    std::vector<double> edges = cycle[1]->breakpoints();
+    const FrequencyBound bound = cycle_bound({life});
+    for (double time = std::min(typical_duration(cycle[1]), life->ppf(1e-9)); time < times.back();) {
+        time += std::min(time, radians_per_panel / bound.highest(edges.emplace_back(time)));
+        if (edges.size() > most_panels + cycle[1]->atoms().size()) return {};
+    }
+    const auto values = [&](std::span<const Subinterval> panels) {
+        std::vector<double> nodes;
+        for (const Subinterval& panel : panels) {
+            for (const double node : lobatto_nodes()) nodes.push_back(panel.at(node));
+        }
+        const std::vector<double> distinct = distinct_times(nodes);
+        Solution found(distinct[0] == 0 ? 1 : 0);
+        // The earlier times, where the kinks are, weigh less in the integrals.
+        constexpr double window_ratio = 8;
+        while (found.size() < distinct.size()) {
+            const Times rest = Times(distinct).subspan(found.size());
+            const double end = rest[0] > times.front() / window_ratio ? infinity : window_ratio * rest[0];
+            const double own_rtol = std::min(rtol * std::max(times.front() / end / 4, 1.0), 1e-3);
+            found.append(
+                by_split_inversion(cycle, {rest.begin(), std::ranges::upper_bound(rest, end)}, own_rtol, floor));
+        }
+        found.scatter(distinct, nodes);
+        return found;
+    };
+    return table_for_means(values, std::move(edges), times, rtol, floor, cycle.budget);
+}
+
 }  // namespace
 
 bool Alternation::keeps_step(bool ties_matter) const {
@@ -160,9 +197,9 @@ Solution Alternation::failures(Times times, double rtol, double floor) const {
     return by_best_method({{life, repair}, budget, true}, times, rtol, floor);
 }
 
-Alternation::Table Alternation::downtime_table(Times times, double rtol, double floor) const {
+CurveTable Alternation::downtime_table(Times times, double rtol, double floor) const {
     const Cycle cycle{{life, repair}, budget};
-    Table table;
+    CurveTable table;
     if (const std::optional<Lattice> lattice = lattice_of(cycle, times.back())) {
         const LatticeValues down = lattice_downtime(cycle, *lattice);
         for (std::size_t k = 0; k < lattice->size; ++k) {
@@ -173,6 +210,9 @@ Alternation::Table Alternation::downtime_table(Times times, double rtol, double 
         }
         return table;
     }
+    if (is_discrete(repair) && repair->atoms().size() > few_atoms)
+        table = table_by_inversion(cycle, times, rtol, floor);
+    if (table.value.panels() > 0) return table;
     Marched marched = by_marching(cycle, times, rtol, floor);
     if (marched.values.empty()) return {{}, {}, marched.solution.limit};
     return {std::move(marched.values[0]), std::move(marched.errors[0]), marched.solution.limit};

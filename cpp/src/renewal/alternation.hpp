@@ -11,7 +11,7 @@
 #include <span>
 #include <string>
 
-#include "numerics/panels/piecewise.hpp"
+#include "numerics/panels/running_mean.hpp"
 #include "numerics/solution.hpp"
 #include "standfast/distributions/law.hpp"
 #include "support/budget.hpp"
@@ -34,14 +34,8 @@ struct Alternation {
     /// N at positive ascending times.
     [[nodiscard]] Solution failures(std::span<const double> times, double rtol, double floor) const;
 
-    struct Table {
-        Piecewise value;
-        Piecewise error;  ///< on the same panels
-        std::string limit;
-    };
-
     /// U from 0 to the last of the times, or as far as it can be solved, good for integrals up to each of them.
-    [[nodiscard]] Table downtime_table(std::span<const double> times, double rtol, double floor) const;
+    [[nodiscard]] CurveTable downtime_table(std::span<const double> times, double rtol, double floor) const;
 };
 
 }  // namespace standfast::detail

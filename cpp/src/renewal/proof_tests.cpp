@@ -277,6 +277,20 @@ TestedUnit::Period TestedUnit::period_after(std::size_t test, bool all_rough) co
     return period;
 }
 
+Approximate TestedUnit::cycle_within(std::size_t lag, double from, double width, Instant instant) const {
+    constexpr std::size_t most_kept = 200'000;
+    constexpr std::size_t most_lags = 8;
+    if (instant.side == 0 || instant.time < interval_ || cycle_has_atoms_ || lag >= most_lags)
+        return cycle_->within(from, width);
+    // The times after a test differ by the rounding of the time itself.
+    const double unit = std::ldexp(16 * epsilon, std::ilogb(instant.time));
+    found_within_.resize(most_lags);
+    if (found_within_[lag].size() > most_kept) found_within_[lag].clear();
+    const auto [entry, is_new] = found_within_[lag].try_emplace(std::round(width / unit) * unit);
+    if (is_new) entry->second = cycle_->within(from, width);
+    return entry->second;
+}
+
 TestedUnit::State TestedUnit::state(const Period& period, std::size_t test, double since, Instant instant) const {
     const double coordinate = 2 * since / interval_ - 1;
     const auto sum_of = [&](const LobattoSeries& series) { return legendre_sum(series, coordinate); };
@@ -293,7 +307,7 @@ TestedUnit::State TestedUnit::state(const Period& period, std::size_t test, doub
         const double start = static_cast<double>(lag) * interval_;
         const Approximate found = long_run() ? steady_found_ : found_[test - lag];
         const auto [from, width] = stretch(start, cycle_has_atoms_);
-        const Approximate failed = cycle_->within(from, width);
+        const Approximate failed = cycle_within(lag, from, width, instant);
         const double blur = repair_has_atoms_ ? blur_at(start) : 0;
         const double unfinished = repair_->sf(std::max(0.0, start + since + (instant.side < 0 ? -blur : blur)));
         hidden += found.value * failed.value;

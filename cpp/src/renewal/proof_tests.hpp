@@ -15,6 +15,7 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <unordered_map>
 #include <vector>
 
 #include "numerics/panels/lobatto.hpp"
@@ -77,6 +78,8 @@ class TestedUnit {
     [[nodiscard]] Smooth far_lags() const;
     [[nodiscard]] Period period_after(std::size_t test, bool all_rough) const;
     [[nodiscard]] State state(const Period& period, std::size_t test, double since, Instant instant) const;
+    /// P(from < Z <= from + width). Within an integral, the periods share what they have found for a time after a test.
+    [[nodiscard]] Approximate cycle_within(std::size_t lag, double from, double width, Instant instant) const;
     [[nodiscard]] bool long_run() const { return found_.empty(); }
 
     Law life_;
@@ -95,6 +98,7 @@ class TestedUnit {
     Smooth far_;                             ///< the lags past `terms_`, in the long run
     std::optional<double> constant_;         ///< the chance of being down, where a mean is infinite
     std::map<std::size_t, Period> periods_;  ///< by the test that starts them
+    mutable std::vector<std::unordered_map<double, Approximate>> found_within_;  ///< by lag and rounded time
     std::vector<double> landmarks_;
     bool keeps_step_ = false;
     std::string limit_;

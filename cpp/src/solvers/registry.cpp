@@ -146,6 +146,7 @@ Solution solve_with(const Solver& solver, const Mechanics& system, const Query& 
     std::optional<Solution> known = degenerate_answer(system, query);
     Solution solution = known ? std::move(*known) : solver.solve(query, rtol);
     for (double& floor : solution.floor) floor = floor > 0 ? std::max(floor, query.reference_row.size) : query.floor();
+    query.raise_floors(solution.floor);
     // A search needs them now. Other measures get them once the best solver is known, as no solver can lessen them.
     if (for_search) add_law_errors(system, query, solution);
     return solution;
@@ -195,9 +196,16 @@ std::string_view Solvers::attempt(const Query& query, std::string_view method, A
     for (std::size_t index = 0; index < registry().size() && (first.empty() || !attempts.finished()); ++index) {
         const Declaration& declared = registry()[index].declaration;
         if (method != "auto" && method != declared.name) continue;
-        const auto form = std::ranges::find_if(
-            all, [&](const Form& one) { return applies(declared, one.system, one.description, basis); });
-        if (form == all.end() || !takes_turn(index, all[0].description.features)) continue;
+        if (!takes_turn(index, all[0].description.features)) continue;
+        // A method that is named solves the system as it was given, if it can. Else the long run's last form is
+        // simplest.
+        const bool takes_last = method == "auto" && is_long_run(query);
+        const Form* form = nullptr;
+        for (std::size_t k = 0; k < all.size() && form == nullptr; ++k) {
+            const Form& one = all[takes_last ? all.size() - 1 - k : k];
+            if (applies(declared, one.system, one.description, basis)) form = &one;
+        }
+        if (form == nullptr) continue;
         if (first.empty()) first = declared.name;
         const auto by_solver = [&](std::span<const std::size_t> rows) {
             const Solver& solver = *form->solvers[index].get([&] { return declared.make(form->system); });

@@ -140,7 +140,25 @@ Description description_of(const Net& net) {
     return {{Feature::net}, {}};
 }
 
+/// In two cases the long run has a product form, and depends on one law only through its mean (Kelly 1979,
+/// "Reversibility and Stochastic Networks", 3.3 and 4.2). Units must fail one at a time. Where both cases hold but for
+/// the laws, the units are independent, and have a closed form.
+std::optional<Plant> with_mean_alone(Plant plant) {
+    const auto [units, required, active, crews, life, repair, standby_life, switch_success, common_cause_rate,
+                initially_failed] = plant;
+    if (!repair || common_cause_rate > 0 || (active == units) == (crews >= units)) return {};
+    const Law& insensitive = active == units ? life : *repair;
+    const bool others_are_exponential = active == units ? exponential_rate(*repair).has_value()
+                                                        : exponential_rate(life) && switch_success == 1 &&
+                                                              (!standby_life || exponential_rate(*standby_life));
+    if (!others_are_exponential || exponential_rate(insensitive) || !std::isnormal(1 / insensitive->mean())) return {};
+    (active == units ? plant.life : *plant.repair) = exponential_life(1 / insensitive->mean());
+    return plant;
+}
+
 std::vector<Mechanics> forms_of(Plant plant, Horizon horizon) {
+    if (const std::optional<Plant> simpler = horizon == Horizon::steady ? with_mean_alone(plant) : std::nullopt)
+        return {plant, *simpler};
     if (horizon != Horizon::lifetime) return {plant};
     // While the plant is up, at most units - required are failed, so any further crews work only during an outage.
     plant.crews = std::clamp(plant.units - plant.required, 1, plant.crews);
@@ -218,8 +236,9 @@ std::vector<Mechanics> equivalent_forms(const Mechanics& system, Horizon horizon
 
 bool is_simpler_in_long_run(const Mechanics& system) {
     return by_kind(
-        system, [](const Plant&) { return false; }, [](const Pool&) { return false; },
-        [](const Priority&) { return false; }, [](const Diagram&) { return true; }, [](const Net&) { return false; });
+        system, [](const Plant& plant) { return with_mean_alone(plant).has_value(); },
+        [](const Pool&) { return false; }, [](const Priority&) { return false; }, [](const Diagram&) { return true; },
+        [](const Net&) { return false; });
 }
 
 std::size_t state_count(const Mechanics& system) { return static_cast<std::size_t>(states_of(system).first); }

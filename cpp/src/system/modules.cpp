@@ -5,6 +5,7 @@
 #include <numeric>
 #include <utility>
 
+#include "distributions/traits.hpp"
 #include "system/decision_diagram.hpp"
 #include "system/diagram.hpp"
 
@@ -193,6 +194,34 @@ Modules::Modules(const Diagram& diagram, bool until_failure) : alone(diagram.blo
     }
     const auto varies = [](const Diagram::Block& block) { return !is_certain(*block.component); };
     indivisible = in_series.size() == 1 && std::cmp_equal(joined, std::ranges::count_if(diagram.blocks, varies));
+}
+
+Mechanics as_one_system(Diagram module) {
+    constexpr std::size_t constants = 2;
+    const std::span<const Diagram::Block> blocks = std::span(module.blocks).subspan(constants);
+    const auto* first = std::get_if<SingleUnit>(blocks[0].component.get());
+    // A plant and a diagram take events at one instant in different orders.
+    if (first == nullptr || !first->repair || has_atoms(first->life) || (*first->repair)->cdf(0) > 0) return module;
+    const auto is_alike = [&](const Diagram::Block& block) {
+        const auto* unit = std::get_if<SingleUnit>(block.component.get());
+        if (unit == nullptr) return false;
+        const auto& [life, repair, tests] = *unit;
+        return &*life == &*first->life && repair && &**repair == &**first->repair && !tests &&
+               block.team == blocks[0].team;
+    };
+    const std::vector<Gate>& gates = module.logic->gates();
+    Nodes all(blocks.size());
+    std::iota(all.begin(), all.end(), constants);
+    if (!std::ranges::all_of(blocks, is_alike) || gates.size() != 2 || gates[0].is_network() ||
+        !std::ranges::is_permutation(gates[0].inputs, all) || gates[1].inputs != Nodes{module.blocks.size()})
+        return module;
+    const auto units = static_cast<int>(blocks.size());
+    return Plant{.units = units,
+                 .required = static_cast<int>(gates[0].needed),
+                 .active = units,
+                 .crews = blocks[0].team ? std::min(module.crews[*blocks[0].team], units) : units,
+                 .life = first->life,
+                 .repair = first->repair};
 }
 
 }  // namespace standfast::detail

@@ -26,4 +26,7 @@ struct Modules {
     bool indivisible = false;
 };
 
+/// One of those `systems`; as a plant if it is a vote of identical units, whose chain is far smaller.
+Mechanics as_one_system(Diagram module);
+
 }  // namespace standfast::detail

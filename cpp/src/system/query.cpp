@@ -65,6 +65,11 @@ std::span<const MeasureTraits> all_measures() { return table; }
 
 double Query::floor() const { return std::max(traits(measure).floor, reference_row.size); }
 
+void Query::raise_floors(std::span<double> floors) const {
+    for (std::size_t row = 0; raised_floor != nullptr && row < floors.size(); ++row)
+        floors[row] = std::max(floors[row], (*raised_floor)(t[row]));
+}
+
 Query Query::about(Measure other) const {
     Query result = *this;
     result.measure = other;

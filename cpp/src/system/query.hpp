@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <span>
 #include <string>
@@ -77,11 +78,15 @@ struct Query {
         double time = 0;
         double size = 0;
     } reference_row = {};
+    /// A block's reliability matters less where the rest of its diagram has probably failed. This raises its floor.
+    const std::function<double(double time)>* raised_floor = nullptr;
     Budget* shared_budget = nullptr;          ///< of the call that this question serves
     PartSimulator* part_simulator = nullptr;  ///< for the parts of a diagram, if they may be simulated
 
     /// The size under which relative accuracy is not chased.
     [[nodiscard]] double floor() const;
+    /// Gives the rows of a curve with one column their `raised_floor`.
+    void raise_floors(std::span<double> floors) const;
     /// The shared budget, or else one without a limit.
     [[nodiscard]] Budget& budget() const { return or_unlimited(shared_budget); }
     /// The same question about another measure.

@@ -6,7 +6,7 @@
 #include <thread>
 #include <vector>
 
-#include "support/instruction_set.hpp"
+#include "numerics/clocks/complex_vectors.hpp"
 #include "support/parallel.hpp"
 
 namespace standfast::detail {
@@ -22,12 +22,12 @@ struct Rows {
 
 class Ageing {
   public:
-    Ageing(std::span<const AgeingAxis> axes, Complex* states, Complex* flows)
-        : axes_(axes), states_(states), flows_(flows) {}
+    Ageing(std::span<const AgeingAxis> axes, std::span<const Complex> offsets, Complex* states, Complex* flows)
+        : axes_(axes), offsets_(offsets), states_(states), flows_(flows) {}
 
     /// Arrangements of one grade, in one row.
     void solve_part(std::size_t axis, std::size_t row, Complex shift, Range32 range) const {
-        if (axis + 1 == axes_.size()) return solve_last({row, {&shift, 1}}, range);
+        if (is_last(axis)) return solve_last({row, {&shift, 1}}, range);
         const auto& [phases, all, width, flow, speed] = axes_[axis];
         Complex* states = states_ + row * all->size() * width;
         Complex* flows = flows_ + flow + row * all->fewer_size() * width;
@@ -42,14 +42,27 @@ class Ageing {
     }
 
     void solve_rows(std::size_t axis, Rows rows) const {
+        if (axis == axes_.size()) return solve_runs(rows);
         const std::vector<Range32>& grades = axes_[axis].arrangements->grades();
-        if (axis + 1 == axes_.size()) return solve_last(rows, {0, grades.back().end});
+        if (is_last(axis)) return solve_last(rows, {0, grades.back().end});
         for (std::size_t k = 0; k < rows.shifts.size(); ++k) {
             for (const Range32 grade : grades) solve_part(axis, rows.first + k, rows.shifts[k], grade);
         }
     }
 
   private:
+    /// Whether its arrangements lie side by side.
+    [[nodiscard]] bool is_last(std::size_t axis) const { return axis + 1 == axes_.size() && offsets_.empty(); }
+
+    void solve_runs(Rows rows) const {
+        vectorised([rows, states = states_, offsets = offsets_](auto lanes) {
+            for (std::size_t k = 0; k < rows.shifts.size(); ++k) {
+                divide_run<lanes>(parts_of(states + (rows.first + k) * offsets.size()), rows.shifts[k],
+                                  parts_of(offsets.data()), 0, 2 * offsets.size());
+            }
+        });
+    }
+
     void solve_last(Rows rows, Range32 range) const {
         const AgeingAxis& axis = axes_.back();
         const Arrangements& all = *axis.arrangements;
@@ -95,6 +108,7 @@ class Ageing {
     }
 
     std::span<const AgeingAxis> axes_;
+    std::span<const Complex> offsets_;
     Complex* states_;
     Complex* flows_;
 };
@@ -127,13 +141,14 @@ void solve_on_threads(const Ageing& ageing, const AgeingAxis& axis, double shift
 
 }  // namespace
 
-void solve_ageing(std::span<const AgeingAxis> axes, double shift, Complex* states, Complex* flows) {
-    if (axes.empty()) {
+void solve_ageing(std::span<const AgeingAxis> axes, double shift, std::span<const Complex> offsets, Complex* states,
+                  Complex* flows) {
+    if (axes.empty() && offsets.empty()) {
         states[0] /= shift;
         return;
     }
-    const Ageing ageing(axes, states, flows);
-    if (axes[0].arrangements->size() * axes[0].width >= states_for_threads) {
+    const Ageing ageing(axes, offsets, states, flows);
+    if (offsets.empty() && axes[0].arrangements->size() * axes[0].width >= states_for_threads) {
         return solve_on_threads(ageing, axes[0], shift, default_threads());
     }
     const Complex only = shift;

@@ -22,7 +22,8 @@ struct AgeingAxis {
 inline constexpr std::size_t states_for_threads = 30'000;
 
 /// Replaces the inflow in `states` by x, and writes the flows of expiries to each axis's part of `flows`, which must
-/// start as 0.
-void solve_ageing(std::span<const AgeingAxis> axes, double shift, Complex* states, Complex* flows);
+/// start as 0. If each state is a run of several entries, those add their own `offsets` to the shift.
+void solve_ageing(std::span<const AgeingAxis> axes, double shift, std::span<const Complex> offsets, Complex* states,
+                  Complex* flows);
 
 }  // namespace standfast::detail

@@ -3,27 +3,11 @@
 #include <type_traits>
 #include <utility>
 
-#include "support/instruction_set.hpp"
+#include "numerics/clocks/complex_vectors.hpp"
 #include "support/parallel.hpp"
 
 namespace standfast::detail {
 namespace {
-
-/// sum += weight · term, for complex numbers side by side in vectors.
-template <std::size_t Width, class Weight>
-[[gnu::always_inline]] inline void add_weighted(Vector<Width>& sum, Weight weight, const Vector<Width>& term) {
-    if constexpr (std::is_same_v<Weight, double>) {
-        sum += weight * term;
-    } else if constexpr (Width == 2) {
-        sum += weight.real() * term + weight.imag() * Vector<2>{-1, 1} * __builtin_shufflevector(term, term, 1, 0);
-    } else if constexpr (Width == 4) {
-        sum += weight.real() * term +
-               weight.imag() * Vector<4>{-1, 1, -1, 1} * __builtin_shufflevector(term, term, 1, 0, 3, 2);
-    } else {
-        sum += weight.real() * term + weight.imag() * Vector<8>{-1, 1, -1, 1, -1, 1, -1, 1} *
-                                          __builtin_shufflevector(term, term, 1, 0, 3, 2, 5, 4, 7, 6);
-    }
-}
 
 /// One step along the links of an arrangement, for the doubles from `at` to `width` of its run.
 template <bool Raises, std::size_t Width, class Weight>
@@ -48,19 +32,6 @@ template <bool Raises, std::size_t Width, class Weight>
         }
     }
     if constexpr (Width > 2) add_along_links<Raises, Width / 2>(links, weights, factor, from, to, at, width);
-}
-
-/// For the first clock on the last axis, as for one crew, the phases themselves lie side by side.
-template <std::size_t Width>
-[[gnu::always_inline]] inline void add_outer(Complex amount, const double* weights, double* to, std::size_t at,
-                                             std::size_t end) {
-    for (; at + Width <= end; at += Width) {
-        const Vector<Width> term = vector_at<Width>(weights + at).lanes;
-        Vector<Width> sum = vector_at<Width>(to + at).lanes;
-        add_weighted<Width>(sum, amount, term);
-        vector_at<Width>(to + at).lanes = sum;
-    }
-    if constexpr (Width > 2) add_outer<Width / 2>(amount, weights, to, at, end);
 }
 
 template <bool Raises, class Weight>
@@ -137,11 +108,12 @@ Arrangements Arrangements::next(const SignedPhases& phases, std::vector<std::uin
 template <class Weight>
 void Arrangements::raise(Range32 range, const Weight* weights, double factor, const Complex* fewer, Complex* more,
                          std::size_t width, std::size_t blocks) const {
+    // For the first clock on the last axis, as for one crew, the phases themselves lie side by side.
     if (std::is_same_v<Weight, Complex> && width == 1 && fewer_size_ == 1) {
         return vectorised([=, count = size()](auto lanes) {
             for (std::size_t block = 0; block < blocks; ++block) {
-                add_outer<lanes>(factor * fewer[block], reinterpret_cast<const double*>(weights),
-                                 reinterpret_cast<double*>(more + block * count), 2UL * range.first, 2UL * range.end);
+                add_run<lanes>(factor * fewer[block], reinterpret_cast<const double*>(weights),
+                               reinterpret_cast<double*>(more + block * count), 2UL * range.first, 2UL * range.end);
             }
         });
     }

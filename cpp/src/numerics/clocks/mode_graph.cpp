@@ -16,6 +16,11 @@ std::size_t ModeGraph::kept(std::size_t mode, const ClockMove& move, std::size_t
     return move.target < size() ? std::min(left, modes[move.target].count(kind)) : left;
 }
 
+bool ModeGraph::is_whole() const {
+    return std::ranges::none_of(
+        modes, [](const ListedMode& mode) { return std::ranges::any_of(mode.moves, &ClockMove::is_undone); });
+}
+
 double ModeGraph::lost_at_start() const {
     double lost = 0;
     for (const ClockMove& start : starts) lost += start.target < size() ? 0 : start.chance;

@@ -31,7 +31,8 @@ struct ClockMove {
     std::size_t expired = no_kind;
     /// The kinds that drop to these counts on the way, below those at both ends.
     std::vector<RunningClocks> kept = {};
-    double earned = 0;  ///< the mean of what the question counts, such as the firings of one transition
+    double earned = 0;       ///< the mean of what the question counts, such as the firings of one transition
+    bool is_undone = false;  ///< whether it stands for a move to a mode that is left out, and only restarts its clock
 };
 
 struct ListedMode {
@@ -54,6 +55,8 @@ struct ModeGraph {
     [[nodiscard]] std::size_t size() const { return modes.size(); }
     /// How many clocks of a kind keep their age through a move from this mode.
     [[nodiscard]] std::size_t kept(std::size_t mode, const ClockMove& move, std::size_t kind) const;
+    /// Whether no move is undone.
+    [[nodiscard]] bool is_whole() const;
     /// The chance that it starts outside the graph.
     [[nodiscard]] double lost_at_start() const;
     /// The modes that are up, which a failure leaves.

@@ -41,6 +41,21 @@ Complex SignedPhases::sf_laplace(Complex s) const {
     return sum;
 }
 
+/// In `sf_laplace` at a pole, the earlier phases fill that pole's own, and the later ones pass its residue on.
+std::vector<Complex> SignedPhases::residues() const {
+    std::vector<Complex> all(size());
+    for (std::size_t pole = 0; pole < size(); ++pole) {
+        Complex exit_flow = 0;
+        for (std::size_t i = 0; i < size(); ++i) {
+            const Complex inflow = (i <= pole ? start[i] : 0) - entries[i] * exit_flow;
+            const Complex time = i == pole ? inflow : inflow / (poles[pole] - poles[i]);
+            exit_flow = (i == pole ? 0 : exit_flow) + exits[i] * time;
+            if (i >= pole) all[pole] += time * closing[i];
+        }
+    }
+    return all;
+}
+
 std::vector<double> SignedPhases::outlasts(double rate, std::size_t count) const {
     std::vector<double> chances(count);
     std::vector<Complex> at_tick = start;

@@ -23,6 +23,8 @@ struct SignedPhases {
     [[nodiscard]] std::size_t size() const { return poles.size(); }
     [[nodiscard]] Complex laplace(Complex s) const;  ///< of the density
     [[nodiscard]] Complex sf_laplace(Complex s) const;
+    /// sf(t) = Σ residues[i] exp(poles[i] t). They are not finite if two poles coincide.
+    [[nodiscard]] std::vector<Complex> residues() const;
     /// The chances that it outlasts 1, 2, ..., `count` ticks of a Poisson clock.
     [[nodiscard]] std::vector<double> outlasts(double rate, std::size_t count) const;
 

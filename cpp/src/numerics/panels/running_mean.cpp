@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <utility>
 
-#include "numerics/panels/piecewise.hpp"
 #include "numerics/times.hpp"
 #include "support/checks.hpp"
 
@@ -104,6 +104,30 @@ RunningMean running_mean(const PanelValues& function, std::vector<double> edges,
         result.means.error[row] = std::isfinite(error) ? error / times[row] : infinity;
     }
     return result;
+}
+
+CurveTable table_for_means(const PanelValues& function, std::vector<double> edges, std::span<const double> times,
+                           double rtol, double floor, Budget* budget) {
+    std::map<std::pair<double, double>, std::pair<LobattoSeries, double>> seen;
+    const auto recorded = [&](std::span<const Subinterval> panels) {
+        Solution found = function(panels);
+        for (std::size_t k = 0; k < panels.size(); ++k) {
+            LobattoSeries series;
+            std::copy_n(&found.value[k * lobatto_order], lobatto_order, series.begin());
+            series = lobatto_expand(series);
+            const double noise = std::ranges::max(std::span(found.error).subspan(k * lobatto_order, lobatto_order));
+            seen[{panels[k].left, panels[k].right}] = {series, noise + lobatto_roughness(series)};
+        }
+        return found;
+    };
+    CurveTable table;
+    for (const Subinterval& panel : running_mean(recorded, std::move(edges), times, rtol, floor, budget).panels) {
+        const auto& [series, error] = seen.at({panel.left, panel.right});
+        if (!(error < infinity)) return {};
+        table.value.append(panel.right, series);
+        table.error.append(panel.right, std::array{error});
+    }
+    return table;
 }
 
 }  // namespace standfast::detail

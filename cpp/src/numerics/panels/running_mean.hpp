@@ -6,9 +6,11 @@
 
 #include <functional>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "numerics/panels/lobatto.hpp"
+#include "numerics/panels/piecewise.hpp"
 #include "numerics/panels/refine.hpp"
 #include "numerics/solution.hpp"
 #include "support/budget.hpp"
@@ -30,5 +32,16 @@ struct RunningMean {
 /// may relax the tolerance from one round of refinement to the next.
 RunningMean running_mean(const PanelValues& function, std::vector<double> edges, std::span<const double> times,
                          double rtol, double floor, Budget* budget = nullptr);
+
+struct CurveTable {
+    Piecewise value;
+    Piecewise error;  ///< on the same panels
+    std::string limit = {};
+};
+
+/// The function itself on the panels of its running mean, and so good for integrals up to each of the times. It is
+/// empty if a value is not known.
+CurveTable table_for_means(const PanelValues& function, std::vector<double> edges, std::span<const double> times,
+                           double rtol, double floor, Budget* budget);
 
 }  // namespace standfast::detail

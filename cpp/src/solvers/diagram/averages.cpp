@@ -177,9 +177,9 @@ Solution integral_over_time(const DiagramParts& parts, const Query& query, PartQ
     DiagramCurves curves(parts, query.t.back(), questions);
     curves.integrate_to(query.t.front());
     Edges edges(query.t.back(), questions);
-    edges.add_tests(curves, false);
     const Kinds kinds(parts.diagram);
     constexpr double table_share = 0.2;  // of what is left of the budget, for each block that needs a table
+    std::vector<const Piecewise*> tables;
     for (const Component* component : kinds.components) {
         const BudgetShare share(questions.budget(), table_share);
         const std::optional<Plant> plant = plant_in(*component);
@@ -191,13 +191,21 @@ Solution integral_over_time(const DiagramParts& parts, const Query& query, PartQ
         // Each of the many kinks of a logged repair would cost a round of refinement, with a solution of its own.
         const bool logged = plant->repair && (*plant->repair)->breakpoints().size() > 2;
         if (const Piecewise* table = pulses.need_table || logged ? curves.tabulate(*component, query.t) : nullptr) {
-            edges.add_table(*table);
+            tables.push_back(table);
         } else if (pulses.need_table) {
             questions.give_up(too_many_edges);
         } else {
             edges.add_pulses(pulses);
         }
     }
+    constexpr double many_tests = 20;
+    const auto is_often_tested = [&](const Component* component) {
+        return tests_of(*component) != nullptr && query.t.back() > many_tests * tests_of(*component)->interval;
+    };
+    if (!questions.has(Status::unreached))
+        curves.tabulate_untested(Edges(edges).all(), query.t, std::ranges::none_of(kinds.components, is_often_tested));
+    for (const Piecewise* table : tables) edges.add_table(*table);
+    edges.add_tests(curves, false);
     if (questions.has(Status::unreached)) return Solution::unreached(query.t.size());
     const bool counts = query.measure == Measure::expected_failures;
     RefinementRounds rounds(questions);

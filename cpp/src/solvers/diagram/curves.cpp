@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "distributions/traits.hpp"
 #include "numerics/times.hpp"
 #include "solvers/law_error.hpp"
 #include "support/checks.hpp"
@@ -51,7 +52,7 @@ std::vector<Instant> instants_of(std::span<const Subinterval> panels) {
 Solution RefinementRounds::next(std::span<const Subinterval> panels,
                                 const std::function<Solution(std::span<const Instant>)>& values) {
     constexpr int most_hard_rounds = 3;
-    constexpr double round_share = 0.6;  // of what is left of the budget
+    constexpr double round_share = 0.8;  // of what is left of the budget
     Budget& budget = questions_.budget();
     if (budget.left() < last_work_ / 2 || (!questions_.all_met() && ++hard_rounds_ > most_hard_rounds))
         return Solution::unreached(panels.size() * lobatto_order);
@@ -123,18 +124,44 @@ const Piecewise* DiagramCurves::tabulate(const Component& component, std::span<c
     if (part == parts_.parts.end() || !matches(describe(plant), {Feature::repair}, alternating, {.units = 1}) ||
         std::ranges::any_of(parts_.diagram.blocks, in_module))
         return nullptr;
-    Alternation::Table table = Alternation{plant.life, plant.repair.value(), &questions_.budget()}.downtime_table(
+    CurveTable table = Alternation{plant.life, plant.repair.value(), &questions_.budget()}.downtime_table(
         times, questions_.rtol, traits(Measure::mean_unavailability).floor);
     if (table.value.panels() == 0 || table.value.edges().back() < times.back()) return nullptr;
     questions_.note_limit(table.limit);
     return &(tables_[static_cast<std::size_t>(part - parts_.parts.begin())] = std::move(table)).value;
 }
 
+void DiagramCurves::tabulate_untested(const std::vector<double>& edges, std::span<const double> times,
+                                      bool only_costly) {
+    auto costly_left = static_cast<double>(std::ranges::count_if(parts_.parts, &Part::is_costly));
+    for (std::size_t index = 0; index < parts_.parts.size(); ++index) {
+        const Part& part = parts_.parts[index];
+        if (tested_[index] || tables_.contains(index) || !part.solvers ||
+            (part.component != nullptr && !is_repaired(*part.component)))
+            continue;
+        if (only_costly && !part.is_costly) continue;
+        const BudgetShare share(questions_.budget(), 1 / ((part.is_costly ? costly_left-- : costly_left) + 1));
+        RefinementRounds rounds(questions_);
+        const auto values = [&](std::span<const Subinterval> panels) {
+            return rounds.next(panels, [&](std::span<const Instant> instants) {
+                return ask_curve(part, Measure::unavailability, instants,
+                                 starts_up(part.solvers->system()) ? std::optional(0.0) : std::nullopt);
+            });
+        };
+        CurveTable table = table_for_means(values, edges, times, questions_.rtol,
+                                           traits(Measure::mean_unavailability).floor, &questions_.budget());
+        if (table.value.panels() > 0) tables_[index] = std::move(table);
+    }
+}
+
 DiagramCurves::Readings DiagramCurves::read_table(std::size_t part, std::span<const Instant> instants) {
-    const Alternation::Table& table = tables_.at(part);
+    const CurveTable& table = tables_.at(part);
     Solution down(instants.size(), traits(Measure::unavailability).floor);
     for (std::size_t k = 0; k < instants.size(); ++k) {
-        const std::size_t panel = table.value.panel_at(instants[k].within);
+        // On an edge of the table, the side is that of the instant's own stretch.
+        const auto [time, side, within] = instants[k];
+        const std::size_t panel =
+            table.value.panel_at(time + std::clamp(within - time, -same_instant * time, same_instant * time));
         down.value[k] = table.value.on_panel(panel, instants[k].time);
         down.error[k] = std::abs(table.error.on_panel(panel, instants[k].time));
     }
@@ -177,10 +204,10 @@ double DiagramCurves::reference_size(const Part& part, Measure measure) {
 }
 
 Solution DiagramCurves::ask_curve(const Part& part, Measure measure, std::span<const Instant> instants,
-                                  std::optional<double> at_start) {
+                                  std::optional<double> at_start, const std::function<double(double)>* raised_floor) {
     const std::vector<double> asked = times_of(instants);
     const std::vector<double> times = distinct_times(asked);
-    Query query{measure, times};
+    Query query{.measure = measure, .t = times, .raised_floor = raised_floor};
     Solution found;
     if (times[0] == 0 && at_start) {
         query.t.erase(query.t.begin());
@@ -199,7 +226,8 @@ DiagramCurves::Readings DiagramCurves::read_curve(const Part& part, std::span<co
     Solution found = [&] {
         const BudgetShare share(questions_.budget(), wanted.rates ? 0.5 : 1);
         return ask_curve(part, measure, instants,
-                         starts_up(part.solvers->system()) ? traits(measure).at_zero : std::nullopt);
+                         starts_up(part.solvers->system()) ? traits(measure).at_zero : std::nullopt,
+                         wanted.raised_floor);
     }();
     const Solution density = wanted.rates && parts_.until_failure
                                  ? ask_curve(part, Measure::failure_density, instants, {})
@@ -235,6 +263,52 @@ DiagramCurves::Readings DiagramCurves::read(std::size_t part, std::span<const In
     }
     const Solution failures = ask_curve(own, Measure::expected_failures, instants, 0);
     for (std::size_t k = 0; k < readings.size(); ++k) readings[k].failures = {failures.value[k], failures.error[k]};
+    return readings;
+}
+
+/// A chance of survival never rises, so before and after the instants that are solved it lies between known bounds.
+DiagramCurves::Readings DiagramCurves::read_while_up(std::size_t part, std::span<const Instant> instants, Wanted wanted,
+                                                     std::vector<Readings> others) {
+    for (Readings& other : others) {
+        if (other.empty()) other = {{{{0, 1}}}};
+    }
+    // The error of the part counts times the chance that the others are up, which is at most this from each instant on.
+    std::vector<double> weights(instants.size() + 1);
+    for (std::size_t k = instants.size(); k-- > 0;) {
+        set_probabilities(others, k, {-1, 1});
+        weights[k] = std::max(
+            weights[k + 1],
+            chance(false) * (power_ > 0 ? std::pow(std::max(instants[k].time / likely_life_, 1.0), power_) : 1));
+    }
+    const double floor = traits(Measure::reliability).floor;
+    const double least = floor * questions_.budget().relaxed(questions_.rtol);
+    const auto count =
+        static_cast<std::size_t>(std::ranges::count_if(weights, [least](double weight) { return weight > least; }));
+    const std::function<double(double)> raised = [&](double time) {
+        constexpr double highest_floor = 1e3;
+        const auto index =
+            static_cast<std::size_t>(std::ranges::lower_bound(instants, time, {}, &Instant::time) - instants.begin());
+        // An early time also weighs little in an integral.
+        const double early = power_ > 0 ? 0.1 * likely_life_ / time : 0;
+        return std::min(std::max(floor / weights[index], early > 1 ? early : 0), highest_floor);
+    };
+    if (!wanted.down) wanted.raised_floor = &raised;
+    // The earliest times cost most. Up to the share s of a life, a redundant part moves a mean by about s² / 1000.
+    const double share = std::min(std::sqrt(1e3 * questions_.budget().relaxed(questions_.rtol)), 0.003);
+    const auto early = static_cast<std::size_t>(
+        std::ranges::lower_bound(instants, share * likely_life_, {}, &Instant::time) - instants.begin());
+    const std::size_t first = std::min(early, std::max<std::size_t>(count, 1) - 1);
+    Readings readings = count == 0 ? Readings() : read(part, instants.subspan(first, count - first), wanted);
+    if (first > 0) {
+        const double failed = std::min(readings[0].probabilities.down + readings[0].error, 1.0);
+        Readings earlier{std::vector(first, Reading{{failed / 2, 1 - failed / 2}, failed / 2})};
+        if (failed * instants[first].time > 4 * questions_.budget().relaxed(questions_.rtol) * likely_life_)
+            earlier = read(part, instants.first(first), wanted);
+        readings.insert(readings.begin(), earlier.begin(), earlier.end());
+    }
+    const double most = readings.empty() ? 1 : std::min(readings.back().probabilities.up + readings.back().error, 1.0);
+    readings.resize(instants.size(),
+                    wanted.without_lost ? Reading{{1, 0}} : Reading{{1 - most / 2, most / 2}, most / 2});
     return readings;
 }
 
@@ -294,10 +368,17 @@ Solution DiagramCurves::in_batches(std::span<const Instant> instants, Wanted wan
         const BudgetShare of_batch(questions_.budget(),
                                    static_cast<double>(some.size()) / static_cast<double>(instants.size()));
         auto costly_left = static_cast<double>(std::ranges::count_if(parts_.parts, &Part::is_costly));
-        for (std::size_t part = 0; part < readings.size(); ++part) {
-            const BudgetShare share(questions_.budget(),
-                                    1 / (parts_.parts[part].is_costly ? costly_left-- : costly_left + 1));
-            readings[part] = read(part, some, wanted);
+        const bool may_cut = parts_.until_failure && !wanted.rates;
+        for (const bool is_costly : {false, true}) {
+            for (std::size_t part = 0; part < readings.size(); ++part) {
+                if (parts_.parts[part].is_costly != is_costly) continue;
+                // Most parts need far less than an equal share.
+                const BudgetShare share(questions_.budget(),
+                                        is_costly ? 2 / (costly_left-- + 1) : 1 / (costly_left + 1));
+                readings[part] = is_costly && wanted.without_costly ? Readings{{{{0, 1}}}}
+                                 : is_costly && may_cut             ? read_while_up(part, some, wanted, readings)
+                                                                    : read(part, some, wanted);
+            }
         }
         Solution found(some.size());
         combine(readings, some, found);
@@ -326,6 +407,10 @@ Solution DiagramCurves::chances(std::span<const Instant> instants, bool down) {
 
 Solution DiagramCurves::reliability_without_lost(std::span<const Instant> instants) {
     return chances(instants, Wanted{.down = false, .rates = false, .without_lost = true});
+}
+
+Solution DiagramCurves::reliability_without_costly(std::span<const Instant> instants) {
+    return chances(instants, Wanted{.down = false, .rates = false, .without_costly = true});
 }
 
 Solution DiagramCurves::chances(std::span<const Instant> instants, Wanted wanted) {

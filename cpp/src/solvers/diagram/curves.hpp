@@ -52,6 +52,8 @@ class DiagramCurves {
     [[nodiscard]] Solution chances(std::span<const Instant> instants, bool down);
     /// The chance of no failure so far, if every part whose own is lost in its error is taken as failed.
     [[nodiscard]] Solution reliability_without_lost(std::span<const Instant> instants);
+    /// The same if no part of several units ever fails.
+    [[nodiscard]] Solution reliability_without_costly(std::span<const Instant> instants);
     /// The failure density, or if outages count, the rate of failures. For that rate before the long run, and with
     /// proof tests, the instants must be those of whole panels, and only the integral over each is right.
     [[nodiscard]] Solution rates(std::span<const Instant> instants);
@@ -60,9 +62,19 @@ class DiagramCurves {
     /// digits.
     void integrate_to(double time) { integrated_to_ = time; }
 
+    /// Says that the reliability will be integrated for this moment of the lifetime. Small values then matter long
+    /// after the `likely_life`, and those far before it matter little.
+    void take_moment(int power, double likely_life) {
+        power_ = power;
+        likely_life_ = likely_life;
+    }
     /// Solves a single unit with a crew of its own up to the last of these ascending times, and reads it from that
     /// table from then on. Null for any other component, or if it cannot be solved so far.
     const Piecewise* tabulate(const Component& component, std::span<const double> times);
+
+    /// The same for each other part that has no proof tests, from its solvers' values on panels that start from these
+    /// edges. Its curve is then read at little cost, however many kinks and tests the other parts have.
+    void tabulate_untested(const std::vector<double>& edges, std::span<const double> times, bool only_costly);
 
     [[nodiscard]] const DiagramParts& parts() const { return parts_; }
     /// Of each part; null unless it has proof tests that count.
@@ -84,12 +96,17 @@ class DiagramCurves {
         bool down;
         bool rates;
         bool without_lost = false;
+        bool without_costly = false;
+        const std::function<double(double)>* raised_floor = nullptr;  ///< see Query
     };
 
     template <class Combine>
     Solution in_batches(std::span<const Instant> instants, Wanted wanted, const Combine& combine);
     Solution chances(std::span<const Instant> instants, Wanted wanted);
     Readings read(std::size_t part, std::span<const Instant> instants, Wanted wanted);
+    /// Up to the last instant at which the `others` that have been read leave the system any chance to be up.
+    Readings read_while_up(std::size_t part, std::span<const Instant> instants, Wanted wanted,
+                           std::vector<Readings> others);
     Readings from_downtime(std::size_t part, std::span<const Instant> instants, Solution down) const;
     Readings read_tested(std::size_t part, std::span<const Instant> instants, Wanted wanted);
     Readings read_table(std::size_t part, std::span<const Instant> instants);
@@ -98,7 +115,7 @@ class DiagramCurves {
     double reference_size(const Part& part, Measure measure);
     /// At any instants, with `at_start` as the value at time 0.
     Solution ask_curve(const Part& part, Measure measure, std::span<const Instant> instants,
-                       std::optional<double> at_start);
+                       std::optional<double> at_start, const std::function<double(double)>* raised_floor = nullptr);
     Readings read_curve(const Part& part, std::span<const Instant> instants, Wanted wanted);
 
     /// Sets the probabilities of every part and block, with so many times its error added to each of the two.
@@ -114,10 +131,12 @@ class DiagramCurves {
     PartQuestions& questions_;
     bool long_run_;
     double integrated_to_ = 0;
+    int power_ = 0;
+    double likely_life_ = 0;
     std::map<std::pair<const Part*, Measure>, double> reference_sizes_;
     std::ptrdiff_t tested_blocks_ = 0;
     std::vector<std::optional<TestedUnit>> tested_;
-    std::map<std::size_t, Alternation::Table> tables_;  ///< by part
+    std::map<std::size_t, CurveTable> tables_;  ///< by part
     std::vector<std::optional<Reading>> steady_;
     std::vector<Probabilities> part_probabilities_;
     std::vector<Probabilities> block_probabilities_;

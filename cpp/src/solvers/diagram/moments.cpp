@@ -45,19 +45,35 @@ class RawMoment {
         : curves_(curves), questions_(questions), unit_(unit), power_(power), rtol_(questions.quadrature_rtol) {}
 
     [[nodiscard]] Approximate integral() {
-        const Approximate rest = march();
+        curves_.take_moment(power_, unit_);
+        const std::optional<Approximate> soon = march_without_costly();
+        const Approximate rest = soon ? *soon : march();
         if (std::isinf(rest.value + rest.error)) return rest;
         const double end = edges_.back();
+        curves_.take_moment(power_, likely_life_ > 0 ? likely_life_ : unit_);
         for (const Component* component : Kinds(curves_.parts().diagram).components) {
             const std::optional<Plant> plant = plant_in(*component);
             const auto add_kinks = [this](const Law& law) {
                 std::ranges::copy(law->breakpoints(), std::back_inserter(edges_));
             };
             if (plant) add_kinks(plant->life);
+            if (const ProofTests* tests = tests_of(*component);
+                tests != nullptr && !curves_.parts().in_series.empty()) {
+                constexpr double most_tests = 2000;
+                for (double k = 0; k < most_tests && tests->first + k * tests->interval < end; ++k)
+                    edges_.push_back(tests->first + k * tests->interval);
+            }
             if (const Net* net = net_in(*component)) std::ranges::for_each(net->delays, add_kinks);
         }
         // The curve is not smooth at 0, and each round of refinement there would cost the parts a fit of its own.
         for (const double share : {8, 32, 128}) edges_.push_back(unit_ / share);
+        // For the same reason, the panels first resolve the parts that cost little.
+        if (std::ranges::any_of(curves_.parts().parts, &Part::is_costly)) {
+            const auto bound = [&](std::span<const Subinterval> panels) {
+                return curves_.reliability_without_costly(instants_of(panels));
+            };
+            edges_ = edges_of(running_mean(bound, edges_, std::array{end}, rtol_ / 4, 0).panels);
+        }
         const auto weighted = [&](std::span<const Instant> instants) {
             Solution found = reliability(instants);
             for (std::size_t k = 0; power_ == 2 && k < instants.size(); ++k) {
@@ -73,25 +89,32 @@ class RawMoment {
     }
 
   private:
-    /// The first times cost the parts most, and weigh little, so they get a looser tolerance.
     Solution reliability(std::span<const Instant> instants) {
-        constexpr double early_share = 0.01;
-        const auto is_early = [this](const Instant& instant) { return instant.time < early_share * likely_life_; };
-        const auto early =
-            static_cast<std::size_t>(std::ranges::partition_point(instants, is_early) - instants.begin());
-        const double usual = std::exchange(
-            questions_.rtol, std::max(questions_.rtol, std::min(questions_.rtol / early_share / 2, 1e-3)));
-        Solution found = [&] {
-            constexpr double early_work = 0.25;  // of the budget
-            const BudgetShare share(questions_.budget(), early_work);
-            return curves_.chances(instants.first(early), false);
-        }();
-        questions_.rtol = usual;
         const auto is_clear = [this](const Instant& instant) { return instant.within < lost_from_; };
         const auto late = static_cast<std::size_t>(std::ranges::partition_point(instants, is_clear) - instants.begin());
-        found.append(curves_.chances(instants.subspan(early, late - early), false));
+        Solution found = curves_.chances(instants.first(late), false);
         found.append(curves_.reliability_without_lost(instants.subspan(late)));
         return found;
+    }
+
+    /// The parts of several units only shorten the lifetime. If the others end it within some thousands of the shortest
+    /// lives, they alone show where the tail may be cut off, and the costly ones need not be asked.
+    std::optional<Approximate> march_without_costly() {
+        constexpr double latest = 1e4;        // in the unit
+        constexpr double least_share = 1e-3;  // of their moment, that the costly parts are taken to leave
+        if (std::ranges::none_of(curves_.parts().parts, &Part::is_costly)) return {};
+        DoublingTail tail(unit_, power_);
+        std::vector<double> edges;
+        for (double time = unit_ / 2; time <= latest * unit_; time *= 2) {
+            const Solution found = curves_.reliability_without_costly(std::array{Instant{edges.emplace_back(time)}});
+            tail.add(time, found.value[0] + found.error[0]);
+            if (found.value[0] > 0.5) likely_life_ = time;
+            const double plateau = tail.term() * std::pow(std::max(last_life_ / time, 1.0), power_);
+            if (std::max(tail.rest(), plateau) > least_share * rtol_ * tail.sum()) continue;
+            edges_ = std::move(edges);
+            return Approximate{0, tail.rest()};
+        }
+        return {};
     }
 
     /// Doubles the time until what lies beyond it is negligible, or lost in the error of the reliability. But the curve

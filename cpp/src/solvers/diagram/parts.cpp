@@ -72,7 +72,7 @@ DiagramParts::DiagramParts(Diagram whole, bool only_until_failure)
     in_series = modules.in_series;
     for (Diagram& system : modules.systems) {
         std::string name = "blocks '" + system.blocks[2].name + "' to '" + system.blocks.back().name + "' together";
-        parts.push_back({std::move(name), nullptr, Solvers(std::move(system)), true});
+        parts.push_back({std::move(name), nullptr, Solvers(as_one_system(std::move(system))), true});
     }
     std::map<const Component*, std::size_t> indices;
     for (std::size_t block = 0; block < of_block.size(); ++block) {

@@ -131,7 +131,7 @@ class IndependentUnits : public Solver {
     }
 
     [[nodiscard]] std::pair<Solution, bool> average(const Query& query, double rtol, double floor) const {
-        const Alternation::Table unit =
+        const CurveTable unit =
             Alternation{plant_.life, repair(), query.shared_budget}.downtime_table(query.t, rtol, floor);
         Solution solution = Solution::unreached(query.t.size(), traits(query.measure).floor, unit.limit);
         const auto at = [&](double t) {

@@ -70,6 +70,7 @@ class BeforeRepairs : public Solver {
             "unrepaired", [&](auto rows) { return unrepaired_.solve(rows_of(query, rows), rtol); },
             [&](std::size_t row) { return query.t[row] <= until_; });
         Solution solution = attempts.best();
+        solution.shortfall = Status::at_limit;  // so that the next method gets the later rows
         if (query.t.back() > until_) solution.limit = "it holds only up to t = " + text(until_);
         return solution;
     }

@@ -45,13 +45,14 @@ Approximate EarliestTimes::initial_density() const {
         for (std::size_t mode = 0; mode < graph_.size(); ++mode) {
             for (const ClockMove& move : graph_.modes[mode].moves) {
                 const double power = powers[mode] + own_powers[move.expired];
-                fell = fell || power < powers[move.target];
-                powers[move.target] = std::min(powers[move.target], power);
+                double& least = powers[move.is_undone ? graph_.size() : move.target];
+                fell = fell || power < least;
+                least = std::min(least, power);
             }
         }
     }
     constexpr double power_error = 1e-3;
-    if (powers.back() < 1 - power_error) return {infinity, 0};
+    if (powers.back() < 1 - power_error) return graph_.is_whole() ? Approximate{infinity, 0} : Approximate{0, infinity};
     if (density == 0 && powers.back() < 1 + power_error) return {0, infinity};
     return {density, std::isinf(density) ? 0 : 4 * epsilon * density};
 }
@@ -63,7 +64,7 @@ double EarliestTimes::value_in(std::size_t mode) const {
 }
 
 double EarliestTimes::step_of(std::size_t mode, const ClockMove& move) const {
-    if (traits(query_.measure).per_state()) return 1;
+    if (traits(query_.measure).per_state() || move.is_undone) return 1;  // the second may stand for any move
     if (query_.measure == Measure::count_mean) return move.earned;
     if (query_.measure == Measure::expected_failures)
         return mode < graph_.up_modes && move.target >= graph_.up_modes ? 1 : 0;
@@ -87,7 +88,7 @@ double EarliestTimes::bound(double time, double most) const {
     std::vector<double> chances;
     chances.reserve(graph_.kinds);
     for (std::size_t kind = 0; kind < graph_.kinds; ++kind)
-        chances.push_back(process_.law(kind)->cdf(time * paths_.kinds[kind].fastest));
+        chances.push_back(process_.kinds[kind].dates ? 1 : process_.law(kind)->cdf(time * paths_.kinds[kind].fastest));
     std::vector<double> sums(graph_.size() + 1);
     for (int sweep = 0; sweep < most_sweeps; ++sweep) {
         poll_interrupt();

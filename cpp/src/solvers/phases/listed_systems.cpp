@@ -15,6 +15,7 @@
 #include "support/cache.hpp"
 #include "system/diagram.hpp"
 #include "system/net.hpp"
+#include "system/process/shallow_modes.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -22,15 +23,21 @@ namespace {
 using enum Measure;
 
 constexpr std::size_t most_members = 40;
-constexpr std::size_t most_joint_modes = 5000;
+/// A diagram with more modes than this is listed only to a depth, if that takes no more than this work.
+constexpr std::size_t most_joint_modes = 500;
+constexpr double most_listing_work = 1e8;
 
 ListedProcess listed_system(const Mechanics& system, const Query& query) {
     if (const Net* net = std::get_if<Net>(&system)) return listed_net(*net, query);
-    constexpr double most_work = 2e8;
     ClockProcess process = process_of(system, query, Ties::excluded);
     std::shared_ptr<const ModeGraph> graph =
-        ModeLister(process, is_until_failure(query), most_work, most_joint_modes).list();
-    return {std::move(process.kinds), std::move(graph)};
+        ModeLister(process, is_until_failure(query), most_listing_work, most_joint_modes).list();
+    double work = 0;
+    if (!graph) graph = ShallowModes(system, query).graph(0, Queueing::at_random, most_listing_work, work);
+    for (ClockKind& kind : process.kinds) {
+        if (kind.dates) kind.law = exponential_life(2 / kind.dates->interval);
+    }
+    return {std::move(process.kinds), std::move(graph), system};
 }
 
 /// Whether some mode leads to no failure. If `all`, whether none does.
@@ -182,7 +189,11 @@ Reasons listed_limits(const Mechanics& system, const Query& query) {
     const ListedProcess process = listed_system(system, query);
     if (!process.graph && std::holds_alternative<Net>(system))
         return {"the net has too many markings to list, or is unbounded"};
-    if (!process.graph) return {"it follows at most " + std::to_string(most_joint_modes) + " sets of failed blocks"};
+    if (!process.graph) return {"it has too many sets of failed blocks to list"};
+    if (!process.graph->is_whole() &&
+        (has_safe_mode(*process.graph) ||
+         (is_long_run(query) && closed_classes(*process.graph)[0].size() < process.graph->size())))
+        return {"it has too many sets of failed blocks to list, and some are not repaired"};
     if (is_until_failure(query) && has_safe_mode(*process.graph, true)) return {};
     const Reasons of_list = listing_limits(process, query);
     return of_list.empty() ? ChainLimits(process, query) : of_list;
@@ -234,10 +245,10 @@ Declaration net_phases() {
 
 Declaration diagram_chain() {
     return {.name = "reduced_phases",
-            .scope = "a few blocks together",
+            .scope = "blocks that must be solved together",
             .measures = diagram_measures,
             .needs = {Feature::diagram},
-            .allows = {Feature::shared_crews},
+            .allows = {Feature::shared_crews, Feature::proof_tests},
             .limits = diagram_chain_limits,
             .make = listed_solver<reduced_solver>};
 }

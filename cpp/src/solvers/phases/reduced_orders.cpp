@@ -28,9 +28,6 @@ constexpr double rough_power = 1.5;
 constexpr double smooth_power = 16;
 /// The ratio of the last two changes counts as well, up to this. Beyond it the earlier one was small by chance.
 constexpr double slowest_seen_ratio = 0.7;
-/// Answers can rest on a plateau until the phases reach a time scale that matters, such as a repair's for a life. So
-/// the misfit itself counts, times this. Measured: the unavailability of six out of eight disks stepped by 6 misfits.
-constexpr double plateau_margin = 10;
 /// Phases that are this far from their law say nothing of it.
 constexpr double useless_misfit = 0.2;
 /// Past this order every fit is solved with, so that a law which converges slowly leaves room for several levels.
@@ -291,13 +288,11 @@ class RisingOrders {
         const double left = std::max(ratio(2), seen);
         const double rest = std::max(least_margin, ratio_margin * left / (1 - left));
         const double shrinking = ratio(1) > 0 ? std::sqrt(ratio(1)) : 1;
-        const double unseen = std::ranges::max(of_laws([](const ReducedLaw& law) {
-            const bool overstates = law.is_rough() && !law.is_exact();  // its misfit is mostly that of a kink
-            return plateau_margin * (overstates ? law.misfit_at_horizon() : std::max(law.misfit(), law.noise()));
-        }));
+        const double unseen = std::ranges::max(of_laws(&ReducedLaw::unseen_error));
         // Under its floor, the value of a curve may be nothing but the misfit's share of that floor.
         const auto adding = of_laws([](const ReducedLaw& law) { return law.adds_error() ? law.misfit() : 0; });
-        const double added = traits(question_.query.measure).times > 0 ? plateau_margin * std::ranges::max(adding) : 0;
+        const double added =
+            traits(question_.query.measure).times > 0 ? ReducedLaw::plateau_margin * std::ranges::max(adding) : 0;
         const bool is_constant = traits(question_.query.measure).times == 0 && last.size() == 1;
         const bool is_new = has_gained();
         bool gains = false;

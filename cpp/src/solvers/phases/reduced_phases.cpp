@@ -9,6 +9,7 @@
 #include "numerics/attempts.hpp"
 #include "numerics/times.hpp"
 #include "solvers/phases/chain_solvers.hpp"
+#include "solvers/phases/deviation_levels.hpp"
 #include "solvers/phases/earliest_times.hpp"
 #include "solvers/phases/emphasis.hpp"
 #include "solvers/phases/oscillations.hpp"
@@ -28,6 +29,21 @@ constexpr double least_work = 2e7;
 /// A looser tolerance than this is better left to simulation than chased.
 constexpr double beyond_simulation = 1e-4;
 
+bool is_whole_and_constant(const ListedProcess& process) { return process.graph->is_whole() && !process.has_dates(); }
+
+/// Whether the full chain, in which every clock has phases, fits into this much work at its lowest orders.
+bool has_full_chain(const ListedProcess& process, Measure measure, double work) {
+    std::vector<bool> ageing;
+    ageing.reserve(process.kinds.size());
+    for (const ClockKind& kind : process.kinds) ageing.push_back(!exponential_rate(*kind.law));
+    return is_whole_and_constant(process) && is_affordable(*process.graph, ageing, measure, work);
+}
+
+/// Adds a relative error to a row, which vouches for nothing from 1 on.
+void add_share_of_value(Solution& solution, std::size_t row, double share) {
+    solution.error[row] += share < 1 ? share * std::max(std::abs(solution.value[row]), solution.floor[row]) : infinity;
+}
+
 class ReducedPhasesSolver : public Solver {
   public:
     explicit ReducedPhasesSolver(ListedProcess process)
@@ -37,7 +53,8 @@ class ReducedPhasesSolver : public Solver {
     [[nodiscard]] Solution solve(const Query& query, double rtol) const override {
         const Budget& budget = query.budget();
         const double start = budget.spent;
-        const double available = std::max(solver_share * budget.left(), least_work);
+        const double available =
+            std::max((query.part_simulator != nullptr ? solver_share : 1) * budget.left(), least_work);
         const WorkLimits whole{cheap_work - start, std::min(usual_work, available),
                                std::min(rtol < beyond_simulation ? most_work : usual_work, available)};
         if (traits(query.measure).times != 1) return solve_rows(query, rtol, whole);
@@ -74,20 +91,51 @@ class ReducedPhasesSolver : public Solver {
     [[nodiscard]] std::size_t columns_in(const Query& query) const {
         return traits(query.measure).per_state() ? process_.graph->size() : 1;
     }
+    [[nodiscard]] bool takes_deviations(const Query& query) const {
+        return deviation_limits(process_, paths_, query).empty();
+    }
 
-    /// From the row `first` on, the latest first.
+    /// The full chain reaches more digits where it is small, with about the phases that eight digits take.
+    [[nodiscard]] bool starts_with_full_chain(const Query& query) const {
+        constexpr std::size_t phases_of_life = 14;
+        constexpr std::size_t phases_of_repair = 8;
+        const double small_sweep = traits(query.measure).times == 0 ? 2e6 : 1e5;
+        std::vector<std::size_t> orders;
+        for (std::size_t kind = 0; kind < process_.kinds.size(); ++kind)
+            orders.push_back(exponential_rate(process_.law(kind)) ? 1
+                             : paths_.kinds[kind].is_failure      ? phases_of_life
+                                                                  : phases_of_repair);
+        if (!takes_deviations(query)) return true;
+        constexpr double tiny_sweep = 1e4;
+        const double cost = sweep_cost(*process_.graph, orders);
+        return is_whole_and_constant(process_) && cost < small_sweep && (cost < tiny_sweep || !oscillates_long(query));
+    }
+
+    /// Inverting the full chain's transform costs the square of the radians for which a curve oscillates, or more.
+    [[nodiscard]] bool oscillates_long(const Query& query) const {
+        constexpr double most_radians = 60;
+        for (double time = query.t.empty() ? 0 : query.t.back(); time > 0 && time >= query.t.front(); time /= 2) {
+            if (oscillations_.of_lives(time) * time > most_radians) return true;
+        }
+        return false;
+    }
+
+    /// From the row `first` on, the latest first. With deviations, an early time is harder only for a spare.
     [[nodiscard]] std::vector<std::pair<std::size_t, std::size_t>> windows_of(const Query& query,
                                                                               std::size_t first) const {
         constexpr double young = 1e-4;  // the chance of a life so short that its fit needs care of its own
+        const bool is_full = starts_with_full_chain(query);
         const std::span<const double> times = query.t;
         double early = 0;
         for (std::size_t kind = 0; kind < paths_.kinds.size(); ++kind) {
             const Law& law = process_.law(kind);
             const FailurePaths::Kind& use = paths_.kinds[kind];
             if (!use.is_failure) {
+                if (process_.has_dates()) continue;  // the kinks come again after each
                 const std::vector<double> kinks = law->breakpoints();
                 early = std::max(early, kinks.empty() ? 0 : kinks_outlasted * kinks.back() / use.slowest);
-            } else if (const double end = law->ppf(young) / use.slowest; end > query.reference_row.time) {
+            } else if (const double end = law->ppf(young) / use.slowest;
+                       end > query.reference_row.time && (is_full || !paths_.spares.empty())) {
                 early = std::max(early, end);
             }
         }
@@ -97,12 +145,52 @@ class ReducedPhasesSolver : public Solver {
             for_windows(times.subspan(from, to - from), ratio,
                         [&](std::size_t begin, std::size_t end) { windows.emplace_back(from + begin, from + end); });
         };
-        add(smooth, times.size(), widest_window);
-        add(first, smooth, kinks_outlasted);
+        add(smooth, times.size(), is_full ? widest_window : widest_window * widest_window);
+        add(first, smooth, is_full ? kinks_outlasted : widest_window);
         return windows;
     }
 
+    /// The other way gets the rows that the first leaves open, unless deviations have spent most of the work on them.
     [[nodiscard]] Solution solve_rows(const Query& query, double rtol, WorkLimits limits) const {
+        const bool is_full = starts_with_full_chain(query);
+        const auto by = [&](bool full, const Query& part, WorkLimits own) {
+            Solution found = full ? by_full_chain(part, rtol, own) : by_deviations(part, rtol, own);
+            found.shortfall = Status::out_of_budget;
+            return found;
+        };
+        const bool has_other =
+            is_full ? takes_deviations(query) : has_full_chain(process_, query.measure, limits.usual / 2);
+        if (!has_other) return by(is_full, query, limits);
+        const Budget& budget = query.budget();
+        const double start = budget.spent;
+        const double first_share = is_full ? 0.5 : 1;
+        Solution solution = by(is_full, query, {limits.cheap, first_share * limits.usual, first_share * limits.most});
+        std::vector<std::size_t> open;
+        for (std::size_t row = 0; row < solution.size(); ++row) {
+            if (solution.relative_error(row) > budget.relaxed(rtol, infinity)) open.push_back(row);
+        }
+        const double spent = budget.spent - start;
+        if (open.empty() || spent >= limits.usual * (is_full ? 1 : 0.5)) return solution;
+        Query rest = query;
+        if (!query.t.empty()) rest.t = selected(query.t, open);
+        const Solution other = by(!is_full, rest, {limits.cheap - spent, limits.usual - spent, limits.most - spent});
+        for (std::size_t k = 0; k < open.size(); ++k) solution.keep_better(open[k], other, k);
+        return solution;
+    }
+
+    [[nodiscard]] Solution by_deviations(const Query& query, double rtol, WorkLimits limits) const {
+        if (!query.t.empty() && query.t[0] == 0) return Solution::unreached(query.rows());
+        Solution solution =
+            solve_by_deviations(process_, paths_, query, oscillations_.of_crews(span_of(query).first), rtol, limits);
+        for (std::size_t row = 0; row < query.t.size(); ++row) {
+            const double left = oscillations_.left_by_crews(query.t[row], !is_of_an_instant(query.measure));
+            add_share_of_value(solution, row, left);
+            if (left > rtol) solution.limit = "a crew that is always busy keeps the curve oscillating";
+        }
+        return solution;
+    }
+
+    [[nodiscard]] Solution by_full_chain(const Query& query, double rtol, WorkLimits limits) const {
         const auto frequency = [this](double time) { return oscillations_.of_curves(time); };
         double longest = 0;
         for (const FailurePaths::Kind& kind : paths_.kinds) longest = std::max(longest, kind.longest_time());
@@ -116,12 +204,9 @@ class ReducedPhasesSolver : public Solver {
             const double time = traits(query.measure).times == 0 ? 0 : query.t[i / columns];
             if (i % columns == 0) missed = oscillations_.missed_by(phases, time);
             if (time > 0) solution.error[i] += early(query).rounding(time, solution.value[i]);
-            solution.error[i] =
-                missed < 1 ? solution.error[i] + missed * std::max(std::abs(solution.value[i]), solution.floor[i])
-                           : infinity;
+            add_share_of_value(solution, i, missed);
             if (missed > rtol) solution.limit = "the life has peaks that are too narrow for its phases";
         }
-        solution.shortfall = Status::out_of_budget;
         return solution;
     }
 
@@ -153,11 +238,8 @@ Reasons reduced_limits(const ListedProcess& process, const Query& query) {
     if (traits(query.measure).times == 0) {
         if (Reasons reasons = moment_limits(process, query); !reasons.empty()) return reasons;
     }
-    std::vector<bool> ageing;
-    ageing.reserve(process.kinds.size());
-    for (const ClockKind& kind : process.kinds) ageing.push_back(!exponential_rate(*kind.law));
-    if (is_affordable(*process.graph, ageing, query.measure, usual_work)) return {};
-    return {"so many ageing units and repairs would make its chain too large"};
+    if (has_full_chain(process, query.measure, usual_work)) return {};
+    return deviation_limits(process, FailurePaths(process), query);
 }
 
 SharedSolver reduced_solver(ListedProcess process) {

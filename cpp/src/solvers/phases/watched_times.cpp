@@ -44,6 +44,8 @@ Solution WatchedTimes::asked(const Solution& all) const {
     Solution some(asked_rows_.size() * columns_);
     for (std::size_t i = 0; i < some.size(); ++i)
         some.take(i, all, asked_rows_[i / columns_] * columns_ + i % columns_);
+    for (std::size_t row = 0; query_.raised_floor != nullptr && row < some.size(); ++row)
+        some.floor[row] = std::max(some.floor[row], (*query_.raised_floor)(query_.t[asked_rows_[row]]));
     return some;
 }
 

@@ -58,14 +58,14 @@ std::vector<RunningClocks> first_clocks(const ClockProcess& process) {
     return std::move(clocks.all);
 }
 
-ClockProcess process_of(const Mechanics& system, const Query& query, Ties ties) {
+ClockProcess process_of(const Mechanics& system, const Query& query, Ties ties, Queueing queueing) {
     const Until until = is_until_failure(query) ? query.until : Until::first_outage;
     ClockProcess process;
     process.mode = by_kind(
         system, [&](const Plant& plant) { return add_plant(process, plant); },
         [&](const Pool& pool) { return add_pool(process, pool); },
         [&](const Priority& priority) { return add_priority(process, priority, until); },
-        [&](const Diagram& diagram) { return add_diagram(process, diagram, ties); },
+        [&](const Diagram& diagram) { return add_diagram(process, diagram, ties, queueing); },
         [&](const Net& net) { return add_net(process, net, query, ties); });
     for (const RunningClocks& clocks : first_clocks(process)) process.first_clocks += clocks.count;
     return process;

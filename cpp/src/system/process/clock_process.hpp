@@ -63,8 +63,9 @@ class Clocks {
     /// Starts the only clock of this kind.
     virtual void start_for(std::size_t kind, double duration);
 
-    double earned = 0;           ///< the rules add what the question counts
-    std::size_t extra_work = 0;  ///< and steps of their own, each about as long as an event of a small plant
+    double earned = 0;                  ///< the rules add what the question counts
+    std::size_t extra_work = 0;         ///< and steps of their own, each about as long as an event of a small plant
+    bool has_drawn_from_queue = false;  ///< see Queueing
 };
 
 class Mode {
@@ -172,14 +173,19 @@ std::vector<RunningClocks> first_clocks(const ClockProcess& process);
 /// whether it is up.
 enum class Ties : std::uint8_t { possible, excluded };
 
+/// The units of a diagram that wait for a crew are served in the order in which they came. Serving them at random is an
+/// approximation with far fewer modes.
+enum class Queueing : std::uint8_t { in_order, at_random };
+
 /// The query says what a mode's `reward` is, what is `earned`, and when a priority system counts as down.
-ClockProcess process_of(const Mechanics& system, const Query& query = {}, Ties ties = Ties::possible);
+ClockProcess process_of(const Mechanics& system, const Query& query = {}, Ties ties = Ties::possible,
+                        Queueing queueing = Queueing::in_order);
 
 // Each of these adds a system's kinds to a process, and returns its mode.
 AnyMode add_plant(ClockProcess& process, const Plant& plant);
 AnyMode add_pool(ClockProcess& process, const Pool& pool);
 AnyMode add_priority(ClockProcess& process, const Priority& system, Until until);
 AnyMode add_net(ClockProcess& process, const Net& net, const Query& query, Ties ties);
-AnyMode add_diagram(ClockProcess& process, const Diagram& diagram, Ties ties);
+AnyMode add_diagram(ClockProcess& process, const Diagram& diagram, Ties ties, Queueing queueing);
 
 }  // namespace standfast::detail

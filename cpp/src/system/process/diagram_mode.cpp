@@ -34,6 +34,7 @@ struct DiagramRules {
 
     Diagram diagram;
     LogicState all_up;
+    Queueing queueing;
     std::vector<Block> blocks = {};
     std::vector<Owner> owners = {};  ///< of each kind of clock
 };
@@ -128,6 +129,8 @@ inline void DiagramMode::request_repair(std::size_t block, Clocks& clocks) {
             Team& team = teams_[own.team];
             if (team.first == absent) {
                 ++team.idle;
+            } else if (rules_->queueing == Queueing::at_random && team.first != team.last) {
+                offer_queue(block, clocks);
             } else {
                 begin_repair(std::exchange(team.first, next_waiting_[team.first]), clocks);
             }
@@ -147,12 +150,32 @@ void DiagramMode::decide(std::size_t outcome, Clocks& clocks) {
     if (const std::uint32_t group = rules_->blocks[block].group; group != absent) {
         groups_[group]->decide(outcome, clocks);
         if (!read_group(block)) return;
+    } else if (const std::uint32_t team = rules_->blocks[block].team; team != absent) {
+        serve(teams_[team], outcome, clocks);
     } else if (outcome == 1) {
         stages_[block] = Stage::lost;
         logic_.set(block, true);
     }
     if (is_starting_) return start_from(block + 1, clocks);
     read_logic(clocks);
+}
+
+[[gnu::noinline]] void DiagramMode::offer_queue(std::size_t repaired, Clocks& clocks) {
+    std::size_t waiting = 0;
+    for (std::uint32_t block = teams_[rules_->blocks[repaired].team].first; block != absent;
+         block = next_waiting_[block])
+        ++waiting;
+    chances.assign(waiting, 1 / static_cast<double>(waiting));
+    deciding_ = repaired;
+    clocks.has_drawn_from_queue = true;
+}
+
+void DiagramMode::serve(Team& team, std::size_t position, Clocks& clocks) {
+    std::uint32_t before = absent;
+    std::uint32_t* link = &team.first;
+    for (; position > 0; --position) link = &next_waiting_[before = *link];
+    if (*link == team.last) team.last = before;
+    begin_repair(std::exchange(*link, next_waiting_[*link]), clocks);
 }
 
 bool DiagramMode::read_group(std::size_t block) {
@@ -178,6 +201,7 @@ void DiagramMode::describe(std::vector<double>& numbers) const {
             numbers.push_back(static_cast<double>(stages_[block]));
         }
     }
+    if (rules_->queueing == Queueing::at_random) return;
     for (const Team& team : teams_) {
         for (std::uint32_t block = team.first; block != absent; block = next_waiting_[block]) numbers.push_back(block);
     }
@@ -197,10 +221,10 @@ bool DiagramMode::is_recurrent() const {
     return std::ranges::all_of(groups_, [](const AnyMode& group) { return group->is_recurrent(); });
 }
 
-AnyMode add_diagram(ClockProcess& process, const Diagram& diagram, Ties ties) {
+AnyMode add_diagram(ClockProcess& process, const Diagram& diagram, Ties ties, Queueing queueing) {
     // Every field is named, here and below, so that a new one stops the build until the rules have learnt it.
     const auto& [blocks, crews, logic] = diagram;
-    DiagramRules rules{diagram, LogicState(*logic)};
+    DiagramRules rules{diagram, LogicState(*logic), queueing};
     std::vector<AnyMode> groups;
     for (const auto& [name, component, team] : blocks) {
         DiagramRules::Block& own = rules.blocks.emplace_back();

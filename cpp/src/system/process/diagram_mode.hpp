@@ -40,6 +40,9 @@ class DiagramMode final : public CopiedMode<DiagramMode> {
     void start_from(std::size_t block, Clocks& clocks);
     void request_repair(std::size_t block, Clocks& clocks);
     void begin_repair(std::size_t block, Clocks& clocks);
+    /// Leaves it to chance which of those that wait is served by the crew that has repaired this block.
+    void offer_queue(std::size_t repaired, Clocks& clocks);
+    void serve(Team& team, std::size_t position, Clocks& clocks);
     /// Takes in a group's new state. Returns false if the group has something to decide first.
     bool read_group(std::size_t block);
     void read_logic(Clocks& clocks);

@@ -123,7 +123,7 @@ class PathFinder {
         std::map<std::pair<std::size_t, std::size_t>, FailurePaths::Spare> first;
         for (std::size_t mode = 0; mode < graph_.up_modes; ++mode) {
             for (const ClockMove& move : graph_.modes[mode].moves) {
-                if (move.target >= graph_.up_modes || !kinds_[move.expired].is_failure) continue;
+                if (move.target >= graph_.up_modes || !kinds_[move.expired].is_failure || move.is_undone) continue;
                 const ListedMode& to = graph_.modes[move.target];
                 for (const auto [life, count, speed] : to.clocks) {
                     const bool starts = count > graph_.kept(mode, move, life) || graph_.modes[mode].speed(life) == 0;

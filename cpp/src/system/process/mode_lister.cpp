@@ -102,17 +102,22 @@ struct ModeLister::Branch {
     double chance = 1;
 };
 
-ModeLister::ModeLister(const ClockProcess& process, bool until_failure, double most_work, std::size_t most_modes)
-    : process_(process), until_failure_(until_failure), work_left_(most_work), most_modes_(most_modes) {
+ModeLister::ModeLister(const ClockProcess& process, bool until_failure, double most_work, std::size_t most_modes,
+                       int most_failed)
+    : process_(process),
+      until_failure_(until_failure),
+      most_work_(most_work),
+      most_modes_(most_modes),
+      most_failed_(most_failed) {
     Branch first{process.mode, {}};
     first.mode->start(first.clocks);
-    starts_ = outcomes(std::move(first), no_kind);
+    starts_ = outcomes(std::move(first), no_kind, no_kind);
 }
 
 void ModeLister::reach(AnyMode other_start) {
     Branch first{std::move(other_start), {}};
     first.mode->start(first.clocks);
-    outcomes(std::move(first), no_kind);
+    outcomes(std::move(first), no_kind, no_kind);
 }
 
 std::size_t ModeLister::number_of(const Branch& branch) {
@@ -131,11 +136,12 @@ std::size_t ModeLister::number_of(const Branch& branch) {
 
 /// Decisions are taken in rounds, and branches that meet within a round are joined. So n instant transitions that may
 /// fire in any order cost 2^n steps and not n!, and n tokens that each choose between two places cost n².
-std::vector<ClockMove> ModeLister::outcomes(Branch branch, std::size_t expired) {
+std::vector<ClockMove> ModeLister::outcomes(Branch branch, std::size_t source, std::size_t expired) {
     std::vector<ClockMove> moves;
     std::map<std::pair<std::size_t, std::string>, std::size_t> positions;  // of the moves
     std::map<std::string, Branch> undecided;
     std::set<std::string> decided;
+    double undone = 0;
     const auto join = [](double& chance, double& earned, const Branch& other) {
         chance += other.chance;
         earned += (other.clocks.earned - earned) * (other.chance / chance);
@@ -153,6 +159,11 @@ std::vector<ClockMove> ModeLister::outcomes(Branch branch, std::size_t expired) 
             } else {
                 join(entry->second.chance, entry->second.clocks.earned, next);
             }
+            return;
+        }
+        has_drawn_from_queue_ = has_drawn_from_queue_ || next.clocks.has_drawn_from_queue;
+        if (source != no_kind && next.mode->failed > most_failed_ && !(next.mode->down && until_failure_)) {
+            undone += next.chance;
             return;
         }
         const std::size_t target = number_of(next);
@@ -180,6 +191,7 @@ std::vector<ClockMove> ModeLister::outcomes(Branch branch, std::size_t expired) 
         if (!moves.empty() && std::ranges::all_of(undecided, is_repeat) && std::ranges::all_of(moves, is_settled))
             break;
     }
+    if (undone > 0) moves.push_back({.target = source, .chance = undone, .expired = expired, .is_undone = true});
     return moves;
 }
 
@@ -191,7 +203,7 @@ void ModeLister::expand(std::size_t mode) {
         if (speed == 0 || is_exhausted()) continue;
         Branch branch{from, {running, kind}};
         branch.mode->expire(kind, branch.clocks);
-        for (ClockMove& move : outcomes(std::move(branch), kind)) modes_[mode].moves.push_back(std::move(move));
+        for (ClockMove& move : outcomes(std::move(branch), mode, kind)) modes_[mode].moves.push_back(std::move(move));
     }
 }
 
@@ -216,6 +228,10 @@ ModeGraph ModeLister::found() {
 std::shared_ptr<const ModeGraph> ModeLister::list() {
     for (std::size_t mode = 0; mode < modes_.size() && !is_exhausted(); ++mode) expand(mode);
     return is_exhausted() ? nullptr : std::make_shared<const ModeGraph>(found());
+}
+
+bool ListedProcess::has_dates() const {
+    return std::ranges::any_of(kinds, [](const ClockKind& kind) { return kind.dates.has_value(); });
 }
 
 /// A clock whose law has a density from 0 on may expire before any that takes time, and any clock may outlast unbounded

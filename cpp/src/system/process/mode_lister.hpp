@@ -5,6 +5,7 @@
 #pragma once
 
 #include <cstddef>
+#include <limits>
 #include <memory>
 #include <optional>
 #include <string>
@@ -39,8 +40,10 @@ class ModeLister {
     /// The target of a move to a down mode, if those are left out.
     static constexpr std::size_t failure = no_kind;
 
-    /// The process must outlive it. Work is in about nanoseconds, and a unit of it holds under two bytes.
-    ModeLister(const ClockProcess& process, bool until_failure, double most_work, std::size_t most_modes = no_kind);
+    /// The process must outlive it. Work is in about nanoseconds, and a unit of it holds under two bytes. A move to
+    /// a mode with over `most_failed` units is undone.
+    ModeLister(const ClockProcess& process, bool until_failure, double most_work, std::size_t most_modes = no_kind,
+               int most_failed = std::numeric_limits<int>::max());
 
     /// Also lists the modes that follow from another start.
     void reach(AnyMode other_start);
@@ -48,6 +51,10 @@ class ModeLister {
     void expand(std::size_t mode);
     /// Whether a limit was passed, so that the last moves found may be incomplete.
     [[nodiscard]] bool is_exhausted() const { return work_left_ < 0 || modes_.size() > most_modes_; }
+
+    [[nodiscard]] double work() const { return most_work_ - work_left_; }
+    /// See Queueing.
+    [[nodiscard]] bool has_drawn_from_queue() const { return has_drawn_from_queue_; }
 
     [[nodiscard]] const std::vector<ClockMove>& starts() const { return starts_; }
     [[nodiscard]] const std::vector<ListedMode>& modes() const { return modes_; }
@@ -61,14 +68,17 @@ class ModeLister {
 
   private:
     struct Branch;
-    /// The moves of an event that has begun.
-    std::vector<ClockMove> outcomes(Branch branch, std::size_t expired);
+    /// The moves of an event that has begun in the `source`.
+    std::vector<ClockMove> outcomes(Branch branch, std::size_t source, std::size_t expired);
     std::size_t number_of(const Branch& branch);
 
     const ClockProcess& process_;
     bool until_failure_;
-    double work_left_;
+    double most_work_;
+    double work_left_ = most_work_;
     std::size_t most_modes_;
+    int most_failed_;
+    bool has_drawn_from_queue_ = false;
     ModeIndex index_;
     ModeIndex::Key key_;
     std::vector<ListedMode> modes_;
@@ -77,12 +87,16 @@ class ModeLister {
     std::vector<ClockMove> starts_;
 };
 
-/// A process whose clocks all have laws, with its modes.
+/// A process whose clocks all have laws, with its modes. The law of a kind with dates only gives its typical time.
 struct ListedProcess {
     std::vector<ClockKind> kinds;
     std::shared_ptr<const ModeGraph> graph;  ///< null if there are too many
+    /// If it has failed units, its modes can be listed to any depth (shallow_modes.hpp), and the graph may be such a
+    /// part.
+    std::optional<Mechanics> system = {};
 
     [[nodiscard]] const Law& law(std::size_t kind) const { return *kinds[kind].law; }
+    [[nodiscard]] bool has_dates() const;
     /// Whether the laws allow every move that is listed. A clock with a bounded law may always expire before another.
     [[nodiscard]] bool allows_every_move() const;
 };

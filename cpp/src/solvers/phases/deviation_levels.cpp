@@ -1,0 +1,346 @@
+#include "solvers/phases/deviation_levels.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <deque>
+#include <utility>
+
+#include "distributions/traits.hpp"
+#include "renewal/density_fit.hpp"
+#include "renewal/oscillation.hpp"
+#include "solvers/phases/deviation_measures.hpp"
+#include "solvers/phases/sparse_grid.hpp"
+#include "solvers/phases/time_panels.hpp"
+#include "solvers/plant_measures.hpp"
+#include "system/diagram.hpp"
+#include "system/process/shallow_modes.hpp"
+
+namespace standfast::detail {
+namespace {
+
+enum Direction : std::uint8_t { of_panels, of_phases, of_exponentials, of_degree, of_depth, of_queue };
+
+/// The misfit of the first level of a fit, and the share of it that each further level leaves.
+constexpr double first_misfit = 0.1;
+constexpr double misfit_per_level = 0.05;
+/// The iteration and the tables of the renewal densities get these shares of the tolerance.
+constexpr double iteration_share = 1.0 / 300;
+constexpr double loosest_iteration = 1e-6;
+constexpr double table_share_of_rtol = 0.01;
+/// With its iteration a chain holds up to some twenty vectors of so many complex numbers.
+constexpr double most_entries_of_chain = 2e6;
+constexpr std::size_t finest_panels = 6;
+constexpr double least_solves = 20;  ///< of the cost of the coarsest
+
+/// The speed at which a kind runs from the start, if its clocks are kept as deviations; and else 0.
+double reference_speed(const ListedProcess& process, const FailurePaths& paths, std::size_t kind) {
+    if (!paths.kinds[kind].is_failure || exponential_rate(process.law(kind))) return 0;
+    const ModeGraph& graph = *process.graph;
+    double speed = 0;
+    for (const ClockMove& start : graph.starts) {
+        if (start.target < graph.size() && graph.modes[start.target].count(kind) > 0)
+            speed = std::max(speed, graph.modes[start.target].speed(kind));
+    }
+    return speed;
+}
+
+/// The fits of several laws, level by level. Each level brings all of them closer that still matter.
+template <class Fit>
+class FitLevels {
+  public:
+    void add(Fit fit) { levels_[0].push_back(std::move(fit)); }
+    [[nodiscard]] const std::vector<Fit>& at(std::size_t level) const { return levels_[level + 1]; }
+    /// Whether the one before it leaves any error.
+    [[nodiscard]] bool has(std::size_t level) const { return !std::ranges::all_of(levels_[level], &Fit::is_exact); }
+
+    /// Returns whether the level could be made, and is closer than the one before.
+    bool reach(std::size_t level, double& spent) {
+        constexpr double negligible_share = 1e-3;  // of the worst misfit
+        constexpr double least_fall = 0.7;
+        if (level + 1 < levels_.size()) return true;
+        std::vector<Fit> fits = levels_.back();
+        const double before = worst_misfit(fits);
+        for (Fit& fit : fits) {
+            const double aim =
+                std::min(first_misfit, misfit_per_level * std::max(fit.misfit(), negligible_share * before));
+            const std::size_t usual_most = std::max<std::size_t>(fit.order() * 3 / 2 + 2, 6);
+            while (!fit.is_exact() && fit.order() < Fit::most_phases &&
+                   (fit.order() < usual_most ? !(fit.misfit() <= aim) : fit.misfit() > least_fall * before)) {
+                const std::size_t order =
+                    fit.order() == 0
+                        ? 2
+                        : std::min({fit.order_for(aim), std::max(usual_most, fit.order() + 2), Fit::most_phases});
+                fit.refit(order);
+                constexpr double work_of_samples = 1e5;
+                constexpr double work_per_square = 4e3;
+                spent += work_of_samples + work_per_square * static_cast<double>(order * order);
+                if (fit.order() < order) return false;
+            }
+        }
+        if (!(worst_misfit(fits) <= least_fall * before) || worst_misfit(fits) == infinity) return false;
+        levels_.push_back(std::move(fits));
+        return true;
+    }
+
+  private:
+    static double worst_misfit(const std::vector<Fit>& fits) {
+        double worst = 0;
+        for (const Fit& fit : fits) worst = std::max(worst, fit.is_exact() ? 0 : fit.misfit());
+        return worst;
+    }
+
+    std::deque<std::vector<Fit>> levels_{1};  ///< after the laws without any fit
+};
+
+class DeviationLevels final : public Refinable {
+  public:
+    DeviationLevels(const ListedProcess& process, const FailurePaths& paths, const Query& query, double crew_frequency,
+                    double rtol)
+        : process_(process), paths_(paths), query_(query), span_(span_of(query)), rtol_(rtol) {
+        if (process.system) shallow_.emplace(*process.system, query);
+        double shortest = infinity;
+        for (const FailurePaths::Kind& use : paths.kinds) {
+            time_scale_ = std::max(time_scale_, use.longest_time());
+            if (use.most_clocks > 0) shortest = std::min(shortest, use.shortest_time());
+            if (use.most_clocks > 0 && use.is_failure && span_.last == infinity)
+                span_.first = std::min(span_.first, use.shortest_time() / static_cast<double>(use.most_clocks));
+        }
+        if (span_.first == infinity) span_.first = shortest;
+        const std::vector<ReducedLaw> laws = reduced_laws(process, paths, query, crew_frequency);
+        for (std::size_t kind = 0; kind < process.kinds.size(); ++kind) {
+            if (const std::optional<ProofTests>& dates = process.kinds[kind].dates) {
+                calendar_.entries.push_back({kind, *dates});
+            } else if (const double speed = reference_speed(process, paths, kind); speed > 0) {
+                add_reference(kind, speed, std::min(shortest, span_.first));
+            } else {
+                with_phases_.push_back(kind);
+                phases_.add(laws[kind]);
+            }
+        }
+        if (is_long_run(query) || table_error() == infinity) return;
+        if (!calendar_.entries.empty()) {
+            calendar_.period = common_period(std::get<Diagram>(*process.system)).value_or(0);
+            calendar_.repair = shortest;
+        }
+        std::vector<ReferenceClock> clocks;
+        for (const Reference& own : references_)
+            clocks.push_back({process.law(own.kind), own.speed, &tables_[own.law]});
+        panels_.emplace(std::move(clocks), calendar_, span_, paths.failures,
+                        span_.last < infinity && query.floor() < traits(Measure::reliability).floor);
+    }
+
+    /// The relative error that the tables leave in a chance of failure.
+    [[nodiscard]] double table_error() const {
+        double worst = 0;
+        for (const RenewalDensityTable& table : tables_) worst = std::max(worst, table.error());
+        return 2 * paths_.failures * worst;
+    }
+
+    [[nodiscard]] bool has(const Point& point) override {
+        if (point[of_panels] > 0 && !panels_) return false;
+        if (point[of_phases] > 0 && !phases_.has(point[of_phases])) return false;
+        if (point[of_exponentials] > 0 && !exponentials_.has(fit_level(point[of_exponentials]) - 1)) return false;
+        if (point[of_degree] > 0 && (fit_level(point[of_exponentials]) == 0 || point[of_degree] >= deviating_clocks_))
+            return false;
+        if (point[of_depth] > 0 && (!shallow_ || shallow_->is_whole(point[of_depth] - 1))) return false;
+        return point[of_queue] == 0 ||
+               (point[of_queue] == 1 && shallow_ && point[of_depth] < depths_ && shallow_->has_queue(point[of_depth]));
+    }
+
+    [[nodiscard]] LeastError least_error(std::size_t direction, std::size_t level) const override {
+        LeastError least;
+        if (direction == of_depth) least.of_value = shallow_->undone_share(level);
+        if (direction == of_phases) {
+            for (const ReducedLaw& law : phases_.at(level))
+                least.of_value = std::max(least.of_value, law.unseen_error());
+        }
+        if (direction == of_exponentials && fit_level(level) > 0) {
+            double& share = fit_level(0) > 0 ? least.of_value : least.of_first_surplus;
+            for (const RenewalDensityFit& fit : exponentials_.at(fit_level(level) - 1))
+                share = std::max(share, ReducedLaw::plateau_margin * fit.misfit());
+        }
+        return least;
+    }
+
+    [[nodiscard]] std::optional<Solution> solve(const Point& point, double allowed, double& spent) override {
+        const double end = spent + allowed;
+        spent += std::exchange(work_of_tables_, 0);
+        if (point[of_panels] > finest_panels || table_error() == infinity || (panels_ && !panels_->is_laid()) ||
+            !phases_.reach(point[of_phases], spent))
+            return {};
+        if (fit_level(point[of_exponentials]) > 0 && !exponentials_.reach(fit_level(point[of_exponentials]) - 1, spent))
+            return {};
+        const Queueing queueing = point[of_queue] > 0 ? Queueing::in_order : Queueing::at_random;
+        const std::shared_ptr<const ModeGraph> graph =
+            shallow_ ? shallow_->graph(point[of_depth], queueing, (end - spent) / 2, spent) : process_.graph;
+        if (!graph) return {};
+        depths_ = std::max(depths_, point[of_depth] + 1);
+        const DeviationModel model = model_of(point, *graph);
+        SweepAccount account{model.sweep_cost(), end - spent};
+        PanelEdges edges = panels_ ? panels_->edges(point[of_panels]) : PanelEdges{{0}};
+        const auto panels = static_cast<double>(edges.first.size());
+        const double expected = sweeps_ * panels * account.per_sweep;
+        // No error is known until the first levels of every direction have been solved.
+        const double reserve = point == Point{} ? least_solves : 1;
+        if (model.entries() > most_entries_of_chain || reserve * expected > account.allowed) return {};
+        // Some tens of solves like this one would pass the work after which the tolerance is relaxed.
+        constexpr double like_solves = 20;
+        DeviationQuestion question{query_, time_scale_, 0, calendar_};
+        question.tolerance = std::min(iteration_share * query_.budget().relaxed(rtol_, spent + like_solves * expected),
+                                      loosest_iteration) /
+                             std::exp2(point[of_panels]);
+        question.edges = std::move(edges);
+        std::optional<Solution> found = deviation_measure(question, model, account);
+        if (found && point == Point{}) {
+            without_deviations_ = fit_level(0) == 0 ? found
+                                                    : deviation_measure(question,
+                                                                        {model.graph, model.phases, model.deviating, 0,
+                                                                         model.points, model.counts_earnings},
+                                                                        account);
+        }
+        if (!without_deviations_) found.reset();
+        if (found) allow_for_cancellation(*found);
+        constexpr double building = 3;  // sweeps' worth
+        spent += account.spent + building * account.per_sweep;
+        if (found) sweeps_ = account.spent / account.per_sweep / panels;
+        return found;
+    }
+
+  private:
+    struct Reference {
+        std::size_t kind;
+        double speed;
+        std::size_t law;  ///< among the tables and the fits
+    };
+
+    /// 0 stands for no deviations at all. That is too coarse a start for a spare, which is new just when it matters.
+    [[nodiscard]] std::size_t fit_level(std::size_t level) const {
+        return level + (paths_.spares.empty() || references_.empty() ? 0 : 1);
+    }
+
+    /// Where deviations take away most of a rate, the iteration's errors are in proportion to the whole of it.
+    void allow_for_cancellation(Solution& found) const {
+        const double start = traits(query_.measure).at_zero.value_or(0);
+        for (std::size_t row = 0; row < found.size(); ++row) {
+            const double own = std::max(std::abs(found.value[row] - start), 1e-300);
+            const double whole = std::max(std::abs(without_deviations_->value[row] - start), 1e-300);
+            // A mean life is the reciprocal of a rate.
+            const double ratio = query_.t.empty() && is_until_failure(query_) ? own / whole : whole / own;
+            if (ratio > 1) found.error[row] = std::min(ratio * found.error[row], found.error[row] + own + whole);
+        }
+    }
+
+    void add_reference(std::size_t kind, double speed, double shortest) {
+        const Law& law = process_.law(kind);
+        deviating_clocks_ += paths_.kinds[kind].most_clocks;
+        const auto same = std::ranges::find_if(references_, [&](const Reference& other) {
+            return &*process_.law(other.kind) == &*law && other.speed == speed;
+        });
+        if (same != references_.end()) return references_.push_back({kind, speed, same->law});
+        references_.push_back({kind, speed, laws_++});
+        // The rate of a spare that starts with a repair is the difference of the reference's and its deviation's.
+        const bool has_spares =
+            span_.last < infinity && query_.floor() < traits(Measure::reliability).floor && !paths_.spares.empty();
+        exponentials_.add(
+            {law,
+             {speed * shortest, has_spares ? speed * span_.first : infinity, paths_.kinds[kind].fastest * span_.last}});
+        if (is_long_run(query_)) return;
+        // With a density that falls, the first failures may matter most.
+        const double first =
+            speed * (law->pdf(speed * shortest) > law->pdf(speed * span_.first) ? shortest : span_.first);
+        constexpr double finest_table = 1e-10;
+        constexpr double work_per_panel = 2e5;
+        tables_.emplace_back(law, first, speed * span_.last, std::max(table_share_of_rtol * rtol_, finest_table));
+        work_of_tables_ += work_per_panel * static_cast<double>(tables_.back().edges().size());
+    }
+
+    [[nodiscard]] DeviationModel model_of(const Point& point, const ModeGraph& graph) const {
+        DeviationModel model{graph,
+                             std::vector<SignedPhases>(graph.kinds),
+                             {},
+                             point[of_degree] + 1,
+                             panels_ ? radau_points : 1,
+                             is_event_count(query_.measure)};
+        for (std::size_t k = 0; k < with_phases_.size(); ++k)
+            model.phases[with_phases_[k]] = phases_.at(point[of_phases])[k].phases();
+        for (const auto [kind, speed, law] : references_) {
+            DeviatingKind own{kind, paths_.kinds[kind].most_clocks, speed, 1, {}, {}};
+            if (fit_level(point[of_exponentials]) > 0) {
+                const RenewalDensityFit& fit = exponentials_.at(fit_level(point[of_exponentials]) - 1)[law];
+                own.rate = fit.rate();
+                own.terms = fit.terms();
+            }
+            if (panels_) {
+                own.renewal_density = std::cref(tables_[law]);
+            } else {
+                own.renewal_density = [rate = 1 / process_.law(kind)->mean()](double /*time*/) { return rate; };
+            }
+            model.deviating.push_back(std::move(own));
+        }
+        return model;
+    }
+
+    const ListedProcess& process_;
+    const FailurePaths& paths_;
+    const Query& query_;
+    TimeSpan span_;  ///< for a mean life, from about the first failure on
+    double rtol_;
+    double time_scale_ = 0;
+    std::optional<ShallowModes> shallow_;
+    std::size_t depths_ = 0;  ///< that have been listed
+    std::vector<std::size_t> with_phases_;
+    FitLevels<ReducedLaw> phases_;
+    std::vector<Reference> references_;
+    std::size_t laws_ = 0;
+    std::size_t deviating_clocks_ = 0;
+    FitLevels<RenewalDensityFit> exponentials_;
+    std::deque<RenewalDensityTable> tables_;
+    double work_of_tables_ = 0;
+    std::optional<Solution> without_deviations_;
+    Calendar calendar_;
+    std::optional<TimePanels> panels_;
+    double sweeps_ = 6;  ///< that the last solve took for each panel
+};
+
+}  // namespace
+
+bool is_of_an_instant(Measure measure) {
+    return Measures{Measure::availability, Measure::unavailability, Measure::failure_density}.has(measure);
+}
+
+Reasons deviation_limits(const ListedProcess& process, const FailurePaths& paths, const Query& query) {
+    const MeasureTraits& measure = traits(query.measure);
+    if (measure.per_state() || measure.times == 2) return {"it gives this measure only for a few ageing units"};
+    if (paths.most_repairs == 0) return {"it follows many ageing units only if they are repaired"};
+    if (process.has_dates() && is_long_run(query)) return {"it has no long run for blocks with proof tests"};
+    for (std::size_t kind = 0; kind < process.kinds.size(); ++kind) {
+        const Law& law = process.law(kind);
+        if (process.has_dates() && is_of_an_instant(query.measure) && has_atoms(law))
+            return {"a fixed or logged repair after a proof test makes this curve jump"};
+        if (!paths.kinds[kind].is_failure) continue;
+        if (has_atoms(law) || (!is_simple_family(*law) && has_fine_structure(law)))
+            return {"it follows many ageing units only if their lives have one peak"};
+        if (measure.times == 0 && !exponential_rate(law) && std::isinf(law->mean()))
+            return {"it needs a life with finite moments"};
+    }
+    return {};
+}
+
+Solution solve_by_deviations(const ListedProcess& process, const FailurePaths& paths, const Query& query,
+                             double crew_frequency, double rtol, WorkLimits limits) {
+    const WatchedTimes watched(query, query.rows(), 0);
+    DeviationLevels levels(process, paths, watched.query(), crew_frequency, rtol);
+    Solution found = solve_on_sparse_grid(levels, watched, rtol, limits);
+    // A reliability R moves by |R log R| times the relative error of the rate of failures.
+    constexpr double largest_logarithm = 5;
+    const double start = traits(query.measure).at_zero.value_or(0);
+    for (std::size_t row = 0; row < found.size(); ++row) {
+        if (found.error[row] == infinity) continue;
+        const double value = found.value[row];
+        found.error[row] +=
+            levels.table_error() * std::min(std::abs(value - start), largest_logarithm * std::abs(value));
+    }
+    return found;
+}
+
+}  // namespace standfast::detail

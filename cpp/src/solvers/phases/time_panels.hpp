@@ -1,0 +1,69 @@
+// The panels of time on which a chain with deviations is solved. Those of level 0 resolve the rate of system failures
+// to a few digits. Each further level halves them all, and reaches closer to time 0.
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "renewal/density_table.hpp"
+#include "solvers/phases/emphasis.hpp"
+
+namespace standfast::detail {
+
+struct ReferenceClock {
+    Law law;
+    double speed;
+    const RenewalDensityTable* density;
+};
+
+/// The proof tests of a process.
+struct Calendar {
+    struct Entry {
+        std::size_t kind;
+        ProofTests dates;
+    };
+    std::vector<Entry> entries = {};
+    double period = 0;  ///< of them all; 0 if there is none
+    double repair = 0;  ///< the typical time of the shortest repair that one starts
+
+    /// Of the tests at this time, up to rounding.
+    [[nodiscard]] std::vector<std::size_t> kinds_at(double time) const;
+};
+
+/// The edges of one level, from 0 on and without end.
+struct PanelEdges {
+    std::vector<double> first;
+    /// The later ones grow by a ratio, or if there is a period, repeat so many of the last.
+    double ratio = 1;
+    double period = 0;
+    std::size_t in_period = 0;
+
+    [[nodiscard]] double operator[](std::size_t index) const;
+};
+
+class TimePanels {
+  public:
+    /// A failure takes so many `failures` of these clocks. If it is `relative`, its rate matters while it is small.
+    TimePanels(std::vector<ReferenceClock> clocks, const Calendar& calendar, TimeSpan span, int failures,
+               bool relative);
+
+    /// Whether the dates are few enough. If not, there are no edges.
+    [[nodiscard]] bool is_laid() const { return !coarsest_.empty(); }
+    /// The `first` reach the last time of the span; or if that is infinite, until the clocks have forgotten their
+    /// start.
+    [[nodiscard]] PanelEdges edges(std::size_t level) const;
+
+  private:
+    [[nodiscard]] double first_edge(std::size_t level) const;
+    [[nodiscard]] bool is_resolved(double left, double right) const;
+
+    std::vector<ReferenceClock> clocks_;
+    double first_;
+    int failures_;
+    double least_rate_;  ///< of system failures that is resolved, as a share of its usual size
+    double period_ = 0;
+    std::vector<double> coarsest_;
+};
+
+}  // namespace standfast::detail
