@@ -205,17 +205,25 @@ RareSetup::RareSetup(const ClockProcess& process, ListedProcess some_modes, std:
     }
 }
 
-Levels::Levels(const RareSetup& setup, std::vector<std::size_t> usual_modes, int usual_failed)
+Levels::Levels(const RareSetup& setup, double horizon, std::vector<std::size_t> usual_modes, int usual_failed)
     : setup_(&setup), usual_modes_(std::move(usual_modes)), usual_failed_(usual_failed) {
     const int fatal = setup.listed.graph->modes[setup.paths.path.back()].failed + 1;
     climb_ = std::max(fatal - usual_failed, 1);
-    if (!counts_failures()) rank_modes();
+    if (!counts_failures()) rank_modes(horizon);
     highest_ = setup.index ? listed_levels_ + unlisted_levels + 1 : climb_;
 }
 
 /// Modes have one level if their likeliest paths to failure, without a return to the usual modes, take as many moves
-/// and are about as likely.
-void Levels::rank_modes() {
+/// and are about as likely. Before its typical life, an ageing unit may fail far more seldom than that life suggests.
+void Levels::rank_modes(double horizon) {
+    std::vector<double> typical;
+    typical.reserve(setup_->kinds.size());
+    for (std::size_t kind = 0; kind < setup_->kinds.size(); ++kind) {
+        const FailurePaths::Kind& use = setup_->paths.kinds[kind];
+        const double age = horizon * use.fastest;
+        const bool is_young = setup_->kinds[kind].ageing && age > 0 && age < use.typical;
+        typical.push_back(is_young ? age / setup_->listed.law(kind)->cdf(age) : use.typical);
+    }
     const ModeGraph& graph = *setup_->listed.graph;
     struct Source {
         std::size_t mode;
@@ -225,8 +233,7 @@ void Levels::rank_modes() {
     bool is_complete = true;
     for (std::size_t mode = 0; mode < graph.size(); ++mode) {
         const ListedMode& own = graph.modes[mode];
-        const std::vector<double> costs =
-            move_costs(own, [this](std::size_t kind) { return setup_->paths.kinds[kind].typical; });
+        const std::vector<double> costs = move_costs(own, [&](std::size_t kind) { return typical[kind]; });
         for (std::size_t k = 0; k < costs.size(); ++k) sources[own.moves[k].target].push_back({mode, costs[k]});
         is_complete = is_complete && (!own.moves.empty() || own.clocks.empty());
     }
@@ -296,11 +303,11 @@ void Levels::append_to(std::vector<double>& numbers) const {
     numbers.insert(numbers.end(), usual_modes_.begin(), usual_modes_.end());
 }
 
-Levels Levels::read(const RareSetup& setup, std::span<const double>& numbers) {
+Levels Levels::read(const RareSetup& setup, double horizon, std::span<const double>& numbers) {
     const auto usual_failed = static_cast<int>(numbers[0]);
     const std::span<const double> modes = numbers.subspan(2, static_cast<std::size_t>(numbers[1]));
     numbers = numbers.subspan(2 + modes.size());
-    return {setup, {modes.begin(), modes.end()}, usual_failed};
+    return {setup, horizon, {modes.begin(), modes.end()}, usual_failed};
 }
 
 }  // namespace standfast::detail

@@ -73,7 +73,8 @@ class RareSetup {
 class Levels {
   public:
     /// Level 0 holds these listed modes, or if there are none, those with up to so many failed units.
-    Levels(const RareSetup& setup, std::vector<std::size_t> usual_modes, int usual_failed);
+    /// Histories end at the `horizon`.
+    Levels(const RareSetup& setup, double horizon, std::vector<std::size_t> usual_modes, int usual_failed);
 
     [[nodiscard]] int of(const Mode& mode, ModeIndex::Key& key) const;
     [[nodiscard]] int highest() const { return highest_; }
@@ -88,10 +89,10 @@ class Levels {
 
     /// For a plan's tuning. The second removes what it reads.
     void append_to(std::vector<double>& numbers) const;
-    static Levels read(const RareSetup& setup, std::span<const double>& numbers);
+    static Levels read(const RareSetup& setup, double horizon, std::span<const double>& numbers);
 
   private:
-    void rank_modes();
+    void rank_modes(double horizon);
 
     const RareSetup* setup_;
     std::vector<std::size_t> usual_modes_;

@@ -180,7 +180,7 @@ double Trunks::run_trunk(Branching& paths, Path& trunk, Scores& scores) const {
 
 std::optional<Levels> Trunks::usual_levels(Seed seed, double steps) const {
     Windows unused(0);
-    const Levels by_count(setup_, {}, 0);
+    const Levels by_count(setup_, horizon_, {}, 0);
     Branching paths = branching(by_count, unused, {seed, 0});
     std::map<int, double> with_failed;
     std::map<std::size_t, double> in_mode;
@@ -215,10 +215,10 @@ std::optional<Levels> Trunks::usual_levels(Seed seed, double steps) const {
         usual.push_back(times.back().first);
         covered += times.back().second;
     }
-    if (covered >= usual_share * all_time) return Levels(setup_, std::move(usual), 0);
+    if (covered >= usual_share * all_time) return Levels(setup_, horizon_, std::move(usual), 0);
     if (states_.has_net) return {};
     // An outage that covers a given time starts from the usual level, even if the plant itself starts above it.
-    return Levels(setup_, {}, std::max(commonest->first, until_failure_ ? first_failed : 0));
+    return Levels(setup_, horizon_, {}, std::max(commonest->first, until_failure_ ? first_failed : 0));
 }
 
 std::optional<Plan> Trunks::tune(Plan plan, Seed seed, double budget, double& spent) const {
@@ -265,7 +265,7 @@ RareExperiment::RareExperiment(const Subject& subject, const Plan& plan)
     : Trunks(subject, plan.query, plan.approach),
       plan_(plan),
       tuning_(plan.tuning),
-      levels_(Levels::read(setup_, tuning_)),
+      levels_(Levels::read(setup_, horizon_, tuning_)),
       unit_(tuning_[0]) {}
 
 double RareExperiment::run(const Batch& batch, std::vector<double>& sums) const {

@@ -45,6 +45,7 @@ class Trunks {
     Measure measure_;
     bool until_failure_;
     double warm_up_ = 0;
+    double horizon_ = infinity;
     std::optional<Grid> grid_;
 
   private:
@@ -57,7 +58,6 @@ class Trunks {
 
     double clocks_;  ///< at the start
     bool has_no_memory_ = true;
-    double horizon_ = infinity;
     double repair_scale_ = infinity;
     double tilt_depth_ = 0;
     int octaves_per_cell_ = 1;
