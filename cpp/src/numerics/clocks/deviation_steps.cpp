@@ -15,6 +15,8 @@ double panel_rounding(std::size_t points) { return points > 1 ? 1e-12 : 64 * eps
 
 /// A change of more than this many units in each entry shows that the units are not yet those of the solution.
 constexpr double far_change = 30;
+/// An inflow that stops, as between two dates, is resolved only to this share of what it was in the panel before.
+constexpr double steepest_fall = 1e-10;
 constexpr double finest_residual_of_step = 64 * epsilon;
 constexpr double directions_bytes = 3e8;
 constexpr double work_per_direction = 2.5;  ///< for each entry, in each step of the iteration
@@ -38,7 +40,9 @@ void DeviationSteps::adopt() {
     constexpr double least_unit = 1e-200;  // of the largest
     units_ = sweep_.inflow_sizes;
     const double largest = std::max(std::ranges::max(units_), 1e-100);
-    for (double& unit : units_) unit = unit == 0 ? largest : std::max(unit, least_unit * largest);
+    least_units_.resize(units_.size());
+    for (std::size_t mode = 0; mode < units_.size(); ++mode)
+        units_[mode] = units_[mode] == 0 ? largest : std::max({units_[mode], least_unit * largest, least_units_[mode]});
     // By least squares over the points, at some of which the mass may have all but gone.
     const double size = std::max(absolute_sum(sweep_.mass), 1e-300);
     std::vector<double> weights = sweep_.mass;
@@ -113,7 +117,7 @@ double DeviationSteps::advance(double width, std::span<const double> times, doub
         amplification = std::max(amplification, std::min(slowest_time_, width) * usual_rate_);
         std::vector<double> residual = change_of(deferred_, mass_before_, width);
         const double size = length(residual);
-        if (!std::isfinite(size) || round == most_rounds || account_.spent > account_.allowed) return infinity;
+        if (std::isnan(size) || round == most_rounds || account_.spent > account_.allowed) return infinity;
         // A residual that no longer falls is rounding.
         if (size <= std::max(tolerance / amplification, finest_residual_of_step) ||
             (size < 1e-4 && size > earlier / 2)) {
@@ -121,7 +125,7 @@ double DeviationSteps::advance(double width, std::span<const double> times, doub
             break;
         }
         earlier = size;
-        if (round == 0 && size > far_change * std::sqrt(static_cast<double>(deferred_.size()))) {
+        if ((round == 0 || size == infinity) && size > far_change * std::sqrt(static_cast<double>(deferred_.size()))) {
             add_change(residual, deferred_);
             continue;
         }
@@ -133,6 +137,8 @@ double DeviationSteps::advance(double width, std::span<const double> times, doub
         amplification = std::max(amplification, length(change) / size);
         add_change(change, deferred_);
     }
+    for (std::size_t mode = 0; mode < units_.size(); ++mode)
+        least_units_[mode] = steepest_fall * std::max(sweep_.inflow_sizes[mode], least_units_[mode]);
     before_ = sweep_.states;
     mass_before_ = sweep_.mass.back();
     // The next panel's first guess is constant.

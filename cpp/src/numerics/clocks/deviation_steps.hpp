@@ -47,6 +47,7 @@ class DeviationSteps {
     std::vector<Complex> deferred_;
     DeviationChain::Sweep sweep_;
     std::vector<double> units_;
+    std::vector<double> least_units_;
     std::vector<Complex> usual_;  ///< the constant term of each deferred flow, for a probability of 1
     double usual_rate_ = 0;       ///< about their sum
     double usual_exit_rate_ = 0;

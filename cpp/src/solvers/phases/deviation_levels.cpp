@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <deque>
+#include <map>
 #include <utility>
 
 #include "distributions/traits.hpp"
@@ -29,7 +30,7 @@ constexpr double loosest_iteration = 1e-6;
 constexpr double table_share_of_rtol = 0.01;
 /// With its iteration a chain holds up to some twenty vectors of so many complex numbers.
 constexpr double most_entries_of_chain = 2e6;
-constexpr std::size_t finest_panels = 6;
+constexpr std::size_t finest_panels = 7;
 constexpr double least_solves = 20;  ///< of the cost of the coarsest
 
 /// The speed at which a kind runs from the start, if its clocks are kept as deviations; and else 0.
@@ -48,6 +49,8 @@ double reference_speed(const ListedProcess& process, const FailurePaths& paths, 
 template <class Fit>
 class FitLevels {
   public:
+    explicit FitLevels(std::size_t first_order) : first_order_(first_order) {}
+
     void add(Fit fit) { levels_[0].push_back(std::move(fit)); }
     [[nodiscard]] const std::vector<Fit>& at(std::size_t level) const { return levels_[level + 1]; }
     /// Whether the one before it leaves any error.
@@ -68,7 +71,7 @@ class FitLevels {
                    (fit.order() < usual_most ? !(fit.misfit() <= aim) : fit.misfit() > least_fall * before)) {
                 const std::size_t order =
                     fit.order() == 0
-                        ? 2
+                        ? first_order_
                         : std::min({fit.order_for(aim), std::max(usual_most, fit.order() + 2), Fit::most_phases});
                 fit.refit(order);
                 constexpr double work_of_samples = 1e5;
@@ -89,6 +92,7 @@ class FitLevels {
         return worst;
     }
 
+    std::size_t first_order_;
     std::deque<std::vector<Fit>> levels_{1};  ///< after the laws without any fit
 };
 
@@ -115,6 +119,9 @@ class DeviationLevels final : public Refinable {
             } else {
                 with_phases_.push_back(kind);
                 phases_.add(laws[kind]);
+                const std::vector<double> kinks = process.law(kind)->breakpoints();
+                is_near_kinks_ |= !query.t.empty() && !kinks.empty() &&
+                                  query.t.back() * paths.kinds[kind].slowest < kinks_outlasted * kinks.back();
             }
         }
         if (is_long_run(query) || table_error() == infinity) return;
@@ -147,8 +154,15 @@ class DeviationLevels final : public Refinable {
                (point[of_queue] == 1 && shallow_ && point[of_depth] < depths_ && shallow_->has_queue(point[of_depth]));
     }
 
-    [[nodiscard]] LeastError least_error(std::size_t direction, std::size_t level) const override {
+    /// Units that never wait for a crew are independent, and in the long run only the means of their laws matter.
+    [[nodiscard]] bool is_unforeseen(const Point& point) const override {
+        return point[of_depth] > 0 && shallow_->has_waiting(point[of_depth]) && !shallow_->has_waiting(0);
+    }
+
+    [[nodiscard]] LeastError least_error(const Point& point, std::size_t direction) const override {
+        const std::size_t level = point[direction];
         LeastError least;
+        if (is_unsettled(point, direction)) least.absolute = 1;
         if (direction == of_depth) least.of_value = shallow_->undone_share(level);
         if (direction == of_phases) {
             for (const ReducedLaw& law : phases_.at(level))
@@ -165,7 +179,8 @@ class DeviationLevels final : public Refinable {
     [[nodiscard]] std::optional<Solution> solve(const Point& point, double allowed, double& spent) override {
         const double end = spent + allowed;
         spent += std::exchange(work_of_tables_, 0);
-        if (point[of_panels] > finest_panels || table_error() == infinity || (panels_ && !panels_->is_laid()) ||
+        const std::size_t halvings = point[of_panels] + (is_near_kinks_ ? point[of_phases] : 0);
+        if (halvings > finest_panels || table_error() == infinity || (panels_ && !panels_->is_laid()) ||
             !phases_.reach(point[of_phases], spent))
             return {};
         if (fit_level(point[of_exponentials]) > 0 && !exponentials_.reach(fit_level(point[of_exponentials]) - 1, spent))
@@ -177,7 +192,7 @@ class DeviationLevels final : public Refinable {
         depths_ = std::max(depths_, point[of_depth] + 1);
         const DeviationModel model = model_of(point, *graph);
         SweepAccount account{model.sweep_cost(), end - spent};
-        PanelEdges edges = panels_ ? panels_->edges(point[of_panels]) : PanelEdges{{0}};
+        PanelEdges edges = panels_ ? panels_->edges(halvings) : PanelEdges{{0}};
         const auto panels = static_cast<double>(edges.first.size());
         const double expected = sweeps_ * panels * account.per_sweep;
         // No error is known until the first levels of every direction have been solved.
@@ -188,9 +203,9 @@ class DeviationLevels final : public Refinable {
         DeviationQuestion question{query_, time_scale_, 0, calendar_};
         question.tolerance = std::min(iteration_share * query_.budget().relaxed(rtol_, spent + like_solves * expected),
                                       loosest_iteration) /
-                             std::exp2(point[of_panels]);
+                             std::exp2(halvings);
         question.edges = std::move(edges);
-        std::optional<Solution> found = deviation_measure(question, model, account);
+        std::optional<DeviationAnswer> found = deviation_measure(question, model, account);
         if (found && point == Point{}) {
             without_deviations_ = fit_level(0) == 0 ? found
                                                     : deviation_measure(question,
@@ -202,8 +217,10 @@ class DeviationLevels final : public Refinable {
         if (found) allow_for_cancellation(*found);
         constexpr double building = 3;  // sweeps' worth
         spent += account.spent + building * account.per_sweep;
-        if (found) sweeps_ = account.spent / account.per_sweep / panels;
-        return found;
+        if (!found) return {};
+        sweeps_ = account.spent / account.per_sweep / panels;
+        times_survived_[point] = found->time_survived;
+        return std::move(*found);
     }
 
   private:
@@ -216,6 +233,16 @@ class DeviationLevels final : public Refinable {
     /// 0 stands for no deviations at all. That is too coarse a start for a spare, which is new just when it matters.
     [[nodiscard]] std::size_t fit_level(std::size_t level) const {
         return level + (paths_.spares.empty() || references_.empty() ? 0 : 1);
+    }
+
+    /// Levels that all overrate the failures agree on a reliability of 0. The times that they survive tell them apart.
+    [[nodiscard]] bool is_unsettled(Point point, std::size_t direction) const {
+        constexpr double settled_change = 0.1;  // within which the surpluses of the curve itself show the error
+        if (point[direction] == 0) return false;
+        const double finer = times_survived_.at(point);
+        --point[direction];
+        const auto coarser = times_survived_.find(point);
+        return coarser != times_survived_.end() && std::abs(finer - coarser->second) > settled_change * finer;
     }
 
     /// Where deviations take away most of a rate, the iteration's errors are in proportion to the whole of it.
@@ -289,14 +316,18 @@ class DeviationLevels final : public Refinable {
     std::optional<ShallowModes> shallow_;
     std::size_t depths_ = 0;  ///< that have been listed
     std::vector<std::size_t> with_phases_;
-    FitLevels<ReducedLaw> phases_;
+    /// In the long run a wait for a crew depends on the second moments of the repairs, which two phases miss.
+    FitLevels<ReducedLaw> phases_{is_long_run(query_) ? 4U : 2U};
     std::vector<Reference> references_;
     std::size_t laws_ = 0;
     std::size_t deviating_clocks_ = 0;
-    FitLevels<RenewalDensityFit> exponentials_;
+    FitLevels<RenewalDensityFit> exponentials_{2};
     std::deque<RenewalDensityTable> tables_;
     double work_of_tables_ = 0;
-    std::optional<Solution> without_deviations_;
+    std::optional<DeviationAnswer> without_deviations_;
+    std::map<Point, double> times_survived_;
+    /// There more phases matter only on panels that resolve them, so each level of the phases also halves the panels.
+    bool is_near_kinks_ = false;
     Calendar calendar_;
     std::optional<TimePanels> panels_;
     double sweeps_ = 6;  ///< that the last solve took for each panel

@@ -39,6 +39,8 @@ class DeviationMeasures {
         return has_failed_ ? std::nullopt : std::optional(std::move(found));
     }
 
+    [[nodiscard]] double time_survived() const { return time_survived_; }
+
   private:
     /// Moves on to the next panel, in which this share of the answer is still at stake.
     bool advance(double share) {
@@ -94,7 +96,9 @@ class DeviationMeasures {
                 }
             }
             first = end;
-            if (is_until_failure(query_)) survival = mass_left();
+            if (is_spent || !is_until_failure(query_)) continue;
+            survival = mass_left();
+            time_survived_ += question_.time_scale * moments_of_panel().mean.value;
         }
         return found;
     }
@@ -203,14 +207,18 @@ class DeviationMeasures {
     double right_ = 0;
     std::vector<double> times_;
     double precision_ = 0;  ///< the relative error that the iterations so far have left in the states
+    double time_survived_ = 0;
     bool has_failed_ = false;
 };
 
 }  // namespace
 
-std::optional<Solution> deviation_measure(const DeviationQuestion& question, const DeviationModel& model,
-                                          SweepAccount& account) {
-    return DeviationMeasures(question, model, account).solve();
+std::optional<DeviationAnswer> deviation_measure(const DeviationQuestion& question, const DeviationModel& model,
+                                                 SweepAccount& account) {
+    DeviationMeasures measures(question, model, account);
+    std::optional<Solution> found = measures.solve();
+    if (!found) return {};
+    return DeviationAnswer{std::move(*found), measures.time_survived()};
 }
 
 }  // namespace standfast::detail

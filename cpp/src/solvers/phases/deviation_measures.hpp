@@ -19,8 +19,12 @@ struct DeviationQuestion {
     PanelEdges edges = {};  ///< none for the long run
 };
 
+struct DeviationAnswer : Solution {
+    double time_survived;  ///< for a curve until the first failure, its mean up to the last time; and else 0
+};
+
 /// Any measure of at most one time that is not given for each state. None if a step fails.
-std::optional<Solution> deviation_measure(const DeviationQuestion& question, const DeviationModel& model,
-                                          SweepAccount& account);
+std::optional<DeviationAnswer> deviation_measure(const DeviationQuestion& question, const DeviationModel& model,
+                                                 SweepAccount& account);
 
 }  // namespace standfast::detail

@@ -27,7 +27,7 @@ constexpr double solver_share = 0.75;
 /// Enough for a small chain, when the budget has been spent.
 constexpr double least_work = 2e7;
 /// A looser tolerance than this is better left to simulation than chased.
-constexpr double beyond_simulation = 1e-4;
+constexpr double beyond_simulation = 2e-3;
 
 bool is_whole_and_constant(const ListedProcess& process) { return process.graph->is_whole() && !process.has_dates(); }
 

@@ -178,12 +178,12 @@ class SparseGrid {
             }
         }
         if (!is_on_axis) return expected;
-        const auto [of_value, of_first_surplus] = problem_.least_error(direction, last[direction]);
+        const auto [of_value, of_first_surplus, absolute] = problem_.least_error(last, direction);
         Point first = last;
         first[direction] = std::min<std::size_t>(last[direction], 1);
         for (std::size_t row = 0; row < expected.size(); ++row) {
             const double of_first = of_first_surplus > 0 ? of_first_surplus * nodes_.at(first).envelope[row] : 0;
-            expected[row] = std::max({expected[row], of_value * std::abs(asked_.value[row]), of_first});
+            expected[row] = std::max({expected[row], of_value * std::abs(asked_.value[row]), of_first, absolute});
         }
         return expected;
     }
@@ -192,6 +192,9 @@ class SparseGrid {
     std::vector<double> estimate_errors() {
         std::vector<double> errors = asked_.error;
         for (const auto& [point, candidate] : candidates_) add_multiple(errors, 1, candidate.expected);
+        for (const auto& [point, node] : nodes_) {
+            if (problem_.is_unforeseen(point)) add_multiple(errors, 1, node.envelope);
+        }
         for (std::size_t row = 0; row < errors.size(); ++row) {
             if (errors[row] >= best_.error[row] && std::abs(asked_.value[row] - best_.value[row]) <= best_.error[row])
                 continue;

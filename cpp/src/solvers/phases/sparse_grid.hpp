@@ -29,12 +29,17 @@ class Refinable {
     /// `spent`.
     [[nodiscard]] virtual std::optional<Solution> solve(const Point& point, double allowed, double& spent) = 0;
 
-    /// The error that this level of one direction may have left, whatever the later surpluses say.
+    /// Whether a solved point brings in something that the other directions have not met at coarser points, so that
+    /// their surpluses say nothing of its error. Its whole surplus then counts as an error.
+    [[nodiscard]] virtual bool is_unforeseen(const Point& point) const = 0;
+
+    /// The error that a solved point's level in one direction may have left, whatever the later surpluses say.
     struct LeastError {
         double of_value = 0;
         double of_first_surplus = 0;  ///< in that direction
+        double absolute = 0;
     };
-    [[nodiscard]] virtual LeastError least_error(std::size_t direction, std::size_t level) const = 0;
+    [[nodiscard]] virtual LeastError least_error(const Point& point, std::size_t direction) const = 0;
 };
 
 /// At the times that were asked. It charges the budget of their query.

@@ -54,8 +54,30 @@ ShallowModes::Level ShallowModes::list(int depth, double allowed, double& spent)
     level.undone_share =
         std::max(share_undone(*level.at_random, typical_rates_), share_undone(*level.at_random, first_rates_));
     level.is_whole = level.at_random->is_whole();
+    level.has_waiting = std::ranges::any_of(level.at_random->modes, [this](const ListedMode& mode) {
+        std::size_t repairs = 0;
+        for (const RunningClocks& clocks : mode.clocks)
+            repairs += kinds()[clocks.kind].role == ClockRole::repair ? clocks.count : 0;
+        return std::cmp_greater(mode.failed, repairs);
+    });
     level.has_queue = lister.has_drawn_from_queue();
     return level;
+}
+
+ShallowModes::Level ShallowModes::first_level(double allowed, double& spent) const {
+    const double end = spent + allowed;
+    Level first = list(first_depth_, allowed, spent);
+    while (first.at_random && !first.is_whole && !(first.undone_share <= 1))
+        first = list(first.depth + 1 + first.depth / 8, end - spent, spent);
+    if (first.at_random && !first.is_whole && next_depth(first) > first.depth + 1)
+        first = list(next_depth(first) - 1, end - spent, spent);
+    constexpr int most_added_depth = 4;
+    constexpr std::size_t few_modes = 100;
+    Level deeper = first;
+    while (deeper.at_random && !deeper.is_whole && !deeper.has_waiting && deeper.at_random->size() < few_modes &&
+           deeper.depth < first.depth + most_added_depth)
+        deeper = list(deeper.depth + 1, end - spent, spent);
+    return deeper.has_waiting ? deeper : first;
 }
 
 /// Where the modes grow only in proportion to the depth, a level adds enough of them for about two digits.
@@ -77,11 +99,7 @@ std::shared_ptr<const ModeGraph> ShallowModes::graph(std::size_t level, Queueing
                                                      double& spent) {
     const double end = spent + allowed;
     if (level == levels_.size()) {
-        Level next = list(level == 0 ? first_depth_ : next_depth(levels_.back()), allowed, spent);
-        while (next.at_random && !next.is_whole && !(next.undone_share <= 1))
-            next = list(next.depth + 1 + next.depth / 8, end - spent, spent);
-        if (next.at_random && !next.is_whole && level == 0 && next_depth(next) > next.depth + 1)
-            next = list(next_depth(next) - 1, end - spent, spent);
+        Level next = level == 0 ? first_level(allowed, spent) : list(next_depth(levels_.back()), allowed, spent);
         if (!next.at_random) return nullptr;
         levels_.push_back(std::move(next));
     }

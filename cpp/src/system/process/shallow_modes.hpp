@@ -15,7 +15,8 @@ class ShallowModes {
   public:
     ShallowModes(const Mechanics& system, const Query& query);
 
-    /// Level 0 is the least depth at which the failures that it undoes are no likelier than a failure of the system.
+    /// Level 0 is the least depth at which the failures that it undoes are no likelier than a failure of the system,
+    /// or a little deeper if a unit then has to wait for a crew.
     /// Each level follows the one before. Null if the listing would take more work than is `allowed`, which it adds to
     /// `spent`.
     std::shared_ptr<const ModeGraph> graph(std::size_t level, Queueing queueing, double allowed, double& spent);
@@ -23,6 +24,8 @@ class ShallowModes {
     /// exponential. The level has been listed.
     [[nodiscard]] double undone_share(std::size_t level) const { return levels_[level].undone_share; }
     [[nodiscard]] bool is_whole(std::size_t level) const { return levels_[level].is_whole; }
+    /// Whether a failed unit has no repair under way at this level, which has been listed.
+    [[nodiscard]] bool has_waiting(std::size_t level) const { return levels_[level].has_waiting; }
     /// Whether two units wait for one crew at this level, which has been listed.
     [[nodiscard]] bool has_queue(std::size_t level) const { return levels_[level].has_queue; }
     [[nodiscard]] const std::vector<ClockKind>& kinds() const { return at_random_.kinds; }
@@ -34,9 +37,11 @@ class ShallowModes {
         std::shared_ptr<const ModeGraph> in_order = {};
         double undone_share = 0;
         bool is_whole = true;
+        bool has_waiting = false;
         bool has_queue = false;
     };
     [[nodiscard]] Level list(int depth, double allowed, double& spent) const;
+    [[nodiscard]] Level first_level(double allowed, double& spent) const;
     [[nodiscard]] int next_depth(const Level& last) const;
 
     ClockProcess at_random_;
