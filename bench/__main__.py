@@ -13,6 +13,8 @@ from pathlib import Path
 PARTS = {
     "w1": "Two units in parallel: the solver against simulation",
     "groups": "Groups of ageing units",
+    "fleets": "Groups of 60 to 1,000 ageing units",
+    "everyday": "Five plain questions to 60 everyday models",
     "diagrams": "Block diagrams",
     "simulator": "The simulator",
     "nets": "Petri nets, and rare failures",

@@ -1,4 +1,4 @@
-"""Seeded random groups of two kinds: large ones, and small ones on which reduced phases can be checked sharply."""
+"""Seeded random groups: large ones, fleets, and small ones on which reduced phases can be checked sharply."""
 
 from typing import Any
 
@@ -9,6 +9,7 @@ import standfast as sf
 from bench.random_laws import PHASED, Drawn, Question, law, life, moderate, pick, repair, shifted, simulation, spread
 
 MOST_UNITS = 60
+LARGEST_FLEET = 1000
 DENSE_TIMES = 40
 
 
@@ -99,3 +100,30 @@ def reduced_phases(random: Generator) -> Drawn:
     options: dict[str, Any] = {"method": "reduced_phases", "patience": 4, "rtol": pick(random, (1e-2, 1e-3, 1e-4))}
     questions = [Question(measure, {"t": dense_times(random, up)}, **options) for measure in curves]
     return sf.RedundantSystem(**group), [Question(pick(random, constants), {}, **options), *questions]
+
+
+def fleets(random: Generator) -> Drawn:
+    """Too many ageing units for the full chain. Two families in three have an exact solver to judge the deviations."""
+    family = pick(random, ("phases", "independent", "ageing"))
+    units = int(random.integers(6, 16)) if family == "phases" else round(spread(random, 7, LARGEST_FLEET))
+    margin, up = int(random.integers(1, 4)), spread(random, 1e3, 1e5)
+    down = float(f"{up / units * spread(random, 0.005, 0.5):.3g}")
+    group: dict[str, Any] = {"units": units, "required": units - margin, "crews": pick(random, (1, 1, 2))}
+    group |= {"life": everyday_law(random, up), "repair": moderate(repair, random, down)}
+    if family == "phases":
+        stages = int(random.integers(2, 4))
+        group |= {"life": sf.Erlang(stages=stages, rate=stages / up), "repair": law(random, down, PHASED)}
+    constants = ["steady_unavailability", "failure_frequency"]
+    curves = ["unavailability", "mean_unavailability", "expected_failures"]
+    if family == "independent":
+        group["crews"] = units
+    else:
+        group["active"] = pick(random, (units, units, units - margin))
+        group["common_cause_rate"] = pick(random, (0, 0, 0, spread(random, 1e-3, 0.3) / up))
+        constants += ["mttf", "lifetime_std"]
+        curves += ["unreliability"] * 2
+    options: dict[str, Any] = {} if family == "ageing" else {"method": "reduced_phases", "patience": 4}
+    return sf.RedundantSystem(**group), [
+        Question(pick(random, constants), {}, **options),
+        Question(pick(random, curves), {"t": dense_times(random, up)}, **options),
+    ]

@@ -10,7 +10,7 @@ from numpy.random import Generator
 import standfast as sf
 from bench.hard_systems import HARD
 from bench.random_diagrams import diagrams, shared_crews
-from bench.random_groups import large_groups, reduced_phases
+from bench.random_groups import fleets, large_groups, reduced_phases
 from bench.random_laws import PHASED, Drawn, Question, law, life, pick, repair, spread
 from bench.random_nets import nets
 
@@ -99,7 +99,7 @@ MODELS: tuple[Callable[[Generator, float, float], Any], ...] = (
     priority,
     plant,
 )
-OTHER_KINDS = (*MODELS * 3, *HARD, *[diagrams, shared_crews, large_groups] * 2, *[reduced_phases] * 3)
+OTHER_KINDS = (*MODELS * 3, *HARD, *[diagrams, shared_crews, large_groups] * 2, *[reduced_phases] * 2, fleets)
 NET_TURNS = (6, 15, 16, 19)  # each from a different one of the models, which all keep at least two turns
 KINDS = tuple(nets if turn in NET_TURNS else kind for turn, kind in enumerate(OTHER_KINDS))
 """Seeds take these in turn."""

@@ -21,7 +21,7 @@ SEEDS = {
     **dict.fromkeys((28, 68), Route.SIMULATED_DIRECT_SUM),
     **dict.fromkeys((31, 35, 56, 73), Route.SIMULATED_SECOND),
     **dict.fromkeys((59,), Route.SOLVED_SECOND),
-    **dict.fromkeys((37,), Route.REDUCED_PHASES),
+    **dict.fromkeys((37, 239), Route.REDUCED_PHASES),
 }
 AT_KINKS = 1e-4  # what the manual says of reduced phases near the kinks of a repair
 REFUSED = {1300065: "tail is too heavy"}
@@ -54,6 +54,7 @@ def test_the_sweep_draws_shared_crews_large_groups_and_shifted_laws():
 
     assert all(model.crews < len(model.blocks) for model in models(random_systems.shared_crews))
     assert 55 <= max(model.units for model in models(random_systems.large_groups)) <= 60
+    assert 700 <= max(model.units for model in models(random_systems.fleets)) <= 1000
     shifts = {(model.life.loc > 0, model.repair.loc > 0) for model in models(random_systems.reduced_phases)}
     assert len(shifts) == 4
 

@@ -31,6 +31,7 @@ MAX_CHOICES = 1000
 
 _DEFAULT_SPARES = 8
 _ROUGH_RTOL = 0.05
+_CHOSEN_RTOL = 1e-3
 _REFINEMENTS = 5
 
 
@@ -234,19 +235,23 @@ def _candidates(
 
 
 def _decisive(measure: Measure, design: Model, target: _Target) -> Estimate:
-    """Unless the user has set a tolerance, a simulation runs just long enough to tell the side of the target."""
+    """Unless the user has set a tolerance, the methods whose digits are costly go just far enough to tell the side of
+    the target; but a solved design that meets it gets `_CHOSEN_RTOL`.
+    """
     takes_rtol = isinstance(measure.what, str) or "rtol" in inspect.signature(measure.what).parameters
     if not takes_rtol or measure.arguments.get("rtol") is not None:
         return measure.single(design)[0]
     rtol = _ROUGH_RTOL
     for _ in range(_REFINEMENTS):
         estimate, budget_spent = measure.having(rtol=rtol).single(design)
-        if "monte_carlo" not in estimate.method:
+        if not {"monte_carlo", "reduced_phases"} & {*estimate.method.split("+")}:
             return measure.single(design)[0]
         if budget_spent or estimate.value == 0 or abs(estimate.value - target.level) >= 2 * estimate.error:
             break
         rtol = max(min(rtol, estimate.error / abs(estimate.value)) / 4, 1e-12)
-    return estimate
+    if "monte_carlo" in estimate.method or target.verdict(estimate) != "meets" or rtol <= _CHOSEN_RTOL:
+        return estimate
+    return min(estimate, measure.having(rtol=_CHOSEN_RTOL).single(design)[0], key=lambda found: found.error)
 
 
 def _described(trial: _Trial, plant: RedundantSystem) -> str:
