@@ -121,6 +121,20 @@ def test_a_tested_pair_with_instant_repairs_starts_anew_at_each_test():
     assert "monte_carlo" not in reliability.method + mttf.method
 
 
+@pytest.mark.parametrize("rtol", [1e-3, 1e-9])
+def test_the_error_covers_a_fixed_repair_that_ends_at_the_next_test(rtol):
+    """A unit is away for one interval, after which the pair is as new."""
+    rate, interval = 1e-3, 168
+    unit = Unit(life=Exponential(rate=rate), repair=Deterministic(value=interval), test_interval=interval)
+    lasts = np.exp(-rate * interval)
+    one_found = 2 * lasts * (1 - lasts)
+    time_in_cycle = ((2 + one_found) * (1 - lasts) - (1 - lasts**2) / 2) / rate
+    with collect_warnings():
+        mttf = BlockDiagram(Parallel("a", "b"), {"a": unit, "b": unit}).mttf(rtol=rtol, **REDUCED)
+    assert_covers(mttf, time_in_cycle / (1 - lasts**2 - one_found * lasts))
+    assert mttf.error < 2e-3 * mttf.value
+
+
 def test_staggered_tests_of_ageing_units_agree_with_simulation():
     blocks = {
         name: Unit(life=WEAR, repair=OVERHAUL, test_interval=2000, first_test=first)

@@ -278,9 +278,9 @@ TestedUnit::Period TestedUnit::period_after(std::size_t test, bool all_rough) co
 }
 
 Approximate TestedUnit::cycle_within(std::size_t lag, double from, double width, Instant instant) const {
-    constexpr std::size_t most_kept = 200'000;
+    constexpr std::size_t most_kept = 20'000;
     constexpr std::size_t most_lags = 8;
-    if (instant.side == 0 || instant.time < interval_ || cycle_has_atoms_ || lag >= most_lags)
+    if (instant.side == 0 || instant.time < interval_ || cycle_has_atoms_ || !has_many_atoms_ || lag >= most_lags)
         return cycle_->within(from, width);
     // The times after a test differ by the rounding of the time itself.
     const double unit = std::ldexp(16 * epsilon, std::ilogb(instant.time));

@@ -89,6 +89,8 @@ class TestedUnit {
     bool life_has_atoms_ = !life_->atoms().empty();
     bool repair_has_atoms_ = !repair_->atoms().empty();
     bool cycle_has_atoms_ = life_has_atoms_ && repair_has_atoms_;
+    /// With fewer, a chance of the cycle costs less than looking it up.
+    bool has_many_atoms_ = life_->atoms().size() + repair_->atoms().size() >= 8;
     std::optional<RepairThenLife> cycle_;
     std::vector<std::optional<Smooth>> terms_;  ///< by lag; none where it is not smooth
     std::vector<double> steps_;

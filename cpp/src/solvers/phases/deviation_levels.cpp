@@ -45,6 +45,16 @@ double reference_speed(const ListedProcess& process, const FailurePaths& paths, 
     return speed;
 }
 
+Calendar calendar_of(const ListedProcess& process, double shortest_repair) {
+    Calendar calendar{.repair = shortest_repair};
+    for (std::size_t kind = 0; kind < process.kinds.size(); ++kind) {
+        if (const std::optional<ProofTests>& dates = process.kinds[kind].dates)
+            calendar.entries.push_back({kind, *dates});
+    }
+    if (!calendar.entries.empty()) calendar.period = common_period(std::get<Diagram>(*process.system)).value_or(0);
+    return calendar;
+}
+
 /// The fits of several laws, level by level. Each level brings all of them closer that still matter.
 template <class Fit>
 class FitLevels {
@@ -110,25 +120,19 @@ class DeviationLevels final : public Refinable {
                 span_.first = std::min(span_.first, use.shortest_time() / static_cast<double>(use.most_clocks));
         }
         if (span_.first == infinity) span_.first = shortest;
-        const std::vector<ReducedLaw> laws = reduced_laws(process, paths, query, crew_frequency);
+        calendar_ = calendar_of(process, shortest);
+        const double frequency = std::max(crew_frequency, find_sharp_stretches());
+        const std::vector<ReducedLaw> laws = reduced_laws(process, paths, query, frequency);
         for (std::size_t kind = 0; kind < process.kinds.size(); ++kind) {
-            if (const std::optional<ProofTests>& dates = process.kinds[kind].dates) {
-                calendar_.entries.push_back({kind, *dates});
-            } else if (const double speed = reference_speed(process, paths, kind); speed > 0) {
+            if (process.kinds[kind].dates) continue;
+            if (const double speed = reference_speed(process, paths, kind); speed > 0) {
                 add_reference(kind, speed, std::min(shortest, span_.first));
             } else {
                 with_phases_.push_back(kind);
                 phases_.add(laws[kind]);
-                const std::vector<double> kinks = process.law(kind)->breakpoints();
-                is_near_kinks_ |= !query.t.empty() && !kinks.empty() &&
-                                  query.t.back() * paths.kinds[kind].slowest < kinks_outlasted * kinks.back();
             }
         }
         if (is_long_run(query) || table_error() == infinity) return;
-        if (!calendar_.entries.empty()) {
-            calendar_.period = common_period(std::get<Diagram>(*process.system)).value_or(0);
-            calendar_.repair = shortest;
-        }
         std::vector<ReferenceClock> clocks;
         for (const Reference& own : references_)
             clocks.push_back({process.law(own.kind), own.speed, &tables_[own.law]});
@@ -165,6 +169,9 @@ class DeviationLevels final : public Refinable {
         if (is_unsettled(point, direction)) least.absolute = 1;
         if (direction == of_depth) least.of_value = shallow_->undone_share(level);
         if (direction == of_phases) {
+            // At a kink the error falls only as 1 / phases, so the levels to come add up to twice the last one or more.
+            constexpr double margin_at_kinks = 6;
+            if (!sharp_stretches_.empty()) least.of_last_surpluses = margin_at_kinks;
             for (const ReducedLaw& law : phases_.at(level))
                 least.of_value = std::max(least.of_value, law.unseen_error());
         }
@@ -179,7 +186,7 @@ class DeviationLevels final : public Refinable {
     [[nodiscard]] std::optional<Solution> solve(const Point& point, double allowed, double& spent) override {
         const double end = spent + allowed;
         spent += std::exchange(work_of_tables_, 0);
-        const std::size_t halvings = point[of_panels] + (is_near_kinks_ ? point[of_phases] : 0);
+        const std::size_t halvings = point[of_panels] + (sharp_stretches_.empty() ? 0 : point[of_phases]);
         if (halvings > finest_panels || table_error() == infinity || (panels_ && !panels_->is_laid()) ||
             !phases_.reach(point[of_phases], spent))
             return {};
@@ -192,7 +199,8 @@ class DeviationLevels final : public Refinable {
         depths_ = std::max(depths_, point[of_depth] + 1);
         const DeviationModel model = model_of(point, *graph);
         SweepAccount account{model.sweep_cost(), end - spent};
-        PanelEdges edges = panels_ ? panels_->edges(halvings) : PanelEdges{{0}};
+        PanelEdges edges =
+            panels_ ? panels_->edges(point[of_panels], sharp_stretches_, point[of_phases]) : PanelEdges{{0}};
         const auto panels = static_cast<double>(edges.first.size());
         const double expected = sweeps_ * panels * account.per_sweep;
         // No error is known until the first levels of every direction have been solved.
@@ -233,6 +241,29 @@ class DeviationLevels final : public Refinable {
     /// 0 stands for no deviations at all. That is too coarse a start for a spare, which is new just when it matters.
     [[nodiscard]] std::size_t fit_level(std::size_t level) const {
         return level + (paths_.spares.empty() || references_.empty() ? 0 : 1);
+    }
+
+    /// Finds where the answer feels the kinks or the narrow peak of a repair: soon after the start, or after a date.
+    /// Returns the frequency up to which the fits must then follow the repairs.
+    double find_sharp_stretches() {
+        constexpr double widest_peak = 0.7;  // its interquartile range over its median; two panels resolve a wider one
+        constexpr double repairs_in_turn = 3;
+        constexpr double radians_per_repair = 24;
+        double frequency = 0;
+        for (std::size_t kind = 0; kind < process_.kinds.size(); ++kind) {
+            const FailurePaths::Kind& use = paths_.kinds[kind];
+            if (use.is_failure || use.most_clocks == 0 || process_.kinds[kind].dates) continue;
+            const Law& law = process_.law(kind);
+            const std::vector<double> kinks = law->breakpoints();
+            if (kinks.empty() && interquartile_range(law) > widest_peak * use.typical) continue;
+            const double length = std::max(kinks.empty() ? 0 : kinks.back(), law->ppf(0.99)) / use.slowest;
+            if (!query_.t.empty() && query_.t.back() < kinks_outlasted * length)
+                sharp_stretches_.push_back({0, infinity});
+            const std::vector<TimeSpan> stretches = calendar_.stretches_within(repairs_in_turn * length, query_.t);
+            sharp_stretches_.insert(sharp_stretches_.end(), stretches.begin(), stretches.end());
+            if (!stretches.empty()) frequency = std::max(frequency, radians_per_repair / use.longest_time());
+        }
+        return frequency;
     }
 
     /// Levels that all overrate the failures agree on a reliability of 0. The times that they survive tell them apart.
@@ -327,7 +358,7 @@ class DeviationLevels final : public Refinable {
     std::optional<DeviationAnswer> without_deviations_;
     std::map<Point, double> times_survived_;
     /// There more phases matter only on panels that resolve them, so each level of the phases also halves the panels.
-    bool is_near_kinks_ = false;
+    std::vector<TimeSpan> sharp_stretches_;
     Calendar calendar_;
     std::optional<TimePanels> panels_;
     double sweeps_ = 6;  ///< that the last solve took for each panel

@@ -178,12 +178,15 @@ class SparseGrid {
             }
         }
         if (!is_on_axis) return expected;
-        const auto [of_value, of_first_surplus, absolute] = problem_.least_error(last, direction);
+        const auto [of_value, of_first_surplus, of_last_surpluses, absolute] = problem_.least_error(last, direction);
         Point first = last;
         first[direction] = std::min<std::size_t>(last[direction], 1);
         for (std::size_t row = 0; row < expected.size(); ++row) {
             const double of_first = of_first_surplus > 0 ? of_first_surplus * nodes_.at(first).envelope[row] : 0;
             expected[row] = std::max({expected[row], of_value * std::abs(asked_.value[row]), of_first, absolute});
+            if (of_last_surpluses == 0 || last[direction] < 2) continue;
+            const double recent = std::max(parent.envelope[row], before(last)->envelope[row] / 3);
+            expected[row] = std::max(expected[row], of_last_surpluses * recent);
         }
         return expected;
     }

@@ -36,7 +36,8 @@ class Refinable {
     /// The error that a solved point's level in one direction may have left, whatever the later surpluses say.
     struct LeastError {
         double of_value = 0;
-        double of_first_surplus = 0;  ///< in that direction
+        double of_first_surplus = 0;   ///< in that direction
+        double of_last_surpluses = 0;  ///< the larger of that point's and a third of the one before
         double absolute = 0;
     };
     [[nodiscard]] virtual LeastError least_error(const Point& point, std::size_t direction) const = 0;

@@ -16,6 +16,7 @@ constexpr double widest_ratio = 3;
 constexpr double allowed_roughness = 0.02;
 /// The first panel holds this share of the failures up to the first time, and at each level this share of that.
 constexpr double first_panel_share = 0.01;
+constexpr double most_dates = 5000;  ///< of one unit
 
 /// Appends the edges after `left` of so many parts of equal ratio.
 void append_parts(std::vector<double>& edges, double left, double right, std::size_t parts) {
@@ -52,6 +53,29 @@ std::vector<std::size_t> Calendar::kinds_at(double time) const {
     return kinds;
 }
 
+std::vector<TimeSpan> Calendar::stretches_within(double reach, std::span<const double> times) const {
+    // The time since the last date of an entry that is not this instant.
+    const auto since = [](const ProofTests& dates, double time) {
+        const double before = time * (1 - 4 * same_instant) - dates.first;
+        return before > 0 ? time - dates.first - std::floor(before / dates.interval) * dates.interval : infinity;
+    };
+    std::vector<TimeSpan> stretches;
+    for (const auto& [kind, dates] : entries) {
+        for (const auto& [other_kind, other] : entries) {
+            // Without a common period, two series of dates come arbitrarily close.
+            const double end = std::max(dates.first, other.first) + period + other.interval;
+            if (period == 0 || end > most_dates * other.interval) return {{0, infinity}};
+            for (double k = 0; other.first + k * other.interval <= end; ++k) {
+                if (since(dates, other.first + k * other.interval) < reach) return {{0, infinity}};
+            }
+        }
+        for (const double time : times) {
+            if (const double gap = since(dates, time); gap < reach) stretches.push_back({time - gap, time});
+        }
+    }
+    return stretches;
+}
+
 double PanelEdges::operator[](std::size_t index) const {
     if (index < first.size()) return first[index];
     const std::size_t beyond = index + 1 - first.size();
@@ -63,7 +87,6 @@ double PanelEdges::operator[](std::size_t index) const {
 TimePanels::TimePanels(std::vector<ReferenceClock> clocks, const Calendar& calendar, TimeSpan span, int failures,
                        bool relative)
     : clocks_(std::move(clocks)), first_(span.first), failures_(failures), least_rate_(relative ? 1e-9 : 0.1) {
-    constexpr double most_dates = 5000;
     double end = span.last < infinity ? span.last : first_;
     std::vector<double> stops;
     for (const auto& [law, speed, density] : clocks_) {
@@ -132,7 +155,13 @@ bool TimePanels::is_resolved(double left, double right) const {
     });
 }
 
-PanelEdges TimePanels::edges(std::size_t level) const {
+PanelEdges TimePanels::edges(std::size_t level, std::span<const TimeSpan> stretches, std::size_t more) const {
+    const auto added = [&](double left, double right) {
+        const auto meets = [&](TimeSpan stretch) {
+            return stretch.first < right * (1 - 4 * same_instant) && left < stretch.last;
+        };
+        return std::ranges::any_of(stretches, meets) ? more : 0;
+    };
     std::vector<double> edges{0, first_edge(level)};
     for (std::size_t finer = level; finer > 0; --finer) {
         const double left = first_edge(finer);
@@ -141,7 +170,8 @@ PanelEdges TimePanels::edges(std::size_t level) const {
         if (right > left) append_parts(edges, left, right, std::max<std::size_t>(parts, 1) << (level - finer));
     }
     for (std::size_t k = 0; k + 1 < coarsest_.size(); ++k)
-        append_parts(edges, coarsest_[k], coarsest_[k + 1], std::size_t{1} << level);
+        append_parts(edges, coarsest_[k], coarsest_[k + 1],
+                     std::size_t{1} << (level + added(coarsest_[k], coarsest_[k + 1])));
     const auto in_period =
         edges.end() - std::ranges::upper_bound(edges, (edges.back() - period_) * (1 + 4 * same_instant));
     return {std::move(edges), std::pow(widest_ratio, std::exp2(-static_cast<double>(level))), period_,

@@ -29,6 +29,9 @@ struct Calendar {
 
     /// Of the tests at this time, up to rounding.
     [[nodiscard]] std::vector<std::size_t> kinds_at(double time) const;
+    /// The stretches that start at a date, last as long as the `reach`, and hold another date or one of the times.
+    /// There an answer depends on the shape of the repairs that the date starts, since they all start at one instant.
+    [[nodiscard]] std::vector<TimeSpan> stretches_within(double reach, std::span<const double> times) const;
 };
 
 /// The edges of one level, from 0 on and without end.
@@ -51,8 +54,8 @@ class TimePanels {
     /// Whether the dates are few enough. If not, there are no edges.
     [[nodiscard]] bool is_laid() const { return !coarsest_.empty(); }
     /// The `first` reach the last time of the span; or if that is infinite, until the clocks have forgotten their
-    /// start.
-    [[nodiscard]] PanelEdges edges(std::size_t level) const;
+    /// start. Those that meet one of the `stretches` are halved so many `more` times.
+    [[nodiscard]] PanelEdges edges(std::size_t level, std::span<const TimeSpan> stretches, std::size_t more) const;
 
   private:
     [[nodiscard]] double first_edge(std::size_t level) const;
