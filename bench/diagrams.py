@@ -132,7 +132,7 @@ def _w7_truth() -> float:
 
 
 def _one_crew() -> Iterator[Row]:
-    """No solver applies, so both are checked against a longer simulation with another seed."""
+    """Both are checked against a longer simulation with another seed."""
     work, horizon = "W6, one crew, simulated", TIMES[-1]
     graph = as_graph(fresh_model(W6_CASE), repair_crews=1)
 
