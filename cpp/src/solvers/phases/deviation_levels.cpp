@@ -10,6 +10,7 @@
 #include "renewal/density_fit.hpp"
 #include "renewal/oscillation.hpp"
 #include "solvers/phases/deviation_measures.hpp"
+#include "solvers/phases/fit_levels.hpp"
 #include "solvers/phases/sparse_grid.hpp"
 #include "solvers/phases/time_panels.hpp"
 #include "solvers/plant_measures.hpp"
@@ -21,9 +22,6 @@ namespace {
 
 enum Direction : std::uint8_t { of_panels, of_phases, of_exponentials, of_degree, of_depth, of_queue };
 
-/// The misfit of the first level of a fit, and the share of it that each further level leaves.
-constexpr double first_misfit = 0.1;
-constexpr double misfit_per_level = 0.05;
 /// The iteration and the tables of the renewal densities get these shares of the tolerance.
 constexpr double iteration_share = 1.0 / 300;
 constexpr double loosest_iteration = 1e-6;
@@ -55,57 +53,6 @@ Calendar calendar_of(const ListedProcess& process, double shortest_repair) {
     return calendar;
 }
 
-/// The fits of several laws, level by level. Each level brings all of them closer that still matter.
-template <class Fit>
-class FitLevels {
-  public:
-    explicit FitLevels(std::size_t first_order) : first_order_(first_order) {}
-
-    void add(Fit fit) { levels_[0].push_back(std::move(fit)); }
-    [[nodiscard]] const std::vector<Fit>& at(std::size_t level) const { return levels_[level + 1]; }
-    /// Whether the one before it leaves any error.
-    [[nodiscard]] bool has(std::size_t level) const { return !std::ranges::all_of(levels_[level], &Fit::is_exact); }
-
-    /// Returns whether the level could be made, and is closer than the one before.
-    bool reach(std::size_t level, double& spent) {
-        constexpr double negligible_share = 1e-3;  // of the worst misfit
-        constexpr double least_fall = 0.7;
-        if (level + 1 < levels_.size()) return true;
-        std::vector<Fit> fits = levels_.back();
-        const double before = worst_misfit(fits);
-        for (Fit& fit : fits) {
-            const double aim =
-                std::min(first_misfit, misfit_per_level * std::max(fit.misfit(), negligible_share * before));
-            const std::size_t usual_most = std::max<std::size_t>(fit.order() * 3 / 2 + 2, 6);
-            while (!fit.is_exact() && fit.order() < Fit::most_phases &&
-                   (fit.order() < usual_most ? !(fit.misfit() <= aim) : fit.misfit() > least_fall * before)) {
-                const std::size_t order =
-                    fit.order() == 0
-                        ? first_order_
-                        : std::min({fit.order_for(aim), std::max(usual_most, fit.order() + 2), Fit::most_phases});
-                fit.refit(order);
-                constexpr double work_of_samples = 1e5;
-                constexpr double work_per_square = 4e3;
-                spent += work_of_samples + work_per_square * static_cast<double>(order * order);
-                if (fit.order() < order) return false;
-            }
-        }
-        if (!(worst_misfit(fits) <= least_fall * before) || worst_misfit(fits) == infinity) return false;
-        levels_.push_back(std::move(fits));
-        return true;
-    }
-
-  private:
-    static double worst_misfit(const std::vector<Fit>& fits) {
-        double worst = 0;
-        for (const Fit& fit : fits) worst = std::max(worst, fit.is_exact() ? 0 : fit.misfit());
-        return worst;
-    }
-
-    std::size_t first_order_;
-    std::deque<std::vector<Fit>> levels_{1};  ///< after the laws without any fit
-};
-
 class DeviationLevels final : public Refinable {
   public:
     DeviationLevels(const ListedProcess& process, const FailurePaths& paths, const Query& query, double crew_frequency,
@@ -134,6 +81,7 @@ class DeviationLevels final : public Refinable {
         }
         if (is_long_run(query) || table_error() == infinity) return;
         std::vector<ReferenceClock> clocks;
+        clocks.reserve(references_.size());
         for (const Reference& own : references_)
             clocks.push_back({process.law(own.kind), own.speed, &tables_[own.law]});
         panels_.emplace(std::move(clocks), calendar_, span_, paths.failures,

@@ -101,6 +101,7 @@ class ReducedPhasesSolver : public Solver {
         constexpr std::size_t phases_of_repair = 8;
         const double small_sweep = traits(query.measure).times == 0 ? 2e6 : 1e5;
         std::vector<std::size_t> orders;
+        orders.reserve(process_.kinds.size());
         for (std::size_t kind = 0; kind < process_.kinds.size(); ++kind)
             orders.push_back(exponential_rate(process_.law(kind)) ? 1
                              : paths_.kinds[kind].is_failure      ? phases_of_life

@@ -141,6 +141,7 @@ bool TimePanels::is_resolved(double left, double right) const {
         const double usual = density(clock.law->ppf(0.5));
         const auto rate = [&](double time) { return std::pow(density(clock.speed * time) / usual, failures_); };
         std::vector<double> values;
+        values.reserve(rule.size());
         for (const double point : rule.points) values.push_back(rate(left + (right - left) * point));
         const std::vector<double> series = rule.expand(values);
         double roughness = size_at(series, series.size() - 2);
