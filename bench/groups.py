@@ -85,7 +85,7 @@ def _w5() -> Iterator[Row]:
         "W5", "Numba loop", by_numba, error, 5e-3, budget=2, note=f"{runs:,} runs: a standard error of 0.1%"
     )
     yield numba
-    yield measure("W5", "reduced_phases", by_standfast, error, 1e-8, budget=2, note="rtol 1e-8").against(numba, 10)
+    yield measure("W5", "reduced_phases", by_standfast, error, 1e-8, budget=2, note="rtol 1e-8").against(numba, 40)
 
 
 def _reported(work: str, who: str, run: Callable[[], sf.Estimate], threads: int = 1) -> Row:

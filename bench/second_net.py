@@ -4,6 +4,7 @@ Only the net's parameters are read. It must be bounded, and its expressions trus
 """
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import cache
 from itertools import accumulate
@@ -44,6 +45,7 @@ class Game:
         self.discrete = {k for k in self.delays if isinstance(self.transitions[k].delay, Deterministic | Empirical)}
         self.continuous = self.delays.keys() - self.discrete
         self.last_slip = 0.0  # the last time, in the last history, at which a delay with a density ended
+        self.slips = Counter[int]()  # how often each such delay ended in it
 
     def draws(self, law: Any) -> Iterator[float]:
         while True:
@@ -99,6 +101,7 @@ class Game:
         """One history: each marking in which time passes, from when until when, and the firings that led to it."""
         marking, now, fired = self.start, 0.0, list[int]()
         self.last_slip = 0.0
+        self.slips.clear()
         clocks = {k: [next(delays) for _ in range(self.enabled(k, marking))] for k, delays in self.delays.items()}
         for _ in range(most_events):
             rules = self.rules(marking)
@@ -119,6 +122,7 @@ class Game:
             self.events += 1
             if first in self.continuous:
                 self.last_slip = now
+                self.slips[first] += 1
             fired.append(first)
             marking, changes = self.fire(first, marking)
             for k, kept, needed in changes:

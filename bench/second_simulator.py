@@ -195,6 +195,8 @@ def of_net(game: Game, measure: str, term: str | None, times: np.ndarray, firing
     cycle = float(sum(law.mean for law in laws) / min(slowest, 1))
     warm = cycle * max(8, *(8 * law.variation for law in laws))
     length, settled, since_slip = (WARM_UPS - 1) * warm, set[Marking](), list[float]()
+    variances = {k: game.transitions[k].delay.var() for k in game.continuous}
+    slip_variances = list[float]()  # of the delays with a density that end in a warm-up
 
     def window(most: int) -> np.ndarray:
         """It opens at a random time, since timers may stay in step."""
@@ -202,12 +204,16 @@ def of_net(game: Game, measure: str, term: str | None, times: np.ndarray, firing
         first, last = game.observe(level, counted, [start, start + length], most)
         settled.add(first[3])
         since_slip.append(start + length - game.last_slip)
+        slip_variances.append(sum(count * variances[k] for k, count in game.slips.items()) * warm / (start + length))
         return np.subtract(last[1:3], first[1:3]) / length
 
     mean, frequency = np.transpose(sample(window))
-    # Fixed timers keep their lags until a delay with a density ends, which a warm-up must therefore see often.
-    if game.discrete and game.continuous and np.quantile(since_slip, 0.95) > warm / 2:
-        raise Unsupported("timers may stay in step for longer than the warm-up")
+    # Fixed timers keep their lags until a delay with a density ends, which a warm-up must therefore see often,
+    # and with enough scatter to shift them by half their length.
+    if game.discrete and game.continuous:
+        shift = max(laws[k].mean for k in game.discrete) / 2
+        if np.quantile(since_slip, 0.95) > warm / 2 or np.mean(slip_variances) < shift**2:
+            raise Unsupported("timers may stay in step for longer than the warm-up")
     if not all(marking in game.reach(later) for marking in settled for later in game.reach(marking)):
         raise Unsupported("some histories have not settled")
     longest = max(law.longest for law in laws) / slowest
