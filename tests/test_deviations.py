@@ -87,6 +87,14 @@ def test_more_phases_get_finer_panels_at_the_kink_of_a_fixed_repair():
     assert_agree(reduced, pair.unreliability(657.8))
 
 
+def test_no_fit_of_a_delayed_life_is_taken_as_exact():
+    life, repair = Exponential(mean=14_300, loc=144), Weibull(shape=1.68, scale=79.4, loc=27.1)
+    pair = RedundantSystem(units=2, active=1, life=life, repair=repair)
+    with collect_warnings():
+        reduced = pair.failure_frequency(rtol=1e-6, **REDUCED)
+    assert_agree(reduced, pair.failure_frequency(method="transform"))
+
+
 def test_coarse_levels_that_all_lose_the_system_do_not_vouch_for_a_reliability_of_zero():
     pair = RedundantSystem(
         units=2, active=1, life=LogNormal(median=0.0087, sigma=1.33), repair=Exponential(mean=6.2e-8)

@@ -32,7 +32,10 @@ Complex RenewalDensityFit::transform(Complex s) const {
     return both.laplace / (s * both.sf_laplace);
 }
 
-bool RenewalDensityFit::is_exact() const { return misfit() < rounding_misfit; }
+/// A density with a jump or a kink is no sum of exponentials, even if enough of them pass through all the samples.
+bool RenewalDensityFit::is_exact() const {
+    return misfit() < rounding_misfit && std::ranges::none_of(law_->breakpoints(), [](double age) { return age > 0; });
+}
 
 /// An error of the transform at the frequency ω is one of ω times as much in the density at the age 1 / ω.
 void RenewalDensityFit::sample(std::size_t order) {
