@@ -73,5 +73,5 @@ def rows() -> Iterator[Row]:
     for who, level, seconds in (("median", 0.5, 0.15), ("nine in ten", 0.9, 2.5), ("slowest", 1, 4)):
         yield quantile_row("all calls", who, calls, level).under(seconds)
     for (what, share), least in zip(shares(calls).items(), (0.8, 0.75, 0.34), strict=True):
-        median = quantile_row("all calls", what, calls, 0.5)
+        median = quantile_row("share of calls, beside the median call", what, calls, 0.5)
         yield replace(median, target=f"≥ {least:.0%}", met=bool(share >= least), note=f"{share:.0%}")
