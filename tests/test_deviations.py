@@ -5,6 +5,7 @@ import pytest
 import scipy.integrate
 
 from assertions import assert_agree, assert_covers
+from bench.voted_channels import Channel, Vote
 from standfast import (
     BlockDiagram,
     CommonCauseParallel,
@@ -17,8 +18,10 @@ from standfast import (
     LogNormal,
     MonteCarlo,
     Parallel,
+    ParallelWithStandby,
     RedundantSystem,
     Series,
+    Uniform,
     Unit,
     Weibull,
     cheapest_design,
@@ -141,6 +144,38 @@ def test_the_error_covers_a_fixed_repair_that_ends_at_the_next_test(rtol):
         mttf = BlockDiagram(Parallel("a", "b"), {"a": unit, "b": unit}).mttf(rtol=rtol, **REDUCED)
     assert_covers(mttf, time_in_cycle / (1 - lasts**2 - one_found * lasts))
     assert mttf.error < 2e-3 * mttf.value
+
+
+@pytest.mark.parametrize(
+    ("channel", "time"),
+    [
+        (Channel(1, 1296, 0, 64, interval=216, first=108), 700),
+        (Channel(1, 1.2e6, 0, 30, interval=7968, first=7968), 16_026),
+        (Channel(2, 14_000, 0, 15, interval=1320, first=660), 5000),
+    ],
+)
+def test_more_phases_do_not_settle_on_a_wrong_value_where_a_fixed_repair_ends_inside_a_panel(channel, time):
+    pair, exact = BlockDiagram(Parallel("a", "b"), dict.fromkeys("ab", channel.model())), Vote([channel] * 2, 1)
+    with collect_warnings():
+        mttf, early = pair.mttf(**REDUCED), pair.unreliability(time, **REDUCED)
+    assert_covers(mttf, exact.mttf(), 1e-9)
+    assert_covers(early, exact.unreliability(time), 1e-9)
+    assert max(mttf.error / mttf.value, early.error / early.value) < 1e-3
+
+
+def test_a_small_surplus_does_not_vouch_for_the_larger_ones_behind_it():
+    """The kinks of the life and of the repair meet, so the error is greatest where both fits are fine."""
+    life, repair = LogNormal(median=15_263.57, sigma=1.31, loc=30_600), Uniform(low=40_800, high=61_200)
+    group = RedundantSystem(units=4, required=1, active=1, life=life, repair=repair, switch_success=0.8)
+    with collect_warnings():
+        assert_agree(group.failure_frequency(), group.failure_frequency(rtol=1e-10))
+
+
+def test_logged_repairs_that_overlap_converge_as_slowly_as_their_kinks_allow():
+    plant = ParallelWithStandby(failure_rate=0.0257, repair=Empirical(samples=[0.155, 0.341, 1.054]), crews=2)
+    times = [61, 17_000, 1.4e6]
+    with collect_warnings():
+        assert_agree(plant.unavailability(times, rtol=1e-6, **REDUCED), plant.unavailability(times, method="nystrom"))
 
 
 def test_staggered_tests_of_ageing_units_agree_with_simulation():

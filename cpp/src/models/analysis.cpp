@@ -238,7 +238,8 @@ Estimates Analysis::dispatch(Query query, const Call& call) const {
     std::string causes = attempts.best().limit;
     const auto by_simulation = [&](std::span<const std::size_t> rows) {
         const double rtol = call.rtol.value_or(query.budget().simulation_rtol);
-        return simulated.take(rows, simulate(mechanics(), rows_of(query, rows), call.setup, rtol));
+        const SimulationSetup setup = method == "auto" ? with_solvers(call.setup) : call.setup;
+        return simulated.take(rows, simulate(mechanics(), rows_of(query, rows), setup, rtol));
     };
     // What the simulation of a part leaves open, that of the whole would not settle.
     const auto is_wanted = [&](std::size_t row) {

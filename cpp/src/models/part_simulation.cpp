@@ -4,6 +4,7 @@
 #include <limits>
 #include <stdexcept>
 
+#include "solvers/law_error.hpp"
 #include "support/checks.hpp"
 
 namespace standfast::detail {
@@ -16,6 +17,16 @@ bool worth_simulating(const Attempts& attempts, std::size_t row, std::size_t col
     if (columns == 1) return !(best.error[row] < std::min(best.floor[row], traits(Measure::unreliability).floor));
     const double largest = std::ranges::max(std::span(best.error).subspan(row * columns, columns));
     return !(largest < enough * traits(Measure::state_probabilities).floor);
+}
+
+SimulationSetup with_solvers(SimulationSetup setup) {
+    setup.solver = [](const Mechanics& system, Query query, double rtol) {
+        query.part_simulator = nullptr;
+        Solution found = Solvers(system).solve(query, rtol);
+        add_law_errors(system, query, found);
+        return found;
+    };
+    return setup;
 }
 
 Solution as_attempt(const Simulated& found, double floor) {

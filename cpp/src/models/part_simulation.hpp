@@ -17,6 +17,10 @@ inline bool can_simulate(const Query& query) { return traits(query.measure).rang
 /// of states whose errors are all under what a simulation would leave.
 bool worth_simulating(const Attempts& attempts, std::size_t row, std::size_t columns, const Budget& budget);
 
+/// The same setup with the solvers at hand for a control variate. A simulation that the caller asks for by name is a
+/// check on them, and so goes without.
+SimulationSetup with_solvers(SimulationSetup setup);
+
 /// A simulation's rows as one of the attempts.
 Solution as_attempt(const Simulated& found, double floor);
 
@@ -25,7 +29,7 @@ std::string doubtful_interval(const std::string& doubt);
 
 class PartSimulation : public PartSimulator {
   public:
-    explicit PartSimulation(MonteCarlo settings = {}) : setup_{std::move(settings)} {}
+    explicit PartSimulation(MonteCarlo settings = {}) : setup_(with_solvers({std::move(settings)})) {}
 
     Status improve(const Mechanics& part, const Query& query, double rtol, Attempts& attempts) override;
 

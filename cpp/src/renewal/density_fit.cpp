@@ -21,9 +21,10 @@ RenewalDensityFit::RenewalDensityFit(Law law, Ages ages)
     const auto mean_until = [this](double age) { return transform(1 / age).real() / age; };
     rate_ = std::max(mean_until(typical_), 1e-290);
     constant_ = law_->mean() < 10 * ages.horizon ? 1 / law_->mean() : mean_until(ages.horizon);
-    // A fit of phases starts at 1, so the sum is divided by its first value, which is kept away from 0.
+    // A fit of phases starts at 1, so the sum is divided by its first value, which is kept away from 0. Only
+    // a phase-type law is met all the way to the age 0.
     constexpr double first_share = 0.01;  // of the shortest age
-    first_value_ = mean_until(first_share * ages.shortest) - constant_;
+    first_value_ = (law_->phases() ? law_->pdf(0) : mean_until(first_share * ages.shortest)) - constant_;
     if (std::abs(first_value_) < 1e-6 * rate_) first_value_ = 1e-6 * rate_;
 }
 

@@ -50,10 +50,19 @@ RenewalDensityTable::RenewalDensityTable(Law law, double relative_from, double h
         std::ranges::copy_if(more, std::back_inserter(edges), [this](double x) { return x > begin_ && x < end_; });
     tabulate(sorted_edges(std::move(edges)), rtol);
     if (error_ == infinity) return;
-    if (end_ == horizon) last_value_ = std::exp(logarithm_.on_panel(logarithm_.panels() - 1, end_));
-    for (const double node : gauss_rule(density_order).nodes) {
-        const double late = Subinterval{logarithm_.edges().end()[-2], end_}.at(node);
-        if (end_ < horizon) error_ = std::max(error_, std::abs((*this)(late) / last_value_ - 1));
+    if (end_ == horizon) {
+        last_value_ = std::exp(logarithm_.on_panel(logarithm_.panels() - 1, end_));
+        return;
+    }
+    // The last panel shows what is left beyond the table. Those before it are dropped as far as they are as flat.
+    for (std::size_t panel = logarithm_.panels(); panel-- > 1;) {
+        const Subinterval span{logarithm_.edges()[panel], logarithm_.edges()[panel + 1]};
+        double distance = 0;
+        for (const double node : gauss_rule(density_order).nodes)
+            distance = std::max(distance, std::abs((*this)(span.at(node)) / last_value_ - 1));
+        if (panel + 1 < logarithm_.panels() && distance > std::max(rtol, error_)) break;
+        error_ = std::max(error_, distance);
+        end_ = span.left;
     }
 }
 

@@ -10,6 +10,7 @@
 #include "distributions/traits.hpp"
 #include "renewal/oscillation.hpp"
 #include "simulation/degenerate_cases.hpp"
+#include "simulation/estimators/control_variate.hpp"
 #include "simulation/estimators/warm_up.hpp"
 #include "simulation/rare/rare_experiments.hpp"
 #include "simulation/rare/rare_setup.hpp"
@@ -143,6 +144,9 @@ std::size_t rare_times(Subject& subject, Query query, Seed seed) {
     const bool small = is_small(query.measure);
     const std::size_t asked = query.t.size();
     query.measure = lifetime ? unreliability : unavailability;
+    // A branching run closes in on each time of an unavailability, whereas a plain one serves them all at once.
+    constexpr double few_times = 4;
+    const double rare_below = rare_probability / (lifetime ? 1 : std::max(static_cast<double>(asked) / few_times, 1.0));
     double events_per_run = infinity;
     for (const std::uint64_t runs : {pilot_runs / 64, pilot_runs}) {
         Batch batch = pilot_batch(subject, seed[runs], runs);
@@ -154,7 +158,7 @@ std::size_t rare_times(Subject& subject, Query query, Seed seed) {
         const bool cut_short = tally.events * subject.histories->event_cost() >= batch.most_events;
         const double finished = cut_short ? std::min(tally.events / events_per_run, tally.runs) : tally.runs;
         events_per_run = tally.events / tally.runs;
-        const double hits = small ? std::max(enough_hits, rare_probability * finished) : 1;
+        const double hits = small ? std::max(enough_hits, rare_below * finished) : 1;
         const auto seen = [&](const Interval& share) { return share.value * tally.runs > hits - 0.5; };
         query.t.resize(static_cast<std::size_t>(std::ranges::find_if(found, seen) - found.begin()));
         if (!small && (query.t.size() < asked || cut_short)) return 0;
@@ -277,7 +281,8 @@ std::vector<Plan> make_plans(Subject& subject, const Query& query, Seed seed) {
 ExperimentPointer make_experiment(Subject& subject, const Plan& plan) {
     const Query& query = plan.query;
     if (plan.warm_up) subject.warm_up = plan.warm_up;
-    if (plan.approach != Approach::plain) return branching_experiment(subject, plan);
+    if (plan.branches()) return branching_experiment(subject, plan);
+    if (plan.approach == Approach::controlled) return controlled_experiment(subject, plan);
     if (query.term && traits(query.measure).times > 0) return shown_values(subject, query);
     switch (query.measure) {
         case mttf:

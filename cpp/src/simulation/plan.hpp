@@ -12,6 +12,7 @@ enum class Approach : std::uint8_t {
     plain,
     rare_transient,  ///< branching paths up to the last time asked for
     rare_long_run,   ///< branching paths that estimate the rate of failures, or the share of down time
+    controlled,      ///< plain histories, less those of a solved system (estimators/control_variate.hpp)
 };
 
 /// All that is needed, with the system, to make an experiment on any machine.
@@ -20,6 +21,10 @@ struct Plan {
     Approach approach = Approach::plain;
     std::vector<double> tuning = {};  ///< what the pilot found
     std::optional<WarmUp> warm_up = {};
+
+    [[nodiscard]] bool branches() const {
+        return approach == Approach::rare_transient || approach == Approach::rare_long_run;
+    }
 
     /// The last two as numbers, to be sent to a worker, and back.
     [[nodiscard]] std::vector<double> findings() const;

@@ -54,8 +54,7 @@ class Rounds {
         for (Batch& batch : batches) batch.most_events = most_events;
         const double before = runs_.tally.events;
         runner_.run(runs_.plan, *experiment_, batches, runs_.tally);
-        const double each =
-            runs_.plan.approach == Approach::plain ? subject_.histories->event_cost() : subject_.rare->cost;
+        const double each = runs_.plan.branches() ? subject_.rare->cost : subject_.histories->event_cost();
         const double events = runs_.tally.events - before;
         // The vector loop draws and sorts them first in each run, and does not count that.
         const bool sorts = plant_of(subject_.mechanics) != nullptr && !subject_.histories->runs_singly();
@@ -73,7 +72,7 @@ class Rounds {
         runs_.fell_short = false;
         if (runs_.tally.runs == 0) {
             runner_.expect(trial_runs());
-            add(trial_runs(), subject_.may_give_up ? 2 * subject_.budget : infinity);
+            add(trial_runs(), std::min(subject_.may_give_up ? 2 * subject_.budget : infinity, most_in_round()));
         } else {
             run_cost_ = runs_.cost / runs_.tally.runs;
             conclude();
@@ -88,8 +87,14 @@ class Rounds {
     /// Enough to find the cost of a run. One with branches may cost as much as a thousand plain ones, and a mean needs
     /// more of them than a count does.
     [[nodiscard]] unsigned trial_runs() const {
-        if (runs_.plan.approach != Approach::plain) return 8;
+        if (runs_.plan.branches()) return 8;
         return !subject_.histories->runs_singly() ? lane_count : is_time_curve(runs_.plan) ? 4 : fewest_histories;
+    }
+
+    /// Windows that a short pilot has learnt badly let the trees of a few runs grow far beyond any budget.
+    [[nodiscard]] double most_in_round(std::uint64_t count = 0) const {
+        if (runs_.plan.approach != Approach::rare_transient) return infinity;
+        return subject_.budget / 2 + 2 * run_cost_ * static_cast<double>(count);
     }
 
     void prepare() {
@@ -143,11 +148,13 @@ class Rounds {
             // The error falls as the root of the runs. Aim 5% past the tolerance, and add at least a tenth.
             const double error = is_seen_enough ? infinity : worst(first, rows(), blind_left <= 0);
             const double needed = std::max(std::max(1.05 * std::pow(error / rtol, 2), 1.1) * runs, least_runs) - runs;
-            double more = std::min({needed, affordable, 31 * runs});
+            // A few branching runs say little of the cost of the next, as a rare tree may cost more than all of them.
+            const double growth = runs_.plan.branches() && runs < least_runs ? 1 : 31;
+            double more = std::min({needed, affordable, growth * runs});
             if (std::isinf(error) && blind_left > 0 && run_cost_ > 0) more = std::min(more, blind_left / run_cost_);
             const auto count = static_cast<std::uint64_t>(more) + 1;
             runner_.expect(count);
-            add(count);
+            add(count, most_in_round(count));
         }
     }
 

@@ -4,7 +4,9 @@
 #include <cmath>
 #include <stdexcept>
 
+#include "numerics/linear/basis.hpp"
 #include "simulation/degenerate_cases.hpp"
+#include "simulation/estimators/control_variate.hpp"
 #include "simulation/estimators/tails.hpp"
 #include "simulation/estimators/warm_up.hpp"
 #include "simulation/rare/rare_experiments.hpp"
@@ -20,6 +22,8 @@ namespace {
 constexpr double work_per_event = 8;      // of a small plant; measured from 3 to 12 on plants and diagrams
 constexpr double least_events = 1e7;      // for a simulation that comes when the budget has been spent
 constexpr double least_share = 1.0 / 32;  // of a simulation's events, for its last plans
+constexpr double control_share = 0.5;     // of the budget, for solving a control variate
+constexpr double control_margin = 10;     // by which its tolerance is closer than the simulation's
 constexpr std::uint64_t max_runs = 1'000'000'000'000'000;
 constexpr std::size_t max_results = 1'000'000;
 constexpr std::size_t max_lifetimes = 100'000'000;
@@ -60,12 +64,13 @@ class Simulation {
     Simulation(Subject& subject, const SimulationSetup& setup, Tolerance tolerance)
         : subject_(subject), setup_(setup), tolerance_(tolerance), runner_(setup.settings, setup.workers) {}
 
-    std::vector<Interval> of(const Query& query) {
+    /// The second argument may be empty.
+    std::vector<Interval> of(const Query& query, const std::function<Solution()>& solve_control) {
         const std::optional<std::uint64_t> given = setup_.settings.runs;
         SharedRuns* shared = given ? nullptr : setup_.shared;
         const Seed seed(setup_.settings.seed);
         const std::optional<Plan> known = shared != nullptr ? shared->plan_for(query) : std::nullopt;
-        const std::vector<Plan> plans = known ? std::vector{*known} : make_plans(subject_, query, seed[0]);
+        const std::vector<Plan> plans = known ? std::vector{*known} : plans_for(query, solve_control, seed[0]);
         runner_.expect(given.value_or(0) * plans.size());
         double left = std::max(subject_.budget - subject_.spent, subject_.budget / 2);
         std::vector<Interval> all;
@@ -74,8 +79,7 @@ class Simulation {
             const double paid = runs.cost;
             const double budget = std::max(left, least_share * subject_.budget) / static_cast<double>(plans.size() - k);
             const std::vector<Interval> found =
-                given ? make_runs(subject_, runs, runner_, seed[1 + k], *given)
-                      : run_until(subject_, runs, runner_, seed[1 + k], tolerance_, budget);
+                given ? make_runs(subject_, runs, runner_, seed[1 + k], *given) : run_within(runs, seed[1 + k], budget);
             left -= runs.cost - paid;
             if (shared != nullptr) shared->keep(runs);
             note(runs, found);
@@ -90,12 +94,34 @@ class Simulation {
     [[nodiscard]] const std::string& doubt() const { return doubt_; }
 
   private:
+    std::vector<Plan> plans_for(Query query, const std::function<Solution()>& solve_control, Seed seed) {
+        constexpr std::uint64_t control_branch = 1000;  // apart from those that the other plans take
+        std::optional<Plan> last;
+        if (solve_control) last = plan_with_control(subject_, query, seed[control_branch], solve_control);
+        if (!last) return make_plans(subject_, query, seed);
+        query.t.resize(query.t.size() - last->query.t.size());
+        std::vector<Plan> plans = query.t.empty() ? std::vector<Plan>() : make_plans(subject_, query, seed);
+        plans.push_back(*std::move(last));
+        return plans;
+    }
+
+    std::vector<Interval> run_within(Runs& runs, Seed seed, double budget) {
+        const Plan plain{runs.plan.query};
+        try {
+            return run_until(subject_, runs, runner_, seed, tolerance_, budget);
+        } catch (const Stalled&) {
+            if (runs.plan.approach != Approach::rare_transient) throw;
+        }
+        runs = {plain};
+        return run_until(subject_, runs, runner_, seed, tolerance_, budget);
+    }
+
     void note(const Runs& runs, const std::vector<Interval>& found) {
         const Plan& plan = runs.plan;
         std::vector<double> errors = relative_errors(found, plan.query.measure, tolerance_.leniency);
         if (!runs.fell_short) std::ranges::fill(errors, 0);
         errors_.insert(errors_.end(), errors.begin(), errors.end());
-        if (doubt_.empty() && plan.approach != Approach::plain)
+        if (doubt_.empty() && plan.branches())
             doubt_ = branching_doubt(*subject_.rare, std::ranges::max(relative_errors(found, plan.query.measure)));
     }
 
@@ -138,8 +164,21 @@ Simulated simulate(const Mechanics& mechanics, const Query& query, const Simulat
     }
     Simulation simulation(subject, setup, {rtol, budget.leniency});
     const auto charge = [&] { budget.spent += settings.runs ? 0 : work_per_event * subject.spent; };
+    std::function<Solution()> solve_control;
+    const std::optional<Mechanics> control = control_of(mechanics, query.measure);
+    if (control && setup.solver && setup.shared == nullptr && !settings.runs && known.empty()) {
+        solve_control = [&] {
+            const double before = budget.spent;
+            const BudgetShare share(budget, control_share, default_work);
+            Solution found = setup.solver(*control, query, rtol / control_margin);
+            subject.budget = std::max(subject.budget - (budget.spent - before) / work_per_event, least_events);
+            const double tick = ticks.result(exactly(1), query.measure).value;
+            for (auto* numbers : {&found.value, &found.error, &found.floor}) scale(*numbers, 1 / tick);
+            return found;
+        };
+    }
     try {
-        append(simulation.of(open), ticks, query.measure, result);
+        append(simulation.of(open, solve_control), ticks, query.measure, result);
     } catch (const Stalled& stalled) {
         charge();
         throw std::invalid_argument(stalled.what() + (". " + stall_cause(subject, query)));

@@ -3,9 +3,11 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <string>
 #include <vector>
 
+#include "numerics/solution.hpp"
 #include "standfast/estimate.hpp"
 #include "standfast/simulation/monte_carlo.hpp"
 #include "support/checks.hpp"
@@ -21,6 +23,8 @@ struct SimulationSetup {
     MonteCarlo settings = {};
     const Workers* workers = nullptr;  ///< without them, the runs are made on this process's threads
     SharedRuns* shared = nullptr;      ///< with other questions about the same system
+    /// If given, a system that it solves to a relative tolerance may serve as a control variate.
+    std::function<Solution(const Mechanics&, const Query&, double)> solver = {};
 };
 
 struct Simulated {

@@ -129,6 +129,12 @@ inline bool is_event_count(Measure measure) {
     return measure == Measure::count_mean || measure == Measure::steady_event_rate;
 }
 
+/// Whether it is a value at one instant, and no integral or mean over the time up to it.
+inline bool is_of_an_instant(Measure measure) {
+    return measure == Measure::availability || measure == Measure::unavailability ||
+           measure == Measure::failure_density;
+}
+
 const MeasureTraits& traits(Measure measure);
 std::span<const MeasureTraits> all_measures();
 

@@ -26,7 +26,7 @@ double DeviationModel::entries() const {
 /// The factors were measured on one core at 2 GHz, and include the iteration's work on each vector.
 double DeviationModel::sweep_cost() const {
     constexpr double per_entry = 26;
-    constexpr double per_entry_and_move = 1.5;
+    const double per_entry_and_move = points > 1 ? 1.5 : 4.5;  // vectors run across the points
     constexpr double per_state = 60;
     constexpr double per_move = 100;
     const std::vector<std::size_t> orders = orders_of(phases);
@@ -199,7 +199,11 @@ void DeviationChain::solve_mode(std::size_t mode, Sweep& result) {
     add_multiple({parts_of(&result.deferred[layout_.offsets[mode]]), 2 * size}, mean_rate,
                  {parts_of(states), 2 * size});
     add_masses(own.masses, states, 1, result.observed.row(mode));
-    for (std::size_t k = 0; k < rule_.size(); ++k) result.mass[k] += result.observed(mode, k);
+    for (std::size_t k = 0; k < rule_.size(); ++k) {
+        result.mass[k] += result.observed(mode, k);
+        // A mode that only dates fill has no inflow, but still defers its expiries.
+        result.inflow_sizes[mode] = std::max(result.inflow_sizes[mode], mean_rate * std::abs(result.observed(mode, k)));
+    }
 }
 
 void DeviationChain::leave_mode(std::size_t mode, std::size_t& move, Sweep& result) {

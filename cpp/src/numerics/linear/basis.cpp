@@ -105,6 +105,9 @@ void Basis::add_combination(std::span<double> sum, double sign, std::span<const 
 std::vector<double> Basis::orthogonalise(std::span<double> vector) const {
     std::vector<double> coordinates(size());
     for (int pass = 0; pass < 2; ++pass) {
+        // Rounding leaves a part along the basis that is in proportion to what was taken away.
+        constexpr double little_cancellation = 4;
+        if (pass == 1 && length(coordinates) < little_cancellation * length(vector)) break;
         const std::vector<double> shares = products(vector);
         add_combination(vector, -1, shares);
         add_multiple(coordinates, 1, shares);

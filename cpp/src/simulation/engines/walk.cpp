@@ -44,14 +44,16 @@ double clock_window(const std::vector<Law>& laws, double tie_tolerance) {
     return std::min(resolved * 0x1p-16 / std::max(tie_tolerance, epsilon), std::numeric_limits<double>::max());
 }
 
-PreparedProcess::PreparedProcess(ClockProcess given, double tolerance)
+PreparedProcess::PreparedProcess(ClockProcess given, double tolerance, Streams streams)
     : process(std::move(given)), ranks(tie_ranks(process)), tie_tolerance(tolerance) {
     std::map<const Distribution*, std::size_t> numbers;
     std::vector<Law> laws;
     for (const ClockKind& kind : process.kinds) {
-        const auto [entry, is_new] = numbers.emplace(kind.law ? &**kind.law : nullptr, laws.size());
+        const auto [entry, is_new] = numbers.emplace(kind.law ? &**kind.law : nullptr, samplers.size());
+        const bool copies = kind.law && !is_new && streams == Streams::of_each_kind;
+        sampler_of_kind.push_back(copies ? samplers.size() : entry->second);
         if (is_new && kind.law) samplers.emplace_back(laws.emplace_back(*kind.law));
-        sampler_of_kind.push_back(entry->second);
+        if (copies) samplers.push_back(Sampler(samplers[entry->second]));
     }
     window = clock_window(laws, tolerance);
 }
@@ -201,6 +203,15 @@ void Walk::hasten(std::size_t kind, double within) {
     Kind& own = kinds_[kind];
     own.first = std::min(own.first, (own.is_plain ? now_ : own_time(own)) + within);
     reschedule(own);
+}
+
+void Walk::keep_pace_with(Walk& other) {
+    const auto level = [](Variates& one, Variates& another) {
+        one.catch_up_with(another);
+        another.catch_up_with(one);
+    };
+    for (std::size_t k = 0; k < streams_.size(); ++k) level(streams_[k], other.streams_[k]);
+    level(uniform_, other.uniform_);
 }
 
 double Walk::erlang(double stages) { return compound_->erlang(stages); }

@@ -26,13 +26,16 @@ double just_after(double date);
 /// The place of each kind among clocks that expire together.
 std::vector<std::uint32_t> tie_ranks(const ClockProcess& process);
 
+/// With a stream of draws for each kind, two processes that have the same kinds get the same times from one seed.
+enum class Streams : std::uint8_t { of_each_law, of_each_kind };
+
 /// What all walks of a process share, on any thread.
 struct PreparedProcess {
     /// See `tie_tolerance` for the second.
-    PreparedProcess(ClockProcess given, double tolerance);
+    PreparedProcess(ClockProcess given, double tolerance, Streams streams = Streams::of_each_law);
 
     ClockProcess process;
-    std::vector<Sampler> samplers;  ///< one for each law, however many kinds have it
+    std::vector<Sampler> samplers;  ///< one for each stream
     std::vector<std::size_t> sampler_of_kind;
     std::vector<std::uint32_t> ranks;
     double tie_tolerance;
@@ -71,6 +74,8 @@ class Walk final : public Clocks {
     void hasten(std::size_t kind, double within);
     /// So many of the next decisions take each of their possible outcomes with the same chance.
     void decide_evenly(std::size_t decisions) { even_decisions_ = decisions; }
+    /// Between histories, the two go on from the same draw in each of their streams.
+    void keep_pace_with(Walk& other);
 
     void run(std::size_t kind, std::size_t count, double speed) override;
     double erlang(double stages) override;

@@ -91,6 +91,7 @@ void Sampler::draw(Generator& generator, double* out) const {
 Variates::Variates(Sampler sampler, Seed seed) : generator_(seed.generator()), sampler_(std::move(sampler)) {}
 
 void Variates::refill() {
+    made_ += block_size;
     double* block = &buffer_[lane_count];
     next_ = std::copy_backward(next_, end(), block);
     sampler_.draw(generator_, block);

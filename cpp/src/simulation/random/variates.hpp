@@ -65,8 +65,14 @@ class Variates {
     }
     void resume(const double* next) { next_ = next; }
 
+    /// Skips variates until it has given as many as the other.
+    void catch_up_with(const Variates& other) {
+        while (given() < other.given()) next();
+    }
+
   private:
     [[nodiscard]] const double* end() const { return &buffer_[lane_count + block_size]; }
+    [[nodiscard]] std::int64_t given() const { return made_ - (end() - next_); }
     [[gnu::noinline]] void refill();
 
     Generator generator_;
@@ -74,6 +80,7 @@ class Variates {
     alignas(64) std::array<double, lane_count + block_size + 8> buffer_{};
     Sampler sampler_;
     const double* next_ = end();
+    std::int64_t made_ = 0;
 };
 
 /// One of `count` indices, all equally likely, from a uniform variate.

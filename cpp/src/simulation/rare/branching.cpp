@@ -109,8 +109,8 @@ void Branching::grow_branches() {
     for (int steps = 1; height_ > 0 && going_; ++steps) {
         going_ = counter_.add(1);
         // Branches multiply in cells that the pilot took for rarer than they are, so a long-lived tree has its targets
-        // raised. Roulette and splitting are unbiased for any targets.
-        if (steps % patience == 0) thinning_ *= 4;
+        // raised, ever faster. Roulette and splitting are unbiased for any targets.
+        if (steps % patience == 0) thinning_ = std::min(std::ldexp(thinning_, 2 * (steps / patience)), 1e300);
         std::swap(current_, stack_[--height_]);
         const double limit = settings_.horizon - current_.now;
         const Outlook outlook = forcing_.look_ahead(current_, limit);

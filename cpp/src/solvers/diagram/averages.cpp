@@ -60,7 +60,7 @@ class Edges {
     Edges(double until, PartQuestions& questions) : until_(until), questions_(questions) {}
 
     /// With `each_resolved`, every unit's own curve is smooth between the edges.
-    void add_tests(const DiagramCurves& curves, bool long_run, bool each_resolved = false) {
+    void add_tests(const PartCurves& curves, bool long_run, bool each_resolved = false) {
         for (std::size_t part = 0; part < curves.parts().parts.size(); ++part) {
             if (curves.tested(part) == nullptr) continue;
             const auto [interval, first] = *tests_of(*curves.parts().parts[part].component);
@@ -175,7 +175,7 @@ Reasons long_run_obstacles(const Diagram& diagram, Measure measure) {
 
 Solution integral_over_time(const DiagramParts& parts, const Query& query, PartQuestions& questions) {
     DiagramCurves curves(parts, query.t.back(), questions);
-    curves.integrate_to(query.t.front());
+    curves.of_parts().integrate_to(query.t.front());
     Edges edges(query.t.back(), questions);
     const Kinds kinds(parts.diagram);
     constexpr double table_share = 0.2;  // of what is left of the budget, for each block that needs a table
@@ -190,7 +190,8 @@ Solution integral_over_time(const DiagramParts& parts, const Query& query, PartQ
         const Pulses pulses(*plant, query.t.back());
         // Each of the many kinks of a logged repair would cost a round of refinement, with a solution of its own.
         const bool logged = plant->repair && (*plant->repair)->breakpoints().size() > 2;
-        if (const Piecewise* table = pulses.need_table || logged ? curves.tabulate(*component, query.t) : nullptr) {
+        if (const Piecewise* table =
+                pulses.need_table || logged ? curves.of_parts().tabulate(*component, query.t) : nullptr) {
             tables.push_back(table);
         } else if (pulses.need_table) {
             questions.give_up(too_many_edges);
@@ -203,9 +204,10 @@ Solution integral_over_time(const DiagramParts& parts, const Query& query, PartQ
         return tests_of(*component) != nullptr && query.t.back() > many_tests * tests_of(*component)->interval;
     };
     if (!questions.has(Status::unreached))
-        curves.tabulate_untested(Edges(edges).all(), query.t, std::ranges::none_of(kinds.components, is_often_tested));
+        curves.of_parts().tabulate_untested(Edges(edges).all(), query.t,
+                                            std::ranges::none_of(kinds.components, is_often_tested));
     for (const Piecewise* table : tables) edges.add_table(*table);
-    edges.add_tests(curves, false);
+    edges.add_tests(curves.of_parts(), false);
     if (questions.has(Status::unreached)) return Solution::unreached(query.t.size());
     const bool counts = query.measure == Measure::expected_failures;
     RefinementRounds rounds(questions);
@@ -237,14 +239,14 @@ RunningMean long_run_average(const DiagramParts& parts, Measure measure, PartQue
     const double period = common_period(parts.diagram).value();
     if (period == 0) return {at(std::array{Instant{0}}), {}};
     const auto keeps_step = [&](std::optional<std::size_t> part) {
-        return part && curves.tested(*part) != nullptr && curves.tested(*part)->keeps_step();
+        return part && curves.of_parts().tested(*part) != nullptr && curves.of_parts().tested(*part)->keeps_step();
     };
-    if (std::ranges::any_of(parts.of_block, keeps_step) && curves.tested_blocks() > 1) {
+    if (std::ranges::any_of(parts.of_block, keeps_step) && curves.of_parts().tested_blocks() > 1) {
         questions.give_up(
             "a tested unit all but always fails after the same number of tests, and stays in step with the others");
     }
     Edges edges(period, questions);
-    edges.add_tests(curves, true, each_resolved);
+    edges.add_tests(curves.of_parts(), true, each_resolved);
     if (questions.has(Status::unreached)) return {Solution::unreached(1), {}};
     const auto values = [&](std::span<const Subinterval> panels) { return at(instants_of(panels)); };
     return running_mean(values, std::move(edges).all(), std::array{period}, questions.quadrature_rtol, 0,

@@ -4,41 +4,13 @@
 // part does at a moment when that part is critical.
 #pragma once
 
-#include <functional>
-#include <map>
-#include <optional>
 #include <span>
 #include <vector>
 
-#include "numerics/panels/refine.hpp"
-#include "renewal/alternation.hpp"
-#include "renewal/proof_tests.hpp"
-#include "solvers/diagram/parts.hpp"
-#include "support/checks.hpp"
+#include "solvers/diagram/part_curves.hpp"
 #include "system/decision_diagram.hpp"
 
 namespace standfast::detail {
-
-/// Whether a chance cannot be told from 0: its error is a quarter of it or more.
-inline bool is_lost(double value, double error) { return value <= 4 * error && error < infinity; }
-
-/// The nodes of each panel, with the limits from within it.
-std::vector<Instant> instants_of(std::span<const Subinterval> panels);
-
-/// The rounds in which a quadrature refines its panels. Each asks every part afresh, so they are limited: by the
-/// budget, and in number if some part misses its tolerance, as it then spends seconds on every round.
-class RefinementRounds {
-  public:
-    explicit RefinementRounds(PartQuestions& questions) : questions_(questions) {}
-
-    /// The values at the nodes of the panels, which are unreached if there is to be no further round.
-    Solution next(std::span<const Subinterval> panels, const std::function<Solution(std::span<const Instant>)>& values);
-
-  private:
-    PartQuestions& questions_;
-    int hard_rounds_ = 0;
-    double last_work_ = 0;
-};
 
 class DiagramCurves {
   public:
@@ -58,86 +30,39 @@ class DiagramCurves {
     /// proof tests, the instants must be those of whole panels, and only the integral over each is right.
     [[nodiscard]] Solution rates(std::span<const Instant> instants);
 
-    /// Says that the curves will be integrated, up to this time or further. Their small early values then need few
-    /// digits.
-    void integrate_to(double time) { integrated_to_ = time; }
-
     /// Says that the reliability will be integrated for this moment of the lifetime. Small values then matter long
     /// after the `likely_life`, and those far before it matter little.
     void take_moment(int power, double likely_life) {
         power_ = power;
         likely_life_ = likely_life;
     }
-    /// Solves a single unit with a crew of its own up to the last of these ascending times, and reads it from that
-    /// table from then on. Null for any other component, or if it cannot be solved so far.
-    const Piecewise* tabulate(const Component& component, std::span<const double> times);
 
-    /// The same for each other part that has no proof tests, from its solvers' values on panels that start from these
-    /// edges. Its curve is then read at little cost, however many kinks and tests the other parts have.
-    void tabulate_untested(const std::vector<double>& edges, std::span<const double> times, bool only_costly);
-
+    [[nodiscard]] PartCurves& of_parts() { return of_parts_; }
     [[nodiscard]] const DiagramParts& parts() const { return parts_; }
-    /// Of each part; null unless it has proof tests that count.
-    [[nodiscard]] const TestedUnit* tested(std::size_t part) const { return tested_[part] ? &*tested_[part] : nullptr; }
-    [[nodiscard]] std::ptrdiff_t tested_blocks() const { return tested_blocks_; }
 
   private:
-    struct Reading {
-        Probabilities probabilities;
-        double error = 0;
-        Approximate rate = {};
-        Approximate failures = {};  ///< the expected number so far; of a tested unit, since its last test
-    };
-    /// One for each instant, or one for all.
-    struct Readings : std::vector<Reading> {
-        [[nodiscard]] const Reading& at_point(std::size_t point) const { return (*this)[size() == 1 ? 0 : point]; }
-    };
-    struct Wanted {
-        bool down;
-        bool rates;
-        bool without_lost = false;
-        bool without_costly = false;
-        const std::function<double(double)>* raised_floor = nullptr;  ///< see Query
-    };
+    using Reading = PartCurves::Reading;
+    using Readings = PartCurves::Readings;
+    using Wanted = PartCurves::Wanted;
 
     template <class Combine>
     Solution in_batches(std::span<const Instant> instants, Wanted wanted, const Combine& combine);
     Solution chances(std::span<const Instant> instants, Wanted wanted);
-    Readings read(std::size_t part, std::span<const Instant> instants, Wanted wanted);
     /// Up to the last instant at which the `others` that have been read leave the system any chance to be up.
     Readings read_while_up(std::size_t part, std::span<const Instant> instants, Wanted wanted,
-                           std::vector<Readings> others);
-    Readings from_downtime(std::size_t part, std::span<const Instant> instants, Solution down) const;
-    Readings read_tested(std::size_t part, std::span<const Instant> instants, Wanted wanted);
-    Readings read_table(std::size_t part, std::span<const Instant> instants);
-    Reading read_long_run(const Part& part, Wanted wanted);
-    /// See Query::reference_row.
-    double reference_size(const Part& part, Measure measure);
-    /// At any instants, with `at_start` as the value at time 0.
-    Solution ask_curve(const Part& part, Measure measure, std::span<const Instant> instants,
-                       std::optional<double> at_start, const std::function<double(double)>* raised_floor = nullptr);
-    Readings read_curve(const Part& part, std::span<const Instant> instants, Wanted wanted);
-
+                           const std::vector<Readings>& others);
     /// Sets the probabilities of every part and block, with so many times its error added to each of the two.
     void set_probabilities(const std::vector<Readings>& readings, std::size_t point, Probabilities errors);
     double chance(bool down);
-    /// Whether a part's rate of failures is to be had as the slope of their expected number.
-    [[nodiscard]] bool is_counted(std::size_t part) const;
     /// The chance that each part is critical, summed over its uses.
     std::vector<double> critical_parts(bool as_bound);
 
     const DiagramParts& parts_;
     const DecisionDiagram& decisions_;
     PartQuestions& questions_;
-    bool long_run_;
-    double integrated_to_ = 0;
+    PartCurves of_parts_;
     int power_ = 0;
     double likely_life_ = 0;
-    std::map<std::pair<const Part*, Measure>, double> reference_sizes_;
-    std::ptrdiff_t tested_blocks_ = 0;
-    std::vector<std::optional<TestedUnit>> tested_;
-    std::map<std::size_t, CurveTable> tables_;  ///< by part
-    std::vector<std::optional<Reading>> steady_;
     std::vector<Probabilities> part_probabilities_;
     std::vector<Probabilities> block_probabilities_;
     std::vector<double> scratch_;

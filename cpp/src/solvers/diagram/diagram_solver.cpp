@@ -122,7 +122,7 @@ class DiagramSolver : public Solver {
             (!is_moment && (!is_integral(query) || query.part_simulator->serves_integrals)))
             return to_tolerance(parts, query, rtol);
         // These need a part's curve many times over, so a simulation of the whole is quicker than one of the part.
-        constexpr double solvers_share = 0.75;  // of the budget, whose rest is for that simulation
+        constexpr double solvers_share = 0.85;  // of the budget, whose rest is for that simulation
         // A loose tolerance is seldom worth more, and the parts are asked again if that simulation misses it.
         const bool is_loose = !is_moment && rtol >= default_simulation_rtol;
         const BudgetShare share(query.budget(), solvers_share, is_loose ? 2 * cheap_work : infinity);

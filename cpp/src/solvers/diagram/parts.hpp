@@ -35,6 +35,7 @@ class PartQuestions {
     /// Forgets the statuses, before the same questions are asked more closely.
     void start_again() { statuses_ = {}; }
 
+    [[nodiscard]] bool may_simulate() const { return simulator_ != nullptr; }
     [[nodiscard]] Budget& budget() const { return budget_; }
     /// Whether any row had this status. It is `unreached` only if all the rows of some answer were.
     [[nodiscard]] bool has(Status status) const { return statuses_.has(status); }

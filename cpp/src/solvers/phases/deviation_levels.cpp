@@ -29,7 +29,9 @@ constexpr double table_share_of_rtol = 0.01;
 /// With its iteration a chain holds up to some twenty vectors of so many complex numbers.
 constexpr double most_entries_of_chain = 2e6;
 constexpr std::size_t finest_panels = 7;
-constexpr double least_solves = 20;  ///< of the cost of the coarsest
+/// An error takes about this many times the work of the coarsest solve, and this many more for each ageing kind.
+constexpr double least_solves = 20;
+constexpr double solves_per_reference = 10;
 
 /// The speed at which a kind runs from the start, if its clocks are kept as deviations; and else 0.
 double reference_speed(const ListedProcess& process, const FailurePaths& paths, std::size_t kind) {
@@ -72,7 +74,10 @@ class DeviationLevels final : public Refinable {
         const std::vector<ReducedLaw> laws = reduced_laws(process, paths, query, frequency);
         for (std::size_t kind = 0; kind < process.kinds.size(); ++kind) {
             if (process.kinds[kind].dates) continue;
-            if (const double speed = reference_speed(process, paths, kind); speed > 0) {
+            const double speed = reference_speed(process, paths, kind);
+            if (std::ranges::any_of(process.law(kind)->breakpoints(), [](double age) { return age > 0; }))
+                has_kinks_[speed > 0 ? of_exponentials : of_phases] = true;
+            if (speed > 0) {
                 add_reference(kind, speed, std::min(shortest, span_.first));
             } else {
                 with_phases_.push_back(kind);
@@ -97,7 +102,8 @@ class DeviationLevels final : public Refinable {
 
     [[nodiscard]] bool has(const Point& point) override {
         if (point[of_panels] > 0 && !panels_) return false;
-        if (point[of_phases] > 0 && !phases_.has(point[of_phases])) return false;
+        const bool refines_panels = !calendar_.entries.empty() && sharp_.longest > 0;
+        if (point[of_phases] > 0 && !phases_.has(point[of_phases]) && !refines_panels) return false;
         if (point[of_exponentials] > 0 && !exponentials_.has(fit_level(point[of_exponentials]) - 1)) return false;
         if (point[of_degree] > 0 && (fit_level(point[of_exponentials]) == 0 || point[of_degree] >= deviating_clocks_))
             return false;
@@ -111,15 +117,21 @@ class DeviationLevels final : public Refinable {
         return point[of_depth] > 0 && shallow_->has_waiting(point[of_depth]) && !shallow_->has_waiting(0);
     }
 
+    /// The dates make the panels far finer than the lives need.
+    [[nodiscard]] bool only_confirms(const Point& point) const override {
+        return !calendar_.entries.empty() && point == Point{1};
+    }
+
     [[nodiscard]] LeastError least_error(const Point& point, std::size_t direction) const override {
         const std::size_t level = point[direction];
         LeastError least;
         if (is_unsettled(point, direction)) least.absolute = 1;
         if (direction == of_depth) least.of_value = shallow_->undone_share(level);
+        // At a kink the error falls only as 1 / phases, so the levels to come add up to twice the last one or more.
+        constexpr double margin_at_kinks = 6;
+        if (has_kinks_[direction] || (direction == of_phases && !sharp_.stretches.empty()))
+            least.of_last_surpluses = margin_at_kinks;
         if (direction == of_phases) {
-            // At a kink the error falls only as 1 / phases, so the levels to come add up to twice the last one or more.
-            constexpr double margin_at_kinks = 6;
-            if (!sharp_stretches_.empty()) least.of_last_surpluses = margin_at_kinks;
             for (const ReducedLaw& law : phases_.at(level))
                 least.of_value = std::max(least.of_value, law.unseen_error());
         }
@@ -134,7 +146,7 @@ class DeviationLevels final : public Refinable {
     [[nodiscard]] std::optional<Solution> solve(const Point& point, double allowed, double& spent) override {
         const double end = spent + allowed;
         spent += std::exchange(work_of_tables_, 0);
-        const std::size_t halvings = point[of_panels] + (sharp_stretches_.empty() ? 0 : point[of_phases]);
+        const std::size_t halvings = point[of_panels] + (sharp_.stretches.empty() ? 0 : point[of_phases]);
         if (halvings > finest_panels || table_error() == infinity || (panels_ && !panels_->is_laid()) ||
             !phases_.reach(point[of_phases], spent))
             return {};
@@ -147,12 +159,15 @@ class DeviationLevels final : public Refinable {
         depths_ = std::max(depths_, point[of_depth] + 1);
         const DeviationModel model = model_of(point, *graph);
         SweepAccount account{model.sweep_cost(), end - spent};
-        PanelEdges edges =
-            panels_ ? panels_->edges(point[of_panels], sharp_stretches_, point[of_phases]) : PanelEdges{{0}};
+        PanelEdges edges = panels_ ? panels_->edges(point[of_panels], sharp_, point[of_phases]) : PanelEdges{{0}};
         const auto panels = static_cast<double>(edges.first.size());
         const double expected = sweeps_ * panels * account.per_sweep;
         // No error is known until the first levels of every direction have been solved.
-        const double reserve = point == Point{} ? least_solves : 1;
+        const double reserve =
+            point == Point{} ? least_solves + solves_per_reference *
+                                                  static_cast<double>(references_.size() -
+                                                                      std::min<std::size_t>(references_.size(), 2))
+                             : 1;
         if (model.entries() > most_entries_of_chain || reserve * expected > account.allowed) return {};
         // Some tens of solves like this one would pass the work after which the tolerance is relaxed.
         constexpr double like_solves = 20;
@@ -196,7 +211,9 @@ class DeviationLevels final : public Refinable {
     double find_sharp_stretches() {
         constexpr double widest_peak = 0.7;  // its interquartile range over its median; two panels resolve a wider one
         constexpr double repairs_in_turn = 3;
-        constexpr double radians_per_repair = 24;
+        constexpr double longest_reach = 100;  // in repairs; from there on only their first few moments matter
+        constexpr double radians_per_repair = 8;
+        constexpr double radians_at_step = 24;
         double frequency = 0;
         for (std::size_t kind = 0; kind < process_.kinds.size(); ++kind) {
             const FailurePaths::Kind& use = paths_.kinds[kind];
@@ -205,11 +222,22 @@ class DeviationLevels final : public Refinable {
             const std::vector<double> kinks = law->breakpoints();
             if (kinks.empty() && interquartile_range(law) > widest_peak * use.typical) continue;
             const double length = std::max(kinks.empty() ? 0 : kinks.back(), law->ppf(0.99)) / use.slowest;
+            sharp_.longest = std::max(sharp_.longest, length);
             if (!query_.t.empty() && query_.t.back() < kinks_outlasted * length)
-                sharp_stretches_.push_back({0, infinity});
+                sharp_.stretches.push_back({0, infinity});
             const std::vector<TimeSpan> stretches = calendar_.stretches_within(repairs_in_turn * length, query_.t);
-            sharp_stretches_.insert(sharp_stretches_.end(), stretches.begin(), stretches.end());
-            if (!stretches.empty()) frequency = std::max(frequency, radians_per_repair / use.longest_time());
+            sharp_.stretches.insert(sharp_.stretches.end(), stretches.begin(), stretches.end());
+            if (stretches.empty()) {
+                // The time from a date is to the fit what the first time is without dates.
+                for (double reach = 2 * repairs_in_turn * length; reach < longest_reach * length; reach *= 2) {
+                    if (!calendar_.stretches_within(reach, query_.t).empty())
+                        frequency = std::max(frequency, 2 * radians_at_step / reach);
+                }
+                continue;
+            }
+            // A repair that ends by the next date, or by the time of a value, shows as a step. Else it is integrated.
+            const bool is_step = stretches[0].last == infinity || is_of_an_instant(query_.measure);
+            frequency = std::max(frequency, (is_step ? radians_at_step : radians_per_repair) / use.longest_time());
         }
         return frequency;
     }
@@ -293,7 +321,8 @@ class DeviationLevels final : public Refinable {
     double rtol_;
     double time_scale_ = 0;
     std::optional<ShallowModes> shallow_;
-    std::size_t depths_ = 0;  ///< that have been listed
+    std::size_t depths_ = 0;                    ///< that have been listed
+    std::array<bool, directions> has_kinks_{};  ///< among the laws that each fits
     std::vector<std::size_t> with_phases_;
     /// In the long run a wait for a crew depends on the second moments of the repairs, which two phases miss.
     FitLevels<ReducedLaw> phases_{is_long_run(query_) ? 4U : 2U};
@@ -305,18 +334,13 @@ class DeviationLevels final : public Refinable {
     double work_of_tables_ = 0;
     std::optional<DeviationAnswer> without_deviations_;
     std::map<Point, double> times_survived_;
-    /// There more phases matter only on panels that resolve them, so each level of the phases also halves the panels.
-    std::vector<TimeSpan> sharp_stretches_;
+    SharpRepairs sharp_;
     Calendar calendar_;
     std::optional<TimePanels> panels_;
     double sweeps_ = 6;  ///< that the last solve took for each panel
 };
 
 }  // namespace
-
-bool is_of_an_instant(Measure measure) {
-    return Measures{Measure::availability, Measure::unavailability, Measure::failure_density}.has(measure);
-}
 
 Reasons deviation_limits(const ListedProcess& process, const FailurePaths& paths, const Query& query) {
     const MeasureTraits& measure = traits(query.measure);

@@ -10,9 +10,6 @@
 
 namespace standfast::detail {
 
-/// Whether the measure is a value at a time, and not one that has built up since the start.
-bool is_of_an_instant(Measure measure);
-
 /// Why it does not apply.
 Reasons deviation_limits(const ListedProcess& process, const FailurePaths& paths, const Query& query);
 

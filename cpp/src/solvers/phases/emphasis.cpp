@@ -85,13 +85,15 @@ class Needs {
         const auto queue = static_cast<std::size_t>(std::max(moments - std::max(paths_.repairs_on_path - 1, 0), 0));
         const double failures = until_failure() ? std::max(1.0, span_.last / between_failures) : 1;
         const bool is_outlasted = until_failure() && process_.kinds[kind].role == ClockRole::repair;
+        // Where early values need no digits of their own, the repair's shape shows most at about its own length.
+        const double matters_from = measure_.floor < traits(Measure::reliability).floor ? relative_from_ : span_.last;
+        const double first = std::max(span_.first, std::min(repair, matters_from));
         Emphasis emphasis{
-            .shortest = use.slowest *
-                        std::min({detail_share * span_.first, overlap ? repair / 2 : repair, between_failures / 4}),
+            .shortest =
+                use.slowest * std::min({detail_share * first, overlap ? repair / 2 : repair, between_failures / 4}),
             .falloff = overlap ? 1.5 : 2,
-            .waves =
-                std::max({overlap ? 8 / repair : 0, 4 / life_width_, crew_frequency, kinks_outlasted / span_.first}) /
-                use.slowest,
+            .waves = std::max({overlap ? 8 / repair : 0, 4 / life_width_, crew_frequency, kinks_outlasted / first}) /
+                     use.slowest,
             .horizon = use.fastest * std::min(span_.last, is_outlasted ? 30 * longest_life_ : use.cut_off),
             .moments = 1.0 * moments,
             .moments_to = use.fastest * between_failures,

@@ -45,7 +45,7 @@ double expected_sweeps(Measure measure) {
 }
 
 /// The misfit at which the first of the levels is worth solving.
-double first_aim(double rtol) { return std::min(30 * rtol, 1e-2); }
+double first_aim(double rtol) { return std::min((rtol <= default_solver_rtol ? 3 : 30) * rtol, 1e-2); }
 
 /// A Krylov model for times that lie far apart needs about twice as many vectors.
 double expected_sweeps(const Query& query) {

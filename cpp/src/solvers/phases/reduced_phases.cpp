@@ -28,6 +28,8 @@ constexpr double solver_share = 0.75;
 constexpr double least_work = 2e7;
 /// A looser tolerance than this is better left to simulation than chased.
 constexpr double beyond_simulation = 2e-3;
+/// At a looser tolerance than this, deviations give a curve sooner than the full chain, however small that is.
+constexpr double costly_curve_rtol = 1e-7;
 
 bool is_whole_and_constant(const ListedProcess& process) { return process.graph->is_whole() && !process.has_dates(); }
 
@@ -42,6 +44,24 @@ bool has_full_chain(const ListedProcess& process, Measure measure, double work) 
 /// Adds a relative error to a row, which vouches for nothing from 1 on.
 void add_share_of_value(Solution& solution, std::size_t row, double share) {
     solution.error[row] += share < 1 ? share * std::max(std::abs(solution.value[row]), solution.floor[row]) : infinity;
+}
+
+bool is_monotone(Measure measure) { return measure == Measure::reliability || measure == Measure::unreliability; }
+
+/// Each value of a monotone chance lies between the one at the `start` and any later one. That is its answer where it
+/// is closer than its own, if the chance has hardly moved.
+void bound_by_neighbours(Solution& solution, double start) {
+    double distance = traits(Measure::reliability).floor;
+    bool is_bounded = false;
+    for (std::size_t row = solution.size(); row-- > 0;) {
+        if (is_bounded && solution.error[row] > distance / 2) {
+            solution.value[row] = start + (start == 0 ? distance : -distance) / 2;
+            solution.error[row] = distance / 2 + epsilon * start;
+        }
+        const double own = std::abs(solution.value[row] - start) + solution.error[row];
+        is_bounded = is_bounded || own < distance;
+        distance = std::min(distance, own);
+    }
 }
 
 class ReducedPhasesSolver : public Solver {
@@ -61,7 +81,7 @@ class ReducedPhasesSolver : public Solver {
         const std::size_t columns = columns_in(query);
         const double closest = std::min(rtol, default_solver_rtol);
         Solution solution = early(query).rows(closest);
-        const auto windows = windows_of(query, solution.size() / columns);
+        const auto windows = windows_of(query, rtol, solution.size() / columns);
         solution.append(Solution::unreached(query.rows() * columns - solution.size()));
         for (std::size_t left = windows.size(); const auto& [first, end] : windows) {
             Query part = query;
@@ -82,6 +102,7 @@ class ReducedPhasesSolver : public Solver {
             --left;
         }
         early(query).keep_within_bounds(solution);
+        if (is_monotone(query.measure)) bound_by_neighbours(solution, traits(query.measure).at_zero.value());
         solution.shortfall = Status::out_of_budget;
         return solution;
     }
@@ -95,21 +116,29 @@ class ReducedPhasesSolver : public Solver {
         return deviation_limits(process_, paths_, query).empty();
     }
 
-    /// The full chain reaches more digits where it is small, with about the phases that eight digits take.
-    [[nodiscard]] bool starts_with_full_chain(const Query& query) const {
+    /// With about the phases that eight digits take.
+    [[nodiscard]] bool has_small_chain(const Query& query, double rtol) const {
         constexpr std::size_t phases_of_life = 14;
         constexpr std::size_t phases_of_repair = 8;
-        const double small_sweep = traits(query.measure).times == 0 ? 2e6 : 1e5;
+        constexpr double tiny_sweep = 1e4;
+        const bool needs_all_digits = query.budget().relaxed(rtol, infinity) <= default_solver_rtol;
+        const double small_sweep = traits(query.measure).times > 0 ? 1e5 : needs_all_digits ? 5e7 : 2e6;
         std::vector<std::size_t> orders;
         orders.reserve(process_.kinds.size());
         for (std::size_t kind = 0; kind < process_.kinds.size(); ++kind)
             orders.push_back(exponential_rate(process_.law(kind)) ? 1
                              : paths_.kinds[kind].is_failure      ? phases_of_life
                                                                   : phases_of_repair);
-        if (!takes_deviations(query)) return true;
-        constexpr double tiny_sweep = 1e4;
         const double cost = sweep_cost(*process_.graph, orders);
         return is_whole_and_constant(process_) && cost < small_sweep && (cost < tiny_sweep || !oscillates_long(query));
+    }
+
+    /// The full chain reaches more digits where it is small. Deviations give a curve sooner to fewer, and among kinks.
+    [[nodiscard]] bool starts_with_full_chain(const Query& query, double rtol) const {
+        if (!takes_deviations(query)) return true;
+        if (!query.t.empty() && (query.budget().relaxed(rtol) > costly_curve_rtol || query.t.back() < end_of_kinks()))
+            return false;
+        return has_small_chain(query, rtol);
     }
 
     /// Inverting the full chain's transform costs the square of the radians for which a curve oscillates, or more.
@@ -121,24 +150,28 @@ class ReducedPhasesSolver : public Solver {
         return false;
     }
 
+    /// When the curves have forgotten the kinks of the repairs. With dates those come again after each, so it is 0.
+    [[nodiscard]] double end_of_kinks() const {
+        double end = 0;
+        for (std::size_t kind = 0; kind < paths_.kinds.size() && !process_.has_dates(); ++kind) {
+            const std::vector<double> kinks = process_.law(kind)->breakpoints();
+            if (!paths_.kinds[kind].is_failure && !kinks.empty())
+                end = std::max(end, kinks_outlasted * kinks.back() / paths_.kinds[kind].slowest);
+        }
+        return end;
+    }
+
     /// From the row `first` on, the latest first. With deviations, an early time is harder only for a spare.
-    [[nodiscard]] std::vector<std::pair<std::size_t, std::size_t>> windows_of(const Query& query,
+    [[nodiscard]] std::vector<std::pair<std::size_t, std::size_t>> windows_of(const Query& query, double rtol,
                                                                               std::size_t first) const {
         constexpr double young = 1e-4;  // the chance of a life so short that its fit needs care of its own
-        const bool is_full = starts_with_full_chain(query);
+        const bool is_full = starts_with_full_chain(query, rtol);
         const std::span<const double> times = query.t;
-        double early = 0;
+        double early = end_of_kinks();
         for (std::size_t kind = 0; kind < paths_.kinds.size(); ++kind) {
-            const Law& law = process_.law(kind);
-            const FailurePaths::Kind& use = paths_.kinds[kind];
-            if (!use.is_failure) {
-                if (process_.has_dates()) continue;  // the kinks come again after each
-                const std::vector<double> kinks = law->breakpoints();
-                early = std::max(early, kinks.empty() ? 0 : kinks_outlasted * kinks.back() / use.slowest);
-            } else if (const double end = law->ppf(young) / use.slowest;
-                       end > query.reference_row.time && (is_full || !paths_.spares.empty())) {
-                early = std::max(early, end);
-            }
+            if (!paths_.kinds[kind].is_failure || (!is_full && paths_.spares.empty())) continue;
+            const double end = process_.law(kind)->ppf(young) / paths_.kinds[kind].slowest;
+            if (end > query.reference_row.time) early = std::max(early, end);
         }
         const std::size_t smooth = std::max(first, index_of(times, early));
         std::vector<std::pair<std::size_t, std::size_t>> windows;
@@ -147,13 +180,13 @@ class ReducedPhasesSolver : public Solver {
                         [&](std::size_t begin, std::size_t end) { windows.emplace_back(from + begin, from + end); });
         };
         add(smooth, times.size(), is_full ? widest_window : widest_window * widest_window);
-        add(first, smooth, is_full ? kinks_outlasted : widest_window);
+        add(first, smooth, is_full && !takes_deviations(query) ? kinks_outlasted : widest_window);
         return windows;
     }
 
     /// The other way gets the rows that the first leaves open, unless deviations have spent most of the work on them.
     [[nodiscard]] Solution solve_rows(const Query& query, double rtol, WorkLimits limits) const {
-        const bool is_full = starts_with_full_chain(query);
+        const bool is_full = starts_with_full_chain(query, rtol);
         const auto by = [&](bool full, const Query& part, WorkLimits own) {
             Solution found = full ? by_full_chain(part, rtol, own) : by_deviations(part, rtol, own);
             found.shortfall = Status::out_of_budget;
@@ -164,17 +197,22 @@ class ReducedPhasesSolver : public Solver {
         if (!has_other) return by(is_full, query, limits);
         const Budget& budget = query.budget();
         const double start = budget.spent;
-        const double first_share = is_full ? 0.5 : 1;
+        const bool is_small = is_full || has_small_chain(query, rtol);
+        const double first_share = is_small ? 0.5 : 1;
         Solution solution = by(is_full, query, {limits.cheap, first_share * limits.usual, first_share * limits.most});
         std::vector<std::size_t> open;
         for (std::size_t row = 0; row < solution.size(); ++row) {
             if (solution.relative_error(row) > budget.relaxed(rtol, infinity)) open.push_back(row);
         }
         const double spent = budget.spent - start;
-        if (open.empty() || spent >= limits.usual * (is_full ? 1 : 0.5)) return solution;
+        if (open.empty() || spent >= (is_full ? limits.usual : is_small ? limits.most : limits.usual / 2))
+            return solution;
         Query rest = query;
         if (!query.t.empty()) rest.t = selected(query.t, open);
-        const Solution other = by(!is_full, rest, {limits.cheap - spent, limits.usual - spent, limits.most - spent});
+        const Solution other =
+            by(!is_full, rest,
+               {limits.cheap - spent, std::max(limits.usual - spent, is_small ? limits.usual / 2 : 0),
+                limits.most - spent});
         for (std::size_t k = 0; k < open.size(); ++k) solution.keep_better(open[k], other, k);
         return solution;
     }

@@ -33,6 +33,15 @@ Point coarser(Point point, std::size_t direction) {
     return point;
 }
 
+Point finer(Point point, std::size_t direction) {
+    ++point[direction];
+    return point;
+}
+
+bool is_on_axis(const Point& point) {
+    return std::ranges::count_if(point, [](std::size_t level) { return level > 0; }) <= 1;
+}
+
 class SparseGrid {
   public:
     SparseGrid(Refinable& problem, const WatchedTimes& watched, double rtol, WorkLimits limits)
@@ -49,7 +58,7 @@ class SparseGrid {
             const bool suffices = reached <= budget_.relaxed(rtol_, infinity);
             if (suffices && foreseen > limits_.cheap) break;
             allowed = (suffices ? limits_.cheap : foreseen < limits_.most ? limits_.most : limits_.usual) - spent_;
-            next = most_useful(errors);
+            next = most_useful(errors, allowed);
         }
         budget_.spent += spent_;
         best_.limit = "more phases and deviations would take too long, or do not settle any further";
@@ -65,27 +74,33 @@ class SparseGrid {
         double work;
     };
     struct Candidate {
-        std::vector<double> expected;  ///< of its surplus and all beyond it
+        std::vector<double> own;  ///< expected of its surplus and the levels after it
         double work;
         bool has_failed = false;
+        std::vector<double> expected = {};  ///< with the surpluses of the points that wait for it
     };
 
     [[nodiscard]] double scale_of(std::size_t row) const {
         return std::max(std::abs(asked_.value[row]), asked_.floor[row]);
     }
 
+    /// Null if there is no such point, or it has not been solved.
+    [[nodiscard]] const Node* before(const Point& point, std::size_t direction) const {
+        const auto found = point[direction] > 0 ? nodes_.find(coarser(point, direction)) : nodes_.end();
+        return found == nodes_.end() ? nullptr : &found->second;
+    }
+
     /// The solved points one level before this one, with their directions.
     [[nodiscard]] std::vector<std::pair<std::size_t, const Node*>> parents(const Point& point) const {
         std::vector<std::pair<std::size_t, const Node*>> found;
         for (std::size_t direction = 0; direction < point.size(); ++direction) {
-            const auto parent = point[direction] > 0 ? nodes_.find(coarser(point, direction)) : nodes_.end();
-            if (parent != nodes_.end()) found.emplace_back(direction, &parent->second);
+            if (const Node* parent = before(point, direction)) found.emplace_back(direction, parent);
         }
         return found;
     }
 
     bool add(const Point& point, double allowed) {
-        const double before = spent_;
+        const double spent_before = spent_;
         const std::optional<Solution> found = problem_.solve(point, allowed, spent_);
         const auto is_finite = [](double number) { return std::isfinite(number); };
         if (!found || !std::ranges::all_of(found->value, is_finite) || !std::ranges::all_of(found->error, is_finite)) {
@@ -93,7 +108,7 @@ class SparseGrid {
             return false;
         }
         if (nodes_.empty()) total_ = Solution(found->size());
-        Node node{found->value, {}, {}, 0, spent_ - before};
+        Node node{found->value, {}, {}, 0, spent_ - spent_before};
         for (const auto& [other, earlier] : nodes_) {
             if (std::ranges::equal(other, point, std::less_equal())) add_multiple(node.surplus, -1, earlier.surplus);
         }
@@ -109,45 +124,71 @@ class SparseGrid {
         asked_ = watched_.asked(total_);
         node.size = node.envelope = watched_.changes(without, with);
         const auto before_it = parents(point);
+        const double start = traits(watched_.query().measure).at_zero.value_or(0);
+        const bool is_doubted = !problem_.only_confirms(point);
         for (std::size_t row = 0; row < asked_.size(); ++row) {
-            double least = before_it.empty() ? scale_of(row) / least_share_of_earlier : infinity;
+            double least = infinity;
             for (const auto& [direction, parent] : before_it) least = std::min(least, parent->envelope[row]);
-            node.size[row] = std::max(node.size[row], least_share_of_earlier * least);
+            if (before_it.empty()) {
+                // What has hardly left its value at the start can only be wrong by a share of that distance.
+                node.envelope[row] = std::min(node.envelope[row], std::abs(asked_.value[row] - start));
+                node.size[row] = std::max(node.size[row], scale_of(row));
+            } else if (is_doubted) {
+                node.size[row] = std::max(node.size[row], least_share_of_earlier * least);
+            }
             const double clear = node.envelope[row] - asked_.error[row];
             if (clear > 0) node.relative = std::max(node.relative, clear / scale_of(row));
         }
+        for (const auto& [direction, parent] : before_it) {
+            std::vector<double>& falls = falls_.try_emplace({direction, point[direction]}, asked_.size()).first->second;
+            for (std::size_t row = 0; row < falls.size(); ++row) {
+                const double fall = node.size[row] < parent->size[row] ? node.size[row] / parent->size[row] : 1;
+                if (falls[row] == 0 || node.envelope[row] > asked_.error[row]) falls[row] = std::max(falls[row], fall);
+            }
+        }
         nodes_.emplace(point, std::move(node));
         candidates_.erase(point);
-        for (std::size_t direction = 0; direction < point.size(); ++direction) {
-            Point finer = point;
-            ++finer[direction];
-            propose(finer);
-            if (point[direction] > 0 && parents(point).size() > 1)
-                widen_axis(direction, point[direction], nodes_.at(point).envelope);
-        }
+        for (std::size_t direction = 0; direction < point.size(); ++direction) propose(finer(point, direction));
         return true;
     }
 
-    /// The next level of a direction is tried first with all others at 0, but stands for every point at that level.
-    void widen_axis(std::size_t direction, std::size_t level, const std::vector<double>& envelope) {
-        for (auto& [point, candidate] : candidates_) {
-            if (point[direction] == level + 1 && parents(point).size() == 1 && parents(point)[0].first == direction)
-                add_multiple(candidate.expected, 1, envelope);
+    /// The first of the points that must be solved for this one to be; which may be itself.
+    [[nodiscard]] Point first_towards(const Point& point) const {
+        for (std::size_t direction = 0; direction < point.size(); ++direction) {
+            if (point[direction] == 0) continue;
+            const Point needed = coarser(point, direction);
+            if (!nodes_.contains(needed) && problem_.has(needed)) return first_towards(needed);
+        }
+        return point;
+    }
+
+    /// A small surplus does not vouch for the points behind it, which may be larger. So every step that could be taken
+    /// from a solved point counts, with the slowest fall that the same step has shown elsewhere.
+    void add_margin(std::vector<double>& errors) {
+        for (const auto& [point, node] : nodes_) {
+            for (std::size_t direction = 0; direction < point.size(); ++direction) {
+                const Point next = finer(point, direction);
+                if (is_on_axis(next) || nodes_.contains(next) || !problem_.has(next)) continue;
+                const auto candidate = candidates_.find(first_towards(next));
+                if (candidate != candidates_.end() && candidate->first == next && parents(next).size() == 1) continue;
+                std::vector<double>& sum = candidate == candidates_.end() ? errors : candidate->second.expected;
+                const auto falls = falls_.find({direction, next[direction]});
+                for (std::size_t row = 0; row < sum.size(); ++row)
+                    sum[row] += (falls == falls_.end() ? 1 : falls->second[row]) * node.envelope[row];
+            }
         }
     }
 
     void propose(const Point& point) {
-        for (std::size_t direction = 0; direction < point.size(); ++direction) {
-            if (point[direction] > 0 && !nodes_.contains(coarser(point, direction)) &&
-                problem_.has(coarser(point, direction)))
-                return;
-        }
+        if (first_towards(point) != point) return;
         if (!problem_.has(point)) return;
         Candidate candidate{std::vector<double>(asked_.size(), infinity), 0};
         for (const auto& [direction, parent] : parents(point)) {
             const std::vector<double> expected = expected_after(point, direction);
-            std::ranges::transform(expected, candidate.expected, candidate.expected.begin(), std::ranges::min);
-            candidate.work = std::max(candidate.work, work_per_level * parent->work);
+            std::ranges::transform(expected, candidate.own, candidate.own.begin(), std::ranges::min);
+            const Node* earlier = before(coarser(point, direction), direction);
+            const double growth = earlier != nullptr && point[direction] > 2 ? parent->work / earlier->work : 0;
+            candidate.work = std::max(candidate.work, std::max(growth, work_per_level) * parent->work);
         }
         candidates_.emplace(point, std::move(candidate));
     }
@@ -156,28 +197,22 @@ class SparseGrid {
     [[nodiscard]] std::vector<double> expected_after(const Point& point, std::size_t direction) const {
         const Point last = coarser(point, direction);
         const Node& parent = nodes_.at(last);
-        const auto before = [&](const Point& other) {
-            const auto found = other[direction] > 0 ? nodes_.find(coarser(other, direction)) : nodes_.end();
-            return found == nodes_.end() ? nullptr : &found->second;
-        };
         double fall = 0;
-        if (const Node* earlier = before(last); earlier != nullptr && parent.relative > 0)
+        if (const Node* earlier = before(last, direction); earlier != nullptr && parent.relative > 0)
             fall = std::min(parent.relative / earlier->relative, slowest_fall);
         std::vector<double> expected = parent.size;
         scale(expected, std::max(least_series_margin, series_margin * fall / (1 - fall)));
         // The same step may have made a surplus grow, one level earlier in another direction.
-        bool is_on_axis = true;
         for (const auto& [other, beside] : parents(point)) {
             if (other == direction) continue;
-            is_on_axis = false;
-            const Node* corner = before(coarser(point, other));
+            const Node* corner = before(coarser(point, other), direction);
             for (std::size_t row = 0; corner != nullptr && row < expected.size(); ++row) {
                 const double share =
                     parent.size[row] < corner->envelope[row] ? parent.size[row] / corner->envelope[row] : 1;
                 expected[row] = std::max(expected[row], least_series_margin * share * beside->envelope[row]);
             }
         }
-        if (!is_on_axis) return expected;
+        if (parents(point).size() > 1) return expected;
         const auto [of_value, of_first_surplus, of_last_surpluses, absolute] = problem_.least_error(last, direction);
         Point first = last;
         first[direction] = std::min<std::size_t>(last[direction], 1);
@@ -185,7 +220,7 @@ class SparseGrid {
             const double of_first = of_first_surplus > 0 ? of_first_surplus * nodes_.at(first).envelope[row] : 0;
             expected[row] = std::max({expected[row], of_value * std::abs(asked_.value[row]), of_first, absolute});
             if (of_last_surpluses == 0 || last[direction] < 2) continue;
-            const double recent = std::max(parent.envelope[row], before(last)->envelope[row] / 3);
+            const double recent = std::max(parent.envelope[row], before(last, direction)->envelope[row] / 3);
             expected[row] = std::max(expected[row], of_last_surpluses * recent);
         }
         return expected;
@@ -194,6 +229,8 @@ class SparseGrid {
     /// Keeps each value whose error is the least so far, or that contradicts the one that was.
     std::vector<double> estimate_errors() {
         std::vector<double> errors = asked_.error;
+        for (auto& [point, candidate] : candidates_) candidate.expected = candidate.own;
+        add_margin(errors);
         for (const auto& [point, candidate] : candidates_) add_multiple(errors, 1, candidate.expected);
         for (const auto& [point, node] : nodes_) {
             if (problem_.is_unforeseen(point)) add_multiple(errors, 1, node.envelope);
@@ -208,15 +245,17 @@ class SparseGrid {
     }
 
     /// By its share of the errors that are still too large, for its work. None if no such error could be halved.
-    [[nodiscard]] std::optional<Point> most_useful(const std::vector<double>& errors) const {
+    [[nodiscard]] std::optional<Point> most_useful(const std::vector<double>& errors, double allowed) const {
         std::vector<double> reducible(errors.size());
         for (const auto& [point, candidate] : candidates_) {
-            if (!candidate.has_failed) add_multiple(reducible, 1, candidate.expected);
+            if (!candidate.has_failed && candidate.work < 2 * allowed) add_multiple(reducible, 1, candidate.expected);
         }
         // The rows that are furthest from the tolerance come first.
         std::vector<double> weights(errors.size());
         for (std::size_t row = 0; row < errors.size(); ++row) {
-            if (best_.relative_error(row) > budget_.relaxed(rtol_, spent_) && reducible[row] > errors[row] / 2)
+            const double lasting = errors[row] - reducible[row];
+            if (best_.relative_error(row) > budget_.relaxed(rtol_, spent_) &&
+                lasting < std::min(errors[row] / 2, largest_believed_error * scale_of(row)))
                 weights[row] = 1 / std::max(scale_of(row), errors[row]);
         }
         std::optional<Point> best;
@@ -236,6 +275,9 @@ class SparseGrid {
     double spent_ = 0;
     std::map<Point, Node> nodes_;
     std::map<Point, Candidate> candidates_;
+    /// The greatest ratio of a surplus to the one before, up to 1, for each step: a direction, and the level it
+    /// reaches.
+    std::map<std::pair<std::size_t, std::size_t>, std::vector<double>> falls_;
     Solution total_;  ///< at the watched times, with the errors of the single solves
     Solution asked_;
     Solution best_;

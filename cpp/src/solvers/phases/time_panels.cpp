@@ -43,6 +43,15 @@ std::vector<double> edges_of_dates(const Calendar& calendar, double end) {
 
 }  // namespace
 
+double Calendar::time_since_date(double time) const {
+    double least = infinity;
+    for (const auto& [kind, dates] : entries) {
+        const double passed = time * (1 + 4 * same_instant) - dates.first;
+        if (passed >= 0) least = std::min(least, std::fmod(passed, dates.interval));
+    }
+    return least;
+}
+
 std::vector<std::size_t> Calendar::kinds_at(double time) const {
     std::vector<std::size_t> kinds;
     for (const auto& [kind, dates] : entries) {
@@ -86,7 +95,11 @@ double PanelEdges::operator[](std::size_t index) const {
 
 TimePanels::TimePanels(std::vector<ReferenceClock> clocks, const Calendar& calendar, TimeSpan span, int failures,
                        bool relative)
-    : clocks_(std::move(clocks)), first_(span.first), failures_(failures), least_rate_(relative ? 1e-9 : 0.1) {
+    : clocks_(std::move(clocks)),
+      calendar_(calendar),
+      first_(span.first),
+      failures_(failures),
+      least_rate_(relative ? 1e-9 : 0.1) {
     double end = span.last < infinity ? span.last : first_;
     std::vector<double> stops;
     for (const auto& [law, speed, density] : clocks_) {
@@ -156,12 +169,15 @@ bool TimePanels::is_resolved(double left, double right) const {
     });
 }
 
-PanelEdges TimePanels::edges(std::size_t level, std::span<const TimeSpan> stretches, std::size_t more) const {
-    const auto added = [&](double left, double right) {
+PanelEdges TimePanels::edges(std::size_t level, const SharpRepairs& sharp, std::size_t level_of_phases) const {
+    constexpr double damping_reach = 4;  // in repairs: the panel with the step, and the next
+    const auto parts_for_phases = [&](double left, double right) -> std::size_t {
         const auto meets = [&](TimeSpan stretch) {
             return stretch.first < right * (1 - 4 * same_instant) && left < stretch.last;
         };
-        return std::ranges::any_of(stretches, meets) ? more : 0;
+        if (std::ranges::any_of(sharp.stretches, meets)) return std::size_t{1} << level_of_phases;
+        const bool is_early = right > sharp.longest / damping_reach && left < kinks_outlasted * sharp.longest;
+        return is_early || calendar_.time_since_date(left) < damping_reach * sharp.longest ? level_of_phases + 1 : 1;
     };
     std::vector<double> edges{0, first_edge(level)};
     for (std::size_t finer = level; finer > 0; --finer) {
@@ -171,8 +187,7 @@ PanelEdges TimePanels::edges(std::size_t level, std::span<const TimeSpan> stretc
         if (right > left) append_parts(edges, left, right, std::max<std::size_t>(parts, 1) << (level - finer));
     }
     for (std::size_t k = 0; k + 1 < coarsest_.size(); ++k)
-        append_parts(edges, coarsest_[k], coarsest_[k + 1],
-                     std::size_t{1} << (level + added(coarsest_[k], coarsest_[k + 1])));
+        append_parts(edges, coarsest_[k], coarsest_[k + 1], parts_for_phases(coarsest_[k], coarsest_[k + 1]) << level);
     const auto in_period =
         edges.end() - std::ranges::upper_bound(edges, (edges.back() - period_) * (1 + 4 * same_instant));
     return {std::move(edges), std::pow(widest_ratio, std::exp2(-static_cast<double>(level))), period_,

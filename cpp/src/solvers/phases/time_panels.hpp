@@ -27,6 +27,8 @@ struct Calendar {
     double period = 0;  ///< of them all; 0 if there is none
     double repair = 0;  ///< the typical time of the shortest repair that one starts
 
+    /// Since the last date up to this time, or infinite.
+    [[nodiscard]] double time_since_date(double time) const;
     /// Of the tests at this time, up to rounding.
     [[nodiscard]] std::vector<std::size_t> kinds_at(double time) const;
     /// The stretches that start at a date, last as long as the `reach`, and hold another date or one of the times.
@@ -45,6 +47,15 @@ struct PanelEdges {
     [[nodiscard]] double operator[](std::size_t index) const;
 };
 
+/// Where the panels must follow the steps of fixed repairs, and their like, ever better as the phases do.
+///
+/// A panel with a step in it ends with an error, as a polynomial does, which only the panels after it damp. On the same
+/// panels, ever more phases would settle on a wrong value.
+struct SharpRepairs {
+    std::vector<TimeSpan> stretches = {};  ///< in which the answer feels the step itself
+    double longest = 0;
+};
+
 class TimePanels {
   public:
     /// A failure takes so many `failures` of these clocks. If it is `relative`, its rate matters while it is small.
@@ -54,14 +65,16 @@ class TimePanels {
     /// Whether the dates are few enough. If not, there are no edges.
     [[nodiscard]] bool is_laid() const { return !coarsest_.empty(); }
     /// The `first` reach the last time of the span; or if that is infinite, until the clocks have forgotten their
-    /// start. Those that meet one of the `stretches` are halved so many `more` times.
-    [[nodiscard]] PanelEdges edges(std::size_t level, std::span<const TimeSpan> stretches, std::size_t more) const;
+    /// start. Each level of the phases halves those in the sharp stretches, and cuts those soon after the start or a
+    /// date into one more part.
+    [[nodiscard]] PanelEdges edges(std::size_t level, const SharpRepairs& sharp, std::size_t level_of_phases) const;
 
   private:
     [[nodiscard]] double first_edge(std::size_t level) const;
     [[nodiscard]] bool is_resolved(double left, double right) const;
 
     std::vector<ReferenceClock> clocks_;
+    Calendar calendar_;
     double first_;
     int failures_;
     double least_rate_;  ///< of system failures that is resolved, as a share of its usual size

@@ -18,7 +18,11 @@ constexpr std::size_t steps_in_envelope = 4;
 }  // namespace
 
 WatchedTimes::WatchedTimes(const Query& asked, std::size_t entries, double quiet_until)
-    : query_(asked), columns_(entries / asked.rows()), quiet_until_(quiet_until), asked_rows_(asked.rows()) {
+    : asked_(asked),
+      query_(asked),
+      columns_(entries / asked.rows()),
+      quiet_until_(quiet_until),
+      asked_rows_(asked.rows()) {
     std::iota(asked_rows_.begin(), asked_rows_.end(), 0);
     if (traits(asked.measure).times != 1) return;
     std::vector<double> grid;
@@ -44,8 +48,7 @@ Solution WatchedTimes::asked(const Solution& all) const {
     Solution some(asked_rows_.size() * columns_);
     for (std::size_t i = 0; i < some.size(); ++i)
         some.take(i, all, asked_rows_[i / columns_] * columns_ + i % columns_);
-    for (std::size_t row = 0; query_.raised_floor != nullptr && row < some.size(); ++row)
-        some.floor[row] = std::max(some.floor[row], (*query_.raised_floor)(query_.t[asked_rows_[row]]));
+    asked_.raise_floors(some.floor);
     return some;
 }
 

@@ -27,6 +27,7 @@ class WatchedTimes {
     [[nodiscard]] std::vector<double> changes(const Solution& earlier, const Solution& later) const;
 
   private:
+    Query asked_;
     Query query_;
     std::size_t columns_;
     double quiet_until_;

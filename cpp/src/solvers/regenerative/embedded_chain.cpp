@@ -223,6 +223,7 @@ class EmbeddedChainSolver : public RegenerativeSolver {
         const auto by_steps = [&](std::span<const std::size_t> rows) {
             const Query asked = rows_of(query, rows);
             Solution solution = lattice->solve(plant(), levels->leaving_rates, asked);
+            query.budget().spent += lattice->work(asked.t.back());
             if (traits(query.measure).range == Range::density) raise_density_floors(asked.t, solution);
             return solution;
         };
@@ -230,7 +231,7 @@ class EmbeddedChainSolver : public RegenerativeSolver {
         attempts.attempt("steps", by_steps, [&](std::size_t row) {
             const double work = lattice->work(query.t[row]);
             if (work < cheap_steps) return true;
-            if (work > most_steps) return false;
+            if (work > std::min(most_steps, query.budget().left() / 2)) return false;
             const auto inverted = equations_for(query.measure);
             return !inverted || inverted->oscillation({query.measure, {query.t[row]}}).highest(query.t[row]) > 0;
         });

@@ -117,8 +117,13 @@ class Cell {
         auto longer = lattice_.durations.rbegin();
         for (std::size_t age = cohorts_.size(); age-- > 0;) {
             for (; longer != lattice_.durations.rend() && longer->cells > age; ++longer) lasting += longer->mass;
-            sum = sum * over_cell_;
-            add_scaled(sum, lasting, cohorts_[age]);
+            // In place, as the levels only rise.
+            const double* cohort = cohorts_[age].data();
+            for (std::size_t level = levels_; level-- > 0;) {
+                double grown = 0;
+                for (std::size_t from = 1; from <= level; ++from) grown += sum[from] * over_cell_(from, level);
+                sum[level] = grown + lasting * cohort[level];
+            }
         }
         return sum;
     }
@@ -234,7 +239,7 @@ double RepairLattice::work(double time) const {
     const auto lengths = static_cast<double>(durations.size());
     const auto series = static_cast<double>(terms);
     if ((history * series + lengths * levels) * levels > 2e7) return infinity;
-    const double products = (lengths * series + history) * (levels * levels + 100) / 4;
+    const double products = lengths * series * (levels * levels + 100) / 4 + history * levels * (levels + 4) / 2;
     const double recurrences = 3 * series * (static_cast<double>(growth.moves()) + 4 * levels);
     return cells * (products + recurrences + 1000) + levels * (recurrences + history * levels * levels / 4);
 }

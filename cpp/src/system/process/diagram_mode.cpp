@@ -256,7 +256,7 @@ AnyMode add_diagram(ClockProcess& process, const Diagram& diagram, Ties ties, Qu
                                                                                              : of_group});
         }
     }
-    constexpr double small_diagram = 8;  // measured on twelve blocks
+    constexpr double small_diagram = 4;  // measured on 4 to 40 blocks
     process.event_cost =
         std::max(process.event_cost, small_diagram) + std::log2(static_cast<double>(blocks.size())) / 2;
     process.mode_size += 2 * logic->nodes();
