@@ -226,6 +226,7 @@ Estimates Analysis::dispatch(Query query, const Call& call) const {
     const std::size_t columns = columns_of(query, mechanics());
     const std::string& method = call.method;
     const bool may_simulate = (method == "auto" || method == simulation_name) && can_simulate(query);
+    query.budget().has_fallback = may_simulate;
 
     PartSimulation parts(call.setup.settings);
     if (may_simulate && query.measure != Measure::reliable_life) query.part_simulator = &parts;

@@ -279,12 +279,12 @@ TestedUnit::Period TestedUnit::period_after(std::size_t test, bool all_rough) co
 
 Approximate TestedUnit::cycle_within(std::size_t lag, double from, double width, Instant instant) const {
     constexpr std::size_t most_kept = 20'000;
-    constexpr std::size_t most_lags = 8;
-    if (instant.side == 0 || instant.time < interval_ || cycle_has_atoms_ || !has_many_atoms_ || lag >= most_lags)
+    constexpr std::size_t kept_lags = 32;
+    if (instant.side == 0 || instant.time < interval_ || cycle_has_atoms_ || !has_many_atoms_ || lag >= kept_lags)
         return cycle_->within(from, width);
     // The times after a test differ by the rounding of the time itself.
-    const double unit = std::ldexp(16 * epsilon, std::ilogb(instant.time));
-    found_within_.resize(most_lags);
+    const double unit = std::ldexp(16 * epsilon, std::ilogb(instant.time) | 3);
+    found_within_.resize(kept_lags);
     if (found_within_[lag].size() > most_kept) found_within_[lag].clear();
     const auto [entry, is_new] = found_within_[lag].try_emplace(std::round(width / unit) * unit);
     if (is_new) entry->second = cycle_->within(from, width);

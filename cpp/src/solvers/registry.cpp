@@ -217,7 +217,11 @@ std::string_view Solvers::attempt(const Query& query, std::string_view method, A
             return solve_reliable_life(solve, has_mean, rows_of(query, rows), attempts.rtol());
         };
         // The solvers that cost most come last, so none can help a row that an earlier one could not afford.
+        // Nor is a row that has enough digits tried again once half of the budget is gone.
+        const Budget& budget = query.budget();
+        const bool is_late = budget.left() < budget.spent;
         attempts.attempt(declared.name, by_solver, [&](std::size_t row) {
+            if (is_late && attempts.relative_error(row) <= budget.relaxed(attempts.rtol())) return false;
             return attempts.status(row) == Status::at_limit || attempts.status(row) == Status::unreached;
         });
     }

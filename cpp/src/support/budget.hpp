@@ -25,6 +25,8 @@ struct Budget {
     double leniency = 1;
     /// Whether a simulation is refused if even its first few histories would cost twice what is left.
     bool may_give_up = false;
+    /// Whether other methods, and at last a simulation, take the rows that a solver leaves to save work.
+    bool has_fallback = false;
     /// The factor by which a solver's tolerance is loosened after `cheap_work`.
     double relaxation = 1;
 

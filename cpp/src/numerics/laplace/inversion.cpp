@@ -247,6 +247,10 @@ class Inverter {
             result_.solution.limit = "the function oscillates too often for " + std::to_string(most) + " terms";
             return;
         }
+        if (needed > static_cast<double>(pass.first_terms) && problem_.is_spent()) {
+            result_.solution.limit = "more terms would take too long";
+            return;
+        }
         Series series = plan(pass, rows);
         // The taper leaves whole the terms up to the highest frequency.
         const auto whole = pass.continued_fraction ? 0 : static_cast<std::size_t>(needed);
@@ -254,7 +258,7 @@ class Inverter {
         const std::size_t last_terms = std::clamp(oscillation_effort * whole, pass.last_terms, most);
         for (std::size_t count = std::max(pass.first_terms, static_cast<std::size_t>(needed)); !rows.empty();
              count *= 2) {
-            const bool last = 2 * count > last_terms;
+            const bool last = 2 * count > last_terms || problem_.is_spent();
             // Rows that an earlier sum has nearly settled have been cross-checked already.
             const bool cross_checked =
                 problem_.cross_check_terms > 0 && (pass.continued_fraction || !problem_.de_hoog) &&

@@ -22,6 +22,8 @@ struct Inversion {
     double floor_fraction = 0;       ///< raises the floor to this share of the function's size up to the time
     double precision = 4 * epsilon;  ///< the relative error of a transform value
     std::size_t max_terms = 1U << 15U;
+    /// Whether its share of a budget is spent. No long series is then begun, and none is made longer.
+    std::function<bool()> is_spent = [] { return false; };
     /// For each time, an angular frequency that the series must reach before it may be cut. A time for which that takes
     /// too many terms gets an infinite error.
     std::function<double(double)> frequency = {};

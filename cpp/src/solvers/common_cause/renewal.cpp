@@ -61,8 +61,8 @@ double read(const CommonCause& system, const Sources& sources, const Query& quer
 Solution one_time(const CommonCauseEquations& equations, const Query& query, double rtol) {
     const CommonCause& system = equations.system();
     const bool outages = traits(query.measure).horizon != Horizon::lifetime;
-    TimeDomainSolution solved =
-        solve_in_time(system, {system.starts_one_down, outages, marching_times(system, query.t), rtol});
+    TimeDomainSolution solved = solve_in_time(
+        system, {system.starts_one_down, outages, marching_times(system, query.t), rtol, query.shared_budget});
     if (is_integral(query.measure) && solved.reached > 0) {
         solved.values = solved.values.integrated(solved.reached);
         solved.errors = solved.errors.integrated(solved.reached);

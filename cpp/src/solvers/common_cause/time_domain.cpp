@@ -73,6 +73,7 @@ Volterra equations(const CommonCause& system, const TimeDomainGoal& goal, const 
                      .everywhere = true,
                      .negligible = 2e-15,  // P0 is what the table of Ḡ leaves of 1
                      .floor = 1e-4};
+    problem.budget = goal.budget;
     for (const PointMass start : fixed_starts.atoms) problem.kinks.push_back(start.at);
     for (const Kernel& kernel : away) problem.terms.push_back({idle, starts, scaled(kernel, -unit)});
     problem.terms.push_back({starts, idle, {{}, {{0, system.single_rate / unit}}}});

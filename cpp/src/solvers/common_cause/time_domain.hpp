@@ -48,6 +48,7 @@ struct TimeDomainGoal {
     bool through_outages;
     std::vector<double> times;  ///< ascending and positive
     double rtol;
+    Budget* budget = nullptr;
 };
 
 TimeDomainSolution solve_in_time(const CommonCause& system, const TimeDomainGoal& goal);

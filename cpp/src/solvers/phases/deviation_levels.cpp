@@ -364,7 +364,7 @@ Solution solve_by_deviations(const ListedProcess& process, const FailurePaths& p
                              double crew_frequency, double rtol, WorkLimits limits) {
     const WatchedTimes watched(query, query.rows(), 0);
     DeviationLevels levels(process, paths, watched.query(), crew_frequency, rtol);
-    Solution found = solve_on_sparse_grid(levels, watched, rtol, limits);
+    Solution found = solve_on_sparse_grid(levels, watched, std::max(rtol - levels.table_error(), rtol / 2), limits);
     // A reliability R moves by |R log R| times the relative error of the rate of failures.
     constexpr double largest_logarithm = 5;
     const double start = traits(query.measure).at_zero.value_or(0);

@@ -28,8 +28,6 @@ constexpr double solver_share = 0.75;
 constexpr double least_work = 2e7;
 /// A looser tolerance than this is better left to simulation than chased.
 constexpr double beyond_simulation = 2e-3;
-/// At a looser tolerance than this, deviations give a curve sooner than the full chain, however small that is.
-constexpr double costly_curve_rtol = 1e-7;
 
 bool is_whole_and_constant(const ListedProcess& process) { return process.graph->is_whole() && !process.has_dates(); }
 
@@ -133,11 +131,11 @@ class ReducedPhasesSolver : public Solver {
         return is_whole_and_constant(process_) && cost < small_sweep && (cost < tiny_sweep || !oscillates_long(query));
     }
 
-    /// The full chain reaches more digits where it is small. Deviations give a curve sooner to fewer, and among kinks.
+    /// The full chain reaches more digits where it is small. Deviations are quicker for a curve among kinks, and once
+    /// a call has no more time for those digits.
     [[nodiscard]] bool starts_with_full_chain(const Query& query, double rtol) const {
         if (!takes_deviations(query)) return true;
-        if (!query.t.empty() && (query.budget().relaxed(rtol) > costly_curve_rtol || query.t.back() < end_of_kinks()))
-            return false;
+        if (!query.t.empty() && (query.budget().relaxed(rtol) > rtol || query.t.back() < end_of_kinks())) return false;
         return has_small_chain(query, rtol);
     }
 
