@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from assertions import assert_agree
-from standfast import BlockDiagram, LogNormal, MonteCarlo, Parallel, Series, Unit, Weibull
+from standfast import BlockDiagram, Deterministic, Exponential, LogNormal, MonteCarlo, Parallel, Series, Unit, Weibull
 
 TIMES = np.array([2000, 8000, 20_000])
 
@@ -22,7 +22,12 @@ def plant(crews):
 
 @pytest.mark.parametrize(
     ("measure", "times"),
-    [("mttf", ()), ("mean_availability", (TIMES[1:],)), ("mean_unavailability", (TIMES,)), ("expected_failures", (TIMES,))],
+    [
+        ("mttf", ()),
+        ("mean_availability", (TIMES[1:],)),
+        ("mean_unavailability", (TIMES,)),
+        ("expected_failures", (TIMES,)),
+    ],
 )
 def test_it_agrees_with_a_plain_simulation_and_is_closer(measure, times):
     ask = getattr(plant(crews=2), measure)
@@ -35,3 +40,14 @@ def test_it_agrees_with_a_plain_simulation_and_is_closer(measure, times):
 def test_the_waits_show_in_the_answer():
     shared, own = (plant(crews).mttf(rtol=2e-4) for crews in (1, None))
     assert own.value - shared.value > shared.error + own.error
+
+
+def test_the_error_allows_for_a_long_repair_that_no_run_has_seen():
+    """Once in 5,000 runs it takes the crew for the rest of the time, and so stops about half of the failures."""
+    quick = LogNormal(median=0.01, sigma=0.5)
+    blocks = {f"unit {k}": Unit(life=Weibull(shape=3, scale=900 + 50 * k), repair=quick) for k in range(16)}
+    structure = Series(*blocks, Parallel("large", "spare"))
+    blocks["large"] = Unit(life=Exponential(mean=5e7), repair=Deterministic(value=20_000))
+    blocks["spare"] = Unit(life=Exponential(mean=1e9), repair=Deterministic(value=1))
+    shared, own = (BlockDiagram(structure, blocks, crews).expected_failures(10_000) for crews in (1, None))
+    assert abs(shared.value - own.value * (1 - 1e-4)) < shared.error

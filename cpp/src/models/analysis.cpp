@@ -258,13 +258,17 @@ Estimates Analysis::dispatch(Query query, const Call& call) const {
         if (first.empty()) throw;
         causes += (causes.empty() ? "" : "; and ") + std::string(refused.what());
     }
+    // So may a solver do better than the fallback to which it has left some rows.
+    const bool may_retry = parts_may_follow || std::exchange(query.budget().has_left_rows, false);
+    query.budget().has_fallback = false;
     parts.serves_integrals = true;
     attempts.attempt(
         first, [&](auto rows) { return solvers_.solve(rows_of(query, rows), attempts.rtol()); },
         [&](std::size_t row) {
             const Solution& best = attempts.best();
-            return parts_may_follow && best.error[row] > std::max(call.tolerated, default_simulation_rtol) *
-                                                             std::max(best.value[row], query.floor());
+            return may_retry && columns == 1 &&
+                   best.error[row] >
+                       std::max(call.tolerated, default_simulation_rtol) * std::max(best.value[row], query.floor());
         });
     for (std::size_t row = 0; row < query.rows(); ++row) {
         if (!attempts.source(row).empty()) continue;

@@ -129,7 +129,7 @@ class Derived {
         if (query.t.empty()) return Inverse();
         Query asked = query.about(source);
         asked.t.clear();
-        const Budget& budget = query.budget();
+        Budget& budget = query.budget();
         Inversion problem{
             .transform = [&](auto s, auto values) { evaluate(asked, integrated, s, values); },
             .columns = columns_,
@@ -138,8 +138,7 @@ class Derived {
             .floor_fraction = traits(query.measure).floor == 0 ? 1e-2 : 0,
             .precision = equations_.precision() / term_cancellation,
             .max_terms = std::min(equations_.max_terms(), terms_within(budget.left(), equations_.cost())),
-            .is_spent = [&budget,
-                         end = budget.spent + budget.left() / 2] { return budget.has_fallback && budget.spent > end; },
+            .is_spent = [&budget, end = budget.spent + budget.left() / 2] { return budget.leaves_rows(end); },
             .bound = equations_.oscillation(query),
             .monotone = integrated || source == reliability || source == expected_repairs};
         problem.known = equations_.known_part(source, integrated, query.t.back());

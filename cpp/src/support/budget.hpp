@@ -31,9 +31,17 @@ struct Budget {
     double relaxation = 1;
 
     double spent = 0;
-    bool ran_out = false;  ///< whether a simulation stopped short of its tolerance
+    bool has_left_rows = false;  ///< whether a solver has relied on the fallback
+    bool ran_out = false;        ///< whether a simulation stopped short of its tolerance
 
     [[nodiscard]] double left() const { return std::max(work - spent, 0.0); }
+
+    /// Whether a solver that may work up to this `end` of the budget should leave its open rows to the fallback.
+    bool leaves_rows(double end) {
+        const bool leaves = has_fallback && spent > end;
+        has_left_rows = has_left_rows || leaves;
+        return leaves;
+    }
 
     /// The tolerance at which a solver that aims at `rtol` may stop, if it has done this much `more` work.
     [[nodiscard]] double relaxed(double rtol, double more = 0) const {

@@ -142,12 +142,15 @@ class PairedHistories : public Experiment {
     }
 
   private:
-    /// The size of a difference that no run may have shown yet: a whole lifetime, or one more outage.
+    /// The size of a difference that no run may have shown yet: a whole lifetime, or all that a long repair
+    /// changes while it holds up the others.
     [[nodiscard]] double unseen_difference(std::size_t row, const Tally& tally) const {
         if (query_.measure == mttf)
             return std::max(plan_.tuning[0], unseen_contribution(subject_.mechanics, mttf, tally.runs, tally.events));
         const bool is_mean = query_.measure == mean_availability || query_.measure == mean_unavailability;
-        return is_mean ? std::min(subject_.states.sojourn / query_.t[row], 1.0) : 1;
+        const double held_up = std::min(subject_.states.sojourn / query_.t[row], 1.0);
+        if (query_.measure == expected_failures) return std::max(held_up * plan_.tuning[2 * row], 1.0);
+        return is_mean ? held_up : 1;
     }
 
     const Subject& subject_;
