@@ -17,7 +17,7 @@ from standfast import Estimate
 SEEDS = {
     **dict.fromkeys((2, 5, 8, 9, 10, 11, 18, 42, 53, 57, 58, 60), Route.SHARP_SOLVER),
     **dict.fromkeys((1, 22, 44, 54), Route.COARSER),
-    **dict.fromkeys((24, 25, 27, 29, 30, 65, 66, 69, 70, 183), Route.DIRECT_SUM),
+    **dict.fromkeys((24, 25, 27, 29, 30, 65, 66, 69, 70, 223), Route.DIRECT_SUM),
     **dict.fromkeys((28, 68), Route.SIMULATED_DIRECT_SUM),
     **dict.fromkeys((31, 35, 56, 73), Route.SIMULATED_SECOND),
     **dict.fromkeys((59,), Route.SOLVED_SECOND),
