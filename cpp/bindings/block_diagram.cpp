@@ -4,15 +4,20 @@
 
 #include "bindings.hpp"
 #include "models/analysis.hpp"
+#include "models/upkeep_arguments.hpp"
+#include "models/upkeep_warnings.hpp"
 
 namespace standfast::bindings {
 namespace {
 
+using Optional = std::optional<double>;
 using Names = std::vector<std::string>;
 using Blocks = py::typing::Dict<py::str, py::typing::Union<Model, Structure>>;
 
-BlockDiagram make_diagram(const Structure& structure, const Blocks& blocks, std::optional<int> crews) {
-    BlockDiagram::Parameters parameters{structure, {}, crews};
+BlockDiagram make_diagram(const Structure& structure, const Blocks& blocks, std::optional<int> crews,
+                          std::vector<std::pair<std::string, int>> trades,
+                          std::vector<std::pair<std::string, Stock>> stocks) {
+    BlockDiagram::Parameters parameters{structure, {}, crews, std::move(trades), std::move(stocks)};
     for (const auto& [name, meaning] : blocks) {
         if (py::isinstance<Model>(meaning)) {
             parameters.blocks.emplace_back(name.cast<std::string>(), meaning.cast<const Model&>());
@@ -66,16 +71,40 @@ void register_block_diagram(py::module_& module) {
                  return Network(arrows);
              }),
              py::arg("arrows"));
+    module.def("standby", [](int k, const std::vector<Structure>& parts, bool revert) -> Structure {
+        return Standby(k, parts, revert);
+    });
+    module.def("buffer", [](const Structure& part, double holds) -> Structure { return Buffer(part, holds); });
+    py::class_<Preventive>(module, "Preventive")
+        .def(py::init([](Optional at_age, Optional interval, Optional first, std::optional<Law> duration, bool defer,
+                         double cost) {
+            Preventive work{at_age, interval, first, std::move(duration), defer, cost};
+            (void)detail::checked_work(work);
+            return work;
+        }));
+    py::class_<Stock>(module, "Stock").def(py::init([](int held, const Law& lead_time) {
+        (void)detail::checked_stock({held, lead_time});
+        return Stock{held, lead_time};
+    }));
     py::class_<Unit, Model>(module, "Unit")
-        .def(py::init([](const Law& life, const std::optional<Law>& repair, std::optional<double> test_interval,
-                         std::optional<double> first_test) { return Unit({life, repair, test_interval, first_test}); }),
-             py::arg("life"), py::arg("repair"), py::arg("test_interval"), py::arg("first_test"));
+        .def(py::init([](const Law& life, const std::optional<Law>& repair, Optional test_interval, Optional first_test,
+                         double age, const std::optional<Preventive>& preventive, double start_success, double dormancy,
+                         const std::optional<std::string>& spares, const std::optional<std::string>& crew,
+                         double repair_cost) {
+            return Unit({life, repair, test_interval, first_test, age, preventive, start_success, dormancy, spares,
+                         crew, repair_cost});
+        }));
     py::class_<FixedProbability, Model>(module, "FixedProbability").def(py::init<double>(), py::arg("failure"));
     py::class_<BlockDiagram, Model>(module, "BlockDiagram")
-        .def(py::init(&make_diagram), py::arg("structure"), py::arg("blocks"), py::arg("crews"))
+        .def(py::init(&make_diagram), py::arg("structure"), py::arg("blocks"), py::arg("crews"), py::arg("trades"),
+             py::arg("stocks"))
         .def("importance", &importance, py::arg("t"))
         .def("cut_sets", &cut_sets, py::arg("limit"), py::arg("t"))
         .def("block_names", &block_names)
+        .def("planning_warnings",
+             [](const BlockDiagram& diagram) {
+                 return detail::planning_warnings(detail::mechanics_of<detail::Diagram>(diagram));
+             })
         .def("explain", [](const BlockDiagram& diagram) { return released([&] { return diagram.explain(); }); });
 }
 

@@ -5,6 +5,7 @@
 #include "bindings.hpp"
 #include "callables.hpp"
 #include "distributions/tabulated.hpp"
+#include "distributions/traits.hpp"
 #include "standfast/distributions/families.hpp"
 #include "standfast/distributions/joint.hpp"
 #include "support/checks.hpp"
@@ -49,6 +50,7 @@ void register_law(py::module_& module) {
         .def("isf", pointwise(&Distribution::isf, "q"), py::arg("q"))
         .def("laplace", pointwise(&Distribution::laplace), py::arg("s"))
         .def("sf_laplace", pointwise(&Distribution::sf_laplace), py::arg("s"))
+        .def("is_exponential", [](const Law& law) { return detail::exponential_rate(law).has_value(); })
         .def("mean", [](const Law& law) { return law->mean(); })
         .def("var", [](const Law& law) { return detail::checked_variance(law); })
         .def(
@@ -87,6 +89,7 @@ void register_families(py::module_& module) {
                [](const std::vector<double>& initial, const std::vector<std::vector<double>>& generator) -> Law {
                    return PhaseType({initial, generator});
                });
+    module.def("first_of", [](std::vector<Law> laws) -> Law { return FirstOf({std::move(laws)}); });
     module.def("shifted",
                [](const Law& law, double loc) -> Law { return Shifted({law, detail::non_negative("loc", loc)}); });
 }

@@ -3,6 +3,7 @@
 
 #include "bindings.hpp"
 #include "models/analysis.hpp"
+#include "models/upkeep_arguments.hpp"
 #include "simulation/engines/timeline.hpp"
 #include "simulation/shared_runs.hpp"
 #include "simulation/workers.hpp"
@@ -14,8 +15,8 @@ using detail::Analysis;
 using detail::Measure;
 using detail::Query;
 
-/// Calls `send(measure, times, lags, approach, tuning, [(seed, runs), ...], take)`, which calls `take(runs, events,
-/// sums)` for each.
+/// Calls `send(measure, term, times, lags, approach, tuning, [(seed, runs), ...], take)`, which calls `take(runs,
+/// events, sums)` for each.
 class PythonWorkers : public detail::Workers {
   public:
     explicit PythonWorkers(const py::object& send) : send_(send) {}
@@ -25,8 +26,8 @@ class PythonWorkers : public detail::Workers {
         const GilHeld held;
         py::list jobs;
         for (const auto& batch : batches) jobs.append(py::make_tuple(batch.seed.key(), batch.runs));
-        call(send_, detail::traits(plan.query.measure).name, to_array(plan.query.t), to_array(plan.query.lag),
-             static_cast<int>(plan.approach), to_array(plan.findings()), jobs,
+        call(send_, detail::traits(plan.query.measure).name, plan.query.term, to_array(plan.query.t),
+             to_array(plan.query.lag), static_cast<int>(plan.approach), to_array(plan.findings()), jobs,
              py::cpp_function([&](double runs, double events, const Array<double>& sums) {
                  take({runs, events, to_vector(sums)});
              }));
@@ -69,6 +70,7 @@ std::tuple<double, double, py::array_t<double>> run_batch(const Model& model, co
 
 /// Rows of unit, activity, start and end; and rows of the start and end of each outage.
 std::pair<py::array_t<double>, py::array_t<double>> timeline(const Model& model, double horizon, std::uint64_t seed) {
+    detail::check_answerable(Analysis::of(model).mechanics(), Measure::availability);
     const auto history = released([&] { return detail::timeline(Analysis::of(model).mechanics(), horizon, seed); });
     std::vector<double> spans;
     std::vector<double> outages;

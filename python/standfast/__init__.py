@@ -12,6 +12,7 @@ from standfast._laws import (
     Erlang,
     Exponential,
     ExponentialMixture,
+    FirstOf,
     Gamma,
     Law,
     LogNormal,
@@ -31,8 +32,9 @@ from standfast._models.petri_net import PetriNet, Transition
 from standfast._models.priority_standby import PriorityStandby
 from standfast._models.rankings import CutSets, Importance
 from standfast._models.redundant_system import RedundantSystem
-from standfast._models.structures import KOutOfN, Network, Parallel, Series
+from standfast._models.structures import Buffer, KOutOfN, Network, Parallel, Series, Standby
 from standfast._models.units import FixedProbability, Unit
+from standfast._models.upkeep import Preventive, Stock
 from standfast._monte_carlo import MonteCarlo
 from standfast._results import AccuracyWarning, Curve, Estimate
 from standfast._table import Table
@@ -45,6 +47,7 @@ if _typing.TYPE_CHECKING:
     from standfast._plots.history import plot_history
     from standfast._studies.confidence import confidence_bounds
     from standfast._studies.design import Designs, cheapest_design
+    from standfast._studies.optimise import Optimum, optimise
     from standfast._studies.sensitivity import Sensitivity, sensitivity
     from standfast._studies.sweep import Sweep, sweep
 
@@ -56,6 +59,7 @@ _ON_FIRST_USE = {
     "_plots.history": ("plot_history",),
     "_studies.confidence": ("confidence_bounds",),
     "_studies.design": ("Designs", "cheapest_design"),
+    "_studies.optimise": ("Optimum", "optimise"),
     "_studies.sensitivity": ("Sensitivity", "sensitivity"),
     "_studies.sweep": ("Sweep", "sweep"),
 }
@@ -64,6 +68,7 @@ _ON_FIRST_USE = {
 __all__ = [
     "AccuracyWarning",
     "BlockDiagram",
+    "Buffer",
     "ColdStandbyPool",
     "CommonCauseParallel",
     "Curve",
@@ -76,6 +81,7 @@ __all__ = [
     "Estimate",
     "Exponential",
     "ExponentialMixture",
+    "FirstOf",
     "Fit",
     "FixedProbability",
     "Gamma",
@@ -90,14 +96,18 @@ __all__ = [
     "MonteCarlo",
     "Network",
     "Normal",
+    "Optimum",
     "Parallel",
     "ParallelWithStandby",
     "PetriNet",
     "PhaseType",
+    "Preventive",
     "PriorityStandby",
     "RedundantSystem",
     "Sensitivity",
     "Series",
+    "Standby",
+    "Stock",
     "SurvivalTerms",
     "Sweep",
     "Table",
@@ -112,6 +122,7 @@ __all__ = [
     "fit_law",
     "load_model",
     "numerics",
+    "optimise",
     "plot_history",
     "read_durations",
     "read_life_data",

@@ -27,6 +27,16 @@ def real(name: str, value: object) -> float:
         raise ValueError(f"{name} must be finite, got a number of {len(str(value))} digits") from None
 
 
+def optional_real(name: str, value: object) -> float | None:
+    return None if value is None else real(name, value)
+
+
+def flag(name: str, value: object) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False, got {value!r:.80}")
+    return bool(value)
+
+
 def integer(name: str, value: Any, least: int = -(2**31), most: int = 2**31 - 1) -> int:
     """A whole number, also when written as a float such as 1e6. The default range is that of a C++ int."""
     if isinstance(value, float | np.floating):

@@ -77,6 +77,11 @@ class Named(Mapping[str, _Value]):
         return "{" + ", ".join(shown) + (f", ... {len(self) - 6} more}}" if len(self) > 6 else "}")
 
 
+def natives(parameters: Mapping[str, Any]) -> list[Any]:
+    """The values as the core takes them."""
+    return [getattr(value, "_native", value) for value in parameters.values()]
+
+
 def _construct(kind: type[Frozen], parameters: dict[str, Any]) -> Frozen:
     """Stored pickles name this function, so it must stay where it is."""
     with rebuilding():

@@ -2,7 +2,7 @@
 
 import sys
 import warnings
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 
@@ -38,6 +38,8 @@ def warn_caller(message: str, category: type[Warning] = UserWarning) -> None:
     warnings.warn(printable(message), category, stacklevel=level)
 
 
+_MOST_NAMED = 6
+
 _rebuilding = ContextVar("rebuilding", default=False)
 
 
@@ -51,9 +53,18 @@ def rebuilding() -> Iterator[None]:
         _rebuilding.reset(token)
 
 
+def warn_of_settings(messages: Callable[[], Iterable[str]]) -> None:
+    """Warns of what is doubtful in a new model."""
+    if not _rebuilding.get():
+        for message in messages():
+            warn_caller(message)
+
+
 def warn_unused(settings: Mapping[str, str]) -> None:
     """Warns of the settings of a new model that have no effect, given with the reason for each."""
     if not _rebuilding.get():
         for reason in dict.fromkeys(settings.values()):
             names = [name for name in settings if settings[name] == reason]
+            if len(names) > _MOST_NAMED:
+                names[_MOST_NAMED:] = [f"{len(names) - _MOST_NAMED} more"]
             warn_caller(f"{' and '.join(names)} {'have' if len(names) > 1 else 'has'} no effect: {reason}")

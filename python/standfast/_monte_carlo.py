@@ -138,6 +138,7 @@ def _send(
     model: _Model,
     question: Question,
     measure: str,
+    term: str | None,
     times: Floats,
     lags: Floats,
     approach: int,
@@ -147,7 +148,7 @@ def _send(
 ) -> None:
     """Runs the batches of one plan on the executor, and hands their tallies to the core in order."""
     most_pending = max(_MOST_PENDING_BYTES // (80 * times.size + 1), 2)  # a tally has up to ten sums per time
-    question = question._replace(measure=measure, t=times, lag=lags)  # in the simulator's own unit of time
+    question = question._replace(measure=measure, term=term, t=times, lag=lags)  # in the simulator's own unit of time
     with Tasks[_Tally](executor) as tasks:
         for batch in batches:
             tasks.submit(_run_batch, model, question, approach, tuning, *batch)

@@ -4,7 +4,7 @@ import re
 
 _STEP = r'"((?:[^"\\]|\\.)*)"(?=[.\[]|$)|([^.\[]*)'
 _ESCAPE = r'\\(["\\nrt]|x[0-9a-fA-F]{2}|u[0-9a-fA-F]{4}|U000[0-9a-fA-F]{5}|U0010[0-9a-fA-F]{4})'
-NAMING = ("blocks", "places", "transitions", "takes", "gives")
+NAMING = ("blocks", "places", "transitions", "takes", "gives", "crews", "stocks")
 """The keywords whose next step is a name that the user has chosen."""
 
 
@@ -45,5 +45,5 @@ def keyword_of(path: str) -> str:
 
 
 def leads_to_names(path: str) -> bool:
-    """Whether the next step would be the name of a block, a place or a transition."""
+    """Whether the next step would be the name of a block, a place, a transition, a trade or a stock."""
     return keyword_of(path_to(path, "life")) in NAMING

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <stdexcept>
 
+#include "distributions/residual_life.hpp"
 #include "distributions/tabulated.hpp"
 #include "distributions/traits.hpp"
 #include "standfast/distributions/families.hpp"
@@ -32,21 +33,62 @@ bool has_variance(const Law& law) {
                      IndependentSum>(*core_of(law));
 }
 
+TableError error_at_time(const Law& law, double time) {
+    const double below = law->cdf(time);
+    return below < 0.5 ? table_error(law, Tail::lower, below) : table_error(law, Tail::upper, law->sf(time));
+}
+
+/// The error of each term counts times the chance that the others last.
+TableError error_of_first(const FirstOf& first, double time) {
+    TableError sum;
+    for (const Law& term : first.laws()) {
+        double others_last = 1;
+        double others_hazard = 0;
+        for (const Law& other : first.laws()) {
+            if (&other == &term) continue;
+            others_last *= other->sf(time);
+            others_hazard += other->hazard(time);
+        }
+        const auto [tail, density] = error_at_time(term, time);
+        if (others_last == 0 || tail + density == 0) continue;
+        sum = {sum.tail + others_last * tail, sum.density + others_last * (density + others_hazard * tail)};
+    }
+    return sum;
+}
+
+/// Soon after the age, the two ends of a chance have the same error, and that of the density between them is left.
+TableError error_of_residual(const ResidualLife& residual, double time, double level) {
+    const double survival = residual.law()->sf(residual.age());
+    const double at_age = error_at_time(residual.law(), residual.age()).tail / survival;
+    const auto [tail, density] = error_at_time(residual.law(), residual.age() + time);
+    return {std::min(tail / survival + at_age, time * density / survival) + level * at_age,
+            density / survival + residual.pdf(time) * at_age};
+}
+
 }  // namespace
 
-bool is_tabulated(const Law& law) { return table_of(law) != nullptr; }
+bool is_tabulated(const Law& law) {
+    const Law core = core_of(law);
+    if (const auto* first = dynamic_cast<const FirstOf*>(&*core))
+        return std::ranges::any_of(first->laws(), is_tabulated);
+    if (const auto* residual = dynamic_cast<const ResidualLife*>(&*core)) return is_tabulated(residual->law());
+    return table_of(core) != nullptr;
+}
 
 TableError table_error(const Law& law, Tail side, double level) {
-    const Tabulated* table = table_of(law);
-    return table != nullptr ? table->error(side, level) : TableError{};
+    if (const Tabulated* table = table_of(law)) return table->error(side, level);
+    if (!is_tabulated(law)) return {};
+    const Law core = core_of(law);
+    const double time = side == Tail::upper ? core->isf(level) : core->ppf(level);
+    if (const auto* first = dynamic_cast<const FirstOf*>(&*core)) return error_of_first(*first, time);
+    return error_of_residual(dynamic_cast<const ResidualLife&>(*core), time, level);
 }
 
 // By parts, E w(X) is w at the median plus the integral of the tail's mass against dw, and its error is the same
 // integral of the tail's error. Both are summed over falling levels, in units of the largest term so far, since the
 // weight may overflow.
 double weighted_table_error(const Law& law, Tail side, const std::function<double(double)>& log_weight) {
-    const Tabulated* table = table_of(law);
-    if (table == nullptr) return 0;
+    if (!is_tabulated(law)) return 0;
     double log_scale = -infinity;
     double total = 0;
     double error = 0;
@@ -66,7 +108,7 @@ double weighted_table_error(const Law& law, Tail side, const std::function<doubl
             error *= shrink;
         }
         const double term = std::exp(log_term - log_scale);
-        const double relative = table->error(side, level).tail / level;
+        const double relative = table_error(law, side, level).tail / level;
         const double rise = std::max(0.0, -std::expm1(last_weight - weight));
         last_weight = weight;
         total += term * rise;
@@ -88,10 +130,7 @@ double moment_error(const Law& law, int power, double horizon) {
 }
 
 double density_error(const Law& law, double t, double size) {
-    const double below = law->cdf(t);
-    const TableError error =
-        below < 0.5 ? table_error(law, Tail::lower, below) : table_error(law, Tail::upper, law->sf(t));
-    return error.density * std::min(1.0, size / std::max(law->pdf(t), 1e-300));
+    return error_at_time(law, t).density * std::min(1.0, size / std::max(law->pdf(t), 1e-300));
 }
 
 // Levels under `size` are too rare to make up a result of that size.
@@ -118,6 +157,17 @@ std::vector<double> table_seams(const Distribution& law) {
     if (const auto* shifted = dynamic_cast<const Shifted*>(&law)) {
         std::vector<double> seams = table_seams(*shifted->law());
         for (double& seam : seams) seam += shifted->shift();
+        return seams;
+    }
+    if (const auto* residual = dynamic_cast<const ResidualLife*>(&law)) {
+        std::vector<double> seams = table_seams(*residual->law());
+        for (double& seam : seams) seam -= residual->age();
+        std::erase_if(seams, [](double seam) { return seam <= 0; });
+        return seams;
+    }
+    if (const auto* first = dynamic_cast<const FirstOf*>(&law)) {
+        std::vector<double> seams;
+        for (const Law& term : first->laws()) std::ranges::copy(table_seams(*term), std::back_inserter(seams));
         return seams;
     }
     const auto* table = dynamic_cast<const Tabulated*>(&law);

@@ -5,6 +5,7 @@
 #include <stdexcept>
 #include <string>
 
+#include "distributions/residual_life.hpp"
 #include "distributions/table_error.hpp"
 #include "numerics/panels/piecewise.hpp"
 #include "standfast/distributions/families.hpp"
@@ -35,6 +36,7 @@ bool is_discrete(const Law& law) {
 
 bool is_simple_family(const Distribution& law) {
     if (const auto* shifted = dynamic_cast<const Shifted*>(&law)) return is_simple_family(*shifted->law());
+    if (const auto* residual = dynamic_cast<const ResidualLife*>(&law)) return is_simple_family(*residual->law());
     return is_one_of<Exponential, Gamma, Weibull, LogNormal, Normal, Uniform, ExponentialMixture, Deterministic,
                      Endless>(law);
 }

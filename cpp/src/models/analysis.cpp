@@ -7,6 +7,7 @@
 #include "models/explanation.hpp"
 #include "models/long_run_warning.hpp"
 #include "models/part_simulation.hpp"
+#include "models/upkeep_arguments.hpp"
 #include "numerics/times.hpp"
 #include "solvers/law_error.hpp"
 #include "solvers/plant_measures.hpp"
@@ -14,6 +15,7 @@
 #include "support/checks.hpp"
 #include "system/diagram.hpp"
 #include "system/net.hpp"
+#include "system/upkeep.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -90,6 +92,11 @@ class SimulatedRows {
     Simulated found_;
 };
 
+std::string both_methods(const std::string& one, const std::string& other) {
+    if (one.find(other) != std::string::npos) return one;
+    return other.find(one) != std::string::npos ? other : one + "+" + other;
+}
+
 void add_sentence(std::string& text, const std::string& sentence) {
     text += (text.empty() || sentence.empty() ? "" : " ") + sentence;
 }
@@ -140,6 +147,7 @@ Estimates Analysis::evaluate(Query query, const Options& options, const Simulati
         const std::string most = std::to_string(max_time_points / columns);
         reject("t", "at most " + most + " points long for so many states", static_cast<double>(query.t.size()));
     }
+    check_answerable(mechanics(), query.measure);
     query.until = options.until;
     if (query.term) (void)program_of(std::get<Net>(mechanics()), query);  // checks it, even if no row needs it
     Call call(options, setup, query.shared_budget);
@@ -151,10 +159,14 @@ Estimates Analysis::evaluate(Query query, const Options& options, const Simulati
     };
     try {
         const bool is_ratio = query.measure == Measure::mean_up_time || query.measure == Measure::mean_down_time;
+        const bool is_cost = query.measure == Measure::cost_rate || query.measure == Measure::steady_cost_rate;
         Estimates result = is_ratio                           ? mean_stay(query, call)
+                           : is_cost                          ? cost_rate(query, call)
                            : traits(query.measure).times == 1 ? curve(query, call)
                                                               : dispatch(query, call);
         add_sentence(result.warning, long_run_warning(mechanics(), query.measure));
+        if (given_block_ && defers_work(*given_block_->blocks[0].component))
+            add_sentence(result.warning, "The unit is alone, so its deferred work can start only while it is down.");
         charge_caller();
         return result;
     } catch (const std::invalid_argument&) {
@@ -176,7 +188,9 @@ Estimates Analysis::curve(Query query, const Call& call) const {
     for (auto* rows : {&result.value, &result.low, &result.high})
         rows->insert(rows->begin(), start.begin(), start.end());
     if (known_start && measure.range == Range::probability && !starts_up(mechanics())) {
-        query = query.about(measure.at_zero == 0.0 ? Measure::unavailability : Measure::availability);
+        // Planned work at time 0 is an outage, but no failure.
+        if (!is_until_failure(query) || !has_planned_stops(mechanics()))
+            query = query.about(measure.at_zero == 0.0 ? Measure::unavailability : Measure::availability);
         query.t = {0};
         const Estimates first = dispatch(query, call);
         copy_entry(first, 0, result, 0);
@@ -196,7 +210,8 @@ Estimates Analysis::mean_stay(const Query& query, const Call& call) const {
         return dispatch(query.about(measure), halved)[0];
     };
     const Estimate share = steady(up ? Measure::steady_availability : Measure::steady_unavailability, 0.5);
-    const Estimate frequency = steady(Measure::failure_frequency, 1);
+    const Estimate frequency =
+        steady(has_planned_stops(mechanics()) ? Measure::outage_frequency : Measure::failure_frequency, 1);
     if (share.value == 0 && frequency.value == 0) {
         const std::string why = frequency.high > 0 ? "the simulation saw no failure in the long run; use more runs"
                                 : up               ? "in the long run the system is down for good; ask for the mttf"
@@ -207,19 +222,50 @@ Estimates Analysis::mean_stay(const Query& query, const Call& call) const {
     const double low = share.low == 0 ? 0 : share.low / frequency.high * (1 - epsilon);
     const double high = share.high == 0 ? 0 : share.high / frequency.low * (1 + epsilon);
     const double error = low == high ? 0 : std::isinf(high) ? infinity : std::max(value - low, high - value);
-    const auto has = [](const Estimate& one, const Estimate& other) {
-        return one.method.find(other.method) != std::string::npos;
-    };
-    std::string method = has(share, frequency)   ? share.method
-                         : has(frequency, share) ? frequency.method
-                                                 : share.method + "+" + frequency.method;
     return {{value},
             {error},
             {low},
             {high},
             1,
-            std::move(method),
+            both_methods(share.method, frequency.method),
             share.warning.empty() ? frequency.warning : share.warning};
+}
+
+/// Both terms are positive, so their sum meets any tolerance that each does.
+Estimates Analysis::cost_rate(const Query& query, const Call& call) const {
+    const double downtime_cost = non_negative("downtime_cost", query.rewards.at(0));
+    const bool steady = query.measure == Measure::steady_cost_rate;
+    for (const double time : query.t) {
+        if (time == 0) reject("t", "above 0 for a cost per unit of time", time);
+    }
+    const std::vector<double> zeros(query.rows());
+    Estimates total{zeros, zeros, zeros, zeros, 1, "", ""};
+    const auto add = [&](Query part, double share_of_budget, const auto& factor) {
+        const BudgetShare share(query.budget(), share_of_budget);
+        part.rewards.clear();
+        const Estimates found = steady ? dispatch(part, call) : curve(part, call);
+        for (std::size_t row = 0; row < zeros.size(); ++row) {
+            for (const auto numbers : {&Estimates::value, &Estimates::error, &Estimates::low, &Estimates::high})
+                (total.*numbers)[row] += factor(row) * (found.*numbers)[row];
+        }
+        total.method = both_methods(total.method, found.method);
+        if (total.warning.empty()) total.warning = found.warning;
+    };
+    const bool has_costs = largest_cost(*as_block()) > 0;
+    if (has_costs) {
+        Query of_events = query.about(steady ? Measure::steady_event_rate : Measure::count_mean);
+        of_events.term = cost_term;
+        add(of_events, downtime_cost > 0 ? 0.5 : 1, [&](std::size_t row) { return steady ? 1 : 1 / query.t[row]; });
+    }
+    if (downtime_cost > 0) {
+        add(query.about(steady ? Measure::steady_unavailability : Measure::mean_unavailability), 1,
+            [=](std::size_t /*row*/) { return downtime_cost; });
+    } else if (!has_costs) {
+        total.method = "closed_form";
+        total.warning =
+            "cost_rate is 0, since no unit has a repair_cost or planned work with a cost, and downtime_cost is 0";
+    }
+    return total;
 }
 
 Estimates Analysis::dispatch(Query query, const Call& call) const {

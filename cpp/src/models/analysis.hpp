@@ -36,6 +36,8 @@ class Analysis {
     [[nodiscard]] Estimates curve(Query query, const Call& call) const;
     /// The mean up time or down time: the long-run share of that state over the frequency of failures.
     [[nodiscard]] Estimates mean_stay(const Query& query, const Call& call) const;
+    /// That of failures and planned work, and that of the downtime.
+    [[nodiscard]] Estimates cost_rate(const Query& query, const Call& call) const;
     /// Tries the solvers, and then simulates the rows that they leave too uncertain.
     [[nodiscard]] Estimates dispatch(Query query, const Call& call) const;
 

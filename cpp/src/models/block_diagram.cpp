@@ -1,48 +1,57 @@
 #include "standfast/models/block_diagram.hpp"
 
+#include <algorithm>
 #include <stdexcept>
 #include <utility>
 
-#include "distributions/traits.hpp"
 #include "models/analysis.hpp"
 #include "models/explanation.hpp"
 #include "models/part_simulation.hpp"
 #include "models/structures.hpp"
+#include "models/upkeep_arguments.hpp"
+#include "models/upkeep_warnings.hpp"
 #include "solvers/plant_measures.hpp"
 #include "support/checks.hpp"
 #include "system/diagram.hpp"
+#include "system/upkeep.hpp"
 
 namespace standfast {
 namespace detail {
 namespace {
 
+/// A unit that only fails and is repaired is a plant, and has all the solvers of one.
 std::shared_ptr<const Analysis> unit_analysis(const Unit::Parameters& given) {
-    SingleUnit unit{life_law("life", given.life)};
-    if (given.repair) unit.repair = duration_law("repair", *given.repair);
-    if (given.first_test && !given.test_interval) throw std::invalid_argument("first_test needs a test_interval");
-    if (given.test_interval) {
-        const double interval = positive("test_interval", *given.test_interval);
-        if (!given.repair) {
-            throw std::invalid_argument("test_interval needs a repair law, which may be Deterministic(value=0)");
-        }
-        unit.tests = {interval, non_negative("first_test", given.first_test.value_or(interval))};
-    }
+    const SingleUnit unit = checked_unit(given);
+    const bool is_plant = !unit.tests && unit.age == 0 && !unit.planned && unit.repair_cost == 0 && !unit.spares;
     const Diagram block = diagram_of(unit);
-    return std::make_shared<const Analysis>(unit.tests ? block : *system_of(unit), block);
+    return std::make_shared<const Analysis>(is_plant ? *system_of(unit) : block, block);
+}
+
+std::string left_out_of_ranking(const Diagram& whole) {
+    const auto defers = [](const Diagram::Block& block) { return defers_work(*block.component); };
+    std::string clauses;
+    const auto add = [&](bool applies, const std::string& clause) {
+        if (applies) clauses += (clauses.empty() ? "" : ", and as if ") + clause;
+    };
+    add(shares_crews(whole), "each unit had a crew of its own, which leaves out their waits for the shared crews");
+    add(!whole.stocks.empty(), "spare parts were always at hand");
+    add(has_standby(whole), "all the parts of each standby ran");
+    add(has_buffer(whole), "there were no buffers");
+    add(std::ranges::any_of(whole.blocks, defers), "planned work were never deferred");
+    return clauses;
 }
 
 template <class Rank>
 auto ranking_of(const Diagram& whole, std::optional<double> t, const Rank& rank) {
     if (t) non_negative("t", *t);
+    check_answerable(whole, t ? Measure::unavailability : Measure::steady_unavailability);
     Budget budget = default_budget();
     PartSimulation simulation;
     PartQuestions questions({.shared_budget = &budget, .part_simulator = &simulation}, default_solver_rtol);
     Ranking<typename decltype(rank(questions))::value_type> found{rank(questions),
                                                                   simulation.with_method("block_diagram"), ""};
-    if (shares_crews(whole)) {
-        found.warning =
-            "the blocks are ranked as if each unit had a crew of its own, which leaves out their waits for the shared "
-            "crews";
+    if (is_coupled(whole)) {
+        found.warning = "the blocks are ranked as if " + left_out_of_ranking(whole);
     } else if (!simulation.doubt().empty()) {
         found.warning = doubtful_interval(simulation.doubt());
     } else if (questions.worst_error() > default_warning_rtol) {
@@ -57,21 +66,30 @@ auto ranking_of(const Diagram& whole, std::optional<double> t, const Rank& rank)
 
 using detail::Analysis;
 
-Unit::Unit(const Parameters& parameters) : RepairableModel(detail::unit_analysis(parameters)) {}
+Estimate MaintainedModel::cost_rate(double downtime_cost, const Options& options) const {
+    return detail::ask(*this, {.measure = detail::Measure::steady_cost_rate, .rewards = {downtime_cost}}, options)[0];
+}
+
+Estimates MaintainedModel::cost_rate(const Times& t, double downtime_cost, const Options& options) const {
+    return detail::ask(*this, {.measure = detail::Measure::cost_rate, .t = t, .rewards = {downtime_cost}}, options);
+}
+
+Unit::Unit(const Parameters& parameters) : MaintainedModel(detail::unit_analysis(parameters)) {}
 
 FixedProbability::FixedProbability(double failure)
     : RepairableModel(std::make_shared<const Analysis>(
           detail::diagram_of(detail::FixedChance{detail::probability("failure", failure)}))) {}
 
 BlockDiagram::BlockDiagram(const Parameters& parameters)
-    : BlockDiagram(std::make_shared<const detail::Composition>(detail::composition_of(parameters)), parameters.crews) {}
+    : BlockDiagram(std::make_shared<const detail::Composition>(detail::composition_of(parameters)), parameters) {}
 
-BlockDiagram::BlockDiagram(std::shared_ptr<const detail::Composition> given, std::optional<int> crews)
-    : RepairableModel(std::make_shared<const Analysis>(detail::spelled_out(*given, crews))), given_(std::move(given)) {}
+BlockDiagram::BlockDiagram(std::shared_ptr<const detail::Composition> given, const Parameters& parameters)
+    : MaintainedModel(std::make_shared<const Analysis>(detail::spelled_out(*given, parameters))),
+      given_(std::move(given)) {}
 
 Ranking<BlockImportance> BlockDiagram::importance(std::optional<double> t) const {
     const auto& whole = detail::mechanics_of<detail::Diagram>(*this);
-    if (!t && !is_always_down(whole) && is_always_down(in_the_long_run(whole))) {
+    if (!t && !is_down_after_buffers(whole) && is_down_after_buffers(in_the_long_run(whole))) {
         throw std::invalid_argument(
             "importance needs a time t here: in the long run the blocks without repair have failed, and the system "
             "with them");
@@ -90,11 +108,19 @@ Ranking<CutSet> BlockDiagram::cut_sets(std::size_t limit, std::optional<double> 
 
 std::string BlockDiagram::explain() const {
     using detail::Measure;
-    std::string text = explanation(Analysis::of(*this).solvers(), detail::questions_about(detail::diagram_measures));
     const auto& whole = detail::mechanics_of<detail::Diagram>(*this);
-    if (whole.logic->decisions() == nullptr) return text;
-    return text + detail::methods_of_parts(whole, Measure::unavailability) +
-           detail::methods_of_parts(whole, Measure::unreliability);
+    std::vector<detail::NamedQuery> questions = detail::questions_about(detail::diagram_measures);
+    if (largest_cost(whole) > 0) {
+        questions.push_back({"cost_rate(t)", {.measure = Measure::count_mean, .term = detail::cost_term}});
+        questions.push_back({"cost_rate()", {.measure = Measure::steady_event_rate, .term = detail::cost_term}});
+    }
+    std::string text = explanation(Analysis::of(*this).solvers(), questions);
+    if (whole.logic->decisions() != nullptr) {
+        text += detail::methods_of_parts(whole, Measure::unavailability) +
+                detail::methods_of_parts(whole, Measure::unreliability);
+    }
+    for (const std::string& warning : planning_warnings(whole)) text += "\nNote: " + warning + ".\n";
+    return text;
 }
 
 }  // namespace standfast

@@ -8,6 +8,7 @@
 #include "models/part_simulation.hpp"
 #include "solvers/diagram/parts.hpp"
 #include "system/diagram.hpp"
+#include "system/upkeep.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -143,9 +144,15 @@ std::string explanation(const Solvers& solvers, const std::vector<NamedQuery>& q
 std::string methods_of_parts(const Diagram& diagram, Measure measure) {
     const bool lifetime = traits(measure).horizon == Horizon::lifetime;
     std::map<std::string, std::vector<std::string>> users;
-    for (const Part& part : DiagramParts(diagram, lifetime).parts) {
+    const DiagramParts parts(diagram, lifetime);
+    if (std::ranges::any_of(parts.modules.systems, has_planned_work)) return "";
+    for (const Part& part : parts.parts) {
         std::string method = part.solvers ? simulation_name : "closed_form";
-        if (!lifetime && part.component != nullptr && tests_of(*part.component) != nullptr) {
+        if (part.is_replaced) {
+            const SingleUnit& unit = *unit_in(*part.component);
+            if (!replacement_obstacles(unit, measure, false).empty()) return "";
+            method = unit.planned ? "renewal with planned work" : "renewal from a present age";
+        } else if (!lifetime && part.component != nullptr && tests_of(*part.component) != nullptr) {
             method = "renewal from test to test";
         } else if (part.solvers) {
             const bool unrepaired = part.component != nullptr && !is_repaired(*part.component);

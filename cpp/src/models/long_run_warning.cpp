@@ -5,9 +5,9 @@
 namespace standfast::detail {
 
 std::string long_run_warning(const Mechanics& system, Measure measure) {
-    const bool counts_failures = measure == Measure::failure_frequency ||
-                                 (measure == Measure::steady_event_rate && !std::holds_alternative<Net>(system));
-    if (!counts_failures || !may_end_down(system)) return "";
+    const bool is_frequency = measure == Measure::failure_frequency ||
+                              (measure == Measure::steady_event_rate && !std::holds_alternative<Net>(system));
+    if (!is_frequency || !may_end_down(system)) return "";
     return "This frequency is a long-run limit, and the system may end down for good, after which it fails no more. "
            "For its rate of failures over a period, such as a PFH, ask for expected_failures(t) / t.";
 }

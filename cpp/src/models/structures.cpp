@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "models/analysis.hpp"
+#include "models/upkeep_arguments.hpp"
 #include "support/by_kind.hpp"
 #include "support/checks.hpp"
 #include "system/diagram.hpp"
@@ -41,6 +42,12 @@ StructureNode vote_of(long long needed, const std::vector<Structure>& parts) {
         reject("k", "from 1 to the number of parts (" + std::to_string(parts.size()) + ")",
                static_cast<double>(needed));
     }
+    return node;
+}
+
+StructureNode standby_of(long long needed, const std::vector<Structure>& parts, bool revert) {
+    StructureNode node = vote_of(needed, parts);
+    node.gate.switching = revert ? Switching::reverting : Switching::standby;
     return node;
 }
 
@@ -170,10 +177,12 @@ void check_depths(const std::vector<Gate>& gates, std::size_t blocks) {
 }  // namespace
 
 Composition composition_of(const BlockDiagram::Parameters& parameters) {
-    return NameResolver(parameters).composition();
+    Composition given = NameResolver(parameters).composition();
+    check_standbys(given);
+    return given;
 }
 
-Diagram spelled_out(const Composition& given, std::optional<int> crews) {
+Diagram spelled_out(const Composition& given, const BlockDiagram::Parameters& parameters) {
     std::size_t count = 0;
     std::size_t inner_gates = 0;
     for (const auto& block : given.blocks) {
@@ -185,29 +194,32 @@ Diagram spelled_out(const Composition& given, std::optional<int> crews) {
     Diagram whole;
     std::vector<Gate> gates;
     std::vector<std::size_t> nodes;  // of the given logic
-    std::vector<std::size_t> sharing;
+    std::vector<std::size_t> own_units;
     for (const auto& inner : given.blocks) {
         const std::string& name = given.names[nodes.size()];
-        const auto& [blocks, teams, logic] = *inner;
+        const auto& [blocks, teams, logic, stocks] = *inner;
+        const std::size_t first_block = whole.blocks.size();
         std::vector<std::size_t> own_nodes;
+        if (is_one_unit(*inner)) own_units.push_back(first_block);
         for (Diagram::Block block : blocks) {
-            // Only a Unit that is named in this diagram shares its crews. Any other kind of block brings its own.
-            const bool is_unit = block.name.empty() && std::holds_alternative<SingleUnit>(*block.component);
-            if (is_unit && is_repaired(*block.component)) sharing.push_back(whole.blocks.size());
             block.name = block.name.empty() ? name : name + "." + block.name;
             if (block.team) *block.team += whole.crews.size();
+            if (block.stock) *block.stock += whole.stocks.size();
             own_nodes.push_back(whole.blocks.size());
             whole.blocks.push_back(std::move(block));
         }
         whole.crews.insert(whole.crews.end(), teams.begin(), teams.end());
-        if (!blocks[0].name.empty()) append_gates(*logic, own_nodes, count, gates);
+        whole.stocks.insert(whole.stocks.end(), stocks.begin(), stocks.end());
+        if (!blocks[0].name.empty()) {
+            append_gates(*logic, own_nodes, count, gates);
+            for (Diagram::Block& block : std::span(whole.blocks).subspan(first_block))
+                block.own_top = own_nodes[block.own_top.value_or(logic->top())];
+        }
         nodes.push_back(own_nodes.back());
     }
-    if (crews && *crews < 1) reject("crews", "at least 1", *crews);
-    if (crews && *crews < std::ssize(sharing)) {
-        for (const std::size_t block : sharing) whole.blocks[block].team = whole.crews.size();
-        whole.crews.push_back(*crews);
-    }
+    // Only a Unit that is named in this diagram shares its crews and stocks. Any other kind of block brings its own.
+    share_crews(parameters, own_units, whole);
+    share_stocks(parameters, own_units, whole);
     const bool is_flat = gates.empty();
     append_gates(*given.logic, nodes, count, gates);
     check_depths(gates, count);
@@ -227,6 +239,13 @@ KOutOfN::KOutOfN(int k, const std::vector<Structure>& parts) : Structure(detail:
 Series::Series(const std::vector<Structure>& parts) : Structure(detail::vote_of(std::ssize(parts), parts)) {}
 
 Parallel::Parallel(const std::vector<Structure>& parts) : Structure(detail::vote_of(1, parts)) {}
+
+Standby::Standby(int k, const std::vector<Structure>& parts, bool revert)
+    : Structure(detail::standby_of(k, parts, revert)) {}
+
+Buffer::Buffer(const Structure& part, double holds)
+    : Structure(detail::gate_over({part}, {.inputs = {}, .needed = 1, .holds = detail::non_negative("holds", holds)})) {
+}
 
 Network::Network(const std::vector<std::pair<std::string, std::string>>& arrows)
     : Structure(detail::network_of(arrows)) {}

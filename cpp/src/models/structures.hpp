@@ -26,6 +26,6 @@ struct StructureNode {
 Composition composition_of(const BlockDiagram::Parameters& parameters);
 
 /// With the blocks of inner diagrams in their place.
-Diagram spelled_out(const Composition& given, std::optional<int> crews);
+Diagram spelled_out(const Composition& given, const BlockDiagram::Parameters& parameters);
 
 }  // namespace standfast::detail

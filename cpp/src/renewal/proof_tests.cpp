@@ -65,8 +65,10 @@ void TestedUnit::Smooth::add(const Smooth& term, double weight) {
     error += weight * term.error;
 }
 
-TestedUnit::TestedUnit(const Law& life, const Law& repair, double interval, double first, double horizon)
-    : life_(life),
+TestedUnit::TestedUnit(const Law& first_life, const Law& life, const Law& repair, double interval, double first,
+                       double horizon)
+    : first_life_(first_life),
+      life_(life),
       repair_(repair),
       interval_(interval),
       first_(horizon < infinity ? first : std::fmod(first, interval)) {
@@ -148,7 +150,7 @@ void TestedUnit::find_failures(std::size_t tests) {
     std::vector<double> errors(tests);
     for (std::size_t test = 0; test < tests; ++test) {
         const double from = test == 0 ? 0 : nudge * (first_ + static_cast<double>(test - 1) * interval_);
-        const Approximate chance = chance_within(life_, from, nudge * (test == 0 ? first_ : interval_));
+        const Approximate chance = chance_within(first_life_, from, nudge * (test == 0 ? first_ : interval_));
         first_life.values[test] = chance.value;
         errors[test] = chance.error;
     }
@@ -177,12 +179,8 @@ TestedUnit::Smooth TestedUnit::far_lags() const {
     const double start = static_cast<double>(terms_.size()) * interval_;
     Approximate repair_left;  // the integral of the repair's survival function from the start on
     if (repair_->sf(start) > 0) {
-        std::vector<double> edges = scale_edges(repair_);
-        std::erase_if(edges, [start](double edge) { return edge >= start; });
-        edges.push_back(start);
-        const Piecewise before([&](double x) { return repair_->sf(x); }, edges,
-                               {.negligible_mass = epsilon * repair_->mean()});
-        repair_left = {repair_->mean() - before.integral(), before.error() + 16 * epsilon * repair_->mean()};
+        const auto [before, error] = limited_mean(repair_, start);
+        repair_left = {repair_->mean() - before, error + 16 * epsilon * repair_->mean()};
     }
     const GaussRule& rule = gauss_rule(lobatto_order / 2);
     LobattoSeries hidden{};
@@ -316,7 +314,7 @@ TestedUnit::State TestedUnit::state(const Period& period, std::size_t test, doub
     }
     if (!long_run()) {
         const auto [from, width] = stretch(first_ + static_cast<double>(test) * interval_, life_has_atoms_);
-        const Approximate failed = chance_within(life_, from, width);
+        const Approximate failed = chance_within(first_life_, from, width);
         hidden += failed.value;
         error += failed.error;
     }
@@ -339,7 +337,7 @@ std::vector<TestedUnit::State> TestedUnit::at(std::span<const Instant> instants)
         if (long_run()) test = 0;
         if (test < 0) {
             const double nudge = !life_has_atoms_ ? 0 : instant.side < 0 ? -same_instant : same_instant;
-            const Approximate failed = chance_within(life_, 0, instant.time * (1 + nudge));
+            const Approximate failed = chance_within(first_life_, 0, instant.time * (1 + nudge));
             states.push_back({failed, failed.value});
             continue;
         }

@@ -35,8 +35,10 @@ struct Instant {
 
 class TestedUnit {
   public:
-    /// For the times up to `horizon`, or for the long run if that is infinite.
-    TestedUnit(const Law& life, const Law& repair, double interval, double first, double horizon);
+    /// For the times up to `horizon`, or for the long run if that is infinite. The first life is what is left at time
+    /// 0.
+    TestedUnit(const Law& first_life, const Law& life, const Law& repair, double interval, double first,
+               double horizon);
 
     struct State {
         Approximate down;
@@ -82,6 +84,7 @@ class TestedUnit {
     [[nodiscard]] Approximate cycle_within(std::size_t lag, double from, double width, Instant instant) const;
     [[nodiscard]] bool long_run() const { return found_.empty(); }
 
+    Law first_life_;
     Law life_;
     Law repair_;
     double interval_;

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "distributions/traits.hpp"
-#include "numerics/panels/legendre.hpp"
 #include "support/checks.hpp"
 
 namespace standfast::detail {
@@ -12,36 +11,7 @@ namespace {
 
 constexpr std::size_t most_shifts = 2000;
 
-double by_gauss(const Law& law, double from, double width, std::size_t order) {
-    const GaussRule& rule = gauss_rule(order);
-    double sum = 0;
-    for (std::size_t n = 0; n < order; ++n) sum += rule.weights[n] * law->pdf(from + width * (1 + rule.nodes[n]) / 2);
-    return sum * width / 2;
-}
-
 }  // namespace
-
-Approximate chance_within(const Law& law, double from, double width) {
-    const double to = from + width;
-    if (to < 0 || width <= 0) return {};
-    double larger = law->cdf(to);
-    double chance = larger - law->cdf(from);
-    if (larger > 0.5) {
-        larger = law->sf(from);
-        chance = larger - law->sf(to);
-    }
-    constexpr double narrow = 1e-4;
-    const bool cancels = chance < narrow * larger;
-    // The rounding of the end moves the chance as well, unless it is that of an atom. That goes by the slope of the
-    // tail on log-log axes, which is infinite on a pole and so needs a cap. The value of the cap is empirical.
-    constexpr double steepest = 1e3;
-    const Approximate difference{
-        chance, 8 * epsilon * (larger + (from > 0 ? std::min(to * law->pdf(to), steepest * larger) : 0))};
-    if (!cancels || from <= width) return difference;
-    const double fine = by_gauss(law, from, width, 4);
-    const Approximate integral{fine, std::abs(fine - by_gauss(law, from, width, 3)) + 64 * epsilon * fine};
-    return std::abs(fine - chance) <= difference.error && integral.error < difference.error ? integral : difference;
-}
 
 RepairThenLife::RepairThenLife(const Law& repair, const Law& life, double horizon) : shifted_(life) {
     const auto has_few_atoms = [](const Law& law) { return is_discrete(law) && law->atoms().size() <= most_shifts; };

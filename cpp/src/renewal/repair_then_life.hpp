@@ -1,16 +1,13 @@
-// The chance that a life ends within a stretch of time, if it starts at 0 or at the end of a repair.
+// The chance that a life ends within a stretch of time, if it starts at the end of a repair.
 #pragma once
 
 #include <optional>
 #include <vector>
 
 #include "distributions/partial_sums.hpp"
-#include "standfast/distributions/law.hpp"
+#include "distributions/residual_life.hpp"
 
 namespace standfast::detail {
-
-/// P(from < X <= from + width). A narrow stretch keeps its digits.
-Approximate chance_within(const Law& law, double from, double width);
 
 /// The law of a repair plus the life after it, up to `horizon`.
 class RepairThenLife {

@@ -11,6 +11,7 @@
 #include "system/degenerate.hpp"
 #include "system/diagram.hpp"
 #include "system/net.hpp"
+#include "system/upkeep.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -50,10 +51,18 @@ Diagram long_run_form(const Diagram& given, Measure measure) {
     const std::string refusal = std::string(traits(measure).name) + " cannot be given: ";
     if (!common_period(given)) throw std::invalid_argument(refusal + no_common_period(given));
     Diagram diagram = in_the_long_run(given);
-    for (Diagram::Block& block : diagram.blocks) {
+    const std::vector<bool> in_standby = diagram.logic->within(&Gate::is_standby);
+    for (std::size_t index = 0; index < diagram.blocks.size(); ++index) {
+        Diagram::Block& block = diagram.blocks[index];
         const std::optional<Plant> plant = plant_in(*block.component);
-        const std::optional<int> state = plant ? checked_final_state(*plant) : std::nullopt;
+        const bool is_planned = planned_work_of(*block.component) != nullptr;
+        if (!plant || (is_planned && !stays_failed(*plant))) continue;
+        const std::optional<int> state = checked_final_state(*plant);
         if (!state) continue;
+        if (is_planned || in_standby[index]) {
+            throw std::invalid_argument(refusal + "the life or repair of " + quoted_name(block.name) +
+                                        " has an infinite mean, and it has planned work or is in a Standby");
+        }
         if (block.team && *state > 0)
             throw std::invalid_argument(refusal + "a repair with an infinite mean holds up a shared crew");
         block = {block.name, std::make_shared<const Component>(FixedChance{*state > 0 ? 1.0 : 0.0})};
@@ -69,9 +78,10 @@ std::vector<Interval> known_long_run(const Mechanics& mechanics, const States& s
     };
     // Runs that see no failure would only bound the frequency, where it is known to be 0.
     const auto of_diagram = [&](const Diagram& diagram) {
-        if (query.measure != failure_frequency) return Rows();
+        if (query.measure != failure_frequency && query.measure != outage_frequency) return Rows();
         const auto changes = [](const Diagram::Block& block) { return is_repaired(*block.component); };
-        return is_always_down(diagram) || std::ranges::none_of(diagram.blocks, changes) ? Rows{exactly(0)} : Rows();
+        return is_down_after_buffers(diagram) || std::ranges::none_of(diagram.blocks, changes) ? Rows{exactly(0)}
+                                                                                               : Rows();
     };
     const auto of_net = [&](const Net& net) {
         const std::optional<bool> down = is_about_outages(query.measure) ? net_ends_down(net) : std::nullopt;

@@ -43,8 +43,8 @@ Batch pilot_batch(const Subject& subject, Seed seed, std::uint64_t runs) {
 
 /// As far as can be told without listing its modes.
 bool may_branch(const Subject& subject) {
-    return has_hazards(subject.process) && !std::holds_alternative<Pool>(subject.mechanics) &&
-           !never_fails(subject.mechanics);
+    return has_hazards(subject.process) && !subject.process.has(ClockRole::planned_work) &&
+           !std::holds_alternative<Pool>(subject.mechanics) && !never_fails(subject.mechanics);
 }
 
 bool has_ageing_lives(const Subject& subject) {
@@ -318,6 +318,7 @@ ExperimentPointer make_experiment(Subject& subject, const Plan& plan) {
         case steady_availability:
         case steady_unavailability:
         case failure_frequency:
+        case outage_frequency:
         case steady_state_probabilities:
         case steady_reward:
         case steady_event_rate:
@@ -328,11 +329,13 @@ ExperimentPointer make_experiment(Subject& subject, const Plan& plan) {
         case product_density:
         case steady_product_density:
             throw std::invalid_argument("densities are never simulated");
+        case cost_rate:
+        case steady_cost_rate:
         case mean_up_time:
         case mean_down_time:
             break;
     }
-    throw std::logic_error("a ratio of measures has no estimator of its own");
+    throw std::logic_error("arithmetic on measures has no estimator of its own");
 }
 
 }  // namespace standfast::detail

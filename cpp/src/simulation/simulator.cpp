@@ -15,6 +15,7 @@
 #include "simulation/workers.hpp"
 #include "support/parallel.hpp"
 #include "system/degenerate.hpp"
+#include "system/upkeep.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -67,7 +68,8 @@ class Simulation {
     /// The second argument may be empty.
     std::vector<Interval> of(const Query& query, const std::function<Solution()>& solve_control) {
         const std::optional<std::uint64_t> given = setup_.settings.runs;
-        SharedRuns* shared = given ? nullptr : setup_.shared;
+        // With planned stops, histories that count failures do not show the downtime.
+        SharedRuns* shared = given || has_planned_stops(subject_.mechanics) ? nullptr : setup_.shared;
         const Seed seed(setup_.settings.seed);
         const std::optional<Plan> known = shared != nullptr ? shared->plan_for(query) : std::nullopt;
         const std::vector<Plan> plans = known ? std::vector{*known} : plans_for(query, solve_control, seed[0]);
@@ -148,7 +150,8 @@ Simulated simulate(const Mechanics& mechanics, const Query& query, const Simulat
     check_count("the number of values to simulate", query.rows() * (by_state ? subject.states.down.size() : 1), 1,
                 max_results);
     Query open = query;
-    if (setup.shared != nullptr && !settings.runs && is_lifetime_moment(query.measure)) open.t = setup.shared->times();
+    if (setup.shared != nullptr && !settings.runs && is_lifetime_moment(query.measure) && !has_planned_stops(mechanics))
+        open.t = setup.shared->times();
     open = ticks.of(std::move(open));
     const std::vector<Interval> known = known_rows(subject.mechanics, subject.states, open);
     append(known, ticks, query.measure, result);

@@ -7,11 +7,14 @@
 
 #include "distributions/traits.hpp"
 #include "renewal/lattice.hpp"
+#include "simulation/engines/walk.hpp"
 #include "simulation/random/rescaled.hpp"
 #include "standfast/distributions/families.hpp"
 #include "support/by_kind.hpp"
 #include "support/checks.hpp"
 #include "system/diagram.hpp"
+#include "system/logic.hpp"
+#include "system/upkeep.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -65,7 +68,7 @@ std::vector<double> atom_times(const Net& net) {
     return times;
 }
 
-/// Once any life has atoms, they can meet those of every other block, and its tests.
+/// Once any life has atoms, they can meet those of every other block, and its tests. So can planned work and buffers.
 std::vector<double> atom_times(const Diagram& diagram) {
     std::vector<double> times;
     std::vector<double> others;
@@ -74,14 +77,26 @@ std::vector<double> atom_times(const Diagram& diagram) {
         add(atom_times(plant));
         add_atom_times(plant.repair, others);
     };
+    const auto add_unit = [&](const SingleUnit& unit) {
+        const auto& [life, repair, tests, age, planned, start_success, dormancy, repair_cost, spares, crew] = unit;
+        add_atom_times(life, times);
+        add_atom_times(repair, others);
+        if (tests) others.insert(others.end(), {tests->interval, tests->first});
+        if (age > 0 && (has_atoms(life) || (planned && planned->at_age))) times.push_back(age);
+        if (!planned) return;
+        add({period_of(*planned), planned->dates ? planned->dates->first : 0});
+        add_atom_times(planned->duration, times);
+    };
     for (const Component* component : Kinds(diagram).components) {
         by_kind(
-            *component, [&](const SingleUnit&) { add_plant(*plant_in(*component)); }, [](const FixedChance&) {},
-            add_plant, [&](const Pool& pool) { add(atom_times(pool)); }, [](const Priority&) {},
+            *component, add_unit, [](const FixedChance&) {}, add_plant,
+            [&](const Pool& pool) { add(atom_times(pool)); }, [](const Priority&) {},
             [&](const Net& net) { add(atom_times(net)); });
-        if (const ProofTests* tests = tests_of(*component))
-            others.insert(others.end(), {tests->interval, tests->first});
     }
+    for (const Gate& gate : diagram.logic->gates()) {
+        if (gate.is_buffer()) times.push_back(gate.holds);
+    }
+    for (const SpareParts& stock : diagram.stocks) add_atom_times(stock.lead_time, others);
     if (!times.empty()) add(others);
     return times;
 }
@@ -143,12 +158,22 @@ Net in_ticks(Net net, double factor) {
     return net;
 }
 
+Dates in_ticks(Dates dates, double factor) {
+    return {std::round(dates.interval * factor), std::round(dates.first * factor)};
+}
+
 Component in_ticks(const Component& component, double factor) {
     const auto of_unit = [=](SingleUnit unit) -> Component {
-        auto& [life, repair, tests] = unit;
+        auto& [life, repair, tests, age, planned, start_success, dormancy, repair_cost, spares, crew] = unit;
         life = in_ticks(life, factor);
         if (repair) repair = in_ticks(*repair, factor);
-        if (tests) tests = {std::round(tests->interval * factor), std::round(tests->first * factor)};
+        if (tests) tests = in_ticks(*tests, factor);
+        age = snapped(age * factor);
+        if (!planned) return unit;
+        auto& [at_age, dates, duration, defer, cost] = *planned;
+        if (at_age) at_age = std::round(*at_age * factor);
+        if (dates) dates = in_ticks(*dates, factor);
+        if (duration) duration = in_ticks(*duration, factor);
         return unit;
     };
     return by_kind(
@@ -160,7 +185,13 @@ Component in_ticks(const Component& component, double factor) {
 }
 
 Diagram in_ticks(Diagram diagram, double factor) {
-    [[maybe_unused]] const auto& [blocks, crews, logic] = diagram;
+    auto& [blocks, crews, logic, stocks] = diagram;
+    for (auto& [held, lead_time] : stocks) lead_time = in_ticks(lead_time, factor);
+    if (has_buffer(diagram)) {
+        std::vector<Gate> gates = logic->gates();
+        for (Gate& gate : gates) gate.holds = std::round(gate.holds * factor);
+        logic = std::make_shared<const Logic>(blocks.size(), std::move(gates));
+    }
     const Kinds kinds(diagram);
     std::vector<std::shared_ptr<const Component>> scaled;
     scaled.reserve(kinds.components.size());
@@ -171,9 +202,14 @@ Diagram in_ticks(Diagram diagram, double factor) {
     return diagram;
 }
 
+bool has_speeds(const Mechanics& system) {
+    const Diagram* diagram = std::get_if<Diagram>(&system);
+    return has_net(system) || (diagram != nullptr && has_standby(*diagram));
+}
+
 }  // namespace
 
-Ticks::Ticks(const Mechanics& mechanics) : mechanics_(mechanics), has_speeds_(has_net(mechanics)) {
+Ticks::Ticks(const Mechanics& mechanics) : mechanics_(mechanics), has_speeds_(has_speeds(mechanics)) {
     const auto count_in_ticks = [this](const auto& system) {
         const std::vector<double> times = atom_times(system);
         has_atoms_ = !times.empty();
@@ -202,7 +238,9 @@ Query Ticks::of(Query query) const {
     for (std::size_t row = 0; row < query.lag.size(); ++row) {
         query.lag[row] = of(query.t[row] + query.lag[row]) - of(query.t[row]);
     }
-    for (double& time : query.t) time = of(time);
+    // A cost up to a time holds that of the planned work at that time, even if that follows a test.
+    const bool is_cost = query.term && std::holds_alternative<Diagram>(mechanics_);
+    for (double& time : query.t) time = is_cost ? just_after(just_after(of(time))) : of(time);
     return query;
 }
 
@@ -214,7 +252,7 @@ Interval Ticks::result(const Interval& found, Measure measure) const {
 
 double tie_tolerance(const Mechanics& system) {
     const std::vector<double> times = std::visit([](const auto& kind) { return atom_times(kind); }, system);
-    if (!times.empty() && has_net(system)) return same_instant;
+    if (!times.empty() && has_speeds(system)) return same_instant;
     if (times.size() < 2) return 0;
     return std::ranges::all_of(times, is_whole) ? offset_rounding : same_instant;
 }

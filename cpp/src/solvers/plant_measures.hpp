@@ -24,6 +24,9 @@ inline constexpr Measures diagram_measures =
     plant_measures - Measures{Measure::state_probabilities, Measure::steady_state_probabilities, Measure::steady_reward,
                               Measure::interval_reliability};
 
+/// With the `cost_term`: what a diagram's failures and planned work cost up to a time, and per unit of time.
+inline constexpr Measures cost_measures{Measure::count_mean, Measure::steady_event_rate};
+
 inline constexpr Measures net_measures = diagram_measures | Measures{Measure::reward, Measure::steady_reward,
                                                                      Measure::count_mean, Measure::steady_event_rate};
 

@@ -10,6 +10,7 @@
 #include "system/diagram.hpp"
 #include "system/net.hpp"
 #include "system/plant_rules.hpp"
+#include "system/upkeep.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -85,11 +86,17 @@ bool is_safe_until(const Mechanics& mechanics, double time) {
         return std::ranges::any_of(independent_lives(pool), [&](const Law& life) { return outlasts(life, time); });
     };
     const auto of_diagram = [&](const Diagram& diagram) {
+        if (may_stop_by(diagram, time)) return false;
+        const std::vector<bool> in_standby = diagram.logic->within(&Gate::is_standby);
         LogicState worst(*diagram.logic);
         for (std::size_t block = 0; block < diagram.blocks.size(); ++block) {
             const Component& component = *diagram.blocks[block].component;
             const std::optional<Mechanics> system = system_of(component);
-            worst.set(block, system ? !is_safe_until(*system, time) : fixed_chance_of(component)->failure > 0);
+            bool may_fail = system ? !is_safe_until(*system, time) : fixed_chance_of(component)->failure > 0;
+            if (is_aged(component)) may_fail = may_fail || !outlasts(first_life(*unit_in(component)), time);
+            // A standby is no mere vote: a failure may stay hidden, or the next part may not start.
+            if (may_fail && in_standby[block]) return false;
+            worst.set(block, may_fail);
         }
         return !worst.is_down();
     };

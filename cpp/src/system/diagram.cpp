@@ -6,11 +6,13 @@
 #include <numeric>
 #include <utility>
 
+#include "distributions/traits.hpp"
 #include "numerics/times.hpp"
 #include "renewal/lattice.hpp"
 #include "support/by_kind.hpp"
 #include "support/checks.hpp"
 #include "system/net.hpp"
+#include "system/upkeep.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -21,7 +23,8 @@ constexpr double most_tests_in_period = 20'000;
 std::vector<double> test_intervals(const Diagram& diagram) {
     std::vector<double> intervals;
     for (const Diagram::Block& block : diagram.blocks) {
-        if (const ProofTests* tests = tests_of(*block.component)) intervals.push_back(tests->interval);
+        if (const Dates* tests = tests_of(*block.component)) intervals.push_back(tests->interval);
+        if (const Dates* dates = planned_dates_of(*block.component)) intervals.push_back(dates->interval);
     }
     return distinct_times(std::move(intervals));
 }
@@ -58,8 +61,9 @@ std::optional<Mechanics> system_of(const Component& component) {
     return by_kind(
         component,
         [](const SingleUnit& unit) {
-            // Every field is named, as solvers see only this plant. Tests have a solver of their own, and a Feature.
-            const auto& [life, repair, tests] = unit;
+            // Every field is named, as solvers see only this plant. The others have a Feature, or matter to a cost or
+            // within a standby alone.
+            const auto& [life, repair, tests, age, planned, start_success, dormancy, repair_cost, spares, crew] = unit;
             return Found(Plant{.units = 1, .active = 1, .life = life, .repair = repair});
         },
         [](const FixedChance&) { return Found(); }, [](const Plant& plant) { return Found(plant); },
@@ -80,8 +84,8 @@ bool is_repaired(const Component& component) {
         [](const Pool&) { return false; }, [](const Priority&) { return true; }, [](const Net&) { return true; });
 }
 
-const ProofTests* tests_of(const Component& component) {
-    using Found = const ProofTests*;
+const Dates* tests_of(const Component& component) {
+    using Found = const Dates*;
     return by_kind(
         component, [](const SingleUnit& unit) { return unit.tests ? &*unit.tests : nullptr; },
         [](const FixedChance&) { return Found(); }, [](const Plant&) { return Found(); },
@@ -91,6 +95,8 @@ const ProofTests* tests_of(const Component& component) {
 
 // No other kind can be a fixed chance, so this alone needs no handler for each.
 const FixedChance* fixed_chance_of(const Component& component) { return std::get_if<FixedChance>(&component); }
+
+const SingleUnit* unit_in(const Component& component) { return std::get_if<SingleUnit>(&component); }
 
 const Net* net_in(const Component& component) { return std::get_if<Net>(&component); }
 
@@ -123,14 +129,25 @@ bool starts_up(const Mechanics& system) {
     return by_kind(
         system, [](const Plant&) { return true; }, [](const Pool&) { return true; },
         [](const Priority&) { return true; },
-        [](const Diagram& diagram) { return !is_down_with(diagram, false, true); },
+        [](const Diagram& diagram) { return !is_down_with(diagram, false, true) && !may_stop_by(diagram, 0); },
         [](const Net& net) { return net_starts_up(net); });
 }
 
-bool is_always_down(const Diagram& diagram) { return is_down_with(diagram, false, false); }
+bool is_down_after_buffers(const Diagram& diagram) { return is_down_with(diagram, false, false); }
+
+bool is_always_down(const Diagram& diagram) {
+    if (!is_down_after_buffers(diagram)) return false;
+    if (!has_buffer(diagram)) return true;
+    return is_down_after_buffers({diagram.blocks, {}, with_endless_buffers(*diagram.logic)});
+}
 
 bool is_down_at_last(const Diagram& diagram, bool uncertain_down) {
     return is_down_with(diagram, true, uncertain_down);
+}
+
+bool has_tests(const Diagram& diagram) {
+    return std::ranges::any_of(diagram.blocks,
+                               [](const Diagram::Block& block) { return tests_of(*block.component) != nullptr; });
 }
 
 bool shares_crews(const Diagram& diagram) {
@@ -139,8 +156,17 @@ bool shares_crews(const Diagram& diagram) {
 
 Diagram in_the_long_run(Diagram diagram) {
     const auto failed = std::make_shared<const Component>(FixedChance{1});
+    std::map<const Component*, std::shared_ptr<const Component>> as_new;
     for (Diagram::Block& block : diagram.blocks) {
-        if (!is_repaired(*block.component) && fixed_chance_of(*block.component) == nullptr) block.component = failed;
+        if (!is_repaired(*block.component) && fixed_chance_of(*block.component) == nullptr)
+            block = {block.name, failed};
+        if (!is_aged(*block.component)) continue;
+        SingleUnit unit = *unit_in(*block.component);
+        // With fixed times, the ages may set how units stay in step.
+        if (has_atoms(unit.life) || (unit.planned && unit.planned->at_age)) continue;
+        unit.age = 0;
+        block.component =
+            as_new.emplace(block.component.get(), std::make_shared<const Component>(std::move(unit))).first->second;
     }
     return diagram;
 }
@@ -167,9 +193,12 @@ std::string no_common_period(const Diagram& diagram) {
     for (std::size_t k = 0; k < std::min(intervals.size(), most_listed); ++k) {
         listed += (k > 0 ? ", " : "") + text(intervals[k]);
     }
-    return "its test intervals (" + listed + (intervals.size() > most_listed ? ", ..." : "") +
-           ") have no common period within " + text(most_tests_in_period) +
-           " tests, so there is no long run to average over; ask for mean_unavailability(t) over the plant's life, or "
+    const bool is_planned = std::ranges::any_of(
+        diagram.blocks, [](const Diagram::Block& block) { return planned_dates_of(*block.component) != nullptr; });
+    return (is_planned ? "the intervals of its tests and planned work (" : "its test intervals (") + listed +
+           (intervals.size() > most_listed ? ", ..." : "") + ") have no common period within " +
+           text(most_tests_in_period) + (is_planned ? " dates" : " tests") +
+           ", so there is no long run to average over; ask for mean_unavailability(t) over the plant's life, or "
            "round the intervals to multiples of one time";
 }
 

@@ -14,14 +14,16 @@ namespace standfast::detail {
 /// A diagram of one block without a name.
 Diagram diagram_of(Component component);
 
-/// The component as a system of its own, apart from any proof tests. A fixed chance is none.
+/// The component as a system of its own. A unit is then new, and has no proof tests and no planned work. A fixed chance
+/// is none.
 std::optional<Mechanics> system_of(const Component& component);
 /// The same if that is a plant.
 std::optional<Plant> plant_in(const Component& component);
+const SingleUnit* unit_in(const Component& component);
 const Net* net_in(const Component& component);
 /// Whether it may come back after a failure.
 bool is_repaired(const Component& component);
-const ProofTests* tests_of(const Component& component);
+const Dates* tests_of(const Component& component);
 const FixedChance* fixed_chance_of(const Component& component);
 /// Whether it is a fixed chance of neither 0 nor 1.
 bool is_uncertain(const Component& component);
@@ -41,20 +43,24 @@ bool has_net(const Mechanics& system);
 /// Whether the system is sure to be up at time 0.
 bool starts_up(const Mechanics& system);
 
-/// Whether the blocks that are sure to be failed from the start keep it down.
+/// Whether the blocks that are sure to be failed from the start keep it down, and the same once its buffers have ended.
 bool is_always_down(const Diagram& diagram);
+bool is_down_after_buffers(const Diagram& diagram);
 
 /// Whether it is down once every block that has a life is, with its uncertain blocks all down or all up. If it is not,
 /// it may last for ever.
 bool is_down_at_last(const Diagram& diagram, bool uncertain_down);
 
+bool has_tests(const Diagram& diagram);
+
 /// Whether any unit may have to wait for a crew.
 bool shares_crews(const Diagram& diagram);
 
-/// What is never repaired has failed for good.
+/// What is never repaired has failed for good, and present ages are forgotten.
 Diagram in_the_long_run(Diagram diagram);
 
-/// The time after which all proof tests repeat: 0 if there are none, and nothing if it holds too many tests.
+/// The time after which all proof tests and dates of planned work repeat: 0 if there are none, and nothing if it holds
+/// too many.
 std::optional<double> common_period(const Diagram& diagram);
 /// The clause that says so, and what to ask instead.
 std::string no_common_period(const Diagram& diagram);

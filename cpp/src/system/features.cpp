@@ -8,6 +8,7 @@
 #include "distributions/traits.hpp"
 #include "support/by_kind.hpp"
 #include "system/diagram.hpp"
+#include "system/upkeep.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -36,6 +37,11 @@ constexpr auto wordings = std::to_array<Wording>({
     {Feature::failed_start, "it needs all units new at the start"},
     {Feature::proof_tests, "it allows no proof tests"},
     {Feature::fixed_chance, "it allows no FixedProbability", "it needs a FixedProbability"},
+    {Feature::planned_work, "it allows no preventive maintenance"},
+    {Feature::present_age, "it needs all units new at the start"},
+    {Feature::standby_parts, "it allows no Standby"},
+    {Feature::buffer, "it allows no Buffer"},
+    {Feature::stock, "it allows no Stock"},
     {.feature = Feature::ageing_life, .if_present = "it needs exponential lives", .implied = any_life},
     {.feature = Feature::non_phase_life, .if_present = "it needs a phase-type life", .implied = any_life},
     {Feature::kinked_life, "it needs a smooth life law"},
@@ -124,9 +130,14 @@ Description description_of(const Priority& system) {
 
 /// The features of its blocks are for the solvers that are asked about those.
 Description description_of(const Diagram& diagram) {
-    [[maybe_unused]] const auto& [blocks, crews, logic] = diagram;
+    [[maybe_unused]] const auto& [blocks, crews, logic, stocks] = diagram;
     Features found{Feature::diagram};
-    for (const auto& [name, component, team] : blocks) {
+    found.add(Feature::standby_parts, has_standby(diagram));
+    found.add(Feature::buffer, has_buffer(diagram));
+    for (const auto& [name, component, team, stock, own_top] : blocks) {
+        found.add(Feature::planned_work, planned_work_of(*component) != nullptr);
+        found.add(Feature::present_age, is_aged(*component));
+        found.add(Feature::stock, stock.has_value());
         found.add(Feature::proof_tests, tests_of(*component) != nullptr);
         found.add(Feature::fixed_chance, is_uncertain(*component));
         found.add(Feature::shared_crews, team.has_value());

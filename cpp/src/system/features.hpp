@@ -29,6 +29,11 @@ enum class Feature : std::uint8_t {
     failed_start,
     proof_tests,
     fixed_chance,  ///< a block that may or may not be failed from the start
+    planned_work,
+    present_age,
+    standby_parts,  ///< a Standby in a diagram
+    buffer,
+    stock,
     // Its lives. In a pool, `discrete_life` means all of them and the others any.
     ageing_life,  ///< not exponential
     non_phase_life,
@@ -58,6 +63,9 @@ inline constexpr Features any_standby{Feature::warm_standby, Feature::ageing_sta
 inline constexpr Features any_repair{Feature::repair, Feature::non_phase_repair, Feature::many_phase_repair,
                                      Feature::kinked_repair};
 inline constexpr Features any_crews{Feature::shared_crews, Feature::several_crews};
+/// What a diagram may have that leaves its clocks without ties.
+inline constexpr Features any_upkeep_but_planned{Feature::present_age, Feature::standby_parts, Feature::buffer,
+                                                 Feature::stock};
 inline constexpr Features any_k_out_of_n{Feature::spares, Feature::active_redundancy, Feature::several_required};
 
 /// The counts that a solver of one published system may insist on. In a requirement, 0 stands for any number.

@@ -1,6 +1,7 @@
 #include "system/logic.hpp"
 
 #include <algorithm>
+#include <set>
 #include <utility>
 
 #include "system/decision_diagram.hpp"
@@ -14,6 +15,23 @@ Logic::Logic(std::size_t blocks, std::vector<Gate> gates) : blocks_(blocks), gat
             uses_[input].push_back({static_cast<std::uint32_t>(node), position++});
         }
     }
+}
+
+std::vector<std::size_t> Logic::under(std::size_t node) const {
+    std::set found{node};
+    // A gate comes after its inputs, so each is met on the way down.
+    for (auto next = found.rbegin(); next != found.rend() && *next >= blocks_; ++next)
+        found.insert(gate(*next).inputs.begin(), gate(*next).inputs.end());
+    return {found.begin(), found.end()};
+}
+
+std::vector<bool> Logic::within(bool (Gate::*is_kind)() const) const {
+    std::vector<bool> found(nodes());
+    for (std::size_t node = nodes(); node-- > blocks_;) {
+        if (!found[node] && !(gate(node).*is_kind)()) continue;
+        for (const std::size_t input : gate(node).inputs) found[input] = true;
+    }
+    return found;
 }
 
 const DecisionDiagram* Logic::decisions() const {

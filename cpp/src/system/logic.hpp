@@ -11,16 +11,29 @@ namespace standfast::detail {
 
 class DecisionDiagram;
 
+/// Whether all the inputs of a vote run, or only those that are needed. If it is `reverting`, those are the first that
+/// are up.
+enum class Switching : std::uint8_t { none, standby, reverting };
+
 /// A vote, which is up while `needed` of its inputs are, or else a network.
+///
+/// A standby and a buffer are votes that also have a memory. Only the rules of the process know of that; to decisions
+/// and to a LogicState they are plain votes.
 struct Gate {
     std::vector<std::size_t> inputs;  ///< nodes: the blocks come first, and then the gates
     std::size_t needed = 0;
     /// For a network, `arrows[k]` has the positions among the inputs to which arrows lead from input k. The position
     /// after the last input stands for the entrance as a source, and for the exit as a target.
     std::vector<std::vector<std::size_t>> arrows = {};
+    Switching switching = Switching::none;
+    double holds = 0;  ///< a buffer stays up for so long after its one input has gone down
 
     [[nodiscard]] bool is_network() const { return !arrows.empty(); }
-    [[nodiscard]] bool is_series() const { return !is_network() && needed == inputs.size(); }
+    [[nodiscard]] bool is_standby() const { return switching != Switching::none; }
+    [[nodiscard]] bool is_buffer() const { return holds > 0; }
+    [[nodiscard]] bool has_memory() const { return is_standby() || is_buffer(); }
+    [[nodiscard]] bool is_series() const { return !is_network() && !has_memory() && needed == inputs.size(); }
+    bool operator==(const Gate&) const = default;
 };
 
 /// Each gate comes after its inputs, and the last one is the system.
@@ -33,6 +46,13 @@ class Logic {
     [[nodiscard]] std::size_t top() const { return nodes() - 1; }
     [[nodiscard]] const std::vector<Gate>& gates() const { return gates_; }
     [[nodiscard]] const Gate& gate(std::size_t node) const { return gates_[node - blocks_]; }
+
+    /// How many times a node is an input.
+    [[nodiscard]] std::size_t uses(std::size_t node) const { return uses_[node].size(); }
+    /// This node and all that lead to it, ascending.
+    [[nodiscard]] std::vector<std::size_t> under(std::size_t node) const;
+    /// For each node, whether it leads to a gate of this kind.
+    [[nodiscard]] std::vector<bool> within(bool (Gate::*is_kind)() const) const;
 
     /// Made on first use; null if it would pass its limit of nodes.
     [[nodiscard]] const DecisionDiagram* decisions() const;

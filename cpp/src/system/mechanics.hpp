@@ -61,17 +61,40 @@ struct Net {
     std::vector<Law> delays;  ///< of the timed transitions, by falling priority and then as listed
 };
 
-/// They come at `first` and every `interval` after it. A failure at the instant of one is found by it.
-struct ProofTests {
+/// They come at `first` and every `interval` after it.
+struct Dates {
     double interval;
     double first;
 };
 
-/// With proof tests, it has a repair law, and its failure stays hidden until the next one.
+/// Preventive maintenance, which makes a unit new. It has either an age or dates.
+struct PlannedWork {
+    std::optional<double> at_age = {};
+    std::optional<Dates> dates = {};
+    std::optional<Law> duration = {};  ///< without one it takes no crew, and is never deferred
+    bool defer = false;
+    double cost = 0;
+};
+
+/// With proof tests, it has a repair law, and its failure stays hidden until the next one, or one at that instant.
 struct SingleUnit {
     Law life;
     std::optional<Law> repair = {};
-    std::optional<ProofTests> tests = {};
+    std::optional<Dates> tests = {};
+    double age = 0;  ///< at time 0
+    std::optional<PlannedWork> planned = {};
+    double start_success = 1;  ///< this and the next matter only within a standby
+    double dormancy = 0;
+    double repair_cost = 0;
+    /// The names of its stock and its trade, which the diagram that holds it turns into the numbers in its block.
+    std::optional<std::string> spares = {};
+    std::optional<std::string> crew = {};
+};
+
+/// Each failure orders a part, which comes after the lead time.
+struct SpareParts {
+    int held;
+    Law lead_time;
 };
 
 /// Failed from the start with this probability, for good.
@@ -83,16 +106,22 @@ using Component = std::variant<SingleUnit, FixedChance, Plant, Pool, Priority, N
 
 class Logic;
 
-/// Blocks that are independent but for shared crews, and the logic that says when the system is down.
+/// Blocks that are independent but for crews, stocks, standbys and deferred work, and the logic that says when the
+/// system is down.
 struct Diagram {
     struct Block {
         std::string name;
         std::shared_ptr<const Component> component;  ///< equal blocks have the same one, and are solved once
-        std::optional<std::size_t> team = {};        ///< for a repaired SingleUnit that may have to wait for a crew
+        std::optional<std::size_t> team = {};        ///< for a SingleUnit that may have to wait for a crew
+        std::optional<std::size_t> stock = {};
+        /// The top node of the diagram in which it was named, which deferred work must not bring down; by default that
+        /// of the whole.
+        std::optional<std::size_t> own_top = {};
     };
     std::vector<Block> blocks;
     std::vector<int> crews;  ///< of each team
     std::shared_ptr<const Logic> logic;
+    std::vector<SpareParts> stocks = {};
 };
 
 using Mechanics = std::variant<Plant, Pool, Priority, Diagram, Net>;

@@ -3,11 +3,13 @@
 #include <algorithm>
 #include <map>
 #include <numeric>
+#include <set>
 #include <utility>
 
 #include "distributions/traits.hpp"
 #include "system/decision_diagram.hpp"
 #include "system/diagram.hpp"
+#include "system/upkeep.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -79,19 +81,15 @@ struct Cluster {
     bool dependent = false;  ///< whether its blocks must be solved together
 };
 
-/// Groups the factors of a diagram that share a gate, a block or a crew.
+/// Groups the factors of a diagram that share a gate, a block, a crew or a stock.
 class Clusters {
   public:
     Clusters(const Diagram& diagram, bool until_failure)
         : diagram_(diagram),
           logic_(*diagram.logic),
           settled_(until_failure ? single_points(diagram) : std::vector<bool>(logic_.blocks())),
-          members_(diagram.crews.size()) {
-        for (std::size_t block = 0; block < logic_.blocks(); ++block) {
-            const Diagram::Block& own = diagram.blocks[block];
-            if (is_certain(*own.component)) settled_[block] = true;
-            if (own.team && !settled_[block]) members_[*own.team].push_back(block);
-        }
+          members_(diagram.crews.size() + diagram.stocks.size()) {
+        settle_blocks();
         const Nodes factors = series_factors(logic_);
         std::vector<bool> used(logic_.nodes());
         for (const std::size_t factor : factors) used[factor] = !is_settled(factor);
@@ -104,25 +102,42 @@ class Clusters {
             }
         }
         for (std::size_t block = 0; block < logic_.blocks(); ++block) {
-            if (may_wait(block)) partition.join(block, members_[*diagram.blocks[block].team][0]);
+            for (const std::size_t resource : resources_of(block)) partition.join(block, members_[resource][0]);
         }
         for (std::size_t node = 0; node < logic_.nodes(); ++node) {
             if (!used[node]) continue;
             Cluster& cluster = all[partition.leader(node)];
             cluster.nodes.push_back(node);
-            if (node >= logic_.blocks()) continue;
-            cluster.dependent |= until_failure ? is_repaired(*diagram.blocks[node].component) : may_wait(node);
+            cluster.dependent |= couples(node) || (until_failure && may_come_back(node));
         }
         for (const std::size_t factor : factors) {
             if (used[factor]) all[partition.leader(factor)].factors.push_back(factor);
         }
     }
 
+    /// Through outages: the smaller modules that hold all that couples the blocks of a cluster, if there are such.
+    [[nodiscard]] std::vector<Cluster> modules_within(const Cluster& cluster) {
+        if (least_modules_.empty()) find_least_modules();
+        std::set<std::size_t, std::greater<>> tops;
+        for (const std::size_t node : cluster.nodes) {
+            if (!couples(node)) continue;
+            if (!std::ranges::binary_search(cluster.nodes, least_modules_[node])) return {};
+            tops.insert(least_modules_[node]);
+        }
+        std::vector<Cluster> found;
+        while (!tops.empty()) {
+            Cluster& module = found.emplace_back(Cluster{{*tops.begin()}, logic_.under(*tops.begin()), true});
+            std::erase_if(module.nodes, [this](std::size_t node) { return is_settled(node); });
+            for (const std::size_t node : module.nodes) tops.erase(node);
+        }
+        return found[0].nodes.size() < cluster.nodes.size() ? found : std::vector<Cluster>();
+    }
+
     /// Its first two blocks stand for the settled ones: up for good, and down for good.
     [[nodiscard]] Diagram diagram_of(const Cluster& cluster) const {
         static const auto sound = std::make_shared<const Component>(FixedChance{0});
         static const auto failed = std::make_shared<const Component>(FixedChance{1});
-        Diagram part{{{"", sound}, {"", failed}}, diagram_.crews, {}};
+        Diagram part{{{"", sound}, {"", failed}}, {}, {}};
         const auto renumbered = [&](Nodes nodes) {
             for (std::size_t& node : nodes) {
                 const auto index = std::ranges::lower_bound(cluster.nodes, node) - cluster.nodes.begin();
@@ -132,15 +147,24 @@ class Clusters {
             }
             return nodes;
         };
+        std::map<std::size_t, std::size_t> teams;
+        std::map<std::size_t, std::size_t> stocks;
+        const auto number_among = [](auto& numbers, std::size_t old, const auto& all_old, auto& taken) {
+            const auto [entry, is_new] = numbers.emplace(old, taken.size());
+            if (is_new) taken.push_back(all_old[old]);
+            return entry->second;
+        };
         std::vector<Gate> gates;
         for (const std::size_t node : cluster.nodes) {
-            if (node < logic_.blocks()) {
-                part.blocks.push_back(diagram_.blocks[node]);
-                if (!may_wait(node)) part.blocks.back().team.reset();
-            } else {
-                const Gate& gate = logic_.gate(node);
-                gates.push_back({renumbered(gate.inputs), gate.needed, gate.arrows});
+            if (node >= logic_.blocks()) {
+                gates.push_back(logic_.gate(node));
+                gates.back().inputs = renumbered(gates.back().inputs);
+                continue;
             }
+            const Diagram::Block& block = diagram_.blocks[node];
+            Diagram::Block& own = part.blocks.emplace_back(Diagram::Block{block.name, block.component});
+            if (may_wait(node)) own.team = number_among(teams, *block.team, diagram_.crews, part.crews);
+            if (block.stock) own.stock = number_among(stocks, *block.stock, diagram_.stocks, part.stocks);
         }
         gates.push_back({renumbered(cluster.factors), cluster.factors.size()});
         part.logic = std::make_shared<const Logic>(part.blocks.size(), std::move(gates));
@@ -150,6 +174,19 @@ class Clusters {
     std::map<std::size_t, Cluster> all;
 
   private:
+    /// A block under a standby or a buffer is never settled, nor is one whose planned work takes a shared crew.
+    void settle_blocks() {
+        const std::vector<bool> is_remembered = logic_.within(&Gate::has_memory);
+        for (std::size_t block = 0; block < logic_.blocks(); ++block) {
+            const Diagram::Block& own = diagram_.blocks[block];
+            const bool is_tied = is_remembered[block] || defers_work(*own.component) ||
+                                 (own.team && is_stopped_for_work(*own.component));
+            settled_[block] = (settled_[block] || is_certain(*own.component)) && !is_tied;
+            if (own.team && !settled_[block]) members_[*own.team].push_back(block);
+            if (own.stock && !settled_[block]) members_[diagram_.crews.size() + *own.stock].push_back(block);
+        }
+    }
+
     [[nodiscard]] bool is_settled(std::size_t node) const { return node < logic_.blocks() && settled_[node]; }
 
     [[nodiscard]] bool may_wait(std::size_t block) const {
@@ -157,43 +194,132 @@ class Clusters {
         return team && !settled_[block] && std::ssize(members_[*team]) > diagram_.crews[*team];
     }
 
+    /// The team and the stock that a block may have to wait for, as indices of `members_`.
+    [[nodiscard]] Nodes resources_of(std::size_t block) const {
+        const Diagram::Block& own = diagram_.blocks[block];
+        Nodes found;
+        if (may_wait(block)) found.push_back(*own.team);
+        if (own.stock && !settled_[block]) found.push_back(diagram_.crews.size() + *own.stock);
+        return found;
+    }
+
+    [[nodiscard]] bool couples(std::size_t node) const {
+        if (node >= logic_.blocks()) return logic_.gate(node).has_memory();
+        return !resources_of(node).empty() || defers_work(*diagram_.blocks[node].component);
+    }
+
+    [[nodiscard]] bool may_come_back(std::size_t node) const {
+        if (node >= logic_.blocks()) return false;
+        return is_repaired(*diagram_.blocks[node].component) || is_stopped_for_work(*diagram_.blocks[node].component);
+    }
+
+    /// What a node leads down to, where the resources come after the nodes of the logic.
+    [[nodiscard]] Nodes children_of(std::size_t node) const {
+        if (node >= logic_.nodes()) return {};
+        Nodes found = node < logic_.blocks() ? resources_of(node) : logic_.gate(node).inputs;
+        if (node >= logic_.blocks()) std::erase_if(found, [this](std::size_t input) { return is_settled(input); });
+        for (std::size_t& child : found) child += node < logic_.blocks() ? logic_.nodes() : 0;
+        return found;
+    }
+
+    /// A node is the top of a module if a depth-first search meets all that is under it only while it is within it.
+    void find_least_modules() {
+        struct Visits {
+            std::size_t first = 0;
+            std::size_t left = 0;  ///< the end of the first
+            std::size_t last = 0;
+        };
+        std::vector<Visits> visits(logic_.nodes() + members_.size());
+        std::size_t step = 0;
+        const auto visit = [&](const auto& self, std::size_t node) -> void {
+            if (visits[node].first == 0) {
+                visits[node].first = ++step;
+                for (const std::size_t child : children_of(node)) self(self, child);
+                visits[node].left = ++step;
+            }
+            visits[node].last = ++step;
+        };
+        visit(visit, logic_.top());
+        std::vector<bool> is_top(logic_.nodes(), true);
+        for (std::size_t node = 0; node < logic_.nodes(); ++node) {
+            const Visits own = visits[node];
+            for (const std::size_t child : children_of(node)) {
+                if (visits[child].first < own.first || visits[child].last > own.left) is_top[node] = false;
+                visits[node].first = std::min(visits[node].first, visits[child].first);
+                visits[node].last = std::max(visits[node].last, visits[child].last);
+            }
+        }
+        least_modules_.assign(logic_.nodes(), logic_.top());
+        for (std::size_t node = logic_.nodes(); node-- > 0;) {
+            if (is_top[node]) least_modules_[node] = node;
+            if (node < logic_.blocks()) continue;
+            for (const std::size_t input : logic_.gate(node).inputs) least_modules_[input] = least_modules_[node];
+        }
+    }
+
     const Diagram& diagram_;
     const Logic& logic_;
     std::vector<bool> settled_;   ///< blocks whose state is known for as long as it matters
-    std::vector<Nodes> members_;  ///< of each team, without the settled blocks
+    std::vector<Nodes> members_;  ///< of each team and then of each stock, without the settled blocks
+    Nodes least_modules_;         ///< the top of the least one that holds each node
 };
 
 bool are_alike(const Diagram& first, const Diagram& second) {
     const auto same_block = [](const Diagram::Block& one, const Diagram::Block& other) {
-        return one.component == other.component && one.team == other.team;
+        return one.component == other.component && one.team == other.team && one.stock == other.stock;
     };
-    const auto same_gate = [](const Gate& one, const Gate& other) {
-        return one.inputs == other.inputs && one.needed == other.needed && one.arrows == other.arrows;
+    const auto same_stock = [](const SpareParts& one, const SpareParts& other) {
+        return one.held == other.held && &*one.lead_time == &*other.lead_time;
     };
-    return std::ranges::equal(first.blocks, second.blocks, same_block) &&
-           std::ranges::equal(first.logic->gates(), second.logic->gates(), same_gate);
+    return std::ranges::equal(first.blocks, second.blocks, same_block) && first.crews == second.crews &&
+           std::ranges::equal(first.stocks, second.stocks, same_stock) && first.logic->gates() == second.logic->gates();
+}
+
+/// Adds it unless one like it is there.
+std::size_t index_among(std::vector<Diagram>& systems, Diagram module) {
+    const auto known = std::ranges::find_if(systems, [&](const Diagram& other) { return are_alike(module, other); });
+    if (known != systems.end()) return static_cast<std::size_t>(known - systems.begin());
+    systems.push_back(std::move(module));
+    return systems.size() - 1;
 }
 
 }  // namespace
 
-Modules::Modules(const Diagram& diagram, bool until_failure) : alone(diagram.blocks.size(), true) {
-    if ((!until_failure && !shares_crews(diagram)) || is_always_down(diagram)) return;
-    const Clusters clusters(diagram, until_failure);
-    std::size_t joined = 0;
-    for (const auto& [leader, cluster] : clusters.all) {
-        if (!cluster.dependent) continue;
-        Diagram part = clusters.diagram_of(cluster);
+Modules::Modules(const Diagram& diagram, bool until_failure)
+    : alone(diagram.blocks.size(), true), logic(diagram.logic) {
+    if (!until_failure && !is_coupled(diagram)) return;
+    is_complete = !is_always_down(diagram);
+    if (!is_complete) return;
+    Clusters clusters(diagram, until_failure);
+    std::vector<Gate> gates;
+    const auto take_blocks = [&](const Cluster& cluster) {
         for (const std::size_t node : cluster.nodes) {
             if (node < alone.size()) alone[node] = false;
         }
-        if (!is_down_at_last(part, true)) continue;
-        joined = part.blocks.size() - 2;
-        const auto known = std::ranges::find_if(systems, [&](const Diagram& other) { return are_alike(part, other); });
-        in_series.push_back(static_cast<std::size_t>(known - systems.begin()));
-        if (known == systems.end()) systems.push_back(std::move(part));
+        return clusters.diagram_of(cluster);
+    };
+    for (const auto& [leader, cluster] : clusters.all) {
+        if (!cluster.dependent) continue;
+        const std::vector<Cluster> inner = until_failure ? std::vector<Cluster>() : clusters.modules_within(cluster);
+        for (const Cluster& module : inner) {
+            nested.push_back({module.nodes[0], index_among(systems, take_blocks(module))});
+            if (gates.empty()) gates = logic->gates();
+            if (module.nodes.size() > 1) gates[module.factors[0] - alone.size()] = {{module.nodes[0]}, 1};
+        }
+        if (!inner.empty()) continue;
+        Diagram part = take_blocks(cluster);
+        if (is_down_at_last(part, true)) {
+            in_series.push_back(index_among(systems, std::move(part)));
+        } else {
+            is_complete = false;
+        }
     }
-    const auto varies = [](const Diagram::Block& block) { return !is_certain(*block.component); };
-    indivisible = in_series.size() == 1 && std::cmp_equal(joined, std::ranges::count_if(diagram.blocks, varies));
+    if (!gates.empty()) logic = std::make_shared<const Logic>(alone.size(), std::move(gates));
+    const auto varying = [](const Diagram& one) {
+        return std::ranges::count_if(one.blocks,
+                                     [](const Diagram::Block& block) { return !is_certain(*block.component); });
+    };
+    indivisible = in_series.size() == 1 && nested.empty() && varying(systems[0]) == varying(diagram);
 }
 
 Mechanics as_one_system(Diagram module) {
@@ -205,14 +331,14 @@ Mechanics as_one_system(Diagram module) {
     const auto is_alike = [&](const Diagram::Block& block) {
         const auto* unit = std::get_if<SingleUnit>(block.component.get());
         if (unit == nullptr) return false;
-        const auto& [life, repair, tests] = *unit;
-        return &*life == &*first->life && repair && &**repair == &**first->repair && !tests &&
-               block.team == blocks[0].team;
+        const auto& [life, repair, tests, age, planned, start_success, dormancy, repair_cost, spares, crew] = *unit;
+        return &*life == &*first->life && repair && &**repair == &**first->repair && !tests && age == 0 && !planned &&
+               !block.stock && block.team == blocks[0].team;
     };
     const std::vector<Gate>& gates = module.logic->gates();
     Nodes all(blocks.size());
     std::iota(all.begin(), all.end(), constants);
-    if (!std::ranges::all_of(blocks, is_alike) || gates.size() != 2 || gates[0].is_network() ||
+    if (!std::ranges::all_of(blocks, is_alike) || gates.size() != 2 || gates[0].is_network() || gates[0].has_memory() ||
         !std::ranges::is_permutation(gates[0].inputs, all) || gates[1].inputs != Nodes{module.blocks.size()})
         return module;
     const auto units = static_cast<int>(blocks.size());

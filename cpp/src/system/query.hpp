@@ -34,6 +34,7 @@ enum class Measure : std::uint8_t {
     mean_availability,
     mean_unavailability,
     expected_failures,  ///< of the system in (0, t]
+    cost_rate,          ///< over (0, t], with rewards[0] as the cost of downtime; no solver sees it
     state_probabilities,
     reward,                ///< the expected rewards[state] at t
     accumulated_reward,    ///< its integral over (0, t]
@@ -48,8 +49,10 @@ enum class Measure : std::uint8_t {
     steady_availability,
     steady_unavailability,
     failure_frequency,
-    mean_up_time,  ///< these two are ratios of the three above, and no solver sees them
+    outage_frequency,  ///< with the outages that are no failures, as planned work begins them
+    mean_up_time,      ///< these two are ratios of the four above, and no solver sees them
     mean_down_time,
+    steady_cost_rate,  ///< as `cost_rate`
     steady_state_probabilities,
     steady_reward,
     steady_event_rate,
@@ -59,6 +62,9 @@ enum class Measure : std::uint8_t {
 
 /// The `method` of a result that was simulated.
 inline const std::string simulation_name = "monte_carlo";
+
+/// The events that a diagram counts are its failures of units and its planned work, each weighted by its cost.
+inline const std::string cost_term = "cost";
 
 class PartSimulator;
 
@@ -71,7 +77,8 @@ struct Query {
     Event second = Event::system_failure;
     std::vector<double> rewards = {};  ///< per state
     Until until = Until::both_failed;
-    /// For a net: the expression that is its reward, or the transition whose firings are the events.
+    /// For a net: the expression that is its reward, or the transition whose firings are the events. For a diagram,
+    /// `cost_term`.
     std::optional<std::string> term = {};
     /// An integral over a curve needs its early rows only to the absolute accuracy of a later one, of this size.
     struct {
@@ -137,6 +144,12 @@ inline bool is_of_an_instant(Measure measure) {
 
 const MeasureTraits& traits(Measure measure);
 std::span<const MeasureTraits> all_measures();
+
+/// Whether it goes by the system's failures, and so not by the outages that planned work begins.
+inline bool counts_failures(Measure measure) {
+    return traits(measure).horizon == Horizon::lifetime || measure == Measure::expected_failures ||
+           measure == Measure::failure_frequency;
+}
 
 inline bool is_until_failure(const Query& query) { return traits(query.measure).horizon == Horizon::lifetime; }
 

@@ -1,4 +1,4 @@
-"""Pictures of sweeps, sensitivities and searches for a design."""
+"""Pictures of sweeps, sensitivities and searches for a design or an optimum."""
 
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -55,6 +55,26 @@ def plot_sweep(table: Columns, measure: str, ax: "Axes | None", x: str | None, s
     return ax
 
 
+def plot_optimum(
+    table: Columns, measure: str, target: float | None, ax: "Axes | None", style: dict[str, Any]
+) -> "Axes":
+    """The first row is the best."""
+    x, *others = (name for name in table if name not in ("value", "error", "method"))
+    if others:
+        ax = axes(ax)
+        dots = ax.scatter(table[x], table[others[0]], c=table["value"], **style)
+        ax.figure.colorbar(dots, ax=ax, label=literal(measure))
+        ax.set(xlabel=literal(x), ylabel=literal(others[0]))
+    else:
+        ax = plot_sweep(table, measure, ax, x, styled({"marker": "."}, style))
+    label = "best: " + ", ".join(brief(table[name][0]) for name in (x, *others[:1]))
+    ax.plot(table[x][0], table[[*others, "value"][0]][0], "o", color="C2", fillstyle="none", markersize=13, label=label)
+    if target is not None:
+        ax.axhline(target, color="C3", linestyle="--", linewidth=1, label=f"target: {brief(target)}")
+    ax.legend(fontsize="small")
+    return ax
+
+
 def plot_tornado(table: Columns, measure: str, ax: "Axes | None", style: dict[str, Any]) -> "Axes":
     bar_count = np.clip(np.count_nonzero(table["value"]), 1, MOST_BARS)
     names, value, error = (table[column][:bar_count] for column in ("parameter", "value", "error"))
@@ -76,7 +96,7 @@ def plot_designs(
     measure: str,
     level: float,
     target: str,
-    repaired: bool,
+    counted: str,
     ax: "Axes | None",
     style: dict[str, Any],
 ) -> "Axes":
@@ -88,11 +108,11 @@ def plot_designs(
         for units, crews, cost, value in zip(
             *(table[name] for name in ("units", "crews", "cost", "value")), strict=True
         ):
-            size = f"{units}/{crews}" if repaired else str(units)
+            size = f"{units}/{crews}" if "/" in counted else str(units)
             ax.annotate(size, (cost, value), (5, 4), textcoords="offset points", fontsize="small")
     ax.plot(designs["cost"][0], designs["value"][0], "o", color="C2", fillstyle="none", markersize=13, label="cheapest")
     ax.axhline(level, color="C3", linestyle="--", linewidth=1, label=f"target: {target}")
-    ax.set(xlabel=f"cost (points show units{'/crews' * repaired})", ylabel=literal(measure))
+    ax.set(xlabel=f"cost (points show {counted})", ylabel=literal(measure))
     values = np.concatenate([designs["value"], rejected["value"]])
     if 0.5 < values.min() <= values.max() < 1 and 0.5 < level < 1 and is_plain(ax.yaxis):
         ax.set_yscale("logit")  # shows the nines

@@ -25,6 +25,7 @@ from standfast._laws import (
     Erlang,
     Exponential,
     ExponentialMixture,
+    FirstOf,
     Gamma,
     Law,
     LogNormal,
@@ -44,30 +45,35 @@ from standfast._models.parallel_with_standby import ParallelWithStandby
 from standfast._models.petri_net import PetriNet, Transition
 from standfast._models.priority_standby import PriorityStandby
 from standfast._models.redundant_system import RedundantSystem
-from standfast._models.structures import KOutOfN, Network, Parallel, Series, Structure
+from standfast._models.structures import Buffer, KOutOfN, Network, Parallel, Series, Standby, Structure
 from standfast._models.units import FixedProbability, Unit
+from standfast._models.upkeep import Preventive, Stock
 from standfast._paths import keyword_of, leads_to_names, path_to
 
 VERSION = 1
-SECTIONS = ("system", "report", "sweep", "sensitivity", "design")
+SECTIONS = ("system", "report", "sweep", "sensitivity", "design", "optimise")
 USUAL_CONFIDENCE = 0.9
 
 _LOG_KEYS = tuple(key for key in inspect.signature(read_life_data).parameters if key not in ("path", "time_unit"))
-_LAW_KEYS = ("life", "repair", "standby_life", "degradation", "failure", "standby", "lives", "delay")
+_LAW_KEYS: tuple[str, ...] = ("life", "repair", "standby_life", "degradation", "failure", "standby", "lives", "delay")
+_LAW_KEYS += ("duration", "lead_time")
 _LAWS = (Law, Downton, MarshallOlkin)
 _BASES: dict[str, tuple[type, ...]] = {"blocks": (Model, Structure), "structure": (Structure,), "parts": (Structure,)}
-_BASES |= {"transitions": (Transition,)}
+_BASES |= {"part": (Structure,), "transitions": (Transition,), "preventive": (Preventive,), "stocks": (Stock,)}
 """What a table stands for under each keyword. Under any other it is a law."""
 _TYPES: tuple[type, ...] = (
     *(Deterministic, Downton, Empirical, Erlang, Exponential, ExponentialMixture, Gamma, LogNormal, MarshallOlkin),
     *(Normal, PhaseType, Uniform, Weibull),
     *(ColdStandbyPool, CommonCauseParallel, GeneralParallel, ParallelWithStandby, PriorityStandby, RedundantSystem),
     *(BlockDiagram, FixedProbability, Unit, KOutOfN, Network, Parallel, Series, PetriNet, Transition),
+    *(Buffer, FirstOf, Preventive, Standby, Stock),
 )
-"""The classes that a file can name: every public law, model and structure, and a transition."""
-_HEADED = {"blocks": "block", "transitions": "transition"}
+"""The classes that a file can name: every public law, model and structure, and what they hold."""
+_IMPLIED = (Transition, Preventive, Stock)
+"""Their keyword allows no other type, so their tables need none."""
+_HEADED = {"blocks": "block", "transitions": "transition", "stocks": "stock"}
 """The keywords whose entries each have a heading."""
-_TOKENS = ("places", "takes", "gives")
+_COUNTS = ("places", "takes", "gives", "crews")
 
 
 class Source(NamedTuple):
@@ -129,7 +135,7 @@ def as_table(value: Any) -> Any:
     if type(value) not in _TYPES:
         raise ValueError(f"a model file cannot hold {value!r:.120}; pickle the model instead")
     parameters = {key: as_table(item) for key, item in value._given().items() if item is not None}
-    return parameters if isinstance(value, Transition) else {"type": type(value).__name__} | parameters
+    return parameters if isinstance(value, _IMPLIED) else {"type": type(value).__name__} | parameters
 
 
 def public_classes(bases: tuple[type, ...]) -> dict[str, Any]:
@@ -154,8 +160,9 @@ def read_model_file(path: FilePath) -> ModelFile:
             confidence = _confidence(report.get("confidence", True))
         builder = _Builder(os.path.dirname(path), report.get("time_unit", "hours"), confidence or USUAL_CONFIDENCE)
         model = builder.instance("system", document["system"], (Model,))
-        if isinstance(grid := document.get("sweep", {}).get("grid"), dict):
-            document["sweep"]["grid"] = dict(builder.axes(grid, model))
+        for study, key in (("sweep", "grid"), ("optimise", "bounds")):
+            if isinstance(grid := document.get(study, {}).get(key), dict):
+                document[study][key] = dict(builder.axes(grid, model))
         return ModelFile(model, builder.sources, document, confidence)
 
 
@@ -175,8 +182,8 @@ class _Builder:
         given = {name: value for name, value in table.items() if name != "type"}
         with located(key):
             classes = public_classes(bases)
-            if bases == (Transition,):
-                table = {"type": "Transition", **table}
+            if bases[0] in _IMPLIED:
+                table = {"type": bases[0].__name__, **table}
             if "type" not in table:
                 raise ValueError(f"add the missing key 'type', one of {', '.join(classes)}")
             kind = classes[choice("type", table["type"], classes)]
@@ -194,7 +201,7 @@ class _Builder:
             return kind._from_keywords(**parameters) if issubclass(kind, Structure) else kind(**parameters)
 
     def axes(self, grid: Mapping[str, Any], owner: Any, prefix: str = "") -> Iterator[tuple[str, object]]:
-        """The paths and values of a sweep. TOML reads life.scale = [...] as a table in a table.
+        """The paths and values of a sweep, or the bounds of a search. TOML reads life.scale = [...] as a table in a table.
 
         It needs quotes around a star, so that stands for all blocks unless one has this name.
         """
@@ -211,12 +218,12 @@ class _Builder:
         if name in _LAW_KEYS and kind is not FixedProbability and not isinstance(value, dict | list):
             raise ValueError(f'{key}: write a law as a table, such as {{ type = "Exponential", mean = 100 }}')
         if name not in _HEADED:
-            return value if name in _TOKENS else self._value(key, value)
+            return value if name in _COUNTS else self._value(key, value)
         if not isinstance(value, dict):
             raise ValueError(f"{key}: write each {_HEADED[name]} under a heading of its own, as [{key}.NAME]")
         for block, table in value.items():
             if not isinstance(table, dict):
-                table_of = "a block as a table with a type" if name == "blocks" else "a transition as a table"
+                table_of = "a block as a table with a type" if name == "blocks" else f"a {_HEADED[name]} as a table"
                 raise ValueError(f"{path_to(key, block)}: write {table_of}, under [{key}.NAME]")
             if (
                 name == "blocks"

@@ -14,6 +14,7 @@ from standfast._laws.families import (
     Uniform,
     Weibull,
 )
+from standfast._laws.first_of import FirstOf
 from standfast._laws.foreign import LawLike, as_law
 from standfast._laws.joint import Downton, MarshallOlkin
 
@@ -24,6 +25,7 @@ __all__ = [
     "Erlang",
     "Exponential",
     "ExponentialMixture",
+    "FirstOf",
     "Gamma",
     "Law",
     "LawLike",

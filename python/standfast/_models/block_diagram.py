@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
@@ -12,11 +12,13 @@ from standfast import _core
 from standfast._arguments import integer, real, suggestion
 from standfast._brief import printable
 from standfast._frozen import Frozen, Named
-from standfast._mistakes import warn_unused
-from standfast._models.base import Model, RepairableModel
+from standfast._mistakes import warn_of_settings, warn_unused
+from standfast._models.base import Model
+from standfast._models.idle_settings import idle_settings
 from standfast._models.rankings import CutSets, Importance
 from standfast._models.structures import Part, Structure, native_part
 from standfast._models.units import Unit
+from standfast._models.upkeep import MaintainedModel, Preventive, Stock
 from standfast._paths import path_to
 from standfast._results import warn_accuracy
 
@@ -40,19 +42,37 @@ def _checked_blocks(blocks: Mapping[str, Block]) -> Named[Block]:
     return Named(blocks, "block")
 
 
-class BlockDiagram(RepairableModel):
-    """A system of blocks that are independent, start new, and keep ageing while the system is down.
+def _checked_crews(crews: object) -> int | Named[int] | None:
+    if not isinstance(crews, Mapping):
+        return None if crews is None else integer("crews", crews)
+    if not all(isinstance(trade, str) for trade in crews):
+        raise TypeError(f"crews must be a number, or a dict from the names of trades to numbers, got {crews!r:.80}")
+    return Named({trade: integer(f"crews[{trade!r}]", count) for trade, count in crews.items()}, "trade")
+
+
+def _checked_stocks(stocks: object) -> Named[Stock]:
+    if not isinstance(stocks, Mapping) or not all(
+        isinstance(name, str) and isinstance(stock, Stock) for name, stock in stocks.items()
+    ):
+        raise TypeError(f"stocks must be a dict from names to Stock(held, lead_time), got {stocks!r:.80}")
+    return Named(stocks, "stock")
+
+
+class BlockDiagram(MaintainedModel):
+    """A system of blocks that are independent but for crews, stocks and standbys, and age while the system is down.
 
     Parameters
     ----------
-    structure : Series, Parallel, KOutOfN, Network or str
+    structure : Series, Parallel, KOutOfN, Network, Standby, Buffer or str
         Which blocks must be up. A name that is used twice is the same block.
     blocks : dict
         For each name, a model (any, another diagram too) or a structure. There may be 10,000 blocks in all, nested up
         to 100 deep.
-    crews : int, optional
-        So many crews are shared by the blocks that are a `Unit`, first come, first served. By default each has its own.
-        Groups and inner diagrams always keep theirs.
+    crews : int or dict, optional
+        So many crews are shared by the blocks that are a `Unit`, first come, first served; or so many of each trade, by
+        the units that name it as their `crew`. Otherwise each has its own. Groups and inner diagrams keep theirs.
+    stocks : dict, optional
+        A `Stock` for each name that a unit has as its `spares`.
 
     Examples
     --------
@@ -66,35 +86,55 @@ class BlockDiagram(RepairableModel):
 
     structure: Part
     blocks: Mapping[str, Block]
-    crews: int | None
+    crews: int | Mapping[str, int] | None
+    stocks: Mapping[str, Stock]
     _native: _core.BlockDiagram
 
-    def __init__(self, structure: Part, blocks: Mapping[str, Block], crews: int | None = None) -> None:
+    def __init__(
+        self,
+        structure: Part,
+        blocks: Mapping[str, Block],
+        crews: int | Mapping[str, int] | None = None,
+        stocks: Mapping[str, Stock] | None = None,
+    ) -> None:
         top = native_part("structure", structure)
-        blocks = _checked_blocks(blocks)
-        crews = None if crews is None else integer("crews", crews)
+        blocks, crews, stocks = (
+            _checked_blocks(blocks),
+            _checked_crews(crews),
+            _checked_stocks({} if stocks is None else stocks),
+        )
+        shared, trades = (None, crews) if isinstance(crews, Mapping) else (crews, {})
         alike: dict[Frozen, Block] = {}  # the core solves one object once
         natives = {name: alike.setdefault(block, block)._native for name, block in blocks.items()}
         try:
-            native = _core.BlockDiagram(top, natives, crews)
+            native = _core.BlockDiagram(
+                top, natives, shared, list(trades.items()), [(name, stock._native) for name, stock in stocks.items()]
+            )
         except ValueError as error:
-            unknown = re.match(r"the name '(.*?)'( in '.*')? is not among", str(error), re.DOTALL)
-            raise ValueError(printable(str(error)) + (suggestion(unknown[1], blocks) if unknown else "")) from None
-        parameters = {"structure": structure, "blocks": blocks, "crews": crews}
+            unknown = re.match(
+                r"the (name|trade|stock) '(.*?)'( (in|of the block) '.*')? is not among", str(error), re.S
+            )
+            known: dict[str, Mapping[str, object]] = {"name": blocks, "trade": trades, "stock": stocks}
+            hint = suggestion(unknown[2], known[unknown[1]]) if unknown else ""
+            raise ValueError(printable(str(error)) + hint) from None
+        parameters = {"structure": structure, "blocks": blocks, "crews": crews, "stocks": stocks}
         self._freeze(parameters, **parameters, _native=native)
-        if crews is not None:
-            warn_unused(self._idle_parameters())
+        warn_unused(
+            {name: why for name, why in self._idle_parameters().items() if name != "crews" or crews is not None}
+        )
+        warn_of_settings(native.planning_warnings)
+
+    def _given(self) -> Mapping[str, Any]:
+        return {name: value for name, value in self._parameters.items() if name != "stocks" or value}
 
     def _idle_parameters(self) -> dict[str, str]:
-        if any(isinstance(block, Unit) and block.repair is not None for block in self.blocks.values()):
-            return {}
-        return {"crews": "only blocks that are a Unit with a repair law share them, and there is none"}
+        return idle_settings(self.structure, self.blocks, self.crews, self.stocks)
 
     def importance(self, t: float | None = None) -> Importance:
         """How much each block matters to the unavailability at `t`, or in the long run.
 
         There is a row for each block that is a model, in the order given. With proof tests, the long run takes means
-        over their period. Shared crews are left out, with a warning.
+        over their period. It takes the blocks as independent, and warns if they are not.
 
         Returns
         -------
@@ -114,7 +154,7 @@ class BlockDiagram(RepairableModel):
     def cut_sets(self, limit: int = 20, t: float | None = None) -> CutSets:
         """The most probable minimal sets of blocks whose failure brings the system down, at `t` or in the long run.
 
-        Shared crews are left out of the probabilities, with a warning.
+        The probabilities take the blocks as independent, with a warning if they are not.
 
         Returns
         -------
@@ -164,3 +204,9 @@ def proof_tests(model: Model) -> dict[str, tuple[float, float]]:
         for path, block in simple_blocks(model).items()
         if isinstance(block, Unit) and block.test_interval is not None
     }
+
+
+def planned_work(model: Model) -> dict[str, Preventive]:
+    """That of each unit that has any, by its path."""
+    blocks = simple_blocks(model).items()
+    return {path: block.preventive for path, block in blocks if isinstance(block, Unit) and block.preventive}

@@ -1,7 +1,7 @@
 """What the picture of a diagram shows, and how much of it is opened."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from standfast._brief import brief
@@ -9,7 +9,7 @@ from standfast._drawing.network import network
 from standfast._drawing.shapes import Shape, box, branches, framed, series
 from standfast._models.base import Model
 from standfast._models.redundant_system import RedundantSystem
-from standfast._models.structures import KOutOfN, Network, Parallel, Part, Series, Structure
+from standfast._models.structures import Buffer, KOutOfN, Network, Parallel, Part, Series, Standby, Structure, names_in
 from standfast._models.units import FixedProbability, Unit
 
 MAX_BOXES, MAX_ARROWS = 300, 1000
@@ -42,7 +42,7 @@ class _Scope:
         self.blocks = blocks
         self.opened: set[str] = set()
         named = [block for block in blocks.values() if isinstance(block, Structure)]
-        self.uses = Counter(name for part in (structure, *named) for name in _names(part))
+        self.uses = Counter(name for part in (structure, *named) for name in names_in(part))
 
 
 class _Drawing:
@@ -58,11 +58,15 @@ class _Drawing:
             return self._named(part, scope, levels)
         if isinstance(part, Network):
             self._spend(arrows=len(part.arrows))
-            return network({name: self._named(name, scope, levels) for name in _names(part)}, part.arrows)
-        assert isinstance(part, Series | Parallel | KOutOfN)
+            return network({name: self._named(name, scope, levels) for name in names_in(part)}, part.arrows)
+        if isinstance(part, Buffer):
+            return framed(_note(part), self._part(part.part, scope, levels), False)
+        assert isinstance(part, Series | Parallel | KOutOfN | Standby)
         shapes = [self._part(inner, scope, levels) for inner in part.parts]
         if isinstance(part, Series):
             return series(shapes)
+        if isinstance(part, Standby):
+            return framed(_note(part), branches(shapes, f"{part.k}/{len(shapes)}"), False)
         return branches(shapes, f"{part.k}/{len(shapes)}" if isinstance(part, KOutOfN) else "")
 
     def _named(self, name: str, scope: _Scope, levels: int) -> Shape:
@@ -89,20 +93,25 @@ class _Drawing:
             )
 
 
-def _names(part: Part) -> Iterator[str]:
-    """Once for each box."""
-    if isinstance(part, str):
-        yield part
-    elif isinstance(part, Network):
-        yield from dict.fromkeys(name for arrow in part.arrows for name in arrow if name not in ("in", "out"))
-    else:
-        for inner in part._parameters["parts"]:
-            yield from _names(inner)
+def _upkeep_notes(unit: Unit) -> list[str]:
+    work = unit.preventive
+    times = {
+        "aged": unit.age,
+        "tested every": unit.test_interval,
+        "renewed at": work and work.at_age,
+        "renewed every": work and work.interval,
+    }
+    notes = [f"{words} {brief(time)}" for words, time in times.items() if time]
+    return notes + ["from stock"] * (unit.spares is not None)
 
 
 def _note(block: Model | Structure) -> str:
     if isinstance(block, Unit):
-        return "" if block.test_interval is None else f"tested every {brief(block.test_interval)}"
+        return ", ".join(_upkeep_notes(block))
+    if isinstance(block, Buffer):
+        return f"buffer of {brief(block.holds)}"
+    if isinstance(block, Standby):
+        return f"standby: {block.k} of {len(block.parts)} run{'s' * (block.k == 1)}{', reverts' * block.revert}"
     if isinstance(block, FixedProbability):
         return f"failed: {brief(block.failure)}"
     if isinstance(block, RedundantSystem):

@@ -2,30 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import Any, Self, TypeAlias
 
 from standfast import _core
-from standfast._arguments import integer
+from standfast._arguments import flag, integer, real
 from standfast._brief import printable
 from standfast._frozen import Frozen
+from standfast._mistakes import warn_unused
 
 Part: TypeAlias = "str | Structure"
 
 
 class Structure(Frozen):
-    """The base of the four structures. Unlike models, they take their arguments by position."""
+    """The base of the structures. Unlike models, they take their arguments by position."""
 
     _native: _core.Structure
 
     @classmethod
     def _from_keywords(cls, **keywords: Any) -> Self:
-        """From `parts`, `k` and `arrows`, as a model file and a study name them."""
+        """From `parts`, `k`, `arrows` and the like, as a model file and a study name them."""
         kind: Any = cls
         parts = keywords.pop("parts", ())
         if not isinstance(parts, list | tuple):
             raise TypeError(f"parts must be a list of names or structures, got {parts!r:.80}")
-        made: Self = kind(*keywords.values(), *parts)
+        made: Self = kind(*[keywords.pop("k")] if "k" in keywords else (), *parts, **keywords)
         return made
 
     def _arguments(self) -> tuple[Any, ...]:
@@ -91,6 +93,57 @@ class KOutOfN(_Vote):
         self._freeze_vote(k, parts, k=k)
 
 
+class Standby(Structure):
+    """Up while `k` of its parts are, of which only `k` run. The parts are units, or structures of them, used nowhere else.
+
+    The first `k` start. When one goes down, its other units stop, and the first part that waits is called: each of its
+    units starts with the chance `start_success`. A part that comes back runs at once if there is a vacancy, or with
+    `revert` if it is listed before one that runs. A hidden failure calls no standby until it is found.
+
+    Examples
+    --------
+    >>> from standfast import BlockDiagram, Exponential, Standby, Unit
+    >>> pump = Unit(life=Exponential(mean=1000), start_success=0.9)
+    >>> round(float(BlockDiagram(Standby(1, "duty", "spare"), {"duty": pump, "spare": pump}).mttf()))
+    1900
+    """
+
+    k: int
+    parts: tuple[Part, ...]
+    revert: bool
+
+    def __init__(self, k: int, *parts: Part, revert: bool = False) -> None:
+        parameters: dict[str, Any] = {"k": integer("k", k), "parts": parts, "revert": flag("revert", revert)}
+        native = _core.standby(parameters["k"], [native_part("a part of Standby", part) for part in parts], revert)
+        self._freeze(parameters, **parameters, _native=native)
+        if revert and k == len(parts):
+            warn_unused({"revert": "no part waits, as all of them are needed"})
+
+    def _arguments(self) -> tuple[Any, ...]:
+        return (self.k, *self.parts)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(type(self), revert=True) if self.revert else type(self), self._arguments()
+
+    def __repr__(self) -> str:
+        return super().__repr__()[:-1] + ", revert=True" * self.revert + ")"
+
+
+class Buffer(Structure):
+    """A battery or a time of grace: up until its `part` has been down for `holds` without a break.
+
+    It is full again as soon as the part is up.
+    """
+
+    part: Part
+    holds: float
+
+    def __init__(self, part: Part, holds: float) -> None:
+        parameters: dict[str, Any] = {"part": part, "holds": real("holds", holds)}
+        native = _core.buffer(native_part("the part of a Buffer", part), parameters["holds"])
+        self._freeze(parameters, **parameters, _native=native)
+
+
 class Network(Structure):
     """Up while a path of working blocks follows the arrows from ``"in"`` to ``"out"``.
 
@@ -121,6 +174,22 @@ class Network(Structure):
     def __repr__(self) -> str:
         more = f", ... {len(self.arrows) - 12} more" if len(self.arrows) > 12 else ""
         return f"Network([{', '.join(map(repr, self.arrows[:12]))}{more}])"
+
+
+def parts_of(structure: Structure) -> tuple[Part, ...]:
+    if isinstance(structure, Network):
+        return tuple(dict.fromkeys(name for arrow in structure.arrows for name in arrow if name not in ("in", "out")))
+    parts: tuple[Part, ...] = (structure.part,) if isinstance(structure, Buffer) else structure._parameters["parts"]
+    return parts
+
+
+def names_in(part: Part) -> Iterator[str]:
+    """Once for each place in which it stands; a network has each name once."""
+    if isinstance(part, str):
+        yield part
+    else:
+        for inner in parts_of(part):
+            yield from names_in(inner)
 
 
 def _arrow(arrow: object) -> tuple[str, str]:

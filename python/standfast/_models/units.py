@@ -2,16 +2,30 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 from standfast import _core
-from standfast._arguments import real
+from standfast._arguments import optional_real, real
+from standfast._frozen import natives
 from standfast._laws import Law, LawLike, as_law
+from standfast._mistakes import warn_unused
 from standfast._models.base import RepairableModel
+from standfast._models.upkeep import MaintainedModel, Preventive
+
+_UPKEEP_DEFAULTS = {
+    "age": 0,
+    "preventive": None,
+    "start_success": 1,
+    "dormancy": 0,
+    "spares": None,
+    "crew": None,
+    "repair_cost": 0,
+}
 
 
-class Unit(RepairableModel):
-    """One unit, which starts new and is as new after each repair.
+class Unit(MaintainedModel):
+    """One unit, which is as new after each repair.
 
     Parameters
     ----------
@@ -25,6 +39,18 @@ class Unit(RepairableModel):
         is the one just before it. It needs a `repair`, which may be ``Deterministic(value=0)``.
     first_test : float, optional
         The time of the first test; one interval by default.
+    age : float
+        It has run this long at time 0, and still works.
+    preventive : Preventive, optional
+        Planned work that makes it new.
+    start_success : float
+        The chance that it starts, each time that a `Standby` calls it. If not, it has failed like any other.
+    dormancy : float
+        How fast it ages while a `Standby` does not run it, as a share of its running speed. It keeps that age.
+    spares, crew : str, optional
+        Names among the `stocks` and the `crews` of its diagram.
+    repair_cost : float
+        Of each failure.
 
     Examples
     --------
@@ -38,6 +64,13 @@ class Unit(RepairableModel):
     repair: Law | None
     test_interval: float | None
     first_test: float | None
+    age: float
+    preventive: Preventive | None
+    start_success: float
+    dormancy: float
+    spares: str | None
+    crew: str | None
+    repair_cost: float
 
     def __init__(
         self,
@@ -46,15 +79,55 @@ class Unit(RepairableModel):
         repair: LawLike | None = None,
         test_interval: float | None = None,
         first_test: float | None = None,
+        age: float = 0,
+        preventive: Preventive | None = None,
+        start_success: float = 1,
+        dormancy: float = 0,
+        spares: str | None = None,
+        crew: str | None = None,
+        repair_cost: float = 0,
     ) -> None:
+        if not isinstance(preventive, Preventive | None):
+            raise TypeError(f"preventive must be a Preventive(...), got {preventive!r:.80}")
+        for keyword, name, among in (("spares", spares, "stocks"), ("crew", crew, "crews")):
+            if not isinstance(name, str | None):
+                raise TypeError(f"{keyword} must be a name among the diagram's {among}, got {name!r:.80}")
         parameters: dict[str, Any] = {
             "life": as_law("life", life),
             "repair": None if repair is None else as_law("repair", repair),
-            "test_interval": None if test_interval is None else real("test_interval", test_interval),
-            "first_test": None if first_test is None else real("first_test", first_test),
+            "test_interval": optional_real("test_interval", test_interval),
+            "first_test": optional_real("first_test", first_test),
+            "age": real("age", age),
+            "preventive": preventive,
+            "start_success": real("start_success", start_success),
+            "dormancy": real("dormancy", dormancy),
+            "spares": spares,
+            "crew": crew,
+            "repair_cost": real("repair_cost", repair_cost),
         }
-        native = _core.Unit(*[getattr(value, "_native", value) for value in parameters.values()])
-        self._freeze(parameters, **parameters, _native=native)
+        self._freeze(parameters, **parameters, _native=_core.Unit(*natives(parameters)))
+        if self.age or preventive or crew is not None:
+            warn_unused({name: reason for name, reason in self._idle_parameters().items() if name in self._given()})
+
+    def _given(self) -> Mapping[str, Any]:
+        return {name: value for name, value in self._parameters.items() if value != _UPKEEP_DEFAULTS.get(name, ...)}
+
+    def _idle_parameters(self) -> dict[str, str]:
+        idle, work = {}, self.preventive
+        if self.life._native.is_exponential():
+            if work is None or work.at_age is None:
+                idle["age"] = "a unit with an exponential life does not age"
+            if work and not (work.duration or work.cost or self.test_interval):
+                idle["preventive"] = "a unit with an exponential life does not age"
+        if not self._needs_crew():
+            idle["crew"] = "the unit has no repair, and no planned work with a duration"
+        return idle
+
+    def _needs_crew(self) -> bool:
+        return self.repair is not None or (self.preventive is not None and self.preventive.duration is not None)
+
+    def _standby_settings(self) -> list[str]:
+        return [name for name in ("start_success", "dormancy") if name in self._given()]
 
 
 class FixedProbability(RepairableModel):

@@ -18,6 +18,16 @@ if TYPE_CHECKING:
 
 _ACTIVITIES = (("running", "#9ecae1"), ("standby", "#e0e0e0"), ("failed", "#54278f"), ("in repair", "#f28e2b"))
 """In the order of the core's codes. A unit is "failed" until its repair starts, or for good if there is none."""
+_BLOCKS = (
+    *_ACTIVITIES[:2],
+    ("failed, waiting for a crew", "#54278f"),
+    _ACTIVITIES[3],
+    ("failed, not yet found", "#252525"),
+    ("waiting for a part", "#dd3497"),
+    ("planned work", "#31a354"),
+    ("failed", "#9e9ac8"),
+)
+"""The same for a block of a diagram. One that is only "failed" has no repair, or is a group."""
 _CLOCKS = (("a clock runs", "#9ecae1"), ("no clock", "#e0e0e0"), ("its clocks rest", "#54278f"))
 """The same for a transition."""
 
@@ -39,7 +49,9 @@ def plot_history(model: Model, horizon: float, seed: int = 0, ax: Axes | None = 
         names = [f"unit {unit + 1}" for unit in range(int(spans[:, 0].max(initial=0)) + 1)]
     units = len(names)
     ax = axes(ax, height=min(1.9 + 0.4 * units, 12))
-    for code, (activity, colour) in enumerate(_CLOCKS if isinstance(model, PetriNet) else _ACTIVITIES):
+    is_diagram = isinstance(model, BlockDiagram) or spans[:, 1].max(initial=0) >= len(_ACTIVITIES)
+    activities = _CLOCKS if isinstance(model, PetriNet) else _BLOCKS if is_diagram else _ACTIVITIES
+    for code, (activity, colour) in enumerate(activities):
         chosen = spans[(spans[:, 1] == code) & (spans[:, 3] > spans[:, 2])]
         _draw_spans(
             ax, chosen[:, 0] + 1, chosen[:, 2:], activity, colour, outlined=code >= 2 or activity == _CLOCKS[0][0]
@@ -49,7 +61,10 @@ def plot_history(model: Model, horizon: float, seed: int = 0, ax: Axes | None = 
     shown = range(1, units + 1, 1 + units // 30)
     ax.set_yticks([0, *shown], ["system", *(literal(shortened(names[unit - 1])) for unit in shown)])
     ax.set(xlabel="time", xlim=(0, horizon), ylim=(units + 0.6, -0.6))
-    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=6, frameon=False, fontsize="small", columnspacing=1)
+    columns = 4 if is_diagram else 6
+    ax.legend(
+        loc="lower center", bbox_to_anchor=(0.5, 1), ncols=columns, frameon=False, fontsize="small", columnspacing=1
+    )
     return ax
 
 

@@ -7,7 +7,7 @@ from standfast._mistakes import warn_caller
 from standfast._models.base import Model, RepairableModel
 from standfast._models.block_diagram import BlockDiagram, proof_tests, simple_blocks
 from standfast._models.petri_net import PetriNet
-from standfast._models.units import FixedProbability
+from standfast._models.units import FixedProbability, Unit
 
 _MTTF_MULTIPLES = (0.01, 0.03, 0.1, 0.3, 1, 3)
 _INTERVAL_MULTIPLES = (0.5, 1, 2, 5, 10)
@@ -25,18 +25,24 @@ def usual_measures(model: Model, time_unit: str) -> list[str]:
         return steady[:2]
     if not any(_repairs(model)):
         return ["mttf", "lifetime_std", *survival]
+    costs = ["cost_rate"] * _has_costs(model)
     if proof_tests(model):
-        long_run = ["steady_unavailability", "failure_frequency"] * has_long_run(model)
+        long_run = ["steady_unavailability", "failure_frequency", *costs] * has_long_run(model)
         return [*long_run, "mean_unavailability", "pfh", "unavailability"]
     if not has_long_run(model):
         return ["mttf", *outages, *survival]
     stays = ["mean_up_time", "mean_down_time"] * isinstance(model, BlockDiagram | PetriNet)
-    return ["mttf", *steady, "failure_frequency", *stays, *survival]
+    return ["mttf", *steady, "failure_frequency", *stays, *costs, *survival]
 
 
 def has_long_run(model: Model) -> bool:
     """Otherwise some block has by then failed for good, which says little of the plant as it is run."""
     return all(_repairs(model))
+
+
+def _has_costs(model: Model) -> bool:
+    units = (block for block in simple_blocks(model).values() if isinstance(block, Unit))
+    return any(unit.repair_cost or (unit.preventive and unit.preventive.cost) for unit in units)
 
 
 def _repairs(model: Model) -> list[bool]:

@@ -4,11 +4,12 @@ import itertools
 import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from standfast._brief import shortened
+from standfast._brief import brief, shortened
 from standfast._files.model_file import Source
 from standfast._models.base import Model
 from standfast._models.block_diagram import BlockDiagram
-from standfast._models.structures import KOutOfN, Network, Part, Structure
+from standfast._models.structures import Buffer, KOutOfN, Network, Part, Standby, Structure, parts_of
+from standfast._models.upkeep import Stock
 from standfast._paths import path_to
 from standfast._report.words import WIDTH, count, parameters_in_words, system_in_words
 from standfast._table import aligned
@@ -42,14 +43,27 @@ def _lines(model: BlockDiagram, sources: Mapping[str, Source], time_unit: str, i
     for block, names in list(alike.items())[:_MOST_NAMES]:
         yield ""
         yield from _wrapped(f"{listed(names)}: {system_in_words(block, time_unit)}", indent)
-        prefix = path_to("blocks", names[0]) + "."
-        own = {key.removeprefix(prefix): source for key, source in sources.items() if key.startswith(prefix)}
+        own = _under(path_to("blocks", names[0]), sources)
         if isinstance(block, BlockDiagram):
             yield from _lines(block, own, time_unit, indent + "  " * (len(indent) < WIDTH / 4))
         else:
-            yield from textwrap.indent(aligned(parameters_in_words(block, own, time_unit)), indent + "  ").splitlines()
+            yield from _laws(block, own, time_unit, indent)
     if rest := sum(map(len, list(alike.values())[_MOST_NAMES:])):
         yield from ("", f"{indent}... and {count(rest, 'more block')}")
+    for name, stock in list(model.stocks.items())[:_MOST_NAMES]:
+        yield from (
+            "",
+            f"{indent}{shortened(name)}: A stock of {count(stock.held, 'part')}. Each failure orders another.",
+        )
+        yield from _laws(stock, _under(path_to("stocks", name), sources), time_unit, indent)
+
+
+def _under(path: str, sources: Mapping[str, Source]) -> dict[str, Source]:
+    return {key.removeprefix(f"{path}."): source for key, source in sources.items() if key.startswith(f"{path}.")}
+
+
+def _laws(owner: Model | Stock, sources: Mapping[str, Source], time_unit: str, indent: str) -> list[str]:
+    return textwrap.indent(aligned(parameters_in_words(owner, sources, time_unit)), indent + "  ").splitlines()
 
 
 def _wrapped(text: str, indent: str) -> list[str]:
@@ -65,13 +79,18 @@ def _pieces(part: Part) -> Iterator[str]:
     if isinstance(part, str):
         yield shortened(part)
         return
-    yield f"{part.k} out of (" if isinstance(part, KOutOfN) else f"{type(part).__name__.lower()}("
+    if isinstance(part, Standby):
+        yield f"{part.k} running, the others on standby{' and reverting' * part.revert}, of ("
+    elif isinstance(part, Buffer):
+        yield f"a buffer of {brief(part.holds)} behind ("
+    else:
+        yield f"{part.k} out of (" if isinstance(part, KOutOfN) else f"{type(part).__name__.lower()}("
     if isinstance(part, Network):
         yield from _listed(
             [[" -> ".join(map(shortened, ends))] for ends in part.arrows[:_MOST_NAMES]], len(part.arrows)
         )
     else:
-        parts = part._parameters["parts"]
+        parts = parts_of(part)
         yield from _listed(list(map(_pieces, parts[:_MOST_NAMES])), len(parts))
     yield ")"
 

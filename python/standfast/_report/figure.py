@@ -14,7 +14,7 @@ from standfast._drawing.curves import literal, varying_time
 from standfast._drawing.rankings import plot_importance
 from standfast._extras import require
 from standfast._models.base import Model
-from standfast._models.block_diagram import BlockDiagram, proof_tests
+from standfast._models.block_diagram import BlockDiagram, planned_work, proof_tests
 from standfast._monte_carlo import within_budget
 from standfast._report.answers import WORK
 from standfast._report.findings import Finding, Report
@@ -101,8 +101,11 @@ def _draw(report: Report, found: Finding, ax: "Axes") -> None:
         dense: Floats | None
         if measure.name.endswith("availability") and proof_tests(model):
             dense = _around_tests(model, times.max())
+        elif measure.name.endswith("availability") and planned_work(model):  # its stops are narrow pulses
+            dense = np.linspace(0, times.max(), 20 * _POINTS)[1:]
         else:
             dense = np.geomspace(first, times.max(), _POINTS) if logarithmic else np.linspace(0, times.max(), _POINTS)
+            dense = dense[dense > 0] if measure.name == "cost_rate" else dense
         if dense is not None:
             with within_budget(_core.Budget(WORK / 8, 0.02)):
                 curve = measure.having(t=dense, rtol=1e-6).of(model)[0]

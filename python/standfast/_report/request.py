@@ -1,4 +1,4 @@
-"""What a model file asks for in its sections [report], [sweep], [sensitivity] and [design]."""
+"""What a model file asks for in its sections [report], [sweep], [sensitivity], [design] and [optimise]."""
 
 import math
 import os
@@ -18,6 +18,7 @@ from standfast._report.defaults import usual_measures
 from standfast._report.own_measures import downtime_per_year, pfh_in
 from standfast._studies.design import cheapest_design
 from standfast._studies.measures import Measure, checked_measure, measures_of
+from standfast._studies.optimise import optimise
 from standfast._studies.sensitivity import sensitivity
 from standfast._studies.sweep import sweep
 from standfast._table import Table
@@ -29,6 +30,7 @@ _REPORT_KEYS = ("title", "time_unit", "times", "measures", "method", "rtol", "ru
 _DESIGN_KEYS = ("at_least", "at_most", "unit_cost", "crew_cost", "units", "crews", "runners_up", "group")
 _STUDIES: dict[str, tuple[Callable[..., Table], tuple[str, ...], tuple[str, ...]]] = {
     "design": (cheapest_design, _DESIGN_KEYS, ("unit_cost",)),
+    "optimise": (optimise, ("bounds", "target"), ("bounds",)),
     "sensitivity": (sensitivity, ("parameters",), ()),
     "sweep": (sweep, ("grid",), ("grid",)),
 }

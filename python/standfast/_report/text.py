@@ -14,6 +14,7 @@ from standfast._report.ranking import Ranking
 from standfast._report.rounding import in_words, within_bounds
 from standfast._report.words import WIDTH, count, parameters_in_words, percent, spelled, system_in_words
 from standfast._studies.design import Designs
+from standfast._studies.optimise import Optimum
 from standfast._table import Table, aligned
 
 _MOST_KEYS = 6
@@ -21,6 +22,7 @@ _MOST_RANKED = 20
 _DURATIONS = ("mttf", "lifetime_std", "reliable_life", "expected_idle_time", "mean_up_time", "mean_down_time")
 _RATES = (
     "failure_frequency",
+    "cost_rate",
     "failure_density",
     "event_rate",
     "steady_event_rate",
@@ -170,9 +172,13 @@ def _ranking(ranking: Ranking, time_unit: str) -> Iterator[str]:
 
 
 def _study(name: str, table: Table) -> Iterator[str]:
+    if isinstance(table, Optimum):
+        yield f"{textwrap.fill(table._summary(), WIDTH)}\n{_indented(table._text(1).rpartition(chr(10))[0])}"
+        yield from [textwrap.fill(table.note, WIDTH)] * bool(table.note)
+        return
     heading = {"sweep": "Sweep", "sensitivity": "Sensitivity: the change in % when a parameter rises by 1%"}.get(name)
     if isinstance(table, Designs):
-        best = count(int(table["units"][0]), "unit")
+        best = count(int(table["units"][0]), table._noun)
         best += f" and {count(int(table['crews'][0]), 'crew')}" * table._repaired
         best += f" in {table._group}" * bool(table._group)
         heading = f"The cheapest design with {table.measure} {table._target} has {best}"

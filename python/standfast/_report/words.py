@@ -8,11 +8,12 @@ import numpy as np
 from standfast._brief import brief, shortened
 from standfast._files.model_file import Source
 from standfast._frozen import Frozen
-from standfast._laws import Empirical, Law, LogNormal
+from standfast._laws import Empirical, FirstOf, Law, LogNormal
 from standfast._models.base import Model
 from standfast._models.block_diagram import BlockDiagram, simple_blocks
 from standfast._models.petri_net import PetriNet
 from standfast._models.units import Unit
+from standfast._models.upkeep import Preventive, Stock
 from standfast._paths import path_to
 from standfast._report.net_words import MOST_TRANSITIONS, net_sentence, rule_in_words
 
@@ -27,20 +28,23 @@ def system_in_words(model: Model, time_unit: str) -> str:
     return _SENTENCES[type(model).__name__](model)
 
 
-def parameters_in_words(model: Model, sources: Mapping[str, Source], time_unit: str) -> list[tuple[str, str]]:
+def parameters_in_words(model: Model | Stock, sources: Mapping[str, Source], time_unit: str) -> list[tuple[str, str]]:
     """The laws and the rates, each with its name. Counts and choices are in the sentence."""
     if isinstance(model, PetriNet):
         return _transitions(model, sources, time_unit)
     lines = []
     for name, value in model._parameters.items():
-        if name in model._idle_parameters():
+        if isinstance(model, Model) and name in model._idle_parameters():
             continue
+        if isinstance(value, Preventive):
+            name, value = "preventive.duration", value.duration
         listed = isinstance(value, tuple)
         parts = {f"{name}[{index}]": law for index, law in enumerate(value)} if listed else {name: value}
         for index, (key, part) in enumerate(parts.items()):
             if isinstance(part, Frozen) and (index < _MOST_LAWS or key in sources):
                 lines.append((key, _law(part, time_unit)))
                 lines += [("", _origin(sources[key]))] if key in sources else []
+                lines += [("", _origin(source)) for path, source in sources.items() if path.startswith(f"{key}.laws[")]
             elif name.endswith("_rate") and part:
                 lines.append((key, brief(part) + f" per {time_unit[:-1]}" * bool(time_unit)))
         if len(parts) > _MOST_LAWS:
@@ -73,6 +77,10 @@ def _law(law: Frozen, time_unit: str) -> str:
 def spelled(law: Frozen) -> str:
     if isinstance(law, Law) and law.loc:
         return f"{brief(law.loc)} + {spelled(law.__replace__(loc=0))}"
+    if isinstance(law, FirstOf):
+        return (
+            f"the first of {' and '.join(map(spelled, law.laws[:_MOST_LAWS]))}{' ...' * (len(law.laws) > _MOST_LAWS)}"
+        )
     if isinstance(law, Empirical):
         return f"Empirical of {count(len(law.samples), 'time')}"
     if all(isinstance(value, int | float) for value in law._parameters.values()):
@@ -122,17 +130,46 @@ def _pool(model: Any) -> str:
 
 
 def _unit(model: Unit, time_unit: str) -> str:
+    def span(time: float) -> str:
+        return f"{brief(time)} {time_unit}".rstrip()
+
+    def dates(interval: float, first: float | None) -> str:
+        return f"every {span(interval)}" + ("" if first is None else f", first at {brief(first)}")
+
     if model.test_interval is None:
-        return "One unit, without repair." if model.repair is None else "One unit, which is repaired when it fails."
-    first = "" if model.first_test is None else f", first at {brief(model.first_test)}"
-    interval = f"{brief(model.test_interval)} {time_unit}".rstrip()
-    return f"One unit, whose failures stay hidden until a proof test, every {interval}{first}."
+        sentences = [
+            "One unit, without repair" if model.repair is None else "One unit, which is repaired when it fails"
+        ]
+    else:
+        sentences = [
+            f"One unit, whose failures stay hidden until a proof test, {dates(model.test_interval, model.first_test)}"
+        ]
+    sentences += [f"It has run for {span(model.age)} at the start"] * bool(model.age)
+    sentences += [f"It starts with probability {brief(model.start_success)} when called"] * (model.start_success < 1)
+    sentences += [f"While it waits, it ages at {percent(model.dormancy)} of its running speed"] * bool(model.dormancy)
+    sentences += [f"Each repair needs a part from the stock '{shortened(model.spares or '')}'"] * (
+        model.spares is not None
+    )
+    sentences += [f"Its crew is one of the '{shortened(model.crew or '')}'"] * (model.crew is not None)
+    sentences += [f"A failure costs {brief(model.repair_cost)}"] * bool(model.repair_cost)
+    if work := model.preventive:
+        when = dates(work.interval, work.first) if work.interval else f"at the age of {span(work.at_age or 0)}"
+        terms = ", once it can be spared" * work.defer + ", in no time" * (work.duration is None)
+        sentences.append(
+            f"Planned work renews it {when}{terms}" + f", at a cost of {brief(work.cost)}" * bool(work.cost)
+        )
+    return ". ".join(sentences) + "."
 
 
 def _diagram(model: BlockDiagram) -> str:
     text = f"A diagram of {count(len(simple_blocks(model)), 'block')}."
-    if model._idle_parameters():
+    if "crews" in model._idle_parameters():
         return text
+    if isinstance(model.crews, Mapping):
+        trades = ", ".join(
+            f"{number} of '{shortened(name)}'" for name, number in list(model.crews.items())[:_MOST_LAWS]
+        )
+        return f"{text} Its crews are {trades}{', ...' * (len(model.crews) > _MOST_LAWS)}; a unit that names none has its own."
     if model.crews is None:
         return f"{text} Each block that is repaired has its own crew."
     return f"{text} Its single units share {count(model.crews, 'crew')}, first come, first served."

@@ -1,4 +1,4 @@
-"""The cheapest numbers of units and crews that meet a target."""
+"""The cheapest numbers of units and crews, or of spare parts, that meet a target."""
 
 from __future__ import annotations
 
@@ -17,6 +17,7 @@ from standfast._mistakes import located
 from standfast._models.base import Model
 from standfast._models.block_diagram import BlockDiagram, simple_blocks
 from standfast._models.redundant_system import RedundantSystem
+from standfast._models.upkeep import Stock
 from standfast._paths import path_to
 from standfast._progress import Progress
 from standfast._results import Estimate, warn_accuracy
@@ -62,6 +63,8 @@ class _Trial(NamedTuple):
 class Designs(Table):
     """The designs that meet the target, the cheapest first: `units`, `crews`, `cost`, `value`, `error` and `method`.
 
+    For a stock, `units` are the parts that it holds.
+
     Attributes
     ----------
     best : RedundantSystem or BlockDiagram
@@ -70,6 +73,8 @@ class Designs(Table):
         The other designs that were tried, with a `verdict`: "misses", or "undecided" if the error covers the target.
     """
 
+    _noun = "unit"
+
     def __init__(self, model: Model, trials: list[_Trial], measure: str, target: _Target, group: str = "") -> None:
         meeting = [trial for trial in trials if trial.verdict == "meets"]
         others = [trial for trial in trials if trial.verdict != "meets"]
@@ -77,7 +82,9 @@ class Designs(Table):
         self.best: Any = _sized(model, group, meeting[0].units, meeting[0].crews)
         self.rejected = Table(_columns(others) | {"verdict": [trial.verdict for trial in others]}, measure)
         self._target, self._group = target, group
-        if _group_of(model, group)[1].repair is None:
+        sized = _group_of(model, group)[1]
+        self._noun = "part" if isinstance(sized, Stock) else "unit"
+        if not _has_crews(sized):
             self._unprinted = self.rejected._unprinted = ("crews",)
 
     @property
@@ -92,7 +99,7 @@ class Designs(Table):
             self.measure,
             self._target.level,
             str(self._target),
-            self._repaired,
+            f"{self._noun}s{'/crews' * self._repaired}",
             ax,
             style,
         )
@@ -113,7 +120,7 @@ def cheapest_design(
     progress: bool | None = None,
     **arguments: Any,
 ) -> Designs:
-    """The cheapest numbers of units and crews with which a measure meets a target, and the next cheapest.
+    """The cheapest numbers of units and crews, or of spare parts, with which a measure meets a target; and the next.
 
     Designs are tried in order of cost, so the search does not assume that more units are better. One meets the target
     only if its whole error interval does. If none does, a ValueError names the closest.
@@ -134,7 +141,9 @@ def cheapest_design(
     runners_up : int
         How many designs to find besides the cheapest.
     group : str, optional
-        In a diagram, the path of the `RedundantSystem` to size, as ``"blocks.pumps"``. Needed only if it has several.
+        In a diagram, the path of the `RedundantSystem` to size, as ``"blocks.pumps"``; or that of a `Stock`, as
+        ``"stocks.rotor"``, whose parts are then the `units`. Needed only if it has several, or both kinds and the stock
+        is meant.
 
     Examples
     --------
@@ -170,19 +179,34 @@ def cheapest_design(
     return Designs(model, [trial for trial in trials if trial not in meeting[wanted:]], question.label, target, group)
 
 
-def _group_of(model: Model, path: str | None) -> tuple[str, RedundantSystem]:
+def _stocks(model: Model, path: str = "") -> list[str]:
+    if not isinstance(model, BlockDiagram):
+        return []
+    inner = [(path_to(path_to(path, "blocks"), name), block) for name, block in model.blocks.items()]
+    own = [path_to(path_to(path, "stocks"), name) for name in model.stocks]
+    return own + [found for place, block in inner if isinstance(block, Model) for found in _stocks(block, place)]
+
+
+def _has_crews(sized: RedundantSystem | Stock) -> bool:
+    return isinstance(sized, RedundantSystem) and sized.repair is not None
+
+
+def _group_of(model: Model, path: str | None) -> tuple[str, RedundantSystem | Stock]:
     """What is to be sized, after its path, which is empty for the model itself."""
     groups = [place for place, block in simple_blocks(model).items() if isinstance(block, RedundantSystem)]
-    if not groups:
+    if not (groups := groups or _stocks(model)):
         given = "a diagram without one" if isinstance(model, BlockDiagram) else type(model).__name__
-        raise TypeError(f"units and crews can be chosen only for a RedundantSystem, got {given}")
+        raise TypeError(
+            f"units and crews can be chosen only for a RedundantSystem, got {given}"
+            + "; nor has it a stock" * isinstance(model, BlockDiagram)
+        )
     example = f"group = {groups[0]!r}" if groups[0] else "no group"
     if path is None and len(groups) > 1:
-        raise ValueError(f"the diagram has {len(groups)} groups; say which one to size, as {example}")
+        raise ValueError(f"the diagram has {len(groups)} groups or stocks; say which one to size, as {example}")
     path = groups[0] if path is None else path
-    with located(f"group must be the path of a RedundantSystem in a diagram (try {example})"):
+    with located(f"group must be the path of a RedundantSystem or a Stock in a diagram (try {example})"):
         found = {path: model} if path == "" else values_at(model, path)
-        plants = [(place, block) for place, block in found.items() if isinstance(block, RedundantSystem)]
+        plants = [(place, block) for place, block in found.items() if isinstance(block, RedundantSystem | Stock)]
         if not plants:
             raise ValueError(f"it leads to {next(iter(found.values()))!r:.80}")
         if len(plants) > 1:
@@ -191,6 +215,8 @@ def _group_of(model: Model, path: str | None) -> tuple[str, RedundantSystem]:
 
 
 def _sized(model: Model, group: str, units: int, crews: int) -> Model:
+    if group and isinstance(values_at(model, group)[group], Stock):
+        return replaced(model, {path_to(group, "held"): units})
     return replaced(model, {path_to(group, "units"): units, path_to(group, "crews"): crews})
 
 
@@ -219,9 +245,20 @@ def _counts(name: str, values: Iterable[int], least: int) -> set[int]:
 
 
 def _candidates(
-    model: RedundantSystem, units: Iterable[int] | None, crews: Iterable[int] | None, unit_cost: float, crew_cost: float
+    model: RedundantSystem | Stock,
+    units: Iterable[int] | None,
+    crews: Iterable[int] | None,
+    unit_cost: float,
+    crew_cost: float,
 ) -> list[tuple[float, int, int]]:
     """Cost, units and crews, the cheapest first."""
+    if isinstance(model, Stock):
+        if crews is not None or crew_cost:
+            raise ValueError(
+                "crews are chosen only with the units of a RedundantSystem; sweep or optimise the diagram's"
+            )
+        held = range(max(_DEFAULT_SPARES, model.held) + 1) if units is None else _counts("units", units, 0)
+        return [(count * unit_cost, count, 0) for count in sorted(held)]
     fewest = model._parameters["active"] or model.required
     most = max(fewest + _DEFAULT_SPARES, model.units)
     unit_counts = set(range(fewest, most + 1)) if units is None else _counts("units", units, 1)
@@ -254,8 +291,8 @@ def _decisive(measure: Measure, design: Model, target: _Target) -> Estimate:
     return min(estimate, measure.having(rtol=_CHOSEN_RTOL).single(design)[0], key=lambda found: found.error)
 
 
-def _described(trial: _Trial, plant: RedundantSystem) -> str:
-    crews = "" if plant.repair is None else f", crews = {trial.crews}"
+def _described(trial: _Trial, plant: RedundantSystem | Stock) -> str:
+    crews = f", crews = {trial.crews}" * _has_crews(plant)
     return f"units = {trial.units}{crews} at a cost of {brief(trial.cost)}, with {trial.estimate!r}"
 
 

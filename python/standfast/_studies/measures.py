@@ -50,7 +50,7 @@ class Measure(NamedTuple):
     @property
     def is_long_run(self) -> bool:
         """As far as its name tells."""
-        return self.name.startswith(_LONG_RUN)
+        return self.name.startswith(_LONG_RUN) or (self.name == "cost_rate" and self.arguments.get("t") is None)
 
     def having(self, **arguments: Any) -> "Measure":
         return Measure(self.what, {**self.arguments, **arguments})

@@ -1,7 +1,7 @@
 """Parameters at any depth of a model, by paths such as "life.scale", "lives[2].shape" and "blocks.pump.life".
 
 A * for the name of a block stands for every block that has the rest of the path, also in inner diagrams. It does
-the same for transitions.
+the same for transitions, stocks and trades.
 """
 
 from collections.abc import Iterator, Mapping
@@ -19,6 +19,7 @@ from standfast._models.block_diagram import BlockDiagram
 from standfast._models.petri_net import Transition
 from standfast._models.structures import Structure
 from standfast._models.units import Unit
+from standfast._models.upkeep import Preventive, Stock
 from standfast._paths import Star, path_to, steps_of
 
 _Owner = TypeVar("_Owner")
@@ -30,6 +31,9 @@ _SPELLINGS: dict[type, tuple[tuple[str, ...], ...]] = {
     LogNormal: (("median", "sigma"), ("mu", "sigma"), ("mean", "std")),
 }
 """The sets of keywords of the laws that can be given in several ways."""
+
+
+_FIRST_DATES = {"test_interval": "first_test", "interval": "first"}
 
 
 def values_at(owner: object, path: str) -> dict[str, Any]:
@@ -45,21 +49,22 @@ def has_star(steps: _Steps) -> bool:
 def replaced(owner: _Owner, changes: Mapping[str, object]) -> _Owner:
     """A copy with new values at the given paths. They change together, so no state between need be valid.
 
-    A path without a star overrides one with it. Test intervals that are set by a star take their first tests along,
-    so staggered tests stay staggered.
+    A path without a star overrides one with it. Intervals that are set by a star take their first dates along,
+    so staggered tests and planned work stay staggered.
     """
     given = [(steps_of(path), value) for path, value in changes.items()]
     named = {steps: value for steps, value in given if not has_star(steps)}
     starred: dict[_Steps, Any] = {}
-    first_tests: dict[_Steps, object] = {}
+    first_dates: dict[_Steps, object] = {}
     with rebuilding():
         for pattern, value in sorted((pair for pair in given if has_star(pair[0])), key=lambda pair: len(pair[0])):
             for steps, parent in _matches(owner, pattern, starred | named):
                 starred[steps] = value
-                if steps[-1] == "test_interval" and steps not in named and parent.first_test is not None:
-                    phase = parent.first_test / parent.test_interval
-                    first_tests[*steps[:-1], "first_test"] = phase * real("test_interval", value)
-        changed: _Owner = _replaced(owner, first_tests | starred | named)
+                first = _FIRST_DATES.get(steps[-1], "")
+                if steps not in named and getattr(parent, first, None) is not None:
+                    phase = getattr(parent, first) / getattr(parent, steps[-1])
+                    first_dates[*steps[:-1], first] = phase * real(steps[-1], value)
+        changed: _Owner = _replaced(owner, first_dates | starred | named)
     return changed
 
 
@@ -68,11 +73,13 @@ def leaves(owner: object, path: str = "") -> Iterator[tuple[str, Any]]:
     if isinstance(owner, Transition):  # a speed or a weight that was left at 1 says nothing that its delay does not
         given = {name: value for name, value in owner._given().items() if name not in owner._idle_parameters()}
         yield from leaves(given, path)
+    elif isinstance(owner, Unit):  # nor does a start that is sure
+        yield from leaves(owner._given(), path)
     elif isinstance(owner, Frozen | Mapping):
         by_mu = isinstance(owner, Frozen) and "mu" in owner._parameters
         for name, value in _parts(owner, ["median"] * by_mu).items():
             yield from leaves(value, path_to(path, name))
-    elif isinstance(owner, tuple) and isinstance(owner[0], Frozen):
+    elif isinstance(owner, tuple) and any(isinstance(part, Frozen) for part in owner):
         for index, value in enumerate(owner):
             yield from leaves(value, f"{path}[{index}]")
     else:
@@ -100,11 +107,12 @@ def _in_every_block(
         block = changes.get(here, blocks[name])
         if isinstance(block, BlockDiagram):
             yield from _in_every_block(block.blocks, steps, changes, (*here, "blocks"))
-        elif isinstance(block, Model | Transition | int) and not steps:
+        elif isinstance(block, Model | Transition | Stock | int) and not steps:
             yield here, blocks
-        elif isinstance(block, Model | Transition) and _has(block, steps[0]):
+        elif isinstance(block, Model | Transition | Stock) and _has(block, steps[0]):
             with suppress(ValueError):
-                yield from _matches(block, steps, changes, here)
+                found = _matches(block, steps, changes, here)
+                yield from (one for one in found if not isinstance(one[1], Preventive) or _has(one[1], steps[-1]))
 
 
 def _noun(names: Mapping[str, object]) -> str:
@@ -112,9 +120,9 @@ def _noun(names: Mapping[str, object]) -> str:
 
 
 def _has(block: Frozen, keyword: str) -> bool:
-    """A star gives no block a repair or a test that it lacks. A tested unit has a first test, if only by default."""
-    is_tested = isinstance(block, Unit) and block.test_interval is not None
-    return block._parameters.get(keyword) is not None or (keyword == "first_test" and is_tested)
+    """A star gives no block a repair, a test or work that it lacks. An interval has a first date, if by default."""
+    interval = next((name for name, first in _FIRST_DATES.items() if first == keyword), keyword)
+    return block._parameters.get(interval) is not None
 
 
 def _parts(owner: object, names: list[str]) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from standfast._brief import describe
 from standfast._drawing.studies import plot_tornado
 from standfast._mistakes import located
 from standfast._models.base import Model
-from standfast._models.block_diagram import BlockDiagram, proof_tests
+from standfast._models.block_diagram import BlockDiagram, planned_work, proof_tests
 from standfast._models.petri_net import PetriNet
 from standfast._models.units import Unit
 from standfast._paths import keyword_of, steps_of
@@ -125,7 +125,10 @@ def _paths(model: Model, parameters: Iterable[str] | None, measure: Measure) -> 
     several_tested = len(proof_tests(model)) > 1
     if parameters is None:
         paths = [path for path, value in leaves(model) if _is_real(path, value) and np.any(value)]
-        if several_tested:
+        calendars = sum(work.interval is not None for work in planned_work(model).values())
+        if calendars and calendars + len(proof_tests(model)) > 1 and measure.is_long_run:  # they must keep in step
+            paths = [path for path in paths if keyword_of(path) not in (*_SCHEDULE, "interval", "first")]
+        elif several_tested:
             paths = [*(path for path in paths if keyword_of(path) not in _SCHEDULE), _ALL_TESTS]
         if isinstance(model, BlockDiagram | PetriNet) and len(paths) > MAX_DEFAULT_PARAMETERS:
             is_net = isinstance(model, PetriNet)

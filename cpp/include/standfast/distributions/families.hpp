@@ -318,6 +318,33 @@ class PhaseType : public Distribution {
     detail::Once<detail::Propagator> propagator_;
 };
 
+/// The least of independent times: the life of a unit that has several failure modes, and is renewed whole.
+class FirstOf : public Distribution {
+  public:
+    struct Parameters {
+        std::vector<Law> laws;
+    };
+    explicit FirstOf(Parameters parameters);
+
+    [[nodiscard]] const std::vector<Law>& laws() const { return laws_; }
+
+    [[nodiscard]] double pdf(double x) const override;
+    [[nodiscard]] double cdf(double x) const override;
+    [[nodiscard]] double sf(double x) const override;
+    [[nodiscard]] double hazard(double x) const override;
+    [[nodiscard]] double ppf(double p) const override;
+    [[nodiscard]] double isf(double q) const override;
+    [[nodiscard]] std::vector<double> breakpoints() const override;
+    [[nodiscard]] std::vector<Atom> atoms() const override;
+    [[nodiscard]] std::optional<Phases> phases() const override;
+    [[nodiscard]] std::string describe() const override;
+
+  private:
+    std::vector<Law> laws_;
+    double least_;  ///< the ends of the support
+    double most_;
+};
+
 /// A fixed `shift`, and then a time drawn from `law`: SciPy's `loc`.
 class Shifted : public Distribution {
   public:

@@ -19,16 +19,51 @@ namespace detail {
 struct Composition;
 }
 
+/// Planned work that makes a unit new. It has either an age or an interval.
+struct Preventive {
+    std::optional<double> at_age = {};    ///< it comes due at this age, or at once if the unit is older
+    std::optional<double> interval = {};  ///< or on dates, unless the unit is known to be down
+    std::optional<double> first = {};     ///< of the dates; one interval unless given
+    std::optional<Law> duration = {};     ///< without one it takes no time and no crew
+    bool defer = false;                   ///< it starts only once stopping the unit leaves its diagram up
+    double cost = 0;
+};
+
+/// Spare parts. Each failure orders one, which comes after the lead time.
+struct Stock {
+    int held;  ///< at time 0
+    Law lead_time;
+};
+
+/// A model whose failures, planned work and downtime have costs.
+class MaintainedModel : public RepairableModel {
+  public:
+    /// The mean cost per unit of time in the long run, where each unit of time down costs `downtime_cost`.
+    [[nodiscard]] Estimate cost_rate(double downtime_cost = 0, const Options& options = {}) const;
+    /// The same over (0, t].
+    [[nodiscard]] Estimates cost_rate(const Times& t, double downtime_cost, const Options& options = {}) const;
+
+  protected:
+    using RepairableModel::RepairableModel;
+};
+
 /// One unit. With a `test_interval`, a failure stays hidden until the next proof test, and its repair starts then.
 /// Tests take no time, do not renew a working unit, and are skipped during repair. A value at the instant of a test is
 /// the one just before it.
-class Unit : public RepairableModel {
+class Unit : public MaintainedModel {
   public:
     struct Parameters {
         Law life;
         std::optional<Law> repair = {};
         std::optional<double> test_interval = {};  ///< it needs a repair, which may take no time
         std::optional<double> first_test = {};     ///< one interval unless given
+        double age = 0;                            ///< it has run this long at time 0, and still works
+        std::optional<Preventive> preventive = {};
+        double start_success = 1;                ///< the chance that it starts, each time that a Standby calls it
+        double dormancy = 0;                     ///< how fast it ages while a Standby does not run it, from 0 to 1
+        std::optional<std::string> spares = {};  ///< one of its diagram's `stocks`
+        std::optional<std::string> crew = {};    ///< one of its diagram's `trades`
+        double repair_cost = 0;                  ///< of each failure
     };
     explicit Unit(const Parameters& parameters);
 };
@@ -62,9 +97,9 @@ struct Ranking {
     std::string warning;  ///< Empty unless the rows are less accurate than usual.
 };
 
-/// Blocks are independent, start new, and keep ageing while the system is down. A name used twice is the same block,
-/// and a model under two names is two blocks that are solved once.
-class BlockDiagram : public RepairableModel {
+/// Blocks are independent but for crews, stocks and standbys, and keep ageing while the system is down. A name used
+/// twice is the same block, and a model under two names is two blocks that are solved once.
+class BlockDiagram : public MaintainedModel {
   public:
     /// The blocks of inner diagrams count too.
     static constexpr std::size_t max_blocks = 10'000;
@@ -75,11 +110,14 @@ class BlockDiagram : public RepairableModel {
         std::vector<std::pair<std::string, std::variant<Model, Structure>>> blocks;
         /// Shared by the blocks that are a Unit, first come, first served. Without it each has its own, as groups do.
         std::optional<int> crews = {};
+        /// In place of `crews`: so many of each trade. A unit that names none has its own.
+        std::vector<std::pair<std::string, int>> trades = {};
+        std::vector<std::pair<std::string, Stock>> stocks = {};
     };
     explicit BlockDiagram(const Parameters& parameters);
 
-    // The two rankings are at time `t`, or else in the long run. They take each unit to have a crew of its own, and
-    // warn if it has not.
+    // The two rankings are at time `t`, or else in the long run. They take the blocks as independent, and warn if
+    // they are not.
 
     /// A row for each block that is a model, in the order given.
     [[nodiscard]] Ranking<BlockImportance> importance(std::optional<double> t = {}) const;
@@ -90,7 +128,7 @@ class BlockDiagram : public RepairableModel {
     [[nodiscard]] std::string explain() const;
 
   private:
-    BlockDiagram(std::shared_ptr<const detail::Composition> given, std::optional<int> crews);
+    BlockDiagram(std::shared_ptr<const detail::Composition> given, const Parameters& parameters);
 
     std::shared_ptr<const detail::Composition> given_;
 };

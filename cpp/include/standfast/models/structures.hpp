@@ -1,6 +1,7 @@
 // How the blocks of a diagram keep a system up. Structures are immutable and cheap to copy.
 #pragma once
 
+#include <concepts>
 #include <cstddef>
 #include <memory>
 #include <string>
@@ -13,7 +14,7 @@ namespace detail {
 struct StructureNode;
 }
 
-/// A name, which stands for a block or for another structure, or one of the four kinds below.
+/// A name, which stands for a block or for another structure, or one of the kinds below.
 class Structure {
   public:
     /// How deep structures may nest, counting those reached by name and those of diagrams that are blocks.
@@ -57,6 +58,23 @@ class Parallel : public Structure {
     template <class... Parts>
     explicit Parallel(const Structure& first, const Parts&... others)
         : Parallel(std::vector<Structure>{first, others...}) {}
+};
+
+/// Up while `k` of its parts are, of which only `k` run. The first ones start. When one goes down its other units stop,
+/// and the first that waits is called. With `revert`, a part that comes back takes the place of one that is listed
+/// after it. Parts are Unit blocks and structures of them, used nowhere else.
+class Standby : public Structure {
+  public:
+    Standby(int k, const std::vector<Structure>& parts, bool revert = false);
+    template <std::convertible_to<Structure>... Parts>
+    Standby(int k, const Structure& first, const Parts&... others)
+        : Standby(k, std::vector<Structure>{first, others...}) {}
+};
+
+/// A battery or a time of grace: up until its part has been down for `holds` without a break.
+class Buffer : public Structure {
+  public:
+    Buffer(const Structure& part, double holds);
 };
 
 /// Up while a path of working blocks follows the arrows from "in" to "out".

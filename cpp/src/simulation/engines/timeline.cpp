@@ -205,8 +205,13 @@ Timeline timeline_of(const Diagram& diagram, double horizon, Seed seed) {
     Recorder record(diagram.blocks.size(), horizon);
     return follow(diagram, horizon, seed, record, [&](const Walk& walk, double now, std::size_t /*expired*/) {
         const auto& mode = static_cast<const DiagramMode&>(walk.mode());
-        for (std::size_t block = 0; block < diagram.blocks.size(); ++block)
-            record.set(block, !mode.is_down(block) ? running : mode.is_in_repair(block) ? in_repair : waiting, now);
+        // In the order of the stages. A group that is down has the first.
+        constexpr std::array if_down = {down, undetected, awaiting_part, waiting, in_repair, down, planned_work};
+        for (std::size_t block = 0; block < diagram.blocks.size(); ++block) {
+            const Activity if_up = mode.runs(block) ? running : standby;
+            record.set(block, mode.is_down(block) ? if_down.at(static_cast<std::size_t>(mode.stage(block))) : if_up,
+                       now);
+        }
     });
 }
 

@@ -9,8 +9,18 @@
 
 namespace standfast::detail {
 
-/// A failed unit is `waiting` for a crew, or for good if there is no repair.
-enum class Activity : std::uint8_t { running, standby, waiting, in_repair };
+/// A failed unit is `waiting` for a crew, or for good if there is no repair. A block of a diagram is so only for a
+/// crew; it is `down` if it has no repair, or is a group.
+enum class Activity : std::uint8_t {
+    running,
+    standby,
+    waiting,
+    in_repair,
+    undetected,
+    awaiting_part,
+    planned_work,
+    down
+};
 
 struct Timeline {
     struct Span {

@@ -12,7 +12,7 @@
 
 namespace standfast::detail {
 
-double next_date(const ProofTests& dates, double now) {
+double next_date(const Dates& dates, double now) {
     const double passed = std::max((now * (1 - same_instant) - dates.first) / dates.interval, 0.0);
     return std::max(dates.first + std::ceil(passed) * dates.interval, now);
 }
@@ -62,7 +62,8 @@ Walk::Walk(const PreparedProcess& prepared, Seed seed)
     : prepared_(prepared),
       mode_(prepared.process.mode),
       kinds_(prepared.process.kinds.size()),
-      events_(prepared.tie_tolerance > 0 || prepared.process.has_dates()),
+      events_(prepared.tie_tolerance > 0 || prepared.process.has_dates() ||
+              prepared.process.has(ClockRole::planned_work) || prepared.process.has(ClockRole::buffer)),
       uniform_(Sampler(), seed[0]) {
     if (!prepared.process.is_declared()) compound_.emplace(seed[1]);
     for (const Sampler& sampler : prepared.samplers) streams_.emplace_back(sampler, seed[2 + streams_.size()]);
@@ -71,7 +72,9 @@ Walk::Walk(const PreparedProcess& prepared, Seed seed)
         kinds_[kind].tag = std::uint64_t{prepared.ranks[kind]} << 32 | kind;
         kinds_[kind].draws = own.law ? &streams_[prepared.sampler_of_kind[kind]] : nullptr;
         kinds_[kind].dates = own.dates ? &*own.dates : nullptr;
-        kinds_[kind].is_plain = !own.dates;
+        kinds_[kind].is_late = own.is_late;
+        kinds_[kind].is_transition = own.role == ClockRole::transition;
+        kinds_[kind].is_plain = !own.dates && !own.is_late;
     }
 }
 
@@ -86,6 +89,7 @@ void Walk::start() {
         if (kind.count > 1) kind.later.clear();
         kind.count = 0;
         kind.slot = no_slot;
+        kind.last_date = -infinity;
     }
     events_.clear();
     now_ = origin_ = last_tied_ = earned = 0;
@@ -112,10 +116,15 @@ inline void Walk::decide() {
     return outcome;
 }
 
+inline double Walk::instant_of(const Kind& kind, double own_expiry) const {
+    if (kind.is_plain) return own_expiry;
+    if (kind.dates != nullptr) return own_expiry - origin_;
+    return kind.speed == 0 ? infinity : kind.since + (own_expiry - kind.own_since) / kind.speed;
+}
+
 inline double Walk::time_of(const Kind& kind, double own_expiry) const {
-    if (kind.dates != nullptr) return std::max(just_after(own_expiry) - origin_, now_);
-    if (kind.speed == 0) return infinity;
-    const double time = kind.is_plain ? own_expiry : kind.since + (own_expiry - kind.own_since) / kind.speed;
+    const double time = instant_of(kind, own_expiry);
+    if (kind.is_late) return std::max(just_after(origin_ + time) - origin_, now_);
     return time <= std::max(last_tied_, now_) ? now_ : time;
 }
 
@@ -174,6 +183,9 @@ inline void Walk::remove_clock(Kind& kind, std::size_t index) {
 }
 
 [[gnu::noinline, gnu::flatten]] void Walk::change(Kind& kind, std::size_t count, double speed) {
+    // A unit that is stopped at the end of its life has failed all the same.
+    if (count == kind.count && !kind.is_transition && instant_of(kind, kind.first) <= std::max(last_tied_, now_))
+        return;
     if (speed != kind.speed || (!kind.is_plain && kind.count == 0)) {
         kind.own_since = kind.count == 0 ? 0 : kind.is_plain ? now_ : own_time(kind);
         kind.since = now_;
@@ -189,7 +201,8 @@ inline void Walk::remove_clock(Kind& kind, std::size_t index) {
     const double own_now = kind.is_plain ? now_ : own_time(kind);
     while (kind.count < count) {
         if (kind.dates != nullptr) {
-            add_clock(kind, next_date(*kind.dates, origin_ + now_));
+            add_clock(kind,
+                      next_date(*kind.dates, std::max(origin_ + now_, kind.last_date + kind.dates->interval / 2)));
             continue;
         }
         const double drawn = kind.draws->next();
@@ -261,8 +274,12 @@ void Walk::move_origin() {
     if (events_.time() > careful_from_) enter_instant();
     const std::size_t expired = static_cast<std::uint32_t>(events_.tag());
     Kind& kind = kinds_[expired];
-    // What follows from a date counts from the date itself.
-    now_ = kind.dates == nullptr ? events_.time() : std::max(kind.first - origin_, 0.0);
+    now_ = events_.time();
+    if (!kind.is_plain) {
+        // What follows from a late clock counts from its own instant.
+        if (kind.is_late) now_ = std::clamp(instant_of(kind, kind.first), 0.0, now_);
+        kind.last_date = kind.first;
+    }
     remove_clock(kind, 0);
     if (kind.count == 0) {
         vacated_ = std::exchange(kind.slot, no_slot);

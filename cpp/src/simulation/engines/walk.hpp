@@ -18,9 +18,9 @@
 
 namespace standfast::detail {
 
-/// The first date at or after `now`, up to rounding; and the time at which a date takes effect. That is just after its
-/// instant, so that a value at that instant is the one before it.
-double next_date(const ProofTests& dates, double now);
+/// The first date at or after `now`, up to rounding; and the time at which a late clock takes effect (see
+/// ClockKind).
+double next_date(const Dates& dates, double now);
 double just_after(double date);
 
 /// The place of each kind among clocks that expire together.
@@ -95,11 +95,16 @@ class Walk final : public Clocks {
         std::vector<double> later = {};  ///< a heap of the other expiries
         double since = 0;                ///< the last change of its speed, and its own time then
         double own_since = 0;
-        const ProofTests* dates = nullptr;
+        const Dates* dates = nullptr;
+        double last_date = -infinity;  ///< that has come in this history
+        bool is_late = false;
+        bool is_transition = false;
         double dropped = 0;
     };
 
     [[nodiscard]] double own_time(const Kind& kind) const { return kind.own_since + kind.speed * (now_ - kind.since); }
+    /// The instant of an expiry, and the time at which it takes effect.
+    [[nodiscard]] double instant_of(const Kind& kind, double own_expiry) const;
     [[nodiscard]] double time_of(const Kind& kind, double own_expiry) const;
     void change(Kind& kind, std::size_t count, double speed);
     void add_another(Kind& kind, double expiry);

@@ -1,4 +1,5 @@
-// The mean of a net's expression at each of many times, or of the firings of a transition up to each.
+// The mean of a net's expression at each of many times, or of the firings of a transition or a diagram's costs up to
+// each.
 #include <algorithm>
 #include <cmath>
 
@@ -75,7 +76,8 @@ class ShownValues : public Experiment {
 
 }  // namespace
 
-TermScale::TermScale(const ClockProcess& process, const Query& query) {
+TermScale::TermScale(const ClockProcess& process, const Query& query) : step(process.largest_cost) {
+    if (step > 0) return;
     constexpr double most_work = 2e6;
     ModeLister lister(process, false, most_work);
     for (std::size_t mode = 0; mode < lister.modes().size() && !lister.is_exhausted(); ++mode) lister.expand(mode);

@@ -48,7 +48,10 @@ ScatteredStart::ScatteredStart(const PreparedProcess& prepared, const ClockSurve
         for (const ClockKind& kind : block) {
             if (ages(kind))
                 longest_ = std::max(longest_, std::min(typical_time(kind), survey.kinds[lags_.size()].until_dropped));
-            const bool varies = kind.law && (*kind.law)->var() > 0 && !(has_density && is_discrete(*kind.law));
+            // An age limit is fixed, but failures shift it.
+            const bool varies = kind.law && (kind.role == ClockRole::planned_work
+                                                 ? has_density
+                                                 : (*kind.law)->var() > 0 && !(has_density && is_discrete(*kind.law)));
             lags_.push_back(varies ? lag : no_lag);
         }
         first += std::ssize(block);

@@ -10,6 +10,7 @@
 #include "system/diagram.hpp"
 #include "system/net.hpp"
 #include "system/plant_rules.hpp"
+#include "system/upkeep.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -72,7 +73,7 @@ void fill_states(const Net& net, States& states) {
     }
 }
 
-/// A run is a cycle of the block that fails most often.
+/// A run is a cycle of the block that fails or is maintained most often.
 void fill_states(const Diagram& diagram, States& states) {
     states.down = {0, 1};
     states.sojourn = 0;
@@ -91,8 +92,15 @@ void fill_states(const Diagram& diagram, States& states) {
         cycle = std::min(cycle, own.cycle + interval);
         states.sojourn = std::max(states.sojourn, own.sojourn + interval);
         states.keeps_start = states.keeps_start || own.keeps_start;
-        states.is_restored = states.is_restored && own.is_restored;
+        states.is_restored = states.is_restored && own.is_restored && !is_aged(*component);
+        if (const PlannedWork* work = planned_work_of(*component)) {
+            cycle = std::min(cycle, period_of(*work));
+            if (work->duration) states.sojourn = std::max(states.sojourn, length_biased_mean(*work->duration));
+        }
     }
+    double wait = 0;
+    for (const SpareParts& stock : diagram.stocks) wait = std::max(wait, length_biased_mean(stock.lead_time));
+    states.sojourn += wait;
     states.cycle = cycle < infinity ? cycle : 1;
 }
 

@@ -15,6 +15,7 @@
 #include "system/diagram.hpp"
 #include "system/net.hpp"
 #include "system/plant_rules.hpp"
+#include "system/upkeep.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -66,7 +67,10 @@ class UnrepairedLifetime : public Distribution {
         std::vector<Probabilities> blocks;
         for (const Diagram::Block& block : diagram_.blocks) {
             const double up = by_kind(
-                *block.component, [x](const SingleUnit& unit) { return unit.life->sf(x); },
+                *block.component,
+                [x](const SingleUnit& unit) {
+                    return std::max(unit.life->sf(x), unit.life->sf(unit.age + x) / unit.life->sf(unit.age));
+                },
                 [](const FixedChance& fixed) { return 1 - fixed.failure; },
                 [x](const Plant& plant) {
                     return std::pow(plant.life->sf(x), plant.required) * std::exp(-plant.common_cause_rate * x);
@@ -137,6 +141,19 @@ struct Recurring {
     }
 };
 
+/// Planned work cuts off the tail of the life. A failure comes about once in so many of its periods.
+void add_maintained(const SingleUnit& unit, const PlannedWork& work, double copies, std::vector<Recurring>& all) {
+    const double period = std::min(period_of(work), unit.life->mean());
+    if (work.duration) {
+        const double cycle = period + (*work.duration)->mean();
+        all.push_back({"duration of planned work", {*work.duration}, cycle, cycle, 1, copies, true});
+    }
+    if (const double chance = unit.life->cdf(period_of(work)); unit.repair && chance > 0) {
+        const double cycle = period / chance + (*unit.repair)->mean();
+        all.push_back({"repair law", {*unit.repair}, cycle, cycle, 1, copies, true});
+    }
+}
+
 /// Neither a pool, which has no long run, nor the exponential tails of the priority system leave anything unseen.
 void add_recurring(const Mechanics& system, double copies, double net_cycle, std::vector<Recurring>& all) {
     const auto of_plant = [&](const Plant& plant) {
@@ -154,7 +171,15 @@ void add_recurring(const Mechanics& system, double copies, double net_cycle, std
         std::vector<double> uses(kinds.components.size());
         for (const std::size_t kind : kinds.of_block) ++uses[kind];
         for (std::size_t kind = 0; kind < uses.size(); ++kind) {
-            if (const auto own = system_of(*kinds.components[kind])) add_recurring(*own, uses[kind], net_cycle, all);
+            if (const PlannedWork* work = planned_work_of(*kinds.components[kind])) {
+                add_maintained(*unit_in(*kinds.components[kind]), *work, uses[kind], all);
+            } else if (const auto own = system_of(*kinds.components[kind])) {
+                add_recurring(*own, uses[kind], net_cycle, all);
+            }
+        }
+        for (const SpareParts& stock : diagram.stocks) {
+            const double cycle = std::max(net_cycle, stock.lead_time->mean());
+            all.push_back({"lead time", {stock.lead_time}, cycle, cycle, 1, stock.held + 1.0, true});
         }
     };
     const auto of_net = [&](const Net& net) {

@@ -72,9 +72,9 @@ class Totals : public Experiment {
         std::vector<Interval> result;
         const std::size_t first = counts_events() ? 1 : 0;
         for (std::size_t k = first; k < (per_state_ ? columns() : first + 1); ++k) {
-            const Interval found =
-                Ratio::interval(std::span(tally.sums).subspan(k * Ratio::size),
-                                counts_events() ? (states_.keeps_start ? stay / states_.cycle : 1) : rate * stay);
+            const Interval found = Ratio::interval(
+                std::span(tally.sums).subspan(k * Ratio::size),
+                counts_events() ? event_size() * (states_.keeps_start ? stay / states_.cycle : 1) : rate * stay);
             const double gap = steady_ ? gap_of_halves(tally, k) : 0;
             result.push_back(found.widened(relative * std::abs(found.value) + rate * absolute + gap));
         }
@@ -111,7 +111,11 @@ class Totals : public Experiment {
 
     [[nodiscard]] bool counts_events() const {
         return query_.measure == total_repairs || query_.measure == failure_frequency ||
-               query_.measure == steady_event_rate;
+               query_.measure == outage_frequency || query_.measure == steady_event_rate;
+    }
+
+    [[nodiscard]] double event_size() const {
+        return query_.term && subject_.process.largest_cost > 0 ? term_.step : 1;
     }
 
     [[nodiscard]] bool is_counted(int from, int to) const {
@@ -205,7 +209,8 @@ class Totals : public Experiment {
 }  // namespace
 
 bool is_about_outages(Measure measure) {
-    return measure == steady_availability || measure == steady_unavailability || measure == failure_frequency;
+    return measure == steady_availability || measure == steady_unavailability || measure == failure_frequency ||
+           measure == outage_frequency;
 }
 
 ExperimentPointer totals(const Subject& subject, const Query& query) {

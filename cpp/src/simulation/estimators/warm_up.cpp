@@ -69,7 +69,7 @@ double memory_of_laws(const Subject& subject, const ClockSurvey& survey) {
         memory = std::max(memory, relaxations * subject.states.cycle);
     std::vector<std::optional<double>> tails(subject.prepared()->samplers.size());
     for (std::size_t kind = 0; kind < survey.kinds.size(); ++kind) {
-        const auto& [role, law, dates, name, block] = subject.process.kinds[kind];
+        const auto& [role, law, dates, name, block, is_late, rest] = subject.process.kinds[kind];
         if (dates) memory = std::max(memory, dates->first + relaxations * dates->interval);
         const ClockSurvey::Kind& seen = survey.kinds[kind];
         if (!law || (*law)->sf(0) == 0 ||
@@ -77,9 +77,43 @@ double memory_of_laws(const Subject& subject, const ClockSurvey& survey) {
             continue;
         std::optional<double>& tail = tails[subject.prepared()->sampler_of_kind[kind]];
         if (!tail) tail = tail_time(*law);
-        memory = std::max(memory, std::min(*tail / seen.speed, relaxations * seen.until_dropped));
+        // How fast the units of a standby age is left to `time_to_renew_standbys`.
+        const double speed = role == ClockRole::transition ? seen.speed : 1;
+        memory = std::max(memory, std::min(*tail / speed, relaxations * seen.until_dropped));
     }
     return memory;
+}
+
+/// A unit that seldom runs keeps its age for long, and no pilot would see it change. So one history is followed until
+/// each such unit has been renewed often, or for the `longest` time.
+double time_to_renew_standbys(Subject& subject, double longest, Seed seed) {
+    constexpr double fewest_renewals = 3;  // for a warm-up that is cut short
+    const std::vector<ClockKind>& kinds = subject.process.kinds;
+    std::vector<std::size_t> open;
+    for (std::size_t kind = 0; kind < kinds.size(); ++kind) {
+        if (kinds[kind].rest == Rest::at_any_age && !exponential_rate(*kinds[kind].law)) open.push_back(kind);
+    }
+    if (open.empty()) return 0;
+    const auto walk = std::make_unique<Walk>(*subject.prepared(), seed);
+    std::vector<double> expired(kinds.size());
+    const auto renewals = [&](std::size_t kind) { return expired[kind] + walk->dropped(kind); };
+    const double end = subject.spent + warm_up_pilot_share * subject.budget;
+    double now = 0;
+    for (walk->start(); !open.empty() && walk->next_time() <= longest && subject.spent < end;) {
+        poll_interrupt();
+        now = walk->next_time();
+        ++expired[walk->step()];
+        subject.spent += subject.process.event_cost;
+        while (!open.empty() && renewals(open.back()) >= relaxations) open.pop_back();
+    }
+    for (const std::size_t kind : open) {
+        if (renewals(kind) >= fewest_renewals) continue;
+        throw std::invalid_argument("the long run cannot be simulated: the block " + quoted_name(kinds[kind].name) +
+                                    " runs so seldom that it has hardly aged after " +
+                                    text(std::ceil(now / subject.states.cycle), 2) +
+                                    " cycles; use a solver if one applies, or ask for a value at or up to a time");
+    }
+    return open.empty() ? now : infinity;
 }
 
 /// Sums over the events of one history in one stretch of time. The first quantities are whether the time since the last
@@ -297,8 +331,8 @@ double least_warm_up(const Subject& subject) { return memory_of_laws(subject, Cl
 
 WarmUp measure_warm_up(Subject& subject, Seed seed) {
     const ClockSurvey survey(*subject.prepared());
-    const double memory = memory_of_laws(subject, survey);
     const double longest = most_warm_up_cycles * subject.states.cycle;
+    const double memory = std::max(memory_of_laws(subject, survey), time_to_renew_standbys(subject, longest, seed[5]));
     WarmUp found{std::min(memory, longest), memory > longest};
     const double first_cost = static_cast<double>(fewest_pilot_paths(subject)) * found.length * survey.event_rate *
                               subject.process.event_cost;

@@ -212,7 +212,7 @@ void Forcing::run(std::size_t kind, std::size_t count, double speed) {
 }
 
 double Forcing::draw_time(std::size_t kind) {
-    if (const std::optional<ProofTests>& dates = process_.kinds[kind].dates)
+    if (const std::optional<Dates>& dates = process_.kinds[kind].dates)
         return just_after(next_date(*dates, path_->now)) - path_->now;
     const double share = tilted_ ? setup_.kinds[kind].tilted_share : 0;
     return setup_.kinds[kind].quantiles->isf(share > 0 ? tilted_uniform(share, tilt_depth_, path_->weight) : uniform());

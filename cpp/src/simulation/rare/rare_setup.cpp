@@ -294,7 +294,11 @@ bool Levels::is_start_alone() const {
     const ModeGraph& graph = *setup_->listed.graph;
     if (graph.starts.size() > 1) return false;
     const std::size_t start = graph.starts[0].target;
-    if (counts_failures()) return usual_failed_ == 0 && graph.modes[start].failed == 0;
+    // With no unit failed, a standby may still run other parts than at the start.
+    const auto never_rests = [](const ClockKind& kind) { return kind.rest == Rest::never; };
+    if (counts_failures())
+        return usual_failed_ == 0 && graph.modes[start].failed == 0 &&
+               std::ranges::all_of(setup_->listed.kinds, never_rests);
     return of_mode_[start] == 0 && std::ranges::count(of_mode_, 0) == 1;
 }
 

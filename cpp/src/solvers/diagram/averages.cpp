@@ -12,6 +12,7 @@
 #include "system/diagram.hpp"
 #include "system/modules.hpp"
 #include "system/net.hpp"
+#include "system/upkeep.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -20,6 +21,10 @@ namespace {
 constexpr double most_tests_in_mean = 25'000;
 
 const std::string too_many_edges = "its curve has too many kinks and pulses to be integrated for so long";
+
+bool is_frequency(Measure measure) {
+    return measure == Measure::failure_frequency || measure == Measure::outage_frequency;
+}
 
 /// If the longer of life and repair (the pause) hardly varies, the shorter comes at nearly set times, as a pulse that
 /// could fall between the nodes of a panel. This says how narrow the panels must be, and until when.
@@ -72,6 +77,17 @@ class Edges {
             for (const double since : each_resolved ? unit.resolving_edges(questions_.rtol) : unit.landmarks()) {
                 add_every(interval, (long_run ? std::fmod(first, interval) - interval : first) + since, until_);
             }
+        }
+    }
+
+    void add_planned_work(const PartCurves& curves) {
+        for (std::size_t part = 0; part < curves.parts().parts.size() && !questions_.has(Status::unreached); ++part) {
+            if (curves.replaced(part) == nullptr) continue;
+            const auto edges =
+                curves.replaced(part)->edges(until_, most_running_panels - std::min(all_.size(), most_running_panels));
+            if (!edges) return questions_.give_up(too_many_edges);
+            all_.insert(all_.end(), edges->begin(), edges->end());
+            all_ = sorted_edges(std::move(all_));
         }
     }
 
@@ -133,6 +149,13 @@ class Edges {
 /// its own units, or the `sharing` blocks of its team.
 bool is_periodic(const Component& component, bool ties_matter, int sharing) {
     if (const Net* net = net_in(component)) return std::ranges::any_of(net->delays, is_discrete);
+    if (const PlannedWork* work = planned_work_of(component); work != nullptr && is_repaired(component)) {
+        const SingleUnit& unit = *unit_in(component);
+        const bool failures_shift =
+            unit.life->cdf(period_of(*work)) > lasting_loss && !(is_discrete(unit.life) && is_discrete(*unit.repair));
+        return !failures_shift &&
+               (!work->duration || is_discrete(*work->duration) || unit.life->sf(period_of(*work)) == 0);
+    }
     const std::optional<Plant> plant = plant_in(component);
     if (!plant || !plant->repair || !is_discrete(*plant->repair)) return false;
     const int queue = std::max(plant->units > plant->crews ? plant->units : 0, sharing);
@@ -146,30 +169,39 @@ bool is_periodic(const Component& component, bool ties_matter, int sharing) {
 Reasons long_run_obstacles(const Diagram& diagram, Measure measure) {
     if (!common_period(diagram)) return {no_common_period(diagram)};
     const Modules modules(diagram, false);
-    std::size_t tested = 0;
+    std::size_t dated = 0;
     std::size_t periodic = 0;
     bool tested_in_module = false;
     bool set_instants = false;
+    bool stops_on_dates = false;
     std::vector<int> team_sizes(diagram.crews.size());
     for (const Diagram::Block& block : diagram.blocks) {
         if (block.team) ++team_sizes[*block.team];
     }
     for (std::size_t block = 0; block < diagram.blocks.size(); ++block) {
-        const auto& [name, component, team] = diagram.blocks[block];
+        const auto& [name, component, team, stock, own_top] = diagram.blocks[block];
+        if (planned_dates_of(*component) != nullptr) {
+            stops_on_dates = stops_on_dates || is_stopped_for_work(*component);
+            ++dated;
+            continue;
+        }
         if (tests_of(*component) != nullptr) {
             const auto& unit = std::get<SingleUnit>(*component);
             set_instants = set_instants || (!unit.life->atoms().empty() && !(*unit.repair)->atoms().empty());
             tested_in_module = tested_in_module || !modules.alone[block];
-            ++tested;
+            ++dated;
             continue;
         }
-        const bool ties_matter = measure == Measure::failure_frequency || !modules.alone[block];
+        const bool ties_matter = is_frequency(measure) || !modules.alone[block];
         if (is_periodic(*component, ties_matter, team ? team_sizes[*team] : 0)) ++periodic;
     }
-    if (set_instants && tested > 1 && measure == Measure::failure_frequency)
+    if (stops_on_dates && dated > 1 && measure == Measure::outage_frequency)
+        return {"planned work may start at the same instant as other work, or as a test"};
+    if (set_instants && dated > 1 && is_frequency(measure))
         return {"a tested unit whose life and repair have atoms fails at set instants, as the others may"};
-    if (tested_in_module) return {"tested units that share crews are down in step with all other tests"};
-    if (periodic > (tested > 0 ? 0 : 1)) return {"blocks whose times lie on one lattice may stay in step for ever"};
+    if (tested_in_module)
+        return {"tested units that depend on other blocks or on a stock are down in step with all other dates"};
+    if (periodic > (dated > 0 ? 0 : 1)) return {"blocks whose times lie on one lattice may stay in step for ever"};
     return {};
 }
 
@@ -184,9 +216,12 @@ Solution integral_over_time(const DiagramParts& parts, const Query& query, PartQ
         const BudgetShare share(questions.budget(), table_share);
         const std::optional<Plant> plant = plant_in(*component);
         if (const Net* net = net_in(*component)) edges.add_net(*net);
+        if (is_aged(*component)) edges.add_life(first_life(*unit_in(*component)), !parts.modules.systems.empty());
         if (!plant || tests_of(*component) != nullptr || questions.has(Status::unreached)) continue;
-        edges.add_life(plant->life,
-                       !exponential_rate(plant->life) && (plant->units > 1 || shares_crews(parts.diagram)));
+        edges.add_life(plant->life, !exponential_rate(plant->life) && (plant->units > 1 || is_coupled(parts.diagram)));
+        const auto part = std::ranges::find(parts.parts, component, &Part::component);
+        if (part != parts.parts.end() && part->is_replaced && parts.modules.systems.empty()) continue;
+        if (planned_work_of(*component) != nullptr) continue;
         const Pulses pulses(*plant, query.t.back());
         // Each of the many kinks of a logged repair would cost a round of refinement, with a solution of its own.
         const bool logged = plant->repair && (*plant->repair)->breakpoints().size() > 2;
@@ -201,6 +236,7 @@ Solution integral_over_time(const DiagramParts& parts, const Query& query, PartQ
     }
     constexpr double many_tests = 20;
     const auto is_often_tested = [&](const Component* component) {
+        if (planned_work_of(*component) != nullptr) return true;
         return tests_of(*component) != nullptr && query.t.back() > many_tests * tests_of(*component)->interval;
     };
     if (!questions.has(Status::unreached))
@@ -208,6 +244,7 @@ Solution integral_over_time(const DiagramParts& parts, const Query& query, PartQ
                                             std::ranges::none_of(kinds.components, is_often_tested));
     for (const Piecewise* table : tables) edges.add_table(*table);
     edges.add_tests(curves.of_parts(), false);
+    edges.add_planned_work(curves.of_parts());
     if (questions.has(Status::unreached)) return Solution::unreached(query.t.size());
     const bool counts = query.measure == Measure::expected_failures;
     RefinementRounds rounds(questions);
@@ -232,21 +269,21 @@ Solution integral_over_time(const DiagramParts& parts, const Query& query, PartQ
 RunningMean long_run_average(const DiagramParts& parts, Measure measure, PartQuestions& questions, bool each_resolved) {
     DiagramCurves curves(parts, infinity, questions);
     const auto at = [&](std::span<const Instant> instants) {
-        return measure == Measure::failure_frequency
-                   ? curves.rates(instants)
-                   : curves.chances(instants, measure == Measure::steady_unavailability);
+        return is_frequency(measure) ? curves.rates(instants, measure == Measure::outage_frequency)
+                                     : curves.chances(instants, measure == Measure::steady_unavailability);
     };
     const double period = common_period(parts.diagram).value();
     if (period == 0) return {at(std::array{Instant{0}}), {}};
     const auto keeps_step = [&](std::optional<std::size_t> part) {
         return part && curves.of_parts().tested(*part) != nullptr && curves.of_parts().tested(*part)->keeps_step();
     };
-    if (std::ranges::any_of(parts.of_block, keeps_step) && curves.of_parts().tested_blocks() > 1) {
+    if (std::ranges::any_of(parts.of_block, keeps_step) && curves.of_parts().dated_blocks() > 1) {
         questions.give_up(
             "a tested unit all but always fails after the same number of tests, and stays in step with the others");
     }
     Edges edges(period, questions);
     edges.add_tests(curves.of_parts(), true, each_resolved);
+    edges.add_planned_work(curves.of_parts());
     if (questions.has(Status::unreached)) return {Solution::unreached(1), {}};
     const auto values = [&](std::span<const Subinterval> panels) { return at(instants_of(panels)); };
     return running_mean(values, std::move(edges).all(), std::array{period}, questions.quadrature_rtol, 0,

@@ -32,7 +32,7 @@ LobattoSeries stieltjes_integrand(const LobattoSeries& weights, const LobattoSer
 
 DiagramCurves::DiagramCurves(const DiagramParts& parts, double horizon, PartQuestions& questions)
     : parts_(parts),
-      decisions_(*parts.diagram.logic->decisions()),
+      decisions_(*parts.modules.logic->decisions()),
       questions_(questions),
       of_parts_(parts, horizon, questions),
       part_probabilities_(parts.parts.size()),
@@ -101,14 +101,14 @@ void DiagramCurves::set_probabilities(const std::vector<Readings>& readings, std
 
 double DiagramCurves::chance(bool down) {
     double found = decisions_.chance(block_probabilities_, down, scratch_);
-    for (const std::size_t part : parts_.in_series)
+    for (const std::size_t part : parts_.modules.in_series)
         found = (down ? part_probabilities_[part].down : 0) + part_probabilities_[part].up * found;
     return found;
 }
 
 std::vector<double> DiagramCurves::critical_parts(bool as_bound) {
     std::vector<double> critical(part_probabilities_.size());
-    const std::vector<std::size_t>& modules = parts_.in_series;
+    const std::vector<std::size_t>& modules = parts_.modules.in_series;
     std::vector<double> later_up(modules.size() + 1, 1);
     for (std::size_t k = modules.size(); k-- > 0;) later_up[k] = later_up[k + 1] * part_probabilities_[modules[k]].up;
     double earlier_up = modules.empty() ? 1 : decisions_.chance(block_probabilities_, false, scratch_);
@@ -198,55 +198,57 @@ Solution DiagramCurves::chances(std::span<const Instant> instants, Wanted wanted
 }
 
 // A rate is a sum of products of probabilities and rates, which is largest when each of them is.
-Solution DiagramCurves::rates(std::span<const Instant> instants) {
-    const bool by_panels = of_parts_.tested_blocks() > 0 || (!of_parts_.is_long_run() && !parts_.until_failure);
+Solution DiagramCurves::rates(std::span<const Instant> instants, bool with_stops) {
+    const bool by_panels = of_parts_.dated_blocks() > 0 || (!of_parts_.is_long_run() && !parts_.until_failure);
     const std::size_t group = by_panels ? lobatto_order : 1;
-    return in_batches(instants, {true, true}, [&](const auto& readings, auto some, Solution& found) {
-        std::vector<std::vector<double>> critical(group);
-        std::vector<std::vector<double>> bounds(group);
-        for (std::size_t first = 0; first < some.size(); first += group) {
-            poll_interrupt();
-            for (std::size_t n = 0; n < group; ++n) {
-                set_probabilities(readings, first + n, {0, 0});
-                critical[n] = critical_parts(false);
-                set_probabilities(readings, first + n, {1, 1});
-                bounds[n] = critical_parts(true);
-            }
-            for (std::size_t part = 0; part < readings.size(); ++part) {
-                const auto reading = [&](std::size_t n) -> const Reading& {
-                    return readings[part].at_point(first + n);
-                };
-                LobattoSeries terms{};
-                Approximate rate = reading(0).rate;
-                terms.fill(rate.value);
-                for (std::size_t n = 0; n < group; ++n) terms[n] *= critical[n][part];
-                if (of_parts_.is_counted(part)) {
-                    LobattoSeries weights;
-                    LobattoSeries failures;
-                    double variation = 0;
-                    double largest_error = 0;
-                    for (std::size_t n = 0; n < group; ++n) {
-                        weights[n] = critical[n][part];
-                        failures[n] = reading(n).failures.value;
-                        variation += n > 0 ? std::abs(weights[n] - weights[n - 1]) : 0;
-                        largest_error = std::max(largest_error, reading(n).failures.error);
-                    }
-                    const double width = some[first + group - 1].time - some[first].time;
-                    terms = stieltjes_integrand(weights, failures, width);
-                    rate = {std::abs(failures.back() - failures.front()) / width,
-                            (reading(0).failures.error + reading(group - 1).failures.error) / width};
-                    // By parts, an error in the count weighs as much as the weight varies about its mean.
-                    for (std::size_t n = 0; n < group; ++n)
-                        found.error[first + n] += 2 * variation * largest_error / width;
-                }
-                for (std::size_t n = 0; n < group; ++n) {
-                    found.value[first + n] += terms[n];
-                    found.error[first + n] +=
-                        (bounds[n][part] - critical[n][part]) * rate.value + bounds[n][part] * rate.error;
-                }
-            }
-        }
-    });
+    return in_batches(instants, {.down = true, .rates = true, .with_stops = with_stops},
+                      [&](const auto& readings, auto some, Solution& found) {
+                          std::vector<std::vector<double>> critical(group);
+                          std::vector<std::vector<double>> bounds(group);
+                          for (std::size_t first = 0; first < some.size(); first += group) {
+                              poll_interrupt();
+                              for (std::size_t n = 0; n < group; ++n) {
+                                  set_probabilities(readings, first + n, {0, 0});
+                                  critical[n] = critical_parts(false);
+                                  set_probabilities(readings, first + n, {1, 1});
+                                  bounds[n] = critical_parts(true);
+                              }
+                              for (std::size_t part = 0; part < readings.size(); ++part) {
+                                  const auto reading = [&](std::size_t n) -> const Reading& {
+                                      return readings[part].at_point(first + n);
+                                  };
+                                  LobattoSeries terms{};
+                                  Approximate rate = reading(0).rate;
+                                  terms.fill(rate.value);
+                                  for (std::size_t n = 0; n < group; ++n) terms[n] *= critical[n][part];
+                                  if (of_parts_.is_counted(part)) {
+                                      LobattoSeries weights;
+                                      LobattoSeries failures;
+                                      double variation = 0;
+                                      double largest_error = 0;
+                                      for (std::size_t n = 0; n < group; ++n) {
+                                          weights[n] = critical[n][part];
+                                          failures[n] = reading(n).failures.value;
+                                          variation += n > 0 ? std::abs(weights[n] - weights[n - 1]) : 0;
+                                          largest_error = std::max(largest_error, reading(n).failures.error);
+                                      }
+                                      const double width = some[first + group - 1].time - some[first].time;
+                                      terms = stieltjes_integrand(weights, failures, width);
+                                      rate = {std::abs(failures.back() - failures.front()) / width,
+                                              (reading(0).failures.error + reading(group - 1).failures.error) / width};
+                                      // By parts, an error in the count weighs as much as the weight varies about its
+                                      // mean.
+                                      for (std::size_t n = 0; n < group; ++n)
+                                          found.error[first + n] += 2 * variation * largest_error / width;
+                                  }
+                                  for (std::size_t n = 0; n < group; ++n) {
+                                      found.value[first + n] += terms[n];
+                                      found.error[first + n] += (bounds[n][part] - critical[n][part]) * rate.value +
+                                                                bounds[n][part] * rate.error;
+                                  }
+                              }
+                          }
+                      });
 }
 
 }  // namespace standfast::detail

@@ -27,8 +27,9 @@ class DiagramCurves {
     /// The same if no part of several units ever fails.
     [[nodiscard]] Solution reliability_without_costly(std::span<const Instant> instants);
     /// The failure density, or if outages count, the rate of failures. For that rate before the long run, and with
-    /// proof tests, the instants must be those of whole panels, and only the integral over each is right.
-    [[nodiscard]] Solution rates(std::span<const Instant> instants);
+    /// dates, the instants must be those of whole panels, and only the integral over each is right. It may
+    /// count the stops for planned work too.
+    [[nodiscard]] Solution rates(std::span<const Instant> instants, bool with_stops = false);
 
     /// Says that the reliability will be integrated for this moment of the lifetime. Small values then matter long
     /// after the `likely_life`, and those far before it matter little.

@@ -6,12 +6,13 @@
 
 #include "distributions/traits.hpp"
 #include "solvers/diagram/averages.hpp"
+#include "solvers/diagram/costs.hpp"
 #include "solvers/diagram/moments.hpp"
 #include "solvers/law_error.hpp"
 #include "solvers/plant_measures.hpp"
 #include "support/checks.hpp"
 #include "system/diagram.hpp"
-#include "system/modules.hpp"
+#include "system/upkeep.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -55,6 +56,7 @@ Solution lifetime_densities(const DiagramParts& parts, const Query& query, PartQ
 /// The part that is the whole system, if its own solvers take the question.
 const Part* only_part(const DiagramParts& parts) {
     if (parts.diagram.blocks.size() > 1 || parts.parts.empty() || !parts.parts[0].solvers) return nullptr;
+    if (parts.parts[0].is_replaced) return nullptr;
     const Component& component = *parts.diagram.blocks[0].component;
     return parts.until_failure || (is_repaired(component) && tests_of(component) == nullptr) ? parts.parts.data()
                                                                                              : nullptr;
@@ -85,7 +87,8 @@ Solution to_tolerance(const DiagramParts& parts, const Query& query, double rtol
     const Budget& budget = query.budget();
     const double start = budget.spent;
     // The errors of modules in series add up.
-    PartQuestions questions(query, rtol / static_cast<double>(std::max<std::size_t>(parts.in_series.size(), 4)));
+    PartQuestions questions(query,
+                            rtol / static_cast<double>(std::max<std::size_t>(parts.modules.in_series.size(), 4)));
     questions.quadrature_rtol = rtol / 2;
     questions.keeps_answers = true;
     questions.simulation_rtol = std::max(pilot_rtol, budget.simulation_rtol);
@@ -116,6 +119,7 @@ class DiagramSolver : public Solver {
     [[nodiscard]] Solution solve(const Query& query, double rtol) const override {
         const bool lifetime = is_until_failure(query);
         const DiagramParts& parts = parts_[lifetime ? 1 : 0].get([&] { return DiagramParts(diagram_, lifetime); });
+        if (query.term) return cost_of_parts(parts, query, rtol);
         if (const Part* part = only_part(parts)) return as_alone(*part, query, rtol);
         const bool is_moment = lifetime && query.t.empty();
         if (query.part_simulator == nullptr ||
@@ -148,13 +152,41 @@ bool fails_at_set_instants(const Diagram& diagram) {
     });
 }
 
+/// A unit with planned work is solved only alone.
+Reasons planned_work_obstacles(const Diagram& diagram, const Query& query) {
+    if (!has_planned_work(diagram)) return {};
+    if (std::ranges::any_of(Modules(diagram, is_until_failure(query)).systems, has_planned_work)) {
+        return {is_until_failure(query)
+                    ? "units with planned work depend on other blocks until the first failure"
+                    : "planned work is deferred, or its units share crews, stocks, standbys or buffers"};
+    }
+    for (const Component* component : Kinds(diagram).components) {
+        const SingleUnit* unit = unit_in(*component);
+        if (unit == nullptr) continue;
+        if (Reasons reasons = replacement_obstacles(*unit, query.measure, diagram.blocks.size() == 1); !reasons.empty())
+            return reasons;
+    }
+    const auto changes = [](const Diagram::Block& block) { return fixed_chance_of(*block.component) == nullptr; };
+    if (!is_until_failure(query) && counts_failures(query.measure) && has_planned_stops(diagram) &&
+        std::ranges::count_if(diagram.blocks, changes) > 1)
+        return {"whether an outage with planned work in it is a failure depends on its whole course"};
+    return {};
+}
+
 Reasons diagram_limits(const Mechanics& system, const Query& query) {
     const auto& diagram = std::get<Diagram>(system);
     if (diagram.logic->decisions() == nullptr) return {DecisionDiagram::too_large()};
+    if (Reasons reasons = planned_work_obstacles(diagram, query); !reasons.empty()) return reasons;
     if (is_one_module(diagram, query)) {
+        if (has_standby(diagram) || has_buffer(diagram) || !diagram.stocks.empty())
+            return {"a standby, a buffer or a stock joins all its blocks"};
         return {is_until_failure(query) ? "its blocks back each other up while they are repaired"
                                         : "its units share crews"};
     }
+    if (is_event_count(query.measure))
+        return Modules(diagram, false).is_complete
+                   ? Reasons()
+                   : Reasons{"some of its blocks depend on each other, but never decide whether it is up"};
     if (query.measure == mttf || query.measure == lifetime_std) {
         const DiagramParts parts(diagram, true);
         const auto is_unsolved = [&](const Part& part) {
@@ -229,9 +261,10 @@ Reasons conditioning_limits(const Mechanics& system, const Query& query) {
 Declaration diagram_of_parts() {
     return {.name = "block_diagram",
             .scope = "independent blocks and modules",
-            .measures = diagram_measures,
+            .measures = diagram_measures | cost_measures | Measures{outage_frequency},
             .needs = {Feature::diagram},
-            .allows = {Feature::proof_tests, Feature::fixed_chance, Feature::shared_crews},
+            .allows = any_upkeep_but_planned | Features{Feature::proof_tests, Feature::fixed_chance,
+                                                        Feature::shared_crews, Feature::planned_work},
             .limits = diagram_limits,
             .make = made_from<Diagram, DiagramSolver>};
 }
@@ -239,9 +272,9 @@ Declaration diagram_of_parts() {
 Declaration diagram_conditioning() {
     return {.name = "block_diagram",
             .scope = "each outcome of a fixed probability",
-            .measures = diagram_measures - Measures{lifetime_std},
+            .measures = (diagram_measures | cost_measures) - Measures{lifetime_std},
             .needs = {Feature::diagram, Feature::fixed_chance},
-            .allows = {Feature::proof_tests, Feature::shared_crews},
+            .allows = any_upkeep_but_planned | Features{Feature::proof_tests, Feature::shared_crews},
             .limits = conditioning_limits,
             .make = made_from<Diagram, Conditioning>};
 }

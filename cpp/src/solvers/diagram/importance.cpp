@@ -12,17 +12,13 @@
 #include "support/checks.hpp"
 #include "system/cut_sets.hpp"
 #include "system/diagram.hpp"
+#include "system/upkeep.hpp"
 
 namespace standfast::detail {
 namespace {
 
 /// Of all different blocks together: 400 MB.
 constexpr std::size_t most_stored_chances = 50'000'000;
-
-Diagram with_own_crews(Diagram diagram) {
-    for (Diagram::Block& block : diagram.blocks) block.team.reset();
-    return diagram;
-}
 
 [[noreturn]] void refuse_ranking(const std::string& why) {
     throw std::invalid_argument("the blocks cannot be ranked: " + why);
@@ -34,8 +30,14 @@ class BlockChances {
     BlockChances(const Composition& given, const Diagram& whole, std::optional<double> time, PartQuestions& questions) {
         if (given.logic->decisions() == nullptr || whole.logic->decisions() == nullptr)
             refuse_ranking(DecisionDiagram::too_large());
+        for (const Component* component : Kinds(whole).components) {
+            const SingleUnit* unit = unit_in(*component);
+            const Measure measure = time ? Measure::unavailability : Measure::steady_unavailability;
+            const Reasons obstacles = unit != nullptr ? replacement_obstacles(*unit, measure, false) : Reasons();
+            if (!obstacles.empty()) refuse_ranking(obstacles[0]);
+        }
         std::vector<Instant> instants{{time.value_or(0)}};
-        if (!time) instants = over_period(with_own_crews(whole), questions);
+        if (!time) instants = over_period(uncoupled(whole), questions);
         const std::size_t different = std::set(given.blocks.begin(), given.blocks.end()).size();
         std::map<const Diagram*, std::size_t> indices;
         for (std::size_t block = 0; block < given.blocks.size(); ++block) {
@@ -46,7 +48,7 @@ class BlockChances {
                 refuse_ranking("the period of their proof tests is too long for so many; ask at a time t");
             }
             if (given.blocks[block]->logic->decisions() == nullptr) refuse_ranking(DecisionDiagram::too_large());
-            DiagramParts parts(with_own_crews(*given.blocks[block]), false);
+            DiagramParts parts(uncoupled(*given.blocks[block]), false);
             for (Part& part : parts.parts) part.name = "block '" + given.names[block] + "'";
             const BudgetShare share(questions.budget(), 1 / static_cast<double>(different - curves_.size()));
             Solution found = DiagramCurves(parts, time.value_or(infinity), questions).chances(instants, true);

@@ -13,6 +13,7 @@
 #include "support/checks.hpp"
 #include "system/diagram.hpp"
 #include "system/net.hpp"
+#include "system/upkeep.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -25,16 +26,25 @@ double last_life(const Diagram& diagram) {
         const std::span<const Law> lives = independent_lives(pool);
         for (const Law& life : lives) note(life, static_cast<double>(lives.size()));
     };
+    const auto of_unit = [&](const SingleUnit& unit) {
+        const double in_turn = has_standby(diagram) ? static_cast<double>(diagram.blocks.size()) : 1;
+        note(unit.life, in_turn);
+        if (unit.age > 0) note(first_life(unit), in_turn);
+        if (!unit.planned) return;
+        const double period = period_of(*unit.planned);
+        last = std::max(last, -std::log(epsilon) * period / unit.life->cdf(period));
+    };
     for (const Component* component : Kinds(diagram).components) {
         by_kind(
-            *component, [&](const SingleUnit& unit) { note(unit.life, 1); }, [](const FixedChance&) {},
-            [&](const Plant& plant) { note(plant.life, plant.units); }, of_pool, [](const Priority&) {},
+            *component, of_unit, [](const FixedChance&) {}, [&](const Plant& plant) { note(plant.life, plant.units); },
+            of_pool, [](const Priority&) {},
             [&](const Net& net) {
                 const std::vector<SpeedRange> speeds = speed_ranges(net, {});
                 for (std::size_t kind = 0; kind < speeds.size(); ++kind)
                     note(net.delays[kind], static_cast<double>(speeds.size()) / speeds[kind].slowest);
             });
     }
+    for (const Gate& gate : diagram.logic->gates()) last += gate.holds;
     return last;
 }
 
@@ -56,14 +66,22 @@ class RawMoment {
             const auto add_kinks = [this](const Law& law) {
                 std::ranges::copy(law->breakpoints(), std::back_inserter(edges_));
             };
-            if (plant) add_kinks(plant->life);
-            if (const ProofTests* tests = tests_of(*component);
-                tests != nullptr && !curves_.parts().in_series.empty()) {
+            if (plant) add_kinks(is_aged(*component) ? first_life(*unit_in(*component)) : plant->life);
+            if (const Dates* tests = tests_of(*component);
+                tests != nullptr && !curves_.parts().modules.in_series.empty()) {
                 constexpr double most_tests = 2000;
                 for (double k = 0; k < most_tests && tests->first + k * tests->interval < end; ++k)
                     edges_.push_back(tests->first + k * tests->interval);
             }
             if (const Net* net = net_in(*component)) std::ranges::for_each(net->delays, add_kinks);
+        }
+        for (std::size_t part = 0; part < curves_.parts().parts.size(); ++part) {
+            ReplacedUnit* replaced = curves_.of_parts().replaced(part);
+            if (replaced == nullptr) continue;
+            const auto own = replaced->edges(end, most_running_panels - std::min(edges_.size(), most_running_panels));
+            if (!own) return {0, infinity};
+            edges_.insert(edges_.end(), own->begin(), own->end());
+            edges_ = sorted_edges(std::move(edges_));
         }
         // The curve is not smooth at 0, and each round of refinement there would cost the parts a fit of its own.
         for (const double share : {8, 32, 128}) edges_.push_back(unit_ / share);
@@ -181,7 +199,7 @@ double shortest_life(const Diagram& diagram) {
     };
     for (const Component* component : Kinds(diagram).components) {
         by_kind(
-            *component, [&](const SingleUnit& unit) { note(unit.life); }, [](const FixedChance&) {},
+            *component, [&](const SingleUnit& unit) { note(first_life(unit)); }, [](const FixedChance&) {},
             [&](const Plant& plant) { note(plant.life); }, of_pool,
             [&](const Priority& system) { note_rate(system.degradation.alpha()); },
             [&](const Net& net) { std::ranges::for_each(net.delays, note); });
@@ -191,6 +209,12 @@ double shortest_life(const Diagram& diagram) {
 
 Solution lifetime_moment(const DiagramParts& parts, Measure measure, PartQuestions& questions) {
     DiagramCurves curves(parts, infinity, questions);
+    if (measure == Measure::mttf && parts.diagram.blocks.size() == 1 && curves.of_parts().replaced(0) != nullptr) {
+        const auto [value, error] = curves.of_parts().replaced(0)->mean_life();
+        Solution mean = Solution::scalar(value, error);
+        add_law_errors(*unit_in(*parts.parts[0].component), {measure}, mean);
+        return mean;
+    }
     const double unit = shortest_life(parts.diagram);
     Approximate found = [&] {
         const BudgetShare share(questions.budget(), measure == Measure::lifetime_std ? 0.5 : 1);

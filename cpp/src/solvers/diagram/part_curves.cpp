@@ -7,6 +7,7 @@
 #include "numerics/times.hpp"
 #include "solvers/law_error.hpp"
 #include "system/diagram.hpp"
+#include "system/upkeep.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -47,25 +48,41 @@ PartCurves::PartCurves(const DiagramParts& parts, double horizon, PartQuestions&
     : parts_(parts),
       questions_(questions),
       long_run_(horizon == infinity && !parts.until_failure),
+      replaced_(parts.parts.size()),
       tested_(parts.parts.size()),
       steady_(parts.parts.size()) {
-    for (std::size_t k = 0; k < tested_.size() && !parts.until_failure; ++k) {
-        const Component* component = parts.parts[k].component;
-        if (component == nullptr || tests_of(*component) == nullptr) continue;
-        const auto& [life, repair, tests] = std::get<SingleUnit>(*component);
-        tested_[k].emplace(life, *repair, tests->interval, tests->first, horizon);
-        if (!tested_[k]->limit().empty()) questions.give_up(tested_[k]->limit());
+    for (std::size_t k = 0; k < tested_.size(); ++k) {
+        const SingleUnit* unit = parts.parts[k].component != nullptr ? unit_in(*parts.parts[k].component) : nullptr;
+        if (parts.parts[k].is_replaced && (!long_run_ || (unit->planned && unit->repair))) {
+            replaced_[k] =
+                replaced_unit(*unit, parts.until_failure,
+                              {long_run_, horizon < infinity ? horizon : 0, questions.rtol, &questions.budget()});
+        } else if (unit != nullptr && unit->tests && !parts.until_failure) {
+            tested_[k].emplace(first_life(*unit), unit->life, *unit->repair, unit->tests->interval, unit->tests->first,
+                               horizon);
+            if (!tested_[k]->limit().empty()) questions.give_up(tested_[k]->limit());
+        }
     }
-    tested_blocks_ = std::ranges::count_if(parts_.of_block, [this](auto part) { return part && tested_[*part]; });
+    dated_blocks_ = std::ranges::count_if(parts_.of_block, [this](auto part) { return part && is_dated(*part); });
+}
+
+bool PartCurves::is_dated(std::size_t part) const {
+    return tested_[part] ||
+           (replaced_[part] && !parts_.until_failure && planned_dates_of(*parts_.parts[part].component) != nullptr);
 }
 
 /// For a unit that was solved here, and so has not yet had the errors of its tabulated laws added.
 PartCurves::Readings PartCurves::from_downtime(std::size_t part, std::span<const Instant> instants,
                                                Solution down) const {
     for (double& value : down.value) value = std::clamp(value, 0.0, 1.0);
-    add_law_errors(
-        parts_.parts[part].solvers->system(),
-        long_run_ ? Query{Measure::steady_unavailability} : Query{Measure::unavailability, times_of(instants)}, down);
+    const Part& own = parts_.parts[part];
+    const Query query =
+        long_run_ ? Query{Measure::steady_unavailability} : Query{Measure::unavailability, times_of(instants)};
+    if (const SingleUnit* unit = own.component != nullptr ? unit_in(*own.component) : nullptr) {
+        add_law_errors(*unit, query, down);
+    } else {
+        add_law_errors(own.solvers->system(), query, down);
+    }
     Readings readings;
     for (std::size_t k = 0; k < down.size(); ++k)
         readings.push_back({{down.value[k], 1 - down.value[k]}, down.error[k]});
@@ -89,17 +106,49 @@ PartCurves::Readings PartCurves::read_tested(std::size_t part, std::span<const I
     return readings;
 }
 
+PartCurves::Readings PartCurves::read_replaced(std::size_t part, std::span<const Instant> instants, Wanted wanted) {
+    ReplacedUnit& unit = *replaced_[part];
+    const SingleUnit& given = *unit_in(*parts_.parts[part].component);
+    // A value comes before the tests at its instant, and so before its planned work.
+    std::vector<Instant> sided(instants.begin(), instants.end());
+    for (Instant& instant : sided) {
+        if (instant.side == 0 && instant.time > 0 && is_tested_)
+            instant = {instant.time, -1, instant.time * (1 - 1e3 * same_instant)};
+    }
+    const EventWeights weights{1, wanted.with_stops && is_stopped_for_work(*parts_.parts[part].component) ? 1.0 : 0.0};
+    Solution down = parts_.until_failure ? unit.count(weights, sided) : unit.down(sided);
+    std::ranges::fill(down.floor, traits(Measure::unavailability).floor);
+    if (down.worst_relative_error() > questions_.rtol) questions_.note_limit(unit.limit);
+    Readings readings = from_downtime(part, instants, std::move(down));
+    for (Reading& reading : readings) {
+        if (wanted.without_lost && is_lost(reading.probabilities.up, reading.error)) reading = {{1, 0}};
+    }
+    if (!wanted.rates) return readings;
+    if (is_counted(part)) {
+        Solution failures = unit.count(weights, sided);
+        add_law_errors(given, {Measure::expected_failures, times_of(instants)}, failures);
+        for (std::size_t k = 0; k < readings.size(); ++k) readings[k].failures = {failures.value[k], failures.error[k]};
+        return readings;
+    }
+    const auto [value, error] = unit.rate(weights);
+    Solution frequency = Solution::scalar(value, error);
+    add_law_errors(given, {Measure::failure_frequency}, frequency);
+    for (Reading& reading : readings) reading.rate = {frequency.value[0], frequency.error[0]};
+    return readings;
+}
+
 const Piecewise* PartCurves::tabulate(const Component& component, std::span<const double> times) {
     const auto part = std::ranges::find(parts_.parts, &component, &Part::component);
     const Plant plant = plant_in(component).value();
-    const auto in_module = [&](const Diagram::Block& block) {
-        return block.team && block.component.get() == &component;
-    };
+    bool in_module = false;
+    for (std::size_t block = 0; block < parts_.of_block.size(); ++block)
+        in_module =
+            in_module || (!parts_.modules.alone[block] && parts_.diagram.blocks[block].component.get() == &component);
     // What concerns spares and crews changes nothing for one unit.
     constexpr Features alternating =
         any_life | any_repair | any_standby | any_crews | Features{Feature::imperfect_switch};
     if (part == parts_.parts.end() || !matches(describe(plant), {Feature::repair}, alternating, {.units = 1}) ||
-        std::ranges::any_of(parts_.diagram.blocks, in_module))
+        in_module)
         return nullptr;
     CurveTable table = Alternation{plant.life, plant.repair.value(), &questions_.budget()}.downtime_table(
         times, questions_.rtol, traits(Measure::mean_unavailability).floor);
@@ -112,7 +161,7 @@ void PartCurves::tabulate_untested(const std::vector<double>& edges, std::span<c
     auto costly_left = static_cast<double>(std::ranges::count_if(parts_.parts, &Part::is_costly));
     for (std::size_t index = 0; index < parts_.parts.size(); ++index) {
         const Part& part = parts_.parts[index];
-        if (tested_[index] || tables_.contains(index) || !part.solvers ||
+        if (tested_[index] || replaced_[index] || tables_.contains(index) || !part.solvers ||
             (part.component != nullptr && !is_repaired(*part.component)))
             continue;
         if (only_costly && !part.is_costly) continue;
@@ -138,12 +187,9 @@ PartCurves::Readings PartCurves::read_table(std::size_t part, std::span<const In
     const CurveTable& table = tables_.at(part);
     Solution down(instants.size(), traits(Measure::unavailability).floor);
     for (std::size_t k = 0; k < instants.size(); ++k) {
-        // On an edge of the table, the side is that of the instant's own stretch.
-        const auto [time, side, within] = instants[k];
-        const std::size_t panel =
-            table.value.panel_at(time + std::clamp(within - time, -same_instant * time, same_instant * time));
-        down.value[k] = table.value.on_panel(panel, instants[k].time);
-        down.error[k] = std::abs(table.error.on_panel(panel, instants[k].time));
+        const auto [value, error] = read_at(table.value, table.error, instants[k]);
+        down.value[k] = value;
+        down.error[k] = error;
     }
     return from_downtime(part, instants, std::move(down));
 }
@@ -227,6 +273,7 @@ PartCurves::Readings PartCurves::read_curve(const Part& part, std::span<const In
 PartCurves::Readings PartCurves::read(std::size_t part, std::span<const Instant> instants, Wanted wanted) {
     const Part& own = parts_.parts[part];
     if (tested_[part]) return read_tested(part, instants, wanted);
+    if (replaced_[part]) return read_replaced(part, instants, wanted);
     if (!own.solvers) {
         const double failure = fixed_chance_of(*own.component)->failure;
         return {{{{failure, 1 - failure}}}};
@@ -246,9 +293,9 @@ PartCurves::Readings PartCurves::read(std::size_t part, std::span<const Instant>
     return readings;
 }
 
-/// In the long run, the only tested block is critical with the same chance at all times, so its mean rate serves.
+/// In the long run, the only block with dates is critical with the same chance at all times, so its mean rate serves.
 bool PartCurves::is_counted(std::size_t part) const {
-    if (long_run_) return tested_[part] && tested_blocks_ > 1;
+    if (long_run_) return is_dated(part) && dated_blocks_ > 1;
     return !parts_.until_failure && parts_.parts[part].solvers;
 }
 

@@ -1,4 +1,4 @@
-// The parts of a diagram at any instants, each from its solvers, its proof tests or a table.
+// The parts of a diagram at any instants, each from its solvers, its proof tests, its planned work or a table.
 #pragma once
 
 #include <functional>
@@ -13,6 +13,7 @@
 #include "solvers/diagram/parts.hpp"
 #include "support/checks.hpp"
 #include "system/decision_diagram.hpp"
+#include "system/diagram.hpp"
 
 namespace standfast::detail {
 
@@ -46,7 +47,8 @@ class PartCurves {
         Probabilities probabilities;
         double error = 0;
         Approximate rate = {};
-        Approximate failures = {};  ///< the expected number so far; of a tested unit, since its last test
+        Approximate failures =
+            {};  ///< the expected number so far; of a tested unit, and in the long run, since the last date
     };
     /// One for each instant, or one for all.
     struct Readings : std::vector<Reading> {
@@ -55,6 +57,7 @@ class PartCurves {
     struct Wanted {
         bool down;
         bool rates;
+        bool with_stops = false;  ///< whether the rates are of planned stops too
         bool without_lost = false;
         bool without_costly = false;
         const std::function<double(double)>* raised_floor = nullptr;  ///< see Query
@@ -77,7 +80,10 @@ class PartCurves {
     [[nodiscard]] const DiagramParts& parts() const { return parts_; }
     /// Of each part; null unless it has proof tests that count.
     [[nodiscard]] const TestedUnit* tested(std::size_t part) const { return tested_[part] ? &*tested_[part] : nullptr; }
-    [[nodiscard]] std::ptrdiff_t tested_blocks() const { return tested_blocks_; }
+    /// Null unless the part is one.
+    [[nodiscard]] ReplacedUnit* replaced(std::size_t part) const { return replaced_[part].get(); }
+    /// Those whose curves follow the dates of proof tests or of planned work.
+    [[nodiscard]] std::ptrdiff_t dated_blocks() const { return dated_blocks_; }
     [[nodiscard]] bool is_long_run() const { return long_run_; }
     /// Whether a part's rate of failures is to be had as the slope of their expected number.
     [[nodiscard]] bool is_counted(std::size_t part) const;
@@ -85,6 +91,8 @@ class PartCurves {
   private:
     Readings from_downtime(std::size_t part, std::span<const Instant> instants, Solution down) const;
     Readings read_tested(std::size_t part, std::span<const Instant> instants, Wanted wanted);
+    Readings read_replaced(std::size_t part, std::span<const Instant> instants, Wanted wanted);
+    [[nodiscard]] bool is_dated(std::size_t part) const;
     Readings read_table(std::size_t part, std::span<const Instant> instants);
     Reading read_long_run(const Part& part, Wanted wanted);
     /// See Query::reference_row.
@@ -97,9 +105,11 @@ class PartCurves {
     const DiagramParts& parts_;
     PartQuestions& questions_;
     bool long_run_;
+    bool is_tested_ = has_tests(parts_.diagram);
     double integrated_to_ = 0;
     std::map<std::pair<const Part*, Measure>, double> reference_sizes_;
-    std::ptrdiff_t tested_blocks_ = 0;
+    std::ptrdiff_t dated_blocks_ = 0;
+    std::vector<std::unique_ptr<ReplacedUnit>> replaced_;
     std::vector<std::optional<TestedUnit>> tested_;
     std::map<std::size_t, CurveTable> tables_;  ///< by part
     std::vector<std::optional<Reading>> steady_;

@@ -5,11 +5,13 @@
 #include <map>
 #include <utility>
 
+#include "distributions/table_error.hpp"
+#include "distributions/traits.hpp"
 #include "solvers/law_error.hpp"
 #include "support/checks.hpp"
 #include "support/parallel.hpp"
 #include "system/diagram.hpp"
-#include "system/modules.hpp"
+#include "system/upkeep.hpp"
 
 namespace standfast::detail {
 
@@ -67,26 +69,81 @@ void PartQuestions::conclude(Solution& solution) const {
 }
 
 DiagramParts::DiagramParts(Diagram whole, bool only_until_failure)
-    : diagram(std::move(whole)), until_failure(only_until_failure), of_block(diagram.blocks.size()) {
-    Modules modules(diagram, until_failure);
-    in_series = modules.in_series;
-    for (Diagram& system : modules.systems) {
-        std::string name = "blocks '" + system.blocks[2].name + "' to '" + system.blocks.back().name + "' together";
-        parts.push_back({std::move(name), nullptr, Solvers(as_one_system(std::move(system))), true});
+    : diagram(std::move(whole)),
+      until_failure(only_until_failure),
+      modules(diagram, until_failure),
+      of_block(diagram.blocks.size()) {
+    for (const Diagram& system : modules.systems) {
+        std::string name = system.blocks.size() == 3 ? "block '" + system.blocks[2].name + "'"
+                                                     : "blocks '" + system.blocks[2].name + "' to '" +
+                                                           system.blocks.back().name + "' together";
+        parts.push_back({std::move(name), nullptr, Solvers(as_one_system(system)), true});
     }
+    for (const auto [block, system] : modules.nested) of_block[block] = system;
     std::map<const Component*, std::size_t> indices;
     for (std::size_t block = 0; block < of_block.size(); ++block) {
         if (!modules.alone[block]) continue;
-        const auto& [name, component, team] = diagram.blocks[block];
-        const auto [entry, is_new] = indices.emplace(component.get(), parts.size());
+        const std::string& name = diagram.blocks[block].name;
+        const Component& component = *diagram.blocks[block].component;
+        const auto [entry, is_new] = indices.emplace(&component, parts.size());
         of_block[block] = entry->second;
         if (!is_new) continue;
-        parts.push_back({name.empty() ? name : "block '" + name + "'", component.get(), {}});
-        if (std::optional<Mechanics> system = system_of(*component)) parts.back().solvers.emplace(*std::move(system));
-        const std::optional<Plant> plant = plant_in(*component);
-        parts.back().is_costly =
-            plant ? plant->units > 1 : std::holds_alternative<Pool>(*component) || net_in(*component) != nullptr;
+        Part& part = parts.emplace_back(Part{name.empty() ? name : "block '" + name + "'", &component, {}});
+        std::optional<Mechanics> system = system_of(component);
+        const bool is_first_life = is_aged(component) && (until_failure || !is_repaired(component));
+        part.is_replaced = planned_work_of(component) != nullptr ||
+                           (is_aged(component) && !is_first_life && tests_of(component) == nullptr);
+        if (is_first_life && !part.is_replaced) system = system_of(SingleUnit{first_life(*unit_in(component))});
+        if (system) part.solvers.emplace(*std::move(system));
+        const std::optional<Plant> plant = plant_in(component);
+        part.is_costly =
+            plant ? plant->units > 1 : std::holds_alternative<Pool>(component) || net_in(component) != nullptr;
     }
+}
+
+namespace {
+
+/// Until the first failure, work that takes no time comes on dates, whatever sets them.
+bool goes_by_dates(const SingleUnit& unit, bool is_repaired) {
+    return unit.planned && (unit.planned->dates || (!is_repaired && !unit.planned->duration && !has_atoms(unit.life)));
+}
+
+}  // namespace
+
+std::unique_ptr<ReplacedUnit> replaced_unit(const SingleUnit& unit, bool until_failure, ReplacementGoal goal) {
+    const Replacement replacement{first_life(unit),
+                                  unit.life,
+                                  until_failure ? std::nullopt : unit.repair,
+                                  unit.planned ? unit.planned->duration : std::nullopt,
+                                  unit.planned ? first_due(unit) : infinity,
+                                  unit.planned ? period_of(*unit.planned) : infinity};
+    return goes_by_dates(unit, replacement.repair.has_value()) ? replaced_by_calendar(replacement, goal)
+                                                               : replaced_by_age(replacement, goal);
+}
+
+Reasons replacement_obstacles(const SingleUnit& unit, Measure measure, bool is_only_block) {
+    if (!unit.planned) return {};
+    const auto& [at_age, dates, duration, defer, cost] = *unit.planned;
+    const Horizon horizon = traits(measure).horizon;
+    if (unit.tests) return {"a unit has both proof tests and planned work"};
+    if (dates && has_atoms(unit.life)) return {"a unit with planned work on dates needs a life without atoms"};
+    if (measure == Measure::failure_density) return {"it has no density for units with planned work"};
+    const bool is_moment = horizon == Horizon::lifetime && traits(measure).times == 0;
+    if (is_moment && !goes_by_dates(unit, false) && (measure != Measure::mttf || !is_only_block))
+        return {"a unit that is stopped at an age would have to be followed through too many periods"};
+    if (horizon == Horizon::steady && dates && duration && (*duration)->cdf(dates->interval * (1 - same_instant)) == 0)
+        return {"planned work that outlasts its interval may stay in step with its start"};
+    return {};
+}
+
+void add_law_errors(const SingleUnit& unit, const Query& query, Solution& solution) {
+    const auto add = [&](const Law& life, const std::optional<Law>& repair) {
+        add_law_errors(system_of(SingleUnit{life, repair}).value(), query, solution);
+    };
+    add(unit.life, unit.repair);
+    if (unit.age > 0 && is_tabulated(unit.life)) add(first_life(unit), {});
+    if (unit.planned && unit.planned->duration && is_tabulated(*unit.planned->duration))
+        add(unit.life, unit.planned->duration);
 }
 
 }  // namespace standfast::detail

@@ -8,7 +8,9 @@
 #include <tuple>
 #include <vector>
 
+#include "renewal/replaced_unit.hpp"
 #include "solvers/registry.hpp"
+#include "system/modules.hpp"
 
 namespace standfast::detail {
 
@@ -60,6 +62,7 @@ struct Part {
     const Component* component;      ///< none for a module
     std::optional<Solvers> solvers;  ///< none for a fixed chance
     bool is_costly = false;          ///< whether it has several units, and so may need a share of the budget
+    bool is_replaced = false;        ///< whether it is a unit that `replaced_unit` solves, and not its `solvers`
 };
 
 struct DiagramParts {
@@ -68,9 +71,16 @@ struct DiagramParts {
 
     Diagram diagram;
     bool until_failure;
+    Modules modules;
     std::vector<Part> parts;                           ///< each different one once, the modules first
-    std::vector<std::size_t> in_series;                ///< the part that each module is
-    std::vector<std::optional<std::size_t>> of_block;  ///< none for a block of a module
+    std::vector<std::optional<std::size_t>> of_block;  ///< none for a block of a module, unless it stands for that
 };
+
+/// A unit with planned work or a present age. Until its first failure, it has no repair.
+std::unique_ptr<ReplacedUnit> replaced_unit(const SingleUnit& unit, bool until_failure, ReplacementGoal goal);
+/// Why it cannot be had for this unit, if so.
+Reasons replacement_obstacles(const SingleUnit& unit, Measure measure, bool is_only_block);
+/// Adds the errors of that unit's tabulated laws.
+void add_law_errors(const SingleUnit& unit, const Query& query, Solution& solution);
 
 }  // namespace standfast::detail

@@ -48,8 +48,7 @@ double reference_speed(const ListedProcess& process, const FailurePaths& paths, 
 Calendar calendar_of(const ListedProcess& process, double shortest_repair) {
     Calendar calendar{.repair = shortest_repair};
     for (std::size_t kind = 0; kind < process.kinds.size(); ++kind) {
-        if (const std::optional<ProofTests>& dates = process.kinds[kind].dates)
-            calendar.entries.push_back({kind, *dates});
+        if (const std::optional<Dates>& dates = process.kinds[kind].dates) calendar.entries.push_back({kind, *dates});
     }
     if (!calendar.entries.empty()) calendar.period = common_period(std::get<Diagram>(*process.system)).value_or(0);
     return calendar;

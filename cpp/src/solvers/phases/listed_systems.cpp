@@ -61,20 +61,19 @@ Reasons tie_limits(const ListedProcess& process, const Query& query) {
     const auto limits_of = [&](std::size_t mode, const ClockMove& move) -> Reasons {
         if (move.target == graph.size()) return {};
         std::size_t started = 0;
-        const ClockKind* of_net = nullptr;
+        const ClockKind* timer = nullptr;
         for (const auto [kind, count, speed] : graph.modes[move.target].clocks) {
             const bool is_new = mode == no_kind || graph.modes[mode].speed(kind) != speed;
             const std::size_t own = !is_atomic[kind] ? 0 : is_new ? count : count - graph.kept(mode, move, kind);
             started += own;
-            if (own > 0 && process.kinds[kind].role == ClockRole::transition) of_net = &process.kinds[kind];
+            const ClockRole role = process.kinds[kind].role;
+            if (own > 0 && (role == ClockRole::transition || role == ClockRole::buffer)) timer = &process.kinds[kind];
         }
-        if (of_net == nullptr) return {};
-        if (started > 1)
-            return {"the delay of " + quoted_name(of_net->name) +
-                    " has atoms and starts with another such, so they may tie"};
-        if (mode == no_kind && traits(query.measure).times > 0)
-            return {"the delay of " + quoted_name(of_net->name) + " has atoms and starts at time 0, so curves jump"};
-        return {};
+        if (timer == nullptr || (started == 1 && (mode != no_kind || traits(query.measure).times == 0))) return {};
+        const std::string name =
+            timer->role == ClockRole::buffer ? "the time of a buffer" : "the delay of " + quoted_name(timer->name);
+        return {name + (started > 1 ? " has atoms and starts with another such, so they may tie"
+                                    : " has atoms and starts at time 0, so curves jump")};
     };
     for (const ClockMove& start : graph.starts) {
         if (Reasons reasons = limits_of(no_kind, start); !reasons.empty()) return reasons;
@@ -217,6 +216,8 @@ Reasons diagram_chain_limits(const Mechanics& system, const Query& query) {
         if (Reasons reasons = mismatches(describe(*plant), {}, clocked_features, {}); !reasons.empty()) return reasons;
         if (Reasons reasons = plant_law_limits(*plant); !reasons.empty()) return reasons;
     }
+    if (std::ranges::any_of(diagram.stocks, [](const SpareParts& stock) { return stock.lead_time->sf(0) == 0; }))
+        return {"it needs lead times that take time"};
     const auto varies = [](const Diagram::Block& block) { return fixed_chance_of(*block.component) == nullptr; };
     if (std::cmp_greater(std::ranges::count_if(diagram.blocks, varies), most_members))
         return {"it follows at most " + std::to_string(most_members) + " blocks"};
@@ -246,9 +247,9 @@ Declaration net_phases() {
 Declaration diagram_chain() {
     return {.name = "reduced_phases",
             .scope = "blocks that must be solved together",
-            .measures = diagram_measures,
+            .measures = diagram_measures | cost_measures,
             .needs = {Feature::diagram},
-            .allows = {Feature::shared_crews, Feature::proof_tests},
+            .allows = any_upkeep_but_planned | Features{Feature::shared_crews, Feature::proof_tests},
             .limits = diagram_chain_limits,
             .make = listed_solver<reduced_solver>};
 }

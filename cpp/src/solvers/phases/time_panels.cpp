@@ -64,7 +64,7 @@ std::vector<std::size_t> Calendar::kinds_at(double time) const {
 
 std::vector<TimeSpan> Calendar::stretches_within(double reach, std::span<const double> times) const {
     // The time since the last date of an entry that is not this instant.
-    const auto since = [](const ProofTests& dates, double time) {
+    const auto since = [](const Dates& dates, double time) {
         const double before = time * (1 - 4 * same_instant) - dates.first;
         return before > 0 ? time - dates.first - std::floor(before / dates.interval) * dates.interval : infinity;
     };

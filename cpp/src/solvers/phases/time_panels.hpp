@@ -21,7 +21,7 @@ struct ReferenceClock {
 struct Calendar {
     struct Entry {
         std::size_t kind;
-        ProofTests dates;
+        Dates dates;
     };
     std::vector<Entry> entries = {};
     double period = 0;  ///< of them all; 0 if there is none

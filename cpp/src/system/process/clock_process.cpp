@@ -32,6 +32,8 @@ bool ClockProcess::has_dates() const {
     return std::ranges::any_of(kinds, [](const ClockKind& kind) { return kind.dates.has_value(); });
 }
 
+bool ClockProcess::has(ClockRole role) const { return std::ranges::find(kinds, role, &ClockKind::role) != kinds.end(); }
+
 double typical_time(const ClockKind& kind) {
     return kind.law ? typical_duration(*kind.law) : kind.dates.value().interval / 2;
 }
@@ -65,7 +67,7 @@ ClockProcess process_of(const Mechanics& system, const Query& query, Ties ties, 
         system, [&](const Plant& plant) { return add_plant(process, plant); },
         [&](const Pool& pool) { return add_pool(process, pool); },
         [&](const Priority& priority) { return add_priority(process, priority, until); },
-        [&](const Diagram& diagram) { return add_diagram(process, diagram, ties, queueing); },
+        [&](const Diagram& diagram) { return add_diagram(process, diagram, query, ties, queueing); },
         [&](const Net& net) { return add_net(process, net, query, ties); });
     for (const RunningClocks& clocks : first_clocks(process)) process.first_clocks += clocks.count;
     return process;

@@ -22,7 +22,8 @@ namespace standfast::detail {
 
 /// What a clock stands for. Clocks that expire together go in this order, and then in that of their kinds.
 enum class ClockRole : std::uint8_t {
-    repair,
+    repair,  ///< or the duration of planned work
+    delivery,
     transition,  ///< of a net, whose meaning only the listed modes can tell
     net_is_up,   ///< a net shows that it is up, or down, only when all its own clocks of that instant have expired
     life,
@@ -30,18 +31,28 @@ enum class ClockRole : std::uint8_t {
     shock,
     net_is_down,
     test,
+    buffer,
+    planned_work,   ///< comes due
+    start_of_work,  ///< takes no time, so that planned work starts after all else at its instant
 };
+
+/// Whether the life of a unit in a standby can be at rest: only while it is new, or at any age.
+enum class Rest : std::uint8_t { never, as_new, at_any_age };
 
 inline bool is_failure(ClockRole role) { return role >= ClockRole::life && role <= ClockRole::shock; }
 
 /// The clocks of one kind are alike. Each lasts for a time from the `law`, or until the next of the `dates`, or else
-/// for as long as the rules say in `Clocks::start_for`. A date comes just after its instant.
+/// for as long as the rules say in `Clocks::start_for`.
 struct ClockKind {
     ClockRole role;
     std::optional<Law> law = {};
-    std::optional<ProofTests> dates = {};
+    std::optional<Dates> dates = {};
     std::string name = {};  ///< for messages, where it has one
     std::size_t block = 0;  ///< of a diagram
+    /// Whether it takes effect just after its instant, so that a value at that instant is the one before it. Proof
+    /// tests do, and so must all that comes after them.
+    bool is_late = false;
+    Rest rest = Rest::never;
 };
 
 /// The median of the times that are not 0. The kind must have a law or dates.
@@ -94,7 +105,7 @@ class Mode {
     std::vector<double> chances;
     bool down = false;
     int state = 0;      ///< see Query
-    int failed = 0;     ///< units, where there are any
+    int failed = 0;     ///< units that are down, where there are any, and parts that are missing from a stock
     double reward = 0;  ///< per unit of time, as the question defines it
 };
 
@@ -152,6 +163,7 @@ struct ClockProcess {
     bool joins_outages = false;
     /// Whether a mode may say that it `lasts_for_ever`.
     bool may_last = false;
+    double largest_cost = 0;  ///< that one event of a diagram adds to what is earned
 
     /// Returns the number of the new kind.
     std::size_t add(ClockKind kind);
@@ -164,6 +176,7 @@ struct ClockProcess {
     /// Whether the rules draw no time themselves.
     [[nodiscard]] bool is_declared() const;
     [[nodiscard]] bool has_dates() const;
+    [[nodiscard]] bool has(ClockRole role) const;
 };
 
 /// Those that run at a typical start.
@@ -177,7 +190,8 @@ enum class Ties : std::uint8_t { possible, excluded };
 /// approximation with far fewer modes.
 enum class Queueing : std::uint8_t { in_order, at_random };
 
-/// The query says what a mode's `reward` is, what is `earned`, and when a priority system counts as down.
+/// The query says what a mode's `reward` is, what is `earned`, and when a priority system or a diagram with planned
+/// work counts as down.
 ClockProcess process_of(const Mechanics& system, const Query& query = {}, Ties ties = Ties::possible,
                         Queueing queueing = Queueing::in_order);
 
@@ -186,6 +200,6 @@ AnyMode add_plant(ClockProcess& process, const Plant& plant);
 AnyMode add_pool(ClockProcess& process, const Pool& pool);
 AnyMode add_priority(ClockProcess& process, const Priority& system, Until until);
 AnyMode add_net(ClockProcess& process, const Net& net, const Query& query, Ties ties);
-AnyMode add_diagram(ClockProcess& process, const Diagram& diagram, Ties ties, Queueing queueing);
+AnyMode add_diagram(ClockProcess& process, const Diagram& diagram, const Query& query, Ties ties, Queueing queueing);
 
 }  // namespace standfast::detail

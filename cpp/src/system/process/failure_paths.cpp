@@ -83,7 +83,7 @@ class PathFinder {
             if (role == ClockRole::transition) {
                 own.is_failure = process_.law(kind)->atoms().empty() &&
                                  (own.runs_at_start || own.leads_to_failure || own.shortest_time() >= first_failure);
-            } else {
+            } else if (role != ClockRole::buffer) {
                 own.is_failure = own.leads_to_failure = is_failure(role);
             }
         }

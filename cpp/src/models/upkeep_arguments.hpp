@@ -1,0 +1,31 @@
+// Checking what users say of units, planned work, standbys, crews and stocks, and turning it into a diagram's
+// mechanics.
+#pragma once
+
+#include <cstddef>
+#include <span>
+
+#include "solvers/diagram/importance.hpp"
+#include "standfast/models/block_diagram.hpp"
+#include "system/mechanics.hpp"
+
+namespace standfast::detail {
+
+PlannedWork checked_work(const Preventive& given);
+SpareParts checked_stock(const Stock& given);
+SingleUnit checked_unit(const Unit::Parameters& given);
+
+/// Whether the block is a Unit, and no diagram of one.
+bool is_one_unit(const Diagram& block);
+
+/// Their parts must be made of units that are used nowhere else.
+void check_standbys(const Composition& given);
+
+// These add the teams and the stocks that the `units`, which are blocks of the `whole`, may have to wait for.
+void share_crews(const BlockDiagram::Parameters& given, std::span<const std::size_t> units, Diagram& whole);
+void share_stocks(const BlockDiagram::Parameters& given, std::span<const std::size_t> units, Diagram& whole);
+
+/// Throws if the question has no answer: for a unit outside the diagram that has its stock, or for a long run in doubt.
+void check_answerable(const Mechanics& system, Measure measure);
+
+}  // namespace standfast::detail

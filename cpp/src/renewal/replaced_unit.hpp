@@ -1,0 +1,67 @@
+// One unit with a crew of its own that has planned work, or a present age. Its curves jump and have kinks in every
+// period, so they are marched through time and never inverted.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "numerics/panels/running_mean.hpp"
+#include "renewal/proof_tests.hpp"
+#include "support/budget.hpp"
+
+namespace standfast::detail {
+
+struct Replacement {
+    Law first_life;  ///< what is left at time 0
+    Law life;
+    std::optional<Law> repair;    ///< without one, a failure is for good
+    std::optional<Law> duration;  ///< of the planned work
+    double first;                 ///< when that is first due; infinite, like the next, if there is none
+    double period;                ///< the age limit, or the time between dates
+};
+
+/// What each failure and each piece of planned work adds to a count.
+struct EventWeights {
+    double failure = 0;
+    double planned = 0;
+
+    auto operator<=>(const EventWeights&) const = default;
+};
+
+/// An instant without a side is just after its events. Errors are infinite where there is a `limit`.
+class ReplacedUnit {
+  public:
+    virtual ~ReplacedUnit() = default;
+
+    /// The chance that it is down, for planned work too. The instants ascend.
+    [[nodiscard]] virtual Solution down(std::span<const Instant> instants) = 0;
+    /// The expected count so far; in the long run, since the last date.
+    [[nodiscard]] virtual Solution count(EventWeights weights, std::span<const Instant> instants) = 0;
+    /// The count per unit of time in the long run.
+    [[nodiscard]] virtual Approximate rate(EventWeights weights) = 0;
+    /// The mean time to its failure, if it has no repair.
+    [[nodiscard]] virtual Approximate mean_life() = 0;
+    /// Times up to this one between which its curves are smooth; nothing if there are more than `most`.
+    [[nodiscard]] virtual std::optional<std::vector<double>> edges(double until, std::size_t most) = 0;
+
+    std::string limit;
+};
+
+struct ReplacementGoal {
+    bool is_long_run;  ///< the instants are then those of any period in it
+    double horizon;    ///< up to which it is likely to be asked, if that is known; else 0
+    double rtol;
+    Budget* budget;
+};
+
+std::unique_ptr<ReplacedUnit> replaced_by_age(Replacement unit, ReplacementGoal goal);
+/// The lives must have no atoms.
+std::unique_ptr<ReplacedUnit> replaced_by_calendar(Replacement unit, ReplacementGoal goal);
+
+/// A table's value at an instant, which picks the side of an edge.
+Approximate read_at(const Piecewise& values, const Piecewise& errors, Instant instant);
+
+}  // namespace standfast::detail

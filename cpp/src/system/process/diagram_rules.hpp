@@ -1,0 +1,100 @@
+// What the modes of a diagram share: its clocks, and its logic with the memory of standbys and buffers spelled out.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "system/process/clock_process.hpp"
+#include "system/process/logic_state.hpp"
+
+namespace standfast::detail {
+
+struct DiagramRules {
+    using Index = std::uint32_t;
+    static constexpr Index absent = std::numeric_limits<Index>::max();
+
+    /// A single unit has a life, any other system is a group, and a fixed chance is neither.
+    struct Block {
+        Index life = absent;  ///< this and the next seven are kinds of clock
+        Index first_life = absent;
+        Index repair = absent;
+        Index test = absent;
+        Index age_limit = absent;
+        Index first_age_limit = absent;  ///< absent if the work is due from the start
+        Index date = absent;
+        Index work = absent;
+        Index team = absent;
+        Index stock = absent;
+        Index group = absent;
+        Index part = absent;     ///< of the innermost standby that holds it
+        Index own_top = absent;  ///< the node that its planned work must not bring down, if that is deferred
+        bool is_plain = true;    ///< whether it has no present age, no planned work and no standby
+        bool is_aged = false;
+        double failure = 0;  ///< the fixed chance, or that of failing to start
+        double dormancy = 0;
+        double repair_cost = 0;
+        double planned_cost = 0;
+    };
+
+    /// In the `logic`, a part of a standby is in series with a `switch_node` that is down while the part waits.
+    struct Part {
+        Index standby;
+        Index node;
+        Index switch_node;
+        std::vector<Index> units = {};  ///< without those of its inner standbys
+        std::vector<Index> inner = {};
+    };
+    struct Standby {
+        std::size_t needed;
+        bool reverts;
+        Index first_part;
+        Index end_part;
+        Index within = absent;  ///< a part
+        Index outermost = absent;
+    };
+    /// There its part is in parallel with a `charge_node` that is down once the buffer has ended.
+    struct Buffer {
+        Index part_node;
+        Index charge_node;
+        Index clock;
+        Index within = absent;  ///< a part of a standby
+    };
+
+    enum class Event : std::uint8_t {
+        failure,
+        end_of_work,
+        test,
+        of_group,
+        delivery,
+        end_of_buffer,
+        due,
+        start_of_work
+    };
+    struct Owner {
+        Index index;  ///< of a block, a stock or a buffer
+        Event event;
+    };
+
+    /// What a mode shows as `down`. The three differ only if units are stopped for planned work.
+    enum class Shown : std::uint8_t { downtime, outages, failures };
+
+    Diagram diagram;
+    Queueing queueing;
+    Shown shown = Shown::downtime;
+    std::shared_ptr<const Logic> logic = {};
+    std::vector<Block> blocks = {};
+    std::vector<Owner> owners = {};  ///< of each kind of clock
+    std::vector<Index> deliveries = {};
+    std::vector<Part> parts = {};
+    std::vector<Standby> standbys = {};
+    std::vector<Buffer> buffers = {};
+    Index start_of_work = absent;
+    bool has_upkeep = false;     ///< whether it has standbys, buffers or planned work
+    bool follows_known = false;  ///< whether any rule goes by what is known to be down
+};
+
+}  // namespace standfast::detail

@@ -1,0 +1,31 @@
+"""The least of independent times."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from standfast import _core
+from standfast._laws.base import Law
+from standfast._laws.foreign import LawLike, as_law
+
+
+class FirstOf(Law):
+    """The least of independent times: the life of a unit that has several failure modes, and is renewed whole.
+
+    Its hazard is the sum of those of its `laws`, of which there may be 200.
+
+    Examples
+    --------
+    >>> from standfast import Exponential, FirstOf, Weibull
+    >>> bathtub = FirstOf([Weibull(shape=0.5, scale=1e6), Exponential(mean=20_000), Weibull(shape=4, scale=10_000)])
+    >>> round(bathtub.mean())
+    6796
+    """
+
+    laws: tuple[Law, ...]
+
+    def __init__(self, laws: Iterable[LawLike], *, loc: float = 0.0) -> None:
+        if isinstance(laws, str) or not isinstance(laws, Iterable):
+            raise TypeError(f"laws must be a list of laws, got {laws!r:.80}")
+        checked = tuple(as_law(f"laws[{index}]", law) for index, law in enumerate(laws))
+        self._define({"laws": checked}, _core.first_of([law._native for law in checked]), loc, laws=checked)
