@@ -2,10 +2,11 @@
 
 import signal
 import time
+import warnings
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from typing import Any
 
@@ -16,12 +17,14 @@ from bench import second_simulator
 from bench.accuracy_criteria import SHARP, WORST_ALLOWED, error_ratios, is_simulated, relative_errors
 from bench.random_laws import Question
 from bench.random_systems import SOLVERS, draw
+from bench.second_plant import is_maintained
 from bench.second_system import Unsupported
 from standfast._results import collect_warnings
 
 # Seconds of one core. A route's limit sets the length of the sweep; what it cuts off counts as compared with nothing.
 ANSWER_SECONDS = 20
 ROUTE_SECONDS = 0.5
+TWIN_SECONDS = 2
 REFERENCE_RUNS = 10_000
 FINEST_RTOL = 1e-10  # inversions reach about 1e-11 at best
 FINEST_LATTICE_RTOL = 1e-7  # beyond it a lattice runs out of time
@@ -36,7 +39,7 @@ class Route(Enum):
     DIRECT_SUM = "direct sum"
     SHARP_SOLVER = "sharp solver"
     COARSER = "coarser solver or simulation"
-    SOLVED_SECOND = "solved net, against the second simulator"
+    SOLVED_SECOND = "solved net or plant, against the second simulator"
     ITSELF = "itself, finer"
     REDUCED_PHASES = "reduced phases, against another solver"
     SIMULATED_DIRECT_SUM = "simulated, against a direct sum"
@@ -177,7 +180,12 @@ class Trial:
             for name in SOLVERS
             if name not in excluded
         )
-        return [result for result in results if result and not is_simulated(result)]
+        return [result for result in (*results, self.of_twin()) if result and not is_simulated(result)]
+
+    def of_twin(self) -> sf.Estimate | None:
+        if self.question.twin is None:
+            return None
+        return replace(self, model=self.question.twin).attempt("auto", seconds=TWIN_SECONDS)
 
     def reference(self, name: str, rtol: float, answers: list[sf.Estimate]) -> sf.Estimate | None:
         """Where a solver contradicts a solved answer, either may be wrong. A finer result of its own judges both."""
@@ -231,8 +239,9 @@ class Trial:
         simulation = second = None
         if solved and np.any(least_error > SHARP * np.ravel(solved[0].error)):
             simulation = self.attempt(sf.MonteCarlo(runs=REFERENCE_RUNS, seed=self.verdict.seed))
-        # A net's solvers and its simulator read the same rules, so they cannot show that those are misread.
-        if len(solved) < len(answers) or isinstance(self.model, sf.PetriNet):
+        # The solvers and the simulator of a net or a maintained plant cannot show that they all misread its rules.
+        has_rules = isinstance(self.model, sf.PetriNet) or is_maintained(self.model)
+        if len(solved) < len(answers) or has_rules:
             second = self.second_simulation()
         if solved and self.question.method == "auto":
             self.against_itself(solved)
@@ -248,17 +257,17 @@ class Trial:
                 route = Route.REDUCED_PHASES if answer.method == "reduced_phases" else Route.SHARP_SOLVER
                 rows = self.record(route, np.where(sharp, ratios, np.nan))
                 rows |= self.record(Route.COARSER, np.where(sharp, np.nan, ratios))
-                if isinstance(self.model, sf.PetriNet):
+                if has_rules:
                     rows |= self.record(Route.SOLVED_SECOND, self.compare(answer, [second]))
             compared.append(rows)
         return compared
 
     def second_simulation(self) -> sf.Estimate | None:
-        question = self.question
-        term = question.arguments.get("expression") or question.arguments.get("transition")
+        question, arguments = self.question, self.question.arguments
+        term, cost = arguments.get("expression") or arguments.get("transition"), arguments.get("downtime_cost", 0)
         try:
             return second_simulator.simulate(
-                self.model, question.measure, question.arguments.get("t"), term=term, seed=self.verdict.seed
+                self.model, question.measure, arguments.get("t"), term=term, downtime_cost=cost, seed=self.verdict.seed
             )
         except Unsupported as reason:
             self.verdict.notes.append(f"{question.measure}: the second simulator declines: {reason}")
@@ -292,7 +301,8 @@ def count_failure(verdict: Verdict, call: str, failure: Exception) -> None:
 
 def judge(seed: int) -> Verdict:
     start = time.process_time()
-    with collect_warnings():
+    with collect_warnings(), warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # random plants have settings without effect, and poor plans
         kind, model, questions, rtol = draw(seed)
     verdict = Verdict(seed, kind)
     for question in questions:

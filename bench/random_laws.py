@@ -22,7 +22,8 @@ class Question:
     """A measure and its arguments; and, if it is known apart from standfast, the truth with its relative error.
 
     `truth_dropped` is an absolute error besides, for terms that were left out or underflowed. `rtol` replaces the
-    seed's tolerance, and `patience` multiplies the time that the other routes get.
+    seed's tolerance, and `patience` multiplies the time that the other routes get. A `twin` is a model of another class
+    that states the same system, whose solved answer is one more route.
     """
 
     measure: str
@@ -33,6 +34,7 @@ class Question:
     method: str | sf.MonteCarlo = "auto"
     rtol: float | None = None
     patience: float = 1
+    twin: Any = None
 
 
 Drawn = tuple[Any, list[Question]]

@@ -16,16 +16,19 @@ import standfast as sf
 from bench.accuracy_criteria import NEAR_ONE, SECOND_SIMULATOR
 from bench.second_histories import Histories, just_after
 from bench.second_net import Game, Marking
+from bench.second_plant import Plant, is_maintained
 from bench.second_system import System, Unsupported, outline
 
 EVENTS = 800_000  # about half a second, for errors of about 1%
 FIRINGS_COST = 8  # a firing of a net counts as this many events
+PLANT_COST = 12  # and an event of a maintained plant as this many
 PILOT_HISTORIES, PILOT_STEPS = 32, 1500
 FEWEST_HISTORIES, MOST_HISTORIES = 200, 100_000
 FEWEST_OUTAGES = 100  # histories with an outage, for a ratio of two means to be nearly normal
 UNSEEN = 6
 """A kind of history that would occur 3 × UNSEEN times on average is absent from a sample with probability 2e-8."""
 WARM_UPS = 5  # the length of a history for the long run, of which the first is discarded
+PLANT_PILOTS, WINDOWS = 4, 10  # of a maintained plant: histories that size the warm-up, and samples from one history
 # Of a law, the largest squared coefficient of variation at which a sample is trusted to show its tail.
 WIDEST_FOR_A_MEAN, WIDEST_FOR_THE_LONG_RUN = 10, 3
 
@@ -252,8 +255,78 @@ def of_system(system: System, measure: str, times: np.ndarray, random: Generator
     return of_long_run(down, frequency, measure, length, min(longest_outage(system) / length, 1))
 
 
+def plant_warm_up(plant: Plant, variation: float) -> float:
+    """A time in which every unit is renewed so often that its start is forgotten, going by pilot runs.
+
+    Renewals at an age limit do not count, since they keep units in step.
+    """
+    models = [unit.model for unit in plant.units]
+    if any(model.repair is None or isinstance(model.life, sf.Deterministic | sf.Empirical) for model in models):
+        raise Unsupported("a unit is not repaired, or units may stay in step")
+    needed = np.array([max(5, 5 * variation, 0.5 / outline(model.life).variation) for model in models])
+    warm = float(max(outline(model.life).mean for model in models))
+    while True:
+        before = np.array([unit.fresh_starts for unit in plant.units])
+        for _ in range(PLANT_PILOTS):
+            plant.observe([warm])
+        share = np.min(([unit.fresh_starts for unit in plant.units] - before) / needed) / PLANT_PILOTS
+        if share >= 1:
+            return warm
+        warm *= 1.15 / max(share, 0.2)
+
+
+def of_plant(plant: Plant, measure: str, times: np.ndarray, downtime_cost: float, events: int) -> tuple[Any, Any]:
+    variation = max(outline(law).variation for law in plant.laws)
+    long_run = measure in LONG_RUN or (measure == "cost_rate" and np.isinf(times[0]))
+    check_measure("steady_unavailability" if long_run else measure, variation, ("cost_rate",))
+
+    def sample(history: Callable[[], Any], fewest: int) -> np.ndarray:
+        """As many histories as the events pay for, going by a pilot run."""
+        before, pilots = plant.events, fewest // 8
+        plant.most_events = before + 3 * events / 8
+        for _ in range(pilots):
+            history()
+        count, plant.most_events = int(events * pilots / (plant.events - before)), plant.events + 10 * events
+        return np.array([history() for _ in range(max(count, fewest))], float)
+
+    if measure in LIFETIME:
+        return of_lifetimes(sample(lambda: plant.lifetime(times.max()), FEWEST_HISTORIES), measure, times)
+    dearest = max(max(unit.model.repair_cost, unit.work.cost if unit.work else 0) for unit in plant.units)
+    if not long_run:
+        rising, positions = np.unique(times, return_inverse=True)
+        seen = sample(lambda: plant.observe(rising.tolist()), FEWEST_HISTORIES)
+        down, downtime, failures, _, cost = seen[:, positions].transpose(2, 0, 1)
+        if measure == "cost_rate":
+            return mean_of((cost + downtime_cost * downtime) / times, dearest / times + downtime_cost)
+        if measure == "expected_failures":
+            return mean_of(failures, largest=1)
+        return mean_of(downtime / times if measure.startswith("mean") else down, largest=1)
+
+    plant.most_events = events / 2
+    warm = plant_warm_up(plant, variation)
+
+    def windows() -> np.ndarray:
+        """They open at a random time, because of the dates. Each is so long that they are all but independent."""
+        edges = warm * (1 + plant.random.random() + np.arange(WINDOWS + 1))
+        return np.diff(plant.observe(edges.tolist()), axis=0) / warm
+
+    _, down, failures, outages, cost = np.concatenate(sample(windows, FEWEST_HISTORIES // WINDOWS)).T
+    if measure == "cost_rate":
+        return mean_of(cost + downtime_cost * down, dearest / warm)
+    if measure.startswith("steady") and np.count_nonzero(down) < FEWEST_OUTAGES:
+        raise Unsupported("too few outages")
+    return of_long_run(down, outages if measure.startswith("mean") else failures, measure, warm, 0)
+
+
 def simulate(
-    model: Any, measure: str, t: Any = None, *, term: str | None = None, seed: int = 0, events: int = EVENTS
+    model: Any,
+    measure: str,
+    t: Any = None,
+    *,
+    term: str | None = None,
+    downtime_cost: float = 0,
+    seed: int = 0,
+    events: int = EVENTS,
 ) -> sf.Estimate:
     """The measure, from about that many events. Raises `Unsupported` where it cannot be had.
 
@@ -262,6 +335,8 @@ def simulate(
     random, times = np.random.default_rng(seed), np.ravel(np.inf if t is None else t).astype(float)
     if isinstance(model, sf.PetriNet):
         value, error = of_net(Game(model, random), measure, term, times, events // FIRINGS_COST)
+    elif is_maintained(model) or measure == "cost_rate":
+        value, error = of_plant(Plant(model, random), measure, times, downtime_cost, events // PLANT_COST)
     else:
         value, error = of_system(System(model), measure, times, random, events)
     if measure in NEAR_ONE:

@@ -43,6 +43,8 @@ def draw(law: Any, random: Generator, count: int) -> np.ndarray:
             times = random.choice(law.samples, count)
         case sf.ExponentialMixture() if min(law.weights) >= 0:
             times = random.standard_exponential(count) / random.choice(law.rates, count, p=law.weights)
+        case sf.FirstOf():
+            times = np.min([draw(mode, random, count) for mode in law.laws], axis=0)
         case _:
             raise Unsupported(f"the law {law!r}")
     return times + law.loc

@@ -22,6 +22,11 @@ SEEDS = {
     **dict.fromkeys((31, 35, 56, 73), Route.SIMULATED_SECOND),
     **dict.fromkeys((59,), Route.SOLVED_SECOND),
     **dict.fromkeys((37, 239), Route.REDUCED_PHASES),
+    # Maintained plants.
+    **dict.fromkeys((203, 283), Route.DIRECT_SUM),
+    **dict.fromkeys((647, 847), Route.REDUCED_PHASES),
+    **dict.fromkeys((3, 7), Route.SOLVED_SECOND),
+    **dict.fromkeys((12, 21, 52), Route.SIMULATED_SECOND),
 }
 AT_KINKS = 1e-4  # what the manual says of reduced phases near the kinks of a repair
 REFUSED = {1300065: "tail is too heavy"}

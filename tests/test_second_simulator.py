@@ -7,10 +7,12 @@ from bench import accuracy_trial
 from bench.accuracy_criteria import WORST_ALLOWED
 from bench.accuracy_trial import Route
 from bench.random_laws import Question
+from bench.second_plant import Plant
 from bench.second_simulator import simulate
 from bench.second_system import Unsupported
 from standfast import (
     BlockDiagram,
+    Buffer,
     Deterministic,
     Erlang,
     Exponential,
@@ -21,9 +23,13 @@ from standfast import (
     Network,
     Parallel,
     PetriNet,
+    Preventive,
     RedundantSystem,
     Series,
+    Standby,
+    Stock,
     Transition,
+    Uniform,
     Unit,
     Weibull,
 )
@@ -147,3 +153,79 @@ def test_the_sweep_notices_a_fault_that_a_net_s_solvers_and_simulator_share(monk
     vars(model)["_native"] = interrupted(when="free")._native
     monkeypatch.setattr(accuracy_trial, "draw", lambda seed: ("planted", model, [Question("mttf", {})], 1e-3))
     assert max(accuracy_trial.judge(0).ratios[Route.SOLVED_SECOND]) > WORST_ALLOWED
+
+
+def fixed(life, repair, **keywords):
+    return Unit(life=Deterministic(value=life), repair=Deterministic(value=repair), **keywords)
+
+
+def stop(**keywords):
+    return Preventive(duration=Deterministic(value=2), cost=1, **keywords)
+
+
+PAIR = Standby(1, "a", "b")
+# A plant with one history, and its downtime, failures and cost up to time 10.
+HISTORIES = {
+    "a planned stop is no failure": (fixed(9, 1, age=1, preventive=stop(at_age=4)), (3, 0, 2)),
+    "a life that ends at the age limit": (fixed(4, 1, preventive=stop(at_age=4), repair_cost=5), (2, 2, 10)),
+    "a date in a repair is skipped": (fixed(3, 2, preventive=stop(interval=4)), (4, 2, 0)),
+    "work finds a hidden failure": (fixed(3, 1, test_interval=20, preventive=stop(at_age=6)), (4, 2, 1)),
+    "a dormant unit ages": (BlockDiagram(PAIR, {"a": fixed(4, 9), "b": fixed(5, 9, dormancy=0.5)}), (3, 1, 0)),
+    "a hidden failure calls no standby": (
+        BlockDiagram(PAIR, {"a": fixed(4, 9, test_interval=7), "b": fixed(9, 9)}),
+        (3, 1, 0),
+    ),
+    "a start fails at a planned stop": (
+        BlockDiagram(PAIR, {"a": fixed(9, 1, preventive=stop(at_age=6)), "b": fixed(9, 1, start_success=0)}),
+        (1, 1, 1),
+    ),
+    "a standby reverts": (
+        BlockDiagram(Standby(1, "a", "b", revert=True), {"a": fixed(3, 2), "b": fixed(3, 9, repair_cost=1)}),
+        (1, 1, 1),
+    ),
+    "work is deferred": (
+        BlockDiagram(Parallel("a", "b"), {"a": fixed(9, 1, preventive=stop(at_age=5, defer=True)), "b": fixed(4, 3)}),
+        (0, 0, 1),
+    ),
+    "a buffer ends": (BlockDiagram(Buffer("a", holds=2), {"a": fixed(4, 3)}), (1, 1, 0)),
+    "a repair as long as the buffer": (BlockDiagram(Buffer("a", holds=3), {"a": fixed(4, 3)}), (0, 0, 0)),
+    "a stock runs out": (
+        BlockDiagram("a", {"a": fixed(2, 1, spares="s")}, stocks={"s": Stock(1, Deterministic(value=6))}),
+        (5, 2, 0),
+    ),
+}
+
+
+@pytest.mark.parametrize("name", HISTORIES)
+def test_a_maintained_plant_follows_its_rules(name):
+    model, expected = HISTORIES[name]
+    [(_, downtime, failures, _, cost)] = Plant(model, np.random.default_rng(0)).observe([10])
+    assert (downtime, failures, cost) == expected
+
+
+QUICK = Unit(life=Exponential(mean=1), repair=Exponential(mean=0.5))
+COLD_PAIR = BlockDiagram(PAIR, {"a": QUICK, "b": QUICK}, crews=1)  # 0, 1 and 2 are down in the ratio 4 : 2 : 1
+# A cycle has a mean of 0.75 up, and is as likely to end in a repair of mean 0.5 as in a stop of 2.
+REPLACED = QUICK.__replace__(life=Uniform(low=0, high=2), preventive=stop(at_age=1), repair_cost=5)
+
+
+@pytest.mark.parametrize(
+    ("model", "measure", "t", "exact"),
+    [
+        (COLD_PAIR, "mttf", None, 4),
+        (COLD_PAIR, "steady_unavailability", None, 1 / 7),
+        (REPLACED, "failure_frequency", None, 0.25),
+        (REPLACED, "mean_up_time", None, 0.75),
+        (REPLACED, "mean_down_time", None, 1.25),
+        (REPLACED, "cost_rate", None, 1.5),
+        (REPLACED.__replace__(age=0.5), "reliability", 3, 2 / 3 * 0.75),
+    ],
+)
+def test_maintained_plants_give_exact_values(model, measure, t, exact):
+    second = simulate(model, measure, t, events=5 * EVENTS)
+    assert abs(second.value - exact) <= WORST_ALLOWED * second.error < 0.15 * exact, second
+
+
+def test_it_declines_the_long_run_of_a_unit_that_is_always_replaced_in_time():
+    with pytest.raises(Unsupported):
+        simulate(REPLACED.__replace__(life=Uniform(low=2, high=3)), "steady_unavailability", events=EVENTS)
