@@ -93,4 +93,5 @@ def test_example_script(script, monkeypatch, capsys, tmp_path):
 @pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.toml")), ids=lambda path: path.name)
 def test_example_model_file(path, capsys):
     assert main(["run", str(path)]) == 0
-    assert ("PFDavg" if "test_interval" in path.read_text(encoding="utf-8") else "mttf") in capsys.readouterr().out
+    usual = "unreliability" if path.stem == "running_plant" else "mttf"
+    assert ("PFDavg" if "test_interval" in path.read_text(encoding="utf-8") else usual) in capsys.readouterr().out

@@ -14,6 +14,7 @@ from standfast import (
     Erlang,
     Exponential,
     ExponentialMixture,
+    FirstOf,
     Gamma,
     GeneralParallel,
     LogNormal,
@@ -21,6 +22,7 @@ from standfast import (
     Normal,
     PhaseType,
     Uniform,
+    Unit,
     Weibull,
 )
 from standfast._laws import as_law
@@ -42,6 +44,7 @@ CONTINUOUS = [
     (ExponentialMixture(weights=[3, -3, 1], rates=[1, 2, 3]), stats.exponweib(3, 1)),
     (PhaseType(initial=[1, 0], generator=[[-2, 2], [0, -1]]), stats.exponweib(2, 1)),
     (IndependentSum(laws=[Exponential(rate=1), Exponential(rate=2)]), stats.exponweib(2, 1)),
+    (FirstOf([Weibull(shape=2, scale=15), stats.weibull_min(2, scale=20)]), stats.weibull_min(2, scale=12)),
     *[
         (as_law("law", source), source)
         for source in (
@@ -136,6 +139,13 @@ def test_tabulated_transforms_are_exact_at_any_s(s):
 def test_the_hazard_outlives_the_survival_function(law, x, hazard):
     assert law.sf(x) == 0
     assert law.hazard(x) == pytest.approx(hazard, rel=1e-12)
+
+
+def test_the_first_of_an_atom_and_a_scipy_law_as_a_life():
+    law = FirstOf([Deterministic(value=3), stats.lomax(2)])
+    assert law.sf([1, 3]) == pytest.approx([0.25, 0])
+    assert law.ppf(0.99) == pytest.approx(3)
+    assert float(Unit(life=law).mttf()) == pytest.approx(0.75)
 
 
 def test_a_stiff_chain():

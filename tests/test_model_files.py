@@ -81,6 +81,29 @@ def stored_models():
             switch_success=0.95,
             common_cause_rate=1e-6,
         ),
+        "maintained": sf.BlockDiagram(
+            sf.Buffer(sf.Standby(1, "a", "b", revert=True), 2),
+            {
+                "a": sf.Unit(
+                    life=sf.FirstOf([sf.Weibull(shape=2, scale=90), sf.Exponential(mean=200)]),
+                    repair=sf.Exponential(mean=9),
+                    age=10,
+                    preventive=sf.Preventive(at_age=60, duration=sf.Deterministic(value=3), defer=True, cost=1),
+                    spares="seal",
+                    crew="fitters",
+                    repair_cost=5,
+                ),
+                "b": sf.Unit(
+                    life=sf.Weibull(shape=2, scale=90),
+                    repair=sf.Exponential(mean=9),
+                    preventive=sf.Preventive(interval=100, first=50),
+                    start_success=0.9,
+                    dormancy=0.1,
+                ),
+            },
+            crews={"fitters": 1},
+            stocks={"seal": sf.Stock(1, sf.Exponential(mean=50))},
+        ),
         "block_diagram": sf.BlockDiagram(
             sf.Series("supply", sf.KOutOfN(2, "P-1.2", "life", "skid")),
             {

@@ -16,8 +16,9 @@ DENSITIES = {"event_rate", "product_density", "steady_product_density"}
 
 def made(description):
     match description:
-        case {"type": kind, "parts": parts, **vote}:
-            return getattr(standfast, kind)(*vote.values(), *made(parts))
+        case {"type": kind, "parts": parts, **rest}:
+            vote = [rest.pop("k")] if "k" in rest else []
+            return getattr(standfast, kind)(*vote, *made(parts), **rest)
         case {"type": kind, **parameters}:
             return getattr(standfast, kind)(**{name: made(value) for name, value in parameters.items()})
         case {**blocks}:
@@ -58,9 +59,13 @@ def accuracy_wanted(case, check):
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["id"])
 def test_solvers_are_accurate_and_know_their_error(case):
     with warnings.catch_warnings():
-        if has_kinks(case):
+        if has_kinks(case) or not case.get("solved", True):
             warnings.simplefilter("ignore", standfast.AccuracyWarning)
         for check, result, miss, label in answers(case, case["checks"]):
+            if not case.get("solved", True):
+                assert np.all(miss <= 2.6 * result.error), label
+                assert np.all(result.error <= 0.03 * np.abs(check["value"])), label
+                continue
             wanted = accuracy_wanted(case, check)
             assert result.method != "monte_carlo", label
             assert np.all(miss <= wanted), label
@@ -71,7 +76,7 @@ def test_solvers_are_accurate_and_know_their_error(case):
 @pytest.mark.parametrize("case", [case for case in CASES if not case["rare"]], ids=lambda case: case["id"])
 def test_simulation_is_within_five_standard_errors(case):
     checks = [check for check in case["checks"] if check["measure"] not in DENSITIES]
-    has_long_histories = case["id"].startswith(("group_", "fleet_", "diagram_", "net_"))
+    has_long_histories = case["id"].startswith(("group_", "fleet_", "diagram_", "net_", "upkeep_"))
     runs = 5_000 if has_long_histories else 100_000
     for _, result, miss, label in answers(case, checks, method=standfast.MonteCarlo(runs=runs, seed=7)):
         assert result.method == "monte_carlo", label

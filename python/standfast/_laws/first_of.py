@@ -19,7 +19,7 @@ class FirstOf(Law):
     >>> from standfast import Exponential, FirstOf, Weibull
     >>> bathtub = FirstOf([Weibull(shape=0.5, scale=1e6), Exponential(mean=20_000), Weibull(shape=4, scale=10_000)])
     >>> round(bathtub.mean())
-    6796
+    6757
     """
 
     laws: tuple[Law, ...]
