@@ -13,6 +13,8 @@ FILES = sorted((Path(__file__).parent / "reference").glob("*.json"))
 CASES = [case for file in FILES for case in json.loads(file.read_text())]
 DENSITIES = {"event_rate", "product_density", "steady_product_density"}
 
+pytestmark = pytest.mark.filterwarnings("ignore:the planned stops of")  # two cases are planned so on purpose
+
 
 def made(description):
     match description:

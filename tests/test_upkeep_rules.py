@@ -396,7 +396,7 @@ with warnings.catch_warnings(action="ignore"):  # some of these plants are badly
 def briefly():
     """Where "auto" simulates a fixed history, it would spend its whole budget on values of 0, and then warn."""
     with within_budget(Budget(1e6, 0.1)), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "monte_carlo")
+        warnings.filterwarnings("ignore", r"\S*monte_carlo")
         yield
 
 
