@@ -16,6 +16,7 @@ PARTS = {
     "fleets": "Groups of 60 to 1,000 ageing units",
     "everyday": "Five plain questions to 60 everyday models",
     "diagrams": "Block diagrams",
+    "maintenance": "Planned work",
     "simulator": "The simulator",
     "nets": "Petri nets, and rare failures",
     "reports": "Reports",

@@ -220,3 +220,19 @@ def test_the_mean_of_a_unit_with_logged_repairs_agrees_with_its_curve():
     times = np.linspace(0, 20_000, 401)
     by_simpson = scipy.integrate.simpson(unit.unavailability(times, rtol=1e-6).value, x=times) / times[-1]
     assert_covers(unit.mean_unavailability(times[-1], rtol=1e-6), by_simpson, 2e-5)
+
+
+def test_a_guaranteed_life_far_before_the_first_time_asked_is_not_blurred():
+    life, repair = Exponential(mean=0.27, loc=0.0226), LogNormal(median=1e-5, sigma=0.19)
+    group = RedundantSystem(units=3, required=1, crews=3, life=life, repair=repair)
+    # Nothing but the start sets the count apart from the long run, and the units have forgotten that by t = 5.
+    early = group.expected_failures(5, method="renewal", rtol=1e-7).value
+    found = group.expected_failures(105, rtol=1e-7, **REDUCED)
+    assert_covers(found, early + 100 * group.failure_frequency().value, 1e-6)
+
+
+def test_moments_that_no_lifetime_has_are_declined():
+    life, repair = Erlang(stages=3, rate=3 / 23), Erlang(stages=4, rate=408163.2653061225)
+    group = RedundantSystem(units=5, required=2, active=2, crews=2, life=life, repair=repair)
+    with pytest.raises(ValueError, match="cannot give lifetime_std"):
+        group.lifetime_std(rtol=1e-3, **REDUCED)

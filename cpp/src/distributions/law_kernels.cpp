@@ -9,10 +9,10 @@
 
 namespace standfast::detail {
 
-Kernel law_kernel(const Law& law) {
+Kernel law_kernel(const Law& law, double negligible_mass) {
     Kernel kernel;
     for (const Atom atom : law->atoms()) kernel.atoms.push_back({atom.time, atom.mass});
-    if (!is_discrete(law)) kernel.density = tabulate_density(*law, negligible_kernel_mass);
+    if (!is_discrete(law)) kernel.density = tabulate_density(*law, negligible_mass);
     return kernel;
 }
 

@@ -85,6 +85,8 @@ Estimates with_intervals(Solution& solution, std::string method, double least, d
             throw std::runtime_error(
                 std::string("the method '").append(method).append("' broke down: ").append(solution.cause()));
         }
+        // A value that cannot be was at least that far off.
+        if (std::isfinite(value)) error = std::max({error, least - value, value - most});
         value = std::clamp(value, least, most);
         if (std::isfinite(value)) {
             // A value that is not exact is uncertain by at least its own rounding.

@@ -6,7 +6,7 @@
 //     Z = F_T * V + (1 - F(T)) W(t - T),     V = v + G * Z,     W = w + H * Z,
 //
 // where v and w are 1 - G and 1 - H for the downtime, and the weights for a count. The long run is a ratio of means
-// over one cycle.
+// over one cycle. Most units take the quicker way of age_cycle.hpp, which leaves only their earliest times to this.
 #include <algorithm>
 #include <cmath>
 #include <map>
@@ -16,6 +16,7 @@
 #include "distributions/traits.hpp"
 #include "numerics/integral/volterra.hpp"
 #include "numerics/times.hpp"
+#include "renewal/age_cycle.hpp"
 #include "renewal/oscillation.hpp"
 #include "renewal/replaced_unit.hpp"
 #include "standfast/distributions/families.hpp"
@@ -25,34 +26,13 @@ namespace {
 
 /// The same as for an unavailability.
 constexpr double least_chance_followed = 1e-12;
-
-/// A life that ends at the limit is a failure.
-double survival_to(const Law& life, double limit) { return limit == infinity ? 0 : life->sf(limit * tie_factor(life)); }
-double failure_by(const Law& life, double limit) { return limit == infinity ? 1 : life->cdf(limit * tie_factor(life)); }
-
-Kernel kernel_until(const Law& life, double limit) {
-    Kernel kernel = law_kernel(life);
-    std::erase_if(kernel.atoms, [&](PointMass atom) { return atom.at > limit * (1 + same_instant); });
-    const Piecewise whole = std::exchange(kernel.density, {});
-    for (std::size_t panel = 0; panel < whole.panels() && whole.edges()[panel] < limit; ++panel) {
-        const Subinterval kept{whole.edges()[panel], std::min(whole.edges()[panel + 1], limit)};
-        std::vector<double> series(whole.coefficients(panel).begin(), whole.coefficients(panel).end());
-        if (kept.right < whole.edges()[panel + 1]) {
-            const GaussRule& rule = gauss_rule(series.size());
-            std::vector<double> values;
-            for (const double node : rule.nodes) values.push_back(whole.on_panel(panel, kept.at(node)));
-            rule.expand(values.data(), series.data());
-        }
-        kernel.density.append(kept.right, series);
-    }
-    return kernel;
-}
+constexpr double poor_accuracy = 1e-6;
 
 /// No weights stand for the downtime.
 class AgeEquations {
   public:
     AgeEquations(const Replacement& unit, std::optional<EventWeights> weights) {
-        const bool is_new = &*unit.first_life == &*unit.life && unit.first == unit.period;
+        const bool is_new = starts_new(unit);
         const bool is_overdue = unit.first == 0;
         // The first unknown is the answer.
         std::size_t count = is_new || is_overdue ? 0 : 1;
@@ -134,9 +114,14 @@ class AgeReplacement final : public ReplacedUnit {
 
     std::optional<std::vector<double>> edges(double until, std::size_t most) override {
         if (goal_.is_long_run) return std::vector<double>();
-        const Piecewise& values = table_to({}, until).value;
-        if (values.panels() == 0 || values.edges().back() < until || values.panels() > most) return {};
-        return values.edges();
+        const Periodic& own = periodic({}, until);
+        const double shift = own.equation && own.table.value.panels() > 0 ? own.equation->shift : 0;
+        const Piecewise& values =
+            (own.table.value.panels() > 0 ? own.table : marched_table({}, until, goal_.horizon)).value;
+        if (values.panels() == 0 || values.edges().back() < until + shift || values.panels() > most) return {};
+        std::vector<double> times = own.equation ? own.equation->edges_of_first_cycle : std::vector<double>();
+        for (const double edge : values.edges()) times.push_back(std::max(edge - shift, 0.0));
+        return distinct_times(std::move(times));
     }
 
   private:
@@ -158,13 +143,36 @@ class AgeReplacement final : public ReplacedUnit {
         return {amount / cycle, amount / cycle * (running_->error / cycle + roundings * epsilon)};
     }
 
-    const CurveTable& table_to(std::optional<EventWeights> weights, double until) {
-        auto& [tried, table] = tables_[weights];
+    static double floor_for(std::optional<EventWeights> weights) {
+        return least_chance_followed * (weights ? std::max(weights->failure, weights->planned) : 1);
+    }
+
+    struct Periodic {
+        double tried = -1;  ///< the time up to which
+        std::optional<CycleEquation> equation;
+        CurveTable table;  ///< empty if that way is not open
+    };
+
+    const Periodic& periodic(std::optional<EventWeights> weights, double until) {
+        Periodic& own = periodic_[weights];
+        if (until <= own.tried) return own;
+        if (own.tried < 0) own.equation = cycle_equation(unit_, weights);
+        own.tried = std::max(until, goal_.horizon);
+        if (!own.equation) return own;
+        PeriodicRenewal& problem = own.equation->problem;
+        problem.usual_size = std::max(problem.usual_size, floor_for(weights));
+        if (auto found = solve(problem, own.tried + own.equation->shift, goal_.rtol, or_unlimited(goal_.budget)))
+            own.table = *std::move(found);
+        return own;
+    }
+
+    const CurveTable& marched_table(std::optional<EventWeights> weights, double until, double horizon) {
+        auto& [tried, table] = marched_tables_[weights];
         if (until <= tried) return table;
-        tried = std::max(until, goal_.horizon);
+        tried = std::max(until, horizon);
         Volterra problem = AgeEquations(unit_, weights).problem;
         problem.everywhere = true;
-        problem.floor = least_chance_followed * (weights ? std::max(weights->failure, weights->planned) : 1);
+        problem.floor = floor_for(weights);
         problem.budget = goal_.budget;
         // It goes on past a jump at the last time.
         const double end = tried + std::min(tried > 0 ? tried : infinity, problem.cycle) / 8;
@@ -176,14 +184,36 @@ class AgeReplacement final : public ReplacedUnit {
 
     Solution read(std::optional<EventWeights> weights, std::span<const Instant> instants) {
         Solution found = Solution::unreached(instants.size());
-        const CurveTable& table = table_to(weights, instants.back().time);
-        for (std::size_t k = 0; k < instants.size() && table.value.panels() > 0; ++k) {
-            if (instants[k].time >= table.value.edges().back()) break;
-            const auto [value, error] =
-                instants[k].time > 0 ? read_at(table.value, table.error, instants[k]) : at_start(weights);
-            found.value[k] = value;
-            found.error[k] = error;
+        const auto improve_by = [&](const CurveTable& table, const CycleEquation& equation) {
+            for (std::size_t k = 0; k < instants.size(); ++k) {
+                const auto [time, side, within] = instants[k];
+                const double shift = equation.shift;
+                if (time > 0 && (table.value.panels() == 0 || time + shift >= table.value.edges().back())) break;
+                const Approximate first =
+                    time > 0 ? equation.of_first_cycle(sided_time(instants[k])) : at_start(weights);
+                // Its time is off by the step to one side.
+                const double slip =
+                    time > 0 ? std::abs(first.value - equation.of_first_cycle(2 * sided_time(instants[k]) - time).value)
+                             : 0;
+                const Approximate later =
+                    time > 0 ? read_at(table.value, table.error, {time + shift, side, within + shift}) : Approximate();
+                if (!(first.error + 2 * slip + later.error < found.error[k])) continue;
+                found.value[k] = first.value + later.value;
+                found.error[k] = first.error + 2 * slip + later.error;
+            }
+        };
+        if (const Periodic& own = periodic(weights, instants.back().time); own.equation)
+            improve_by(own.table, *own.equation);
+        // Over many periods the general march is slow, and gains only where the periodic one does badly.
+        const double later_rtol = std::max(goal_.rtol, poor_accuracy);
+        for (std::size_t k = instants.size(); k-- > 0;) {
+            const bool is_early = instants[k].time < unit_.period && found.error[k] < infinity;
+            const double size = std::max(std::abs(found.value[k]), floor_for(weights));
+            if (found.error[k] <= (is_early ? goal_.rtol : later_rtol) * size) continue;
+            improve_by(marched_table(weights, instants[k].time, is_early ? 0 : goal_.horizon), {});
+            break;
         }
+        if (limit.empty()) limit = "the solution has too many kinks to follow";
         return found;
     }
 
@@ -200,7 +230,8 @@ class AgeReplacement final : public ReplacedUnit {
     Replacement unit_;
     ReplacementGoal goal_;
     std::optional<Approximate> running_;  ///< in one cycle
-    std::map<std::optional<EventWeights>, Marching> tables_;
+    std::map<std::optional<EventWeights>, Periodic> periodic_;
+    std::map<std::optional<EventWeights>, Marching> marched_tables_;
 };
 
 }  // namespace

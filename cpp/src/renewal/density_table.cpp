@@ -21,6 +21,8 @@ constexpr std::size_t most_density_panels = 400;
 constexpr double radians_per_panel = 12;
 /// The renewals after the first add at most about this many times F(t / 2) to the density, as a share of the first's.
 constexpr double later_renewals = 4;
+/// Even in the variance of a lognormal life with sigma = 3, these count for only 1e-8.
+constexpr double last_survivors = 1e-30;
 
 }  // namespace
 
@@ -66,6 +68,13 @@ RenewalDensityTable::RenewalDensityTable(Law law, double relative_from, double h
     }
 }
 
+RenewalDensityTable::RenewalDensityTable(Law law)
+    : law_(std::move(law)), begin_(infinity), end_(law_->isf(last_survivors)) {
+    for (const double chance : {1e-6, 1e-3, 0.1, 0.5})
+        edges_.insert(edges_.end(), {law_->ppf(chance), law_->isf(chance)});
+    edges_ = sorted_edges(std::move(edges_));
+}
+
 void RenewalDensityTable::tabulate(const std::vector<double>& edges, double rtol) {
     constexpr int most_rounds = 6;
     constexpr double noise_gain = 4;  // errors in the values raise the last two coefficients by up to this many times
@@ -105,6 +114,7 @@ void RenewalDensityTable::tabulate(const std::vector<double>& edges, double rtol
         coefficients.insert(coefficients.end(), own.begin(), own.end());
     }
     all_edges.push_back(end_);
+    edges_ = all_edges;
     logarithm_ = Piecewise(std::move(all_edges), std::move(coefficients));
 }
 

@@ -13,6 +13,8 @@ class RenewalDensityTable {
     /// For a law without atoms, up to a `horizon` that may be infinite. Before `relative_from` the density needs to be
     /// right only beside its integral up to then.
     RenewalDensityTable(Law law, double relative_from, double horizon, double rtol);
+    /// Of a life that is not renewed, which is the law's own density. It ends where nothing is left of the life.
+    explicit RenewalDensityTable(Law law);
 
     [[nodiscard]] double operator()(double time) const;
     /// Relative; infinite if the density vanishes between its pulses, or those are too many.
@@ -20,7 +22,7 @@ class RenewalDensityTable {
     /// From this time on it is constant, or not wanted.
     [[nodiscard]] double end() const { return end_; }
     /// The edges of panels that are no wider than its features.
-    [[nodiscard]] const std::vector<double>& edges() const { return logarithm_.edges(); }
+    [[nodiscard]] const std::vector<double>& edges() const { return edges_; }
 
   private:
     void tabulate(const std::vector<double>& edges, double rtol);
@@ -30,6 +32,7 @@ class RenewalDensityTable {
     double end_ = 0;
     double last_value_ = 0;
     Piecewise logarithm_;
+    std::vector<double> edges_;
     double error_ = 0;
 };
 

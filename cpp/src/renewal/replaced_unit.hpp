@@ -61,7 +61,9 @@ std::unique_ptr<ReplacedUnit> replaced_by_age(Replacement unit, ReplacementGoal 
 /// The lives must have no atoms.
 std::unique_ptr<ReplacedUnit> replaced_by_calendar(Replacement unit, ReplacementGoal goal);
 
-/// A table's value at an instant, which picks the side of an edge.
+/// A time just beside the instant, on its side of any jump there.
+double sided_time(Instant instant);
+/// A table's value at an instant.
 Approximate read_at(const Piecewise& values, const Piecewise& errors, Instant instant);
 
 }  // namespace standfast::detail

@@ -10,6 +10,19 @@
 #include "support/checks.hpp"
 
 namespace standfast::detail {
+namespace {
+
+/// On the scale of the last coefficients, which the ends of an interpolant magnify.
+double miss_at_ends(const std::function<double(double)>& function, const Subinterval& panel,
+                    std::span<const double> series) {
+    constexpr double magnification = 16;
+    constexpr double inside = 2e-12;  // clear of a jump at the end, wherever rounding has put it
+    const double end = std::max(1 - inside * std::abs(panel.right) / panel.width(), 0.0);
+    const auto miss = [&](double x) { return std::abs(function(panel.at(x)) - legendre_sum(series, x)); };
+    return std::max(miss(-end), miss(end)) / magnification;
+}
+
+}  // namespace
 
 Piecewise::Piecewise(const std::function<double(double)>& function, std::span<const double> edges,
                      Resolution resolution)
@@ -32,15 +45,17 @@ Piecewise::Piecewise(const std::function<double(double)>& function, std::span<co
             largest = std::max(largest, std::abs(values[n]));
         }
         rule.expand(values.data(), series.data());
-        const double tail = std::max(std::abs(series[order_ - 1]), std::abs(series[order_ - 2]));
+        double tail = std::max(std::abs(series[order_ - 1]), std::abs(series[order_ - 2]));
         // The nodes are only known to rounding, which a steep function turns into noise that no split removes.
         const double steepness = (std::abs(series[1]) + std::abs(series[2])) * (std::abs(panel.left) / width);
         // A value that has fallen by e^-y is usually computed from y, whose rounding it has as its relative error.
         peak = std::max(peak, largest);
         const double fall = largest > 0 ? std::log(peak) - std::log(largest) : 0;
         const double noise = 4 * epsilon * (std::max(static_cast<double>(order_), fall) * largest + 4 * steepness);
-        const bool resolved =
-            tail <= resolution.relative * largest + noise || tail * width <= resolution.negligible_mass;
+        const double allowed = resolution.relative * largest + noise;
+        if (resolution.checks_ends && tail <= allowed)
+            tail = std::max(tail, miss_at_ends(function, panel, {series.data(), order_}));
+        const bool resolved = tail <= allowed || tail * width <= resolution.negligible_mass;
         const bool divisible = width > 1024 * epsilon * std::abs(panel.left) + 1e-290 && count < resolution.max_panels;
         if (!resolved && divisible) return false;
         error_ += tail * width;

@@ -23,6 +23,8 @@ struct Resolution {
     double negligible_mass = 0;
     std::size_t order = 16;
     std::size_t max_panels = 4000;
+    /// Whether a panel that seems smooth is also compared just inside its ends, where a boundary layer could hide.
+    bool checks_ends = false;
 };
 
 class Piecewise {

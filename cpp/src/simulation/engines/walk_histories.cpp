@@ -57,7 +57,7 @@ class WalkHistories : public Histories {
         const auto observe = [&](const Walk& walk, double now) {
             const Mode& mode = walk.mode();
             if (watch == Watch::outages ? mode.down == down : mode.state == state) return true;
-            if (down && process_.joins_outages && walk.next_time() <= now) return true;
+            if (down && process_.joins_outages && walk.next_time() <= just_after(now)) return true;
             down = mode.down;
             observer.change(0, now, std::exchange(state, mode.state), mode.state);
             return watch != Watch::until_failure || !down;

@@ -69,7 +69,7 @@ double memory_of_laws(const Subject& subject, const ClockSurvey& survey) {
         memory = std::max(memory, relaxations * subject.states.cycle);
     std::vector<std::optional<double>> tails(subject.prepared()->samplers.size());
     for (std::size_t kind = 0; kind < survey.kinds.size(); ++kind) {
-        const auto& [role, law, dates, name, block, is_late, rest] = subject.process.kinds[kind];
+        const auto& [role, law, dates, name, block, is_late, rest, runs_once] = subject.process.kinds[kind];
         if (dates) memory = std::max(memory, dates->first + relaxations * dates->interval);
         const ClockSurvey::Kind& seen = survey.kinds[kind];
         if (!law || (*law)->sf(0) == 0 ||
@@ -252,8 +252,9 @@ class WarmUpPilot {
         const double read_share = numbers_per_event / static_cast<double>(subject_.process.mode_size + 1);
         for (std::size_t steps = 1; walk.next_time() <= until; ++steps) {
             if (steps % 4096 == 0) look(walk);
-            const double gap = std::max(walk.next_time() - now_, 0.0);
-            now_ += gap;
+            // The delay of a late event grows with the time, and would look like a drift.
+            const double gap = walk.next_time() > just_after(just_after(now_)) ? walk.next_time() - now_ : 0;
+            now_ = std::max(now_, walk.next_time());
             walk.step();
             ++events_;
             if (stretch == nullptr) continue;

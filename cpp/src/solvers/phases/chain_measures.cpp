@@ -33,6 +33,7 @@ Solution deviation_from_moments(double mean, double ratio, double precision) {
     // E[T²] and E[T]² each have twice the error of a solve, and the root halves their sum. So to first order the error
     // is under 2 · precision · E[T²] / deviation. Half as much again covers the second order.
     constexpr double solves = 3;
+    if (!(mean > 0 && ratio >= 1 - solves * precision)) return Solution::unreached(1);  // no lifetime has such moments
     const double variation = std::sqrt(std::max(ratio - 1, epsilon));
     return Solution::scalar(mean * variation, precision * std::abs(solves * mean * ratio / variation));
 }

@@ -73,6 +73,7 @@ class DeviationLevels final : public Refinable {
         const std::vector<ReducedLaw> laws = reduced_laws(process, paths, query, frequency);
         for (std::size_t kind = 0; kind < process.kinds.size(); ++kind) {
             if (process.kinds[kind].dates) continue;
+            if (add_single_life(kind)) continue;
             const double speed = reference_speed(process, paths, kind);
             if (std::ranges::any_of(process.law(kind)->breakpoints(), [](double age) { return age > 0; }))
                 has_kinks_[speed > 0 ? of_exponentials : of_phases] = true;
@@ -85,7 +86,8 @@ class DeviationLevels final : public Refinable {
         }
         if (is_long_run(query) || table_error() == infinity) return;
         std::vector<ReferenceClock> clocks;
-        clocks.reserve(references_.size());
+        clocks.reserve(single_lives_.size() + references_.size());
+        for (const auto& [kind, density] : single_lives_) clocks.push_back({process.law(kind), 1, &density});
         for (const Reference& own : references_)
             clocks.push_back({process.law(own.kind), own.speed, &tables_[own.law]});
         panels_.emplace(std::move(clocks), calendar_, span_, paths.failures,
@@ -263,6 +265,17 @@ class DeviationLevels final : public Refinable {
         }
     }
 
+    /// The age of a life that runs once is the time. So its hazard is its exact rate, unless that grows without bound.
+    bool add_single_life(std::size_t kind) {
+        const Law& law = process_.law(kind);
+        if (!process_.kinds[kind].runs_once || exponential_rate(law)) return false;
+        RenewalDensityTable density(law);
+        const double end = std::min(density.end(), span_.last);
+        if (!(law->pdf(end) / law->sf(end) < infinity)) return false;
+        single_lives_.emplace(kind, std::move(density));
+        return true;
+    }
+
     void add_reference(std::size_t kind, double speed, double shortest) {
         const Law& law = process_.law(kind);
         deviating_clocks_ += paths_.kinds[kind].most_clocks;
@@ -296,6 +309,12 @@ class DeviationLevels final : public Refinable {
                              is_event_count(query_.measure)};
         for (std::size_t k = 0; k < with_phases_.size(); ++k)
             model.phases[with_phases_[k]] = phases_.at(point[of_phases])[k].phases();
+        for (const auto& [kind, density] : single_lives_) {
+            const auto hazard = [&law = process_.law(kind), end = density.end()](double time) {
+                return law->pdf(std::min(time, end)) / law->sf(std::min(time, end));
+            };
+            model.deviating.push_back({kind, 1, 1, 1, {}, hazard});
+        }
         for (const auto [kind, speed, law] : references_) {
             DeviatingKind own{kind, paths_.kinds[kind].most_clocks, speed, 1, {}, {}};
             if (fit_level(point[of_exponentials]) > 0) {
@@ -326,6 +345,7 @@ class DeviationLevels final : public Refinable {
     /// In the long run a wait for a crew depends on the second moments of the repairs, which two phases miss.
     FitLevels<ReducedLaw> phases_{is_long_run(query_) ? 4U : 2U};
     std::vector<Reference> references_;
+    std::map<std::size_t, RenewalDensityTable> single_lives_;  ///< by kind
     std::size_t laws_ = 0;
     std::size_t deviating_clocks_ = 0;
     FitLevels<RenewalDensityFit> exponentials_{2};

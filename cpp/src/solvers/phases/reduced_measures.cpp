@@ -90,7 +90,8 @@ class ReducedMeasures {
         const Observable all = chain_.share(0, up_);
         std::vector<double> times = resolvent.solve(chain_.start(), 1);
         const double mean = all(times);
-        if (query_.measure == Measure::mttf) return Solution::scalar(mean, resolvent.precision() * std::abs(mean));
+        if (!(mean > 0)) return Solution::unreached(1);
+        if (query_.measure == Measure::mttf) return Solution::scalar(mean, resolvent.precision() * mean);
         scale(times, 1 / mean);
         const double ratio = 2 * all(resolvent.solve(times, 1)) / mean;  // E[T²] / E[T]²
         return deviation_from_moments(mean, ratio, resolvent.precision());

@@ -142,6 +142,10 @@ double TimePanels::first_edge(std::size_t level) const {
     for (const auto& [law, speed, density] : clocks_) {
         const double chance = law->cdf(speed * first_) * std::pow(first_panel_share, level + 1);
         if (chance > 0) edge = std::min(edge, std::max(law->ppf(chance), 1e-280) / speed);
+        // A jump near the end of the first panel would be misplaced alike at every level.
+        for (const double kink : law->breakpoints()) {
+            if (kink > 0) edge = std::min(edge, kink / speed / 2);
+        }
     }
     return edge;
 }

@@ -53,6 +53,7 @@ struct ClockKind {
     /// tests do, and so must all that comes after them.
     bool is_late = false;
     Rest rest = Rest::never;
+    bool runs_once = false;  ///< Its one clock runs from time 0 without rest, and is never started again.
 };
 
 /// The median of the times that are not 0. The kind must have a law or dates.

@@ -16,7 +16,7 @@ struct NoClocks final : Clocks {
 void DiagramMode::start_planning(Index block, Clocks& clocks) {
     const DiagramRules::Block& own = rules_->blocks[block];
     if (own.date != absent) clocks.run(own.date, 1);
-    if (own.age_limit != absent && own.is_aged && own.first_age_limit == absent) come_due(block, clocks);
+    if (own.is_due_at_start) come_due(block, clocks);
 }
 
 void DiagramMode::come_due(Index block, Clocks& clocks) {

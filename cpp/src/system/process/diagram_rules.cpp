@@ -146,7 +146,8 @@ class RuleWriter {
             add_kind({.role = ClockRole::life, .law = life, .name = name, .rest = rest_of(own)}, block, Event::failure);
         if (own.is_aged) {
             const Law& left = first_lives_.try_emplace(&unit, first_life(unit)).first->second;
-            own.first_life = add_kind({ClockRole::life, left}, block, Event::failure);
+            own.first_life = add_kind({.role = ClockRole::life, .law = left, .runs_once = own.part == absent}, block,
+                                      Event::failure);
         }
         if (repair) own.repair = add_kind({ClockRole::repair, repair}, block, Event::end_of_work);
         if (tests) own.test = add_kind({.role = ClockRole::test, .dates = tests}, block, Event::test);
@@ -160,6 +161,7 @@ class RuleWriter {
         if (dates) own.date = add_kind({.role = ClockRole::planned_work, .dates = dates}, block, Event::due);
         if (duration) own.work = add_kind({ClockRole::repair, duration}, block, Event::end_of_work);
         own.planned_cost = cost;
+        own.is_due_at_start = first_due(unit) == 0;
     }
 
     void add_block(Index block, const Diagram::Block& given) {
@@ -217,7 +219,8 @@ AnyMode add_diagram(ClockProcess& process, const Diagram& diagram, const Query& 
     process.event_cost =
         std::max(process.event_cost, small_diagram) + std::log2(static_cast<double>(diagram.blocks.size())) / 2;
     process.mode_size += (rules.follows_known ? 4 : 2) * rules.logic->nodes();
-    process.joins_outages = true;
+    // A value at an instant comes before its late events, whatever they bring.
+    process.joins_outages = query.measure != Measure::availability && query.measure != Measure::unavailability;
     process.may_last = process.may_last || !is_down_at_last(diagram, false);
     process.largest_cost = largest_cost(diagram);
     return AnyMode(std::make_unique<DiagramMode>(process.keep(std::move(rules)), std::move(groups)));

@@ -34,6 +34,7 @@ struct DiagramRules {
         Index own_top = absent;  ///< the node that its planned work must not bring down, if that is deferred
         bool is_plain = true;    ///< whether it has no present age, no planned work and no standby
         bool is_aged = false;
+        bool is_due_at_start = false;
         double failure = 0;  ///< the fixed chance, or that of failing to start
         double dormancy = 0;
         double repair_cost = 0;
