@@ -365,8 +365,8 @@ def outages_and_buffers():
     )
     yield "a buffer is full again at once", History(plant(Buffer("a", 1), a=unit(1, 2)), 7, [(2, 3), (5, 6)])
     yield (
-        "but not if its part is up for no time",
-        History(plant(Buffer(both, 3), a=fails_once(1, 2), b=fails_once(3, 2)), 7, [(4, 5)]),
+        "even if its part is up for no time",
+        History(plant(Buffer(both, 3), a=fails_once(1, 2), b=fails_once(3, 2)), 7, []),
     )
     yield "nested buffers add up", History(plant(Buffer(Buffer("a", 1), 2), a=unit(1, 5)), 13, [(4, 6), (10, 12)])
     yield (
@@ -580,3 +580,26 @@ def test_two_trades(method):
     )
     both_fitted = 0.5 / math.fsum([1, 1, 0.5])
     assert_near(model.steady_availability(method=method), (1 - both_fitted) * (1 - 1 / 36))
+
+
+def test_an_outage_goes_on_if_a_buffer_ends_as_a_repair_does_among_tests():
+    a, b = unit(4, 3, test_interval=2), unit(8, 2, test_interval=2, first_test=3)
+    assert plant(Series(Buffer("a", 2), "b"), a=a, b=b).expected_failures(21.5, method=MonteCarlo(runs=16)).value == 4
+
+
+def test_work_that_is_due_at_the_start_goes_in_the_order_of_the_blocks():
+    dated = unit(LONG, preventive=work(1, cost=0, interval=12, first=0))
+    overdue = unit(LONG, age=7, preventive=work(1, at_age=6))
+    for blocks, cost in [({"a": dated, "b": overdue}, 0), ({"a": overdue, "b": dated}, 2)]:
+        assert plant(Parallel("a", "b"), 1, **blocks).cost_rate(0.5, method=MonteCarlo(runs=16)).value == cost
+
+
+def test_tests_beside_planned_work_do_not_look_like_a_drift():
+    stops = Preventive(interval=0.6, first=0.9, duration=Gamma(shape=4, scale=0.01))
+    a = Unit(life=Exponential(mean=0.9), repair=Exponential(mean=0.05), preventive=stops)
+    b = Unit(life=Exponential(mean=2), repair=Exponential(mean=0.1), test_interval=0.3)
+    both = plant(Series("a", "b"), a=a, b=b)
+    with warnings.catch_warnings(action="error"):
+        found = both.failure_frequency(method=MonteCarlo(seed=1), rtol=0.01)
+    counts = both.expected_failures([30, 60], method=MonteCarlo(runs=20_000, seed=2)).value
+    assert found.value == pytest.approx(np.diff(counts)[0] / 30, rel=0.02)

@@ -20,16 +20,19 @@ __all__: list[str] = [
     "Model",
     "ParallelWithStandby",
     "PetriNet",
+    "Preventive",
     "PriorityStandby",
     "Query",
     "RealFredholm",
     "RedundantSystem",
     "SharedRuns",
+    "Stock",
     "Structure",
     "Transition",
     "Unit",
     "Until",
     "WeibullMatch",
+    "buffer",
     "deterministic",
     "differentiate_law",
     "draw_variates",
@@ -37,6 +40,7 @@ __all__: list[str] = [
     "erlang",
     "exponential",
     "exponential_mixture",
+    "first_of",
     "gamma",
     "independent_sum",
     "instruction_set",
@@ -50,6 +54,7 @@ __all__: list[str] = [
     "set_interrupt_check",
     "shifted",
     "solve_renewal",
+    "standby",
     "tabulate_law",
     "tabulated",
     "uniform",
@@ -63,6 +68,7 @@ class Law:
     def hazard(
         self, x: typing.Annotated[numpy.typing.ArrayLike, numpy.float64]
     ) -> numpy.typing.NDArray[numpy.float64]: ...
+    def is_exponential(self) -> bool: ...
     def isf(
         self, q: typing.Annotated[numpy.typing.ArrayLike, numpy.float64]
     ) -> numpy.typing.NDArray[numpy.float64]: ...
@@ -191,6 +197,8 @@ class Measure:
 
       expected_failures
 
+      cost_rate
+
       state_probabilities
 
       reward
@@ -217,9 +225,13 @@ class Measure:
 
       failure_frequency
 
+      outage_frequency
+
       mean_up_time
 
       mean_down_time
+
+      steady_cost_rate
 
       steady_state_probabilities
 
@@ -235,6 +247,7 @@ class Measure:
     __members__: typing.ClassVar[dict[str, Measure]]
     accumulated_reward: typing.ClassVar[Measure]
     availability: typing.ClassVar[Measure]
+    cost_rate: typing.ClassVar[Measure]
     count_covariance: typing.ClassVar[Measure]
     count_mean: typing.ClassVar[Measure]
     event_rate: typing.ClassVar[Measure]
@@ -252,6 +265,7 @@ class Measure:
     mean_unavailability: typing.ClassVar[Measure]
     mean_up_time: typing.ClassVar[Measure]
     mttf: typing.ClassVar[Measure]
+    outage_frequency: typing.ClassVar[Measure]
     product_density: typing.ClassVar[Measure]
     recovery_rate: typing.ClassVar[Measure]
     reliability: typing.ClassVar[Measure]
@@ -259,6 +273,7 @@ class Measure:
     reward: typing.ClassVar[Measure]
     state_probabilities: typing.ClassVar[Measure]
     steady_availability: typing.ClassVar[Measure]
+    steady_cost_rate: typing.ClassVar[Measure]
     steady_count_covariance: typing.ClassVar[Measure]
     steady_event_rate: typing.ClassVar[Measure]
     steady_product_density: typing.ClassVar[Measure]
@@ -548,13 +563,34 @@ class Structure:
     @typing.overload
     def __init__(self, arrows: collections.abc.Sequence[tuple[str, str]]) -> None: ...
 
+class Preventive:
+    def __init__(
+        self,
+        arg0: typing.SupportsFloat | typing.SupportsIndex | None,
+        arg1: typing.SupportsFloat | typing.SupportsIndex | None,
+        arg2: typing.SupportsFloat | typing.SupportsIndex | None,
+        arg3: Law | None,
+        arg4: bool,
+        arg5: typing.SupportsFloat | typing.SupportsIndex,
+    ) -> None: ...
+
+class Stock:
+    def __init__(self, arg0: typing.SupportsInt | typing.SupportsIndex, arg1: Law) -> None: ...
+
 class Unit(Model):
     def __init__(
         self,
-        life: Law,
-        repair: Law | None,
-        test_interval: typing.SupportsFloat | typing.SupportsIndex | None,
-        first_test: typing.SupportsFloat | typing.SupportsIndex | None,
+        arg0: Law,
+        arg1: Law | None,
+        arg2: typing.SupportsFloat | typing.SupportsIndex | None,
+        arg3: typing.SupportsFloat | typing.SupportsIndex | None,
+        arg4: typing.SupportsFloat | typing.SupportsIndex,
+        arg5: Preventive | None,
+        arg6: typing.SupportsFloat | typing.SupportsIndex,
+        arg7: typing.SupportsFloat | typing.SupportsIndex,
+        arg8: str | None,
+        arg9: str | None,
+        arg10: typing.SupportsFloat | typing.SupportsIndex,
     ) -> None: ...
 
 class FixedProbability(Model):
@@ -566,6 +602,8 @@ class BlockDiagram(Model):
         structure: Structure,
         blocks: dict[str, Model | Structure],
         crews: typing.SupportsInt | typing.SupportsIndex | None,
+        trades: collections.abc.Sequence[tuple[str, typing.SupportsInt | typing.SupportsIndex]],
+        stocks: collections.abc.Sequence[tuple[str, Stock]],
     ) -> None: ...
     def block_names(self) -> list[str]: ...
     def cut_sets(
@@ -575,6 +613,7 @@ class BlockDiagram(Model):
     def importance(
         self, t: typing.SupportsFloat | typing.SupportsIndex | None
     ) -> tuple[numpy.typing.NDArray[numpy.float64], str, str]: ...
+    def planning_warnings(self) -> list[str]: ...
 
 class Transition:
     def __init__(
@@ -600,6 +639,7 @@ class PetriNet(Model):
     def explain(self) -> str: ...
     def may_end_down(self) -> bool: ...
 
+def buffer(arg0: Structure, arg1: typing.SupportsFloat | typing.SupportsIndex) -> Structure: ...
 def deterministic(arg0: typing.SupportsFloat | typing.SupportsIndex) -> Law: ...
 def differentiate_law(
     arg0: collections.abc.Callable[..., typing.Annotated[numpy.typing.ArrayLike, numpy.float64]],
@@ -620,6 +660,7 @@ def exponential_mixture(
     arg0: collections.abc.Sequence[typing.SupportsFloat | typing.SupportsIndex],
     arg1: collections.abc.Sequence[typing.SupportsFloat | typing.SupportsIndex],
 ) -> Law: ...
+def first_of(arg0: collections.abc.Sequence[Law]) -> Law: ...
 def gamma(
     arg0: typing.SupportsFloat | typing.SupportsIndex,
     arg1: typing.SupportsFloat | typing.SupportsIndex | None,
@@ -674,6 +715,9 @@ def solve_renewal(
     arg3: typing.SupportsFloat | typing.SupportsIndex,
     arg4: typing.SupportsFloat | typing.SupportsIndex,
 ) -> tuple[numpy.typing.NDArray[numpy.float64], int, str, str]: ...
+def standby(
+    arg0: typing.SupportsInt | typing.SupportsIndex, arg1: collections.abc.Sequence[Structure], arg2: bool
+) -> Structure: ...
 def tabulate_law(
     arg0: collections.abc.Callable[..., typing.Annotated[numpy.typing.ArrayLike, numpy.float64]],
     arg1: collections.abc.Callable[..., typing.Annotated[numpy.typing.ArrayLike, numpy.float64]],

@@ -36,3 +36,23 @@ TEST_CASE("blocks that back each other up are solved together") {
     CHECK(pair.mttf().value == doctest::Approx(6).epsilon(1e-10));
     CHECK_THROWS_AS(BlockDiagram({KOutOfN(1, "a", "b"), {{"a", pump}}}), std::invalid_argument);
 }
+
+TEST_CASE("a maintained plant has a standby, a stock and costs") {
+    const Exponential life({.rate = 1});
+    const Unit pump({.life = life, .repair = Exponential({.rate = 9})});
+    const BlockDiagram pair({Standby(1, "a", "b"), {{"a", pump}, {"b", pump}}});
+    CHECK(pair.mttf().value == doctest::Approx(11).epsilon(1e-8));
+
+    // With no part in stock and no time for the repair, it is down for the lead time.
+    const Deterministic no_time({.value = 0});
+    const Unit waiting({.life = life, .repair = no_time, .spares = "rotor"});
+    const BlockDiagram stocked(
+        {.structure = "a", .blocks = {{"a", waiting}}, .stocks = {{"rotor", {0, Exponential({.rate = 4})}}}});
+    CHECK(stocked.steady_unavailability().value == doctest::Approx(0.2).epsilon(1e-3));
+
+    const Unit replaced({.life = Uniform({.low = 0, .high = 2}),
+                         .repair = no_time,
+                         .preventive = Preventive{.at_age = 1, .cost = 1},
+                         .repair_cost = 5});
+    CHECK(replaced.cost_rate().value == doctest::Approx(3 / 0.75).epsilon(1e-10));
+}

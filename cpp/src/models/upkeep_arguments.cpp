@@ -39,8 +39,9 @@ std::vector<std::vector<std::size_t>> users_of(const std::vector<std::pair<std::
         const std::optional<std::string>& name = unit_in(*whole.blocks[block].component)->*named;
         if (!name) continue;
         if (!indices.contains(*name)) {
-            throw std::invalid_argument("the " + noun + " " + quoted_name(*name) + " of the block " +
-                                        quoted_name(whole.blocks[block].name) + " is not among the " + keyword);
+            throw std::invalid_argument(
+                "the " + noun + " " + quoted_name(*name) + " of the block " +
+                quoted_name(whole.blocks[block].name).append(" is not among the ").append(keyword));
         }
         users[indices[*name]].push_back(block);
     }

@@ -195,8 +195,8 @@ Kernel kernel_until(const Law& life, double limit) {
         std::vector<double> series(whole.coefficients(panel).begin(), whole.coefficients(panel).end());
         if (kept.right < whole.edges()[panel + 1]) {
             const GaussRule& rule = gauss_rule(series.size());
-            std::vector<double> values;
-            for (const double node : rule.nodes) values.push_back(whole.on_panel(panel, kept.at(node)));
+            std::vector<double> values = rule.nodes;
+            for (double& value : values) value = whole.on_panel(panel, kept.at(value));
             rule.expand(values.data(), series.data());
         }
         kernel.density.append(kept.right, series);

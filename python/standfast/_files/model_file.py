@@ -201,9 +201,10 @@ class _Builder:
             return kind._from_keywords(**parameters) if issubclass(kind, Structure) else kind(**parameters)
 
     def axes(self, grid: Mapping[str, Any], owner: Any, prefix: str = "") -> Iterator[tuple[str, object]]:
-        """The paths and values of a sweep, or the bounds of a search. TOML reads life.scale = [...] as a table in a table.
+        """The paths and values of a sweep, or the bounds of a search.
 
-        It needs quotes around a star, so that stands for all blocks unless one has this name.
+        TOML reads life.scale = [...] as a table in a table. It needs quotes around a star, so that stands for all
+        blocks unless one has this name.
         """
         parts = getattr(owner, "_parameters", owner if isinstance(owner, Mapping) else {})
         for name, values in grid.items():

@@ -13,7 +13,7 @@ def idle_settings(
 ) -> dict[str, str]:
     units = {name: block for name, block in blocks.items() if isinstance(block, Unit)}
     worked_on = [unit for unit in units.values() if unit._needs_crew()]
-    idle = {}
+    idle: dict[str, str] = {}
     if isinstance(crews, Mapping):
         trades = {unit.crew for unit in worked_on}
         idle |= {path_to("crews", name): "no unit needs this trade" for name in crews if name not in trades}

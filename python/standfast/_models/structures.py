@@ -94,7 +94,7 @@ class KOutOfN(_Vote):
 
 
 class Standby(Structure):
-    """Up while `k` of its parts are, of which only `k` run. The parts are units, or structures of them, used nowhere else.
+    """Up while `k` of its parts are, of which only `k` run. They are units or structures, used nowhere else.
 
     The first `k` start. When one goes down, its other units stop, and the first part that waits is called: each of its
     units starts with the chance `start_success`. A part that comes back runs at once if there is a vacancy, or with

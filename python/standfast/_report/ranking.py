@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from standfast._mistakes import warn_caller
-from standfast._models.block_diagram import BlockDiagram
+from standfast._models.block_diagram import BlockDiagram, simple_blocks
+from standfast._models.units import Unit
 from standfast._report.defaults import has_long_run
 from standfast._table import Table
 
@@ -22,10 +23,11 @@ class Ranking(NamedTuple):
 
 
 def ranking_of(model: BlockDiagram, time: Callable[[], float]) -> Ranking:
-    """In the long run if there is one, and else at that time. A refusal is only a warning."""
+    """At that time if the plant has present ages or no long run, and else in that. A refusal is only a warning."""
     t: float | None = None
     tables: dict[str, Table] = {}
-    if has_long_run(model):
+    is_aged = any(isinstance(block, Unit) and block.age for block in simple_blocks(model).values())
+    if has_long_run(model) and not is_aged:
         with suppress(ValueError):
             tables["importance"] = _ranked(model.importance())
     try:

@@ -166,10 +166,9 @@ def _diagram(model: BlockDiagram) -> str:
     if "crews" in model._idle_parameters():
         return text
     if isinstance(model.crews, Mapping):
-        trades = ", ".join(
-            f"{number} of '{shortened(name)}'" for name, number in list(model.crews.items())[:_MOST_LAWS]
-        )
-        return f"{text} Its crews are {trades}{', ...' * (len(model.crews) > _MOST_LAWS)}; a unit that names none has its own."
+        trades = ", ".join(f"{shortened(name)} {number}" for name, number in list(model.crews.items())[:_MOST_LAWS])
+        more = ", ..." * (len(model.crews) > _MOST_LAWS)
+        return f"{text} Crews by trade: {trades}{more}. A unit that names no trade has its own crew."
     if model.crews is None:
         return f"{text} Each block that is repaired has its own crew."
     return f"{text} Its single units share {count(model.crews, 'crew')}, first come, first served."

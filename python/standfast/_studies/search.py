@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import nullcontext
+from itertools import pairwise
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from standfast import _core
-from standfast._arguments import integer, real
+from standfast._arguments import Floats, integer, real
 from standfast._brief import brief, describe
 from standfast._mistakes import located
 from standfast._models.base import Model
@@ -137,7 +138,7 @@ def crossing(trials: Trials, target: float) -> Point:
         return 0 if abs(estimate.value - target) <= estimate.error / 2 else min(estimate.value - target, 1e300)
 
     shares = trials.axes[0].scan()[::-1]
-    for right, left in zip(shares, shares[1:], strict=False):
+    for right, left in pairwise(shares):
         if np.sign(excess(left, True)) * np.sign(excess(right, True)) <= 0:
             if np.sign(excess(left)) * np.sign(excess(right)) <= 0:
                 return point(brentq(excess, left, right, xtol=_PLACE_TOLERANCE**2, disp=False))
@@ -165,9 +166,11 @@ def _least_along(trials: Trials, through: Point, index: int) -> Point:
         shares = [share for share in shares if left <= share <= right]
         _bracket(trials, point, shares, scanning=False)
     else:
-        options = {"xatol": _PLACE_TOLERANCE}
         found = minimize_scalar(
-            lambda share: min(trials.at(point(share)).value, 1e300), bounds=(left, right), options=options
+            lambda share: min(trials.at(point(share)).value, 1e300),
+            bounds=(left, right),
+            method="bounded",
+            options={"xatol": _PLACE_TOLERANCE},
         )
         shares = [*shares, found.x]
     lowest = trials.lowest([point(share) for share in shares])
@@ -206,20 +209,23 @@ def _by_parabola(trials: Trials, point: Callable[[float], Point], left: float, r
 def _by_simplex(trials: Trials, start: Point, free: Sequence[int]) -> Point:
     from scipy.optimize import minimize
 
-    def point(shares: Sequence[float]) -> Point:
+    def point(shares: Iterable[float]) -> Point:
         moved = {index: trials.axes[index].at(share) for index, share in zip(free, shares, strict=True)}
         return tuple(moved.get(index, value) for index, value in enumerate(start))
 
+    def value(shares: Floats) -> float:
+        return min(float(trials.at(point(shares)).value), 1e300)
+
     first = np.clip([trials.axes[index].share_of(start[index]) for index in free], 0, 1)
     steps = np.diag(np.where(first < 0.5, 1, -1) / _FEWEST_SCANNED)
-    options = {
+    options: Any = {
         "initial_simplex": np.vstack([first, first + steps]),
         "xatol": math.sqrt(_PLACE_TOLERANCE) / 10,
         "fatol": math.inf,
         "maxfev": _MOST_SIMPLEX_POINTS * len(free),
     }
     found = minimize(
-        lambda shares: min(trials.at(point(shares)).value, 1e300),
+        value,
         first,
         method="Nelder-Mead",
         bounds=[(0, 1)] * len(free),

@@ -139,8 +139,8 @@ class PeriodicMarcher {
     void list_kinks() {
         constexpr std::size_t most_kinks = 200;
         constexpr int most_delays_in_sum = 8;
-        std::vector<double> last;
-        for (const double kink : problem_.kinks) last.push_back(std::fmod(kink, problem_.period));
+        std::vector<double> last = problem_.kinks;
+        for (double& kink : last) kink = std::fmod(kink, problem_.period);
         for (int count = 0; count < most_delays_in_sum && last.size() * problem_.delays.size() < most_kinks; ++count) {
             kinks_.insert(kinks_.end(), last.begin(), last.end());
             std::vector<double> next;

@@ -62,6 +62,21 @@ void bound_by_neighbours(Solution& solution, double start) {
     }
 }
 
+/// The likeliest state of a row has what the others leave, where their errors add up to less than its own.
+void complete_to_one(Solution& solution, std::size_t columns) {
+    for (std::size_t first = 0; first < solution.size(); first += columns) {
+        const auto row = std::span(solution.value).subspan(first, columns);
+        const std::size_t likeliest = first + static_cast<std::size_t>(std::ranges::max_element(row) - row.begin());
+        Approximate rest{1, epsilon * static_cast<double>(columns)};
+        for (std::size_t i = first; i < first + columns; ++i) {
+            if (i != likeliest) rest = {rest.value - solution.value[i], rest.error + solution.error[i]};
+        }
+        if (!(rest.error < solution.error[likeliest])) continue;
+        solution.value[likeliest] = rest.value;
+        solution.error[likeliest] = rest.error;
+    }
+}
+
 class ReducedPhasesSolver : public Solver {
   public:
     explicit ReducedPhasesSolver(ListedProcess process)
@@ -101,6 +116,7 @@ class ReducedPhasesSolver : public Solver {
         }
         early(query).keep_within_bounds(solution);
         if (is_monotone(query.measure)) bound_by_neighbours(solution, traits(query.measure).at_zero.value());
+        if (query.measure == Measure::state_probabilities) complete_to_one(solution, columns);
         solution.shortfall = Status::out_of_budget;
         return solution;
     }

@@ -203,6 +203,15 @@ class RuleWriter {
     std::map<const SingleUnit*, Law> first_lives_;  ///< so that equal blocks share a sampler and a fit
 };
 
+/// For each event; measured on 4 to 40 blocks. A standby looks through all its parts.
+double cost_of_rules(const DiagramRules& rules) {
+    if (!rules.has_upkeep) return 4;
+    double most_parts = 0;
+    for (const DiagramRules::Standby& standby : rules.standbys)
+        most_parts = std::max<double>(most_parts, standby.end_part - standby.first_part);
+    return 14 + most_parts + static_cast<double>(rules.blocks.size()) / 3;
+}
+
 DiagramRules::Shown shown_for(const Diagram& diagram, const Query& query) {
     using enum DiagramRules::Shown;
     if (!has_planned_stops(diagram)) return downtime;
@@ -215,9 +224,8 @@ DiagramRules::Shown shown_for(const Diagram& diagram, const Query& query) {
 AnyMode add_diagram(ClockProcess& process, const Diagram& diagram, const Query& query, Ties ties, Queueing queueing) {
     DiagramRules rules{diagram, queueing, shown_for(diagram, query)};
     std::vector<AnyMode> groups = RuleWriter(process, rules, ties).write();
-    const double small_diagram = rules.has_upkeep ? 9 : 4;  // measured on 4 to 40 blocks
     process.event_cost =
-        std::max(process.event_cost, small_diagram) + std::log2(static_cast<double>(diagram.blocks.size())) / 2;
+        std::max(process.event_cost, cost_of_rules(rules)) + std::log2(static_cast<double>(diagram.blocks.size())) / 2;
     process.mode_size += (rules.follows_known ? 4 : 2) * rules.logic->nodes();
     // A value at an instant comes before its late events, whatever they bring.
     process.joins_outages = query.measure != Measure::availability && query.measure != Measure::unavailability;
