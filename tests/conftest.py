@@ -6,12 +6,15 @@ import threading
 
 import numpy as np
 import pytest
+from hypothesis.internal.conjecture import providers
 
 import standfast as sf
 from bench.accuracy_criteria import relative_errors
 from standfast import _results
 
 os.environ["MPLBACKEND"] = "Agg"
+# Hypothesis would draw constants from the modules that happen to be loaded, so that its examples depend on other tests.
+providers._get_local_constants = lambda: providers._local_constants
 OWN_FLOORS = (
     "covariance",
     "product_density",
