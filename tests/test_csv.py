@@ -80,7 +80,7 @@ def test_one_column(content, time, read):
         (CLEAN.replace("1200", "1e999"), "line 3: '1e999' is not a duration"),
         (CLEAN.replace("1200", "1,200"), "line 3: the row has more cells"),
         (CLEAN.replace("1200,0", "1200,2"), "line 3: '2' does not say"),
-        (CLEAN.replace("1200,0", "1200"), "line 3: '' does not say"),
+        (CLEAN.replace("1200,0", "1200"), "line 3: 'status' is empty"),
         ("hours,status\n1,F\n2,N\n", "line 2: 'F' does not say"),
         (GERMAN.replace("3,25", "3.25"), "line 4: '3.25' has another decimal mark"),
         ("hours;status\n450;1\n1.200;0\n", "line 3: '1.200' may have three decimals or a thousands mark"),

@@ -5,6 +5,7 @@ import datetime as dt
 import io
 import json
 import math
+import re
 from pathlib import Path
 
 import pytest
@@ -204,10 +205,7 @@ def with_column(name, values):
         ("Number in State", [2, 2, 3, 4, 2, 3], "count"),
         ("Anzahl", [1, 1, "", 2, 1, 1], "count"),
         ("units", ["1 pc", "2 pcs", "1 pc", "9 pcs", "1 pc", "1 pc"], "count"),
-        ("k", [1, 2, 1, 40, 3, 250], "count"),
-        ("k", [2, 5, 7, 31, 6, 20], "count"),
         ("AgeAtStart", [0, 0, 0, 10, 0, 0], "entry"),
-        ("z", [100, 0, 800, 900, 2000, 1000], "entry"),
         ("last inspection", [300, 700, 1100, 1500, 2500, 3000], "after"),
         ("suspended", [0, 1, 0, 1, 0, 1], "censored"),
     ],
@@ -222,20 +220,48 @@ def test_an_unused_column_that_would_change_the_fit_is_named(name, values, key, 
 @pytest.mark.parametrize(
     ("name", "values", "key"),
     [
-        ("x", [1, 0, 1, 1, 0, 1], "failed"),
-        ("x", [2, 1, 2, 2, 1, 2], "failed"),
-        ("state", ["LC"] * 6, "failed"),
+        ("event", [1, 0, 1, 1, 0, 1], "failed"),
+        ("status", [2, 1, 2, 2, 1, 2], "failed"),
+        ("x", ["Failed", "In service"] * 3, "failed"),
         ("CNSR", [0, 0, 1, 0, 0, 1], "censored"),
-        ("remark", ["seal", "In service", "bearing", "seal", "leak", "worn"], "failed"),
-        ("Failure mode", ["seal", "", "bearing", "seal", "", "worn"], "failed"),
-        ("Removal reason", ["Failure", "Upgrade"] * 3, "failed"),
-        ("Work type", ["CM", "PM"] * 3, "failed"),
-        ("Outcome", ["scrapped", "kept", "scrapped", "kept", "kept", "kept"], "failed"),
     ],
 )
 def test_an_unused_status_is_named(name, values, key, read):
     with pytest.warns(UserWarning, match=f'set {key} = "{name}"'):
         read(with_column(name, values), "hours", ignore=["f"])
+
+
+@pytest.mark.parametrize(
+    ("name", "values"),
+    [
+        ("k", [1, 2, 1, 40, 3, 250]),
+        ("number of readings", [4, 9, 2, 7, 7, 3]),
+        ("reading count", [4, 9, 2, 7, 7, 3]),
+        ("z", [100, 0, 800, 900, 2000, 1000]),
+        ("x", [1, 0, 1, 1, 0, 1]),
+        ("x", [2, 1, 2, 2, 1, 2]),
+        ("state", ["LC"] * 6),
+        ("status", ["Active"] * 6),
+        ("remark", ["seal", "In service", "bearing", "seal", "leak", "worn"]),
+        ("Failure mode", ["seal", "", "bearing", "seal", "", "worn"]),
+        ("Removal reason", ["Failure", "Upgrade"] * 3),
+        ("Work type", ["CM", "PM"] * 3),
+        ("Event type", ["Repair", "Inspection"] * 3),
+        ("reason", ["Repair", "Cleaning"] * 3),
+        ("Outcome", ["scrapped", "kept", "scrapped", "kept", "kept", "kept"]),
+    ],
+)
+def test_a_column_that_may_mean_several_things_is_named_without_a_guess(name, values, read):
+    with pytest.warns(UserWarning, match=f'does not use "{name}" .* keep them with where') as caught:
+        read(with_column(name, values), "hours", ignore=["f"])
+    assert [re.findall(r"set (\w+) =", str(warning.message)) for warning in caught] == [["ignore"]]
+    read(with_column(name, values), "hours", ignore=["f", name])
+
+
+def test_such_columns_are_named_in_one_warning(read):
+    with pytest.warns(UserWarning, match=r'set ignore = \["work type", "no of readings"\]') as caught:
+        read("hours,work type,no of readings\n5,CM,3\n9,PM,8\n", "hours")
+    assert len(caught) == 1
 
 
 @pytest.mark.parametrize(

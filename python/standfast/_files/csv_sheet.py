@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import accumulate
 
+from standfast._files.cells import unwrapped
 from standfast._files.sheet import (
     MAX_LINES,
     MAX_TITLE_LINES,
@@ -14,7 +15,6 @@ from standfast._files.sheet import (
     likeliest_header,
     lone_header,
     sheet_of,
-    unwrapped,
 )
 from standfast._files.text import readings
 
@@ -34,8 +34,7 @@ def read_csv(content: bytes, wanted: Sequence[str], encoding: str | None, path: 
         raise ValueError(f"the file is over the limit of {MAX_LINES:,} lines")
     body = "\n" * (header.line - 1) + text.split("\n", header.line - 1)[-1].rstrip("\n")  # titles go, lines stay
     lines, rows = _rows(body, header.delimiter, strict=True)
-    fix = 'put numbers with a comma in quotes, or save with ";"' if header.delimiter == "," else "quote the cell"
-    return sheet_of(header, lines[header.line :], rows[header.line :], fix)
+    return sheet_of(header, lines[header.line :], rows[header.line :])
 
 
 def _rows(text: str, delimiter: str, strict: bool) -> tuple[Sequence[int], list[tuple[str, ...]]]:

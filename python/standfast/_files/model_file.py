@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from standfast._arguments import choice
 from standfast._files.life_log import read_life_data
+from standfast._files.log_keys import SOURCES_OF_TIME
 from standfast._files.text import MAX_BYTES, FilePath, write_whole
 from standfast._files.toml import MAX_NESTING, check_nesting, read_toml, toml_section
 from standfast._fitting.fit import Fit, empirical_law, fit
@@ -190,7 +191,7 @@ class _Builder:
             if "data" in given and issubclass(kind, Law):
                 self.sources[key.removeprefix("system.")] = source = self._source(kind, given)
                 return source.law
-            if issubclass(kind, Law) and (columns := [name for name in ("time", "after", "start") if name in given]):
+            if issubclass(kind, Law) and (columns := [name for name in SOURCES_OF_TIME if name in given]):
                 raise ValueError(f'add the missing key data = "FILE.csv", to which {columns[0]} refers')
             keywords = inspect.signature(kind).parameters
             check_keys(

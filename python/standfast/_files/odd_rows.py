@@ -9,6 +9,7 @@ from standfast._arguments import Floats
 from standfast._files.sheet import Column
 from standfast._files.time_units import SECONDS_IN
 
+_LABELS = frozenset({"total", "totals", "subtotal", "grand total", "sum", "mean", "average", "summe", "gesamt"})
 _SUMMARY = (
     r"(?im)^(?:.*\b(?:(?:sub ?)?total[es]?|totaal)\b|gesamt\w*|zwischensumme|(?:overall )?result$|ergebnis$"
     r"|(?:sum|average|mean) of\b).*"
@@ -18,6 +19,20 @@ _ROUNDING = 1e-3
 _NEW_YEAR = r"(?i)(?<![\d:])(?:0?1|12|31|jan|dec)\W(?:0?1|12|31|jan|dec)(?![\d:])"
 _LONELY = 10 * SECONDS_IN["years"]
 """A placeholder is at least so far from every other date of its log."""
+
+
+def summaries(columns: Sequence[Column]) -> dict[int, str]:
+    """The rows whose first cell that is not empty is a label such as Total, by their indices."""
+    found = {}
+    for place, column in enumerate(columns):
+        whole = "\0".join(column.texts).casefold()
+        if any(label in whole for label in _LABELS):
+            for row, text in enumerate(column.texts):
+                if text.casefold().rstrip(":") in _LABELS and not any(left.texts[row] for left in columns[:place]):
+                    found[row] = text
+        if "" not in column.texts:
+            break
+    return found
 
 
 def totals(labels: Column, times: Floats) -> Iterator[str]:
@@ -31,12 +46,12 @@ def totals(labels: Column, times: Floats) -> Iterator[str]:
             yield f"line {labels.lines[-1]}: the time is the sum of those above it; if it is a total, delete the row"
 
 
-def placeholders(dates: Column, seconds: Floats) -> Iterator[str]:
-    """The first or the last date, if it is at the turn of a year and far from all others, as 1970-01-01 would be."""
-    distinct = np.unique(seconds)
+def lonely_dates(dates: Column, seconds: Floats, any_day: bool) -> Iterator[str]:
+    """The first or last date, if it is far from all others: on `any_day`, or at the turn of a year as 1970-01-01."""
+    distinct = np.unique(seconds[~np.isnan(seconds)])
     ends: Sequence[Floats] = (distinct[:2], distinct[:-3:-1]) if distinct.size > 2 else ()
     for end, neighbour in ends:
         row = int(np.argmax(seconds == end))
-        if abs(end - neighbour) > _LONELY and re.search(_NEW_YEAR, dates.texts[row]):
-            doubt = "is far from every other date; if it stands for none, give the true one, or leave an open end empty"
+        if abs(end - neighbour) > _LONELY and (any_day or re.search(_NEW_YEAR, dates.texts[row])):
+            doubt = "is far from every other date; if it is not the true one, correct it, or leave an open end empty"
             yield f"line {dates.lines[row]}: {dates.texts[row]!r:.60} {doubt}"

@@ -1,20 +1,22 @@
-"""A table of text with named columns, from any kind of file. No row is dropped: it is kept, or it is an error."""
+"""A table of text with named columns, from any kind of file. Only empty rows and repeated headers are dropped."""
 
 import re
-from collections.abc import Collection, Sequence
-from itertools import compress
+from collections.abc import Collection, Iterable, Sequence
+from itertools import compress, islice
 from operator import itemgetter
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from standfast._arguments import suggestion
+from standfast._files.cells import all_unwrapped, unwrapped
 from standfast._mistakes import warn_caller
 
 MAX_LINES = 2_000_000
 MAX_CELLS = 50_000_000
 MAX_TITLE_LINES = 200
 
-_SPACES = " \t\n\u00a0\u200b\u3000"
-_SUMMARIES = frozenset({"total", "totals", "subtotal", "grand total", "sum", "mean", "average", "summe", "gesamt"})
 _ONE_VALUE = r"(?i)(?!\d+([-/.])\d\d?\1\d)[-+−.,<>~]?\d[-+\d\s.,:'’edhmins]*"
 _NO_VALUE = r"(?i)[\W\d]*|#?n/?a|nan|null|none|unknown|missing|tb[cd]"
 DURATION_WORDS = frozenset(
@@ -22,12 +24,6 @@ DURATION_WORDS = frozenset(
     duration durations downtime uptime runtime life lives lifetime age ttf ttr tbf dauer stunden zeit tage heures
     durée horas tiempo""".split()  # noqa: SIM905
 )
-
-
-class Typed(str):
-    """The text of a cell that a workbook holds as a number or a date, so that its meaning is not in doubt."""
-
-    __slots__ = ()
 
 
 class Column(NamedTuple):
@@ -43,10 +39,11 @@ class Column(NamedTuple):
     def where(self, kept: Sequence[bool]) -> "Column":
         return Column(self.name, list(compress(self.lines, kept)), list(compress(self.texts, kept)))
 
-    def filled(self, fix: str = "fill it in or delete the row") -> "Column":
-        if "" in self.texts:
-            raise self.mistake("", f"is empty; {fix}")
-        return self
+    def groups(self) -> NDArray[np.intp]:
+        """A number for each cell, the same for those that differ only in case or spacing; -1 for an empty one."""
+        numbers = {"": -1}
+        of_text = {text: numbers.setdefault(plain(text), len(numbers) - 1) for text in dict.fromkeys(self.texts)}
+        return np.fromiter(map(of_text.__getitem__, self.texts), np.intp, len(self.texts))
 
 
 class Header(NamedTuple):
@@ -76,9 +73,23 @@ class Header(NamedTuple):
 class Sheet(NamedTuple):
     header: Header
     columns: list[Column]
+    overlong: Sequence[int] = ()
+    """The lines of the rows that have more cells than the header."""
 
     def column(self, name: str) -> Column:
         return self.columns[self.header.position(name)]
+
+    def where(self, kept: Sequence[bool]) -> "Sheet":
+        lines = list(compress(self.columns[0].lines, kept))
+        return self._replace(
+            columns=[Column(name, lines, list(compress(texts, kept))) for name, _, texts in self.columns]
+        )
+
+    def why_overlong(self) -> str:
+        fix = (
+            'put numbers with a comma in quotes, or save with ";"' if self.header.delimiter == "," else "quote the cell"
+        )
+        return f"the row has more cells than the header's {len(self.header.names)}; {fix}"
 
 
 def plain(text: str) -> str:
@@ -93,14 +104,10 @@ def words(name: str) -> list[str]:
     return re.findall(r"[^\W\d]+|\d+|#", plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)))
 
 
-def unwrapped(cell: str) -> str:
-    """Without spaces, and without the '12 or ="12" by which a spreadsheet keeps a number as text."""
-    if type(cell) is Typed:
-        return cell
-    cell = cell.strip(_SPACES)
-    if cell.startswith('="') and cell.endswith('"'):
-        return cell[2:-1]
-    return cell.strip("'") if cell.startswith("'") else cell
+def quoted(texts: Iterable[str], most: int = 40) -> str:
+    """The first few, for a message."""
+    shown = list(map(repr, islice(texts, most + 1)))
+    return f"{', '.join(shown[:most]):.120}" + ", ..." * (len(shown) > most)
 
 
 def likeliest_header(rows: Sequence[Header], wanted: Collection[str]) -> Header:
@@ -128,30 +135,34 @@ def lone_header(rows: Sequence[Header], path: object) -> Header:
         raise ValueError(f"line {lines[0].line}: there is no header; add a first line that names the columns")
     above = [row for row, text in zip(lines[:first], texts, strict=False) if not re.fullmatch(_NO_VALUE, text)]
     header = above[-1] if first and above else _wordiest(lines)
-    if len(names := list(filter(None, header.names))) > 1:
-        raise ValueError(f"say which column holds the durations with time = ...; {_listed(names)}")
-    titles, name = [words(text) for text in texts[: lines.index(header)]], words(names[0])
+    title = lone_name(header.names)
+    titles, name = [words(text) for text in texts[: lines.index(header)]], words(title)
     # Under titles, it may as well be a first row that is no number, beneath the true header.
     if titles and not (name and DURATION_WORDS.issuperset(name)):
         unlike_a_header = DURATION_WORDS.isdisjoint(name) or any(map(str.isdigit, name))
         if unlike_a_header and not all(map(DURATION_WORDS.isdisjoint, titles)):
-            raise ValueError(f"line {header.line}: {names[0]!r:.60} is not a number; if it is the header, set time")
-        if unlike_a_header or any(title and DURATION_WORDS.issuperset(title) for title in titles):
-            warn_caller(f"{path}: line {header.line} is taken as the header; if it is, set time = {names[0]!r:.60}")
+            raise ValueError(f"line {header.line}: {title!r:.60} is not a number; if it is the header, set time")
+        if unlike_a_header or any(line and DURATION_WORDS.issuperset(line) for line in titles):
+            warn_caller(f"{path}: line {header.line} is taken as the header; if it is, set time = {title!r:.60}")
     return header
 
 
-def sheet_of(header: Header, lines: Sequence[int], rows: Sequence[Sequence[str]], fix: str) -> Sheet:
-    """From the rows under the header. `fix` is the advice for one that has too many cells."""
+def lone_name(names: Sequence[str]) -> str:
+    if len(given := list(filter(None, names))) != 1:
+        raise ValueError(f"say which column holds the durations with time = ...; {_listed(given)}")
+    return given[0]
+
+
+def sheet_of(header: Header, lines: Sequence[int], rows: Sequence[Sequence[str]]) -> Sheet:
+    """From the rows under the header."""
     width = len(header.names)
     if len(rows) * width > MAX_CELLS:
         raise ValueError(f"the table is over the limit of {MAX_CELLS:,} cells")
+    overlong = []
     if set(map(len, rows)) != {width}:
-        for line, row in zip(lines, rows, strict=True):
-            if len(row) > width and any(map(unwrapped, row[width:])):
-                raise ValueError(f"line {line}: the row has more cells than the header's {width}; {fix}")
+        overlong = [line for line, row in zip(lines, rows, strict=True) if any(map(unwrapped, row[width:]))]
         rows = [row if len(row) >= width else (*row, *[""] * (width - len(row))) for row in rows]
-    cells = [_unwrapped_all(list(map(itemgetter(place), rows))) for place in range(width)]
+    cells = [all_unwrapped(list(map(itemgetter(place), rows))) for place in range(width)]
     if all(name in texts or "" in texts for name, texts in zip(header.names, cells, strict=True)):
         names = tuple(header.names)  # which joined files and printed pages repeat
         kept = [any(row) and row != names for row in zip(*cells, strict=True)]
@@ -159,27 +170,7 @@ def sheet_of(header: Header, lines: Sequence[int], rows: Sequence[Sequence[str]]
     if not lines:
         raise ValueError(f"there are no rows under the header on line {header.line}")
     columns = [Column(name, lines, texts) for name, texts in zip(header.titles(), cells, strict=True)]
-    _check_for_summaries(columns)
-    return Sheet(header, columns)
-
-
-def _unwrapped_all(texts: list[str]) -> list[str]:
-    whole = "\0".join(["", *texts, ""])
-    wrapped = any(f"\0{mark}" in whole or f"{mark}\0" in whole for mark in _SPACES + "'=" if mark in whole)
-    return list(map(unwrapped, texts)) if wrapped else texts
-
-
-def _check_for_summaries(columns: Sequence[Column]) -> None:
-    """By the first cell of each row that is not empty."""
-    for place, column in enumerate(columns):
-        whole = "\0".join(column.texts).casefold()
-        if any(label in whole for label in _SUMMARIES):
-            for row, text in enumerate(column.texts):
-                if text.casefold().rstrip(":") in _SUMMARIES and not any(left.texts[row] for left in columns[:place]):
-                    cause = "looks like a summary and not an observation; delete the row"
-                    raise ValueError(f"line {column.lines[row]}: {text!r} {cause}")
-        if "" not in column.texts:
-            return
+    return Sheet(header, columns, overlong)
 
 
 def _listed(names: list[str]) -> str:

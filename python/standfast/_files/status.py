@@ -1,13 +1,14 @@
 """Columns that say whether a unit failed."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from itertools import islice
 
 import numpy as np
-from numpy.typing import NDArray
 
-from standfast._files.sheet import Column, plain, words
+from standfast._files.bad_rows import BadRows, Flags
+from standfast._files.cells import Uncalculated
+from standfast._files.sheet import Column, plain, quoted, words
 
 
 def _listed(text: str) -> frozenset[str]:
@@ -72,7 +73,7 @@ def has_running(column: Column) -> bool:
     return not RUNNING.isdisjoint(map(status_word, set(column.texts)))
 
 
-def failures(column: Column, yes_means_failed: bool, intervals: bool = False) -> NDArray[np.bool_]:
+def failures(column: Column, yes_means_failed: bool, intervals: bool, bad: BadRows) -> Flags:
     """Whether each row is a failure. With `intervals`, the rows have two ends, and so may be left-censored."""
     meanings = dict.fromkeys(_YES, yes_means_failed) | dict.fromkeys(_NO, not yes_means_failed)
     meanings |= dict.fromkeys(FAILED | BETWEEN if intervals else FAILED, True) | dict.fromkeys(RUNNING, False)
@@ -85,12 +86,9 @@ def failures(column: Column, yes_means_failed: bool, intervals: bool = False) ->
     # And that of an S tells "suspended" from "sí" and "sim".
     if "s" in seen and len(seen) > 1 and seen <= {"s", "n", "no", "não", "si", "sí", "sim"}:
         meanings["s"] = yes_means_failed
-    found = {}
-    for text in dict.fromkeys(column.texts):
-        if (word := status_word(text)) not in meanings:
-            line = column.lines[column.texts.index(text)]
-            raise ValueError(f"line {line}: {text!r:.60} {_why_unknown(word)}")
-        found[text] = meanings[word]
+    spelled = {text: status_word(text) for text in dict.fromkeys(column.texts)}
+    bad.add_cells(column, {text: _why_unknown(word) for text, word in spelled.items() if word not in meanings})
+    found = {text: meanings.get(word, False) for text, word in spelled.items()}
     return np.fromiter(map(found.__getitem__, column.texts), bool)
 
 
@@ -98,29 +96,31 @@ def _why_unknown(word: str) -> str:
     """It names no similar word, since those are often opposites, as are "unfailed" and "failed"."""
     if word in BETWEEN:
         return "is a failure at an unknown time; give the two ends of each row in columns named by after and by"
+    if not word:
+        return "is empty; fill it in, or list the entries that mean failure in failed_values"
+    if word.isdigit():
+        fix = "for codes, list those of a failure in failed_values; for a number of failures, use failures or found"
+        return f"does not say whether the unit failed; {fix}"
     fix = "write 1/0, yes/no or failed/suspended, or list the entries that mean failure in failed_values"
     return f"does not say whether the unit failed; {fix}"
 
 
-def listed_failures(column: Column, values: Collection[str]) -> tuple[NDArray[np.bool_], list[str]]:
+def listed_failures(column: Column, values: Collection[str], bad: BadRows) -> tuple[Flags, list[str]]:
     """Whether each row has one of the values; and what looks amiss in the list."""
     listed = {status_word(value): value for value in values}
     spelled = {text: status_word(text) for text in dict.fromkeys(column.texts)}
     others = {word for word in spelled.values() if word not in listed}
     if "" in others and any(word.isdigit() or word in RUNNING or word in _NO for word in others):
-        raise column.mistake("", "is empty, though other rows say that a unit did not fail; fill it in")
-    if between := [text for text, word in spelled.items() if word in BETWEEN and word in others]:
-        raise column.mistake(between[0], _why_unknown(spelled[between[0]]))
+        bad.add_cells(column, {"": "is empty, though other rows say that a unit did not fail; fill it in"})
+    unlisted = {text: word for text, word in spelled.items() if word in others}
+    bad.add_cells(column, {text: _why_unknown(word) for text, word in unlisted.items() if word in BETWEEN})
+    bad.add_cells(column, {text: Uncalculated.cause for text in unlisted if re.match(r"=.*[A-Z]\$?\d", text)})
     doubts = []
     if absent := [value for word, value in listed.items() if word not in spelled.values()]:
-        doubts.append(f'failed_values has {_quoted(absent)}, but "{column.name}" has only {_quoted(spelled)}')
+        doubts.append(f'failed_values has {quoted(absent)}, but "{column.name}" has only {quoted(spelled)}')
     if missed := [text for text, word in spelled.items() if word in FAILED and word in others]:
         doubts.append(
-            f'{_quoted(missed)} under "{column.name}" counts as still running; if not, add it to failed_values'
+            f'{quoted(missed)} under "{column.name}" counts as still running; if not, add it to failed_values'
         )
     found = {text: word in listed for text, word in spelled.items()}
     return np.fromiter(map(found.__getitem__, column.texts), bool), doubts
-
-
-def _quoted(texts: Iterable[str]) -> str:
-    return f"{', '.join(map(repr, texts)):.120}"

@@ -1,51 +1,25 @@
-"""Columns that no key names, but that would change the fit if they are what they seem by their names or values."""
+"""Columns that no key names, but that would change the fit if they are what they seem by their names or values.
+
+A key is proposed only if a column's name and values both speak for it. The other suspects are named in one warning.
+"""
 
 import math
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from standfast._arguments import Floats
+from standfast._files import column_names as named
 from standfast._files import status
+from standfast._files.bad_rows import BadRows, Flags
+from standfast._files.log_table import Log
 from standfast._files.numbers import Notation, durations
-from standfast._files.sheet import DURATION_WORDS, Column, words
-from standfast._files.timestamps import is_timestamp
-from standfast._fitting.life_data import LifeData
-
-# Patterns for a name's words, joined by spaces.
-_COUNT = (
-    r"\b(counts?|cnt|qty|qte|qté|quant\w*|freq\w*|multiplicity|pcs|pieces|anzahl|menge|stück\w*|stk|cantidad|nombre"
-    r"|units|items|failures|suspensions|survivors|how many|(group|lot|batch) size)\b"
-    r"|^(n|nb|num|number|weights?|wt|w|amount|#)$|^(n|nb|num|number|no|nr|#) (of|in|fail\w*|susp\w*|cens\w*)\b"
-)
-_SURVIVORS = r"\b(running|surviv\w*|suspen\w*|cens\w*|withdrawn|unfailed|not failed|in service|working|ok|good)\b"
-_ENTRY = (
-    r"\b(entry|entered|enter|\w*trunc\w*|eintritt\w*|t ?start|t 0|tl|time 0)\b|^(start|from|begin)$"
-    r"|\b(start|starting|initial|begin\w*|first|prior|previous|purchase\w*|install\w*|acqui\w*|enrol\w*|watched)\b"
-    r".*\b(age|hours|hrs|time|cycles|km|miles|years)\b"
-    r"|\b(age|hours|hrs|cycles|km|miles|years)\b.*\b(start|begin\w*|first|in|purchase\w*|install\w*|acqui\w*|enrol\w*)$"
-    r"|\b(observed|watched|monitored) (from|since)\b"
-)
-_INSPECTION = r"\blast (inspect\w*|seen|ok|good|check\w*)|^(after|left|lower)\b"
-_STATUS = (
-    r"\b(status|state|event|failed|cens\w*|cnsr|susp\w*|outcome|result|condition|delta"
-    r"|zustand|[ée]tat|statut|stato|estado|f s|s f)\b"
-)
-_CAUSE = r"\b(fail\w*|mode|cause|reason|removal)\b"
-_REMARK = r"\b(comments?|remarks?|notes?|descr\w*|text|symptom\w*)\b"
-_LABEL = (
-    r"\b(id|no|nr|number|#|index|row\w*|unnamed|serial|sn|tag|name|unit|item|asset|job|order|wo|ticket|date|year"
-    r"|month|week|site|plant|line|bay|station|position|batch|lot|group|type|model|class|size|priority|severity|shift"
-    r"|pump|fan|motor|valve|machine|engine|vehicle|specimen|sample|subject|sex|technician|supplier|vendor)\b"
-)
-_QUANTITY = (
-    r"\b(cost\w*|price|eur|usd|gbp|temp\w*|load|stress|pressure|volt\w*|speed|rpm|power|kw|kg|mm|flow|crew\w*"
-    r"|staff|labou?r|repair\w*|down\w*|wait\w*|delay|ttr|mttr)\b"
-)
+from standfast._files.row_lives import Arrays
+from standfast._files.sheet import DURATION_WORDS, Column, quoted, words
+from standfast._files.timestamps import MIDNIGHT, is_timestamp
 
 _CODES = ({"1", "2"}, {"0", "1", "2"}, {"0", "-1"}, {"0", "1", "-1"}, {"", "x"}, {"", "1"}, {"", "0", "1"})
 """The usual ones for a status, besides those that are read without help."""
@@ -58,6 +32,8 @@ _UNITS = (
     r"yrs?|years?",
 )
 _MOST_STATES = 8
+_MOST_KINDS_OF_WORK = 20
+_MOST_NAMED = 12
 _MOST_REMARKS = 1000
 _SMALL_COUNT = 5
 _SURVIVOR_EXCESS = 3
@@ -66,38 +42,115 @@ _LEAST_ENTRY_SHARE = 0.2
 """Numbers that are typically below this share of the times are more likely something else than entry ages."""
 
 
-class Doubt(NamedTuple):
-    name: str
+class _Advice(NamedTuple):
     suspicion: str
     fix: str
 
 
-def doubts(columns: Collection[Column], data: LifeData, keys: Collection[str], notation: Notation) -> Iterator[Doubt]:
-    """`keys` are those that have named a column."""
-    failed = data.by < math.inf
-    for column in columns:
-        name, values = " ".join(words(column.name)), _values(column, notation)
-        known = re.search(_LABEL, name) or re.search(_QUANTITY, name)
-        quoted = f'"{column.name}"'
-        if _counts_survivors(name, values, keys):
-            suspicion = f"{quoted} is not used; if it counts units still running"
-            yield Doubt(column.name, suspicion, "give them rows of their own, and set count and failed")
-        elif "start" not in keys and _has_several_units(column):
-            suspicion = f"all times count as in one unit; if {quoted} gives their units"
-            yield Doubt(column.name, suspicion, "convert them, or write each with its unit, as 30 min or 2 h")
-        elif "count" not in keys and _is_count(column, name, values, failed, by_values=not known):
-            yield Doubt(
-                column.name, f"every row counts as one unit; if {quoted} says how many", f"set count = {quoted}"
-            )
-        elif setting := _status_setting(column, name, failed, keys):
-            counted = "every row counts as a failure" if failed.all() else "the fit does not use a status"
-            yield Doubt(column.name, f"{counted}; if {quoted} marks units still running", f"set {setting}")
-        elif "time" in keys and re.search(_INSPECTION, name) and (values < data.after).any():
-            suspicion = f"failures count as exact; if {quoted} is when a unit was last seen working"
-            yield Doubt(column.name, suspicion, f"set after = {quoted} and by in place of time")
-        elif "entry" not in keys and _is_entry(column, name, values, data, "start" in keys, by_values=not known):
-            suspicion = f"every unit counts as watched from new; if {quoted} says from when it was watched"
-            yield Doubt(column.name, suspicion, f"set entry = {quoted}")
+class _Rows(NamedTuple):
+    """How the good rows were read."""
+
+    ages: Floats
+    failed: Flags
+    counts: Floats
+
+
+def note_unused_columns(log: Log, arrays: Arrays) -> None:
+    """`arrays` have what was read from each row."""
+    good = ~log.bad.among(log.lines)
+    rows, suspects = _rows(arrays, good), []
+    for whole in log.unused_columns():
+        column = whole if good.all() else whole.where(good.tolist())
+        verdict = _clock_advice(log, whole) or (
+            _judged_among_events(log, column, rows, good) if log.has_events() else _judged(log, column, rows)
+        )
+        if isinstance(verdict, _Advice):
+            log.notes.append(f'{verdict.suspicion}, {verdict.fix}; if not, set ignore = ["{column.name}"]')
+        elif verdict:
+            suspects.append(column)
+    if suspects:
+        log.notes.append(_all_named(log, suspects[:_MOST_NAMED], rows))
+
+
+def _rows(arrays: Arrays, good: Flags) -> _Rows:
+    ones = np.ones(good.size)
+    ages = np.fmax(arrays["after"], arrays["by"]) if "by" in arrays else arrays.get("time", ones)
+    failed = arrays.get("failed", ~np.isnan(arrays.get("by", ones)))
+    return _Rows(ages[good], failed[good], arrays.get("count", ones)[good])
+
+
+def _all_named(log: Log, columns: list[Column], rows: _Rows) -> str:
+    listed = ", ".join(f'"{column.name}" ({quoted(dict.fromkeys(column.texts), 3)})' for column in columns)
+    taken = "a failure" if rows.failed.all() and {"failures", "found"}.isdisjoint(log.names) else "an observation"
+    fixes = ["if a column says which rows belong to the fit, keep them with where"]
+    if not log.has_events():
+        taken += " of one unit" * ("count" not in log.names) + " that was watched from new" * ("entry" not in log.names)
+    elif "asset" not in log.names:
+        taken += " of the same asset"
+        fixes.append("if it says whose row it is, name it as asset")
+    ignored = ", ".join(f'"{column.name}"' for column in columns)
+    fixes += ["if it is a status, a count or the like, name it under that key", f"otherwise set ignore = [{ignored}]"]
+    return f"the fit does not use {listed}, so every row counts as {taken}; {'; '.join(fixes)}"
+
+
+def _judged(log: Log, column: Column, rows: _Rows) -> _Advice | bool:
+    """Advice, or else whether the column is suspect."""
+    keys, title = log.names, f'"{column.name}"'
+    name, values = " ".join(words(column.name)), _values(column, log.notation)
+    by_values = not (re.search(named.LABEL, name) or re.search(named.QUANTITY, name))
+    if "start" not in keys and _has_several_units(column):
+        fix = "convert them, or write each with its unit, as 30 min or 2 h"
+        return _Advice(f"all times count as in one unit; if {title} gives their units", fix)
+    if "failures" in keys:  # no other key goes with it
+        return False
+    if "found" not in keys and _counts_survivors(name, values, keys):
+        fix = "give them rows of their own, and set count and failed"
+        return _Advice(f"{title} is not used; if it counts units still running", fix)
+    if advice := _failures_advice(log, column, name, values, rows):
+        return advice
+    if "count" not in keys and _is_count(column, name, values, rows.failed, by_values):
+        advice = _Advice(f"every row counts as one unit; if {title} says how many", f"set count = {title}")
+        return advice if re.search(named.UNITS_COUNTED, name) else True
+    if "found" not in keys and (verdict := _judged_as_status(column, name, rows.failed, keys)):
+        return verdict
+    if "time" in keys and re.search(named.INSPECTION, name) and (values < rows.ages).any():
+        suspicion = f"failures count as exact; if {title} is when a unit was last seen working"
+        return _Advice(suspicion, f"set after = {title} and by in place of time")
+    if "entry" not in keys and _is_entry(column, name, values, rows.ages, "start" in keys, by_values):
+        suspicion = f"every unit counts as watched from new; if {title} says from when it was watched"
+        return _Advice(suspicion, f"set entry = {title}") if re.search(named.ENTRY, name) else True
+    return not log.settings.where and bool(re.search(named.WORK, name)) and len(set(column.texts)) > 1
+
+
+def _judged_among_events(log: Log, column: Column, rows: _Rows, good: Flags) -> _Advice | bool:
+    """Any column whose entries repeat may tell assets apart, and one with few entries kinds of work."""
+    name, kinds = " ".join(words(column.name)), len(set(column.texts))
+    if verdict := _judged_as_status(column, name, rows.failed, log.names):
+        return verdict
+    if kinds == 1 or re.search(named.QUANTITY, name) or any(map(is_timestamp, column.texts[:100])):
+        return False
+    if "asset" not in log.names:
+        return bool(re.search(named.ASSET, name)) or (kinds < len(column.texts) and not re.search(named.REMARK, name))
+    chosen = log.settings.where or not {"failed", "censored"}.isdisjoint(log.names)
+    if chosen or kinds > _MOST_KINDS_OF_WORK or (kinds == len(column.texts) and not re.search(named.WORK, name)):
+        return False
+    assets = log.column("asset").where(good.tolist()).texts
+    return len(set(zip(assets, column.texts, strict=True))) > len(set(assets))  # unlike an asset's site or model
+
+
+def _failures_advice(log: Log, column: Column, name: str, values: Floats, rows: _Rows) -> _Advice | None:
+    """For a number of failures beside a running time or an age at inspection."""
+    if "time" not in log.names or not {"failed", "censored", "found"}.isdisjoint(log.names):
+        return None
+    given, title = values[~np.isnan(values)], f'"{column.name}"'
+    most_as_status = 2 if re.search(named.STATUS, name) else 1
+    if not re.search(named.FAILURES, name) or not (given > most_as_status).any() or (given != np.floor(given)).any():
+        return None
+    found = f"says how many of the units inspected had failed by the row's time, set found = {title}"
+    if "count" in log.names and not (values > rows.counts).any():
+        return _Advice("every unit counts as a failure", f"but if {title} {found}")
+    suspicion = f"every row counts as one failure; if {title} says how many failures the row's time held"
+    return _Advice(suspicion, f"set failures = {title}; if it {found} and their count")
 
 
 def _values(column: Column, notation: Notation) -> Floats:
@@ -108,11 +161,9 @@ def _values(column: Column, notation: Notation) -> Floats:
     numeric = list(map(bool, map(pattern.fullmatch, column.texts)))
     values = np.full(len(numeric), math.nan)
     for decimal in notation.decimal or (",." if notation.delimiter == ";" else ".,"):
-        try:
-            values[numeric] = durations(column.where(numeric), notation._replace(decimal=decimal))
-        except ValueError:
-            continue
-        break
+        values[numeric] = durations(column.where(numeric), notation._replace(decimal=decimal), unread := BadRows())
+        if not unread:
+            break
     return values
 
 
@@ -122,10 +173,14 @@ def _is_row_number(values: Floats) -> bool:
 
 def _counts_survivors(name: str, values: Floats, keys: Collection[str]) -> bool:
     """As in a table with the numbers failed and still running side by side, which no key can describe."""
-    if not re.search(_SURVIVORS, name) or re.search(_INSPECTION, name) or not DURATION_WORDS.isdisjoint(name.split()):
+    if (
+        not re.search(named.SURVIVORS, name)
+        or re.search(named.INSPECTION, name)
+        or not DURATION_WORDS.isdisjoint(name.split())
+    ):
         return False
     given = values[~np.isnan(values)]
-    has_other = not {"count", "failed", "censored"}.isdisjoint(keys) or not re.search(_COUNT, name)
+    has_other = not {"count", "failed", "censored"}.isdisjoint(keys) or not re.search(named.COUNT, name)
     return bool(has_other and given.size and given.max() > 2 and (given == np.floor(given)).all())
 
 
@@ -138,14 +193,16 @@ def _has_several_units(column: Column) -> bool:
     return len(units) > 1 and None not in units
 
 
-def _is_count(column: Column, name: str, values: Floats, failed: NDArray[np.bool_], by_values: bool) -> bool:
+def _is_count(column: Column, name: str, values: Floats, failed: Flags, by_values: bool) -> bool:
     given = values[~np.isnan(values)]
-    if not given.size and re.search(_COUNT, name):
+    if not given.size and re.search(named.COUNT, name):
         return any(re.match(r"(?!1\b)\d+ ?[a-zA-Z]", text) for text in column.texts[:100])  # as "12 pcs"
     if (given == 1).all() or (given != np.floor(given)).any():
         return False
-    if re.search(_COUNT, name):
-        return not (name in ("n", "#", "num", "number") and _is_row_number(given)) and not re.search(_QUANTITY, name)
+    if re.search(named.COUNT, name):
+        return not (name in ("n", "#", "num", "number") and _is_row_number(given)) and not re.search(
+            named.QUANTITY, name
+        )
     if not by_values or given.size < values.size or given.max() <= 2 or _is_row_number(given) or given.min() < 1:
         return False
     both = failed.any() and not failed.all()
@@ -156,42 +213,49 @@ def _is_count(column: Column, name: str, values: Floats, failed: NDArray[np.bool
     return ones >= 0.5 or (gaps and ones > 0 and float(np.median(given)) <= _SMALL_COUNT)
 
 
-def _status_setting(column: Column, name: str, failed: NDArray[np.bool_], keys: Collection[str]) -> str | None:
+def _judged_as_status(column: Column, name: str, failed: Flags, keys: Collection[str]) -> _Advice | bool:
     """Only the rows that now count as failures matter."""
-    column, has_status = column.where(failed.tolist()), "failed" in keys or "censored" in keys
+    has_status = "failed" in keys or "censored" in keys
     censoring = status.is_censoring(column.name) and DURATION_WORDS.isdisjoint(name.split())
-    named = censoring or bool(re.search(_STATUS, name) and not re.search(r"\b(id|no|nr|number|date|time)\b", name))
-    if has_status and not named:
-        return None
-    entries = Counter(column.texts).most_common(_MOST_REMARKS)
-    if not (seen := {status.status_word(text) for text, _ in entries}):
-        return None
-    try:
-        flags = status.failures(column, yes_means_failed=not censoring, intervals="after" in keys)
-    except ValueError:
-        if has_status:
-            return None
-        if named:
-            suspect = 1 < len(seen) <= _MOST_STATES or not seen.isdisjoint(status.BETWEEN)
-        else:
-            codes = seen in _CODES and len(seen) < len(column.texts) and not re.search(_LABEL, name)
-            suspect = codes or ("" in seen and len(seen) > 1 and bool(re.search(_CAUSE, name)))
-            few = 1 < len(seen) <= _MOST_STATES and not re.search(_REMARK, name)
-            suspect = suspect or (few and not seen.isdisjoint(status.FAILED))
-        suspect = suspect or (len(seen) > 1 and "am" not in seen and not seen.isdisjoint(status.PLANNED))
-        suspect = suspect or any(len(word) > 2 for word in seen & status.RUNNING)
-        return f'failed = "{column.name}" and failed_values = [...]' if suspect else None
-    if flags.all() or (not named and len(seen) == 1 and len(min(seen)) <= 2):
-        return None
-    return f'{"censored" if censoring else "failed"} = "{column.name}"'
+    by_name = censoring or bool(
+        re.search(named.STATUS, name) and not re.search(r"\b(id|no|nr|number|date|time)\b", name)
+    )
+    by_name = by_name and not any(map(is_timestamp, column.texts[:100]))  # as under "up" or "in service"
+    if has_status and not by_name:
+        return False
+    column = column if failed.all() else column.where(failed.tolist())
+    entries = [text for text, _ in Counter(column.texts).most_common(_MOST_REMARKS)]
+    if not (seen := set(map(status.status_word, entries))):
+        return False
+    counted = "every row counts as a failure" if failed.all() else "the fit does not use a status"
+    suspicion = f'{counted}; if "{column.name}" marks units still running'
+    kinds = Column(column.name, range(len(entries)), entries)
+    flags = status.failures(kinds, not censoring, "after" in keys, unknown := BadRows())
+    if not unknown:
+        if flags.all() or (not by_name and len(seen) == 1 and len(min(seen)) <= 2):
+            return False
+        sure = flags.any() and (by_name or not status.has_yes_or_no(kinds)) and not re.search(named.WORK, name)
+        return _Advice(suspicion, f'set {"censored" if censoring else "failed"} = "{column.name}"') if sure else True
+    if has_status:
+        return False
+    if by_name and seen in _CODES and not re.search(named.WORK, name):
+        return _Advice(suspicion, f'set failed = "{column.name}" and failed_values = [...]')
+    if by_name:
+        suspect = 1 < len(seen) <= _MOST_STATES or not seen.isdisjoint(status.BETWEEN)
+    else:
+        codes = seen in _CODES and len(seen) < len(column.texts) and not re.search(named.LABEL, name)
+        suspect = codes or ("" in seen and len(seen) > 1 and bool(re.search(named.CAUSE, name)))
+        few = 1 < len(seen) <= _MOST_STATES and not re.search(named.REMARK, name)
+        suspect = suspect or (few and not seen.isdisjoint(status.FAILED))
+    suspect = suspect or (len(seen) > 1 and "am" not in seen and not seen.isdisjoint(status.PLANNED))
+    return suspect or any(len(word) > 2 for word in seen & status.RUNNING)
 
 
-def _is_entry(column: Column, name: str, values: Floats, data: LifeData, dated: bool, by_values: bool) -> bool:
+def _is_entry(column: Column, name: str, values: Floats, ages: Floats, dated: bool, by_values: bool) -> bool:
     given = ~np.isnan(values)
-    if re.search(_ENTRY, name) and not re.search(r"\b(id|no|nr|number)\b", name):
+    if re.search(named.ENTRY, name) and not re.search(r"\b(id|no|nr|number)\b", name):
         dates = dated and any(map(is_timestamp, column.texts[:100]))
         return dates or bool((values[given] > 0).any() and not _is_row_number(values))
-    ages = np.where(data.by < math.inf, data.by, data.after)
     later = given & (values > 0)
     if not by_values or later.sum() < 3 or (values[given] > ages[given]).any() or _is_row_number(values):
         return False
@@ -200,10 +264,18 @@ def _is_entry(column: Column, name: str, values: Floats, data: LifeData, dated: 
     return bool(np.median(shares) >= _LEAST_ENTRY_SHARE and shares.min() < 1 and not same_time_in_another_unit)
 
 
-def unused_clocks(columns: Collection[Column], key: str, dates: Column) -> Iterator[Doubt]:
-    """Times of day that stand in a column of their own, next to the `dates` that `key` names."""
-    for column in columns:
-        texts = list(filter(None, column.texts[:100]))
-        if texts and all(re.fullmatch(r"(?i)([01]?\d|2[0-4]):\d\d(:\d\d)?( ?[ap]m)?", text) for text in texts):
-            suspicion = f'"{dates.name}" counts as midnight; if "{column.name}" is its time of day'
-            yield Doubt(column.name, suspicion, f'set {key} = ["{dates.name}", "{column.name}"]')
+def _clock_advice(log: Log, column: Column) -> _Advice | None:
+    """For times of day that stand in a column of their own, next to the dates that a key names."""
+    texts = list(filter(None, column.texts[:100]))
+    if not texts or not all(
+        re.fullmatch(r"(?i)([01]?\d|2[0-4]):\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?", text) for text in texts
+    ):
+        return None
+    for key in ("start", "end", "at"):
+        if len(log.names.get(key, ())) == 1:
+            place = log.sheet.header.position(log.names[key][0])
+            dates, *beside = log.sheet.columns[place : place + 2]
+            if column in beside and not any(":" in MIDNIGHT.sub("", text) for text in dates.texts[:100]):
+                suspicion = f'"{dates.name}" counts as midnight; if "{column.name}" is its time of day'
+                return _Advice(suspicion, f'set {key} = ["{dates.name}", "{column.name}"]')
+    return None

@@ -10,18 +10,17 @@ from typing import Any
 
 from standfast._arguments import suggestion
 from standfast._extras import require
+from standfast._files.cells import Typed, unwrapped
 from standfast._files.sheet import (
     MAX_CELLS,
     MAX_LINES,
     MAX_TITLE_LINES,
     Header,
     Sheet,
-    Typed,
     likeliest_header,
     lone_header,
     plain,
     sheet_of,
-    unwrapped,
 )
 from standfast._files.text import MAX_BYTES
 
@@ -46,7 +45,7 @@ def read_workbook(content: bytes, wanted: Sequence[str], name: str | None, path:
     below = rows[header.line :]
     # Unlike in a CSV file, a cell beyond the header cannot have come from a split number.
     header.names.extend([""] * (max(map(len, below), default=0) - len(header.names)))
-    return sheet_of(header, range(header.line + 1, len(rows) + 1), below, "")
+    return sheet_of(header, range(header.line + 1, len(rows) + 1), below)
 
 
 @contextmanager

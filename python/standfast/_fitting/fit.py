@@ -17,7 +17,7 @@ from standfast._fitting.life_data import LifeData
 from standfast._fitting.likelihood import Likelihood, likelihood_of, maximum
 from standfast._fitting.positions import plotting_positions
 from standfast._fitting.regions import AroundPeak, Region, WithoutFailure, bounds, checked_level
-from standfast._laws import Empirical, Erlang, Law
+from standfast._laws import Empirical, Erlang, Exponential, Law
 from standfast._mistakes import check_keys
 
 if TYPE_CHECKING:
@@ -118,7 +118,9 @@ def fit(family: type[Law], data: LifeData | ArrayLike, *, level: float = 0.9, **
     kind = FAMILIES[_checked_family("family", family, list(FAMILIES))]
     names = [kind.shape_name] if kind.shape_name else []
     check_keys(known, [*names, "loc"], names * (family is Erlang), "known parameter")
-    data = _with_loc(data if isinstance(data, LifeData) else LifeData(data), known)
+    data = data if isinstance(data, LifeData) else LifeData(data)
+    _check_pooled(family, data, known)
+    data = _with_loc(data, known)
     shape = known.get(kind.shape_name or "")
     if not data.failures + data.censored:
         raise ValueError("the data have no units to fit")
@@ -156,6 +158,7 @@ def fit_law(kind: type[Law], times: ArrayLike, failed: ArrayLike | None = None, 
 
 def empirical_law(data: LifeData, **known: float) -> Law:
     check_keys(known, ["loc"], noun="known parameter")
+    _check_pooled(Empirical, data, known)
     data, fix = _with_loc(data, known), "; fit a Weibull or a LogNormal"
     counted = data.count > 0
     data._refuse(counted & (data.by == math.inf), f"Empirical cannot use the {data.censored} censored rows{fix}")
@@ -184,6 +187,12 @@ def _checked_family(name: str, family: type[Law], families: list[type[Law]]) -> 
     if family not in families:
         raise ValueError(f"only {names} can be fitted to data, got {family.__name__}")
     return family
+
+
+def _check_pooled(family: type[Law], data: LifeData, known: dict[str, float]) -> None:
+    if data._pooled and (family is not Exponential or data.loc or known.get("loc")):
+        got = "one with a loc" if family is Exponential else family.__name__
+        raise ValueError(f"numbers of failures in running times fit only an Exponential law, not {got}")
 
 
 def _with_loc(data: LifeData, known: dict[str, float]) -> LifeData:

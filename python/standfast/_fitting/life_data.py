@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,17 @@ from numpy.typing import ArrayLike, NDArray
 from standfast._arguments import Floats, real, reals
 
 MAX_COUNT = 1e12
+
+
+class RowError(ValueError):
+    """It names the first bad row. A reader that is to list or skip them all finds them in `rows`."""
+
+    rows: NDArray[np.bool_]
+    cause: Callable[[int], str]
+    """For the row of an index."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return ValueError, self.args
 
 
 class LifeData:
@@ -50,6 +61,9 @@ class LifeData:
     >>> LifeData(after=[0, 500, 1000], by=[500, 1000, None], count=[2, 5, 20])
     <LifeData: 7 failures and 20 censored>
     """
+
+    _pooled = False
+    """Whether only the numbers of failures in running times are known, and the rows are their mean lives."""
 
     def __init__(
         self,
@@ -105,12 +119,22 @@ class LifeData:
         """The same rows with another `loc`."""
         return LifeData(after=self.after, by=self.by, count=self.count, entry=self.entry, loc=loc, _lines=self._lines)
 
+    def _as_pooled(self) -> LifeData:
+        self._pooled = True
+        return self
+
     def _refuse(self, bad: NDArray[np.bool_], cause: str, *columns: Floats) -> None:
         """Raises for the first bad row, whose values in `columns` fill the gaps in `cause`."""
         if bad.any():
             row = int(bad.argmax())
             place = f"index {row}" if self._lines is None else f"line {self._lines[row]}"
-            raise ValueError(f"{place}: {cause.format(*(column[row] for column in columns))}")
+
+            def cause_at(row: int) -> str:
+                return cause.format(*(column[row] for column in columns))
+
+            error = RowError(f"{place}: {cause_at(row)}")
+            error.rows, error.cause = bad, cause_at
+            raise error
 
     def _ages(self, name: str, ages: Floats) -> Floats:
         self._refuse(~((ages >= 0) & (ages < math.inf)), f"{name} must be finite and at least 0, got {{:g}}", ages)
