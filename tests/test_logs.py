@@ -4,8 +4,11 @@ import csv
 import datetime as dt
 import io
 import json
+import locale
 import math
 import re
+import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -107,6 +110,27 @@ PERIOD = {"start": "down", "end": "up"}
 )
 def test_timestamps_as_systems_export_them(start, end, read):
     assert read(joined([["down", "up"], [start, end]]), **PERIOD) == [(14.5, 14.5)]
+
+
+@pytest.fixture
+def german_locale(tmp_path, monkeypatch):
+    """It is compiled for the test if the system has only its source."""
+    if shutil.which("localedef"):
+        subprocess.run(["localedef", "-i", "de_DE", "-f", "UTF-8", tmp_path / "de_DE.UTF-8"], capture_output=True)
+        monkeypatch.setenv("LOCPATH", str(tmp_path))
+    before = locale.setlocale(locale.LC_TIME)
+    try:
+        locale.setlocale(locale.LC_TIME, "de_DE.UTF-8")
+    except locale.Error:
+        pytest.skip("needs a German locale")
+    yield
+    monkeypatch.undo()
+    locale.setlocale(locale.LC_TIME, before)
+
+
+def test_english_month_names_under_another_locale(german_locale, read):
+    assert f"{dt.date(2031, 10, 1):%b}" == "Okt"
+    assert read("on\n30 May 2031\n01-OCT-31\nDecember 1st 2031\n", at="on", time_unit="days") == [(124, 124), (61, 61)]
 
 
 def test_the_order_of_day_and_month_is_that_of_the_whole_log(read):

@@ -124,6 +124,8 @@ def _why_no_number(text: str, decimal: str | None) -> str:
         return "has another decimal mark than the other numbers; use one throughout"
     if text.startswith("="):
         return Uncalculated.cause
+    if isinstance(text, Typed) and re.match(r"\d{4}-", text):
+        return "is not a number; format the cell as one, or name columns of dates with at, or with start and end"
     if re.match(r"\d+([-/.])\w+\1\d\d", text):
         return "is not a number; name columns of dates with at, or with start and end"
     if re.fullmatch(r"[<>≤≥]=?\s*[\d.,]+|[\d.,]+\s*[+*]", text):

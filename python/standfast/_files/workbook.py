@@ -1,6 +1,5 @@
 """The table in a sheet of an .xlsx workbook. A row's number is its line."""
 
-import datetime
 import io
 import re
 import warnings
@@ -10,7 +9,7 @@ from typing import Any
 
 from standfast._arguments import suggestion
 from standfast._extras import require
-from standfast._files.cells import Typed, unwrapped
+from standfast._files.cells import Uncalculated, unwrapped
 from standfast._files.sheet import (
     MAX_CELLS,
     MAX_LINES,
@@ -22,7 +21,10 @@ from standfast._files.sheet import (
     plain,
     sheet_of,
 )
-from standfast._files.text import MAX_BYTES
+from standfast._files.workbook_archive import Archive, damage_named
+from standfast._files.workbook_cells import cell_text
+
+_Rows = list[list[str]]
 
 
 def is_workbook(content: bytes) -> bool:
@@ -31,21 +33,51 @@ def is_workbook(content: bytes) -> bool:
 
 def read_workbook(content: bytes, wanted: Sequence[str], name: str | None, path: object) -> Sheet:
     """The header is the row with the `wanted` names; without any, the sheet must have one column."""
-    _check_archive(content)
+    archive = Archive(content)
     with _library_quiet():
-        name = _chosen_sheet(content, name)
-        rows = _texts(content, name)
-    top = [
-        Header(line, list(map(unwrapped, row))) for line, row in enumerate(rows[: MAX_TITLE_LINES + 2], start=1) if row
-    ]
+        sheet = _chosen_sheet(_open(archive, results=False), name)
+        rows = _texts(archive, sheet)
+    merged = _areas(archive.merged_ranges(sheet._worksheet_path), rows)
+    # A name that is merged downwards heads its column in each of those rows. One that is merged across names only one.
+    top_rows = [row.copy() for row in rows[: MAX_TITLE_LINES + 2]]
+    for lines, places in merged:
+        _fill(top_rows, range(lines.start, min(lines.stop, len(top_rows))), places[:1])
+    top = [Header(line, list(map(unwrapped, row))) for line, row in enumerate(top_rows, start=1)]
     top = [row for row in top if any(row.names)]
     header = likeliest_header(top, wanted) if wanted else lone_header(top, path)
     for column in wanted:
         header.position(column)
-    below = rows[header.line :]
+    first = max([header.line, *(lines.stop for lines, _ in merged if header.line - 1 in lines)])
+    for lines, places in merged:
+        if lines.start >= first:
+            _fill(rows, lines, places)
     # Unlike in a CSV file, a cell beyond the header cannot have come from a split number.
-    header.names.extend([""] * (max(map(len, below), default=0) - len(header.names)))
-    return sheet_of(header, range(header.line + 1, len(rows) + 1), below)
+    header.names.extend([""] * (max(map(len, rows[first:]), default=0) - len(header.names)))
+    return sheet_of(header, range(first + 1, len(rows) + 1), rows[first:])
+
+
+def _areas(references: Sequence[str], rows: _Rows) -> list[tuple[range, range]]:
+    """The indices of the rows and columns of ranges such as B2:B4, as far as the table goes."""
+    if not references:
+        return []
+    boundaries = require("openpyxl.utils.cell", "reading a workbook").range_boundaries
+    height, width = len(rows), max(map(len, rows), default=0)
+    with damage_named():
+        areas = [
+            (range((top or 1) - 1, min(bottom or height, height)), range((left or 1) - 1, min(right or width, width)))
+            for left, top, right, bottom in map(boundaries, references)
+        ]
+    if sum(len(lines) * len(places) for lines, places in areas) > MAX_CELLS:
+        raise ValueError(f"the sheet is over the limit of {MAX_CELLS:,} cells")
+    return [(lines, places) for lines, places in areas if lines and places]
+
+
+def _fill(rows: _Rows, lines: range, places: range) -> None:
+    """Each cell of a merged range has its value. A row with nothing of its own is part of the record above it."""
+    value = rows[lines.start][places.start] if lines and places.start < len(rows[lines.start]) else ""
+    for row in filter(any, rows[lines.start : lines.stop]) if value else ():
+        row.extend([""] * (places.stop - len(row)))
+        row[places.start : places.stop] = [value] * len(places)
 
 
 @contextmanager
@@ -64,41 +96,22 @@ def _library_quiet() -> Iterator[None]:
             filters.remove(rule)
 
 
-def _check_archive(content: bytes) -> None:
-    """No member unpacks to more than it declares, since zipfile stops reading there."""
-    import zipfile
-
-    try:
-        members = zipfile.ZipFile(io.BytesIO(content)).infolist()
-    except (zipfile.BadZipFile, NotImplementedError, UnicodeError):
-        members = []
-    if not any(member.filename.startswith("xl/") and member.filename.endswith(".xml") for member in members):
-        raise ValueError("this is an archive, but no whole .xlsx workbook; save the sheet as CSV or .xlsx")
-    if sum(member.file_size for member in members) > MAX_BYTES:
-        raise ValueError(f"unpacked, the workbook is over the limit of {MAX_BYTES // 10**6} MB; save the sheet as CSV")
-
-
-def _unreadable(error: Exception) -> ValueError:
-    return ValueError(f"the workbook is damaged ({error!r:.80}); open it and save the sheet as CSV or .xlsx")
-
-
-def _open(content: bytes, results: bool) -> Any:
+def _open(archive: Archive, results: bool) -> Any:
     """With formulas as their stored `results`, or as text."""
     openpyxl = require("openpyxl", "reading a workbook")
-    try:
-        return openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=results, keep_links=False)
-    except Exception as error:  # the library passes on whatever its parsers raise
-        raise _unreadable(error) from None
+    with damage_named():
+        book = openpyxl.load_workbook(io.BytesIO(archive.content), read_only=True, data_only=results, keep_links=False)
+    # Numbers are to stay as they are stored. As dates, 59.5 and 60.5 days would both be noon on 28 February 1900.
+    book._date_formats = set()
+    return book
 
 
 def _rows(sheet: Any) -> Iterator[tuple[Any, ...]]:
     sheet.reset_dimensions()  # some programs declare too few rows
     rows, lines, cells = sheet.iter_rows(), 0, 0
     while True:
-        try:
+        with damage_named():
             row = next(rows, None)
-        except Exception as error:
-            raise _unreadable(error) from None
         if row is None:
             return
         lines, cells = lines + 1, cells + len(row)
@@ -107,15 +120,15 @@ def _rows(sheet: Any) -> Iterator[tuple[Any, ...]]:
         yield row
 
 
-def _chosen_sheet(content: bytes, name: str | None) -> str:
-    sheets = _open(content, results=False).worksheets
+def _chosen_sheet(book: Any, name: str | None) -> Any:
+    sheets = book.worksheets
     if name is None and len(sheets) > 1:
         visible = (sheet for sheet in sheets if sheet.sheet_state == "visible")
         sheets = [sheet for sheet in visible if any(cell.value is not None for row in _rows(sheet) for cell in row)]
     titles: list[str] = [sheet.title for sheet in sheets]
     matches = [title for title in titles if name is None or plain(title) == plain(name)]
     if len(matches) == 1 or name in titles:
-        return name if name in titles else matches[0]
+        return book[name if name in titles else matches[0]]
     if not titles:
         raise ValueError("the file is empty")
     listed = f"; the sheets are {', '.join(map(repr, titles)):.200}"
@@ -124,31 +137,44 @@ def _chosen_sheet(content: bytes, name: str | None) -> str:
     raise ValueError(f"no sheet is named {name!r:.60}{suggestion(name[:60], titles) or listed}")
 
 
-def _texts(content: bytes, name: str) -> list[list[str]]:
-    """A formula whose result was never stored stays as text, so that it cannot pass for an empty cell."""
-    rows, formulas = [], {}
-    for line, row in enumerate(_rows(_open(content, results=False)[name])):
-        rows.append([_text(cell.value) for cell in row])
-        if places := [place for place, cell in enumerate(row) if cell.data_type == "f"]:
-            formulas[line] = places
-    for line, row in enumerate(_rows(_open(content, results=True)[name]) if formulas else ()):
-        for place in formulas.get(line, ()):
-            if row[place].value is not None or row[place].data_type != "n":
-                rows[line][place] = _text(row[place].value)
+def _texts(archive: Archive, sheet: Any) -> _Rows:
+    rows, epoch = [], sheet.parent.epoch
+    formulas: dict[tuple[int, int], str] = {}
+    arrays = []
+    for line, row in enumerate(_rows(sheet)):
+        with damage_named():
+            rows.append([cell_text(cell, epoch) for cell in row])
+        for place, cell in enumerate(row):
+            if cell.data_type == "f" and isinstance(cell.value, str):
+                formulas[line, place] = cell.value
+            elif cell.data_type == "f":
+                arrays.append(cell.value.ref or cell.coordinate)
+    for lines, places in _areas(arrays, rows):
+        formulas |= {(line, place): "{=...}" for line in lines for place in places if place < len(rows[line])}
+    if formulas:
+        _put_results(rows, formulas, _open(archive, results=True)[sheet.title], archive.awaits_calculation())
     for texts in rows:
         while texts and not texts[-1]:
             texts.pop()
     return rows
 
 
-def _text(value: object) -> str:
-    if value is None or isinstance(value, str | bool):
-        return "" if value is None else str(value).replace("\0", "")
-    if isinstance(value, datetime.datetime) and value.year <= 1900:  # a duration of a day or more, shown as h:mm
-        value = datetime.timedelta(days=require("openpyxl.utils.datetime", "reading a workbook").to_excel(value))
-    if isinstance(value, datetime.timedelta):
-        minutes, seconds = divmod(round(abs(value.total_seconds()), 3), 60)
-        return f"{'-' * (value.days < 0)}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
-    if isinstance(value, datetime.datetime) and value.time() == datetime.time():
-        value = value.date()
-    return Typed(value) if isinstance(value, int | float | datetime.date | datetime.time) else "=(an array formula)"
+def _put_results(rows: _Rows, formulas: dict[tuple[int, int], str], sheet: Any, awaited: bool) -> None:
+    """A formula that was never calculated has no result, or 0 if its writer has `awaited` the calculation.
+
+    A column in which some formula has another result was calculated, so its zeros are true.
+    """
+    calculated = set()
+    for line, row in enumerate(_rows(sheet)):
+        for place, cell in enumerate(row):
+            if (line, place) in formulas:
+                missing = cell.value is None and cell.data_type == "n"
+                with damage_named():
+                    rows[line][place] = (
+                        Uncalculated(formulas[line, place]) if missing else cell_text(cell, sheet.parent.epoch)
+                    )
+                if cell.value:
+                    calculated.add(place)
+    for (line, place), formula in formulas.items() if awaited else ():
+        if place not in calculated:
+            rows[line][place] = Uncalculated(formula)
