@@ -1,5 +1,6 @@
 """Fits against their likelihood equations, SciPy and surpyval. All data here is synthetic."""
 
+import itertools
 import math
 import pickle
 import warnings
@@ -249,6 +250,39 @@ def test_a_probability_plot_has_mean_ranks_and_a_straight_law():
     np.testing.assert_allclose(fitted.law.cdf(line.get_xdata()), line.get_ydata())
     slopes = np.divide(*np.diff(ax.transData.transform(line.get_xydata()), axis=0).T)
     np.testing.assert_allclose(slopes, slopes[0], rtol=1e-6)
+
+
+def band_at(ax, age):
+    """Its lower and upper edge."""
+    x, y = ax.collections[0].get_paths()[0].vertices.T
+    at_age = y[x == age]
+    return at_age.min(), at_age.max()
+
+
+def test_a_probability_plot_names_the_parameters_and_has_their_band():
+    times = np.array([1200, 3100, 4300, 5200, 6600, 9400])
+    fitted = sf.fit(sf.Weibull, times, level=0.8)
+    ax = fitted.plot()
+    shape, _, scale = stats.weibull_min.fit(times, floc=0)
+    legend = ["data", f"Weibull: shape {shape:.3g}, scale {round(scale, -1):,.0f}", "80% confidence"]
+    assert [text.get_text() for text in ax.get_legend().get_texts()] == legend
+    shapes, scales = np.meshgrid(np.geomspace(0.5, 6, 500), np.geomspace(2000, 15000, 500))
+    likelihood = stats.weibull_min.logpdf(times[:, None, None], shapes, scale=scales).sum(axis=0)
+    likely = likelihood >= likelihood.max() - stats.chi2.ppf(0.8, 1) / 2
+    for age in ax.lines[1].get_xdata()[[10, 50, 90]]:
+        shares = stats.weibull_min.cdf(age, shapes[likely], scale=scales[likely])
+        assert band_at(ax, age) == pytest.approx((shares.min(), shares.max()), rel=0.02)
+
+
+@pytest.mark.parametrize("ends", [(3, 5), (9e4, 1.2e5), (700, 9000), (1, 1e6), (1e7, 1e9), (1e-9, 1e9)])
+def test_the_times_of_a_probability_plot_are_readable(ends):
+    ax = sf.fit(sf.Weibull, np.geomspace(*ends, 9)).plot()
+    ax.figure.set_size_inches(4.8, 3.7)
+    ax.figure.draw_without_rendering()
+    boxes = [label.get_window_extent() for label in ax.get_xticklabels()]
+    assert len(boxes) >= 3
+    assert all(left.x1 + 3 < right.x0 for left, right in itertools.pairwise(boxes))
+    assert not any("e" in label.get_text() for label in [*ax.get_xticklabels(), *ax.get_yticklabels()])
 
 
 def test_the_points_of_censored_data_are_the_nonparametric_estimate():

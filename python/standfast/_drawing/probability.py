@@ -1,7 +1,7 @@
 """A probability plot: data against a law, on axes that make the law a straight line."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -19,18 +19,26 @@ _TICK_ROOM = 0.06
 """As a share of the axis."""
 
 
+class Paper(NamedTuple):
+    """The axes on which a law is straight. Its functions take and give ages that are measured from `loc`."""
+
+    cdf: Callable[[Any], Any]
+    ppf: Callable[[Any], Any]
+    logarithmic: bool
+    loc: float
+
+
 def plot_probability(
     ages: Floats,
     shares: Floats,
-    law: tuple[Callable[[Any], Any], Callable[[Any], Any]],
-    name: str,
-    loc: float,
-    logarithmic: bool,
+    paper: Paper,
+    band: Callable[[Floats], tuple[Floats, Floats]],
+    labels: tuple[str, str],
     ax: "Axes | None",
     style: dict[str, Any],
 ) -> "Axes":
-    """`law` is the cdf and its inverse. It and `ages` are measured from `loc`."""
-    cdf, ppf = law
+    """`band` gives the least and greatest probabilities at ages. The `labels` are those of the law and the band."""
+    cdf, ppf, logarithmic, loc = paper
     shown = (shares > 0) & ((ages > 0) | (not logarithmic))
     ages, shares = ages[shown], shares[shown]
     if ages.size > _MOST_POINTS:  # all of both tails, where a misfit shows
@@ -52,8 +60,11 @@ def plot_probability(
     low, high = np.sort(heights)[[0, -1]] if heights.size > 2 else height([0.01, 0.99])
     line = share_at(np.linspace(low - _MARGIN * (high - low), high + _MARGIN * (high - low), 100))
     line = np.clip(line, 1e-300, 1 - 1e-16)
-    ax.plot(ages, shares, **styled({"linestyle": "none", "marker": "o", "markersize": 4, "label": "data"}, style))
-    ax.plot(ppf(line), line, label=name)
+    points = {"linestyle": "none", "marker": "o", "markersize": 4, "label": "data" if ages.size else None}
+    (dots,) = ax.plot(ages, shares, **styled(points, style))
+    ax.plot(line_ages := ppf(line), line, color=dots.get_color(), linewidth=1.2, label=labels[0])
+    ends = np.clip(band(line_ages), 1e-300, 1 - 1e-16)
+    ax.fill_between(line_ages, *ends, color=dots.get_color(), alpha=0.15, linewidth=0, label=labels[1])
     if first:
         if logarithmic and is_plain(ax.xaxis):
             from standfast._drawing.ticks import use_log_ages
@@ -68,8 +79,11 @@ def plot_probability(
         for tick in _TICKS:
             if line[0] <= tick <= line[-1] and all(abs(height(ticks) - height(tick)) > _TICK_ROOM * (high - low)):
                 ticks.append(tick)
-        ax.set_yticks(sorted(ticks), [f"{100 * tick:g}%" for tick in sorted(ticks)])
+        ax.set_yticks(
+            sorted(ticks), [f"{np.format_float_positional(100 * tick, 10, trim='-')}%" for tick in sorted(ticks)]
+        )
         ax.set(ylim=(line[0], line[-1]), xlabel=f"time − {loc:g}" if loc else "time", ylabel="cumulative probability")
+        ax.margins(x=0)
         ax.grid(alpha=0.3)
-    ax.legend()
+    ax.legend(loc="upper left", fontsize="small")
     return ax

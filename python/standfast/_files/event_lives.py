@@ -8,6 +8,7 @@ from standfast._files.bad_rows import Flags, lines_in_words
 from standfast._files.histories import Events, Gaps, gaps_between, latest_starts, steps
 from standfast._files.log_table import Log
 from standfast._files.row_lives import check_as_of, check_periods, life_data
+from standfast._files.trend_note import note_trend
 from standfast._fitting.life_data import LifeData
 
 
@@ -29,7 +30,9 @@ def lives_of_events(log: Log) -> tuple[LifeData, Flags]:
         cause = "every gap may span a bad row" if log.bad else f"no asset has a gap between two rows; {fix}"
         raise ValueError(f"{log.bad.listing()}. So {cause}" if log.bad else cause)
     arrays = {"time": gaps.lengths[kept] / unit, "failed": gaps.failed[kept]}
-    return life_data(log, arrays, gaps.lines[kept]), events.failed
+    data = life_data(log, arrays, gaps.lines[kept])
+    note_trend(log, key, gaps.assets[kept & gaps.failed], gaps.lengths[kept & gaps.failed])
+    return data, events.failed
 
 
 def _events(log: Log, key: str) -> tuple[Events, float, float]:

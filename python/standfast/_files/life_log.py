@@ -24,6 +24,7 @@ from standfast._files.odd_rows import totals
 from standfast._files.row_lives import lives_of_rows, read_rows
 from standfast._files.sheet import Sheet, plain
 from standfast._files.text import FilePath, read_bytes
+from standfast._files.trend_note import note_trend
 from standfast._files.unused_columns import note_unused_columns
 from standfast._files.workbook import is_workbook, read_workbook
 from standfast._fitting.life_data import LifeData
@@ -192,14 +193,19 @@ def _lives(log: Log) -> LifeData:
         data, failed = lives_of_events(log)
         note_unused_columns(log, {"failed": failed})
         return data
+    successive = "time" in log.names and {"count", "failures", "found", "entry"}.isdisjoint(log.names)
+    assets = log.assets() if successive else None
     rows = read_rows(log)
     data = lives_of_rows(log, rows)
+    good = ~log.bad.among(log.lines)
     if "time" in log.names:
-        good = ~log.bad.among(log.lines)
         log.notes += totals(log.sheet.columns[0].where(good.tolist()), rows["time"][good])
-        note_meter_readings(log, rows["time"])
+    if assets is not None:
+        if not note_meter_readings(log, rows["time"]) and "asset" in log.names:
+            failed = good & rows.get("failed", True)
+            note_trend(log, "time", assets[failed], rows["time"][failed])
     elif "asset" in log.names:
         fix = "; for the up times between an asset's outages, set between = true" * ("start" in log.names)
-        log.notes.append(f"asset has no effect, since each row is a time of its own{fix}")
+        log.notes.append(f"asset has no effect, since each row stands by itself{fix}")
     note_unused_columns(log, rows)
     return data

@@ -21,8 +21,6 @@ _NO_ASSET = "|".join((named.GROUP, named.QUANTITY, named.STATUS, named.CAUSE, na
 
 def note_meter_readings(log: Log, times: Floats) -> bool:
     """Whether `times`, which has a value for each row, looks like readings."""
-    if not {"count", "failures", "found", "entry"}.isdisjoint(log.names):
-        return False
     title, good = log.name("time"), ~log.bad.among(log.lines)
     metered = bool(re.search(named.METER, " ".join(words(title))))
     note = f'if they are readings of a meter, set meter = "{title}" in place of time'

@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from standfast._arguments import choice
-from standfast._drawing.probability import plot_probability
+from standfast._arguments import Floats, choice
+from standfast._drawing.probability import Paper, plot_probability
 from standfast._fitting.extremes import Values
 from standfast._fitting.families import FAMILIES
 from standfast._fitting.life_data import LifeData
 from standfast._fitting.likelihood import Likelihood, likelihood_of, maximum
 from standfast._fitting.positions import plotting_positions
-from standfast._fitting.regions import AroundPeak, Region, WithoutFailure, bounds, checked_level
+from standfast._fitting.regions import AroundPeak, Region, WithoutFailure, bounds, checked_level, edge_laws
 from standfast._laws import Empirical, Erlang, Exponential, Law
 from standfast._mistakes import check_keys
 
@@ -28,6 +28,8 @@ CLEARLY_BETTER = 6
 
 _INTERVAL_TOLERANCE = 1e-9
 _MAX_EMPIRICAL = 10_000_000
+_PLOTTED = ("shape", "stages", "scale", "median", "sigma", "mean", "std", "rate")
+"""A plot names the first of these that its family has."""
 
 
 class Fit:
@@ -65,24 +67,36 @@ class Fit:
         choice("parameter", parameter, dict.fromkeys([*self._likelihood.family.parameters, "mean"]))
 
         def value(laws: list[Law]) -> Values:
-            found = laws[0]._parameters.get(parameter, getattr(laws[0], parameter))
-            return Values(*np.full((3, 1), found() if callable(found) else found, float))
+            return Values(*np.full((3, 1), _parameter(laws[0], parameter)))
 
         least, greatest = bounds(value, [self._region(checked_level("level", level))], _INTERVAL_TOLERANCE)
         endless = self._peak is None and parameter == "mu"  # a logarithm grows too slowly to be seen as endless
         return float(least.value[0]), math.inf if endless else float(greatest.value[0])
 
     def plot(self, ax: Axes | None = None, **style: Any) -> Axes:
-        """A probability plot, on axes that make the law a straight line. `style` goes to the points."""
+        """A probability plot, on axes that make the law a straight line. `style` goes to the points.
+
+        At each time, the band is the likelihood-ratio confidence interval of the probability, at the fit's `level`.
+        """
         if not self.data.failures:
             raise ValueError("a probability plot needs at least one failure")
-        rows, law = self._likelihood.rows, self.law.__replace__(loc=0)
-        ages, shares = plotting_positions(rows)
+        rows, law, family = self._likelihood.rows, self.law.__replace__(loc=0), self._likelihood.family
+        ages, shares = np.empty((2, 0)) if self.data._pooled else plotting_positions(rows)
         first = rows.entry.min()  # the data say nothing of earlier failures
         shares = law.cdf(first) + law.sf(first) * shares
-        logarithmic = self._likelihood.family.logarithmic or self._likelihood.family.shape_name is None
-        name = type(law).__name__
-        return plot_probability(ages, shares, (law.cdf, law.ppf), name, self.law.loc, logarithmic, ax, style)
+        edge = [other.__replace__(loc=0) for other in edge_laws(self._region(self._level))]
+
+        def band(ages: Floats) -> tuple[Floats, Floats]:
+            shares = np.array([other.cdf(ages) for other in edge])
+            return shares.min(axis=0), shares.max(axis=0)
+
+        paper = Paper(law.cdf, law.ppf, family.logarithmic or family.shape_name is None, self.law.loc)
+        shown = [name for name in _PLOTTED if name in (family.shape_name, *family.parameters)][
+            : 1 + bool(family.shape_name)
+        ]
+        values = ", ".join(f"{name} {float(f'{_parameter(law, name):.3g}'):,.12g}" for name in shown)
+        labels = f"{type(law).__name__}: {values}", f"{100 * self._level:g}% confidence"
+        return plot_probability(ages, shares, paper, band, labels, ax, style)
 
     def _region(self, level: float) -> Region:
         if self._peak is None:
@@ -99,8 +113,8 @@ def fit(family: type[Law], data: LifeData | ArrayLike, *, level: float = 0.9, **
     data : LifeData or array_like
         An array is taken as exact times of failure.
     level : float, optional
-        Only for data without a failure. The law is then the one under which they have the chance ``1 - level``, which
-        needs `Exponential` or a known `shape` or `sigma`.
+        That of the band in the plot. If the data have no failure, the law is the one under which they have the chance
+        ``1 - level``, which needs `Exponential` or a known `shape` or `sigma`.
     **known
         The `shape`, `sigma` or `std`, if only the scale is to be fitted, and any `loc`. `Erlang` needs its `stages`.
 
@@ -178,6 +192,11 @@ def better_fit(given: Fit) -> Fit | None:
                 rivals.append(fit(family, given.data))
     best = min(rivals, key=lambda rival: rival.aic, default=given)
     return best if best.aic <= given.aic - CLEARLY_BETTER else None
+
+
+def _parameter(law: Law, name: str) -> float:
+    found = law._parameters.get(name, getattr(law, name))
+    return float(found() if callable(found) else found)
 
 
 def _checked_family(name: str, family: type[Law], families: list[type[Law]]) -> type[Law]:

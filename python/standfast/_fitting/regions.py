@@ -23,6 +23,8 @@ _ROOT_RTOL = 1e-10
 _BISECTIONS = 40
 _ELLIPTIC = 0.2
 """The share by which a region's radius may differ from that of its ellipse. Logs of some 20 failures are within it."""
+_EDGE_POINTS = 32
+"""So many points on an ellipse miss its extent in any direction by at most 0.5%."""
 
 # Without a failure, the most likely life is endless. A life stands for that if it is both this many times the bound's
 # and this many times less likely to have failed.
@@ -197,6 +199,13 @@ class WithoutFailure:
             if (reach := 2 * reach) > 1e12:
                 raise ValueError(_NO_BOUND)
         return np.array([optimize.brentq(excess, -reach, reach, xtol=1e-14, maxiter=300)])
+
+
+def edge_laws(region: Region) -> list[Law]:
+    """Laws all round the edge of a region, for a picture."""
+    angles = np.arange(_EDGE_POINTS) * 2 * math.pi / _EDGE_POINTS
+    points = np.column_stack([np.cos(angles), np.sin(angles)]) if region.dimensions == 2 else np.array([[-1.0], [1.0]])
+    return [region.law(u) for u in points]
 
 
 def bounds(
