@@ -54,6 +54,11 @@ def test_a_meter_that_falls_warns(read):
     read(log, **METER, ignore="reading")
 
 
+def test_a_subtotal_is_no_asset(read):
+    with pytest.warns(UserWarning, match="line 4: 'A Total' counts as an observation"):
+        read("pump,reading\nA,100\nA,900\nA Total,1000\n", **METER)
+
+
 def test_a_row_that_is_no_failure_renews_its_asset(read):
     with pytest.warns(UserWarning, match="line 3: the row is no failure, .* made the asset new"):
         lives = read("pump,reading,f\nA,0,0\nA,100,0\nA,300,0\nA,300,1\n", failed="f", **METER)
@@ -62,8 +67,10 @@ def test_a_row_that_is_no_failure_renews_its_asset(read):
 
 def test_assets_are_told_apart_as_people_would(read):
     assert read("pump,reading\nP 1,10\np 1 ,30\n1.1,5\n1.10,7\n", **METER) == failed(10, 20, 5, 7)
-    with pytest.warns(UserWarning, match="'P-01' and 'P1' count as two assets"):
-        read("pump,reading\nP-01,10\nP1,30\n", **METER)
+    assert read("pump,reading\n1.11,10\n11.1,30\n", **METER) == failed(10, 30)
+    for name in ("Pump-01", "Pu\tmp 1", "<b>Pump1</b>"):
+        with pytest.warns(UserWarning, match="and 'Pump1' count as two assets"):
+            read(f"pump,reading\n{name},10\nPump1,30\n", **METER)
 
 
 def test_lives_are_the_gaps_between_failures(read):
@@ -123,6 +130,13 @@ def test_where_chooses_rows_before_any_difference(read):
         read(WORK, **AT, where={"work": "Fault"})
     with pytest.warns(UserWarning, match='does not use "work" .* keep them with where'):
         read(WORK.replace("soon", "2031-01-02"), **AT)
+
+
+def test_entries_that_where_may_have_missed_warn(read):
+    log = "t,work\n1,Break down\n2,\n3,PM\n4,Breakdown\n"
+    with pytest.warns(UserWarning, match="rows with 'Break down', '' under \"work\" are left out"):
+        assert read(log, "t", where={"work": "Breakdown"}) == failed(4)
+    assert read(log, "t", where={"work": ["Breakdown", "Break down", ""]}) == failed(1, 2, 4)
 
 
 def test_rows_that_where_leaves_out_still_settle_the_order_of_day_and_month(read):

@@ -3,6 +3,7 @@
 import datetime
 import numbers
 import re
+from collections.abc import Sequence
 
 _SPACES = " \t\r\n\u00a0\u200b\u3000"
 _CARRIAGE_RETURN = "_x000D_"
@@ -69,8 +70,17 @@ def all_unwrapped(texts: list[str]) -> list[str]:
     return list(map(unwrapped, texts)) if wrapped or _CARRIAGE_RETURN in whole else texts
 
 
-def why_unreadable(text: str) -> str:
-    """Empty for a cell that has a value."""
-    if isinstance(text, Unreadable):
-        return text.cause
-    return Unreadable.cause if text.startswith(("#", "Err:")) and _ERROR_VALUE.fullmatch(text) else ""
+def unreadable(texts: Sequence[str]) -> dict[int, str]:
+    """The causes for the cells that have no value, by their indices."""
+    whole = "\0".join(["", *texts])
+    if (
+        "\0#" not in whole
+        and "\0Err:" not in whole
+        and not any(issubclass(kind, Unreadable) for kind in set(map(type, texts)))
+    ):
+        return {}
+    return {
+        row: text.cause if isinstance(text, Unreadable) else Unreadable.cause
+        for row, text in enumerate(texts)
+        if isinstance(text, Unreadable) or _ERROR_VALUE.fullmatch(text)
+    }

@@ -7,6 +7,7 @@ import numpy as np
 from standfast._files.bad_rows import Flags, lines_in_words
 from standfast._files.histories import Events, Gaps, gaps_between, latest_starts, steps
 from standfast._files.log_table import Log
+from standfast._files.odd_rows import totals
 from standfast._files.row_lives import check_as_of, check_periods, life_data
 from standfast._files.trend_note import note_trend
 from standfast._fitting.life_data import LifeData
@@ -22,6 +23,7 @@ def lives_of_events(log: Log) -> tuple[LifeData, Flags]:
     good = events.take(~bad)
     gaps = gaps_between(good, events.take(bad), 0 if key == "meter" else math.nan, until)
     if key == "meter":
+        log.notes += totals(log.sheet.columns[0].where((~bad).tolist()), good.starts)
         _check_meter_rises(log, good)
     kept = _lives_among(log, key, gaps)
     if not kept.any():

@@ -1,7 +1,6 @@
 """The wanted rows of a log, with its columns by their keys, as numbers, timestamps, statuses and assets."""
 
 import datetime
-import re
 from collections.abc import Collection, Mapping, Sequence
 from itertools import chain, compress
 from typing import NamedTuple
@@ -9,13 +8,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from standfast._arguments import Floats, suggestion
+from standfast._arguments import Floats
 from standfast._files import status
 from standfast._files.bad_rows import BadRows, Flags, lines_in_words, rows_in_words
-from standfast._files.cells import Typed, WholeDays, why_unreadable
+from standfast._files.cells import Typed, WholeDays, unreadable
+from standfast._files.chosen_rows import Condition
 from standfast._files.numbers import Notation, counts, durations
 from standfast._files.odd_rows import lonely_dates, summaries
-from standfast._files.sheet import Column, Sheet, plain, quoted
+from standfast._files.sheet import Column, Sheet, gist, plain, quoted
 from standfast._files.timestamps import MIDNIGHT, instants, log_date
 
 _EMPTY = frozenset({"", "-", "–", "—", "*", ".", "na", "nan", "nat", "null", "none", "\\n"})
@@ -66,8 +66,11 @@ class Log:
 
     def doubt(self, key: str, note: str) -> None:
         """A warning that the user can settle by listing the key's column in `ignore`."""
-        if plain(self.name(key)) not in self.settings.ignored:
-            self.notes.append(f'{note}; otherwise set ignore = ["{self.name(key)}"]')
+        self._doubt(self.name(key), note)
+
+    def _doubt(self, name: str, note: str) -> None:
+        if plain(name) not in self.settings.ignored:
+            self.notes.append(f'{note}; otherwise set ignore = ["{name}"]')
 
     def check_rows(self) -> None:
         """Raises for the bad rows, unless they are to be skipped and others remain."""
@@ -129,7 +132,7 @@ class Log:
         column = self._filled(self.column("asset"), "asset")
         spellings: dict[str, str] = {}
         for text in filter(None, dict.fromkeys(column.texts)):
-            other = spellings.setdefault(_bare(text), text)
+            other = spellings.setdefault(gist(text), text)
             if other != text and plain(other) != plain(text):
                 self.doubt("asset", f"{other!r:.60} and {text!r:.60} count as two assets; if not, spell them alike")
                 break
@@ -138,21 +141,21 @@ class Log:
     def _wanted_rows(self) -> Flags:
         """Those that `where` keeps, or of which it cannot be told; without summaries."""
         sheet, lines = self._whole, self._whole.columns[0].lines
-        wanted, spellings = np.ones(len(lines), bool), {}
-        for name, entries in self.settings.where.items():
-            column, kept = sheet.column(name), {status.status_word(entry): entry for entry in entries}
-            spellings[name] = found = {text: status.status_word(text) for text in dict.fromkeys(column.texts)}
-            if absent := [entry for word, entry in kept.items() if word not in found.values()]:
-                hint = suggestion(absent[0], list(found)[:1000]) or f"; it has {quoted(found)}"
-                self.notes.append(f'where has {quoted(absent)}, but "{column.name}" has no such entry{hint}')
-            texts = {text for text, word in found.items() if word in kept}
-            wanted &= [text in texts or bool(why_unreadable(text)) for text in column.texts]
-        wanted |= self.bad.among(lines)
+        conditions = [Condition(sheet.column(name), entries) for name, entries in self.settings.where.items()]
+        wanted = np.ones(len(lines), bool)
+        for condition in conditions:
+            wanted &= condition.rows()
+            self.notes += condition.absent()
         if not wanted.any():
             raise ValueError(self.notes[0] if self.notes else "no row has all the entries that where asks for")
+        wanted |= self.bad.among(lines)
         self.bad.excuse(compress(lines, ~wanted))
-        for name in spellings:
-            self._readable(sheet.column(name))
+        for condition in conditions:
+            name = self._readable(condition.column).name
+            if missed := condition.near_misses():
+                self._doubt(
+                    name, f'rows with {quoted(missed)} under "{name}" are left out; if they belong, add that to where'
+                )
         labels = summaries(sheet.columns)
         summary = np.isin(np.arange(len(lines)), list(labels))
         cause = "looks like a summary and not an observation; delete the row"
@@ -169,12 +172,11 @@ class Log:
         return self._with_clock(first, others[0]) if others else first
 
     def _readable(self, column: Column) -> Column:
-        causes = list(map(why_unreadable, column.texts))
-        if not any(causes):
+        if not (causes := unreadable(column.texts)):
             return column
-        spoilt = column.where(list(map(bool, causes)))
-        self.bad.add_cells(spoilt, dict(zip(spoilt.texts, filter(None, causes), strict=True)))
-        return column._replace(texts=["" if cause else text for text, cause in zip(column.texts, causes, strict=True)])
+        spoilt = column.where([row in causes for row in range(len(column.texts))])
+        self.bad.add_cells(spoilt, dict(zip(spoilt.texts, causes.values(), strict=True)))
+        return column._replace(texts=["" if row in causes else text for row, text in enumerate(column.texts)])
 
     def _with_clock(self, days: Column, clock: Column) -> Column:
         """A date that was stored as one stays `Typed`, which shows where days and months may have been swapped."""
@@ -217,8 +219,3 @@ def _stacked(columns: Sequence[Column]) -> Column:
     """Columns that must be written in one way, as one."""
     names, lines, texts = zip(*columns, strict=True)
     return Column(names[0], list(chain(*lines)), list(chain(*texts)))
-
-
-def _bare(name: str) -> str:
-    """One spelling for P-01, P 1 and p1."""
-    return " ".join(re.findall(r"[^\W\d_]+|[1-9]\d*|0(?!\d)", name.casefold()))

@@ -99,6 +99,12 @@ def plain(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).casefold().replace("_", " ").split())
 
 
+def gist(text: str) -> str:
+    """One spelling for P-01, P 1, p1 and <b>P1</b>, which may be the same name; but not for 1.11 and 11.1."""
+    bare = re.sub(r"</?[a-z][^<>]*>|&\w+;|\x1b\[[\d;]*m", "", plain(text))
+    return re.sub(r"(?<!\d) | (?!\d)", "", " ".join(re.findall(r"[^\W\d_]+|[1-9]\d*|0(?!\d)", bare)))
+
+
 def words(name: str) -> list[str]:
     """Those of a column's name, also where it is written as entryAge or Qty(pcs)."""
     return re.findall(r"[^\W\d]+|\d+|#", plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)))
