@@ -236,3 +236,15 @@ def test_moments_that_no_lifetime_has_are_declined():
     group = RedundantSystem(units=5, required=2, active=2, crews=2, life=life, repair=repair)
     with pytest.raises(ValueError, match="cannot give lifetime_std"):
         group.lifetime_std(rtol=1e-3, **REDUCED)
+
+
+@pytest.mark.parametrize("rtol", [1e-4, 1e-6])
+def test_the_iteration_is_followed_into_the_highest_degree(rtol):
+    """With a hazard that falls steeply, a small residual there moves the answer far."""
+    mixed = {
+        "life": ExponentialMixture(weights=[0.8, 0.2], rates=[0.7466, 0.05172]),
+        "repair": ExponentialMixture(weights=[0.8, 0.2], rates=[9.5, 0.15]),
+    }
+    wide = {"life": LogNormal(median=0.016164606564579576, sigma=2.22), "repair": Exponential(mean=0.059)}
+    for group in (RedundantSystem(units=6, required=3, **mixed), RedundantSystem(units=6, crews=6, **wide)):
+        assert_agree(group.steady_unavailability(rtol=rtol, **REDUCED), group.steady_unavailability(rtol=1e-11))

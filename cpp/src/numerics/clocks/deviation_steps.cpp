@@ -21,12 +21,21 @@ constexpr double finest_residual_of_step = 64 * epsilon;
 constexpr double directions_bytes = 3e8;
 constexpr double work_per_direction = 2.5;  ///< for each entry, in each step of the iteration
 
+/// The time for which the slowest deviation lasts.
+double slowest_decay(const DeviationModel& model) {
+    double longest = 0;
+    for (const DeviatingKind& kind : model.deviating) {
+        for (const Complex pole : kind.terms.poles) longest = std::max(longest, 1 / (kind.speed * std::abs(pole)));
+    }
+    return longest;
+}
+
 }  // namespace
 
 DeviationSteps::DeviationSteps(const DeviationModel& model, SweepAccount& account)
     : chain_(model),
       account_(account),
-      slowest_time_(chain_.layout().slowest_time()),
+      slowest_time_(std::max(chain_.layout().slowest_time(), slowest_decay(model))),
       before_(chain_.start()),
       mass_before_(1 - model.graph.lost_at_start()),
       deferred_(before_.size()) {}
@@ -113,7 +122,7 @@ double DeviationSteps::advance(double width, std::span<const double> times, doub
     for (int round = 0;; ++round) {
         sweep(before_, deferred_);
         adopt();
-        // A residual in a slow phase is deferred again and again, for as long as that phase lasts.
+        // A residual in a slow phase or deviation is deferred again and again, for as long as that lasts.
         amplification = std::max(amplification, std::min(slowest_time_, width) * usual_rate_);
         std::vector<double> residual = change_of(deferred_, mass_before_, width);
         const double size = length(residual);
@@ -122,6 +131,7 @@ double DeviationSteps::advance(double width, std::span<const double> times, doub
         if (size <= std::max(tolerance / amplification, finest_residual_of_step) ||
             (size < 1e-4 && size > earlier / 2)) {
             error += amplification * size;
+            residual_ = size;
             break;
         }
         earlier = size;

@@ -29,6 +29,8 @@ class DeviationSteps {
     /// On the last panel; see DeviationChain::Sweep.
     [[nodiscard]] const Matrix<double>& observed() const { return sweep_.observed; }
     [[nodiscard]] const std::vector<double>& mass() const { return sweep_.mass; }
+    /// That the iteration has left.
+    [[nodiscard]] double residual() const { return residual_; }
 
   private:
     void sweep(std::span<const Complex> before, std::span<const Complex> deferred);
@@ -51,6 +53,7 @@ class DeviationSteps {
     std::vector<Complex> usual_;  ///< the constant term of each deferred flow, for a probability of 1
     double usual_rate_ = 0;       ///< about their sum
     double usual_exit_rate_ = 0;
+    double residual_ = 0;
 };
 
 }  // namespace standfast::detail

@@ -17,6 +17,12 @@ namespace {
 /// A lifetime is followed until what is left of it is this share of the tolerance.
 constexpr double spent_share = 0.01;
 
+/// Whether it has deviations, and all of its ageing clocks may have one at once.
+bool is_last_degree(const DeviationModel& model) {
+    const double terms = deviation_terms(model.deviating, model.degree);
+    return terms > 1 && terms == deviation_terms(model.deviating, model.degree + 1);
+}
+
 class DeviationMeasures {
   public:
     DeviationMeasures(const DeviationQuestion& question, const DeviationModel& model, SweepAccount& account)
@@ -24,6 +30,7 @@ class DeviationMeasures {
           query_(question.query),
           graph_(model.graph),
           rule_(radau_rule(model.points)),
+          is_last_degree_(is_last_degree(model)),
           steps_(model, account) {}
 
     std::optional<Solution> solve() {
@@ -183,12 +190,14 @@ class DeviationMeasures {
     }
 
     /// One backward Euler step that is far longer than the start could be felt.
-    std::optional<Solution> long_run() {
+    std::optional<Solution> long_run_within(double tolerance) {
         constexpr double step = 1e80;            // this and the next are in typical lives
         constexpr double longest_memory = 1e30;  // far past any that a double could resolve
-        precision_ = steps_.advance(step * question_.time_scale, std::array{infinity}, question_.tolerance);
+        precision_ = steps_.advance(step * question_.time_scale, std::array{infinity}, tolerance);
         if (precision_ == infinity) return {};
-        const std::span<const double> observed = steps_.observed().entries();
+        // A further step would keep the error that an earlier one has left in the mass.
+        std::vector<double> observed(steps_.observed().entries().begin(), steps_.observed().entries().end());
+        scale(observed, (1 - graph_.lost_at_start()) / steps_.mass()[0]);
         const auto down_modes = static_cast<int>(graph_.size() - graph_.up_modes);
         Solution solution = steady_solution(
             values_from_shares(down_modes, query_, {observed.begin(), observed.end() - 1}, observed.back()),
@@ -197,10 +206,31 @@ class DeviationMeasures {
         return solution;
     }
 
+    /// A residual in a term of high degree can move the answer by thousands of times its own size. That shows as a
+    /// change from one degree to the next, which counts as an error unless the degree is the last. There the iteration
+    /// is taken further until the answer stands still.
+    std::optional<Solution> long_run() {
+        constexpr double reduction = 100;             // of the residual in each further round
+        constexpr double magnified_rounding = 1e-11;  // the most that was seen, for lives whose hazard falls 200-fold
+        if (!is_last_degree_) return long_run_within(question_.tolerance);
+        const double allowed_change = 10 * question_.tolerance;
+        std::optional<Solution> found = long_run_within(allowed_change);
+        for (bool goes_on = true; found && goes_on;) {
+            const double earlier = found->value[0];
+            const double residual = steps_.residual();
+            found = long_run_within(residual / reduction);
+            if (!found) break;
+            found->error[0] += std::abs(found->value[0] - earlier) + magnified_rounding * std::abs(earlier);
+            goes_on = found->relative_error(0) > allowed_change && steps_.residual() < residual / 2;
+        }
+        return found;
+    }
+
     const DeviationQuestion& question_;
     const Query& query_;
     const ModeGraph& graph_;
     const RadauRule& rule_;
+    bool is_last_degree_;
     DeviationSteps steps_;
     std::size_t panel_ = 0;
     double left_ = 0;
