@@ -120,10 +120,10 @@ def test_a_tabulated_law_has_only_its_loc_to_vary():
         sf.sweep(model, "mttf", {"repair.c": [0.2]})
 
 
-@pytest.mark.parametrize(("column", "flag", "key"), [("censored", 1, "censored"), ("status", 0, "failed")])
-def test_a_log_of_running_units_does_not_pass_for_failures(tmp_path, column, flag, key):
+@pytest.mark.parametrize(("column", "flag"), [("censored", 1), ("status", 0)])
+def test_a_log_of_running_units_does_not_pass_for_failures(tmp_path, column, flag):
     (path := tmp_path / "log.csv").write_text(f"hours,{column}\n12,{flag}\n13,{flag}\n")
-    with pytest.warns(UserWarning, match=f'set {key} = "{column}"') as caught:
+    with pytest.warns(UserWarning, match=f'does not use "{column}".* every row counts as a failure') as caught:
         sf.read_durations(path, "hours")
     assert caught[0].filename == __file__
 
