@@ -285,6 +285,14 @@ def test_the_times_of_a_probability_plot_are_readable(ends):
     assert not any("e" in label.get_text() for label in [*ax.get_xticklabels(), *ax.get_yticklabels()])
 
 
+@pytest.mark.parametrize("survivors", [20, 500, 10**6])
+def test_a_narrow_range_of_probabilities_has_several_labels(survivors):
+    ax = sf.fit(sf.Weibull, sf.LifeData([100, 300, 900], [1, 1, 0], count=[1, 1, survivors])).plot()
+    shown = [float(label.get_text().removesuffix("%")) / 100 for label in ax.get_yticklabels()]
+    assert len(shown) >= 3
+    assert shown == pytest.approx(ax.get_yticks())
+
+
 def test_the_points_of_censored_data_are_the_nonparametric_estimate():
     """SciPy has Kaplan and Meier's; large counts hide the one more unit at risk."""
     many = [10**7] * 4

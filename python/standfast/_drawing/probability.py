@@ -1,6 +1,6 @@
 """A probability plot: data against a law, on axes that make the law a straight line."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ _MOST_POINTS = 1000
 _MARGIN = 0.06
 _TICKS = (0.5, 0.1, 0.9, 0.01, 0.99, *(10.0**-k for k in range(3, 13)), 0.999, 0.9999, 0.3, 0.7, 0.03, 0.2, 0.05, 0.02)
 """In the order in which they get room."""
+_LEAST_TICKS = 3
 _TICK_ROOM = 0.06
 """As a share of the axis."""
 
@@ -75,15 +76,26 @@ def plot_probability(
             ax.set_xscale(scale)
             ax.xaxis.set_major_formatter(own or ax.xaxis.get_major_formatter())
         ax.set_yscale("function", functions=(height, share_at))
-        ticks: list[float] = []
-        for tick in _TICKS:
-            if line[0] <= tick <= line[-1] and all(abs(height(ticks) - height(tick)) > _TICK_ROOM * (high - low)):
-                ticks.append(tick)
-        ax.set_yticks(
-            sorted(ticks), [f"{np.format_float_positional(100 * tick, 10, trim='-')}%" for tick in sorted(ticks)]
-        )
+        ticks = _share_ticks(line[0], line[-1], height, _TICK_ROOM * (high - low))
+        ax.set_yticks(ticks, [f"{np.format_float_positional(100 * tick, 10, trim='-')}%" for tick in ticks])
         ax.set(ylim=(line[0], line[-1]), xlabel=f"time − {loc:g}" if loc else "time", ylabel="cumulative probability")
         ax.margins(x=0)
         ax.grid(alpha=0.3)
     ax.legend(loc="upper left", fontsize="small")
     return ax
+
+
+def _share_ticks(least: float, most: float, height: Callable[[Any], Any], room: float) -> list[float]:
+    """The usual probabilities whose heights are `room` apart; or even steps, if the axis holds too few of those."""
+    from matplotlib.ticker import MaxNLocator
+
+    def spaced(choice: Iterable[float]) -> list[float]:
+        ticks: list[float] = []
+        for tick in choice:
+            if least <= tick <= most and all(abs(height(ticks) - height(tick)) > room):
+                ticks.append(float(tick))
+        return sorted(ticks)
+
+    if len(usual := spaced(_TICKS)) >= _LEAST_TICKS:
+        return usual
+    return max(usual, spaced(MaxNLocator(8, steps=[1, 2, 5, 10]).tick_values(least, most)), key=len)

@@ -91,9 +91,8 @@ class Fit:
             return shares.min(axis=0), shares.max(axis=0)
 
         paper = Paper(law.cdf, law.ppf, family.logarithmic or family.shape_name is None, self.law.loc)
-        shown = [name for name in _PLOTTED if name in (family.shape_name, *family.parameters)][
-            : 1 + bool(family.shape_name)
-        ]
+        names = [name for name in _PLOTTED if name in (family.shape_name, *family.parameters)]
+        shown = names[: 2 if family.shape_name else 1]
         values = ", ".join(f"{name} {float(f'{_parameter(law, name):.3g}'):,.12g}" for name in shown)
         labels = f"{type(law).__name__}: {values}", f"{100 * self._level:g}% confidence"
         return plot_probability(ages, shares, paper, band, labels, ax, style)
