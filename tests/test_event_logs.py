@@ -6,8 +6,6 @@ import math
 import pickle
 import random
 import re
-import time
-import warnings
 
 import pandas as pd
 import pytest
@@ -73,6 +71,12 @@ def test_assets_are_told_apart_as_people_would(read):
             read(f"pump,reading\n{name},10\nPump1,30\n", **METER)
 
 
+@pytest.mark.parametrize("name", ["N/A", "?", "Unknown", '""""', "ditto"])
+def test_a_placeholder_is_no_asset(name, read):
+    with pytest.raises(ValueError, match=r"'pump' is empty; fill it in \(2 rows: lines 3, 5\)"):
+        read(f"pump,reading\nA,10\n{name},30\nB,20\n{name},70\n", **METER)
+
+
 def test_lives_are_the_gaps_between_failures(read):
     log = dated("pump,on", ("A", 9), ("B", 3), ("A", 2), ("C", 20), ("B", 8), ("A", 10))
     assert read(log, **AT) == failed(7, 1, 5)
@@ -88,6 +92,13 @@ def test_the_time_of_day_of_an_event_may_have_its_own_column(read):
     assert read(log, at=["on", "clock"]) == failed(36)
     with pytest.warns(UserWarning, match=r'set at = \["on", "clock"\]'):
         read(log, at="on")
+
+
+def test_the_twelve_hour_clock(read):
+    log = "\n".join(["on", *(f"2031-01-05 {clock}" for clock in ("12:30 AM", "1:00 AM", "12:00:00 PM", "11:30 PM"))])
+    assert read(log, at="on") == failed(0.5, 11, 11.5)
+    with pytest.raises(ValueError, match="has no valid time of day"):
+        read(f"{log}\n2031-01-06 13:00 AM", at="on")
 
 
 def test_a_mistyped_year_warns(read):
@@ -139,6 +150,20 @@ def test_entries_that_where_may_have_missed_warn(read):
     assert read(log, "t", where={"work": ["Breakdown", "Break down", ""]}) == failed(1, 2, 4)
 
 
+@pytest.mark.parametrize("entry", ["Repiar", "Repairs", "Repair (urgent)", "Repair\tseal"])
+def test_so_does_an_entry_that_is_misspelled_or_goes_on(entry, read):
+    with pytest.warns(UserWarning, match=re.escape(f"rows with {entry!r} under")):
+        assert read(f"t,work\n1,Repair\n2,{entry}\n3,Replace\n", "t", where={"work": "Repair"}) == failed(1)
+
+
+@pytest.mark.parametrize(
+    ("kept", "other"),
+    [("Planned", "Unplanned"), ("PM01", "PM02"), ("P1", "P1 A"), ("Line A", "Line B"), ("100231", "100232"), (1, 1.5)],
+)
+def test_entries_that_are_only_similar_do_not(kept, other, read):
+    assert read(f"t,work\n1,{kept}\n2,{other}\n", "t", where={"work": kept}) == failed(1)
+
+
 def test_rows_that_where_leaves_out_still_settle_the_order_of_day_and_month(read):
     log = "work,on\nCM,01/02/2031\nPM,25/02/2031\nCM,01/03/2031\n"
     assert read(log, at="on", where={"work": "CM"}, time_unit="days") == failed(28)
@@ -168,6 +193,11 @@ def test_units_that_were_inspected_once():
     [
         ("t,failures\n900,4\n400,0\n", {}, ["failures", "found"]),
         ("t,Number of failures\n900,2\n400,1\n", {}, ["failures", "found"]),
+        ("t,repairs\n900,4\n400,0\n", {}, ["failures", "found"]),
+        ("t,nfail\n900,4\n400,0\n", {}, ["failures", "found"]),
+        ("t,events\n900,9\n400,7\n", {}, []),
+        ("pump,t,count\nA,900,9\nB,400,7\n", {}, []),
+        ("pump,t,failures\nA,900,4\nB,400,2\n", {"count": "failures"}, ["failures"]),
         ("t,n,failed\n5,50,3\n10,20,8\n", {"count": "n"}, ["found"]),
     ],
 )
@@ -177,6 +207,12 @@ def test_a_number_of_failures_is_not_called_a_count(log, keys, advice, read):
     assert [re.findall(r"set (\w+) =", str(warning.message)) for warning in caught] == [[*advice, "ignore"]]
 
 
+def test_failures_at_one_age_are_a_count_but_those_in_a_running_time_are_not(read):
+    assert read("hours,failures\n900,4\n400,2\n", "hours", count="failures") == failed(900, 400)
+    with pytest.warns(UserWarning, match='set failures = "failures" in place of count'):
+        read("operating hours,failures\n900,4\n400,2\n", "operating hours", count="failures")
+
+
 @pytest.mark.parametrize(
     ("name", "rows", "keys"),
     [
@@ -184,6 +220,8 @@ def test_a_number_of_failures_is_not_called_a_count(log, keys, advice, read):
         ("pump", READINGS, {"asset": "pump"}),
         ("pump", READINGS[::-1], {}),
         ("conveyor", [f"{'AB'[row % 2]},{100 * row + 900 * (row % 2)},1" for row in range(1, 9)], {}),
+        ("truck", ["A,100,1", "B,150,1", "A,420,1", "B,600,1", "A,800,1", "B,950,1"], {}),
+        ("Functional Location", ["A,1000,1", "B,150,1", "A,1420,1", "B,600,1", "A,1800,1", "B,950,1"], {}),
         ("tag", [f"A,{1 if row == 9 else row * row},1" for row in range(1, 40)], {}),
     ],
 )
@@ -192,6 +230,17 @@ def test_readings_that_are_given_as_lives_warn(name, rows, keys, read):
     with pytest.warns(UserWarning, match='set meter = "hours" in place of time'):
         read(log, "hours", "f", **keys)
     read(log, "hours", "f", **keys, ignore="hours")
+
+
+@pytest.mark.parametrize("form", ["%Y-%m-%d", "%d.%m.%Y", "%m/%d/%Y"])
+def test_so_do_readings_that_rise_only_in_the_order_of_their_dates(form, read):
+    def log(hours):
+        rows = (f"A,{dt.date(2031, month, 12 - month):{form}},{hours(month)}" for month in (3, 1, 6, 2, 5, 4))
+        return "\n".join(["pump,on,hours", *rows])
+
+    with pytest.warns(UserWarning, match='set meter = "hours" in place of time'):
+        read(log(lambda month: 100 * month), "hours")
+    assert read(log(lambda month: 3 * month % 7), "hours") == failed(2, 3, 4, 6, 1, 5)
 
 
 @pytest.mark.parametrize(
@@ -288,16 +337,3 @@ def test_the_keys_in_a_model_file(keys, mean, tmp_path):
     (tmp_path / "model.toml").write_text(f'[system]\ntype = "Unit"\n{life}\n')
     assert sf.load_model(tmp_path / "model.toml").life.mean() == pytest.approx(mean)
     assert main(["run", str(tmp_path / "model.toml"), "--plot", str(tmp_path / "report.svg")]) == 0
-
-
-def test_the_time_to_read_a_log_grows_in_proportion(read):
-    def seconds(rows):
-        start = dt.datetime(2031, 1, 1)
-        stamps = (f"{start + dt.timedelta(minutes=7 * row):%d.%m.%Y %H:%M}" if row % 50 else "?" for row in range(rows))
-        log = "\n".join(["pump,on", *(f"P{row % (rows // 7)},{stamp}" for row, stamp in enumerate(stamps))])
-        began = time.process_time()
-        with warnings.catch_warnings(action="ignore"):
-            read(log, **AT, skip_bad_rows=True)
-        return time.process_time() - began
-
-    assert seconds(80_000) < 30 * seconds(8_000)

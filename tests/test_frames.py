@@ -54,3 +54,8 @@ def test_missing_values_are_empty_cells():
 def test_frames_that_cannot_be_read(frame, keys, message):
     with pytest.raises(ValueError, match=message):
         lives(frame, **keys)
+
+
+def test_what_is_neither_a_path_nor_a_frame_is_named():
+    with pytest.raises(TypeError, match=r"^path must be that of a file, or a pandas DataFrame, got a Series$"):
+        lives(pd.Series([4.0, 5.0]))

@@ -122,6 +122,13 @@ def test_whole_numbers_that_are_shown_as_times_of_day(read):
         assert read(workbook([["t"], [(0.25, "h:mm")], [(2, "h:mm")]])) == [(6, 6), (48, 48)]
 
 
+def test_a_column_in_which_every_time_of_day_hides_days_warns(read):
+    book = workbook([["t"], [(1200.5, "h:mm")], [(60.25, "h:mm")]])
+    with pytest.warns(UserWarning, match="lines 2, 3: .* counts as days; if it is a plain number, format it as one"):
+        read(book)
+    assert read(book, ignore="t") == [(28812, 28812), (1446, 1446)]
+
+
 def test_the_calendar_that_starts_in_1904(read):
     book, content = openpyxl.Workbook(), io.BytesIO()
     book.epoch = dt.datetime(1904, 1, 1)

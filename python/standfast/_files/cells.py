@@ -18,8 +18,14 @@ class Typed(str):
     __slots__ = ()
 
 
-class WholeDays(Typed):
-    """The duration of a whole number that a workbook shows as the time of day 0:00. It may be meant as a number."""
+class HiddenDays(Typed):
+    """A duration of a day or more, which a workbook shows as a time of day. It may be meant as a number."""
+
+    __slots__ = ()
+
+
+class WholeDays(HiddenDays):
+    """One that is a whole number, and so is shown as 0:00."""
 
     __slots__ = ()
 

@@ -2,7 +2,7 @@
 
 COUNT = (
     r"\b(counts?|cnt|qty|qte|qté|quant\w*|freq\w*|multiplicity|pcs|pieces|anzahl|menge|stück\w*|stk|cantidad|nombre"
-    r"|units|items|failures|suspensions|survivors|how many|(group|lot|batch) size)\b"
+    r"|units|items|events|failures|suspensions|survivors|how many|(group|lot|batch) size)\b"
     r"|^(n|nb|num|number|weights?|wt|w|amount|#)$|^(n|nb|num|number|no|nr|#) (of|in|fail\w*|susp\w*|cens\w*)\b"
 )
 SURVIVORS = r"\b(running|surviv\w*|suspen\w*|cens\w*|withdrawn|unfailed|not failed|in service|working|ok|good)\b"
@@ -34,11 +34,16 @@ UNITS_COUNTED = (
     r"|units?|items?|n|nb|num|number|no|nr|of|in|state|how many|(group|lot|batch) size|inspected|tested)\b ?|# ?)+$"
 )
 """A count of nothing else than units, unlike "number of readings"."""
-FAILURES = r"\b(failures|fails|failed|breakdowns|faults|trips|outages|ausfälle|pannes|fallos)\b|\bfailure count\b"
+FAILURES = (
+    r"\b(failures|fails|failed|n ?fail\w*|failure count|breakdowns|faults|trips|outages|repairs|stops|stoppages"
+    r"|incidents|ausfälle|störungen|pannes|fallos)\b"
+)
+RUNNING_TIME = r"\b(operating|running|run|total|cumul\w*|exposure|fleet|betriebs\w*|laufzeit)\b"
 WORK = r"\b(work|job|order|wo|event|maint\w*|activity|outage|downtime) (type|kind|class|category|code)\b|^reason$"
 ASSET = (
     r"^(asset|equipment|unit|machine|item|tag|serial|sn|system|device|vehicle|truck|engine|pump|fan|motor|valve"
-    r"|compressor|turbine|generator|anlage|maschine|id)( (id|no|nr|number|#|name|tag|code))?$"
+    r"|compressor|turbine|generator|boiler|transformer|conveyor|crane|press|robot|aircraft|bus|car|locomotive|equip|eq"
+    r"|functional location|func loc|floc|anlage|maschine|id)( (id|no|nr|number|#|name|tag|code))?$"
 )
 GROUP = r"\b(type|model|class|size|group|batch|lot|supplier|vendor|make|material|design|treatment|level|sex|site)\b"
 """What several assets have in common."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime
 import math
+import os
 from collections.abc import Collection, Mapping, Sequence
 from itertools import chain
 from typing import TYPE_CHECKING, Any
@@ -142,6 +143,8 @@ def read_life_data(
     log_keys.column_names({"sheet": sheet, "encoding": encoding})
     if decimal is not None:
         choice("decimal", decimal, (".", ","))
+    if not (is_frame(path) or isinstance(path, str | bytes | os.PathLike)):
+        raise TypeError(f"path must be that of a file, or a pandas DataFrame, got a {type(path).__name__}")
     wanted = [] if log_keys.is_lone(names) else [*chain(*names.values()), *settings.where]
     place = FRAME if is_frame(path) else path
     with located(place):

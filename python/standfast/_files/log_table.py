@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from standfast._arguments import Floats
 from standfast._files import status
 from standfast._files.bad_rows import BadRows, Flags, lines_in_words, rows_in_words
-from standfast._files.cells import Typed, WholeDays, unreadable
+from standfast._files.cells import HiddenDays, Typed, WholeDays, unreadable
 from standfast._files.chosen_rows import Condition
 from standfast._files.numbers import Notation, counts, durations
 from standfast._files.odd_rows import lonely_dates, summaries
@@ -20,7 +20,12 @@ from standfast._files.timestamps import MIDNIGHT, instants, log_date
 
 _EMPTY = frozenset({"", "-", "–", "—", "*", ".", "na", "nan", "nat", "null", "none", "\\n"})
 """How databases and statistics programs write an empty cell."""
-_EMPTY_UNDER = dict.fromkeys(("after", "end", "asset"), _EMPTY) | {"by": _EMPTY | {"inf", "+inf", "infinity", "∞"}}
+_EMPTY_UNDER = {
+    "after": _EMPTY,
+    "end": _EMPTY,
+    "by": _EMPTY | {"inf", "+inf", "infinity", "∞"},
+    "asset": _EMPTY | {"n/a", "?", "??", "???", "unknown", "tbd", '"', "〃", "ditto"},
+}
 _IF_EMPTY = {"after": "", "by": "", "end": "", "entry": "write 0 for a unit watched from new"}
 """What to do about an empty cell, if it is not the usual. An empty text means that it is allowed."""
 
@@ -89,7 +94,7 @@ class Log:
         """The columns are read together, so that one can settle the decimal mark of another."""
         columns = [self._filled(self.column(key), key) for key in keys]
         for key, column in zip(keys, columns, strict=True):
-            self._check_whole_days(key, column)
+            self._check_hidden_days(key, column)
         values = durations(_stacked(columns), self.notation, self.bad)
         return dict(zip(keys, values.reshape(len(keys), -1), strict=True))
 
@@ -191,16 +196,17 @@ class Log:
             self.bad.add_cells(column, {"": f"is empty; {fix}"})
         return column
 
-    def _check_whole_days(self, key: str, column: Column) -> None:
-        if WholeDays in (kinds := set(map(type, column.texts))):
-            whole = column.where([type(text) is WholeDays for text in column.texts])
-            cause = "is a whole number that is shown as 0:00"
-            fix = "format the cell as a number, or as [h]:mm if it is a duration in days"
-            if Typed in kinds:
-                note = f"{lines_in_words(whole.lines)}: the cell {cause}, and counts as days; if not, correct it"
-                self.doubt(key, note)
-            else:
-                self.bad.add_rows(whole.lines, np.ones(len(whole.lines), bool), f"the cell {cause}; {fix}")
+    def _check_hidden_days(self, key: str, column: Column) -> None:
+        """A number under the format h:mm may be a duration in days, or a plain number with a stray format."""
+        kinds = set(map(type, column.texts))
+        fix = "format the cell as a number, or as [h]:mm if it is a duration in days"
+        if WholeDays in kinds and kinds.isdisjoint({Typed, HiddenDays}):
+            whole = np.array([type(text) is WholeDays for text in column.texts])
+            self.bad.add_rows(column.lines, whole, f"the cell is a whole number that is shown as 0:00; {fix}")
+        elif WholeDays in kinds or (HiddenDays in kinds and Typed not in kinds):
+            hidden = column.where([isinstance(text, HiddenDays) for text in column.texts])
+            note = "the cell is a number of 1 or more that is shown as a time of day, and counts as days"
+            self.doubt(key, f"{lines_in_words(hidden.lines)}: {note}; if it is a plain number, format it as one")
 
 
 def _emptied(column: Column, empty: Collection[str]) -> Column:

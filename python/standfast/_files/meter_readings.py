@@ -2,20 +2,26 @@
 
 import math
 import re
+from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 
 from standfast._arguments import Floats
 from standfast._files import column_names as named
+from standfast._files.bad_rows import BadRows
 from standfast._files.histories import Integers, steps
 from standfast._files.log_table import Log
-from standfast._files.sheet import words
+from standfast._files.sheet import Column, words
+from standfast._files.timestamps import instants, is_timestamp
 
 # The chance that lives would come in such an order must be below one of these.
 _CHANCE_FOR_AN_ASSET = 0.2
 _CHANCE_FOR_ANY_COLUMN = 0.01
 _MANY_STEPS = 20
 """Among so many, a few may fall, as where a reading was mistyped."""
+_MOST_DATED = 20_000
+"""So many rows are enough to see whether times rise with their dates."""
 _NO_ASSET = "|".join((named.GROUP, named.QUANTITY, named.STATUS, named.CAUSE, named.COUNT, named.REMARK))
 
 
@@ -30,7 +36,9 @@ def note_meter_readings(log: Log, times: Floats) -> bool:
         labels = list(filter(None, column.texts))
         if (re.search(_NO_ASSET, name) and not is_asset) or len(set(labels)) == len(labels):
             continue
-        if (metered and is_asset) or _rise(column.groups()[good], times[good], is_asset or metered):
+        assets = column.groups()
+        orders = (rows[good[rows]] for rows in (_orders(log) if is_asset else [np.arange(good.size)]))
+        if (metered and is_asset) or any(_rise(assets[rows], times[rows], is_asset or metered) for rows in orders):
             asset = f', and asset = "{column.name}"' * ("asset" not in log.names)
             log.doubt("time", f'"{column.name}" repeats, and each "{title}" counts as a life; {note}{asset}')
             return True
@@ -39,6 +47,18 @@ def note_meter_readings(log: Log, times: Floats) -> bool:
         log.doubt("time", f'the times rise, and each "{title}" counts as a life; {note}')
         return True
     return False
+
+
+def _orders(log: Log) -> Iterator[Integers]:
+    """The rows as they stand, and then by the first column of dates, since a log may be sorted by something else."""
+    yield np.arange(len(log.lines))
+    dates = next((column for column in log.unused_columns() if any(map(is_timestamp, column.texts[:100]))), None)
+    if dates is not None:
+        dates = Column(dates.name, dates.lines[:_MOST_DATED], dates.texts[:_MOST_DATED])
+        for day_first in (True, False):
+            with suppress(ValueError):  # no key names the column, so its faults do not count
+                seconds = instants(dates, day_first, BadRows()).seconds
+                yield np.argsort(seconds, kind="stable")[: np.count_nonzero(~np.isnan(seconds))]
 
 
 def _rise(assets: Integers, times: Floats, likely: bool) -> bool:
@@ -58,5 +78,6 @@ def _rise(assets: Integers, times: Floats, likely: bool) -> bool:
         return False
     sizes = np.bincount(assets[moves.rows[moves.signs != 0]]) + 1
     log_chance = -sum(math.lgamma(size + 1) for size in sizes.tolist())
-    telling = likely and not (is_sorted and assets.max() > 0)
-    return log_chance < math.log(_CHANCE_FOR_AN_ASSET if telling else _CHANCE_FOR_ANY_COLUMN)
+    # Meters run side by side. One would hardly begin where another ends.
+    in_turn = is_sorted and 0 < np.count_nonzero(np.diff(assets)) < np.unique(assets).size
+    return log_chance < math.log(_CHANCE_FOR_AN_ASSET if likely and not in_turn else _CHANCE_FOR_ANY_COLUMN)

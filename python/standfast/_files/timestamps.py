@@ -29,7 +29,7 @@ _TIME = (
     r"\s*(?:(?P<half>[ap])\.?\s?m\.?|uhr|h|hrs)?\s*(?P<zone>[a-z]{1,4})?\s*(?P<offset>[-+]\d{1,2}(?::?\d\d)?)?"
     r"(?(offset)(?:\s+[a-z]{3,4}|\[[\w/]+\])?)"
 )
-_USUAL_TIME = re.compile(r"([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d)(?:\.0+)?)?")
+_USUAL_TIME = re.compile(r"([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d)(?:\.0+)?)?(?: ([AP])M)?")
 MIDNIGHT = re.compile(r"[T ](?:0?0:00(?::00(?:\.0+)?)?|12:00(?::00)? AM)$")
 """What exports add to a date that has no time of day."""
 _ZONES = {
@@ -142,8 +142,9 @@ def _time_of_day(text: str) -> tuple[float, float] | None:
     """The seconds since midnight and those of the zone's offset, which may be NaN; or None if it is no time of day."""
     if not text:
         return 0, math.nan
-    if usual := _USUAL_TIME.fullmatch(text):
-        return int(usual[1]) * 3600 + int(usual[2]) * 60 + int(usual[3] or 0), math.nan
+    if (usual := _USUAL_TIME.fullmatch(text)) and (not usual[4] or 1 <= int(usual[1]) <= 12):
+        hour = int(usual[1]) % 12 + 12 * (usual[4] == "P") if usual[4] else int(usual[1])
+        return hour * 3600 + int(usual[2]) * 60 + int(usual[3] or 0), math.nan
     if not (match := re.fullmatch(_TIME, text)) or (len(match["clock"]) <= 2 and not match["half"]):
         return None
     hour, minute, second, *_ = *map(int, re.findall(r"\d\d?", match["clock"])), 0, 0

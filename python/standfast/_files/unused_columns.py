@@ -68,6 +68,10 @@ def note_unused_columns(log: Log, arrays: Arrays) -> None:
             log.notes.append(f'{verdict.suspicion}, {verdict.fix}; if not, set ignore = ["{column.name}"]')
         elif verdict:
             suspects.append(column)
+    if _counts_failures(log, rows):
+        title = log.name("count")
+        note = f'each of the "{title}" counts as a life of the whole "{log.name("time")}"'
+        log.doubt("count", f'{note}; if that time held them all, set failures = "{title}" in place of count')
     if suspects:
         log.notes.append(_all_named(log, suspects[:_MOST_NAMED], rows))
 
@@ -110,7 +114,7 @@ def _judged(log: Log, column: Column, rows: _Rows) -> _Advice | bool:
         return advice
     if "count" not in keys and _is_count(column, name, values, rows.failed, by_values):
         advice = _Advice(f"every row counts as one unit; if {title} says how many", f"set count = {title}")
-        return advice if re.search(named.UNITS_COUNTED, name) else True
+        return advice if re.search(named.UNITS_COUNTED, name) and not _has_running_times(log) else True
     if "found" not in keys and (verdict := _judged_as_status(column, name, rows.failed, keys)):
         return verdict
     if "time" in keys and re.search(named.INSPECTION, name) and (values < rows.ages).any():
@@ -151,6 +155,25 @@ def _failures_advice(log: Log, column: Column, name: str, values: Floats, rows: 
         return _Advice("every unit counts as a failure", f"but if {title} {found}")
     suspicion = f"every row counts as one failure; if {title} says how many failures the row's time held"
     return _Advice(suspicion, f"set failures = {title}; if it {found} and their count")
+
+
+def _counts_failures(log: Log, rows: _Rows) -> bool:
+    """Whether `count` names what seems to be the number of failures in a running time."""
+    by_name = "count" in log.names and re.search(named.FAILURES, " ".join(words(log.name("count"))))
+    return bool(by_name and (rows.counts > 1).any()) and _has_running_times(log)
+
+
+def _has_running_times(log: Log) -> bool:
+    """Whether the log seems to give the total time of each asset, and not the age of a group of units."""
+    if "time" not in log.names or not {"failed", "censored", "found"}.isdisjoint(log.names):
+        return False
+    names = (" ".join(words(column.name)) for column in log.unused_columns() if not _repeats(column))
+    by_asset = "asset" in log.names or any(re.search(named.ASSET, name) for name in names)
+    return by_asset or bool(re.search(named.RUNNING_TIME, " ".join(words(log.name("time")))))
+
+
+def _repeats(column: Column) -> bool:
+    return len(set(column.texts)) < len(column.texts)
 
 
 def _values(column: Column, notation: Notation) -> Floats:

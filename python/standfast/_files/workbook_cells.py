@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Any, Literal
 
 from standfast._extras import require
-from standfast._files.cells import NumberAsDate, Typed, Unreadable, WholeDays, text_of
+from standfast._files.cells import HiddenDays, NumberAsDate, Typed, Unreadable, WholeDays, text_of
 
 _FIRST_DATE = 367
 """A smaller number would be a date in the first year of the workbook's calendar, which no log means."""
@@ -34,7 +34,9 @@ def cell_text(cell: Any, epoch: datetime.datetime) -> str:
     try:
         if shown == "duration" or (shown == "clock" and value < _LONGEST_DURATION):
             text = text_of(datetime.timedelta(days=value))
-            return WholeDays(text) if shown == "clock" and value >= 1 and value % 1 == 0 else text
+            if shown == "duration" or value < 1:
+                return text
+            return HiddenDays(text) if value % 1 else WholeDays(text)
         return text_of(_date(value, epoch)) if value >= _FIRST_DATE else NumberAsDate(value)
     except (OverflowError, ValueError):
         return NumberAsDate(value)
