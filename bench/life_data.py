@@ -1,13 +1,15 @@
-"""How often confidence bounds hold the truth, and how long a fit takes. All logs are synthetic.
+"""How often confidence bounds hold the truth, and how long reading and fitting take. All logs are synthetic.
 
-Run as `python -m bench.life_data coverage` or `python -m bench.life_data speed`.
+Run as `python -m bench.life_data PART`, with the part `coverage`, `speed` or `events`.
 """
 
 import argparse
+import datetime
 import tempfile
 import time
 import warnings
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -83,17 +85,17 @@ def coverage(logs: int) -> Iterator[str]:
             yield f"{name}, {failures} failures: {np.mean(held):.1%} of {len(held)} logs ({logs - len(held)} refused)"
 
 
+def best(work: Callable[[], object], runs: int = 3) -> str:
+    """The least CPU time."""
+    seconds = []
+    for _ in range(runs):
+        start = time.process_time()
+        work()
+        seconds.append(time.process_time() - start)
+    return f"{min(seconds):.2f} s"
+
+
 def speed(rows: int = 200_000) -> Iterator[str]:
-    """CPU seconds, the best of three."""
-
-    def best(work: Callable[[], object]) -> str:
-        seconds = []
-        for _ in range(3):
-            start = time.process_time()
-            work()
-            seconds.append(time.process_time() - start)
-        return f"{min(seconds):.2f} s"
-
     random = np.random.default_rng(0)
     lives, ends = LIFE.isf(random.random(rows)), random.uniform(1, 2500, rows)
     lines = (
@@ -108,12 +110,34 @@ def speed(rows: int = 200_000) -> Iterator[str]:
         yield f"{family.__name__}: {best(lambda family=family: sf.fit(family, data))}"
 
 
+def event_log(rows: int, form: str) -> str:
+    """The failures of 100 assets in order of time, over 20 years. One row in 500 has no date."""
+    random, start = np.random.default_rng(0), datetime.datetime(2011, 1, 1)
+    minutes = np.sort(random.choice(20 * 365 * 24 * 60, rows, replace=False)).tolist()
+    stamps = [f"{start + datetime.timedelta(minutes=minute):{form}}" for minute in minutes]
+    stamps[250::500] = ["?"] * len(stamps[250::500])
+    return "pump,stopped\n" + "".join(map("P{},{}\n".format, random.integers(100, size=rows), stamps))
+
+
+def events() -> Iterator[str]:
+    """Up to the limit on lines."""
+    warnings.simplefilter("ignore", UserWarning)  # of the skipped rows
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "log.csv")
+        read = partial(sf.read_life_data, path, asset="pump", at="stopped", skip_bad_rows=True)
+        for form in ("%Y-%m-%d %H:%M", "%d.%m.%Y %H:%M"):
+            for rows in (20_000, 200_000, 1_999_999):
+                path.write_text(event_log(rows, form))
+                yield f"{rows:,} rows with dates as {form}: {best(read, 3 if rows < 10**6 else 1)}"
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m bench.life_data", description=__doc__)
-    parser.add_argument("part", choices=["coverage", "speed"])
+    parser.add_argument("part", choices=["coverage", "speed", "events"])
     parser.add_argument("--logs", type=int, default=400, help="for each case and size")
     options = parser.parse_args()
-    for line in coverage(options.logs) if options.part == "coverage" else speed():
+    parts = {"coverage": partial(coverage, options.logs), "speed": speed, "events": events}
+    for line in parts[options.part]():
         print(line, flush=True)
 
 
