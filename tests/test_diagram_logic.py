@@ -27,6 +27,7 @@ def test_probabilities_and_importances_keep_their_digits(seed):
     diagram, sets, chances = fixed_diagram(seed)
     down = chance_of(sets, chances)
     assert_covers(diagram.unavailability([0, 1]), [down, down], 1e-14)
+    minimal = [failed for failed in sets if not any(failed - {name} in sets for name in failed)]
     for row in diagram.importance():
         name = row.pop("block")
         critical = [failed for failed in sets if name in failed and failed - {name} not in sets]
@@ -38,6 +39,8 @@ def test_probabilities_and_importances_keep_their_digits(seed):
             "criticality": birnbaum * chances[name] / down,
             "achievement_worth": chance_of(sets, chances | {name: 1}) / down,
             "reduction_worth": down / without if without else np.inf,
+            "fussell_vesely": chance_of([x for x in sets if any(name in y and y <= x for y in minimal)], chances)
+            / down,
         }
         assert row == pytest.approx(expected, rel=1e-11, abs=0)
 
@@ -74,10 +77,10 @@ def test_an_inner_diagram_is_one_block_with_units_of_its_own():
     assert plant.cut_sets()["blocks"].tolist() == [("left", "right")]
 
 
-def test_with_shared_crews_a_ranking_says_what_it_leaves_out():
+def test_with_shared_crews_the_cut_sets_say_what_they_leave_out():
     pair = BlockDiagram(Parallel("a", "b"), {"a": PUMP, "b": PUMP}, crews=1)
     with pytest.warns(sf.AccuracyWarning, match="crew of its own"):
-        assert len(pair.importance()) == 2
+        assert len(pair.cut_sets()) == 1
 
 
 def test_a_diagram_is_hashed_and_pickled_whole():

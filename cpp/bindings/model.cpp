@@ -15,8 +15,8 @@ using detail::Analysis;
 using detail::Measure;
 using detail::Query;
 
-/// Calls `send(measure, term, times, lags, approach, tuning, [(seed, runs), ...], take)`, which calls `take(runs,
-/// events, sums)` for each.
+/// Calls `send(measure, term, times, lags, limits, approach, tuning, [(seed, runs), ...], take)`, which calls
+/// `take(runs, events, sums)` for each.
 class PythonWorkers : public detail::Workers {
   public:
     explicit PythonWorkers(const py::object& send) : send_(send) {}
@@ -27,7 +27,8 @@ class PythonWorkers : public detail::Workers {
         py::list jobs;
         for (const auto& batch : batches) jobs.append(py::make_tuple(batch.seed.key(), batch.runs));
         call(send_, detail::traits(plan.query.measure).name, plan.query.term, to_array(plan.query.t),
-             to_array(plan.query.lag), static_cast<int>(plan.approach), to_array(plan.findings()), jobs,
+             to_array(plan.query.lag), to_array(plan.query.limits), static_cast<int>(plan.approach),
+             to_array(plan.findings()), jobs,
              py::cpp_function([&](double runs, double events, const Array<double>& sums) {
                  take({runs, events, to_vector(sums)});
              }));
@@ -63,8 +64,8 @@ std::tuple<double, double, py::array_t<double>> run_batch(const Model& model, co
                                                           const Array<double>& tuning, std::uint64_t seed,
                                                           std::uint64_t runs) {
     const auto plan = detail::Plan::from_findings(query, static_cast<detail::Approach>(approach), to_vector(tuning));
-    const auto tally =
-        released([&] { return detail::run_batch(Analysis::of(model).mechanics(), plan, {detail::Seed(seed), runs}); });
+    const auto tally = released(
+        [&] { return detail::run_batch(Analysis::of(model).asked_system(query), plan, {detail::Seed(seed), runs}); });
     return {tally.runs, tally.events, to_array(tally.sums)};
 }
 
@@ -80,6 +81,14 @@ std::pair<py::array_t<double>, py::array_t<double>> timeline(const Model& model,
     for (const auto& [start, end] : history.outages) outages.insert(outages.end(), {start, end});
     return {py::array_t<double>({std::ssize(history.spans), py::ssize_t{4}}, spans.data()),
             py::array_t<double>({std::ssize(history.outages), py::ssize_t{2}}, outages.data())};
+}
+
+/// The columns of Periods.
+std::vector<py::array_t<double>> sample_periods(const Model& model, double t, double duration, std::size_t runs,
+                                                std::uint64_t seed) {
+    const auto [downtime, failures, longest_outage, production, cost] =
+        released([&] { return Analysis::of(model).sample_periods(t, duration, runs, seed); });
+    return {to_array(downtime), to_array(failures), to_array(longest_outage), to_array(production), to_array(cost)};
 }
 
 /// The simulator's speed limit, for the benchmarks: draws the variates, and averages one from each block.
@@ -113,12 +122,14 @@ void register_query(py::module_& module) {
     py::class_<Query>(module, "Query")
         .def(py::init([](Measure measure, const std::optional<Array<double>>& t,
                          const std::optional<Array<double>>& lag, Event first, Event second,
-                         std::vector<double> rewards, Until until, std::optional<std::string> term) {
+                         std::vector<double> rewards, Until until, std::optional<std::string> term,
+                         const std::optional<Array<double>>& limits, std::optional<double> longer_than) {
                  const auto times = [](const auto& array) { return array ? to_vector(*array) : std::vector<double>(); };
-                 return Query{measure, times(t), times(lag), first, second, std::move(rewards), until, std::move(term)};
+                 return Query{measure, times(t),        times(lag),    first,      second, std::move(rewards),
+                              until,   std::move(term), times(limits), longer_than};
              }),
              py::arg("measure"), py::arg("t"), py::arg("lag"), py::arg("first"), py::arg("second"), py::arg("rewards"),
-             py::arg("until"), py::arg("term"));
+             py::arg("until"), py::arg("term"), py::arg("limits"), py::arg("longer_than"));
 }
 
 }  // namespace
@@ -139,6 +150,7 @@ void register_model(py::module_& module) {
              py::arg("shared"))
         .def("run_batch", &run_batch, py::arg("query"), py::arg("approach"), py::arg("tuning"), py::arg("seed"),
              py::arg("runs"))
+        .def("sample_periods", &sample_periods, py::arg("t"), py::arg("duration"), py::arg("runs"), py::arg("seed"))
         .def("timeline", &timeline, py::arg("horizon"), py::arg("seed"))
         .def(
             "sample_lifetimes",

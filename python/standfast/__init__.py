@@ -27,11 +27,13 @@ from standfast._models.block_diagram import BlockDiagram
 from standfast._models.cold_standby_pool import ColdStandbyPool
 from standfast._models.common_cause import CommonCauseParallel
 from standfast._models.general_parallel import GeneralParallel
+from standfast._models.outputs import Capacities, Periods
 from standfast._models.parallel_with_standby import ParallelWithStandby, SurvivalTerms
 from standfast._models.petri_net import PetriNet, Transition
 from standfast._models.priority_standby import PriorityStandby
 from standfast._models.rankings import CutSets, Importance
 from standfast._models.redundant_system import RedundantSystem
+from standfast._models.safety_group import SafetyGroup
 from standfast._models.structures import Buffer, KOutOfN, Network, Parallel, Series, Standby
 from standfast._models.units import FixedProbability, Unit
 from standfast._models.upkeep import Preventive, Stock
@@ -69,6 +71,7 @@ __all__ = [
     "AccuracyWarning",
     "BlockDiagram",
     "Buffer",
+    "Capacities",
     "ColdStandbyPool",
     "CommonCauseParallel",
     "Curve",
@@ -99,11 +102,13 @@ __all__ = [
     "Optimum",
     "Parallel",
     "ParallelWithStandby",
+    "Periods",
     "PetriNet",
     "PhaseType",
     "Preventive",
     "PriorityStandby",
     "RedundantSystem",
+    "SafetyGroup",
     "Sensitivity",
     "Series",
     "Standby",

@@ -45,12 +45,16 @@ __all__: list[str] = [
     "independent_sum",
     "instruction_set",
     "invert_laplace",
+    "k_out_of_n",
     "log_normal",
     "moment_error",
     "normal",
+    "parallel",
     "phase_type",
     "renewal",
     "rounded",
+    "safety_shares",
+    "series",
     "set_interrupt_check",
     "shifted",
     "solve_renewal",
@@ -199,6 +203,12 @@ class Measure:
 
       cost_rate
 
+      production_loss
+
+      production_availability
+
+      capacity_distribution
+
       state_probabilities
 
       reward
@@ -208,6 +218,8 @@ class Measure:
       interval_reliability
 
       joint_availability
+
+      downtime_exceedance
 
       event_rate
 
@@ -233,6 +245,12 @@ class Measure:
 
       steady_cost_rate
 
+      steady_production_loss
+
+      steady_production_availability
+
+      steady_capacity_distribution
+
       steady_state_probabilities
 
       steady_reward
@@ -247,9 +265,11 @@ class Measure:
     __members__: typing.ClassVar[dict[str, Measure]]
     accumulated_reward: typing.ClassVar[Measure]
     availability: typing.ClassVar[Measure]
+    capacity_distribution: typing.ClassVar[Measure]
     cost_rate: typing.ClassVar[Measure]
     count_covariance: typing.ClassVar[Measure]
     count_mean: typing.ClassVar[Measure]
+    downtime_exceedance: typing.ClassVar[Measure]
     event_rate: typing.ClassVar[Measure]
     expected_failures: typing.ClassVar[Measure]
     expected_idle_time: typing.ClassVar[Measure]
@@ -267,16 +287,21 @@ class Measure:
     mttf: typing.ClassVar[Measure]
     outage_frequency: typing.ClassVar[Measure]
     product_density: typing.ClassVar[Measure]
+    production_availability: typing.ClassVar[Measure]
+    production_loss: typing.ClassVar[Measure]
     recovery_rate: typing.ClassVar[Measure]
     reliability: typing.ClassVar[Measure]
     reliable_life: typing.ClassVar[Measure]
     reward: typing.ClassVar[Measure]
     state_probabilities: typing.ClassVar[Measure]
     steady_availability: typing.ClassVar[Measure]
+    steady_capacity_distribution: typing.ClassVar[Measure]
     steady_cost_rate: typing.ClassVar[Measure]
     steady_count_covariance: typing.ClassVar[Measure]
     steady_event_rate: typing.ClassVar[Measure]
     steady_product_density: typing.ClassVar[Measure]
+    steady_production_availability: typing.ClassVar[Measure]
+    steady_production_loss: typing.ClassVar[Measure]
     steady_reward: typing.ClassVar[Measure]
     steady_state_probabilities: typing.ClassVar[Measure]
     steady_unavailability: typing.ClassVar[Measure]
@@ -391,6 +416,8 @@ class Query:
         rewards: collections.abc.Sequence[typing.SupportsFloat | typing.SupportsIndex],
         until: Until,
         term: str | None,
+        limits: typing.Annotated[numpy.typing.ArrayLike, numpy.float64] | None,
+        longer_than: typing.SupportsFloat | typing.SupportsIndex | None,
     ) -> None: ...
 
 class Budget:
@@ -437,6 +464,13 @@ class Model:
         seed: typing.SupportsInt | typing.SupportsIndex,
         until: Until,
     ) -> numpy.typing.NDArray[numpy.float64]: ...
+    def sample_periods(
+        self,
+        t: typing.SupportsFloat | typing.SupportsIndex,
+        duration: typing.SupportsFloat | typing.SupportsIndex,
+        runs: typing.SupportsInt | typing.SupportsIndex,
+        seed: typing.SupportsInt | typing.SupportsIndex,
+    ) -> list[numpy.typing.NDArray[numpy.float64]]: ...
     def timeline(
         self, horizon: typing.SupportsFloat | typing.SupportsIndex, seed: typing.SupportsInt | typing.SupportsIndex
     ) -> tuple[numpy.typing.NDArray[numpy.float64], numpy.typing.NDArray[numpy.float64]]: ...
@@ -557,10 +591,6 @@ class Structure:
     @typing.overload
     def __init__(self, name: str) -> None: ...
     @typing.overload
-    def __init__(
-        self, k: typing.SupportsInt | typing.SupportsIndex, parts: collections.abc.Sequence[Structure]
-    ) -> None: ...
-    @typing.overload
     def __init__(self, arrows: collections.abc.Sequence[tuple[str, str]]) -> None: ...
 
 class Preventive:
@@ -604,16 +634,29 @@ class BlockDiagram(Model):
         crews: typing.SupportsInt | typing.SupportsIndex | None,
         trades: collections.abc.Sequence[tuple[str, typing.SupportsInt | typing.SupportsIndex]],
         stocks: collections.abc.Sequence[tuple[str, Stock]],
+        capacities: collections.abc.Sequence[tuple[str, typing.SupportsFloat | typing.SupportsIndex]],
+        demand: typing.SupportsFloat | typing.SupportsIndex,
     ) -> None: ...
     def block_names(self) -> list[str]: ...
+    def capacity_levels(self) -> numpy.typing.NDArray[numpy.float64]: ...
     def cut_sets(
         self, limit: typing.SupportsInt | typing.SupportsIndex, t: typing.SupportsFloat | typing.SupportsIndex | None
     ) -> tuple[list[list[str]], numpy.typing.NDArray[numpy.float64], str, str]: ...
     def explain(self) -> str: ...
     def importance(
-        self, t: typing.SupportsFloat | typing.SupportsIndex | None
-    ) -> tuple[numpy.typing.NDArray[numpy.float64], str, str]: ...
-    def planning_warnings(self) -> list[str]: ...
+        self,
+        arg0: typing.SupportsFloat | typing.SupportsIndex | None,
+        arg1: typing.SupportsFloat | typing.SupportsIndex | None,
+        arg2: bool,
+        arg3: bool,
+        arg4: str | None,
+        arg5: typing.SupportsFloat | typing.SupportsIndex | None,
+        arg6: typing.SupportsInt | typing.SupportsIndex | None,
+        arg7: typing.SupportsInt | typing.SupportsIndex,
+        arg8: typing.SupportsInt | typing.SupportsIndex | None,
+        arg9: Budget | None,
+    ) -> tuple[list[str], numpy.typing.NDArray[numpy.float64], str, str]: ...
+    def warnings(self) -> list[str]: ...
 
 class Transition:
     def __init__(
@@ -680,6 +723,9 @@ def invert_laplace(
     abscissa: typing.SupportsFloat | typing.SupportsIndex,
     frequency: typing.SupportsFloat | typing.SupportsIndex,
 ) -> tuple[numpy.typing.NDArray[numpy.float64], int, str, str]: ...
+def k_out_of_n(
+    arg0: typing.SupportsInt | typing.SupportsIndex, arg1: collections.abc.Sequence[Structure]
+) -> Structure: ...
 def log_normal(
     arg0: typing.SupportsFloat | typing.SupportsIndex | None,
     arg1: typing.SupportsFloat | typing.SupportsIndex | None,
@@ -691,6 +737,7 @@ def moment_error(arg0: Law, arg1: typing.SupportsInt | typing.SupportsIndex) -> 
 def normal(
     arg0: typing.SupportsFloat | typing.SupportsIndex, arg1: typing.SupportsFloat | typing.SupportsIndex
 ) -> Law: ...
+def parallel(arg0: collections.abc.Sequence[Structure]) -> Structure: ...
 def phase_type(
     arg0: collections.abc.Sequence[typing.SupportsFloat | typing.SupportsIndex],
     arg1: collections.abc.Sequence[collections.abc.Sequence[typing.SupportsFloat | typing.SupportsIndex]],
@@ -706,6 +753,21 @@ def renewal(
 def rounded(
     value: typing.SupportsFloat | typing.SupportsIndex, error: typing.SupportsFloat | typing.SupportsIndex
 ) -> str: ...
+def safety_shares(
+    arg0: typing.SupportsInt | typing.SupportsIndex,
+    arg1: typing.SupportsInt | typing.SupportsIndex,
+    arg2: typing.SupportsFloat | typing.SupportsIndex,
+    arg3: typing.SupportsFloat | typing.SupportsIndex,
+    arg4: Law,
+    arg5: typing.SupportsFloat | typing.SupportsIndex,
+    arg6: typing.SupportsFloat | typing.SupportsIndex,
+    arg7: typing.SupportsFloat | typing.SupportsIndex,
+    arg8: typing.SupportsFloat | typing.SupportsIndex,
+    arg9: typing.SupportsFloat | typing.SupportsIndex | None,
+    arg10: typing.SupportsFloat | typing.SupportsIndex | None,
+    arg11: typing.SupportsFloat | typing.SupportsIndex,
+) -> list[tuple[str, bool, float, bool, float | None]]: ...
+def series(arg0: collections.abc.Sequence[Structure]) -> Structure: ...
 def set_interrupt_check(check: typing.Any) -> None: ...
 def shifted(arg0: Law, arg1: typing.SupportsFloat | typing.SupportsIndex) -> Law: ...
 def solve_renewal(

@@ -114,9 +114,20 @@ def within_budget(budget: _core.Budget, shared: _core.SharedRuns | None = None) 
         _terms.reset(token)
 
 
+def solver_and_settings(method: Method) -> tuple[str | None, MonteCarlo]:
+    """The first is None for a simulation. The second also serves if "auto" has to simulate."""
+    if not isinstance(method, (str, MonteCarlo)):
+        raise TypeError(f"method must be 'auto', a solver's name or a MonteCarlo(...), got {method!r}")
+    return (method, _DEFAULTS) if isinstance(method, str) else (None, method)
+
+
+def shared_budget() -> _core.Budget | None:
+    return _terms.get()[0]
+
+
 def answer(model: _Model, question: Question, method: Method, rtol: float | None) -> Packed:
     stop_if_abandoned()
-    solver, settings = (method, _DEFAULTS) if isinstance(method, str) else (None, method)
+    solver, settings = solver_and_settings(method)
     executor = None if settings.executor is None else usable(settings.executor)
     send = None if executor is None else partial(_send, executor, model, question)
     with Progress("simulating", "runs", settings.progress) as bar:
@@ -141,6 +152,7 @@ def _send(
     term: str | None,
     times: Floats,
     lags: Floats,
+    limits: Floats,
     approach: int,
     tuning: Floats,
     batches: list[tuple[int, int]],
@@ -148,7 +160,8 @@ def _send(
 ) -> None:
     """Runs the batches of one plan on the executor, and hands their tallies to the core in order."""
     most_pending = max(_MOST_PENDING_BYTES // (80 * times.size + 1), 2)  # a tally has up to ten sums per time
-    question = question._replace(measure=measure, term=term, t=times, lag=lags)  # in the simulator's own unit of time
+    # These times are in the simulator's own unit.
+    question = question._replace(measure=measure, term=term, t=times, lag=lags, limits=limits)
     with Tasks[_Tally](executor) as tasks:
         for batch in batches:
             tasks.submit(_run_batch, model, question, approach, tuning, *batch)

@@ -22,6 +22,8 @@ class Question(NamedTuple):
     rewards: tuple[float, ...] = ()
     until: str = "both_failed"
     term: str | None = None
+    limits: Floats | None = None
+    longer_than: float | None = None
 
     def native(self) -> _core.Query:
         if self.t is None and self.lag is None:
@@ -38,8 +40,11 @@ def _query(
     rewards: tuple[float, ...],
     until: str,
     term: str | None,
+    limits: Floats | None,
+    longer_than: float | None,
 ) -> _core.Query:
-    return _core.Query(MEASURES[measure], t, lag, EVENTS[first], EVENTS[second], rewards, UNTIL[until], term)
+    events = EVENTS[first], EVENTS[second]
+    return _core.Query(MEASURES[measure], t, lag, *events, rewards, UNTIL[until], term, limits, longer_than)
 
 
 _cached_query = lru_cache(64)(_query)

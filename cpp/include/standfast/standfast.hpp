@@ -16,6 +16,7 @@
 #include "standfast/models/petri_net.hpp"
 #include "standfast/models/priority_standby.hpp"
 #include "standfast/models/redundant_system.hpp"
+#include "standfast/models/safety_group.hpp"
 #include "standfast/models/structures.hpp"
 #include "standfast/numerics/fredholm.hpp"
 #include "standfast/numerics/interrupt.hpp"

@@ -1,20 +1,25 @@
 #include "models/analysis.hpp"
 
 #include <algorithm>
+#include <climits>
 #include <cmath>
+#include <ranges>
 #include <stdexcept>
 
+#include "models/call.hpp"
 #include "models/explanation.hpp"
 #include "models/long_run_warning.hpp"
 #include "models/part_simulation.hpp"
 #include "models/upkeep_arguments.hpp"
 #include "numerics/times.hpp"
+#include "simulation/periods.hpp"
 #include "solvers/law_error.hpp"
 #include "solvers/plant_measures.hpp"
 #include "support/by_kind.hpp"
 #include "support/checks.hpp"
 #include "system/diagram.hpp"
 #include "system/net.hpp"
+#include "system/process/clock_process.hpp"
 #include "system/upkeep.hpp"
 
 namespace standfast::detail {
@@ -29,15 +34,15 @@ void check(const Query& query) {
     const bool steady = traits(query.measure).horizon == Horizon::steady;
     check_times(!steady ? "t" : query.measure == Measure::steady_product_density ? "lag" : "duration", query.t);
     check_times("duration", query.lag);
+    check_times("limit", query.limits);
+    if (query.measure == Measure::downtime_exceedance && query.limits.size() != query.t.size()) {
+        throw std::invalid_argument("t and limit must be equally long, got " + std::to_string(query.t.size()) +
+                                    " and " + std::to_string(query.limits.size()));
+    }
     if (traits(query.measure).times == 2 && query.lag.size() != query.t.size()) {
         throw std::invalid_argument("the two time arguments must be equally long, got " +
                                     std::to_string(query.t.size()) + " and " + std::to_string(query.lag.size()));
     }
-}
-
-void copy_entry(const Estimates& from, std::size_t source, Estimates& to, std::size_t target) {
-    for (const auto part : {&Estimates::value, &Estimates::error, &Estimates::low, &Estimates::high})
-        (to.*part)[target] = (from.*part)[source];
 }
 
 /// A simulation among the attempts. Its rows keep their own intervals, and are judged by its own rule.
@@ -92,43 +97,42 @@ class SimulatedRows {
     Simulated found_;
 };
 
+}  // namespace
+
+void copy_entry(const Estimates& from, std::size_t source, Estimates& to, std::size_t target) {
+    for (const auto part : {&Estimates::value, &Estimates::error, &Estimates::low, &Estimates::high})
+        (to.*part)[target] = (from.*part)[source];
+}
+
 std::string both_methods(const std::string& one, const std::string& other) {
-    if (one.find(other) != std::string::npos) return one;
-    return other.find(one) != std::string::npos ? other : one + "+" + other;
+    std::string both = one;
+    for (const auto part : std::views::split(other, '+')) {
+        const std::string name(part.begin(), part.end());
+        if (both.find(name) == std::string::npos) both += (both.empty() ? "" : "+") + name;
+    }
+    return both;
 }
 
 void add_sentence(std::string& text, const std::string& sentence) {
     text += (text.empty() || sentence.empty() ? "" : " ") + sentence;
 }
 
-}  // namespace
-
-/// The terms of one call, as they follow from its options.
-struct Analysis::Call {
-    Call(const Options& options, SimulationSetup given, Budget* callers_budget)
-        : setup(std::move(given)), rtol(options.rtol), is_one_of_many(callers_budget != nullptr) {
-        const auto* settings = std::get_if<MonteCarlo>(&options.method);
-        if (settings != nullptr) setup.settings = *settings;
-        method = settings != nullptr ? simulation_name : std::get<std::string>(options.method);
-        if (callers_budget != nullptr) budget = *callers_budget;
-        if (rtol) {
-            budget.simulation_rtol = tolerated = tolerance(*rtol);
-            budget.leniency = 1;
-        } else if (method == simulation_name) {
-            tolerated = budget.simulation_rtol;
-        } else {
-            budget.relaxation = default_budget().relaxation;
-            if (!is_one_of_many) budget.work = default_work;
-        }
+Analysis::Call::Call(const Options& options, SimulationSetup given, Budget* callers_budget)
+    : setup(std::move(given)), rtol(options.rtol), is_one_of_many(callers_budget != nullptr) {
+    const auto* settings = std::get_if<MonteCarlo>(&options.method);
+    if (settings != nullptr) setup.settings = *settings;
+    method = settings != nullptr ? simulation_name : std::get<std::string>(options.method);
+    if (callers_budget != nullptr) budget = *callers_budget;
+    if (rtol) {
+        budget.simulation_rtol = tolerated = tolerance(*rtol);
+        budget.leniency = 1;
+    } else if (method == simulation_name) {
+        tolerated = budget.simulation_rtol;
+    } else {
+        budget.relaxation = default_budget().relaxation;
+        if (!is_one_of_many) budget.work = default_work;
     }
-
-    std::string method;
-    SimulationSetup setup;
-    std::optional<double> rtol;               ///< if the caller has named it
-    double tolerated = default_warning_rtol;  ///< the relative error beyond which it warns
-    bool is_one_of_many;                      ///< its caller has set the budget, and tells the user if that runs out
-    Budget budget;
-};
+}
 
 const std::shared_ptr<const Diagram>& Analysis::as_block() const {
     return block_.share([this] {
@@ -141,6 +145,35 @@ const std::shared_ptr<const Diagram>& Analysis::as_block() const {
     });
 }
 
+Mechanics Analysis::asked_system(const Query& query) const {
+    // Only an outage that takes no time at all is not longer than 0. This share of the shortest time is far above the
+    // rounding of the clocks, and leaves out hardly any other.
+    constexpr double briefest_outage = 1e-9;
+    if (!query.longer_than) return mechanics();
+    double least = non_negative("longer_than", *query.longer_than);
+    const std::vector<ClockKind> kinds = least > 0 ? std::vector<ClockKind>() : process_of(mechanics()).kinds;
+    const auto may_take_no_time = [](const ClockKind& kind) {
+        return (kind.role == ClockRole::repair || kind.role == ClockRole::transition) && kind.law &&
+               (*kind.law)->cdf(0) > 0;
+    };
+    if (std::ranges::any_of(kinds, may_take_no_time)) {
+        least = infinity;
+        for (const ClockKind& kind : kinds) {
+            if (kind.law && (*kind.law)->sf(0) > 0) least = std::min(least, briefest_outage * typical_time(kind));
+        }
+    }
+    return least > 0 && least < infinity ? with_long_outages(*as_block(), least) : mechanics();
+}
+
+Periods Analysis::sample_periods(double t, double duration, std::size_t runs, std::uint64_t seed) const {
+    constexpr long long most_periods = 10'000'000;
+    non_negative("t", t);
+    positive("duration", duration);
+    between("runs", static_cast<long long>(std::min<std::size_t>(runs, LLONG_MAX)), 1, most_periods);
+    check_answerable(mechanics(), Measure::unavailability);
+    return detail::sample_periods(mechanics(), t, duration, runs, seed, !as_block()->blocks[0].name.empty());
+}
+
 Estimates Analysis::evaluate(Query query, const Options& options, const SimulationSetup& setup) const {
     check(query);
     if (const std::size_t columns = columns_of(query, mechanics()); query.t.size() * columns > max_time_points) {
@@ -148,8 +181,14 @@ Estimates Analysis::evaluate(Query query, const Options& options, const Simulati
         reject("t", "at most " + most + " points long for so many states", static_cast<double>(query.t.size()));
     }
     check_answerable(mechanics(), query.measure);
+    if (query.longer_than) {
+        const Analysis outages(asked_system(query));
+        query.longer_than.reset();
+        return outages.evaluate(std::move(query), options, {setup.settings, setup.workers});
+    }
     query.until = options.until;
-    if (query.term) (void)program_of(std::get<Net>(mechanics()), query);  // checks it, even if no row needs it
+    // This checks the term, even if no row needs it.
+    if (const Net* net = std::get_if<Net>(&mechanics()); net != nullptr && query.term) (void)program_of(*net, query);
     Call call(options, setup, query.shared_budget);
     Budget* const callers_budget = std::exchange(query.shared_budget, &call.budget);
     const auto charge_caller = [&] {
@@ -158,12 +197,7 @@ Estimates Analysis::evaluate(Query query, const Options& options, const Simulati
         callers_budget->ran_out = call.budget.ran_out;
     };
     try {
-        const bool is_ratio = query.measure == Measure::mean_up_time || query.measure == Measure::mean_down_time;
-        const bool is_cost = query.measure == Measure::cost_rate || query.measure == Measure::steady_cost_rate;
-        Estimates result = is_ratio                           ? mean_stay(query, call)
-                           : is_cost                          ? cost_rate(query, call)
-                           : traits(query.measure).times == 1 ? curve(query, call)
-                                                              : dispatch(query, call);
+        Estimates result = answer(query, call);
         add_sentence(result.warning, long_run_warning(mechanics(), query.measure));
         if (given_block_ && defers_work(*given_block_->blocks[0].component))
             add_sentence(result.warning, "The unit is alone, so its deferred work can start only while it is down.");
@@ -172,6 +206,26 @@ Estimates Analysis::evaluate(Query query, const Options& options, const Simulati
     } catch (const std::invalid_argument&) {
         charge_caller();
         throw;
+    }
+}
+
+Estimates Analysis::answer(Query query, const Call& call) const {
+    using enum Measure;
+    switch (query.measure) {
+        case mean_up_time:
+        case mean_down_time:
+            return mean_stay(query, call);
+        case Measure::cost_rate:
+        case steady_cost_rate:
+            return this->cost_rate(query, call);
+        case production_loss:
+        case production_availability:
+        case steady_production_loss:
+        case steady_production_availability:
+            return production(query, call);
+        default:
+            if (traits(query.measure).per_level()) query.term = capacity_term;
+            return traits(query.measure).times == 1 ? curve(query, call) : dispatch(query, call);
     }
 }
 
@@ -198,74 +252,6 @@ Estimates Analysis::curve(Query query, const Call& call) const {
     }
     for (auto* rows : {&result.value, &result.error, &result.low, &result.high}) scatter_rows(*rows, times, asked);
     return result;
-}
-
-Estimates Analysis::mean_stay(const Query& query, const Call& call) const {
-    const bool up = query.measure == Measure::mean_up_time;
-    // The errors of the two add up.
-    Call halved = call;
-    if (call.rtol) halved.rtol = halved.tolerated = *call.rtol / 2;
-    const auto steady = [&](Measure measure, double share_of_budget) {
-        const BudgetShare part(query.budget(), share_of_budget);
-        return dispatch(query.about(measure), halved)[0];
-    };
-    const Estimate share = steady(up ? Measure::steady_availability : Measure::steady_unavailability, 0.5);
-    const Estimate frequency =
-        steady(has_planned_stops(mechanics()) ? Measure::outage_frequency : Measure::failure_frequency, 1);
-    if (share.value == 0 && frequency.value == 0) {
-        const std::string why = frequency.high > 0 ? "the simulation saw no failure in the long run; use more runs"
-                                : up               ? "in the long run the system is down for good; ask for the mttf"
-                                                   : "in the long run the system never fails";
-        throw std::invalid_argument(std::string(traits(query.measure).name) + " has no value here: " + why);
-    }
-    const double value = share.value / frequency.value;
-    const double low = share.low == 0 ? 0 : share.low / frequency.high * (1 - epsilon);
-    const double high = share.high == 0 ? 0 : share.high / frequency.low * (1 + epsilon);
-    const double error = low == high ? 0 : std::isinf(high) ? infinity : std::max(value - low, high - value);
-    return {{value},
-            {error},
-            {low},
-            {high},
-            1,
-            both_methods(share.method, frequency.method),
-            share.warning.empty() ? frequency.warning : share.warning};
-}
-
-/// Both terms are positive, so their sum meets any tolerance that each does.
-Estimates Analysis::cost_rate(const Query& query, const Call& call) const {
-    const double downtime_cost = non_negative("downtime_cost", query.rewards.at(0));
-    const bool steady = query.measure == Measure::steady_cost_rate;
-    for (const double time : query.t) {
-        if (time == 0) reject("t", "above 0 for a cost per unit of time", time);
-    }
-    const std::vector<double> zeros(query.rows());
-    Estimates total{zeros, zeros, zeros, zeros, 1, "", ""};
-    const auto add = [&](Query part, double share_of_budget, const auto& factor) {
-        const BudgetShare share(query.budget(), share_of_budget);
-        part.rewards.clear();
-        const Estimates found = steady ? dispatch(part, call) : curve(part, call);
-        for (std::size_t row = 0; row < zeros.size(); ++row) {
-            for (const auto numbers : {&Estimates::value, &Estimates::error, &Estimates::low, &Estimates::high})
-                (total.*numbers)[row] += factor(row) * (found.*numbers)[row];
-        }
-        total.method = both_methods(total.method, found.method);
-        if (total.warning.empty()) total.warning = found.warning;
-    };
-    const bool has_costs = largest_cost(*as_block()) > 0;
-    if (has_costs) {
-        Query of_events = query.about(steady ? Measure::steady_event_rate : Measure::count_mean);
-        of_events.term = cost_term;
-        add(of_events, downtime_cost > 0 ? 0.5 : 1, [&](std::size_t row) { return steady ? 1 : 1 / query.t[row]; });
-    }
-    if (downtime_cost > 0) {
-        add(query.about(steady ? Measure::steady_unavailability : Measure::mean_unavailability), 1,
-            [=](std::size_t /*row*/) { return downtime_cost; });
-    } else if (!has_costs) {
-        total.method = "closed_form";
-        total.warning =
-            "cost_rate is 0, since no unit has a repair_cost or planned work with a cost, and downtime_cost is 0";
-    }
-    return total;
 }
 
 Estimates Analysis::dispatch(Query query, const Call& call) const {
@@ -318,7 +304,7 @@ Estimates Analysis::dispatch(Query query, const Call& call) const {
         });
     for (std::size_t row = 0; row < query.rows(); ++row) {
         if (!attempts.source(row).empty()) continue;
-        throw std::invalid_argument("method '" + method + "' cannot give " + std::string(traits(query.measure).name) +
+        throw std::invalid_argument("method '" + method + "' cannot give " + query.name() +
                                     " here: " + (causes.empty() ? "it broke down" : causes));
     }
     Solution solved = attempts.best();

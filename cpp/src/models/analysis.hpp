@@ -28,16 +28,24 @@ class Analysis {
     /// Checks the arguments, chooses the method and answers. The setup's settings serve if "auto" has to simulate. A
     /// caller with many questions may give the query a budget, in place of the one that follows from the options.
     [[nodiscard]] Estimates evaluate(Query query, const Options& options, const SimulationSetup& setup = {}) const;
+    /// What solvers and the simulator see for this question: the system itself, or one that shows only its long
+    /// outages.
+    [[nodiscard]] Mechanics asked_system(const Query& query) const;
+    [[nodiscard]] Periods sample_periods(double t, double duration, std::size_t runs, std::uint64_t seed) const;
 
   private:
     struct Call;
 
+    /// By whichever of the following suits the measure.
+    [[nodiscard]] Estimates answer(Query query, const Call& call) const;
     /// A curve is solved at its distinct times. Its value at time 0 needs no method, unless the system may start down.
     [[nodiscard]] Estimates curve(Query query, const Call& call) const;
     /// The mean up time or down time: the long-run share of that state over the frequency of failures.
     [[nodiscard]] Estimates mean_stay(const Query& query, const Call& call) const;
-    /// That of failures and planned work, and that of the downtime.
+    /// That of failures and planned work, and that of the lost production.
     [[nodiscard]] Estimates cost_rate(const Query& query, const Call& call) const;
+    /// The mean share of the demand that is met or lost, which without capacities is that of the time up or down.
+    [[nodiscard]] Estimates production(Query query, const Call& call) const;
     /// Tries the solvers, and then simulates the rows that they leave too uncertain.
     [[nodiscard]] Estimates dispatch(Query query, const Call& call) const;
 
@@ -51,6 +59,11 @@ template <class Kind>
 const Kind& mechanics_of(const Model& model) {
     return std::get<Kind>(Analysis::of(model).mechanics());
 }
+
+// For putting results together.
+void copy_entry(const Estimates& from, std::size_t source, Estimates& to, std::size_t target);
+std::string both_methods(const std::string& one, const std::string& other);
+void add_sentence(std::string& text, const std::string& sentence);
 
 /// Shorthand for the measures of the model classes.
 inline Estimates ask(const Model& model, Query query, const Options& options) {

@@ -64,6 +64,7 @@ std::vector<Verdict> near_misses(const std::vector<std::vector<Verdict>>& all, c
             const Reasons& here = std::ranges::find(verdicts, label(solver), label)->reasons;
             std::erase_if(always, [&](const auto& reason) { return std::ranges::find(here, reason) == here.end(); });
         }
+        if (std::ranges::find(always, no_formula) != always.end()) continue;
         if (!always.empty()) solver.reasons = always;
         if (last_rank.insert_or_assign(solver.reasons, ++count).second) misses.push_back(solver);
     }
@@ -94,8 +95,7 @@ std::string refusal(const Solvers& solvers, const Query& query, const std::strin
     if (can_simulate(query)) alternatives.emplace_back("MonteCarlo()");
     if (method == simulation_name || method == "auto") objections.emplace_back("Densities are never simulated");
     if (objections.empty()) objections.emplace_back("This model has no such method");
-    return "method '" + method + "' cannot give " + std::string(traits(query.measure).name) + ". " +
-           joined(objections, ". ") + ". " +
+    return "method '" + method + "' cannot give " + query.name() + ". " + joined(objections, ". ") + ". " +
            (alternatives.empty() ? "No method applies." : "Methods that apply: " + joined(alternatives, ", ") + ".");
 }
 

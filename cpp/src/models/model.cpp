@@ -68,6 +68,19 @@ Estimate RepairableModel::failure_frequency(const Options& options) const {
     return ask(*this, {Measure::failure_frequency}, options)[0];
 }
 
+Estimate RepairableModel::failure_frequency(double longer_than, const Options& options) const {
+    return ask(*this, {.measure = Measure::failure_frequency, .longer_than = longer_than}, options)[0];
+}
+
+Estimates RepairableModel::downtime_exceedance(const Times& t, const Times& duration, const Times& limit,
+                                               const Options& options) const {
+    return ask(*this, {.measure = Measure::downtime_exceedance, .t = t, .lag = duration, .limits = limit}, options);
+}
+
+Periods RepairableModel::sample_periods(double t, double duration, std::size_t runs, std::uint64_t seed) const {
+    return detail::Analysis::of(*this).sample_periods(t, duration, runs, seed);
+}
+
 Estimate RepairableModel::mean_up_time(const Options& options) const {
     return ask(*this, {Measure::mean_up_time}, options)[0];
 }

@@ -7,6 +7,7 @@
 #include "models/explanation.hpp"
 #include "solvers/plant_measures.hpp"
 #include "support/checks.hpp"
+#include "system/diagram.hpp"
 
 namespace standfast {
 namespace detail {
@@ -44,6 +45,12 @@ Plant checked(const RedundantSystem::Parameters& given) {
     return plant;
 }
 
+std::shared_ptr<const Analysis> group_analysis(const Plant& plant) {
+    Diagram block = diagram_of(plant);
+    block.blocks[0].is_per_unit = true;
+    return std::make_shared<const Analysis>(plant, std::move(block));
+}
+
 }  // namespace
 
 std::vector<double> busy_crew_shares(const RedundantSystem& system) {
@@ -61,8 +68,7 @@ using detail::ask;
 using detail::Measure;
 
 RedundantSystem::RedundantSystem(const Parameters& parameters)
-    : RepairableModel(std::make_shared<const detail::Analysis>(detail::checked(parameters))),
-      crews_(parameters.crews) {}
+    : RepairableModel(detail::group_analysis(detail::checked(parameters))), crews_(parameters.crews) {}
 
 Estimates RedundantSystem::state_probabilities(const Times& t, const Options& options) const {
     return ask(*this, {Measure::state_probabilities, t}, options);

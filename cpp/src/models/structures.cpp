@@ -6,10 +6,14 @@
 #include <utility>
 
 #include "models/analysis.hpp"
+#include "models/capacity_arguments.hpp"
 #include "models/upkeep_arguments.hpp"
+#include "models/upkeep_warnings.hpp"
 #include "support/by_kind.hpp"
 #include "support/checks.hpp"
 #include "system/diagram.hpp"
+#include "system/output/flows.hpp"
+#include "system/upkeep.hpp"
 
 namespace standfast {
 namespace detail {
@@ -36,8 +40,9 @@ StructureNode gate_over(std::vector<Structure> parts, Gate gate) {
     return node;
 }
 
-StructureNode vote_of(long long needed, const std::vector<Structure>& parts) {
-    StructureNode node = gate_over(parts, {{}, static_cast<std::size_t>(needed)});
+StructureNode vote_of(long long needed, const std::vector<Structure>& parts, Passing passing) {
+    StructureNode node =
+        gate_over(parts, {.inputs = {}, .needed = static_cast<std::size_t>(needed), .passing = passing});
     if (needed < 1 || needed > std::ssize(parts)) {
         reject("k", "from 1 to the number of parts (" + std::to_string(parts.size()) + ")",
                static_cast<double>(needed));
@@ -46,7 +51,7 @@ StructureNode vote_of(long long needed, const std::vector<Structure>& parts) {
 }
 
 StructureNode standby_of(long long needed, const std::vector<Structure>& parts, bool revert) {
-    StructureNode node = vote_of(needed, parts);
+    StructureNode node = vote_of(needed, parts, Passing::sum);
     node.gate.switching = revert ? Switching::reverting : Switching::standby;
     return node;
 }
@@ -87,12 +92,17 @@ class NameResolver {
             if (!names_.emplace(name, define(name, meaning)).second)
                 throw std::invalid_argument("the name " + quoted_name(name) + " is defined twice");
         }
+        for (const auto& [name, capacity] : parameters.capacities) set_capacity(name, capacity);
         gates_.push_back({{node_of(parameters.structure, 0)}, 1});
         for (const auto& [name, meaning] : parameters.blocks) {
-            if (!names_.at(name).used)
+            const Name& entry = names_.at(name);
+            if (!entry.used)
                 throw std::invalid_argument("the block " + quoted_name(name) + " is not used by the structure");
+            if (entry.structure != nullptr) given_.structures.push_back({name, entry.node.value()});
+            if (entry.structure == nullptr) given_.capacities.push_back(entry.capacity.value_or(infinity));
         }
         if (gates_.size() > 1) gates_.pop_back();  // it was needed only over a lone block
+        gates_.back().demand = positive("demand", parameters.demand);
         given_.logic = std::make_shared<const Logic>(given_.names.size(), std::move(gates_));
     }
 
@@ -103,7 +113,17 @@ class NameResolver {
         const Structure* structure = nullptr;  ///< none for a block
         std::optional<std::size_t> node = {};  ///< of the logic; a structure gets one on its first use
         bool used = false;
+        std::optional<double> capacity = {};
     };
+
+    void set_capacity(const std::string& name, double capacity) {
+        const auto found = names_.find(name);
+        if (found == names_.end())
+            throw std::invalid_argument("the name " + quoted_name(name) + " in 'capacities' is not among the blocks");
+        if (found->second.capacity)
+            throw std::invalid_argument("the capacity of " + quoted_name(name) + " is given twice");
+        found->second.capacity = non_negative("the capacity of " + quoted_name(name), capacity);
+    }
 
     Name define(const std::string& name, const std::variant<Model, Structure>& meaning) {
         const auto add_block = [&](const Model& model) {
@@ -118,12 +138,19 @@ class NameResolver {
         const StructureNode& own = StructureNode::of(structure);
         if (own.parts.empty()) return node_named(own.name, depth);
         if (const auto known = made_.find(&own); known != made_.end()) return known->second;
+        const std::size_t node = add_gate(own, depth, infinity);
+        return made_[&own] = node;
+    }
+
+    std::size_t add_gate(const StructureNode& own, std::size_t depth, double capacity) {
         check_depth(depth + 1);
-        Gate gate = own.gate;
+        Gate gate = own.parts.empty() ? Gate{{}, 1} : own.gate;
         gate.inputs.clear();
+        gate.capacity = capacity;
+        if (own.parts.empty()) gate.inputs.push_back(node_named(own.name, depth + 1));
         for (const Structure& part : own.parts) gate.inputs.push_back(node_of(part, depth + 1));
         gates_.push_back(std::move(gate));
-        return made_[&own] = given_.names.size() + gates_.size() - 1;
+        return given_.names.size() + gates_.size() - 1;
     }
 
     std::size_t node_named(const std::string& name, std::size_t depth) {
@@ -144,7 +171,9 @@ class NameResolver {
         if (!entry.node) {
             within_.push_back(name);
             check_depth(within_.size());
-            entry.node = node_of(*entry.structure, depth);
+            // A capacity goes with the name, so the gate is not that of any equal structure.
+            entry.node = entry.capacity ? add_gate(StructureNode::of(*entry.structure), depth, *entry.capacity)
+                                        : node_of(*entry.structure, depth);
             within_.pop_back();
         }
         return *entry.node;
@@ -174,15 +203,14 @@ void check_depths(const std::vector<Gate>& gates, std::size_t blocks) {
     }
 }
 
-}  // namespace
-
-Composition composition_of(const BlockDiagram::Parameters& parameters) {
-    Composition given = NameResolver(parameters).composition();
-    check_standbys(given);
-    return given;
+/// An inner diagram passes all or nothing. Its own capacities are kept only for its deferred work to go by.
+bool keeps_capacities(const Diagram& inner) {
+    const auto defers = [](const Diagram::Block& block) { return defers_work(*block.component); };
+    return std::ranges::any_of(inner.blocks, defers) && has_capacities(inner);
 }
 
-Diagram spelled_out(const Composition& given, const BlockDiagram::Parameters& parameters) {
+/// Fills in the whole, and its nodes.
+void spell_out(Composition& given, const BlockDiagram::Parameters& parameters) {
     std::size_t count = 0;
     std::size_t inner_gates = 0;
     for (const auto& block : given.blocks) {
@@ -191,17 +219,20 @@ Diagram spelled_out(const Composition& given, const BlockDiagram::Parameters& pa
     }
     between("the number of blocks", static_cast<long long>(count), 1, BlockDiagram::max_blocks);
     between("the number of structures", static_cast<long long>(inner_gates), 1, Structure::max_parts);
-    Diagram whole;
+    Diagram& whole = given.whole;
     std::vector<Gate> gates;
-    std::vector<std::size_t> nodes;  // of the given logic
+    Nodes& nodes = given.nodes;
     std::vector<std::size_t> own_units;
     for (const auto& inner : given.blocks) {
         const std::string& name = given.names[nodes.size()];
-        const auto& [blocks, teams, logic, stocks] = *inner;
+        const auto& [blocks, teams, logic, stocks, least_output] = *inner;
+        const double capacity = given.capacities[nodes.size()];
+        const bool keeps_own = keeps_capacities(*inner);
         const std::size_t first_block = whole.blocks.size();
         std::vector<std::size_t> own_nodes;
         if (is_one_unit(*inner)) own_units.push_back(first_block);
         for (Diagram::Block block : blocks) {
+            if (!keeps_own) block.capacity = block.name.empty() ? capacity : infinity;
             block.name = block.name.empty() ? name : name + "." + block.name;
             if (block.team) *block.team += whole.crews.size();
             if (block.stock) *block.stock += whole.stocks.size();
@@ -212,8 +243,14 @@ Diagram spelled_out(const Composition& given, const BlockDiagram::Parameters& pa
         whole.stocks.insert(whole.stocks.end(), stocks.begin(), stocks.end());
         if (!blocks[0].name.empty()) {
             append_gates(*logic, own_nodes, count, gates);
+            for (Gate& gate : std::span(gates).last(keeps_own ? 0 : logic->gates().size())) gate.capacity = infinity;
             for (Diagram::Block& block : std::span(whole.blocks).subspan(first_block))
                 block.own_top = own_nodes[block.own_top.value_or(logic->top())];
+            if (keeps_own) {
+                gates.push_back({.inputs = {own_nodes.back()}, .needed = 1, .passing = Passing::all_while_up});
+                own_nodes.push_back(count + gates.size() - 1);
+            }
+            gates.back().capacity = capacity;
         }
         nodes.push_back(own_nodes.back());
     }
@@ -224,7 +261,22 @@ Diagram spelled_out(const Composition& given, const BlockDiagram::Parameters& pa
     append_gates(*given.logic, nodes, count, gates);
     check_depths(gates, count);
     whole.logic = is_flat ? given.logic : std::make_shared<const Logic>(count, gates);
-    return whole;
+}
+
+}  // namespace
+
+Composition composition_of(const BlockDiagram::Parameters& parameters) {
+    Composition given = NameResolver(parameters).composition();
+    check_standbys(given);
+    check_sums(given);
+    spell_out(given, parameters);
+    return given;
+}
+
+std::vector<std::string> warnings_about(const Composition& given) {
+    std::vector<std::string> warnings = planning_warnings(given.whole);
+    std::ranges::move(capacity_warnings(given), std::back_inserter(warnings));
+    return warnings;
 }
 
 }  // namespace detail
@@ -234,11 +286,13 @@ Structure::Structure(std::string name) : Structure(detail::StructureNode{std::mo
 Structure::Structure(detail::StructureNode node)
     : node_(std::make_shared<const detail::StructureNode>(std::move(node))) {}
 
-KOutOfN::KOutOfN(int k, const std::vector<Structure>& parts) : Structure(detail::vote_of(k, parts)) {}
+KOutOfN::KOutOfN(int k, const std::vector<Structure>& parts)
+    : Structure(detail::vote_of(k, parts, detail::Passing::sum_while_up)) {}
 
-Series::Series(const std::vector<Structure>& parts) : Structure(detail::vote_of(std::ssize(parts), parts)) {}
+Series::Series(const std::vector<Structure>& parts)
+    : Structure(detail::vote_of(std::ssize(parts), parts, detail::Passing::least)) {}
 
-Parallel::Parallel(const std::vector<Structure>& parts) : Structure(detail::vote_of(1, parts)) {}
+Parallel::Parallel(const std::vector<Structure>& parts) : Structure(detail::vote_of(1, parts, detail::Passing::sum)) {}
 
 Standby::Standby(int k, const std::vector<Structure>& parts, bool revert)
     : Structure(detail::standby_of(k, parts, revert)) {}

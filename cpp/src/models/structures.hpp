@@ -22,10 +22,10 @@ struct StructureNode {
     static const StructureNode& of(const Structure& structure) { return *structure.node_; }
 };
 
-/// Checks the names.
+/// Checks the parameters.
 Composition composition_of(const BlockDiagram::Parameters& parameters);
 
-/// With the blocks of inner diagrams in their place.
-Diagram spelled_out(const Composition& given, const BlockDiagram::Parameters& parameters);
+/// About planned work and capacities that are unlikely to be meant so.
+std::vector<std::string> warnings_about(const Composition& given);
 
 }  // namespace standfast::detail

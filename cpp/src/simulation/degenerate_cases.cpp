@@ -47,8 +47,8 @@ std::vector<Interval> stuck_in(int state, const States& states, const Query& que
 }
 
 /// The diagram with a constant in place of each block that ends up in one state.
-Diagram long_run_form(const Diagram& given, Measure measure) {
-    const std::string refusal = std::string(traits(measure).name) + " cannot be given: ";
+Diagram long_run_form(const Diagram& given, const Query& query) {
+    const std::string refusal = query.name() + " cannot be given: ";
     if (!common_period(given)) throw std::invalid_argument(refusal + no_common_period(given));
     Diagram diagram = in_the_long_run(given);
     const std::vector<bool> in_standby = diagram.logic->within(&Gate::is_standby);
@@ -65,7 +65,7 @@ Diagram long_run_form(const Diagram& given, Measure measure) {
         }
         if (block.team && *state > 0)
             throw std::invalid_argument(refusal + "a repair with an infinite mean holds up a shared crew");
-        block = {block.name, std::make_shared<const Component>(FixedChance{*state > 0 ? 1.0 : 0.0})};
+        block = as_constant(block, *state > 0);
     }
     return diagram;
 }
@@ -99,7 +99,7 @@ Mechanics as_simulated(const Mechanics& mechanics, const Query& query) {
     return by_kind(
         mechanics, [&](const Plant&) { return mechanics; }, [&](const Pool&) { return mechanics; },
         [&](const Priority&) { return mechanics; },
-        [&](const Diagram& diagram) { return Mechanics(long_run_form(diagram, query.measure)); },
+        [&](const Diagram& diagram) { return Mechanics(long_run_form(diagram, query)); },
         [&](const Net&) { return mechanics; });
 }
 

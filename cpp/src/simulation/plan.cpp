@@ -237,6 +237,45 @@ std::vector<Plan> plan_curve(Subject& subject, Query query, Seed seed) {
     return plans;
 }
 
+/// Neighbouring rows of one period share their branches, if a pilot seldom sees their limits passed. Where most periods
+/// have an outage, plain histories do as well.
+std::vector<Plan> plan_exceedance(Subject& subject, const Query& query, Seed seed) {
+    constexpr double frequent_outages = 0.5;
+    if (!may_branch(subject)) return {{query}};
+    Query with_any = query;
+    with_any.t.insert(with_any.t.end(), query.t.begin(), query.t.end());
+    with_any.lag.insert(with_any.lag.end(), query.lag.begin(), query.lag.end());
+    with_any.limits.resize(2 * query.rows());
+    const auto experiment = exceedance(subject, with_any);
+    Batch batch = pilot_batch(subject, seed[0], pilot_runs);
+    batch.most_events = std::min(10 * batch.most_events, subject.budget / 10);
+    const Tally tally = experiment->tally(batch);
+    const double cost = tally.events * subject.histories->event_cost();
+    subject.spent += cost;
+    const std::vector<Interval> found = experiment->conclude(tally);
+    const auto is_rare = [&](std::size_t row) {
+        const double hits = found[row].value * tally.runs;
+        return query.lag[row] > 0 && hits < (cost < batch.most_events ? rare_probability * tally.runs : enough_hits) &&
+               found[query.rows() + row].value < frequent_outages;
+    };
+    std::vector<Plan> plans;
+    for (std::size_t row = 0; row < query.rows(); ++row) {
+        const bool branches = is_rare(row) && rare_setup(subject) != nullptr;
+        const bool goes_on = row > 0 && plans.back().branches() == branches &&
+                             (!branches || (query.t[row] == query.t[row - 1] && query.lag[row] == query.lag[row - 1]));
+        if (!goes_on) plans.push_back({{downtime_exceedance}, branches ? Approach::rare_transient : Approach::plain});
+        for (const auto column : {&Query::t, &Query::lag, &Query::limits})
+            (plans.back().query.*column).push_back((query.*column)[row]);
+    }
+    if (plans.size() > most_plans) return {{query}};
+    for (std::size_t k = 0; k < plans.size(); ++k) {
+        const Plan plain{plans[k].query};
+        if (plans[k].branches())
+            plans[k] = plan_branching(subject, plain.query, Approach::rare_transient, seed[1 + k]).value_or(plain);
+    }
+    return plans;
+}
+
 std::vector<Plan> choose_plans(Subject& subject, const Query& query, Seed seed) {
     switch (query.measure) {
         case mttf:
@@ -251,6 +290,8 @@ std::vector<Plan> choose_plans(Subject& subject, const Query& query, Seed seed) 
         case availability:
         case unavailability:
             return plan_curve(subject, query, seed);
+        case downtime_exceedance:
+            return plan_exceedance(subject, query, seed);
         default:
             return {{query}};
     }
@@ -283,7 +324,7 @@ ExperimentPointer make_experiment(Subject& subject, const Plan& plan) {
     if (plan.warm_up) subject.warm_up = plan.warm_up;
     if (plan.branches()) return branching_experiment(subject, plan);
     if (plan.approach == Approach::controlled) return controlled_experiment(subject, plan);
-    if (query.term && traits(query.measure).times > 0) return shown_values(subject, query);
+    if (query.term && (query.measure == reward || query.measure == count_mean)) return shown_values(subject, query);
     switch (query.measure) {
         case mttf:
         case lifetime_std:
@@ -313,12 +354,17 @@ ExperimentPointer make_experiment(Subject& subject, const Plan& plan) {
         case interval_reliability:
         case joint_availability:
             return two_times(subject, query);
+        case downtime_exceedance:
+            return exceedance(subject, query);
+        case capacity_distribution:
+            return shown_levels(subject, query);
         case total_idle_time:
         case total_repairs:
         case steady_availability:
         case steady_unavailability:
         case failure_frequency:
         case outage_frequency:
+        case steady_capacity_distribution:
         case steady_state_probabilities:
         case steady_reward:
         case steady_event_rate:
@@ -331,6 +377,10 @@ ExperimentPointer make_experiment(Subject& subject, const Plan& plan) {
             throw std::invalid_argument("densities are never simulated");
         case cost_rate:
         case steady_cost_rate:
+        case production_loss:
+        case production_availability:
+        case steady_production_loss:
+        case steady_production_availability:
         case mean_up_time:
         case mean_down_time:
             break;

@@ -213,7 +213,7 @@ std::vector<double> relative_errors(const std::vector<Interval>& intervals, Meas
     double floor = 0;
     if (measure != Measure::unreliability && measure != Measure::unavailability &&
         measure != Measure::mean_unavailability && measure != Measure::expected_failures &&
-        measure != Measure::reliable_life) {
+        measure != Measure::downtime_exceedance && measure != Measure::reliable_life) {
         for (const Interval& interval : intervals) floor = std::max(floor, std::abs(interval.value) / 5);
         if (traits(measure).times > 0) floor = std::max(floor, traits(measure).floor);
     }

@@ -145,8 +145,10 @@ Simulated simulate(const Mechanics& mechanics, const Query& query, const Simulat
     Subject subject(ticks.mechanics(), query);
     Estimates result;
     result.method = simulation_name;
-    result.columns = traits(query.measure).per_state() ? subject.states.down.size() : 1;
-    const bool by_state = result.columns > 1 || (query.measure == Measure::reward && !query.term);
+    result.columns = traits(query.measure).per_state()   ? subject.states.down.size()
+                     : traits(query.measure).per_level() ? query.rewards.size()
+                                                         : 1;
+    const bool by_state = traits(query.measure).per_state() || (query.measure == Measure::reward && !query.term);
     check_count("the number of values to simulate", query.rows() * (by_state ? subject.states.down.size() : 1), 1,
                 max_results);
     Query open = query;

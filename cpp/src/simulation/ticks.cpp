@@ -185,7 +185,7 @@ Component in_ticks(const Component& component, double factor) {
 }
 
 Diagram in_ticks(Diagram diagram, double factor) {
-    auto& [blocks, crews, logic, stocks] = diagram;
+    auto& [blocks, crews, logic, stocks, least_output] = diagram;
     for (auto& [held, lead_time] : stocks) lead_time = in_ticks(lead_time, factor);
     if (has_buffer(diagram)) {
         std::vector<Gate> gates = logic->gates();
@@ -238,9 +238,12 @@ Query Ticks::of(Query query) const {
     for (std::size_t row = 0; row < query.lag.size(); ++row) {
         query.lag[row] = of(query.t[row] + query.lag[row]) - of(query.t[row]);
     }
-    // A cost up to a time holds that of the planned work at that time, even if that follows a test.
-    const bool is_cost = query.term && std::holds_alternative<Diagram>(mechanics_);
-    for (double& time : query.t) time = is_cost ? just_after(just_after(of(time))) : of(time);
+    for (double& limit : query.limits) limit = of(limit);
+    // Costs and failures up to a time hold those of that instant, even if they follow a test.
+    const Diagram* diagram = std::get_if<Diagram>(&mechanics_);
+    const bool counts =
+        diagram != nullptr && has_tests(*diagram) && (query.term == cost_term || counts_failures(query.measure));
+    for (double& time : query.t) time = counts ? just_after(just_after(of(time))) : of(time);
     return query;
 }
 

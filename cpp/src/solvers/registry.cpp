@@ -40,6 +40,7 @@ Declaration priority_transform();
 Declaration diagram_of_parts();
 Declaration diagram_conditioning();
 Declaration diagram_chain();
+Declaration diagram_output();
 Declaration net_chain();
 Declaration net_phases();
 
@@ -93,6 +94,7 @@ const std::vector<Entry>& registry() {
         {diagram_of_parts},
         {diagram_conditioning},
         {diagram_chain},
+        {diagram_output},
         {net_chain},
         {net_phases},
     };
@@ -183,7 +185,7 @@ std::vector<Verdict> Solvers::verdicts(const Query& query) const {
         const auto fits = [&](const Form& form) { return applies(solver, form.system, form.description, basis); };
         if (std::ranges::any_of(all, fits)) continue;
         reasons = true_mismatches(solver, all[0].description, own);
-        if (!solver.measures.has(basis.measure)) reasons.emplace_back("it has no formula for this measure");
+        if (!solver.measures.has(basis.measure)) reasons.push_back(no_formula);
         if (reasons.empty()) reasons = limits_of(solver, all[0].system, basis);
     }
     return found;
@@ -239,10 +241,12 @@ Query rows_of(const Query& query, std::span<const std::size_t> rows) {
     if (!query.t.empty()) part.t = selected(query.t, rows);
     // The one lag of a `recovery_rate` serves all its rows.
     if (traits(query.measure).times == 2) part.lag = selected(query.lag, rows);
+    if (!query.limits.empty()) part.limits = selected(query.limits, rows);
     return part;
 }
 
 std::size_t columns_of(const Query& query, const Mechanics& system) {
+    if (traits(query.measure).per_level()) return query.rewards.size();
     return traits(query.measure).per_state() ? state_count(system) : 1;
 }
 

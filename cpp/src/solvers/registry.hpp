@@ -14,6 +14,8 @@
 
 namespace standfast::detail {
 
+inline const std::string no_formula = "it has no formula for this measure";
+
 /// A solver, and every reason why it cannot give a measure of a system.
 struct Verdict {
     std::string name;

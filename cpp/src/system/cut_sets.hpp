@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <queue>
 #include <span>
 #include <vector>
@@ -36,5 +37,18 @@ class MinimalCutSets {
     std::vector<double> best_;  ///< of each family
     std::priority_queue<Branch> open_;
 };
+
+/// For each block, the event that all the other blocks of some minimal cut set with it are down: Fussell (1975), "How
+/// to hand-calculate system reliability and safety characteristics".
+struct CutSetUnions {
+    /// None if they are too large.
+    static std::optional<CutSetUnions> of(const Logic& logic);
+
+    std::vector<DecisionNode> nodes;  ///< in the order of the logic's own decisions
+    std::vector<NodeIndex> roots;
+};
+
+/// For each node up to this one, whether that leads to it.
+std::vector<bool> reached_from(const std::vector<DecisionNode>& nodes, NodeIndex root);
 
 }  // namespace standfast::detail

@@ -42,6 +42,9 @@ class DecisionDiagram {
     /// Returns a bound on the absolute rounding of each if they had to be found as differences, and else 0.
     double critical_chances(std::span<const Probabilities> blocks, std::span<double> critical,
                             std::vector<double>& chances) const;
+    /// For other `nodes` that decide on the blocks in the same order.
+    void fill_chances(const std::vector<DecisionNode>& nodes, std::span<const Probabilities> blocks, bool down,
+                      std::vector<double>& chances) const;
 
   private:
     /// The same nodes and further ones, among which is for each of them the event that its decision matters.
@@ -50,8 +53,6 @@ class DecisionDiagram {
         std::vector<NodeIndex> events;
     };
     [[nodiscard]] Critical find_critical() const;
-    void fill_chances(const std::vector<DecisionNode>& nodes, std::span<const Probabilities> blocks, bool down,
-                      std::vector<double>& chances) const;
 
     std::vector<std::size_t> order_;  ///< the block at each level
     std::vector<DecisionNode> nodes_;

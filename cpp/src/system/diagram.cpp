@@ -12,6 +12,7 @@
 #include "support/by_kind.hpp"
 #include "support/checks.hpp"
 #include "system/net.hpp"
+#include "system/output/flows.hpp"
 #include "system/upkeep.hpp"
 
 namespace standfast::detail {
@@ -129,7 +130,9 @@ bool starts_up(const Mechanics& system) {
     return by_kind(
         system, [](const Plant&) { return true; }, [](const Pool&) { return true; },
         [](const Priority&) { return true; },
-        [](const Diagram& diagram) { return !is_down_with(diagram, false, true) && !may_stop_by(diagram, 0); },
+        [](const Diagram& diagram) {
+            return !diagram.least_output && !is_down_with(diagram, false, true) && !may_stop_by(diagram, 0);
+        },
         [](const Net& net) { return net_starts_up(net); });
 }
 
@@ -154,12 +157,17 @@ bool shares_crews(const Diagram& diagram) {
     return std::ranges::any_of(diagram.blocks, [](const Diagram::Block& block) { return block.team.has_value(); });
 }
 
+Diagram::Block as_constant(const Diagram::Block& block, bool is_down) {
+    static const auto sound = std::make_shared<const Component>(FixedChance{0});
+    static const auto failed = std::make_shared<const Component>(FixedChance{1});
+    return {.name = block.name, .component = is_down ? failed : sound, .capacity = flow_of(block)};
+}
+
 Diagram in_the_long_run(Diagram diagram) {
-    const auto failed = std::make_shared<const Component>(FixedChance{1});
     std::map<const Component*, std::shared_ptr<const Component>> as_new;
     for (Diagram::Block& block : diagram.blocks) {
         if (!is_repaired(*block.component) && fixed_chance_of(*block.component) == nullptr)
-            block = {block.name, failed};
+            block = as_constant(block, true);
         if (!is_aged(*block.component)) continue;
         SingleUnit unit = *unit_in(*block.component);
         // With fixed times, the ages may set how units stay in step.

@@ -56,6 +56,9 @@ bool has_tests(const Diagram& diagram);
 /// Whether any unit may have to wait for a crew.
 bool shares_crews(const Diagram& diagram);
 
+/// The block as one that is down for good, or else up, and so needs no crew and no parts.
+Diagram::Block as_constant(const Diagram::Block& block, bool is_down);
+
 /// What is never repaired has failed for good, and present ages are forgotten.
 Diagram in_the_long_run(Diagram diagram);
 

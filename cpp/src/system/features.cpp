@@ -42,6 +42,7 @@ constexpr auto wordings = std::to_array<Wording>({
     {Feature::standby_parts, "it allows no Standby"},
     {Feature::buffer, "it allows no Buffer"},
     {Feature::stock, "it allows no Stock"},
+    {Feature::least_output, "it needs a system that is up or down by its structure alone"},
     {.feature = Feature::ageing_life, .if_present = "it needs exponential lives", .implied = any_life},
     {.feature = Feature::non_phase_life, .if_present = "it needs a phase-type life", .implied = any_life},
     {Feature::kinked_life, "it needs a smooth life law"},
@@ -130,11 +131,12 @@ Description description_of(const Priority& system) {
 
 /// The features of its blocks are for the solvers that are asked about those.
 Description description_of(const Diagram& diagram) {
-    [[maybe_unused]] const auto& [blocks, crews, logic, stocks] = diagram;
+    [[maybe_unused]] const auto& [blocks, crews, logic, stocks, least_output] = diagram;
     Features found{Feature::diagram};
     found.add(Feature::standby_parts, has_standby(diagram));
     found.add(Feature::buffer, has_buffer(diagram));
-    for (const auto& [name, component, team, stock, own_top] : blocks) {
+    found.add(Feature::least_output, least_output.has_value());
+    for (const auto& [name, component, team, stock, own_top, capacity, is_per_unit] : blocks) {
         found.add(Feature::planned_work, planned_work_of(*component) != nullptr);
         found.add(Feature::present_age, is_aged(*component));
         found.add(Feature::stock, stock.has_value());

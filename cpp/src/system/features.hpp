@@ -34,6 +34,7 @@ enum class Feature : std::uint8_t {
     standby_parts,  ///< a Standby in a diagram
     buffer,
     stock,
+    least_output,  ///< a diagram that is down whenever it passes too little
     // Its lives. In a pool, `discrete_life` means all of them and the others any.
     ageing_life,  ///< not exponential
     non_phase_life,

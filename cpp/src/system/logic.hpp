@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "standfast/detail/once.hpp"
+#include "support/checks.hpp"
 
 namespace standfast::detail {
 
@@ -14,6 +15,9 @@ class DecisionDiagram;
 /// Whether all the inputs of a vote run, or only those that are needed. If it is `reverting`, those are the first that
 /// are up.
 enum class Switching : std::uint8_t { none, standby, reverting };
+
+/// What a vote passes: the least or the sum of what its inputs do, or whatever they pass, all of its own capacity.
+enum class Passing : std::uint8_t { least, sum, sum_while_up, all_while_up };
 
 /// A vote, which is up while `needed` of its inputs are, or else a network.
 ///
@@ -27,12 +31,18 @@ struct Gate {
     std::vector<std::vector<std::size_t>> arrows = {};
     Switching switching = Switching::none;
     double holds = 0;  ///< a buffer stays up for so long after its one input has gone down
+    /// Whether a buffer goes on running down if its input is up again for no time at all.
+    bool joins_outages = false;
+    Passing passing = Passing::least;
+    double capacity = infinity;
+    double demand = 1;  ///< of the diagram whose top this is
 
     [[nodiscard]] bool is_network() const { return !arrows.empty(); }
     [[nodiscard]] bool is_standby() const { return switching != Switching::none; }
     [[nodiscard]] bool is_buffer() const { return holds > 0; }
     [[nodiscard]] bool has_memory() const { return is_standby() || is_buffer(); }
     [[nodiscard]] bool is_series() const { return !is_network() && !has_memory() && needed == inputs.size(); }
+    [[nodiscard]] bool stops_while_down() const { return passing >= Passing::sum_while_up; }
     bool operator==(const Gate&) const = default;
 };
 

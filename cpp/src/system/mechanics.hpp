@@ -15,6 +15,7 @@
 
 #include "standfast/distributions/joint.hpp"
 #include "standfast/distributions/law.hpp"
+#include "support/checks.hpp"
 
 namespace standfast::detail {
 
@@ -106,6 +107,12 @@ using Component = std::variant<SingleUnit, FixedChance, Plant, Pool, Priority, N
 
 class Logic;
 
+/// The state of a block or a structure. Those that are down come first, and each of the two kinds by ascending flow.
+struct Output {
+    bool is_up;
+    double flow;
+};
+
 /// Blocks that are independent but for crews, stocks, standbys and deferred work, and the logic that says when the
 /// system is down.
 struct Diagram {
@@ -117,11 +124,15 @@ struct Diagram {
         /// The top node of the diagram in which it was named, which deferred work must not bring down; by default that
         /// of the whole.
         std::optional<std::size_t> own_top = {};
+        double capacity = infinity;
+        bool is_per_unit = false;  ///< whether that is the capacity of each running unit of its Plant
     };
     std::vector<Block> blocks;
     std::vector<int> crews;  ///< of each team
     std::shared_ptr<const Logic> logic;
     std::vector<SpareParts> stocks = {};
+    /// If given, the diagram counts as down whenever its output is below this. Only solvers ask about such a diagram.
+    std::optional<Output> least_output = {};
 };
 
 using Mechanics = std::variant<Plant, Pool, Priority, Diagram, Net>;

@@ -9,12 +9,11 @@
 #include "distributions/traits.hpp"
 #include "system/decision_diagram.hpp"
 #include "system/diagram.hpp"
+#include "system/output/output_law.hpp"
 #include "system/upkeep.hpp"
 
 namespace standfast::detail {
 namespace {
-
-using Nodes = std::vector<std::size_t>;
 
 bool is_certain(const Component& component) {
     return fixed_chance_of(component) != nullptr && !is_uncertain(component);
@@ -84,12 +83,13 @@ struct Cluster {
 /// Groups the factors of a diagram that share a gate, a block, a crew or a stock.
 class Clusters {
   public:
-    Clusters(const Diagram& diagram, bool until_failure)
+    /// Blocks that never change are left out of the clusters, unless it `keeps_constants`.
+    Clusters(const Diagram& diagram, bool until_failure, bool keeps_constants = false)
         : diagram_(diagram),
           logic_(*diagram.logic),
           settled_(until_failure ? single_points(diagram) : std::vector<bool>(logic_.blocks())),
           members_(diagram.crews.size() + diagram.stocks.size()) {
-        settle_blocks();
+        settle_blocks(keeps_constants);
         const Nodes factors = series_factors(logic_);
         std::vector<bool> used(logic_.nodes());
         for (const std::size_t factor : factors) used[factor] = !is_settled(factor);
@@ -124,24 +124,31 @@ class Clusters {
             if (!std::ranges::binary_search(cluster.nodes, least_modules_[node])) return {};
             tops.insert(least_modules_[node]);
         }
-        std::vector<Cluster> found;
-        while (!tops.empty()) {
-            Cluster& module = found.emplace_back(Cluster{{*tops.begin()}, logic_.under(*tops.begin()), true});
-            std::erase_if(module.nodes, [this](std::size_t node) { return is_settled(node); });
-            for (const std::size_t node : module.nodes) tops.erase(node);
-        }
+        const std::vector<Cluster> found = outermost(std::move(tops));
         return found[0].nodes.size() < cluster.nodes.size() ? found : std::vector<Cluster>();
+    }
+
+    /// See `coupled_modules`.
+    [[nodiscard]] std::vector<Cluster> all_modules(bool with_groups) {
+        find_least_modules();
+        std::set<std::size_t, std::greater<>> tops;
+        for (std::size_t node = 0; node < logic_.nodes(); ++node) {
+            if (couples(node)) tops.insert(least_modules_[node]);
+            if (node >= logic_.blocks()) continue;
+            const Diagram::Block& block = diagram_.blocks[node];
+            if (defers_work(*block.component)) tops.insert(least_modules_[block.own_top.value_or(logic_.top())]);
+            if (with_groups && outputs_of(block).size() > 2) tops.insert(node);
+        }
+        return outermost(std::move(tops));
     }
 
     /// Its first two blocks stand for the settled ones: up for good, and down for good.
     [[nodiscard]] Diagram diagram_of(const Cluster& cluster) const {
-        static const auto sound = std::make_shared<const Component>(FixedChance{0});
-        static const auto failed = std::make_shared<const Component>(FixedChance{1});
-        Diagram part{{{"", sound}, {"", failed}}, {}, {}};
+        Diagram part{{as_constant({}, false), as_constant({}, true)}, {}, {}};
         const auto renumbered = [&](Nodes nodes) {
             for (std::size_t& node : nodes) {
                 const auto index = std::ranges::lower_bound(cluster.nodes, node) - cluster.nodes.begin();
-                node = !is_settled(node)                                    ? 2 + static_cast<std::size_t>(index)
+                node = !is_settled(node) ? Module::constants + static_cast<std::size_t>(index)
                        : is_down_for_good(*diagram_.blocks[node].component) ? 1
                                                                             : 0;
             }
@@ -162,11 +169,16 @@ class Clusters {
                 continue;
             }
             const Diagram::Block& block = diagram_.blocks[node];
-            Diagram::Block& own = part.blocks.emplace_back(Diagram::Block{block.name, block.component});
+            Diagram::Block& own = part.blocks.emplace_back(block);
+            own.team = own.stock = own.own_top = std::nullopt;
+            if (const std::size_t top = block.own_top.value_or(logic_.top());
+                defers_work(*block.component) && std::ranges::binary_search(cluster.nodes, top))
+                own.own_top = renumbered({top})[0];
             if (may_wait(node)) own.team = number_among(teams, *block.team, diagram_.crews, part.crews);
             if (block.stock) own.stock = number_among(stocks, *block.stock, diagram_.stocks, part.stocks);
         }
         gates.push_back({renumbered(cluster.factors), cluster.factors.size()});
+        gates.back().demand = logic_.gates().back().demand;
         part.logic = std::make_shared<const Logic>(part.blocks.size(), std::move(gates));
         return part;
     }
@@ -174,14 +186,24 @@ class Clusters {
     std::map<std::size_t, Cluster> all;
 
   private:
+    [[nodiscard]] std::vector<Cluster> outermost(std::set<std::size_t, std::greater<>> tops) const {
+        std::vector<Cluster> found;
+        while (!tops.empty()) {
+            Cluster& module = found.emplace_back(Cluster{{*tops.begin()}, logic_.under(*tops.begin()), true});
+            std::erase_if(module.nodes, [this](std::size_t node) { return is_settled(node); });
+            for (const std::size_t node : module.nodes) tops.erase(node);
+        }
+        return found;
+    }
+
     /// A block under a standby or a buffer is never settled, nor is one whose planned work takes a shared crew.
-    void settle_blocks() {
+    void settle_blocks(bool keeps_constants) {
         const std::vector<bool> is_remembered = logic_.within(&Gate::has_memory);
         for (std::size_t block = 0; block < logic_.blocks(); ++block) {
             const Diagram::Block& own = diagram_.blocks[block];
             const bool is_tied = is_remembered[block] || defers_work(*own.component) ||
                                  (own.team && is_stopped_for_work(*own.component));
-            settled_[block] = (settled_[block] || is_certain(*own.component)) && !is_tied;
+            settled_[block] = (settled_[block] || is_certain(*own.component)) && !is_tied && !keeps_constants;
             if (own.team && !settled_[block]) members_[*own.team].push_back(block);
             if (own.stock && !settled_[block]) members_[diagram_.crews.size() + *own.stock].push_back(block);
         }
@@ -222,39 +244,8 @@ class Clusters {
         return found;
     }
 
-    /// A node is the top of a module if a depth-first search meets all that is under it only while it is within it.
     void find_least_modules() {
-        struct Visits {
-            std::size_t first = 0;
-            std::size_t left = 0;  ///< the end of the first
-            std::size_t last = 0;
-        };
-        std::vector<Visits> visits(logic_.nodes() + members_.size());
-        std::size_t step = 0;
-        const auto visit = [&](const auto& self, std::size_t node) -> void {
-            if (visits[node].first == 0) {
-                visits[node].first = ++step;
-                for (const std::size_t child : children_of(node)) self(self, child);
-                visits[node].left = ++step;
-            }
-            visits[node].last = ++step;
-        };
-        visit(visit, logic_.top());
-        std::vector<bool> is_top(logic_.nodes(), true);
-        for (std::size_t node = 0; node < logic_.nodes(); ++node) {
-            const Visits own = visits[node];
-            for (const std::size_t child : children_of(node)) {
-                if (visits[child].first < own.first || visits[child].last > own.left) is_top[node] = false;
-                visits[node].first = std::min(visits[node].first, visits[child].first);
-                visits[node].last = std::max(visits[node].last, visits[child].last);
-            }
-        }
-        least_modules_.assign(logic_.nodes(), logic_.top());
-        for (std::size_t node = logic_.nodes(); node-- > 0;) {
-            if (is_top[node]) least_modules_[node] = node;
-            if (node < logic_.blocks()) continue;
-            for (const std::size_t input : logic_.gate(node).inputs) least_modules_[input] = least_modules_[node];
-        }
+        least_modules_ = least_modules(logic_, members_.size(), [this](std::size_t node) { return children_of(node); });
     }
 
     const Diagram& diagram_;
@@ -263,17 +254,6 @@ class Clusters {
     std::vector<Nodes> members_;  ///< of each team and then of each stock, without the settled blocks
     Nodes least_modules_;         ///< the top of the least one that holds each node
 };
-
-bool are_alike(const Diagram& first, const Diagram& second) {
-    const auto same_block = [](const Diagram::Block& one, const Diagram::Block& other) {
-        return one.component == other.component && one.team == other.team && one.stock == other.stock;
-    };
-    const auto same_stock = [](const SpareParts& one, const SpareParts& other) {
-        return one.held == other.held && &*one.lead_time == &*other.lead_time;
-    };
-    return std::ranges::equal(first.blocks, second.blocks, same_block) && first.crews == second.crews &&
-           std::ranges::equal(first.stocks, second.stocks, same_stock) && first.logic->gates() == second.logic->gates();
-}
 
 /// Adds it unless one like it is there.
 std::size_t index_among(std::vector<Diagram>& systems, Diagram module) {
@@ -284,6 +264,38 @@ std::size_t index_among(std::vector<Diagram>& systems, Diagram module) {
 }
 
 }  // namespace
+
+bool are_alike(const Diagram& first, const Diagram& second) {
+    const auto same_block = [](const Diagram::Block& one, const Diagram::Block& other) {
+        return one.component == other.component && one.team == other.team && one.stock == other.stock &&
+               one.capacity == other.capacity && one.is_per_unit == other.is_per_unit;
+    };
+    const auto same_stock = [](const SpareParts& one, const SpareParts& other) {
+        return one.held == other.held && &*one.lead_time == &*other.lead_time;
+    };
+    return std::ranges::equal(first.blocks, second.blocks, same_block) && first.crews == second.crews &&
+           std::ranges::equal(first.stocks, second.stocks, same_stock) && first.logic->gates() == second.logic->gates();
+}
+
+std::size_t Module::inner(std::size_t node) const {
+    return constants + static_cast<std::size_t>(std::ranges::lower_bound(nodes, node) - nodes.begin());
+}
+
+std::vector<Module> coupled_modules(const Diagram& diagram, bool with_groups) {
+    Clusters clusters(diagram, false, true);
+    std::vector<Module> modules;
+    for (const Cluster& cluster : clusters.all_modules(with_groups))
+        modules.push_back({cluster.nodes, clusters.diagram_of(cluster)});
+    return modules;
+}
+
+Module module_at(const Diagram& diagram, std::size_t top) {
+    const Cluster cluster{{top}, diagram.logic->under(top)};
+    return {cluster.nodes, Clusters(diagram, false, true).diagram_of(cluster)};
+}
+
+Modules::Modules(const Diagram& diagram, std::vector<bool> blocks_alone, std::vector<Diagram> other_systems)
+    : alone(std::move(blocks_alone)), logic(diagram.logic), systems(std::move(other_systems)) {}
 
 Modules::Modules(const Diagram& diagram, bool until_failure)
     : alone(diagram.blocks.size(), true), logic(diagram.logic) {
@@ -323,11 +335,13 @@ Modules::Modules(const Diagram& diagram, bool until_failure)
 }
 
 Mechanics as_one_system(Diagram module) {
-    constexpr std::size_t constants = 2;
+    constexpr std::size_t constants = Module::constants;
     const std::span<const Diagram::Block> blocks = std::span(module.blocks).subspan(constants);
     const auto* first = std::get_if<SingleUnit>(blocks[0].component.get());
     // A plant and a diagram take events at one instant in different orders.
-    if (first == nullptr || !first->repair || has_atoms(first->life) || (*first->repair)->cdf(0) > 0) return module;
+    if (module.least_output || first == nullptr || !first->repair || has_atoms(first->life) ||
+        (*first->repair)->cdf(0) > 0)
+        return module;
     const auto is_alike = [&](const Diagram::Block& block) {
         const auto* unit = std::get_if<SingleUnit>(block.component.get());
         if (unit == nullptr) return false;

@@ -4,13 +4,14 @@
 // system failure they are not enough: two repairable blocks that back each other up fail the system only if their
 // outages overlap, which neither's own reliability tells. Either way the system is a series of modules that are
 // independent of one another. Through outages, any other structure that shares nothing with the rest can be a module
-// too (Dutuit and Rauzy 1996, "A linear-time algorithm to find modules of fault trees").
+// too.
 #pragma once
 
 #include <cstddef>
 #include <memory>
 #include <vector>
 
+#include "system/logic_modules.hpp"
 #include "system/mechanics.hpp"
 
 namespace standfast::detail {
@@ -18,6 +19,8 @@ namespace standfast::detail {
 struct Modules {
     /// With `until_failure`, for the time to the first system failure. The diagram must have its decisions.
     Modules(const Diagram& diagram, bool until_failure);
+    /// For a caller who combines the systems itself.
+    Modules(const Diagram& diagram, std::vector<bool> blocks_alone, std::vector<Diagram> other_systems);
 
     /// The blocks whose own answers are combined by the `logic`. The others count as up there.
     std::vector<bool> alone;
@@ -37,6 +40,26 @@ struct Modules {
     /// Whether the diagram is one such system and no more.
     bool indivisible = false;
 };
+
+/// A node that shares nothing with the rest of its diagram, as a diagram of its own.
+struct Module {
+    /// Its first blocks: one that is up for good, and one that is down.
+    static constexpr std::size_t constants = 2;
+
+    Nodes nodes;  ///< of the whole, ascending
+    Diagram diagram;
+
+    [[nodiscard]] std::size_t top() const { return nodes.back(); }
+    /// The number that one of those nodes has in the module.
+    [[nodiscard]] std::size_t inner(std::size_t node) const;
+};
+
+/// Through outages: the least ones that hold all that couples blocks, deferred work included, and `with_groups` each
+/// other block that passes more than all or nothing. Unlike Modules, these keep every gate and block as it is.
+std::vector<Module> coupled_modules(const Diagram& diagram, bool with_groups);
+Module module_at(const Diagram& diagram, std::size_t top);
+
+bool are_alike(const Diagram& first, const Diagram& second);
 
 /// One of those `systems`; as a plant if it is a vote of identical units, whose chain is far smaller.
 Mechanics as_one_system(Diagram module);

@@ -33,11 +33,15 @@ constexpr auto table = std::to_array<MeasureTraits>({
     {mean_unavailability, "mean_unavailability", transient, probability, 1, 0, tiny, 0, false, false},
     {expected_failures, "expected_failures", transient, non_negative, 1, 0, tiny, 0, false, false},
     {cost_rate, "cost_rate", transient, non_negative, 1, -1, 0, {}, false, false},
+    {production_loss, "production_loss", transient, probability, 1, 0, tiny, {}, false, false},
+    {production_availability, "production_availability", transient, probability, 1, 0, usual, {}, false, false},
+    {capacity_distribution, "capacity_distribution", transient, probability, 1, 0, tiny, {}, false, false},
     {state_probabilities, "state_probabilities", transient, probability, 1, 0, usual, {}, false, false},
     {reward, "reward", transient, any, 1, 0, 0, {}, false, false},
     {accumulated_reward, "accumulated_reward", transient, any, 1, 1, 0, 0, false, false},
     {interval_reliability, "interval_reliability", transient, probability, 2, 0, usual, {}, false, false},
     {joint_availability, "joint_availability", transient, probability, 2, 0, usual, {}, false, false},
+    {downtime_exceedance, "downtime_exceedance", transient, probability, 2, 0, tiny, {}, false, false},
     {event_rate, "event_rate", transient, density, 1, -1, 0, {}, false, true},
     {recovery_rate, "recovery_rate", transient, density, 1, -1, 0, {}, false, false},
     {count_mean, "count_mean", transient, non_negative, 1, 0, tiny, 0, false, true},
@@ -50,6 +54,9 @@ constexpr auto table = std::to_array<MeasureTraits>({
     {mean_up_time, "mean_up_time", steady, non_negative, 0, 1, 0, {}, false, false},
     {mean_down_time, "mean_down_time", steady, non_negative, 0, 1, 0, {}, false, false},
     {steady_cost_rate, "steady_cost_rate", steady, non_negative, 0, -1, 0, {}, false, false},
+    {steady_production_loss, "steady_production_loss", steady, probability, 0, 0, 0, {}, false, false},
+    {steady_production_availability, "steady_production_availability", steady, probability, 0, 0, 0, {}, false, false},
+    {steady_capacity_distribution, "steady_capacity_distribution", steady, probability, 0, 0, tiny, {}, false, false},
     {steady_state_probabilities, "steady_state_probabilities", steady, probability, 0, 0, 1e-200, {}, false, false},
     {steady_reward, "steady_reward", steady, any, 0, 0, 0, {}, false, false},
     {steady_event_rate, "steady_event_rate", steady, non_negative, 0, -1, 0, {}, false, false},
@@ -79,6 +86,13 @@ Query Query::about(Measure other) const {
     if (traits(other).times < 2) result.lag.clear();
     if (traits(other).times < 1) result.t.clear();
     return result;
+}
+
+std::string Query::name() const {
+    const bool is_of_output = term == share_term || term == loss_term || term == capacity_term;
+    std::string found = is_of_output ? *term : std::string(traits(measure).name);
+    std::ranges::replace(found, ' ', '_');
+    return found;
 }
 
 std::size_t Query::rows() const { return traits(measure).times == 0 ? 1 : t.size(); }

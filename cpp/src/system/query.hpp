@@ -35,11 +35,15 @@ enum class Measure : std::uint8_t {
     mean_unavailability,
     expected_failures,  ///< of the system in (0, t]
     cost_rate,          ///< over (0, t], with rewards[0] as the cost of downtime; no solver sees it
+    production_loss,    ///< over (0, t]; solvers see these two as rewards
+    production_availability,
+    capacity_distribution,  ///< over the levels in `rewards`, with `capacity_term`
     state_probabilities,
     reward,                ///< the expected rewards[state] at t
     accumulated_reward,    ///< its integral over (0, t]
     interval_reliability,  ///< up throughout [t, t + lag]
     joint_availability,    ///< up at t and at t + lag
+    downtime_exceedance,   ///< more downtime than the row's limit in (t, t + lag]
     event_rate,            ///< of `first`
     recovery_rate,         ///< of the ends of outages; solvers ask it of themselves, with the longest duration as a lag
     count_mean,            ///< of `first` in (0, t]
@@ -53,6 +57,9 @@ enum class Measure : std::uint8_t {
     mean_up_time,      ///< these two are ratios of the four above, and no solver sees them
     mean_down_time,
     steady_cost_rate,  ///< as `cost_rate`
+    steady_production_loss,
+    steady_production_availability,
+    steady_capacity_distribution,
     steady_state_probabilities,
     steady_reward,
     steady_event_rate,
@@ -65,6 +72,11 @@ inline const std::string simulation_name = "monte_carlo";
 
 /// The events that a diagram counts are its failures of units and its planned work, each weighted by its cost.
 inline const std::string cost_term = "cost";
+/// Its reward is the share of its demand that it meets, or does not, or else all that it can pass. No expression of a
+/// net is spelt so.
+inline const std::string share_term = "production availability";
+inline const std::string loss_term = "production loss";
+inline const std::string capacity_term = "capacity distribution";
 
 class PartSimulator;
 
@@ -78,8 +90,11 @@ struct Query {
     std::vector<double> rewards = {};  ///< per state
     Until until = Until::both_failed;
     /// For a net: the expression that is its reward, or the transition whose firings are the events. For a diagram,
-    /// `cost_term`.
+    /// one of the terms above.
     std::optional<std::string> term = {};
+    std::vector<double> limits = {};  ///< as long as `t`, for `downtime_exceedance`
+    /// For `failure_frequency`. Solvers and the simulator see another system in its place: see `asked_system`.
+    std::optional<double> longer_than = {};
     /// An integral over a curve needs its early rows only to the absolute accuracy of a later one, of this size.
     struct {
         double time = 0;
@@ -98,6 +113,8 @@ struct Query {
     [[nodiscard]] Budget& budget() const { return or_unlimited(shared_budget); }
     /// The same question about another measure.
     [[nodiscard]] Query about(Measure other) const;
+    /// What the user has asked for, for messages.
+    [[nodiscard]] std::string name() const;
     /// The number of result rows: the times, or one.
     [[nodiscard]] std::size_t rows() const;
 };
@@ -128,6 +145,9 @@ struct MeasureTraits {
 
     [[nodiscard]] bool per_state() const {
         return measure == Measure::state_probabilities || measure == Measure::steady_state_probabilities;
+    }
+    [[nodiscard]] bool per_level() const {
+        return measure == Measure::capacity_distribution || measure == Measure::steady_capacity_distribution;
     }
 };
 

@@ -74,7 +74,7 @@ bool is_coupled(const Diagram& diagram) {
 
 Diagram uncoupled(Diagram diagram) {
     for (Diagram::Block& block : diagram.blocks) {
-        block = {block.name, block.component};
+        block.team = block.stock = block.own_top = std::nullopt;
         if (!defers_work(*block.component)) continue;
         SingleUnit unit = *unit_in(*block.component);
         unit.planned->defer = false;
@@ -82,7 +82,18 @@ Diagram uncoupled(Diagram diagram) {
     }
     if (!has_standby(diagram) && !has_buffer(diagram)) return diagram;
     std::vector<Gate> gates = diagram.logic->gates();
-    for (Gate& gate : gates) gate = {gate.inputs, gate.needed, gate.arrows};
+    for (Gate& gate : gates) {
+        gate.switching = Switching::none;
+        gate.holds = 0;
+    }
+    diagram.logic = std::make_shared<const Logic>(diagram.blocks.size(), std::move(gates));
+    return diagram;
+}
+
+Diagram with_long_outages(Diagram diagram, double longer_than) {
+    for (Diagram::Block& block : diagram.blocks) block.own_top = block.own_top.value_or(diagram.logic->top());
+    std::vector<Gate> gates = diagram.logic->gates();
+    gates.push_back({.inputs = {diagram.logic->top()}, .needed = 1, .holds = longer_than, .joins_outages = true});
     diagram.logic = std::make_shared<const Logic>(diagram.blocks.size(), std::move(gates));
     return diagram;
 }

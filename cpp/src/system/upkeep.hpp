@@ -35,6 +35,9 @@ bool is_coupled(const Diagram& diagram);
 /// The same blocks, each with its own crew and parts at hand, that all run and are never deferred or buffered.
 Diagram uncoupled(Diagram diagram);
 
+/// The same plant behind a buffer, which is down only in the outages that last longer than this positive time.
+Diagram with_long_outages(Diagram diagram, double longer_than);
+
 /// For a LogicState in which no buffer ever goes down. It has no decisions.
 std::shared_ptr<const Logic> with_endless_buffers(const Logic& logic);
 

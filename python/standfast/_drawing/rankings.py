@@ -19,6 +19,7 @@ _LABELS = {
     "criticality": "criticality (% of the unavailability)",
     "achievement_worth": "risk achievement worth",
     "reduction_worth": "risk reduction worth",
+    "fussell_vesely": "Fussell-Vesely importance",
 }
 _MOST_NAMES = 4
 _WIDEST_LINEAR = 100

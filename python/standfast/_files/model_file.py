@@ -46,6 +46,7 @@ from standfast._models.parallel_with_standby import ParallelWithStandby
 from standfast._models.petri_net import PetriNet, Transition
 from standfast._models.priority_standby import PriorityStandby
 from standfast._models.redundant_system import RedundantSystem
+from standfast._models.safety_group import SafetyGroup
 from standfast._models.structures import Buffer, KOutOfN, Network, Parallel, Series, Standby, Structure
 from standfast._models.units import FixedProbability, Unit
 from standfast._models.upkeep import Preventive, Stock
@@ -67,7 +68,7 @@ _TYPES: tuple[type, ...] = (
     *(Normal, PhaseType, Uniform, Weibull),
     *(ColdStandbyPool, CommonCauseParallel, GeneralParallel, ParallelWithStandby, PriorityStandby, RedundantSystem),
     *(BlockDiagram, FixedProbability, Unit, KOutOfN, Network, Parallel, Series, PetriNet, Transition),
-    *(Buffer, FirstOf, Preventive, Standby, Stock),
+    *(Buffer, FirstOf, Preventive, SafetyGroup, Standby, Stock),
 )
 """The classes that a file can name: every public law, model and structure, and what they hold."""
 _IMPLIED = (Transition, Preventive, Stock)

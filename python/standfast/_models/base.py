@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from standfast import _core
-from standfast._arguments import Floats, integer, random_seed, real, reals, time_pair
+from standfast._arguments import Floats, integer, optional_real, random_seed, real, reals, time_pair
 from standfast._frozen import Frozen
-from standfast._monte_carlo import Method, MonteCarlo, answer
+from standfast._models.outputs import Periods
+from standfast._monte_carlo import Method, answer
 from standfast._question import UNTIL, Question
 from standfast._results import Curve, Estimate, Packed, curve, estimate
+
+_PERIOD_COLUMNS = ("downtime", "failures", "longest_outage", "production", "cost")
 
 
 class Model(Frozen):
@@ -62,8 +66,6 @@ class Model(Frozen):
         return self._native.sample_lifetimes(runs, seed, UNTIL[until])
 
     def _answer(self, question: Question, method: Method, rtol: float | None) -> Packed:
-        if not isinstance(method, (str, MonteCarlo)):
-            raise TypeError(f"method must be 'auto', a solver's name or a MonteCarlo(...), got {method!r}")
         return answer(self, question, method, None if rtol is None else real("rtol", rtol))
 
     def _estimate(self, question: Question, method: Method, rtol: float | None) -> Estimate:
@@ -113,9 +115,15 @@ class RepairableModel(Model):
         """The long-run share of time in which the system is down, computed directly. No floor."""
         return self._estimate(Question("steady_unavailability"), method, rtol)
 
-    def failure_frequency(self, *, method: Method = "auto", rtol: float | None = None) -> Estimate:
-        """System failures per unit time in the long run; for a PFH, see `expected_failures`. No floor."""
-        return self._estimate(Question("failure_frequency"), method, rtol)
+    def failure_frequency(
+        self, longer_than: float | None = None, *, method: Method = "auto", rtol: float | None = None
+    ) -> Estimate:
+        """System failures per unit time in the long run; for a PFH, see `expected_failures`. No floor.
+
+        With `longer_than`, only the failures whose outage lasts longer than that time count.
+        """
+        question = Question("failure_frequency", longer_than=optional_real("longer_than", longer_than))
+        return self._estimate(question, method, rtol)
 
     def mean_up_time(self, *, method: Method = "auto", rtol: float | None = None) -> Estimate:
         """The long-run mean time from the end of an outage to the next system failure. No floor."""
@@ -124,6 +132,31 @@ class RepairableModel(Model):
     def mean_down_time(self, *, method: Method = "auto", rtol: float | None = None) -> Estimate:
         """The long-run mean length of an outage. No floor."""
         return self._estimate(Question("mean_down_time"), method, rtol)
+
+    def downtime_exceedance(
+        self, t: ArrayLike, duration: ArrayLike, limit: ArrayLike, *, method: Method = "auto", rtol: float | None = None
+    ) -> Curve:
+        """The probability of more downtime than `limit` in (t, t + duration]; the three broadcast. It is simulated."""
+        start, length = time_pair("t", t, "duration", duration)
+        start, most = time_pair("t and duration", start, "limit", limit)
+        length = np.broadcast_to(length, start.shape).copy()
+        question = Question("downtime_exceedance", start, length, limits=most)
+        return self._curve(question, method, rtol, duration=length, limit=most)
+
+    def sample_periods(self, t: float, duration: float, runs: int, seed: int = 0) -> Periods:
+        """Simulated histories of the period (t, t + duration], up to ten million of them.
+
+        Returns
+        -------
+        Table
+            A row for each: its `downtime`, its system `failures`, and its `longest_outage` as far as that lies within
+            the period. A diagram also has its `production`, the integral of the demand that it met, and the `cost` of
+            its failures and planned work. Its `plot` draws the chance of exceeding each value, with P10, P50 and P90.
+        """
+        runs, seed = integer("runs", runs, 1, 10**7), random_seed(seed)
+        found = self._native.sample_periods(real("t", t), real("duration", duration), runs, seed)
+        columns = {name: values for name, values in zip(_PERIOD_COLUMNS, found, strict=True) if values.size}
+        return Periods({**columns, "failures": columns["failures"].astype(np.int64)}, "sample_periods")
 
 
 class CountedModel(RepairableModel):

@@ -4,30 +4,35 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, overload
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from standfast import _core
-from standfast._arguments import integer, real, suggestion
+from standfast._arguments import choice, flag, integer, optional_real, real, suggestion
 from standfast._brief import printable
 from standfast._frozen import Frozen, Named
 from standfast._mistakes import warn_of_settings, warn_unused
 from standfast._models.base import Model
 from standfast._models.idle_settings import idle_settings
+from standfast._models.outputs import Capacities
 from standfast._models.rankings import CutSets, Importance
 from standfast._models.structures import Part, Structure, native_part
 from standfast._models.units import Unit
 from standfast._models.upkeep import MaintainedModel, Preventive, Stock
+from standfast._monte_carlo import Method, shared_budget, solver_and_settings
 from standfast._paths import path_to
-from standfast._results import warn_accuracy
+from standfast._question import Question
+from standfast._results import Curve, Estimate, warn_accuracy
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 Block: TypeAlias = Model | Structure
 
-_IMPORTANCES = ("unavailability", "birnbaum", "criticality", "achievement_worth", "reduction_worth")
+_IMPORTANCES = ("unavailability", "birnbaum", "criticality", "achievement_worth", "reduction_worth", "fussell_vesely")
+_DEFAULTS: dict[str, object] = {"stocks": {}, "capacities": {}, "demand": 1}
 
 
 def _checked_blocks(blocks: Mapping[str, Block]) -> Named[Block]:
@@ -58,6 +63,12 @@ def _checked_stocks(stocks: object) -> Named[Stock]:
     return Named(stocks, "stock")
 
 
+def _checked_capacities(capacities: object) -> Named[float]:
+    if not isinstance(capacities, Mapping) or not all(isinstance(name, str) for name in capacities):
+        raise TypeError(f"capacities must be a dict from the names of blocks to numbers, got {capacities!r:.80}")
+    return Named({name: real(f"capacities[{name!r}]", value) for name, value in capacities.items()}, "block")
+
+
 class BlockDiagram(MaintainedModel):
     """A system of blocks that are independent but for crews, stocks and standbys, and age while the system is down.
 
@@ -73,6 +84,13 @@ class BlockDiagram(MaintainedModel):
         the units that name it as their `crew`. Otherwise each has its own. Groups and inner diagrams keep theirs.
     stocks : dict, optional
         A `Stock` for each name that a unit has as its `spares`.
+    capacities : dict, optional
+        What blocks and named structures can pass; for a `RedundantSystem`, each running unit. Any other passes any
+        amount while it is up. `Series` passes the least of its parts, `Parallel` their sum, `KOutOfN` their sum while
+        it is up, `Standby` the sum of those that run, and `Network` the maximum flow. They change nothing about up and
+        down.
+    demand : float
+        What is wanted, in the unit of the capacities.
 
     Examples
     --------
@@ -88,6 +106,8 @@ class BlockDiagram(MaintainedModel):
     blocks: Mapping[str, Block]
     crews: int | Mapping[str, int] | None
     stocks: Mapping[str, Stock]
+    capacities: Mapping[str, float]
+    demand: float
     _native: _core.BlockDiagram
 
     def __init__(
@@ -96,6 +116,8 @@ class BlockDiagram(MaintainedModel):
         blocks: Mapping[str, Block],
         crews: int | Mapping[str, int] | None = None,
         stocks: Mapping[str, Stock] | None = None,
+        capacities: Mapping[str, float] | None = None,
+        demand: float = 1,
     ) -> None:
         top = native_part("structure", structure)
         blocks, crews, stocks = (
@@ -103,13 +125,13 @@ class BlockDiagram(MaintainedModel):
             _checked_crews(crews),
             _checked_stocks({} if stocks is None else stocks),
         )
+        capacities, demand = _checked_capacities({} if capacities is None else capacities), real("demand", demand)
         shared, trades = (None, crews) if isinstance(crews, Mapping) else (crews, {})
         alike: dict[Frozen, Block] = {}  # the core solves one object once
         natives = {name: alike.setdefault(block, block)._native for name, block in blocks.items()}
         try:
-            native = _core.BlockDiagram(
-                top, natives, shared, list(trades.items()), [(name, stock._native) for name, stock in stocks.items()]
-            )
+            parts = [(name, stock._native) for name, stock in stocks.items()]
+            native = _core.BlockDiagram(top, natives, shared, [*trades.items()], parts, [*capacities.items()], demand)
         except ValueError as error:
             unknown = re.match(
                 r"the (name|trade|stock) '(.*?)'( (in|of the block) '.*')? is not among", str(error), re.S
@@ -117,39 +139,103 @@ class BlockDiagram(MaintainedModel):
             known: dict[str, Mapping[str, object]] = {"name": blocks, "trade": trades, "stock": stocks}
             hint = suggestion(unknown[2], known[unknown[1]]) if unknown else ""
             raise ValueError(printable(str(error)) + hint) from None
-        parameters = {"structure": structure, "blocks": blocks, "crews": crews, "stocks": stocks}
+        parameters: dict[str, Any] = {"structure": structure, "blocks": blocks, "crews": crews, "stocks": stocks}
+        parameters |= {"capacities": capacities, "demand": demand}
         self._freeze(parameters, **parameters, _native=native)
-        warn_unused(
-            {name: why for name, why in self._idle_parameters().items() if name != "crews" or crews is not None}
-        )
-        warn_of_settings(native.planning_warnings)
+        is_unset = {"crews": crews is None, "demand": demand == 1}
+        warn_unused({name: why for name, why in self._idle_parameters().items() if not is_unset.get(name)})
+        warn_of_settings(native.warnings)
 
     def _given(self) -> Mapping[str, Any]:
-        return {name: value for name, value in self._parameters.items() if name != "stocks" or value}
+        return {name: value for name, value in self._parameters.items() if value != _DEFAULTS.get(name, ...)}
 
     def _idle_parameters(self) -> dict[str, str]:
-        return idle_settings(self.structure, self.blocks, self.crews, self.stocks)
+        idle = idle_settings(self.structure, self.blocks, self.crews, self.stocks)
+        return (
+            idle if self.capacities else idle | {"demand": "without capacities, it is all met while the system is up"}
+        )
 
-    def importance(self, t: float | None = None) -> Importance:
-        """How much each block matters to the unavailability at `t`, or in the long run.
+    @overload
+    def production_availability(
+        self, t: None = None, *, method: Method = ..., rtol: float | None = ...
+    ) -> Estimate: ...
+    @overload
+    def production_availability(self, t: ArrayLike, *, method: Method = ..., rtol: float | None = ...) -> Curve: ...
+    def production_availability(
+        self, t: ArrayLike | None = None, *, method: Method = "auto", rtol: float | None = None
+    ) -> Estimate:
+        """The mean share of the demand that is met over (0, t], or without `t` in the long run. Floor: 0.01."""
+        return self._mean("production_availability", t, method, rtol)
 
-        There is a row for each block that is a model, in the order given. With proof tests, the long run takes means
-        over their period. It takes the blocks as independent, and warns if they are not.
+    @overload
+    def production_loss(self, t: None = None, *, method: Method = ..., rtol: float | None = ...) -> Estimate: ...
+    @overload
+    def production_loss(self, t: ArrayLike, *, method: Method = ..., rtol: float | None = ...) -> Curve: ...
+    def production_loss(
+        self, t: ArrayLike | None = None, *, method: Method = "auto", rtol: float | None = None
+    ) -> Estimate:
+        """The share that is not met, computed directly. Floor: 1e-12."""
+        return self._mean("production_loss", t, method, rtol)
+
+    def capacity_distribution(
+        self, t: float | None = None, *, method: Method = "auto", rtol: float | None = None
+    ) -> Capacities:
+        """What the diagram can pass at `t`, or in the long run, whatever the demand. Floor: 1e-12.
 
         Returns
         -------
         Table
-            `block`; its own `unavailability`; `birnbaum`, the chance that the system is down if the block is, and else
-            up; `criticality`, the share of the system's unavailability that would go if the block never failed; and the
-            factors by which that unavailability grows if the block is down, `achievement_worth`, and shrinks if it
-            never fails, `reduction_worth`. Its `plot` draws any of these as bars.
+            Each `capacity` that it can have, ascending, with its `probability` and the `error` of that. If those are
+            more than 100,000, the rows are a grid, and each capacity is shared between the two rows next to it so that
+            its mean is kept.
         """
-        numbers, _, warning = self._native.importance(None if t is None else real("t", t))
+        levels = self._native.capacity_levels()
+        question = Question("steady_capacity_distribution", rewards=tuple(levels.tolist()))
+        if t is not None:
+            question = question._replace(measure="capacity_distribution", t=np.array(real("t", t)))
+        found = self._estimate(question, method, rtol)
+        columns = {"capacity": levels, "probability": np.atleast_1d(found.value), "error": np.atleast_1d(found.error)}
+        possible = columns["probability"] + columns["error"] > 0
+        return Capacities({name: values[possible] for name, values in columns.items()}, "capacity_distribution")
+
+    def importance(
+        self,
+        t: float | None = None,
+        *,
+        over: float | None = None,
+        structures: bool = False,
+        by: Literal["unavailability", "production"] = "unavailability",
+        method: Method = "auto",
+        rtol: float | None = None,
+    ) -> Importance:
+        """How much each block matters to the unavailability at `t`, to its mean over (0, `over`], or in the long run.
+
+        There is a row for each block that is a model, in the order given, and with `structures` then one for each named
+        structure. With ``by="production"``, the production loss takes the place of the system's unavailability.
+
+        Where blocks depend on each other, the plant is solved or simulated again with each of them changed. It warns if
+        that leaves a criticality uncertain by more than 0.03; `rtol` is the tolerance of each of those answers.
+
+        Returns
+        -------
+        Table
+            `block`; its own `unavailability`; `birnbaum`, by how much the system's is greater with the block down than
+            with it never down; `criticality`, the share of the system's unavailability that would go if the block were
+            never down; the factors by which that unavailability grows if the block is down, `achievement_worth`, and
+            shrinks if it never is, `reduction_worth`; and `fussell_vesely`, the share of it in which a minimal cut set
+            with the block is down, or for production the block itself. Its `plot` draws any of these as bars.
+        """
+        solver, settings = solver_and_settings(method)
+        by_production = choice("by", by, ("unavailability", "production")) == "production"
+        t, over, rtol = optional_real("t", t), optional_real("over", over), optional_real("rtol", rtol)
+        simulation = settings.runs, settings.seed, settings.threads
+        names, numbers, _, warning = self._native.importance(
+            t, over, flag("structures", structures), by_production, solver, rtol, *simulation, shared_budget()
+        )
         if warning:
             warn_accuracy(warning)
-        names = [name for name, block in self.blocks.items() if isinstance(block, Model)]
         columns = dict(zip(_IMPORTANCES, numbers.reshape(len(names), -1).T, strict=True))
-        return Importance({"block": names, **columns}, "importance")
+        return Importance({"block": names, **columns}, "importance by production" if by_production else "importance")
 
     def cut_sets(self, limit: int = 20, t: float | None = None) -> CutSets:
         """The most probable minimal sets of blocks whose failure brings the system down, at `t` or in the long run.

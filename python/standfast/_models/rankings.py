@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 class Importance(Table):
-    """A row for each `block`, with its `unavailability` and four measures of its importance."""
+    """A row for each `block`, with its `unavailability` and five measures of its importance."""
 
     def plot(self, ax: Axes | None = None, x: str = "criticality", **style: Any) -> Axes:
         """Draws a bar for each of the 20 blocks that are highest in the column `x`."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import Any, Self, TypeAlias
 
@@ -64,8 +64,8 @@ def native_part(name: str, part: object) -> _core.Structure:
 class _Vote(Structure):
     parts: tuple[Part, ...]
 
-    def _freeze_vote(self, needed: int, parts: tuple[Part, ...], **keywords: int) -> None:
-        native = _core.Structure(needed, [native_part(f"a part of {type(self).__name__}", part) for part in parts])
+    def _freeze_vote(self, make: Callable[..., _core.Structure], parts: tuple[Part, ...], **keywords: int) -> None:
+        native = make(*keywords.values(), [native_part(f"a part of {type(self).__name__}", part) for part in parts])
         self._freeze({**keywords, "parts": parts}, **keywords, parts=parts, _native=native)
 
 
@@ -73,14 +73,14 @@ class Series(_Vote):
     """Up while all its parts are. A part is the name of a block, or a structure."""
 
     def __init__(self, *parts: Part) -> None:
-        self._freeze_vote(len(parts), parts)
+        self._freeze_vote(_core.series, parts)
 
 
 class Parallel(_Vote):
     """Up while any of its parts is. A part is the name of a block, or a structure."""
 
     def __init__(self, *parts: Part) -> None:
-        self._freeze_vote(1, parts)
+        self._freeze_vote(_core.parallel, parts)
 
 
 class KOutOfN(_Vote):
@@ -90,7 +90,7 @@ class KOutOfN(_Vote):
 
     def __init__(self, k: int, *parts: Part) -> None:
         k = integer("k", k)
-        self._freeze_vote(k, parts, k=k)
+        self._freeze_vote(_core.k_out_of_n, parts, k=k)
 
 
 class Standby(Structure):

@@ -33,7 +33,7 @@ class Preventive(Frozen):
         The unit runs on until its crew is free of repairs, and is then down for so long. Without it, the work takes no
         time and no crew.
     defer : bool
-        Whether it starts only once stopping the unit does not bring its diagram down.
+        Whether it starts only once stopping the unit neither brings its diagram down nor lowers its output.
     cost : float
         Charged when it starts.
 
@@ -121,9 +121,13 @@ class MaintainedModel(RepairableModel):
     ) -> Estimate:
         """The mean cost per unit of time over (0, t], or without `t` in the long run. No floor.
 
-        It is that of failures and planned work, and `downtime_cost` for each unit of time that the system is down.
+        It is that of failures and planned work, and `downtime_cost` times the production loss, which without
+        capacities is the unavailability.
         """
-        price = (real("downtime_cost", downtime_cost),)
+        return self._mean("cost_rate", t, method, rtol, real("downtime_cost", downtime_cost))
+
+    def _mean(self, measure: str, t: ArrayLike | None, method: Method, rtol: float | None, *rewards: float) -> Estimate:
+        """Over (0, t], or in the long run."""
         if t is None:
-            return self._estimate(Question("steady_cost_rate", rewards=price), method, rtol)
-        return self._curve(Question("cost_rate", reals("t", t), rewards=price), method, rtol)
+            return self._estimate(Question(f"steady_{measure}", rewards=rewards), method, rtol)
+        return self._curve(Question(measure, reals("t", t), rewards=rewards), method, rtol)

@@ -17,6 +17,7 @@ from standfast._mistakes import check_keys, rebuilding
 from standfast._models.base import Model
 from standfast._models.block_diagram import BlockDiagram
 from standfast._models.petri_net import Transition
+from standfast._models.safety_group import SafetyGroup
 from standfast._models.structures import Structure
 from standfast._models.units import Unit
 from standfast._models.upkeep import Preventive, Stock
@@ -73,8 +74,9 @@ def leaves(owner: object, path: str = "") -> Iterator[tuple[str, Any]]:
     if isinstance(owner, Transition):  # a speed or a weight that was left at 1 says nothing that its delay does not
         given = {name: value for name, value in owner._given().items() if name not in owner._idle_parameters()}
         yield from leaves(given, path)
-    elif isinstance(owner, Unit):  # nor does a start that is sure
-        yield from leaves(owner._given(), path)
+    elif isinstance(owner, Unit | BlockDiagram):  # nor does a start that is sure, or a demand without capacities
+        demand = {"demand": owner.demand} if isinstance(owner, BlockDiagram) and owner.capacities else {}
+        yield from leaves({**owner._given(), **demand}, path)
     elif isinstance(owner, Frozen | Mapping):
         by_mu = isinstance(owner, Frozen) and "mu" in owner._parameters
         for name, value in _parts(owner, ["median"] * by_mu).items():
@@ -105,7 +107,7 @@ def _in_every_block(
     for name in blocks:
         here = (*place, name)
         block = changes.get(here, blocks[name])
-        if isinstance(block, BlockDiagram):
+        if isinstance(block, BlockDiagram) and not isinstance(block, SafetyGroup):
             yield from _in_every_block(block.blocks, steps, changes, (*here, "blocks"))
         elif isinstance(block, Model | Transition | Stock | int) and not steps:
             yield here, blocks

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <memory>
 #include <optional>
 #include <string>
@@ -25,7 +26,7 @@ struct Preventive {
     std::optional<double> interval = {};  ///< or on dates, unless the unit is known to be down
     std::optional<double> first = {};     ///< of the dates; one interval unless given
     std::optional<Law> duration = {};     ///< without one it takes no time and no crew
-    bool defer = false;                   ///< it starts only once stopping the unit leaves its diagram up
+    bool defer = false;                   ///< it starts only once stopping the unit costs its diagram no output
     double cost = 0;
 };
 
@@ -38,7 +39,7 @@ struct Stock {
 /// A model whose failures, planned work and downtime have costs.
 class MaintainedModel : public RepairableModel {
   public:
-    /// The mean cost per unit of time in the long run, where each unit of time down costs `downtime_cost`.
+    /// The mean cost per unit of time in the long run. A unit of time without any production costs `downtime_cost`.
     [[nodiscard]] Estimate cost_rate(double downtime_cost = 0, const Options& options = {}) const;
     /// The same over (0, t].
     [[nodiscard]] Estimates cost_rate(const Times& t, double downtime_cost, const Options& options = {}) const;
@@ -74,8 +75,8 @@ class FixedProbability : public RepairableModel {
     explicit FixedProbability(double failure);
 };
 
-/// A block's part in the system's unavailability. With proof tests, the long-run values come from means over the
-/// tests' common period.
+/// A block's part in the system's unavailability, or in its production loss. With proof tests, the long-run values come
+/// from means over the tests' common period.
 struct BlockImportance {
     std::string block;
     double unavailability = 0;     ///< the block's own
@@ -83,6 +84,22 @@ struct BlockImportance {
     double criticality = 0;        ///< the share of the system's unavailability that would go if the block never failed
     double achievement_worth = 0;  ///< the factor by which it grows if the block is down
     double reduction_worth = 0;    ///< the factor by which it shrinks if the block never fails
+    /// The share of it in which a minimal cut set with this block is down; for production, in which the block is.
+    double fussell_vesely = 0;
+};
+
+enum class RankedBy : std::uint8_t { unavailability, production };
+
+struct ImportanceOptions {
+    std::optional<double> over = {};  ///< ranks the mean over (0, over], in place of a time t
+    bool structures = false;          ///< whether the named structures get rows too, after the blocks
+    RankedBy by = RankedBy::unavailability;
+    Options options = {};
+};
+
+struct CapacityDistribution {
+    std::vector<double> capacity;  ///< ascending; infinite where nothing limits it
+    Estimates probability;         ///< one row, with a column for each
 };
 
 struct CutSet {
@@ -113,22 +130,39 @@ class BlockDiagram : public MaintainedModel {
         /// In place of `crews`: so many of each trade. A unit that names none has its own.
         std::vector<std::pair<std::string, int>> trades = {};
         std::vector<std::pair<std::string, Stock>> stocks = {};
+        /// What blocks and named structures can pass; for a RedundantSystem, each running unit. Others pass any amount.
+        std::vector<std::pair<std::string, double>> capacities = {};
+        double demand = 1;
     };
     explicit BlockDiagram(const Parameters& parameters);
 
-    // The two rankings are at time `t`, or else in the long run. They take the blocks as independent, and warn if
-    // they are not.
+    /// The mean share of the demand that is met, in the long run or over (0, t].
+    [[nodiscard]] Estimate production_availability(const Options& options = {}) const;
+    [[nodiscard]] Estimates production_availability(const Times& t, const Options& options = {}) const;
+    /// The share that is not, computed directly.
+    [[nodiscard]] Estimate production_loss(const Options& options = {}) const;
+    [[nodiscard]] Estimates production_loss(const Times& t, const Options& options = {}) const;
+    /// What it can pass at `t`, or else in the long run, whatever the demand. Of more than 100,000 levels, each is
+    /// shared between its neighbours on a grid.
+    [[nodiscard]] CapacityDistribution capacity_distribution(std::optional<double> t = {},
+                                                             const Options& options = {}) const;
 
-    /// A row for each block that is a model, in the order given.
+    // The two rankings are at time `t`, or else in the long run.
+
+    /// A row for each block that is a model, in the order given. Blocks that depend on each other are ranked as they
+    /// are.
     [[nodiscard]] Ranking<BlockImportance> importance(std::optional<double> t = {}) const;
-    /// The most probable of the minimal sets of blocks whose failure brings the system down.
+    [[nodiscard]] Ranking<BlockImportance> importance(std::optional<double> t, const ImportanceOptions& asked) const;
+    /// The most probable of the minimal sets of blocks whose failure brings the system down. It takes the blocks as
+    /// independent, and warns if they are not.
     [[nodiscard]] Ranking<CutSet> cut_sets(std::size_t limit = 20, std::optional<double> t = {}) const;
 
     /// Which method "auto" tries first for each measure and each part, and why the others do not apply.
     [[nodiscard]] std::string explain() const;
 
   private:
-    BlockDiagram(std::shared_ptr<const detail::Composition> given, const Parameters& parameters);
+    friend detail::Composition;
+    explicit BlockDiagram(std::shared_ptr<const detail::Composition> given);
 
     std::shared_ptr<const detail::Composition> given_;
 };

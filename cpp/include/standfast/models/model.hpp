@@ -11,6 +11,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <type_traits>
 #include <variant>
 #include <vector>
 
@@ -55,6 +56,15 @@ class Model {
     std::shared_ptr<const detail::Analysis> analysis_;
 };
 
+/// One entry for each simulated history of a period.
+struct Periods {
+    std::vector<double> downtime;
+    std::vector<double> failures;
+    std::vector<double> longest_outage;  ///< as far as it lies within the period
+    std::vector<double> production;  ///< what was delivered of the demand; this and the next only for a BlockDiagram
+    std::vector<double> cost;        ///< of failures and planned work
+};
+
 /// A system that goes on after a failure.
 class RepairableModel : public Model {
   public:
@@ -71,9 +81,20 @@ class RepairableModel : public Model {
     [[nodiscard]] Estimate steady_unavailability(const Options& options = {}) const;
     /// System failures per unit time in the long run. It warns if that comes after some part has failed for good.
     [[nodiscard]] Estimate failure_frequency(const Options& options = {}) const;
+    /// The same for only the failures whose outage lasts longer than this.
+    [[nodiscard]] Estimate failure_frequency(double longer_than, const Options& options) const;
+    template <class Time>
+        requires std::is_arithmetic_v<Time>  // so that `{}` still stands for the options
+    [[nodiscard]] Estimate failure_frequency(Time longer_than) const {
+        return failure_frequency(static_cast<double>(longer_than), {});
+    }
     /// The long-run mean lengths of a stretch without a system failure, and of an outage.
     [[nodiscard]] Estimate mean_up_time(const Options& options = {}) const;
     [[nodiscard]] Estimate mean_down_time(const Options& options = {}) const;
+    /// The chance of more downtime than `limit` in (t, t + duration]. The three are equally long. It is simulated.
+    [[nodiscard]] Estimates downtime_exceedance(const Times& t, const Times& duration, const Times& limit,
+                                                const Options& options = {}) const;
+    [[nodiscard]] Periods sample_periods(double t, double duration, std::size_t runs, std::uint64_t seed = 0) const;
 
   protected:
     using Model::Model;

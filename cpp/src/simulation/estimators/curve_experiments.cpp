@@ -33,6 +33,13 @@ class Sweep : public PathObserver {
         curve_.remember(memory_[lane], time, from, to);
     }
 
+    void show(int lane, double time, double value) override {
+        if constexpr (requires { memory_[lane].shown; }) {
+            change(lane, time, 0, 0);
+            memory_[lane].shown = value;
+        }
+    }
+
     void end(int lane, int state) override { cover(lane, state, grid_.size()); }
 
   private:
@@ -63,6 +70,7 @@ class CurveExperiment : public Experiment {
 
     [[nodiscard]] Watch watch() const {
         if (traits(query_.measure).horizon == Horizon::lifetime) return Watch::until_failure;
+        if (query_.term) return Watch::reward;
         const Measure measure = query_.measure;
         const bool up_or_down = measure == availability || measure == unavailability || measure == mean_availability ||
                                 measure == mean_unavailability || measure == expected_failures;
@@ -130,6 +138,7 @@ class Accumulation : public CurveExperiment<Accumulation> {
     struct Memory {
         double total;
         double since;
+        double shown;  ///< the rate, for a diagram's term, which lies between 0 and 1
     };
 
     Accumulation(const Subject& subject, const Query& query)
@@ -137,6 +146,8 @@ class Accumulation : public CurveExperiment<Accumulation> {
         if (query.measure == expected_idle_time) {
             std::ranges::fill(rates_, 0);
             rates_[0] = 1;
+        } else if (query.term) {
+            usual_rate_ = TermScale(subject.process, query).usual;
         } else if (query.measure == accumulated_reward) {
             // Measured from the usual rate, so that what is rare stands out.
             usual_rate_ = query.rewards[0];
@@ -147,11 +158,11 @@ class Accumulation : public CurveExperiment<Accumulation> {
     [[nodiscard]] std::size_t size() const override { return grid_.size() * 2 * terms; }
 
     void remember(Memory& memory, double time, int from, int) const {
-        memory = {memory.total + rate(from) * (time - memory.since), time};
+        memory = {memory.total + rate(memory, from) * (time - memory.since), time, memory.shown};
     }
 
     void cover(double* sums, const Memory& memory, int state, std::size_t first, std::size_t end) const {
-        const double slope = rate(state);
+        const double slope = rate(memory, state);
         const auto add = [&](std::size_t row, std::size_t side) {
             const double y = memory.total + slope * (grid_[row] - memory.since);
             const std::array<double, terms> line = {y, slope, y * y, y * slope, slope * slope};
@@ -196,7 +207,9 @@ class Accumulation : public CurveExperiment<Accumulation> {
   private:
     static constexpr std::size_t terms = 5;
 
-    [[nodiscard]] double rate(int state) const { return rates_[static_cast<std::size_t>(state)]; }
+    [[nodiscard]] double rate(const Memory& memory, int state) const {
+        return query_.term ? memory.shown - usual_rate_ : rates_[static_cast<std::size_t>(state)];
+    }
 
     const Mechanics& mechanics_;
     std::vector<double> rates_;

@@ -55,9 +55,15 @@ ExperimentPointer occupancy(const Subject& subject, const Query& query);
 ExperimentPointer accumulation(const Subject& subject, const Query& query);
 ExperimentPointer event_counts(const Subject& subject, const Query& query);
 ExperimentPointer two_times(const Subject& subject, const Query& query);
+ExperimentPointer exceedance(const Subject& subject, const Query& query);
 ExperimentPointer totals(const Subject& subject, const Query& query);
 /// For a query with a `term`.
 ExperimentPointer shown_values(const Subject& subject, const Query& query);
+ExperimentPointer shown_levels(const Subject& subject, const Query& query);
+
+/// The limit of a row of `downtime_exceedance`, raised so that a downtime which equals it but for rounding is within
+/// it.
+double limit_to_pass(const Query& query, std::size_t row);
 
 inline Watch watch_of_term(const Query& query) {
     return is_event_count(query.measure) ? Watch::earnings : Watch::reward;

@@ -1,10 +1,11 @@
 // The mean of a net's expression at each of many times, or of the firings of a transition or a diagram's costs up to
-// each.
+// each; and the chance of each level of a diagram's capacity at one time.
 #include <algorithm>
 #include <cmath>
 
 #include "simulation/estimators/experiment.hpp"
 #include "simulation/estimators/grid.hpp"
+#include "system/output/flows.hpp"
 #include "system/process/mode_lister.hpp"
 
 namespace standfast::detail {
@@ -74,9 +75,58 @@ class ShownValues : public Experiment {
     Grid grid_;
 };
 
+class ShownLevels : public Experiment {
+  public:
+    ShownLevels(const Subject& subject, const Query& query) : histories_(*subject.histories), query_(query) {}
+
+    [[nodiscard]] std::size_t size() const override { return query_.rewards.size(); }
+
+    double run(const Batch& batch, std::vector<double>& sums) const override {
+        Observer observer(query_, sums);
+        return histories_.paths(batch, Watch::reward, observer);
+    }
+
+    [[nodiscard]] std::vector<Interval> conclude(const Tally& tally) const override {
+        std::vector<Interval> result;
+        result.reserve(size());
+        for (const double hits : tally.sums) {
+            const Interval whole = proportion(std::round(hits), tally.runs);
+            result.push_back({hits / tally.runs, whole.low, whole.high});
+        }
+        return result;
+    }
+
+  private:
+    class Observer : public PathObserver {
+      public:
+        Observer(const Query& query, std::vector<double>& sums) : query_(query), sums_(sums) {}
+
+        double begin(int /*lane*/) override {
+            flow_ = 0;
+            return query_.t[0];
+        }
+        void show(int /*lane*/, double /*time*/, double value) override { flow_ = value; }
+        void change(int /*lane*/, double /*time*/, int /*from*/, int /*to*/) override {}
+        void end(int /*lane*/, int /*state*/) override {
+            const auto [lower, upper_share] = Rounded(flow_, query_.rewards);
+            sums_[lower] += 1 - upper_share;
+            if (upper_share > 0) sums_[lower + 1] += upper_share;
+        }
+
+      private:
+        const Query& query_;
+        std::vector<double>& sums_;
+        double flow_ = 0;
+    };
+
+    const Histories& histories_;
+    const Query& query_;
+};
+
 }  // namespace
 
-TermScale::TermScale(const ClockProcess& process, const Query& query) : step(process.largest_cost) {
+TermScale::TermScale(const ClockProcess& process, const Query& query)
+    : usual(query.term == share_term ? 1 : 0), step(process.largest_step) {
     if (step > 0) return;
     constexpr double most_work = 2e6;
     ModeLister lister(process, false, most_work);
@@ -89,6 +139,10 @@ TermScale::TermScale(const ClockProcess& process, const Query& query) : step(pro
     }
     for (const ClockMove& start : lister.starts()) step = std::max(step, std::abs(modes[start.target].reward - usual));
     if (is_event_count(query.measure) || (step == 0 && lister.is_exhausted())) step = std::max(step, 1.0);
+}
+
+ExperimentPointer shown_levels(const Subject& subject, const Query& query) {
+    return std::make_unique<ShownLevels>(subject, query);
 }
 
 ExperimentPointer shown_values(const Subject& subject, const Query& query) {

@@ -11,6 +11,7 @@
 
 #include "simulation/estimators/experiment.hpp"
 #include "simulation/estimators/tails.hpp"
+#include "system/output/flows.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -24,9 +25,9 @@ class Totals : public Experiment {
           states_(subject.states),
           query_(query),
           steady_(traits(query.measure).horizon == Horizon::steady),
-          per_state_(traits(query.measure).per_state()),
+          per_state_(traits(query.measure).per_state() || traits(query.measure).per_level()),
           warm_up_(steady_ ? subject.warm_up->length : 0),
-          rates_(states_.down.size()) {
+          rates_(traits(query.measure).per_level() ? query.rewards.size() : states_.down.size()) {
         if (query.term) {
             term_ = {subject.process, query};
             return;
@@ -52,7 +53,11 @@ class Totals : public Experiment {
         const double shortest = std::max(warm_up_, states_.cycle);
         // A longer stretch saves next to nothing of the warm-ups, and rounds its times more coarsely.
         constexpr double longest_stretch = 1e3;  // in warm-ups
-        const double singly = std::max<double>(fewest_histories, std::floor(length / (longest_stretch * shortest)));
+        // A batch of many runs is one of many batches (`split_runs`), which together still have over a hundred paths.
+        constexpr double runs_of_eight_batches = 4608;
+        const double fewest = std::clamp<double>(
+            std::ceil(fewest_histories * runs_of_eight_batches / static_cast<double>(batch.runs)), 2, fewest_histories);
+        const double singly = std::max(fewest, std::floor(length / (longest_stretch * shortest)));
         const double usual = subject_.histories->runs_singly() ? singly : lane_count;
         const double paths = states_.keeps_start ? std::max<double>(std::floor(length / shortest), lane_count) : usual;
         const double stretch = states_.keeps_start ? shortest : std::max(length / paths, warm_up_);
@@ -84,7 +89,7 @@ class Totals : public Experiment {
     }
 
   private:
-    /// The time in each state; or else the integral of the rates, and the number of events.
+    /// The time in each state, or at each level; or else the integral of the rates, and the number of events.
     [[nodiscard]] std::size_t columns() const { return per_state_ ? rates_.size() : 2; }
 
     [[nodiscard]] Watch watch() const {
@@ -115,7 +120,7 @@ class Totals : public Experiment {
     }
 
     [[nodiscard]] double event_size() const {
-        return query_.term && subject_.process.largest_cost > 0 ? term_.step : 1;
+        return query_.term && subject_.process.largest_step > 0 ? term_.step : 1;
     }
 
     [[nodiscard]] bool is_counted(int from, int to) const {
@@ -149,7 +154,7 @@ class Totals : public Experiment {
         void show(int lane, double time, double value) override {
             if (time > start_[lane]) {
                 stay(lane, 0, time);
-                count(lane, time, value - shown_);
+                if (!totals_.per_state_) count(lane, time, value - shown_);
             }
             shown_ = value;
         }
@@ -176,13 +181,20 @@ class Totals : public Experiment {
 
         void stay(int lane, int state, double until) {
             const auto own = static_cast<std::size_t>(state);
-            const double rate = totals_.query_.term  ? shown_ - totals_.term_.usual
-                                : totals_.per_state_ ? 1
-                                                     : totals_.rates_[own];
             const double split = std::min(std::max(middle(lane), since_[lane]), until);
-            double* halves = amounts(lane, totals_.per_state_ ? own : 0);
-            halves[0] += rate * (split - since_[lane]);
-            halves[1] += rate * (until - split);
+            const auto add = [&](std::size_t column, double rate) {
+                amounts(lane, column)[0] += rate * (split - since_[lane]);
+                amounts(lane, column)[1] += rate * (until - split);
+            };
+            if (!totals_.per_state_) {
+                add(0, totals_.query_.term ? shown_ - totals_.term_.usual : totals_.rates_[own]);
+            } else if (!totals_.query_.term) {
+                add(own, 1);
+            } else {
+                const auto [lower, upper_share] = Rounded(shown_, totals_.query_.rewards);
+                add(lower, 1 - upper_share);
+                if (upper_share > 0) add(lower + 1, upper_share);
+            }
             since_[lane] = until;
         }
 

@@ -51,7 +51,9 @@ int Branching::octave(const Path& path) const {
 std::size_t Branching::cell(const Path& path) const {
     const auto fresh = settings_.counts_fresh ? std::ranges::count_if(path.ageing, &Path::Clock::is_fresh) : 0;
     const auto within = std::min<std::ptrdiff_t>(fresh, Windows::most_fresh) * Windows::octaves + octave(path);
-    return static_cast<std::size_t>(path.level * Windows::cells_per_level + within);
+    const double used = std::min(path.downtime / settings_.downtime_limit, 1.0);
+    const int stage = path.downtime > 0 ? 1 + static_cast<int>(used * (settings_.stages() - 2)) : 0;
+    return static_cast<std::size_t>((stage * (levels_.highest() + 1) + path.level) * Windows::cells_per_level + within);
 }
 
 void Branching::settle_trunk(Path& trunk) {
@@ -61,6 +63,7 @@ void Branching::settle_trunk(Path& trunk) {
 
 void Branching::start(Path& trunk, Scores* scores) {
     going_ = counter_.add(1);
+    trunk.counted_from = settings_.counted_from;
     forcing_.start(trunk, false);
     if (scores != nullptr && (!trunk.mode->chances.empty() || levels_.of(*trunk.mode, key_) > 0)) {
         scores_ = scores;
@@ -103,6 +106,11 @@ void Branching::step(Path& trunk, double until, Scores* scores, double emphasis)
     settle_trunk(trunk);
 }
 
+void Branching::score_outage(const Path& path, double length, double weight) {
+    if (path.counted_from == infinity) return scores_->outage(path.now, length, weight / emphasis_);
+    scores_->outage(path.downtime, path.counted(length), weight / emphasis_);
+}
+
 /// Follows the branches on the stack, and all that grow from them.
 void Branching::grow_branches() {
     const int patience = 500 * levels_.climb();
@@ -117,7 +125,7 @@ void Branching::grow_branches() {
         branch_on_failure(current_, outlook, current_.weight);
         current_.weight *= outlook.survival;
         const bool down = current_.mode->down;
-        if (down && current_.weight > 0) scores_->outage(current_.now, outlook.span, current_.weight / emphasis_);
+        if (down && current_.weight > 0) score_outage(current_, outlook.span, current_.weight);
         if (outlook.span == limit || current_.weight == 0) continue;
         forcing_.pass(current_, outlook.span, true);
         settle_branch(current_, down);
@@ -147,7 +155,7 @@ void Branching::branch_on_failure(const Path& parent, const Outlook& outlook, do
     const double weight = parent_weight * outlook.chance * failure_.likelihood;
     if (weight == 0) return;
     const bool down = parent.mode->down;
-    if (down) scores_->outage(parent.now, failure_.delay, weight / emphasis_);
+    if (down) score_outage(parent, failure_.delay, weight);
     for_some(failure_.shares, most_followed, 0.5, [&](std::size_t cause, double share) {
         child_ = parent;
         child_.weight = weight * share;
@@ -181,7 +189,7 @@ void Branching::settle_branch(Path& branch, bool was_down, std::size_t depth) {
     if (branch.mode->down && !was_down) scores_->failure(branch.now, branch.weight / emphasis_);
     if (ends(branch)) return;
     branch.level = levels_.of(*branch.mode, key_);
-    if (branch.level > 0) keep(branch);
+    if (branch.level > 0 || branch.downtime > 0) keep(branch);
 }
 
 /// Puts a branch on the stack, as many times as its window says.

@@ -12,6 +12,9 @@
 // the windows as it goes: Prellberg and Krawczyk (2004), "Flat histogram version of the pruned and enriched Rosenbluth
 // method".
 //
+// For the downtime in a period, a trunk ends with its first downtime in it. A branch that has any goes on to the end of
+// the period, and its cells also tell how much of the limit it has used.
+//
 // The windows decide only the variance. It grows where the danger of a state hangs on something that the cells do not
 // show: the exact ages of the units, or dozens of repairs at once.
 #pragma once
@@ -72,6 +75,7 @@ class Scores {
   public:
     virtual ~Scores() = default;
     virtual void failure(double time, double weight) = 0;
+    /// For the downtime in a period, `from` is the downtime so far, and else the time.
     virtual void outage(double from, double length, double weight) = 0;
 };
 
@@ -81,10 +85,15 @@ class Branching {
         bool until_failure;
         double horizon;
         double repair_scale;
-        double tilt_depth;     ///< as for `Forcing`
-        int octaves_per_cell;  ///< above 1 only for a very wide repair law
-        double cell_width;     ///< in place of octaves, if it is not 0
-        bool counts_fresh;     ///< whether the units that started within a tree tell its cells apart
+        double tilt_depth;               ///< as for `Forcing`
+        int octaves_per_cell;            ///< above 1 only for a very wide repair law
+        double cell_width;               ///< in place of octaves, if it is not 0
+        bool counts_fresh;               ///< whether the units that started within a tree tell its cells apart
+        double counted_from = infinity;  ///< the start of a period whose downtime is asked about
+        double downtime_limit = infinity;
+
+        /// The sets of cells, by the share of that limit that has been used.
+        [[nodiscard]] int stages() const { return counted_from < infinity ? 8 : 1; }
     };
 
     /// The subject, the levels and the windows must outlive it.
@@ -95,7 +104,7 @@ class Branching {
     double uniform() { return forcing_.uniform(); }
 
     /// Whether the trunk can go on: a pilot may have run out of events, and a failure may end it.
-    [[nodiscard]] bool alive(const Path& trunk) const { return going_ && !ends(trunk); }
+    [[nodiscard]] bool alive(const Path& trunk) const { return going_ && !ends(trunk) && trunk.downtime == 0; }
 
     /// Moves the trunk by one event, or to the time `until`. With `scores`, a tree grows; `emphasis` makes it bushier.
     void step(Path& trunk, double until, Scores* scores, double emphasis = 1);
@@ -103,12 +112,15 @@ class Branching {
     EventCounter& counter() { return counter_; }
 
   private:
-    [[nodiscard]] bool ends(const Path& path) const { return settings_.until_failure && path.mode->down; }
+    [[nodiscard]] bool ends(const Path& path) const {
+        return (settings_.until_failure && path.mode->down) || path.downtime > settings_.downtime_limit;
+    }
     [[nodiscard]] int octave(const Path& path) const;
     [[nodiscard]] std::size_t cell(const Path& path) const;
 
     /// Lets chance decide what is open, and finds the level.
     void settle_trunk(Path& trunk);
+    void score_outage(const Path& path, double length, double weight);
     void grow_branches();
     void branch_on_failure(const Path& parent, const Outlook& outlook, double weight);
     /// Calls follow(index, factor) for some of the outcomes, so that the factors have the chances as their means.

@@ -10,6 +10,7 @@ namespace standfast::detail {
 namespace {
 
 void advance(Path& path, double time) {
+    if (path.counted_from < infinity && path.mode->down) path.downtime += path.counted(time);
     path.now += time;
     for (Path::Clock& clock : path.ageing) clock.time += time * path.kinds[clock.kind].speed;
     for (Path::Clock& clock : path.drawn) clock.time -= time * path.kinds[clock.kind].speed;
@@ -37,7 +38,7 @@ Clocks& Forcing::clocks_of(Path& path, bool tilted) {
 }
 
 void Forcing::start(Path& path, bool tilted) {
-    path.now = 0;
+    path.now = path.downtime = 0;
     path.weight = 1;
     path.mode = process_.mode;
     path.kinds.assign(process_.kinds.size(), {});

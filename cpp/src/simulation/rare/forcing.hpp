@@ -34,10 +34,15 @@ struct Path {
     double now = 0;
     double weight = 1;
     int level = 0;
+    double counted_from = infinity;  ///< the time from which its `downtime` counts
+    double downtime = 0;
     AnyMode mode;
     std::vector<Running> kinds;
     std::vector<Clock> ageing;
     std::vector<Clock> drawn;
+
+    /// Of the time from now on, the part that counts.
+    [[nodiscard]] double counted(double time) const { return std::clamp(now + time - counted_from, 0.0, time); }
 };
 
 struct Outlook {

@@ -1,4 +1,5 @@
-// A small probability of failure by each of some times, or of being down at each.
+// A small probability of failure by each of some times, or of being down at each; or of more downtime in one period
+// than each of some limits, for which the downtime so far takes the place of the time.
 #include <algorithm>
 #include <utility>
 
@@ -86,7 +87,11 @@ class RareCurve : public RareExperiment {
                 around(total / n, (square - total * total / n) / n / n, n, grain / n).mapped(0, unit_);
             result.push_back(as_asked(small));
         }
-        return result;
+        if (measure_ != Measure::downtime_exceedance) return result;
+        std::vector<Interval> of_rows(plan_.query.rows());
+        for (std::size_t row = 0; row < of_rows.size(); ++row)
+            of_rows[row] = result[grid_->before(limit_to_pass(plan_.query, row))];
+        return of_rows;
     }
 
   private:

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "distributions/traits.hpp"
+#include "numerics/times.hpp"
 #include "simulation/rare/rare_experiments.hpp"
 
 namespace standfast::detail {
@@ -67,7 +68,13 @@ Trunks::Trunks(const Subject& subject, const Query& query, Approach approach)
       measure_(query.measure),
       until_failure_(is_until_failure(query)),
       clocks_(static_cast<double>(subject.process.first_clocks)) {
-    if (approach == Approach::rare_transient) {
+    if (measure_ == downtime_exceedance) {
+        std::vector<double> limits(query.rows());
+        for (std::size_t row = 0; row < limits.size(); ++row) limits[row] = limit_to_pass(query, row);
+        grid_.emplace(distinct_times(std::move(limits)));
+        counted_from_ = query.t[0];
+        horizon_ = query.t[0] + query.lag[0];
+    } else if (approach == Approach::rare_transient) {
         grid_.emplace(query.t);
         // An outage that is cut off at the horizon must still cover the last time.
         horizon_ = grid_->last() * (1 + least_step);
@@ -150,19 +157,20 @@ bool Trunks::fresh_units_matter() const {
     return !states_.is_restored || !(fresh * frailty < slight * setup_.paths.running * usual);
 }
 
+Branching::Settings Trunks::settings() const {
+    return {until_failure_,       horizon_,          repair_scale_,
+            tilt_depth_,          octaves_per_cell_, cell_width_,
+            fresh_units_matter(), counted_from_,     measure_ == downtime_exceedance ? grid_->last() : infinity};
+}
+
 Branching Trunks::branching(const Levels& levels, Windows& windows, const Batch& batch) const {
-    return {
-        subject_,
-        levels,
-        {until_failure_, horizon_, repair_scale_, tilt_depth_, octaves_per_cell_, cell_width_, fresh_units_matter()},
-        windows,
-        batch};
+    return {subject_, levels, settings(), windows, batch};
 }
 
 double Trunks::run_trunk(Branching& paths, Path& trunk, Scores& scores) const {
     paths.start(trunk, &scores);
     while (paths.alive(trunk) && trunk.now < horizon_) {
-        if (until_failure_ || !grid_) {
+        if (until_failure_ || !grid_ || measure_ == downtime_exceedance) {
             paths.step(trunk, horizon_, &scores);
             continue;
         }
@@ -238,7 +246,7 @@ std::optional<Plan> Trunks::tune(Plan plan, Seed seed, double budget, double& sp
     // The pilot gets 10,000 steps or more for each level that it must climb.
     const double events =
         std::min(1e4 * (2 + levels->climb()) * (levels->climb() > 3 ? 3 : 1) * cost, pilot_share * budget);
-    Windows windows(levels->highest() + 1, tree_steps(events, grid_ ? pilot_trunks : 1));
+    Windows windows((levels->highest() + 1) * settings().stages(), tree_steps(events, grid_ ? pilot_trunks : 1));
     Branching paths = branching(*levels, windows, {seed[1], 0, events});
     PilotScores totals(grid_);
     double runs = 0;
@@ -257,7 +265,8 @@ std::optional<Plan> Trunks::tune(Plan plan, Seed seed, double budget, double& sp
     plan.tuning.push_back(std::max(totals.failures / windows.trunk_steps() * steps_per_run, 1e-300));
     std::ranges::copy(windows.targets(std::clamp(0.5 / steps_per_run, 0.03, 0.5), tree_steps(budget, fewest_trunks)),
                       std::back_inserter(plan.tuning));
-    plan.query.t.erase(plan.query.t.begin(), plan.query.t.begin() + totals.faint_rows());
+    if (measure_ != downtime_exceedance)
+        plan.query.t.erase(plan.query.t.begin(), plan.query.t.begin() + totals.faint_rows());
     return plan;
 }
 

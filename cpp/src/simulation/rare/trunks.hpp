@@ -46,11 +46,13 @@ class Trunks {
     bool until_failure_;
     double warm_up_ = 0;
     double horizon_ = infinity;
-    std::optional<Grid> grid_;
+    std::optional<Grid> grid_;  ///< of the times, or of the limits on the downtime
+    double counted_from_ = infinity;
 
   private:
     void reach_long_repairs(std::size_t repair, std::size_t life);
     [[nodiscard]] bool fresh_units_matter() const;
+    [[nodiscard]] Branching::Settings settings() const;
     /// Of a trunk, over so much time: two for each life.
     [[nodiscard]] double steps_in(double time) const { return 2 * clocks_ * time / states_.cycle; }
     /// With the modes in which trunks spend most of their time at level 0; nothing if the system is then down.

@@ -179,7 +179,7 @@ Reasons long_run_obstacles(const Diagram& diagram, Measure measure) {
         if (block.team) ++team_sizes[*block.team];
     }
     for (std::size_t block = 0; block < diagram.blocks.size(); ++block) {
-        const auto& [name, component, team, stock, own_top] = diagram.blocks[block];
+        const auto& [name, component, team, stock, own_top, capacity, is_per_unit] = diagram.blocks[block];
         if (planned_dates_of(*component) != nullptr) {
             stops_on_dates = stops_on_dates || is_stopped_for_work(*component);
             ++dated;
@@ -199,16 +199,25 @@ Reasons long_run_obstacles(const Diagram& diagram, Measure measure) {
         return {"planned work may start at the same instant as other work, or as a test"};
     if (set_instants && dated > 1 && is_frequency(measure))
         return {"a tested unit whose life and repair have atoms fails at set instants, as the others may"};
-    if (tested_in_module)
-        return {"tested units that depend on other blocks or on a stock are down in step with all other dates"};
+    if (tested_in_module) return {coupled_tests};
     if (periodic > (dated > 0 ? 0 : 1)) return {"blocks whose times lie on one lattice may stay in step for ever"};
     return {};
 }
 
-Solution integral_over_time(const DiagramParts& parts, const Query& query, PartQuestions& questions) {
-    DiagramCurves curves(parts, query.t.back(), questions);
-    curves.of_parts().integrate_to(query.t.front());
-    Edges edges(query.t.back(), questions);
+Integrand integrand_of(Measure measure) {
+    using enum Measure;
+    return [measure](DiagramCurves& curves, std::span<const Instant> instants) {
+        return is_frequency(measure) || measure == expected_failures
+                   ? curves.rates(instants, measure == outage_frequency)
+                   : curves.chances(instants, measure == mean_unavailability || measure == steady_unavailability);
+    };
+}
+
+RunningMean mean_over_time(const DiagramParts& parts, std::span<const double> times, const Integrand& integrand,
+                           double floor, PartQuestions& questions, bool each_resolved) {
+    DiagramCurves curves(parts, times.back(), questions);
+    curves.of_parts().integrate_to(times.front());
+    Edges edges(times.back(), questions);
     const Kinds kinds(parts.diagram);
     constexpr double table_share = 0.2;  // of what is left of the budget, for each block that needs a table
     std::vector<const Piecewise*> tables;
@@ -222,11 +231,11 @@ Solution integral_over_time(const DiagramParts& parts, const Query& query, PartQ
         const auto part = std::ranges::find(parts.parts, component, &Part::component);
         if (part != parts.parts.end() && part->is_replaced && parts.modules.systems.empty()) continue;
         if (planned_work_of(*component) != nullptr) continue;
-        const Pulses pulses(*plant, query.t.back());
+        const Pulses pulses(*plant, times.back());
         // Each of the many kinks of a logged repair would cost a round of refinement, with a solution of its own.
         const bool logged = plant->repair && (*plant->repair)->breakpoints().size() > 2;
         if (const Piecewise* table =
-                pulses.need_table || logged ? curves.of_parts().tabulate(*component, query.t) : nullptr) {
+                pulses.need_table || logged ? curves.of_parts().tabulate(*component, times) : nullptr) {
             tables.push_back(table);
         } else if (pulses.need_table) {
             questions.give_up(too_many_edges);
@@ -237,41 +246,58 @@ Solution integral_over_time(const DiagramParts& parts, const Query& query, PartQ
     constexpr double many_tests = 20;
     const auto is_often_tested = [&](const Component* component) {
         if (planned_work_of(*component) != nullptr) return true;
-        return tests_of(*component) != nullptr && query.t.back() > many_tests * tests_of(*component)->interval;
+        return tests_of(*component) != nullptr && times.back() > many_tests * tests_of(*component)->interval;
     };
     if (!questions.has(Status::unreached))
-        curves.of_parts().tabulate_untested(Edges(edges).all(), query.t,
+        curves.of_parts().tabulate_untested(Edges(edges).all(), times,
                                             std::ranges::none_of(kinds.components, is_often_tested));
     for (const Piecewise* table : tables) edges.add_table(*table);
-    edges.add_tests(curves.of_parts(), false);
+    edges.add_tests(curves.of_parts(), false, each_resolved);
     edges.add_planned_work(curves.of_parts());
-    if (questions.has(Status::unreached)) return Solution::unreached(query.t.size());
-    const bool counts = query.measure == Measure::expected_failures;
+    if (questions.has(Status::unreached)) return {Solution::unreached(times.size()), {}};
     RefinementRounds rounds(questions);
     const auto values = [&](std::span<const Subinterval> panels) {
-        return rounds.next(panels, [&](std::span<const Instant> instants) {
-            return counts ? curves.rates(instants)
-                          : curves.chances(instants, query.measure == Measure::mean_unavailability);
-        });
+        return rounds.next(panels, [&](std::span<const Instant> instants) { return integrand(curves, instants); });
     };
-    const double floor = traits(query.measure).floor;
-    Solution means = running_mean(values, std::move(edges).all(), query.t, questions.quadrature_rtol,
-                                  counts ? floor / query.t.back() : floor, &questions.budget())
-                         .means;
-    for (std::size_t row = 0; counts && row < means.size(); ++row) {
-        means.value[row] *= query.t[row];
-        means.error[row] *= query.t[row];
+    return running_mean(values, std::move(edges).all(), times, questions.quadrature_rtol, floor, &questions.budget());
+}
+
+Solution times_the_time(Solution means, std::span<const double> times, double floor) {
+    for (std::size_t row = 0; row < means.size(); ++row) {
+        means.value[row] *= times[row];
+        means.error[row] *= times[row];
         means.floor[row] = floor;
     }
     return means;
 }
 
-RunningMean long_run_average(const DiagramParts& parts, Measure measure, PartQuestions& questions, bool each_resolved) {
+Solution integral_over_time(const DiagramParts& parts, const Query& query, PartQuestions& questions) {
+    const bool counts = query.measure == Measure::expected_failures;
+    const double floor = traits(query.measure).floor;
+    const Solution means =
+        mean_over_time(parts, query.t, integrand_of(query.measure), counts ? floor / query.t.back() : floor, questions)
+            .means;
+    return counts ? times_the_time(means, query.t, floor) : means;
+}
+
+Quadrature mean_over(std::span<const Subinterval> panels) {
+    LobattoSeries shares;
+    for (std::size_t n = 0; n < lobatto_order; ++n) {
+        LobattoSeries only{};
+        only[n] = 1;
+        shares[n] = lobatto_expand(only)[0];
+    }
+    Quadrature rule{instants_of(panels), {}};
+    for (const Subinterval& panel : panels) {
+        for (const double share : shares) rule.weights.push_back(share * panel.width() / panels.back().right);
+    }
+    return rule;
+}
+
+RunningMean long_run_average(const DiagramParts& parts, const Integrand& integrand, PartQuestions& questions,
+                             bool each_resolved) {
     DiagramCurves curves(parts, infinity, questions);
-    const auto at = [&](std::span<const Instant> instants) {
-        return is_frequency(measure) ? curves.rates(instants, measure == Measure::outage_frequency)
-                                     : curves.chances(instants, measure == Measure::steady_unavailability);
-    };
+    const auto at = [&](std::span<const Instant> instants) { return integrand(curves, instants); };
     const double period = common_period(parts.diagram).value();
     if (period == 0) return {at(std::array{Instant{0}}), {}};
     const auto keeps_step = [&](std::optional<std::size_t> part) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "numerics/linear/basis.hpp"
+#include "solvers/diagram/part_curves.hpp"
 #include "solvers/plant_measures.hpp"
 #include "system/diagram.hpp"
 #include "system/upkeep.hpp"
@@ -23,11 +24,8 @@ Solution cost_of_unit(const Part& part, const Query& query, PartQuestions& quest
     const auto replaced =
         replaced_unit(unit, false, {long_run, long_run ? 0 : query.t.back(), questions.rtol, &questions.budget()});
     const EventWeights costs{unit.repair_cost, unit.planned->cost};
-    std::vector<Instant> instants;
-    instants.reserve(query.t.size());
-    for (const double time : query.t) instants.push_back({time});
     const Approximate rate = long_run ? replaced->rate(costs) : Approximate();
-    Solution found = long_run ? Solution::scalar(rate.value, rate.error) : replaced->count(costs, instants);
+    Solution found = long_run ? Solution::scalar(rate.value, rate.error) : replaced->count(costs, instants_at(query.t));
     add_law_errors(unit, of_failures, found);
     if (found.worst_relative_error() > questions.rtol) questions.note_limit(replaced->limit);
     return found;

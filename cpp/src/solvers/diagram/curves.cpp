@@ -197,6 +197,20 @@ Solution DiagramCurves::chances(std::span<const Instant> instants, Wanted wanted
     });
 }
 
+Solution DiagramCurves::combined(std::span<const Instant> instants, const OfReadings& function) {
+    return in_batches(instants, Wanted{true, false}, [&](const auto& readings, auto some, Solution& found) {
+        std::vector<Reading> now(readings.size());
+        for (std::size_t point = some.size(); point-- > 0;) {
+            poll_interrupt();
+            for (std::size_t part = 0; part < now.size(); ++part) now[part] = readings[part].at_point(point);
+            if (!std::ranges::all_of(now, [](const Reading& part) { return part.error < infinity; })) continue;
+            const auto [value, error] = function(static_cast<std::size_t>(some.data() - instants.data()) + point, now);
+            found.value[point] = value;
+            found.error[point] = error;
+        }
+    });
+}
+
 // A rate is a sum of products of probabilities and rates, which is largest when each of them is.
 Solution DiagramCurves::rates(std::span<const Instant> instants, bool with_stops) {
     const bool by_panels = of_parts_.dated_blocks() > 0 || (!of_parts_.is_long_run() && !parts_.until_failure);

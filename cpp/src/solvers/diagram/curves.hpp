@@ -4,6 +4,7 @@
 // part does at a moment when that part is critical.
 #pragma once
 
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -30,6 +31,11 @@ class DiagramCurves {
     /// dates, the instants must be those of whole panels, and only the integral over each is right. It may
     /// count the stops for planned work too.
     [[nodiscard]] Solution rates(std::span<const Instant> instants, bool with_stops = false);
+
+    /// Any function of the parts' chances of being down. It is given the number of the instant, the latest first, and
+    /// a reading of each part. It is not asked where one of those is unknown.
+    using OfReadings = std::function<Approximate(std::size_t, std::span<const PartCurves::Reading>)>;
+    [[nodiscard]] Solution combined(std::span<const Instant> instants, const OfReadings& function);
 
     /// Says that the reliability will be integrated for this moment of the lifetime. Small values then matter long
     /// after the `likely_life`, and those far before it matter little.

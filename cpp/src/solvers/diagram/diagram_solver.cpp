@@ -19,19 +19,8 @@ namespace {
 
 using enum Measure;
 
-/// A first simulation at this tolerance costs a sixteenth of one at the default, and shows how much the part matters.
-constexpr double pilot_rtol = 4 * default_simulation_rtol;
-/// Within this factor of the tolerance, parts are asked again even if some are at their limit: those may not be the
-/// ones that matter.
-constexpr double near_miss = 30;
 /// The fixed probabilities of one module that are conditioned on. Each doubles the work.
 constexpr std::ptrdiff_t most_conditions = 6;
-
-std::vector<Instant> instants_at(const std::vector<double>& times) {
-    std::vector<Instant> instants(times.size());
-    std::ranges::transform(times, instants.begin(), [](double time) { return Instant{time}; });
-    return instants;
-}
 
 Solution lifetime_densities(const DiagramParts& parts, const Query& query, PartQuestions& questions) {
     DiagramCurves curves(parts, query.t.back(), questions);
@@ -63,7 +52,7 @@ const Part* only_part(const DiagramParts& parts) {
 }
 
 Solution from_parts(const DiagramParts& parts, const Query& query, PartQuestions& questions) {
-    if (is_long_run(query)) return long_run_average(parts, query.measure, questions).means;
+    if (is_long_run(query)) return long_run_average(parts, integrand_of(query.measure), questions).means;
     if (query.t.empty()) return lifetime_moment(parts, query.measure, questions);
     if (query.measure == failure_density) return lifetime_densities(parts, query, questions);
     if (is_integral(query)) return integral_over_time(parts, query, questions);
@@ -82,34 +71,9 @@ Solution as_alone(const Part& part, const Query& query, double rtol) {
     return solution;
 }
 
-/// The logic magnifies the errors of the parts. If it does so more than was allowed for, they are asked again.
-Solution to_tolerance(const DiagramParts& parts, const Query& query, double rtol) {
-    const Budget& budget = query.budget();
-    const double start = budget.spent;
-    // The errors of modules in series add up.
-    PartQuestions questions(query,
-                            rtol / static_cast<double>(std::max<std::size_t>(parts.modules.in_series.size(), 4)));
-    questions.quadrature_rtol = rtol / 2;
-    questions.keeps_answers = true;
-    questions.simulation_rtol = std::max(pilot_rtol, budget.simulation_rtol);
-    Solution solution = from_parts(parts, query, questions);
-    questions.conclude(solution);
-
-    const bool simulated = questions.has(Status::simulated);
-    const double miss = solution.worst_relative_error() / (simulated ? budget.simulation_rtol : budget.relaxed(rtol));
-    const bool can_improve =
-        simulated || (!questions.has(Status::out_of_budget) && (!questions.has(Status::at_limit) || miss < near_miss));
-    if (miss <= 1 || miss == infinity || !can_improve || budget.left() < budget.spent - start) return solution;
-    if (simulated) {
-        questions.simulation_rtol /= 1.2 * miss;
-    } else {
-        questions.rtol = std::max(questions.rtol / (2 * miss), 16 * epsilon);
-    }
-    questions.start_again();
-    const Solution finer = from_parts(parts, query, questions);
-    for (std::size_t row = 0; row < solution.size(); ++row) solution.keep_better(row, finer, row);
-    questions.conclude(solution);
-    return solution;
+Solution by_parts(const DiagramParts& parts, const Query& query, double rtol) {
+    return to_tolerance(query, rtol, parts.modules.in_series.size(),
+                        [&](PartQuestions& questions) { return from_parts(parts, query, questions); });
 }
 
 class DiagramSolver : public Solver {
@@ -124,7 +88,7 @@ class DiagramSolver : public Solver {
         const bool is_moment = lifetime && query.t.empty();
         if (query.part_simulator == nullptr ||
             (!is_moment && (!is_integral(query) || query.part_simulator->serves_integrals)))
-            return to_tolerance(parts, query, rtol);
+            return by_parts(parts, query, rtol);
         // These need a part's curve many times over, so a simulation of the whole is quicker than one of the part.
         constexpr double solvers_share = 0.85;  // of the budget, whose rest is for that simulation
         // A loose tolerance is seldom worth more, and the parts are asked again if that simulation misses it.
@@ -132,7 +96,7 @@ class DiagramSolver : public Solver {
         const BudgetShare share(query.budget(), solvers_share, is_loose ? 2 * cheap_work : infinity);
         Query by_solvers = query;
         by_solvers.part_simulator = nullptr;
-        return to_tolerance(parts, by_solvers, rtol);
+        return by_parts(parts, by_solvers, rtol);
     }
 
   private:
@@ -156,9 +120,8 @@ bool fails_at_set_instants(const Diagram& diagram) {
 Reasons planned_work_obstacles(const Diagram& diagram, const Query& query) {
     if (!has_planned_work(diagram)) return {};
     if (std::ranges::any_of(Modules(diagram, is_until_failure(query)).systems, has_planned_work)) {
-        return {is_until_failure(query)
-                    ? "units with planned work depend on other blocks until the first failure"
-                    : "planned work is deferred, or its units share crews, stocks, standbys or buffers"};
+        return {is_until_failure(query) ? "units with planned work depend on other blocks until the first failure"
+                                        : coupled_planned_work};
     }
     for (const Component* component : Kinds(diagram).components) {
         const SingleUnit* unit = unit_in(*component);
@@ -270,13 +233,14 @@ Declaration diagram_of_parts() {
 }
 
 Declaration diagram_conditioning() {
-    return {.name = "block_diagram",
-            .scope = "each outcome of a fixed probability",
-            .measures = (diagram_measures | cost_measures) - Measures{lifetime_std},
-            .needs = {Feature::diagram, Feature::fixed_chance},
-            .allows = any_upkeep_but_planned | Features{Feature::proof_tests, Feature::shared_crews},
-            .limits = conditioning_limits,
-            .make = made_from<Diagram, Conditioning>};
+    return {
+        .name = "block_diagram",
+        .scope = "each outcome of a fixed probability",
+        .measures = (diagram_measures | cost_measures) - Measures{lifetime_std},
+        .needs = {Feature::diagram, Feature::fixed_chance},
+        .allows = any_upkeep_but_planned | Features{Feature::proof_tests, Feature::shared_crews, Feature::least_output},
+        .limits = conditioning_limits,
+        .make = made_from<Diagram, Conditioning>};
 }
 
 }  // namespace standfast::detail

@@ -1,6 +1,7 @@
 #include "solvers/diagram/importance.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <map>
 #include <numeric>
@@ -20,138 +21,177 @@ namespace {
 /// Of all different blocks together: 400 MB.
 constexpr std::size_t most_stored_chances = 50'000'000;
 
-[[noreturn]] void refuse_ranking(const std::string& why) {
-    throw std::invalid_argument("the blocks cannot be ranked: " + why);
+/// The nodes that resolve the curves of the system and of its units.
+Quadrature instants_to_rank(const Diagram& given, RankingTime time, PartQuestions& questions) {
+    if (time.at || (!time.over && common_period(given) == 0 && is_coupled(given)))
+        return {{{time.at.value_or(0)}}, {1}};
+    const Diagram whole = uncoupled(given);
+    if (whole.logic->decisions() == nullptr) refuse_ranking(DecisionDiagram::too_large());
+    if (const Reasons obstacles = time.over ? Reasons() : long_run_obstacles(whole, Measure::steady_unavailability);
+        !obstacles.empty())
+        refuse_ranking(obstacles[0]);
+    if (!time.over && common_period(whole) == 0) return {{{0}}, {1}};
+    const DiagramParts parts(whole, false);
+    const Integrand down = integrand_of(Measure::mean_unavailability);
+    const BudgetShare share(questions.budget(), 0.5);
+    const RunningMean mean = time.over ? mean_over_time(parts, std::array{*time.over}, down,
+                                                        traits(Measure::mean_unavailability).floor, questions, true)
+                                       : long_run_average(parts, down, questions, true);
+    if (questions.has(Status::unreached) || mean.panels.empty()) refuse_ranking(questions.limit());
+    return mean_over(mean.panels);
 }
 
 /// The chance that each block is down, at the instants that an average is taken over.
 class BlockChances {
   public:
-    BlockChances(const Composition& given, const Diagram& whole, std::optional<double> time, PartQuestions& questions) {
-        if (given.logic->decisions() == nullptr || whole.logic->decisions() == nullptr)
-            refuse_ranking(DecisionDiagram::too_large());
-        for (const Component* component : Kinds(whole).components) {
-            const SingleUnit* unit = unit_in(*component);
-            const Measure measure = time ? Measure::unavailability : Measure::steady_unavailability;
-            const Reasons obstacles = unit != nullptr ? replacement_obstacles(*unit, measure, false) : Reasons();
-            if (!obstacles.empty()) refuse_ranking(obstacles[0]);
-        }
-        std::vector<Instant> instants{{time.value_or(0)}};
-        if (!time) instants = over_period(uncoupled(whole), questions);
-        const std::size_t different = std::set(given.blocks.begin(), given.blocks.end()).size();
+    BlockChances(const Composition& given, RankingTime time, PartQuestions& questions) {
+        const std::set different(given.blocks.begin(), given.blocks.end());
+        const double horizon = time.at.value_or(time.over.value_or(infinity));
+        for (const auto& block : given.blocks) check_solvable(*block, horizon);
+        rule_ = instants_to_rank(given.whole, time, questions);
         std::map<const Diagram*, std::size_t> indices;
         for (std::size_t block = 0; block < given.blocks.size(); ++block) {
             const auto [entry, is_new] = indices.emplace(given.blocks[block].get(), curves_.size());
             curve_of_.push_back(entry->second);
             if (!is_new) continue;
-            if (indices.size() * instants.size() > most_stored_chances) {
+            if (indices.size() * points() > most_stored_chances) {
                 refuse_ranking("the period of their proof tests is too long for so many; ask at a time t");
             }
-            if (given.blocks[block]->logic->decisions() == nullptr) refuse_ranking(DecisionDiagram::too_large());
             DiagramParts parts(uncoupled(*given.blocks[block]), false);
             for (Part& part : parts.parts) part.name = "block '" + given.names[block] + "'";
-            const BudgetShare share(questions.budget(), 1 / static_cast<double>(different - curves_.size()));
-            Solution found = DiagramCurves(parts, time.value_or(infinity), questions).chances(instants, true);
+            const BudgetShare share(questions.budget(), 1 / static_cast<double>(different.size() - curves_.size()));
+            DiagramCurves curves(parts, horizon, questions);
+            if (time.over) curves.of_parts().integrate_to(horizon);
+            Solution found = curves.chances(rule_.instants, true);
             if (std::ranges::max(found.error) == infinity) refuse_ranking(questions.limit());
             curves_.push_back(std::move(found.value));
         }
     }
 
-    [[nodiscard]] std::size_t points() const { return weights_.size(); }
-    [[nodiscard]] double weight(std::size_t point) const { return weights_[point]; }
+    [[nodiscard]] std::size_t points() const { return rule_.weights.size(); }
+    [[nodiscard]] double weight(std::size_t point) const { return rule_.weights[point]; }
     [[nodiscard]] const std::vector<double>& of(std::size_t block) const { return curves_[curve_of_[block]]; }
 
   private:
-    /// The nodes that resolve the curves of the system and of its units.
-    std::vector<Instant> over_period(const Diagram& whole, PartQuestions& questions) {
-        if (const Reasons obstacles = long_run_obstacles(whole, Measure::steady_unavailability); !obstacles.empty()) {
-            refuse_ranking(obstacles[0]);
+    static void check_solvable(const Diagram& block, double horizon) {
+        if (block.logic->decisions() == nullptr) refuse_ranking(DecisionDiagram::too_large());
+        for (const Component* component : Kinds(block).components) {
+            const SingleUnit* unit = unit_in(*component);
+            const Measure measure = horizon < infinity ? Measure::unavailability : Measure::steady_unavailability;
+            const Reasons obstacles = unit != nullptr ? replacement_obstacles(*unit, measure, false) : Reasons();
+            if (!obstacles.empty()) refuse_ranking(obstacles[0]);
         }
-        const double period = common_period(whole).value();
-        if (period == 0) return {{0}};
-        const RunningMean mean =
-            long_run_average(DiagramParts(whole, false), Measure::steady_unavailability, questions, true);
-        if (questions.has(Status::unreached)) refuse_ranking(questions.limit());
-        LobattoSeries shares;
-        for (std::size_t n = 0; n < lobatto_order; ++n) {
-            LobattoSeries only{};
-            only[n] = 1;
-            shares[n] = lobatto_expand(only)[0];
-        }
-        weights_.clear();
-        for (const Subinterval& panel : mean.panels) {
-            for (const double share : shares) weights_.push_back(share * panel.width() / period);
-        }
-        return instants_of(mean.panels);
     }
 
-    std::vector<double> weights_{1};
+    Quadrature rule_;
     std::vector<std::vector<double>> curves_;
     std::vector<std::size_t> curve_of_;
 };
 
-/// Where the system is never down, no block changes that.
-double ratio_of(double part, double whole, double if_neither) {
-    return part == 0 && whole == 0 ? if_neither : part / whole;
-}
+/// Modules are independent, so the system is linear in the chance of each, and influences multiply on the way down.
+class ModuleTree {
+  public:
+    explicit ModuleTree(const Logic& logic) : chances_(logic.nodes()), now_(logic.nodes()) {
+        const Nodes least = least_modules(logic);
+        for (const std::size_t node : logic.under(logic.top())) {
+            if (least[node] == node) nodes.push_back(node);
+            if (least[node] != node || node < logic.blocks()) continue;
+            const LocalLogic& local =
+                modules_.emplace_back(logic, node, [&](std::size_t one) { return least[one] == one; });
+            if (local.logic->decisions() == nullptr) refuse_ranking(DecisionDiagram::too_large());
+            unions_.push_back(local.is_vote() ? std::nullopt : CutSetUnions::of(*local.logic));
+            is_blame_bound = is_blame_bound || (!local.is_vote() && !unions_.back());
+        }
+    }
+
+    /// For each of the `nodes`, given the chance that each block is down.
+    const std::vector<Influence>& at(std::span<const double> blocks) {
+        for (std::size_t block = 0; block < blocks.size(); ++block)
+            chances_[block] = {blocks[block], 1 - blocks[block]};
+        for (const LocalLogic& module : modules_) {
+            gather(module);
+            const DecisionDiagram& decisions = *module.logic->decisions();
+            chances_[module.top] = {decisions.chance(own_, true, scratch_), decisions.chance(own_, false, scratch_)};
+        }
+        const double system = chances_.back().down;
+        now_.back() = {system, 0, 1, system, system};
+        for (std::size_t index = modules_.size(); index-- > 0;) pass_down(modules_[index], unions_[index]);
+        return now_;
+    }
+
+    Nodes nodes;  ///< the blocks and the modules
+    bool is_blame_bound = false;
+
+  private:
+    void gather(const LocalLogic& module) {
+        own_.clear();
+        for (const std::size_t node : module.variables) own_.push_back(chances_[node]);
+    }
+
+    void pass_down(const LocalLogic& module, const std::optional<CutSetUnions>& unions) {
+        constexpr double cancelled = 1e-3;  // a difference that is under this share of its terms is found directly
+        const DecisionDiagram& decisions = *module.logic->decisions();
+        const Influence outer = now_[module.top];
+        gather(module);
+        critical_.resize(own_.size());
+        decisions.critical_chances(own_, critical_, scratch_);
+        if (unions) decisions.fill_chances(unions->nodes, own_, true, of_unions_);
+        for (std::size_t k = 0; k < own_.size(); ++k) {
+            poll_interrupt();
+            const Probabilities one = own_[k];
+            double if_up = outer.down - one.down * critical_[k];
+            if (if_up < cancelled * outer.down) {
+                own_[k] = {0, 1};
+                if_up = decisions.chance(own_, true, scratch_);
+                own_[k] = one;
+            }
+            const double rest_of_set = unions ? of_unions_[unions->roots[k]] : if_up + critical_[k];
+            const double critical = outer.critical * critical_[k];
+            now_[module.variables[k]] = {one.down, outer.system_if_up + outer.critical * if_up, critical,
+                                         one.down * critical,
+                                         outer.down > 0 ? outer.blamed / outer.down * one.down * rest_of_set : 0};
+        }
+    }
+
+    std::vector<LocalLogic> modules_;  ///< ascending
+    std::vector<std::optional<CutSetUnions>> unions_;
+    std::vector<Probabilities> chances_;
+    std::vector<Influence> now_;
+    std::vector<Probabilities> own_;  ///< of one module's variables
+    std::vector<double> critical_;
+    std::vector<double> of_unions_;
+    std::vector<double> scratch_;
+};
 
 }  // namespace
 
-std::vector<BlockImportance> block_importances(const Composition& given, const Diagram& whole,
-                                               std::optional<double> time, PartQuestions& questions) {
-    const BlockChances chances(given, whole, time, questions);
-    const DecisionDiagram& decisions = *given.logic->decisions();
-    const std::size_t count = given.blocks.size();
-    struct Means {
-        double down = 0;
-        double critical = 0;
-        double down_and_critical = 0;
-        double system_if_down = 0;
-        double system_if_up = 0;
-    };
-    std::vector<Means> means(count);
-    double system = 0;
-    std::vector<Probabilities> probabilities(count);
-    std::vector<double> critical(count);
-    std::vector<double> scratch;
+void refuse_ranking(const std::string& why) { throw std::invalid_argument("the blocks cannot be ranked: " + why); }
+
+Influences independent_influences(const Composition& given, RankingTime time, PartQuestions& questions) {
+    ModuleTree tree(*given.logic);
+    const BlockChances chances(given, time, questions);
+    Influences means{0, std::vector<std::optional<Influence>>(given.logic->nodes()), tree.is_blame_bound};
+    for (const std::size_t node : tree.nodes) means.of_nodes[node].emplace();
+    std::vector<double> blocks(given.blocks.size());
     for (std::size_t point = 0; point < chances.points(); ++point) {
-        for (std::size_t block = 0; block < count; ++block)
-            probabilities[block] = {chances.of(block)[point], 1 - chances.of(block)[point]};
-        const double down = decisions.chance(probabilities, true, scratch);
-        const double weight = chances.weight(point);
-        system += weight * down;
-        decisions.critical_chances(probabilities, critical, scratch);
-        for (std::size_t block = 0; block < count; ++block) {
-            poll_interrupt();
-            const Probabilities own = probabilities[block];
-            double if_up = down - own.down * critical[block];
-            constexpr double cancelled = 1e-3;
-            if (if_up < cancelled * down) {
-                probabilities[block] = {0, 1};
-                if_up = decisions.chance(probabilities, true, scratch);
-                probabilities[block] = own;
-            }
-            means[block].down += weight * own.down;
-            means[block].critical += weight * critical[block];
-            means[block].down_and_critical += weight * own.down * critical[block];
-            means[block].system_if_down += weight * (down + own.up * critical[block]);
-            means[block].system_if_up += weight * if_up;
+        for (std::size_t block = 0; block < blocks.size(); ++block) blocks[block] = chances.of(block)[point];
+        const std::vector<Influence>& now = tree.at(blocks);
+        for (const std::size_t node : tree.nodes) {
+            for (const auto part : {&Influence::down, &Influence::system_if_up, &Influence::critical, &Influence::gain,
+                                    &Influence::blamed})
+                *means.of_nodes[node].*part += chances.weight(point) * now[node].*part;
         }
     }
-    std::vector<BlockImportance> rows;
-    rows.reserve(count);
-    for (const Means& mean : means) {
-        rows.push_back({given.names[rows.size()], mean.down, mean.critical, ratio_of(mean.down_and_critical, system, 0),
-                        ratio_of(mean.system_if_down, system, 1), ratio_of(system, mean.system_if_up, 1)});
-    }
-    return rows;
+    means.system = means.of_nodes.back().value().down;
+    return means;
 }
 
 // The mean of a product over a period is not the product of the means. It is at most the product
 // of the greatest values, so sets are drawn in the order of that until none can be among the likeliest.
-std::vector<CutSet> likeliest_cut_sets(const Composition& given, const Diagram& whole, std::optional<double> time,
-                                       std::size_t limit, PartQuestions& questions) {
-    const BlockChances chances(given, whole, time, questions);
+std::vector<CutSet> likeliest_cut_sets(const Composition& given, std::optional<double> time, std::size_t limit,
+                                       PartQuestions& questions) {
+    if (given.logic->decisions() == nullptr) refuse_ranking(DecisionDiagram::too_large());
+    const BlockChances chances(given, {time}, questions);
     std::vector<double> greatest(given.blocks.size());
     for (std::size_t block = 0; block < greatest.size(); ++block) greatest[block] = std::ranges::max(chances.of(block));
     MinimalCutSets sets(*given.logic->decisions(), greatest);

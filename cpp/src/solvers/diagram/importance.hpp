@@ -1,4 +1,4 @@
-// How much each block of a diagram matters to its unavailability, and its likeliest cut sets.
+// How much each of a diagram's independent blocks matters to its unavailability, and its likeliest cut sets.
 #pragma once
 
 #include <cstddef>
@@ -15,16 +15,48 @@ namespace standfast::detail {
 
 /// A diagram as it was given, in which another diagram is one block.
 struct Composition {
+    struct Named {
+        std::string name;
+        std::size_t node;
+    };
+
     std::vector<std::string> names;
     std::vector<std::shared_ptr<const Diagram>> blocks;  ///< equal ones are the same
+    std::vector<double> capacities;                      ///< of those
+    std::vector<Named> structures;
     std::shared_ptr<const Logic> logic;
+    Diagram whole;  ///< with the blocks of inner diagrams in their place
+    Nodes nodes;    ///< of the whole, for each of these
+
+    static const Composition& of(const BlockDiagram& diagram) { return *diagram.given_; }
 };
 
-// Both are at a time or else in the long run, take the blocks as independent, and throw if one has no answer. The
-// `whole` is the same diagram with its blocks spelled out.
-std::vector<BlockImportance> block_importances(const Composition& given, const Diagram& whole,
-                                               std::optional<double> time, PartQuestions& questions);
-std::vector<CutSet> likeliest_cut_sets(const Composition& given, const Diagram& whole, std::optional<double> time,
-                                       std::size_t limit, PartQuestions& questions);
+/// At a time, as a mean up to one, or with neither in the long run.
+struct RankingTime {
+    std::optional<double> at = {};
+    std::optional<double> over = {};
+};
+
+/// What one node means to the system's unavailability, or to its loss of production.
+struct Influence {
+    double down = 0;  ///< its own chance
+    double system_if_up = 0;
+    double critical = 0;  ///< what the system's grows by from there if the node is down
+    double gain = 0;      ///< what it would fall by if the node were never down
+    double blamed = 0;    ///< the part of it in which a minimal cut set with the node is down
+};
+
+struct Influences {
+    double system = 0;
+    std::vector<std::optional<Influence>> of_nodes;  ///< for each block, and each gate that is a module
+    bool is_blame_bound = false;                     ///< whether some cut sets were too many, and `blamed` is too high
+};
+
+// Both take the blocks as independent, and throw if one has no answer.
+Influences independent_influences(const Composition& given, RankingTime time, PartQuestions& questions);
+std::vector<CutSet> likeliest_cut_sets(const Composition& given, std::optional<double> time, std::size_t limit,
+                                       PartQuestions& questions);
+
+[[noreturn]] void refuse_ranking(const std::string& why);
 
 }  // namespace standfast::detail

@@ -20,6 +20,12 @@ std::vector<double> times_of(std::span<const Instant> instants) {
 
 }  // namespace
 
+std::vector<Instant> instants_at(const std::vector<double>& times) {
+    std::vector<Instant> instants(times.size());
+    std::ranges::transform(times, instants.begin(), [](double time) { return Instant{time}; });
+    return instants;
+}
+
 std::vector<Instant> instants_of(std::span<const Subinterval> panels) {
     std::vector<Instant> instants;
     instants.reserve(panels.size() * lobatto_order);

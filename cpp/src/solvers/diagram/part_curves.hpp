@@ -20,6 +20,7 @@ namespace standfast::detail {
 /// Whether a chance cannot be told from 0: its error is a quarter of it or more.
 inline bool is_lost(double value, double error) { return value <= 4 * error && error < infinity; }
 
+std::vector<Instant> instants_at(const std::vector<double>& times);
 /// The nodes of each panel, with the limits from within it.
 std::vector<Instant> instants_of(std::span<const Subinterval> panels);
 

@@ -68,10 +68,47 @@ void PartQuestions::conclude(Solution& solution) const {
                                                     : Status::at_limit;
 }
 
-DiagramParts::DiagramParts(Diagram whole, bool only_until_failure)
+Solution to_tolerance(const Query& query, double rtol, std::size_t in_series,
+                      const std::function<Solution(PartQuestions&)>& from_parts) {
+    // A first simulation at this tolerance costs a sixteenth of one at the default, and shows how much the part
+    // matters.
+    constexpr double pilot_rtol = 4 * default_simulation_rtol;
+    // Within this factor of the tolerance, parts are asked again even if some are at their limit: those may not be the
+    // ones that matter.
+    constexpr double near_miss = 30;
+    const Budget& budget = query.budget();
+    const double start = budget.spent;
+    PartQuestions questions(query, rtol / static_cast<double>(std::max<std::size_t>(in_series, 4)));
+    questions.quadrature_rtol = rtol / 2;
+    questions.keeps_answers = true;
+    questions.simulation_rtol = std::max(pilot_rtol, budget.simulation_rtol);
+    Solution solution = from_parts(questions);
+    questions.conclude(solution);
+
+    const bool simulated = questions.has(Status::simulated);
+    const double miss = solution.worst_relative_error() / (simulated ? budget.simulation_rtol : budget.relaxed(rtol));
+    const bool can_improve =
+        simulated || (!questions.has(Status::out_of_budget) && (!questions.has(Status::at_limit) || miss < near_miss));
+    if (miss <= 1 || miss == infinity || !can_improve || budget.left() < budget.spent - start) return solution;
+    if (simulated) {
+        questions.simulation_rtol /= 1.2 * miss;
+    } else {
+        questions.rtol = std::max(questions.rtol / (2 * miss), 16 * epsilon);
+    }
+    questions.start_again();
+    const Solution finer = from_parts(questions);
+    for (std::size_t row = 0; row < solution.size(); ++row) solution.keep_better(row, finer, row);
+    questions.conclude(solution);
+    return solution;
+}
+
+DiagramParts::DiagramParts(const Diagram& whole, bool only_until_failure)
+    : DiagramParts(whole, Modules(whole, only_until_failure), only_until_failure) {}
+
+DiagramParts::DiagramParts(Diagram whole, Modules given, bool only_until_failure)
     : diagram(std::move(whole)),
       until_failure(only_until_failure),
-      modules(diagram, until_failure),
+      modules(std::move(given)),
       of_block(diagram.blocks.size()) {
     for (const Diagram& system : modules.systems) {
         std::string name = system.blocks.size() == 3 ? "block '" + system.blocks[2].name + "'"

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <map>
 #include <optional>
 #include <string>
@@ -57,6 +58,17 @@ class PartQuestions {
     std::map<std::tuple<const Solvers*, Measure, double, std::vector<double>>, Attempts> kept_;
 };
 
+/// The logic magnifies the errors of the parts. If it does so more than was allowed for, they are asked again. The
+/// errors of so many modules `in_series` add up.
+Solution to_tolerance(const Query& query, double rtol, std::size_t in_series,
+                      const std::function<Solution(PartQuestions&)>& from_parts);
+
+// Two reasons why a diagram cannot be solved by its parts.
+inline const std::string coupled_planned_work =
+    "planned work is deferred, or its units share crews, stocks, standbys or buffers";
+inline const std::string coupled_tests =
+    "tested units that depend on other blocks or on a stock are down in step with all other dates";
+
 struct Part {
     std::string name;
     const Component* component;      ///< none for a module
@@ -67,7 +79,8 @@ struct Part {
 
 struct DiagramParts {
     /// See Modules.
-    DiagramParts(Diagram whole, bool only_until_failure);
+    DiagramParts(const Diagram& whole, bool only_until_failure);
+    DiagramParts(Diagram whole, Modules given, bool only_until_failure = false);
 
     Diagram diagram;
     bool until_failure;

@@ -245,13 +245,14 @@ Declaration net_phases() {
 }
 
 Declaration diagram_chain() {
-    return {.name = "reduced_phases",
-            .scope = "blocks that must be solved together",
-            .measures = diagram_measures | cost_measures,
-            .needs = {Feature::diagram},
-            .allows = any_upkeep_but_planned | Features{Feature::shared_crews, Feature::proof_tests},
-            .limits = diagram_chain_limits,
-            .make = listed_solver<reduced_solver>};
+    return {
+        .name = "reduced_phases",
+        .scope = "blocks that must be solved together",
+        .measures = diagram_measures | cost_measures,
+        .needs = {Feature::diagram},
+        .allows = any_upkeep_but_planned | Features{Feature::shared_crews, Feature::proof_tests, Feature::least_output},
+        .limits = diagram_chain_limits,
+        .make = listed_solver<reduced_solver>};
 }
 
 }  // namespace standfast::detail

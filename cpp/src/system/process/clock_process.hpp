@@ -164,7 +164,7 @@ struct ClockProcess {
     bool joins_outages = false;
     /// Whether a mode may say that it `lasts_for_ever`.
     bool may_last = false;
-    double largest_cost = 0;  ///< that one event of a diagram adds to what is earned
+    double largest_step = 0;  ///< by which one event of a diagram changes the term that is asked about
 
     /// Returns the number of the new kind.
     std::size_t add(ClockKind kind);

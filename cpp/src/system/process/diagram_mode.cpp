@@ -67,6 +67,7 @@ inline void DiagramMode::finish_event(Clocks& clocks) {
     } else {
         down = logic_.is_down();
     }
+    if (rules_->reward != DiagramRules::Reward::none) show_output(clocks);
     state = down ? 1 : 0;
     clocks.extra_work += logic_.take_searched();
 }
@@ -80,7 +81,7 @@ void DiagramMode::Outage::go_on(bool by_failure, bool is_down_unplanned) {
 [[gnu::noinline]] void DiagramMode::finish_upkeep(Clocks& clocks) {
     using enum DiagramRules::Shown;
     if (!chances.empty() || !settle_standbys(clocks)) return;
-    watch_buffers(clocks);
+    const bool is_buffer_waiting = watch_buffers(clocks);
     const bool may_go_on = rules_->shown != downtime && !is_instant_over_ && down;
     if (logic_.is_down()) {
         outage_.go_on(by_failure_, unplanned_ && unplanned_->is_down());
@@ -91,7 +92,7 @@ void DiagramMode::Outage::go_on(bool by_failure, bool is_down_unplanned) {
     by_failure_ = is_instant_over_ = false;
     if (rules_->start_of_work == absent) return;
     find_next_work(clocks);
-    clocks.run(rules_->start_of_work, next_work_ != absent || (down && !outage_.is_down) ? 1 : 0);
+    clocks.run(rules_->start_of_work, next_work_ != absent || is_buffer_waiting || (down && !outage_.is_down) ? 1 : 0);
 }
 
 [[gnu::noinline]] void DiagramMode::run_ageing(Index block, Clocks& clocks) {

@@ -2,7 +2,8 @@
 // repaired. Any other block has a mode of its own. An event touches only its block, that block's crews, stock and
 // standbys, and the gates that it changes.
 //
-// diagram_standbys.cpp has the rules of standbys and buffers, and diagram_planned_work.cpp those of planned work.
+// diagram_standbys.cpp has the rules of standbys and buffers, diagram_planned_work.cpp those of planned work, and
+// diagram_output.cpp those of capacities.
 #pragma once
 
 #include <cstddef>
@@ -29,6 +30,8 @@ class DiagramMode final : public CopiedMode<DiagramMode> {
     [[nodiscard]] bool is_recurrent() const override;
 
     [[nodiscard]] bool is_down(std::size_t block) const { return logic_.is_down(block); }
+    /// Whether the system is down, be that a failure or not.
+    [[nodiscard]] bool is_out() const { return logic_.is_down(); }
     [[nodiscard]] Stage stage(std::size_t block) const { return units_[block].stage; }
     /// Whether no standby keeps it at rest.
     [[nodiscard]] bool runs(std::size_t block) const;
@@ -56,6 +59,10 @@ class DiagramMode final : public CopiedMode<DiagramMode> {
         bool is_failure = false;
 
         void go_on(bool by_failure, bool is_down_unplanned);
+    };
+    /// For a mode that is only looked at.
+    struct NoClocks final : Clocks {
+        void run(std::size_t /*kind*/, std::size_t /*count*/, double /*speed*/) override {}
     };
     enum class Decision : std::uint8_t { of_block, of_queue, of_trial };
 
@@ -95,7 +102,8 @@ class DiagramMode final : public CopiedMode<DiagramMode> {
     void show_switches(const DiagramRules::Standby& standby);
     [[nodiscard]] bool is_active(const DiagramRules::Standby& standby) const;
     [[nodiscard]] std::size_t running_parts(const DiagramRules::Standby& standby) const;
-    void watch_buffers(Clocks& clocks);
+    /// Returns whether one of them waits for the instant to be over.
+    bool watch_buffers(Clocks& clocks);
     void set_ended(const DiagramRules::Buffer& buffer, bool has_ended);
 
     // Planned work.
@@ -105,6 +113,13 @@ class DiagramMode final : public CopiedMode<DiagramMode> {
     [[nodiscard]] bool can_be_spared(Index block, Clocks& clocks);
     void find_next_work(Clocks& clocks);
     void start_work(Index block, Clocks& clocks);
+
+    // Capacities.
+    /// Of one of the diagram's nodes.
+    [[nodiscard]] double flow(std::size_t top, Clocks& clocks) const;
+    /// Of the top, which is looked up if it can be.
+    [[nodiscard]] double system_flow(Clocks& clocks) const;
+    void show_output(Clocks& clocks);
 
     const DiagramRules* rules_;
     std::vector<Unit> units_;

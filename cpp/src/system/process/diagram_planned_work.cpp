@@ -6,10 +6,8 @@
 namespace standfast::detail {
 namespace {
 
-/// For a mode that is only looked at.
-struct NoClocks final : Clocks {
-    void run(std::size_t /*kind*/, std::size_t /*count*/, double /*speed*/) override {}
-};
+/// Copying the smallest mode takes as long as so many events of a small plant.
+constexpr std::size_t copy_steps = 30;
 
 }  // namespace
 
@@ -30,22 +28,30 @@ void DiagramMode::cancel_work(Index block) {
     if (std::exchange(units_[block].is_due, false)) std::erase(due_, block);
 }
 
-/// What is known tells whether the standbys could make up for it. Only where a failure is hidden is the stop played
-/// through.
+/// What is known tells whether the standbys could make up for it. Only where a failure is hidden, or the output counts,
+/// is the stop played through.
 bool DiagramMode::can_be_spared(Index block, Clocks& clocks) {
-    const Index top = rules_->blocks[block].own_top;
-    if (top == absent || logic_.is_down(top)) return true;
-    known_->set(block, true);
-    const bool is_needed = known_->is_down(top);
-    known_->set(block, false);
-    if (is_needed || hidden_ == 0) return !is_needed;
+    const Index own_top = rules_->blocks[block].own_top;
+    if (own_top == absent) return true;
+    const Index top = rules_->nodes[own_top];
+    const bool is_up = !logic_.is_down(top);
+    if (is_up) {
+        known_->set(block, true);
+        const bool is_needed = known_->is_down(top);
+        known_->set(block, false);
+        if (is_needed) return false;
+    }
+    if (!rules_->flows && (!is_up || hidden_ == 0)) return true;
     DiagramMode stopped = *this;
     NoClocks none;
     stopped.units_[block].stage = Stage::in_planned_work;
     stopped.show(block, true, true);
     while (!stopped.settle_standbys(none)) stopped.chances.clear();  // each start succeeds
-    clocks.extra_work += rules_->logic->nodes() / 2;
-    return !stopped.logic_.is_down(top);
+    clocks.extra_work += copy_steps + rules_->logic->nodes() / 2;
+    if (is_up && stopped.logic_.is_down(top)) return false;
+    if (!rules_->flows) return true;
+    const double output = std::min(flow(own_top, clocks), rules_->diagram.logic->gate(own_top).demand);
+    return lost_share(stopped.flow(own_top, clocks), output) == 0;
 }
 
 void DiagramMode::find_next_work(Clocks& clocks) {

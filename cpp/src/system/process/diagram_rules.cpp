@@ -16,6 +16,10 @@
 namespace standfast::detail {
 namespace {
 
+bool may_fail_on_the_dot(const ClockKind& kind) {
+    return (is_failure(kind.role) || kind.role == ClockRole::transition) && kind.law && has_atoms(*kind.law);
+}
+
 class RuleWriter {
   public:
     using Index = DiagramRules::Index;
@@ -28,7 +32,7 @@ class RuleWriter {
     /// Returns the modes of the groups.
     std::vector<AnyMode> write() && {
         // Every field is named, here and below, so that a new one stops the build until the rules have learnt it.
-        const auto& [blocks, crews, logic, stocks] = rules_.diagram;
+        const auto& [blocks, crews, logic, stocks, least_output] = rules_.diagram;
         rules_.blocks.resize(blocks.size());
         spell_out_logic(*logic);
         for (Index block = 0; block < blocks.size(); ++block) add_block(block, blocks[block]);
@@ -40,10 +44,20 @@ class RuleWriter {
             rules_.buffers[buffer].clock =
                 add_kind({ClockRole::buffer, Deterministic({.value = holds_[buffer]})}, buffer, Event::end_of_buffer);
         }
-        if (has_planned_work(rules_.diagram))
+        // Only once an instant is over is it known whether an outage has ended.
+        const bool times_outages = logic->gates().back().joins_outages && ties_ == Ties::possible &&
+                                   std::ranges::any_of(process_.kinds, may_fail_on_the_dot);
+        if (has_planned_work(rules_.diagram) || times_outages)
             rules_.start_of_work =
                 add_kind({ClockRole::start_of_work, Deterministic({.value = 0})}, 0, Event::start_of_work);
         rules_.has_upkeep = rules_.start_of_work != absent || !rules_.standbys.empty() || !rules_.buffers.empty();
+        if (rules_.reward != DiagramRules::Reward::none || (rules_.follows_known && has_capacities(rules_.diagram)))
+            rules_.flows.emplace(rules_.diagram);
+        constexpr std::size_t most_bits = 16;
+        const std::size_t bits = blocks.size() + rules_.parts.size() + rules_.buffers.size();
+        if (rules_.reward != DiagramRules::Reward::none && bits <= most_bits &&
+            std::ranges::none_of(blocks, &Diagram::Block::is_per_unit))
+            rules_.known_flows.assign(std::size_t{1} << bits, -1);
         rules_.follows_known = rules_.follows_known || !rules_.standbys.empty();
         return std::move(groups_);
     }
@@ -62,19 +76,20 @@ class RuleWriter {
     }
 
     void spell_out_logic(const Logic& given) {
-        nodes_.resize(given.blocks());
-        std::iota(nodes_.begin(), nodes_.end(), 0);
-        std::vector<Index> indices(given.nodes(), absent);  // among the standbys or the buffers
+        std::vector<Index>& nodes = rules_.nodes;
+        nodes.resize(given.blocks());
+        std::iota(nodes.begin(), nodes.end(), 0);
+        rules_.memories.assign(given.nodes(), absent);
         for (Gate gate : given.gates()) {
-            for (std::size_t& input : gate.inputs) input = nodes_[input];
-            if (gate.is_standby()) indices[nodes_.size()] = add_standby(gate);
-            if (gate.is_buffer()) indices[nodes_.size()] = add_buffer(gate);
-            nodes_.push_back(add_gate({gate.inputs, gate.needed, gate.arrows}));
+            for (std::size_t& input : gate.inputs) input = nodes[input];
+            if (gate.is_standby()) rules_.memories[nodes.size()] = add_standby(gate);
+            if (gate.is_buffer()) rules_.memories[nodes.size()] = add_buffer(gate);
+            nodes.push_back(add_gate({gate.inputs, gate.needed, gate.arrows}));
         }
         rules_.logic = rules_.standbys.empty() && rules_.buffers.empty()
                            ? rules_.diagram.logic
                            : std::make_shared<const Logic>(given.blocks(), std::move(gates_));
-        assign_parts(given, indices);
+        assign_parts(given, rules_.memories);
     }
 
     Index add_standby(Gate& gate) {
@@ -92,7 +107,7 @@ class RuleWriter {
 
     Index add_buffer(Gate& gate) {
         const Index charge_node = add_gate({});
-        rules_.buffers.push_back({static_cast<Index>(gate.inputs[0]), charge_node, absent});
+        rules_.buffers.push_back({static_cast<Index>(gate.inputs[0]), charge_node, absent, gate.joins_outages});
         gate.inputs.push_back(charge_node);
         holds_.push_back(gate.holds);
         return static_cast<Index>(holds_.size() - 1);
@@ -165,12 +180,12 @@ class RuleWriter {
     }
 
     void add_block(Index block, const Diagram::Block& given) {
-        const auto& [name, component, team, stock, own_top] = given;
+        const auto& [name, component, team, stock, own_top, capacity, is_per_unit] = given;
         DiagramRules::Block& own = rules_.blocks[block];
         if (team) own.team = static_cast<Index>(*team);
         if (stock) own.stock = static_cast<Index>(*stock);
         if (defers_work(*component)) {
-            own.own_top = own_top ? nodes_[*own_top] : nodes_.back();
+            own.own_top = static_cast<Index>(own_top.value_or(rules_.diagram.logic->top()));
             rules_.follows_known = true;
         }
         const auto add_group = [&](AnyMode mode) {
@@ -195,8 +210,7 @@ class RuleWriter {
     DiagramRules& rules_;
     Ties ties_;
     bool is_tested_;
-    std::size_t block_ = 0;     ///< to which new kinds belong; one past the last for those of no block
-    std::vector<Index> nodes_;  ///< of the rules' logic, for each of the diagram's
+    std::size_t block_ = 0;  ///< to which new kinds belong; one past the last for those of no block
     std::vector<Gate> gates_;
     std::vector<double> holds_;
     std::vector<AnyMode> groups_;
@@ -219,10 +233,17 @@ DiagramRules::Shown shown_for(const Diagram& diagram, const Query& query) {
     return counts_failures(query.measure) ? failures : downtime;
 }
 
+DiagramRules::Reward reward_for(const Diagram& diagram, const Query& query) {
+    using enum DiagramRules::Reward;
+    if (query.term == capacity_term || diagram.least_output) return flow;
+    return query.term == share_term ? share_met : query.term == loss_term ? share_lost : none;
+}
+
 }  // namespace
 
 AnyMode add_diagram(ClockProcess& process, const Diagram& diagram, const Query& query, Ties ties, Queueing queueing) {
-    DiagramRules rules{diagram, queueing, shown_for(diagram, query)};
+    DiagramRules rules{diagram, queueing, shown_for(diagram, query), reward_for(diagram, query)};
+    process.largest_step = rules.reward != DiagramRules::Reward::none ? 1 : largest_cost(diagram);
     std::vector<AnyMode> groups = RuleWriter(process, rules, ties).write();
     process.event_cost =
         std::max(process.event_cost, cost_of_rules(rules)) + std::log2(static_cast<double>(diagram.blocks.size())) / 2;
@@ -230,7 +251,6 @@ AnyMode add_diagram(ClockProcess& process, const Diagram& diagram, const Query& 
     // A value at an instant comes before its late events, whatever they bring.
     process.joins_outages = query.measure != Measure::availability && query.measure != Measure::unavailability;
     process.may_last = process.may_last || !is_down_at_last(diagram, false);
-    process.largest_cost = largest_cost(diagram);
     return AnyMode(std::make_unique<DiagramMode>(process.keep(std::move(rules)), std::move(groups)));
 }
 

@@ -8,6 +8,7 @@
 #include <optional>
 #include <vector>
 
+#include "system/output/flows.hpp"
 #include "system/process/clock_process.hpp"
 #include "system/process/logic_state.hpp"
 
@@ -31,7 +32,7 @@ struct DiagramRules {
         Index stock = absent;
         Index group = absent;
         Index part = absent;     ///< of the innermost standby that holds it
-        Index own_top = absent;  ///< the node that its planned work must not bring down, if that is deferred
+        Index own_top = absent;  ///< the diagram's node that its planned work must spare, if that is deferred
         bool is_plain = true;    ///< whether it has no present age, no planned work and no standby
         bool is_aged = false;
         bool is_due_at_start = false;
@@ -62,6 +63,7 @@ struct DiagramRules {
         Index part_node;
         Index charge_node;
         Index clock;
+        bool joins_outages;
         Index within = absent;  ///< a part of a standby
     };
 
@@ -83,10 +85,20 @@ struct DiagramRules {
     /// What a mode shows as `down`. The three differ only if units are stopped for planned work.
     enum class Shown : std::uint8_t { downtime, outages, failures };
 
+    /// What it shows as its `reward`: all that it can pass, or the share of the demand that it meets, or does not.
+    enum class Reward : std::uint8_t { none, flow, share_met, share_lost };
+
     Diagram diagram;
     Queueing queueing;
     Shown shown = Shown::downtime;
+    Reward reward = Reward::none;
     std::shared_ptr<const Logic> logic = {};
+    std::vector<Index> nodes = {};     ///< of that logic, for each of the diagram's
+    std::vector<Index> memories = {};  ///< for each of the diagram's nodes, its index among the standbys or the buffers
+    std::optional<Flows> flows = {};   ///< if the question or any rule goes by them
+    /// The flow of the top, or -1 until some thread has needed it, for each set of blocks that are down, parts that run
+    /// and buffers that have ended. Empty if those sets are too many, or do not settle it.
+    mutable std::vector<double> known_flows = {};
     std::vector<Block> blocks = {};
     std::vector<Owner> owners = {};  ///< of each kind of clock
     std::vector<Index> deliveries = {};

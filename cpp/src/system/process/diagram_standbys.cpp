@@ -131,12 +131,18 @@ void DiagramMode::set_ended(const DiagramRules::Buffer& buffer, bool has_ended) 
     if (has_ended) unsettle(buffer.within);
 }
 
-void DiagramMode::watch_buffers(Clocks& clocks) {
+bool DiagramMode::watch_buffers(Clocks& clocks) {
+    bool is_waiting = false;
     clocks.extra_work += buffered_.size() / 4;
     for (std::size_t index = 0; index < buffered_.size(); ++index) {
         const DiagramRules::Buffer& buffer = rules_->buffers[index];
         Outage& outage = buffered_[index];
         const bool is_part_down = logic_.is_down(buffer.part_node);
+        if (buffer.joins_outages && outage.is_down && !is_part_down && rules_->start_of_work != absent &&
+            !is_instant_over_) {
+            is_waiting = true;
+            continue;
+        }
         if (is_part_down != outage.is_down) clocks.run(buffer.clock, is_part_down ? 1 : 0);
         if (is_part_down) {
             outage.go_on(by_failure_, unplanned_ && unplanned_->is_down(buffer.part_node));
@@ -145,6 +151,7 @@ void DiagramMode::watch_buffers(Clocks& clocks) {
             set_ended(buffer, false);
         }
     }
+    return is_waiting;
 }
 
 }  // namespace standfast::detail

@@ -1,0 +1,17 @@
+// What is to blame for a plant's downtime or lost production.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+
+#include "solvers/diagram/importance.hpp"
+
+namespace standfast::detail {
+
+/// A caller with many questions may give it a `budget`.
+Ranking<BlockImportance> rank_blocks(const Composition& given, std::optional<double> t, const ImportanceOptions& asked,
+                                     const Budget* budget = nullptr);
+
+Ranking<CutSet> rank_cut_sets(const Composition& given, std::optional<double> t, std::size_t limit);
+
+}  // namespace standfast::detail

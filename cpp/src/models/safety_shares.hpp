@@ -1,0 +1,23 @@
+// The ways in which a SafetyGroup's channels fail.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "standfast/models/safety_group.hpp"
+
+namespace standfast::detail {
+
+struct SafetyShare {
+    std::string name;
+    bool is_common;  ///< to all channels; otherwise each has it
+    double rate;
+    bool is_repaired;
+    std::optional<double> test_interval;
+};
+
+/// Checks the parameters. No share has a rate of 0.
+std::vector<SafetyShare> safety_shares(const SafetyGroup::Parameters& given);
+
+}  // namespace standfast::detail

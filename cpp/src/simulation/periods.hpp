@@ -1,0 +1,16 @@
+// Whole histories of one period, for those who want their scatter and not only a mean.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "standfast/models/model.hpp"
+#include "system/mechanics.hpp"
+
+namespace standfast::detail {
+
+/// Of (t, t + duration]. The production and the cost are filled only for a diagram, and only `with_output`.
+Periods sample_periods(const Mechanics& mechanics, double t, double duration, std::size_t runs, std::uint64_t seed,
+                       bool with_output);
+
+}  // namespace standfast::detail

@@ -1,0 +1,101 @@
+#include "system/output/capacity_table.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <span>
+#include <utility>
+
+#include "support/checks.hpp"
+#include "system/output/maximum_flow.hpp"
+
+namespace standfast::detail {
+namespace {
+
+/// Its flow is no less than that of the last row.
+inline void append_row(CapacityTable& table, const CapacityRow& row) {
+    if (table.empty() || row.flow > table.back().flow * (1 + same_flow)) return table.push_back(row);
+    table.back().chance += row.chance;
+    table.back().most += row.most;
+}
+
+void add_share(CapacityRow& total, const CapacityRow& row, double share) {
+    total.chance += share * row.chance;
+    total.most += share * row.most;
+}
+
+}  // namespace
+
+void add_combined(CapacityTable& total, const CapacityTable& table, const CapacityRow& other, Operation operation,
+                  double enough) {
+    const double shift = operation == Operation::sum ? other.flow : 0;
+    const double limit = operation == Operation::sum ? enough : std::min(enough, other.flow);
+    CapacityTable merged;
+    merged.reserve(total.size() + table.size());
+    auto old = total.begin();
+    for (const CapacityRow& row : table) {
+        const double flow = std::min(row.flow + shift, limit);
+        for (; old != total.end() && old->flow <= flow; ++old) append_row(merged, *old);
+        append_row(merged, {flow, row.chance * other.chance, row.most * other.most});
+    }
+    for (; old != total.end(); ++old) append_row(merged, *old);
+    total = std::move(merged);
+}
+
+void add_table(CapacityTable& total, const CapacityTable& table) {
+    add_combined(total, table, {0, 1, 1}, Operation::sum, infinity);
+}
+
+CapacityTable sorted_table(std::vector<CapacityRow> rows) {
+    std::ranges::stable_sort(rows, {}, &CapacityRow::flow);
+    CapacityTable table;
+    for (const CapacityRow& row : rows) append_row(table, row);
+    return table;
+}
+
+void merge_below(CapacityTable& table, double flow) {
+    const auto end = std::ranges::upper_bound(table, flow * (1 + same_flow), {}, &CapacityRow::flow);
+    if (end - table.begin() <= 2) return;
+    CapacityRow nothing{0, 0, 0};
+    CapacityRow all{(end - 1)->flow, 0, 0};
+    for (const CapacityRow& row : std::span(table.begin(), end)) {
+        add_share(nothing, row, (all.flow - row.flow) / all.flow);
+        add_share(all, row, row.flow / all.flow);
+    }
+    *(end - 2) = nothing;
+    *(end - 1) = all;
+    table.erase(table.begin(), end - 2);
+}
+
+// The grid hangs from the greatest level, and its step is a power of two. Adding a unit that is up, as most are, then
+// moves the whole grid, and nothing has to be rounded again. The lowest level, often far from the next, is left alone.
+void merge_levels(CapacityTable& table, std::size_t most_rows, Merging merging) {
+    if (table.size() <= most_rows) return;
+    const std::span<const CapacityRow> rows(table.begin() + 1, table.end() - (table.back().flow == infinity ? 1 : 0));
+    const double top = rows.back().flow;
+    const double bottom = rows.front().flow;
+    const double step = std::exp2(std::ceil(std::log2((top - bottom) / static_cast<double>(most_rows - 4))));
+    CapacityTable grid(static_cast<std::size_t>((top - bottom) / step) + 2, {0, 0, 0});
+    const auto level = [&](std::size_t index) { return std::max(top - step * static_cast<double>(index), bottom); };
+    for (const CapacityRow& row : rows) {
+        const double position = (top - row.flow) / step;
+        const auto index = static_cast<std::size_t>(merging == Merging::into_means ? position + 0.5 : position);
+        const double offset = level(index) - row.flow;
+        if (merging == Merging::into_means) {
+            add_share(grid[index], row, 1);
+            grid[index].flow += row.chance * offset;
+            continue;
+        }
+        const double share = offset > same_flow * top ? std::min(offset / (level(index) - level(index + 1)), 1.0) : 0;
+        add_share(grid[index], row, 1 - share);
+        add_share(grid[index + 1], row, share);
+    }
+    CapacityTable merged{table.front()};
+    for (std::size_t index = grid.size(); index-- > 0;) {
+        const auto [offsets, chance, most] = grid[index];
+        if (most > 0) append_row(merged, {level(index) - (chance > 0 ? offsets / chance : 0), chance, most});
+    }
+    if (table.back().flow == infinity) merged.push_back(table.back());
+    table = std::move(merged);
+}
+
+}  // namespace standfast::detail

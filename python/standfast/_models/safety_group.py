@@ -1,0 +1,150 @@
+"""A voted group of channels, in the terms of IEC 61508."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from standfast import _core
+from standfast._arguments import integer, optional_real, real
+from standfast._frozen import natives
+from standfast._laws import Exponential, Law, LawLike, as_law
+from standfast._mistakes import rebuilding, warn_of_settings, warn_unused
+from standfast._models.block_diagram import Block, BlockDiagram
+from standfast._models.structures import KOutOfN, Part, Series
+from standfast._models.units import Unit
+
+_DEFAULTS = {
+    "detected_rate": 0,
+    "beta": 0,
+    "beta_detected": 0,
+    "test_coverage": 1,
+    "overhaul_interval": None,
+    "partial_interval": None,
+    "partial_coverage": 0,
+}
+
+
+class SafetyGroup(BlockDiagram):
+    """Equal channels of which `required` must work, with their dangerous failures, tests and common cause.
+
+    It is a diagram. Each share of the failures is a block in each channel at 1 - beta of its rate, and one block in
+    series with the vote at beta. A rate of 0 gets no block. Its PFDavg over a mission is `mean_unavailability(t)`, and
+    its PFH is `expected_failures(t) / t`.
+
+    Parameters
+    ----------
+    channels, required : int
+        The vote: 2oo3 has three channels, of which two are required.
+    undetected_rate : float
+        Of the dangerous failures of one channel that only a test finds.
+    test_interval : float
+        The time between proof tests, which all channels have together.
+    repair : law or SciPy distribution
+        From when a failure is found.
+    detected_rate : float
+        Of the dangerous failures that a channel's diagnostics find at once.
+    beta, beta_detected : float
+        The shares of those two rates that strike all channels.
+    test_coverage : float
+        The share of the undetected failures that proof tests find, with those that partial tests do.
+    overhaul_interval : float, optional
+        The time between the overhauls that find the rest. Without it, the rest is never found.
+    partial_interval, partial_coverage : float, optional
+        The time between partial tests, and the share of the undetected failures that they find.
+
+    Examples
+    --------
+    >>> from standfast import Deterministic, SafetyGroup
+    >>> sensors = SafetyGroup(3, 2, undetected_rate=1e-6, test_interval=8760, repair=Deterministic(value=8), beta=0.05)
+    >>> f"{sensors.mean_unavailability(20 * 8760):.3e}"
+    '2.880e-04'
+    """
+
+    channels: int
+    required: int
+    undetected_rate: float
+    test_interval: float
+    repair: Law
+    detected_rate: float
+    beta: float
+    beta_detected: float
+    test_coverage: float
+    overhaul_interval: float | None
+    partial_interval: float | None
+    partial_coverage: float
+
+    def __init__(
+        self,
+        channels: int,
+        required: int,
+        undetected_rate: float,
+        test_interval: float,
+        repair: LawLike,
+        detected_rate: float = 0,
+        beta: float = 0,
+        beta_detected: float = 0,
+        test_coverage: float = 1,
+        overhaul_interval: float | None = None,
+        partial_interval: float | None = None,
+        partial_coverage: float = 0,
+    ) -> None:
+        parameters: dict[str, Any] = {
+            "channels": integer("channels", channels),
+            "required": integer("required", required),
+            "undetected_rate": real("undetected_rate", undetected_rate),
+            "test_interval": real("test_interval", test_interval),
+            "repair": as_law("repair", repair),
+            "detected_rate": real("detected_rate", detected_rate),
+            "beta": real("beta", beta),
+            "beta_detected": real("beta_detected", beta_detected),
+            "test_coverage": real("test_coverage", test_coverage),
+            "overhaul_interval": optional_real("overhaul_interval", overhaul_interval),
+            "partial_interval": optional_real("partial_interval", partial_interval),
+            "partial_coverage": real("partial_coverage", partial_coverage),
+        }
+        shares = _core.safety_shares(*natives(parameters))
+        self._freeze(parameters, **parameters)
+        with rebuilding():
+            super().__init__(*self._diagram(shares))
+        self._freeze(parameters)
+        warn_unused({name: reason for name, reason in self._idle_parameters().items() if name in self._given()})
+        warn_of_settings(self._intervals_out_of_order)
+
+    def _diagram(self, shares: list[tuple[str, bool, float, bool, float | None]]) -> tuple[Part, dict[str, Block]]:
+        units: dict[bool, dict[str, Unit]] = {False: {}, True: {}}
+        for share, is_common, rate, is_repaired, interval in shares:
+            repair = self.repair if is_repaired else None
+            units[is_common][share] = Unit(life=Exponential(rate=rate), repair=repair, test_interval=interval)
+        channels = [f"channel {number}" for number in range(1, self.channels + 1) if units[False]]
+        common = ["common cause"] if units[True] else []
+        blocks: dict[str, Block] = {}
+        for name in channels + common:
+            own = {f"{name}, {share}": unit for share, unit in units[name in common].items()}
+            blocks |= {**own, name: Series(*own)}
+        parts: list[Part] = [*([KOutOfN(self.required, *channels)] if channels else []), *common]
+        return parts[0] if len(parts) == 1 else Series(*parts), blocks
+
+    def _given(self) -> Mapping[str, Any]:
+        return {name: value for name, value in self._parameters.items() if value != _DEFAULTS.get(name, ...)}
+
+    def _idle_parameters(self) -> dict[str, str]:
+        idle = {}
+        if self.test_coverage == 1:
+            idle["overhaul_interval"] = "with a test_coverage of 1, the proof tests leave nothing to find"
+        if self.partial_coverage == 0:
+            idle["partial_interval"] = "with a partial_coverage of 0, partial tests find nothing"
+        if self.detected_rate == 0:
+            idle["beta_detected"] = "detected_rate is 0"
+        if self.undetected_rate == 0:
+            tests = ("beta", "test_coverage", "overhaul_interval", "partial_interval", "partial_coverage")
+            idle |= dict.fromkeys(tests, "undetected_rate is 0")
+        return idle
+
+    def _intervals_out_of_order(self) -> list[str]:
+        pairs = (("partial_interval", "test_interval"), ("test_interval", "overhaul_interval"))
+        return [
+            f"{first} is longer than {second}; each share of the failures is found only at its own interval"
+            for first, second in pairs
+            if getattr(self, second) is not None and (getattr(self, first) or 0) > getattr(self, second)
+        ]
