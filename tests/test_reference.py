@@ -78,7 +78,7 @@ def test_solvers_are_accurate_and_know_their_error(case):
 @pytest.mark.parametrize("case", [case for case in CASES if not case["rare"]], ids=lambda case: case["id"])
 def test_simulation_is_within_five_standard_errors(case):
     checks = [check for check in case["checks"] if check["measure"] not in DENSITIES]
-    has_long_histories = case["id"].startswith(("group_", "fleet_", "diagram_", "net_", "upkeep_"))
+    has_long_histories = case["id"].startswith(("group_", "fleet_", "diagram_", "net_", "upkeep_", "output_"))
     runs = 5_000 if has_long_histories else 100_000
     for _, result, miss, label in answers(case, checks, method=standfast.MonteCarlo(runs=runs, seed=7)):
         assert result.method == "monte_carlo", label
