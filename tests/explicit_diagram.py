@@ -78,19 +78,22 @@ class ExplicitChain:
         for source, target, rate in moves:
             self.rates[source, target] += rate
             self.rates[source, source] -= rate
+        self.states = states
         self.up = np.array([is_up(diagram.structure, diagram.blocks, state) for state in states])
         self.until_failure = self.rates[np.ix_(self.up, self.up)]
+
+    def laws(self, t):
+        """Of each state: its chance at t, the time spent in it by then, and its share of the long run."""
+        size = len(self.rates)
+        both = linalg.expm(np.block([[self.rates, np.eye(size)], [np.zeros((size, 2 * size))]]) * t)[0]
+        steady = linalg.null_space(self.rates.T)[:, 0]
+        return *np.split(both, 2), steady / steady.sum()
 
     def truths(self, t):
         times = linalg.inv(-self.until_failure)
         mean, square = times[0].sum(), 2 * (times @ times)[0].sum()
         alive = linalg.expm(self.until_failure * t)[0]
-        size = len(self.rates)
-        law, spent = np.split(
-            linalg.expm(np.block([[self.rates, np.eye(size)], [np.zeros((size, 2 * size))]]) * t)[0], 2
-        )
-        steady = linalg.null_space(self.rates.T)[:, 0]
-        steady /= steady.sum()
+        law, spent, steady = self.laws(t)
         failing = self.rates[np.ix_(self.up, ~self.up)].sum(axis=1)
         return {
             ("mttf",): mean,

@@ -6,6 +6,7 @@
 #include "renewal/oscillation.hpp"
 #include "support/checks.hpp"
 #include "system/diagram.hpp"
+#include "system/output/flows.hpp"
 #include "system/upkeep.hpp"
 
 namespace standfast::detail {
@@ -38,16 +39,29 @@ bool is_needed_by(LogicState& state, std::size_t block, std::size_t node) {
 std::string never_spared(const Diagram& diagram) {
     const std::shared_ptr<const Logic> bridged = with_endless_buffers(*diagram.logic);
     LogicState state(*bridged);
+    const std::optional<Flows> flows = has_capacities(diagram) ? std::optional(Flows(diagram)) : std::nullopt;
+    const auto lowers_output = [&](std::size_t block, std::size_t top) {
+        state.set(block, true);
+        const double left = flows->of_nodes(state)[top];
+        state.set(block, false);
+        return lost_share(left, std::min(flows->full(top), diagram.logic->gate(top).demand)) > 0;
+    };
     Blocks needed;
+    bool is_for_output = false;
     for (std::size_t block = 0; block < diagram.blocks.size(); ++block) {
         const Diagram::Block& own = diagram.blocks[block];
-        if (defers_work(*own.component) && is_needed_by(state, block, own.own_top.value_or(bridged->top())))
-            needed.push_back(block);
+        if (!defers_work(*own.component)) continue;
+        const std::size_t top = own.own_top.value_or(bridged->top());
+        const bool is_needed = is_needed_by(state, block, top);
+        if (!is_needed && !(flows && lowers_output(block, top))) continue;
+        needed.push_back(block);
+        is_for_output = is_for_output || !is_needed;
     }
     if (needed.empty()) return "";
-    return "the planned work of " + names_of(diagram, needed) +
-           " is deferred until nothing needs the unit, but it has no backup, so the work can start only during an "
-           "outage";
+    return "the planned work of " + names_of(diagram, needed) + " is deferred until nothing needs the unit, but " +
+           (is_for_output
+                ? "the others cannot make up for its output, so the work can start only while other blocks are down"
+                : "it has no backup, so the work can start only during an outage");
 }
 
 /// Plays the first stops, each for its median duration, as if nothing failed. A unit that waits does not age.

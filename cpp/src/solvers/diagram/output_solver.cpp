@@ -13,6 +13,8 @@
 namespace standfast::detail {
 namespace {
 
+const std::string too_many_cases = "it has too many levels of capacity, or blocks that several structures share";
+
 /// The law of the flow twice over: with its levels merged so that every mean loss is too high, and too low.
 struct OutputBounds {
     CapacityTable spread;
@@ -148,45 +150,46 @@ class OutputCurves {
         return found;
     }
 
-    /// The first instant that is asked about, which is the latest, sets the resolution for so many.
+    /// The resolution only ever grows. The first instant that is asked about is the latest. It divides the work among
+    /// so many, and earlier ones need no smaller errors than it has.
     Solution at(std::span<const PartCurves::Reading> readings, std::size_t instants) {
         constexpr double own_limit = 1e10;  // of work, for a call that has no budget
         constexpr double negligible_work = 1e5;
         constexpr double growth = 4;  // of the work from one resolution to the next
         const std::vector<OutputTable> tables = tables_of(readings);
-        if (level_) {
-            TableResolution resolution = resolution_at(*level_, growth * allowed_);
-            return *level_ < 0 ? Solution::unreached(1) : solve(tables, resolution).value_or(Solution::unreached(1));
-        }
         const Budget& budget = questions_.budget();
         const auto count = static_cast<double>(instants);
-        allowed_ = std::max(std::min(budget.left() / 2, own_limit) / count, 10 * negligible_work);
+        const bool is_first = allowed_ == 0;
+        if (is_first) allowed_ = std::max(std::min(budget.left() / 2, own_limit) / count, 10 * negligible_work);
         Solution best = Solution::unreached(1);
-        for (level_ = -1;; ++*level_) {
-            TableResolution resolution = resolution_at(*level_ + 1, allowed_);
+        for (int level = level_; !questions_.has(Status::unreached); ++level) {
+            TableResolution resolution = resolution_at(level, level > level_ ? allowed_ : growth * allowed_);
             std::optional<Solution> found = solve(tables, resolution);
+            if (!found && level == level_) questions_.give_up(too_many_cases);
+            is_at_limit_ = is_at_limit_ || !found;
             if (!found) break;
             best = *std::move(found);
-            const bool is_exact = !resolution.has_merged && resolution.left_out == 0;
-            const bool is_enough = resolution.work > negligible_work &&
-                                   best.worst_relative_error() <=
-                                       budget.relaxed(questions_.quadrature_rtol, growth * resolution.work * count);
-            const bool is_last = resolution.least_chance == 0 || growth * resolution.work > allowed_;
-            if (!is_exact && !is_enough && !is_last) continue;
-            ++*level_;
-            if (is_exact || is_enough) return best;
-            break;
+            level_ = level;
+            best.floor[0] = std::max(best.floor[0], size_);
+            const double rtol = budget.relaxed(questions_.quadrature_rtol, growth * resolution.work * count);
+            if ((!resolution.has_merged && resolution.left_out == 0) ||
+                (resolution.work > negligible_work && best.worst_relative_error() <= rtol))
+                break;
+            is_at_limit_ = is_at_limit_ || resolution.least_chance == 0 || growth * resolution.work > allowed_;
+            if (is_at_limit_) break;
         }
-        const std::string limit = "it has too many levels of capacity, or blocks that several structures share";
-        *level_ < 0 ? questions_.give_up(limit) : questions_.note_limit(limit);
+        if (is_first && best.size() == 1) size_ = best.value[0];
+        if (is_at_limit_) questions_.note_limit(too_many_cases);
         return best;
     }
 
     const OutputParts& parts_;
     const Query& query_;
     PartQuestions& questions_;
-    std::optional<int> level_;  ///< of the resolution; -1 if none will do
-    double allowed_ = 0;        ///< for each instant
+    int level_ = 0;  ///< of the resolution
+    bool is_at_limit_ = false;
+    double allowed_ = 0;  ///< of work, for each instant
+    double size_ = 0;     ///< of the first loss
 };
 
 /// With dates, the long run is a mean over their period, whose error shows when the panels are halved.

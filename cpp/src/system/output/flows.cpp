@@ -26,16 +26,29 @@ Rounded::Rounded(double flow, std::span<const double> levels) {
 
 Flows::Flows(const Diagram& diagram) : logic_(diagram.logic) {
     for (const Diagram::Block& block : diagram.blocks) full_.push_back(flow_of(block));
-    std::vector<double> inputs;
-    for (const Gate& gate : logic_->gates()) {
-        const std::size_t node = full_.size();
+    for (std::size_t node = logic_->blocks(); node < logic_->nodes(); ++node) {
+        const Gate& gate = logic_->gate(node);
         work_ += 10 + 3 * static_cast<double>(gate.inputs.size());
         if (gate.is_network()) work_ += networks_.emplace(node, gate).first->second.work();
-        inputs.clear();
-        for (const std::size_t input : gate.inputs) inputs.push_back(full_[input]);
-        if (gate.is_standby()) inputs.resize(gate.needed);
-        full_.push_back(of_gate(node, inputs, false));
     }
+    full_ = of_nodes(LogicState(*logic_));
+}
+
+std::vector<double> Flows::of_nodes(const LogicState& state) const {
+    std::vector<double> flows;
+    flows.reserve(logic_->nodes());
+    for (std::size_t block = 0; block < logic_->blocks(); ++block)
+        flows.push_back(state.is_down(block) ? 0 : full_[block]);
+    std::vector<double> inputs;
+    for (const Gate& gate : logic_->gates()) {
+        inputs.clear();
+        for (const std::size_t input : gate.inputs) {
+            if (gate.is_standby() && (state.is_down(input) || inputs.size() == gate.needed)) continue;
+            inputs.push_back(gate.is_buffer() && state.is_down(input) ? full_[input] : flows[input]);
+        }
+        flows.push_back(of_gate(flows.size(), inputs, state.is_down(flows.size())));
+    }
+    return flows;
 }
 
 double Flows::of_gate(std::size_t node, std::span<const double> inputs, bool is_down) const {

@@ -8,6 +8,7 @@
 
 #include "system/mechanics.hpp"
 #include "system/output/maximum_flow.hpp"
+#include "system/process/logic_state.hpp"
 
 namespace standfast::detail {
 
@@ -43,6 +44,8 @@ class Flows {
     [[nodiscard]] double of_gate(std::size_t node, std::span<const double> inputs, bool is_down) const;
     /// With every block up, and the first parts of each standby running.
     [[nodiscard]] double full(std::size_t node) const { return full_[node]; }
+    /// Of each node, where the first parts of each standby that are up run, and no buffer has ended.
+    [[nodiscard]] std::vector<double> of_nodes(const LogicState& state) const;
     [[nodiscard]] const FlowNetwork& network(std::size_t node) const { return networks_.at(node); }
     /// About the nanoseconds for all gates.
     [[nodiscard]] double work() const { return work_; }
