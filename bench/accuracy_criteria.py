@@ -18,7 +18,7 @@ ROUNDING = 4e-16  # two units in the last place of the reference
 UNDERFLOW = 1e-300  # an absolute error this small is as good as none, even for a value of 0
 
 SECOND_SIMULATOR = "second simulator"
-NEAR_ONE = ("reliability", "availability", "mean_availability", "steady_availability")
+NEAR_ONE = ("reliability", "availability", "mean_availability", "steady_availability", "production_availability")
 OTHER_PROBABILITIES = ("state_probabilities", "idle_probability", "interval_reliability")
 RATES = ("failure_density", "renewal_density", "event_rate")
 
@@ -26,6 +26,11 @@ RATES = ("failure_density", "renewal_density", "event_rate")
 def is_simulated(result: sf.Estimate) -> bool:
     """Wholly, or in some of its times or blocks."""
     return "monte_carlo" in result.method or result.method == SECOND_SIMULATOR
+
+
+def exceeds(downtime: np.ndarray, limit: np.ndarray | float, end: np.ndarray | float) -> np.ndarray:
+    """In a period that ends then. A downtime that equals the limit but for rounding does not exceed it."""
+    return downtime > limit + 1e-10 * end
 
 
 def error_ratios(measure: str, answer: sf.Estimate, reference: sf.Estimate) -> np.ndarray:

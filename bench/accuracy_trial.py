@@ -15,6 +15,7 @@ import numpy as np
 import standfast as sf
 from bench import second_simulator
 from bench.accuracy_criteria import SHARP, WORST_ALLOWED, error_ratios, is_simulated, relative_errors
+from bench.accuracy_tables import by_periods, implied_loss
 from bench.random_laws import Question
 from bench.random_systems import SOLVERS, draw
 from bench.second_plant import is_maintained
@@ -45,9 +46,10 @@ class Route(Enum):
     SIMULATED_DIRECT_SUM = "simulated, against a direct sum"
     SIMULATED_SOLVER = "simulated, against a solver"
     SIMULATED_SECOND = "simulated, against the second simulator"
+    TABLES = "capacities and periods, against the measure that they imply"
 
 
-SIMULATED_ROUTES = (Route.SIMULATED_DIRECT_SUM, Route.SIMULATED_SOLVER, Route.SIMULATED_SECOND)
+SIMULATED_ROUTES = (Route.SIMULATED_DIRECT_SUM, Route.SIMULATED_SOLVER, Route.SIMULATED_SECOND, Route.TABLES)
 
 
 @dataclass
@@ -115,11 +117,15 @@ class Trial:
         if not np.any(compared):
             self.verdict.unchecked.append(self.question.measure)
         self.try_reduced_phases(answers, references)
+        if self.question.tables:
+            self.try_tables(answers)
 
     def ask(self, seconds: float, method: Any, rtol: float | None) -> tuple[sf.Estimate, list[str]]:
         """The result and its warnings."""
         with collect_warnings() as warned, time_limit(seconds):
             result = getattr(self.model, self.question.measure)(**self.question.arguments, method=method, rtol=rtol)
+        if self.question.measure == "capacity_distribution":
+            result = implied_loss(self.model, result, isinstance(method, sf.MonteCarlo))
         return result, warned
 
     def answers(self) -> list[sf.Estimate]:
@@ -264,11 +270,14 @@ class Trial:
 
     def second_simulation(self) -> sf.Estimate | None:
         question, arguments = self.question, self.question.arguments
-        term, cost = arguments.get("expression") or arguments.get("transition"), arguments.get("downtime_cost", 0)
+        term = arguments.get("expression") or arguments.get("transition")
+        known = {
+            name: arguments[name]
+            for name in ("t", "downtime_cost", "longer_than", "duration", "limit")
+            if name in arguments
+        }
         try:
-            return second_simulator.simulate(
-                self.model, question.measure, arguments.get("t"), term=term, downtime_cost=cost, seed=self.verdict.seed
-            )
+            return second_simulator.simulate(self.model, question.measure, **known, term=term, seed=self.verdict.seed)
         except Unsupported as reason:
             self.verdict.notes.append(f"{question.measure}: the second simulator declines: {reason}")
             return None
@@ -286,6 +295,16 @@ class Trial:
             return
         if isinstance(self.model, sf.Model) and (reduced := self.attempt("reduced_phases", self.rtol)):
             self.record(Route.REDUCED_PHASES, self.compare(reduced, [*answers, *references]))
+
+    def try_tables(self, answers: list[sf.Estimate]) -> None:
+        """Not independent of the answers, but the tables have code of their own."""
+        if self.question.measure == "production_loss" and not self.question.arguments:
+            method = sf.MonteCarlo(REFERENCE_RUNS, self.verdict.seed) if is_simulated(answers[0]) else "auto"
+            implied = replace(self, question=Question("capacity_distribution", {})).attempt(method)
+        else:
+            implied = by_periods(self.model, self.question, self.verdict.seed)
+        if implied:
+            self.record(Route.TABLES, self.compare(implied, [*answers]))
 
 
 def count_failure(verdict: Verdict, call: str, failure: Exception) -> None:

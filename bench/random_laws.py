@@ -23,7 +23,8 @@ class Question:
 
     `truth_dropped` is an absolute error besides, for terms that were left out or underflowed. `rtol` replaces the
     seed's tolerance, and `patience` multiplies the time that the other routes get. A `twin` is a model of another class
-    that states the same system, whose solved answer is one more route.
+    that states the same system, whose solved answer is one more route. With `tables`, the answers are also held against
+    `capacity_distribution` or `sample_periods`.
     """
 
     measure: str
@@ -35,6 +36,7 @@ class Question:
     rtol: float | None = None
     patience: float = 1
     twin: Any = None
+    tables: bool = False
 
 
 Drawn = tuple[Any, list[Question]]
@@ -50,8 +52,8 @@ def pick(random: Generator, options: Any) -> Any:
     return options[random.integers(len(options))]
 
 
-def simulation(random: Generator) -> sf.MonteCarlo:
-    return sf.MonteCarlo(runs=20_000, seed=int(random.integers(2**31)))
+def simulation(random: Generator, runs: int = 20_000) -> sf.MonteCarlo:
+    return sf.MonteCarlo(runs=runs, seed=int(random.integers(2**31)))
 
 
 def law(random: Generator, mean: float, families: tuple[str, ...]) -> Any:

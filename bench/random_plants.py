@@ -243,9 +243,8 @@ def standbys_and_stocks(random: Generator) -> Drawn:
     return plant(random, up, units, smooth(random, up * spread(random, 0.1, 1))), questions(random, up)
 
 
-def maintained_plants(random: Generator) -> Drawn:
-    """Everything together. In a third of them the times are fixed or logged tenths, so that events tie."""
-    up, tied, tested = pick(random, (1, 1000)), random.random() < 1 / 3, random.random() < 0.4
+def maintained_plant(random: Generator, up: float, tied: bool, tested: bool) -> sf.BlockDiagram:
+    """Everything together. If `tied`, the times are fixed or logged tenths, so that events tie."""
 
     def time(low: int, high: int, logged: bool = False) -> Any:
         """Between so many tenths, or with a mean between them."""
@@ -267,6 +266,12 @@ def maintained_plants(random: Generator) -> Drawn:
     model = diagram("abcd"[: random.integers(2, 5)])
     if random.random() < 0.15:
         model = sf.BlockDiagram(structure(random, ["one", "other"]), {"one": model, "other": diagram("ab")})
+    return model
+
+
+def maintained_plants(random: Generator) -> Drawn:
+    up, tied, tested = pick(random, (1, 1000)), random.random() < 1 / 3, random.random() < 0.4
+    model = maintained_plant(random, up, tied, tested)
     asked = questions(random, up)
     if tied:  # it may never fail, or stay in step
         asked[0] = questions(random, up)[1]

@@ -14,6 +14,7 @@ from bench.random_groups import fleets, large_groups, reduced_phases
 from bench.random_laws import PHASED, Drawn, Question, law, life, pick, repair, spread
 from bench.random_nets import nets
 from bench.random_plants import maintained_plants, planned_work, standbys_and_stocks
+from bench.random_production import outages, production
 from bench.voted_channels import tested_modules
 
 EVENTS = ("all_up", "one_down", "system_failure", "common_cause_failure", "sequential_failure")
@@ -104,7 +105,8 @@ MODELS: tuple[Callable[[Generator, float, float], Any], ...] = (
 OTHER_KINDS = (*MODELS * 3, *HARD, *[diagrams, shared_crews, large_groups] * 2, *[reduced_phases] * 2, fleets)
 NET_TURNS = (6, 15, 16, 19)  # each from a different one of the models
 PLANT_TURNS = {3: planned_work, 7: standbys_and_stocks, 12: maintained_plants, 21: maintained_plants}
-TAKEN_TURNS = dict.fromkeys(NET_TURNS, nets) | {23: tested_modules} | PLANT_TURNS
+OUTPUT_TURNS = {10: production, 17: production, 20: outages, 34: production}
+TAKEN_TURNS = dict.fromkeys(NET_TURNS, nets) | {23: tested_modules} | PLANT_TURNS | OUTPUT_TURNS
 KINDS = tuple(TAKEN_TURNS.get(turn, kind) for turn, kind in enumerate(OTHER_KINDS))
 """Seeds take these in turn."""
 

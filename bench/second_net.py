@@ -33,7 +33,8 @@ class Rules(NamedTuple):
 class Game:
     """Transitions are numbered in the order in which tied clocks count. `markings` has all that can be reached."""
 
-    def __init__(self, net: Any, random: Generator) -> None:
+    def __init__(self, net: Any, random: Generator, longer_than: float | None = None) -> None:
+        self.longer_than = longer_than  # if given, a failure counts only once its outage has lasted longer
         self.net, self.random, self.quick = net, random, Random(int(random.integers(2**31)))
         self.names = sorted(net.transitions, key=lambda name: -net.transitions[name].priority)
         self.transitions = [net.transitions[name] for name in self.names]
@@ -146,11 +147,14 @@ class Game:
     ) -> list[tuple[float, float, float, Marking]]:
         """At rising times: the level, its integral, a transition's firings or else the failures, and the marking."""
         seen: list[tuple[float, float, float, Marking]] = []
-        area, count, was_down = 0.0, 0, False
+        area, count, was_down, long_at = 0.0, 0, False, math.inf
         k = self.names.index(counted) if counted else None
         for marking, start, end, fired in self.stays(most_events):
             height, down = level(marking), self.rules(marking).down
-            if start > 0:
+            if self.longer_than is not None:
+                long_at = (start + self.longer_than) * (1 + TIE) if down > was_down else long_at
+                count += down and start <= long_at < end
+            elif start > 0:
                 count += down > was_down if k is None else fired.count(k)
             while (t := times[len(seen)]) * (1 + TIE) < end:
                 seen.append((height, area + height * (t - start), count, marking))

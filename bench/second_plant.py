@@ -9,37 +9,55 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cache
 from heapq import heappop, heappush
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
 import standfast as sf
+from bench.second_flows import Diagram
+from bench.second_parts import (
+    DELIVERY,
+    FAILED,
+    FAILURE,
+    HIDDEN,
+    KNOWN,
+    LAST,
+    PLANNED,
+    REAL,
+    TEST,
+    TICKS,
+    WORK_ENDS,
+    WORK_IS_DUE,
+    WORK_STARTS,
+    WORKING,
+    Buffer,
+    Group,
+    Network,
+    Outages,
+    Part,
+    Standby,
+    Vote,
+    ticks,
+)
 from bench.second_system import Unsupported, draw
 
-TICKS = 1e9  # in a unit of time
 MOST_REJECTIONS = 10_000  # of lives that are no longer than the present age
-
-WORK_ENDS, DELIVERY, FAILURE, TEST, BUFFER_ENDS, WORK_IS_DUE, WORK_STARTS, LAST = range(8)
-"""The order of events at one instant."""
-
-WORKING, HIDDEN, FAILED, PLANNED = 1, 2, 4, 8
-"""The states of a unit. A view is the set of states that count as up."""
-REAL, KNOWN, EXCUSED = WORKING, WORKING | HIDDEN, WORKING | PLANNED
-
-
-def ticks(time: float) -> float:
-    return float(np.rint(time * TICKS))
+ROUNDING = 1e-12  # of a share of the demand, which is a sum of capacities in some order
 
 
 def is_maintained(model: Any) -> bool:
-    """Whether it uses anything that docs/maintenance.md describes."""
+    """Whether it has capacities, or uses anything that docs/maintenance.md describes."""
     match model:
         case sf.Unit():
             return bool(model.preventive or model.age or model.repair_cost)
         case sf.BlockDiagram():
             parts = (model.structure, *model.blocks.values())
-            return bool(model.stocks) or hasattr(model.crews, "items") or any(map(is_maintained, parts))
+            return (
+                bool(model.stocks or model.capacities)
+                or hasattr(model.crews, "items")
+                or any(map(is_maintained, parts))
+            )
         case sf.Series() | sf.Parallel() | sf.KOutOfN():
             return any(map(is_maintained, model.parts))
     return isinstance(model, sf.Standby | sf.Buffer)
@@ -55,132 +73,10 @@ class Pool:
     queue: deque["Unit"] = field(default_factory=deque)
 
 
-@dataclass(eq=False)
-class Outages:
-    """Of the system or of a buffer's part. `failure` tells whether the latest outage has become a failure."""
-
-    ended: float = -math.inf
-    down: bool = False
-    failure: bool = False
-    count: int = 0
-    failures: int = 0
-
-    def follow(self, part: "Part", now: float, by_failure: bool) -> None:
-        if part.up(REAL):
-            if self.down:
-                self.down, self.ended = False, now
-            return
-        begins = not self.down and now > self.ended
-        if begins:
-            self.count, self.failure = self.count + 1, False
-        if not self.failure and ((by_failure and not self.down) or not part.up(EXCUSED)):
-            self.failures, self.failure = self.failures + 1, True
-        self.down = True
-
-
-class Part:
-    parts: list["Part"]
-
-    def up(self, view: int) -> bool:
-        raise NotImplementedError
-
-    def switch(self, runs: bool, trial: bool = False) -> None:
-        """A standby starts or stops it. A call has a `trial`."""
-        for part in self.parts:
-            part.switch(runs, trial)
-
-
-class Vote(Part):
-    def __init__(self, needed: int, parts: list[Part]) -> None:
-        self.needed, self.parts = needed, parts
-
-    def up(self, view: int) -> bool:
-        return sum([part.up(view) for part in self.parts]) >= self.needed
-
-
-class Standby(Part):
-    """`running` has the parts that hold a place, and `out` those that were known to be down when it last looked."""
-
-    def __init__(self, needed: int, parts: list[Part], revert: bool) -> None:
-        self.needed, self.parts, self.revert = needed, parts, revert
-
-    def reset(self) -> None:
-        self.runs, self.running, self.out = False, list[Part](), list[Part]()
-
-    def up(self, view: int) -> bool:
-        """A part that is down gives up its place, unless its failure is hidden. A call would find a hidden failure."""
-        if_called = view & ~HIDDEN if self.runs else view
-        up = [part for part in self.parts if part.up(view if part in self.running else if_called)]
-        return len(up) >= self.needed and all(part in up or not part.up(view | HIDDEN) for part in self.running)
-
-    def switch(self, runs: bool, trial: bool = False) -> None:
-        for part in self.running:
-            part.switch(False)
-        self.runs, self.running = runs, []
-        self.fill(trial)
-
-    def fill(self, trial: bool) -> None:
-        for part in self.parts:
-            if self.runs and len(self.running) < self.needed and part not in self.running and part.up(KNOWN):
-                part.switch(True, trial)
-                if part.up(KNOWN):
-                    self.running.append(part)
-                else:
-                    part.switch(False)
-        self.out = [part for part in self.parts if not part.up(KNOWN)]
-
-    def settle(self) -> None:
-        was_out, self.out = self.out, [part for part in self.parts if not part.up(KNOWN)]
-        if not self.runs or was_out == self.out:
-            return
-        for part in self.parts:
-            if part in self.out and part in self.running:
-                self.stop(part)
-            elif part in was_out and part not in self.out:
-                if self.revert and len(self.running) == self.needed:
-                    self.stop(max(part, *self.running, key=self.parts.index))
-                if len(self.running) < self.needed:
-                    self.running.append(part)
-                    part.switch(True)
-        self.fill(trial=True)
-
-    def stop(self, part: Part) -> None:
-        if part in self.running:
-            self.running.remove(part)
-            part.switch(False)
-
-
-class Buffer(Part):
-    def __init__(self, plant: "Plant", part: Part, holds: float) -> None:
-        self.plant, self.parts, self.holds, self.rank = plant, [part], ticks(holds), len(plant.followers)
-
-    def reset(self) -> None:
-        self.outages, self.empty, self.version = Outages(), False, 0
-
-    def up(self, view: int) -> bool:
-        return not self.empty or self.parts[0].up(view)
-
-    def switch(self, runs: bool, trial: bool = False) -> None:
-        super().switch(runs, trial)
-        self.settle()
-
-    def settle(self) -> None:
-        outages, plant = self.outages, self.plant
-        was_down, outages.ended = outages.down, -math.inf  # it is full again even if its part is up for no time
-        outages.follow(self.parts[0], plant.now, plant.by_failure)
-        if outages.down != was_down:
-            self.empty, self.version = False, self.version + 1
-            if outages.down:
-                plant.at(plant.now + self.holds, BUFFER_ENDS, self, self.end, self.version)
-
-    def end(self) -> None:
-        self.empty, self.plant.by_failure = True, self.outages.failure
-
-
 class Unit(Part):
     """Its age was `age` at the time `since`. A change of `version` cancels the events that depend on its ageing."""
 
-    diagram: Part
+    diagram: Diagram
 
     def __init__(self, plant: "Plant", model: Any, crews: Pool, stock: Pool | None) -> None:
         self.plant, self.model, self.crews, self.stock, self.rank = plant, model, crews, stock, len(plant.units)
@@ -304,10 +200,11 @@ class Unit(Part):
             return True
         if not self.crews.free:
             return False
-        if not self.work.defer or not self.diagram.up(REAL):
+        if not self.work.defer:
             return True
+        was_up, shortfall = self.diagram.up(REAL), self.diagram.shortfall()
         state, self.state = self.state, PLANNED
-        harmless = self.diagram.up(REAL)
+        harmless = self.diagram.up(REAL) >= was_up and self.diagram.shortfall() <= shortfall + ROUNDING
         self.state = state
         return harmless
 
@@ -329,19 +226,34 @@ def calendar(interval: float | None, first: float | None) -> Any:
     return interval and (ticks(interval if first is None else first), ticks(interval))
 
 
+class Seen(NamedTuple):
+    """Of a history at one time. The first two are of that instant, and the rest are totals so far.
+
+    `lost` is the integral of the `shortfall`, which is the share of the demand that is not met.
+    """
+
+    down: Any
+    shortfall: Any
+    downtime: Any
+    lost: Any
+    failures: Any
+    long_failures: Any
+    outages: Any
+    cost: Any
+
+
 class Plant:
     """`followers` has the standbys and buffers, inner ones first. `due` has the units whose planned work is due.
 
     `by_failure` tells whether the present event is or has led to a failure, and `events` counts those of all histories.
     """
 
-    def __init__(self, model: Any, random: Generator) -> None:
+    def __init__(self, model: Any, random: Generator, longer_than: float | None = None) -> None:
         self.random, self.events, self.most_events = random, 0, math.inf
+        self.longer_than = None if longer_than is None else ticks(longer_than)
         self.units, self.pools, self.followers, self.laws = list[Unit](), list[Pool](), list[Any](), list[Any]()
         self.chances = (chance for _ in iter(int, 1) for chance in random.random(256).tolist())
-        self.top = self.diagram(model) if isinstance(model, sf.BlockDiagram) else self.unit(model, self.pool(1), None)
-        if isinstance(self.top, Unit):
-            self.top.diagram = self.top
+        self.top = self.diagram(model) if isinstance(model, sf.BlockDiagram) else self.alone(model)
         self.tested = any(unit.tests for unit in self.units)
 
     def times(self, law: Any) -> Iterator[float]:
@@ -356,7 +268,28 @@ class Plant:
         self.units.append(Unit(self, model, crews, stock))
         return self.units[-1]
 
-    def diagram(self, model: Any) -> Part:
+    def group(self, model: Any) -> Group:
+        if model.standby_life or model.common_cause_rate:
+            raise Unsupported("a group with warm standbys or shocks in a plant")
+        unit, crews = (
+            sf.Unit(life=model.life, repair=model.repair, start_success=model.switch_success),
+            self.pool(model.crews),
+        )
+        group = Group(model.active or model.units, [self.unit(unit, crews, None) for _ in range(model.units)], False)
+        group.model = model
+        self.followers.append(group)
+        return group
+
+    def alone(self, model: Any) -> Diagram:
+        if isinstance(model, sf.RedundantSystem):
+            return Diagram(model, self.group(model), {}, 1)
+        if not isinstance(model, sf.Unit):
+            raise Unsupported(f"a {type(model).__name__} as a plant")
+        unit = self.unit(model, self.pool(1), None)
+        unit.diagram = Diagram(model, unit, {}, 1)
+        return unit.diagram
+
+    def diagram(self, model: Any) -> Diagram:
         by_trade = hasattr(model.crews, "items")
         trades = {name: self.pool(size) for name, size in model.crews.items()} if by_trade else {}
         shared = self.pool(model.crews) if model.crews and not by_trade else None
@@ -368,9 +301,16 @@ class Plant:
             return part(model.blocks[name])
 
         def part(item: Any) -> Part:
+            if isinstance(item, str):
+                return named(item)
+            made = new_part(item)
+            made.model = item
+            return made
+
+        def new_part(item: Any) -> Part:
             match item:
-                case str():
-                    return named(item)
+                case sf.RedundantSystem():
+                    return self.group(item)
                 case sf.Unit():
                     own.append(
                         self.unit(item, shared or trades.get(item.crew) or self.pool(1), stocks.get(item.spares))
@@ -384,6 +324,9 @@ class Plant:
                     return Vote(1, [*map(part, item.parts)])
                 case sf.KOutOfN():
                     return Vote(item.k, [*map(part, item.parts)])
+                case sf.Network():
+                    names = [name for arrow in item.arrows for name in arrow if name not in ("in", "out")]
+                    return Network(item.arrows, {name: named(name) for name in names})
                 case sf.Standby():
                     follower: Part = Standby(item.k, [*map(part, item.parts)], item.revert)
                 case sf.Buffer():
@@ -396,7 +339,8 @@ class Plant:
         for name, block in model.blocks.items():  # events of one kind go in the order of the blocks
             if isinstance(block, sf.Model):
                 named(name)
-        top = part(model.structure)
+        structure = part(model.structure)
+        top = Diagram(model, structure, {named(name): most for name, most in model.capacities.items()}, model.demand)
         for unit in own:
             unit.diagram = top
         return top
@@ -408,7 +352,7 @@ class Plant:
 
     def start(self) -> None:
         self.now, self.downtime, self.cost, self.tickets, self.by_failure = 0.0, 0.0, 0.0, 0, False
-        self.heap, self.due, self.outages = list[Any](), list[Unit](), Outages()
+        self.heap, self.due, self.outages, self.lost = list[Any](), list[Unit](), Outages(), 0.0
         self.events += len(self.units)
         for pool in self.pools:
             pool.free, pool.queue = pool.size, deque()
@@ -442,6 +386,10 @@ class Plant:
     def pass_time(self, time: float) -> None:
         if self.outages.down:
             self.downtime += time - self.now
+        if time > self.now:
+            self.lost += (time - self.now) * (self.top.shortfall() if self.top.capacities else self.outages.down)
+        if self.longer_than is not None:
+            self.outages.measure(time, self.longer_than)
         self.now = time
 
     def lifetime(self, horizon: float) -> float:
@@ -450,8 +398,8 @@ class Plant:
         self.advance(ticks(horizon), TEST if self.tested else LAST, to_failure=True)
         return self.now / TICKS if self.outages.failures else math.inf
 
-    def observe(self, times: list[float]) -> list[tuple[float, ...]]:
-        """Of a new history at rising times: whether it is down, and its downtime, failures, outages and cost so far.
+    def observe(self, times: list[float]) -> list[Seen]:
+        """Of a new history at rising times.
 
         Failures are those in (0, t], so a start that fails at time 0 adds only its cost.
         """
@@ -460,7 +408,8 @@ class Plant:
         seen, outages, at_zero = [], self.outages, self.outages.failures
         for time in times:
             self.advance(ticks(time), TEST if self.tested else LAST)
-            values = (outages.down, self.downtime / TICKS, outages.failures - at_zero, outages.count)
+            levels = outages.down, self.top.shortfall(), self.downtime / TICKS, self.lost / TICKS
+            counts = outages.failures - at_zero, outages.long_failures, outages.count
             self.advance(self.now)
-            seen.append((*values, self.cost))
+            seen.append(Seen(*levels, *counts, self.cost))
         return seen

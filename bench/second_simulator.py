@@ -13,15 +13,16 @@ import numpy as np
 from numpy.random import Generator
 
 import standfast as sf
-from bench.accuracy_criteria import NEAR_ONE, SECOND_SIMULATOR
+from bench.accuracy_criteria import NEAR_ONE, SECOND_SIMULATOR, exceeds
 from bench.second_histories import Histories, just_after
 from bench.second_net import Game, Marking
-from bench.second_plant import Plant, is_maintained
+from bench.second_plant import Plant, Seen, is_maintained
 from bench.second_system import System, Unsupported, outline
 
 EVENTS = 800_000  # about half a second, for errors of about 1%
 FIRINGS_COST = 8  # a firing of a net counts as this many events
 PLANT_COST = 12  # and an event of a maintained plant as this many
+FLOW_COST = 24  # or this many, if it has capacities
 PILOT_HISTORIES, PILOT_STEPS = 32, 1500
 FEWEST_HISTORIES, MOST_HISTORIES = 200, 100_000
 FEWEST_OUTAGES = 100  # histories with an outage, for a ratio of two means to be nearly normal
@@ -36,6 +37,9 @@ LIFETIME = ("mttf", "lifetime_std", "reliability", "unreliability")
 TRANSIENT = ("availability", "unavailability", "mean_availability", "mean_unavailability", "expected_failures")
 LONG_RUN = ("steady_availability", "steady_unavailability", "failure_frequency", "mean_up_time", "mean_down_time")
 NET_TRANSIENT, NET_LONG_RUN = ("transient_mean", "expected_firings"), ("steady_mean", "steady_firing_rate")
+OF_PLANTS = ("cost_rate", "production_loss", "production_availability", "capacity_distribution")
+"""Without a time they are of the long run. Of a `capacity_distribution`, only the loss that it implies is given."""
+EXCEEDANCE = "downtime_exceedance"
 
 
 def lifetimes(system: System, histories: Histories, horizon: float) -> np.ndarray:
@@ -131,7 +135,7 @@ def ratio_of(above: np.ndarray, below: np.ndarray) -> tuple[np.ndarray, np.ndarr
 
 def check_measure(measure: str, variation: float, own: tuple[str, ...] = ()) -> None:
     """`variation` is that of the widest law, and `own` has the model's measures besides the common ones."""
-    if measure not in LIFETIME + TRANSIENT + LONG_RUN + own:
+    if measure not in (*LIFETIME, *TRANSIENT, *LONG_RUN, EXCEEDANCE, *own):
         raise Unsupported(measure)
     if measure == "mttf" and variation > WIDEST_FOR_A_MEAN:
         raise Unsupported("a law is too wide for a mean")
@@ -148,6 +152,12 @@ def of_lifetimes(ends: np.ndarray, measure: str, times: np.ndarray) -> tuple[Any
     return mean_of(1.0 * (ends[:, None] <= just_after(times)), largest=1)
 
 
+def of_periods(downtime: np.ndarray, times: np.ndarray, limits: np.ndarray) -> tuple[Any, Any]:
+    """From each history's downtime so far. `times` has the starts of the periods, and then their ends."""
+    before, after = np.split(downtime, 2, axis=1)
+    return mean_of(1.0 * exceeds(after - before, limits, times[limits.size :]), largest=1)
+
+
 def of_long_run(level: np.ndarray, frequency: np.ndarray, measure: str, length: float, most: float) -> tuple[Any, Any]:
     """From each history's means over a time of that length. One rare event adds at most about `most` to a level."""
     if measure.startswith("mean"):
@@ -157,7 +167,9 @@ def of_long_run(level: np.ndarray, frequency: np.ndarray, measure: str, length: 
     return mean_of(level, largest=most)
 
 
-def of_net(game: Game, measure: str, term: str | None, times: np.ndarray, firings: int) -> tuple[Any, Any]:
+def of_net(
+    game: Game, measure: str, term: str | None, times: np.ndarray, limits: np.ndarray, firings: int
+) -> tuple[Any, Any]:
     laws = [outline(own.delay) for own in game.transitions]
     # The tail of a mixture is exponential, however wide it is.
     tailed = [outline(own.delay) for own in game.transitions if not isinstance(own.delay, sf.ExponentialMixture)]
@@ -186,10 +198,12 @@ def of_net(game: Game, measure: str, term: str | None, times: np.ndarray, firing
 
     counted = term if "firing" in measure else None
     span = np.ptp([1.0 * level(marking) for marking in game.markings if not game.rules(marking).instant])
-    if measure in TRANSIENT + NET_TRANSIENT:
+    if measure in (*TRANSIENT, *NET_TRANSIENT, EXCEEDANCE):
         rising, positions = np.unique(times, return_inverse=True)
         seen = sample(lambda most: [at[:3] for at in game.observe(level, counted, rising.tolist(), most)])
         height, area, count = np.array(seen, float)[:, positions].transpose(2, 0, 1)
+        if measure == EXCEEDANCE:
+            return of_periods(area, times, limits)
         if measure.startswith("expected"):
             return mean_of(count, largest=1)
         return mean_of(area / times if measure.startswith("mean") else height, largest=span)
@@ -223,7 +237,9 @@ def of_net(game: Game, measure: str, term: str | None, times: np.ndarray, firing
     return of_long_run(mean, frequency, measure, length, span * min(longest / length, 1))
 
 
-def of_system(system: System, measure: str, times: np.ndarray, random: Generator, events: int) -> tuple[Any, Any]:
+def of_system(
+    system: System, measure: str, times: np.ndarray, limits: np.ndarray, random: Generator, events: int
+) -> tuple[Any, Any]:
     check_measure(measure, widest(system))
     if measure in ("mttf", "lifetime_std") and not system.down[sum(group.bit for group in system.groups)]:
         raise Unsupported("the system may last for ever")
@@ -238,9 +254,13 @@ def of_system(system: System, measure: str, times: np.ndarray, random: Generator
     if measure in LIFETIME:
         ends = lifetimes(system, sized(lambda trial: lifetimes(system, trial, times.max())), times.max())
         return of_lifetimes(ends, measure, times)
-    if measure in TRANSIENT:
+    if measure == EXCEEDANCE and system.fixed:
+        raise Unsupported("blocks that never change are averaged out of the downtime")
+    if measure in (*TRANSIENT, EXCEEDANCE):
         table = system.chance_down(system.fixed)
         down, downtime, failures = observe(table, sized(lambda trial: observe(table, trial, times)), times)
+        if measure == EXCEEDANCE:
+            return of_periods(downtime, times, limits)
         if measure == "expected_failures":
             return mean_of(failures, largest=1)
         if measure.startswith("mean"):
@@ -275,10 +295,12 @@ def plant_warm_up(plant: Plant, variation: float) -> float:
         warm *= 1.15 / max(share, 0.2)
 
 
-def of_plant(plant: Plant, measure: str, times: np.ndarray, downtime_cost: float, events: int) -> tuple[Any, Any]:
+def of_plant(
+    plant: Plant, measure: str, times: np.ndarray, limits: np.ndarray, downtime_cost: float, events: int
+) -> tuple[Any, Any]:
     variation = max(outline(law).variation for law in plant.laws)
-    long_run = measure in LONG_RUN or (measure == "cost_rate" and np.isinf(times[0]))
-    check_measure("steady_unavailability" if long_run else measure, variation, ("cost_rate",))
+    long_run = measure in LONG_RUN or (measure in OF_PLANTS and np.isinf(times[0]))
+    check_measure("steady_unavailability" if long_run else measure, variation, OF_PLANTS)
 
     def sample(history: Callable[[], Any], fewest: int) -> np.ndarray:
         """As many histories as the events pay for, going by a pilot run."""
@@ -294,13 +316,17 @@ def of_plant(plant: Plant, measure: str, times: np.ndarray, downtime_cost: float
     dearest = max(max(unit.model.repair_cost, unit.work.cost if unit.work else 0) for unit in plant.units)
     if not long_run:
         rising, positions = np.unique(times, return_inverse=True)
-        seen = sample(lambda: plant.observe(rising.tolist()), FEWEST_HISTORIES)
-        down, downtime, failures, _, cost = seen[:, positions].transpose(2, 0, 1)
+        histories = sample(lambda: plant.observe(rising.tolist()), FEWEST_HISTORIES)
+        seen = Seen(*histories[:, positions].transpose(2, 0, 1))
+        if measure == EXCEEDANCE:
+            return of_periods(seen.downtime, times, limits)
         if measure == "cost_rate":
-            return mean_of((cost + downtime_cost * downtime) / times, dearest / times + downtime_cost)
+            return mean_of((seen.cost + downtime_cost * seen.lost) / times, dearest / times + downtime_cost)
+        if measure in OF_PLANTS:
+            return mean_of(seen.lost / times if measure.startswith("production") else seen.shortfall, largest=1)
         if measure == "expected_failures":
-            return mean_of(failures, largest=1)
-        return mean_of(downtime / times if measure.startswith("mean") else down, largest=1)
+            return mean_of(seen.failures, largest=1)
+        return mean_of(seen.downtime / times if measure.startswith("mean") else seen.down, largest=1)
 
     plant.most_events = events / 2
     warm = plant_warm_up(plant, variation)
@@ -310,12 +336,14 @@ def of_plant(plant: Plant, measure: str, times: np.ndarray, downtime_cost: float
         edges = warm * (1 + plant.random.random() + np.arange(WINDOWS + 1))
         return np.diff(plant.observe(edges.tolist()), axis=0) / warm
 
-    _, down, failures, outages, cost = np.concatenate(sample(windows, FEWEST_HISTORIES // WINDOWS)).T
+    rates = Seen(*np.concatenate(sample(windows, FEWEST_HISTORIES // WINDOWS)).T)
     if measure == "cost_rate":
-        return mean_of(cost + downtime_cost * down, dearest / warm)
-    if measure.startswith("steady") and np.count_nonzero(down) < FEWEST_OUTAGES:
+        return mean_of(rates.cost + downtime_cost * rates.lost, dearest / warm)
+    level = rates.lost if measure in OF_PLANTS else rates.downtime
+    if measure.startswith(("steady", *OF_PLANTS)) and np.count_nonzero(level) < FEWEST_OUTAGES:
         raise Unsupported("too few outages")
-    return of_long_run(down, outages if measure.startswith("mean") else failures, measure, warm, 0)
+    failures = rates.failures if plant.longer_than is None else rates.long_failures
+    return of_long_run(level, rates.outages if measure.startswith("mean") else failures, measure, warm, 0)
 
 
 def simulate(
@@ -325,6 +353,9 @@ def simulate(
     *,
     term: str | None = None,
     downtime_cost: float = 0,
+    longer_than: float | None = None,
+    duration: Any = None,
+    limit: Any = (),
     seed: int = 0,
     events: int = EVENTS,
 ) -> sf.Estimate:
@@ -333,12 +364,18 @@ def simulate(
     `term` is the expression or the transition that a net's own measure asks about.
     """
     random, times = np.random.default_rng(seed), np.ravel(np.inf if t is None else t).astype(float)
+    if measure == EXCEEDANCE:
+        t, duration, limit = np.broadcast_arrays(t, duration, limit)
+        times = np.ravel([t, t + duration]).astype(float)
+    limits = np.ravel(limit)
     if isinstance(model, sf.PetriNet):
-        value, error = of_net(Game(model, random), measure, term, times, events // FIRINGS_COST)
-    elif is_maintained(model) or measure == "cost_rate":
-        value, error = of_plant(Plant(model, random), measure, times, downtime_cost, events // PLANT_COST)
+        value, error = of_net(Game(model, random, longer_than), measure, term, times, limits, events // FIRINGS_COST)
+    elif is_maintained(model) or measure in OF_PLANTS or longer_than is not None:
+        plant = Plant(model, random, longer_than)
+        events //= FLOW_COST if plant.top.capacities else PLANT_COST
+        value, error = of_plant(plant, measure, times, limits, downtime_cost, events)
     else:
-        value, error = of_system(System(model), measure, times, random, events)
+        value, error = of_system(System(model), measure, times, limits, random, events)
     if measure in NEAR_ONE:
         value = 1 - value
     value, error = np.reshape(value, np.shape(t)), np.reshape(error, np.shape(t))

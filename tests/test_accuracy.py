@@ -15,7 +15,7 @@ from standfast import Estimate
 
 # Quick seeds of every kind, each with a route that must take part.
 SEEDS = {
-    **dict.fromkeys((2, 5, 8, 9, 10, 11, 18, 42, 53, 57, 58, 60), Route.SHARP_SOLVER),
+    **dict.fromkeys((2, 5, 8, 9, 11, 18, 42, 53, 58, 81, 84), Route.SHARP_SOLVER),
     **dict.fromkeys((1, 22, 44, 54), Route.COARSER),
     **dict.fromkeys((24, 25, 27, 29, 30, 65, 66, 69, 70, 223), Route.DIRECT_SUM),
     **dict.fromkeys((28, 68), Route.SIMULATED_DIRECT_SUM),
@@ -27,6 +27,9 @@ SEEDS = {
     **dict.fromkeys((647, 847), Route.REDUCED_PHASES),
     **dict.fromkeys((3, 7), Route.SOLVED_SECOND),
     **dict.fromkeys((12, 21, 52), Route.SIMULATED_SECOND),
+    # Production and outages.
+    17: Route.SOLVED_SECOND,
+    20: Route.TABLES,
 }
 AT_KINKS = 1e-4  # what the manual says of reduced phases near the kinks of a repair
 REFUSED = {1300065: "tail is too heavy"}

@@ -1,5 +1,7 @@
 """The second simulator of bench/, which the accuracy sweep holds simulated answers against."""
 
+import warnings
+
 import numpy as np
 import pytest
 
@@ -199,8 +201,84 @@ HISTORIES = {
 @pytest.mark.parametrize("name", HISTORIES)
 def test_a_maintained_plant_follows_its_rules(name):
     model, expected = HISTORIES[name]
-    [(_, downtime, failures, _, cost)] = Plant(model, np.random.default_rng(0)).observe([10])
-    assert (downtime, failures, cost) == expected
+    [seen] = Plant(model, np.random.default_rng(0)).observe([10])
+    assert (seen.downtime, seen.failures, seen.cost) == expected
+
+
+def flows(structure, capacities, **blocks):
+    """Unless they are given, "a" is down in (4, 7], and the others stay up."""
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # of settings that have little or no effect
+        return BlockDiagram(structure, {"a": fixed(4, 3), "b": LASTING} | blocks, capacities=capacities, demand=10)
+
+
+LASTING = fixed(99, 1)
+BOTH = Standby(2, "a", "b")
+DEFERRED = fixed(99, 1, preventive=stop(at_age=5, defer=True))
+# A plant with one history, and how much of its demand it misses up to time 10.
+LOSSES = {
+    "a series passes the least": (flows(Series("a", "b"), {"a": 8, "b": 6}), 7 * 4 + 3 * 10),
+    "a sum meets no more than the demand": (flows(Parallel("a", "b"), {"a": 8, "b": 6}), 3 * 4),
+    "a vote that is down passes nothing": (flows(KOutOfN(2, "a", "b"), {"a": 8, "b": 6}), 3 * 10),
+    "a standby that is down passes what runs": (flows(BOTH, {"a": 8, "b": 6}), 3 * 4),
+    "but not if that is unlimited": (flows("both", {"both": 9}, both=BOTH), 7 * 1 + 3 * 10),
+    "a part that waits passes nothing": (flows(PAIR, {"a": 8, "b": 6}), 4 * 2 + 6 * 4),
+    "a buffer bridges at full capacity": (flows(Buffer(BOTH, holds=2), {"a": 3, "b": 6}), 9 * 1 + 1 * 4),
+    "a network passes its narrowest cut": (
+        flows(Network(BRIDGE), {"a": 5, "b": 4, "c": 3, "d": 9}, c=LASTING, d=LASTING),
+        7 * 2 + 3 * 7,
+    ),
+    "a shared block stops both lines": (
+        flows(Parallel(Series("a", "b"), Series("a", "c")), {"b": 4, "c": 5}, c=LASTING),
+        7 * 1 + 3 * 10,
+    ),
+    "a group passes what its running units do": (
+        flows(
+            Parallel("a", "b"),
+            {"a": 1, "b": 3},
+            b=RedundantSystem(units=3, active=2, required=1, life=Deterministic(value=8)),
+        ),
+        5 * 3 + 3 * 4 + 2 * 6,
+    ),
+    "an inner diagram passes all or nothing": (
+        flows(Series("a", "b"), {"a": 9}, a=flows(Parallel("a", "b"), {"a": 1, "b": 1})),
+        10 * 1,
+    ),
+    "work waits while it would lower the output": (flows(Parallel("a", "b"), {"a": 10, "b": 6}, b=DEFERRED), 3 * 4),
+    "even during an outage": (flows(BOTH, {"a": 8, "b": 6}, b=DEFERRED), 3 * 4),
+    "and does not start for a smaller standby": (
+        flows(PAIR, {"a": 10, "b": 6}, a=DEFERRED),
+        0,
+    ),
+}
+
+
+@pytest.mark.parametrize("name", LOSSES)
+def test_a_plant_passes_what_its_rules_say(name):
+    model, missed = LOSSES[name]
+    [seen] = Plant(model, np.random.default_rng(0)).observe([10])
+    assert seen.lost * model.demand == pytest.approx(missed)
+
+
+@pytest.mark.parametrize(
+    ("model", "length", "count"),
+    [
+        (fixed(4, 3), 2.9, 1),
+        (fixed(4, 3), 3, 0),
+        (fixed(9, 1, preventive=stop(at_age=6)), 1, 0),
+        # The system is up for no time at 7, so the outage lasts from 4 to 9.
+        (BlockDiagram(Series("a", "b"), {"a": fixed(4, 3), "b": fixed(7, 2)}), 4.9, 1),
+    ],
+)
+def test_only_failures_with_longer_outages_count(model, length, count):
+    [seen] = Plant(model, np.random.default_rng(0), longer_than=length).observe([10])
+    assert seen.long_failures == count
+
+
+@pytest.mark.parametrize("keywords", [{}, {"repair_cost": 1}], ids=["as a system", "as a plant"])
+def test_a_downtime_that_equals_the_limit_does_not_exceed_it(keywords):
+    unit = fixed(0.4, 0.3, **keywords)
+    second = simulate(unit, "downtime_exceedance", 0.5, duration=0.7, limit=[0.29, 0.3], events=20_000)
+    assert second.value.tolist() == [1, 0]
 
 
 QUICK = Unit(life=Exponential(mean=1), repair=Exponential(mean=0.5))
@@ -224,6 +302,42 @@ REPLACED = QUICK.__replace__(life=Uniform(low=0, high=2), preventive=stop(at_age
 def test_maintained_plants_give_exact_values(model, measure, t, exact):
     second = simulate(model, measure, t, events=5 * EVENTS)
     assert abs(second.value - exact) <= WORST_ALLOWED * second.error < 0.15 * exact, second
+
+
+HALVES = BlockDiagram(Parallel("a", "b"), {"a": QUICK, "b": QUICK}, capacities={"a": 0.5, "b": 0.5})
+QUICK_NET = PetriNet(
+    {"up": 1, "down": 0},
+    {
+        "fail": Transition(takes="up", gives="down", delay=QUICK.life),
+        "repair": Transition(takes="down", gives="up", delay=QUICK.repair),
+    },
+    up="up",
+)
+
+
+@pytest.mark.parametrize(
+    ("model", "measure", "arguments", "exact"),
+    [
+        (HALVES, "production_availability", {}, 2 / 3),
+        (HALVES, "cost_rate", {"t": 1, "downtime_cost": 9}, 2 + np.exp(-3)),
+        (HALVES, "capacity_distribution", {"t": 0.5}, (1 - np.exp(-1.5)) / 3),
+        (HALVES, "failure_frequency", {"longer_than": 0.1}, 4 / 9 * np.exp(-0.4)),
+        (QUICK_NET, "failure_frequency", {"longer_than": 0.5}, 2 / 3 * np.exp(-1)),
+        (QUICK_NET, "downtime_exceedance", {"t": 0, "duration": 1, "limit": 0}, 1 - np.exp(-1)),
+    ],
+)
+def test_production_and_outages_have_exact_values(model, measure, arguments, exact):
+    second = simulate(model, measure, **arguments, events=3 * EVENTS)
+    assert abs(second.value - exact) <= WORST_ALLOWED * second.error < 0.2 * exact, second
+
+
+def test_the_sweep_notices_a_wrong_capacity(monkeypatch):
+    model = HALVES.__replace__()
+    vars(model)["_native"] = HALVES.__replace__(capacities={"a": 0.5, "b": 0.4})._native
+    monkeypatch.setattr(
+        accuracy_trial, "draw", lambda seed: ("planted", model, [Question("production_loss", {})], 1e-3)
+    )
+    assert max(accuracy_trial.judge(0).ratios[Route.SOLVED_SECOND]) > WORST_ALLOWED
 
 
 def test_it_declines_the_long_run_of_a_unit_that_is_always_replaced_in_time():
