@@ -4,17 +4,21 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from assertions import assert_agree
+from assertions import assert_agree, assert_covers
 from standfast import (
+    BlockDiagram,
     Deterministic,
     Empirical,
     Exponential,
+    FixedProbability,
     Gamma,
     LogNormal,
     MonteCarlo,
     Normal,
     RedundantSystem,
+    Series,
     Uniform,
+    Unit,
     Weibull,
 )
 
@@ -113,3 +117,22 @@ def test_no_unit_is_down_before_a_shifted_life_can_end():
     life = Uniform(low=0.4, high=3.6, loc=0.291)  # 0.4 + 0.291 - 0.291 is above 0.4
     assert life.cdf(life.ppf(0)) == 0
     assert plant(1, 1, life, Uniform(low=0.08, high=0.12)).unavailability(0.3, method="renewal").value == 0
+
+
+@pytest.mark.parametrize("mean_life", [100, 1e6])
+def test_an_exponential_unit_is_followed_only_until_it_has_settled(mean_life):
+    """With a fixed repair, the n-th failure has come by t if n lives fit into t less n - 1 repairs."""
+    unit = Unit(life=Exponential(mean=mean_life), repair=Deterministic(value=8))
+    counts, times = np.arange(1, 400)[:, None], np.array([3, 20, 100, 300, 5000])
+    failed, mended = (np.maximum(times - 8 * (counts - 1 + k), 0) / mean_life for k in (0, 1))
+
+    def integral(x):
+        return mean_life * (x * stats.gamma.cdf(x, counts) - counts * stats.gamma.cdf(x, counts + 1))
+
+    down = (stats.gamma.cdf(failed, counts) - stats.gamma.cdf(mended, counts)).sum(axis=0)
+    mean_down = (integral(failed) - integral(mended)).sum(axis=0) / times
+    for model in (unit, BlockDiagram(Series("a", "b"), {"a": unit, "b": FixedProbability(0)})):
+        assert_covers(model.unavailability(times), down, 1e-11)
+        assert_covers(model.expected_failures(times), stats.gamma.cdf(failed, counts).sum(axis=0), 1e-11)
+        assert_covers(model.mean_unavailability(times), mean_down, 1e-11)
+        assert_covers(model.mean_unavailability(times[-1]), mean_down[-1], 1e-11)

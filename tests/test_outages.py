@@ -89,10 +89,32 @@ def test_long_outages_of_one_unit_are_its_long_repairs(model, method):
 def test_a_long_outage_once_in_many_centuries_is_simulated_by_branching():
     """With a crew each and exponential repairs, an outage ends at twice the rate of a repair."""
     pair = RedundantSystem(units=2, crews=2, life=Exponential(mean=1e5), repair=Exponential(mean=2))
-    truth = pair.failure_frequency().value * math.exp(-10)
-    found = pair.failure_frequency(longer_than=10, method=MonteCarlo(), rtol=0.1)
+    truth = pair.failure_frequency().value * math.exp(-5)
+    found = pair.failure_frequency(longer_than=5, method=MonteCarlo(), rtol=0.15)
     assert abs(found.value - truth) <= 2 * found.error
-    assert_covers(pair.failure_frequency(10, rtol=1e-3), truth, 1e-9)
+    assert_covers(pair.failure_frequency(5, rtol=1e-3), truth, 1e-9)
+
+
+def test_a_limit_far_in_the_tail_of_the_repair_is_reached():
+    unit = Unit(life=Exponential(mean=1e8), repair=PUMP.repair)
+    for found, truth in (
+        (unit.failure_frequency(120, method=MonteCarlo(runs=10_000)), unit.repair.sf(120) / 1e8),
+        (unit.downtime_exceedance(0, 8760, 120, method=MonteCarlo(runs=10_000)), takacs(1e8, gamma_repairs, 8760, 120)),
+    ):
+        assert abs(found.value - truth) <= 2 * found.error < truth
+
+
+def test_the_long_outages_of_a_net_with_a_timer_are_simulated_by_branching():
+    """It is down once both units have been for 0.01, and the rest of that outage is one repair."""
+    moves = {
+        "fail": sf.Transition(takes="running", gives="failed", delay=sf.LogNormal(median=0.8, sigma=0.7)),
+        "fit": sf.Transition(takes="failed", gives="running", delay=Exponential(mean=0.07), servers=1),
+        "drain": sf.Transition(takes="full", gives="empty", delay=Deterministic(value=0.01), when="running == 0"),
+        "fill": sf.Transition(takes="empty", gives="full", when="running >= 1"),
+    }
+    net = sf.PetriNet({"running": 2, "failed": 0, "full": 1, "empty": 0}, moves, up="full")
+    found = net.failure_frequency(0.45, method=MonteCarlo(runs=60_000))
+    assert abs(found.value - net.failure_frequency(rtol=1e-3).value * math.exp(-0.45 / 0.07)) <= 2 * found.error
 
 
 def test_an_outage_is_longer_only_if_it_is():

@@ -12,6 +12,7 @@
 #include "renewal/lattice.hpp"
 #include "renewal/lattice_lives.hpp"
 #include "renewal/oscillation.hpp"
+#include "renewal/settling.hpp"
 #include "support/parallel.hpp"
 
 namespace standfast::detail {
@@ -140,6 +141,35 @@ Solution by_best_method(const Cycle& cycle, Times times, double rtol, double flo
     return attempts.best();
 }
 
+/// The times before it has settled, and that time itself.
+std::vector<double> up_to(Times times, const Settling& settling) {
+    std::vector<double> early(times.begin(), std::ranges::lower_bound(times, settling.from));
+    early.push_back(settling.from);
+    return early;
+}
+
+Solution until_settled(const Cycle& cycle, Times times, double rtol, double floor) {
+    const std::optional<Settling> settling = settling_of(cycle[0], cycle[1], rtol, times.back());
+    if (!settling) return by_best_method(cycle, times, rtol, floor);
+    const std::vector<double> early = up_to(times, *settling);
+    const bool needs_early = cycle.counts_failures || early.size() > 1;
+    const Solution found = needs_early ? by_best_method(cycle, early, rtol, floor) : Solution();
+    Solution all(times.size(), floor);
+    all.limit = found.limit;
+    for (std::size_t row = 0; row < times.size(); ++row) {
+        auto [value, error] = settling->down;
+        if (cycle.counts_failures) {
+            const double exposure = settling->rate * (times[row] - settling->from);
+            value = found.value.back() + exposure * (1 - value);
+            error = found.error.back() + exposure * error + 4 * epsilon * value;
+        }
+        all.value[row] = value;
+        all.error[row] = error;
+        if (row + 1 < early.size()) all.take(row, found, row);
+    }
+    return all;
+}
+
 /// For a logged repair, each of whose many kinks a march would follow through several cycles. It is empty unless the
 /// life is smooth, and the curve has few pulses.
 CurveTable table_by_inversion(const Cycle& cycle, Times times, double rtol, double floor) {
@@ -190,14 +220,24 @@ bool Alternation::keeps_step(bool ties_matter) const {
 }
 
 Solution Alternation::downtime(Times times, double rtol, double floor) const {
-    return by_best_method({{life, repair}, budget}, times, rtol, floor);
+    return until_settled({{life, repair}, budget}, times, rtol, floor);
 }
 
 Solution Alternation::failures(Times times, double rtol, double floor) const {
-    return by_best_method({{life, repair}, budget, true}, times, rtol, floor);
+    return until_settled({{life, repair}, budget, true}, times, rtol, floor);
 }
 
 CurveTable Alternation::downtime_table(Times times, double rtol, double floor) const {
+    if (const std::optional<Settling> settling = settling_of(life, repair, rtol, times.back())) {
+        // Integrals that reach past that time need the earlier values only to the accuracy of the later ones.
+        const double early_floor = std::max(floor, times.front() < settling->from ? 0 : settling->down.value);
+        CurveTable early = downtime_table(up_to(times, *settling), rtol, early_floor);
+        if (early.value.panels() == 0 || early.value.edges().back() < settling->from) return early;
+        if (early.value.edges().back() >= times.back()) return early;
+        early.value.append(times.back(), std::array{settling->down.value});
+        early.error.append(times.back(), std::array{settling->down.error});
+        return early;
+    }
     const Cycle cycle{{life, repair}, budget};
     CurveTable table;
     if (const std::optional<Lattice> lattice = lattice_of(cycle, times.back())) {

@@ -237,10 +237,11 @@ std::vector<Plan> plan_curve(Subject& subject, Query query, Seed seed) {
     return plans;
 }
 
-/// Neighbouring rows of one period share their branches, if a pilot seldom sees their limits passed. Where most periods
-/// have an outage, plain histories do as well.
+/// Neighbouring rows of one period share their branches, if a pilot seldom sees their limits passed. Branches are long
+/// where outages are common, and are then only for what the pilot has hardly seen at all.
 std::vector<Plan> plan_exceedance(Subject& subject, const Query& query, Seed seed) {
-    constexpr double frequent_outages = 0.5;
+    constexpr double common_outages = 0.1;  // the share of the periods that have any
+    constexpr double too_many_outages = 0.5;
     if (!may_branch(subject)) return {{query}};
     Query with_any = query;
     with_any.t.insert(with_any.t.end(), query.t.begin(), query.t.end());
@@ -255,8 +256,10 @@ std::vector<Plan> plan_exceedance(Subject& subject, const Query& query, Seed see
     const std::vector<Interval> found = experiment->conclude(tally);
     const auto is_rare = [&](std::size_t row) {
         const double hits = found[row].value * tally.runs;
-        return query.lag[row] > 0 && hits < (cost < batch.most_events ? rare_probability * tally.runs : enough_hits) &&
-               found[query.rows() + row].value < frequent_outages;
+        const double any = found[query.rows() + row].value;
+        const bool pays_soon = cost < batch.most_events && any < common_outages;
+        return query.lag[row] > 0 && hits < (pays_soon ? rare_probability * tally.runs : enough_hits) &&
+               any < too_many_outages;
     };
     std::vector<Plan> plans;
     for (std::size_t row = 0; row < query.rows(); ++row) {

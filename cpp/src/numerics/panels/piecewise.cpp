@@ -78,6 +78,7 @@ void Piecewise::append(double right, std::span<const double> coefficients) {
     }
     edges_.push_back(right);
     coefficients_.insert(coefficients_.end(), coefficients.begin(), coefficients.end());
+    coefficients_.resize(panels() * order_);
 }
 
 std::size_t Piecewise::panel_at(double x) const {

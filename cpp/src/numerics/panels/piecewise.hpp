@@ -38,7 +38,7 @@ class Piecewise {
     /// From `order` Legendre coefficients per panel.
     Piecewise(std::vector<double> edges, std::vector<double> coefficients, double error = 0);
 
-    /// Adds a panel up to `right`. The first one starts at 0 and sets the order.
+    /// Adds a panel up to `right`. The first one starts at 0 and sets the order, which later ones may fall short of.
     void append(double right, std::span<const double> coefficients);
 
     [[nodiscard]] double operator()(double x) const;

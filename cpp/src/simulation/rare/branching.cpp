@@ -39,7 +39,8 @@ int Branching::octave(const Path& path) const {
     if (has_drawn_clocks_ && path.drawn.empty() && settings_.horizon == infinity) return octave_of_scale;
     // The first of several repairs ends so many times sooner.
     const double repair = Forcing::next_drawn(path) * static_cast<double>(std::max<std::size_t>(path.drawn.size(), 1));
-    const double left = std::min(repair, settings_.horizon - path.now);
+    const double left = settings_.by_outage_length ? path.downtime + Forcing::next_drawn(path)
+                                                   : std::min(repair, settings_.horizon - path.now);
     if (settings_.cell_width > 0)
         return static_cast<int>(std::clamp(left / settings_.cell_width, 0.0, Windows::octaves - 1.0));
     const int octaves = std::ilogb(std::clamp(left / settings_.repair_scale, 0.125, 1e300));

@@ -89,6 +89,7 @@ class Branching {
         int octaves_per_cell;            ///< above 1 only for a very wide repair law
         double cell_width;               ///< in place of octaves, if it is not 0
         bool counts_fresh;               ///< whether the units that started within a tree tell its cells apart
+        bool by_outage_length = false;   ///< whether the cells go by how long an outage would last, or the downtime be
         double counted_from = infinity;  ///< the start of a period whose downtime is asked about
         double downtime_limit = infinity;
 

@@ -23,6 +23,7 @@ constexpr double least_warm_ups_for_mean = 3;
 // Tilted repairs reach at least to tail probabilities of e^-depth: 3e-4 for a bounded law, else 2e-16.
 constexpr double bounded_tilt_depth = 8;
 constexpr double least_tilt_depth = 36;
+constexpr double deepest_tilt = 690;        // 1e-300
 constexpr double negligible_decade = 1e-3;  // of the failures that the most dangerous decade of repairs causes
 // Of the horizon: the shortest step by which a trunk closes in on a time, so that its clock always advances.
 constexpr double least_step = 1e-12;
@@ -106,6 +107,25 @@ Trunks::Trunks(const Subject& subject, const Query& query, Approach approach)
     }
     // Cells of equal widths suit one law only.
     if (repairs.size() > 1) cell_width_ = 0;
+    reach_long_outages(repairs);
+}
+
+/// A limit on the downtime, or a buffer, may lie far in the tail of a repair. That tail is then drawn, and split evenly
+/// up to there, so that the repairs which last long enough have a cell to themselves.
+void Trunks::reach_long_outages(std::span<const std::size_t> repairs) {
+    double needed = measure_ == downtime_exceedance ? grid_->last() : 0;
+    for (const ClockKind& kind : subject_.process.kinds) {
+        if (kind.role == ClockRole::buffer) needed = std::max(needed, (*kind.law)->mean());
+    }
+    double depth = 0;
+    for (const std::size_t repair : repairs) {
+        const double tail = setup_.listed.law(repair)->sf(needed * setup_.paths.kinds[repair].slowest);
+        if (tail > 0) depth = std::max(depth, -std::log(tail));
+    }
+    if (depth < most_decades_per_cell * std::numbers::ln10) return;
+    by_outage_length_ = true;
+    cell_width_ = needed / (Windows::octaves - 1.5);
+    tilt_depth_ = std::max(tilt_depth_, std::min(depth + bounded_tilt_depth, deepest_tilt));
 }
 
 /// Finds the longest repairs that matter, so that they are drawn and have cells of their own. Each decade of the tail
@@ -158,9 +178,11 @@ bool Trunks::fresh_units_matter() const {
 }
 
 Branching::Settings Trunks::settings() const {
-    return {until_failure_,       horizon_,          repair_scale_,
-            tilt_depth_,          octaves_per_cell_, cell_width_,
-            fresh_units_matter(), counted_from_,     measure_ == downtime_exceedance ? grid_->last() : infinity};
+    return {until_failure_,       horizon_,
+            repair_scale_,        tilt_depth_,
+            octaves_per_cell_,    cell_width_,
+            fresh_units_matter(), by_outage_length_,
+            counted_from_,        measure_ == downtime_exceedance ? grid_->last() : infinity};
 }
 
 Branching Trunks::branching(const Levels& levels, Windows& windows, const Batch& batch) const {
@@ -263,7 +285,12 @@ std::optional<Plan> Trunks::tune(Plan plan, Seed seed, double budget, double& sp
     const double steps_per_run = grid_ ? windows.trunk_steps() / runs : regenerates(*levels) ? 2 : 2 * clocks_;
     levels->append_to(plan.tuning);
     plan.tuning.push_back(std::max(totals.failures / windows.trunk_steps() * steps_per_run, 1e-300));
-    std::ranges::copy(windows.targets(std::clamp(0.5 / steps_per_run, 0.03, 0.5), tree_steps(budget, fewest_trunks)),
+    // A branch with downtime runs to the horizon, so such trees get only so many steps for each run.
+    constexpr double most_steps_with_downtime = 1000;
+    double most_steps = tree_steps(budget, fewest_trunks);
+    if (measure_ == downtime_exceedance)
+        most_steps = std::min(most_steps, std::max(most_steps_with_downtime / steps_per_run, least_tree_steps));
+    std::ranges::copy(windows.targets(std::clamp(0.5 / steps_per_run, 0.03, 0.5), most_steps),
                       std::back_inserter(plan.tuning));
     if (measure_ != downtime_exceedance)
         plan.query.t.erase(plan.query.t.begin(), plan.query.t.begin() + totals.faint_rows());

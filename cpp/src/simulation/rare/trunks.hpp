@@ -51,6 +51,7 @@ class Trunks {
 
   private:
     void reach_long_repairs(std::size_t repair, std::size_t life);
+    void reach_long_outages(std::span<const std::size_t> repairs);
     [[nodiscard]] bool fresh_units_matter() const;
     [[nodiscard]] Branching::Settings settings() const;
     /// Of a trunk, over so much time: two for each life.
@@ -64,6 +65,7 @@ class Trunks {
     double tilt_depth_ = 0;
     int octaves_per_cell_ = 1;
     double cell_width_ = 0;
+    bool by_outage_length_ = false;
 };
 
 class RareExperiment : public Experiment, protected Trunks {

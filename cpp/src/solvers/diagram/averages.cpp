@@ -8,6 +8,7 @@
 #include "distributions/traits.hpp"
 #include "renewal/alternation.hpp"
 #include "renewal/oscillation.hpp"
+#include "renewal/settling.hpp"
 #include "support/checks.hpp"
 #include "system/diagram.hpp"
 #include "system/modules.hpp"
@@ -233,9 +234,12 @@ RunningMean mean_over_time(const DiagramParts& parts, std::span<const double> ti
         if (planned_work_of(*component) != nullptr) continue;
         const Pulses pulses(*plant, times.back());
         // Each of the many kinks of a logged repair would cost a round of refinement, with a solution of its own.
-        const bool logged = plant->repair && (*plant->repair)->breakpoints().size() > 2;
+        // So would a single one, where a table needs only the short time before the unit has settled.
+        const std::size_t kinks = plant->repair ? (*plant->repair)->breakpoints().size() : 0;
+        const bool is_kinked =
+            kinks > 2 || (kinks > 0 && settling_of(plant->life, *plant->repair, questions.rtol, times.back()));
         if (const Piecewise* table =
-                pulses.need_table || logged ? curves.of_parts().tabulate(*component, times) : nullptr) {
+                pulses.need_table || is_kinked ? curves.of_parts().tabulate(*component, times) : nullptr) {
             tables.push_back(table);
         } else if (pulses.need_table) {
             questions.give_up(too_many_edges);

@@ -215,54 +215,55 @@ Solution DiagramCurves::combined(std::span<const Instant> instants, const OfRead
 Solution DiagramCurves::rates(std::span<const Instant> instants, bool with_stops) {
     const bool by_panels = of_parts_.dated_blocks() > 0 || (!of_parts_.is_long_run() && !parts_.until_failure);
     const std::size_t group = by_panels ? lobatto_order : 1;
-    return in_batches(instants, {.down = true, .rates = true, .with_stops = with_stops},
-                      [&](const auto& readings, auto some, Solution& found) {
-                          std::vector<std::vector<double>> critical(group);
-                          std::vector<std::vector<double>> bounds(group);
-                          for (std::size_t first = 0; first < some.size(); first += group) {
-                              poll_interrupt();
-                              for (std::size_t n = 0; n < group; ++n) {
-                                  set_probabilities(readings, first + n, {0, 0});
-                                  critical[n] = critical_parts(false);
-                                  set_probabilities(readings, first + n, {1, 1});
-                                  bounds[n] = critical_parts(true);
-                              }
-                              for (std::size_t part = 0; part < readings.size(); ++part) {
-                                  const auto reading = [&](std::size_t n) -> const Reading& {
-                                      return readings[part].at_point(first + n);
-                                  };
-                                  LobattoSeries terms{};
-                                  Approximate rate = reading(0).rate;
-                                  terms.fill(rate.value);
-                                  for (std::size_t n = 0; n < group; ++n) terms[n] *= critical[n][part];
-                                  if (of_parts_.is_counted(part)) {
-                                      LobattoSeries weights;
-                                      LobattoSeries failures;
-                                      double variation = 0;
-                                      double largest_error = 0;
-                                      for (std::size_t n = 0; n < group; ++n) {
-                                          weights[n] = critical[n][part];
-                                          failures[n] = reading(n).failures.value;
-                                          variation += n > 0 ? std::abs(weights[n] - weights[n - 1]) : 0;
-                                          largest_error = std::max(largest_error, reading(n).failures.error);
-                                      }
-                                      const double width = some[first + group - 1].time - some[first].time;
-                                      terms = stieltjes_integrand(weights, failures, width);
-                                      rate = {std::abs(failures.back() - failures.front()) / width,
-                                              (reading(0).failures.error + reading(group - 1).failures.error) / width};
-                                      // By parts, an error in the count weighs as much as the weight varies about its
-                                      // mean.
-                                      for (std::size_t n = 0; n < group; ++n)
-                                          found.error[first + n] += 2 * variation * largest_error / width;
-                                  }
-                                  for (std::size_t n = 0; n < group; ++n) {
-                                      found.value[first + n] += terms[n];
-                                      found.error[first + n] += (bounds[n][part] - critical[n][part]) * rate.value +
-                                                                bounds[n][part] * rate.error;
-                                  }
-                              }
-                          }
-                      });
+    return in_batches(
+        instants, {.down = true, .rates = true, .with_stops = with_stops},
+        [&](const auto& readings, auto some, Solution& found) {
+            std::vector<std::vector<double>> critical(group);
+            std::vector<std::vector<double>> bounds(group);
+            for (std::size_t first = 0; first < some.size(); first += group) {
+                poll_interrupt();
+                for (std::size_t n = 0; n < group; ++n) {
+                    set_probabilities(readings, first + n, {0, 0});
+                    critical[n] = critical_parts(false);
+                    set_probabilities(readings, first + n, {1, 1});
+                    bounds[n] = critical_parts(true);
+                }
+                for (std::size_t part = 0; part < readings.size(); ++part) {
+                    const auto reading = [&](std::size_t n) -> const Reading& {
+                        return readings[part].at_point(first + n);
+                    };
+                    LobattoSeries terms{};
+                    std::optional<Approximate> mean_rate;
+                    for (std::size_t n = 0; n < group; ++n) terms[n] = reading(n).rate.value * critical[n][part];
+                    if (of_parts_.is_counted(part)) {
+                        LobattoSeries weights;
+                        LobattoSeries failures;
+                        double variation = 0;
+                        double largest_error = 0;
+                        for (std::size_t n = 0; n < group; ++n) {
+                            weights[n] = critical[n][part];
+                            failures[n] = reading(n).failures.value;
+                            variation += n > 0 ? std::abs(weights[n] - weights[n - 1]) : 0;
+                            largest_error = std::max(largest_error, reading(n).failures.error);
+                        }
+                        const double width = some[first + group - 1].time - some[first].time;
+                        terms = stieltjes_integrand(weights, failures, width);
+                        mean_rate = {std::abs(failures.back() - failures.front()) / width,
+                                     (reading(0).failures.error + reading(group - 1).failures.error) / width};
+                        // By parts, an error in the count weighs as much as the weight varies about its
+                        // mean.
+                        for (std::size_t n = 0; n < group; ++n)
+                            found.error[first + n] += 2 * variation * largest_error / width;
+                    }
+                    for (std::size_t n = 0; n < group; ++n) {
+                        const Approximate rate = mean_rate.value_or(reading(n).rate);
+                        found.value[first + n] += terms[n];
+                        found.error[first + n] +=
+                            (bounds[n][part] - critical[n][part]) * rate.value + bounds[n][part] * rate.error;
+                    }
+                }
+            }
+        });
 }
 
 }  // namespace standfast::detail

@@ -278,6 +278,13 @@ PartCurves::Readings PartCurves::read_curve(const Part& part, std::span<const In
 
 PartCurves::Readings PartCurves::read(std::size_t part, std::span<const Instant> instants, Wanted wanted) {
     const Part& own = parts_.parts[part];
+    if (const std::optional<double> hazard = wanted.rates ? constant_hazard(part) : std::nullopt) {
+        wanted.rates = false;
+        Readings readings = read(part, instants, wanted);
+        for (Reading& reading : readings)
+            reading.rate = {*hazard * reading.probabilities.up, *hazard * (reading.error + epsilon)};
+        return readings;
+    }
     if (tested_[part]) return read_tested(part, instants, wanted);
     if (replaced_[part]) return read_replaced(part, instants, wanted);
     if (!own.solvers) {
@@ -302,7 +309,14 @@ PartCurves::Readings PartCurves::read(std::size_t part, std::span<const Instant>
 /// In the long run, the only block with dates is critical with the same chance at all times, so its mean rate serves.
 bool PartCurves::is_counted(std::size_t part) const {
     if (long_run_) return is_dated(part) && dated_blocks_ > 1;
-    return !parts_.until_failure && parts_.parts[part].solvers;
+    return !parts_.until_failure && parts_.parts[part].solvers && !constant_hazard(part);
+}
+
+std::optional<double> PartCurves::constant_hazard(std::size_t part) const {
+    const Component* component = parts_.parts[part].component;
+    const SingleUnit* unit =
+        component != nullptr && !long_run_ && !parts_.until_failure ? unit_in(*component) : nullptr;
+    return unit != nullptr && !unit->planned ? exponential_rate(unit->life) : std::nullopt;
 }
 
 }  // namespace standfast::detail

@@ -90,6 +90,8 @@ class PartCurves {
     [[nodiscard]] bool is_counted(std::size_t part) const;
 
   private:
+    /// Before the long run and through outages: that of a single unit without planned work, if its life is exponential.
+    [[nodiscard]] std::optional<double> constant_hazard(std::size_t part) const;
     Readings from_downtime(std::size_t part, std::span<const Instant> instants, Solution down) const;
     Readings read_tested(std::size_t part, std::span<const Instant> instants, Wanted wanted);
     Readings read_replaced(std::size_t part, std::span<const Instant> instants, Wanted wanted);

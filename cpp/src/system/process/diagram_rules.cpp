@@ -44,12 +44,15 @@ class RuleWriter {
             rules_.buffers[buffer].clock =
                 add_kind({ClockRole::buffer, Deterministic({.value = holds_[buffer]})}, buffer, Event::end_of_buffer);
         }
-        // Only once an instant is over is it known whether an outage has ended.
-        const bool times_outages = logic->gates().back().joins_outages && ties_ == Ties::possible &&
-                                   std::ranges::any_of(process_.kinds, may_fail_on_the_dot);
-        if (has_planned_work(rules_.diagram) || times_outages)
-            rules_.start_of_work =
+        // Only once an instant is over is it known whether an outage has ended. The kinds are the same with or without
+        // ties, as the rare-event method lists the modes of the one and plays the other.
+        const bool is_planned = has_planned_work(rules_.diagram);
+        if (is_planned ||
+            (logic->gates().back().joins_outages && std::ranges::any_of(process_.kinds, may_fail_on_the_dot))) {
+            const Index last =
                 add_kind({ClockRole::start_of_work, Deterministic({.value = 0})}, 0, Event::start_of_work);
+            if (is_planned || ties_ == Ties::possible) rules_.start_of_work = last;
+        }
         rules_.has_upkeep = rules_.start_of_work != absent || !rules_.standbys.empty() || !rules_.buffers.empty();
         if (rules_.reward != DiagramRules::Reward::none || (rules_.follows_known && has_capacities(rules_.diagram)))
             rules_.flows.emplace(rules_.diagram);
