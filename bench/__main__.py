@@ -17,6 +17,7 @@ PARTS = {
     "everyday": "Five plain questions to 60 everyday models",
     "diagrams": "Block diagrams",
     "maintenance": "Planned work",
+    "production": "Capacities, and safety groups",
     "simulator": "The simulator",
     "nets": "Petri nets, and rare failures",
     "reports": "Reports",
