@@ -75,6 +75,7 @@ std::vector<std::string> capacity_warnings(const Composition& given) {
         if (!adds_flows(gate) || bounded == gate.inputs.end() || unbounded == gate.inputs.end()) continue;
         if (gate.is_network()) {
             std::vector<double> full;
+            full.reserve(gate.inputs.size());
             for (const std::size_t input : gate.inputs) full.push_back(flows.full(given.nodes[input]));
             if (FlowNetwork(gate).maximum(full, infinity) < infinity) continue;
         }

@@ -47,7 +47,8 @@ PeriodTotals follow_period(Walk& walk, double start, double end, EventCounter& c
         if (start > 0 && now <= after_start) walk.earned = 0;
         totals.cost = walk.earned;
         counter.add(1);
-        if ((now = next) > after_end) break;
+        now = next;
+        if (now > after_end) break;
     }
     counter.run_ended(0);
     return totals;

@@ -14,16 +14,18 @@ namespace {
 constexpr std::size_t most_listed_levels = 100'000;
 constexpr double most_grid_steps = 1000;
 
-/// No flow of the top is greater, unless it is unlimited.
+/// No finite flow of the top is greater.
 double greatest_finite_flow(const Diagram& diagram, bool& may_be_unlimited) {
     const Flows flows(diagram);
     std::vector<double> greatest;
     double all = 0;
     for (const Diagram::Block& block : diagram.blocks) {
-        all += greatest.emplace_back(flow_of(block)) < infinity ? greatest.back() : 0;
+        greatest.push_back(flow_of(block));
+        all += greatest.back() < infinity ? greatest.back() : 0;
     }
     for (const Gate& gate : diagram.logic->gates()) {
         std::vector<double> inputs;
+        inputs.reserve(gate.inputs.size());
         for (const std::size_t input : gate.inputs) inputs.push_back(greatest[input]);
         if (gate.is_standby()) {
             std::ranges::sort(inputs, std::greater());

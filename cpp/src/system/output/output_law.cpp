@@ -59,7 +59,8 @@ class OutputLaw::Evaluation {
   private:
     void charge(double work) {
         poll_interrupt();
-        if ((resolution_.work += work) > resolution_.most_work) throw NoOutputLaw();
+        resolution_.work += work;
+        if (resolution_.work > resolution_.most_work) throw NoOutputLaw();
     }
 
     void limit_size(CapacityTable& table, std::size_t most) {
