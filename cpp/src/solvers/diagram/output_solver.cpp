@@ -68,8 +68,8 @@ Solution chances_of_levels(const OutputBounds& bounds, std::span<const double> l
         found.error[k + 1] += doubt;
         gap = next_gap;
     }
-    // Levels that had to be merged are held to a share of the likeliest, as a simulation's are.
-    if (spread != merged) std::ranges::fill(found.floor, std::ranges::max(found.value) / 100);
+    // Levels that had to be merged are held only to the size of the likeliest.
+    if (spread != merged) std::ranges::fill(found.floor, std::ranges::max(found.value));
     return found;
 }
 

@@ -29,16 +29,30 @@ void add_combined(CapacityTable& total, const CapacityTable& table, const Capaci
                   double enough) {
     const double shift = operation == Operation::sum ? other.flow : 0;
     const double limit = operation == Operation::sum ? enough : std::min(enough, other.flow);
-    CapacityTable merged;
-    merged.reserve(total.size() + table.size());
-    auto old = total.begin();
+    if (table.empty()) return;
+    // The old rows move to the end, and both lists are merged from the front, which never catches up with them.
+    const std::size_t old_size = total.size();
+    total.resize(old_size + table.size());
+    const auto end = total.end();
+    auto old = std::copy_backward(total.begin(), total.begin() + static_cast<std::ptrdiff_t>(old_size), end);
+    auto next = total.begin();
+    CapacityRow open{std::min(table[0].flow + shift, limit), 0, 0};
+    if (old != end) open.flow = std::min(open.flow, old->flow);
+    const auto take = [&](const CapacityRow row) {
+        if (row.flow > open.flow * (1 + same_flow)) {
+            *next++ = std::exchange(open, row);
+        } else {
+            add_share(open, row, 1);
+        }
+    };
     for (const CapacityRow& row : table) {
         const double flow = std::min(row.flow + shift, limit);
-        for (; old != total.end() && old->flow <= flow; ++old) append_row(merged, *old);
-        append_row(merged, {flow, row.chance * other.chance, row.most * other.most});
+        for (; old != end && old->flow <= flow; ++old) take(*old);
+        take({flow, row.chance * other.chance, row.most * other.most});
     }
-    for (; old != total.end(); ++old) append_row(merged, *old);
-    total = std::move(merged);
+    for (; old != end; ++old) take(*old);
+    *next++ = open;
+    total.erase(next, end);
 }
 
 void add_table(CapacityTable& total, const CapacityTable& table) {
@@ -75,27 +89,32 @@ void merge_levels(CapacityTable& table, std::size_t most_rows, Merging merging) 
     const double bottom = rows.front().flow;
     const double step = std::exp2(std::ceil(std::log2((top - bottom) / static_cast<double>(most_rows - 4))));
     CapacityTable grid(static_cast<std::size_t>((top - bottom) / step) + 2, {0, 0, 0});
-    const auto level = [&](std::size_t index) { return std::max(top - step * static_cast<double>(index), bottom); };
+    const auto level = [&](std::ptrdiff_t index) { return std::max(top - step * static_cast<double>(index), bottom); };
+    const double per_step = 1 / step;
+    const auto last_whole = static_cast<std::ptrdiff_t>(grid.size()) - 3;
     for (const CapacityRow& row : rows) {
-        const double position = (top - row.flow) / step;
-        const auto index = static_cast<std::size_t>(merging == Merging::into_means ? position + 0.5 : position);
+        const double position = (top - row.flow) * per_step;
+        const auto index = static_cast<std::ptrdiff_t>(merging == Merging::into_means ? position + 0.5 : position);
+        CapacityRow* const at = grid.data() + index;
         const double offset = level(index) - row.flow;
         if (merging == Merging::into_means) {
-            add_share(grid[index], row, 1);
-            grid[index].flow += row.chance * offset;
-            continue;
+            add_share(*at, row, 1);
+            at->flow += row.chance * offset;
+        } else if (offset <= same_flow * top) {
+            add_share(*at, row, 1);
+        } else {
+            const double share = std::min(offset * (index <= last_whole ? per_step : 1 / (level(index) - bottom)), 1.0);
+            add_share(at[0], row, 1 - share);
+            add_share(at[1], row, share);
         }
-        const double share = offset > same_flow * top ? std::min(offset / (level(index) - level(index + 1)), 1.0) : 0;
-        add_share(grid[index], row, 1 - share);
-        add_share(grid[index + 1], row, share);
     }
-    CapacityTable merged{table.front()};
-    for (std::size_t index = grid.size(); index-- > 0;) {
-        const auto [offsets, chance, most] = grid[index];
-        if (most > 0) append_row(merged, {level(index) - (chance > 0 ? offsets / chance : 0), chance, most});
+    const CapacityRow last = table.back();
+    table.resize(1);
+    for (auto index = std::ssize(grid); index-- > 0;) {
+        const auto [offsets, chance, most] = grid[static_cast<std::size_t>(index)];
+        if (most > 0) append_row(table, {level(index) - (offsets != 0 ? offsets / chance : 0), chance, most});
     }
-    if (table.back().flow == infinity) merged.push_back(table.back());
-    table = std::move(merged);
+    if (last.flow == infinity) table.push_back(last);
 }
 
 }  // namespace standfast::detail

@@ -80,6 +80,7 @@ class OutputLaw::Evaluation {
             limit_size(fewer, pairs_per_level * resolution_.most_levels / one.size());
             return add_both(total, one, fewer, operation, enough);
         }
+        if (total.empty()) total.reserve(2 * one.size());
         for (const CapacityRow& row : other) {
             charge(work_per_table + work_per_row * static_cast<double>(total.size() + one.size()));
             add_combined(total, one, row, operation, enough);
