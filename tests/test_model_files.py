@@ -69,6 +69,16 @@ def stored_models():
                 sf.Weibull(shape=2, scale=3, loc=1),
             ],
         ),
+        "safety_group": sf.SafetyGroup(2, 1, 1e-4, 1000, sf.Exponential(mean=8), beta=0.1),
+        "production": sf.BlockDiagram(
+            sf.Series("P-1.2", "trip"),
+            {
+                "P-1.2": sf.Unit(life=sf.Exponential(mean=900), repair=sf.Exponential(mean=100)),
+                "trip": sf.SafetyGroup(1, 1, 0, 1000, sf.Exponential(mean=8), detected_rate=1e-4),
+            },
+            capacities={"P-1.2": 60},
+            demand=80,
+        ),
         "joint_pool": sf.ColdStandbyPool(lives=sf.MarshallOlkin(rate1=1, rate2=2, common_rate=0.5)),
         "redundant_system": sf.RedundantSystem(
             units=4,

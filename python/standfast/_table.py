@@ -33,6 +33,8 @@ class Table:
 
     _unprinted: tuple[str, ...] = ()
     """Columns that mean nothing here, though programs may read them."""
+    _estimated = "value"
+    """The column that `error` belongs to."""
 
     def __init__(self, columns: Mapping[str, Sequence[Any] | NDArray[Any]], measure: str) -> None:
         self._columns = {name: as_column(values) for name, values in columns.items()}
@@ -61,12 +63,15 @@ class Table:
 
     def _text(self, most: int) -> str:
         shown = [name for name in self.columns if name not in ("error", *self._unprinted)]
-        texts = {name: list(map(brief, self[name][:most])) for name in shown}
-        if "value" in texts:
-            texts["value"] = list(map(readable, self["value"][:most], self["error"][:most]))
+        texts = {name: self._cells(name, most) for name in shown}
         header = [self._value_heading() if name == "value" else name for name in texts]
         rest = f"\n... and {len(self) - most} more rows" if len(self) > most else ""
         return aligned([header, *zip(*texts.values(), strict=True)]) + rest
+
+    def _cells(self, column: str, most: int) -> list[str]:
+        if column == self._estimated:
+            return list(map(readable, self[column][:most], self["error"][:most]))
+        return list(map(brief, self[column][:most]))
 
     def _value_heading(self) -> str:
         return self.measure

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 _FEW_POINTS = 15
 _LOWEST_DECADES = 1e-16
 """A log axis shows no more than this below its top, or values that underflow would flatten the rest."""
-_MAY_BE_TINY = r"\b(mean_)?un|probabilit|^1 - "
+_MAY_BE_TINY = r"\b(mean_)?un|probabilit|exceedance|_loss|^1 - "
 _FORMULA = r"(?<!\\)\$(?!\s)[^$]+(?<!\s)\$(?!\w)"
 """Dollar signs that hug their text on the inside, as those of prices do not."""
 

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 _LABELS = {
     "unavailability": "unavailability of the block",
     "birnbaum": "Birnbaum importance",
-    "criticality": "criticality (% of the unavailability)",
+    "criticality": "criticality (% of the {})",
     "achievement_worth": "risk achievement worth",
     "reduction_worth": "risk reduction worth",
     "fussell_vesely": "Fussell-Vesely importance",
@@ -26,13 +26,31 @@ _WIDEST_LINEAR = 100
 """The ratio of the longest bar to the shortest."""
 
 
-def plot_importance(table: Columns, x: str, ax: "Axes | None", style: dict[str, Any], most: int = MOST_BARS) -> "Axes":
+def plot_importance(
+    table: Columns,
+    x: str,
+    blamed: str,
+    uncertainty: float,
+    ax: "Axes | None",
+    style: dict[str, Any],
+    most: int = MOST_BARS,
+) -> "Axes":
+    """`blamed` is what the criticalities are shares of. Uncertain ones are rounded."""
     values, is_share = table[choice("x", x, _LABELS)], x == "criticality"
     rounded = np.array([float(f"{value:.12g}") for value in values])  # equal blocks keep their order
     rows = np.argsort(-rounded, kind="stable")[:most]
     names = [shortened(name) for name in table["block"][rows]]
-    ax = _draw_bars(names, values[rows] * (100 if is_share else 1), not is_share, ax, style)
-    ax.set_xlabel(_LABELS[x] + _left_out(len(rows), len(values), "blocks"))
+    values = values * (100 if is_share else 1)
+    shown = values[rows]
+    if uncertainty:
+        shown = shown.round() + 0 if is_share else np.array([float(f"{value:.2g}") for value in shown])
+    ax = _draw_bars(names, shown, not is_share, ax, style)
+    label = _LABELS[x].format(blamed + f", ± {100 * uncertainty:.2g}" * bool(uncertainty))
+    ax.set_xlabel(
+        label
+        + f", by {blamed}" * (blamed != "unavailability" and x not in ("criticality", "unavailability"))
+        + _left_out(len(rows), len(values), "blocks")
+    )
     return ax
 
 

@@ -73,8 +73,8 @@ def box(name: str, note: str, repeated: bool) -> Shape:
     return Shape(width, _BOX_HEIGHT, middle, middle, marks)
 
 
-def framed(name: str, inner: Shape, repeated: bool) -> Shape:
-    name = shortened(name) + " *" * repeated
+def framed(name: str, inner: Shape, repeated: bool, note: str = "") -> Shape:
+    name = shortened(name) + f", {note}" * bool(note) + " *" * repeated
     label, margin = text_width(name, NOTE_SIZE), GAP / 2
     width = max(inner.width, label) + 2 * margin
     shape = Shape(width, inner.height + GAP + margin)

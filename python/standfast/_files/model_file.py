@@ -75,7 +75,7 @@ _IMPLIED = (Transition, Preventive, Stock)
 """Their keyword allows no other type, so their tables need none."""
 _HEADED = {"blocks": "block", "transitions": "transition", "stocks": "stock"}
 """The keywords whose entries each have a heading."""
-_COUNTS = ("places", "takes", "gives", "crews")
+_NUMBERS_BY_NAME = ("places", "takes", "gives", "crews", "capacities")
 
 
 class Source(NamedTuple):
@@ -210,7 +210,7 @@ class _Builder:
         """
         parts = getattr(owner, "_parameters", owner if isinstance(owner, Mapping) else {})
         for name, values in grid.items():
-            is_name = leads_to_names(prefix) and (name != "*" or name in parts)
+            is_name = (leads_to_names(prefix) or isinstance(owner, Mapping)) and (name != "*" or name in parts)
             path = path_to(prefix, name) if is_name else f"{prefix}.{name}".removeprefix(".")
             if isinstance(values, dict) and values:
                 yield from self.axes(values, parts.get(name), path)
@@ -221,7 +221,7 @@ class _Builder:
         if name in _LAW_KEYS and kind is not FixedProbability and not isinstance(value, dict | list):
             raise ValueError(f'{key}: write a law as a table, such as {{ type = "Exponential", mean = 100 }}')
         if name not in _HEADED:
-            return value if name in _COUNTS else self._value(key, value)
+            return value if name in _NUMBERS_BY_NAME else self._value(key, value)
         if not isinstance(value, dict):
             raise ValueError(f"{key}: write each {_HEADED[name]} under a heading of its own, as [{key}.NAME]")
         for block, table in value.items():

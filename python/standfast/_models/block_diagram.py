@@ -261,7 +261,7 @@ class BlockDiagram(MaintainedModel):
         from standfast._drawing.diagram import plot_diagram
         from standfast._models.sketch import sketch
 
-        return plot_diagram(sketch(self.structure, self.blocks), ax)
+        return plot_diagram(sketch(self), ax)
 
     def explain(self) -> str:
         """Which method ``"auto"`` tries first for each measure and each part, and why others do not apply."""
@@ -272,22 +272,25 @@ class BlockDiagram(MaintainedModel):
         return text
 
 
-def simple_blocks(model: Model, path: str = "") -> dict[str, Model]:
-    """The models in a diagram and in its inner diagrams, by their paths. Any other model is its own only block."""
-    if not isinstance(model, BlockDiagram):
+def simple_blocks(model: Model, path: str = "", in_groups: bool = False) -> dict[str, Model]:
+    """The models in a diagram and in its inner diagrams, by their paths. Any other model is its own only block.
+
+    So is a `SafetyGroup`, whose blocks are not parameters, unless `in_groups` asks for them. Studies lack those paths.
+    """
+    if not isinstance(model, BlockDiagram) or not (in_groups or "blocks" in model._parameters):
         return {path: model}
     found: dict[str, Model] = {}
     for name, block in model.blocks.items():
         if isinstance(block, Model):
-            found |= simple_blocks(block, path_to(path_to(path, "blocks"), name))
+            found |= simple_blocks(block, path_to(path_to(path, "blocks"), name), in_groups)
     return found
 
 
 def proof_tests(model: Model) -> dict[str, tuple[float, float]]:
-    """The interval and the first test of each unit that has them, by its path."""
+    """The interval and the first test of each unit that has them, also within a `SafetyGroup`, by its path."""
     return {
         path: (block.test_interval, block.test_interval if block.first_test is None else block.first_test)
-        for path, block in simple_blocks(model).items()
+        for path, block in simple_blocks(model, in_groups=True).items()
         if isinstance(block, Unit) and block.test_interval is not None
     }
 

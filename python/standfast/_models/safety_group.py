@@ -10,8 +10,9 @@ from standfast._arguments import integer, optional_real, real
 from standfast._frozen import natives
 from standfast._laws import Exponential, Law, LawLike, as_law
 from standfast._mistakes import rebuilding, warn_of_settings, warn_unused
-from standfast._models.block_diagram import Block, BlockDiagram
-from standfast._models.structures import KOutOfN, Part, Series
+from standfast._models.base import Model
+from standfast._models.block_diagram import Block, BlockDiagram, simple_blocks
+from standfast._models.structures import Buffer, KOutOfN, Part, Series, Standby, Structure, parts_of
 from standfast._models.units import Unit
 
 _DEFAULTS = {
@@ -103,21 +104,22 @@ class SafetyGroup(BlockDiagram):
             "partial_interval": optional_real("partial_interval", partial_interval),
             "partial_coverage": real("partial_coverage", partial_coverage),
         }
-        shares = _core.safety_shares(*natives(parameters))
         self._freeze(parameters, **parameters)
         with rebuilding():
-            super().__init__(*self._diagram(shares))
+            super().__init__(*self._diagram())
         self._freeze(parameters)
         warn_unused({name: reason for name, reason in self._idle_parameters().items() if name in self._given()})
         warn_of_settings(self._intervals_out_of_order)
 
-    def _diagram(self, shares: list[tuple[str, bool, float, bool, float | None]]) -> tuple[Part, dict[str, Block]]:
+    def _diagram(self, prefix: str = "") -> tuple[Part, dict[str, Block]]:
+        """Its structure and its blocks, whose names start with `prefix`."""
+        shares = _core.safety_shares(*natives(self._parameters))
         units: dict[bool, dict[str, Unit]] = {False: {}, True: {}}
         for share, is_common, rate, is_repaired, interval in shares:
             repair = self.repair if is_repaired else None
             units[is_common][share] = Unit(life=Exponential(rate=rate), repair=repair, test_interval=interval)
-        channels = [f"channel {number}" for number in range(1, self.channels + 1) if units[False]]
-        common = ["common cause"] if units[True] else []
+        channels = [f"{prefix}channel {number}" for number in range(1, self.channels + 1) if units[False]]
+        common = [f"{prefix}common cause"] if units[True] else []
         blocks: dict[str, Block] = {}
         for name in channels + common:
             own = {f"{name}, {share}": unit for share, unit in units[name in common].items()}
@@ -148,3 +150,30 @@ class SafetyGroup(BlockDiagram):
             for first, second in pairs
             if getattr(self, second) is not None and (getattr(self, first) or 0) > getattr(self, second)
         ]
+
+
+def safety_groups(model: Model) -> dict[str, SafetyGroup]:
+    """Those that a model is or holds, by their paths."""
+    return {path: block for path, block in simple_blocks(model).items() if isinstance(block, SafetyGroup)}
+
+
+def with_groups_opened(model: BlockDiagram) -> BlockDiagram:
+    """The same system, with each group among its blocks as a structure of blocks such as "valves: common cause".
+
+    It is returned as it is if those would then share crews or stand by, or if one of their names is taken.
+    """
+    groups = {name: block for name, block in model.blocks.items() if isinstance(block, SafetyGroup)}
+    if not groups or model.crews is not None or any(map(_has_memory, (model.structure, *model.blocks.values()))):
+        return model
+    blocks = dict(model.blocks)
+    for name, group in groups.items():
+        structure, inner = group._diagram(f"{name}: ")
+        if blocks.keys() & inner.keys():
+            return model
+        blocks |= {name: Series(structure) if isinstance(structure, str) else structure, **inner}
+    with rebuilding():
+        return model.__replace__(blocks=blocks)
+
+
+def _has_memory(part: object) -> bool:
+    return isinstance(part, Standby | Buffer) or (isinstance(part, Structure) and any(map(_has_memory, parts_of(part))))

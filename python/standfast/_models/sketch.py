@@ -1,14 +1,15 @@
 """What the picture of a diagram shows, and how much of it is opened."""
 
 from collections import Counter
-from collections.abc import Mapping
 from typing import Any
 
 from standfast._brief import brief
 from standfast._drawing.network import network
 from standfast._drawing.shapes import Shape, box, branches, framed, series
 from standfast._models.base import Model
+from standfast._models.block_diagram import BlockDiagram
 from standfast._models.redundant_system import RedundantSystem
+from standfast._models.safety_group import SafetyGroup
 from standfast._models.structures import Buffer, KOutOfN, Network, Parallel, Part, Series, Standby, Structure, names_in
 from standfast._models.units import FixedProbability, Unit
 
@@ -19,13 +20,13 @@ class _TooLargeError(ValueError):
     pass
 
 
-def sketch(structure: Part, blocks: Mapping[str, Model | Structure]) -> Shape:
+def sketch(model: BlockDiagram) -> Shape:
     """Opens the named structures and the inner diagrams, level by level, while they fit."""
     levels, shape = 0, None
     while True:
         drawing = _Drawing()
         try:
-            shape = drawing.diagram(structure, blocks, levels)
+            shape = drawing.diagram(model, levels)
         except _TooLargeError as error:
             if shape is None:
                 raise ValueError(str(error)) from None
@@ -38,11 +39,11 @@ def sketch(structure: Part, blocks: Mapping[str, Model | Structure]) -> Shape:
 class _Scope:
     """The names of one diagram."""
 
-    def __init__(self, structure: Part, blocks: Mapping[str, Model | Structure]) -> None:
-        self.blocks = blocks
+    def __init__(self, model: BlockDiagram) -> None:
+        self.blocks, self.capacities = model.blocks, model.capacities
         self.opened: set[str] = set()
-        named = [block for block in blocks.values() if isinstance(block, Structure)]
-        self.uses = Counter(name for part in (structure, *named) for name in names_in(part))
+        named = [block for block in model.blocks.values() if isinstance(block, Structure)]
+        self.uses = Counter(name for part in (model.structure, *named) for name in names_in(part))
 
 
 class _Drawing:
@@ -50,8 +51,18 @@ class _Drawing:
         self.has_closed = False
         self._boxes = self._arrows = 0
 
-    def diagram(self, structure: Part, blocks: Mapping[str, Model | Structure], levels: int) -> Shape:
-        return self._part(structure, _Scope(structure, blocks), levels)
+    def diagram(self, model: BlockDiagram, levels: int) -> Shape:
+        shape = self._part(model.structure, _Scope(model), levels)
+        return framed(f"demand {brief(model.demand)}", shape, False) if model.capacities else shape
+
+    def _group(self, group: SafetyGroup) -> Shape:
+        """A box for each channel, and one for their common cause."""
+        self._spend(boxes=group.channels + 1)
+        tests = f"tested every {brief(group.test_interval)}" * bool(group.undetected_rate)
+        channels = [box(f"channel {number + 1}", tests, False) for number in range(group.channels)]
+        shapes = [branches(channels, f"{group.required}/{group.channels}") if group.channels > 1 else channels[0]]
+        common = box("common cause", f"beta {brief(group.beta)}" * bool(group.beta), False)
+        return series(shapes + [common] * ("common cause" in group.blocks))
 
     def _part(self, part: Part, scope: _Scope, levels: int) -> Shape:
         if isinstance(part, str):
@@ -73,15 +84,19 @@ class _Drawing:
         """What is used several times is opened only once."""
         block: Any = scope.blocks[name]
         repeated = scope.uses[name] > 1
-        if (isinstance(block, Structure) or hasattr(block, "blocks")) and name not in scope.opened:
+        capacity = ""
+        if name in scope.capacities:
+            capacity = f"capacity {brief(scope.capacities[name])}" + " each" * isinstance(block, RedundantSystem)
+        if isinstance(block, Structure | BlockDiagram) and name not in scope.opened:
             if levels:
                 scope.opened.add(name)
                 if isinstance(block, Structure):
-                    return framed(name, self._part(block, scope, levels - 1), repeated)
-                return framed(name, self.diagram(block.structure, block.blocks, levels - 1), repeated)
+                    return framed(name, self._part(block, scope, levels - 1), repeated, capacity)
+                inner = self._group(block) if isinstance(block, SafetyGroup) else self.diagram(block, levels - 1)
+                return framed(name, inner, repeated, capacity)
             self.has_closed = True
         self._spend(boxes=1)
-        return box(name, _note(block), repeated)
+        return box(name, ", ".join(filter(None, (capacity, _note(block)))), repeated)
 
     def _spend(self, boxes: int = 0, arrows: int = 0) -> None:
         self._boxes += boxes
@@ -116,6 +131,8 @@ def _note(block: Model | Structure) -> str:
         return f"failed: {brief(block.failure)}"
     if isinstance(block, RedundantSystem):
         return f"{block.required} of {block.units} units"
+    if isinstance(block, SafetyGroup):
+        return f"{block.required}oo{block.channels}"
     if isinstance(block, Series | Parallel | KOutOfN):
         needed = f"{block.k} out" if isinstance(block, KOutOfN) else type(block).__name__.lower()
         return f"{needed} of {len(block.parts)}"

@@ -29,6 +29,7 @@ _COMPLEMENTS = {
     "availability": "unavailability",
     "mean_availability": "mean_unavailability",
     "steady_availability": "steady_unavailability",
+    "production_availability": "production_loss",
 }
 _SOURCES = _COMPLEMENTS | {"downtime_per_year": "steady_unavailability"}
 _SAME_HISTORIES = dict.fromkeys(("failure_frequency", "mean_up_time", "mean_down_time"), "steady_unavailability")
@@ -135,6 +136,8 @@ def _is_better_solved(small: Estimate) -> bool:
 
 def _histories(key: str, measure: Measure) -> str:
     """One name for the measures that share them."""
+    if measure.arguments.get("longer_than") is not None:
+        return key
     return (_SOURCES | _SAME_HISTORIES).get(measure.name, key)
 
 

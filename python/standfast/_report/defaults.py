@@ -1,13 +1,16 @@
 """The measures and times of a report that names none."""
 
 import math
+from typing import Any
 
 from standfast._files.time_units import SECONDS_IN
 from standfast._mistakes import warn_caller
 from standfast._models.base import Model, RepairableModel
 from standfast._models.block_diagram import BlockDiagram, proof_tests, simple_blocks
 from standfast._models.petri_net import PetriNet
+from standfast._models.safety_group import safety_groups
 from standfast._models.units import FixedProbability, Unit
+from standfast._report.safety import is_safety_function
 
 _MTTF_MULTIPLES = (0.01, 0.03, 0.1, 0.3, 1, 3)
 _INTERVAL_MULTIPLES = (0.5, 1, 2, 5, 10)
@@ -18,17 +21,24 @@ _LONG_MTTF = 1e9
 """In any unit of time, a plant is unlikely to be kept for a hundredth of this."""
 
 
-def usual_measures(model: Model, time_unit: str) -> list[str]:
+def usual_measures(model: Model, time_unit: str) -> list[str | dict[str, Any]]:
+    """As a file would list them, with ... for the report's times."""
+    production = ["production_availability", "production_loss"] * bool(getattr(model, "capacities", None))
+    in_long_run = has_long_run(model) and not proof_tests(model)  # tests need not have a common period
+    return [*(name if in_long_run else {"name": name, "t": ...} for name in production), *_of_outages(model, time_unit)]
+
+
+def _of_outages(model: Model, time_unit: str) -> list[str]:
     survival, outages = ["reliability", "unreliability"], ["mean_unavailability", "unavailability"]
     steady = ["steady_availability", "steady_unavailability", *["downtime_per_year"] * bool(time_unit)]
     if not _repairs(model):
         return steady[:2]
-    if not any(_repairs(model)):
+    if not any(_repairs(model)) and not safety_groups(model):
         return ["mttf", "lifetime_std", *survival]
     costs = ["cost_rate"] * _has_costs(model)
-    if proof_tests(model):
+    if proof_tests(model) or safety_groups(model):
         long_run = ["steady_unavailability", "failure_frequency", *costs] * has_long_run(model)
-        return [*long_run, "mean_unavailability", "pfh", "unavailability"]
+        return [*long_run, "mean_unavailability", *["pfh"] * is_safety_function(model), "unavailability"]
     if not has_long_run(model):
         return ["mttf", *outages, *survival]
     stays = ["mean_up_time", "mean_down_time"] * isinstance(model, BlockDiagram | PetriNet)
@@ -51,19 +61,20 @@ def _repairs(model: Model) -> list[bool]:
         not block._native.may_end_down()
         if isinstance(block, PetriNet)
         else isinstance(block, RepairableModel) and getattr(block, "repair", ...) is not None
-        for block in simple_blocks(model).values()
+        for block in simple_blocks(model, in_groups=True).values()
         if not isinstance(block, FixedProbability)
     ]
 
 
 def usual_times(model: Model, mttf: float | None, time_unit: str) -> list[float]:
-    """Multiples of the longest test interval; or else round times from a hundredth of the MTTF to three times it.
+    """Multiples of the longest test interval, then any later overhaul; or else round times from 0.01 to 3 MTTFs.
 
     Missions that are shorter than those come first, and stand alone if the MTTF is unknown.
     """
-    if tests := proof_tests(model):
-        longest = max(interval for interval, _ in tests.values())
-        return [longest * multiple for multiple in _INTERVAL_MULTIPLES]
+    if intervals := [time for block in simple_blocks(model).values() if (time := getattr(block, "test_interval", 0))]:
+        times = [max(intervals) * multiple for multiple in _INTERVAL_MULTIPLES]
+        overhaul = max((group.overhaul_interval or 0 for group in safety_groups(model).values()), default=0)
+        return times + [overhaul] * (overhaul > times[-1])
     missions = _missions(time_unit)
     if mttf is None or not 1e-300 < mttf < 1e300:
         if missions:

@@ -8,6 +8,7 @@ from standfast._brief import brief, shortened
 from standfast._files.model_file import Source
 from standfast._models.base import Model
 from standfast._models.block_diagram import BlockDiagram
+from standfast._models.safety_group import SafetyGroup
 from standfast._models.structures import Buffer, KOutOfN, Network, Part, Standby, Structure, parts_of
 from standfast._models.upkeep import Stock
 from standfast._paths import path_to
@@ -36,6 +37,10 @@ def _lines(model: BlockDiagram, sources: Mapping[str, Source], time_unit: str, i
         yield from _wrapped(f"{shortened(name)} = {_formula(structure)}", indent)
     if len(named) > _MOST_NAMES:
         yield f"{indent}... and {count(len(named) - _MOST_NAMES, 'more structure')}"
+    if model.capacities:
+        each = [f"{shortened(name)} {brief(capacity)}" for name, capacity in model.capacities.items()]
+        capacities = "".join(_listed([[text] for text in each[:_MOST_NAMES]], len(each)))
+        yield from _wrapped(f"The demand is {brief(model.demand)}. Capacities: {capacities}.", indent)
     alike: dict[Model, list[str]] = {}
     for name, block in model.blocks.items():
         if isinstance(block, Model):
@@ -44,7 +49,7 @@ def _lines(model: BlockDiagram, sources: Mapping[str, Source], time_unit: str, i
         yield ""
         yield from _wrapped(f"{listed(names)}: {system_in_words(block, time_unit)}", indent)
         own = _under(path_to("blocks", names[0]), sources)
-        if isinstance(block, BlockDiagram):
+        if isinstance(block, BlockDiagram) and not isinstance(block, SafetyGroup):
             yield from _lines(block, own, time_unit, indent + "  " * (len(indent) < WIDTH / 4))
         else:
             yield from _laws(block, own, time_unit, indent)

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from standfast._files.model_file import Source, as_table
+from standfast._models.outputs import CONVENTION, Periods
 from standfast._report.findings import Confidence, Report
 from standfast._report.text import unit_of
 from standfast._table import Table
@@ -33,10 +34,20 @@ def as_json(report: Report) -> str:
             "fitted": {name: _fitted(source, report) for name, source in report.file.sources.items()},
         }
         entry |= {name: value for name, value in extras.items() if value}
+        if found.sil is not None:
+            entry["sil"] = found.sil.tolist()
         if found.simulated is not None:
             entry["check"] = found.simulated.to_dict() | {"agrees": bool(found.agrees().all())}
+    for key, distribution in report.distributions.items():
+        arguments = {
+            name: value for name, value in distribution.measure.arguments.items() if name not in ("method", "rtol")
+        }
+        extras = {"arguments": arguments, "warnings": distribution.warnings} | _convention(distribution.table)
+        entries[key] = distribution.summary().to_dict() | {name: value for name, value in extras.items() if value}
     when = {} if report.ranking.t is None else {"t": report.ranking.t}
-    entries |= {name: when | table.to_dict() for name, table in report.ranking.tables.items()}
+    entries |= {name: when | table.to_dict() | _doubts(report, name) for name, table in report.ranking.tables.items()}
+    if "importance" in entries:
+        entries["importance"]["ranked_by"] = report.ranking.measure
     entries |= {name: {"measure": table.measure} | table.to_dict() for name, table in report.studies.items()}
     return json.dumps(_finite(entries), indent=2, allow_nan=False, default=as_table) + "\n"
 
@@ -47,10 +58,16 @@ def as_csv(report: Report) -> str:
     for key, found in report.findings.items():
         unit = unit_of(found.measure.name, report.request.time_unit)
         rows += [{"measure": key, **row, "unit": unit} for row in Table(found.columns(), key)]
+    for key, distribution in report.distributions.items():
+        place = {name: value for name, value in distribution.measure.arguments.items() if name in ("t", "duration")}
+        for row in distribution.summary():
+            value = {"value": row.pop("probability")} if "probability" in row else {"study": key}
+            rows.append({"measure": key, **place, **row, **value, **_convention(distribution.table)})
     for name, table in report.ranking.tables.items():
         for row in table:
             blocks = row.pop("block") if "block" in row else " & ".join(row.pop("blocks"))
-            place = {"t": report.ranking.t, "study": name, "block": blocks}
+            place = {"t": report.ranking.t, "study": name, "block": blocks} | _doubts(report, name)
+            place |= {"ranked_by": report.ranking.measure} if name == "importance" else {}
             rows += [{"measure": column, "value": value, **place} for column, value in row.items()]
     for name, table in report.studies.items():
         rows += [{"measure": table.measure, **row, "study": name} for row in table]
@@ -62,6 +79,18 @@ def as_csv(report: Report) -> str:
         {name: _inert(cell) for name, cell in {"system": report.request.title, **row}.items()} for row in rows
     )
     return output.getvalue()
+
+
+def _convention(table: Table) -> dict[str, Any]:
+    return {"convention": CONVENTION} if isinstance(table, Periods) else {}
+
+
+def _doubts(report: Report, name: str) -> dict[str, Any]:
+    """The `method` of a ranking whose digits are not all the plant's."""
+    if name == "cut_sets":
+        return {"method": "as if independent"} if report.ranking.is_coupled else {}
+    uncertainty = getattr(report.ranking.tables[name], "_uncertainty", 0)
+    return {"method": f"criticality within {uncertainty:.2g}"} if uncertainty else {}
 
 
 def _confidence(confidence: Confidence) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 import re
 import warnings
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,11 +12,12 @@ from numpy.typing import NDArray
 from standfast._files.model_file import ModelFile, read_model_file
 from standfast._fitting.fit import Fit, better_fit
 from standfast._mistakes import located, warn_caller
-from standfast._models.base import Model
 from standfast._models.block_diagram import BlockDiagram
 from standfast._report.answers import GAVE_UP, Answers, derived
+from standfast._report.distributions import Distribution, distributions_of
 from standfast._report.ranking import Ranking, ranking_of
 from standfast._report.request import Request, read_request
+from standfast._report.safety import sil_of
 from standfast._results import Estimate, collect_warnings
 from standfast._studies.confidence import bounds_around
 from standfast._studies.measures import Measure
@@ -44,6 +46,8 @@ class Finding:
     simulated: Estimate | None
     confidence: Confidence | None
     warnings: list[str]
+    sil: NDArray[Any] | None
+    """The band of each value of a PFDavg or a PFH."""
 
     def agrees(self) -> NDArray[np.bool_]:
         assert self.simulated is not None
@@ -60,7 +64,7 @@ class Finding:
         if self.confidence is not None:
             for name, part in self.confidence._asdict().items():
                 columns[f"confidence_{name}"] = np.broadcast_to(np.ravel(part), columns["value"].shape)
-        return columns
+        return columns if self.sil is None else columns | {"sil": np.ravel(self.sil)}
 
 
 @dataclass(frozen=True)
@@ -68,6 +72,7 @@ class Report:
     file: ModelFile
     request: Request
     findings: dict[str, Finding]
+    distributions: dict[str, Distribution]
     ranking: Ranking
     studies: dict[str, Table]
     notes: list[str]
@@ -86,15 +91,20 @@ def make_report(path: str, check: bool) -> Report:
             request = read_request(file, path)
             answers = Answers(file.model, request, check)
             findings = _findings(file, request, answers)
-            ranking = _ranking(file.model, request, answers)
+            time = partial(_end_of_mission, request, answers)
+            distributions = distributions_of(file.model, request, time)
+            ranking = Ranking(None, {})
+            if isinstance(file.model, BlockDiagram):
+                measures = {key: found.measure for key, found in findings.items()}
+                ranking = ranking_of(file.model, measures, time, request.rtol)
             studies = {}
             for name, study in request.studies.items():
                 with located(name):
                     studies[name] = study()
-    notes = [str(warning.message) for warning in caught] + _notes(findings)
+    notes = [str(warning.message) for warning in caught] + _notes({**findings, **distributions})
     fits = {source.fit for source in file.sources.values() if source.fit}
     better_fits = {fit: better for fit in fits if (better := better_fit(fit))}
-    return Report(file, request, findings, ranking, studies, list(dict.fromkeys(notes)), better_fits)
+    return Report(file, request, findings, distributions, ranking, studies, list(dict.fromkeys(notes)), better_fits)
 
 
 def _findings(file: ModelFile, request: Request, answers: Answers) -> dict[str, Finding]:
@@ -116,12 +126,12 @@ def _findings(file: ModelFile, request: Request, answers: Answers) -> dict[str, 
                 continue
         remedy = 'method = "monte_carlo" and runs' if "rtol" in measure.arguments else "rtol"
         notes = accuracy_warnings + [_RAN_OUT.format(remedy)] * ran_out
-        findings[key] = Finding(measure, estimate, simulated, None, notes)
+        findings[key] = Finding(measure, estimate, simulated, None, notes, sil_of(file.model, measure.name, estimate))
     omissions = [
         f"{', '.join(keys)}: {reason}" + ". To spend more, list it in measures under [report]." * (GAVE_UP in reason)
         for reason, keys in refusals.items()
     ]
-    if not findings:
+    if omissions and not findings:
         raise ValueError(f"report: {' '.join(omissions)}")
     for omission in omissions:
         warn_caller(f"the report leaves out {omission}")
@@ -145,7 +155,7 @@ def _with_bounds(file: ModelFile, findings: dict[str, Finding], answers: Answers
     return bounded
 
 
-def _notes(findings: dict[str, Finding]) -> list[str]:
+def _notes(findings: dict[str, Finding | Distribution]) -> list[str]:
     """Each warning once, with all the measures that it is about."""
     keys: dict[str, list[str]] = {}
     for key, finding in findings.items():
@@ -154,12 +164,9 @@ def _notes(findings: dict[str, Finding]) -> list[str]:
     return [f"{', '.join(names)}: {warning}" for warning, names in keys.items()]
 
 
-def _ranking(model: Model, request: Request, answers: Answers) -> Ranking:
-    def time() -> float:
-        """The end of the mission. The usual times go on until the system has long failed."""
-        return float(max(request.times)) if request.times else answers.usual_times()[2]
-
-    return ranking_of(model, time) if isinstance(model, BlockDiagram) else Ranking(None, {})
+def _end_of_mission(request: Request, answers: Answers) -> float:
+    """The usual times go on until the system has long failed."""
+    return float(max(request.times)) if request.times else answers.usual_times()[2]
 
 
 def _confidence(file: ModelFile, measure: Measure, estimate: Estimate, notes: list[str]) -> Confidence | None:

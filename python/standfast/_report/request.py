@@ -1,5 +1,6 @@
 """What a model file asks for in its sections [report], [sweep], [sensitivity], [design] and [optimise]."""
 
+import inspect
 import math
 import os
 from collections.abc import Callable, Mapping
@@ -26,6 +27,8 @@ from standfast._table import Table
 MAX_TIMES = 100_000
 MAX_MEASURES = 100
 
+_DISTRIBUTIONS = ("capacity_distribution", "sample_periods")
+_USUAL_PERIODS = 10_000
 _REPORT_KEYS = ("title", "time_unit", "times", "measures", "method", "rtol", "runs", "seed", "confidence")
 _DESIGN_KEYS = ("at_least", "at_most", "unit_cost", "crew_cost", "units", "crews", "runners_up", "group")
 _STUDIES: dict[str, tuple[Callable[..., Table], tuple[str, ...], tuple[str, ...]]] = {
@@ -50,6 +53,9 @@ class Request:
     """Empty unless the file gives them."""
     by_default: bool
     """Whether the file left the choice of measures to the report."""
+    distributions: dict[str, Measure]
+    """The listed measures whose results are tables, by their keys."""
+    rtol: float | None
 
 
 def read_request(file: ModelFile, path: str) -> Request:
@@ -78,7 +84,9 @@ def read_request(file: ModelFile, path: str) -> Request:
     keys = [measure.name if names.count(measure.name) == 1 else measure.label for measure in measures]
     keys = [f"{key} #{index + 1}" if keys.count(key) > 1 else key for index, key in enumerate(keys)]
     by_key, given_times = dict(zip(keys, measures, strict=True)), [] if times is ... else times
-    return Request(title, time_unit, simulation, by_key, studies, given_times, "measures" not in section)
+    tables = {key: by_key.pop(key) for key in keys if by_key[key].name in _DISTRIBUTIONS}
+    by_default = "measures" not in section
+    return Request(title, time_unit, simulation, by_key, studies, given_times, by_default, tables, options.get("rtol"))
 
 
 def _check_options(options: Mapping[str, Any]) -> None:
@@ -107,7 +115,21 @@ def _measure(
     if arguments.get("method") == "monte_carlo":
         arguments["method"] = simulation
     known = measures_of(model)
-    check_keys([name], [*known, *["downtime_per_year", "pfh"] * isinstance(model, RepairableModel)], noun="measure")
+    own = ["downtime_per_year", "pfh"] * isinstance(model, RepairableModel)
+    tables = [table for table in _DISTRIBUTIONS if hasattr(model, table) and times is not None]
+    check_keys([name], [*known, *own, *tables], noun="measure")
+    if arguments.get("t") is ...:
+        arguments["t"] = times
+    if name == "sample_periods":  # it has no method or tolerance to take from the report
+        arguments = {"t": 0, **(entry if isinstance(entry, dict) else {})}
+        arguments = {"runs": _USUAL_PERIODS, "seed": simulation.seed} | arguments
+        arguments.pop("name", None)
+    if name in tables:
+        parameters = inspect.signature(getattr(model, name)).parameters
+        check_keys(arguments, parameters, {"duration"} & parameters.keys(), "argument")
+        return Measure(name, arguments)
+    if name == "downtime_exceedance":
+        arguments.setdefault("t", 0)
     if name == "downtime_per_year":
         check_keys(arguments, ("method", "rtol"), noun="argument")
         return Measure(downtime_per_year, arguments)

@@ -5,20 +5,30 @@ from collections.abc import Collection, Iterator
 
 import numpy as np
 
-from standfast._brief import brief, printable, shortened
+from standfast._brief import brief, printable
 from standfast._fitting.fit import Fit
-from standfast._models.block_diagram import BlockDiagram, proof_tests
-from standfast._report.diagram_words import diagram_in_words, listed
+from standfast._models.block_diagram import BlockDiagram
+from standfast._models.safety_group import SafetyGroup
+from standfast._report.diagram_words import diagram_in_words
 from standfast._report.findings import Finding, Report
-from standfast._report.ranking import Ranking
+from standfast._report.plant_text import distribution_text, mission_text, ranking_text
 from standfast._report.rounding import in_words, within_bounds
-from standfast._report.words import WIDTH, count, parameters_in_words, percent, spelled, system_in_words
+from standfast._report.safety import is_safety_function, sil_in_words
+from standfast._report.words import (
+    WIDTH,
+    count,
+    indented,
+    parameters_in_words,
+    percent,
+    spelled,
+    system_in_words,
+    with_unit,
+)
 from standfast._studies.design import Designs
 from standfast._studies.optimise import Optimum
 from standfast._table import Table, aligned
 
 _MOST_KEYS = 6
-_MOST_RANKED = 20
 _DURATIONS = ("mttf", "lifetime_std", "reliable_life", "expected_idle_time", "mean_up_time", "mean_down_time")
 _RATES = (
     "failure_frequency",
@@ -31,7 +41,7 @@ _RATES = (
 )
 _IEC_NAMES = {"steady_unavailability": "PFDavg", "mean_unavailability": "PFDavg up to t"}
 """What IEC 61508 calls the measures of a safety function."""
-_RESULT_COLUMNS = ("value", "error", "method", "simulated", "simulated_error", "agrees")
+_RESULT_COLUMNS = ("value", "error", "method", "simulated", "simulated_error", "agrees", "sil")
 _CONFIDENCE_COLUMNS = ("confidence_level", "confidence_low", "confidence_high")
 
 
@@ -47,10 +57,6 @@ def unit_of(measure: str, time_unit: str) -> str:
     if time_unit and measure in _RATES:
         return f"per {time_unit[:-1]}"
     return time_unit if measure in _DURATIONS else ""
-
-
-def with_unit(text: str, unit: str) -> str:
-    return f"{text} ({unit})" if unit else text
 
 
 def caveats(report: Report) -> list[str]:
@@ -95,13 +101,14 @@ def _paragraphs(report: Report) -> Iterator[str]:
     title = printable(report.request.title)
     yield f"{title}\n{'=' * min(len(title), WIDTH)}"
     yield textwrap.fill(system_in_words(model, time_unit), WIDTH)
-    if isinstance(model, BlockDiagram):
+    if isinstance(model, BlockDiagram) and not isinstance(model, SafetyGroup):
         yield diagram_in_words(model, report.file.sources, time_unit)
     elif parameters := parameters_in_words(model, report.file.sources, time_unit):
-        yield _indented(aligned(parameters))
+        yield indented(aligned(parameters))
+    yield from mission_text(report)
 
     numbers = {key: found for key, found in report.findings.items() if np.ndim(found.estimate.value) == 0}
-    iec_names = _IEC_NAMES if proof_tests(model) else {}
+    iec_names = _IEC_NAMES if is_safety_function(model) else {}
     if numbers:
         lines = [["measure", *_headings(numbers.values())]]
         for key, found in numbers.items():
@@ -112,7 +119,9 @@ def _paragraphs(report: Report) -> Iterator[str]:
     for key, found in report.findings.items():
         if key not in numbers:
             yield _curve(found, time_unit, iec_names.get(found.measure.name, ""))
-    yield from _ranking(report.ranking, time_unit)
+    for distribution in report.distributions.values():
+        yield distribution_text(distribution, getattr(model, "demand", 1), time_unit)
+    yield from ranking_text(report.ranking, time_unit)
     for name, table in report.studies.items():
         yield from _study(name, table)
     if any(found.simulated is not None for found in report.findings.values()):
@@ -154,26 +163,17 @@ def _curve(found: Finding, time_unit: str, iec_name: str) -> str:
     }
     header = [name if name in ("state", "level") else with_unit(name, time_unit) for name in axes]
     rows = [[*(brief(axis[row]) for axis in axes.values()), *cells] for row, cells in enumerate(_cells(found, [found]))]
+    header += _headings([found])
+    if found.sil is not None:
+        header.append("band")
+        rows = [[*row, sil_in_words(level)] for row, level in zip(rows, found.sil.flat, strict=True)]
     heading = with_unit(found.measure.label, iec_name or unit_of(found.measure.name, time_unit))
-    return f"{heading}\n{_indented(aligned([header + _headings([found]), *rows]))}"
-
-
-def _ranking(ranking: Ranking, time_unit: str) -> Iterator[str]:
-    when = "in the long run" if ranking.t is None else f"at t = {brief(ranking.t)} {time_unit}".rstrip()
-    if blocks := ranking.tables.get("importance"):
-        names = list(map(shortened, blocks["block"][:_MOST_RANKED]))
-        numbers = [[f"{value:.4g}" for value in blocks[column][:_MOST_RANKED]] for column in blocks.columns[1:]]
-        rest = f"\n... and {count(len(blocks) - len(names), 'more block')}" * (len(blocks) > len(names))
-        table = aligned([blocks.columns, *zip(names, *numbers, strict=True)]) + rest
-        yield f"Blocks by criticality, their share of the unavailability {when}\n{_indented(table)}"
-    if cut_sets := ranking.tables.get("cut_sets"):
-        rows = [(f"{row['probability']:.4g}", listed(row["blocks"])) for row in cut_sets]
-        yield f"The likeliest minimal cut sets {when}\n{_indented(aligned([('probability', 'blocks'), *rows]))}"
+    return f"{heading}\n{indented(aligned([header, *rows]))}"
 
 
 def _study(name: str, table: Table) -> Iterator[str]:
     if isinstance(table, Optimum):
-        yield f"{textwrap.fill(table._summary(), WIDTH)}\n{_indented(table._text(1).rpartition(chr(10))[0])}"
+        yield f"{textwrap.fill(table._summary(), WIDTH)}\n{indented(table._text(1).rpartition(chr(10))[0])}"
         yield from [textwrap.fill(table.note, WIDTH)] * bool(table.note)
         return
     heading = {"sweep": "Sweep", "sensitivity": "Sensitivity: the change in % when a parameter rises by 1%"}.get(name)
@@ -182,10 +182,6 @@ def _study(name: str, table: Table) -> Iterator[str]:
         best += f" and {count(int(table['crews'][0]), 'crew')}" * table._repaired
         best += f" in {table._group}" * bool(table._group)
         heading = f"The cheapest design with {table.measure} {table._target} has {best}"
-    yield f"{heading}\n{_indented(table._text(len(table)))}"
+    yield f"{heading}\n{indented(table._text(len(table)))}"
     if isinstance(table, Designs) and len(table.rejected):
-        yield f"Also tried\n{_indented(table.rejected._text(len(table.rejected)))}"
-
-
-def _indented(text: str) -> str:
-    return textwrap.indent(text, "  ")
+        yield f"Also tried\n{indented(table.rejected._text(len(table.rejected)))}"

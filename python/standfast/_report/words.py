@@ -1,5 +1,6 @@
 """A system and its laws in plain words."""
 
+import textwrap
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -12,6 +13,7 @@ from standfast._laws import Empirical, FirstOf, Law, LogNormal
 from standfast._models.base import Model
 from standfast._models.block_diagram import BlockDiagram, simple_blocks
 from standfast._models.petri_net import PetriNet
+from standfast._models.safety_group import SafetyGroup
 from standfast._models.units import Unit
 from standfast._models.upkeep import Preventive, Stock
 from standfast._paths import path_to
@@ -25,6 +27,8 @@ _MOST_LAWS = 12
 def system_in_words(model: Model, time_unit: str) -> str:
     if isinstance(model, Unit):
         return _unit(model, time_unit)
+    if isinstance(model, SafetyGroup):
+        return _safety_group(model, time_unit)
     return _SENTENCES[type(model).__name__](model)
 
 
@@ -65,6 +69,18 @@ def _transitions(net: PetriNet, sources: Mapping[str, Source], time_unit: str) -
 
 def count(number: int, noun: str) -> str:
     return f"{number} {noun}{'s' * (number != 1)}"
+
+
+def span(time: float, time_unit: str) -> str:
+    return f"{brief(time)} {time_unit}".rstrip()
+
+
+def with_unit(text: str, unit: str) -> str:
+    return f"{text} ({unit})" if unit else text
+
+
+def indented(text: str) -> str:
+    return textwrap.indent(text, "  ")
 
 
 def _law(law: Frozen, time_unit: str) -> str:
@@ -130,11 +146,8 @@ def _pool(model: Any) -> str:
 
 
 def _unit(model: Unit, time_unit: str) -> str:
-    def span(time: float) -> str:
-        return f"{brief(time)} {time_unit}".rstrip()
-
     def dates(interval: float, first: float | None) -> str:
-        return f"every {span(interval)}" + ("" if first is None else f", first at {brief(first)}")
+        return f"every {span(interval, time_unit)}" + ("" if first is None else f", first at {brief(first)}")
 
     if model.test_interval is None:
         sentences = [
@@ -144,7 +157,7 @@ def _unit(model: Unit, time_unit: str) -> str:
         sentences = [
             f"One unit, whose failures stay hidden until a proof test, {dates(model.test_interval, model.first_test)}"
         ]
-    sentences += [f"It has run for {span(model.age)} at the start"] * bool(model.age)
+    sentences += [f"It has run for {span(model.age, time_unit)} at the start"] * bool(model.age)
     sentences += [f"It starts with probability {brief(model.start_success)} when called"] * (model.start_success < 1)
     sentences += [f"While it waits, it ages at {percent(model.dormancy)} of its running speed"] * bool(model.dormancy)
     sentences += [f"Each repair needs a part from the stock '{shortened(model.spares or '')}'"] * (
@@ -153,11 +166,37 @@ def _unit(model: Unit, time_unit: str) -> str:
     sentences += [f"Its crew is one of the '{shortened(model.crew or '')}'"] * (model.crew is not None)
     sentences += [f"A failure costs {brief(model.repair_cost)}"] * bool(model.repair_cost)
     if work := model.preventive:
-        when = dates(work.interval, work.first) if work.interval else f"at the age of {span(work.at_age or 0)}"
+        when = (
+            dates(work.interval, work.first) if work.interval else f"at the age of {span(work.at_age or 0, time_unit)}"
+        )
         terms = ", once it can be spared" * work.defer + ", in no time" * (work.duration is None)
         sentences.append(
             f"Planned work renews it {when}{terms}" + f", at a cost of {brief(work.cost)}" * bool(work.cost)
         )
+    return ". ".join(sentences) + "."
+
+
+def _safety_group(model: SafetyGroup, time_unit: str) -> str:
+    sentences = [
+        f"A {model.required}oo{model.channels} group, proof-tested every {span(model.test_interval, time_unit)}"
+    ]
+    if model.test_coverage < 1:
+        overhaul = model.overhaul_interval
+        rest = (
+            "the rest is never found" if overhaul is None else f"overhauls every {span(overhaul, time_unit)} the rest"
+        )
+        sentences.append(f"The tests find {percent(model.test_coverage)} of the undetected failures, and {rest}")
+    if model.partial_interval and model.partial_coverage:
+        every = span(model.partial_interval, time_unit)
+        sentences.append(
+            f"Partial tests every {every} find {percent(model.partial_coverage)} of the undetected failures"
+        )
+    shares = {
+        "undetected": model.undetected_rate and model.beta,
+        "detected": model.detected_rate and model.beta_detected,
+    }
+    if common := [f"{percent(share)} of the {kind}" for kind, share in shares.items() if share]:
+        sentences.append(f"Common causes are {' and '.join(common)} failures")
     return ". ".join(sentences) + "."
 
 

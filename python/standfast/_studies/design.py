@@ -6,7 +6,7 @@ import inspect
 import itertools
 import math
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from standfast._mistakes import located
 from standfast._models.base import Model
 from standfast._models.block_diagram import BlockDiagram, simple_blocks
 from standfast._models.redundant_system import RedundantSystem
+from standfast._models.safety_group import SafetyGroup, safety_groups
 from standfast._models.upkeep import Stock
 from standfast._paths import path_to
 from standfast._progress import Progress
@@ -29,6 +30,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MAX_CHOICES = 1000
+
+_Sized: TypeAlias = RedundantSystem | Stock | SafetyGroup
 
 _DEFAULT_SPARES = 8
 _ROUGH_RTOL = 0.05
@@ -63,7 +66,7 @@ class _Trial(NamedTuple):
 class Designs(Table):
     """The designs that meet the target, the cheapest first: `units`, `crews`, `cost`, `value`, `error` and `method`.
 
-    For a stock, `units` are the parts that it holds.
+    For a stock, `units` are the parts that it holds, and for a `SafetyGroup` its channels.
 
     Attributes
     ----------
@@ -83,7 +86,7 @@ class Designs(Table):
         self.rejected = Table(_columns(others) | {"verdict": [trial.verdict for trial in others]}, measure)
         self._target, self._group = target, group
         sized = _group_of(model, group)[1]
-        self._noun = "part" if isinstance(sized, Stock) else "unit"
+        self._noun = "part" if isinstance(sized, Stock) else "channel" if isinstance(sized, SafetyGroup) else "unit"
         if not _has_crews(sized):
             self._unprinted = self.rejected._unprinted = ("crews",)
 
@@ -143,7 +146,7 @@ def cheapest_design(
     group : str, optional
         In a diagram, the path of the `RedundantSystem` to size, as ``"blocks.pumps"``; or that of a `Stock`, as
         ``"stocks.rotor"``, whose parts are then the `units`. Needed only if it has several, or both kinds and the stock
-        is meant.
+        is meant. It may also be a `SafetyGroup`, whose channels are then the `units`.
 
     Examples
     --------
@@ -187,26 +190,26 @@ def _stocks(model: Model, path: str = "") -> list[str]:
     return own + [found for place, block in inner if isinstance(block, Model) for found in _stocks(block, place)]
 
 
-def _has_crews(sized: RedundantSystem | Stock) -> bool:
+def _has_crews(sized: _Sized) -> bool:
     return isinstance(sized, RedundantSystem) and sized.repair is not None
 
 
-def _group_of(model: Model, path: str | None) -> tuple[str, RedundantSystem | Stock]:
+def _group_of(model: Model, path: str | None) -> tuple[str, _Sized]:
     """What is to be sized, after its path, which is empty for the model itself."""
     groups = [place for place, block in simple_blocks(model).items() if isinstance(block, RedundantSystem)]
-    if not (groups := groups or _stocks(model)):
+    if not (groups := groups or _stocks(model) or list(safety_groups(model))):
         given = "a diagram without one" if isinstance(model, BlockDiagram) else type(model).__name__
         raise TypeError(
             f"units and crews can be chosen only for a RedundantSystem, got {given}"
-            + "; nor has it a stock" * isinstance(model, BlockDiagram)
+            + "; nor has it a stock or a SafetyGroup" * isinstance(model, BlockDiagram)
         )
     example = f"group = {groups[0]!r}" if groups[0] else "no group"
     if path is None and len(groups) > 1:
         raise ValueError(f"the diagram has {len(groups)} groups or stocks; say which one to size, as {example}")
     path = groups[0] if path is None else path
-    with located(f"group must be the path of a RedundantSystem or a Stock in a diagram (try {example})"):
+    with located(f"group must be the path of a RedundantSystem, a Stock or a SafetyGroup in a diagram (try {example})"):
         found = {path: model} if path == "" else values_at(model, path)
-        plants = [(place, block) for place, block in found.items() if isinstance(block, RedundantSystem | Stock)]
+        plants = [(place, block) for place, block in found.items() if isinstance(block, _Sized)]
         if not plants:
             raise ValueError(f"it leads to {next(iter(found.values()))!r:.80}")
         if len(plants) > 1:
@@ -215,8 +218,9 @@ def _group_of(model: Model, path: str | None) -> tuple[str, RedundantSystem | St
 
 
 def _sized(model: Model, group: str, units: int, crews: int) -> Model:
-    if group and isinstance(values_at(model, group)[group], Stock):
-        return replaced(model, {path_to(group, "held"): units})
+    sized = values_at(model, group)[group] if group else model
+    if not isinstance(sized, RedundantSystem):
+        return replaced(model, {path_to(group, "held" if isinstance(sized, Stock) else "channels"): units})
     return replaced(model, {path_to(group, "units"): units, path_to(group, "crews"): crews})
 
 
@@ -245,20 +249,23 @@ def _counts(name: str, values: Iterable[int], least: int) -> set[int]:
 
 
 def _candidates(
-    model: RedundantSystem | Stock,
+    model: _Sized,
     units: Iterable[int] | None,
     crews: Iterable[int] | None,
     unit_cost: float,
     crew_cost: float,
 ) -> list[tuple[float, int, int]]:
     """Cost, units and crews, the cheapest first."""
-    if isinstance(model, Stock):
+    if not isinstance(model, RedundantSystem):
         if crews is not None or crew_cost:
             raise ValueError(
                 "crews are chosen only with the units of a RedundantSystem; sweep or optimise the diagram's"
             )
-        held = range(max(_DEFAULT_SPARES, model.held) + 1) if units is None else _counts("units", units, 0)
-        return [(count * unit_cost, count, 0) for count in sorted(held)]
+        least, own = (0, model.held) if isinstance(model, Stock) else (model.required, model.channels)
+        counts = (
+            range(least, max(least + _DEFAULT_SPARES, own) + 1) if units is None else _counts("units", units, least)
+        )
+        return [(count * unit_cost, count, 0) for count in sorted(counts)]
     fewest = model._parameters["active"] or model.required
     most = max(fewest + _DEFAULT_SPARES, model.units)
     unit_counts = set(range(fewest, most + 1)) if units is None else _counts("units", units, 1)
@@ -291,7 +298,7 @@ def _decisive(measure: Measure, design: Model, target: _Target) -> Estimate:
     return min(estimate, measure.having(rtol=_CHOSEN_RTOL).single(design)[0], key=lambda found: found.error)
 
 
-def _described(trial: _Trial, plant: RedundantSystem | Stock) -> str:
+def _described(trial: _Trial, plant: _Sized) -> str:
     crews = f", crews = {trial.crews}" * _has_crews(plant)
     return f"units = {trial.units}{crews} at a cost of {brief(trial.cost)}, with {trial.estimate!r}"
 

@@ -15,7 +15,8 @@ from standfast._results import Curve, Estimate, collect_warnings
 MeasureLike: TypeAlias = str | Callable[..., Estimate]
 
 _LONG_RUN = ("steady_", "failure_frequency", "mean_up_time", "mean_down_time", "downtime_per_year")
-_TIME_LIKE = ("t", "t1", "t2", "duration", "lag", "level")
+_LONG_RUN_WITHOUT_T = ("cost_rate", "production_availability", "production_loss")
+_TIME_LIKE = ("t", "t1", "t2", "duration", "lag", "limit", "level")
 
 
 def measures_of(model: Model) -> dict[str, Mapping[str, inspect.Parameter]]:
@@ -50,7 +51,7 @@ class Measure(NamedTuple):
     @property
     def is_long_run(self) -> bool:
         """As far as its name tells."""
-        return self.name.startswith(_LONG_RUN) or (self.name == "cost_rate" and self.arguments.get("t") is None)
+        return self.name.startswith(_LONG_RUN) or (self.name in _LONG_RUN_WITHOUT_T and self.arguments.get("t") is None)
 
     def having(self, **arguments: Any) -> "Measure":
         return Measure(self.what, {**self.arguments, **arguments})

@@ -1,7 +1,7 @@
 """Parameters at any depth of a model, by paths such as "life.scale", "lives[2].shape" and "blocks.pump.life".
 
 A * for the name of a block stands for every block that has the rest of the path, also in inner diagrams. It does
-the same for transitions, stocks and trades.
+the same for transitions, stocks, trades and capacities.
 """
 
 from collections.abc import Iterator, Mapping
@@ -109,7 +109,7 @@ def _in_every_block(
         block = changes.get(here, blocks[name])
         if isinstance(block, BlockDiagram) and not isinstance(block, SafetyGroup):
             yield from _in_every_block(block.blocks, steps, changes, (*here, "blocks"))
-        elif isinstance(block, Model | Transition | Stock | int) and not steps:
+        elif isinstance(block, Model | Transition | Stock | int | float) and not steps:
             yield here, blocks
         elif isinstance(block, Model | Transition | Stock) and _has(block, steps[0]):
             with suppress(ValueError):

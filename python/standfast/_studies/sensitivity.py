@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -15,8 +16,9 @@ from standfast._mistakes import located
 from standfast._models.base import Model
 from standfast._models.block_diagram import BlockDiagram, planned_work, proof_tests
 from standfast._models.petri_net import PetriNet
+from standfast._models.safety_group import SafetyGroup, safety_groups
 from standfast._models.units import Unit
-from standfast._paths import keyword_of, steps_of
+from standfast._paths import keyword_of, path_to, steps_of
 from standfast._progress import Progress
 from standfast._results import Estimate
 from standfast._studies.differences import CENTRAL, ONE_SIDED, Elasticity, Stencil, difference, refined
@@ -34,7 +36,9 @@ MAX_DEFAULT_PARAMETERS = 1000
 """Of a diagram or a net, where each takes four solutions of the whole."""
 
 _SUM_TO_ONE = ("weights", "initial")
-_SCHEDULE = ("test_interval", "first_test")
+_PROOF_TESTS = ("test_interval", "first_test")
+_OTHER_TESTS = ("partial_interval", "overhaul_interval")
+_SCHEDULE = _PROOF_TESTS + _OTHER_TESTS
 _ALL_TESTS = "blocks.*.test_interval"
 """Stands for the times of all a diagram's proof tests. Stretched together, they keep their common period."""
 
@@ -71,7 +75,8 @@ def sensitivity(
     parameters : list of str, optional
         Paths such as ``"life.scale"``. By default, every real parameter that is not 0. A list such as `samples` or
         `rates` rises as a whole, and a `LogNormal` given by `mu` is varied by its `median`. The proof tests of
-        several units are stretched together, as ``"blocks.*.test_interval"``.
+        several units are stretched together, as ``"blocks.*.test_interval"``; for a long-run measure, so are the
+        partial tests and overhauls of a `SafetyGroup`.
 
     Notes
     -----
@@ -101,12 +106,12 @@ def sensitivity(
 
     def one_sided(path: str, step: float) -> Elasticity | None:
         try:
-            points = _points(model, path, ONE_SIDED, step)
+            points = _points(model, _moved(model, path, question), ONE_SIDED, step)
         except ValueError:
             return None
         return difference([base, *ask(points)], ONE_SIDED, step, keyword_of(path) in _SCHEDULE)
 
-    plans = [_plan(model, path, _step(model, path, question, base)) for path in paths]
+    plans = [_plan(model, path, question, _step(model, path, question, base)) for path in paths]
     rows = []
     with Progress("sensitivity", "points", progress) as bar:
         estimates = iter(ask([point for _, _, points in plans for point in points]))
@@ -123,13 +128,15 @@ def sensitivity(
 
 def _paths(model: Model, parameters: Iterable[str] | None, measure: Measure) -> list[str]:
     several_tested = len(proof_tests(model)) > 1
+    all_tests = "test_interval" if isinstance(model, SafetyGroup) else _ALL_TESTS
     if parameters is None:
         paths = [path for path, value in leaves(model) if _is_real(path, value) and np.any(value)]
         calendars = sum(work.interval is not None for work in planned_work(model).values())
         if calendars and calendars + len(proof_tests(model)) > 1 and measure.is_long_run:  # they must keep in step
             paths = [path for path in paths if keyword_of(path) not in (*_SCHEDULE, "interval", "first")]
         elif several_tested:
-            paths = [*(path for path in paths if keyword_of(path) not in _SCHEDULE), _ALL_TESTS]
+            together = _SCHEDULE if measure.is_long_run else _PROOF_TESTS
+            paths = [*(path for path in paths if keyword_of(path) not in together), all_tests]
         if isinstance(model, BlockDiagram | PetriNet) and len(paths) > MAX_DEFAULT_PARAMETERS:
             is_net = isinstance(model, PetriNet)
             raise ValueError(
@@ -145,25 +152,30 @@ def _paths(model: Model, parameters: Iterable[str] | None, measure: Measure) -> 
         raise ValueError("there is no real parameter to vary")
     for path in paths:
         with located(path):
-            if not all(_is_real(*moved) for moved in _moved(model, path).items()):
+            if not all(_is_real(*moved) for moved in _moved(model, path, measure).items()):
                 raise ValueError("an elasticity needs a real number that can change alone; sweep this one instead")
-            if several_tested and measure.is_long_run and path != _ALL_TESTS and keyword_of(path) == "test_interval":
+            is_interval = keyword_of(path) in ("test_interval", *_OTHER_TESTS)
+            if several_tested and measure.is_long_run and path != all_tests and is_interval:
                 raise ValueError(
                     "a small change of one interval puts its tests out of step with the others, so the long run has "
-                    f"no elasticity to it; vary all of them as {_ALL_TESTS!r}, sweep this one, or ask for "
+                    f"no elasticity to it; vary all of them as {all_tests!r}, sweep this one, or ask for "
                     "mean_unavailability at a time t"
                 )
     return paths
 
 
-def _moved(model: Model, path: str) -> dict[str, Any]:
+def _moved(model: Model, path: str, measure: Measure) -> dict[str, Any]:
     """The parameters that a path stands for, with their values."""
     if path == _ALL_TESTS and isinstance(model, Unit) and model.test_interval is not None:
-        return dict(zip(_SCHEDULE, proof_tests(model)[""], strict=True))
+        return dict(zip(_PROOF_TESTS, proof_tests(model)[""], strict=True))
     values = values_at(model, path)
     if has_star(steps_of(path)) and keyword_of(path) == "test_interval":  # as in a sweep, the first tests go along
-        firsts = values_at(model, path.removesuffix("test_interval") + "first_test")
-        values |= {name: time for name, time in firsts.items() if time is not None}
+        with suppress(ValueError):  # a SafetyGroup has none
+            firsts = values_at(model, path.removesuffix("test_interval") + "first_test")
+            values |= {name: time for name, time in firsts.items() if time is not None}
+    for place, group in safety_groups(model).items() if measure.is_long_run else ():
+        if path_to(place, "test_interval") in values:  # its other tests must stay in step
+            values |= {path_to(place, name): time for name in _OTHER_TESTS if (time := getattr(group, name))}
     return values
 
 
@@ -183,24 +195,23 @@ def _step(model: Model, path: str, measure: Measure, base: Estimate) -> float:
     t = measure.arguments.get("t")
     if t is None:  # a function may have a time of its own
         return step if is_simulated or isinstance(measure.what, str) else min(step, max(math.sqrt(error), 1e-6))
-    shortest = min(interval for interval, _ in proof_tests(model).values())
+    shortest = min((interval for interval, _ in proof_tests(model).values()), default=math.inf)
     return step / max(1, 6 * step * float(np.max(t)) / shortest)
 
 
-def _plan(model: Model, path: str, step: float) -> tuple[Stencil, float, list[dict[str, Any]]]:
+def _plan(model: Model, path: str, measure: Measure, step: float) -> tuple[Stencil, float, list[dict[str, Any]]]:
     """The first stencil, at this step or a shorter one, that keeps the model valid; with its step and its points."""
     for size in (step, step / 10, step / 100):
         for stencil, signed in ((CENTRAL, size), (ONE_SIDED, -size), (ONE_SIDED, size)):
             try:
-                return stencil, signed, _points(model, path, stencil, signed)
+                return stencil, signed, _points(model, _moved(model, path, measure), stencil, signed)
             except ValueError as error:
                 refusal = error
     raise ValueError(f"{path} cannot change alone: {refusal}")
 
 
-def _points(model: Model, path: str, stencil: Stencil, step: float) -> list[dict[str, Any]]:
+def _points(model: Model, values: dict[str, Any], stencil: Stencil, step: float) -> list[dict[str, Any]]:
     """Raises a ValueError if the model is not valid at one of them."""
-    values = _moved(model, path)
     points = [
         {name: (np.asarray(value) * math.exp(step * offset)).tolist() for name, value in values.items()}
         for offset in stencil.offsets
