@@ -104,6 +104,15 @@ def test_a_limit_far_in_the_tail_of_the_repair_is_reached():
         assert abs(found.value - truth) <= 2 * found.error < truth
 
 
+@pytest.mark.parametrize("seed", [2, 12])
+def test_a_long_outage_may_need_two_long_repairs(seed):
+    unit = Unit(life=Exponential(rate=0.01), repair=Exponential(rate=1))
+    found = BlockDiagram(Parallel("a", "b"), {"a": unit, "b": unit}).failure_frequency(
+        6, method=MonteCarlo(20_000, seed)
+    )
+    assert abs(found.value - 2 * (0.01 / 1.01) ** 2 * math.exp(-12)) <= 1.5 * found.error
+
+
 def test_the_long_outages_of_a_net_with_a_timer_are_simulated_by_branching():
     """It is down once both units have been for 0.01, and the rest of that outage is one repair."""
     moves = {

@@ -35,12 +35,21 @@ Branching::Branching(const Subject& subject, const Levels& levels, Settings sett
       windows_(windows),
       counter_(batch, subject.rare->cost) {}
 
+int Branching::cell_by_length(const Path& path, const LongOutage& outage) {
+    constexpr double half = Windows::octaves / 2.0;
+    constexpr double rounding = 1e-9;
+    const auto timer = std::ranges::find(path.drawn, outage.buffer, &Path::Clock::kind);
+    const double so_far = timer != path.drawn.end() ? outage.needed - timer->time : path.downtime;
+    const double share = (so_far + Forcing::next_drawn(path)) / outage.needed + rounding;
+    return static_cast<int>(share < 1 ? half * share : half + std::min(std::log(share) / outage.log_ratio, half - 1));
+}
+
 int Branching::octave(const Path& path) const {
     if (has_drawn_clocks_ && path.drawn.empty() && settings_.horizon == infinity) return octave_of_scale;
+    if (settings_.long_outage) return cell_by_length(path, *settings_.long_outage);
     // The first of several repairs ends so many times sooner.
     const double repair = Forcing::next_drawn(path) * static_cast<double>(std::max<std::size_t>(path.drawn.size(), 1));
-    const double left = settings_.by_outage_length ? path.downtime + Forcing::next_drawn(path)
-                                                   : std::min(repair, settings_.horizon - path.now);
+    const double left = std::min(repair, settings_.horizon - path.now);
     if (settings_.cell_width > 0)
         return static_cast<int>(std::clamp(left / settings_.cell_width, 0.0, Windows::octaves - 1.0));
     const int octaves = std::ilogb(std::clamp(left / settings_.repair_scale, 0.125, 1e300));

@@ -81,15 +81,23 @@ class Scores {
 
 class Branching {
   public:
+    /// Where only an outage or a downtime of some length counts, the cells go by the length that it would reach by the
+    /// next drawn clock. Half of them are of equal widths up to what is needed, and the others grow by a ratio.
+    struct LongOutage {
+        double needed;
+        double log_ratio;
+        std::size_t buffer = no_kind;  ///< the kind of clock that times it, if any
+    };
+
     struct Settings {
         bool until_failure;
         double horizon;
         double repair_scale;
-        double tilt_depth;               ///< as for `Forcing`
-        int octaves_per_cell;            ///< above 1 only for a very wide repair law
-        double cell_width;               ///< in place of octaves, if it is not 0
-        bool counts_fresh;               ///< whether the units that started within a tree tell its cells apart
-        bool by_outage_length = false;   ///< whether the cells go by how long an outage would last, or the downtime be
+        double tilt_depth;     ///< as for `Forcing`
+        int octaves_per_cell;  ///< above 1 only for a very wide repair law
+        double cell_width;     ///< in place of octaves, if it is not 0
+        bool counts_fresh;     ///< whether the units that started within a tree tell its cells apart
+        std::optional<LongOutage> long_outage = {};
         double counted_from = infinity;  ///< the start of a period whose downtime is asked about
         double downtime_limit = infinity;
 
@@ -116,6 +124,7 @@ class Branching {
     [[nodiscard]] bool ends(const Path& path) const {
         return (settings_.until_failure && path.mode->down) || path.downtime > settings_.downtime_limit;
     }
+    [[nodiscard]] static int cell_by_length(const Path& path, const LongOutage& outage);
     [[nodiscard]] int octave(const Path& path) const;
     [[nodiscard]] std::size_t cell(const Path& path) const;
 

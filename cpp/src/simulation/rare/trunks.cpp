@@ -110,22 +110,23 @@ Trunks::Trunks(const Subject& subject, const Query& query, Approach approach)
     reach_long_outages(repairs);
 }
 
-/// A limit on the downtime, or a buffer, may lie far in the tail of a repair. That tail is then drawn, and split evenly
-/// up to there, so that the repairs which last long enough have a cell to themselves.
+/// A limit on the downtime, or a buffer, may be passed only if repairs last far into their tails, or have only just
+/// begun. Those tails are then drawn, and the branches that would last long enough get cells of their own.
 void Trunks::reach_long_outages(std::span<const std::size_t> repairs) {
-    double needed = measure_ == downtime_exceedance ? grid_->last() : 0;
-    for (const ClockKind& kind : subject_.process.kinds) {
-        if (kind.role == ClockRole::buffer) needed = std::max(needed, (*kind.law)->mean());
+    constexpr double brief = 0.125;    // of the repairs' scale: most outages last longer than that
+    constexpr double least_reach = 4;  // of the cells, in what is needed
+    Branching::LongOutage outage{measure_ == downtime_exceedance ? grid_->last() : 0, 0};
+    for (std::size_t kind = 0; kind < setup_.kinds.size(); ++kind) {
+        const ClockKind& own = subject_.process.kinds[kind];
+        if (own.role == ClockRole::buffer && (*own.law)->mean() > outage.needed) outage = {(*own.law)->mean(), 0, kind};
     }
-    double depth = 0;
+    if (outage.needed < brief * repair_scale_) return;
     for (const std::size_t repair : repairs) {
-        const double tail = setup_.listed.law(repair)->sf(needed * setup_.paths.kinds[repair].slowest);
-        if (tail > 0) depth = std::max(depth, -std::log(tail));
+        const double tail = setup_.listed.law(repair)->sf(outage.needed * setup_.paths.kinds[repair].slowest);
+        if (tail > 0) tilt_depth_ = std::max(tilt_depth_, std::min(bounded_tilt_depth - std::log(tail), deepest_tilt));
     }
-    if (depth < most_decades_per_cell * std::numbers::ln10) return;
-    by_outage_length_ = true;
-    cell_width_ = needed / (Windows::octaves - 1.5);
-    tilt_depth_ = std::max(tilt_depth_, std::min(depth + bounded_tilt_depth, deepest_tilt));
+    outage.log_ratio = std::log(std::max(longest_repair_ / outage.needed, least_reach)) / (Windows::octaves / 2.0);
+    long_outage_ = outage;
 }
 
 /// Finds the longest repairs that matter, so that they are drawn and have cells of their own. Each decade of the tail
@@ -157,6 +158,7 @@ void Trunks::reach_long_repairs(std::size_t repair, std::size_t life) {
         if (weight > largest + std::log(negligible_decade)) last = decade;
     }
     const double longest = last > 0 ? std::max(repair_scale_, length_at(last)) : repair_scale_;
+    longest_repair_ = std::max(longest_repair_, longest);
     tilt_depth_ = std::max({tilt_depth_, last * std::numbers::ln10, least_tilt_depth});
     octaves_per_cell_ =
         std::max(octaves_per_cell_, 1 + std::ilogb(std::min(longest / repair_scale_, 1e300)) / Windows::octaves);
@@ -181,7 +183,7 @@ Branching::Settings Trunks::settings() const {
     return {until_failure_,       horizon_,
             repair_scale_,        tilt_depth_,
             octaves_per_cell_,    cell_width_,
-            fresh_units_matter(), by_outage_length_,
+            fresh_units_matter(), long_outage_,
             counted_from_,        measure_ == downtime_exceedance ? grid_->last() : infinity};
 }
 

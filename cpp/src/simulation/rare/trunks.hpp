@@ -65,7 +65,8 @@ class Trunks {
     double tilt_depth_ = 0;
     int octaves_per_cell_ = 1;
     double cell_width_ = 0;
-    bool by_outage_length_ = false;
+    double longest_repair_ = 0;  ///< that matters
+    std::optional<Branching::LongOutage> long_outage_;
 };
 
 class RareExperiment : public Experiment, protected Trunks {
