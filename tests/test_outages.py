@@ -122,8 +122,8 @@ def test_the_long_outages_of_a_net_with_a_timer_are_simulated_by_branching():
         "fill": sf.Transition(takes="empty", gives="full", when="running >= 1"),
     }
     net = sf.PetriNet({"running": 2, "failed": 0, "full": 1, "empty": 0}, moves, up="full")
-    found = net.failure_frequency(0.45, method=MonteCarlo(runs=60_000))
-    assert abs(found.value - net.failure_frequency(rtol=1e-3).value * math.exp(-0.45 / 0.07)) <= 2 * found.error
+    found = net.failure_frequency(0.35, method=MonteCarlo(runs=60_000))
+    assert abs(found.value - net.failure_frequency(rtol=1e-3).value * math.exp(-0.35 / 0.07)) <= 2 * found.error
 
 
 def test_an_outage_is_longer_only_if_it_is():
