@@ -34,7 +34,9 @@ def test_every_stored_file_is_reported_in_every_form(path, tmp_path, capsys):
     text, entries = capsys.readouterr().out, json.loads((tmp_path / "out.json").read_text())
     rows = list(csv.DictReader(io.StringIO((tmp_path / "out.csv").read_text())))
     for key, entry in entries.items():
-        column = {"importance": "criticality", "cut_sets": "probability"}.get(key)
+        column = {"importance": "criticality", "capacity_distribution": "probability", "cut_sets": "probability"}.get(
+            key
+        )
         assert entry.keys() >= ({column} if column else {"value", "error", "method"})
         assert (column or key.partition("(")[0]) in text.lower()
         assert any(key in (row["measure"], row.get("study")) for row in rows)

@@ -1,26 +1,46 @@
 """What the picture of a diagram shows, and how much of it is opened."""
 
 from collections import Counter
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, Protocol, runtime_checkable
 
 from standfast._brief import brief
 from standfast._drawing.network import network
 from standfast._drawing.shapes import Shape, box, branches, framed, series
 from standfast._models.base import Model
-from standfast._models.block_diagram import BlockDiagram
 from standfast._models.redundant_system import RedundantSystem
-from standfast._models.safety_group import SafetyGroup
 from standfast._models.structures import Buffer, KOutOfN, Network, Parallel, Part, Series, Standby, Structure, names_in
 from standfast._models.units import FixedProbability, Unit
 
 MAX_BOXES, MAX_ARROWS = 300, 1000
 
 
+@runtime_checkable
+class _Diagram(Protocol):
+    """What is drawn of a `BlockDiagram`, which imports this module."""
+
+    structure: Part
+    blocks: Mapping[str, Model | Structure]
+    capacities: Mapping[str, float]
+    demand: float
+
+
+@runtime_checkable
+class _Group(_Diagram, Protocol):
+    """The same of a `SafetyGroup`."""
+
+    channels: int
+    required: int
+    undetected_rate: float
+    test_interval: float
+    beta: float
+
+
 class _TooLargeError(ValueError):
     pass
 
 
-def sketch(model: BlockDiagram) -> Shape:
+def sketch(model: _Diagram) -> Shape:
     """Opens the named structures and the inner diagrams, level by level, while they fit."""
     levels, shape = 0, None
     while True:
@@ -39,7 +59,7 @@ def sketch(model: BlockDiagram) -> Shape:
 class _Scope:
     """The names of one diagram."""
 
-    def __init__(self, model: BlockDiagram) -> None:
+    def __init__(self, model: _Diagram) -> None:
         self.blocks, self.capacities = model.blocks, model.capacities
         self.opened: set[str] = set()
         named = [block for block in model.blocks.values() if isinstance(block, Structure)]
@@ -51,11 +71,11 @@ class _Drawing:
         self.has_closed = False
         self._boxes = self._arrows = 0
 
-    def diagram(self, model: BlockDiagram, levels: int) -> Shape:
+    def diagram(self, model: _Diagram, levels: int) -> Shape:
         shape = self._part(model.structure, _Scope(model), levels)
         return framed(f"demand {brief(model.demand)}", shape, False) if model.capacities else shape
 
-    def _group(self, group: SafetyGroup) -> Shape:
+    def _group(self, group: _Group) -> Shape:
         """A box for each channel, and one for their common cause."""
         self._spend(boxes=group.channels + 1)
         tests = f"tested every {brief(group.test_interval)}" * bool(group.undetected_rate)
@@ -87,12 +107,12 @@ class _Drawing:
         capacity = ""
         if name in scope.capacities:
             capacity = f"capacity {brief(scope.capacities[name])}" + " each" * isinstance(block, RedundantSystem)
-        if isinstance(block, Structure | BlockDiagram) and name not in scope.opened:
+        if isinstance(block, Structure | _Diagram) and name not in scope.opened:
             if levels:
                 scope.opened.add(name)
                 if isinstance(block, Structure):
                     return framed(name, self._part(block, scope, levels - 1), repeated, capacity)
-                inner = self._group(block) if isinstance(block, SafetyGroup) else self.diagram(block, levels - 1)
+                inner = self._group(block) if isinstance(block, _Group) else self.diagram(block, levels - 1)
                 return framed(name, inner, repeated, capacity)
             self.has_closed = True
         self._spend(boxes=1)
@@ -131,7 +151,7 @@ def _note(block: Model | Structure) -> str:
         return f"failed: {brief(block.failure)}"
     if isinstance(block, RedundantSystem):
         return f"{block.required} of {block.units} units"
-    if isinstance(block, SafetyGroup):
+    if isinstance(block, _Group):
         return f"{block.required}oo{block.channels}"
     if isinstance(block, Series | Parallel | KOutOfN):
         needed = f"{block.k} out" if isinstance(block, KOutOfN) else type(block).__name__.lower()

@@ -42,7 +42,7 @@ def as_json(report: Report) -> str:
         arguments = {
             name: value for name, value in distribution.measure.arguments.items() if name not in ("method", "rtol")
         }
-        extras = {"arguments": arguments, "warnings": distribution.warnings} | _convention(distribution.table)
+        extras = {"arguments": arguments, "warnings": distribution.warnings, **_convention(distribution.table)}
         entries[key] = distribution.summary().to_dict() | {name: value for name, value in extras.items() if value}
     when = {} if report.ranking.t is None else {"t": report.ranking.t}
     entries |= {name: when | table.to_dict() | _doubts(report, name) for name, table in report.ranking.tables.items()}
@@ -82,7 +82,7 @@ def as_csv(report: Report) -> str:
 
 
 def _convention(table: Table) -> dict[str, Any]:
-    return {"convention": CONVENTION} if isinstance(table, Periods) else {}
+    return {"method": "monte_carlo", "convention": CONVENTION} if isinstance(table, Periods) else {}
 
 
 def _doubts(report: Report, name: str) -> dict[str, Any]:

@@ -74,7 +74,9 @@ def distribution_text(found: Distribution, demand: float, time_unit: str) -> str
         sides = "So a bad period has the P10 of downtime" + " and the P90 of production" * (
             "production" in table.columns
         )
-        return f"A period of {period(found, time_unit)}, in {len(table):,} histories\n{indented(summary)}\n  {sides}."
+        return (
+            f"sample_periods: {len(table):,} histories of {period(found, time_unit)}\n{indented(summary)}\n  {sides}."
+        )
     heading = f"Capacity {when(found.measure.arguments.get('t'), time_unit)}, against a demand of {brief(demand)}"
     return f"{heading}\n{indented(aligned(_capacities(table, demand)))}"
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -44,7 +44,7 @@ def ranking_of(
     plant has present ages or no long run. A refusal is only a warning.
     """
     names = _PRODUCTION if model.capacities else SIL_LIMITS if is_safety_function(model) else ()
-    ends = [measure.arguments.get("t") for measure in measures.values() if measure.name in names]
+    ends: list[Any] = [measure.arguments.get("t") for measure in measures.values() if measure.name in names]
     t = (
         float(max(np.max(end, initial=0) for end in ends)) or None
         if ends and all(end is not None for end in ends)
