@@ -138,7 +138,6 @@ def test_a_star_keeps_planned_work_staggered():
 
 def test_the_explanation_and_the_picture_show_the_upkeep():
     station = sf.load_model(Path(__file__).parents[1] / "examples" / "compression_station.toml")
-    without_output = station.__replace__(capacities={}, demand=1)
-    assert "units with planned work depend on other blocks" in str(without_output.explain())
+    assert "units with planned work depend on other blocks" in str(station.explain())
     labels = {text.get_text() for text in station.plot().texts}
     assert {"standby: 2 of 3 run", "renewed at 25000, from stock"} <= labels

@@ -33,9 +33,9 @@ BlockDiagram make_diagram(const Structure& structure, const Blocks& blocks, std:
     return BlockDiagram(parameters);
 }
 
-/// The names of the rows, and six numbers for each in turn; then the method and the warning. Without a `solver` name it
-/// simulates.
-std::tuple<Names, py::array_t<double>, std::string, std::string> importance(
+/// The names of the rows, and six numbers for each in turn; then the error of a criticality, and the warning. Without a
+/// `solver` name it simulates.
+std::tuple<Names, py::array_t<double>, double, std::string> importance(
     const BlockDiagram& diagram, Optional t, Optional over, bool structures, bool by_production,
     const std::optional<std::string>& solver, Optional rtol, std::optional<std::uint64_t> runs, std::uint64_t seed,
     std::optional<unsigned> threads, std::optional<detail::Budget*> budget) {
@@ -53,7 +53,7 @@ std::tuple<Names, py::array_t<double>, std::string, std::string> importance(
         names.push_back(block);
         numbers.insert(numbers.end(), {unavailability, birnbaum, criticality, achievement, reduction, fussell_vesely});
     }
-    return {names, to_array(numbers), found.method, found.warning};
+    return {names, to_array(numbers), found.criticality_error, found.warning};
 }
 
 /// The name of each, whether it is common to all channels, its rate, whether it is repaired, and its test interval.

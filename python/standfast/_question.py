@@ -27,7 +27,7 @@ class Question(NamedTuple):
 
     def native(self) -> _core.Query:
         if self.t is None and self.lag is None:
-            return _cached_query(self.measure, None, None, *self[3:])
+            return _cached_query(self.measure, None, None, *self[3:8], None, self.longer_than)
         return _query(*self)
 
 

@@ -6,6 +6,7 @@
 #include "distributions/transforms.hpp"
 #include "standfast/distributions/families.hpp"
 #include "support/checks.hpp"
+#include "support/double_double.hpp"
 
 namespace standfast {
 
@@ -29,12 +30,16 @@ std::ptrdiff_t count_for(double level, const std::vector<double>& samples) {
 
 Empirical::Empirical(Parameters parameters) : samples_(std::move(parameters.samples)) {
     between("the number of samples", std::ssize(samples_), 1, max_samples);
-    long double sum = 0;
+    DoubleDouble sum = 0;
+    const auto count = static_cast<double>(samples_.size());
     for (const double sample : samples_) sum += non_negative("samples", sample);
-    mean_ = static_cast<double>(sum / samples_.size());
+    // A sum that overflows is taken again in shares.
+    const bool is_huge = sum.value() == infinity;
+    mean_ = is_huge ? 0 : (sum / count).value();
+    for (const double sample : is_huge ? std::span(samples_) : std::span<double>()) mean_ += sample / count;
     sum = 0;
     for (const double sample : samples_) sum += (sample - mean_) * (sample - mean_);
-    var_ = static_cast<double>(sum / samples_.size());
+    var_ = sum.value() / count;
     std::ranges::sort(samples_);
 }
 

@@ -13,6 +13,7 @@
 #include "standfast/distributions/families.hpp"
 #include "standfast/distributions/renewal.hpp"
 #include "support/checks.hpp"
+#include "support/double_double.hpp"
 #include "support/parallel.hpp"
 
 namespace standfast {
@@ -154,11 +155,11 @@ IndependentSum::IndependentSum(Parameters parameters) : laws_(std::move(paramete
     }
     error_ += 2 * count * epsilon;
 
-    long double sum = 0;
-    for (const Atom& atom : atoms_) below_.push_back(static_cast<double>(sum += atom.mass));
+    DoubleDouble sum = 0;
+    for (const Atom& atom : atoms_) below_.push_back((sum += atom.mass).value());
     above_.resize(below_.size());
     sum = 0;
-    for (std::size_t k = atoms_.size(); k-- > 0;) above_[k] = static_cast<double>(sum += atoms_[k].mass);
+    for (std::size_t k = atoms_.size(); k-- > 0;) above_[k] = (sum += atoms_[k].mass).value();
     below_.back() = above_.front() = 1;
 }
 

@@ -12,6 +12,7 @@
 #include "numerics/markov/matrix_exponential.hpp"
 #include "standfast/distributions/families.hpp"
 #include "support/checks.hpp"
+#include "support/double_double.hpp"
 
 namespace standfast {
 
@@ -55,7 +56,7 @@ Complex from_start(const PhaseType& law, const std::vector<Complex>& values) {
 
 double exit_rate(const Row& row, std::size_t phase) {
     const std::string name = "generator[" + std::to_string(phase) + "]";
-    long double sum = 0;
+    DoubleDouble sum = 0;
     for (std::size_t j = 0; j < row.size(); ++j) {
         if (std::isfinite(row[j]) && (j == phase ? row[j] < 0 : row[j] >= 0)) {
             sum += row[j];
@@ -64,7 +65,7 @@ double exit_rate(const Row& row, std::size_t phase) {
                    row[j]);
         }
     }
-    const auto rate = static_cast<double>(-sum);
+    const auto rate = -sum.value();
     if (rate < 1e-12 * row[phase]) reject("the sum of " + name, "at most 0", -rate);
     return rate < -4 * epsilon * row[phase] ? 0 : rate;
 }

@@ -10,6 +10,7 @@
 #include "distributions/search.hpp"
 #include "numerics/panels/lobatto.hpp"
 #include "support/checks.hpp"
+#include "support/double_double.hpp"
 
 namespace standfast::detail {
 
@@ -35,11 +36,10 @@ Tabulated::Tabulated(LawTable table, std::string description, std::vector<Law> t
     };
     below_.front() = table_.lower.mass;
     above_.back() = table_.upper.mass;
-    long double sum = below_.front();
-    for (std::size_t panel = 0; panel < density.panels(); ++panel)
-        below_[panel + 1] = static_cast<double>(sum += within(panel));
+    DoubleDouble sum = below_.front();
+    for (std::size_t panel = 0; panel < density.panels(); ++panel) below_[panel + 1] = (sum += within(panel)).value();
     sum = above_.back();
-    for (std::size_t panel = density.panels(); panel-- > 0;) above_[panel] = static_cast<double>(sum += within(panel));
+    for (std::size_t panel = density.panels(); panel-- > 0;) above_[panel] = (sum += within(panel)).value();
     mass_ = below_.back() + above_.back();
     for (double& mass : below_) mass /= mass_;
     for (double& mass : above_) mass /= mass_;

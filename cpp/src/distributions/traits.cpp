@@ -10,6 +10,7 @@
 #include "numerics/panels/piecewise.hpp"
 #include "standfast/distributions/families.hpp"
 #include "support/checks.hpp"
+#include "support/double_double.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -29,9 +30,9 @@ struct Endless : Distribution {
 }  // namespace
 
 bool is_discrete(const Law& law) {
-    long double mass = 0;
+    DoubleDouble mass = 0;
     for (const Atom& atom : law->atoms()) mass += atom.mass;
-    return mass > 1 - 1e-12;
+    return mass.value() > 1 - 1e-12;
 }
 
 bool is_simple_family(const Distribution& law) {

@@ -62,6 +62,7 @@ std::vector<Verdict> near_misses(const std::vector<std::vector<Verdict>>& all, c
         Reasons always = solver.reasons;
         for (const std::vector<Verdict>& verdicts : all) {
             const Reasons& here = std::ranges::find(verdicts, label(solver), label)->reasons;
+            if (std::ranges::find(solver.reasons, no_formula) != solver.reasons.end()) solver.reasons = here;
             std::erase_if(always, [&](const auto& reason) { return std::ranges::find(here, reason) == here.end(); });
         }
         if (std::ranges::find(always, no_formula) != always.end()) continue;

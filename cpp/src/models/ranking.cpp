@@ -75,7 +75,7 @@ class BlockRanking {
     }
 
     /// Where blocks depend on each other, that may be beyond it. It is then `as_if_independent`, for the reason given.
-    Ranking<BlockImportance> rank(const std::optional<std::string>& as_if_independent = {}) && {
+    RankedBlocks rank(const std::optional<std::string>& as_if_independent = {}) && {
         if (as_if_independent) {
             found_.warning =
                 "the blocks are ranked as if " + left_out_of_ranking(whole_) + ", since " + *as_if_independent + ".";
@@ -89,7 +89,9 @@ class BlockRanking {
         } else {
             const BudgetShare share(budget_, 1 / (1 + weights_left_ / base_weight));
             all = as_independent(found_, budget_, [&](PartQuestions& questions) {
-                return independent_influences(with_modules_as_blocks(), time_, questions);
+                Influences found = independent_influences(with_modules_as_blocks(), time_, questions);
+                error_of_blocks_ = questions.worst_error();
+                return found;
             });
         }
         for (const Studied& module : modules_) {
@@ -104,6 +106,7 @@ class BlockRanking {
                                    std::min(ratio_of(blamed, all.system, 0), 1.0)});
         }
         add_warnings(all);
+        found_.criticality_error = std::max(found_.criticality_error, std::min(error_of_blocks_, 1.0));
         return std::move(found_);
     }
 
@@ -258,15 +261,17 @@ class BlockRanking {
                                   of_module.critical * std::max(if_down - if_up, 0.0),
                                   of_module.critical * (base.value - if_up),
                                   of_module.blamed * ratio_of(blamed, base.value, 0)};
-            criticality_error_ = std::max(criticality_error_, ratio_of(of_module.critical * error, all.system, 0));
+            found_.criticality_error =
+                std::max(found_.criticality_error, ratio_of(of_module.critical * error, all.system, 0));
         }
-        criticality_error_ = std::max(criticality_error_, ratio_of(of_module.critical * base.error, all.system, 0));
+        found_.criticality_error =
+            std::max(found_.criticality_error, ratio_of(of_module.critical * base.error, all.system, 0));
     }
 
     void add_warnings(const Influences& all) {
-        if (criticality_error_ > (options_.rtol ? 2 * *options_.rtol : default_warning_rtol)) {
+        if (found_.criticality_error > (options_.rtol ? 2 * *options_.rtol : default_warning_rtol)) {
             add_sentence(found_.warning, "Each criticality may be off by " +
-                                             text(std::min(criticality_error_, 1.0), 2) +
+                                             text(std::min(found_.criticality_error, 1.0), 2) +
                                              ", as the plant had to be solved or simulated again for each block" +
                                              (options_.rtol ? "." : "; pass an rtol to allow more work."));
         }
@@ -285,8 +290,8 @@ class BlockRanking {
     std::vector<Studied> modules_;
     bool is_one_module_ = false;
     double weights_left_ = 0;
-    double criticality_error_ = 0;
-    Ranking<BlockImportance> found_;
+    double error_of_blocks_ = 0;  ///< relative, of those that are independent
+    RankedBlocks found_;
 };
 
 void check_ranking_time(const Diagram& whole, RankingTime time) {
@@ -298,8 +303,8 @@ void check_ranking_time(const Diagram& whole, RankingTime time) {
 
 }  // namespace
 
-Ranking<BlockImportance> rank_blocks(const Composition& given, std::optional<double> t, const ImportanceOptions& asked,
-                                     const Budget* budget) {
+RankedBlocks rank_blocks(const Composition& given, std::optional<double> t, const ImportanceOptions& asked,
+                         const Budget* budget) {
     const Diagram& whole = given.whole;
     if (!t && !asked.over && !is_down_after_buffers(whole) && is_down_after_buffers(in_the_long_run(whole))) {
         throw std::invalid_argument(

@@ -8,9 +8,13 @@
 
 namespace standfast::detail {
 
+struct RankedBlocks : Ranking<BlockImportance> {
+    double criticality_error = 0;  ///< the largest, as far as it is known
+};
+
 /// A caller with many questions may give it a `budget`.
-Ranking<BlockImportance> rank_blocks(const Composition& given, std::optional<double> t, const ImportanceOptions& asked,
-                                     const Budget* budget = nullptr);
+RankedBlocks rank_blocks(const Composition& given, std::optional<double> t, const ImportanceOptions& asked,
+                         const Budget* budget = nullptr);
 
 Ranking<CutSet> rank_cut_sets(const Composition& given, std::optional<double> t, std::size_t limit);
 

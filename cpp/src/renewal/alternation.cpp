@@ -13,6 +13,7 @@
 #include "renewal/lattice_lives.hpp"
 #include "renewal/oscillation.hpp"
 #include "renewal/settling.hpp"
+#include "support/double_double.hpp"
 #include "support/parallel.hpp"
 
 namespace standfast::detail {
@@ -38,9 +39,9 @@ LatticeValues lattice_downtime(const Cycle& cycle, const Lattice& lattice) {
     const LatticeValues life{lattice.masses(cycle[0]), epsilon};
     const LatticeValues repair{lattice.masses(cycle[1]), epsilon};
     LatticeValues unfinished{std::vector<double>(lattice.size), epsilon};
-    long double sum = cycle[1]->sf(lattice.step * static_cast<double>(lattice.size - 1) * tie_factor(cycle[1]));
+    DoubleDouble sum = cycle[1]->sf(lattice.step * static_cast<double>(lattice.size - 1) * tie_factor(cycle[1]));
     for (std::size_t k = lattice.size; k-- > 0;) {
-        unfinished.values[k] = cycle.counts_failures ? 1 : static_cast<double>(sum);
+        unfinished.values[k] = cycle.counts_failures ? 1 : sum.value();
         sum += repair.values[k];
     }
     return lattice_renewal(lattice_convolution(life, repair), lattice_convolution(life, unfinished));

@@ -9,6 +9,7 @@
 #include "renewal/lattice.hpp"
 #include "renewal/oscillation.hpp"
 #include "support/checks.hpp"
+#include "support/double_double.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -329,10 +330,9 @@ std::vector<TestedUnit::State> TestedUnit::at(std::span<const Instant> instants)
     for (const Instant instant : instants) {
         if (states.size() % 1024 == 0) poll_interrupt();
         const double blur = same_instant * (instant.time + (long_run() ? interval_ : 0));
-        const long double within = instant.side == 0 ? instant.time - blur : instant.within;
-        auto test = static_cast<double>(std::ceil((within - first_) / interval_) - 1);
-        auto since = static_cast<double>(static_cast<long double>(instant.time) - first_ -
-                                         static_cast<long double>(test) * interval_);
+        const double within = instant.side == 0 ? instant.time - blur : instant.within;
+        double test = std::ceil((within - first_) / interval_) - 1;
+        double since = (DoubleDouble(instant.time) - first_ - DoubleDouble(test) * interval_).value();
         since = since >= interval_ - blur ? interval_ : since <= blur ? 0 : since;
         if (long_run()) test = 0;
         if (test < 0) {

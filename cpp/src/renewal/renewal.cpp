@@ -19,6 +19,7 @@
 #include "renewal/cycle.hpp"
 #include "renewal/lattice.hpp"
 #include "renewal/oscillation.hpp"
+#include "support/double_double.hpp"
 #include "support/parallel.hpp"
 
 namespace standfast {
@@ -226,9 +227,8 @@ class Renewal {
         LatticeValues source{std::vector<double>(lattice.size), epsilon};
         if (counts_on_lattice()) {
             const std::vector<double> first = lattice.masses(first_, early);
-            long double sum = 0;
-            for (std::size_t k = 0; k < first.size(); ++k)
-                source.values[k] = static_cast<double>(sum += first_mass_ * first[k]);
+            DoubleDouble sum = 0;
+            for (std::size_t k = 0; k < first.size(); ++k) source.values[k] = (sum += first_mass_ * first[k]).value();
         } else {
             source.values[0] = 1;
         }
@@ -254,7 +254,7 @@ class Renewal {
             for (std::size_t k = 0; k < ages.size(); ++k)
                 ages[k] = std::min((position - static_cast<double>(k)) * lattice.step, times[row]);
             const std::vector<double> values = forcing(ages);
-            long double sum = 0;
+            DoubleDouble sum = 0;
             double size = 0;
             double squares = 0;
             for (std::size_t k = 0; k < ages.size(); ++k) {
@@ -264,7 +264,7 @@ class Renewal {
                 squares += values[k] * values[k];
             }
             const bool finite = std::isfinite(size);
-            solution.value[row] = static_cast<double>(sum);
+            solution.value[row] = sum.value();
             solution.error[row] =
                 finite ? (visits.relative + 4 * epsilon) * size + visits.absolute * std::sqrt(squares) : 0;
             solution.floor[row] = std::max(solution.floor[row], finite ? floor_fraction * size : 0);

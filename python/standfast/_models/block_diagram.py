@@ -17,7 +17,7 @@ from standfast._mistakes import warn_of_settings, warn_unused
 from standfast._models.base import Model
 from standfast._models.idle_settings import idle_settings
 from standfast._models.outputs import Capacities
-from standfast._models.rankings import CutSets, Importance
+from standfast._models.rankings import CutSets, Importance, importance_table
 from standfast._models.structures import Part, Structure, native_part
 from standfast._models.units import Unit
 from standfast._models.upkeep import MaintainedModel, Preventive, Stock
@@ -31,7 +31,6 @@ if TYPE_CHECKING:
 
 Block: TypeAlias = Model | Structure
 
-_IMPORTANCES = ("unavailability", "birnbaum", "criticality", "achievement_worth", "reduction_worth", "fussell_vesely")
 _DEFAULTS: dict[str, object] = {"stocks": {}, "capacities": {}, "demand": 1}
 
 
@@ -187,7 +186,7 @@ class BlockDiagram(MaintainedModel):
         Table
             Each `capacity` that it can have, ascending, with its `probability` and the `error` of that. If those are
             more than 100,000, the rows are a grid, and each capacity is shared between the two rows next to it so that
-            its mean is kept.
+            its mean is kept. A simulation holds the less likely rows only to a fifth of the likeliest.
         """
         levels = self._native.capacity_levels()
         question = Question("steady_capacity_distribution", rewards=tuple(levels.tolist()))
@@ -229,13 +228,12 @@ class BlockDiagram(MaintainedModel):
         by_production = choice("by", by, ("unavailability", "production")) == "production"
         t, over, rtol = optional_real("t", t), optional_real("over", over), optional_real("rtol", rtol)
         simulation = settings.runs, settings.seed, settings.threads
-        names, numbers, _, warning = self._native.importance(
+        names, numbers, error, warning = self._native.importance(
             t, over, flag("structures", structures), by_production, solver, rtol, *simulation, shared_budget()
         )
         if warning:
             warn_accuracy(warning)
-        columns = dict(zip(_IMPORTANCES, numbers.reshape(len(names), -1).T, strict=True))
-        return Importance({"block": names, **columns}, "importance by production" if by_production else "importance")
+        return importance_table(names, numbers, error, by_production)
 
     def cut_sets(self, limit: int = 20, t: float | None = None) -> CutSets:
         """The most probable minimal sets of blocks whose failure brings the system down, at `t` or in the long run.

@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from standfast import _core
-from standfast._monte_carlo import Method, shared_budget, solver_and_settings
-from standfast._results import warn_accuracy
+from standfast._arguments import Floats
 from standfast._table import Table
 
 if TYPE_CHECKING:
@@ -16,15 +13,15 @@ if TYPE_CHECKING:
 
 _IMPORTANCES = ("unavailability", "birnbaum", "criticality", "achievement_worth", "reduction_worth", "fussell_vesely")
 _BY_PRODUCTION = "importance by production"
-_UNWARNED = 0.03
-"""Without an rtol, the core warns if a criticality is less certain than this; with one, than twice that."""
+_UNSEEN_ERROR = 1e-3
+"""A criticality that is closer than this is printed as if it were exact."""
 
 
 class Importance(Table):
     """A row for each `block`, with its `unavailability` and five measures of its importance."""
 
     _uncertainty = 0.0
-    """Of a criticality, if the ranking was simulated or has warned of it."""
+    """Of a criticality, if that shows in its digits."""
 
     def __init__(self, columns: Mapping[str, Any], measure: str, _uncertainty: float = 0) -> None:
         super().__init__(columns, measure)
@@ -49,28 +46,11 @@ class Importance(Table):
         return [f"{float(f'{value:.2g}'):g}" if self._uncertainty else f"{value:.4g}" for value in values]
 
 
-def importance_of(
-    diagram: _core.BlockDiagram,
-    t: float | None,
-    over: float | None,
-    structures: bool,
-    by_production: bool,
-    method: Method,
-    rtol: float | None,
-) -> Importance:
-    """`BlockDiagram.importance` with checked arguments, as a table that knows how many digits it has."""
-    solver, settings = solver_and_settings(method)
-    simulation = settings.runs, settings.seed, settings.threads
-    names, numbers, used, warning = diagram.importance(
-        t, over, structures, by_production, solver, rtol, *simulation, shared_budget()
-    )
-    uncertainty = (_UNWARNED if rtol is None else 2 * rtol) * ("monte_carlo" in used)
-    if warning:
-        warn_accuracy(warning)
-        if stated := re.search(r"(?:off by|relative error of) (\d[\d.]*(?:e[-+]?\d+)?)", warning):
-            uncertainty = max(uncertainty, float(stated[1]))
+def importance_table(names: list[str], numbers: Floats, error: float, by_production: bool) -> Importance:
+    """From the core's rows, one after another, and the largest `error` of a criticality."""
     columns = dict(zip(_IMPORTANCES, numbers.reshape(len(names), -1).T, strict=True))
-    return Importance({"block": names, **columns}, _BY_PRODUCTION if by_production else "importance", uncertainty)
+    measure = _BY_PRODUCTION if by_production else "importance"
+    return Importance({"block": names, **columns}, measure, error if error > _UNSEEN_ERROR else 0)
 
 
 class CutSets(Table):

@@ -9,7 +9,7 @@ import numpy as np
 from standfast import _core
 from standfast._mistakes import warn_caller
 from standfast._models.block_diagram import BlockDiagram, simple_blocks
-from standfast._models.rankings import Importance, importance_of
+from standfast._models.rankings import Importance
 from standfast._models.safety_group import with_groups_opened
 from standfast._models.units import Unit
 from standfast._monte_carlo import within_budget
@@ -77,7 +77,8 @@ def _importance(model: BlockDiagram, measure: str, t: float | None, rtol: float 
     is_mean = measure != "unavailability"
     at, over = (None, t) if is_mean else (t, None)
     with within_budget(_core.Budget(WORK / (4 if rtol is None else 1), 1e-3)), collect_warnings() as doubts:
-        table = importance_of(model._native, at, over, is_mean, measure == "production_loss", "auto", rtol)
+        by: Any = "production" if measure == "production_loss" else "unavailability"
+        table = model.importance(at, over=over, structures=is_mean, by=by, rtol=rtol)
     for doubt in doubts:
         warn_accuracy(doubt.replace("pass an rtol", "set rtol under [report]"))
     order = np.argsort(-table["criticality"].round(12), kind="stable")  # equal blocks keep their order

@@ -7,6 +7,7 @@
 
 #include "numerics/clocks/mode_graph.hpp"
 #include "support/checks.hpp"
+#include "support/double_double.hpp"
 #include "support/parallel.hpp"
 
 namespace standfast::detail {
@@ -37,8 +38,8 @@ PhaseCounts::PhaseCounts(std::vector<double> initial, std::vector<std::vector<do
     : initial_(std::move(initial)), generator_(std::move(generator)) {
     const std::size_t phases = initial_.size();
     for (std::size_t phase = 0; phase < phases; ++phase) {
-        const auto exit =
-            static_cast<double>(-std::accumulate(generator_[phase].begin(), generator_[phase].end(), 0.0L));
+        const double exit =
+            -std::accumulate(generator_[phase].begin(), generator_[phase].end(), DoubleDouble()).value();
         exits_.push_back(exit > -4 * epsilon * generator_[phase][phase] ? exit : 0);
         if (phase + 1 == phases) break;
         auto& offsets = offsets_.emplace_back(1, 0);

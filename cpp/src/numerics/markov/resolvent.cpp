@@ -7,6 +7,7 @@
 
 #include "numerics/linear/basis.hpp"
 #include "support/checks.hpp"
+#include "support/double_double.hpp"
 #include "support/parallel.hpp"
 
 namespace standfast::detail {
@@ -121,8 +122,8 @@ double Resolvent::sweep(const std::vector<double>& source, Iterate& iterate) con
     const double negligible_flow = 1e-60 * scale;
     const auto& groups = chain_.groups();
     // Extended precision keeps the rounding of these long sums under the stopping rule.
-    long double entered = 0;
-    long double leaked = 0;
+    DoubleDouble entered = 0;
+    DoubleDouble leaked = 0;
     double worst = 0;
     for (std::size_t group = 0; group + 1 < groups.size(); ++group) {
         double change = 0;
@@ -141,7 +142,7 @@ double Resolvent::sweep(const std::vector<double>& source, Iterate& iterate) con
     }
     // The total mass is the slowest mode to converge. It is put right at once, by making what leaks equal what enters.
     const Iterate& shape = is_first ? iterate : first_;
-    const auto missing = static_cast<double>(is_first ? entered / leaked - 1 : entered - leaked);
+    const double missing = (entered - leaked).value() / (is_first ? leaked.value() : 1);
     for (std::size_t state = 0; state < inflow.size(); ++state) inflow[state] += missing * shape.inflow[state];
     return std::max(worst, is_first ? std::abs(missing) : std::abs(missing) / scale);
 }

@@ -8,6 +8,7 @@
 #include <numbers>
 #include <utility>
 
+#include "support/double_double.hpp"
 #include "support/instruction_set.hpp"
 
 namespace standfast::detail {
@@ -16,25 +17,28 @@ namespace {
 /// Newton's iteration in extended precision, so that nodes and weights are right to the last bit.
 GaussRule make_rule(std::size_t order) {
     GaussRule rule{order, std::vector<double>(order), std::vector<double>(order), std::vector<double>(order * order)};
-    const auto size = static_cast<long double>(order);
-    std::array<long double, max_gauss_order + 1> p{1};
+    const auto size = static_cast<double>(order);
+    std::array<DoubleDouble, max_gauss_order + 1> p{1};
     for (std::size_t n = 0; n < (order + 1) / 2; ++n) {
-        long double x =
+        DoubleDouble x =
             std::cos(std::numbers::pi * (static_cast<double>(n) + 0.75) / (static_cast<double>(order) + 0.5));
-        long double slope = 1;
+        DoubleDouble slope = 1;
         for (int step = 0; step < 6; ++step) {
             p[1] = x;
-            for (std::size_t m = 1; m < order; ++m) p[m + 1] = ((2 * m + 1) * x * p[m] - m * p[m - 1]) / (m + 1);
+            for (std::size_t m = 1; m < order; ++m) {
+                const auto degree = static_cast<double>(m);
+                p[m + 1] = ((2 * degree + 1) * x * p[m] - degree * p[m - 1]) / (degree + 1);
+            }
             slope = size * (x * p[order] - p[order - 1]) / (x * x - 1);
-            x -= p[order] / slope;
+            x = x - p[order] / slope;
         }
-        const long double weight = 2 / ((1 - x * x) * slope * slope);
+        const DoubleDouble weight = 2 / ((1 - x * x) * slope * slope);
         const std::size_t mirror = order - 1 - n;
-        rule.nodes[n] = static_cast<double>(-x);
-        rule.nodes[mirror] = static_cast<double>(x);
-        rule.weights[n] = rule.weights[mirror] = static_cast<double>(weight);
+        rule.nodes[n] = -x.value();
+        rule.nodes[mirror] = x.value();
+        rule.weights[n] = rule.weights[mirror] = weight.value();
         for (std::size_t m = 0; m < order; ++m) {
-            const auto entry = static_cast<double>((m + 0.5L) * weight * p[m]);
+            const double entry = ((static_cast<double>(m) + 0.5) * weight * p[m]).value();
             rule.analysis[m * order + n] = m % 2 == 0 ? entry : -entry;
             rule.analysis[m * order + mirror] = entry;
         }

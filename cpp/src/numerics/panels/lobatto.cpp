@@ -4,6 +4,7 @@
 #include <numbers>
 
 #include "numerics/panels/legendre.hpp"
+#include "support/double_double.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -16,10 +17,12 @@ std::array<LobattoSeries, lobatto_order> lagrange_series() {
     for (std::size_t n = 0; n < lobatto_order; ++n) {
         LobattoSeries values{};
         for (std::size_t g = 0; g < lobatto_order; ++g) {
-            const long double x = rule.nodes[g];
-            long double product = 1;
-            for (const long double other : nodes) product *= other == nodes[n] ? 1 : (x - other) / (nodes[n] - other);
-            values[g] = static_cast<double>(product);
+            const DoubleDouble x = rule.nodes[g];
+            DoubleDouble product = 1;
+            for (const double other : nodes) {
+                if (other != nodes[n]) product = product * (x - other) / (DoubleDouble(nodes[n]) - other);
+            }
+            values[g] = product.value();
         }
         rule.expand(values.data(), series[n].data());
     }
@@ -32,7 +35,9 @@ const LobattoSeries& lobatto_nodes() {
     static const LobattoSeries nodes = [] {
         LobattoSeries cosines{};
         for (std::size_t n = 0; n < lobatto_order; ++n) {
-            cosines[n] = -static_cast<double>(std::cos(std::numbers::pi_v<long double> * n / (lobatto_order - 1)));
+            // As a sine, so that they are symmetric to the last bit.
+            constexpr double last = lobatto_order - 1;
+            cosines[n] = std::sin(std::numbers::pi * (2 * static_cast<double>(n) - last) / (2 * last));
         }
         return cosines;
     }();

@@ -7,6 +7,7 @@
 
 #include "numerics/times.hpp"
 #include "support/checks.hpp"
+#include "support/double_double.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -93,14 +94,14 @@ RunningMean running_mean(const PanelValues& function, std::vector<double> edges,
     }
     RunningMean result{Solution(times.size(), floor), {panels.begin(), panels.end()}};
     if (panels.size() >= 2 * most_running_panels) result.means.limit = "the curve has too many kinks to be integrated";
-    long double integral = 0;
+    DoubleDouble integral = 0;
     double error = 0;
     for (std::size_t row = 0, k = 0; row < times.size(); ++row) {
         for (; k < panels.size() && panels[k].right <= times[row]; ++k) {
             integral += panels[k].integral;
             error += panels[k].noise + panels[k].roughness;
         }
-        result.means.value[row] = std::isfinite(error) ? static_cast<double>(integral / times[row]) : 0;
+        result.means.value[row] = std::isfinite(error) ? integral.value() / times[row] : 0;
         result.means.error[row] = std::isfinite(error) ? error / times[row] : infinity;
     }
     return result;

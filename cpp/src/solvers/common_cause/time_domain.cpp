@@ -11,6 +11,7 @@
 #include "numerics/integral/volterra.hpp"
 #include "numerics/times.hpp"
 #include "renewal/oscillation.hpp"
+#include "support/double_double.hpp"
 #include "support/parallel.hpp"
 
 namespace standfast::detail {
@@ -26,7 +27,7 @@ struct FixedStarts {
         share = lengths.empty() ? 0 : 1e-2 * goal.rtol;
         for (const PointMass length : lengths) negligible += share * length.mass;
         // Sums are kept in extended precision, so that equal ones stay equal over many repairs.
-        std::map<long double, double> pending{{0, 1}};
+        std::map<DoubleDouble, double> pending{{0, 1}};
         for (double waiting = 0; !pending.empty(); pending.erase(pending.begin())) {
             poll_interrupt();
             const auto [time, mass] = *pending.begin();
@@ -34,16 +35,16 @@ struct FixedStarts {
             waiting += mass;
             if (waiting <= negligible) continue;
             if (atoms.size() == most || pending.size() > 100 * most) {
-                reached = static_cast<double>(time) * (1 - 4 * time_resolution);
+                reached = time.value() * (1 - 4 * time_resolution);
                 return;
             }
-            atoms.push_back({static_cast<double>(time), std::exchange(waiting, 0)});
+            atoms.push_back({time.value(), std::exchange(waiting, 0)});
             for (const PointMass length : lengths) {
-                const long double end = time + length.at;
-                if (end > reached) break;
-                const auto near = pending.lower_bound(end * (1 - time_resolution / 8));
-                const bool same =
-                    near != pending.end() && near != pending.begin() && near->first <= end * (1 + time_resolution / 8);
+                const DoubleDouble end = time + length.at;
+                if (end.value() > reached) break;
+                const auto near = pending.lower_bound(end.value() * (1 - time_resolution / 8));
+                const bool same = near != pending.end() && near != pending.begin() &&
+                                  near->first.value() <= end.value() * (1 + time_resolution / 8);
                 (same ? near->second : pending[end]) += atoms.back().mass * length.mass;
             }
         }

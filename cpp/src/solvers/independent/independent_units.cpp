@@ -11,6 +11,7 @@
 #include "renewal/alternation.hpp"
 #include "solvers/plant_measures.hpp"
 #include "solvers/registry.hpp"
+#include "support/double_double.hpp"
 #include "support/parallel.hpp"
 #include "system/logic.hpp"
 
@@ -137,7 +138,7 @@ class IndependentUnits : public Solver {
         const auto at = [&](double t) {
             return measure(query, std::clamp(unit.value(t), 0.0, 1.0), std::clamp(1 - unit.value(t), 0.0, 1.0))[0];
         };
-        long double integral = 0;
+        DoubleDouble integral = 0;
         double error = 0;
         double from = 0;
         std::size_t row = 0;
@@ -165,7 +166,7 @@ class IndependentUnits : public Solver {
             from = to;
             if (to == unit.value.edges()[panel + 1]) ++panel;
             if (to < query.t[row]) continue;
-            solution.value[row] = static_cast<double>(integral / to);
+            solution.value[row] = integral.value() / to;
             solution.error[row] = error / to + 4 * epsilon * solution.value[row];
             ++row;
         }

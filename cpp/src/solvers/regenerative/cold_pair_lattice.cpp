@@ -9,6 +9,7 @@
 #include "renewal/lattice.hpp"
 #include "solvers/solver.hpp"
 #include "support/checks.hpp"
+#include "support/double_double.hpp"
 
 namespace standfast::detail {
 namespace {
@@ -60,10 +61,10 @@ class ColdPairLattice final : public Solver {
             fatal.values[k] += mass * (1 - success + success * plant_.repair.value()->sf(tied));
         }
         LatticeValues failed = lattice_convolution(fatal, lattice_renewal(next_handover, std::move(first_handover)));
-        long double sum = 0;
+        DoubleDouble sum = 0;
         for (std::size_t k = 0; k < lattice.size; ++k) {
             sum += failed.values[k] + stuck_at_once[k];
-            failed.values[k] = static_cast<double>(sum);
+            failed.values[k] = sum.value();
         }
         failed.absolute *= static_cast<double>(lattice.size);
         return failed;
