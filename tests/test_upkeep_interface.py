@@ -138,6 +138,9 @@ def test_a_star_keeps_planned_work_staggered():
 
 def test_the_explanation_and_the_picture_show_the_upkeep():
     station = sf.load_model(Path(__file__).parents[1] / "examples" / "compression_station.toml")
-    assert "units with planned work depend on other blocks" in str(station.explain())
+    assert "planned work is deferred" in str(station.explain())
+    assert "units with planned work depend on other blocks" in str(
+        station.__replace__(capacities={}, demand=1).explain()
+    )
     labels = {text.get_text() for text in station.plot().texts}
     assert {"standby: 2 of 3 run", "renewed at 25000, from stock"} <= labels
