@@ -2,6 +2,7 @@ import csv
 import io
 import json
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -10,7 +11,10 @@ import numpy as np
 import pytest
 
 import standfast as sf
+from standfast._brief import rounding_to
 from standfast._command import main
+from standfast._report.defaults import usual_times
+from standfast._table import readable
 
 STORED = Path(__file__).with_name("model_files")
 PAIR = (STORED / "general_parallel.toml").read_text()
@@ -47,8 +51,8 @@ def test_the_report_gives_the_system_the_measures_and_the_downtime(run):
     content = PAIR + '[report]\ntime_unit = "Days"\ntimes = [1000]'
     text = run(content).out
     assert "Two identical units in parallel" in text
-    assert "mean 27.5426 days" in text
-    assert "15155.69" in text
+    assert "mean 27.54 days" in text
+    assert " 15160 " in text
     entries = json.loads(run(content, "--json").out)
     assert entries["downtime_per_year"]["value"] == 8760 * entries["steady_unavailability"]["value"]
     assert entries["reliability"]["t"] == [1000]
@@ -154,7 +158,9 @@ def test_the_option_may_come_before_the_model(capsys):
 
 def test_as_a_module_on_an_ascii_console():
     command = [sys.executable, "-m", "standfast", "run", STORED / "general_parallel.toml"]
-    assert b" +- " in subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert b" +- " in subprocess.check_output(
+        [*command, "--digits", "17"], env=os.environ | {"PYTHONIOENCODING": "ascii"}
+    )
 
 
 FANS = """
@@ -185,11 +191,74 @@ def test_a_simulated_report_has_one_budget_and_does_not_contradict_itself(run, m
 
 
 @pytest.mark.parametrize(("unit", "year"), [("hours", 8760), ("years", 1)])
-def test_missions_are_added_to_times_of_millions_of_years(run, unit, year):
+def test_missions_replace_times_of_millions_of_years(run, unit, year):
     reliable = PAIR.replace("scale = 1000", "scale = 1e7")
     times = json.loads(run(f'{reliable}[report]\ntime_unit = "{unit}"', "--json").out)["unreliability"]["t"]
-    assert times[:5] == [year * years for years in (1, 5, 10, 20, 30)]
-    assert len(times) == 11
+    assert times == [year * years for years in (1, 5, 10, 20, 30)]
+
+
+@pytest.mark.parametrize("scale", [3e3, 1e4, 1e5, 1e8])
+@pytest.mark.parametrize("unit", ["", 'time_unit = "hours"'])
+def test_default_times_stay_within_thirty_years(run, scale, unit):
+    content = PAIR.replace("scale = 1000", f"scale = {scale}") + f'[report]\nmeasures = ["unreliability"]\n{unit}'
+    times = json.loads(run(content, "--json").out)["unreliability"]["t"]
+    assert len(times) >= 5
+    assert times == sorted(times)
+    assert times[-1] <= 30 * 8760
+
+
+@pytest.mark.parametrize(("interval", "times"), [(1, [0.5, 1, 2, 5, 10]), (10, [5, 10, 20]), (40, [20, 40])])
+def test_default_times_go_beyond_thirty_years_only_to_reach_a_proof_test(interval, times):
+    unit = sf.Unit(life=sf.Exponential(mean=1e3), repair=sf.Deterministic(value=0), test_interval=interval)
+    assert usual_times(unit, None, "years") == times
+
+
+@pytest.mark.parametrize(
+    ("value", "error", "text"),
+    [
+        (15155.6977, 2e-4, "15160"),
+        (0.034435721, 1e-10, "0.03444"),
+        (0.999998761234, 1e-14, "0.999998761"),
+        (0.99999876, 3e-7, "0.9999988 ± 3e-07"),
+        (9.99996, 1e-9, "10.00"),
+        (2.34567e14, 1e5, "2.346e+14"),
+        (3.91234e-18, 1e-26, "3.912e-18"),
+        (-0.76923, 1e-7, "-0.7692"),
+        (15155.7, 300, "15200 ± 300"),
+        (0, 1e-12, "0 ± 1e-12"),
+        (0, 0, "0"),
+        (1, 0, "1"),
+        (np.inf, 0, "inf"),
+    ],
+)
+def test_a_report_shows_four_digits_or_those_that_the_error_supports(value, error, text):
+    with rounding_to(4):
+        assert readable(value, error) == text
+
+
+def test_more_digits_are_given_on_request(run):
+    assert " 15155.70 " in run(PAIR, "--digits", "7").out
+    assert re.search(r"15155\.697\d+ +± ", run(PAIR, "--digits", "17").out)
+    assert run(PAIR, "--digits", "2", "--json").out == run(PAIR, "--json").out
+    with pytest.raises(SystemExit, match="2"):
+        run(PAIR, "--digits", "0")
+
+
+def test_a_simulated_value_shows_its_error_and_its_method(run):
+    text = run(PAIR + '[report]\nmeasures = ["mttf"]\nmethod = "monte_carlo"\nruns = 1000').out
+    assert re.search(r"mttf +\d+ ± \d+ +monte_carlo", text)
+
+
+def test_a_legend_names_the_solver_only_beside_a_simulation(run):
+    content = PAIR + '[report]\nmeasures = ["reliability"]\ntimes = [1000, 2000]\nruns = 1000\n'
+
+    def picture(content, *options):
+        run(content, "--plot", "out.svg", *options)
+        return Path("out.svg").read_text()
+
+    assert "legend" not in picture(content)
+    assert re.search("nystrom.*simulated", picture(content, "--check"), re.S)
+    assert "simulated" in picture(content + 'method = "monte_carlo"')
 
 
 def test_times_beyond_any_mission_ask_for_a_time_unit(run):

@@ -5,7 +5,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from standfast._brief import printable
+from standfast._brief import DEFAULT_DIGITS, MOST_DIGITS, printable
 from standfast._core import __version__
 from standfast._files.text import write_whole
 from standfast._mistakes import located
@@ -26,7 +26,7 @@ a model file:
   time_unit = "hours"
   times = [8760, 87600]
 
-exit status: 0 if all is well, 1 if --check finds a disagreement, 2 for a mistake
+exit status: 0 on success, 1 if --check finds a disagreement, 2 for an error
 """
 
 
@@ -55,12 +55,19 @@ def _options(arguments: Sequence[str] | None) -> argparse.Namespace:
     run = parser.add_subparsers(required=True, metavar="COMMAND").add_parser(
         "run",
         help="report on the system in a model file",
-        usage="%(prog)s MODEL.toml [--check] [--json [FILE]] [--csv [FILE]] [--plot FILE]",
+        usage="%(prog)s MODEL.toml [--check] [--digits N] [--json [FILE]] [--csv [FILE]] [--plot FILE]",
         epilog=_EPILOG,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     run.add_argument("model", nargs="?", metavar="MODEL.toml")
     run.add_argument("--check", action="store_true", help="simulate each measure too, and compare")
+    run.add_argument(
+        "--digits",
+        type=int,
+        default=DEFAULT_DIGITS,
+        metavar="N",
+        help=f"significant digits of the report: {DEFAULT_DIGITS} by default, {MOST_DIGITS} for all that are known",
+    )
     for name in ("json", "csv"):
         purpose = f"print {name.upper()} in place of the report, or write it to FILE"
         run.add_argument(f"--{name}", nargs="?", const=_STANDARD_OUTPUT, metavar="FILE", help=purpose)
@@ -74,6 +81,8 @@ def _options(arguments: Sequence[str] | None) -> argparse.Namespace:
             setattr(options, name, _STANDARD_OUTPUT)
     if options.model is None:
         run.error("name a model file")
+    if not 1 <= options.digits <= MOST_DIGITS:
+        run.error(f"--digits must be from 1 to {MOST_DIGITS}, got {options.digits}")
     if options.json and options.json == options.csv:
         run.error("--json and --csv cannot go to the same place; give one of them a FILE of its own")
     return options
@@ -100,7 +109,7 @@ def _run(options: argparse.Namespace) -> int:
     for path, content in files.items():
         write_whole(path, content)
 
-    _print(as_text(report) if printed is None else printed)
+    _print(as_text(report, options.digits) if printed is None else printed)
     for note in [] if printed is None else caveats(report):
         print("standfast: note:", printable(note), file=sys.stderr)
     return 1 if report.disagreements() else 0

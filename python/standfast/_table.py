@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from standfast import _core
 from standfast._arguments import choice
-from standfast._brief import brief, printable
+from standfast._brief import brief, last_place, printable, report_digits, rounded_at
 from standfast._extras import require
 
 if TYPE_CHECKING:
@@ -87,7 +87,16 @@ def as_column(values: Sequence[Any] | NDArray[Any]) -> NDArray[Any]:
 
 
 def readable(value: float, error: float) -> str:
-    """A value ± its error, widened so as to leave nine digits, or more where a probability needs them to leave 1."""
+    """A value ± its error, widened to leave nine digits, or more if a probability would otherwise round to 1.
+
+    A report shows its own number of digits, and leaves out an error of less than half a unit in the last of them.
+    """
+    if digits := report_digits.get():
+        if error == 0 and (value in (0, 1) or not math.isfinite(value)):
+            return f"{value:g}"
+        if value not in (0, 1) and math.isfinite(value) and error <= 10.0 ** (place := last_place(value, digits)) / 2:
+            return rounded_at(value, place)
+        return _core.rounded(value, error)
     if error > 0 and 0 < abs(value) < math.inf:
         last_digit = 10.0 ** (math.floor(math.log10(abs(value))) - 8)
         error = max(error, min(2 * last_digit, abs(1 - value) / 100))

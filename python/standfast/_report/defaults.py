@@ -14,11 +14,12 @@ from standfast._report.safety import is_safety_function
 
 _MTTF_MULTIPLES = (0.01, 0.03, 0.1, 0.3, 1, 3)
 _INTERVAL_MULTIPLES = (0.5, 1, 2, 5, 10)
-_SET_TIMES = "set times = [...] under [report]"
 _ROUND_DIGITS = (1, 2, 5)
 _MISSION_YEARS = (1, 5, 10, 20, 30)
-_LONG_MTTF = 1e9
-"""In any unit of time, a plant is unlikely to be kept for a hundredth of this."""
+_HOURS_ASSUMED = (
+    "the file gives no time_unit, so the default times assume hours and stay within 30 years. "
+    "For other times, set times = [...] or time_unit under [report]."
+)
 
 
 def usual_measures(model: Model, time_unit: str) -> list[str | dict[str, Any]]:
@@ -69,22 +70,25 @@ def _repairs(model: Model) -> list[bool]:
 def usual_times(model: Model, mttf: float | None, time_unit: str) -> list[float]:
     """Multiples of the longest test interval, then any later overhaul; or else round times from 0.01 to 3 MTTFs.
 
-    Missions that are shorter than those come first, and stand alone if the MTTF is unknown.
+    They stay within a plant's life of 30 years, unless a test or an overhaul comes later. If the MTTF would take them
+    beyond it, or is unknown, missions of 1 to 30 years replace those from a year on.
     """
+    missions = _missions(time_unit)
     if intervals := [time for block in simple_blocks(model).values() if (time := getattr(block, "test_interval", 0))]:
-        times = [max(intervals) * multiple for multiple in _INTERVAL_MULTIPLES]
+        multiples = [max(intervals) * multiple for multiple in _INTERVAL_MULTIPLES]
+        times = [time for time in multiples if time <= max(missions[-1], *intervals)]
+        if times != multiples and not time_unit:
+            warn_caller(_HOURS_ASSUMED)
         overhaul = max((group.overhaul_interval or 0 for group in safety_groups(model).values()), default=0)
         return times + [overhaul] * (overhaul > times[-1])
-    missions = _missions(time_unit)
-    if mttf is None or not 1e-300 < mttf < 1e300:
-        if missions:
-            return missions
-        warn_caller(f"the MTTF is {'unknown' if mttf is None else mttf} and suggests no times; {_SET_TIMES}")
-        mttf = 1000
-    elif not missions and mttf > _LONG_MTTF:
-        warn_caller(f"the times shown may be longer than any mission; for 1 to 30 years set time_unit, or {_SET_TIMES}")
-    times = sorted({_round(mttf * multiple) for multiple in _MTTF_MULTIPLES})
-    return [mission for mission in missions if mission < times[0]] + times
+    times = []
+    if mttf is not None and 1e-300 < mttf < 1e300:
+        times = sorted({_round(mttf * multiple) for multiple in _MTTF_MULTIPLES})
+        if times[-1] <= missions[-1]:
+            return times
+    if not time_unit:
+        warn_caller(_HOURS_ASSUMED)
+    return [time for time in times if time < missions[0]] + missions
 
 
 def possible_times(time_unit: str) -> list[float]:
@@ -93,7 +97,7 @@ def possible_times(time_unit: str) -> list[float]:
 
 
 def _missions(time_unit: str) -> list[float]:
-    return [years * SECONDS_IN["years"] / SECONDS_IN[time_unit] for years in _MISSION_YEARS] if time_unit else []
+    return [years * SECONDS_IN["years"] / SECONDS_IN[time_unit or "hours"] for years in _MISSION_YEARS]
 
 
 def _round(time: float) -> float:

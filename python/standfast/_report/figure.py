@@ -132,7 +132,8 @@ def _draw_sil(report: Report, name: str, curve: Curve, ax: "Axes") -> None:
                 break
     draw_bands(sil_bands("pfh" if name == "pfh" else "mean_unavailability"), least, values.max(), ax)
     ax.set_ylabel(_SAFETY_LABELS[name])
-    ax.legend(fontsize="small", loc="lower right")
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend(fontsize="small", loc="lower right")
 
 
 def _around_tests(model: Model, until: float) -> Floats | None:
@@ -166,7 +167,8 @@ def _draw(report: Report, found: Finding, ax: "Axes") -> None:
             with within_budget(_core.Budget(WORK / 8, 0.02)):
                 curve = measure.having(t=dense, rtol=1e-6).of(model)[0]
         assert isinstance(curve, Curve)
-    curve.plot(ax, **({} if np.ndim(curve.value) > 1 else {"label": curve.method}))
+    label = curve.method if found.simulated is not None else "simulated" if "monte_carlo" in curve.method else None
+    curve.plot(ax, label=label if np.ndim(curve.value) <= 1 else None)
     if isinstance(found.simulated, Curve) and np.ndim(curve.value) <= 1:
         found.simulated.plot(ax, label="simulated", linestyle="none", marker="o", markersize=4)
     if found.confidence is not None and alone and np.ndim(curve.value) <= 1:

@@ -165,8 +165,8 @@ def _notes(findings: dict[str, Finding | Distribution]) -> list[str]:
 
 
 def _end_of_mission(request: Request, answers: Answers) -> float:
-    """The usual times go on until the system has long failed."""
-    return float(max(request.times)) if request.times else answers.usual_times()[2]
+    """The default times may go on until the system has long failed, so the third of them is taken."""
+    return float(max(request.times)) if request.times else answers.usual_times()[:3][-1]
 
 
 def _confidence(file: ModelFile, measure: Measure, estimate: Estimate, notes: list[str]) -> Confidence | None:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 
 import numpy as np
 
-from standfast._brief import brief, printable
+from standfast._brief import DEFAULT_DIGITS, brief, printable, rounding_to
 from standfast._fitting.fit import Fit
 from standfast._models.block_diagram import BlockDiagram
 from standfast._models.safety_group import SafetyGroup
@@ -45,8 +45,9 @@ _RESULT_COLUMNS = ("value", "error", "method", "simulated", "simulated_error", "
 _CONFIDENCE_COLUMNS = ("confidence_level", "confidence_low", "confidence_high")
 
 
-def as_text(report: Report) -> str:
-    return "\n\n".join(_paragraphs(report)) + "\n"
+def as_text(report: Report, digits: int = DEFAULT_DIGITS) -> str:
+    with rounding_to(digits):
+        return "\n\n".join(_paragraphs(report)) + "\n"
 
 
 def unit_of(measure: str, time_unit: str) -> str:

@@ -100,7 +100,8 @@ def spelled(law: Frozen) -> str:
     if isinstance(law, Empirical):
         return f"Empirical of {count(len(law.samples), 'time')}"
     if all(isinstance(value, int | float) for value in law._parameters.values()):
-        return f"{type(law).__name__}({', '.join(f'{name}={value:.7g}' for name, value in law._parameters.items())})"
+        parameters = (f"{name}={brief(value, given_digits=7)}" for name, value in law._parameters.items())
+        return f"{type(law).__name__}({', '.join(parameters)})"
     return repr(law)
 
 
