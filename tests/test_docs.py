@@ -57,7 +57,7 @@ def run_page(page):
                 assert main(shlex.split(command, comments=True)) == 0, command
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_page(page):
     run_page(page)
     prose = BLOCK.sub("", page.read_text(encoding="utf-8"))
