@@ -4,6 +4,10 @@ file(STRINGS cpp/include/standfast/version.hpp version_line REGEX "version = ")
 string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${version_line}")
 project(standfast VERSION ${version} LANGUAGES CXX)
 
+if(MSVC)
+    message(FATAL_ERROR "MSVC cannot build standfast, which uses the vector extensions of g++ and clang.")
+endif()
+
 option(STANDFAST_PYTHON "Build the Python module" OFF)
 option(STANDFAST_TESTS "Build the C++ tests" OFF)
 option(STANDFAST_UNITY "Compile the files of each folder as one" ON)
@@ -25,6 +29,11 @@ if(Eigen3_VERSION VERSION_LESS 3.4)
     message(FATAL_ERROR "standfast needs Eigen 3.4 or newer, and found ${Eigen3_VERSION} in ${Eigen3_DIR}")
 endif()
 find_package(Boost CONFIG REQUIRED)
+# Boost.Math is compiled in its standalone mode, which Debian 12's default of 1.74 lacks. 1.81 is the oldest one tested.
+if(Boost_VERSION VERSION_LESS 1.81)
+    message(FATAL_ERROR "standfast needs Boost 1.81 or newer, and found ${Boost_VERSION} in ${Boost_DIR}. "
+                        "On Debian 12, install libboost1.81-dev.")
+endif()
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS cpp/src/*.cpp)
 add_library(standfast STATIC ${sources})

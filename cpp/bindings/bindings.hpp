@@ -36,7 +36,7 @@ py::array_t<T> to_array(const std::vector<T>& values) {
     return to_array(std::span<const T>(values));
 }
 
-/// Calls a Python function that returns one value for each of so many points. The GIL must be held.
+/// Calls a Python function that returns one value for each of the given number of points. The GIL must be held.
 template <class T, class... Arguments>
 std::vector<T> call_on_points(const py::handle& function, std::size_t points, const Arguments&... arguments) {
     const py::object found = call(function, to_array(arguments)...);

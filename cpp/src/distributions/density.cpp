@@ -27,7 +27,8 @@ std::vector<double> density_edges(const Distribution& law, double negligible) {
     std::ranges::copy(table_seams(law), std::back_inserter(edges));
     for (const double p : {1e-13, 1e-8, 1e-3, 0.1, 0.5, 0.9, 1 - 1e-3, 1 - 1e-7, 1 - 1e-11}) {
         const double x = law.ppf(p);
-        if (!std::isfinite(x) && p < 0.99) throw std::invalid_argument("a law's cdf must rise to 1: " + law.describe());
+        if (!std::isfinite(x) && p < 0.99)
+            throw std::invalid_argument("a distribution's cdf must rise to 1: " + law.describe());
         // A quantile just short of a breakpoint would replace it in `sorted_edges`, and leave a pole inside a panel.
         const auto next = std::ranges::lower_bound(breakpoints, x);
         const bool crowds = next != breakpoints.end() && same_up_to_rounding(x, *next);
@@ -136,8 +137,8 @@ Piecewise tabulate_density(const Distribution& law, double negligible_mass, std:
         total += gap;
     }
     if (total > 0.3 || std::isnan(total)) {
-        throw std::invalid_argument("a law's pdf and atoms must add up to its cdf, but differ by " + text(total, 3) +
-                                    ": " + law.describe());
+        throw std::invalid_argument("a distribution's pdf and point masses must add up to its cdf, but differ by " +
+                                    text(total, 3) + ": " + law.describe());
     }
     return {table.edges(), std::move(coefficients), table.error() + std::max(0.0, 1 - below)};
 }

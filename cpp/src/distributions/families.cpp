@@ -161,9 +161,9 @@ Weibull::Weibull(const Parameters& parameters)
 
 double Weibull::pdf(double x) const {
     if (x <= 0) return hazard(x);
-    const double exposure = power_of_ratio(x, scale_, shape_);
-    if (exposure < 1e-290) return hazard(x);
-    return exposure > 1e3 ? 0 : shape_ * exposure / x * std::exp(-exposure);
+    const double cumulative_hazard = power_of_ratio(x, scale_, shape_);
+    if (cumulative_hazard < 1e-290) return hazard(x);
+    return cumulative_hazard > 1e3 ? 0 : shape_ * cumulative_hazard / x * std::exp(-cumulative_hazard);
 }
 
 double Weibull::cdf(double x) const { return x <= 0 ? 0 : -std::expm1(-power_of_ratio(x, scale_, shape_)); }

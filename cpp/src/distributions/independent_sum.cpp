@@ -31,7 +31,8 @@ constexpr double convolution_rounding = 16 * epsilon;  ///< of a sum over 16 coe
 
 std::vector<Atom> add_atoms(const std::vector<Atom>& left, const std::vector<Atom>& right) {
     if (const double pairs = static_cast<double>(left.size()) * static_cast<double>(right.size()); pairs > max_pairs) {
-        reject("the number of pairs of atoms in laws", "at most 1e7 (round the samples to a common unit)", pairs);
+        reject("the number of pairs of discrete values in laws", "at most 1e7 (round the samples to a common unit)",
+               pairs);
     }
     std::vector<Atom> sums;
     for (const Atom& first : left) {
@@ -145,7 +146,7 @@ IndependentSum::IndependentSum(Parameters parameters) : laws_(std::move(paramete
         } else if (law->atoms().empty()) {
             densities.push_back(law);
         } else {
-            throw std::invalid_argument("each of laws must be continuous or all atoms, got " + law->describe());
+            throw std::invalid_argument("each of laws must be either continuous or discrete, got " + law->describe());
         }
     }
     if (!densities.empty()) {

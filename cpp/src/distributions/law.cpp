@@ -66,7 +66,7 @@ std::vector<double> Distribution::breakpoints() const {
 
 std::vector<Atom> Distribution::atoms() const { return {}; }
 std::optional<Phases> Distribution::phases() const { return {}; }
-std::string Distribution::describe() const { return "a user's law"; }
+std::string Distribution::describe() const { return "a user's distribution"; }
 
 std::vector<double> Distribution::sample(std::size_t size, std::uint64_t seed) const {
     constexpr std::size_t max_sample_size = 100'000'000;

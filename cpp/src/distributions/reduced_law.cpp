@@ -27,8 +27,8 @@ std::vector<Complex> exact_poles(const Law& law) {
 
 }  // namespace
 
-ReducedLaw::ReducedLaw(Law law, Emphasis emphasis)
-    : law_(std::move(law)), emphasis_(emphasis), rate_(exponential_rate(law_)) {
+ReducedLaw::ReducedLaw(Law law, FitWeighting weighting)
+    : law_(std::move(law)), weighting_(weighting), rate_(exponential_rate(law_)) {
     if (rate_) {
         fit_ = {SignedPhases::exponential(*rate_), 0, 0};
         least_misfit_ = 0;
@@ -37,32 +37,32 @@ ReducedLaw::ReducedLaw(Law law, Emphasis emphasis)
     if (const std::optional<Phases> exact = law_->phases()) exact_order_ = exact->initial.size();
     if (const std::vector<double> kinks = law_->breakpoints(); !kinks.empty()) last_kink_ = kinks.back();
     const double positive = law_->sf(0);
-    typical_ = std::min(law_->isf(positive / 2), emphasis_.horizon);
-    mean_ = std::min(law_->mean(), emphasis_.horizon);
+    typical_ = std::min(law_->isf(positive / 2), weighting_.horizon);
+    mean_ = std::min(law_->mean(), weighting_.horizon);
     bulk_ = std::min(law_->isf(positive / 20), 8 * typical_);
     // The samples reach out to where the tail's share of the moments is spent. What they leave out counts as misfit.
     constexpr double spent = 1e-14;
-    const double power = emphasis_.moments_to < infinity ? 1 : emphasis_.moments;
+    const double power = weighting_.moments_to < infinity ? 1 : weighting_.moments;
     const auto share = [&](double time) { return std::pow(time / mean_, power) * law_->sf(time); };
     double longest = mean_;
-    while (longest < std::min(emphasis_.horizon, mean_ / spent) && share(longest) > spent) longest *= 2;
+    while (longest < std::min(weighting_.horizon, mean_ / spent) && share(longest) > spent) longest *= 2;
     // A tail of index a has a / (a - power) times `share` beyond a time. This empirical margin allows for that factor.
     constexpr double tail_margin = 10;
-    unsampled_ = longest < emphasis_.horizon && share(longest) > spent ? tail_margin * share(longest) : 0;
-    slowest_ = 0.2 / std::min(longest, emphasis_.horizon);
+    unsampled_ = longest < weighting_.horizon && share(longest) > spent ? tail_margin * share(longest) : 0;
+    slowest_ = 0.2 / std::min(longest, weighting_.horizon);
     // A phase that outlasts the tail holds only rounding, which a high moment magnifies. Measured on 1,200 plants: each
     // step from 0 to 1 and to 4 gained digits, and at 12 the phases fell short of wide tails.
     constexpr double least_decays = 4;
     const bool tail_is_spent = share(longest) > 0 && share(longest) <= spent;
-    if (emphasis_.moments > power && tail_is_spent) least_rate_ = least_decays / longest;
-    if (const auto [ticks, rate, weight] = emphasis_.spare_failure; ticks > 0) {
+    if (weighting_.moments > power && tail_is_spent) least_rate_ = least_decays / longest;
+    if (const auto [ticks, rate, weight] = weighting_.spare_failure; ticks > 0) {
         const PoissonWeights weights(law_, rate, ticks, ticks);
         const double chance = rate * weights.totals()[ticks - 1];
         outlasts_spare_ = {chance, chance * weights.error()};
     }
-    if (emphasis_.queue < 2) return;
-    const PoissonWeights weights(law_, queue_rate(), emphasis_.queue, emphasis_.queue);
-    for (std::size_t ticks = 0; ticks < emphasis_.queue; ++ticks) {
+    if (weighting_.queue < 2) return;
+    const PoissonWeights weights(law_, queue_rate(), weighting_.queue, weighting_.queue);
+    for (std::size_t ticks = 0; ticks < weighting_.queue; ++ticks) {
         const double chance = queue_rate() * weights.totals()[ticks];
         outlasts_.push_back({chance, chance * weights.error()});
     }
@@ -84,12 +84,12 @@ double ReducedLaw::queue_error() const {
         }
         queue.push_back(sum);
     }
-    return queue.back().error / std::max({queue.back().value, emphasis_.least_queue_chance, 1e-300});
+    return queue.back().error / std::max({queue.back().value, weighting_.least_queue_chance, 1e-300});
 }
 
 /// The same for the chance that a spare fails within the repair. If its life wears out, that rests on the far tail too.
 double ReducedLaw::spare_failure_error() const {
-    const auto [ticks, rate, share] = emphasis_.spare_failure;
+    const auto [ticks, rate, share] = weighting_.spare_failure;
     if (!(outlasts_spare_.value > 0)) return 0;
     const double missed =
         std::abs(phases().outlasts(rate, ticks).back() - outlasts_spare_.value) - outlasts_spare_.error;
@@ -98,10 +98,10 @@ double ReducedLaw::spare_failure_error() const {
 
 /// The misfit that `most_moment_weight` hides, where the whole second moment matters. A wide law has most of it there.
 double ReducedLaw::second_moment_error() const {
-    if (emphasis_.moments < 2 || emphasis_.moments_to < infinity) return 0;
+    if (weighting_.moments < 2 || weighting_.moments_to < infinity) return 0;
     double squares = 0;
     for (const auto& [s, survival, weight] : samples_) {
-        const double uncapped = 1 / ((s.imag() + 1 / emphasis_.horizon) * mean_ * most_moment_weight);
+        const double uncapped = 1 / ((s.imag() + 1 / weighting_.horizon) * mean_ * most_moment_weight);
         if (uncapped > 1) squares += std::norm(uncapped * weight * (phases().sf_laplace(s) - survival));
     }
     return std::sqrt(squares);
@@ -111,14 +111,14 @@ double ReducedLaw::second_moment_error() const {
 /// kink does not reach: its mean, up to the horizon.
 double ReducedLaw::unseen_error() const {
     if (!is_rough() || is_exact()) return plateau_margin * std::max(misfit(), noise_);
-    const double s = 1 / emphasis_.horizon;
+    const double s = 1 / weighting_.horizon;
     return plateau_margin * std::abs(phases().sf_laplace(s) - law_->sf_laplace(s)) / mean_;
 }
 
 /// The weight of an error in the density's transform at this frequency.
 double ReducedLaw::weight(double frequency) const {
     const auto& [shortest, falloff, waves, least_chance, horizon, moments, moments_to, queue, queue_spacing,
-                 least_queue_chance, spare_failure, adds_error] = emphasis_;
+                 least_queue_chance, spare_failure, adds_error] = weighting_;
     const auto moment = [&](double until) { return std::max(1.0, 1 / ((frequency + 1 / until) * mean_)); };
     const double chance = least_chance < 1 ? law_->cdf(std::max(1 / frequency, shortest)) : 1;
     return moment(horizon) *
@@ -128,13 +128,13 @@ double ReducedLaw::weight(double frequency) const {
 
 /// The samples lie on a line beside the imaginary axis. Their steps are even in the logarithm of the frequency, but
 /// shorter where they must resolve the oscillation that a delay causes, as far up as `order` phases could match it.
-/// Past `Emphasis::waves` their weight falls, and further samples lie on a ray into the right half-plane, where
+/// Past `FitWeighting::waves` their weight falls, and further samples lie on a ray into the right half-plane, where
 /// oscillations are damped. At such frequencies the other clocks depend only on how this law behaves near time 0.
 std::vector<TransformSample> ReducedLaw::samples(std::size_t order) const {
     constexpr double most_samples = 300;
     constexpr double waves_falloff = 4;
     constexpr double last_weight = 1e-5;
-    const double fastest = std::pow(last_weight, -1 / emphasis_.falloff) / std::min(emphasis_.shortest, typical_);
+    const double fastest = std::pow(last_weight, -1 / weighting_.falloff) / std::min(weighting_.shortest, typical_);
     const double waves_to = 3 * static_cast<double>(order) / bulk_;
     const double ratio =
         std::max(std::min(0.6, 8.0 / static_cast<double>(order)), std::log(fastest / slowest_) / most_samples);
@@ -146,8 +146,8 @@ std::vector<TransformSample> ReducedLaw::samples(std::size_t order) const {
         const double step = std::min(ratio, std::max(1 / (frequency * bulk_), std::log(frequency / waves_to)));
         const double full = weight(frequency) * frequency * std::sqrt(step);
         add({std::min(frequency / 10, 1 / bulk_), frequency},
-            full * std::pow(std::hypot(1, frequency / emphasis_.waves), -waves_falloff));
-        if (frequency > emphasis_.waves) add(frequency * Complex(0.8, 0.6), full);
+            full * std::pow(std::hypot(1, frequency / weighting_.waves), -waves_falloff));
+        if (frequency > weighting_.waves) add(frequency * Complex(0.8, 0.6), full);
         frequency *= std::exp(step);
     }
     return all;

@@ -15,20 +15,20 @@
 namespace standfast::detail {
 
 /// How far an answer moves with an error in the law's transform, by frequency. It weights the fit.
-struct Emphasis {
+struct FitWeighting {
     double shortest;               ///< the time under which the law's detail matters ever less
     double falloff = 2;            ///< as this power of the frequency
     double waves = infinity;       ///< the frequency past which its oscillations no longer matter, but only its scales
     double least_chance = 1;       ///< the cdf matters relatively while it is above this
     double horizon = infinity;     ///< the time past which only the mass matters
-    double moments = 1;            ///< so many of them matter relatively,
-    double moments_to = infinity;  ///< the higher ones up to this time
+    double moments = 1;            ///< the number of moments whose relative error matters
+    double moments_to = infinity;  ///< those above the first are taken only up to this time
     /// For a repair: the answer rests on a queue of this length building up, from failures `queue_spacing` apart.
     std::size_t queue = 0;
     double queue_spacing = infinity;
     double least_queue_chance = 0;  ///< its chance matters relatively while it is above this
     /// For a repair within which a new spare may fail. The chance of that grows with the repair's length as the chance
-    /// of so many `ticks` of a Poisson clock does, and makes up this `share` of the answer.
+    /// of this many `ticks` of a Poisson clock does, and makes up this `share` of the answer.
     struct {
         std::size_t ticks = 0;
         double rate = 0;
@@ -50,7 +50,7 @@ class ReducedLaw {
     static std::size_t successor(std::size_t order) { return order + 1 + order / 16; }
 
     /// It starts with one phase if the law is exponential, and else with none.
-    ReducedLaw(Law law, Emphasis emphasis);
+    ReducedLaw(Law law, FitWeighting weighting);
 
     [[nodiscard]] const SignedPhases& phases() const { return fit_.phases; }
     [[nodiscard]] std::size_t order() const { return fit_.phases.size(); }
@@ -60,9 +60,9 @@ class ReducedLaw {
     [[nodiscard]] double unseen_error() const;
     /// The least misfit of any fit so far. Past some order, rounding makes further phases fit worse.
     [[nodiscard]] double least_misfit() const { return least_misfit_; }
-    [[nodiscard]] bool adds_error() const { return emphasis_.adds_error; }
+    [[nodiscard]] bool adds_error() const { return weighting_.adds_error; }
     /// Whether the question sees kinks or jumps of the law, which phases approach only as a low power of their number.
-    [[nodiscard]] bool is_rough() const { return last_kink_ * emphasis_.waves > 1; }
+    [[nodiscard]] bool is_rough() const { return last_kink_ * weighting_.waves > 1; }
     [[nodiscard]] bool is_exact() const {
         return misfit() <= (order() == exact_order_ ? exact_margin : noise_margin) * noise_;
     }
@@ -81,13 +81,13 @@ class ReducedLaw {
 
     [[nodiscard]] double weight(double frequency) const;
     [[nodiscard]] std::vector<TransformSample> samples(std::size_t order) const;
-    [[nodiscard]] double queue_rate() const { return 1 / std::min(emphasis_.horizon, emphasis_.queue_spacing); }
+    [[nodiscard]] double queue_rate() const { return 1 / std::min(weighting_.horizon, weighting_.queue_spacing); }
     [[nodiscard]] double queue_error() const;
     [[nodiscard]] double spare_failure_error() const;
     [[nodiscard]] double second_moment_error() const;
 
     Law law_;
-    Emphasis emphasis_;
+    FitWeighting weighting_;
     std::optional<double> rate_;
     std::size_t exact_order_ = 0;
     double last_kink_ = 0;

@@ -3,6 +3,9 @@
 // Renamed, so that the linker cannot merge our copy of Boost's templates with a program's own. Its unrolled polynomials
 // are left out, because it finds their headers by macros, which the new name would misdirect.
 #define boost standfast_boost
+#include <boost/math/tools/config.hpp>
+#undef BOOST_MATH_POLY_METHOD
+#undef BOOST_MATH_RATIONAL_METHOD
 #define BOOST_MATH_POLY_METHOD 0
 #define BOOST_MATH_RATIONAL_METHOD 0
 

@@ -16,7 +16,8 @@ namespace standfast::detail {
 
 /// The `limit` of a solution whose error comes mostly from such a table.
 inline const std::string table_limit =
-    "a law is known only by a table, whose error dominates (a SciPy law does best with an accurate _pdf)";
+    "a distribution had to be tabulated, and the table's error dominates (one from SciPy does best with an accurate "
+    "_pdf)";
 
 bool is_tabulated(const Law& law);
 

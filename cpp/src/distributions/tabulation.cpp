@@ -288,7 +288,8 @@ void refuse_atoms(std::span<const Panel> panels) {
         const double around =
             std::max(i > 0 ? panels[i - 1].mass() : 0, i + 1 < panels.size() ? panels[i + 1].mass() : 0);
         if (panels[i].width() < 1e-12 * panels[i].right && panels[i].mass() > 1e-9 + 1e3 * around) {
-            throw std::invalid_argument("its cdf jumps at " + text(panels[i].right, 12) + "; use Empirical for atoms");
+            throw std::invalid_argument("its cdf jumps at " + text(panels[i].right, 12) +
+                                        "; use Empirical for a discrete distribution");
         }
     }
 }

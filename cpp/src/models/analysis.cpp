@@ -72,8 +72,9 @@ class SimulatedRows {
         double worst = 0;
         for (const double error : found_.shortfalls) worst = error < infinity ? std::max(worst, error) : worst;
         if (worst > tolerated) {
-            return missed_tolerance(simulation_name, worst, rtol,
-                                    "it spent its budget, in place of which MonteCarlo(runs=...) chooses the effort");
+            return missed_tolerance(
+                simulation_name, worst, rtol,
+                "it spent its budget of work; MonteCarlo(runs=...) sets the number of runs instead");
         }
         const auto unseen = std::ranges::count(found_.shortfalls, infinity);
         if (unseen == 0) return "";
@@ -178,7 +179,7 @@ Estimates Analysis::evaluate(Query query, const Options& options, const Simulati
     check(query);
     if (const std::size_t columns = columns_of(query, mechanics()); query.t.size() * columns > max_time_points) {
         const std::string most = std::to_string(max_time_points / columns);
-        reject("t", "at most " + most + " points long for so many states", static_cast<double>(query.t.size()));
+        reject("t", "at most " + most + " points long for this number of states", static_cast<double>(query.t.size()));
     }
     check_answerable(mechanics(), query.measure);
     if (query.longer_than) {

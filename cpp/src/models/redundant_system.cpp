@@ -25,7 +25,7 @@ Plant checked(const RedundantSystem::Parameters& given) {
     check_at_most("active", active, "units", given.units);
     check_at_most("required", given.required, given.active ? "active" : "units", active);
     if (given.crews < (given.repair ? 1 : 0)) {
-        reject("crews", given.repair ? "at least 1 when a repair law is given" : "at least 0", given.crews);
+        reject("crews", given.repair ? "at least 1 when a repair distribution is given" : "at least 0", given.crews);
     }
     Plant plant{.units = given.units,
                 .required = given.required,

@@ -80,7 +80,7 @@ SingleUnit checked_unit(const Unit::Parameters& given) {
     if (given.first_test && !given.test_interval) throw std::invalid_argument("first_test needs a test_interval");
     if ((given.test_interval || given.spares) && !given.repair) {
         throw std::invalid_argument(std::string(given.spares ? "spares" : "test_interval") +
-                                    " needs a repair law, which may be Deterministic(value=0)");
+                                    " needs a repair distribution, which may be Deterministic(value=0)");
     }
     if (given.test_interval) {
         const double interval = positive("test_interval", *given.test_interval);

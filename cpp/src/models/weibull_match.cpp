@@ -31,7 +31,8 @@ double shape_for(const std::function<double(const Weibull&)>& feature, double ra
     const double low = std::log(least);
     const double high = std::log(1e6);
     if (!(excess(low) <= 0 && excess(high) >= 0)) {
-        throw std::invalid_argument("no Weibull law of shape " + text(least) + " to 1e6 matches this lifetime");
+        throw std::invalid_argument("no Weibull distribution of shape " + text(least) +
+                                    " to 1e6 matches this lifetime");
     }
     return std::exp(root(excess, low, high));
 }
@@ -104,7 +105,7 @@ Peak find_peak(const Model& model, std::string& warning) {
 double checked_std(const Model& model, std::string& warning) {
     const double value = noted("lifetime_std", model.lifetime_std(), warning);
     if (value == 0 || std::isinf(value))
-        reject("the lifetime's standard deviation", "positive and finite to match a Weibull law's", value);
+        reject("the lifetime's standard deviation", "positive and finite to match a Weibull distribution's", value);
     return value;
 }
 

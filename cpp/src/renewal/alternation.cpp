@@ -160,9 +160,9 @@ Solution until_settled(const Cycle& cycle, Times times, double rtol, double floo
     for (std::size_t row = 0; row < times.size(); ++row) {
         auto [value, error] = settling->down;
         if (cycle.counts_failures) {
-            const double exposure = settling->rate * (times[row] - settling->from);
-            value = found.value.back() + exposure * (1 - value);
-            error = found.error.back() + exposure * error + 4 * epsilon * value;
+            const double cumulative_hazard = settling->rate * (times[row] - settling->from);
+            value = found.value.back() + cumulative_hazard * (1 - value);
+            error = found.error.back() + cumulative_hazard * error + 4 * epsilon * value;
         }
         all.value[row] = value;
         all.error[row] = error;

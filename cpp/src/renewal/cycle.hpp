@@ -26,8 +26,8 @@ Inversion cycle_inversion(FrequencyBound bound, std::function<Complex(Complex)> 
 /// Z_i = g_i + law_i * Z_(i+1) round the cycle, with the forcing left to be filled in.
 Volterra cycle_equations(std::span<const Law> cycle);
 
-/// Past so many times its last breakpoint, a law's kinks have been convolved often enough for an inversion to converge.
-/// It decides which method is tried first, and no error rests on it.
+/// Past this many times its last breakpoint, a law's kinks have been convolved often enough for an inversion to
+/// converge. It decides which method is tried first, and no error rests on it.
 inline constexpr double smoothing_lengths = 20;
 
 /// For a curve of many pulses, through which marching takes seconds: whether a row that misses its tolerance has so few

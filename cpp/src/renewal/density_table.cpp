@@ -17,7 +17,7 @@ namespace {
 
 constexpr std::size_t density_order = 16;
 constexpr std::size_t most_density_panels = 400;
-/// A panel of that order resolves so many radians of an oscillation.
+/// A panel of that order resolves this many radians of an oscillation.
 constexpr double radians_per_panel = 12;
 /// The renewals after the first add at most about this many times F(t / 2) to the density, as a share of the first's.
 constexpr double later_renewals = 4;

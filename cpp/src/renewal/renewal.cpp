@@ -99,7 +99,7 @@ class Renewal {
 
     static void need_density(const std::string& name, const Law& law) {
         if (law->atoms().empty()) return;
-        throw std::invalid_argument(name + " must have no atoms for a renewal density to exist, got " +
+        throw std::invalid_argument(name + " must be continuous for a renewal density to exist, got " +
                                     law->describe() + "; use renewal_function");
     }
 
@@ -215,7 +215,7 @@ class Renewal {
             solution.value[row] += half_gap;
             solution.error[row] += early.error[row] + widening * std::abs(half_gap);
         }
-        solution.limit = "the law's atoms have no common unit coarse enough for this horizon";
+        solution.limit = "the values of the discrete distribution share no grid that is coarse enough for this horizon";
         return solution;
     }
 
@@ -244,7 +244,7 @@ class Renewal {
     /// Z(t) = the sum over the points k of the lattice of visits[k] g(t - k step).
     [[nodiscard]] Solution forced_sums(const Lattice& lattice, const LatticeValues& visits, Times times) const {
         Solution solution = unsolved(times);
-        solution.limit = "the lattice of the law's atoms is too long for so many times";
+        solution.limit = "the grid of the discrete distribution's values is too long for this number of times";
         std::vector<double> ages;
         double work = 0;
         for (std::size_t row = 0; row < times.size() && work <= max_lattice_sums; ++row) {

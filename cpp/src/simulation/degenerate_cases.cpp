@@ -22,7 +22,7 @@ using enum Measure;
 void check_moment(const Mechanics& mechanics, const Query& query) {
     if (query.measure == total_repairs || !waits_for_infinite_moment(mechanics, query.measure)) return;
     throw std::invalid_argument("simulation cannot tell whether " + std::string(traits(query.measure).name) +
-                                " is finite, since " + (has_net(mechanics) ? "a delay" : "the life law") +
+                                " is finite, since " + (has_net(mechanics) ? "a delay" : "the life distribution") +
                                 " has an infinite " + (query.measure == lifetime_std ? "variance" : "mean") +
                                 "; ask for the reliability or the reliable_life");
 }
@@ -31,8 +31,9 @@ void check_moment(const Mechanics& mechanics, const Query& query) {
 std::optional<int> checked_final_state(const Plant& plant) {
     const std::optional<int> state = long_run_state(plant);
     if (state || !has_endless_lives(plant)) return state;
-    throw std::invalid_argument("the long run cannot be simulated: the life law has an infinite mean, and " +
-                                std::string(stays_failed(plant) ? "so has the repair law" : "there are warm standbys"));
+    throw std::invalid_argument(
+        "the long run cannot be simulated: the life distribution has an infinite mean, and " +
+        std::string(stays_failed(plant) ? "so has the repair distribution" : "there are warm standbys"));
 }
 
 std::vector<Interval> stuck_in(int state, const States& states, const Query& query) {
@@ -119,10 +120,11 @@ std::vector<Interval> known_rows(const Mechanics& mechanics, const States& state
 
 std::string doubt(const Subject& subject, const Query& query) {
     if (traits(query.measure).horizon == Horizon::steady && subject.warm_up->cut_short) {
-        return "the system forgets its start so slowly that the warm-up had to be cut short";
+        return "the system reaches its steady state so slowly that the warm-up had to be cut short";
     }
     if (is_lifetime_mean(query.measure) && waits_for_infinite_variance(subject.mechanics))
-        return subject.states.has_net ? "a delay has an infinite variance" : "a life law has an infinite variance";
+        return subject.states.has_net ? "a delay has an infinite variance"
+                                      : "a life distribution has an infinite variance";
     return "";
 }
 

@@ -22,7 +22,7 @@ struct Tolerance {
     double leniency;  ///< the most by which it is loosened for the small probabilities of a curve
 };
 
-/// Makes one round of so many runs, and concludes.
+/// Makes one round with the given number of runs, and concludes.
 std::vector<Interval> make_runs(Subject& subject, Runs& runs, Runner& runner, Seed seed, std::uint64_t count);
 
 /// Adds runs until the error is within the tolerance, or all of them together have cost the `budget`. The plan of a

@@ -53,7 +53,7 @@ std::string stall_cause(const Subject& subject, const Query& query) {
     if (measure.horizon == Horizon::steady) {
         const double warm_up = subject.warm_up ? subject.warm_up->length : least_warm_up(subject);
         return "The system takes " + text(std::ceil(warm_up / subject.states.cycle)) +
-               " lives of each unit to forget its start" + advice("unavailability at a time");
+               " lives of each unit to reach its steady state" + advice("unavailability at a time");
     }
     if (measure.times > 0 && query.measure != Measure::reliable_life) return "The time asked for is too long to follow";
     return "The system fails too seldom to follow it that far, or never" + advice("unreliability over a mission");

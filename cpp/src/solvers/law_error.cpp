@@ -32,7 +32,7 @@ struct LawRoles {
     double failures = 1;  ///< that bring the system down
     double active = 1;
 
-    /// How many lives follow one another in a slot while so many units fail.
+    /// How many lives follow one another in a slot while the given number of units fail.
     [[nodiscard]] double in_sequence(double count) const { return std::ceil(count / active); }
 };
 

@@ -27,7 +27,7 @@ constexpr double unsettled_margin = 3;
 
 constexpr double work_per_microsecond = 1e3;
 
-/// The length of a series that so much work pays for, if each term takes so many `microseconds`.
+/// The length of a series that so much work pays for, if each term takes this many `microseconds`.
 std::size_t terms_within(double work, double microseconds) {
     return std::bit_floor(
         static_cast<std::size_t>(std::clamp(work / work_per_microsecond / microseconds, 1024.0, 65536.0)));
@@ -312,7 +312,7 @@ Solution TransformSolver::solve(const Query& query, double rtol) const {
         }
         if (digits > first && (!keep_better(best, row * columns, fine.solution, changes, digits, rtol) ||
                                best.worst_relative_error() > before / 2)) {
-            best.limit = fine.solution.limit.empty() ? "finer meshes do not settle any further" : fine.solution.limit;
+            best.limit = fine.solution.limit.empty() ? "finer meshes do not converge any further" : fine.solution.limit;
             break;
         }
         if (digits > first && query.budget().left() == 0) {

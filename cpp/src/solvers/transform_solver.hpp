@@ -69,8 +69,9 @@ class TransformSolver : public Solver {
   protected:
     static constexpr int finest_level = 16;
 
-    /// Equations for this query, aiming at so many digits (4 to 16, even), or none if that is past the solver's limits.
-    /// Results at two levels are compared, so the levels must differ in every source of error beyond `precision`.
+    /// Equations for this query, aiming at this many digits (4 to 16, even), or none if that is past the solver's
+    /// limits. Results at two levels are compared, so the levels must differ in every source of error beyond
+    /// `precision`.
     [[nodiscard]] virtual std::shared_ptr<const Equations> equations(const Query& query, int digits) const = 0;
 
     /// Whether the equations are the same at every level, so that one is enough.

@@ -23,7 +23,7 @@ inline bool same_up_to_rounding(double time, double other) {
     return std::abs(other - time) <= 16 * epsilon * std::abs(time);
 }
 
-/// The shortest text that reads back as `value`, or `value` to so many significant digits.
+/// The shortest text that reads back as `value`, or `value` to a number of significant digits.
 std::string text(double value);
 std::string text(double value, int digits);
 

@@ -86,7 +86,7 @@ class Builder {
         for (std::size_t k = 0; k < count; ++k) inputs[k] = function_of(gate.inputs[other_order_ ? count - 1 - k : k]);
         std::ranges::stable_sort(inputs, std::greater(), [&](NodeIndex index) { return store_.nodes()[index].level; });
         const std::size_t fatal = count - gate.needed + 1;
-        std::vector<NodeIndex> at_least(fatal + 1, up_node);  // so many of the inputs taken are down
+        std::vector<NodeIndex> at_least(fatal + 1, up_node);  // entry k: k or more of the inputs taken are down
         at_least[0] = down_node;
         for (std::size_t taken = 1; taken <= count; ++taken) {
             const std::size_t fewest = fatal - std::min(fatal - 1, count - taken);

@@ -22,7 +22,7 @@ struct Probabilities {
 
 class DecisionDiagram {
   public:
-    /// Building so many takes about a second and 100 MB.
+    /// Building this many takes about a second and 100 MB.
     static constexpr std::size_t max_nodes = 2'000'000;
     /// The reason to give if there is none.
     static std::string too_large();

@@ -15,7 +15,7 @@ using Nodes = std::vector<std::size_t>;
 
 /// For each node, the top of the least module that holds it.
 Nodes least_modules(const Logic& logic);
-/// The same where blocks lead on to so many `resources`, whose numbers come after those of the nodes.
+/// The same where blocks lead on to a number of `resources`, whose numbers come after those of the nodes.
 Nodes least_modules(const Logic& logic, std::size_t resources, const std::function<Nodes(std::size_t)>& children_of);
 
 /// The gates from one node down to some others, which are its blocks.

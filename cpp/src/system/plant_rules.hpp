@@ -9,7 +9,7 @@
 
 namespace standfast::detail {
 
-/// How many units run, wait in standby and are being repaired while so many are failed.
+/// How many units run, wait in standby and are being repaired given the number of failed ones.
 struct Roles {
     template <class Count>
     Roles(const Plant& plant, Count failed)
@@ -22,7 +22,7 @@ struct Roles {
     std::size_t repairing;
 };
 
-/// The plant is down while at least so many units are failed.
+/// The plant is down while at least this many units are failed.
 inline int fatal_failures(const Plant& plant) { return plant.units - plant.required + 1; }
 
 /// The probabilities that 0, 1, ... standbys fail to start, when they are called one by one until the vacancies are

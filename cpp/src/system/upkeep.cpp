@@ -125,9 +125,10 @@ std::string doubt_about_long_run(const Diagram& diagram) {
         const bool may_never_run = in_standby[block] && unit->dormancy == 0 && (has_instant_repair || unit->planned);
         if (!may_never_run && (!unit->planned || unit->life->ppf(0) == 0)) continue;
         const std::string& name = diagram.blocks[block].name;
-        return (name.empty() ? "the unit" : "the block " + quoted_name(name)) + " has no repair law, but " +
+        return (name.empty() ? "the unit" : "the block " + quoted_name(name)) + " has no repair distribution, but " +
                (may_never_run ? "may never run" : "its planned work may always come in time") +
-               ", and so need not have failed in the long run; give it a repair law, or ask at or up to a time";
+               ", and so need not have failed in the long run; give it a repair distribution, or ask at or up to a "
+               "time";
     }
     return "";
 }

@@ -127,7 +127,7 @@ class BlockDiagram : public MaintainedModel {
         std::vector<std::pair<std::string, std::variant<Model, Structure>>> blocks;
         /// Shared by the blocks that are a Unit, first come, first served. Without it each has its own, as groups do.
         std::optional<int> crews = {};
-        /// In place of `crews`: so many of each trade. A unit that names none has its own.
+        /// In place of `crews`: the number of crews of each trade. A unit that names none has its own.
         std::vector<std::pair<std::string, int>> trades = {};
         std::vector<std::pair<std::string, Stock>> stocks = {};
         /// What blocks and named structures can pass; for a RedundantSystem, each running unit. Others pass any amount.

@@ -16,7 +16,7 @@ namespace standfast {
 /// A rule that moves tokens. An expression is Python's, cut down to numbers, places, + - * / **, comparisons, `and`,
 /// `or`, `not`, `a if c else b`, `min` and `max`.
 struct Transition {
-    /// A place, and so many of its tokens. A place that is listed twice counts twice.
+    /// A place, and a number of its tokens. A place that is listed twice counts twice.
     struct Tokens {
         Tokens(std::string name, int number = 1) : place(std::move(name)), count(number) {}
         Tokens(const char* name, int number = 1) : place(name), count(number) {}

@@ -5,7 +5,7 @@
 #include <cstddef>
 #include <span>
 
-#include "numerics/clocks/ladder.hpp"
+#include "numerics/clocks/arrangements.hpp"
 
 namespace standfast::detail {
 

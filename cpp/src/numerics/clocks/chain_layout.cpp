@@ -10,7 +10,7 @@
 namespace standfast::detail {
 namespace {
 
-/// The entries in the flow of expiries along an axis, for a mode of so many states.
+/// The entries in the flow of expiries along an axis, for a mode with the given number of states.
 std::size_t flow_size(const AgeingAxis& axis, std::size_t states) {
     return states / axis.arrangements->size() * axis.arrangements->fewer_size();
 }
@@ -18,10 +18,10 @@ std::size_t flow_size(const AgeingAxis& axis, std::size_t states) {
 }  // namespace
 
 ChainLayout::ChainLayout(const ModeGraph& listed, std::vector<SignedPhases> laws, std::size_t run_length)
-    : graph(listed), phases(std::move(laws)), run(run_length), ladders_(phases.size()) {
+    : graph(listed), phases(std::move(laws)), run(run_length), arrangements_(phases.size()) {
     const std::vector<std::size_t> most = most_clocks(graph);
     for (std::size_t kind = 0; kind < phases.size(); ++kind) {
-        if (phases[kind].size() > 1) ladders_[kind] = Arrangements::ladder(phases[kind], most[kind]);
+        if (phases[kind].size() > 1) arrangements_[kind] = Arrangements::tables_up_to(phases[kind], most[kind]);
     }
     for (const ListedMode& mode : graph.modes) add_mode(mode);
     for (std::size_t mode = 0; mode < modes.size(); ++mode) add_moves(mode);
@@ -34,9 +34,9 @@ void ChainLayout::add_mode(const ListedMode& listed) {
         const auto [kind, clocks, speed] = listed.clocks[k];
         mode.clocks[kind] = clocks;
         if (phases[kind].size() == 1) mode.decay += speed * static_cast<double>(clocks) * phases[kind].exits[0];
-        if (ladders_[kind].empty()) continue;
-        mode.axes.insert(mode.axes.begin(), {&phases[kind], &ladders_[kind][clocks], size, 0, speed});
-        size *= ladders_[kind][clocks].size();
+        if (arrangements_[kind].empty()) continue;
+        mode.axes.insert(mode.axes.begin(), {&phases[kind], &arrangements_[kind][clocks], size, 0, speed});
+        size *= arrangements_[kind][clocks].size();
     }
     for (AgeingAxis& axis : mode.axes) {
         axis.flow = flows;
@@ -73,8 +73,8 @@ std::vector<ChainLayout::Step> ChainLayout::steps_of(std::vector<std::size_t> cl
     const auto add = [&](std::size_t kind, bool raises) {
         Step step{kind, raises ? ++clocks[kind] : clocks[kind]--, raises, 1, run};
         for (std::size_t other = 0; other < clocks.size(); ++other) {
-            if (other == kind || ladders_[other].empty()) continue;
-            (other < kind ? step.blocks : step.width) *= ladders_[other][clocks[other]].size();
+            if (other == kind || arrangements_[other].empty()) continue;
+            (other < kind ? step.blocks : step.width) *= arrangements_[other][clocks[other]].size();
         }
         all.push_back(step);
     };
@@ -82,10 +82,10 @@ std::vector<ChainLayout::Step> ChainLayout::steps_of(std::vector<std::size_t> cl
     std::vector<std::size_t> kept = wanted;
     for (const RunningClocks& fewer : move.kept) kept[fewer.kind] = fewer.count;
     for (std::size_t kind = 0; kind < clocks.size(); ++kind) {
-        while (!ladders_[kind].empty() && clocks[kind] > kept[kind]) add(kind, false);
+        while (!arrangements_[kind].empty() && clocks[kind] > kept[kind]) add(kind, false);
     }
     for (std::size_t kind = clocks.size(); kind-- > 0;) {
-        while (!ladders_[kind].empty() && clocks[kind] < wanted[kind]) add(kind, true);
+        while (!arrangements_[kind].empty() && clocks[kind] < wanted[kind]) add(kind, true);
     }
     return all;
 }
@@ -95,7 +95,7 @@ void ChainLayout::pour(std::span<const Step> steps, double factor, const Complex
     if (steps.empty()) return add_multiple({parts_of(into), 2 * size}, factor, {parts_of(from), 2 * size});
     std::vector<Complex> held;
     for (const Step& step : steps) {
-        const Arrangements& all = ladders_[step.kind][step.clocks];
+        const Arrangements& all = arrangements_[step.kind][step.clocks];
         const bool last = &step == &steps.back();
         const std::size_t made = step.blocks * (step.raises ? all.size() : all.fewer_size()) * step.width;
         if (!last) scratch.assign(made, 0);
@@ -147,18 +147,18 @@ double ChainLayout::slowest_time() const {
 std::vector<Complex> ChainLayout::weights(const std::vector<std::size_t>& clocks, std::size_t expired) const {
     std::vector<Complex> product{1};
     for (std::size_t kind = 0; kind < clocks.size(); ++kind) {
-        if (ladders_[kind].empty()) {
+        if (arrangements_[kind].empty()) {
             if (kind != expired) continue;
             for (Complex& weight : product) weight *= static_cast<double>(clocks[kind]) * phases[kind].exits[0];
             continue;
         }
-        const Arrangements& all = ladders_[kind][clocks[kind]];
+        const Arrangements& all = arrangements_[kind][clocks[kind]];
         std::vector<Complex> own = all.masses();
         for (std::size_t index = 0; kind == expired && index < own.size(); ++index) {
             own[index] = 0;
             for (const auto link : all.links(index)) {
-                own[index] +=
-                    link.count * phases[kind].exits[link.phase] * ladders_[kind][clocks[kind] - 1].masses()[link.fewer];
+                own[index] += link.count * phases[kind].exits[link.phase] *
+                              arrangements_[kind][clocks[kind] - 1].masses()[link.fewer];
             }
         }
         std::vector<Complex> wider(product.size() * own.size());

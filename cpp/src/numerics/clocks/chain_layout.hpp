@@ -21,7 +21,7 @@ class ChainLayout {
     ChainLayout(const ChainLayout&) = delete;  // its axes point into it
     ChainLayout& operator=(const ChainLayout&) = delete;
 
-    /// One clock is started or dropped, on an axis with so many blocks before it and entries after it.
+    /// One clock is started or dropped, on an axis with `blocks` before it and `width` entries after it.
     struct Step {
         std::size_t kind;
         std::size_t clocks;  ///< the larger number
@@ -71,7 +71,7 @@ class ChainLayout {
     void add_moves(std::size_t mode);
     [[nodiscard]] std::vector<Step> steps_of(std::vector<std::size_t> clocks, const ClockMove& move) const;
 
-    std::vector<std::vector<Arrangements>> ladders_;  ///< empty for a single phase
+    std::vector<std::vector<Arrangements>> arrangements_;  ///< empty for a single phase
 };
 
 }  // namespace standfast::detail

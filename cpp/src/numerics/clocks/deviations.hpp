@@ -67,7 +67,7 @@ class Deviations {
     void start_clock(std::size_t kind, Complex* states, std::size_t rows) const;
     /// sum -= P flow
     void subtract_restarted(std::size_t kind, const Complex* flow, Complex* sum, std::size_t rows) const;
-    /// Takes clocks away at random, until so many are `kept`.
+    /// Takes clocks away at random, until the numbers in `kept` are left.
     void drop_clocks(std::size_t kind, std::size_t clocks, std::size_t kept, Complex* states, std::size_t rows) const;
     /// Adds the rate at which clocks that run at this speed part from the reference.
     void add_drift(std::size_t kind, std::size_t clocks, double speed, const Complex* states, Complex* sum,

@@ -1,5 +1,5 @@
 // The modes of a process of clocks, listed with the moves between them. system/process/ has the processes themselves.
-// In each mode so many clocks of each kind run. The clocks of one kind have one law, and are not told apart.
+// Each mode has a number of running clocks of each kind. The clocks of one kind have one law, and are not told apart.
 //
 // Given phases for each law, it is a linear chain whose states count the clocks in each phase: a Markov chain if the
 // laws are phase-type (exact_chain.hpp), and else one with signed rates (signed_chain.hpp).
@@ -49,7 +49,7 @@ struct ListedMode {
 struct ModeGraph {
     std::size_t kinds = 0;
     std::vector<ListedMode> modes;
-    std::size_t up_modes = 0;       ///< the first so many
+    std::size_t up_modes = 0;       ///< the modes with a lower index are up
     std::vector<ClockMove> starts;  ///< with new clocks
 
     [[nodiscard]] std::size_t size() const { return modes.size(); }
@@ -63,10 +63,10 @@ struct ModeGraph {
     [[nodiscard]] ModeGraph until_failure() const;
 };
 
-/// The number of ways to put so many clocks into so many phases; infinite if it overflows.
+/// The number of ways to put n clocks into m phases, C(n + m - 1, n); infinite if it overflows.
 double arrangements(std::size_t clocks, std::size_t phases);
 
-/// The states of one mode, and of all, with so many phases for each kind.
+/// The states of one mode, and of all, for given numbers of phases of each kind.
 double mode_states(const ListedMode& mode, const std::vector<std::size_t>& phases);
 double chain_states(const ModeGraph& graph, const std::vector<std::size_t>& phases);
 

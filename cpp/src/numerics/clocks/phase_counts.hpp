@@ -1,6 +1,6 @@
 // Independent copies of one absorbing chain, known only by how many are in each phase.
 //
-// The arrangements of so many copies are numbered from 0, in such a way that the move of a copy to a later phase raises
+// The arrangements of n copies are numbered from 0, in such a way that the move of a copy to a later phase raises
 // the number. That is the order that Gauss-Seidel sweeps need.
 #pragma once
 
@@ -44,7 +44,7 @@ class PhaseCounts {
     [[nodiscard]] CountChange ending(std::size_t copies) const;    ///< one is absorbed
     [[nodiscard]] CountChange clearing(std::size_t copies) const;  ///< all are removed
 
-    /// Follows `change` by starting new copies, or by removing ones picked at random, until there are so many.
+    /// Follows `change` by starting new copies, or by removing ones picked at random, until there are `copies`.
     void resize(CountChange& change, std::size_t copies) const;
 
   private:

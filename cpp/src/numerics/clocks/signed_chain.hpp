@@ -15,7 +15,7 @@
 
 namespace standfast::detail {
 
-/// About the nanoseconds that a sweep takes with so many phases of each kind, found without building anything.
+/// About the nanoseconds that a sweep takes for given numbers of phases, found without building anything.
 double sweep_cost(const ModeGraph& graph, const std::vector<std::size_t>& phases);
 
 class SignedChain {

@@ -131,11 +131,11 @@ Kernel scaled(const Kernel& kernel, double factor) {
 }
 
 Kernel exponentially_weighted(const Kernel& kernel, double rate) {
-    return weighted(kernel, rate, [](double exposure) { return std::exp(-exposure); });
+    return weighted(kernel, rate, [](double cumulative_hazard) { return std::exp(-cumulative_hazard); });
 }
 
 Kernel complement_weighted(const Kernel& kernel, double rate) {
-    return weighted(kernel, rate, [](double exposure) { return -std::expm1(-exposure); });
+    return weighted(kernel, rate, [](double cumulative_hazard) { return -std::expm1(-cumulative_hazard); });
 }
 
 Piecewise discounted_tail(const Kernel& kernel, double rate) {

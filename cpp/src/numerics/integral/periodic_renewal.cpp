@@ -25,7 +25,7 @@ static_assert(lobatto_order == table_order);
 
 constexpr std::size_t most_panels_in_period = 120;
 constexpr double most_panels_marched = 2e5;
-/// The mesh is refined on so many periods. Later ones are smoother.
+/// The mesh is refined on this many periods. Later ones are smoother.
 constexpr std::size_t trial_periods = 8;
 constexpr double nanoseconds_per_overlap = 250;
 constexpr double nanoseconds_per_product = 60;
@@ -206,7 +206,7 @@ class PeriodicMarcher {
         add_sources(target, stretches_[source].first_half + 1, lag);
     }
 
-    /// Lists the panels of a stretch in their order, and makes them ready for so many periods.
+    /// Lists the panels of a stretch in their order, and makes them ready for the given number of periods.
     void prepare(std::size_t index, std::size_t periods) {
         if (!is_panel(index)) {
             prepare(stretches_[index].first_half, periods);

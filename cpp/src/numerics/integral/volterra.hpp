@@ -35,7 +35,7 @@ struct Volterra {
     std::vector<double> delays = {};  ///< where the kernels are not smooth: a kink at t brings others at t + delay
     std::vector<double> peaks = {};   ///< where the kernels' mass may be concentrated, which passes a narrow bump on
     double cycle = infinity;          ///< a typical time from one renewal to the next
-    std::size_t outputs = 1;          ///< the first so many unknowns are wanted
+    std::size_t outputs = 1;          ///< the number of leading unknowns that are wanted
     bool everywhere = false;          ///< they are wanted at all times, not only at those given and under integrals
     double negligible = 0;            ///< the absolute error that the kernels' tables leave in a value
     double floor = 0;

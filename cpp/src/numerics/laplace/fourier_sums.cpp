@@ -150,7 +150,7 @@ std::array<std::vector<Complex>, 2> numerators(std::span<const Complex> terms) {
 }
 
 constexpr std::array<std::size_t, 5> twelfths{6, 9, 10, 11, 12};
-using Convergents = std::array<Group, twelfths.size()>;  ///< after so many twelfths of the terms
+using Convergents = std::array<Group, twelfths.size()>;  ///< after this many twelfths of the terms
 
 template <std::size_t Width>
 [[gnu::always_inline]] inline void converge(const std::vector<Complex>& numerators, const Group& points,

@@ -30,7 +30,7 @@ struct Inversion {
     /// The oscillations that could hide. Those that the series cannot reach, or need not, are added to the error.
     FrequencyBound bound = {};
     bool monotone = false;  ///< if the function is monotone, an oscillation is at most its rise over one period
-    /// For a cheap transform of which nothing is known: de Hoog's sums are checked against a tapered sum of so many
+    /// For a cheap transform of which nothing is known: de Hoog's sums are checked against a tapered sum of this many
     /// terms, which also shows whether the function grows faster than the line allows.
     std::size_t cross_check_terms = 0;
     /// For one column: a function that has the strongest kinks of the inverse. Only the smoother rest is then inverted.

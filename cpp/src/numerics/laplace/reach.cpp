@@ -9,7 +9,7 @@ namespace {
 /// An empirical margin on an oscillation's size. That size is relative to the mean rise of a monotone function, whose
 /// slope may be several times the mean.
 constexpr double oscillation_margin = 8;
-/// Oscillations are reached whatever their size if so many terms do it.
+/// Oscillations are reached whatever their size if this many terms do it.
 constexpr double cheap_terms = 1024;
 
 }  // namespace

@@ -1,5 +1,5 @@
 // Linear least squares by reflections (Householder 1958, "Unitary triangularization of a nonsymmetric matrix"), for the
-// first so many columns of one matrix.
+// first k columns of one matrix.
 #pragma once
 
 #include <cstddef>

@@ -354,9 +354,10 @@ class MarkovInverse : public ShiftedInverse {
 
 Solution solve_by_rational_krylov(const KrylovProblem& problem, std::span<const double> times) {
     const std::size_t columns = problem.curves.observables.size();
-    Solution solution = Solution::unreached(times.size() * columns, problem.curves.floor,
-                                            "the chain is too large and stiff for all but a Krylov model, which does "
-                                            "not settle any further");
+    Solution solution = Solution::unreached(
+        times.size() * columns, problem.curves.floor,
+        "the Markov chain is so large and stiff that only a Krylov approximation fits, and that does "
+        "not converge any further");
     // A steep curve is small at the start of a window. So if a time before horizon / `retry_ratio` misses the
     // tolerance, the next window ends with it.
     const auto solve_windows = [&](std::size_t first, std::size_t end, double ratio, double retry_ratio) {

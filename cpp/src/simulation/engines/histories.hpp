@@ -21,7 +21,7 @@ namespace standfast::detail {
 struct Batch {
     Seed seed;
     std::uint64_t runs;
-    /// After so many events the unfinished runs are dropped. That favours short runs, so it is no part of an answer.
+    /// After this many events the unfinished runs are dropped. That favours short runs, so it is no part of an answer.
     double most_events = infinity;
 };
 
@@ -45,7 +45,7 @@ class EventCounter {
 
     /// Returns whether to go on.
     bool add(double events) { return (total_ += events) < next_look_ || look(); }
-    /// Starting the next run takes about as long as so many events, which brings the next look nearer.
+    /// Starting the next run takes about as long as this many events, which brings the next look nearer.
     void run_ended(double start_up) {
         last_end_ = total_;
         next_look_ -= start_up;

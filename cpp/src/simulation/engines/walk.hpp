@@ -72,7 +72,7 @@ class Walk final : public Clocks {
     void alter_draws(std::function<double(std::size_t, double)> change, double until);
     /// The first running clock of this kind, whose speed is not 0, expires within this much of its own time.
     void hasten(std::size_t kind, double within);
-    /// So many of the next decisions take each of their possible outcomes with the same chance.
+    /// This many of the next decisions take each of their possible outcomes with the same chance.
     void decide_evenly(std::size_t decisions) { even_decisions_ = decisions; }
     /// Between histories, the two go on from the same draw in each of their streams.
     void keep_pace_with(Walk& other);

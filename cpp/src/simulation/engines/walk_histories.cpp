@@ -8,7 +8,7 @@
 namespace standfast::detail {
 namespace {
 
-/// A history that has had so many events is asked whether it can still fail, and again at each doubling.
+/// A history that has had this many events is asked whether it can still fail, and again at each doubling.
 constexpr std::uint64_t first_doubt = 1024;
 
 class WalkHistories : public Histories {

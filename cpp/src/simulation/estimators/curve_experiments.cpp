@@ -266,7 +266,7 @@ class EventCounts : public CurveExperiment<EventCounts> {
             const double mean_square = moment(2, 2) - 2 * b * moment(2, 1) - 2 * a * moment(1, 2) +
                                        b * b * moment(2, 0) + a * a * moment(0, 2) + 4 * a * b * moment(1, 1) -
                                        3 * a * a * b * b;
-            // The grain is what one run would add if each of its counts lay one event and so many standard deviations
+            // The grain is what one run would add if each of its counts lay one event and this many standard deviations
             // from its mean. Two is the usual 95% range, and is not measured.
             constexpr double deviations = 2;
             const double grain = (1 + deviations * std::sqrt(var_a)) * (1 + deviations * std::sqrt(var_b)) / n;

@@ -32,7 +32,7 @@ Interval complement(const Interval& small);
 /// Wilson's interval with the continuity correction.
 Interval proportion(double hits, double runs);
 
-/// `variance` is that of the estimate, from so many independent `samples`. `grain` is how much one more of its rare
+/// `variance` is that of the estimate, from a number of independent `samples`. `grain` is how much one more of its rare
 /// contributions would move it.
 Interval around(double value, double variance, double samples, double grain);
 

@@ -141,7 +141,7 @@ struct Recurring {
     }
 };
 
-/// Planned work cuts off the tail of the life. A failure comes about once in so many of its periods.
+/// Planned work cuts off the tail of the life. A failure comes about once in this many of its periods.
 void add_maintained(const SingleUnit& unit, const PlannedWork& work, double copies, std::vector<Recurring>& all) {
     const double period = std::min(period_of(work), unit.life->mean());
     if (work.duration) {
@@ -150,7 +150,7 @@ void add_maintained(const SingleUnit& unit, const PlannedWork& work, double copi
     }
     if (const double chance = unit.life->cdf(period_of(work)); unit.repair && chance > 0) {
         const double cycle = period / chance + (*unit.repair)->mean();
-        all.push_back({"repair law", {*unit.repair}, cycle, cycle, 1, copies, true});
+        all.push_back({"repair distribution", {*unit.repair}, cycle, cycle, 1, copies, true});
     }
 }
 
@@ -163,8 +163,9 @@ void add_recurring(const Mechanics& system, double copies, double net_cycle, std
         const double repair = (*plant.repair)->mean();
         const double cycle = mean_running_time(plant) + repair;
         const double failures = copies * fatal_failures(plant);
-        all.push_back({"life law", life, mean_life, cycle, 1.0 * plant.active, failures, false});
-        all.push_back({"repair law", {*plant.repair}, mean_life + repair, cycle, 1.0 * plant.active, failures, true});
+        all.push_back({"life distribution", life, mean_life, cycle, 1.0 * plant.active, failures, false});
+        all.push_back(
+            {"repair distribution", {*plant.repair}, mean_life + repair, cycle, 1.0 * plant.active, failures, true});
     };
     const auto of_diagram = [&](const Diagram& diagram) {
         const Kinds kinds(diagram);
@@ -267,7 +268,7 @@ void refuse_unseen_tails(const Subject& subject, Measure measure, double most_ru
         whole += lives.per_run * lives.end.excess(0, power_of(measure));
     }
     if (unseen > most_unseen_of_mean * whole || std::isinf(unseen)) {
-        refuse_tail(measure, has_net(mechanics) ? "law of a delay" : "life law",
+        refuse_tail(measure, has_net(mechanics) ? "distribution of a delay" : "life distribution",
                     std::isinf(unseen) ? 1 : unseen / whole);
     }
 }

@@ -23,7 +23,7 @@ struct FirstFailure {
     [[nodiscard]] double excess(double time, int power = 1, double level = 1) const;
 };
 
-/// How much one run adds to the sum behind a measure, if it holds lives longer than any that `runs` runs with so many
+/// How much one run adds to the sum behind a measure, if it holds lives longer than any that `runs` runs with this many
 /// `events` have drawn. For `lifetime_std` it is a square; `horizon` is the longest time that counts.
 double unseen_contribution(const Mechanics& mechanics, Measure measure, double runs, double events,
                            double horizon = infinity);
@@ -33,7 +33,7 @@ struct UnseenBias {
     double relative = 0;
     double share_of_time = 0;
 };
-/// After so many of the system's cycles, summed over all paths.
+/// After the given number of the system's cycles, summed over all paths.
 UnseenBias unseen_bias(const Subject& subject, double cycles);
 
 /// Throws if even `most_runs` would leave much of the answer unseen. For the long run, it takes the subject's warm-up

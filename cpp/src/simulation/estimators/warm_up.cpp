@@ -137,7 +137,7 @@ enum class Agreement : std::uint8_t { agree, unclear, differ };
 /// The largest significant difference that each quantity has shown.
 using Differences = std::array<double, Stretch::quantities>;
 
-/// Of two stretches, history by history. They differ if a mean does by so many standard `errors`. A difference that
+/// Of two stretches, history by history. They differ if a mean does by this many standard `errors`. A difference that
 /// was `seen` before has gone only when it is clearly under half of that, and not when it is merely lost in the noise.
 Agreement compare(const Stretches& first, const Stretches& second, double errors, Differences& seen) {
     Agreement verdict = Agreement::agree;

@@ -12,8 +12,8 @@ namespace standfast::detail {
 
 class OctaveTable {
   public:
-    /// Covers so many octaves below `top`, for 80 values of the function in each. It leaves out any cell that misses
-    /// the function by more than `rtol`, as at a kink or a jump.
+    /// Covers the given number of octaves below `top`, for 80 values of the function in each. It leaves out any cell
+    /// that misses the function by more than `rtol`, as at a kink or a jump.
     OctaveTable(const std::function<double(double)>& function, double top, int octaves, double rtol);
 
     /// NaN where the table has no cell.

@@ -109,7 +109,7 @@ class CompoundDraws {
     double exponential() { return exponential_.next(); }
     /// The number of stages of Downton's law: n = 1, 2, ... with probability (1 - r) r^(n - 1), given -log r.
     double stages(double minus_log_r);
-    /// The sum of so many unit exponential times.
+    /// The sum of `stages` unit exponential times.
     double erlang(double stages);
 
   private:

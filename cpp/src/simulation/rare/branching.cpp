@@ -9,7 +9,7 @@ namespace {
 
 constexpr int octave_of_scale = 3;  // shorter times than an eighth of the scale share the first cell
 constexpr double most_copies = 32;
-/// Of the kinds that could fail, or the outcomes of a decision, a branch follows about so many.
+/// Of the kinds that could fail, or the outcomes of a decision, a branch follows about this many.
 constexpr std::size_t most_followed = 4;
 
 }  // namespace
@@ -47,7 +47,7 @@ int Branching::cell_by_length(const Path& path, const LongOutage& outage) {
 int Branching::octave(const Path& path) const {
     if (has_drawn_clocks_ && path.drawn.empty() && settings_.horizon == infinity) return octave_of_scale;
     if (settings_.long_outage) return cell_by_length(path, *settings_.long_outage);
-    // The first of several repairs ends so many times sooner.
+    // The first of several repairs ends this many times sooner.
     const double repair = Forcing::next_drawn(path) * static_cast<double>(std::max<std::size_t>(path.drawn.size(), 1));
     const double left = std::min(repair, settings_.horizon - path.now);
     if (settings_.cell_width > 0)
@@ -77,7 +77,7 @@ void Branching::start(Path& trunk, Scores* scores) {
     forcing_.start(trunk, false);
     if (scores != nullptr && (!trunk.mode->chances.empty() || levels_.of(*trunk.mode, key_) > 0)) {
         scores_ = scores;
-        emphasis_ = 1;
+        splitting_ = 1;
         child_ = trunk;
         // A process that starts down has failed by any time, but that is no failure to count.
         settle_branch(child_, !settings_.until_failure);
@@ -86,7 +86,7 @@ void Branching::start(Path& trunk, Scores* scores) {
     settle_trunk(trunk);
 }
 
-void Branching::step(Path& trunk, double until, Scores* scores, double emphasis) {
+void Branching::step(Path& trunk, double until, Scores* scores, double splitting) {
     going_ = counter_.add(1);
     const double limit = until - trunk.now;
     const Outlook outlook = forcing_.look_ahead(trunk, limit);
@@ -95,12 +95,12 @@ void Branching::step(Path& trunk, double until, Scores* scores, double emphasis)
     if (scores != nullptr) {
         windows_.count_trunk_step();
         scores_ = scores;
-        emphasis_ = emphasis;
+        splitting_ = splitting;
         if (trunk.level == 0) {
-            branch_on_failure(trunk, outlook, emphasis_);
+            branch_on_failure(trunk, outlook, splitting_);
             if (!levels_.counts_failures() && outlook.span < limit && outlook.survival > 0) {
                 child_ = trunk;
-                child_.weight = emphasis_ * outlook.survival;
+                child_.weight = splitting_ * outlook.survival;
                 forcing_.pass(child_, outlook.span, true);
                 settle_branch(child_, false);
             }
@@ -117,8 +117,8 @@ void Branching::step(Path& trunk, double until, Scores* scores, double emphasis)
 }
 
 void Branching::score_outage(const Path& path, double length, double weight) {
-    if (path.counted_from == infinity) return scores_->outage(path.now, length, weight / emphasis_);
-    scores_->outage(path.downtime, path.counted(length), weight / emphasis_);
+    if (path.counted_from == infinity) return scores_->outage(path.now, length, weight / splitting_);
+    scores_->outage(path.downtime, path.counted(length), weight / splitting_);
 }
 
 /// Follows the branches on the stack, and all that grow from them.
@@ -196,7 +196,7 @@ void Branching::settle_branch(Path& branch, bool was_down, std::size_t depth) {
             chances[outcome] / ((1 - evenness) * chances[outcome] + evenness / static_cast<double>(chances.size()));
         forcing_.decide(branch, outcome, true);
     }
-    if (branch.mode->down && !was_down) scores_->failure(branch.now, branch.weight / emphasis_);
+    if (branch.mode->down && !was_down) scores_->failure(branch.now, branch.weight / splitting_);
     if (ends(branch)) return;
     branch.level = levels_.of(*branch.mode, key_);
     if (branch.level > 0 || branch.downtime > 0) keep(branch);

@@ -53,7 +53,7 @@ class Windows {
     void count_trunk_step() { ++trunk_steps_; }
     [[nodiscard]] double trunk_steps() const { return trunk_steps_; }
 
-    /// What was learnt, as targets for so many `visits` to each cell per step of the trunk, or `most_steps` in all.
+    /// What was learnt, as targets for this many `visits` to each cell per step of the trunk, or `most_steps` in all.
     [[nodiscard]] std::vector<double> targets(double visits, double most_steps) const;
 
   private:
@@ -115,8 +115,9 @@ class Branching {
     /// Whether the trunk can go on: a pilot may have run out of events, and a failure may end it.
     [[nodiscard]] bool alive(const Path& trunk) const { return going_ && !ends(trunk) && trunk.downtime == 0; }
 
-    /// Moves the trunk by one event, or to the time `until`. With `scores`, a tree grows; `emphasis` makes it bushier.
-    void step(Path& trunk, double until, Scores* scores, double emphasis = 1);
+    /// Moves the trunk by one event, or to the time `until`. With `scores`, a tree grows; a larger `splitting` gives it
+    /// more branches.
+    void step(Path& trunk, double until, Scores* scores, double splitting = 1);
 
     EventCounter& counter() { return counter_; }
 
@@ -148,7 +149,7 @@ class Branching {
     EventCounter counter_;
     bool going_ = true;
     Scores* scores_ = nullptr;
-    double emphasis_ = 1;
+    double splitting_ = 1;
     double thinning_ = 1;      ///< a factor on the targets
     std::vector<Path> stack_;  ///< beyond `height_`, kept for their memory
     std::size_t height_ = 0;

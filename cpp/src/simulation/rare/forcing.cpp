@@ -61,7 +61,7 @@ Outlook Forcing::look_ahead(const Path& path, double limit) {
         rate_ += rates_[k] =
             static_cast<double>(path.kinds[kind].count) * path.kinds[kind].speed * setup_.kinds[kind].rate;
     }
-    exposure_ = rate_ > 0 ? rate_ * span : 0;
+    total_hazard_ = rate_ > 0 ? rate_ * span : 0;
     exposed_.clear();
     for (const auto [age, kind, is_fresh] : path.ageing) {
         const double speed = path.kinds[kind].speed;
@@ -71,14 +71,15 @@ Outlook Forcing::look_ahead(const Path& path, double limit) {
             exposed_.push_back(exposed_.back());
         } else {
             const Ageing& life = *setup_.kinds[kind].ageing;
-            const double accrued = life.exposure(age);
-            exposed_.push_back({&life, kind, age, speed, accrued,
-                                accrued < infinity ? life.exposure_ahead(age, accrued, speed * span) : infinity});
+            const double accrued = life.cumulative_hazard(age);
+            exposed_.push_back(
+                {&life, kind, age, speed, accrued,
+                 accrued < infinity ? life.cumulative_hazard_ahead(age, accrued, speed * span) : infinity});
         }
-        exposure_ += exposed_.back().ahead;
+        total_hazard_ += exposed_.back().ahead;
     }
-    const double chance = -std::expm1(-exposure_);
-    return {span, chance, exposure_ < 1 ? 1 - chance : std::exp(-exposure_)};
+    const double chance = -std::expm1(-total_hazard_);
+    return {span, chance, total_hazard_ < 1 ? 1 - chance : std::exp(-total_hazard_)};
 }
 
 void Forcing::draw_failure(const Outlook& outlook, bool tilted, Failure& failure) {
@@ -88,7 +89,8 @@ void Forcing::draw_failure(const Outlook& outlook, bool tilted, Failure& failure
     failure.shares.clear();
     if (outlook.chance == 0) return;
     const double level = tilted && !exposed_.empty() ? tilted_uniform(0.25, 20, failure.likelihood) : uniform();
-    failure.delay = first_delay(outlook.span, std::min(-std::log1p(-level * outlook.chance), exposure_ * (1 - 1e-14)));
+    failure.delay =
+        first_delay(outlook.span, std::min(-std::log1p(-level * outlook.chance), total_hazard_ * (1 - 1e-14)));
     const auto is_other = [this](const Exposed& clock) { return clock.kind != exposed_[0].kind; };
     if (rate_ == 0 && std::ranges::none_of(exposed_, is_other)) {
         failure.kinds.push_back(exposed_[0].kind);
@@ -117,7 +119,7 @@ void Forcing::draw_failure(const Outlook& outlook, bool tilted, Failure& failure
     for (double& share : failure.shares) share /= total;
 }
 
-/// Each clock expires at the first point of a unit Poisson process within its own exposure. The exposures are laid end
+/// Each clock expires at the first point of a unit Poisson process within its cumulative hazard. Those are laid end
 /// to end, and `point` is the first point of all. The delay is the earliest among the clocks that hold a point.
 double Forcing::first_delay(double span, double point) {
     double delay = span;
@@ -222,9 +224,9 @@ double Forcing::draw_time(std::size_t kind) {
 /// A uniform variate with more mass near 0, whose likelihood ratio goes into `weight`. Its -log is exponential, or for
 /// a `share` of the draws depth U².
 double Forcing::tilted_uniform(double share, double depth, double& weight) {
-    const double exposure = uniform() < share ? depth * std::pow(uniform(), 2) : draws_.exponential();
-    const double result = std::exp(-exposure);
-    weight /= 1 - share + (exposure < depth ? share / (2 * std::sqrt(exposure * depth) * result) : 0);
+    const double cumulative_hazard = uniform() < share ? depth * std::pow(uniform(), 2) : draws_.exponential();
+    const double result = std::exp(-cumulative_hazard);
+    weight /= 1 - share + (cumulative_hazard < depth ? share / (2 * std::sqrt(cumulative_hazard * depth) * result) : 0);
     return result;
 }
 

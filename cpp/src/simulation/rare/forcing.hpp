@@ -107,7 +107,7 @@ class Forcing final : private Clocks {
     std::vector<double> rates_;     ///< in the last outlook, of each of the setup's kinds `with_rates`
     double rate_ = 0;               ///< their sum
     std::vector<Exposed> exposed_;  ///< the clocks that age
-    double exposure_ = 0;           ///< of both together
+    double total_hazard_ = 0;       ///< of both together
     std::vector<double> hazards_;
     std::vector<std::size_t> positions_;
 };

@@ -16,8 +16,9 @@
 namespace standfast::detail {
 namespace {
 
-/// Of tabulated exposures. Their differences and slopes are then good to about 1e-6, far below any simulation's error.
-constexpr double exposure_rtol = 1e-9;
+/// Of tabulated cumulative hazards. Their differences and slopes are then good to about 1e-6, far below any
+/// simulation's error.
+constexpr double table_rtol = 1e-9;
 
 constexpr double most_survey_work = 6e7;
 constexpr double most_path_work = 2e8;
@@ -108,34 +109,36 @@ bool can_force_failures(const RareSetup& setup) {
 
 Ageing::Ageing(const Law& law)
     : law_(law),
-      exposures_([this](double age) { return exact_exposure(age); }, std::clamp(law->isf(1e-20), 1e-300, 1e300), 40,
-                 exposure_rtol),
+      cumulative_hazards_([this](double age) { return exact_cumulative_hazard(age); },
+                          std::clamp(law->isf(1e-20), 1e-300, 1e300), 40, table_rtol),
       table_(law, 24) {}
 
-double Ageing::exposure(double age) const {
-    const double found = exposures_.value(age);
-    return found >= 0 ? found : exact_exposure(age);
+double Ageing::cumulative_hazard(double age) const {
+    const double found = cumulative_hazards_.value(age);
+    return found >= 0 ? found : exact_cumulative_hazard(age);
 }
 
-double Ageing::exact_exposure(double age) const {
+double Ageing::exact_cumulative_hazard(double age) const {
     if (age == 0 || age == infinity) return age;
     const double survival = law_->sf(age);
     return survival < 0.99 ? -std::log(survival) : -std::log1p(-law_->cdf(age));
 }
 
-double Ageing::exposure_ahead(double age, double accrued, double span) const {
-    // Below this share of the age, a difference of exposures has lost half its digits, and the midpoint rule none.
+double Ageing::cumulative_hazard_ahead(double age, double accrued, double span) const {
+    // Below this share of the age, a difference of cumulative hazards has lost half its digits, and the midpoint rule
+    // none.
     constexpr double brief = 1e-8;
     if (span < brief * age) return hazard(age + span / 2) * span;
-    return std::max(exposure(age + span) - accrued, 0.0);
+    return std::max(cumulative_hazard(age + span) - accrued, 0.0);
 }
 
-double Ageing::age_at(double exposure) const {
-    return exposure < 0.7 ? table_.ppf(-std::expm1(-exposure)) : table_.isf(std::exp(-exposure));
+double Ageing::age_at(double cumulative_hazard) const {
+    return cumulative_hazard < 0.7 ? table_.ppf(-std::expm1(-cumulative_hazard))
+                                   : table_.isf(std::exp(-cumulative_hazard));
 }
 
 double Ageing::hazard(double age) const {
-    if (const double slope = exposures_.slope(age); slope > 0) return slope;
+    if (const double slope = cumulative_hazards_.slope(age); slope > 0) return slope;
     const double value = law_->hazard(age);
     return value < 1e290 ? value : 1e290;  // it is infinite or undefined at the end of a bounded life
 }

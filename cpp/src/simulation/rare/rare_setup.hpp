@@ -26,17 +26,17 @@ class Ageing {
   public:
     explicit Ageing(const Law& law);
 
-    [[nodiscard]] double exposure(double age) const;
-    /// Over the next `span`, given the exposure `accrued` so far.
-    [[nodiscard]] double exposure_ahead(double age, double accrued, double span) const;
-    [[nodiscard]] double age_at(double exposure) const;
+    [[nodiscard]] double cumulative_hazard(double age) const;
+    /// Over the next `span`, given the cumulative hazard `accrued` so far.
+    [[nodiscard]] double cumulative_hazard_ahead(double age, double accrued, double span) const;
+    [[nodiscard]] double age_at(double cumulative_hazard) const;
     [[nodiscard]] double hazard(double age) const;
 
   private:
-    [[nodiscard]] double exact_exposure(double age) const;
+    [[nodiscard]] double exact_cumulative_hazard(double age) const;
 
     Law law_;
-    OctaveTable exposures_;  ///< every step needs those of all clocks
+    OctaveTable cumulative_hazards_;  ///< every step needs those of all clocks
     QuantileTable table_;
 };
 
@@ -72,7 +72,7 @@ class RareSetup {
 /// Trunks stay mostly at level 0, and trees grow above it. The highest level is that of the down modes.
 class Levels {
   public:
-    /// Level 0 holds these listed modes, or if there are none, those with up to so many failed units.
+    /// Level 0 holds these listed modes, or if there are none, those with up to this many failed units.
     /// Histories end at the `horizon`.
     Levels(const RareSetup& setup, double horizon, std::vector<std::size_t> usual_modes, int usual_failed);
 

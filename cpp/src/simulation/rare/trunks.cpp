@@ -15,8 +15,8 @@ namespace {
 
 using enum Measure;
 
-// A steady rate of failures stands for a lifetime that is at least so many warm-ups long. Its mean also takes the early
-// failures into account, and so needs fewer. Both are empirical.
+// A steady rate of failures stands for a lifetime that is at least this many warm-ups long. Its mean also takes the
+// early failures into account, and so needs fewer. Both are empirical.
 constexpr double least_warm_ups = 30;
 constexpr double least_warm_ups_for_mean = 3;
 
@@ -29,12 +29,13 @@ constexpr double negligible_decade = 1e-3;  // of the failures that the most dan
 constexpr double least_step = 1e-12;
 // In wider cells the weights differ too much for the heavy branches to be seen, and plain simulation takes over.
 constexpr int most_octaves_per_cell = 2;
-// If an octave of the most dangerous repairs spans more decades of their chance, the roulette would keep only its
-// shortest. The cells are then of equal widths.
+// Let x be the length of the repairs that cause most failures, and S their survival function. If log10(S(x / 2) / S(x))
+// exceeds this, Russian roulette (see branching.hpp) would keep only the shortest repairs of the cell [x / 2, x]. The
+// cells then have equal widths in place of doubling ones.
 constexpr int most_decades_per_cell = 3;
 constexpr double pilot_share = 0.15;  // of the budget, at most
 constexpr double most_budgets = 2;    // that the fewest trunks of a long run may cost
-// Trees are thinned until the pilot and the budget cover so many trunks, but not to less work than the trunks' own.
+// Trees are thinned until the pilot and the budget cover this many trunks, but not to less work than the trunks' own.
 constexpr double pilot_trunks = 4;
 constexpr double fewest_trunks = 64;
 constexpr double least_tree_steps = 1;
@@ -259,7 +260,7 @@ std::optional<Plan> Trunks::tune(Plan plan, Seed seed, double budget, double& sp
     // The shortest trunks of a long run last two and a half warm-ups.
     const double run_steps = has_no_memory_ && !grid_ ? 2 : steps_in(grid_ ? horizon_ : 2.5 * warm_up_);
     if (!grid_ && trunks_per_batch * run_steps * cost > most_budgets * budget) return {};
-    // What the trees may take for each step of a trunk, if so many events are to cover so many trunks.
+    // What the trees may take for each step of a trunk, if the given events are to cover the given trunks.
     const auto tree_steps = [&](double events, double trunks) {
         return std::max(events / (trunks * std::max(run_steps, 1.0) * cost) - 1, least_tree_steps);
     };
@@ -287,7 +288,7 @@ std::optional<Plan> Trunks::tune(Plan plan, Seed seed, double budget, double& sp
     const double steps_per_run = grid_ ? windows.trunk_steps() / runs : regenerates(*levels) ? 2 : 2 * clocks_;
     levels->append_to(plan.tuning);
     plan.tuning.push_back(std::max(totals.failures / windows.trunk_steps() * steps_per_run, 1e-300));
-    // A branch with downtime runs to the horizon, so such trees get only so many steps for each run.
+    // A branch with downtime runs to the horizon, so such trees get only this many steps for each run.
     constexpr double most_steps_with_downtime = 1000;
     double most_steps = tree_steps(budget, fewest_trunks);
     if (measure_ == downtime_exceedance)

@@ -108,7 +108,9 @@ Solution covariance_of(const Solution& products, const Solution& first, const So
         if (std::isnan(result.error[row])) result.error[row] = infinity;
         result.floor[row] = covariance_floor(first.value[row], second.value[row]);
     }
-    if (result.limit.empty()) result.limit = "so many events leave the covariance a small difference of large moments";
+    if (result.limit.empty())
+        result.limit =
+            "after this many events the covariance is a small difference of large moments, and loses its digits";
     return result;
 }
 

@@ -162,7 +162,7 @@ class CommonCauseTransform final : public TransformSolver {
 
 Reasons instant_repair_limits(const Plant& plant, const Query& query) {
     if (!is_product_density(query.measure) || plant.repair.value()->cdf(0) == 0) return {};
-    return {"repairs of no length put an atom at lag 0, which it cannot tell from the density"};
+    return {"repairs of zero length put a point mass at lag 0, which it cannot separate from the density"};
 }
 
 }  // namespace

@@ -199,9 +199,10 @@ Reasons long_run_obstacles(const Diagram& diagram, Measure measure) {
     if (stops_on_dates && dated > 1 && measure == Measure::outage_frequency)
         return {"planned work may start at the same instant as other work, or as a test"};
     if (set_instants && dated > 1 && is_frequency(measure))
-        return {"a tested unit whose life and repair have atoms fails at set instants, as the others may"};
+        return {"a tested unit with discrete life and repair times may fail at the same instant as other blocks"};
     if (tested_in_module) return {coupled_tests};
-    if (periodic > (dated > 0 ? 0 : 1)) return {"blocks whose times lie on one lattice may stay in step for ever"};
+    if (periodic > (dated > 0 ? 0 : 1))
+        return {"blocks whose times are all multiples of one step may stay synchronised for ever"};
     return {};
 }
 

@@ -58,7 +58,7 @@ class DiagramCurves {
     /// Up to the last instant at which the `others` that have been read leave the system any chance to be up.
     Readings read_while_up(std::size_t part, std::span<const Instant> instants, Wanted wanted,
                            const std::vector<Readings>& others);
-    /// Sets the probabilities of every part and block, with so many times its error added to each of the two.
+    /// Sets the probabilities of every part and block, with a given multiple of its error added to each of the two.
     void set_probabilities(const std::vector<Readings>& readings, std::size_t point, Probabilities errors);
     double chance(bool down);
     /// The chance that each part is critical, summed over its uses.

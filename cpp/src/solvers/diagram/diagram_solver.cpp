@@ -165,7 +165,7 @@ Reasons diagram_limits(const Mechanics& system, const Query& query) {
     }
     if (query.measure == expected_failures && fails_at_set_instants(diagram) &&
         only_part(DiagramParts(diagram, false)) == nullptr)
-        return {"blocks whose lives have atoms may fail at the same instant"};
+        return {"blocks with discrete lives, such as fixed or logged ones, may fail at the same instant"};
     return is_long_run(query) ? long_run_obstacles(diagram, query.measure) : Reasons();
 }
 

@@ -55,7 +55,8 @@ class BlockChances {
             curve_of_.push_back(entry->second);
             if (!is_new) continue;
             if (indices.size() * points() > most_stored_chances) {
-                refuse_ranking("the period of their proof tests is too long for so many; ask at a time t");
+                refuse_ranking(
+                    "the period of their proof tests is too long for this number of blocks; ask at a time t");
             }
             DiagramParts parts(uncoupled(*given.blocks[block]), false);
             for (Part& part : parts.parts) part.name = "block '" + given.names[block] + "'";

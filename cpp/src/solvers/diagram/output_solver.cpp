@@ -151,7 +151,7 @@ class OutputCurves {
     }
 
     /// The resolution only ever grows. The first instant that is asked about is the latest. It divides the work among
-    /// so many, and earlier ones need no smaller errors than it has.
+    /// this many, and earlier ones need no smaller errors than it has.
     Solution at(std::span<const PartCurves::Reading> readings, std::size_t instants) {
         constexpr double own_limit = 1e10;  // of work, for a call that has no budget
         constexpr double negligible_work = 1e5;

@@ -163,7 +163,8 @@ Reasons replacement_obstacles(const SingleUnit& unit, Measure measure, bool is_o
     const auto& [at_age, dates, duration, defer, cost] = *unit.planned;
     const Horizon horizon = traits(measure).horizon;
     if (unit.tests) return {"a unit has both proof tests and planned work"};
-    if (dates && has_atoms(unit.life)) return {"a unit with planned work on dates needs a life without atoms"};
+    if (dates && has_atoms(unit.life))
+        return {"a unit with planned work on dates needs a continuous life distribution"};
     if (measure == Measure::failure_density) return {"it has no density for units with planned work"};
     const bool is_moment = horizon == Horizon::lifetime && traits(measure).times == 0;
     if (is_moment && !goes_by_dates(unit, false) && (measure != Measure::mttf || !is_only_block))

@@ -59,7 +59,7 @@ class PartQuestions {
 };
 
 /// The logic magnifies the errors of the parts. If it does so more than was allowed for, they are asked again. The
-/// errors of so many modules `in_series` add up.
+/// errors of the modules `in_series` add up.
 Solution to_tolerance(const Query& query, double rtol, std::size_t in_series,
                       const std::function<Solution(PartQuestions&)>& from_parts);
 

@@ -267,7 +267,7 @@ class PairAtoms final : public Solver {
 
 Reasons unmixed_repair_limits(const Plant& plant, const Query& /*query*/) {
     if (is_discrete(plant.repair.value()) || plant.repair.value()->atoms().empty()) return {};
-    return {"it needs a repair law with a density or with atoms, not both"};
+    return {"it needs a repair distribution that is either continuous or discrete, not a mix"};
 }
 
 }  // namespace

@@ -279,7 +279,7 @@ class PairNystrom final : public TransformSolver {
     }
 
   private:
-    static constexpr std::string_view tail_limit = "a law's tail is too heavy for any mesh to reach its end";
+    static constexpr std::string_view tail_limit = "a distribution's tail is too heavy for any mesh to reach its end";
 
     [[nodiscard]] const PairLaws& laws() const {
         return laws_.get([this] { return PairLaws(plant_.life, *plant_.repair); });
@@ -318,7 +318,7 @@ class PairNystrom final : public TransformSolver {
         const bool outages = traits(query.measure).horizon != Horizon::lifetime;
         for (const Law& law : {plant_.life, outages ? *plant_.repair : plant_.life}) {
             const double end = mesh_end(law);
-            constexpr double ages_seen = 10;  // the inversion at a time t weighs the ages up to about so many times t
+            constexpr double ages_seen = 10;  // the inversion at a time t weighs the ages up to about this many times t
             for (std::size_t i = 0; i < solution.size(); ++i) {
                 if (query.t[i / columns] <= end / ages_seen || law->sf(end) == 0) continue;
                 const double lost = law->sf(end) * query.t[i / columns] / plant_.life->ppf(0.5);

@@ -80,7 +80,8 @@ class IndependentUnits : public Solver {
                              ? std::vector{plant_.units / (life + repair_time) *
                                            binomial(units() - 1, down, up)[static_cast<std::size_t>(spares())]}
                              : measure(query, down, up);
-        // Empirical: a mean that comes from a table of the density has about so many times a binomial term's rounding.
+        // Empirical: a mean that comes from a table of the density has about this many times a binomial term's
+        // rounding.
         constexpr double mean_roundings = 16;
         for (std::size_t i = 0; i < solution.size(); ++i)
             solution.error[i] = mean_roundings * rounding() * std::abs(solution.value[i]) +
@@ -179,12 +180,12 @@ class IndependentUnits : public Solver {
 
 Reasons independent_limits(const Plant& plant, const Query& query) {
     if (query.measure == expected_failures && plant.units > 1 && !plant.life->atoms().empty())
-        return {"units whose lives have atoms may fail at the same instant"};
+        return {"units with discrete lives, such as fixed or logged ones, may fail at the same instant"};
     if (!is_long_run(query)) return {};
     if (std::isinf(std::min(plant.life->mean(), plant.repair.value()->mean())))
         return {"it needs a finite mean life or repair"};
     if (plant.units > 1 && Alternation{plant.life, plant.repair.value()}.keeps_step(query.measure == failure_frequency))
-        return {"units whose times lie on one lattice stay in step for ever"};
+        return {"units whose times are all multiples of one step stay synchronised for ever"};
     return {};
 }
 

@@ -81,7 +81,7 @@ class BeforeRepairs : public Solver {
 };
 
 Reasons before_repair_limits(const Plant& plant, const Query& query) {
-    if (plant.repair.value()->ppf(0) == 0) return {"it needs a repair law with a least duration"};
+    if (plant.repair.value()->ppf(0) == 0) return {"it needs a repair time with a minimum above 0"};
     const auto applies = [](const Verdict& verdict) { return verdict.reasons.empty(); };
     if (std::ranges::any_of(Solvers(without_repair(plant)).verdicts(query), applies)) return {};
     return {"no solver takes this plant without its repairs"};

@@ -57,7 +57,7 @@ class Refinement {
     }
 
   private:
-    /// So many that they cannot all be edges. Between them the solution is all but straight, and a low order will do.
+    /// Too numerous for all to be edges. Between them the solution is all but straight, and a low order will do.
     [[nodiscard]] bool many_breakpoints() const { return breakpoints_.size() > 12; }
 
     [[nodiscard]] std::size_t order() const {

@@ -52,10 +52,10 @@ struct Excursion {
         Matrix<double> returns = starts;  // that right side
         for (std::size_t n = 0; n < mesh.size(); ++n) {
             starts(n, 0) = undisturbed[n];
-            const double exposure = rate * mesh.nodes()[n];
+            const double cumulative_hazard = rate * mesh.nodes()[n];
             for (std::size_t j = 0; j < sources.columns(); ++j) {
-                returns(n, j + 1) = std::exp(-exposure) * sources(n, j);
-                starts(n, j + 1) = outages ? -std::expm1(-exposure) * sources(n, j) : 0;
+                returns(n, j + 1) = std::exp(-cumulative_hazard) * sources(n, j);
+                starts(n, j + 1) = outages ? -std::expm1(-cumulative_hazard) * sources(n, j) : 0;
             }
         }
         const Convolution stay(leaving_b, mesh);

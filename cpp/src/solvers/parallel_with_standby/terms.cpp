@@ -187,9 +187,9 @@ Phases rational_form(const Plant& plant) {
     std::optional<Phases> phases = repair->phases();
     if (!phases) {
         throw std::invalid_argument(
-            "survival_terms needs a repair law with a rational transform (Exponential, Erlang, "
+            "survival_terms needs a repair distribution with a rational transform (Exponential, Erlang, "
             "ExponentialMixture or PhaseType), got " +
-            repair->describe() + "; reliability(t) takes any law");
+            repair->describe() + "; reliability(t) takes any distribution");
     }
     between("for survival_terms, the number of phases of repair", std::ssize(phases->initial), 1,
             plant.crews == 2 ? 24 : 150);

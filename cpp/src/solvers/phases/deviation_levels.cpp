@@ -26,7 +26,7 @@ enum Direction : std::uint8_t { of_panels, of_phases, of_exponentials, of_degree
 constexpr double iteration_share = 1.0 / 300;
 constexpr double loosest_iteration = 1e-6;
 constexpr double table_share_of_rtol = 0.01;
-/// With its iteration a chain holds up to some twenty vectors of so many complex numbers.
+/// With its iteration a chain holds up to some twenty vectors of this many complex numbers.
 constexpr double most_entries_of_chain = 2e6;
 constexpr std::size_t finest_panels = 7;
 /// An error takes about this many times the work of the coarsest solve, and this many more for each ageing kind.

@@ -72,8 +72,8 @@ Reasons tie_limits(const ListedProcess& process, const Query& query) {
         if (timer == nullptr || (started == 1 && (mode != no_kind || traits(query.measure).times == 0))) return {};
         const std::string name =
             timer->role == ClockRole::buffer ? "the time of a buffer" : "the delay of " + quoted_name(timer->name);
-        return {name + (started > 1 ? " has atoms and starts with another such, so they may tie"
-                                    : " has atoms and starts at time 0, so curves jump")};
+        return {name + (started > 1 ? " is discrete and starts with another discrete one, so they may end together"
+                                    : " is discrete and starts at time 0, so the curves have jumps")};
     };
     for (const ClockMove& start : graph.starts) {
         if (Reasons reasons = limits_of(no_kind, start); !reasons.empty()) return reasons;
@@ -93,7 +93,8 @@ Reasons listing_limits(const ListedProcess& process, const Query& query) {
     if (traits(query.measure).times > 0) return {};
     const bool rests_on_list = is_moment(query) ? has_safe_mode(graph) && !has_safe_mode(graph, true)
                                                 : closed_classes(graph)[0].size() < graph.size();
-    if (rests_on_list && !process.allows_every_move()) return {"bounded delays may rule out a change that is for good"};
+    if (rests_on_list && !process.allows_every_move())
+        return {"it cannot tell whether a permanent change can occur, since some delays are bounded"};
     return {};
 }
 

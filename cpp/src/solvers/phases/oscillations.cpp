@@ -5,7 +5,7 @@
 
 #include "distributions/traits.hpp"
 #include "renewal/oscillation.hpp"
-#include "solvers/phases/emphasis.hpp"
+#include "solvers/phases/fit_weighting.hpp"
 
 namespace standfast::detail {
 namespace {

@@ -48,13 +48,13 @@ class PlantChains : public Solver {
 Reasons exact_plant_limits(const Plant& plant, const Query& query) {
     const ListedProcess levels = levels_of(plant, query);
     if (levels.graph) return exact_limits(levels, query);
-    return {"its chain would have too many transitions, as so many standbys may fail to start in a row"};
+    return {"its chain would have too many transitions, as many standbys may fail to start in a row"};
 }
 
 Reasons reduced_plant_limits(const Plant& plant, const Query& query) {
     if (up_levels(plant) > most_reduced_levels)
         return {"it follows at most " + std::to_string(most_reduced_levels - 1) + " failed units"};
-    if (!plant.repair && is_long_run(query)) return {"it needs a repair law for the long run"};
+    if (!plant.repair && is_long_run(query)) return {"it needs a repair distribution for the long run"};
     if (Reasons of_laws = plant_law_limits(plant); !of_laws.empty()) return of_laws;
     const ListedProcess levels = reduced_levels(plant, query);
     if (!levels.graph) return {"its chain would have too many transitions"};
@@ -69,7 +69,7 @@ std::optional<ExactChain> plant_chain(const Plant& plant, std::size_t levels) {
 }
 
 Reasons plant_law_limits(const Plant& plant) {
-    if (plant.standby_life && !(*plant.standby_life)->atoms().empty()) return {"it needs a standby_life without atoms"};
+    if (plant.standby_life && !(*plant.standby_life)->atoms().empty()) return {"it needs a continuous standby_life"};
     if (plant.repair && (*plant.repair)->sf(0) == 0) return {"it needs repairs that take time"};
     if (exponential_rate(plant.life) == 0.0) return {"it needs lives that end"};
     return {};
@@ -77,7 +77,7 @@ Reasons plant_law_limits(const Plant& plant) {
 
 Declaration phase_chain() {
     return {.name = "markov_chain",
-            .scope = "phase-type laws",
+            .scope = "phase-type distributions",
             .measures = plant_measures | Measures{Measure::joint_availability},
             .allows =
                 any_k_out_of_n | any_crews |

@@ -57,7 +57,7 @@ double expected_sweeps(const Query& query) {
 double level_cost(const ModeGraph& graph, const Orders& orders, double sweeps) {
     constexpr double building = 10;  // sweeps' worth
     double states = chain_states(graph, orders);
-    // The ladders hold the arrangements of every smaller number of clocks too.
+    // The tables hold the arrangements of every smaller number of clocks too.
     const std::vector<std::size_t> most = most_clocks(graph);
     for (std::size_t kind = 0; kind < orders.size(); ++kind) {
         if (orders[kind] > 1) states = std::max(states, arrangements(most[kind], orders[kind] + 1) / 2);
@@ -108,13 +108,14 @@ class RisingOrders {
         for (ReducedLaw& law : laws_) law.refit(law.order_for(0));
         approach(first_aim(rtol_), 2, cheap_limit_);
         approach(first_aim(sufficient_), 2, limits_.usual);
-        best_.limit = "more phases would take too long";
+        best_.limit = "a closer phase-type approximation would take too long";
         for (int level = 0; level < most_levels && solve_level(); ++level) {
             if (best_.worst_relative_error() <= budget.relaxed(rtol_, spent_) || stalls_ >= 2 || !raise_orders()) break;
         }
-        if (!(misfit() < useless_misfit)) best_.limit = "no phases are close enough to its laws where they matter";
+        if (!(misfit() < useless_misfit))
+            best_.limit = "no phase-type approximation of its distributions is accurate enough for this measure";
         if (stalls_ >= 2 || (at_most_phases() && misfit() < useless_misfit))
-            best_.limit = "more phases do not settle any further";
+            best_.limit = "closer phase-type approximations do not converge any further";
         budget.spent += spent_;
         return {std::move(best_), phases()};
     }
@@ -214,10 +215,10 @@ class RisingOrders {
         if (!(misfit() < useless_misfit)) return false;
         const double cost = sweep_cost(question_.graph, of_laws(&ReducedLaw::order));
         SweepAccount account{cost, std::max(limits_.most, last_resort_) - spent_};
-        // A level need not be solved much more closely than its phases are right.
+        // Iterating to far below the error that the fitted phases cause would gain nothing.
         const auto closest = of_laws([](const ReducedLaw& law) { return law.is_exact() ? 1 : law.misfit(); });
-        const double rightness = std::min(misfit() * sensitivity_, std::ranges::min(closest));
-        const double tolerance = std::min(std::max(rtol_ / 4, rightness / 10), 1e-5);
+        const double fit_error = std::min(misfit() * sensitivity_, std::ranges::min(closest));
+        const double tolerance = std::min(std::max(rtol_ / 4, fit_error / 10), 1e-5);
         Solution found = reduced_measure(question_, phases(), tolerance, account);
         sweeps_ = 1.1 * account.spent / cost;
         spent_ += level_cost(question_.graph, of_laws(&ReducedLaw::order), account.spent / cost);

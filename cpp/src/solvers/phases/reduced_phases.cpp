@@ -1,4 +1,4 @@
-// A listed process as a chain of a few signed phases for each law. emphasis.hpp says what each law must be right about,
+// A listed process as a chain of a few signed phases for each law. fit_weighting.hpp weights the fit of each law,
 // and reduced_orders.hpp finds the orders and the error. It fails by size, and converges slowly for lives with jumps or
 // narrow peaks.
 #include <algorithm>
@@ -11,7 +11,7 @@
 #include "solvers/phases/chain_solvers.hpp"
 #include "solvers/phases/deviation_levels.hpp"
 #include "solvers/phases/earliest_times.hpp"
-#include "solvers/phases/emphasis.hpp"
+#include "solvers/phases/fit_weighting.hpp"
 #include "solvers/phases/oscillations.hpp"
 #include "solvers/phases/reduced_orders.hpp"
 #include "solvers/plant_measures.hpp"
@@ -258,7 +258,8 @@ class ReducedPhasesSolver : public Solver {
             if (i % columns == 0) missed = oscillations_.missed_by(phases, time);
             if (time > 0) solution.error[i] += early(query).rounding(time, solution.value[i]);
             add_share_of_value(solution, i, missed);
-            if (missed > rtol) solution.limit = "the life has peaks that are too narrow for its phases";
+            if (missed > rtol)
+                solution.limit = "the life distribution has peaks that are too narrow for a phase-type approximation";
         }
         return solution;
     }

@@ -61,7 +61,7 @@ class SparseGrid {
             next = most_useful(errors, allowed);
         }
         budget_.spent += spent_;
-        best_.limit = "more phases and deviations would take too long, or do not settle any further";
+        best_.limit = "a closer approximation of the units' ages would take too long, or does not converge any further";
         return std::move(best_);
     }
 

@@ -18,7 +18,7 @@ constexpr double allowed_roughness = 0.02;
 constexpr double first_panel_share = 0.01;
 constexpr double most_dates = 5000;  ///< of one unit
 
-/// Appends the edges after `left` of so many parts of equal ratio.
+/// Appends the edges after `left` of the given number of parts of equal ratio.
 void append_parts(std::vector<double>& edges, double left, double right, std::size_t parts) {
     for (std::size_t k = 1; k < parts; ++k)
         edges.push_back(left * std::pow(right / left, static_cast<double>(k) / static_cast<double>(parts)));

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "renewal/density_table.hpp"
-#include "solvers/phases/emphasis.hpp"
+#include "solvers/phases/fit_weighting.hpp"
 
 namespace standfast::detail {
 
@@ -39,7 +39,7 @@ struct Calendar {
 /// The edges of one level, from 0 on and without end.
 struct PanelEdges {
     std::vector<double> first;
-    /// The later ones grow by a ratio, or if there is a period, repeat so many of the last.
+    /// The later ones grow by a ratio, or if there is a period, repeat this many of the last.
     double ratio = 1;
     double period = 0;
     std::size_t in_period = 0;
@@ -58,7 +58,7 @@ struct SharpRepairs {
 
 class TimePanels {
   public:
-    /// A failure takes so many `failures` of these clocks. If it is `relative`, its rate matters while it is small.
+    /// A failure takes this many `failures` of these clocks. If it is `relative`, its rate matters while it is small.
     TimePanels(std::vector<ReferenceClock> clocks, const Calendar& calendar, TimeSpan span, int failures,
                bool relative);
 

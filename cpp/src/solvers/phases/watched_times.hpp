@@ -16,7 +16,7 @@ namespace standfast::detail {
 
 class WatchedTimes {
   public:
-    /// The answer to the question has so many `entries`. Only a curve of one time gets further times.
+    /// The answer to the question has this many `entries`. Only a curve of one time gets further times.
     WatchedTimes(const Query& asked, std::size_t entries, double quiet_until);
 
     /// The question with the further times.

@@ -187,7 +187,7 @@ class ColdPairSolver : public RegenerativeSolver {
 Reasons cold_pair_limits(const Plant& plant, const Query& query) {
     if (is_long_run(query) && std::isinf(plant.life->mean())) return {"it needs a finite mean life"};
     const bool by_rates = query.measure == Measure::interval_reliability || query.measure == Measure::failure_density;
-    if (by_rates && !plant.life->atoms().empty()) return {"it needs a life without atoms"};
+    if (by_rates && !plant.life->atoms().empty()) return {"it needs a continuous life distribution"};
     return finite_repair_limits(plant, query);
 }
 

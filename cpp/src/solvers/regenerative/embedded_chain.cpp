@@ -267,7 +267,7 @@ Reasons embedded_limits(const Plant& plant, const Query& query) {
         return {"it follows at most " + std::to_string(max_levels - 1) + " failed units"};
     }
     if (plant.repair.value()->breakpoints().size() > max_breakpoints) {
-        return {"it needs a repair law with at most " + std::to_string(max_breakpoints) + " atoms"};
+        return {"it needs a repair distribution with at most " + std::to_string(max_breakpoints) + " discrete values"};
     }
     return finite_repair_limits(plant, query);
 }

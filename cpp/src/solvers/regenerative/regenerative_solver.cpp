@@ -89,7 +89,7 @@ Solution RegenerativeSolver::solve(const Query& query, double rtol) const {
     if (!found) {
         return Solution::unreached(
             query.rows() * (measure.per_state() ? states() : 1), 0,
-            "its tables would be too large for so many units and so long a tail of the repair law");
+            "its tables would be too large for this number of units and the long tail of the repair distribution");
     }
     const double table_error = factors_per_value * found->table_error();
     if (measure.horizon == Horizon::steady) {

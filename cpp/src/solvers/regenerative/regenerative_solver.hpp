@@ -44,7 +44,8 @@ class RegenerativeSolver : public TransformSolver {
     [[nodiscard]] Solution solve(const Query& query, double rtol) const override;
 
   protected:
-    /// Equations for so many levels: those that are up, for a lifetime, or all. None past the solver's limits.
+    /// Equations for the given number of levels: those that are up, for a lifetime, or all. None past the solver's
+    /// limits.
     [[nodiscard]] virtual std::shared_ptr<const LevelEquations> make_equations(std::size_t levels) const = 0;
     /// The same solver for another start.
     [[nodiscard]] virtual SharedSolver restarted(const Plant& plant) const = 0;

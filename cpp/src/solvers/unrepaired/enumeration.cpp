@@ -147,7 +147,7 @@ class DiscreteLifetime : public Lifetime {
 
   private:
     std::vector<Atom> atoms_;
-    std::vector<double> before_;  ///< the mass of the first so many atoms
+    std::vector<double> before_;  ///< entry k is the mass of the first k atoms
     std::vector<double> after_;   ///< and of the others
     double rounding_;
 };

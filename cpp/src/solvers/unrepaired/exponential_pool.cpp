@@ -197,7 +197,7 @@ class ExponentialSolver : public TransformSolver {
 template <class Joint>
 Reasons joint_law_limits(const Mechanics& system, const Query& /*query*/) {
     return std::holds_alternative<Joint>(std::get<Pool>(system).lives) ? Reasons()
-                                                                       : Reasons{"it needs another joint law"};
+                                                                       : Reasons{"it needs another joint distribution"};
 }
 
 Declaration pool_declaration(std::string_view name, std::string_view scope, Feature lives,

@@ -240,7 +240,8 @@ class GapChainSolver : public TransformSolver {
     /// Right at a kink the mesh's error falls so slowly that the change between two levels understates it.
     [[nodiscard]] Solution refined(const Query& query, double rtol) const {
         if (query.measure == Measure::failure_density && jumps()) {
-            return Solution::unreached(query.t.size(), 0, "it needs lives without atoms for the density after time 0");
+            return Solution::unreached(query.t.size(), 0,
+                                       "it needs continuous life distributions for the density after time 0");
         }
         constexpr double kink_margin = 3;  // empirical, from the accuracy sweep
         const double margin = query.t.empty() || sequence_->breakpoints().empty() ? 1 : kink_margin;
@@ -279,7 +280,7 @@ class GapChainSolver : public TransformSolver {
 Reasons jump_limits(const Mechanics& system, const Query& query) {
     const Measures curves = reliability_synonyms | Measures{Measure::reliability, Measure::unreliability};
     if (!curves.has(query.measure) || !describe(system).features.has(Feature::life_atoms)) return {};
-    return {"it needs lives without atoms for this curve"};
+    return {"it needs continuous life distributions for this curve"};
 }
 
 }  // namespace

@@ -214,7 +214,7 @@ class ConvolutionSolver : public LifetimeSolver {
     }
 
     [[nodiscard]] std::string limit() const override {
-        return "the sums of lives have too many terms, atoms or kinks to tabulate";
+        return "the sums of lives have too many terms, discrete values or kinks to tabulate";
     }
 
     [[nodiscard]] std::optional<Approximate> exact_moment(Measure measure) const override {

@@ -33,7 +33,7 @@ CapacityTable sorted_table(std::vector<CapacityRow> rows);
 
 /// Shares the levels between 0 and `flow` between those two. That is exact for a function that is linear there.
 void merge_below(CapacityTable& table, double flow);
-/// Leaves about so many rows, and at least half as many if they fill their range.
+/// Leaves about this many rows, and at least half as many if they fill their range.
 void merge_levels(CapacityTable& table, std::size_t most_rows, Merging merging);
 
 }  // namespace standfast::detail

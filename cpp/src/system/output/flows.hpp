@@ -15,7 +15,7 @@ namespace standfast::detail {
 /// Whether anything in it is limited. Otherwise it passes any amount while it is up, and else nothing.
 bool has_capacities(const Diagram& diagram);
 
-/// What a block passes while it is up, with so many of its own units failed.
+/// What a block passes while it is up, given the number of its own failed units.
 double flow_of(const Diagram::Block& block, int failed = 0);
 
 /// The share of the demand that this flow does not meet.

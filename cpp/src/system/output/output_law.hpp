@@ -64,7 +64,7 @@ class OutputLaw {
     [[nodiscard]] double enough(std::size_t node) const { return nodes_[node].enough; }
 
     /// Every output that the diagram can have, ascending, and perhaps some that it cannot. Its blocks need not be
-    /// independent. None if they are more than so many, or too hard to find.
+    /// independent. None if they are more than this many, or too hard to find.
     static std::optional<std::vector<Output>> possible_outputs(const Diagram& diagram, std::size_t most);
 
   private:

@@ -64,13 +64,13 @@ class Clocks {
   public:
     virtual ~Clocks() = default;
 
-    /// Starts new clocks of this kind, or drops some at random, until there are so many, and sets their speed.
+    /// Starts new clocks of this kind, or drops some at random, until there are `count`, and sets their speed.
     virtual void run(std::size_t kind, std::size_t count, double speed) = 0;
     void run(std::size_t kind, std::size_t count) { run(kind, count, 1); }
 
     // Rules whose times depend on each other draw those themselves. Such a process can only be simulated plainly.
 
-    /// The sum of so many unit exponential times.
+    /// The sum of `stages` unit exponential times.
     virtual double erlang(double stages);
     /// Starts the only clock of this kind.
     virtual void start_for(std::size_t kind, double duration);

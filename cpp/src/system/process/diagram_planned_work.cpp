@@ -6,7 +6,7 @@
 namespace standfast::detail {
 namespace {
 
-/// Copying the smallest mode takes as long as so many events of a small plant.
+/// Copying the smallest mode takes as long as this many events of a small plant.
 constexpr std::size_t copy_steps = 30;
 
 }  // namespace

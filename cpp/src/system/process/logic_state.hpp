@@ -33,7 +33,7 @@ class LogicState {
     }
 
   private:
-    /// A network of up to so many inputs has a table of whether it is down, by the set of those that are.
+    /// A network of up to this many inputs has a table of whether it is down, by the set of those that are.
     static constexpr std::size_t most_tabled_inputs = 6;
     enum class Rule : std::uint8_t { vote, table, search };
 

@@ -44,7 +44,7 @@ class PlantMode final : public CopiedMode<PlantMode> {
         chances = false_starts(victims, roles.standby, plant.switch_success);
     }
 
-    /// So many standbys fail to start.
+    /// This many standbys fail to start.
     void decide(std::size_t outcome, Clocks& clocks) override {
         chances.clear();
         failed += static_cast<int>(outcome);

@@ -1,4 +1,4 @@
-#include "numerics/clocks/ladder.hpp"
+#include "numerics/clocks/arrangements.hpp"
 
 #include <type_traits>
 #include <utility>
@@ -56,7 +56,7 @@ void add_along_all(const Arrangements& all, Range32 range, const Weight* weights
 
 }  // namespace
 
-std::vector<Arrangements> Arrangements::ladder(const SignedPhases& phases, std::size_t most) {
+std::vector<Arrangements> Arrangements::tables_up_to(const SignedPhases& phases, std::size_t most) {
     std::vector<Arrangements> all(1);
     std::vector<std::uint32_t> raised;
     while (all.size() <= most) all.push_back(all.back().next(phases, raised));

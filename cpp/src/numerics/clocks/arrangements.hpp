@@ -29,7 +29,7 @@ class Arrangements {
     };
 
     /// Entry n is for n clocks.
-    static std::vector<Arrangements> ladder(const SignedPhases& phases, std::size_t most);
+    static std::vector<Arrangements> tables_up_to(const SignedPhases& phases, std::size_t most);
 
     [[nodiscard]] std::size_t size() const { return decays_.size(); }
     [[nodiscard]] std::size_t fewer_size() const { return fewer_size_; }

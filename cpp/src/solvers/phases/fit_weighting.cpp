@@ -1,4 +1,4 @@
-#include "solvers/phases/emphasis.hpp"
+#include "solvers/phases/fit_weighting.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -54,7 +54,7 @@ class Needs {
     }
 
     /// The chance that a life ends within a repair's time shows in every answer, however short that is.
-    [[nodiscard]] Emphasis of_life(std::size_t kind) const {
+    [[nodiscard]] FitWeighting of_life(std::size_t kind) const {
         const FailurePaths::Kind& use = paths_.kinds[kind];
         double falloff = 1;
         double least_chance = chance_by_first_time(kind);
@@ -74,7 +74,7 @@ class Needs {
 
     /// The rest of the system is smooth during a repair, unless another one runs beside it. The probability of k
     /// failures during a repair is proportional to the repair's k-th moment.
-    [[nodiscard]] Emphasis of_repair(std::size_t kind, double crew_frequency) const {
+    [[nodiscard]] FitWeighting of_repair(std::size_t kind, double crew_frequency) const {
         const FailurePaths::Kind& use = paths_.kinds[kind];
         const double repair = repair_time(kind);
         const bool overlap = paths_.most_repairs > 1;
@@ -88,7 +88,7 @@ class Needs {
         // Where early values need no digits of their own, the repair's shape shows most at about its own length.
         const double matters_from = measure_.floor < traits(Measure::reliability).floor ? relative_from_ : span_.last;
         const double first = std::max(span_.first, std::min(repair, matters_from));
-        Emphasis emphasis{
+        FitWeighting weighting{
             .shortest =
                 use.slowest * std::min({detail_share * first, overlap ? repair / 2 : repair, between_failures / 4}),
             .falloff = overlap ? 1.5 : 2,
@@ -102,21 +102,21 @@ class Needs {
             .least_queue_chance = is_relative_ ? 0 : 1 / failures};
         for (const FailurePaths::Spare& spare : paths_.spares) {
             if (spare.repair != kind || lives_in_turn() == 0 || exponential_rate(process_.law(spare.life))) continue;
-            emphasis.falloff = std::min(emphasis.falloff, falloff_beside(process_.law(spare.life)));
+            weighting.falloff = std::min(weighting.falloff, falloff_beside(process_.law(spare.life)));
             const auto [chance, length] = lives_within_repair(spare);
             const double share = std::min(chance / chance_within_repair(spare), 1.0);
-            if (!(share > emphasis.spare_failure.share) || lives_in_turn() * length > span_.last) continue;
+            if (!(share > weighting.spare_failure.share) || lives_in_turn() * length > span_.last) continue;
             // Near that length, the life's distribution function is this power of the time.
             const Law& life = process_.law(spare.life);
             const double age = length * paths_.kinds[spare.life].fastest;
             const double power = lives_in_turn() * age * life->pdf(age) / life->cdf(age);
             constexpr double most_ticks = 24;
-            constexpr double reach = 3;  // the Poisson chance follows that power up to so many times the length
+            constexpr double reach = 3;  // the Poisson chance follows that power up to this many times the length
             const double ticks = std::clamp(std::round(power), 1.0, most_ticks);
-            emphasis.spare_failure = {static_cast<std::size_t>(ticks),
-                                      ticks / (reach * lives_in_turn() * length * use.slowest), share};
+            weighting.spare_failure = {static_cast<std::size_t>(ticks),
+                                       ticks / (reach * lives_in_turn() * length * use.slowest), share};
         }
-        return emphasis;
+        return weighting;
     }
 
   private:
@@ -225,7 +225,7 @@ std::vector<ReducedLaw> reduced_laws(const ListedProcess& process, const Failure
     for (std::size_t kind = 0; kind < process.kinds.size(); ++kind) {
         const FailurePaths::Kind& use = paths.kinds[kind];
         const Law law = use.most_clocks > 0 ? process.law(kind) : exponential_life(1 / use.typical);
-        laws.emplace_back(law, exponential_rate(law) ? Emphasis{use.typical}
+        laws.emplace_back(law, exponential_rate(law) ? FitWeighting{use.typical}
                                : use.is_failure      ? needs.of_life(kind)
                                                      : needs.of_repair(kind, crew_frequency));
     }
