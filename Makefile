@@ -4,6 +4,7 @@
 #   make test       the Python and C++ tests; PYTEST_FLAGS go to pytest
 #   make bench      the benchmarks beside their peers; BENCH_FLAGS go to `python -m bench`
 #   make lint       formatting, static checks, types and the stub of the extension module
+#   make docs       the manual and the API reference as a site; view it with `python3 -m http.server -d build/site`
 #   make sanitize   the C++ tests under the address and undefined-behaviour sanitizers, or SANITIZERS=thread
 #   make format     format the sources, and write the stub
 #   make clean      remove the builds and the environment
@@ -34,7 +35,7 @@ requirements = $(VENV)/bin/python -c 'import tomllib; print(*tomllib.load(open("
 dependencies = CMAKE_PREFIX_PATH="$$($(VENV)/bin/pgm-build-setup-local-prefix)"
 configure = $(dependencies) $(VENV)/bin/cmake -S . -G Ninja --log-level=WARNING
 
-.PHONY: demo test bench lint sanitize format clean
+.PHONY: demo test bench docs lint sanitize format clean
 .PRECIOUS: $(VENV)/.extra-%
 .NOTPARALLEL:
 
@@ -48,6 +49,10 @@ test: $(release)/.installed $(VENV)/.extra-test
 
 bench: $(release)/.installed $(VENV)/.extra-bench
 	$(VENV)/bin/python -m bench $(BENCH_FLAGS)
+
+# The docstrings are read from the sources, so the core need not be built.
+docs: $(VENV)/.extra-docs
+	NO_MKDOCS_2_WARNING=1 $(VENV)/bin/mkdocs build --strict
 
 lint: build/stubs/standfast/_core.pyi
 	$(VENV)/bin/ruff check .
