@@ -96,7 +96,7 @@ def test_without_a_failure_the_bounds_are_one_sided():
     ("fits", "keywords", "message"),
     [
         (lambda fit: {"lief": fit}, {}, "did you mean 'life'"),
-        (lambda fit: {"units": fit}, {}, "units: a fit stands for a law"),
+        (lambda fit: {"units": fit}, {}, "units: the path of a fit must lead to a distribution"),
         (lambda fit: {"life": fit.law}, {}, "fits must map paths to fits"),
         (lambda fit: {"life": fit}, {"level": 90}, "level must be between 0 and 1"),
     ],
@@ -154,7 +154,7 @@ def test_a_report_puts_the_bounds_first_in_every_format(run):
 def test_a_report_without_bounds_says_what_its_errors_leave_out(run):
     assert "confidence" not in run(LIVES, "--json", settings="confidence = false")["mttf"]
     assert "exclude the uncertainty of life" in run(LIVES, settings="confidence = false")
-    assert "what is simulated has no confidence bounds" in run(LIVES, settings='method = "monte_carlo"\nruns = 1000')
+    assert "a simulated value has no confidence bounds" in run(LIVES, settings='method = "monte_carlo"\nruns = 1000')
     assert "confidence" not in run(REPAIRS, "--json", key="repair")["mttf"]
 
 

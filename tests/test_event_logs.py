@@ -175,7 +175,7 @@ def test_numbers_of_failures_fit_only_an_exponential_law():
     assert (data.failures, fitted.law.mean()) == (5, pytest.approx(300))
     assert fitted.log_likelihood == pytest.approx(-5 * math.log(300) - 5)
     assert fitted.plot().lines[0].get_xdata().size == 0  # no single life is known
-    with pytest.raises(ValueError, match="only an Exponential law, not Weibull"):
+    with pytest.raises(ValueError, match="only an Exponential distribution, not Weibull"):
         sf.fit(sf.Weibull, pickle.loads(pickle.dumps(data)))
     with pytest.raises(ValueError, match="not one with a loc"):
         sf.fit(sf.Exponential, data, loc=5)

@@ -116,7 +116,7 @@ def test_the_keyword_mean_of_a_shifted_law_leaves_out_its_loc():
 def test_a_tabulated_law_has_only_its_loc_to_vary():
     model = sf.GeneralParallel(life=PAIR.life, repair=stats.triang(0.3, 2, 5))
     assert set(sf.sensitivity(model, "mttf")["parameter"]) == {"life.mean", "repair.loc"}
-    with pytest.raises(ValueError, match=r"is tabulated.* sweep whole laws"):
+    with pytest.raises(ValueError, match=r"is tabulated.* sweep whole distributions"):
         sf.sweep(model, "mttf", {"repair.c": [0.2]})
 
 
@@ -139,13 +139,17 @@ def test_a_file_sweeps_whole_laws_and_spells_a_shift(tmp_path, capsys):
     assert run(tmp_path, '{ type = "Exponential", mean = 10, loc = 2 }', sweep) == 0
     text = capsys.readouterr().out
     assert "2 + Exponential(mean=10), mean 12" in text
-    assert "Exponential(mean=5.0)  1150.0" in text
+    assert "Exponential(mean=5.0)  1150 " in text
+    assert json.loads((tmp_path / "report.json").read_text())["sweep"]["value"] == pytest.approx([1150], abs=1e-4)
     assert json.loads((tmp_path / "report.json").read_text())["sweep"]["repair"] == [{"type": "Exponential", "mean": 5}]
 
 
 @pytest.mark.parametrize(
     ("repair", "message"),
-    [("24", "system.repair: write a law as a table"), ('{ type = "Exponential", rate = 1/24 }', "does no arithmetic")],
+    [
+        ("24", "system.repair: write a distribution as a table"),
+        ('{ type = "Exponential", rate = 1/24 }', "does no arithmetic"),
+    ],
 )
 def test_a_file_is_told_how_to_write_a_law(tmp_path, capsys, repair, message):
     assert run(tmp_path, repair) == 2

@@ -296,7 +296,7 @@ class Improper(stats.rv_continuous):
         (Improper(a=0), ValueError, "repair .* integrates to 1.5"),
         (stats.poisson(3), TypeError, "repair must be continuous"),
         (stats.gamma, TypeError, "repair must be a frozen"),
-        (3, TypeError, "repair must be a law"),
+        (3, TypeError, "repair must be a distribution"),
     ],
 )
 def test_what_is_no_law_is_refused(source, error, message):

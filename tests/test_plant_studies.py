@@ -102,7 +102,7 @@ def test_what_is_too_deep_to_load_is_not_saved(deep, most, file):
         ('blocks."P-1.2"]', "blocks.P-1.2]", r"blocks\.P-1: .*a name with dots in quotes"),
         ("test_interval = 100", "test_intervall = 1", r'blocks\."P-1\.2": unknown key.*did you mean'),
         ('{ type = "FixedProbability", failure = 0.2 }', "0.2", r"blocks\.valve: write a block as a table"),
-        ('{ type = "Exponential", mean = 900 }', "900", r"blocks\.life\.life: write a law as a table"),
+        ('{ type = "Exponential", mean = 900 }', "900", r"blocks\.life\.life: write a distribution as a table"),
         ("failure = 0.01", "failure = 2", r"blocks\.failure: failure must be"),
         ('["in", "life"]', '["in"]', "supply: an arrow must be a pair"),
     ],

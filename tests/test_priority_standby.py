@@ -158,7 +158,7 @@ def test_pickling(model):
         ({"switch_success": 1.5}, ValueError, "switch_success .* got 1.5"),
         ({"switch_repair_rate": 0}, ValueError, "switch_repair_rate .* above 0"),
         ({"coupling": "realised"}, ValueError, "coupling .* did you mean 'realized'"),
-        ({"standby": Exponential(rate=1)}, TypeError, "standby must be a Downton law"),
+        ({"standby": Exponential(rate=1)}, TypeError, "standby must be a Downton distribution"),
     ],
 )
 def test_bad_parameters_are_named(changes, error, message):

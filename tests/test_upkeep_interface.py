@@ -39,7 +39,9 @@ def test_warnings():
 
 def test_pickles_and_history():
     assert pickle.loads(pickle.dumps(PLANT)) == PLANT
-    assert {"planned work", "waiting for a part"} <= set(sf.plot_history(PLANT, 5000).get_legend_handles_labels()[1])
+    assert {"preventive maintenance", "waiting for a part"} <= set(
+        sf.plot_history(PLANT, 5000).get_legend_handles_labels()[1]
+    )
 
 
 @pytest.mark.parametrize("measure", ["cost_rate", "mean_up_time"])

@@ -1,4 +1,4 @@
-"""Reliability and availability of redundant systems with any life and repair laws."""
+"""Reliability and availability of redundant systems with any life and repair distributions."""
 
 import importlib as _importlib
 import typing as _typing

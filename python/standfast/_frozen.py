@@ -16,7 +16,9 @@ class Frozen:
     _parameters: Mapping[str, Any]
 
     def __init__(self) -> None:
-        raise TypeError(f"{type(self).__name__} is a base class, for isinstance and annotations; use one of its kinds")
+        raise TypeError(
+            f"{type(self).__name__} is a base class, for isinstance and annotations; use one of its subclasses"
+        )
 
     def _freeze(self, parameters: Mapping[str, Any], /, **attributes: Any) -> None:
         """Ends a constructor. The values of `parameters` must be hashable; `attributes` are set on the object."""

@@ -30,25 +30,28 @@ class _Model(Protocol):
 
 
 class MonteCarlo(Frozen):
-    """Pass this as the `method` of a measure to simulate it.
+    """Settings for Monte Carlo simulation. Pass an instance as the `method` of any measure to simulate it.
 
-    The result's `error` is the wider side of a 95% interval. The same `seed` and `runs` give the same bits on any
-    number of threads or workers. Failures too rare for plain simulation get variance reduction unasked.
+    The result's `error` is the larger distance from the value to an end of its 95% confidence interval. The same `seed`
+    and `runs` give identical results on any number of threads or workers. Variance reduction is applied automatically
+    where failures are too rare for plain simulation.
 
     Parameters
     ----------
     runs : int, optional
-        The number of histories, or of cycles for a long-run measure; up to 1e15. Without it, the simulation goes on
-        until it meets the measure's `rtol`, or warns once it has spent two billion events.
+        The number of simulated histories, or of cycles for a long-run measure; at most 1e15. By default, the simulation
+        continues until it meets the measure's `rtol`, or stops with a warning after two billion events.
     seed : int
-        From 0 to 2**64 - 1.
+        The random seed, from 0 to 2**64 - 1.
     threads : int, optional
-        Up to 1024. By default all cores, or as many as the environment variable ``STANDFAST_THREADS`` says.
+        The number of threads, at most 1024. The default is the environment variable ``STANDFAST_THREADS`` if it is set,
+        and otherwise all cores.
     executor : concurrent.futures.Executor, optional
-        Runs the batches in place of this process's threads. Each task takes one core and returns a few sums. It is
-        ignored on its own workers, so a study may share it, and it is left out of a pickle.
+        Runs the batches of histories in place of this process's threads. Each task uses one core and returns a few
+        sums. A call made on one of the executor's own workers ignores it, so `sweep` can share the same executor. It is
+        not pickled.
     progress : bool, optional
-        Whether to show a bar. By default it shows after a second, on a terminal or in a notebook.
+        Whether to show a progress bar. By default, one appears after a second in a terminal or a notebook.
 
     Examples
     --------

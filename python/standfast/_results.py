@@ -31,27 +31,29 @@ _LONGEST_NAME = 60
 
 
 class AccuracyWarning(UserWarning):
-    """The tolerance was not reached. The result is the best found, and its `error` still holds."""
+    """A result is less accurate than was asked for. It is the best that was found, and its `error` is still valid."""
 
 
 class Estimate:
-    """A value with its absolute error.
+    """The result of a measure: a value with its absolute error.
 
-    A solver's error covers discretisation, truncation, inversion and rounding; it is an estimate, not a proof. A
-    simulation's error is the wider side of its 95% interval.
+    A solver's error covers discretisation, truncation, Laplace inversion and rounding. It is an estimate, not a proven
+    bound. A simulation's error is the larger distance from the value to an end of its 95% confidence interval. Neither
+    includes the uncertainty of fitted parameters; `confidence_bounds` gives that.
 
-    Arithmetic with Python's numbers, lists and other estimates carries the error, without assuming independence. With
-    a NumPy or pandas operand it gives plain values, as NumPy's functions do. An estimate of several values can be
-    indexed like an array. ``<``, ``>``, `round` and `int` use the value; ``==`` tells whether two are the same object.
+    Arithmetic with Python numbers, lists and other estimates propagates the error, without assuming independence.
+    Arithmetic with a NumPy or pandas operand returns plain values, as NumPy's functions do. An estimate of several
+    values can be indexed like an array. ``<``, ``>``, `round` and `int` use the value; ``==`` tests whether two
+    estimates are the same object.
 
     Attributes
     ----------
     value, error : float or ndarray
-        Of the shape of the time argument, with states on a last axis.
+        They have the shape of the time argument. State probabilities add a last axis for the states.
     interval : tuple
-        The lower and upper ends, held to the values that the measure can take.
+        The lower and upper limits of the value, clipped to the range that the measure can take.
     method : str
-        The solver's name, or ``"monte_carlo"``; several are joined by ``+`` if they gave different times.
+        The solver's name, or ``"monte_carlo"``. If different times needed different methods, they are joined by ``+``.
     """
 
     value: Any
@@ -90,7 +92,7 @@ class Estimate:
 
     @property
     def ndim(self) -> int:
-        """The number of axes of the value. It is how pandas tells one number from a list of them."""
+        """The number of axes of the value; 0 for a single number."""
         return np.ndim(self.value)
 
     def __len__(self) -> int:
@@ -197,7 +199,7 @@ class Estimate:
 
 
 class Curve(Estimate):
-    """An `Estimate` at the times `t`. For a measure of two times, `t` is the first."""
+    """An `Estimate` as a function of the times `t`. For a measure with two time arguments, `t` is the first."""
 
     t: Any
     _states: Sequence[int] | None = None
@@ -248,7 +250,10 @@ class Curve(Estimate):
         return frame
 
     def plot(self, ax: Axes | None = None, **style: Any) -> Axes:
-        """Draws the curve with its error band, on log axes if it is a small probability. `style` goes to the line."""
+        """Draws the curve with its error band, on logarithmic axes if it is a small probability.
+
+        It draws on the Matplotlib axes `ax`, or on a new figure, and returns the axes. Other keywords style the line.
+        """
         return plot_curve(self._name, self._times, self._state_numbers(), (self.value, *self.interval), ax, style)
 
     def _state_numbers(self) -> Sequence[int]:

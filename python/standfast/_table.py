@@ -22,13 +22,14 @@ _SHOWN_ROWS = 60
 
 
 class Table:
-    """Named columns of equal length. ``table["value"]`` is an array, and iterating gives each row as a dict.
+    """A table of results. ``table["value"]`` is a column as an array, and iterating gives each row as a dict.
 
     Attributes
     ----------
     columns : tuple of str
+        The names of the columns.
     measure : str
-        What was computed.
+        The name of the measure that was computed.
     """
 
     _unprinted: tuple[str, ...] = ()
@@ -53,11 +54,11 @@ class Table:
         return self._text(_SHOWN_ROWS)
 
     def to_dict(self) -> dict[str, list[Any]]:
-        """The columns as lists."""
+        """A dict from the name of each column to its values as a list."""
         return {name: values.tolist() for name, values in self._columns.items()}
 
     def to_frame(self) -> DataFrame:
-        """The same table in pandas."""
+        """The table as a pandas DataFrame."""
         frame: DataFrame = require("pandas", "to_frame").DataFrame(self._columns)
         return frame
 
@@ -78,7 +79,7 @@ class Table:
 
 
 def as_column(values: Sequence[Any] | NDArray[Any]) -> NDArray[Any]:
-    """An array with one entry per value, also where the values are laws or lists."""
+    """An array with one entry per value, also where the values are distributions or lists."""
     if isinstance(values, np.ndarray) and values.ndim == 1:
         return values
     if any(all(isinstance(value, kind) for value in values) for kind in (numbers.Real, str)):

@@ -1,4 +1,4 @@
-"""The numerical kernels behind the models: Laplace inversion, Fredholm and renewal equations, and sums of laws."""
+"""Numerical tools: Laplace inversion, Fredholm and renewal equations, and sums of independent random times."""
 
 from standfast._kernels.fredholm import FredholmSolution, solve_fredholm
 from standfast._kernels.laplace import invert_laplace

@@ -21,7 +21,7 @@ _TICK_ROOM = 0.06
 
 
 class Paper(NamedTuple):
-    """The axes on which a law is straight. Its functions take and give ages that are measured from `loc`."""
+    """The axes on which a distribution is straight. Its functions take and give ages that are measured from `loc`."""
 
     cdf: Callable[[Any], Any]
     ppf: Callable[[Any], Any]
@@ -38,7 +38,7 @@ def plot_probability(
     ax: "Axes | None",
     style: dict[str, Any],
 ) -> "Axes":
-    """`band` gives the least and greatest probabilities at ages. The `labels` are those of the law and the band."""
+    """`band` gives the least and greatest probabilities at given ages. The `labels` name the line and the band."""
     cdf, ppf, logarithmic, loc = paper
     shown = (shares > 0) & ((ages > 0) | (not logarithmic))
     ages, shares = ages[shown], shares[shown]

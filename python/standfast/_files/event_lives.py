@@ -94,7 +94,7 @@ def _lives_among(log: Log, key: str, gaps: Gaps) -> Flags:
     if (renewals := kept & ~gaps.failed & followed).any():
         log.doubt(
             "failed" if "failed" in log.names else "censored",
-            f"{lines(renewals)}: the row is no failure, and counts as work that made the asset new; "
+            f"{lines(renewals)}: the row is no failure, and counts as maintenance that made the asset new; "
             "if it is only a reading or an inspection, leave it out with where",
         )
     return kept

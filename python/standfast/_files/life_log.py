@@ -66,11 +66,12 @@ def read_life_data(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> LifeData:
-    """The lives or repair times in a CSV file, an .xlsx workbook or a pandas DataFrame.
+    """Reads lives or repair times from a CSV file, an .xlsx workbook or a pandas DataFrame, as `LifeData`.
 
-    The encoding, the delimiter, the decimal mark and title lines above the header are recognised. No row is dropped
-    unasked: one ValueError lists the kinds of bad row, with their lines and causes. An unused column that may change
-    the fit gives a warning. The limits of a file are 50 MB, unpacked, and two million lines.
+    The encoding, the delimiter, the decimal mark and any title lines above the header are detected automatically. No
+    row is dropped silently: a single ValueError lists each kind of bad row, with its lines and its cause. A warning is
+    given for an unused column that might change the fit. A file may have at most 50 MB, uncompressed, and two million
+    lines.
 
     Parameters
     ----------
@@ -82,47 +83,54 @@ def read_life_data(
     censored : str, optional
         In place of `failed`, a column in which 1 or yes means that the unit was still running.
     failed_values : list, optional
-        The entries of `failed` that mean failure; all others mean still running.
+        The entries of the `failed` column that mean a failure; all others mean that the unit was still running.
     count, entry : str, optional
-        Columns: how many units a row stands for, and the age from which they were watched.
+        The columns that give the number of units in each row, and the age at which they came under observation (left
+        truncation).
     after, by : str, optional
-        Columns in place of `time`: the unit failed after one age and by the other. An empty `by` is still running.
+        Columns of interval-censored data, in place of `time`: the unit failed in (after, by]. An empty `by` means that
+        it was still running.
     start, end : str or list of str, optional
         Columns of timestamps in place of `time`; each may be a column of dates and one of times of day.
     asset : str, optional
-        A column that says whose row it is. Without it, `meter`, `at` and `between` take all rows as one asset's.
+        A column that identifies the asset of each row. Without it, `meter`, `at` and `between` treat all rows as the
+        history of one asset.
     meter : str, optional
-        In place of `time`, a column of readings of a meter that starts at 0 and is never reset. Lives are the
-        differences.
+        In place of `time`, a column of readings of a meter, such as an hour meter, that starts at 0 and is never reset.
+        The lives are the differences between successive readings.
     at : str or list of str, optional
         In place of `time`, a column with a timestamp for each failure. Lives are the gaps between them.
     between : bool, optional
-        `start` and `end` are those of outages, and lives are the up times between them.
+        If true, `start` and `end` mark outages, and the lives are the up times between them.
     failures : str, optional
-        A column: how many failures the row's `time` held. Such data fit only an exponential law.
+        A column with the number of failures that occurred during the row's operating `time`. Only an exponential
+        distribution can be fitted to such data.
     found : str, optional
-        A column: how many of the row's `count` had failed by its `time`. The others still worked.
+        For inspection data, a column with the number of the row's `count` units that had failed by its `time`. The
+        others were still working.
     where : mapping, optional
-        The entries to keep, by the names of their columns. Other rows are left out before any difference is taken.
+        A filter, which maps names of columns to the entries to keep. Other rows are removed before any time between
+        rows is computed.
     skip_bad_rows : bool, optional
-        Leave out the rows that cannot be read, and any gap that may span one, with a warning that lists them.
+        If true, rows that cannot be read are left out, with a warning that lists them. So is any time between events
+        that might span such a row.
     as_of : str or datetime, optional
-        When the log was taken. A row with an empty `end` was still running then; with `at` or `between`, each asset's
-        last life was.
+        The date on which the log was extracted. A row with an empty `end` is censored at that date. With `at` or
+        `between`, so is each asset's last life.
     day_first : bool, optional
-        Needed only if every date can be read both ways, as 03/02/2031 can.
+        Whether dates give the day before the month. Needed only if every date can be read both ways, as 03/02/2031 can.
     time_unit : str, optional
-        That into which timestamps and durations such as 12:30 are converted. Plain numbers stay as they are.
+        The unit to which timestamps and durations such as 12:30 are converted. Plain numbers are not converted.
     resolution, loc : float, optional
         As for `LifeData`.
     sheet : str, optional
-        Needed only if a workbook has several that are not empty.
+        The name of the worksheet. Needed only if a workbook has several that are not empty.
     ignore : list of str, optional
-        Columns not to be warned about.
+        Unused columns for which no warning should be given.
     decimal : {".", ","}, optional
-        Needed only where the numbers could be read both ways, such as 1.150.
+        The decimal mark. Needed only if the numbers could be read both ways, such as 1.150.
     encoding : str, optional
-        Needed only for a rare code page in which the names of the columns are not recognised.
+        The text encoding. Needed only for a rare code page in which the names of the columns are not recognised.
     """
     names = log_keys.column_names(
         {"time": time, "after": after, "by": by, "start": start, "end": end, "meter": meter, "at": at, "asset": asset}
@@ -169,9 +177,9 @@ def read_durations(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> tuple[Floats, NDArray[np.bool_]]:
-    """The times in a log, and for each whether it ended in a failure; the arguments of `fit_law`.
+    """Reads a log as two arrays for `fit_law`: the times, and whether each ended in a failure.
 
-    The parameters are those of `read_life_data`, which also takes the keys that a warning may ask for.
+    The parameters are as for `read_life_data`. Use that function if a warning asks for a keyword that this one lacks.
     """
     data = read_life_data(path, time, failed, censored=censored, decimal=decimal, encoding=encoding)
     return data.after.copy(), data.by < math.inf

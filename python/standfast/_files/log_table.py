@@ -26,7 +26,7 @@ _EMPTY_UNDER = {
     "by": _EMPTY | {"inf", "+inf", "infinity", "∞"},
     "asset": _EMPTY | {"n/a", "?", "??", "???", "unknown", "tbd", '"', "〃", "ditto"},
 }
-_IF_EMPTY = {"after": "", "by": "", "end": "", "entry": "write 0 for a unit watched from new"}
+_IF_EMPTY = {"after": "", "by": "", "end": "", "entry": "write 0 for a unit observed from new"}
 """What to do about an empty cell, if it is not the usual. An empty text means that it is allowed."""
 
 

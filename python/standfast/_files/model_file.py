@@ -79,7 +79,7 @@ _NUMBERS_BY_NAME = ("places", "takes", "gives", "crews", "capacities")
 
 
 class Source(NamedTuple):
-    """What lies behind a law that was made from data."""
+    """What lies behind a distribution that was made from data."""
 
     law: Law
     path: str
@@ -101,16 +101,16 @@ class ModelFile(NamedTuple):
 
 
 def load_model(path: FilePath) -> Model:
-    """The model under ``[system]`` in a TOML file.
+    """Reads the model under ``[system]`` in a TOML model file.
 
-    Paths of data are relative to the file. A mistake in it raises a ValueError that names the file and the key. The
-    limits are 50 MB and 16 levels of nesting.
+    Paths of data files are relative to the model file. An error in the file raises a ValueError that names the file and
+    the key. The limits are 50 MB and 16 levels of nesting.
     """
     return read_model_file(path).model
 
 
 def save_model(model: Model, path: FilePath) -> None:
-    """Writes a file from which `load_model` makes an equal model. An existing file is replaced whole or not at all."""
+    """Writes a model to a TOML file that `load_model` can read back. An existing file is replaced atomically."""
     check_model(model)
     text = "\n".join([f"version = {VERSION}", *toml_section("system", as_table(model), _HEADED), ""])
     try:
@@ -127,7 +127,7 @@ def save_model(model: Model, path: FilePath) -> None:
 
 
 def as_table(value: Any) -> Any:
-    """A model, a law or a parameter as plain tables, lists and numbers."""
+    """A model, a distribution or a parameter as plain tables, lists and numbers."""
     if isinstance(value, tuple):
         return [as_table(item) for item in value]
     if isinstance(value, Mapping):
@@ -219,7 +219,7 @@ class _Builder:
 
     def _parameter(self, key: str, kind: type, name: str, value: object) -> object:
         if name in _LAW_KEYS and kind is not FixedProbability and not isinstance(value, dict | list):
-            raise ValueError(f'{key}: write a law as a table, such as {{ type = "Exponential", mean = 100 }}')
+            raise ValueError(f'{key}: write a distribution as a table, such as {{ type = "Exponential", mean = 100 }}')
         if name not in _HEADED:
             return value if name in _NUMBERS_BY_NAME else self._value(key, value)
         if not isinstance(value, dict):

@@ -97,7 +97,7 @@ def _check_whole(log: Log, key: str, values: Floats) -> None:
 
 
 def _of_running_times(log: Log, rows: Arrays) -> Arrays:
-    """Under an exponential law, n failures in the time T have the likelihood of n lives of T / n."""
+    """Under an exponential distribution, n failures in the time T have the likelihood of n lives of T / n."""
     time, failures = rows["time"], rows["failures"]
     _check_whole(log, "failures", failures)
     log.bad.add_rows(log.lines, (time == 0) & (failures > 0), "there are failures, but the time is 0")

@@ -21,6 +21,6 @@ def note_trend(log: Log, key: str, assets: Integers, lives: Floats) -> None:
         log.doubt(
             key,
             f"an asset's successive times get {'shorter' if statistic > 0 else 'longer'} (Laplace's test for a trend: "
-            f"U = {statistic:.2f}, {p}), so repairs may not make it as good as new, which a fitted law assumes; "
+            f"U = {statistic:.2f}, {p}), so repairs may not make it as good as new, which the fit assumes; "
             "fit a period without a trend",
         )

@@ -88,10 +88,12 @@ def _all_named(log: Log, columns: list[Column], rows: _Rows) -> str:
     taken = "a failure" if rows.failed.all() and {"failures", "found"}.isdisjoint(log.names) else "an observation"
     fixes = ["if a column says which rows belong to the fit, keep them with where"]
     if not log.has_events():
-        taken += " of one unit" * ("count" not in log.names) + " that was watched from new" * ("entry" not in log.names)
+        taken += " of one unit" * ("count" not in log.names) + " that was observed from new" * (
+            "entry" not in log.names
+        )
     elif "asset" not in log.names:
         taken += " of the same asset"
-        fixes.append("if it says whose row it is, name it as asset")
+        fixes.append("if it identifies the asset, name it as asset")
     ignored = ", ".join(f'"{column.name}"' for column in columns)
     fixes += ["if it is a status, a count or the like, name it under that key", f"otherwise set ignore = [{ignored}]"]
     return f"the fit does not use {listed}, so every row counts as {taken}; {'; '.join(fixes)}"
@@ -121,7 +123,7 @@ def _judged(log: Log, column: Column, rows: _Rows) -> _Advice | bool:
         suspicion = f"failures count as exact; if {title} is when a unit was last seen working"
         return _Advice(suspicion, f"set after = {title} and by in place of time")
     if "entry" not in keys and _is_entry(column, name, values, rows.ages, "start" in keys, by_values):
-        suspicion = f"every unit counts as watched from new; if {title} says from when it was watched"
+        suspicion = f"every unit counts as observed from new; if {title} is the age at which observation began"
         return _Advice(suspicion, f"set entry = {title}") if re.search(named.ENTRY, name) else True
     return not log.settings.where and bool(re.search(named.WORK, name)) and len(set(column.texts)) > 1
 

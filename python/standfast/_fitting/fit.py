@@ -33,18 +33,20 @@ _PLOTTED = ("shape", "stages", "scale", "median", "sigma", "mean", "std", "rate"
 
 
 class Fit:
-    """A law with the data behind it, made by `fit`.
+    """The result of `fit`: a fitted distribution, with its data and its uncertainty.
 
     Attributes
     ----------
     law : Law
-        The most likely law. If the data have no failure, it is their one-sided lower bound instead.
+        The maximum-likelihood distribution. If the data have no failures, it is the distribution at the one-sided lower
+        confidence bound instead.
     data : LifeData
+        The data that were fitted.
     log_likelihood : float
-        Of `law`, with densities per unit of the data's time.
+        The log-likelihood of `law`, with densities in the time unit of the data.
     aic : float
-        Akaike's criterion: twice the number of fitted parameters, less twice `log_likelihood`. Of several fits to the
-        same data, the one with the least is best.
+        Akaike's information criterion, ``2 * k - 2 * log_likelihood`` for k fitted parameters. Among fits to the same
+        data, the lowest is best.
     """
 
     def __init__(self, data: LifeData, likelihood: Likelihood, level: float) -> None:
@@ -60,9 +62,9 @@ class Fit:
         return f"<Fit: {self.law!r} to {self.data._summary()}, {role}>"
 
     def interval(self, parameter: str, level: float = 0.9) -> tuple[float, float]:
-        """The likelihood-ratio confidence interval of one of the law's keywords, or of its ``"mean"``.
+        """The likelihood-ratio confidence interval of a parameter, given by its name, or of the ``"mean"``.
 
-        It is one-sided if the data have no failure.
+        It is one-sided if the data have no failures.
         """
         choice("parameter", parameter, dict.fromkeys([*self._likelihood.family.parameters, "mean"]))
 
@@ -74,9 +76,10 @@ class Fit:
         return float(least.value[0]), math.inf if endless else float(greatest.value[0])
 
     def plot(self, ax: Axes | None = None, **style: Any) -> Axes:
-        """A probability plot, on axes that make the law a straight line. `style` goes to the points.
+        """Draws a probability plot, such as a Weibull plot, on which the fitted distribution is a straight line.
 
-        At each time, the band is the likelihood-ratio confidence interval of the probability, at the fit's `level`.
+        The band is the pointwise likelihood-ratio confidence interval of the failure probability, at the fit's `level`.
+        Other keywords style the data points.
         """
         if not self.data.failures:
             raise ValueError("a probability plot needs at least one failure")
@@ -104,7 +107,7 @@ class Fit:
 
 
 def fit(family: type[Law], data: LifeData | ArrayLike, *, level: float = 0.9, **known: float) -> Fit:
-    """The law of a family that makes the data most likely, with what the data say of its uncertainty.
+    """Fits a distribution to life or repair data by maximum likelihood, and returns a `Fit` with confidence intervals.
 
     Parameters
     ----------
@@ -112,10 +115,11 @@ def fit(family: type[Law], data: LifeData | ArrayLike, *, level: float = 0.9, **
     data : LifeData or array_like
         An array is taken as exact times of failure.
     level : float, optional
-        That of the band in the plot. If the data have no failure, the law is the one under which they have the chance
-        ``1 - level``, which needs `Exponential` or a known `shape` or `sigma`.
+        The confidence level of the band in the plot. If the data have no failures, the result is the distribution under
+        which that outcome has probability ``1 - level``; this requires `Exponential`, or a known `shape` or `sigma`.
     **known
-        The `shape`, `sigma` or `std`, if only the scale is to be fitted, and any `loc`. `Erlang` needs its `stages`.
+        Parameters to hold fixed: the `shape`, `sigma` or `std`, so that only the scale is fitted, and `loc`. `Erlang`
+        requires its `stages`.
 
     Examples
     --------
@@ -144,13 +148,16 @@ def fit(family: type[Law], data: LifeData | ArrayLike, *, level: float = 0.9, **
 
 
 def fit_law(kind: type[Law], times: ArrayLike, failed: ArrayLike | None = None, **known: float) -> Law:
-    """The most likely law alone, from exact and right-censored times. `fit` takes any data, and gives intervals too.
+    """Fits a distribution to exact and right-censored times by maximum likelihood, and returns only the distribution.
+
+    `fit` accepts more kinds of data, and also gives confidence intervals.
 
     Parameters
     ----------
     kind : {Weibull, LogNormal, Gamma, Erlang, Exponential, Normal, Empirical}
-        The class of the law. `Empirical` takes the times as they are, and refuses censored ones.
+        The class of the distribution. `Empirical` uses the times as they are, and does not accept censored ones.
     times : array_like
+        The time at which each unit failed, or was last known to be running.
     failed : array_like of bool, optional
         False where the unit was still running at that time. By default every time is a failure.
     **known
@@ -165,7 +172,7 @@ def fit_law(kind: type[Law], times: ArrayLike, failed: ArrayLike | None = None, 
     _checked_family("kind", kind, [*FAMILIES, Empirical])
     data = LifeData(times, failed)
     if not data.failures:
-        raise ValueError(f"a law needs at least one failure, and none of the {len(data)} times is one")
+        raise ValueError(f"a fit needs at least one failure, and all {len(data)} times are censored")
     return empirical_law(data, **known) if kind is Empirical else fit(kind, data, **known).law
 
 
@@ -210,7 +217,7 @@ def _checked_family(name: str, family: type[Law], families: list[type[Law]]) -> 
 def _check_pooled(family: type[Law], data: LifeData, known: dict[str, float]) -> None:
     if data._pooled and (family is not Exponential or data.loc or known.get("loc")):
         got = "one with a loc" if family is Exponential else family.__name__
-        raise ValueError(f"numbers of failures in running times fit only an Exponential law, not {got}")
+        raise ValueError(f"failure counts over running times fit only an Exponential distribution, not {got}")
 
 
 def _with_loc(data: LifeData, known: dict[str, float]) -> LifeData:

@@ -26,26 +26,30 @@ class RowError(ValueError):
 
 
 class LifeData:
-    """Times to failure or repair times: exact, censored, grouped or truncated. `read_life_data` takes them from a file.
+    """Times to failure or repair times, which may be exact, censored, grouped or left-truncated.
+
+    `read_life_data` reads them from a file.
 
     Parameters
     ----------
     time : array_like, optional
+        The age of each unit at its failure, or at its suspension.
     failed : array_like of bool, optional
-        False where the unit was still running at `time`. By default every time is a failure.
+        False where the unit was still running at `time` (right-censored). By default every time is a failure.
     censored : array_like of bool, optional
-        In place of `failed`, its opposite.
+        An alternative to `failed`: True where the unit was still running.
     after, by : array_like, optional
-        In place of `time`: the unit failed after one age and by the other. Equal ends are exact. A missing `after`
-        (None or NaN) is 0, and a missing or infinite `by` is still running.
+        Interval-censored data, in place of `time`: the unit failed in (after, by]. Equal ends mean an exact time. A
+        missing `after` (None or NaN) means 0, and a missing or infinite `by` means that the unit was still running.
     count : array_like, optional
         How many units each row stands for.
     entry : array_like, optional
-        The age from which each unit was watched; one that failed earlier would not be in the data.
+        The age at which each unit came under observation (left truncation): a unit that failed earlier would not be in
+        the data.
     resolution : float, optional
-        The times were rounded down to this step, so that each failure is an interval.
+        The step to which the times were rounded down. Each failure is then treated as interval-censored.
     loc : float, optional
-        A known age before which no unit can fail. It becomes the `loc` of a fitted law.
+        A known age before which no unit can fail. It becomes the `loc` of a fitted distribution.
 
     Attributes
     ----------

@@ -178,7 +178,7 @@ def maximum(likelihood: Likelihood) -> Peak:
         peak = _newton(likelihood, _best_of_profile(likelihood))
     if peak is None or not likelihood.has_law(peak.point):
         fix = f", or give its {likelihood.family.shape_name}" if likelihood.dimensions == 2 else ""
-        raise ValueError(f"the likelihood has no clear maximum for these times; try another law{fix}")
+        raise ValueError(f"the likelihood has no clear maximum for these times; try another distribution{fix}")
     return peak
 
 

@@ -31,7 +31,7 @@ _EDGE_POINTS = 32
 _ENDLESS_SCALE, _ENDLESS_SAFETY = 1e6, 1e9
 _STILL_MOVING = 1.5
 """A value that changes by this factor when such a life grows tenfold has the limit 0 or infinity."""
-_NO_BOUND = "there is no failure, and the times give no bound on this law; try Exponential"
+_NO_BOUND = "there is no failure, and the times give no bound on this distribution; try Exponential"
 
 
 def checked_level(name: str, value: object) -> float:
@@ -49,7 +49,7 @@ class Region(Protocol):
         """Whether the range of the family's parameters ended before `u` was reached."""
 
     def beyond_centre(self) -> Law | None:
-        """If the law at 0 only stands for a limit, one that is ten times nearer to it."""
+        """If the distribution at 0 only stands for a limit, one that is ten times nearer to it."""
 
 
 class _Reached(NamedTuple):
@@ -124,7 +124,7 @@ class AroundPeak:
         return self._crests[share]
 
     def _within_range(self, point: Floats) -> Floats:
-        """The nearest point of that steepness that has a law. If any has, that at a = 0 does."""
+        """The nearest point of that steepness that has a distribution. If any has, that at a = 0 does."""
         if self._likelihood.has_law(point):
             return point
         inside, outside = np.array([0, point[1]]), point
@@ -161,7 +161,7 @@ class AroundPeak:
 
 
 class WithoutFailure:
-    """From an endless life at 0 to the one-sided bound at |u| = 1, under which no failure has the chance 1 - level.
+    """From an infinite life at u = 0 to the one-sided bound at |u| = 1, where P(no failure) = 1 - level.
 
     The chi-squared rule does not hold at the edge of the parameters, so the fall is scaled to give that exact bound.
     """
@@ -211,7 +211,7 @@ def edge_laws(region: Region) -> list[Law]:
 def bounds(
     function: Callable[[list[Law]], Values], regions: Sequence[Region], tolerance: float
 ) -> tuple[Values, Values]:
-    """The least and greatest values of a function of one law from each region."""
+    """The least and greatest values of a function of one distribution from each region."""
     ends = np.cumsum([region.dimensions for region in regions])
 
     def parts(u: Floats) -> list[tuple[Region, Floats]]:
@@ -223,11 +223,11 @@ def bounds(
     least, greatest, points, converged = extremes(lambda u: function(laws(u)), ends[-1], tolerance)
     if any(region.is_cut_off(part) for u in points for region, part in parts(u)):
         warn_accuracy(
-            "the data allow laws up to the end of the range of their parameters, where the confidence bounds stop; "
-            "the true bounds may be wider. Give a known shape, or fit a simpler law."
+            "the confidence region reaches the end of the range of the parameters, where the search stops, so "
+            "the true bounds may be wider. Give a known shape, or fit a simpler distribution."
         )
     elif not converged:
-        warn_accuracy("the search for the confidence bounds did not settle, so the true bounds may be wider.")
+        warn_accuracy("the search for the confidence bounds did not converge, so the true bounds may be wider.")
     centre = laws(np.zeros(ends[-1]))
     if (beyond := [region.beyond_centre() or law for region, law in zip(regions, centre, strict=True)]) != centre:
         before, after = function(centre), function(beyond)

@@ -30,9 +30,9 @@ class _Values(Curve):
 
 
 class FredholmSolution(_Values):
-    """What `solve_fredholm` returns: a curve at the mesh's nodes `t`, which can be called at any other points.
+    """The result of `solve_fredholm`: a `Curve` at the mesh nodes `t`. Call it to evaluate it at other points.
 
-    It can be pickled if the kernel and the forcing can.
+    It can be pickled if the kernel and the forcing function can.
     """
 
     def __init__(self, native: Solved, again: Callable[[], FredholmSolution]) -> None:

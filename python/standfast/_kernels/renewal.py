@@ -20,15 +20,15 @@ def renewal_function(
 
     Parameters
     ----------
-    law : law or SciPy distribution
-        The time from one renewal to the next. It may have atoms, kinks or an infinite density.
+    law : Law or SciPy distribution
+        The distribution of the time between renewals. It may have point masses, kinks or an unbounded density.
     t : array_like
         Times from 0 up, in any order.
-    first : law or SciPy distribution, optional
+    first : Law or SciPy distribution, optional
         The time to the first renewal of a delayed process.
     mass : float
-        The chance that another renewal follows the start (unless `first` is given) and each renewal. Under 1 the law is
-        defective, and the process ends.
+        The probability that each renewal, and the start unless `first` is given, is followed by another renewal. Below
+        1, the distribution is defective and the process terminates.
     rtol : float
         Relative to the value, down to a floor of 1e-12.
 
@@ -43,9 +43,10 @@ def renewal_function(
 
 
 def renewal_density(law: LawLike, t: ArrayLike, *, first: LawLike = None, mass: float = 1, rtol: float = 1e-8) -> Curve:
-    """The rate of renewals at `t`: the derivative of `renewal_function`, whose arguments it takes.
+    """The renewal density at `t`: the derivative of `renewal_function`, with the same arguments.
 
-    The laws must have no atoms. `rtol` is relative to the value, or to 1% of its mean up to that time if larger.
+    The distributions must have no point masses. `rtol` is relative to the value, or to 1% of its mean up to that time
+    if that is larger.
 
     Examples
     --------
@@ -74,7 +75,7 @@ def solve_renewal(
     forcing : callable
         Takes an array of times from 0 to the last of `t`. Its kinks and jumps are found, and it may be infinite at 0;
         a narrow spike away from 0 can be missed.
-    law : law or SciPy distribution
+    law : Law or SciPy distribution
     t : array_like
         Times from 0 up, in any order.
     mass : float
@@ -99,10 +100,10 @@ def solve_renewal(
 
 
 class IndependentSum(Law):
-    """The law of the sum of up to 1,000 independent times. It is accepted wherever a law is.
+    """The distribution of the sum of up to 1,000 independent times, usable like any other distribution.
 
-    Moments and transforms are exact. The other functions come from a table, and are relatively accurate where the tail
-    beyond x is above about 1e-12.
+    Its moments and Laplace transform are exact. The other functions are interpolated from a table, and have a small
+    relative error wherever the tail probability beyond x is above about 1e-12.
 
     Attributes
     ----------
@@ -123,13 +124,13 @@ class IndependentSum(Law):
 
     def __init__(self, *, laws: Iterable[LawLike], rtol: float = 1e-8) -> None:
         if not isinstance(laws, Iterable):
-            raise TypeError(f"laws must be a list of laws, got {laws!r:.80}")
+            raise TypeError(f"laws must be a list of distributions, got {laws!r:.80}")
         terms, rtol = tuple(as_law("laws", law) for law in laws), real("rtol", rtol)
         native, error = _core.independent_sum([law._native for law in terms], rtol)
         if error > rtol:
             warn_accuracy(
-                f"the sum reached an error of {error:.2g}, not rtol={rtol}: rounding, or too many kinks. "
-                "The reported error still holds; pass a larger rtol."
+                f"the sum reached an error of {error:.2g} and no lower, because of rounding or too many kinks. "
+                "The reported error still holds; to accept it, pass a larger rtol."
             )
         given = {"laws": terms, "rtol": rtol}
         self._freeze(given, **given, error=error, _native=native)

@@ -17,44 +17,48 @@ _MAX_SAMPLE_SIZE = 100_000_000
 
 
 class Law(Frozen):
-    """The law of a non-negative time: immutable, hashable and picklable.
+    """The base class of the probability distributions of a non-negative time, such as a life or a repair time.
 
-    Its functions take a number or an array, and keep their relative accuracy in both tails. Every family takes a
-    `loc`, a fixed time that is added to the one that its other parameters describe.
+    Distributions are immutable, hashable and picklable. Their functions take a number or an array, and keep their
+    relative accuracy in both tails. Every family takes a location parameter `loc`, a fixed time that is added to the
+    random time.
     """
 
     loc: float = 0.0
     _native: _core.Law
 
     def _define(self, parameters: Mapping[str, Any], native: _core.Law, loc: float, /, **attributes: Any) -> None:
-        """Ends a constructor. A `loc` of 0 leaves no trace, so that the law equals the one that was given none."""
+        """Ends a constructor. A `loc` of 0 is not stored, so that giving it and omitting it compare equal."""
         if loc := real("loc", loc):
             parameters, native = {**parameters, "loc": loc}, _core.shifted(native, loc)
         # `_freeze` would copy them twice.
         vars(self).update(attributes, loc=loc, _native=native, _parameters=parameters)
 
     def pdf(self, x: ArrayLike) -> Any:
-        """The density of the continuous part; atoms do not show."""
+        """The probability density of the continuous part; point masses are not included."""
         return _pointwise(self._native.pdf, reals("x", x))
 
     def cdf(self, x: ArrayLike) -> Any:
-        """P(X <= x)."""
+        """The cumulative distribution function, P(X <= x)."""
         return _pointwise(self._native.cdf, reals("x", x))
 
     def sf(self, x: ArrayLike) -> Any:
-        """P(X > x)."""
+        """The survival function, P(X > x)."""
         return _pointwise(self._native.sf, reals("x", x))
 
     def hazard(self, x: ArrayLike) -> Any:
-        """``pdf / sf``, also where both underflow. It is infinite from the end of the support on."""
+        """The hazard rate ``pdf / sf``, accurate even where both underflow.
+
+        It is infinite at and beyond the end of the support.
+        """
         return _pointwise(self._native.hazard, reals("x", x))
 
     def ppf(self, q: ArrayLike) -> Any:
-        """The least x with ``cdf(x) >= q``; the start of the support at 0."""
+        """The quantile function: the smallest x with ``cdf(x) >= q``. For q = 0 it is the start of the support."""
         return _pointwise(self._native.ppf, reals("q", q))
 
     def isf(self, q: ArrayLike) -> Any:
-        """The least x with ``sf(x) <= q``; the end of the support at 0."""
+        """The inverse survival function: the smallest x with ``sf(x) <= q``. For q = 0 it is the end of the support."""
         return _pointwise(self._native.isf, reals("q", q))
 
     def mean(self) -> float:
@@ -70,7 +74,7 @@ class Law(Frozen):
         return math.sqrt(self.var())
 
     def laplace(self, s: ArrayLike) -> Any:
-        """E exp(-s X) for Re s >= 0. It is complex if `s` is."""
+        """The Laplace-Stieltjes transform E[exp(-s X)], for Re s >= 0. It is complex if `s` is."""
         if np.iscomplexobj(s):
             return _pointwise(self._native.laplace, np.asarray(s))
         return _pointwise(self._native.laplace, reals("s", s)).real

@@ -22,7 +22,7 @@ def _array(name: str, value: ArrayLike, dimensions: int = 1) -> Floats:
 
 
 class Exponential(Law):
-    """A constant hazard. Give the `rate` or the `mean`.
+    """The exponential distribution, with a constant hazard rate. Give the `rate` or the `mean` (the MTBF or MTTR).
 
     Examples
     --------
@@ -40,7 +40,7 @@ class Exponential(Law):
 
 
 class Erlang(Law):
-    """The sum of `stages` exponential times, each of this `rate`; the mean is ``stages / rate``."""
+    """The Erlang distribution: the sum of `stages` exponential times of this `rate`, with mean ``stages / rate``."""
 
     stages: int
     rate: float
@@ -52,7 +52,7 @@ class Erlang(Law):
 
 
 class Gamma(Law):
-    """The gamma law of mean ``shape / rate``. Give the `shape`, and the `rate` or its inverse, the `scale`."""
+    """The gamma distribution, with mean ``shape / rate``. Give the `shape`, and the `rate` or `scale` (1 / rate)."""
 
     shape: float
     rate: float
@@ -67,7 +67,7 @@ class Gamma(Law):
 
 
 class Weibull(Law):
-    """The law with ``sf(x) = exp(-(x / scale)**shape)``.
+    """The Weibull distribution, ``sf(x) = exp(-(x / scale)**shape)``. The `shape` is beta, and the `scale` is eta.
 
     Examples
     --------
@@ -85,7 +85,7 @@ class Weibull(Law):
 
 
 class LogNormal(Law):
-    """The law whose logarithm is normal. Give `mu` and `sigma`, `median` and `sigma`, or `mean` and `std`.
+    """The lognormal distribution. Give `mu` and `sigma`, `median` and `sigma`, or `mean` and `std`.
 
     Parameters
     ----------
@@ -123,12 +123,13 @@ class LogNormal(Law):
 
 
 class Normal(Law):
-    """A normal law cut off at zero: what would lie below is spread over the rest, in proportion.
+    """The normal distribution, truncated at zero and renormalised.
 
     Parameters
     ----------
     mean, std : float
-        Those of the law before the cut, kept as `mu` and `sigma`. The methods `mean` and `std` give those after it.
+        The mean and standard deviation before truncation, stored as `mu` and `sigma`. The methods `mean` and `std`
+        return those of the truncated distribution.
 
     Examples
     --------
@@ -146,7 +147,7 @@ class Normal(Law):
 
 
 class Uniform(Law):
-    """A constant density from `low` to `high`."""
+    """The uniform distribution from `low` to `high`."""
 
     low: float
     high: float
@@ -157,7 +158,7 @@ class Uniform(Law):
 
 
 class Deterministic(Law):
-    """Always `value`, which may be 0 for a repair."""
+    """A fixed time, always equal to `value`. For a repair it may be 0."""
 
     value: float
 
@@ -167,7 +168,7 @@ class Deterministic(Law):
 
 
 class Empirical(Law):
-    """Equal mass on each of the `samples`, of which there may be ten million. Nothing is smoothed."""
+    """The empirical distribution: equal probability on each of up to ten million `samples`, without smoothing."""
 
     samples: tuple[float, ...]
 
@@ -179,9 +180,9 @@ class Empirical(Law):
 
 
 class ExponentialMixture(Law):
-    """The law with ``sf(x) = sum(weights * exp(-rates * x))``, of up to 200 terms.
+    """A mixture of up to 200 exponential distributions: ``sf(x) = sum(weights * exp(-rates * x))``.
 
-    The weights sum to 1. They may be negative if the density is not.
+    The weights must sum to 1. Some may be negative, provided that the density is nowhere negative.
 
     Examples
     --------
@@ -199,14 +200,14 @@ class ExponentialMixture(Law):
 
 
 class PhaseType(Law):
-    """The time until a Markov chain leaves its phases, of which there may be 200.
+    """A phase-type distribution: the time to absorption of a Markov chain with up to 200 transient phases.
 
     Parameters
     ----------
     initial : array_like
         The probability of starting in each phase. They sum to 1.
     generator : array_like
-        The rates between phases. What a row's sum lacks of 0 is the rate of leaving from that phase.
+        The matrix of transition rates between phases. The rate of absorption from a phase is minus the sum of its row.
     """
 
     initial: tuple[float, ...]

@@ -10,9 +10,10 @@ from standfast._laws.foreign import LawLike, as_law
 
 
 class FirstOf(Law):
-    """The least of independent times: the life of a unit that has several failure modes, and is renewed whole.
+    """Competing risks: the minimum of independent times, such as the life of a unit with several failure modes.
 
-    Its hazard is the sum of those of its `laws`, of which there may be 200.
+    Its hazard rate is the sum of the hazard rates of the distributions in `laws`, at most 200. A repair renews all the
+    failure modes.
 
     Examples
     --------
@@ -26,6 +27,6 @@ class FirstOf(Law):
 
     def __init__(self, laws: Iterable[LawLike], *, loc: float = 0.0) -> None:
         if isinstance(laws, str) or not isinstance(laws, Iterable):
-            raise TypeError(f"laws must be a list of laws, got {laws!r:.80}")
+            raise TypeError(f"laws must be a list of distributions, got {laws!r:.80}")
         checked = tuple(as_law(f"laws[{index}]", law) for index, law in enumerate(laws))
         self._define({"laws": checked}, _core.first_of([law._native for law in checked]), loc, laws=checked)

@@ -37,7 +37,7 @@ _NEW_STYLE_NAMES = {
 
 
 def shifted(*, law: Law, loc: float) -> Law:
-    """The same law, later by `loc`."""
+    """The same distribution, later by `loc`."""
     return law.__replace__(loc=law.loc + loc)
 
 
@@ -66,29 +66,31 @@ class Tabulated(Law):
     def _checked(self, name: str, power: int, moment: float) -> float:
         if (error := _core.moment_error(self._native, power)) > 1e-8:
             doubt = (
-                "is infinite only if the tail goes on as it ends"
+                "is infinite only if its tail continues at the last slope that could be computed"
                 if moment == np.inf
-                else f"may be off by {error:.1g} of itself"
+                else f"may be off by a relative error of {error:.1g}"
             )
             warn_accuracy(
                 f"the {name} of {self!r} {doubt}: its tail is lost to rounding or underflow too early. "
-                "A law given by its _cdf alone does better with _sf or _pdf."
+                "If the distribution defines only _cdf, define _sf or _pdf too."
             )
         return moment
 
 
 def as_law(name: str, value: LawLike) -> Law:
-    """`value` as a law, or an error that calls it `name`."""
+    """`value` as a distribution, or an error that calls it `name`."""
     if isinstance(value, Law):
         if not hasattr(value, "_native"):
-            raise TypeError(f"{name} cannot be a subclass of Law; derive your own law from scipy.stats.rv_continuous")
+            raise TypeError(f"{name} cannot be a subclass of Law; derive your own from scipy.stats.rv_continuous")
         return value
     kinds = {kind.__name__ for kind in type(value).__mro__ + type(getattr(value, "dist", None)).__mro__}
     if kinds & {"rv_discrete", "DiscreteDistribution"}:
-        raise TypeError(f"{name} must be continuous, got a discrete SciPy distribution; use Empirical for atoms")
+        raise TypeError(
+            f"{name} must be continuous, got a discrete SciPy distribution; use Empirical for discrete times"
+        )
     if not kinds & {"rv_continuous", "_ProbabilityDistribution"}:
         raise TypeError(
-            f"{name} must be a law, such as Weibull(shape=2, scale=1000), or a SciPy distribution, got {value!r:.80}"
+            f"{name} must be a distribution, such as Weibull(shape=2, scale=1000) or one of SciPy's, got {value!r:.80}"
         )
     if "rv_continuous" in kinds and not hasattr(value, "dist"):
         if value.numargs:
@@ -125,12 +127,12 @@ class _Source:
         if low == -np.inf or (low < 0 and not -1e-13 * self.ppf([0.5])[0] < low):
             fix = "cut it off at 0, as Normal and truncnorm do" if low == -np.inf else f"raise its loc by {-low:g}"
             raise ValueError(
-                f"a law must lie on [0, inf), but its support starts at {low}, which puts mass below zero; {fix}"
+                f"a time cannot be negative, but this distribution starts at {low}, which puts mass below zero; {fix}"
             )
         return self.native(max(low, 0), high) or self.tabulated(max(low, 0), high)
 
     def native(self, low: float, high: float) -> Law | None:
-        """The law of the same name, if the quantiles show that it is the same law."""
+        """The distribution of the same name, if the quantiles show that it is the same distribution."""
         if self.family == "uniform":
             law: Law = Uniform(low=low, high=high)
         elif self.family in _FAMILIES and self.scale > 0:

@@ -8,7 +8,7 @@ from standfast._frozen import Frozen
 
 
 class Downton(Frozen):
-    """Downton's bivariate exponential law.
+    """Downton's bivariate exponential distribution.
 
     Each time is a sum of the same geometric number of exponential stages.
 
@@ -31,12 +31,12 @@ class Downton(Frozen):
 
 
 class MarshallOlkin(Frozen):
-    """Marshall and Olkin's bivariate exponential law: each time ends by a shock of its own or by a common one.
+    """The Marshall-Olkin bivariate exponential distribution: each life ends at its own shock or at a common one.
 
     Parameters
     ----------
     rate1, rate2, common_rate : float
-        The rates of the three kinds of shock. Any may be 0, as long as both times end.
+        The rates of the three kinds of shock. Any may be 0, provided that both lives stay finite.
     """
 
     rate1: float

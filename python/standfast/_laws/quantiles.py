@@ -34,7 +34,7 @@ def from_density(pdf: Function, levels: Floats, low: float, high: float) -> Floa
 
 
 def support(cdf: Function, sf: Function, low: float, high: float) -> tuple[float, float]:
-    """The support, narrowed to where the mass begins and ends if the law does not say so itself.
+    """The support, narrowed to where the mass begins and ends if the distribution does not say so itself.
 
     A tail that only rounds to zero does so well past its level of 1e-12. One that ends does so at once.
     """

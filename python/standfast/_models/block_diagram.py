@@ -41,7 +41,7 @@ def _checked_blocks(blocks: Mapping[str, Block]) -> Named[Block]:
         if not isinstance(name, str):
             raise TypeError(f"the name of a block must be a string, got {name!r:.80}")
         if not isinstance(block, Model | Structure):
-            hint = "; a law goes into Unit(life=...)" if hasattr(block, "cdf") else ""
+            hint = "; to use a distribution as a block, write Unit(life=...)" if hasattr(block, "cdf") else ""
             raise TypeError(f"the block {name!r} must be a model or a structure, got {block!r:.80}{hint}")
     return Named(blocks, "block")
 
@@ -69,27 +69,32 @@ def _checked_capacities(capacities: object) -> Named[float]:
 
 
 class BlockDiagram(MaintainedModel):
-    """A system of blocks that are independent but for crews, stocks and standbys, and age while the system is down.
+    """A reliability block diagram (RBD), whose blocks are single units, redundant groups or other diagrams.
+
+    Blocks fail and are repaired independently, unless they share repair crews or a stock of spares, or belong to a
+    `Standby`. They keep ageing while the system is down.
 
     Parameters
     ----------
     structure : Series, Parallel, KOutOfN, Network, Standby, Buffer or str
-        Which blocks must be up. A name that is used twice is the same block.
+        Which blocks must be up for the system to be up. A name that appears twice refers to the same block.
     blocks : dict
-        For each name, a model (any, another diagram too) or a structure. There may be 10,000 blocks in all, nested up
-        to 100 deep.
+        Maps each name to a model of any kind, including another diagram, or to a structure. The limits are 10,000
+        blocks in all and 100 levels of nesting.
     crews : int or dict, optional
-        So many crews are shared by the blocks that are a `Unit`, first come, first served; or so many of each trade, by
-        the units that name it as their `crew`. Otherwise each has its own. Groups and inner diagrams keep theirs.
+        The number of repair crews that the `Unit` blocks share, first come, first served. Or a dict from trades to
+        numbers of crews, each shared by the units that name that trade as their `crew`. A unit that shares no crews has
+        its own. Groups and inner diagrams keep their own crews.
     stocks : dict, optional
-        A `Stock` for each name that a unit has as its `spares`.
+        Maps each name that a unit gives as its `spares` to a `Stock`.
     capacities : dict, optional
-        What blocks and named structures can pass; for a `RedundantSystem`, each running unit. Any other passes any
-        amount while it is up. `Series` passes the least of its parts, `Parallel` their sum, `KOutOfN` their sum while
-        it is up, `Standby` the sum of those that run, and `Network` the maximum flow. They change nothing about up and
-        down.
+        The throughput of blocks and named structures while they are up; for a `RedundantSystem`, that of each running
+        unit. A block without a capacity does not limit the flow while it is up. The capacity of a `Series` is the
+        minimum of its parts; of a `Parallel`, their sum; of a `KOutOfN`, their sum while it is up; of a `Standby`, the
+        sum of the running parts; and of a `Network`, the maximum flow. Capacities do not affect whether the system is
+        up.
     demand : float
-        What is wanted, in the unit of the capacities.
+        The required throughput, in the same unit as the capacities.
 
     Examples
     --------
@@ -151,7 +156,9 @@ class BlockDiagram(MaintainedModel):
     def _idle_parameters(self) -> dict[str, str]:
         idle = idle_settings(self.structure, self.blocks, self.crews, self.stocks)
         return (
-            idle if self.capacities else idle | {"demand": "without capacities, it is all met while the system is up"}
+            idle
+            if self.capacities
+            else idle | {"demand": "no capacities are given, so the whole demand is met while the system is up"}
         )
 
     @overload
@@ -163,7 +170,10 @@ class BlockDiagram(MaintainedModel):
     def production_availability(
         self, t: ArrayLike | None = None, *, method: Method = "auto", rtol: float | None = None
     ) -> Estimate:
-        """The mean share of the demand that is met over (0, t], or without `t` in the long run. Floor: 0.01."""
+        """The expected fraction of the demand that is met over (0, t], or in the long run without `t`.
+
+        The floor of `rtol` is 0.01 (see `Model`).
+        """
         return self._mean("production_availability", t, method, rtol)
 
     @overload
@@ -173,20 +183,29 @@ class BlockDiagram(MaintainedModel):
     def production_loss(
         self, t: ArrayLike | None = None, *, method: Method = "auto", rtol: float | None = None
     ) -> Estimate:
-        """The share that is not met, computed directly. Floor: 1e-12."""
+        """The expected fraction of the demand that is not met over (0, t], or in the long run without `t`.
+
+        It equals 1 - `production_availability`, but is computed directly so that small values keep their digits. Floor:
+        1e-12.
+        """
         return self._mean("production_loss", t, method, rtol)
 
     def capacity_distribution(
         self, t: float | None = None, *, method: Method = "auto", rtol: float | None = None
     ) -> Capacities:
-        """What the diagram can pass at `t`, or in the long run, whatever the demand. Floor: 1e-12.
+        """The probability distribution of the system's capacity at `t`, or in the long run without `t`.
+
+        The capacity is not capped at the demand.
+
+        The floor of `rtol` is 1e-12 (see `Model`).
 
         Returns
         -------
-        Table
-            Each `capacity` that it can have, ascending, with its `probability` and the `error` of that. If those are
-            more than 100,000, the rows are a grid, and each capacity is shared between the two rows next to it so that
-            its mean is kept. A simulation holds the less likely rows only to a fifth of the likeliest.
+        Capacities
+            A row for each possible `capacity`, ascending, with its `probability` and that probability's `error`. If
+            there are more than 100,000 possible capacities, the rows form a grid, and each probability is split between
+            the two nearest rows so that the mean is preserved. In a simulation, the tolerance of the less likely rows
+            is relative to a fifth of the largest probability.
         """
         levels = self._native.capacity_levels()
         question = Question("steady_capacity_distribution", rewards=tuple(levels.tolist()))
@@ -207,22 +226,25 @@ class BlockDiagram(MaintainedModel):
         method: Method = "auto",
         rtol: float | None = None,
     ) -> Importance:
-        """How much each block matters to the unavailability at `t`, to its mean over (0, `over`], or in the long run.
+        """Importance measures of each block: how much it contributes to the system's unavailability.
 
-        There is a row for each block that is a model, in the order given, and with `structures` then one for each named
-        structure. With ``by="production"``, the production loss takes the place of the system's unavailability.
+        They refer to the unavailability at `t`, to its mean over (0, `over`], or by default to the long run. There is a
+        row for each block that is a model, in the order given; ``structures=True`` adds one for each named structure.
+        With ``by="production"``, the production loss replaces the system's unavailability.
 
-        Where blocks depend on each other, the plant is solved or simulated again with each of them changed. It warns if
-        that leaves a criticality uncertain by more than 0.03; `rtol` is the tolerance of each of those answers.
+        If blocks depend on each other, the system is solved or simulated again with each block changed in turn, and
+        `rtol` is the tolerance of each of those runs. A warning is given if a criticality is then uncertain by more
+        than 0.03.
 
         Returns
         -------
-        Table
-            `block`; its own `unavailability`; `birnbaum`, by how much the system's is greater with the block down than
-            with it never down; `criticality`, the share of the system's unavailability that would go if the block were
-            never down; the factors by which that unavailability grows if the block is down, `achievement_worth`, and
-            shrinks if it never is, `reduction_worth`; and `fussell_vesely`, the share of it in which a minimal cut set
-            with the block is down, or for production the block itself. Its `plot` draws any of these as bars.
+        Importance
+            A table, whose `plot` draws any column as bars. Let Q be the system's unavailability, Q1 its value with the
+            block always down, and Q0 with the block never down. The columns are `block`; the block's own
+            `unavailability`; `birnbaum`, Q1 - Q0; `criticality`, (Q - Q0) / Q; the risk `achievement_worth`, Q1 / Q;
+            the risk `reduction_worth`, Q / Q0; and `fussell_vesely`, the fraction of Q in which a minimal cut set that
+            contains the block is down. By production, `fussell_vesely` is the fraction of the loss in which the block
+            itself is down.
         """
         solver, settings = solver_and_settings(method)
         by_production = choice("by", by, ("unavailability", "production")) == "production"
@@ -236,15 +258,16 @@ class BlockDiagram(MaintainedModel):
         return importance_table(names, numbers, error, by_production)
 
     def cut_sets(self, limit: int = 20, t: float | None = None) -> CutSets:
-        """The most probable minimal sets of blocks whose failure brings the system down, at `t` or in the long run.
+        """The most probable minimal cut sets at `t`, or in the long run without `t`.
 
-        The probabilities take the blocks as independent, with a warning if they are not.
+        A minimal cut set is a set of blocks whose joint failure brings the system down, and from which no block can be
+        left out. The probabilities assume independent blocks, and a warning is given if the blocks are not.
 
         Returns
         -------
-        Table
-            Up to `limit` rows, the likeliest first: `blocks`, a tuple of names, and the `probability` that all of them
-            are down. Its `plot` draws them as bars.
+        CutSets
+            Up to `limit` rows, the most probable first, with `blocks`, a tuple of names, and the `probability` that all
+            of them are down. The table's `plot` draws them as bars.
         """
         sets, chances, _, warning = self._native.cut_sets(
             integer("limit", limit, 1, 100_000), None if t is None else real("t", t)
@@ -255,7 +278,7 @@ class BlockDiagram(MaintainedModel):
         return CutSets({"blocks": blocks, "probability": chances}, "cut_sets")
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draws the diagram. If it has over 300 boxes, named structures and inner diagrams are drawn as one each."""
+        """Draws the RBD. Above 300 boxes, each named structure and inner diagram is drawn as a single box."""
         from standfast._drawing.diagram import plot_diagram
         from standfast._models.sketch import sketch
 

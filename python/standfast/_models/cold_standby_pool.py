@@ -23,8 +23,9 @@ class ColdStandbyPool(Model):
 
     Parameters
     ----------
-    lives : sequence of laws or SciPy distributions, or `Downton` or `MarshallOlkin`
-        The independent lives of up to 10,000 units in order of use, or the joint law of two.
+    lives : sequence of `Law` or SciPy distributions, or `Downton` or `MarshallOlkin`
+        The distributions of the independent lives of up to 10,000 units, in order of use; or the joint distribution of
+        two dependent lives.
     active : int
         How many units run at a time.
 
@@ -53,11 +54,12 @@ class ColdStandbyPool(Model):
         self._freeze(parameters, **parameters, _native=native)
 
     def best_order(self, t: float | None = None) -> tuple[int, ...]:
-        """The positions in `lives`, in the order of use that gives the highest MTTF, or reliability at `t`.
+        """The order of use that maximises the MTTF, or the reliability at `t`, as indices into `lives`.
 
-        Up to 8 units every order is tried. From 9 to 200 it starts from the best of the given order and three orders by
-        mean life, and swaps two units while that helps, which may miss the optimum. With more than two active units,
-        orders are compared by simulation, unless there are at most 8 with exponential lives or a few discrete values.
+        With up to 8 units, every order is tried. With 9 to 200, a local search starts from the best of the given order
+        and three orders by mean life, and swaps pairs of units while that helps; it may miss the optimum. With more
+        than two active units, orders are compared by simulation, unless there are at most 8 units and their lives are
+        exponential or take a few discrete values.
 
         Examples
         --------
@@ -69,13 +71,13 @@ class ColdStandbyPool(Model):
         return tuple(self._native.best_order(None if t is None else real("t", t)))
 
     def weibull_approximation(self, match: str) -> Weibull:
-        """The Weibull law that shares two features with the system's lifetime.
+        """A Weibull distribution that matches two properties of the system's lifetime distribution.
 
         Parameters
         ----------
         match : {"mean_variance", "mode_variance", "mode_curvature"}
-            The curvature is that of the log density at the mode. A mode needs a solver for `failure_density`.
-            Moments that have to be simulated give an `AccuracyWarning` with their error.
+            The two properties. The curvature is that of the log density at the mode. Matching the mode requires a
+            solver for `failure_density`. If the moments have to be simulated, an `AccuracyWarning` gives their error.
 
         Examples
         --------
@@ -90,14 +92,14 @@ class ColdStandbyPool(Model):
         return Weibull(shape=shape, scale=scale)
 
     def lifetimes_from(self, unit_lifetimes: ArrayLike) -> Floats:
-        """The system's lifetime for given lives of its units.
+        """The system's lifetime for given lifetimes of its units.
 
-        The pool's own laws play no part, so the sample may come from any joint law.
+        The pool's own `lives` are not used, so the sample may come from any joint distribution.
 
         Parameters
         ----------
         unit_lifetimes : array of shape (..., units)
-            Lives in order of use on the last axis, which the result lacks.
+            The units' lifetimes in order of use, along the last axis. The result has the shape of the other axes.
 
         Examples
         --------
@@ -113,12 +115,14 @@ class ColdStandbyPool(Model):
 
 def _laws(lives: Iterable[LawLike]) -> tuple[Law, ...]:
     if isinstance(lives, str | bytes | set | frozenset | dict) or not isinstance(lives, Iterable):
-        raise TypeError(f"lives must be a list of laws in order of use, a Downton or a MarshallOlkin, got {lives!r}")
+        raise TypeError(
+            f"lives must be a list of distributions in order of use, a Downton or a MarshallOlkin, got {lives!r}"
+        )
     laws: list[Law] = []
     converted: dict[int, tuple[LawLike, Law]] = {}  # a SciPy law that is repeated is tabulated once
     for position, life in enumerate(lives):
         if position == _core.ColdStandbyPool.max_units:
-            raise ValueError(f"lives must list from 1 to {position} laws, got more")
+            raise ValueError(f"lives must list from 1 to {position} distributions, got more")
         if id(life) not in converted:
             converted[id(life)] = life, as_law(f"lives[{position}]", life)
         laws.append(converted[id(life)][1])

@@ -20,27 +20,29 @@ Start: TypeAlias = Literal["all_up", "one_down"]
 
 
 class CommonCauseParallel(CountedModel):
-    """Two units in parallel that can fail together, with one crew (Pijnenburg, Ravichandran and Regterschot, 1993).
+    """Two units in parallel with common-cause failures and one repair crew.
 
-    A state is the number of failed units, and the system is down in state 2.
+    The model is that of Pijnenburg, Ravichandran and Regterschot (1993). The state is the number of failed units, and
+    the system is down in state 2.
 
     Parameters
     ----------
     failure_rate : float
-        Of each running unit on its own.
+        The rate of independent failures of each running unit.
     common_cause_rate : float
-        Of shocks that fail every running unit.
-    repair : law or SciPy distribution
-        The duration of a repair.
+        The rate of common-cause events, each of which fails every running unit.
+    repair : Law or SciPy distribution
+        The distribution of the repair time.
     start : {"all_up", "one_down"}
-        With ``"one_down"`` a repair starts at time 0.
+        The state at time 0. With ``"one_down"``, a repair starts at time 0.
 
     Notes
     -----
     The events are ``"all_up"``, ``"one_down"`` and ``"system_failure"``, the entries to states 0, 1 and 2. A system
     failure is a ``"common_cause_failure"`` if it comes from state 0, and a ``"sequential_failure"`` if it comes from
-    state 1, whatever caused it. Counts cover (0, t]. Where the repair law has atoms, so have some rates and product
-    densities; they are then the density part. At a jump, every curve is right-continuous.
+    state 1, whatever caused it. Counts cover (0, t]. If the repair time has point masses, as a fixed time does, so do
+    some event rates and product densities; only their continuous part is returned. At a jump, every curve is
+    right-continuous.
 
     Examples
     --------
@@ -67,31 +69,41 @@ class CommonCauseParallel(CountedModel):
     def joint_availability(
         self, t1: ArrayLike, t2: ArrayLike, *, method: Method = "auto", rtol: float | None = None
     ) -> Curve:
-        """The probability that the system is up both at `t1` and at `t2`, which is not earlier. Floor: 0.01."""
+        """The probability that the system is up both at `t1` and at `t2`, which is not earlier.
+
+        The floor of `rtol` is 0.01 (see `Model`).
+        """
         early, late = _ordered_times(t1, t2)
         return self._curve(Question("joint_availability", early, np.asarray(late - early)), method, rtol, t2=late)
 
     def event_rate(self, event: Event, t: ArrayLike, *, method: Method = "auto", rtol: float | None = None) -> Curve:
-        """The expected events per unit time at `t`; never simulated.
+        """The expected events per unit time at `t`; it cannot be simulated.
 
-        Floor: 1% of its size up to `t`, and at least 1e-4 of the event's usual rate.
+        The floor of `rtol` is 1% of its magnitude over (0, t], and at least 1e-4 of the event's usual rate (see
+        `Model`).
         """
         question = Question("event_rate", reals("t", t), first=choice("event", event, EVENTS))
         return self._curve(question, method, rtol)
 
     def steady_event_rate(self, event: Event, *, method: Method = "auto", rtol: float | None = None) -> Estimate:
-        """Events per unit time in the long run. No floor."""
+        """Events per unit time in the long run."""
         return self._estimate(Question("steady_event_rate", first=choice("event", event, EVENTS)), method, rtol)
 
     def count_mean(self, event: Event, t: ArrayLike, *, method: Method = "auto", rtol: float | None = None) -> Curve:
-        """The expected number of events in (0, t]. Floor: 1e-12."""
+        """The expected number of events in (0, t].
+
+        The floor of `rtol` is 1e-12 (see `Model`).
+        """
         question = Question("count_mean", reals("t", t), first=choice("event", event, EVENTS))
         return self._curve(question, method, rtol)
 
     def count_variance(
         self, event: Event, t: ArrayLike, *, method: Method = "auto", rtol: float | None = None
     ) -> Curve:
-        """The variance of the number of events in (0, t]. Floor: as for `count_covariance`."""
+        """The variance of the number of events in (0, t].
+
+        The floor of `rtol` is the same as for `count_covariance` (see `Model`).
+        """
         name = choice("event", event, EVENTS)
         question = Question("count_covariance", reals("t", t), None, name, name)
         return self._curve(question, method, rtol, "count_variance")
@@ -101,14 +113,17 @@ class CommonCauseParallel(CountedModel):
     ) -> Curve:
         """The covariance of the numbers of two events in (0, t].
 
-        Floor: 1% of the geometric mean of the two expected counts, and at least 1e-12.
+        The floor of `rtol` is 1% of the geometric mean of the two expected counts, and at least 1e-12 (see `Model`).
         """
         return self._curve(Question("count_covariance", reals("t", t), None, *_events(first, second)), method, rtol)
 
     def steady_count_variance(
         self, event: Event, duration: ArrayLike, *, method: Method = "auto", rtol: float | None = None
     ) -> Curve:
-        """The variance of the number of events in a period, in the long run. Floor: as for `count_covariance`."""
+        """The variance of the number of events in a period, in the long run.
+
+        The floor of `rtol` is the same as for `count_covariance` (see `Model`).
+        """
         name = choice("event", event, EVENTS)
         question = Question("steady_count_covariance", reals("duration", duration), None, name, name)
         return self._curve(question, method, rtol, "steady_count_variance")
@@ -116,7 +131,10 @@ class CommonCauseParallel(CountedModel):
     def steady_count_covariance(
         self, first: Event, second: Event, duration: ArrayLike, *, method: Method = "auto", rtol: float | None = None
     ) -> Curve:
-        """The covariance of the numbers of two events in a period, in the long run. Floor: as `count_covariance`."""
+        """The covariance of the numbers of two events in a period, in the long run.
+
+        The floor of `rtol` is the same as for `count_covariance` (see `Model`).
+        """
         question = Question("steady_count_covariance", reals("duration", duration), None, *_events(first, second))
         return self._curve(question, method, rtol)
 
@@ -130,10 +148,12 @@ class CommonCauseParallel(CountedModel):
         method: Method = "auto",
         rtol: float | None = None,
     ) -> Curve:
-        """The joint rate of `first` at `t1` and `second` at a later `t2`; never simulated.
+        """The joint rate of `first` at `t1` and `second` at a later `t2`; it cannot be simulated.
 
-        At ``t2 == t1`` it is the limit from above. Floor: 1% of its size until then, and at least 1e-3 of the
-        product of the two events' usual rates.
+        At ``t2 == t1`` it is the limit from above.
+
+        The floor of `rtol` is 1% of its magnitude up to that time, and at least 1e-3 of the product of the two events'
+        usual rates (see `Model`).
         """
         early, late = _ordered_times(t1, t2)
         question = Question("product_density", early, np.asarray(late - early), *_events(first, second))
@@ -142,7 +162,10 @@ class CommonCauseParallel(CountedModel):
     def steady_product_density(
         self, first: Event, second: Event, lag: ArrayLike, *, method: Method = "auto", rtol: float | None = None
     ) -> Curve:
-        """The long-run joint rate of `first` and, `lag` later, `second`. Floor: as for `product_density`."""
+        """The long-run joint rate of `first` and, `lag` later, `second`.
+
+        The floor of `rtol` is the same as for `product_density` (see `Model`).
+        """
         question = Question("steady_product_density", reals("lag", lag), None, *_events(first, second))
         return self._curve(question, method, rtol)
 

@@ -18,12 +18,12 @@ from standfast._results import Curve, Estimate
 class GeneralParallel(RepairableModel):
     """Two identical units in parallel with one repair crew (Ohashi and Nishida, 1980).
 
-    Both units start new. The system is down while both are failed; a repaired unit is as new and runs at once.
+    Both units start new. The system is down while both are failed; a repaired unit is as good as new and runs at once.
 
     Parameters
     ----------
-    life, repair : law or SciPy distribution
-        A unit's time to failure, and the duration of a repair.
+    life, repair : Law or SciPy distribution
+        The distributions of a unit's time to failure and of its repair time.
 
     Examples
     --------
@@ -42,7 +42,10 @@ class GeneralParallel(RepairableModel):
         self._freeze(parameters, **parameters, _native=_core.GeneralParallel(life._native, repair._native))
 
     def idle_probability(self, t: ArrayLike, *, method: Method = "auto", rtol: float | None = None) -> Curve:
-        """The probability that both units run at `t` and that the system has not yet failed. Floor: 0.01."""
+        """The probability that both units run at `t` and that the system has not yet failed.
+
+        The floor of `rtol` is 0.01 (see `Model`).
+        """
         return self._curve(Question("idle_probability", reals("t", t)), method, rtol)
 
     @overload
@@ -52,7 +55,7 @@ class GeneralParallel(RepairableModel):
     def expected_idle_time(
         self, t: ArrayLike | None = None, *, method: Method = "auto", rtol: float | None = None
     ) -> Estimate:
-        """The crew's expected idle time before the first system failure, or the part of it in (0, t]. No floor."""
+        """The crew's expected idle time before the first system failure, or the part of it in (0, t]."""
         if t is None:
             return self._estimate(Question("total_idle_time"), method, rtol)
         return self._curve(Question("expected_idle_time", reals("t", t)), method, rtol)
@@ -66,7 +69,9 @@ class GeneralParallel(RepairableModel):
     ) -> Estimate:
         """The expected number of repairs started before the first system failure, or of those in (0, t].
 
-        The last, unfinished repair counts. Floor: 1e-12.
+        The last, unfinished repair counts.
+
+        The floor of `rtol` is 1e-12 (see `Model`).
         """
         if t is None:
             return self._estimate(Question("total_repairs"), method, rtol)

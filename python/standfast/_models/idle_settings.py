@@ -18,7 +18,7 @@ def idle_settings(
         trades = {unit.crew for unit in worked_on}
         idle |= {path_to("crews", name): "no unit needs this trade" for name in crews if name not in trades}
     elif not worked_on:
-        idle["crews"] = "only blocks that are a Unit with a repair law share them, and there is none"
+        idle["crews"] = "only Unit blocks with a repair time share crews, and this diagram has none"
     drawn_on = {unit.spares for unit in units.values()}
     idle |= {path_to("stocks", name): "no unit names it as its spares" for name in stocks if name not in drawn_on}
     settings = {name: unit._standby_settings() for name, unit in units.items()}

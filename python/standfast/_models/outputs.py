@@ -22,13 +22,14 @@ _SHOWN_PERIODS = 5
 
 
 class Periods(Table):
-    """A row for each simulated history of a period. It prints with the mean, P90, P50 and P10 of each column.
+    """The result of `sample_periods`: a row for each simulated period.
 
-    P90 is the value that 90% of the periods reach or exceed, so it is the lowest of the three.
+    It prints with the mean, P90, P50 and P10 of each column. P90 is the value that 90% of the periods reach or exceed,
+    so it is the lowest of the three.
     """
 
     def plot(self, ax: Axes | None = None, x: str = "downtime", **style: Any) -> Axes:
-        """Draws the chance that the column `x` exceeds each value, with P10, P50 and P90."""
+        """Draws the probability that the column `x` exceeds each value, with P10, P50 and P90."""
         from standfast._drawing.exceedance import plot_exceedance
 
         found = self._statistics(choice("x", x, self.columns))
@@ -69,12 +70,12 @@ def _shown(value: float, error: float) -> str:
 
 
 class Capacities(Table):
-    """A row for each `capacity`, ascending, with its `probability` and the `error` of that."""
+    """The result of `capacity_distribution`: each `capacity`, ascending, with its `probability` and `error`."""
 
     _estimated = "probability"
 
     def plot(self, ax: Axes | None = None, **style: Any) -> Axes:
-        """Draws the chance of less than each capacity, on a log axis."""
+        """Draws the probability that the capacity is below each value, on a logarithmic axis."""
         from standfast._drawing.exceedance import plot_capacities
 
         return plot_capacities(self._columns, ax, style)

@@ -31,11 +31,11 @@ class ParallelWithStandby(RepairableModel):
     Parameters
     ----------
     failure_rate : float
-        Of each running unit.
-    repair : law or SciPy distribution
-        The duration of a repair.
+        The constant failure rate of each running unit.
+    repair : Law or SciPy distribution
+        The distribution of the repair time.
     crews : {2, 1}
-        The paper's T-system, or its S-system.
+        The number of repair crews: 2 is the paper's T-system, and 1 its S-system.
 
     Examples
     --------
@@ -58,17 +58,18 @@ class ParallelWithStandby(RepairableModel):
         self._freeze(parameters, **parameters, _native=_core.ParallelWithStandby(failure_rate, repair._native, crews))
 
     def survival_terms(self) -> SurvivalTerms:
-        """The exponents and coefficients of the reliability, the paper's S(t), for a rational repair law.
+        """The reliability as a sum of exponentials, the paper's S(t), if the repair time's transform is rational.
 
-        The arrays are real if all terms are; otherwise complex terms come in conjugate pairs. The slowest term is
-        relatively accurate, however reliable the system, and the others are accurate as parts of a sum that starts at
-        1. If exponents lie so close that single terms are uncertain by more than 1e-8, an `AccuracyWarning` says so.
+        The arrays are real if all terms are; otherwise complex terms come in conjugate pairs. The most slowly decaying
+        term has a small relative error, however reliable the system is. The others have a small absolute error, on the
+        scale of R(0) = 1. If exponents lie so close together that single terms are uncertain by more than 1e-8, an
+        `AccuracyWarning` is given.
 
         Raises
         ------
         ValueError
-            If the law is not exponential, Erlang, a mixture or phase-type; if it has more than 24 phases (150 with one
-            crew); or if exponents repeat, so that the reliability is no such sum.
+            If the repair distribution is not exponential, Erlang, an exponential mixture or phase-type; if it has more
+            than 24 phases (150 with one crew); or if exponents repeat, so that the reliability is not such a sum.
 
         Examples
         --------

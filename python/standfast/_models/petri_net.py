@@ -28,27 +28,29 @@ _DEFAULTS |= {"speed": 1.0, "priority": 0, "weight": 1.0}
 
 
 class Transition(Frozen):
-    """A rule of a `PetriNet` that moves tokens.
+    """A transition of a `PetriNet`, which removes tokens from some places and adds tokens to others when it fires.
 
     Parameters
     ----------
     takes, gives : str, list or dict, optional
-        A place, a list of places in which repeats count, or a dict from places to numbers of tokens. Tokens move only
-        when it fires.
-    delay : law or SciPy distribution, optional
-        The time from the start of a clock to the firing. Without it, the transition fires at once, before any time
-        passes.
+        Its input and output arcs: a place, a list of places with one entry for each token, or a dict from places to
+        numbers of tokens. Tokens stay in their places until it fires.
+    delay : Law or SciPy distribution, optional
+        The distribution of the time from enabling to firing, which a clock counts. Without it, the transition is
+        immediate: it fires before any time passes.
     when : str, optional
-        An expression that must hold too.
+        A guard: an expression that must also be true for the transition to be enabled.
     servers : int, optional
-        It runs one clock for each set of tokens that it could take, up to this many; one if it takes nothing.
+        The largest number of clocks that run at once. The transition runs one clock for each complete set of input
+        tokens, without limit by default; with no input arcs it runs one.
     speed : float or str
-        A number or an expression. Its clocks run that fast; at 0 they rest, and keep their age.
+        A number or an expression that multiplies the rate at which its clocks run. At 0 they pause and keep their age.
     priority : int
-        Of instant transitions, those of the highest priority fire first. Clocks that expire together go by priority,
-        and then in the order listed.
+        Among enabled immediate transitions, those with the highest priority fire first. Clocks that expire at the same
+        time fire in order of priority, and then in the order listed.
     weight : float or str
-        A number or an expression, by which one of several instant transitions is chosen.
+        A number or an expression. One of several immediate transitions of equal priority is chosen with a probability
+        proportional to its weight.
 
     Warns
     -----
@@ -100,28 +102,30 @@ class Transition(Frozen):
     def _idle_parameters(self) -> dict[str, str]:
         if self.delay is None:
             return dict.fromkeys(("speed", "servers"), "a transition without a delay fires at once, and has no clock")
-        return {"weight": "it chooses among instant transitions, and this one has a delay"}
+        return {"weight": "it chooses among immediate transitions, and this one has a delay"}
 
 
 class PetriNet(RepairableModel):
-    """A system as tokens in places, which transitions move after delays of any law.
+    """A stochastic Petri net whose delays may have any distribution, for systems that a block diagram cannot express.
 
-    A transition loses the clocks that it no longer has tokens for, also between the taking and the giving of one
-    firing, and all of them if its `when` is false after one. Which go is random, and those that it gains start new. So
-    tokens have no identity: a unit with two clocks, such as a life and a replacement age, needs places of its own.
+    A timed transition runs one clock for each set of input tokens. When tokens are removed, it loses the clocks that no
+    longer have tokens, even if the same firing puts those tokens back. It loses all its clocks if its guard `when` is
+    false after a firing. The clocks to be lost are chosen at random, and new clocks start at age 0. Tokens therefore
+    have no identity: a unit with two clocks, such as a life and a replacement age, needs places of its own.
 
-    Expressions are Python's, cut down to numbers, places, ``+ - * / **``, comparisons, ``and``, ``or``, ``not``,
-    ``a if c else b``, ``min`` and ``max``. True is 1. Nothing is passed to `eval`.
+    Expressions use a subset of Python: numbers, names of places (for their token counts), ``+ - * / **``, comparisons,
+    ``and``, ``or``, ``not``, ``a if c else b``, ``min`` and ``max``. True counts as 1. Nothing is passed to `eval`.
 
     Parameters
     ----------
     places : dict
-        The tokens in each place at the start. There may be 10,000 places, with up to a million tokens each.
+        The initial marking: the number of tokens in each place. The limits are 10,000 places and a million tokens in
+        each.
     transitions : dict
-        A `Transition` for each name; up to 10,000.
+        Maps names to at most 10,000 `Transition` objects.
     up : str
-        An expression that holds while the system is up. Like those of the measures, it is read only where time passes:
-        after all instant firings and tied clocks.
+        An expression that is true while the system is up. Like the expressions of the measures, it is evaluated only in
+        markings where time passes: after all immediate transitions and simultaneous clocks have fired.
 
     Examples
     --------
@@ -158,27 +162,33 @@ class PetriNet(RepairableModel):
         self._freeze(parameters, **parameters, _native=native)
 
     def steady_mean(self, expression: str, *, method: Method = "auto", rtol: float | None = None) -> Estimate:
-        """The long-run mean of an expression; for a condition, the share of time in which it holds. No floor."""
+        """The long-run mean of an expression; for a condition, the fraction of time in which it holds."""
         with _with_hints(self.places, self.transitions):
             return self._estimate(Question("steady_reward", term=_text("expression", expression)), method, rtol)
 
     def transient_mean(
         self, expression: str, t: ArrayLike, *, method: Method = "auto", rtol: float | None = None
     ) -> Curve:
-        """The mean of an expression at `t`. Floor: 1e-12 of its largest value."""
+        """The expected value of an expression at `t`.
+
+        The floor of `rtol` is 1e-12 of its largest value (see `Model`).
+        """
         question = Question("reward", reals("t", t), term=_text("expression", expression))
         with _with_hints(self.places, self.transitions):
             return self._curve(question, method, rtol, "transient_mean")
 
     def steady_firing_rate(self, transition: str, *, method: Method = "auto", rtol: float | None = None) -> Estimate:
-        """The firings of a transition per unit of time in the long run. No floor."""
+        """The firings of a transition per unit of time in the long run."""
         with _with_hints(self.places, self.transitions):
             return self._estimate(Question("steady_event_rate", term=_text("transition", transition)), method, rtol)
 
     def expected_firings(
         self, transition: str, t: ArrayLike, *, method: Method = "auto", rtol: float | None = None
     ) -> Curve:
-        """The expected number of firings of a transition in (0, t]. Floor: 1e-12."""
+        """The expected number of firings of a transition in (0, t].
+
+        The floor of `rtol` is 1e-12 (see `Model`).
+        """
         question = Question("count_mean", reals("t", t), term=_text("transition", transition))
         with _with_hints(self.places, self.transitions):
             return self._curve(question, method, rtol, "expected_firings")

@@ -35,15 +35,16 @@ class PriorityStandby(RepairableModel):
     Parameters
     ----------
     degradation, failure, standby : Downton
-        Each joins a time to failure (`alpha`) to the repair that follows it (`beta`): of the priority unit from normal
-        to degraded, of the same from degraded to failed, and of the standby.
+        Each is the joint distribution of a time to failure (`alpha`) and the repair time that follows it (`beta`). They
+        describe the priority unit going from normal to degraded, the priority unit going from degraded to failed, and
+        the standby unit.
     switch_success : float
         The probability that the switch works when it is needed.
     switch_repair_rate : float
-        The rate of its exponential repair.
+        The rate of the switch's exponential repair time.
     coupling : {"realized", "marginal"}
-        Whether each repair is drawn given the failure time that occurred, or, as in the paper, from its marginal law,
-        which leaves the correlation without effect.
+        With ``"realized"``, each repair time is drawn conditionally on the failure time before it. With ``"marginal"``,
+        as in the paper, it is drawn from its marginal distribution, so the correlation has no effect.
 
     Examples
     --------
@@ -79,7 +80,9 @@ class PriorityStandby(RepairableModel):
         laws = {"degradation": degradation, "failure": failure, "standby": standby}
         for name, law in laws.items():
             if not isinstance(law, Downton):
-                raise TypeError(f"{name} must be a Downton law of a failure time and its repair time, got {law!r}")
+                raise TypeError(
+                    f"{name} must be a Downton distribution of a failure time and its repair time, got {law!r}"
+                )
         success, rate = real("switch_success", switch_success), real("switch_repair_rate", switch_repair_rate)
         position = COUPLINGS.index(choice("coupling", coupling, COUPLINGS))
         native = _core.PriorityStandby(degradation._native, failure._native, standby._native, success, rate, position)
@@ -94,37 +97,46 @@ class PriorityStandby(RepairableModel):
         )
 
     def mttf(self, *, until: Until = "both_failed", method: Method = "auto", rtol: float | None = None) -> Estimate:
-        """The mean time to the first system failure. No floor."""
+        """The mean time to failure (MTTF): the expected time to the first system failure, as `until` defines it."""
         return self._estimate(_lifetime("mttf", until), method, rtol)
 
     def lifetime_std(
         self, *, until: Until = "both_failed", method: Method = "auto", rtol: float | None = None
     ) -> Estimate:
-        """The standard deviation of the time to the first system failure. No floor."""
+        """The standard deviation of the time to the first system failure."""
         return self._estimate(_lifetime("lifetime_std", until), method, rtol)
 
     def reliability(
         self, t: ArrayLike, *, until: Until = "both_failed", method: Method = "auto", rtol: float | None = None
     ) -> Curve:
-        """The probability of no system failure in (0, t]. Floor: 0.01."""
+        """The probability of no system failure in (0, t].
+
+        The floor of `rtol` is 0.01 (see `Model`).
+        """
         return self._curve(_lifetime("reliability", until, reals("t", t)), method, rtol)
 
     def unreliability(
         self, t: ArrayLike, *, until: Until = "both_failed", method: Method = "auto", rtol: float | None = None
     ) -> Curve:
-        """The probability of a system failure in (0, t], computed directly and not as 1 - R. Floor: 1e-12."""
+        """The probability of a system failure in (0, t], computed directly and not as 1 - R(t).
+
+        The floor of `rtol` is 1e-12 (see `Model`).
+        """
         return self._curve(_lifetime("unreliability", until, reals("t", t)), method, rtol)
 
     def failure_density(
         self, t: ArrayLike, *, until: Until = "both_failed", method: Method = "auto", rtol: float | None = None
     ) -> Curve:
-        """The density of the time to the first system failure; never simulated. Floor: 1% of its size up to `t`."""
+        """The density of the time to the first system failure; it cannot be simulated.
+
+        The floor of `rtol` is 1% of its magnitude over (0, t] (see `Model`).
+        """
         return self._curve(_lifetime("failure_density", until, reals("t", t)), method, rtol)
 
     def reliable_life(
         self, level: ArrayLike, *, until: Until = "both_failed", method: Method = "auto", rtol: float | None = None
     ) -> Estimate:
-        """The time at which the reliability falls to `level`, in (0, 1). No floor."""
+        """The time at which the reliability falls to `level`, in (0, 1)."""
         return self._estimate(_lifetime("reliable_life", until, reals("level", level)), method, rtol)
 
     def sample_lifetimes(self, runs: int, seed: int = 0, *, until: Until = "both_failed") -> Floats:
@@ -132,35 +144,45 @@ class PriorityStandby(RepairableModel):
         return self._sample_lifetimes(runs, seed, choice("until", until, UNTIL))
 
     def state_probabilities(self, t: ArrayLike, *, method: Method = "auto", rtol: float | None = None) -> Curve:
-        """The probabilities of S0 to S5 at `t`, on a last axis. Floor: 0.01."""
+        """The probabilities of S0 to S5 at `t`, along the last axis.
+
+        The floor of `rtol` is 0.01 (see `Model`).
+        """
         return self._curve(Question("state_probabilities", reals("t", t)), method, rtol)
 
     def steady_state_probabilities(self, *, method: Method = "auto", rtol: float | None = None) -> Estimate:
-        """The long-run shares of time in S0 to S5. Floor: 1e-200."""
+        """The long-run fractions of time in S0 to S5.
+
+        The floor of `rtol` is 1e-200 (see `Model`).
+        """
         return self._estimate(Question("steady_state_probabilities"), method, rtol)
 
     def mode_availability(
         self, mode: Mode, t: ArrayLike, *, method: Method = "auto", rtol: float | None = None
     ) -> Curve:
-        """The probability that the system is up at `t` in this mode. Floor: 1% of its size up to `t`.
+        """The probability that the system is up at `t` in this mode.
+
+        The floor of `rtol` is 1% of its magnitude over (0, t] (see `Model`).
 
         The modes are ``"normal"`` (S0), ``"degraded"`` (S1) and ``"standby"`` (S2 and S5).
         """
         return self._curve(Question("reward", reals("t", t), rewards=_in_mode(mode)), method, rtol, "mode_availability")
 
     def steady_mode_availability(self, mode: Mode, *, method: Method = "auto", rtol: float | None = None) -> Estimate:
-        """The long-run share of time in which the system is up in this mode. No floor."""
+        """The long-run fraction of time in which the system is up in this mode."""
         return self._estimate(Question("steady_reward", rewards=_in_mode(mode)), method, rtol)
 
     def expected_up_time(
         self, mode: Mode, t: ArrayLike, *, method: Method = "auto", rtol: float | None = None
     ) -> Curve:
-        """The expected time in (0, t] for which the system is up in this mode. No floor."""
+        """The expected time in (0, t] for which the system is up in this mode."""
         question = Question("accumulated_reward", reals("t", t), rewards=_in_mode(mode))
         return self._curve(question, method, rtol, "expected_up_time")
 
     def crew_load(self, job: Job, t: ArrayLike, *, method: Method = "auto", rtol: float | None = None) -> Curve:
-        """The probability that the crew is on this job at `t`. Floor: 1% of its size up to `t`.
+        """The probability that the crew is on this job at `t`.
+
+        The floor of `rtol` is 1% of its magnitude over (0, t] (see `Model`).
 
         The jobs are the priority unit when ``"degraded"`` (S1) or ``"failed"`` (S2 and S5), the ``"standby"`` (S4) and
         the ``"switch"`` (S3).
@@ -168,13 +190,13 @@ class PriorityStandby(RepairableModel):
         return self._curve(Question("reward", reals("t", t), rewards=_on_job(job)), method, rtol, "crew_load")
 
     def steady_crew_load(self, job: Job, *, method: Method = "auto", rtol: float | None = None) -> Estimate:
-        """The long-run share of time that the crew spends on this job. No floor."""
+        """The long-run fraction of time that the crew spends on this job."""
         return self._estimate(Question("steady_reward", rewards=_on_job(job)), method, rtol)
 
     def expected_busy_time(
         self, job: Job, t: ArrayLike, *, method: Method = "auto", rtol: float | None = None
     ) -> Curve:
-        """The expected time in (0, t] that the crew spends on this job. No floor."""
+        """The expected time in (0, t] that the crew spends on this job."""
         question = Question("accumulated_reward", reals("t", t), rewards=_on_job(job))
         return self._curve(question, method, rtol, "expected_busy_time")
 
@@ -186,9 +208,12 @@ class PriorityStandby(RepairableModel):
         method: Method = "auto",
         rtol: float | None = None,
     ) -> Estimate:
-        """Revenue less cost per unit time in the long run. Floor: 1% of the turnover.
+        """The long-run revenue minus cost per unit time.
 
-        `revenue` maps modes, and `cost` jobs, to amounts per unit time. What is left out counts as 0.
+        `revenue` maps operating modes to amounts per unit time, and `cost` does the same for the crew's jobs. An
+        omitted mode or job counts as 0.
+
+        The floor of `rtol` is 1% of the turnover (see `Model`).
         """
         return self._estimate(Question("steady_reward", rewards=_profits(revenue, cost)), method, rtol)
 
@@ -201,7 +226,10 @@ class PriorityStandby(RepairableModel):
         method: Method = "auto",
         rtol: float | None = None,
     ) -> Curve:
-        """The expected revenue less cost in (0, t], with the amounts of `profit_rate`. Floor: 1% of the turnover."""
+        """The expected revenue less cost in (0, t], with the amounts of `profit_rate`.
+
+        The floor of `rtol` is 1% of the turnover (see `Model`).
+        """
         question = Question("accumulated_reward", reals("t", t), rewards=_profits(revenue, cost))
         return self._curve(question, method, rtol, "expected_profit")
 

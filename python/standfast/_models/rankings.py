@@ -18,7 +18,7 @@ _UNSEEN_ERROR = 1e-3
 
 
 class Importance(Table):
-    """A row for each `block`, with its `unavailability` and five measures of its importance."""
+    """The result of `BlockDiagram.importance`: each `block` with its `unavailability` and five importance measures."""
 
     _uncertainty = 0.0
     """Of a criticality, if that shows in its digits."""
@@ -28,7 +28,7 @@ class Importance(Table):
         self._uncertainty = _uncertainty
 
     def plot(self, ax: Axes | None = None, x: str = "criticality", **style: Any) -> Axes:
-        """Draws a bar for each of the 20 blocks that are highest in the column `x`."""
+        """Draws a bar chart of the 20 blocks with the highest values in the column `x`."""
         from standfast._drawing.rankings import plot_importance
 
         blamed = "lost production" if self.measure == _BY_PRODUCTION else "unavailability"
@@ -54,10 +54,10 @@ def importance_table(names: list[str], numbers: Floats, error: float, by_product
 
 
 class CutSets(Table):
-    """A row for each minimal cut set, the likeliest first: its `blocks` and its `probability`."""
+    """The result of `BlockDiagram.cut_sets`: the `blocks` and `probability` of each set, the most probable first."""
 
     def plot(self, ax: Axes | None = None, **style: Any) -> Axes:
-        """Draws a bar for each of the 20 likeliest, on a log axis if they span decades."""
+        """Draws a bar chart of the 20 most probable cut sets, on a logarithmic axis if they differ widely."""
         from standfast._drawing.rankings import plot_cut_sets
 
         return plot_cut_sets(self._columns, ax, style)

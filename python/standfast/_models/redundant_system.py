@@ -15,32 +15,33 @@ from standfast._results import Estimate
 
 
 class RedundantSystem(CountedModel):
-    """Identical units, of which some run and the others wait, with repair crews.
+    """A k-out-of-n group of identical units, with optional cold or warm standby and a limited number of repair crews.
 
-    All units start new. Crews repair first come, first served. A repaired unit is as new, and runs at once if a slot is
-    free. Running units keep ageing while the system is down.
+    All units start new. Crews repair first come, first served. A repaired unit is as good as new, and runs at once if
+    fewer than `active` units are running. Running units keep ageing while the system is down.
 
     Parameters
     ----------
     units : int
         The number of units, up to 10,000.
-    life : law or SciPy distribution
-        A running unit's time to failure.
-    repair : law or SciPy distribution, optional
-        The duration of a repair. Without it, nothing is repaired.
+    life : Law or SciPy distribution
+        The distribution of a running unit's time to failure.
+    repair : Law or SciPy distribution, optional
+        The distribution of the repair time, whose mean is a unit's MTTR. Without it, nothing is repaired.
     required : int
-        The system is up while this many units run.
+        The system is up while at least this many units run.
     active : int, optional
-        How many units run when they can; all by default. The others wait in standby.
+        The number of units that run when enough are working; all by default. The others wait in standby.
     crews : int
-        How many units can be repaired at once.
-    standby_life : law or SciPy distribution, optional
-        A waiting unit's time to failure, drawn on each entry to standby. Without it, standbys are cold.
+        The number of repair crews, each of which repairs one unit at a time.
+    standby_life : Law or SciPy distribution, optional
+        The distribution of a waiting unit's time to failure (warm standby), drawn anew each time that it enters
+        standby. Without it, units in standby cannot fail (cold standby).
     switch_success : float
-        The probability that a standby, picked at random when a slot falls free, starts with a fresh `life`. Otherwise
-        it counts as failed, and the next is called at once.
+        The probability that a standby unit starts when it is needed. The unit is picked at random, and starts with a
+        new `life`. If it does not start, it counts as failed and the next one is tried at once.
     common_cause_rate : float
-        The rate of shocks that fail every running unit.
+        The rate of common-cause events, each of which fails every running unit.
 
     Warns
     -----
@@ -109,13 +110,13 @@ class RedundantSystem(CountedModel):
             reason = "no unit waits in standby, because all are active; for spares, set active below units"
             idle |= {"standby_life": reason, "switch_success": reason}
         if self.repair is None:
-            idle["crews"] = "nothing is repaired, because there is no repair law; give one as repair"
+            idle["crews"] = "nothing is repaired, because there is no repair distribution; give one as repair"
         return idle
 
     def crew_utilisation(self, *, method: Method = "auto", rtol: float | None = None) -> Estimate:
-        """The long-run share of the crews that is busy; 0 without repair. No floor."""
+        """The long-run mean fraction of the crews that are busy; 0 without repair."""
         return self._estimate(Question("steady_reward", rewards=tuple(self._native.busy_crew_shares())), method, rtol)
 
     def explain(self) -> str:
-        """Which method ``"auto"`` tries first for each measure, and why the others do not apply; to be printed."""
+        """A text that says which method ``"auto"`` tries first for each measure, and why the others do not apply."""
         return self._native.explain()

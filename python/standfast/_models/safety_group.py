@@ -27,32 +27,36 @@ _DEFAULTS = {
 
 
 class SafetyGroup(BlockDiagram):
-    """Equal channels of which `required` must work, with their dangerous failures, tests and common cause.
+    """An MooN voted group of identical channels, with proof tests and beta-factor common cause, as in IEC 61508.
 
-    It is a diagram. Each share of the failures is a block in each channel at 1 - beta of its rate, and one block in
-    series with the vote at beta. A rate of 0 gets no block. Its PFDavg over a mission is `mean_unavailability(t)`, and
-    its PFH is `expected_failures(t) / t`.
+    Its PFDavg over a mission of length t is ``mean_unavailability(t)``, and its PFH is ``expected_failures(t) / t``.
+
+    The group is a `BlockDiagram`. Dangerous failures are divided by how they are detected. Each class with a rate above
+    0 becomes a block in every channel, at (1 - beta) times that rate, and a common-cause block in series with the vote,
+    at beta times that rate.
 
     Parameters
     ----------
     channels, required : int
-        The vote: 2oo3 has three channels, of which two are required.
+        N and M of the MooN vote: 2oo3 has three channels, of which two are required.
     undetected_rate : float
-        Of the dangerous failures of one channel that only a test finds.
+        The rate of dangerous undetected failures of one channel (lambda DU), which only a test reveals.
     test_interval : float
-        The time between proof tests, which all channels have together.
-    repair : law or SciPy distribution
-        From when a failure is found.
+        The time between proof tests. All channels are tested at the same time.
+    repair : Law or SciPy distribution
+        The distribution of the repair time, counted from the detection of the failure.
     detected_rate : float
-        Of the dangerous failures that a channel's diagnostics find at once.
+        The rate of dangerous detected failures of one channel (lambda DD), which diagnostics reveal at once.
     beta, beta_detected : float
-        The shares of those two rates that strike all channels.
+        The common-cause fractions of the undetected and the detected rate. A common cause fails all channels.
     test_coverage : float
-        The share of the undetected failures that proof tests find, with those that partial tests do.
+        The fraction of the undetected failures that a proof test reveals, including those that partial tests reveal.
     overhaul_interval : float, optional
-        The time between the overhauls that find the rest. Without it, the rest is never found.
+        The time between overhauls, which reveal the failures that proof tests miss. Without it, those failures are
+        never revealed.
     partial_interval, partial_coverage : float, optional
-        The time between partial tests, and the share of the undetected failures that they find.
+        The time between partial tests, such as partial-stroke tests, and the fraction of the undetected failures that
+        they reveal.
 
     Examples
     --------
@@ -146,7 +150,7 @@ class SafetyGroup(BlockDiagram):
     def _intervals_out_of_order(self) -> list[str]:
         pairs = (("partial_interval", "test_interval"), ("test_interval", "overhaul_interval"))
         return [
-            f"{first} is longer than {second}; each share of the failures is found only at its own interval"
+            f"{first} is longer than {second}; each kind of test finds only its own share of the failures"
             for first, second in pairs
             if getattr(self, second) is not None and (getattr(self, first) or 0) > getattr(self, second)
         ]

@@ -16,7 +16,7 @@ Part: TypeAlias = "str | Structure"
 
 
 class Structure(Frozen):
-    """The base of the structures. Unlike models, they take their arguments by position."""
+    """The base class of `Series`, `Parallel` and the other structures, which take their arguments by position."""
 
     _native: _core.Structure
 
@@ -70,21 +70,21 @@ class _Vote(Structure):
 
 
 class Series(_Vote):
-    """Up while all its parts are. A part is the name of a block, or a structure."""
+    """A structure that is up while all of its parts are up. Each part is a block's name or another structure."""
 
     def __init__(self, *parts: Part) -> None:
         self._freeze_vote(_core.series, parts)
 
 
 class Parallel(_Vote):
-    """Up while any of its parts is. A part is the name of a block, or a structure."""
+    """A structure that is up while at least one part is up. Each part is a block's name or another structure."""
 
     def __init__(self, *parts: Part) -> None:
         self._freeze_vote(_core.parallel, parts)
 
 
 class KOutOfN(_Vote):
-    """Up while `k` of its parts are. A part is the name of a block, or a structure."""
+    """A structure that is up while at least `k` parts are up. Each part is a block's name or another structure."""
 
     k: int
 
@@ -94,11 +94,13 @@ class KOutOfN(_Vote):
 
 
 class Standby(Structure):
-    """Up while `k` of its parts are, of which only `k` run. They are units or structures, used nowhere else.
+    """Standby redundancy: `k` parts run while the others wait, and it is up while at least `k` parts are up.
 
-    The first `k` start. When one goes down, its other units stop, and the first part that waits is called: each of its
-    units starts with the chance `start_success`. A part that comes back runs at once if there is a vacancy, or with
-    `revert` if it is listed before one that runs. A hidden failure calls no standby until it is found.
+    Each part is a unit or a structure of units, and must appear nowhere else in the diagram. The first `k` parts run at
+    the start. When a running part goes down, its other units stop, and the first waiting part is called on: each of its
+    units starts with probability `start_success`. A restored part runs at once if fewer than `k` are running. With
+    `revert`, it also takes over from a running part that is listed after it. A hidden failure does not call on a
+    standby until it is detected.
 
     Examples
     --------
@@ -130,9 +132,9 @@ class Standby(Structure):
 
 
 class Buffer(Structure):
-    """A battery or a time of grace: up until its `part` has been down for `holds` without a break.
+    """A battery, a tank or a grace period: it stays up until its `part` has been down for the time `holds`.
 
-    It is full again as soon as the part is up.
+    Only continuous downtime counts, because the buffer is full again as soon as the part is up.
     """
 
     part: Part
@@ -145,12 +147,12 @@ class Buffer(Structure):
 
 
 class Network(Structure):
-    """Up while a path of working blocks follows the arrows from ``"in"`` to ``"out"``.
+    """A structure that is up while a path of working blocks leads along the arrows from ``"in"`` to ``"out"``.
 
     Parameters
     ----------
     arrows : pairs of str
-        Each leads from one name to another. A link that works both ways needs an arrow each way.
+        Directed links, each as ``(from, to)``. A two-way link needs an arrow in each direction.
 
     Examples
     --------

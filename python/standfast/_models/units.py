@@ -25,32 +25,36 @@ _UPKEEP_DEFAULTS = {
 
 
 class Unit(MaintainedModel):
-    """One unit, which is as new after each repair.
+    """A single component, which is as good as new after each repair.
 
     Parameters
     ----------
-    life : law or SciPy distribution
-        Its time to failure.
-    repair : law or SciPy distribution, optional
-        The duration of a repair. Without it, the unit stays down.
+    life : Law or SciPy distribution
+        The distribution of its time to failure.
+    repair : Law or SciPy distribution, optional
+        The distribution of its repair time, whose mean is the MTTR. Without it, a failed unit stays down.
     test_interval : float, optional
-        The time between proof tests. A failure then stays hidden until the next test, and its repair starts there.
-        Tests take no time, do not renew a working unit, and are skipped during repair. A value at the instant of a test
-        is the one just before it. It needs a `repair`, which may be ``Deterministic(value=0)``.
+        The time between proof tests. If it is given, a failure stays hidden until the next test, when its repair
+        starts. Tests take no time, do not renew a working unit, and are skipped during a repair. A measure at the exact
+        time of a test has the value just before the test. It requires a `repair`, which may be
+        ``Deterministic(value=0)``.
     first_test : float, optional
         The time of the first test; one interval by default.
     age : float
-        It has run this long at time 0, and still works.
+        Its operating age at time 0, when it is known to be working.
     preventive : Preventive, optional
-        Planned work that makes it new.
+        Preventive maintenance, which makes it as good as new.
     start_success : float
-        The chance that it starts, each time that a `Standby` calls it. If not, it has failed like any other.
+        The probability that it starts, each time that a `Standby` calls on it. A failure to start is treated like any
+        other failure.
     dormancy : float
-        How fast it ages while a `Standby` does not run it, as a share of its running speed. It keeps that age.
+        How fast it ages while it waits in a `Standby`, as a fraction of its rate of ageing in operation: 0 for cold
+        standby and 1 for hot. It keeps that age when it starts.
     spares, crew : str, optional
-        Names among the `stocks` and the `crews` of its diagram.
+        The stock that supplies its spare parts and the trade that repairs it, as named in the `stocks` and `crews` of
+        its `BlockDiagram`.
     repair_cost : float
-        Of each failure.
+        The cost of each failure.
 
     Examples
     --------
@@ -120,7 +124,7 @@ class Unit(MaintainedModel):
             if work and not (work.duration or work.cost or self.test_interval):
                 idle["preventive"] = "a unit with an exponential life does not age"
         if not self._needs_crew():
-            idle["crew"] = "the unit has no repair, and no planned work with a duration"
+            idle["crew"] = "the unit has no repair, and no preventive maintenance with a duration"
         return idle
 
     def _needs_crew(self) -> bool:
@@ -131,10 +135,10 @@ class Unit(MaintainedModel):
 
 
 class FixedProbability(RepairableModel):
-    """A block that is failed from the start with the probability `failure`, for good.
+    """A block that, with probability `failure`, is failed from time 0 and stays failed; otherwise it never fails.
 
     Its state is drawn once, at time 0. It is not a failure on each demand: it never changes, and so adds nothing to
-    `expected_failures` or `failure_frequency`.
+    `expected_failures` or `failure_frequency`. For a failure to start on each demand, use a `Unit`'s `start_success`.
 
     Examples
     --------

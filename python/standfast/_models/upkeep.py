@@ -1,4 +1,4 @@
-"""Planned work, spare parts, and what they cost."""
+"""Preventive maintenance, spare parts, and their costs."""
 
 from __future__ import annotations
 
@@ -19,23 +19,25 @@ from standfast._results import Curve, Estimate
 
 
 class Preventive(Frozen):
-    """Planned work that makes a `Unit` new. Give `at_age` or `interval`.
+    """Preventive maintenance that makes a `Unit` as good as new. Give either `at_age` or `interval`.
 
     Parameters
     ----------
     at_age : float, optional
-        It comes due when the unit is this old, or at once if it is older. A failure cancels it.
+        Age replacement: maintenance is due when the unit reaches this age, or at once if it is already older. A failure
+        before then cancels it.
     interval : float, optional
-        It comes due on dates this far apart, and is skipped if the unit is known to be down.
+        Block replacement: maintenance is due on fixed dates this far apart. A date is skipped if the unit is known to
+        be down.
     first : float, optional
         The first of those dates; one interval by default.
-    duration : law or SciPy distribution, optional
-        The unit runs on until its crew is free of repairs, and is then down for so long. Without it, the work takes no
-        time and no crew.
+    duration : Law or SciPy distribution, optional
+        The distribution of the time for which maintenance keeps the unit down. The unit keeps running until its crew
+        has no repairs left to do. Without a duration, maintenance is instantaneous and needs no crew.
     defer : bool
-        Whether it starts only once stopping the unit neither brings its diagram down nor lowers its output.
+        If true, maintenance waits until stopping the unit would neither bring the diagram down nor lower its output.
     cost : float
-        Charged when it starts.
+        The cost of each maintenance action, charged when it starts.
 
     Examples
     --------
@@ -72,23 +74,24 @@ class Preventive(Frozen):
         }
         self._freeze(parameters, **parameters, _native=_core.Preventive(*natives(parameters)))
         if defer and duration is None:
-            warn_unused({"defer": "work without a duration never stops the unit"})
+            warn_unused({"defer": "maintenance without a duration never stops the unit"})
 
     def _given(self) -> Mapping[str, Any]:
         return {name: value for name, value in self._parameters.items() if value or (name, value) == ("first", 0)}
 
 
 class Stock(Frozen):
-    """Spare parts for the units of a `BlockDiagram` that name it as their `spares`.
+    """A stock of spare parts, shared by the units of a `BlockDiagram` that name it as their `spares`.
 
-    Each failure orders a part, which comes after `lead_time`. A repair needs a part, first come, first served, and
-    holds no crew until it has one. Planned work takes none.
+    Each failure orders one replacement part, which arrives after `lead_time`. Each repair needs a part, first come,
+    first served, and does not occupy a crew while it waits for one. Preventive maintenance uses no parts.
 
     Parameters
     ----------
     held : int
-        The parts on the shelf at time 0, which may be none.
-    lead_time : law or SciPy distribution
+        The number of parts in stock at time 0, which may be 0.
+    lead_time : Law or SciPy distribution
+        The distribution of the time from an order to its delivery.
     """
 
     held: int
@@ -101,7 +104,7 @@ class Stock(Frozen):
 
 
 class MaintainedModel(RepairableModel):
-    """A model whose failures, planned work and downtime have costs."""
+    """A model with costs for failures, preventive maintenance and downtime."""
 
     @overload
     def cost_rate(
@@ -119,10 +122,11 @@ class MaintainedModel(RepairableModel):
         method: Method = "auto",
         rtol: float | None = None,
     ) -> Estimate:
-        """The mean cost per unit of time over (0, t], or without `t` in the long run. No floor.
+        """The expected cost per unit time over (0, t], or in the long run without `t`.
 
-        It is that of failures and planned work, and `downtime_cost` times the production loss, which without
-        capacities is the unavailability.
+        It adds the costs of failures, the costs of preventive maintenance, and `downtime_cost` times the production
+        loss. Without capacities, the production loss is the unavailability, so `downtime_cost` is the cost per unit of
+        downtime.
         """
         return self._mean("cost_rate", t, method, rtol, real("downtime_cost", downtime_cost))
 

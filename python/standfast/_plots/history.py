@@ -24,19 +24,19 @@ _BLOCKS = (
     _ACTIVITIES[3],
     ("failed, not yet found", "#252525"),
     ("waiting for a part", "#dd3497"),
-    ("planned work", "#31a354"),
+    ("preventive maintenance", "#31a354"),
     ("failed", "#9e9ac8"),
 )
 """The same for a block of a diagram. One that is only "failed" has no repair, or is a group."""
-_CLOCKS = (("a clock runs", "#9ecae1"), ("no clock", "#e0e0e0"), ("its clocks rest", "#54278f"))
+_CLOCKS = (("a clock runs", "#9ecae1"), ("no clock", "#e0e0e0"), ("clocks paused", "#54278f"))
 """The same for a transition."""
 
 
 def plot_history(model: Model, horizon: float, seed: int = 0, ax: Axes | None = None) -> Axes:
-    """Draws what each unit does in one simulated history from 0 to `horizon`, and when the system is down.
+    """Draws a timeline of one simulated history from 0 to `horizon`: each unit's state, and the system's outages.
 
-    The same `seed` gives the same history. It may have up to 100,000 spans. A diagram has a row for each block, and a
-    net one for each transition with a delay.
+    The same `seed` gives the same history. The timeline can show up to 100,000 intervals. A `BlockDiagram` has a row
+    for each block, and a `PetriNet` has one for each timed transition.
     """
     check_model(model)
     horizon = real("horizon", horizon)

@@ -58,7 +58,7 @@ def _lines(model: BlockDiagram, sources: Mapping[str, Source], time_unit: str, i
     for name, stock in list(model.stocks.items())[:_MOST_NAMES]:
         yield from (
             "",
-            f"{indent}{shortened(name)}: A stock of {count(stock.held, 'part')}. Each failure orders another.",
+            f"{indent}{shortened(name)}: A stock of {count(stock.held, 'part')}. Each failure orders a new one.",
         )
         yield from _laws(stock, _under(path_to("stocks", name), sources), time_unit, indent)
 

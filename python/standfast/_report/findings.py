@@ -28,7 +28,7 @@ _AGREEMENT = 2.5
 _BOUNDS_TOLERANCE = 2e-3
 """A report shows two or three digits of a bound."""
 _RAN_OUT = (
-    "the simulation stopped at its share of the report's budget. To spend longer on smaller errors, "
+    "the simulation stopped at its share of the report's budget. To run longer and reduce the error, "
     "set {} under [report]."
 )
 
@@ -128,7 +128,8 @@ def _findings(file: ModelFile, request: Request, answers: Answers) -> dict[str, 
         notes = accuracy_warnings + [_RAN_OUT.format(remedy)] * ran_out
         findings[key] = Finding(measure, estimate, simulated, None, notes, sil_of(file.model, measure.name, estimate))
     omissions = [
-        f"{', '.join(keys)}: {reason}" + ". To spend more, list it in measures under [report]." * (GAVE_UP in reason)
+        f"{', '.join(keys)}: {reason}"
+        + ". To simulate for longer, list it in measures under [report]." * (GAVE_UP in reason)
         for reason, keys in refusals.items()
     ]
     if omissions and not findings:
@@ -174,7 +175,7 @@ def _confidence(file: ModelFile, measure: Measure, estimate: Estimate, notes: li
     if file.confidence is None or not file.fits():
         return None
     if "monte_carlo" in estimate.method:
-        notes.append("what is simulated has no confidence bounds; its error leaves out the uncertainty of the fits.")
+        notes.append("a simulated value has no confidence bounds; its error leaves out the uncertainty of the fits.")
         return None
     try:
         with collect_warnings() as messages:

@@ -71,7 +71,7 @@ def period_label(column: str, time_unit: str) -> str:
 def distribution_text(found: Distribution, demand: float, time_unit: str) -> str:
     if isinstance(table := found.table, Periods):
         summary = table._summary((name, period_label(name, time_unit).replace("×", "x")) for name in table.columns)
-        sides = "So a bad period has the P10 of downtime" + " and the P90 of production" * (
+        sides = "A bad period is described by the P10 of downtime" + " and the P90 of production" * (
             "production" in table.columns
         )
         return (
@@ -82,7 +82,7 @@ def distribution_text(found: Distribution, demand: float, time_unit: str) -> str
 
 
 def _capacities(table: Capacities, demand: float) -> list[tuple[str, ...]]:
-    """Each, or if they are many, the chance of falling short of some shares of the demand."""
+    """Each, or if they are many, the probability of falling short of some shares of the demand."""
     levels, chances, errors = (table[name] for name in ("capacity", "probability", "error"))
     if len(table) <= _MOST_CAPACITIES:
         shares = (f"{100 * level / demand:.4g}%" if np.isfinite(level) else "all" for level in levels)
@@ -106,8 +106,8 @@ def ranking_text(ranking: Ranking, time_unit: str) -> Iterator[str]:
         rest = f"\n... and {count(len(blocks) - len(names), 'more block')}" * (len(blocks) > len(names))
         lines = [aligned([blocks.columns, *zip(names, *numbers, strict=True)]) + rest]
         is_mean = ranking.measure in BLAMED
-        lines += ["The shares overlap: each is what would go if that block or structure were never down."] * is_mean
-        lines += [f"Each criticality is good to about {blocks._uncertainty:.2g}."] * bool(blocks._uncertainty)
+        lines += ["The shares overlap: each is the part that would be avoided if that item were never down."] * is_mean
+        lines += [f"Each criticality is accurate to about {blocks._uncertainty:.2g}."] * bool(blocks._uncertainty)
         heading = (
             f"Blocks{' and structures' * is_mean} by criticality, their share of the "
             f"{BLAMED.get(ranking.measure, 'unavailability')} {when(ranking.t, time_unit, is_mean)}"

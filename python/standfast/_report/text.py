@@ -70,8 +70,8 @@ def caveats(report: Report) -> list[str]:
     for fit, names in keys.items():
         if not fit.data.failures:
             notes.append(
-                f"The log of {_listed(names)} has no failure, so the law is taken at its one-sided lower "
-                f"{percent(fit._level)} confidence bound. The values that rest on it are bounds, not estimates."
+                f"The log of {_listed(names)} has no failure, so the distribution is taken at its one-sided lower "
+                f"{percent(fit._level)} confidence bound. Results that depend on it are bounds, not estimates."
             )
         if better := report.better_fits.get(fit):
             notes.append(
@@ -80,14 +80,14 @@ def caveats(report: Report) -> list[str]:
             )
     bounded = file.fits() if any(found.confidence for found in report.findings.values()) else {}
     if bounded:
-        studies = " The errors of the studies exclude it." * bool(report.studies)
+        studies = " The errors in the studies do not include that uncertainty." * bool(report.studies)
         notes.append(
-            f"The bounds carry the uncertainty of {_listed(list(bounded))}, estimated from data, if the family "
-            f"of each law is right.{studies}"
+            f"The bounds carry the uncertainty of {_listed(list(bounded))}, estimated from data. They assume "
+            f"that the family of each distribution is right.{studies}"
         )
     if rest := [key for key in file.sources if key not in bounded]:
         notes.append(
-            f"The errors shown are those of the computation. They exclude the uncertainty of "
+            f"The digits and errors shown reflect only the computation. They exclude the uncertainty of "
             f"{_listed(rest)}, estimated from data, which is usually far larger."
         )
     return notes
@@ -132,7 +132,7 @@ def _paragraphs(report: Report) -> Iterator[str]:
         yield textwrap.fill(f"Note: {printable(note)}", WIDTH, break_long_words=False, break_on_hyphens=False)
 
 
-_AGREED = "Solver and simulation agree. A simulation's error is its 95% interval; 2.5 times that is allowed."
+_AGREED = "Solver and simulation agree. They differ by at most 2.5 times the simulation's error (95% interval)."
 
 
 def _headings(findings: Collection[Finding]) -> list[str]:
@@ -177,7 +177,10 @@ def _study(name: str, table: Table) -> Iterator[str]:
         yield f"{textwrap.fill(table._summary(), WIDTH)}\n{indented(table._text(1).rpartition(chr(10))[0])}"
         yield from [textwrap.fill(table.note, WIDTH)] * bool(table.note)
         return
-    heading = {"sweep": "Sweep", "sensitivity": "Sensitivity: the change in % when a parameter rises by 1%"}.get(name)
+    heading = {
+        "sweep": "Sweep",
+        "sensitivity": "Sensitivity: the % change in the measure when a parameter rises by 1%",
+    }.get(name)
     if isinstance(table, Designs):
         best = count(int(table["units"][0]), table._noun)
         best += f" and {count(int(table['crews'][0]), 'crew')}" * table._repaired

@@ -33,7 +33,7 @@ def system_in_words(model: Model, time_unit: str) -> str:
 
 
 def parameters_in_words(model: Model | Stock, sources: Mapping[str, Source], time_unit: str) -> list[tuple[str, str]]:
-    """The laws and the rates, each with its name. Counts and choices are in the sentence."""
+    """The distributions and the rates, each with its name. Counts and choices are in the sentence."""
     if isinstance(model, PetriNet):
         return _transitions(model, sources, time_unit)
     lines = []
@@ -117,8 +117,8 @@ def _origin(source: Source) -> str:
         verb = "fitted to" if source.fit else "taken from"
     observed = data._summary() if data.censored else f"{count(data.failures, 'time')}"
     details = {
-        "known to an interval": data.count[(data.after < data.by) & np.isfinite(data.by)].sum(),
-        "not watched from new": data.count[data.entry > 0].sum(),
+        "interval-censored": data.count[(data.after < data.by) & np.isfinite(data.by)].sum(),
+        "left-truncated": data.count[data.entry > 0].sum(),
     }
     remarks = [f"{number:.0f} {detail}" for detail, number in details.items() if number]
     observed = ", ".join([observed, *(remarks or ["none censored"] * (not data.censored))])
@@ -137,7 +137,7 @@ def _redundant_system(model: Any) -> str:
     if spares and model.switch_success < 1:
         text += f" A standby starts with probability {brief(model.switch_success)}."
     if model.common_cause_rate:
-        text += " Shocks fail every running unit."
+        text += " A common-cause failure stops every running unit."
     return text + (" There is no repair." if model.repair is None else f" Repair is by {count(model.crews, 'crew')}.")
 
 
@@ -160,19 +160,21 @@ def _unit(model: Unit, time_unit: str) -> str:
         ]
     sentences += [f"It has run for {span(model.age, time_unit)} at the start"] * bool(model.age)
     sentences += [f"It starts with probability {brief(model.start_success)} when called"] * (model.start_success < 1)
-    sentences += [f"While it waits, it ages at {percent(model.dormancy)} of its running speed"] * bool(model.dormancy)
+    sentences += [f"While it waits, it ages at {percent(model.dormancy)} of its rate in operation"] * bool(
+        model.dormancy
+    )
     sentences += [f"Each repair needs a part from the stock '{shortened(model.spares or '')}'"] * (
         model.spares is not None
     )
-    sentences += [f"Its crew is one of the '{shortened(model.crew or '')}'"] * (model.crew is not None)
+    sentences += [f"It is repaired by a crew of the trade '{shortened(model.crew or '')}'"] * (model.crew is not None)
     sentences += [f"A failure costs {brief(model.repair_cost)}"] * bool(model.repair_cost)
     if work := model.preventive:
         when = (
             dates(work.interval, work.first) if work.interval else f"at the age of {span(work.at_age or 0, time_unit)}"
         )
-        terms = ", once it can be spared" * work.defer + ", in no time" * (work.duration is None)
+        terms = ", deferred until it can be spared" * work.defer + ", without downtime" * (work.duration is None)
         sentences.append(
-            f"Planned work renews it {when}{terms}" + f", at a cost of {brief(work.cost)}" * bool(work.cost)
+            f"Preventive maintenance renews it {when}{terms}" + f", at a cost of {brief(work.cost)}" * bool(work.cost)
         )
     return ". ".join(sentences) + "."
 
@@ -184,7 +186,9 @@ def _safety_group(model: SafetyGroup, time_unit: str) -> str:
     if model.test_coverage < 1:
         overhaul = model.overhaul_interval
         rest = (
-            "the rest is never found" if overhaul is None else f"overhauls every {span(overhaul, time_unit)} the rest"
+            "the rest is never found"
+            if overhaul is None
+            else f"overhauls every {span(overhaul, time_unit)} find the rest"
         )
         sentences.append(f"The tests find {percent(model.test_coverage)} of the undetected failures, and {rest}")
     if model.partial_interval and model.partial_coverage:
@@ -202,7 +206,7 @@ def _safety_group(model: SafetyGroup, time_unit: str) -> str:
 
 
 def _diagram(model: BlockDiagram) -> str:
-    text = f"A diagram of {count(len(simple_blocks(model)), 'block')}."
+    text = f"A reliability block diagram (RBD) of {count(len(simple_blocks(model)), 'block')}."
     if "crews" in model._idle_parameters():
         return text
     if isinstance(model.crews, Mapping):
@@ -229,11 +233,11 @@ _SENTENCES: dict[str, Callable[[Any], str]] = {
     "PriorityStandby": lambda model: (
         "A priority unit that degrades before it fails, and a cold standby behind a switch that works with probability "
         f"{brief(model.switch_success)}. Each repair follows "
-        + ("from the failure time before it." if model.coupling == "realized" else "its marginal law.")
+        + ("from the failure time before it." if model.coupling == "realized" else "its marginal distribution.")
     ),
     "ColdStandbyPool": _pool,
     "RedundantSystem": _redundant_system,
-    "FixedProbability": lambda model: f"Failed from the start, for good, with probability {brief(model.failure)}.",
+    "FixedProbability": lambda model: f"Permanently failed from time 0 with probability {brief(model.failure)}.",
     "BlockDiagram": _diagram,
     "PetriNet": net_sentence,
 }

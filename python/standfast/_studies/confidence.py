@@ -1,4 +1,4 @@
-"""How far a measure can be trusted when its laws were fitted to data."""
+"""How far a measure can be trusted when its distributions were fitted to data."""
 
 from __future__ import annotations
 
@@ -37,27 +37,30 @@ _SMALL = 0.01
 def confidence_bounds(
     model: Model, measure: MeasureLike, fits: Mapping[str, Fit], level: float = 0.9, **arguments: Any
 ) -> tuple[Any, Any]:
-    """The least and greatest value of a measure over the laws that the data make likely.
+    """Likelihood-ratio confidence bounds on a measure, from the uncertainty of distributions fitted to data.
 
-    Those are the parameters whose joint log-likelihood is within ``chi2.ppf(level, 1) / 2`` of its maximum.
+    The bounds are the minimum and maximum of the measure over all parameter values whose joint log-likelihood is within
+    ``chi2.ppf(level, 1) / 2`` of its maximum.
 
     Parameters
     ----------
     model, measure, **arguments
         As for `sweep`. For a measure with a `level` of its own, pass ``lambda model: model.reliable_life(0.5)``.
     fits : dict
-        A `Fit` by the path of the law that it stands for, as ``{"life": fit}`` or ``{"lives[2]": fit}``. Different fits
-        are taken to rest on independent data. One fit at several paths is one law, and varies as one.
+        Maps the path of each fitted distribution in the model to its `Fit`, as in ``{"life": fit}`` or
+        ``{"lives[2]": fit}``. Different fits are assumed to come from independent data. If one fit is given for several
+        paths, they share the same uncertain parameters.
     level : float, optional
+        The two-sided confidence level, such as 0.9 for 90%.
 
     Returns
     -------
     low, high : float or ndarray
-        Of the shape of the measure; for a curve, each time has its own. They include the error of the computation.
+        The bounds, with the shape of the measure; for a curve they are pointwise. They include the numerical error.
 
     Notes
     -----
-    A fit without a failure ranges from its one-sided bound at `level` to a life without end.
+    For a fit to data with no failures, the life ranges from its one-sided lower bound at `level` to infinity.
 
     Examples
     --------
@@ -68,7 +71,7 @@ def confidence_bounds(
     [5300.0, 98300.0]
     """
     if measure == "reliable_life":
-        raise ValueError("level is that of the bounds; pass lambda model: model.reliable_life(0.5) as the measure")
+        raise ValueError("level sets the confidence here; pass lambda model: model.reliable_life(0.5) as the measure")
     question, level = checked_measure(model, measure, arguments), checked_level("level", level)
     if not isinstance(fits, Mapping) or not fits or not all(isinstance(fit, Fit) for fit in fits.values()):
         raise TypeError(f"fits must map paths to fits, as {{'life': fit(Weibull, data)}}, got {fits!r:.80}")
@@ -76,9 +79,9 @@ def confidence_bounds(
         with located(path):
             laws = list(values_at(model, path).values())
             if others := [found for found in laws if not isinstance(found, Law)]:
-                raise ValueError(f"a fit stands for a law, but this is {others[0]!r:.80}")
+                raise ValueError(f"the path of a fit must lead to a distribution, but this is {others[0]!r:.80}")
             if fits[path].law not in laws and any(fit.law in laws for fit in fits.values()):
-                warn_caller(f"{path} is the law of another of the fits; check that they are not swapped")
+                warn_caller(f"{path} holds the distribution of a different fit; check that the fits are not swapped")
     fitted = replaced(model, {path: fit.law for path, fit in fits.items()})
     return bounds_around(_with_rtol(question, _SIMULATION_RTOL).of(fitted)[0], fitted, question, fits, level)
 
@@ -91,7 +94,7 @@ def bounds_around(
     level: float,
     tolerance: float = _TOLERANCE,
 ) -> tuple[Any, Any]:
-    """`estimate` is the measure at the fitted laws. Where it does not depend on them, it is both bounds."""
+    """`estimate` is the measure at the fitted distributions. Where it does not depend on them, it is both bounds."""
     ask = _Asker(measure, estimate, tolerance)
     distinct = list(dict.fromkeys(fits.values()))
 
@@ -107,7 +110,7 @@ def bounds_around(
     with np.errstate(invalid="ignore"):
         gap, errors = greatest.high - least.low, (least.value - least.low) + (greatest.high - greatest.value)
         if ((errors > _BLURRED * gap) & (errors > tolerance * np.fmax(np.abs(least.value), _SMALL))).any():
-            warn_accuracy(f"the error of {measure.label} itself widens its confidence bounds markedly.")
+            warn_accuracy(f"the numerical error of {measure.label} widens its confidence bounds markedly.")
         elif (least.high >= greatest.low).all() and not (errors > tolerance * np.abs(least.value)).any():
             low = high = np.asarray(estimate.value)
     return (low, high) if low.ndim else (float(low), float(high))

@@ -64,16 +64,18 @@ class _Trial(NamedTuple):
 
 
 class Designs(Table):
-    """The designs that meet the target, the cheapest first: `units`, `crews`, `cost`, `value`, `error` and `method`.
+    """The result of `cheapest_design`: the designs that meet the target, the cheapest first.
 
-    For a stock, `units` are the parts that it holds, and for a `SafetyGroup` its channels.
+    The columns are `units`, `crews`, `cost`, `value`, `error` and `method`. For a `Stock`, `units` is the number of
+    parts held, and for a `SafetyGroup` the number of channels.
 
     Attributes
     ----------
     best : RedundantSystem or BlockDiagram
-        The model of the first row.
+        The cheapest design, as a model.
     rejected : table
-        The other designs that were tried, with a `verdict`: "misses", or "undecided" if the error covers the target.
+        The other designs that were tried, with a `verdict`: "misses", or "undecided" if the target lies within the
+        error of the value.
     """
 
     _noun = "unit"
@@ -123,15 +125,16 @@ def cheapest_design(
     progress: bool | None = None,
     **arguments: Any,
 ) -> Designs:
-    """The cheapest numbers of units and crews, or of spare parts, with which a measure meets a target; and the next.
+    """Finds the cheapest numbers of units and crews, or of spare parts, with which a measure meets a target.
 
-    Designs are tried in order of cost, so the search does not assume that more units are better. One meets the target
-    only if its whole error interval does. If none does, a ValueError names the closest.
+    Designs are tried in order of cost, so the search does not assume that more units are better. A design meets the
+    target only if its whole error interval does. If none does, a ValueError names the closest.
 
     Parameters
     ----------
     model : RedundantSystem or BlockDiagram
-        Supplies all but `units` and `crews`. If its `active` is None all units run; otherwise added ones are spares.
+        Gives every parameter except `units` and `crews`. If its `active` is None, all units run; otherwise the added
+        units wait in standby.
     measure, progress, **arguments
         As for `sweep`. The measure must be one number.
     at_least, at_most : float
@@ -142,11 +145,12 @@ def cheapest_design(
         The numbers to try. By default, from the fewest units that can work to 8 more (or to the model's own number, if
         that is more), and from one crew to one for each unit.
     runners_up : int
-        How many designs to find besides the cheapest.
+        How many of the next cheapest designs that meet the target to return too.
     group : str, optional
-        In a diagram, the path of the `RedundantSystem` to size, as ``"blocks.pumps"``; or that of a `Stock`, as
-        ``"stocks.rotor"``, whose parts are then the `units`. Needed only if it has several, or both kinds and the stock
-        is meant. It may also be a `SafetyGroup`, whose channels are then the `units`.
+        The part of a diagram to size: the path of a `RedundantSystem`, such as ``"blocks.pumps"``; of a `Stock`, such
+        as ``"stocks.rotor"``, whose parts are then the `units`; or of a `SafetyGroup`, whose channels are then the
+        `units`. By default it is the diagram's only `RedundantSystem`; if there is none, its only `Stock`; and failing
+        that, its only `SafetyGroup`.
 
     Examples
     --------
@@ -201,7 +205,7 @@ def _group_of(model: Model, path: str | None) -> tuple[str, _Sized]:
         given = "a diagram without one" if isinstance(model, BlockDiagram) else type(model).__name__
         raise TypeError(
             f"units and crews can be chosen only for a RedundantSystem, got {given}"
-            + "; nor has it a stock or a SafetyGroup" * isinstance(model, BlockDiagram)
+            + "; nor does it have a stock or a SafetyGroup" * isinstance(model, BlockDiagram)
         )
     example = f"group = {groups[0]!r}" if groups[0] else "no group"
     if path is None and len(groups) > 1:
@@ -259,7 +263,7 @@ def _candidates(
     if not isinstance(model, RedundantSystem):
         if crews is not None or crew_cost:
             raise ValueError(
-                "crews are chosen only with the units of a RedundantSystem; sweep or optimise the diagram's"
+                "crews are chosen only with the units of a RedundantSystem; use sweep or optimise for a diagram's"
             )
         least, own = (0, model.held) if isinstance(model, Stock) else (model.required, model.channels)
         counts = (

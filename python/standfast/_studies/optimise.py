@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 from standfast._arguments import real
-from standfast._brief import brief, describe
+from standfast._brief import DEFAULT_DIGITS, brief, describe, rounding_to
 from standfast._drawing.studies import plot_optimum
 from standfast._mistakes import located, warn_caller
 from standfast._models.base import Model
@@ -19,7 +19,7 @@ from standfast._studies.measures import MeasureLike, checked_measure
 from standfast._studies.parameters import replaced, values_at
 from standfast._studies.search import Axis, Point, Trials, crossing, least
 from standfast._studies.sweep import warn_once
-from standfast._table import Table
+from standfast._table import Table, readable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -28,14 +28,16 @@ MAX_PARAMETERS = 10
 
 
 class Optimum(Table):
-    """The points that were tried, the best first: a column for each parameter, `value`, `error` and `method`.
+    """The result of `optimise`: the points that were tried, the best first.
+
+    It has a column for each parameter, then `value`, `error` and `method`.
 
     Attributes
     ----------
     best : Model
-        The model of the first row.
+        The model with the best parameters.
     note : str
-        What else there is to know of it, such as that it lies on a bound; or empty.
+        Any caveat about the optimum, such as that it lies on a bound; otherwise empty.
     """
 
     def __init__(
@@ -68,21 +70,21 @@ def optimise(
     progress: bool | None = None,
     **arguments: Any,
 ) -> Optimum:
-    """The parameters that minimise a measure or, with a `target` and one parameter, the value at which it equals that.
+    """Finds the parameter values that minimise a measure, or the value of one parameter at which it equals `target`.
 
-    Each range is scanned before the search closes in, so a minimum is missed only if it is narrow. The search stops
-    where the errors of the measure hide the differences, so a simulated measure gives a rougher place. It warns if
-    running to failure does as well as the best planned work.
+    Each range is scanned before the search narrows, so only a narrow minimum can be missed. The search stops when the
+    differences between points are smaller than the errors of the measure, so the optimum of a simulated measure is less
+    precise. A warning is given if running to failure does as well as the best preventive maintenance.
 
     Parameters
     ----------
     model, measure, progress, **arguments
         As for `sweep`. The measure must be one number.
     bounds : mapping
-        The least and the greatest value of each of up to ten parameters, by its path. A count, such as the parts that a
-        stock holds, takes whole numbers.
+        Maps the paths of up to ten parameters to ``(low, high)``. An integer parameter, such as the number of parts in
+        a stock, takes only whole values.
     target : float, optional
-        If the measure crosses it several times, the last crossing that the scan shows is taken.
+        The value that the measure should equal. If the scan finds several crossings, the last one is used.
 
     Examples
     --------
@@ -97,7 +99,7 @@ def optimise(
         if not math.isfinite(target := real("target", target)):
             raise ValueError(f"target must be finite, got {target}")
         if len(axes) > 1 or axes[0].is_count:
-            raise ValueError("a target needs exactly one parameter, and one that is not a count")
+            raise ValueError("a target needs exactly one parameter, which must not be a count")
     with Progress("search", "points", progress) as bar:
         trials = Trials(model, question, axes, bar)
         best = least(trials) if target is None else crossing(trials, target)
@@ -134,8 +136,8 @@ def _notes_on_least(trials: Trials, best: Point) -> list[str]:
     for index, (axis, value) in enumerate(zip(trials.axes, best, strict=True)):
         if (unplanned := _run_to_failure(trials, axis, best)) is not None:
             notes.append(
-                f"Running to failure is best: without the planned work of {axis.path}, {trials.measure.label} is "
-                f"{unplanned!r}, against {estimate!r} at best with it."
+                f"Running to failure is best: without the preventive maintenance of {axis.path}, "
+                f"{trials.measure.label} is {_in_words(unplanned)}, against {_in_words(estimate)} at best with it."
             )
             warn_caller(notes[-1])
         elif value in (axis.low, axis.high):
@@ -147,7 +149,7 @@ def _notes_on_least(trials: Trials, best: Point) -> list[str]:
 
 
 def _run_to_failure(trials: Trials, axis: Axis, best: Point) -> Estimate | None:
-    """The measure without the planned work that this parameter times, if that is no worse within the errors."""
+    """The measure without the maintenance that this parameter schedules, if that is no worse within the errors."""
     if keyword_of(axis.path) not in ("at_age", "interval") or steps_of(axis.path)[-2:-1] != ("preventive",):
         return None
     model, planned = replaced(trials.model, trials.changes(best)), trials.found[best]
@@ -159,9 +161,14 @@ def _run_to_failure(trials: Trials, axis: Axis, best: Point) -> Estimate | None:
     return None
 
 
+def _in_words(estimate: Estimate) -> str:
+    with rounding_to(DEFAULT_DIGITS):
+        return readable(estimate.value, estimate.error)
+
+
 def _notes_on_crossing(estimate: Estimate, target: float) -> list[str]:
     if abs(estimate.value - target) <= 2 * estimate.error + 1e-6 * abs(target):
         return []
-    note = f"The measure jumps across the target here; on this side it is {estimate!r}."
+    note = f"The measure jumps across the target here; on this side it is {_in_words(estimate)}."
     warn_caller(note)
     return [note]

@@ -51,7 +51,7 @@ def replaced(owner: _Owner, changes: Mapping[str, object]) -> _Owner:
     """A copy with new values at the given paths. They change together, so no state between need be valid.
 
     A path without a star overrides one with it. Intervals that are set by a star take their first dates along,
-    so staggered tests and planned work stay staggered.
+    so staggered tests and preventive maintenance stay staggered.
     """
     given = [(steps_of(path), value) for path, value in changes.items()]
     named = {steps: value for steps, value in given if not has_star(steps)}
@@ -70,7 +70,7 @@ def replaced(owner: _Owner, changes: Mapping[str, object]) -> _Owner:
 
 
 def leaves(owner: object, path: str = "") -> Iterator[tuple[str, Any]]:
-    """The path and value of every parameter that is not itself made of laws."""
+    """The path and value of every parameter that is not itself made of distributions."""
     if isinstance(owner, Transition):  # a speed or a weight that was left at 1 says nothing that its delay does not
         given = {name: value for name, value in owner._given().items() if name not in owner._idle_parameters()}
         yield from leaves(given, path)
@@ -147,7 +147,9 @@ def _parts(owner: object, names: list[str]) -> dict[str, Any]:
 
 def _keywords(owner: object, names: list[str]) -> dict[str, Any]:
     if isinstance(owner, Tabulated) and names:
-        raise ValueError(f"{owner!r:.80} is tabulated, so its {names[0]!r:.80} cannot be varied; sweep whole laws")
+        raise ValueError(
+            f"{owner!r:.80} is tabulated, so its {names[0]!r:.80} cannot be varied; sweep whole distributions"
+        )
     if not isinstance(owner, Frozen):
         raise ValueError(f"{owner!r:.80} has no parameter {names[0]!r:.80}")
     if owner._parameters.keys() >= set(names):

@@ -52,7 +52,9 @@ class Axis(NamedTuple):
         if not -math.inf < low < high < math.inf:
             raise ValueError(f"its bounds must be finite, and the first below the second, got ({low}, {high})")
         if is_count and high - low >= _MOST_COUNTS:
-            raise ValueError(f"a count is tried at each value, of which there may be {_MOST_COUNTS}")
+            raise ValueError(
+                f"a count is tried at each value, so its bounds may span at most {_MOST_COUNTS}; narrow them"
+            )
         return cls(path, low, high, is_count)
 
     @property

@@ -47,7 +47,10 @@ _STEPS_TRIED, _STEPS_SIMULATED = 6, 3
 
 
 class Sensitivity(Table):
-    """A row for each `parameter`, the largest effect first: the elasticity as `value`, its `error` and the `method`."""
+    """The result of `sensitivity`: each `parameter` with its elasticity as `value`, the largest effect first.
+
+    The other columns are `error` and `method`.
+    """
 
     def plot(self, ax: Axes | None = None, **style: Any) -> Axes:
         """Draws a tornado diagram of the 20 largest elasticities."""
@@ -66,24 +69,24 @@ def sensitivity(
     progress: bool | None = None,
     **arguments: Any,
 ) -> Sensitivity:
-    """By how many per cent a measure changes when a parameter rises by one per cent.
+    """The elasticity of a measure to each parameter: its change in per cent when the parameter rises by 1%.
 
     Parameters
     ----------
     model, measure, executor, progress, **arguments
         As for `sweep`. The measure must be one finite number other than 0.
     parameters : list of str, optional
-        Paths such as ``"life.scale"``. By default, every real parameter that is not 0. A list such as `samples` or
-        `rates` rises as a whole, and a `LogNormal` given by `mu` is varied by its `median`. The proof tests of
-        several units are stretched together, as ``"blocks.*.test_interval"``; for a long-run measure, so are the
-        partial tests and overhauls of a `SafetyGroup`.
+        Paths such as ``"life.scale"``. By default, every real-valued parameter that is not 0. A list such as `samples`
+        or `rates` is scaled as a whole, and a `LogNormal` given by `mu` is varied through its `median`. The proof-test
+        intervals of several units are scaled together, under the path ``"blocks.*.test_interval"``. For a long-run
+        measure, the partial-test and overhaul intervals of a `SafetyGroup` are scaled with them.
 
     Notes
     -----
-    The error covers the differencing and the errors of the measure. A parameter at the end of its range is moved one
-    way only. So is one at which the measure jumps, as where `t` falls on a proof test: to the side that the value
-    belongs to. At a kink, the elasticity is that of a rise. A simulated measure needs many runs to give a useful
-    elasticity.
+    Elasticities come from finite differences, and the error covers both the differencing and the errors of the measure.
+    A parameter at the end of its range gets a one-sided difference. So does one at which the measure jumps, as when `t`
+    falls on a proof test; the difference is taken on the side where the measure is continuous. At a kink, the
+    elasticity is that of an increase. A simulated measure needs many runs to give a useful elasticity.
 
     Examples
     --------
@@ -96,7 +99,9 @@ def sensitivity(
     paths = _paths(model, parameters, question)
     base, base_warnings = question.single(model)
     if not 0 < abs(base.value) < math.inf:
-        raise ValueError(f"{question.label} is {base.value}, so it has no elasticities")
+        raise ValueError(
+            f"{question.label} is {base.value}, so it has no elasticities (relative changes); use sweep instead"
+        )
     places = [("the given parameters", base_warnings)]
 
     def ask(points: list[dict[str, Any]]) -> list[Estimate]:

@@ -35,7 +35,7 @@ _Answer = tuple[Estimate, list[str]]
 
 
 class Sweep(Table):
-    """A row for each point of the grid, time and state, with the columns `value`, `error` and `method`."""
+    """The result of `sweep`: a row for each grid point, time and state, with `value`, `error` and `method`."""
 
     def plot(self, ax: Axes | None = None, x: str | None = None, **style: Any) -> Axes:
         """Draws the measure against the column `x`, with a line for each combination of the others.
@@ -54,24 +54,25 @@ def sweep(
     progress: bool | None = None,
     **arguments: Any,
 ) -> Sweep:
-    """A measure at every combination of the given parameter values, as a tidy table.
+    """Computes a measure at every combination of the given parameter values, and returns a table.
 
     Parameters
     ----------
     model
-        Supplies the parameters that the grid leaves alone.
+        The base case, which gives the parameters that are not in the grid.
     measure : str or callable
         The name of a measure, or a function from a model to an `Estimate`.
     grid : mapping
-        The values of each parameter, by its path: ``"crews"``, ``"life.scale"``, ``"lives[2].shape"``,
-        ``"blocks.pump.life.scale"``, ``"blocks.*.test_interval"`` for every block that has one, or ``"repair"`` for
-        whole laws. The last one varies fastest. There may be a million combinations.
+        Maps the path of each parameter to its values. Examples of paths are ``"crews"``, ``"life.scale"``,
+        ``"lives[2].shape"``, ``"blocks.pump.life.scale"``, ``"blocks.*.test_interval"`` for every block that has one,
+        and ``"repair"`` to vary a whole distribution. The last parameter varies fastest. The limit is a million
+        combinations.
     executor : concurrent.futures.Executor, optional
-        Computes the points, with the same result. Processes need a `measure` that can be pickled.
+        Computes the points in parallel, with the same results. A process pool needs a `measure` that can be pickled.
     progress : bool, optional
-        By default a bar shows on a terminal once the sweep has lasted a second.
+        Whether to show a progress bar. By default, one appears in a terminal after a second.
     **arguments
-        For the measure, such as `t`, `method` and `rtol`.
+        Passed to the measure, such as `t`, `method` and `rtol`.
 
     Examples
     --------
