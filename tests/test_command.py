@@ -13,7 +13,7 @@ import pytest
 import standfast as sf
 from standfast._brief import rounding_to
 from standfast._command import main
-from standfast._report.defaults import usual_times
+from standfast._report.defaults import default_times
 from standfast._table import readable
 
 STORED = Path(__file__).with_name("model_files")
@@ -210,7 +210,7 @@ def test_default_times_stay_within_thirty_years(run, scale, unit):
 @pytest.mark.parametrize(("interval", "times"), [(1, [0.5, 1, 2, 5, 10]), (10, [5, 10, 20]), (40, [20, 40])])
 def test_default_times_go_beyond_thirty_years_only_to_reach_a_proof_test(interval, times):
     unit = sf.Unit(life=sf.Exponential(mean=1e3), repair=sf.Deterministic(value=0), test_interval=interval)
-    assert usual_times(unit, None, "years") == times
+    assert default_times(unit, None, "years") == times
 
 
 @pytest.mark.parametrize(

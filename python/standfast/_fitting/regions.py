@@ -1,6 +1,6 @@
 """The laws that the data make likely, and the bounds that they put on anything computed from them.
 
-Each fit's laws are named by points u, such that twice the fall of the log-likelihood from its maximum is
+Each fit's parameters are indexed by points u, such that twice the fall of the log-likelihood from its maximum is
 chi2(level, 1) |u|². Logs are independent, so those falls add, and the likely laws of several fits together are the unit
 ball in all their coordinates.
 """
@@ -24,7 +24,7 @@ _BISECTIONS = 40
 _ELLIPTIC = 0.2
 """The share by which a region's radius may differ from that of its ellipse. Logs of some 20 failures are within it."""
 _EDGE_POINTS = 32
-"""So many points on an ellipse miss its extent in any direction by at most 0.5%."""
+"""This number of points on an ellipse misses its extent in any direction by at most 0.5%."""
 
 # Without a failure, the most likely life is endless. A life stands for that if it is both this many times the bound's
 # and this many times less likely to have failed.
@@ -202,7 +202,7 @@ class WithoutFailure:
 
 
 def edge_laws(region: Region) -> list[Law]:
-    """Laws all round the edge of a region, for a picture."""
+    """Distributions around the boundary of a confidence region, for plotting."""
     angles = np.arange(_EDGE_POINTS) * 2 * math.pi / _EDGE_POINTS
     points = np.column_stack([np.cos(angles), np.sin(angles)]) if region.dimensions == 2 else np.array([[-1.0], [1.0]])
     return [region.law(u) for u in points]

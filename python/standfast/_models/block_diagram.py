@@ -316,7 +316,7 @@ def proof_tests(model: Model) -> dict[str, tuple[float, float]]:
     }
 
 
-def planned_work(model: Model) -> dict[str, Preventive]:
-    """That of each unit that has any, by its path."""
+def preventive_maintenance(model: Model) -> dict[str, Preventive]:
+    """The preventive maintenance of each unit that has any, by the unit's path."""
     blocks = simple_blocks(model).items()
     return {path: block.preventive for path, block in blocks if isinstance(block, Unit) and block.preventive}

@@ -10,7 +10,7 @@ from standfast._files.time_units import HOURS_PER_YEAR
 from standfast._models.base import Model
 from standfast._models.block_diagram import proof_tests
 from standfast._monte_carlo import MonteCarlo, within_budget
-from standfast._report.defaults import possible_times, usual_times
+from standfast._report.defaults import default_times, possible_times
 from standfast._report.request import Request
 from standfast._results import Curve, Estimate
 from standfast._studies.measures import Measure
@@ -67,14 +67,14 @@ class Answers:
             raise found
         return found
 
-    def usual_times(self) -> list[float]:
+    def default_times(self) -> list[float]:
         mttf = None
         if not proof_tests(self._model):
             listed = self._request.measures.get("mttf")
             with suppress(ValueError):
                 rough = Measure("mttf", {"rtol": 0.05})
                 mttf = (self.of("mttf", listed) if listed else self._asked("mttf", rough, False)).estimate.value
-        return usual_times(self._model, mttf, self._request.time_unit)
+        return default_times(self._model, mttf, self._request.time_unit)
 
     def _derived(self, key: str, measure: Measure) -> Answer | None:
         source_key = self.source(key)
@@ -129,7 +129,7 @@ class Answers:
 
 
 def _is_better_solved(small: Estimate) -> bool:
-    """Solving for the complement too is quick if this was accurate, and needed if it would keep few digits."""
+    """Whether to solve for 1 - `small` too: cheap if `small` is accurate, and needed if subtraction loses digits."""
     accurate = np.all(small.error <= 1e-7 * np.maximum(small.value, 1e-12))
     return "monte_carlo" not in small.method and bool(accurate or np.any(small.error > 1e-3 * (1 - small.value)))
 

@@ -22,8 +22,8 @@ _HOURS_ASSUMED = (
 )
 
 
-def usual_measures(model: Model, time_unit: str) -> list[str | dict[str, Any]]:
-    """As a file would list them, with ... for the report's times."""
+def default_measures(model: Model, time_unit: str) -> list[str | dict[str, Any]]:
+    """The default measures, in the form of a model file's list. A `t` of ... stands for the report's times."""
     production = ["production_availability", "production_loss"] * bool(getattr(model, "capacities", None))
     in_long_run = has_long_run(model) and not proof_tests(model)  # tests need not have a common period
     return [*(name if in_long_run else {"name": name, "t": ...} for name in production), *_of_outages(model, time_unit)]
@@ -47,7 +47,7 @@ def _of_outages(model: Model, time_unit: str) -> list[str]:
 
 
 def has_long_run(model: Model) -> bool:
-    """Otherwise some block has by then failed for good, which says little of the plant as it is run."""
+    """Whether every block is repaired. If not, the steady state has a permanently failed block and is of little use."""
     return all(_repairs(model))
 
 
@@ -67,7 +67,7 @@ def _repairs(model: Model) -> list[bool]:
     ]
 
 
-def usual_times(model: Model, mttf: float | None, time_unit: str) -> list[float]:
+def default_times(model: Model, mttf: float | None, time_unit: str) -> list[float]:
     """Multiples of the longest test interval, then any later overhaul; or else round times from 0.01 to 3 MTTFs.
 
     They stay within a plant's life of 30 years, unless a test or an overhaul comes later. If the MTTF would take them
@@ -92,7 +92,7 @@ def usual_times(model: Model, mttf: float | None, time_unit: str) -> list[float]
 
 
 def possible_times(time_unit: str) -> list[float]:
-    """Those among which the usual times of any likely plant are."""
+    """A superset of the default times of any realistic plant, for use before its MTTF is known."""
     return _missions(time_unit) + [float(f"{digit}e{power}") for power in range(-6, 20) for digit in _ROUND_DIGITS]
 
 

@@ -16,7 +16,7 @@ from standfast._report.words import WIDTH, count, parameters_in_words, system_in
 from standfast._table import aligned
 
 _MOST_NAMES = 12
-"""In one list; and the most named structures, and different blocks, of one diagram."""
+"""The most names printed in one list, and the most named structures or distinct blocks described."""
 _MOST_PIECES = 120
 _MOST_LINES = 120
 

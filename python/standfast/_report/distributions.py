@@ -32,7 +32,10 @@ class Distribution(NamedTuple):
 
 
 def distributions_of(model: Model, request: Request, time: Callable[[], float]) -> dict[str, Distribution]:
-    """Those that the file lists, and for a plant with capacities always theirs: at that time if it has no long run."""
+    """The distributions that the file lists, and the capacity distribution of any plant with capacities.
+
+    That one is for the long run, or at `time()` if the plant has no steady state.
+    """
     found = {}
     for key, measure in request.distributions.items():
         with located(f"report: {key}"):

@@ -15,7 +15,7 @@ from standfast._drawing.curves import literal, varying_time
 from standfast._drawing.rankings import plot_importance
 from standfast._extras import require
 from standfast._models.base import Model
-from standfast._models.block_diagram import BlockDiagram, planned_work, proof_tests
+from standfast._models.block_diagram import BlockDiagram, preventive_maintenance, proof_tests
 from standfast._models.outputs import Periods
 from standfast._models.rankings import Importance
 from standfast._monte_carlo import within_budget
@@ -118,7 +118,7 @@ def _draw_distribution(report: Report, found: Distribution, column: str, ax: "Ax
 
 
 def _draw_sil(report: Report, name: str, curve: Curve, ax: "Axes") -> None:
-    """The bands are for means, so the PFD comes with its own over the mission. Its dips after tests are cut off."""
+    """Draws SIL bands. They apply to means, so a PFD curve also gets its PFDavg. Dips after tests are clipped."""
     values = np.ravel(curve.value)
     if not (values := values[values > 0]).size:
         return
@@ -158,7 +158,7 @@ def _draw(report: Report, found: Finding, ax: "Axes") -> None:
         dense: Floats | None
         if measure.name.endswith("availability") and proof_tests(model):
             dense = _around_tests(model, times.max())
-        elif measure.name.endswith("availability") and planned_work(model):  # its stops are narrow pulses
+        elif measure.name.endswith("availability") and preventive_maintenance(model):  # its stops are narrow pulses
             dense = np.linspace(0, times.max(), 20 * _POINTS)[1:]
         else:
             dense = np.geomspace(first, times.max(), _POINTS) if logarithmic else np.linspace(0, times.max(), _POINTS)

@@ -115,7 +115,7 @@ def _findings(file: ModelFile, request: Request, answers: Answers) -> dict[str, 
     for key, measure in request.measures.items():
         with located(f"report: {key}"):
             if measure.arguments.get("t") is ...:
-                times = times or answers.usual_times()
+                times = times or answers.default_times()
                 measure = measure.having(t=times)
             try:
                 estimate, simulated, accuracy_warnings, ran_out = answers.of(key, measure)
@@ -140,7 +140,7 @@ def _findings(file: ModelFile, request: Request, answers: Answers) -> dict[str, 
 
 
 def _with_bounds(file: ModelFile, findings: dict[str, Finding], answers: Answers) -> dict[str, Finding]:
-    """Bounds take dozens of solutions, so a measure that follows from another takes that one's."""
+    """Adds confidence bounds. They cost dozens of solutions, so a derived measure reuses those of its source."""
     bounds: dict[str, tuple[Confidence | None, list[str]]] = {}
     bounded = {}
     for key, finding in findings.items():
@@ -167,7 +167,7 @@ def _notes(findings: dict[str, Finding | Distribution]) -> list[str]:
 
 def _end_of_mission(request: Request, answers: Answers) -> float:
     """The default times may go on until the system has long failed, so the third of them is taken."""
-    return float(max(request.times)) if request.times else answers.usual_times()[:3][-1]
+    return float(max(request.times)) if request.times else answers.default_times()[:3][-1]
 
 
 def _confidence(file: ModelFile, measure: Measure, estimate: Estimate, notes: list[str]) -> Confidence | None:

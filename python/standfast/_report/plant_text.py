@@ -27,7 +27,7 @@ _BAND_ONLY = (
     "  architectural constraints and a systematic capability, which are not assessed here."
 )
 BLAMED = {"production_loss": "lost production", "mean_unavailability": "PFDavg"}
-"""What a ranking by each measure shares out, if not the unavailability."""
+"""By measure, the name of the quantity that a ranking attributes to blocks, where it is not the unavailability."""
 
 
 def mission_text(report: Report) -> Iterator[str]:
@@ -82,7 +82,7 @@ def distribution_text(found: Distribution, demand: float, time_unit: str) -> str
 
 
 def _capacities(table: Capacities, demand: float) -> list[tuple[str, ...]]:
-    """Each, or if they are many, the probability of falling short of some shares of the demand."""
+    """A row for each capacity; or if there are many, P(capacity < x) for x at fixed fractions of the demand."""
     levels, chances, errors = (table[name] for name in ("capacity", "probability", "error"))
     if len(table) <= _MOST_CAPACITIES:
         shares = (f"{100 * level / demand:.4g}%" if np.isfinite(level) else "all" for level in levels)

@@ -30,7 +30,7 @@ class Ranking(NamedTuple):
     tables: dict[str, Table]
     """The `importance`, the most critical block first, and the `cut_sets`; unless one was refused."""
     measure: str = ""
-    """What the importance shares out. A mean is over (0, t], while the cut sets are at t."""
+    """The measure that the importance attributes to blocks. A mean is over (0, t], while the cut sets are at t."""
     is_coupled: bool = False
     """Whether the blocks depend on each other, which the probabilities of the cut sets leave out."""
 

@@ -15,7 +15,7 @@ from standfast._files.time_units import time_unit_named
 from standfast._mistakes import check_keys, located
 from standfast._models.base import Model, RepairableModel
 from standfast._monte_carlo import MonteCarlo
-from standfast._report.defaults import usual_measures
+from standfast._report.defaults import default_measures
 from standfast._report.own_measures import downtime_per_year, pfh_in
 from standfast._studies.design import cheapest_design
 from standfast._studies.measures import Measure, checked_measure, measures_of
@@ -28,7 +28,7 @@ MAX_TIMES = 100_000
 MAX_MEASURES = 100
 
 _DISTRIBUTIONS = ("capacity_distribution", "sample_periods")
-_USUAL_PERIODS = 10_000
+_DEFAULT_PERIODS = 10_000
 _REPORT_KEYS = ("title", "time_unit", "times", "measures", "method", "rtol", "runs", "seed", "confidence")
 _DESIGN_KEYS = ("at_least", "at_most", "unit_cost", "crew_cost", "units", "crews", "runners_up", "group")
 _STUDIES: dict[str, tuple[Callable[..., Table], tuple[str, ...], tuple[str, ...]]] = {
@@ -70,7 +70,7 @@ def read_request(file: ModelFile, path: str) -> Request:
         simulation = MonteCarlo(runs=section.get("runs"), seed=section.get("seed", 0))
         options: dict[str, Any] = {key: section[key] for key in ("method", "rtol") if key in section}
         times = _times(section["times"]) if "times" in section else ...
-        entries = section.get("measures", usual_measures(file.model, time_unit))
+        entries = section.get("measures", default_measures(file.model, time_unit))
         if not isinstance(entries, list) or not 1 <= len(entries) <= MAX_MEASURES:
             raise ValueError(f'measures must list from 1 to {MAX_MEASURES}, as ["mttf"], got {entries!r:.80}')
         _check_options(options)
@@ -122,7 +122,7 @@ def _measure(
         arguments["t"] = times
     if name == "sample_periods":  # it has no method or tolerance to take from the report
         arguments = {"t": 0, **(entry if isinstance(entry, dict) else {})}
-        arguments = {"runs": _USUAL_PERIODS, "seed": simulation.seed} | arguments
+        arguments = {"runs": _DEFAULT_PERIODS, "seed": simulation.seed} | arguments
         arguments.pop("name", None)
     if name in tables:
         parameters = inspect.signature(getattr(model, name)).parameters

@@ -37,7 +37,7 @@ def within_bounds(value: float, error: float, low: float, high: float) -> tuple[
 
 
 def _rounded(number: float, gap: float, probability: bool) -> str:
-    """To two digits, or three after a 1, of the gap or of the number; or of what a probability lacks of 1."""
+    """Rounds at the second digit (third after a leading 1) of min(gap, |number|, and 1 - number for a probability)."""
     if not math.isfinite(number) or number == 0 or (probability and number == 1):
         return f"{number:g}"
     scale = min(gap, abs(number), 1 - number if probability else math.inf)

@@ -142,7 +142,7 @@ def _headings(findings: Collection[Finding]) -> list[str]:
 
 
 def _cells(found: Finding, findings: Collection[Finding]) -> list[list[str]]:
-    """Under the headings of all the `findings` in its table."""
+    """The rows of `found`, with the columns that `_headings(findings)` names."""
     columns, checked = found.columns(), any(other.simulated is not None for other in findings)
     cells = [in_words(found.estimate), columns["method"].tolist()]
     if found.confidence is not None:

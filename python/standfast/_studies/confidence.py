@@ -21,17 +21,17 @@ from standfast._studies.measures import Measure, MeasureLike, checked_measure
 from standfast._studies.parameters import replaced, values_at
 
 _TOLERANCE = 2e-4
-"""Of the search, relative to a bound or to the gap between the two; far below what the chi-squared rule is good for."""
+"""The search's tolerance, relative to a bound or to the interval's width; far below the chi-squared rule's error."""
 _ERROR_SHARE = 0.1
-"""Of that tolerance, for a solver's error; this is much quicker than its default."""
+"""A solver's rtol as a fraction of the search's tolerance. It is much quicker than the default rtol."""
 _SIMULATION_RTOL = 1e-2
 _FINEST_RTOL = 1e-8
 _MOST_REFINEMENT = 100
-"""If a value near 1 may need a tolerance so many times finer, the coarse one is not tried first."""
+"""If a value near 1 may need a tolerance finer by more than this factor, the coarse one is not tried first."""
 _BLURRED = 0.2
 """A warning is due if the errors of the measure make up more than this share of the gap between the bounds."""
 _SMALL = 0.01
-"""Unless they are negligible beside the value, or beside this, the highest floor of any measure."""
+"""No warning is given for errors that are negligible beside max(value, this), the highest floor of any measure."""
 
 
 def confidence_bounds(
@@ -131,7 +131,7 @@ class _Asker:
         self._may_simulate = "monte_carlo" in estimate.method
 
     def __call__(self, model: Model) -> Estimate:
-        """A simulation would spend its whole budget on a solver's tolerance, so once one is seen it is looked for."""
+        """Once any result was simulated, tries the loose rtol first: a solver's rtol would exhaust a simulation."""
         if self._is_given:
             return self._rough.of(model)[0]
         if self._may_simulate and "monte_carlo" in (found := self._rough.of(model)[0]).method:
@@ -151,6 +151,6 @@ def _scales(estimate: Estimate) -> Floats:
 
 
 def _with_rtol(measure: Measure, rtol: float) -> Measure:
-    """Unless the user has chosen one, or the measure takes none."""
+    """The measure with this `rtol`, unless the user has chosen one or the measure takes none."""
     takes_one = isinstance(measure.what, str) or "rtol" in inspect.signature(measure.what).parameters
     return measure.having(rtol=rtol) if takes_one and measure.arguments.get("rtol") is None else measure

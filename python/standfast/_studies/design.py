@@ -283,8 +283,10 @@ def _candidates(
 
 
 def _decisive(measure: Measure, design: Model, target: _Target) -> Estimate:
-    """Unless the user has set a tolerance, the methods whose digits are costly go just far enough to tell the side of
-    the target; but a solved design that meets it gets `_CHOSEN_RTOL`.
+    """The measure of a design, computed just accurately enough to tell whether it meets the target.
+
+    This applies to simulation and reduced phases, whose accuracy is costly, unless the user has set a tolerance. A
+    solved design that meets the target is refined to `_CHOSEN_RTOL`.
     """
     takes_rtol = isinstance(measure.what, str) or "rtol" in inspect.signature(measure.what).parameters
     if not takes_rtol or measure.arguments.get("rtol") is not None:

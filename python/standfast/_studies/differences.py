@@ -19,7 +19,7 @@ _ROUNDING = 4e-16
 _TOLERANCE, _FLOOR = 1e-4, 0.01
 """Truncation is negligible below this share of the elasticity, or of the floor if that is larger."""
 _NOISE_MULTIPLE = 3
-"""Nor does a shorter step pay unless truncation is so many times what the errors of the measure contribute."""
+"""A shorter step is tried only if the truncation error exceeds the measure's contribution by this factor."""
 _CURVED = 0.1
 """A jump makes the error larger than the elasticity. Below this share of it, it is put down to curvature."""
 

@@ -40,7 +40,7 @@ class Measure(NamedTuple):
 
     @property
     def label(self) -> str:
-        """The name with the arguments that tell it from its namesakes."""
+        """The name, with the arguments that distinguish it from other uses of the same measure."""
         shown = [
             f"{name}={value:g}" if isinstance(value, float) else f"{name}={value}"
             for name, value in self.arguments.items()

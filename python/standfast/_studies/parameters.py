@@ -122,7 +122,7 @@ def _noun(names: Mapping[str, object]) -> str:
 
 
 def _has(block: Frozen, keyword: str) -> bool:
-    """A star gives no block a repair, a test or work that it lacks. An interval has a first date, if by default."""
+    """A * skips blocks without the repair, test or maintenance. A block with an interval always has a first date."""
     interval = next((name for name, first in _FIRST_DATES.items() if first == keyword), keyword)
     return block._parameters.get(interval) is not None
 

@@ -29,7 +29,7 @@ _ROUGH_ERROR = 1e-4
 """Beyond this relative error, neighbouring values are not compared: a parabola is fitted through several."""
 _FITTED_POINTS, _MOST_ZOOMS = 7, 3
 _SCAN_BUDGET = (5e8, 5e-3)
-"""The work and the tolerance of a simulated value that only has to show the way."""
+"""The work and the tolerance of a simulated value that only has to guide the search."""
 _PLACE_TOLERANCE = 1e-6
 """As a share of the range. Near a minimum, the measure changes by about its square."""
 _MOST_SIMPLEX_POINTS = 150

@@ -14,7 +14,7 @@ from standfast._brief import describe
 from standfast._drawing.studies import plot_tornado
 from standfast._mistakes import located
 from standfast._models.base import Model
-from standfast._models.block_diagram import BlockDiagram, planned_work, proof_tests
+from standfast._models.block_diagram import BlockDiagram, preventive_maintenance, proof_tests
 from standfast._models.petri_net import PetriNet
 from standfast._models.safety_group import SafetyGroup, safety_groups
 from standfast._models.units import Unit
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MAX_DEFAULT_PARAMETERS = 1000
-"""Of a diagram or a net, where each takes four solutions of the whole."""
+"""The most parameters of a diagram or a net that are varied by default. Each costs four solutions of the model."""
 
 _SUM_TO_ONE = ("weights", "initial")
 _PROOF_TESTS = ("test_interval", "first_test")
@@ -136,7 +136,7 @@ def _paths(model: Model, parameters: Iterable[str] | None, measure: Measure) -> 
     all_tests = "test_interval" if isinstance(model, SafetyGroup) else _ALL_TESTS
     if parameters is None:
         paths = [path for path, value in leaves(model) if _is_real(path, value) and np.any(value)]
-        calendars = sum(work.interval is not None for work in planned_work(model).values())
+        calendars = sum(work.interval is not None for work in preventive_maintenance(model).values())
         if calendars and calendars + len(proof_tests(model)) > 1 and measure.is_long_run:  # they must keep in step
             paths = [path for path in paths if keyword_of(path) not in (*_SCHEDULE, "interval", "first")]
         elif several_tested:
@@ -191,7 +191,7 @@ def _is_real(path: str, value: object) -> bool:
 
 
 def _step(model: Model, path: str, measure: Measure, base: Estimate) -> float:
-    """It balances the truncation, which grows as its square, against the measure's error divided by it."""
+    """The step h, which balances the truncation error, O(h^2), against the measure's relative error divided by h."""
     is_simulated, error = "monte_carlo" in base.method, abs(base.error / base.value)
     step = 0.1 if is_simulated else min(max(error ** (1 / 3), 1e-3), 0.1)
     if keyword_of(path) not in _SCHEDULE or measure.is_long_run:
