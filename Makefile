@@ -6,6 +6,8 @@
 #   make lint       formatting, static checks, types and the stub of the extension module
 #   make docs       the manual and the API reference as a site; view it with `python3 -m http.server -d build/site`
 #   make sanitize   the C++ tests under the address and undefined-behaviour sanitizers, or SANITIZERS=thread
+#   make arm        the C++ tests for Linux on Arm under qemu; docs/architecture.md lists the Debian packages for it
+#   make wheel      a manylinux wheel in dist/, tried in a new environment that has no compiler
 #   make format     format the sources, and write the stub
 #   make clean      remove the builds and the environment
 
@@ -24,6 +26,8 @@ export PIP_DISABLE_PIP_VERSION_CHECK := 1
 unexport PYTHONDONTWRITEBYTECODE
 
 release := build/release
+release_settings := --config-settings=build-dir=$(release) --config-settings=cmake.define.STANDFAST_TESTS=ON
+trial := $(abspath build/wheel/trial)
 sanitized := build/sanitize-$(subst $(comma),-,$(SANITIZERS))
 core := CMakeLists.txt $(shell find cpp cmake)
 cpp_files := $(shell find cpp tests examples -name '*.[ch]pp' -o -name '*.inc')
@@ -35,7 +39,7 @@ requirements = $(VENV)/bin/python -c 'import tomllib; print(*tomllib.load(open("
 dependencies = CMAKE_PREFIX_PATH="$$($(VENV)/bin/pgm-build-setup-local-prefix)"
 configure = $(dependencies) $(VENV)/bin/cmake -S . -G Ninja --log-level=WARNING
 
-.PHONY: demo test bench docs lint sanitize format clean
+.PHONY: demo test bench docs lint sanitize arm wheel format clean
 .PRECIOUS: $(VENV)/.extra-%
 .NOTPARALLEL:
 
@@ -76,6 +80,23 @@ sanitize: $(VENV)/.tools
 	$(dependencies) $(VENV)/bin/cmake --build $(sanitized)
 	$(sanitized)/standfast_tests
 
+arm: $(VENV)/.tools
+	$(VENV)/bin/cmake -S . -G Ninja --log-level=WARNING -B build/arm --toolchain cmake/aarch64.cmake \
+	    -DSTANDFAST_TESTS=ON -DBoost_DIR="$(wildcard /usr/lib/*/cmake/Boost-1.*)"
+	$(VENV)/bin/cmake --build build/arm
+	$(VENV)/bin/ctest --test-dir build/arm --verbose
+
+# The trial's PATH holds only its own environment, and pip may not build anything for it.
+wheel: $(release)/.installed $(VENV)/.extra-wheel
+	rm -rf build/wheel
+	$(dependencies) $(VENV)/bin/python -m pip wheel --quiet --no-build-isolation --no-deps . --wheel-dir build/wheel \
+	    $(release_settings)
+	$(VENV)/bin/auditwheel repair --strip --wheel-dir build/wheel/repaired build/wheel/*.whl
+	$(PYTHON) -m venv $(trial)
+	PATH=$(trial)/bin pip install --quiet --only-binary :all: build/wheel/repaired/*.whl
+	PATH=$(trial)/bin standfast run examples/pumps.toml --check
+	mkdir -p dist && cp build/wheel/repaired/*.whl dist
+
 clean:
 	rm -rf build dist $(VENV)
 
@@ -94,8 +115,7 @@ $(VENV)/.extra-%: $(VENV)/.tools
 # An editable install whose build directory is kept, so that the C++ tests and the consumer link the same library.
 $(release)/.installed: $(VENV)/.tools $(core) $(shell find python -name '*.py')
 	@echo "Building standfast; the first time takes a few minutes."
-	$(dependencies) $(VENV)/bin/python -m pip install --quiet --no-build-isolation --editable . \
-	    --config-settings=build-dir=$(release) --config-settings=cmake.define.STANDFAST_TESTS=ON
+	$(dependencies) $(VENV)/bin/python -m pip install --quiet --no-build-isolation --editable . $(release_settings)
 	@touch $@
 
 build/stubs/standfast/_core.pyi: $(release)/.installed $(VENV)/.extra-lint

@@ -78,7 +78,7 @@ def test_units_with_fixed_times_stay_in_step(repair):
     system = plant(3, 2, Deterministic(value=1), Deterministic(value=repair))
     assert_within(system.availability([0.9, 1, 1 + repair, 2.1 + repair], method="renewal"), [1, 0, 1, 0])
     assert_within(system.mean_availability([1, 5 + 5 * repair], method="renewal"), [1, 1 / (1 + repair)])
-    with pytest.raises(ValueError, match="in step"):
+    with pytest.raises(ValueError, match="stay synchronised"):
         system.steady_availability(method="renewal")
 
 

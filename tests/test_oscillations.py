@@ -121,7 +121,7 @@ def test_steps_are_negligible_after_enough_of_them():
 
 def test_a_cold_pair_on_a_grid_has_no_smoothed_density():
     pair = RedundantSystem(units=2, active=1, life=Empirical(samples=[10, 11, 13]), repair=Exponential(mean=3))
-    with pytest.raises(ValueError, match="without atoms"):
+    with pytest.raises(ValueError, match="needs a continuous life"):
         pair.failure_density(300.5)
 
 

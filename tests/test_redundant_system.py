@@ -290,7 +290,7 @@ def test_explain_names_the_methods_and_the_reasons():
     text = RedundantSystem(units=5, required=3, life=UNIT, repair=WEAR).explain()
     assert all(name in text for name in ("mttf", "interval_reliability", "crew_utilisation"))
     assert ": embedded_chain (exponential lives and one crew)" in text
-    assert "not markov_chain (phase-type laws): it needs a phase-type repair" in text
+    assert "not markov_chain (phase-type distributions): it needs a phase-type repair" in text
     assert len(text.splitlines()) < 12
     assert ": monte_carlo" in RedundantSystem(units=90, crews=2, life=WEAR, repair=WEAR).explain()
 
@@ -312,7 +312,7 @@ def test_pickling_and_threads():
         ({"active": 4}, ValueError, r"active must be from 1 to units \(3\), got 4"),
         ({"active": 2, "required": 3}, ValueError, r"required must be from 1 to active \(2\), got 3"),
         ({"required": 4}, ValueError, r"required must be from 1 to units \(3\), got 4"),
-        ({"crews": 0}, ValueError, "crews must be at least 1 when a repair law is given, got 0"),
+        ({"crews": 0}, ValueError, "crews must be at least 1 when a repair distribution is given, got 0"),
         ({"crews": -1, "repair": None}, ValueError, "crews must be at least 0"),
         ({"switch_success": 1.5}, ValueError, r"switch_success must be a probability in \[0, 1\], got 1.5"),
         ({"common_cause_rate": math.nan}, ValueError, "common_cause_rate"),

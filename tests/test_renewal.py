@@ -140,7 +140,7 @@ def test_an_exception_in_the_forcing_reaches_the_caller():
         (lambda law: renewal_function(law, 1, mass=1.5), "mass must be"),
         (lambda law: renewal_function(law, 1, rtol=0), "rtol must be"),
         (lambda law: renewal_function(Deterministic(value=0), 1), "always 0"),
-        (lambda law: renewal_density(Deterministic(value=1), 1), "law must have no atoms"),
+        (lambda law: renewal_density(Deterministic(value=1), 1), "law must be continuous"),
         (lambda law: solve_renewal(lambda t: t * np.nan, law, 1), "forcing at t"),
         (lambda law: IndependentSum(laws=[]), "number of laws"),
     ],

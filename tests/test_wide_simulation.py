@@ -27,7 +27,7 @@ def test_a_mean_that_no_run_can_see_is_refused(life):
     pair = sf.GeneralParallel(life=life, repair=REPAIR)
     pool = sf.ColdStandbyPool(lives=[REPAIR, life, REPAIR])
     for measure in (pair.mttf, pool.mttf, pair.steady_unavailability, pair.failure_frequency):
-        with pytest.raises(ValueError, match="life law is so wide"):
+        with pytest.raises(ValueError, match="life distribution is so wide"):
             measure(method=MonteCarlo(1000))
 
 
@@ -43,7 +43,7 @@ def test_a_mean_that_no_run_can_see_is_refused(life):
     ],
 )
 def test_so_are_other_moments_and_wide_repairs(measure):
-    with pytest.raises(ValueError, match=r"law is so wide|finite but above 1e308"):
+    with pytest.raises(ValueError, match=r"distribution is so wide|finite but above 1e308"):
         measure(method=MonteCarlo(1000))
 
 

@@ -93,7 +93,7 @@ TEST_CASE("false starts match the calls made one by one, also where binomial coe
     using Case = std::tuple<std::size_t, std::size_t, double>;
     for (const auto& [vacancies, standbys, success] : {Case{1, 3, 0.9}, {3, 2, 0.5}, {2, 4, 0}, {600, 2000, 0.3}}) {
         std::vector<double> expected(standbys + 1);
-        std::vector<double> started(vacancies + 1);  // the odds of so many starts, while the calls go on
+        std::vector<double> started(vacancies + 1);  // the odds of this many starts, while the calls go on
         started[0] = 1;
         for (std::size_t calls = 1; calls <= standbys; ++calls) {
             for (std::size_t k = vacancies; k > 0; --k) started[k] += (started[k - 1] - started[k]) * success;
