@@ -235,6 +235,7 @@ def test_every_family_takes_a_location(law):
     assert kind(**law._parameters, loc=0) == law != later
 
 
+@pytest.mark.skipif(not hasattr(stats, "Mixture"), reason="needs the distributions of SciPy 1.15")
 def test_new_style_distributions():
     weibull = stats.make_distribution(stats.weibull_min)
     assert as_law("law", 1000 * weibull(c=2) + 5) == as_law("law", stats.weibull_min(2, 5, 1000))

@@ -49,3 +49,10 @@ def test_the_report_has_a_note_and_no_standby(tmp_path, capsys):
     report, note = capsys.readouterr().out.split("Note:")
     assert "standby" not in report
     assert "set active" in " ".join(note.split())
+
+
+def test_crews_that_a_group_does_not_share_are_pointed_out():
+    blocks = {"group": sf.RedundantSystem(units=3, **LAWS), "unit": sf.Unit(**LAWS)}
+    with pytest.warns(UserWarning, match="crews has no effect.*keeps its own"):
+        sf.BlockDiagram(sf.Series("group", "unit"), blocks, crews=1)
+    sf.BlockDiagram(sf.Series("group", "unit", "other"), blocks | {"other": sf.Unit(**LAWS)}, crews=1)

@@ -146,3 +146,19 @@ def test_the_explanation_and_the_picture_show_the_upkeep():
     )
     labels = {text.get_text() for text in station.plot().texts}
     assert {"standby: 2 of 3 run", "renewed at 25000, from stock"} <= labels
+
+
+def test_the_long_run_cost_of_a_part_without_repair_says_what_was_meant():
+    bearing = sf.Unit(sf.Weibull(shape=2.5, scale=2e4), repair_cost=10, preventive=sf.Preventive(interval=8760, cost=1))
+    with pytest.warns(sf.AccuracyWarning, match=r"down for good.*Deterministic\(value=0\)"):
+        assert bearing.cost_rate().value == 0
+    assert bearing.cost_rate(20_000).value > 0
+    with pytest.raises(ValueError, match=r"write preventive\.interval"):
+        sf.sweep(bearing, "mttf", {"interval": [1000]})
+
+
+def test_a_number_or_a_fit_in_place_of_a_distribution_is_answered_with_what_to_write():
+    with pytest.raises(TypeError, match=r"Deterministic\(value=8\) or Exponential\(mean=8\)"):
+        sf.Unit(sf.Exponential(mean=100), repair=8)
+    with pytest.raises(TypeError, match=r"the \.law of this fit"):
+        sf.Unit(sf.fit(sf.Exponential, [1, 2, 3]))

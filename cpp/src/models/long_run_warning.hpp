@@ -8,7 +8,7 @@
 
 namespace standfast::detail {
 
-/// Empty unless the measure is such a frequency, and the system may end down for good.
+/// Empty unless the measure is such a frequency or a long-run cost, and the system may end down for good.
 std::string long_run_warning(const Mechanics& system, Measure measure);
 
 }  // namespace standfast::detail

@@ -41,7 +41,9 @@ BlockDiagram::Parameters safety_diagram(const SafetyGroup::Parameters& given) {
 std::vector<SafetyShare> safety_shares(const SafetyGroup::Parameters& given) {
     between("channels", given.channels, 1, most_channels);
     if (given.required < 1 || given.required > given.channels)
-        reject("required", "from 1 to channels (" + std::to_string(given.channels) + ")", given.required);
+        reject("required",
+               "from 1 to channels (" + std::to_string(given.channels) + "; 1oo2 is channels=2, required=1)",
+               given.required);
     const double undetected = non_negative("undetected_rate", given.undetected_rate);
     const double detected = non_negative("detected_rate", given.detected_rate);
     if (undetected + detected == 0) throw std::invalid_argument("undetected_rate or detected_rate must be above 0");

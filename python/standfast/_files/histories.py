@@ -115,7 +115,7 @@ def gaps_between(good: Events, bad: Events, origin: float, until: float) -> Gaps
 
 
 def _are_in_order(events: Events, moves: Steps) -> Flags:
-    """By asset. A short history may be in order by probability, so it counts only if the whole log is sorted."""
+    """By asset. A short history may be in order by chance, so it counts only if the whole log is sorted."""
     size = events.assets.max() + 1
     long = np.bincount(events.assets[moves.rows], minlength=size) > _TELLING_STEPS
     ordered: Flags = np.bincount(events.assets[moves.backward()], minlength=size) == 0

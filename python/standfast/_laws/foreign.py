@@ -77,6 +77,15 @@ class Tabulated(Law):
         return moment
 
 
+def _meant_by(value: object) -> str:
+    """The distribution that was probably meant by a value that is none."""
+    if isinstance(getattr(value, "law", None), Law):
+        return "the .law of this fit"
+    if type(value) in (int, float):
+        return f"Deterministic(value={value!r:.20}) or Exponential(mean={value!r:.20})"
+    return "Weibull(shape=2, scale=1000) or one of SciPy's"
+
+
 def as_law(name: str, value: LawLike) -> Law:
     """`value` as a distribution, or an error that calls it `name`."""
     if isinstance(value, Law):
@@ -89,9 +98,7 @@ def as_law(name: str, value: LawLike) -> Law:
             f"{name} must be continuous, got a discrete SciPy distribution; use Empirical for discrete times"
         )
     if not kinds & {"rv_continuous", "_ProbabilityDistribution"}:
-        raise TypeError(
-            f"{name} must be a distribution, such as Weibull(shape=2, scale=1000) or one of SciPy's, got {value!r:.80}"
-        )
+        raise TypeError(f"{name} must be a distribution, such as {_meant_by(value)}, got {value!r:.80}")
     if "rv_continuous" in kinds and not hasattr(value, "dist"):
         if value.numargs:
             raise TypeError(

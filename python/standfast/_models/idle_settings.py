@@ -19,6 +19,11 @@ def idle_settings(
         idle |= {path_to("crews", name): "no unit needs this trade" for name in crews if name not in trades}
     elif not worked_on:
         idle["crews"] = "only Unit blocks with a repair time share crews, and this diagram has none"
+    elif len(worked_on) == 1 and any(getattr(block, "crews", None) for block in blocks.values()):
+        idle["crews"] = (
+            "only Unit blocks share these crews, and just one needs them. A RedundantSystem or a nested diagram keeps "
+            "its own; to share crews with its units, write it as a KOutOfN or a Standby of Unit blocks"
+        )
     drawn_on = {unit.spares for unit in units.values()}
     idle |= {path_to("stocks", name): "no unit names it as its spares" for name in stocks if name not in drawn_on}
     settings = {name: unit._standby_settings() for name, unit in units.items()}

@@ -61,7 +61,8 @@ class SafetyGroup(BlockDiagram):
     Examples
     --------
     >>> from standfast import Deterministic, SafetyGroup
-    >>> sensors = SafetyGroup(3, 2, undetected_rate=1e-6, test_interval=8760, repair=Deterministic(value=8), beta=0.05)
+    >>> channel = {"undetected_rate": 1e-6, "test_interval": 8760, "repair": Deterministic(value=8)}
+    >>> sensors = SafetyGroup(channels=3, required=2, beta=0.05, **channel)
     >>> f"{sensors.mean_unavailability(20 * 8760):.3e}"
     '2.880e-04'
     """

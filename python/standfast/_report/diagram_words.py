@@ -12,7 +12,7 @@ from standfast._models.safety_group import SafetyGroup
 from standfast._models.structures import Buffer, KOutOfN, Network, Part, Standby, Structure, parts_of
 from standfast._models.upkeep import Stock
 from standfast._paths import path_to
-from standfast._report.words import WIDTH, count, parameters_in_words, system_in_words
+from standfast._report.words import WIDTH, count, parameters_in_words, span, system_in_words
 from standfast._table import aligned
 
 _MOST_NAMES = 12
@@ -34,7 +34,7 @@ def listed(names: Sequence[str]) -> str:
 def _lines(model: BlockDiagram, sources: Mapping[str, Source], time_unit: str, indent: str) -> Iterator[str]:
     named = [(name, block) for name, block in model.blocks.items() if isinstance(block, Structure)]
     for name, structure in [("structure", model.structure), *named[:_MOST_NAMES]]:
-        yield from _wrapped(f"{shortened(name)} = {_formula(structure)}", indent)
+        yield from _wrapped(f"{shortened(name)} = {_formula(structure, time_unit)}", indent)
     if len(named) > _MOST_NAMES:
         yield f"{indent}... and {count(len(named) - _MOST_NAMES, 'more structure')}"
     if model.capacities:
@@ -75,19 +75,19 @@ def _wrapped(text: str, indent: str) -> list[str]:
     return textwrap.wrap(text, WIDTH, initial_indent=indent, subsequent_indent=indent + "    ", break_on_hyphens=False)
 
 
-def _formula(part: Part) -> str:
-    pieces = list(itertools.islice(_pieces(part), _MOST_PIECES + 1))
+def _formula(part: Part, time_unit: str) -> str:
+    pieces = list(itertools.islice(_pieces(part, time_unit), _MOST_PIECES + 1))
     return "".join(pieces[:_MOST_PIECES]) + " ..." * (len(pieces) > _MOST_PIECES)
 
 
-def _pieces(part: Part) -> Iterator[str]:
+def _pieces(part: Part, time_unit: str) -> Iterator[str]:
     if isinstance(part, str):
         yield shortened(part)
         return
     if isinstance(part, Standby):
-        yield f"{part.k} running, the others on standby{' and reverting' * part.revert}, of ("
+        yield f"{part.k} running{', preferred in this order' * part.revert}, and the others on standby, of ("
     elif isinstance(part, Buffer):
-        yield f"a buffer of {brief(part.holds)} behind ("
+        yield f"a buffer that bridges {span(part.holds, time_unit)} without ("
     else:
         yield f"{part.k} out of (" if isinstance(part, KOutOfN) else f"{type(part).__name__.lower()}("
     if isinstance(part, Network):
@@ -96,7 +96,7 @@ def _pieces(part: Part) -> Iterator[str]:
         )
     else:
         parts = parts_of(part)
-        yield from _listed(list(map(_pieces, parts[:_MOST_NAMES])), len(parts))
+        yield from _listed([_pieces(inner, time_unit) for inner in parts[:_MOST_NAMES]], len(parts))
     yield ")"
 
 

@@ -49,9 +49,19 @@ def check_format(suffix: str) -> None:
         raise ValueError(f"the name must end in .png, .svg, .pdf or another format of Matplotlib, got '.{suffix}'")
 
 
+def _is_drawn(found: Finding) -> bool:
+    """A single point at t = 0, such as one downtime_exceedance of the first year, would show nothing."""
+    curve = found.estimate
+    return (
+        isinstance(curve, Curve)
+        and bool(varying_time(curve._times))
+        and (np.size(curve.t) > 1 or bool(np.any(curve.t)))
+    )
+
+
 def as_picture(report: Report, suffix: str) -> bytes:
     findings = report.findings.values()
-    curves = [found for found in findings if isinstance(found.estimate, Curve) and varying_time(found.estimate._times)]
+    curves = [found for found in findings if _is_drawn(found)]
     studies: list[Any] = list(report.studies.values())
     keys = {fit: key for key, fit in reversed(report.file.fits().items()) if fit.data.failures}
     fits = list(reversed(keys.items()))[:_MOST_FITS]

@@ -106,7 +106,7 @@ def ranking_text(ranking: Ranking, time_unit: str) -> Iterator[str]:
         rest = f"\n... and {count(len(blocks) - len(names), 'more block')}" * (len(blocks) > len(names))
         lines = [aligned([blocks.columns, *zip(names, *numbers, strict=True)]) + rest]
         is_mean = ranking.measure in BLAMED
-        lines += ["The shares overlap: each is the part that would be avoided if that item were never down."] * is_mean
+        lines += ["The shares overlap: each is the part that would be avoided if that item were never down."]
         lines += [f"Each criticality is accurate to about {blocks._uncertainty:.2g}."] * bool(blocks._uncertainty)
         heading = (
             f"Blocks{' and structures' * is_mean} by criticality, their share of the "

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 import numpy as np
 
 from standfast._arguments import integer, real
-from standfast._brief import brief
+from standfast._brief import DEFAULT_DIGITS, brief, rounding_to
 from standfast._drawing.studies import plot_designs
 from standfast._mistakes import located
 from standfast._models.base import Model
@@ -47,7 +47,8 @@ class _Target(NamedTuple):
     level: float
 
     def __str__(self) -> str:
-        return f"{'at least' if self.sign > 0 else 'at most'} {self.level:.12g}"
+        with rounding_to(DEFAULT_DIGITS):
+            return f"{'at least' if self.sign > 0 else 'at most'} {brief(self.level, given_digits=12)}"
 
     def verdict(self, estimate: Estimate) -> str:
         """Whether the whole interval of the estimate is on the right side of the level."""

@@ -58,7 +58,9 @@ class Optimum(Table):
         first = next(iter(self))
         place = describe({name: first[name] for name in self.columns[:-3]})
         goal = "is least" if self._target is None else f"equals {brief(self._target)}"
-        return f"{self.measure} {goal} at {place}, of {len(self)} points tried"
+        with rounding_to(DEFAULT_DIGITS):
+            least = f", where it is {readable(first['value'], first['error'])}" * (self._target is None)
+        return f"{self.measure} {goal} at {place}{least}; {len(self)} points were tried"
 
 
 def optimise(

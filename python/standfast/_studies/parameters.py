@@ -154,6 +154,9 @@ def _keywords(owner: object, names: list[str]) -> dict[str, Any]:
         raise ValueError(f"{owner!r:.80} has no parameter {names[0]!r:.80}")
     if owner._parameters.keys() >= set(names):
         return dict(owner._parameters)
+    for key, part in owner._parameters.items():
+        if isinstance(part, Preventive) and names[0] in part._parameters.keys() - owner._parameters.keys():
+            raise ValueError(f"{names[0]!r} is a parameter of the unit's maintenance; write {key}.{names[0]}")
     spellings = _SPELLINGS.get(type(owner), (tuple(owner._parameters),))
     check_keys(names, dict.fromkeys(name for spelling in spellings for name in spelling), noun="parameter")
     unshifted = owner.__replace__(loc=0) if "loc" in owner._parameters else owner  # the keyword `mean` excludes `loc`
