@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from standfast import AccuracyWarning
 
@@ -35,3 +36,6 @@ def assert_solved(result, truth, *, slack=0.0):
 def ends_down():
     """Expects the warning that comes with a long-run frequency of a system that ends down for good."""
     return pytest.warns(AccuracyWarning, match=r"down for good.*expected_failures\(t\) / t")
+
+
+needs_scipy_1_15 = pytest.mark.skipif(not hasattr(stats, "Mixture"), reason="the true values need SciPy 1.15")

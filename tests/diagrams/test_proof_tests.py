@@ -142,7 +142,7 @@ def test_logged_lives_with_a_fixed_repair_have_their_frequency_whatever_their_de
     life = sf.Empirical(samples=[1053.08931, 1989.35127, 3059.63892])
     unit = Unit(life=life, repair=Deterministic(value=8), test_interval=730)
     assert_covers(unit.failure_frequency(), 3 / (730 * (2 + 3 + 5)))
-    with pytest.raises(ValueError, match="fails at set instants"):
+    with pytest.raises(ValueError, match="discrete life and repair times may fail at the same instant"):
         BlockDiagram(Parallel("a", "b"), {"a": unit, "b": unit}).failure_frequency(method="block_diagram")
 
 

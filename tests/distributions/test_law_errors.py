@@ -62,7 +62,7 @@ def test_one_function_is_enough_at_any_scale(name, scale, kind):
 @pytest.mark.parametrize(("index", "off"), [(1.05, 0.1), (1.5, 1e-5)])
 def test_a_tail_that_the_cdf_hides_widens_the_error(index, off):
     law = disguised(stats.lomax(index), "cdf")
-    with pytest.warns(AccuracyWarning, match="known only by a table"):
+    with pytest.warns(AccuracyWarning, match="had to be tabulated"):
         mttf = RedundantSystem(units=1, life=law).mttf(rtol=1e-8)
     assert_solved(mttf, 1 / (index - 1))
     assert mttf.error < off * mttf.value
@@ -70,7 +70,7 @@ def test_a_tail_that_the_cdf_hides_widens_the_error(index, off):
         law.mean()
 
 
-@pytest.mark.filterwarnings("ignore:.*known only by a table", "ignore:the tests expect")
+@pytest.mark.filterwarnings("ignore:.*had to be tabulated", "ignore:the tests expect")
 @pytest.mark.parametrize("kind", ["noisy cdf", "pdf"])
 @pytest.mark.parametrize(
     ("life", "repair", "ask"),
@@ -120,7 +120,7 @@ def test_a_rare_failure_that_rests_on_the_hidden_tail_of_the_repair():
         return RedundantSystem(units=5, life=Exponential(rate=1e-7), repair=repair).mttf()
 
     repair = LogNormal(mu=0, sigma=1.5)
-    with pytest.warns(AccuracyWarning, match="known only by a table"):
+    with pytest.warns(AccuracyWarning, match="had to be tabulated"):
         assert_solved(mttf(disguised(repair, "cdf")), mttf(repair))
     assert_solved(mttf(disguised(repair, "pdf")), mttf(repair))
 
@@ -139,9 +139,9 @@ def test_renewals_carry_the_error_of_the_table():
     noisy = disguised(law, "noisy cdf")
     with mpmath.workdps(40):
         counts = [float(x / 2 + mpmath.expm1(-2 * x) / 4) for x in map(mpmath.mpf, t)]
-    with pytest.warns(AccuracyWarning, match="known only by a table"):
+    with pytest.warns(AccuracyWarning, match="had to be tabulated"):
         assert_solved(renewal_density(noisy, t), -np.expm1(-2 * t) / 2)
-    with pytest.warns(AccuracyWarning, match="known only by a table"):
+    with pytest.warns(AccuracyWarning, match="had to be tabulated"):
         assert_solved(renewal_function(noisy, t), counts)
     assert_solved(renewal_function(disguised(law, "pdf"), t), counts)
 

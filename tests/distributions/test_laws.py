@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
+from assertions import needs_scipy_1_15
 from standfast import (
     Deterministic,
     Downton,
@@ -83,6 +84,7 @@ def test_the_ends_of_the_range(law, truth):
 
 
 @continuous
+@needs_scipy_1_15
 def test_transforms(law, truth):
     edges = np.concatenate([[0], law.ppf([1e-12, 1e-6, 1e-3, 0.1, 0.5]), law.isf([0.1, 1e-3, 1e-8, 1e-17])])
     s = np.array([1e-9, 0.5 + 2j, 3 - 10j]) / law.ppf(0.5)
@@ -235,7 +237,7 @@ def test_every_family_takes_a_location(law):
     assert kind(**law._parameters, loc=0) == law != later
 
 
-@pytest.mark.skipif(not hasattr(stats, "Mixture"), reason="needs the distributions of SciPy 1.15")
+@needs_scipy_1_15
 def test_new_style_distributions():
     weibull = stats.make_distribution(stats.weibull_min)
     assert as_law("law", 1000 * weibull(c=2) + 5) == as_law("law", stats.weibull_min(2, 5, 1000))

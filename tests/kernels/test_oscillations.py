@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from assertions import assert_covers
+from assertions import assert_covers, needs_scipy_1_15
 from bench import direct_sums
 from standfast import (
     AccuracyWarning,
@@ -76,7 +76,7 @@ def test_a_low_peak_of_the_transform_outlasts_higher_ones_below_it(steps, shape,
     assert_covers(renewal_density(law, t), direct_sums.renewal_density(steps, shape, rate, t), slack=1e-11, rtol=1e-8)
 
 
-@pytest.mark.skipif(not hasattr(stats, "Mixture"), reason="needs the distributions of SciPy 1.15")
+@needs_scipy_1_15
 def test_a_scipy_law_with_narrow_peaks():
     """The same law as a sum of a log and a gamma time, but known only by its density."""
     steps, shape, rate = [3, 4, 7], 20, 200

@@ -115,7 +115,7 @@ def test_a_long_lattice_by_fft():
 
 def test_many_atoms_without_a_common_unit_are_bracketed():
     samples = np.random.default_rng(1).uniform(1, 1.4, 2000)
-    with pytest.warns(AccuracyWarning, match="no common unit"):
+    with pytest.warns(AccuracyWarning, match="share no grid"):
         found = renewal_function(Empirical(samples=samples), 2.4)
     assert_covers(found, 1 + np.mean(np.add.outer(samples, samples) <= 2.4), slack=1e-14, rtol=1e-3)
 

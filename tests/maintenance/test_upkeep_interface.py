@@ -149,7 +149,8 @@ def test_the_explanation_and_the_picture_show_the_upkeep():
 
 
 def test_the_long_run_cost_of_a_part_without_repair_says_what_was_meant():
-    bearing = sf.Unit(sf.Weibull(shape=2.5, scale=2e4), repair_cost=10, preventive=sf.Preventive(interval=8760, cost=1))
+    work = sf.Preventive(interval=8760, cost=1)
+    bearing = sf.Unit(life=sf.Weibull(shape=2.5, scale=2e4), repair_cost=10, preventive=work)
     with pytest.warns(sf.AccuracyWarning, match=r"down for good.*Deterministic\(value=0\)"):
         assert bearing.cost_rate().value == 0
     assert bearing.cost_rate(20_000).value > 0
@@ -159,6 +160,6 @@ def test_the_long_run_cost_of_a_part_without_repair_says_what_was_meant():
 
 def test_a_number_or_a_fit_in_place_of_a_distribution_is_answered_with_what_to_write():
     with pytest.raises(TypeError, match=r"Deterministic\(value=8\) or Exponential\(mean=8\)"):
-        sf.Unit(sf.Exponential(mean=100), repair=8)
+        sf.Unit(life=sf.Exponential(mean=100), repair=8)
     with pytest.raises(TypeError, match=r"the \.law of this fit"):
-        sf.Unit(sf.fit(sf.Exponential, [1, 2, 3]))
+        sf.Unit(life=sf.fit(sf.Exponential, [1, 2, 3]))

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import integrate, special, stats
 
-from assertions import assert_covers
+from assertions import assert_covers, needs_scipy_1_15
 from standfast import (
     AccuracyWarning,
     ColdStandbyPool,
@@ -52,6 +52,7 @@ def three_unit_unreliability(first, second, spare, t, kinks=()):
         [LogNormal(median=1, sigma=2), Gamma(shape=2.5, rate=1), LogNormal(median=3, sigma=0.4)],
     ],
 )
+@needs_scipy_1_15
 def test_three_smooth_lives_against_quadrature(lives):
     times = [1e-3, 0.1, 0.9, 2.5, 30]
     truth = np.array([three_unit_unreliability(*lives, t) for t in times])
@@ -60,6 +61,7 @@ def test_three_smooth_lives_against_quadrature(lives):
     assert_covers(pool.reliability(times[:-1]), 1 - truth[:-1], slack=1e-11)
 
 
+@needs_scipy_1_15
 def test_three_kinked_lives_at_and_between_the_kinks():
     lives = [Uniform(low=0.5, high=1.5), Uniform(low=0, high=2), Uniform(low=0.25, high=1)]
     times = [0.4, 0.75, 1, 1.234, 1.5, 2, 2.2, 3]
