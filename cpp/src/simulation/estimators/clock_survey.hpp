@@ -1,4 +1,4 @@
-// What the clocks of a process do in the first events of one history.
+// Statistics of a process's clocks, measured over the first events of one history.
 #pragma once
 
 #include <vector>
@@ -7,7 +7,7 @@
 
 namespace standfast::detail {
 
-/// It has a seed of its own, so that it is a property of the process.
+/// The survey uses its own seed, so its result depends only on the process.
 struct ClockSurvey {
     explicit ClockSurvey(const PreparedProcess& prepared);
 

@@ -35,7 +35,7 @@ class Detours {
           events_per_reading_(1 + prepared_.process.mode_size / 64),
           firings_(prepared_.process.kinds.size()) {}
 
-    /// What some detour does that is not undone, or too slowly; empty if there is nothing.
+    /// Describes a change by a detour that is undone too slowly or never; empty if there is none.
     std::string lasting_change(double warm_up, double most_events, double most_stay) {
         for (walk_.start(); walk_.next_time() <= warm_up;) step();
         watch_usual();
@@ -112,7 +112,7 @@ class Detours {
         events += 1 + static_cast<double>(std::exchange(walk_.extra_work, 0)) / prepared_.process.event_cost;
     }
 
-    /// To the next reading, unless nothing can happen any more. Steps of random number miss no phase of a cycle.
+    /// To the next reading, unless nothing can happen any more. A random number of steps avoids aliasing with a cycle.
     bool go_on() {
         if (!is_alive()) return false;
         for (std::size_t left = 1 + any_index(events_per_reading_, uniform_.next()); left > 0 && is_alive(); --left)

@@ -14,7 +14,7 @@
 
 namespace standfast::detail {
 
-/// From which a mean gets its interval. More are taken at the start only where they run side by side.
+/// The fewest independent histories for a mean's confidence interval. More are taken at first only if vectorised.
 inline constexpr int fewest_histories = 16;
 
 struct Tally {
@@ -31,7 +31,7 @@ class Experiment {
     [[nodiscard]] virtual std::size_t size() const = 0;
     /// Adds to `sums`, which start at 0, and returns the number of events.
     virtual double run(const Batch& batch, std::vector<double>& sums) const = 0;
-    /// Row by row, and not yet held to the range of the measure.
+    /// One interval for each row of the query, not yet clamped to the range of the measure.
     [[nodiscard]] virtual std::vector<Interval> conclude(const Tally& tally) const = 0;
 
     [[nodiscard]] Tally tally(const Batch& batch) const {

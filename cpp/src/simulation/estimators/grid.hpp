@@ -1,4 +1,4 @@
-// Ascending times, among which any time is placed in a few steps, so that many of them cost little more than one.
+// Ascending times with a bucket index, so that locating a time among them takes a few steps however many there are.
 #pragma once
 
 #include <algorithm>

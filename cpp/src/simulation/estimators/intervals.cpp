@@ -8,10 +8,11 @@
 namespace standfast::detail {
 namespace {
 
-constexpr double z = 1.959963984540054;  // the normal law's 97.5% point
+constexpr double z = 1.959963984540054;  // the normal distribution's 97.5% point
 
-/// A sum that holds a contribution of size c scatters by about c at least, so a rare contribution is taken to be at
-/// most this many standard deviations of the sum. The factor is a margin over that 1, and is not measured.
+/// A sum that holds a contribution of size c has a standard deviation of about c at least, so a rare contribution is
+/// taken to be at most this many standard deviations of the sum. The factor is a margin over that 1, and is not
+/// measured.
 constexpr double largest_contribution = 2;
 
 /// Student's 97.5% point, to the third term of its series. That term is raised from 2.56 to 5.56, so that the sum is

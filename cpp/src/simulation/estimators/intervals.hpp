@@ -1,9 +1,9 @@
-// 95% intervals that stay honest when little has been seen.
+// 95% confidence intervals that keep their coverage when few events have been observed.
 //
-// The normal interval fails when a mean rests on a few rare contributions, and is empty when there were none. For a
-// proportion the score interval mends that: Wilson (1927), "Probable inference, the law of succession, and statistical
-// inference". It carries over to a sum of rare contributions of any size: it is the normal interval when they are many,
-// and allows for 1.96² = 3.84 of them when there were none.
+// The normal interval fails when a mean rests on a few rare contributions, and has zero width when there were none. For
+// a proportion the score interval mends that: Wilson (1927), "Probable inference, the law of succession, and
+// statistical inference". It carries over to a sum of rare contributions of any size: it is the normal interval when
+// they are many, and allows for 1.96² = 3.84 of them when there were none.
 //
 // Student's quantile is the series 26.7.5 of Abramowitz and Stegun (1964), "Handbook of mathematical functions".
 #pragma once

@@ -1,4 +1,4 @@
-// A second start for a process, in which its units are as far out of step as they could drift in time.
+// An alternative initial condition, in which the units are as far out of phase as they could eventually drift.
 #pragma once
 
 #include <cstddef>
@@ -8,9 +8,9 @@
 
 namespace standfast::detail {
 
-/// It lengthens the first times that are drawn, by up to about the longest of them. A time from a density is lengthened
-/// by any amount. In a block whose times are all discrete, a random one is lengthened by a multiple of the greatest
-/// common divisor of the block's cycles, as no other lag can ever come about. Fixed times never drift.
+/// It lengthens the first times that are drawn, by up to about the longest of them. A continuous random time is
+/// lengthened by any amount. In a block whose times are all discrete, a random one is lengthened by a multiple of the
+/// greatest common divisor of the block's cycles, as no other lag can ever come about. Fixed times never drift.
 class ScatteredStart {
   public:
     /// The process must outlive it.
@@ -21,8 +21,8 @@ class ScatteredStart {
     [[nodiscard]] double until() const { return 2 * longest_; }
     double altered(std::size_t kind, double drawn);
 
-    /// Leaves alone from now on the blocks that cannot drift, because tests or the fixed repairs of a crew that never
-    /// rests take back every lag. It finds them by pairs of histories that differ only in a few draws from far in the
+    /// Stops perturbing the blocks whose phase cannot drift, because tests, or the fixed repair times of an always busy
+    /// crew, cancel every lag. It finds them by pairs of histories that differ only in a few draws from far in the
     /// tails; a slip that is rarer than those counts as never happening. Returns the events that this took.
     double spare_pinned_blocks();
 

@@ -23,14 +23,14 @@ struct States {
     [[nodiscard]] bool starts_repair(int from, int to) const { return to > from && !is_down(to); }
 
     std::vector<double> down;  ///< 1 or 0 for each state
-    /// How long a rarely seen state may last: the mean of a repair picked in proportion to its length. It sets the
+    /// How long a rarely seen state may last: the length-biased mean repair time, E[R²] / E[R]. It sets the
     /// error of an answer that saw no outage.
     double sojourn = infinity;
     /// A unit's mean time from one failure to the next, or the mean time for which a net's clock lasts. The long run is
     /// simulated in runs of this length.
     double cycle = 0;
-    bool keeps_start = false;  ///< whether chance early on tells histories apart for ever
-    bool is_restored = false;  ///< whether nothing changes for good
+    bool keeps_start = false;  ///< whether early random outcomes affect a history for ever
+    bool is_restored = false;  ///< whether no change is permanent
     bool has_net = false;
 };
 

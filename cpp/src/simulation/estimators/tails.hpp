@@ -1,8 +1,9 @@
-// What a sample has not seen of a heavy tail.
+// Allowance for the part of a heavy tail that a sample does not reach.
 //
-// N draws of a law seldom pass the time x at which its survival function is 1 / N, and their scatter says nothing of
-// what lies beyond. For a lognormal law of sigma 12 that is all of the mean. The law itself is known, though, so the
-// unseen part is integrated and goes into the interval; and a question of which it would be the larger part is refused.
+// N draws from a distribution seldom exceed the x at which its survival function is 1 / N, and their sample variance
+// says nothing of the tail beyond x. For a lognormal with sigma = 12 that tail holds all of the mean. The distribution
+// is known, so the unsampled tail is integrated and added to the interval. A query is refused if that tail would be the
+// larger part of the answer.
 #pragma once
 
 #include "simulation/subject.hpp"
@@ -12,19 +13,19 @@
 
 namespace standfast::detail {
 
-/// The time Y until the first of some units of one law fails, or a shock comes.
+/// The time Y until the first of `units` identical units fails, or a shock comes.
 struct FirstFailure {
     Law law;
     int units = 1;
     double shock_rate = 0;
 
-    /// E max(Y - time, 0)^power / level^units, for a power of 1 or 2, to some tens of per cent at worst. If the law's
-    /// survival function is `level` at that time, this is a moment of the mean excess.
+    /// E max(Y - time, 0)^power / level^units, for a power of 1 or 2, to some tens of per cent at worst. If the
+    /// distribution's survival function is `level` at that time, this is a moment of the mean excess.
     [[nodiscard]] double excess(double time, int power = 1, double level = 1) const;
 };
 
-/// How much one run adds to the sum behind a measure, if it holds lives longer than any that `runs` runs with this many
-/// `events` have drawn. For `lifetime_std` it is a square; `horizon` is the longest time that counts.
+/// How much one run adds to a measure's sum if it contains lifetimes longer than any sampled in `runs` runs with
+/// `events` events. For `lifetime_std` it is a square; `horizon` is the longest time that counts.
 double unseen_contribution(const Mechanics& mechanics, Measure measure, double runs, double events,
                            double horizon = infinity);
 

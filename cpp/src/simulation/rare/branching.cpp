@@ -144,7 +144,7 @@ void Branching::grow_branches() {
     thinning_ = 1;
 }
 
-/// The outcomes are taken by systematic sampling, each with a chance that is a mixture of its own and an even one.
+/// Systematic sampling from a mixture of `chances` and the uniform distribution, which has the weight `evenness`.
 template <class Follow>
 void Branching::for_some(std::span<const double> chances, std::size_t most, double evenness, const Follow& follow) {
     const bool takes_all = chances.size() <= most;
@@ -186,7 +186,7 @@ void Branching::settle_branch(Path& branch, bool was_down, std::size_t depth) {
                             settle_branch(next, was_down, depth + 1);
                         });
     }
-    // The share of even picks falls so that the likelihood ratio of n of them grows only as the root of n.
+    // Outcomes are picked uniformly with probability 1 / depth, so the likelihood ratio of n picks grows as sqrt(n).
     for (; !branch.mode->chances.empty(); ++depth) {
         const std::vector<double>& chances = branch.mode->chances;
         const double evenness = 1 / static_cast<double>(depth);
@@ -202,7 +202,7 @@ void Branching::settle_branch(Path& branch, bool was_down, std::size_t depth) {
     if (branch.level > 0 || branch.downtime > 0) keep(branch);
 }
 
-/// Puts a branch on the stack, as many times as its window says.
+/// Applies the weight window (Russian roulette or splitting), and puts the surviving copies on the stack.
 void Branching::keep(Path& branch) {
     if (branch.weight == 0) return;
     const std::size_t own_cell = cell(branch);

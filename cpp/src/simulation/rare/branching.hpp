@@ -1,22 +1,22 @@
-// Branching paths, which reach failures of any rarity without bias.
+// Multilevel splitting with importance sampling: an unbiased estimator for failures of any rarity.
 //
-// A trunk follows the process as it really behaves, and scores nothing. Wherever it could rise above its usual level
-// (rare_setup.hpp), a tree grows from that possibility and lasts until it is back, when the trunk takes over: M. and J.
-// Villén-Altamirano (1991), "RESTART: a method for accelerating rare event simulations". At each step of a tree every
-// outcome is followed, with its probability as a weight.
+// A "trunk" is a history of the unmodified process, and adds nothing to the estimate itself. Wherever it could rise
+// above level 0 of the importance function (rare_setup.hpp), a "tree" of weighted branches explores that possibility,
+// each branch until it is back at level 0: M. and J. Villén-Altamirano (1991), "RESTART: a method for accelerating rare
+// event simulations". At each step of a tree every outcome is followed, with its probability as a weight.
 //
-// Weight windows keep the number of branches in hand: Booth and Hendricks (1984), "Importance estimation in forward
+// Weight windows control the number of branches: Booth and Hendricks (1984), "Importance estimation in forward
 // Monte Carlo calculations". Light branches play Russian roulette and heavy ones split, so that about as many pass
-// through each cell. A cell is a level, an octave of the time that the next repair still needs, and a
-// number of ageing units that have started within the tree, where so few can change the danger. A pilot learns
-// the windows as it goes: Prellberg and Krawczyk (2004), "Flat histogram version of the pruned and enriched Rosenbluth
-// method".
+// through each cell. A cell is defined by the level, the remaining time of the next repair to within a factor of two
+// (an "octave"), and, where it affects the risk, the number of ageing units that have started within the tree. A pilot
+// learns the windows as it goes: Prellberg and Krawczyk (2004), "Flat histogram version of the pruned and enriched
+// Rosenbluth method".
 //
 // For the downtime in a period, a trunk ends with its first downtime in it. A branch that has any goes on to the end of
 // the period, and its cells also tell how much of the limit it has used.
 //
-// The windows decide only the variance. It grows where the danger of a state hangs on something that the cells do not
-// show: the exact ages of the units, or dozens of repairs at once.
+// The windows affect only the variance, which grows if the risk of a state depends on something that the cells do not
+// distinguish: the exact ages of the units, or dozens of repairs at once.
 #pragma once
 
 #include <algorithm>
@@ -53,7 +53,7 @@ class Windows {
     void count_trunk_step() { ++trunk_steps_; }
     [[nodiscard]] double trunk_steps() const { return trunk_steps_; }
 
-    /// What was learnt, as targets for this many `visits` to each cell per step of the trunk, or `most_steps` in all.
+    /// Target weights that give each cell `visits` visits per trunk step, but at most `most_steps` over all cells.
     [[nodiscard]] std::vector<double> targets(double visits, double most_steps) const;
 
   private:
@@ -70,7 +70,7 @@ class Windows {
     double trunk_steps_ = 0;
 };
 
-/// Takes what the trees find.
+/// Receives the weighted failures and outages that occur on the branches.
 class Scores {
   public:
     virtual ~Scores() = default;
@@ -82,7 +82,8 @@ class Scores {
 class Branching {
   public:
     /// Where only an outage or a downtime of some length counts, the cells go by the length that it would reach by the
-    /// next drawn clock. Half of them are of equal widths up to what is needed, and the others grow by a ratio.
+    /// next drawn clock. Half of the cells divide [0, needed] equally, and the others grow geometrically, by the factor
+    /// exp(log_ratio).
     struct LongOutage {
         double needed;
         double log_ratio;
@@ -94,14 +95,14 @@ class Branching {
         double horizon;
         double repair_scale;
         double tilt_depth;     ///< as for `Forcing`
-        int octaves_per_cell;  ///< above 1 only for a very wide repair law
+        int octaves_per_cell;  ///< above 1 only for a very wide repair distribution
         double cell_width;     ///< in place of octaves, if it is not 0
         bool counts_fresh;     ///< whether the units that started within a tree tell its cells apart
         std::optional<LongOutage> long_outage = {};
         double counted_from = infinity;  ///< the start of a period whose downtime is asked about
         double downtime_limit = infinity;
 
-        /// The sets of cells, by the share of that limit that has been used.
+        /// The number of sets of cells. A branch's set depends on the fraction of `downtime_limit` that it has used.
         [[nodiscard]] int stages() const { return counted_from < infinity ? 8 : 1; }
     };
 
@@ -129,12 +130,12 @@ class Branching {
     [[nodiscard]] int octave(const Path& path) const;
     [[nodiscard]] std::size_t cell(const Path& path) const;
 
-    /// Lets chance decide what is open, and finds the level.
+    /// Samples the outcomes of any pending random decisions, and updates the trunk's level.
     void settle_trunk(Path& trunk);
     void score_outage(const Path& path, double length, double weight);
     void grow_branches();
     void branch_on_failure(const Path& parent, const Outlook& outlook, double weight);
-    /// Calls follow(index, factor) for some of the outcomes, so that the factors have the chances as their means.
+    /// Calls follow(index, factor) for a sample of the outcomes. An outcome's expected factor is its probability.
     template <class Follow>
     void for_some(std::span<const double> chances, std::size_t most, double evenness, const Follow& follow);
     /// Follows the decisions that an event has left open on a branch, scores a failure, and keeps what goes on.

@@ -2,8 +2,8 @@
 // happens if it does. These are the forced transitions of Lewis and Böhm (1984), "Monte Carlo simulation of Markov
 // unreliability models".
 //
-// Repairs, and all other clocks that are no failures, are drawn in full when they start. A failure's clock has only its
-// age, so it can be forced to expire in any span of time, however unlikely.
+// Repairs, and all other clocks that are not failures, have their durations sampled when they start. A failure's clock
+// has only its age, so it can be forced to expire in any span of time, however unlikely.
 //
 // Some draws are tilted into a tail by twisting their hazard: Juneja and Shahabuddin (2002), "Simulating heavy tailed
 // processes using delayed hazard rate twisting". A share of them is left untwisted, which bounds the likelihood ratio:
@@ -41,7 +41,7 @@ struct Path {
     std::vector<Clock> ageing;
     std::vector<Clock> drawn;
 
-    /// Of the time from now on, the part that counts.
+    /// How much of [now, now + time] lies after `counted_from`.
     [[nodiscard]] double counted(double time) const { return std::clamp(now + time - counted_from, 0.0, time); }
 };
 
@@ -54,16 +54,17 @@ struct Outlook {
 /// A draw of the first failure in a span, given that there is one.
 struct Failure {
     double delay = 0;
-    double likelihood = 1;  ///< the ratio that makes up for a tilted draw
+    double likelihood = 1;  ///< the likelihood ratio of a tilted draw
     std::vector<std::size_t> kinds = {};
-    std::vector<double> shares = {};  ///< of each of those, given that delay
+    std::vector<double> shares = {};  ///< the probability of each of `kinds`, given that delay
 };
 
-/// Its events may leave something to decide. With `tilted`, drawn clocks tend to be long and unlikely ones to fail, for
-/// which the path's weight makes up.
+/// Advances a path; an event may leave a random decision pending. With `tilted`, sampling favours long durations and
+/// the failure of clocks that are unlikely to fail, and the path's weight is multiplied by the likelihood ratio.
 class Forcing final : private Clocks {
   public:
-    /// `tilt_depth` is -log of the smallest tail probability that tilted draws reach. The first two must outlive it.
+    /// `tilt_depth` is -log of the smallest tail probability that tilted draws reach. `process` and `setup` must
+    /// outlive this object.
     Forcing(const ClockProcess& process, const RareSetup& setup, double tilt_depth, Seed seed);
 
     double uniform() { return draws_.uniform(); }

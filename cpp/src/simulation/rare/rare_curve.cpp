@@ -1,5 +1,5 @@
-// A small probability of failure by each of some times, or of being down at each; or of more downtime in one period
-// than each of some limits, for which the downtime so far takes the place of the time.
+// Estimates a small unreliability or unavailability on a grid of times, or the probability that the downtime in one
+// period exceeds each of a grid of limits. In that case the accumulated downtime takes the place of the time.
 #include <algorithm>
 #include <utility>
 

@@ -10,7 +10,7 @@ namespace {
 
 // The scores have no bound, so an interval this wide rests on a handful of them, which say little about the rest.
 constexpr double few_scores_error = 0.5;
-// Measured: with 11 repairs at once the intervals held, and with 31 only half of them did.
+// Measured: with 11 simultaneous repairs the intervals covered the true value, and with 31 only half of them did.
 constexpr int most_repairs_at_once = 12;
 
 }  // namespace

@@ -8,7 +8,7 @@
 
 namespace standfast::detail {
 
-/// The subject's, made on first use; null if the method does not apply.
+/// The subject's `RareSetup`, made on first use; null if the method does not apply.
 const RareSetup* rare_setup(Subject& subject);
 
 /// The subject's warm-up, or more if the longest repairs may cause its rare failures.

@@ -3,8 +3,8 @@
 //
 // Over cycles cut off at a failure, the inverse of that rate is the MTTF exactly: Goyal, Shahabuddin, Heidelberger,
 // Nicola and Glynn (1992), "A unified framework for simulating Markovian models of highly dependable systems". After a
-// warm-up, the trunks that have survived it fail at a constant rate, so the MTTF is their time so far plus their share
-// over that rate.
+// warm-up, the trunks that have survived it fail at a constant rate, so MTTF = E[min(lifetime, warm-up)] + P(surviving
+// the warm-up) / rate.
 #include <algorithm>
 #include <cmath>
 

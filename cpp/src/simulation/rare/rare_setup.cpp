@@ -16,14 +16,14 @@
 namespace standfast::detail {
 namespace {
 
-/// Of tabulated cumulative hazards. Their differences and slopes are then good to about 1e-6, far below any
-/// simulation's error.
+/// Relative tolerance of tabulated cumulative hazards. Their differences and slopes are then good to about 1e-6, far
+/// below any simulation's error.
 constexpr double table_rtol = 1e-9;
 
 constexpr double most_survey_work = 6e7;
 constexpr double most_path_work = 2e8;
-/// A net has no count of failed units to go by where its list ends. So no mode there may be likelier than this share of
-/// its likeliest failure.
+/// A net has no count of failed units to serve as the level of an unlisted mode. So no unlisted mode may be more
+/// probable than this fraction of the most probable path to failure.
 constexpr double negligible_modes = 1e-3;
 constexpr std::size_t most_listed_levels = 48;
 constexpr int unlisted_levels = 12;
@@ -93,8 +93,8 @@ bool expand_one_path(ModeLister& lister, const ClockProcess& process) {
     return true;
 }
 
-/// A clock with atoms cannot be forced. Where a tree starts it, each branch draws it anew; but one that runs from the
-/// start is drawn by the trunk alone, which may never meet the draws that matter.
+/// A clock whose distribution has point masses cannot be forced. Where a tree starts it, each branch draws it anew; but
+/// one that runs from the start is drawn by the trunk alone, which may never meet the draws that matter.
 bool can_force_failures(const RareSetup& setup) {
     for (std::size_t kind = 0; kind < setup.kinds.size(); ++kind) {
         const FailurePaths::Kind& use = setup.paths.kinds[kind];
@@ -216,7 +216,7 @@ Levels::Levels(const RareSetup& setup, double horizon, std::vector<std::size_t> 
     highest_ = setup.index ? listed_levels_ + unlisted_levels + 1 : climb_;
 }
 
-/// Modes have one level if their likeliest paths to failure, without a return to the usual modes, take as many moves
+/// Modes share a level if their likeliest paths to failure, without a return to the usual modes, take as many moves
 /// and are about as likely. Before its typical life, an ageing unit may fail far more seldom than that life suggests.
 void Levels::rank_modes(double horizon) {
     std::vector<double> typical;

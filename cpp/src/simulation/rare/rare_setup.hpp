@@ -1,10 +1,11 @@
 // What the rare-event method knows of a process before it runs: which clocks it forces, and how near each mode is to a
 // failure.
 //
-// The modes are listed from the likeliest on, as if all laws were exponential. A mode's level follows from its
-// likeliest path to failure: Reijsbergen, de Boer, Scheinhardt and Juneja (2018), "Path-ZVA: general, efficient, and
-// automated importance sampling for highly reliable Markovian systems". A mode that is not listed has its number of
-// failed units as its level, which for a plant is all there is to know. Levels decide only the variance.
+// The modes (discrete states) are listed from the most probable onwards, as if all distributions were exponential. A
+// mode's "level" is its value of the importance function, and follows from its likeliest path to failure: Reijsbergen,
+// de Boer, Scheinhardt and Juneja (2018), "Path-ZVA: general, efficient, and automated importance sampling for highly
+// reliable Markovian systems". A mode that is not listed has its number of failed units as its level, which for a plant
+// is all there is to know. Levels decide only the variance.
 #pragma once
 
 #include <cstddef>
@@ -21,7 +22,7 @@ namespace standfast::detail {
 /// Whether every failure clock has a hazard rate, which forcing a failure needs.
 bool has_hazards(const ClockProcess& process);
 
-/// A life law as the cumulative hazard that a clock of some age meets.
+/// The hazard rate and cumulative hazard of a lifetime distribution, as functions of age.
 class Ageing {
   public:
     explicit Ageing(const Law& law);
@@ -40,7 +41,7 @@ class Ageing {
     QuantileTable table_;
 };
 
-/// The time of one step of a branching path, in events of a small plant.
+/// The computing time of one step of a branching path, in events of a small plant.
 double branching_cost(const ClockProcess& process);
 
 class RareSetup {
@@ -48,20 +49,21 @@ class RareSetup {
     /// Null if the method does not apply: it needs a path to failure, and the hazards of the clocks that start it.
     static std::shared_ptr<const RareSetup> of(const Subject& subject);
 
-    /// A failure is forced, and has a rate or ages. Any other clock is drawn when it starts, or has dates.
+    /// A failure clock is forced, and has a constant rate or ages. Any other is sampled when it starts, or is
+    /// scheduled.
     struct Kind {
         bool is_forced = false;
         double rate = 0;
         std::shared_ptr<const Ageing> ageing = {};
         std::shared_ptr<const QuantileTable> quantiles = {};
-        double tilted_share = 0;  ///< of its draws on a branch, which are from far into the tail
+        double tilted_share = 0;  ///< the fraction of its draws on a branch that come from far in the tail
     };
 
     RareSetup(const ClockProcess& process, ListedProcess some_modes, std::optional<ModeIndex> numbers);
 
     ListedProcess listed;  ///< the likeliest up modes, or only those of one path to failure
     FailurePaths paths;
-    std::optional<ModeIndex> index;  ///< of the former
+    std::optional<ModeIndex> index;  ///< of the modes in `listed`
     std::vector<Kind> kinds;
     std::vector<std::size_t> with_rates;  ///< the kinds that are forced and do not age
     std::vector<std::uint32_t> ranks;     ///< see `tie_ranks`
@@ -72,7 +74,7 @@ class RareSetup {
 /// Trunks stay mostly at level 0, and trees grow above it. The highest level is that of the down modes.
 class Levels {
   public:
-    /// Level 0 holds these listed modes, or if there are none, those with up to this many failed units.
+    /// Level 0 holds `usual_modes`, or if that is empty, the modes with at most `usual_failed` failed units.
     /// Histories end at the `horizon`.
     Levels(const RareSetup& setup, double horizon, std::vector<std::size_t> usual_modes, int usual_failed);
 
@@ -87,7 +89,7 @@ class Levels {
     /// Whether each listed mode can get back to level 0 without a failure.
     [[nodiscard]] bool always_returns() const { return always_returns_; }
 
-    /// For a plan's tuning. The second removes what it reads.
+    /// Serialisation into a plan's tuning. `read` removes from `numbers` what it has read.
     void append_to(std::vector<double>& numbers) const;
     static Levels read(const RareSetup& setup, double horizon, std::span<const double>& numbers);
 

@@ -15,12 +15,12 @@ namespace {
 
 using enum Measure;
 
-// A steady rate of failures stands for a lifetime that is at least this many warm-ups long. Its mean also takes the
-// early failures into account, and so needs fewer. Both are empirical.
+// The system's failure rate is taken as constant only if its mean lifetime is at least `least_warm_ups` warm-ups. The
+// MTTF estimate also accounts for early failures, and so needs fewer. Both are empirical.
 constexpr double least_warm_ups = 30;
 constexpr double least_warm_ups_for_mean = 3;
 
-// Tilted repairs reach at least to tail probabilities of e^-depth: 3e-4 for a bounded law, else 2e-16.
+// Tilted repairs reach at least to tail probabilities of e^-depth: 3e-4 for a bounded distribution, else 2e-16.
 constexpr double bounded_tilt_depth = 8;
 constexpr double least_tilt_depth = 36;
 constexpr double deepest_tilt = 690;        // 1e-300
@@ -34,12 +34,12 @@ constexpr int most_octaves_per_cell = 2;
 // cells then have equal widths in place of doubling ones.
 constexpr int most_decades_per_cell = 3;
 constexpr double pilot_share = 0.15;  // of the budget, at most
-constexpr double most_budgets = 2;    // that the fewest trunks of a long run may cost
+constexpr double most_budgets = 2;    // the most that one steady-state batch of trunks may cost, in budgets
 // Trees are thinned until the pilot and the budget cover this many trunks, but not to less work than the trunks' own.
 constexpr double pilot_trunks = 4;
 constexpr double fewest_trunks = 64;
 constexpr double least_tree_steps = 1;
-constexpr double usual_share = 0.5;  // of the time, that the modes of level 0 hold at least
+constexpr double usual_share = 0.5;  // the least fraction of time spent in the modes of level 0
 
 /// Adds up the failures between the times of a grid too, if there is one.
 struct PilotScores : TotalScores {
@@ -50,7 +50,7 @@ struct PilotScores : TotalScores {
         by_row[grid ? grid->before(time) : 0] += weight;
     }
 
-    /// The number of first times by which less than a sixteenth of the failures have come.
+    /// The number of leading grid times by which less than 1/16 of the failures' weight has occurred.
     [[nodiscard]] std::ptrdiff_t faint_rows() const {
         std::size_t row = 0;
         for (double sum = by_row[0]; sum < failures / 16 && row + 2 < by_row.size();) sum += by_row[++row];
@@ -106,7 +106,7 @@ Trunks::Trunks(const Subject& subject, const Query& query, Approach approach)
     for (const std::size_t repair : repairs) {
         if (frailest) reach_long_repairs(repair, *frailest);
     }
-    // Cells of equal widths suit one law only.
+    // Cells of equal widths suit only a single repair distribution.
     if (repairs.size() > 1) cell_width_ = 0;
     reach_long_outages(repairs);
 }
@@ -199,8 +199,8 @@ double Trunks::run_trunk(Branching& paths, Path& trunk, Scores& scores) const {
             paths.step(trunk, horizon_, &scores);
             continue;
         }
-        // Only an outage that starts shortly before a time can cover it. So the trunk closes in by halves, and the
-        // trees get bushier as it does.
+        // Only an outage that starts shortly before a time can cover it. So each step of the trunk covers at most half
+        // the distance to that time, and splitting increases as 1 / distance.
         const double closest = std::max(repair_scale_, least_step * horizon_);
         const double distance = std::max((*grid_)[grid_->before(trunk.now)] - trunk.now, closest);
         if (distance == infinity) break;

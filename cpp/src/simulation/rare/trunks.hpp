@@ -28,7 +28,7 @@ class Trunks {
     [[nodiscard]] std::optional<Plan> tune(Plan plan, Seed seed, double budget, double& spent) const;
 
   protected:
-    /// Of a long run that does not regenerate.
+    /// For a steady-state estimate of a process without regeneration points.
     static constexpr int trunks_per_batch = 16;
 
     [[nodiscard]] Branching branching(const Levels& levels, Windows& windows, const Batch& batch) const;
@@ -54,7 +54,7 @@ class Trunks {
     void reach_long_outages(std::span<const std::size_t> repairs);
     [[nodiscard]] bool fresh_units_matter() const;
     [[nodiscard]] Branching::Settings settings() const;
-    /// Of a trunk, over so much time: two for each life.
+    /// The approximate number of trunk steps in `time`: two for each lifetime.
     [[nodiscard]] double steps_in(double time) const { return 2 * clocks_ * time / states_.cycle; }
     /// With the modes in which trunks spend most of their time at level 0; nothing if the system is then down.
     [[nodiscard]] std::optional<Levels> usual_levels(Seed seed, double steps) const;
@@ -78,7 +78,7 @@ class RareExperiment : public Experiment, protected Trunks {
   protected:
     virtual void run(Branching& paths, std::uint64_t runs, std::vector<double>& sums) const = 0;
 
-    /// What is estimated is always the small side.
+    /// The small probability is what is estimated. This takes its complement for reliability and availability.
     [[nodiscard]] Interval as_asked(const Interval& found) const;
 
     /// The size of a score, in `unit_`, that must be allowed for if few or none were seen. Empirical.
