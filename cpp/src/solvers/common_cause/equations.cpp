@@ -17,7 +17,7 @@ namespace {
 using enum Measure;
 using enum Event;
 
-/// The process from one of its two starts. Each result is s times a transform, and so at s = 0 a long-run value.
+/// The process started in state 0 or in state 1. Each result is s times a transform, and so at s = 0 a long-run value.
 template <class T>
 class Process {
   public:
@@ -128,7 +128,7 @@ RepairTransforms<Complex> CommonCauseEquations::at(Complex s, Detail detail) con
     const Law& law = system_.repair;
     const double a = system_.lone_rate;
     if (s.real() > limit_abscissa) {
-        // Only the start of the law matters, which a table holds less exactly than the law does.
+        // Only the start of the distribution matters, which a table holds less exactly than the distribution does.
         const double density = law->pdf(1 / s.real());
         const Complex ends = law->cdf(0) + density / s;
         const Complex lasting = law->sf(0) / s;
@@ -347,7 +347,7 @@ FrequencyBound CommonCauseEquations::oscillation(const Query& query) const {
     if (!system_.starts_one_down && traits(query.measure).times == 1 && !is_long_run(query)) {
         bound.smooth_over(typical);
     }
-    // Rates are pulses as narrow as the repair law's peaks, but its atoms are no part of their density.
+    // Rates are pulses as narrow as the repair distribution's peaks, but its point masses are no part of their density.
     if (traits(query.measure).range != Range::density || bound.pulse_width == 0) bound.pulse_width = typical;
     return bound;
 }

@@ -46,11 +46,12 @@ class CommonCauseEquations final : public Equations {
     [[nodiscard]] Matrix<Complex> double_transform(const Query& query, const std::vector<Complex>& for_time,
                                                    const std::vector<Complex>& for_lag) const;
 
-    /// 1% of about the size that a density has up to the times of one row.
+    /// The error floor of a density: 1% of its approximate magnitude up to the times of the query's `row`.
     [[nodiscard]] double density_floor(const Query& query, std::size_t row) const;
 
   private:
-    /// Which of the transforms keep their relative accuracy. The others are differences, which cost nothing.
+    /// Which transforms are computed to full relative accuracy. The others are obtained from them by subtraction, at no
+    /// extra cost.
     enum class Detail : std::uint8_t {
         survival,        ///< `lasting_up`, and the rest are left out
         availability,    ///< and `lasting`
@@ -88,7 +89,8 @@ class CommonCauseEquations final : public Equations {
     Cache<std::pair<std::vector<Complex>, Detail>, Line> lines_{8};
 };
 
-/// The solver by transforms. The one in time shares its equations, and asks it for the measures without a time.
+/// The Laplace-transform solver. The time-domain solver shares its equations, and calls it for the time-independent
+/// measures.
 SharedSolver common_cause_transform_of(std::shared_ptr<const CommonCauseEquations> equations);
 
 }  // namespace standfast::detail

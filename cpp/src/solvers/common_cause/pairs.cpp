@@ -1,6 +1,6 @@
 // After the first time or event, the process runs on to a regeneration point: at once from state 0 or an E1 event, and
 // else at the end of the repair in progress. From there a curve of one time applies, so each measure is the convolution
-// of that curve with the law of the regeneration point: (5.1) to (5.4), and (6.2) to (6.17).
+// of that curve with the distribution of the regeneration point: (5.1) to (5.4), and (6.2) to (6.17).
 #include "solvers/common_cause/pairs.hpp"
 
 #include <algorithm>
@@ -24,7 +24,7 @@ namespace {
 using enum Measure;
 using enum Event;
 
-/// The atoms of a convolution that lie after `after`.
+/// The point masses of a convolution that lie after `after`.
 std::vector<PointMass> convolved_atoms(std::span<const PointMass> first, std::span<const PointMass> second,
                                        double after) {
     std::vector<PointMass> atoms;
@@ -37,14 +37,14 @@ std::vector<PointMass> convolved_atoms(std::span<const PointMass> first, std::sp
     return atoms;
 }
 
-/// Where the repair that runs in state 1 at one time ends, counted from then.
+/// The distribution of the residual time of the repair that is in progress in state 1 at a given time.
 class RunningRepair {
   public:
     RunningRepair(TimeDomainTables& tables, const Sources& solved, double time, const std::vector<double>& lags)
         : system_(tables.system) {
         const Overlap whole_repair(system_.ends());
         const double reach = whole_repair.reach();
-        // A repair older than 50 lives of the other unit has a weight under exp(-50).
+        // A repair older than 50 mean lifetimes of the other unit has a weight under exp(-50).
         ages_ = exponentially_weighted(recent(solved.starts, time, std::min(reach, 50 / system_.lone_rate)),
                                        system_.lone_rate);
         const double in_state = convolve(system_.lasting(), ages_, 0);
@@ -56,7 +56,7 @@ class RunningRepair {
         }
         std::erase_if(kinks, [](double kink) { return kink <= 0; });
         const double end = std::min(lags.back(), reach);
-        // The median of a narrow law is wanted too, so that its peak is not stepped over.
+        // The median of a narrow distribution is wanted too, so that its peak is not stepped over.
         const double typical = typical_duration(system_.repair);
         std::vector<double> times = lags;
         times.insert(times.end(), {typical - time, end / 2, end});
@@ -71,7 +71,7 @@ class RunningRepair {
         ends.atoms = convolved_atoms(ages_.atoms, system_.ends().atoms, time_resolution / 2 * time);
     }
 
-    /// The probability that it is running, and still is after `lag` without a failure.
+    /// The probability that the repair is in progress, and still is after `lag` without a failure.
     [[nodiscard]] double lasts(double lag) const {
         return std::exp(-system_.lone_rate * lag) * convolve(system_.lasting(), ages_, lag);
     }
@@ -102,7 +102,7 @@ class AfterOutage {
         }
     }
 
-    /// If the outage ends by the law `ends`.
+    /// The rate at `lag`, if the remaining outage time has the distribution `ends`.
     [[nodiscard]] double after(const Kernel& ends, double lag) const {
         double sum = without_atoms(ends, lag);
         for (const PointMass atom : rate_.atoms)
@@ -110,7 +110,7 @@ class AfterOutage {
         return sum;
     }
 
-    /// If it ends with a whole repair.
+    /// The rate at `lag`, if the outage lasts one full repair time.
     [[nodiscard]] double after_repair(double lag) const {
         const bool smooth = system_.ends().density.panels() > 0;
         return without_atoms(system_.ends(), lag) + (smooth ? ends_after(system_.repair, rate_.atoms, 0, lag) : 0);
@@ -179,8 +179,8 @@ class Pairs {
             }
             result_.error[row] = infinity;
             if (std::isinf(tables_.error)) continue;
-            // A lag found as the difference of two times carries their rounding. It is moved on by that much, so that
-            // one meant to lie on a jump is read after it.
+            // A lag found as the difference of two times carries their rounding. The lag is increased by that rounding
+            // error, so that one meant to lie on a jump is read after it.
             const double lag = steady_ ? time : query_.lag[row] + 2 * epsilon * std::min(time, 1e4 * query_.lag[row]);
             const auto [found, size] = value(row, lag, running);
             result_.value[row] = found;
@@ -323,7 +323,7 @@ class Pairs {
                 products.value[row] += mean(both, t);
                 products.error[row] += count_scale(both, t);
             }
-            // The last term is the mass that the law's table may miss.
+            // The last term is the mass that the distribution's table may miss.
             products.error[row] =
                 accuracy * (std::abs(products.value[row]) + products.error[row]) + negligible_kernel_mass;
             first.error[row] = accuracy * (std::abs(first.value[row]) + count_scale(query_.first, t));

@@ -1,6 +1,7 @@
-// CommonCauseParallel by renewal equations in time. It is the solver for repair laws with atoms or kinks, being exact
-// at the jumps and kinks that these put into the curves. It is slow for smooth laws; it resolves only hundreds of
-// kinks; and it leaves a covariance over many events to the difference of two large moments.
+// CommonCauseParallel by renewal equations in time. It is the solver for repair distributions with point masses or
+// kinks, being exact at the jumps and kinks that these put into the curves. It is slow for smooth distributions; it
+// resolves only hundreds of kinks; and it computes a covariance over many events as the difference of two large
+// moments.
 #include <algorithm>
 #include <cmath>
 
@@ -15,9 +16,10 @@ namespace {
 
 using enum Measure;
 
-/// The relative error that the law's table leaves in a curve: ten times what tabulate_density asks of each panel.
+/// The relative error that the distribution's table leaves in a curve: ten times what tabulate_density asks of each
+/// panel.
 constexpr double table_accuracy = 1e-12;
-/// The tables are graded towards 0 only so far, which leaves this absolute error in a measure without a unit.
+/// The tables' grading towards 0 stops at a finite depth, which leaves this absolute error in a dimensionless measure.
 /// Empirical, from comparing the three solvers at very early times.
 constexpr double ungraded_error = 1e-27;
 

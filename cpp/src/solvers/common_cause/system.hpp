@@ -3,9 +3,9 @@
 // dependent parallel system".
 //
 // In the paper's notation, with λ the failure rate and λ12 that of the shocks, a lone unit fails at a = λ + λ12 and
-// state 0 is left at b = 2λ + λ12. G is the repair law and Ḡ its survival function. A state is the number of failed
-// units. An E1 event is an entry to state 1, an α event a system failure by a shock in state 0, and a β event one from
-// state 1.
+// state 0 is left at b = 2λ + λ12. G is the repair distribution and Ḡ its survival function. A state is the number of
+// failed units. An E1 event is an entry to state 1, an α event a system failure by a shock in state 0, and a β event
+// one from state 1.
 #pragma once
 
 #include <string_view>
@@ -31,7 +31,7 @@ inline constexpr Measures event_measures{Measure::event_rate,
 /// What all three solvers declare: the system of CommonCauseParallel, and all its measures.
 Declaration common_cause_declaration(std::string_view name, SharedSolver (*make)(const Mechanics&));
 
-/// The relative error of a sum of a few convolutions of tables, each of which is right to a few roundings.
+/// The relative error of a sum of a few convolutions of tables, each accurate to a few rounding errors.
 inline constexpr double convolution_rounding = 64 * epsilon;
 /// A product density's floor, as a share of the product of the two events' `rate_scale`.
 inline constexpr double product_floor_share = 1e-3;
@@ -58,8 +58,8 @@ struct CommonCause {
     Law repair;
     bool starts_one_down;
 
-    // A repair that starts in state 1 is safe if the other unit outlasts it, and else fatal. Each table is made on its
-    // first use.
+    // A repair that starts in state 1 is safe if the other unit outlasts it, and otherwise fatal: the system fails.
+    // Each table is made on its first use.
     [[nodiscard]] const Kernel& ends() const;          ///< dG(x)
     [[nodiscard]] const Kernel& safe_ends() const;     ///< exp(-ax) dG(x)
     [[nodiscard]] const Kernel& fatal_ends() const;    ///< (1 - exp(-ax)) dG(x)
@@ -72,7 +72,7 @@ struct CommonCause {
     /// The expected number of these events at time 0, which counts leave out: a first repair may take no time.
     [[nodiscard]] double uncounted(Event event) const;
 
-    /// About the highest rate that an event keeps up, which sets the size of the rounding errors in its rates.
+    /// Approximately the highest sustained rate of an event, which sets the size of the rounding errors in its rates.
     [[nodiscard]] double rate_scale(Event event) const;
 
     /// Adds rounding to the errors of an event rate or a product density, and raises its floors. Other measures are
@@ -86,7 +86,8 @@ struct CommonCause {
     Tables tables_;
 };
 
-/// A hundredth of the geometric mean of two expected counts, which the standard deviations are usually near.
+/// The error floor of a covariance: 1% of the geometric mean of the two expected counts, which is usually close to the
+/// product of their standard deviations.
 double covariance_floor(double first_mean, double second_mean);
 
 /// The covariances of counts from the expected products and the two means.

@@ -1,4 +1,4 @@
-// Curves of one time as tables, ready to be convolved with one another.
+// Functions of a single time, tabulated as piecewise polynomials to be convolved with one another.
 #pragma once
 
 #include <algorithm>
@@ -26,7 +26,8 @@ class TimeDomainTables {
 
     Sources sources(bool from_one_down, bool through_outages, const std::vector<double>& times);
 
-    /// A bounded curve that has its kinks where the time-domain solutions have, or a breakpoint of the law later.
+    /// Tabulates a bounded curve whose kinks are those of the time-domain solutions, possibly delayed by a breakpoint
+    /// of the repair distribution.
     Kernel table(const Curve& curve, const std::vector<double>& times, TableFloor floor) {
         return table(curve, times, floor, kinks_);
     }

@@ -17,7 +17,8 @@
 namespace standfast::detail {
 namespace {
 
-/// The atoms of u: the start at time 0, and the ends of fatal repairs of fixed lengths that follow it without a break.
+/// The point masses of u: the start at time 0, and the ends of fatal repairs of fixed lengths that follow it without a
+/// break.
 struct FixedStarts {
     FixedStarts(const CommonCause& system, const TimeDomainGoal& goal) : reached(goal.times.back()) {
         constexpr std::size_t most = 4000;
@@ -31,7 +32,7 @@ struct FixedStarts {
         for (double waiting = 0; !pending.empty(); pending.erase(pending.begin())) {
             poll_interrupt();
             const auto [time, mass] = *pending.begin();
-            // Negligible masses wait for the next, so that their sum is not lost.
+            // Negligible masses are carried over to the next point, so that their sum is not lost.
             waiting += mass;
             if (waiting <= negligible) continue;
             if (atoms.size() == most || pending.size() > 100 * most) {

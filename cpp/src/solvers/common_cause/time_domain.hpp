@@ -21,7 +21,7 @@
 namespace standfast::detail {
 
 /// Every measure of one time is linear in u and P0, so the same formulas give its value, its integral from 0 or a bound
-/// on its error, according to what these three are.
+/// on its error, according to whether the three members hold values, integrals or error bounds.
 struct Sources {
     Kernel starts;   ///< u
     Kernel entries;  ///< u without the start at time 0: the E1 events
@@ -30,7 +30,7 @@ struct Sources {
     [[nodiscard]] Sources integrated(double end) const;
 
     [[nodiscard]] double state(const CommonCause& system, int failed, double t) const;
-    /// Where the rate has atoms, its density part.
+    /// The rate of an event, excluding any point masses.
     [[nodiscard]] double rate(const CommonCause& system, Event event, double t) const;
 };
 
@@ -39,7 +39,7 @@ struct TimeDomainSolution {
     Sources errors;
     double reached = 0;
     double accuracy = 0;        ///< the worst error of u / b and P0 at the times that matter
-    double relative_shift = 0;  ///< the share of the atoms of u that was moved to later ones
+    double relative_shift = 0;  ///< the fraction of u's point masses that was merged into later ones
     std::string limit;
 };
 
@@ -53,15 +53,16 @@ struct TimeDomainGoal {
 
 TimeDomainSolution solve_in_time(const CommonCause& system, const TimeDomainGoal& goal);
 
-/// Marches with this tolerance on every panel, as suits equations whose errors do not add up from cycle to cycle. The
-/// result has no panels if it got nowhere.
+/// Solves the Volterra equations panel by panel, with the same `tolerance` on every panel, as suits equations whose
+/// errors do not add up from cycle to cycle. The result has no panels if not even the first step succeeded.
 Marched march_evenly(const Volterra& problem, std::span<const double> times, double tolerance);
 
-/// The sum over the `starts` of exp(-rate x) g(x) at the age x that each has at time t. It reads the law itself, since
-/// a table does not hold the values at the very start of a density, or at a pole.
+/// The sum over the `starts` of exp(-rate x) g(x) at the age x that each has at time t. It reads the distribution
+/// itself, since a table does not hold the values at the very start of a density, or at a pole.
 double ends_after(const Law& repair, std::span<const PointMass> starts, double rate, double t);
 
-/// What a time-domain solution needs to be read at these times, which may be 0 and in any order.
+/// The ascending, positive times up to which to solve so that the solution can be evaluated at `times`, which may
+/// include 0 and be in any order.
 std::vector<double> marching_times(const CommonCause& system, std::vector<double> times);
 
 }  // namespace standfast::detail

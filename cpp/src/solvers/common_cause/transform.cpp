@@ -1,5 +1,5 @@
-// CommonCauseParallel by Laplace inversion. It is the solver for smooth repair laws and for long times; at the kinks
-// and jumps that a law's breakpoints put into the curves it converges slowly, and says so.
+// CommonCauseParallel by Laplace inversion. It is the solver for smooth repair distributions and for long times; at the
+// kinks and jumps that a distribution's breakpoints put into the curves it converges slowly, and says so.
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -47,8 +47,8 @@ class Covariance {
     }
 
   private:
-    /// The moments are usually of the size of the covariance, but can be a hundred times its floor. A miss by less than
-    /// that is tried again with tighter moments.
+    /// The moments are usually of the size of the covariance, but can be a hundred times its floor. A result that
+    /// misses the tolerance by less than that factor is recomputed with more accurate moments.
     [[nodiscard]] Solution to_tolerance(std::span<const double> times, bool centred, double rtol) const {
         if (times.empty()) return {};
         const Solution result = from_moments(times, centred, rtol / 8);
@@ -56,7 +56,7 @@ class Covariance {
         return missed > 1 && missed < 100 ? from_moments(times, centred, rtol / 16 / missed) : result;
     }
 
-    /// With E[N] = Λ t + D(t), the term Λ Λ' t² cancels on paper, and all that is left grows like t.
+    /// With E[N] = Λ t + D(t), the term Λ Λ' t² cancels analytically, and all that is left grows like t.
     [[nodiscard]] Solution from_moments(std::span<const double> times, bool centred, double rtol) const {
         // D is multiplied by the other event's count. In these units the two weigh the same.
         const double balance = centred ? std::sqrt(first_rate_ / second_rate_) : 1;
@@ -87,7 +87,7 @@ class Covariance {
             const std::array cross{first_trend * second.value[row], second_trend * first.value[row]};
             result.value[row] -= cross[0] + cross[1];
             result.floor[row] = covariance_floor(first_trend + first.value[row], second_trend + second.value[row]);
-            // The products cancel down to the covariance from sums of terms up to this many times as large. Empirical.
+            // The ratio by which the terms that cancel in the products may exceed the covariance. Empirical.
             constexpr double cancellation = 100;
             result.error[row] += first_trend * second.error[row] + second_trend * first.error[row] +
                                  equations_.precision() * (std::abs(cross[0]) + std::abs(cross[1]) +
@@ -141,7 +141,8 @@ class CommonCauseTransform final : public TransformSolver {
             .floor_fraction = density ? 1e-2 : 0,
             .frequency = [bound = equations.oscillation(query)](double time) { return bound.highest(time); }};
         Solution result = invert(problem, query.t, query.lag);
-        // Over a repair's age the transform is a difference quotient, which loses a digit for each tenfold of β events.
+        // Over a repair's age the transform is a difference quotient, which loses a digit for each tenfold increase in
+        // the number of β events.
         constexpr double loss_per_event = 1e-12;  // empirical: rounding, as the two inversions magnify it
         const double sequential_rate = density ? 0 : system.rate_scale(Event::sequential_failure);
         for (std::size_t row = 0; row < result.size(); ++row) {
