@@ -1,13 +1,14 @@
-// Two units in parallel whose lives take finitely many values, all multiples of one unit: the measures without a time.
+// Two units in parallel with discrete lifetimes, whose finitely many values are multiples of a common time unit. It
+// gives the time-independent measures.
 //
 // Let n(v) be the reward still to come when one unit is new and the other has v left to live, and m(w) that when a
 // repair starts and the survivor has w left. Up to the next system failure,
 //
 //     n(v) = E[reward + m(|v - X|)],     m(w) = reward + E[n(w - Y); Y <= w].
 //
-// If the repairs are multiples of the unit too, these are the equations of a finite Markov chain. If they have a
-// density, n is taken to be linear between the nodes of a lattice, and the step is extrapolated away. It fails if lives
-// are more than some ten thousand units or repairs long.
+// If the repairs are multiples of the time unit too, these are the equations of a finite Markov chain. If they have a
+// density, n is taken to be linear between the nodes of a lattice, and the result is extrapolated to step 0. The method
+// fails if lifetimes exceed about ten thousand time units or repair times.
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -31,7 +32,7 @@ using enum Measure;
 using Values = std::vector<double>;
 
 constexpr double most_nodes = 140'000;
-constexpr double most_products = 3e7;  ///< nodes times atoms
+constexpr double most_products = 3e7;  ///< nodes times point masses
 constexpr double most_basis = 6e6;     ///< nodes times steps of the iteration
 
 /// The equations above on the lattice of one step.
@@ -107,7 +108,7 @@ class ResidualChain {
     }
 
     /// n, for rewards at the start of a life and of a repair. The number of lives to come, by which errors are
-    /// magnified, rides along as the imaginary part.
+    /// magnified, is computed at the same time as the imaginary part.
     [[nodiscard]] Totals expected(Values rewards, const Values& at_repair = {}) const {
         if (!at_repair.empty()) std::ranges::transform(rewards, before_life(at_repair), rewards.begin(), std::plus());
         const double scale = std::max(std::ranges::max(rewards), 1e-300);
@@ -152,7 +153,8 @@ class ResidualChain {
         return sum;
     }
 
-    /// The lifetime is the first life, plus each X - v > 0 by which a new life moves the later failure time on.
+    /// The lifetime is the first life, plus each X - v > 0 by which a new life postpones the later of the two failure
+    /// times.
     [[nodiscard]] double mean(const Totals& later) const {
         double sum = from_start(later).value;
         for (const Atom life : lives_) sum += life.mass * life.time;

@@ -1,9 +1,10 @@
-// Two units in parallel, step by step in time, for the first lives of a law whose density jumps: there the transforms
-// of nystrom.cpp oscillate faster than a mesh can resolve.
+// Two units in parallel, step by step in time, for the first lives of a distribution whose density jumps: there the
+// transforms of nystrom.cpp oscillate faster than a mesh can resolve.
 //
 // The equations are those of operators.hpp, with one set of histories for each time at which the survivor was
-// new, and the trapezoid rule on a lattice. If the breakpoints of both laws are nodes and the densities are smooth
-// between them, the error is a series in the step and is extrapolated away. Otherwise about six digits are in reach.
+// new, and the trapezoid rule on a lattice. If the breakpoints of both distributions are nodes and the densities are
+// smooth between them, the error is a power series in the step and is removed by Richardson extrapolation. Otherwise
+// about six digits are in reach.
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -27,7 +28,7 @@ namespace {
 
 using Series = std::vector<double>;
 
-/// Times by ages in one pass; about a second's work, and at most 40 MB.
+/// The limit on (time nodes) × (age nodes) in one pass; about a second's work, and at most 40 MB.
 constexpr double max_cells = 5e6;
 constexpr std::size_t stencil = lattice_stencil - 1;  ///< the nodes between two kinks on the coarsest lattice
 
@@ -56,7 +57,7 @@ Series accumulated(Series masses) {
     return masses;
 }
 
-/// The histories summed over the survivor's birth, at each node in time.
+/// The histories summed over the survivor's birth (the time at which it was new), at each node in time.
 class LatticeRun {
   public:
     LatticeRun(const PairLaws& laws, double step, std::size_t nodes, std::size_t ages, bool outages)
@@ -221,7 +222,7 @@ class PairLattice final : public Solver {
                 extrapolate(levels[row - first], std::span(powers).first(aligned ? 4 : 1), fft_rounding * size);
             if (query.measure == Measure::failure_density) result.floor[row] = size / 100;
             const double span = query.measure == Measure::mean_availability ? query.t[row] : 1;
-            // The tables of the two laws leave out so much, on every lattice alike.
+            // The mass that the tables of the two distributions omit, which is the same on every lattice.
             const double untabulated =
                 2 * negligible_kernel_mass / (query.measure == Measure::failure_density ? step : 1);
             return {found.value / span, (aligned ? regular_margin : erratic_margin) * found.error / span + untabulated};

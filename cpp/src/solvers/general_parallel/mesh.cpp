@@ -54,8 +54,8 @@ double first_edge(const PairLaws& laws, const PairGoal& goal) {
     return edge;
 }
 
-/// Where the solution has kinks if the life law has: sums and differences of its breakpoints with the repair's, the
-/// strongest first.
+/// Where the solution has kinks if the lifetime distribution has: sums and differences of its breakpoints with the
+/// repair's, the strongest first.
 Edges inherited_kinks(const PairLaws& laws, double end, std::size_t most) {
     Edges life = laws.life->breakpoints();
     Edges repair = laws.repair->breakpoints();
@@ -80,7 +80,7 @@ Edges inherited_kinks(const PairLaws& laws, double end, std::size_t most) {
     return kinks;
 }
 
-/// Short repairs round each of those kinks off, within a few repair times on either side.
+/// Boundary layers: short repairs smooth each of those kinks within a few repair times on either side.
 Edges boundary_layers(const PairLaws& laws, double end) {
     Edges kinks = laws.life->breakpoints();
     if (kinks.empty() || kinks.size() > 4) return {};
@@ -252,8 +252,9 @@ std::vector<double> excess_errors(const PairLaws& laws, const PairOperators& ope
                                   laws.repair_survival.density.integral());
     }
     std::vector<double> ratios = excess.ratios();
-    // Where the functions that the solution is integrated against have kinks too, the two errors multiply. A life law
-    // puts its kinks into them at all ages, and a repair law at ages not far below the times asked for.
+    // Where the functions that the solution is integrated against have kinks too, the two errors multiply. A lifetime
+    // distribution puts its kinks into them at all ages, and a repair distribution at ages not far below the times
+    // asked for.
     std::vector<std::pair<double, double>> kinked;
     if (!laws.life->breakpoints().empty()) {
         kinked = {{0, infinity}};

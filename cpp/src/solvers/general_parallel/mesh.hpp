@@ -1,12 +1,12 @@
 // The mesh for two units in parallel.
 //
 // A long-run measure integrates the solution against smooth functions, so its error is the square of the mesh's, and a
-// mesh that resolves the life law is enough whatever the repairs. A value at time t also sees the solution at age t
-// itself, so around the times asked for the mesh is refined until the solution is resolved too.
+// mesh that resolves the lifetime distribution is enough whatever the repairs. A value at time t also sees the solution
+// at age t itself, so around the times asked for the mesh is refined until the solution is resolved too.
 //
-// That takes a solution on each trial mesh, since the solution has kinks and layers that the life law does not show.
-// The meshes of parallel_with_standby/ and unrepaired/ are chosen from their laws alone, and so share only the tools of
-// numerics/panels/ with this one.
+// That takes a solution on each trial mesh, since the solution has kinks and layers that the lifetime distribution does
+// not show. The meshes of parallel_with_standby/ and unrepaired/ are chosen from their distributions alone, and so
+// share only the tools of numerics/panels/ with this one.
 #pragma once
 
 #include <optional>
@@ -19,7 +19,8 @@
 
 namespace standfast::detail {
 
-/// Beyond this many median lives or cycles, a panel's renewal equation is singular to rounding.
+/// The largest extent of the mesh, in median lifetimes or cycles. Beyond it, a panel's renewal equation is numerically
+/// singular.
 inline constexpr double longest_reach = 1e14;
 
 /// All that a discretisation depends on. The times are rounded outwards, so that similar queries share one.
@@ -37,10 +38,12 @@ struct PairGoal {
     std::vector<std::pair<double, double>> stretches;
 };
 
-/// A value at a later time than this sees no age of the mesh by itself, and asks for no refinement.
+/// The latest time that calls for mesh refinement. Later values do not depend pointwise on the solution at any age on
+/// the mesh.
 double latest_resolved(const PairLaws& laws, const PairGoal& goal);
 
-/// Nothing if the life law alone needs more nodes than are allowed.
+/// The operators on a mesh that meets `goal`, or nullopt if the lifetime distribution alone needs more nodes than are
+/// allowed.
 std::optional<PairOperators> resolve_pair(const PairLaws& laws, const PairGoal& goal);
 
 }  // namespace standfast::detail

@@ -1,5 +1,6 @@
-// Two units in parallel by the Fredholm equation (11). It needs a life law with a density, and takes any repair law.
-// If that density jumps, the solution oscillates with s, and curves converge slowly over the first few lives.
+// Two units in parallel by the Fredholm equation (11). It needs a lifetime distribution with a density, and takes any
+// repair distribution. If that density jumps, the solution oscillates with s, and curves converge slowly over the first
+// few lives.
 //
 // When the survivor fails at age v + x while its partner has run for x, the partner becomes the survivor, and its own
 // partner has just failed. With the notation of operators.hpp that closes the equations:
@@ -68,7 +69,7 @@ PairHistories from_start(PairHistories histories, std::size_t start) {
     return histories;
 }
 
-/// The transforms of the time from one start to the next system failure, at one s.
+/// The transforms of the first-passage time from one initial state to the next system failure, at one s.
 class Passage {
   public:
     Passage(const Matrix<double>& handover, const PairHistories& histories, std::span<const Complex> weights, Complex s)
@@ -170,7 +171,8 @@ class PairEquations final : public Equations {
         return values_from_shares(1, query, shares, 1 / length);
     }
 
-    /// The part from the first survivor, which needs no transform and has a repair law's kinks at full strength.
+    /// The part from the first survivor, which needs no transform and has a repair distribution's kinks at full
+    /// strength.
     [[nodiscard]] Piecewise known_part(Measure measure, bool integrated, double last_time) const override {
         const bool idle = measure == Measure::idle_probability;
         if (!kinks_matter_ || measure == Measure::state_probabilities || measure == Measure::recovery_rate ||
@@ -223,8 +225,8 @@ class PairEquations final : public Equations {
     PairHistories after_outage_;
 };
 
-/// Past this share of a moment or of the probability beyond the mesh, a result is given up. The bounds on what that
-/// share does are of low order, and hold only while it is small.
+/// A result is abandoned if more than this fraction of a moment or of the probability lies beyond the mesh. The bounds
+/// on the resulting error are of low order, and hold only while it is small.
 constexpr double most_lost_share = 0.1;
 
 /// An upper bound on the share of E X^power, for a power of 1 or 2, that lies in the survival function beyond `start`.
@@ -263,7 +265,8 @@ class PairNystrom final : public TransformSolver {
             result = Solution::scalar(initial_density(), 0);
             ++first;
         }
-        // A mesh that resolves the kinks of the repair law gives noisy transforms, which late times have no need of.
+        // A mesh that resolves the kinks of the repair distribution gives noisy transforms, which late times have no
+        // need of.
         const bool kinked = !(*plant_.repair)->breakpoints().empty();
         const auto split = std::upper_bound(first, query.t.end(),
                                             kinked ? latest_resolved(laws(), goal(query, finest_level)) : infinity);
@@ -294,9 +297,10 @@ class PairNystrom final : public TransformSolver {
         return longest_reach * std::max(law->ppf(0.5), plant_.life->ppf(0.5));
     }
 
-    /// For a measure without a time. No mesh reaches the far end of a very heavy tail, and comparing levels does not
-    /// show the loss, as all lose the same. Such a measure depends on a mean at most through its square, as the MTTF of
-    /// a pair with short repairs does, which bounds the effect of the share that is lost.
+    /// For a time-independent measure. No mesh reaches the far end of a very heavy tail, and comparing refinement
+    /// levels does not reveal the truncation error, which they all share. Such a measure depends on a mean at most
+    /// through its square, as the MTTF of a pair with short repairs does, which bounds the effect of the share that is
+    /// lost.
     [[nodiscard]] Solution with_lost_tails(const Query& query, double rtol) const {
         double share =
             moment_share_beyond(plant_.life, mesh_end(plant_.life), query.measure == Measure::lifetime_std ? 2 : 1);

@@ -32,7 +32,7 @@ PairHistories PairOperators::histories(const Matrix<double>& sources, bool outag
     const auto first_restart = laws_->repair_kernel.project(mesh_);
     const auto first_repair = laws_->repair_survival.project(mesh_);
 
-    // After an outage the source is an atom at age 0, whose first repair is put in by hand.
+    // After an outage the source is a point mass at age 0, whose first repair is added explicitly.
     Matrix<double> failures(mesh_.size(), columns);
     Matrix<double> partner_used(mesh_.size(), columns);  // the mass that has entered, whatever it does now
     PairHistories result;

@@ -2,7 +2,7 @@
 // mesh, apart from the one term that depends on s. Equation numbers in this folder are that paper's.
 //
 // Time is measured as the age x of the unit that has run longest, the survivor. Meanwhile its partner alternates
-// between repair and work. If a source b(x) says when the partner first fails, then
+// between repair and work. If the source term b(x) is the density of the partner's first failure, then
 //
 //     failures  h = b + f * k        the partner fails and its repair starts (the paper's H2 without its discount)
 //     restarts  k = g * h            the partner is back (H1)
