@@ -57,23 +57,25 @@ class Refinement {
     }
 
   private:
-    /// Too numerous for all to be edges. Between them the solution is all but straight, and a low order will do.
+    /// Whether there are too many breakpoints to make each a panel edge. The solution is then nearly linear between
+    /// them, and a low order will do.
     [[nodiscard]] bool many_breakpoints() const { return breakpoints_.size() > 12; }
 
     [[nodiscard]] std::size_t order() const {
         return static_cast<std::size_t>(many_breakpoints() ? goal_.digits / 2 + 1 : goal_.digits + 1);
     }
 
-    /// A law with breakpoints has a kernel of full rank, so that each value of s costs the square of the nodes.
+    /// A distribution with breakpoints has a kernel of full rank, so that each value of s costs the square of the
+    /// nodes.
     [[nodiscard]] std::size_t most_nodes() const {
         return static_cast<std::size_t>(breakpoints_.empty() ? 120 * goal_.digits : 60 * std::exp2(goal_.digits / 4.0));
     }
 
-    /// Whether the times asked for are early enough for the mirror images of ages to matter.
+    /// Whether the times asked for are early enough for the mirror images d - z of the ages z (see mesh.hpp) to matter.
     [[nodiscard]] bool mirrored() const { return goal_.from < 4 * laws_.bulk; }
 
-    /// Equal panels over the bulk, as the kernel carries a peak or atom of the law to every younger age, and the kinks
-    /// that a few breakpoints pass on.
+    /// Equal panels over the bulk, as the kernel carries a peak or point mass of the distribution to every younger age,
+    /// and the kinks that a few breakpoints pass on.
     [[nodiscard]] Edges first_edges() const {
         const double bulk = std::min(laws_.bulk, end_);
         double pieces = mirrored() ? std::exp2(std::max(0, goal_.digits / 2 - 2)) : 2;
@@ -131,7 +133,7 @@ class Refinement {
     double end_;
 };
 
-/// For an unbounded law, two interquartile ranges past the upper quartile of the repairs that take any time.
+/// For an unbounded distribution, two interquartile ranges past the upper quartile of the repairs that take any time.
 double bulk_of(const Law& law) {
     const double end = law->isf(0);
     const double level = law->sf(0) / 4;

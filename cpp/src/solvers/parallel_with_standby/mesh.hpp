@@ -4,8 +4,8 @@
 // value at time t also sees the solution near age t. If repairs take nearly a fixed time d, the kernel dR(x + z) ties
 // each age z to its mirror image d - z, so that one matters too.
 //
-// With exponential lives the solution is as smooth as the repair law, apart from boundary layers of a known width. So,
-// unlike general_parallel/mesh.hpp, this needs no solution on a trial mesh.
+// With exponential lives the solution is as smooth as the repair distribution, apart from boundary layers of a known
+// width. So, unlike general_parallel/mesh.hpp, this needs no solution on a trial mesh.
 #pragma once
 
 #include <optional>
@@ -24,7 +24,7 @@ struct StandbyLaws {
     Law repair;
     Kernel ends;     ///< dR(x)
     Kernel lasting;  ///< R̄(x) dx
-    double scale;    ///< the mean of a repair that a unit's failure cuts short
+    double scale;    ///< E min(repair time, one unit's lifetime)
     double bulk;     ///< the age by which most repairs have ended; all, if they are bounded
 };
 
@@ -42,10 +42,12 @@ struct StandbyGoal {
     double to;
 };
 
-/// The digits of the finest mesh. With breakpoints they are fewer, as more would cost seconds and gain little.
+/// The target accuracy of the finest mesh, in digits. It is lower if the repair distribution has breakpoints, as more
+/// would cost seconds and gain little.
 int most_digits(const Law& repair, bool outage_curve);
 
-/// None if it would be too large, or would have to reach ages at which rounding swamps the equations.
+/// The mesh for `goal`, or nullopt if it would be too large, or would have to reach ages at which rounding swamps the
+/// equations.
 std::optional<Mesh> standby_mesh(const StandbyLaws& laws, const StandbyGoal& goal);
 
 }  // namespace standfast::detail

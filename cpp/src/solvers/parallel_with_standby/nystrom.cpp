@@ -1,9 +1,9 @@
-// The equations of system.hpp on a mesh, for any repair law. Only h depends on s, and its kernel dR(x + z) has a low
-// numerical rank if the law has a density; so W and N are found once for each of the kernel's factors, and a value of s
-// costs one small system.
+// The equations of system.hpp on a mesh, for any repair distribution. Only h depends on s, and its kernel dR(x + z) has
+// a low numerical rank if the distribution has a density; so W and N are found once for each of the kernel's factors,
+// and a value of s costs one small system.
 //
-// With atoms in the law, h oscillates as fast as exp(-sz). The lifetime is too smooth to show much of that, but the
-// unavailability converges slowly near the kinks of the first few repair times.
+// If the repair distribution has point masses, h oscillates as fast as exp(-sz). The lifetime is too smooth to show
+// much of that, but the unavailability converges slowly near the kinks of the first few repair times.
 #include <algorithm>
 #include <cmath>
 #include <optional>
@@ -99,8 +99,8 @@ class NystromEquations final : public StandbyEquations {
 
     [[nodiscard]] double cost() const override { return nystrom_cost(mesh_.size(), handover_.rows()); }
 
-    /// A kink needs many terms. For the lifetime they are cheap, since h is left out of most of them. Through outages,
-    /// the mesh limits the accuracy long before the number of terms does.
+    /// A kink needs many terms of the Laplace inversion series. For the lifetime they are cheap, since h is left out of
+    /// most of them. Through outages, the mesh limits the accuracy long before the number of terms does.
     [[nodiscard]] std::size_t max_terms() const override {
         return !kinked_ ? StandbyEquations::max_terms() : outages_ ? 1024 : 16384;
     }
@@ -108,7 +108,8 @@ class NystromEquations final : public StandbyEquations {
   private:
     [[nodiscard]] Sojourns sojourns(Complex s, bool outages) const override {
         const std::vector<Complex> weights = mesh_.exponential_weights(s);
-        // What h adds to the lifetime is smoother than the rest, and gone from the far terms that a kink needs.
+        // What h adds to the lifetime is smoother than the rest, and negligible in the high-frequency terms that a kink
+        // needs.
         const bool far = kinked_ && !outages && s.real() > 0 && std::abs(s.imag()) > far_slope_ * s.real();
         const std::vector<Complex> shares =
             far ? std::vector<Complex>{1} : solve_reduced(handover_, weights, starts_, s.real() == 0);
@@ -140,7 +141,7 @@ class StandbyNystrom final : public TransformSolver {
   public:
     explicit StandbyNystrom(Plant plant) : plant_(std::move(plant)) {}
 
-    /// The error needs two meshes, so the tolerance is held to that of the finest but one.
+    /// The error estimate compares two meshes, so the tolerance can be no tighter than that of the second finest.
     [[nodiscard]] Solution solve(const Query& query, double rtol) const override {
         const int digits = most_digits(plant_.repair.value(), through_outages(query) && !query.t.empty());
         return TransformSolver::solve(query, std::max(rtol, std::pow(10.0, 2 - digits)));

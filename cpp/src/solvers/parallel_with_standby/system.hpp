@@ -1,9 +1,9 @@
 // Two units in parallel, a cold standby and two crews: what its solvers share. It is the T-system of Vanderperre 1998,
 // "On the reliability of Gaver's parallel system sustained by a cold standby unit and attended by two repairmen".
 //
-// States A to D have 0 to 3 failed units. Let x be the age of the oldest repair in progress, R the repair law and
-// R̄ = 1 - R. Per repair that starts from A, and without the factor exp(-sx) R̄(x), let W(x) be the density of being in B
-// and N(x) the rate at which a second repair starts. With * for convolution,
+// States A to D have 0 to 3 failed units. Let x be the age of the oldest repair in progress, R the repair distribution
+// and R̄ = 1 - R. Per repair that starts from A, and without the factor exp(-sx) R̄(x), let W(x) be the density of
+// being in B and N(x) the rate at which a second repair starts. With * for convolution,
 //
 //     W' + 2λW = N * exp(-λx) dR + exp(-λx) h,                     W(0) = 1
 //     N = 2λW + N * (1 - exp(-λx)) dR + (1 - exp(-λx)) h,          h(x) = ∫ exp(-sz) N(z) dR(x + z).

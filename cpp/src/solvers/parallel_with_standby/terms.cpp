@@ -1,6 +1,6 @@
 // ParallelWithStandby::survival_terms. With the phases of the repairs in the state, the state probabilities obey
-// p' = p M, also when the law's weights are signed; the terms of S(t) are the eigenvalues and eigenvectors of M.
-// `plant_chain` cannot build M, since it takes every weight for a probability.
+// p' = p M, also when the distribution's weights are signed; the terms of S(t) are the eigenvalues and eigenvectors of
+// M. `plant_chain` cannot build M, since it takes every weight for a probability.
 #include "solvers/parallel_with_standby/terms.hpp"
 
 #include <algorithm>
@@ -93,9 +93,9 @@ struct Term {
     Complex coefficient;
 };
 
-/// An eigenvalue far below the matrix's entries has few digits, or none. Newton's method restores them on
+/// An eigenvalue far below the matrix's entries has few digits, or none. Newton's method restores them, applied to
 /// s (1 + B + C) + λ C = 0, where B(s) and C(s) are the discounted times in those states per unit of time in A.
-/// The coefficient is the residue of (1 + B + C) over that.
+/// The coefficient is the residue of (1 + B + C) divided by the left side of that equation.
 Term polished(const UpStates& states, double root) {
     const std::size_t away = states.size() - 1;
     const auto weigh = [&](const std::vector<double>& times, double s) {
@@ -170,7 +170,7 @@ std::vector<Term> merged(const std::vector<Term>& terms) {
     return distinct;
 }
 
-/// How far a term can be from its nearest counterpart at any time, at worst.
+/// The largest difference, over all times, between one of `terms` and its nearest counterpart in `others`.
 double disagreement(const std::vector<Term>& terms, const std::vector<Term>& others) {
     double worst = 0;
     for (const Term& term : terms) {

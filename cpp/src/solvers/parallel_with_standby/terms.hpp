@@ -6,7 +6,7 @@
 
 namespace standfast::detail {
 
-/// Throws std::invalid_argument unless the repair law has a rational transform.
+/// Throws std::invalid_argument unless the repair distribution has a rational transform.
 SurvivalTerms survival_terms_of(const Plant& plant);
 
 }  // namespace standfast::detail
