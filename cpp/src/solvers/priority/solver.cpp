@@ -2,9 +2,10 @@
 // correlated failure and repair times". Its transforms are rational, and exact for both couplings at any correlation
 // below 1.
 //
-// Downton's two times share a geometric number of stages. Discounting a failure time, or knowing that it beat an
-// exponential repair, leaves that number geometric and changes only its ratio. So every repair is still exponential, at
-// a rate that depends on s and on the race that its failure won, and one cycle from S0 to S0 is a small chain.
+// In Downton's bivariate exponential distribution, the failure and repair times are sums of the same geometric number
+// of exponential stages. Discounting a failure time, or conditioning on its being shorter than an exponential repair,
+// leaves that number geometric and changes only its ratio. So every repair is still exponential, at a rate that depends
+// on s and on the competing event that its failure preceded, and one cycle from S0 to S0 is a small chain.
 
 #include <algorithm>
 #include <array>
@@ -35,8 +36,8 @@ class PriorityEquations : public Equations {
   public:
     explicit PriorityEquations(const Priority& system) : system_(system) {}
 
-    /// Cycles repeat until one is cut short by the discount or by a failure. The chance of that is summed directly; the
-    /// paper's denominators D1 and D2 are one minus the chance of going on.
+    /// Cycles repeat until one is cut short by the discount or by a failure. That probability is summed directly, to
+    /// avoid cancellation; the paper's denominators D1 and D2 compute it as one minus the probability of continuing.
     void transform(const Query& query, Complex s, std::span<Complex> values) const override {
         if (traits(query.measure).horizon == Horizon::lifetime) {
             const Cycle cycle = one_cycle(s, query.until);
@@ -63,7 +64,7 @@ class PriorityEquations : public Equations {
     [[nodiscard]] double cost() const override { return 0.2; }
 
   private:
-    /// The rate of the repair that follows a failure which came before a clock of rate `rival`.
+    /// The rate of the repair that follows a failure which preceded a competing exponential event of rate `rival`.
     [[nodiscard]] Complex repair_rate(const Downton& law, Complex s, Complex rival) const {
         if (!system_.realized) return law.beta() * (1 - law.r());
         return law.beta() * ((failure_rate(law) + s + rival) / (law.alpha() + s + rival));
@@ -88,7 +89,8 @@ class PriorityEquations : public Equations {
         cycle.double_failures = standby_fails * time[2];
         if (until) return cycle;
 
-        // S4 is entered from S2 once, and from S5 any number of times; the standby's failure won a different race.
+        // S4 is entered from S2 once, and from S5 any number of times; the standby's failure competes with a different
+        // repair rate in each case.
         const double restarted_repair = system_.failure.beta();
         const Complex first_repair = repair_rate(system_.standby, s, failed_repair);
         const Complex later_repair = repair_rate(system_.standby, s, restarted_repair);
@@ -129,7 +131,8 @@ class PrioritySolver : public TransformSolver {
   public:
     explicit PrioritySolver(const Priority& system) : equations_(std::make_shared<const PriorityEquations>(system)) {}
 
-    /// Where revenue and cost nearly cancel, the accuracy is that of the turnover and not of the balance.
+    /// Where revenue and cost nearly cancel, the error is relative to the turnover (revenue plus cost), not to their
+    /// difference.
     [[nodiscard]] Solution solve(const Query& query, double rtol) const override {
         Solution balance = TransformSolver::solve(query, rtol);
         if (std::ranges::none_of(query.rewards, [](double reward) { return reward < 0; })) return balance;
