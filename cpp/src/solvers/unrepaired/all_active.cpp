@@ -9,7 +9,7 @@
 namespace standfast::detail {
 namespace {
 
-/// Each unit adds its rounding, and a steep law magnifies that of the time.
+/// Each unit adds its rounding, and a steep distribution function magnifies the rounding error of t.
 Chances with_rounding(double failed, double working, double density, double t, std::size_t units) {
     const double relative = rounding_per_unit * static_cast<double>(units + 4);
     const double moved = rounding_per_unit * t * density;
@@ -22,7 +22,7 @@ Chances with_rounding(double failed, double working, double density, double t, s
             {density, (relative + std::min(density_shift, most_density_shift)) * density}};
 }
 
-/// The longest of different lives.
+/// The maximum of independent lifetimes with different distributions.
 class LastOfAll : public Lifetime {
   public:
     explicit LastOfAll(const UnitSequence& sequence) : sequence_(sequence) {}
@@ -55,7 +55,7 @@ class SomeOfAll : public Lifetime {
         const std::size_t units = sequence_.lives.size();
         const std::size_t bearable = units - sequence_.required;
         const double ended = life_->cdf(t);
-        // One unit is set apart: it decides if exactly `bearable` of the others have failed.
+        // One unit is set apart: it is critical if exactly `bearable` of the others have failed.
         const auto others = binomial(units - 1, ended, life_->sf(t));
         const auto critical = others.begin() + static_cast<std::ptrdiff_t>(bearable);
         const double working = std::accumulate(others.begin(), critical, *critical * life_->sf(t));

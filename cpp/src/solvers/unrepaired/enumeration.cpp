@@ -1,5 +1,5 @@
-// Lives that take finitely many values, such as Deterministic and Empirical ones. Every combination of failure times is
-// listed, unit by unit, and equal ones are merged. It is exact until their number passes a few million.
+// Discrete lifetimes with finitely many values, such as Deterministic and Empirical ones. Every combination of failure
+// times is listed, unit by unit, and equal ones are merged. It is exact until their number passes a few million.
 #include <algorithm>
 #include <bit>
 #include <cmath>
@@ -75,7 +75,7 @@ class Schedules {
     std::vector<std::uint32_t> index_;  ///< an open-addressed index: row + 1, or 0 if free
 };
 
-/// The atoms of the lifetime, ascending; none if there are too many schedules.
+/// The point masses of the lifetime, ascending; none if there are too many schedules.
 std::vector<Atom> enumerate(const UnitSequence& sequence) {
     std::vector<double> failure_times(sequence.active);
     Schedules schedules(sequence.active);

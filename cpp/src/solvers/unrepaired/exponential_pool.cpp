@@ -1,8 +1,8 @@
 // Pools of exponential lives, independent or joint. Their transforms are exact and free of subtraction, so equal or
 // widely different rates do no harm, as they would to partial fractions.
 //
-// The joint laws are those of Marshall and Olkin 1967, "A multivariate exponential distribution", and of Downton 1970,
-// "Bivariate exponential distributions in reliability theory".
+// The joint distributions are those of Marshall and Olkin 1967, "A multivariate exponential distribution", and of
+// Downton 1970, "Bivariate exponential distributions in reliability theory".
 #include <algorithm>
 #include <cmath>
 #include <map>

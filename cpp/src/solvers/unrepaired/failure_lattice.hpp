@@ -1,4 +1,4 @@
-// The joint law of the times at which the two running units will fail, on the lattice 0, h, 2h, ...
+// The joint distribution of the times at which the two running units will fail, on the lattice 0, h, 2h, ...
 #pragma once
 
 #include <cstddef>
@@ -12,7 +12,7 @@ namespace standfast::detail {
 /// Nothing is subtracted, so small probabilities are relatively accurate. A step costs up to nodes³ / 3 products.
 class FailureLattice {
   public:
-    /// Before the first unit: both slots are empty at time 0.
+    /// Before the first unit: both slots (positions for a running unit) are empty at time 0.
     explicit FailureLattice(std::size_t nodes);
 
     /// After one more unit, whose life has the mass `life[k]` at node k, and `beyond` past the last node.
@@ -22,7 +22,7 @@ class FailureLattice {
     [[nodiscard]] std::vector<double> last_failure() const;
     /// The probability that a failure falls past the last node.
     [[nodiscard]] double escaped() const { return escaped_; }
-    /// The products spent so far.
+    /// The number of multiplications so far.
     [[nodiscard]] double work() const { return work_; }
 
   private:

@@ -7,8 +7,8 @@
 //     u_{k-1}(x) = ∫_0^x u_k(x - v) dF_k(v) + ∫_0^∞ exp(-s y) u_k(y) dF_k(x + y),
 //
 // with u_n = 1 and E exp(-s T) = u_0(0). That replaces the 2^(n-2) integrals of Theorem 1 in the paper that
-// unit_sequence.hpp cites. Neither operator depends on s, so each is built once per law. The moments converge fast for
-// any lives; the curves do so unless they have kinks nearby.
+// unit_sequence.hpp cites. Neither operator depends on s, so each is built once per distribution. The moments converge
+// fast for any lives; the curves do so unless they have kinks nearby.
 #include <algorithm>
 #include <cmath>
 
@@ -142,7 +142,7 @@ class GapEquations : public Equations {
         return std::max<std::size_t>(Equations::max_terms() / (kinked_ ? 16 : 4), 1024);
     }
 
-    /// A few lives make no lasting oscillation, but many peaks in each do.
+    /// A sum of a few lifetimes causes no lasting oscillation, unless each density has many peaks.
     [[nodiscard]] FrequencyBound oscillation(const Query& /*query*/) const override {
         return bound_.get([this] {
             FrequencyBound bound;
@@ -215,7 +215,8 @@ class GapChainSolver : public TransformSolver {
         for (std::size_t unit = 0; unit < sequence_->lives.size(); ++unit) {
             if (sequence_->start_chance(unit) == 1) exponent += onset_exponent(sequence_->lives[unit]);
         }
-        // With a power of 1 the density at 0 is finite, and the mesh's value there is given without any digits.
+        // With a power of 1 the density at 0 is finite, and the mesh's value there is returned with no claim of
+        // accuracy.
         if (std::abs(exponent - 1) < 1e-9) {
             Solution solution = refined(query, rtol);
             solution.error[0] += std::abs(solution.value[0]);

@@ -20,12 +20,13 @@ constexpr double most_entries = 2e7;
 constexpr double most_mesh_nodes = 1600;
 constexpr double most_nodes_for_kinks = 520;  ///< such curves gain little from more, and take thousands of transforms
 
-/// The error of a step is integrated against the smooth law of the gap before it, which about squares it. So a panel
-/// is allowed the tolerance to a power a little above 1/2.
+/// The error of a step is integrated against the smooth distribution of the gap before it, which about squares it. So a
+/// panel is allowed the tolerance to a power a little above 1/2.
 constexpr double power_for_moments = 0.6;
 constexpr double power_for_curves = 0.7;
 
-/// Until a system failure has this chance, the reliability has its digits even on a panel too wide for the time.
+/// While the unreliability is below this value, the reliability meets its tolerance even on a panel too wide for the
+/// time.
 constexpr double least_chance_to_resolve = 1e-4;
 
 /// Smooth curves gain by a high order, and multiples of four fill the vector registers.
@@ -67,7 +68,7 @@ class Demands {
     [[nodiscard]] double importance(double left) const { return life_->sf(left) * weight(left); }
 
     [[nodiscard]] bool resolved(double left, double right) const {
-        if (left == 0 && right > 2 * bulk_) return false;  // else the nodes might miss the law altogether
+        if (left == 0 && right > 2 * bulk_) return false;  // else the nodes might miss the distribution altogether
         if (jumps_) return true;
         const double size = std::max(life_->cdf(left), least_);
         if (life_->cdf(right) > 30 * size) return false;
@@ -89,8 +90,8 @@ class Demands {
         return std::max(std::abs(series[rule_.order - 1]), std::abs(series[rule_.order - 2]));
     }
 
-    /// The width of a panel that resolves the law's peak wherever in it that lies; infinite if there is no peak to
-    /// speak of.
+    /// The width of a panel that resolves the distribution's peak wherever in it that lies; infinite if there is no
+    /// peak to speak of.
     [[nodiscard]] double peak_width() const {
         const double quartile_range = interquartile_range(life_);
         if (!life_->breakpoints().empty()) {
@@ -124,8 +125,8 @@ class Demands {
     double peak_;
 };
 
-/// The breakpoints of the lives and, as far as there is room, their sums and differences, where the gap's law has kinks
-/// too. Of many atoms only some are taken. The last edge is `end`.
+/// The breakpoints of the lives and, as far as there is room, their sums and differences, where the gap's distribution
+/// has kinks too. Of many point masses only some are taken. The last edge is `end`.
 std::vector<double> forced_edges(const std::vector<Law>& laws, const GapGoal& goal, double end) {
     const std::size_t room = std::size_t{1} << static_cast<unsigned>(goal.digits / 2);
     std::vector<double> own;
@@ -190,7 +191,7 @@ std::optional<Mesh> gap_mesh(const UnitSequence& sequence, const GapGoal& goal) 
         poll_interrupt();
         end = std::max(end, demands.emplace_back(life, goal, sequence.lives.size()).reach());
     }
-    // An atom at the very end must lie inside the last panel.
+    // A point mass at the very end must lie inside the last panel.
     end = std::min(end, 1e290) * (1 + 1e-13);
     std::vector<double> edges{0};
     for (const double stop : forced_edges(laws, goal, end)) {

@@ -1,9 +1,10 @@
-// Two active units in the time domain, for lives with kinks or atoms.
+// Two active units in the time domain, for lifetime distributions with kinks or point masses.
 //
-// Each life is shared between its two nearest nodes, which keeps its mean. The mass up to node k then stands for the
-// unreliability at (k + 1/2) h, with an error that is a series in h if the lives' breakpoints are nodes. All kinks and
-// jumps of the curve lie at whole multiples of their common unit, so it is interpolated between two such multiples, and
-// is right-continuous. If the breakpoints have no common unit of at least 1/500 of the time, the error is erratic.
+// On a lattice of step h, the probability of each lifetime value is split between the two nearest nodes, which
+// preserves the mean. The mass up to node k then stands for the unreliability at (k + 1/2) h, with an error that is a
+// series in h if the lives' breakpoints are nodes. All kinks and jumps of the curve lie at whole multiples of their
+// common unit, so it is interpolated between two such multiples, and is right-continuous. If the breakpoints have no
+// common unit of at least 1/500 of the time, the error is erratic.
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -23,18 +24,18 @@ namespace standfast::detail {
 namespace {
 
 constexpr double most_nodes = 2200;
-constexpr double most_work = 3e10;  ///< products for one query, about two seconds
+constexpr double most_work = 3e10;  ///< multiplications for one query, about two seconds
 
 /// Differencing amplifies the interpolation error by about the order of the stencil over two, per step.
 constexpr double slope_gain = lattice_stencil / 2.0;
 /// Where kinks lie between the nodes, the distance of each earlier reading from the last gives an estimate of the
-/// error, once it is divided by what the error falls by with each halving. These are a little under the 8 and 4 of the
-/// orders h³ and h². They are empirical, and so is the margin on the largest such estimate.
+/// error, once divided by the factor by which the error falls when the step is halved. These factors are a little under
+/// the 8 and 4 of the orders h³ and h². They are empirical, and so is the margin on the largest such estimate.
 constexpr double regular_fall = 6;
 constexpr double erratic_fall = 3;
 constexpr double reading_margin = 2 * regular_margin;
-/// A life's kernel does not resolve a mass below this, so it may leave it out, or add it where the law has less. The
-/// margin is for the interpolation and differencing of such a mass.
+/// A life's kernel does not resolve a mass below this, so it may leave it out, or add it where the distribution has
+/// less. The margin is for the interpolation and differencing of such a mass.
 constexpr double misplaced_mass = 1e-23;
 constexpr double misplaced_margin = 1e3;
 
@@ -160,7 +161,7 @@ class HalvingLattices {
         const Approximate across = read_across(t, slope);
         if (!unit_) return across;
         const double start = std::floor(t * (1 + same_instant) / *unit_) * *unit_;
-        // A life far shorter than a step would pass for an atom at the kink.
+        // A life far shorter than a step would look like a point mass at the kink.
         const double step = levels_.back().step;
         if (step > lives_.narrowest && t < start + lattice_stencil * step) return across;
         const Approximate between = extrapolated(t, slope, start, start + *unit_);
@@ -189,14 +190,16 @@ class HalvingLattices {
 
     [[nodiscard]] Approximate read_across(double t, bool slope) const {
         const Level& finest = levels_.back();
-        // An atom between two nodes is shared by them, so a jump that sums many atoms is smeared over several steps.
+        // A point mass between two nodes is split between them, so a jump from a sum of many discrete lifetimes is
+        // smeared over several steps.
         const double stride = unit_ ? 1 : std::clamp(std::ceil(std::sqrt(lives_.with_atoms) / 2), 1.0, 7.0);
         const double rough =
             roughness(finest.ended, static_cast<std::size_t>(t / finest.step), static_cast<std::size_t>(stride)) *
             (slope ? slope_gain / finest.step : 1);
         Approximate result = extrapolated(t, slope, 0, infinity);
         if (!unit_) {
-            // The error is erratic, so that three readings may agree by chance. Without atoms its h² term is regular.
+            // The error is erratic, so that three readings may agree by chance. Without point masses its h² term is
+            // regular.
             auto values = readings(t, slope, 0, infinity);
             const bool regular = lives_.with_atoms == 0 && !slope;
             for (std::size_t k = values.size() - 1; regular && k > 0; --k) values[k] += (values[k] - values[k - 1]) / 3;

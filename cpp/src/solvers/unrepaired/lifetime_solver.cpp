@@ -87,7 +87,7 @@ class Integrals {
     }
 
     /// E (T / median - 1)^power. It is an integral of the chance of failure before the median and of the reliability
-    /// after it, so that a narrow law keeps the digits of its variance.
+    /// after it, so that a narrow distribution keeps the digits of its variance.
     [[nodiscard]] Approximate about_median(int power) const {
         const double size = std::pow(width_ / median_, power);
         std::vector<double> edges = edges_;
@@ -120,7 +120,7 @@ class Integrals {
     const Lifetime& lifetime_;
     double tolerance_;
     double median_;
-    double width_;  ///< of the bulk of the law, at most the median
+    double width_;  ///< of the bulk of the distribution, at most the median
     std::vector<double> edges_;
 };
 

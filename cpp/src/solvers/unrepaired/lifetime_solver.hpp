@@ -1,5 +1,5 @@
-// Everything that follows when the law of the lifetime can be evaluated at any one time: curves, and by quadrature the
-// moments and the mean availability.
+// The measures that follow from pointwise evaluation of the system's lifetime distribution: curves, and by quadrature
+// the moments and the mean availability.
 #pragma once
 
 #include <memory>
@@ -13,13 +13,13 @@
 
 namespace standfast::detail {
 
-/// An empirical bound on the relative rounding of a law's functions, and of the sums that each unit adds.
+/// An empirical bound on the relative rounding of a distribution's functions, and of the sums that each unit adds.
 inline constexpr double rounding_per_unit = 16 * epsilon;
-/// A relative rounding of the time moves a distribution function by t f(t) times as much. That is infinite at a pole of
+/// A relative error ε in t changes a distribution function by ε t f(t). The factor t f(t) is infinite at a pole of
 /// the density, where the true change is not, so it is capped at this empirical value.
 inline constexpr double most_steepness = 1e3;
 
-/// The first two are complements, each computed directly.
+/// F(t), 1 - F(t) and f(t) of the system's lifetime. The first two are each computed directly, to avoid cancellation.
 struct Chances {
     Approximate failed;
     Approximate working;
@@ -46,7 +46,8 @@ class LifetimeSolver : public Solver {
   protected:
     [[nodiscard]] const UnitSequence& sequence() const { return *sequence_; }
 
-    /// Good enough for this query, or none if that is past the solver's limits, which `limit` then names.
+    /// A lifetime distribution accurate enough for `query`, or null if that exceeds the solver's limits, which `limit`
+    /// then names.
     [[nodiscard]] virtual std::shared_ptr<const Lifetime> lifetime(const Query& query, double rtol) const = 0;
     [[nodiscard]] virtual std::string limit() const { return ""; }
 

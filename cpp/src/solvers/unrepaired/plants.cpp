@@ -1,4 +1,5 @@
-// What a plant without repair is asked beyond its lifetime. It stays down after its first failure.
+// The measures of a plant without repair other than those of its lifetime. The plant stays down after its first
+// failure.
 #include <algorithm>
 #include <functional>
 

@@ -12,7 +12,7 @@
 namespace standfast::detail {
 namespace {
 
-/// The probabilities of 0, 1, ... failures; the last entry is that of its number or more.
+/// The probabilities of 0, 1, ... failures; the last entry, at index k, is that of k or more.
 using Counts = std::vector<double>;
 
 Counts combined(const Counts& first, const Counts& second) {
@@ -147,7 +147,7 @@ class RenewalCounts : public Lifetime {
 
     const UnitSequence& sequence_;
     const Law& life_;
-    std::vector<double> starting_;  ///< the law of the number of spares that start
+    std::vector<double> starting_;  ///< the distribution of the number of spares that start
     std::vector<PartialSum> sums_;
 };
 
@@ -227,7 +227,7 @@ class ConvolutionSolver : public LifetimeSolver {
                 starts * (measure == Measure::mttf ? mean : sequence().lives[unit]->var() + (1 - starts) * mean * mean);
         }
         const double value = measure == Measure::mttf ? sum : std::sqrt(sum);
-        // What tabulate_density asks of a law with no formula for its moments.
+        // What tabulate_density asks of a distribution with no formula for its moments.
         constexpr double moment_accuracy = 1e-13;
         return Approximate{value, value * (moment_accuracy + epsilon * static_cast<double>(sequence().lives.size()))};
     }
