@@ -15,7 +15,7 @@ struct AgeingAxis {
     const Arrangements* arrangements;
     std::size_t width;  ///< the product of the later axes
     std::size_t flow;   ///< where in `flows` its array starts, which has one clock fewer on this axis
-    double speed;       ///< of its clocks
+    double speed;       ///< at which these clocks age
 };
 
 /// Work on fewer states than this does not pay for starting threads.

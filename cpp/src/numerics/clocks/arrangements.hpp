@@ -1,5 +1,5 @@
-// The arrangements of n clocks in signed phases, each linked to those with one clock fewer. Every rate of a chain of
-// clocks factors through these links, so its matrix is never stored.
+// An arrangement gives the number of clocks in each signed phase. Those of n clocks are each linked to those with one
+// clock fewer. Every rate of a chain of clocks factors through these links, so its matrix is never stored.
 //
 // Unlike PhaseCounts, which numbers arrangements by a formula and so reaches hundreds of clocks, this keeps tables and
 // sorts by grade, the sum of the clocks' phases. Ageing raises the grade, so one grade can be solved in any order.
@@ -23,12 +23,12 @@ class Arrangements {
   public:
     /// One for each phase that holds any clocks.
     struct Link {
-        std::uint32_t fewer;  ///< the arrangement without one of them
+        std::uint32_t fewer;  ///< the arrangement with one clock fewer in this phase
         std::uint16_t phase;
         std::uint16_t count;
     };
 
-    /// Entry n is for n clocks.
+    /// Entry n holds the arrangements of n clocks, for n up to `most`.
     static std::vector<Arrangements> tables_up_to(const SignedPhases& phases, std::size_t most);
 
     [[nodiscard]] std::size_t size() const { return decays_.size(); }

@@ -29,12 +29,12 @@ class ChainLayout {
         std::size_t blocks;
         std::size_t width;
     };
-    /// One that stays within the graph. If a clock of several phases expires, it carries a flow which `solve_ageing`
-    /// finds. Any other move is in proportion to the states themselves.
+    /// A move that stays within the graph. If a clock of several phases expires, the move carries a flow which
+    /// `solve_ageing` finds. The flow of any other move is proportional to the states themselves.
     struct Move {
         std::size_t source;
         const ClockMove* listed;
-        double factor;                    ///< its chance, times the rate of any single phase
+        double factor;                    ///< its probability, times the rate of any single phase
         std::optional<std::size_t> flow;  ///< its offset among the flows
         std::size_t size;
         std::vector<Step> steps;
@@ -42,13 +42,13 @@ class ChainLayout {
     struct Mode {
         std::vector<std::size_t> clocks;
         std::vector<AgeingAxis> axes = {};
-        double decay = 0;  ///< by single phases
+        double decay = 0;  ///< the total rate of the clocks that have a single phase
     };
 
     /// Adds to `into` what the steps make of `size` entries, times a factor.
     void pour(std::span<const Step> steps, double factor, const Complex* from, std::size_t size, Complex* into,
               std::vector<Complex>& scratch) const;
-    /// Adds to the states the law at time 0, in which each run is a multiple of `first_run`.
+    /// Adds the initial distribution to the states. Each state's run is a multiple of `first_run`.
     void start(const Complex* first_run, Complex* states) const;
     /// The weight of each state of these clocks: its mass, or if a kind is given, the rate at which a clock of that
     /// kind expires.
@@ -64,7 +64,7 @@ class ChainLayout {
     std::vector<Mode> modes;
     std::vector<Move> moves;              ///< in the order of the graph
     std::vector<std::size_t> offsets{0};  ///< where each mode starts, and last the number of entries
-    std::size_t flows = 0;                ///< their entries
+    std::size_t flows = 0;                ///< the number of entries of all flows
 
   private:
     void add_mode(const ListedMode& listed);

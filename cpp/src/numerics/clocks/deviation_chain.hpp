@@ -25,7 +25,8 @@ struct DeviationModel {
     std::size_t points = radau_points;
     bool counts_earnings = false;  ///< or else the failures
 
-    /// The complex numbers in a vector of states, and about the nanoseconds of a sweep. Neither builds anything.
+    /// The number of complex entries in a state vector, and the estimated nanoseconds of a sweep. Neither builds the
+    /// chain.
     [[nodiscard]] double entries() const;
     [[nodiscard]] double sweep_cost() const;
 };
@@ -54,13 +55,14 @@ class DeviationChain {
         std::vector<double> exit_rate;
         std::vector<double> inflow_sizes;  ///< of the constant terms that moves bring to each mode, if there is a start
     };
-    /// From the flows that an earlier sweep `deferred`. The panel starts in the states at the last point of `before`,
-    /// or if that is empty, with nothing.
+    /// One sweep, given the flows that an earlier one `deferred`. The panel starts from the states at the last point of
+    /// `before`, or from zero if `before` is empty.
     void sweep(std::span<const Complex> before, std::span<const Complex> deferred, Sweep& result);
 
-    /// Sweeps settle slowly in the sum over all modes, which only ages and leaks. This is the change of that sum that
-    /// balances a `residual` of the deferred flows. For the constant term it balances the `lacking_mass` per unit of
-    /// time, which the caller finds without cancellation, and of which the share `exit_rate` leaves the graph.
+    /// The sum of the states over all modes changes only by ageing and by exits from the graph, and sweeps converge
+    /// slowly in it. Returns the correction to that sum that balances a `residual` of the deferred flows. For the
+    /// constant term it balances the `lacking_mass` per unit of time, which the caller finds without cancellation, and
+    /// of which the share `exit_rate` leaves the graph.
     [[nodiscard]] const std::vector<Complex>& slow_change(std::span<const Complex> residual,
                                                           std::span<const double> lacking_mass, double exit_rate);
 
@@ -106,7 +108,7 @@ class DeviationChain {
     std::vector<std::size_t> first_recounts_{0};  ///< of each move
     double width_ = 0;
     std::vector<Complex> offsets_;  ///< of the shift of each entry of a run, at the speeds of the reference clocks
-    // Room for the work.
+    // Workspace.
     std::vector<Complex> own_offsets_;
     std::vector<Complex> flows_;
     std::vector<Complex> coordinates_;

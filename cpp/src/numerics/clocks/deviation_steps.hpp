@@ -1,5 +1,5 @@
-// Steps a chain with deviations through time. On each panel it iterates on the flows that a sweep defers, each in units
-// of its mode's inflow, so that rare modes keep their digits.
+// Integrates a chain with deviations over time. On each panel it iterates on the flows that a Gauss-Seidel sweep
+// defers. Each flow is scaled by its mode's inflow (its "unit"), so that rare modes keep their relative accuracy.
 //
 // Each sweep is followed by a change of the sum over all modes, which is spread as the probabilities are. That is
 // iterative aggregation (Takahashi 1975, "A lumping method for numerical calculations of stationary distributions of
@@ -29,7 +29,7 @@ class DeviationSteps {
     /// On the last panel; see DeviationChain::Sweep.
     [[nodiscard]] const Matrix<double>& observed() const { return sweep_.observed; }
     [[nodiscard]] const std::vector<double>& mass() const { return sweep_.mass; }
-    /// That the iteration has left.
+    /// The residual that the iteration has left.
     [[nodiscard]] double residual() const { return residual_; }
 
   private:

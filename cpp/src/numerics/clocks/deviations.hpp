@@ -1,8 +1,9 @@
 // The ages of many clocks, as a few deviations from the age of one clock that is renewed whenever it expires.
 //
-// That reference clock expires at the renewal density h(t) of its law. A clock that starts new at time t differs from
-// it by a state without mass, which adds h(u) - h(t + u) to its rate at the age u. If h(t) = c + Σ c_j exp(λ_j t), that
-// state has the coordinates δ_j(t) = c_j (1 - exp(λ_j t)), each of which decays on its own at the rate λ_j.
+// That reference clock expires at the renewal density h(t) of its distribution. A clock that starts new at time t
+// differs from it by a signed state of total probability 0, which adds h(u) - h(t + u) to its rate at the age u. If
+// h(t) = c + Σ c_j exp(λ_j t), that state has the coordinates δ_j(t) = c_j (1 - exp(λ_j t)), each of which decays on
+// its own at the rate λ_j.
 //
 // The state of n clocks is then a polynomial in variables x_j, in which a term of degree k has k clocks that deviate
 // and n - k like the reference. Its constant term is the probability. With N the degree of a term,
@@ -13,7 +14,7 @@
 //
 // Terms above a degree K are dropped, which conserves mass. K = 0 has Poisson failures at the rate n h(t), and K = n is
 // the full chain. An expiry and the start that soon follows it nearly cancel, so few degrees are needed, whatever n is.
-// The law's own h is used for the reference, so early rates keep their relative accuracy.
+// The distribution's own h is used for the reference, so early rates keep their relative accuracy.
 #pragma once
 
 #include <cstddef>
@@ -69,7 +70,7 @@ class Deviations {
     void subtract_restarted(std::size_t kind, const Complex* flow, Complex* sum, std::size_t rows) const;
     /// Takes clocks away at random, until the numbers in `kept` are left.
     void drop_clocks(std::size_t kind, std::size_t clocks, std::size_t kept, Complex* states, std::size_t rows) const;
-    /// Adds the rate at which clocks that run at this speed part from the reference.
+    /// Adds the rate at which clocks that run at this speed drift away from the reference.
     void add_drift(std::size_t kind, std::size_t clocks, double speed, const Complex* states, Complex* sum,
                    std::size_t rows) const;
 

@@ -1,5 +1,5 @@
-// The Markov chain of a process whose clocks have phase-type laws. Its rates are stored one by one, so that the methods
-// of markov/ can solve it without a subtraction.
+// The Markov chain of a process whose clocks have phase-type distributions. Its rates are stored one by one, so that
+// the methods of markov/ can solve it without a subtraction.
 #pragma once
 
 #include <cstddef>
@@ -21,7 +21,7 @@ struct ExactChain {
     std::vector<double> earning_rates;  ///< of each state
 };
 
-/// With these phases for each kind. None if it has more than `max_chain_moves` moves.
+/// The chain for these phases of each kind of clock. None if it would have more than `max_chain_moves` transitions.
 std::optional<ExactChain> exact_chain(const ModeGraph& graph, std::vector<Phases> phases);
 
 }  // namespace standfast::detail

@@ -1,8 +1,9 @@
-// The modes of a process of clocks, listed with the moves between them. system/process/ has the processes themselves.
-// Each mode has a number of running clocks of each kind. The clocks of one kind have one law, and are not told apart.
+// The modes of a process of clocks, listed with the moves between them. system/process/ has the processes themselves. A
+// clock is a lifetime, repair or other delay in progress, and a mode is the discrete state without the clocks' ages.
+// Each mode has a number of running clocks of each kind. Clocks of one kind share a distribution and are exchangeable.
 //
-// Given phases for each law, it is a linear chain whose states count the clocks in each phase: a Markov chain if the
-// laws are phase-type (exact_chain.hpp), and else one with signed rates (signed_chain.hpp).
+// Given phases for each distribution, it is a linear chain whose states count the clocks in each phase: a Markov chain
+// if the distributions are phase-type (exact_chain.hpp), and else one with signed rates (signed_chain.hpp).
 #pragma once
 
 #include <cstddef>
@@ -17,7 +18,7 @@ inline constexpr std::size_t no_kind = std::numeric_limits<std::size_t>::max();
 struct RunningClocks {
     std::size_t kind;
     std::size_t count;
-    double speed = 1;  ///< at 0 they rest, and keep their age
+    double speed = 1;  ///< at 0 the clocks are paused, and keep their age
 };
 
 /// The entry for a kind, which has a count of 0 if it is not among them.
@@ -55,9 +56,9 @@ struct ModeGraph {
     [[nodiscard]] std::size_t size() const { return modes.size(); }
     /// How many clocks of a kind keep their age through a move from this mode.
     [[nodiscard]] std::size_t kept(std::size_t mode, const ClockMove& move, std::size_t kind) const;
-    /// Whether no move is undone.
+    /// Whether no mode was left out, so that no move has `is_undone` set.
     [[nodiscard]] bool is_whole() const;
-    /// The chance that it starts outside the graph.
+    /// The probability that the process starts outside the graph.
     [[nodiscard]] double lost_at_start() const;
     /// The modes that are up, which a failure leaves.
     [[nodiscard]] ModeGraph until_failure() const;
@@ -66,7 +67,7 @@ struct ModeGraph {
 /// The number of ways to put n clocks into m phases, C(n + m - 1, n); infinite if it overflows.
 double arrangements(std::size_t clocks, std::size_t phases);
 
-/// The states of one mode, and of all, for given numbers of phases of each kind.
+/// The number of states of one mode, and of all modes, for given numbers of phases of each kind.
 double mode_states(const ListedMode& mode, const std::vector<std::size_t>& phases);
 double chain_states(const ModeGraph& graph, const std::vector<std::size_t>& phases);
 

@@ -1,4 +1,4 @@
-// The full chain of signed phases, whose rates are constant. It is known by its action alone, at a few operations a
+// The full chain of signed phases, whose rates are constant. It is matrix-free: applying it takes a few operations per
 // state.
 //
 // A vector holds the real and imaginary part of each state in turn, so that real Krylov methods can work on it.
@@ -15,7 +15,7 @@
 
 namespace standfast::detail {
 
-/// About the nanoseconds that a sweep takes for given numbers of phases, found without building anything.
+/// The estimated nanoseconds of a sweep for given numbers of phases, found without building the chain.
 double sweep_cost(const ModeGraph& graph, const std::vector<std::size_t>& phases);
 
 class SignedChain {
@@ -40,7 +40,7 @@ class SignedChain {
     /// The weights that give the probability in the returning flows.
     [[nodiscard]] std::vector<double> return_masses() const;
 
-    /// What a sweep leaves behind, and room for its work.
+    /// The results of a sweep, and its workspace.
     struct Sweep {
         std::vector<double> times;  ///< discounted, in each state
         std::vector<double> returns;

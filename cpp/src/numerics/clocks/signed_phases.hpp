@@ -1,5 +1,6 @@
-// A law as a few phases with complex rates of either sign: sf(t) = start · exp(T t) · closing. A chain that counts
-// clocks in such phases is as right as one of true phases, since it is linear in each clock.
+// A matrix-exponential distribution, sf(t) = start · exp(T t) · closing, whose "signed phases" may have negative or
+// complex rates. A chain that counts clocks in such phases is as valid as a phase-type one, since its equations are
+// linear in the distribution of each clock.
 //
 // T is triangular, with the poles on its diagonal and -exits[i] · entries[j] above it, so a solve with it needs only
 // one running sum. The densities of the time left in each phase are then orthogonal (Takenaka 1925, "On the orthogonal
@@ -25,7 +26,7 @@ struct SignedPhases {
     [[nodiscard]] Complex sf_laplace(Complex s) const;
     /// sf(t) = Σ residues[i] exp(poles[i] t). They are not finite if two poles coincide.
     [[nodiscard]] std::vector<Complex> residues() const;
-    /// The chances that it outlasts 1, 2, ..., `count` ticks of a Poisson clock.
+    /// The probabilities that the duration outlasts 1, 2, ..., `count` events of a Poisson process with this rate.
     [[nodiscard]] std::vector<double> outlasts(double rate, std::size_t count) const;
 
     std::vector<Complex> poles;

@@ -1,9 +1,9 @@
 // The discounted time in each state of a signed chain: x (shift - Q) = source.
 //
-// A sweep solves it once the returning flows are known, so only those are iterated on, each in units of its usual size.
-// Rare modes thus keep their digits. Where the chain loses little in a sweep, the equations are nearly singular. Then
-// the balance of what is lost is added to them, which holds no subtraction, and they are well conditioned however rare
-// the loss is.
+// One Gauss-Seidel sweep solves this once the returning flows (to the same or an earlier mode) are known, so only those
+// are iterated on. Each is scaled by its typical size, so that rare modes keep their relative accuracy. Where a sweep
+// loses little probability to the discount and the exit, the equations are nearly singular. Then the balance equation
+// of the lost probability is added, which has no subtraction and keeps them well conditioned however small the loss is.
 //
 // The condition is estimated from one random flow (Kenney and Laub 1994, "Small-sample statistical condition estimates
 // for general matrix functions").
@@ -29,7 +29,7 @@ struct SweepAccount {
 /// The chain and the account must outlive it.
 class SignedResolvent : public ShiftedInverse {
   public:
-    /// The first source to be solved for sets the usual sizes, and should be a law.
+    /// The first source to be solved for sets the typical sizes of the flows, and should be a probability distribution.
     SignedResolvent(const SignedChain& chain, double shift, double tolerance, SweepAccount& account);
 
     [[nodiscard]] std::vector<double> solve(const std::vector<double>& source, double slack) override;
@@ -65,7 +65,7 @@ class SignedResolvent : public ShiftedInverse {
     std::vector<double> units_;  ///< of each returning flow
     std::vector<double> usual_;  ///< in those units
     double usual_loss_ = 0;      ///< in one sweep; 0 if the balance is not needed
-    /// How many times over a residual may count: by the sweeps that the slowest phase outlasts, or by `cancellation`.
+    /// The factor by which a residual may be amplified: the sweeps that the slowest phase outlasts, or `cancellation`.
     double amplification_ = 1;
     bool settled_ = false;
     double solves_ = 0;

@@ -1,6 +1,7 @@
-// Signed phases from samples of a law's transform, by vector fitting in an orthogonal basis (Deschrijver, Haegeman and
-// Dhaene 2007, "Orthonormal vector fitting: a robust macromodeling tool for rational approximation of frequency domain
-// responses"). The poles are always stable, and the mass is 1. It treats densities, atoms and delays alike.
+// Signed phases from samples of a distribution's transform, by vector fitting in an orthogonal basis (Deschrijver,
+// Haegeman and Dhaene 2007, "Orthonormal vector fitting: a robust macromodeling tool for rational approximation of
+// frequency domain responses"). The poles are always stable, and the mass is 1. It treats densities, point masses and
+// delays alike.
 #pragma once
 
 #include <cstddef>
@@ -18,8 +19,8 @@ struct TransformSample {
 
 struct PhaseFit {
     SignedPhases phases;
-    double misfit;           ///< the root of the sum of the squares of the weighted errors
-    double worst_frequency;  ///< |s| at the largest of them
+    double misfit;           ///< the 2-norm of the weighted errors
+    double worst_frequency;  ///< |s| at the largest weighted error
 };
 
 /// For samples ascending in |s|. The poles start from those of an `earlier` fit of this order or less, if there is one,
