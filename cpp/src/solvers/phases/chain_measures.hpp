@@ -1,4 +1,4 @@
-// The curves of a system, from those of sums over the states of its chain, whether that is exact or reduced.
+// Time-dependent measures of a system, from weighted sums over the states of its chain, whether exact or reduced.
 #pragma once
 
 #include <cstddef>
@@ -20,7 +20,7 @@ struct ChainView {
     std::function<Solution(Curves, std::span<const double> times)> transient;
 };
 
-/// The deviation of a lifetime from its mean and the `ratio` E[T²] / E[T]², whose solves have this relative
+/// The standard deviation of a lifetime, from its mean and the `ratio` E[T²] / E[T]², whose solves have this relative
 /// `precision`.
 Solution deviation_from_moments(double mean, double ratio, double precision);
 

@@ -14,7 +14,7 @@ namespace standfast::detail {
 
 using ChainSolver = SharedSolver (*)(ListedProcess);
 
-/// The laws must be phase-type.
+/// The distributions must be phase-type.
 std::vector<Phases> phases_of(const ListedProcess& process);
 Reasons exact_limits(const ListedProcess& process, const Query& query);
 SharedSolver exact_solver(ListedProcess process);

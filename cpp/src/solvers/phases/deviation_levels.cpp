@@ -29,7 +29,8 @@ constexpr double table_share_of_rtol = 0.01;
 /// With its iteration a chain holds up to some twenty vectors of this many complex numbers.
 constexpr double most_entries_of_chain = 2e6;
 constexpr std::size_t finest_panels = 7;
-/// An error takes about this many times the work of the coarsest solve, and this many more for each ageing kind.
+/// An error estimate costs about `least_solves` times the coarsest solve, plus `solves_per_reference` times for each
+/// ageing kind beyond the second.
 constexpr double least_solves = 20;
 constexpr double solves_per_reference = 10;
 
@@ -113,7 +114,8 @@ class DeviationLevels final : public Refinable {
                (point[of_queue] == 1 && shallow_ && point[of_depth] < depths_ && shallow_->has_queue(point[of_depth]));
     }
 
-    /// Units that never wait for a crew are independent, and in the long run only the means of their laws matter.
+    /// Units that never wait for a crew are independent, and in the long run only the means of their distributions
+    /// matter.
     [[nodiscard]] bool is_unforeseen(const Point& point) const override {
         return point[of_depth] > 0 && shallow_->has_waiting(point[of_depth]) && !shallow_->has_waiting(0);
     }
@@ -243,7 +245,8 @@ class DeviationLevels final : public Refinable {
         return frequency;
     }
 
-    /// Levels that all overrate the failures agree on a reliability of 0. The times that they survive tell them apart.
+    /// Levels that all overestimate the failure rate agree on a reliability of 0. Their mean survival times still
+    /// differ.
     [[nodiscard]] bool is_unsettled(Point point, std::size_t direction) const {
         constexpr double settled_change = 0.1;  // within which the surpluses of the curve itself show the error
         if (point[direction] == 0) return false;
@@ -265,7 +268,8 @@ class DeviationLevels final : public Refinable {
         }
     }
 
-    /// The age of a life that runs once is the time. So its hazard is its exact rate, unless that grows without bound.
+    /// A lifetime that is never restarted has the age t at time t. So its hazard rate is used as its exact rate, unless
+    /// that grows without bound.
     bool add_single_life(std::size_t kind) {
         const Law& law = process_.law(kind);
         if (!process_.kinds[kind].runs_once || exponential_rate(law)) return false;
@@ -340,7 +344,7 @@ class DeviationLevels final : public Refinable {
     double time_scale_ = 0;
     std::optional<ShallowModes> shallow_;
     std::size_t depths_ = 0;                    ///< that have been listed
-    std::array<bool, directions> has_kinks_{};  ///< among the laws that each fits
+    std::array<bool, directions> has_kinks_{};  ///< among the distributions that each fits
     std::vector<std::size_t> with_phases_;
     /// In the long run a wait for a crew depends on the second moments of the repairs, which two phases miss.
     FitLevels<ReducedLaw> phases_{is_long_run(query_) ? 4U : 2U};

@@ -20,8 +20,8 @@ double floor_at(const Query& query, double time) {
 
 }  // namespace
 
-/// The chance of each mode grows as a power of t, which is the least sum of those of the clocks that must expire to
-/// reach it. The density is infinite if the failure's power is under 1, and 0 if it is over.
+/// Near 0 the probability of each mode grows as t^p, where p is the least sum of the exponents of the clocks that must
+/// expire to reach it. The density at 0 is infinite if p < 1 for system failure, and 0 if p > 1.
 Approximate EarliestTimes::initial_density() const {
     std::vector<double> own_powers;
     for (std::size_t kind = 0; kind < graph_.kinds; ++kind) {

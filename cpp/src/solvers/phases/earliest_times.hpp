@@ -1,4 +1,4 @@
-// The curves of a process at times so early that no fit of its laws could resolve them, and none is needed.
+// The curves of a process at times so early that no fit of its distributions could resolve them, and none is needed.
 #pragma once
 
 #include "numerics/solution.hpp"
@@ -12,7 +12,7 @@ class EarliestTimes {
     EarliestTimes(const ListedProcess& process, const FailurePaths& paths, const Query& query)
         : process_(process), graph_(*process.graph), paths_(paths), query_(query) {}
 
-    /// As many of the first rows of the curve as a bound gives to the tolerance, and the row of a density at time 0.
+    /// The leading rows of the curve that `bound` alone gives within the tolerance; for a density, its row at time 0.
     [[nodiscard]] Solution rows(double rtol) const;
 
     /// Up to this time no clock can have expired, so that the curve is known to be at its usual value at time 0.
@@ -21,7 +21,7 @@ class EarliestTimes {
     /// The error that rounding leaves in a chain of signed phases, where the curve has this value at this time.
     [[nodiscard]] double rounding(double time, double value) const;
 
-    /// Gives the bound to the rows of a solved curve whose own errors are larger.
+    /// Replaces each row whose error exceeds `bound` by the value at time 0, with that bound as its error.
     void keep_within_bounds(Solution& solution) const;
 
   private:
@@ -30,7 +30,7 @@ class EarliestTimes {
     [[nodiscard]] double value_in(std::size_t mode) const;
     [[nodiscard]] double step_of(std::size_t mode, const ClockMove& move) const;
     [[nodiscard]] std::vector<double> first_row() const;
-    /// On the distance of any value at this time from that at time 0. It is infinite if it would pass `most`.
+    /// An upper bound on |value(time) - value(0)|. It is infinite if it would exceed `most`.
     [[nodiscard]] double bound(double time, double most) const;
 
     const ListedProcess& process_;

@@ -11,7 +11,7 @@
 
 namespace standfast::detail {
 
-/// The fits of several laws, level by level. Each level brings all of them closer that still matter.
+/// The fits of several distributions, by level of refinement. Each level improves every fit whose misfit still matters.
 template <class Fit>
 class FitLevels {
   public:
@@ -19,7 +19,7 @@ class FitLevels {
 
     void add(Fit fit) { levels_[0].push_back(std::move(fit)); }
     [[nodiscard]] const std::vector<Fit>& at(std::size_t level) const { return levels_[level + 1]; }
-    /// Whether the one before it leaves any error.
+    /// Whether this level exists, which it does unless all fits of the previous level are exact.
     [[nodiscard]] bool has(std::size_t level) const { return !std::ranges::all_of(levels_[level], &Fit::is_exact); }
 
     /// Returns whether the level could be made, and is closer than the one before.
@@ -63,7 +63,7 @@ class FitLevels {
     }
 
     std::size_t first_order_;
-    std::deque<std::vector<Fit>> levels_{1};  ///< after the laws without any fit
+    std::deque<std::vector<Fit>> levels_{1};  ///< after the distributions without any fit
 };
 
 }  // namespace standfast::detail

@@ -13,11 +13,12 @@ namespace {
 constexpr double least_resolved = 1e-11;
 /// Phases follow a life that starts with a delay no more closely than this.
 constexpr double least_after_delay = 1e-2;
-/// A curve at one time feels the detail of a law down to this share of it.
+/// A value at time t is sensitive to the details of a distribution down to the time scale detail_share · t.
 constexpr double detail_share = 0.3;
 
 /// If two clocks start together, and the distribution function of one rises as t^p, an error in the other's transform
-/// weighs as ω^-p. A whole power is no singularity. Under the least, the samples would span too many decades.
+/// has the weight ω^-p. An integer p is no singularity. With p under `least_falloff`, the samples would span too many
+/// decades.
 double falloff_beside(const Law& other) {
     constexpr double least_falloff = 0.5;
     const double early = other->ppf(1e-9);
@@ -122,8 +123,8 @@ class Needs {
   private:
     [[nodiscard]] bool until_failure() const { return measure_.horizon == Horizon::lifetime; }
 
-    /// Whether the answer is one that may be very small, and keeps its digits. A reward or a count is not, if it starts
-    /// by the first failure or its repair.
+    /// Whether the answer may be very small and needs relative accuracy. That excludes a reward or a count that starts
+    /// to accrue by the first failure or its repair.
     [[nodiscard]] bool rests_on_small_chance(const Query& query) const {
         for (std::size_t k = 0; k < std::min<std::size_t>(2, paths_.path.size()); ++k) {
             if (!query.rewards.empty() && query.rewards[paths_.path[k]] > 0) return false;
@@ -199,7 +200,7 @@ class Needs {
     bool is_relative_;
     double floor_;
     TimeSpan span_;
-    double relative_from_;  ///< the first time whose own digits matter
+    double relative_from_;  ///< the first time at which relative accuracy matters
     // Typical times over all kinds, which each clock runs against.
     double shortest_life_ = infinity;
     double longest_life_ = 0;

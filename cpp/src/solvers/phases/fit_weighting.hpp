@@ -1,5 +1,6 @@
-// What a question about a process needs of each of its laws. These are rules of thumb: they decide how few phases are
-// enough, whereas the error comes chiefly from comparing orders.
+// Weights the fit of each distribution towards the frequencies and moments to which the requested measure is sensitive.
+// These are heuristics: they decide how few phases are enough, whereas the error estimate comes chiefly from comparing
+// orders.
 #pragma once
 
 #include <vector>
@@ -10,7 +11,7 @@
 
 namespace standfast::detail {
 
-/// After this many times its last breakpoint, the curves have forgotten the kinks of a repair law.
+/// After this multiple of a repair time's last breakpoint, its kinks no longer show in the curves.
 inline constexpr double kinks_outlasted = 10;
 
 /// The positive times that a question is about; both are infinite if it has none.
@@ -20,8 +21,7 @@ struct TimeSpan {
 };
 TimeSpan span_of(const Query& query);
 
-/// By kind of clock. Repairs that follow one another oscillate up to the
-/// `crew_frequency` at the first time.
+/// One for each kind of clock. At the first time, back-to-back repairs cause oscillations up to `crew_frequency`.
 std::vector<ReducedLaw> reduced_laws(const ListedProcess& process, const FailurePaths& paths, const Query& query,
                                      double crew_frequency);
 

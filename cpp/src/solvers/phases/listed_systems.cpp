@@ -86,7 +86,7 @@ Reasons tie_limits(const ListedProcess& process, const Query& query) {
     return {};
 }
 
-/// What follows from the list alone holds only if the laws allow all that is on it.
+/// What follows from the list alone holds only if the distributions allow all that is on it.
 Reasons listing_limits(const ListedProcess& process, const Query& query) {
     const ModeGraph& graph = *process.graph;
     if (Reasons ties = tie_limits(process, query); !ties.empty()) return ties;

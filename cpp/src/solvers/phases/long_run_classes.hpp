@@ -1,5 +1,5 @@
-// The long run of a process that leaves some of its modes for good: the long run of each closed class of modes, times
-// the chance of ending there.
+// The steady state of a process with transient modes: the sum over its closed classes of each one's steady state, times
+// the probability of absorption in that class.
 #pragma once
 
 #include <optional>

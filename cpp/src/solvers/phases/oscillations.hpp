@@ -11,7 +11,7 @@
 
 namespace standfast::detail {
 
-/// The first four give the highest frequency that has not died out by a time.
+/// The four `of_` methods give the highest frequency that has not died out by a given time.
 class Oscillations {
   public:
     Oscillations(const ListedProcess& process, const FailurePaths& paths);
@@ -24,9 +24,9 @@ class Oscillations {
     /// Of the failures, and of the crews after their first repairs. Those leave only kinks, which the orders show.
     [[nodiscard]] double of_curves(double time) const;
 
-    /// Lives with many narrow peaks keep units in step, so that they fail together more often than any smooth law
-    /// shows. No order that misses such an oscillation can reveal it, so its amplitude is taken as a relative error. It
-    /// counts at the time asked, or in the first lives, whose failures every later value holds.
+    /// Lives with many narrow peaks keep units in step, so that they fail together more often than any smooth
+    /// distribution shows. No order that misses such an oscillation can reveal it, so its amplitude is taken as a
+    /// relative error. It counts at the time asked, or in the first lives, whose failures every later value holds.
     [[nodiscard]] double missed_by(const std::vector<SignedPhases>& phases, double time) const;
     /// Deviations follow no oscillation of a crew. This is their amplitude at a time, as a relative error of a value
     /// there or of its integral so far.

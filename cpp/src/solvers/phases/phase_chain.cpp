@@ -1,5 +1,5 @@
-// A listed process whose laws are all phase-type, as a Markov chain: exact but for rounding, however stiff the rates
-// and however rare the failure. It fails only by size.
+// A listed process whose distributions are all phase-type, as a Markov chain: exact but for rounding, however stiff the
+// rates and however rare the failure. It fails only by size.
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -36,7 +36,7 @@ Observable counted_rate(const ExactChain& model, const Query& query) {
     return {0, is_event_count(query.measure) ? model.earning_rates : model.leaving_rates};
 }
 
-/// The expected time in each state until the exit, or else the stationary law divided by `vanishing_shift`.
+/// The expected time in each state until the exit, or else the stationary distribution divided by `vanishing_shift`.
 struct Occupation {
     std::vector<double> times;
     double precision;
@@ -139,7 +139,7 @@ class PhaseChainSolver : public Solver {
         return result;
     }
 
-    /// The chance of success after each lag from each state that is up, weighted by the law of the state at t.
+    /// The chance of success after each lag from each state that is up, weighted by the distribution of the state at t.
     bool solve_batch(const ExactChain& model, const Query& query, double rtol, std::span<const double> lags,
                      const std::vector<std::size_t>& rows, Solution& result) const {
         const auto working = [this] { return exact_chain(graph_.until_failure(), phases_of(process_)).value(); };

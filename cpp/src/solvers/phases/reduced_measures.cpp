@@ -18,8 +18,8 @@ namespace {
 constexpr double constant_residual = 1e-3;
 constexpr double curve_residual = 1e-5;
 constexpr double krylov_bytes = 3e8;
-/// The errors of a Krylov model's vectors add up with a law's coordinates in it, whose Euclidean length is at most
-/// about this: 1 for true probabilities, and more for signed phases.
+/// The errors of a Krylov model's vectors add up with a distribution's coordinates in it, whose Euclidean length is at
+/// most about this: 1 for true probabilities, and more for signed phases.
 constexpr double longest_coordinates = 2;
 
 class ReducedMeasures {
@@ -97,7 +97,7 @@ class ReducedMeasures {
         return deviation_from_moments(mean, ratio, resolvent.precision());
     }
 
-    /// The law at an exponential time that is far beyond any in which the start could be felt.
+    /// The distribution at an exponential time that is far beyond any in which the start could be felt.
     [[nodiscard]] Solution long_run() const {
         constexpr double forgotten = 1e-150;
         const double shift = forgotten / question_.time_scale;
@@ -123,7 +123,8 @@ class ReducedMeasures {
         return solution;
     }
 
-    /// It is linear in the law at t, so each vector of the Krylov model is followed through the durations in turn.
+    /// It is linear in the distribution at t, so each vector of the Krylov model is followed through the durations in
+    /// turn.
     [[nodiscard]] Solution interval_reliability() const {
         const ModeGraph until_failure = question_.graph.until_failure();
         const SignedChain working(until_failure, phases_);

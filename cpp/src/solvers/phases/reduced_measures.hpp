@@ -8,7 +8,7 @@
 
 namespace standfast::detail {
 
-/// One fit of the laws and one Krylov model serve the times within this ratio.
+/// One fit of the distributions and one Krylov model serve the times within this ratio.
 inline constexpr double widest_window = 300;
 
 struct ReducedQuestion {

@@ -19,18 +19,18 @@ constexpr double most_states = 1.8e6;
 /// is that of the misfits, and this covers how much more slowly an answer may converge. Empirical, from the accuracy
 /// sweep.
 constexpr double ratio_margin = 4;
-/// However fast they seem to fall, the error is at least this many times the last change.
+/// However fast the errors seem to fall, the estimate is at least this multiple of the last change.
 constexpr double least_margin = 1.5;
-/// A law whose misfit has stalled counts with this ratio, which makes the error 36 times the last change.
+/// A distribution whose misfit has stalled counts with this ratio, which makes the error 36 times the last change.
 constexpr double slowest_ratio = 0.9;
 /// Whatever the misfits say, errors are not taken to fall faster than these powers of the order.
 constexpr double rough_power = 1.5;
 constexpr double smooth_power = 16;
 /// The ratio of the last two changes counts as well, up to this. Beyond it the earlier one was small by chance.
 constexpr double slowest_seen_ratio = 0.7;
-/// Phases that are this far from their law say nothing of it.
+/// A fit with this misfit or more says nothing about its distribution.
 constexpr double useless_misfit = 0.2;
-/// Past this order every fit is solved with, so that a law which converges slowly leaves room for several levels.
+/// From this order on the chain is solved for every fit, so that slow convergence leaves room for several levels.
 constexpr std::size_t highest_unsolved = 16;
 constexpr int most_levels = 12;
 /// A tolerance of this many times the least misfit is met by three levels that all lie before it.
@@ -38,7 +38,7 @@ constexpr double levels_before_rounding = 100;
 /// A fit has gained if its misfit has fallen to this share.
 constexpr double least_fall = 0.7;
 
-/// Until a level has shown how many it takes.
+/// The number of sweeps assumed for a solve, until a level has measured it.
 double expected_sweeps(Measure measure) {
     const int times = traits(measure).times;
     return times == 0 ? 30 : times == 1 ? 600 : 5000;
@@ -65,7 +65,7 @@ double level_cost(const ModeGraph& graph, const Orders& orders, double sweeps) {
     return states > most_states ? infinity : (sweeps + building) * sweep_cost(graph, orders);
 }
 
-/// Of this level and `more`, each with the least step up for every law that is not exact.
+/// Of this level and `more`, each with the least step up for every distribution that is not exact.
 double cost_with_successors(const ModeGraph& graph, Orders orders, const std::vector<bool>& rising, int more,
                             double sweeps) {
     double cost = level_cost(graph, orders, sweeps);
@@ -95,7 +95,7 @@ class RisingOrders {
           best_(Solution::unreached(entries)) {}
 
     [[nodiscard]] double spent() const { return spent_; }
-    /// The misfit that its laws can reach, if they were taken past it into their rounding; and else 0.
+    /// The misfit that its distributions can reach, if they were taken past it into their rounding; and else 0.
     [[nodiscard]] double overshot_misfit() const {
         constexpr double clearly_worse = 10;
         double least = 0;
@@ -160,7 +160,8 @@ class RisingOrders {
         }
     }
 
-    /// Fits alone, up to a level that is worth solving and leaves room for `more`.
+    /// Raises the orders without solving the chain, up to a level that is worth solving and leaves work for `more`
+    /// levels.
     void approach(double aim, int more, double limit) {
         for (bool rose = true; rose;) {
             const auto orders = orders_within(aim, more, limit, false);
@@ -186,7 +187,7 @@ class RisingOrders {
             if (!orders || chain_states(question_.graph, *closer) > chain_states(question_.graph, *orders))
                 orders = closer;
         }
-        // The first levels were foreseen to fit, and without three of them all is lost.
+        // The first levels were predicted to be affordable, and an error estimate needs three of them.
         if (!orders && levels_.size() < 3) orders = orders_within(misfit(), 0, last_resort_, true);
         if (!orders) return false;
         for (std::size_t kind = 0; kind < laws_.size(); ++kind) laws_[kind].refit((*orders)[kind]);
@@ -199,7 +200,8 @@ class RisingOrders {
         return true;
     }
 
-    /// A fit that gains nothing is the same law again, and its level would agree with the last whatever their error.
+    /// A fit that has not improved is the same approximation again, so its level would agree with the last whatever
+    /// their error.
     void pass_plateau(std::size_t kind, int more) {
         ReducedLaw& law = laws_[kind];
         while (!law.is_exact() && law.misfit() > least_fall * levels_.back().misfits[kind] &&
@@ -254,8 +256,8 @@ class RisingOrders {
         sensitivity_ = std::clamp(worst_change(levels_.size() - 1) / std::max(before, epsilon), 1e-4, 1e4);
     }
 
-    /// The share of the error that a level is taken to have left, by the slowest of the laws that still matter. It is 0
-    /// if all are exact.
+    /// The share of the error that a level is taken to have left, by the slowest of the distributions that still
+    /// matter. It is 0 if all are exact.
     [[nodiscard]] double ratio(std::size_t level) const {
         constexpr double negligible_share = 1e-4;
         const Level& before = levels_[level - 1];
@@ -322,8 +324,8 @@ class RisingOrders {
     std::vector<ReducedLaw> laws_;
     double rtol_;
     WorkLimits limits_;
-    double sufficient_;   ///< the tolerance that is aimed at where `rtol_` would cost more than
-    double cheap_limit_;  ///< this work
+    double sufficient_;   ///< the tolerance that is aimed at where `rtol_` would cost more than `cheap_limit_`
+    double cheap_limit_;  ///< the work that may be spent on `rtol_` itself
     /// For the three levels that an error needs. A block with a small share of the budget may take more, while the call
     /// has not spent its own.
     double last_resort_ =
@@ -351,7 +353,8 @@ ReducedSolution solve_by_rising_orders(const ReducedQuestion& question, std::vec
                                        std::size_t entries, double rtol, WorkLimits limits) {
     RisingOrders first(question, laws, entries, rtol, limits);
     ReducedSolution found = first.run();
-    // A tolerance beyond what the laws can reach leaves only levels that rounding has spoilt. Lower ones do better.
+    // A tolerance beyond what the distributions can reach leaves only levels that rounding has spoilt. Lower ones do
+    // better.
     const double reachable = levels_before_rounding * first.overshot_misfit();
     if (reachable <= rtol || found.solution.worst_relative_error() <= reachable || first.spent() > limits.usual / 2)
         return found;

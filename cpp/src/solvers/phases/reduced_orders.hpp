@@ -1,4 +1,5 @@
-// Raises the orders of all laws together until the answers settle or a budget is spent, and estimates their error.
+// Raises the orders of all fits together until the answers converge or a budget is spent, and estimates their error. A
+// level is one set of orders with its solution; the misfit is the weighted error of a fit.
 #pragma once
 
 #include <cstddef>

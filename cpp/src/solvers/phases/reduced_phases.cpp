@@ -1,6 +1,6 @@
-// A listed process as a chain of a few signed phases for each law. fit_weighting.hpp weights the fit of each law,
-// and reduced_orders.hpp finds the orders and the error. It fails by size, and converges slowly for lives with jumps or
-// narrow peaks.
+// Solves a listed process as a chain with a few signed phases for each distribution. fit_weighting.hpp weights each
+// fit, and reduced_orders.hpp finds the orders and the error. It fails when the chain has too many states, and
+// converges slowly for lifetime densities with jumps or narrow peaks.
 #include <algorithm>
 #include <cmath>
 #include <utility>
@@ -62,7 +62,7 @@ void bound_by_neighbours(Solution& solution, double start) {
     }
 }
 
-/// The likeliest state of a row has what the others leave, where their errors add up to less than its own.
+/// Sets the likeliest state of each row to 1 minus the others, where their errors add up to less than its own.
 void complete_to_one(Solution& solution, std::size_t columns) {
     for (std::size_t first = 0; first < solution.size(); first += columns) {
         const auto row = std::span(solution.value).subspan(first, columns);
@@ -82,7 +82,7 @@ class ReducedPhasesSolver : public Solver {
     explicit ReducedPhasesSolver(ListedProcess process)
         : process_(std::move(process)), paths_(process_), oscillations_(process_, paths_) {}
 
-    /// Times that are far apart need different things of the laws, and share the budget.
+    /// Times that are far apart need different things of the distributions, and share the budget.
     [[nodiscard]] Solution solve(const Query& query, double rtol) const override {
         const Budget& budget = query.budget();
         const double start = budget.spent;

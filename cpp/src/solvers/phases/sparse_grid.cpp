@@ -15,8 +15,8 @@ using Point = Refinable::Point;
 
 /// A surplus can be small by chance, so it counts as at least this share of the least of those just before it.
 constexpr double least_share_of_earlier = 0.03;
-/// If surpluses fall by the ratio q, those still to come add up to q / (1 - q) times the last. They are taken as this
-/// many times that, and as at least twice the last.
+/// If surpluses fall by the ratio q, those still to come add up to q / (1 - q) times the last. The estimate is
+/// `series_margin` times that sum, and at least twice the last surplus.
 constexpr double series_margin = 3;
 constexpr double least_series_margin = 2;
 constexpr double slowest_fall = 0.9;

@@ -33,7 +33,7 @@ class Refinable {
     /// their surpluses say nothing of its error. Its whole surplus then counts as an error.
     [[nodiscard]] virtual bool is_unforeseen(const Point& point) const = 0;
 
-    /// Whether a point only confirms a level 0 that is known to be fine, so that a small surplus is no chance.
+    /// Whether a point only confirms a level 0 that is known to be accurate, so that a small surplus is no coincidence.
     [[nodiscard]] virtual bool only_confirms(const Point& point) const = 0;
 
     /// The error that a solved point's level in one direction may have left, whatever the later surpluses say.

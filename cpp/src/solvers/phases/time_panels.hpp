@@ -27,9 +27,9 @@ struct Calendar {
     double period = 0;  ///< of them all; 0 if there is none
     double repair = 0;  ///< the typical time of the shortest repair that one starts
 
-    /// Since the last date up to this time, or infinite.
+    /// The time since the last test date up to `time`, or infinity if there is none.
     [[nodiscard]] double time_since_date(double time) const;
-    /// Of the tests at this time, up to rounding.
+    /// The kinds of clock of the tests that fall at this time, up to rounding.
     [[nodiscard]] std::vector<std::size_t> kinds_at(double time) const;
     /// The stretches that start at a date, last as long as the `reach`, and hold another date or one of the times.
     /// There an answer depends on the shape of the repairs that the date starts, since they all start at one instant.
@@ -58,7 +58,8 @@ struct SharpRepairs {
 
 class TimePanels {
   public:
-    /// A failure takes this many `failures` of these clocks. If it is `relative`, its rate matters while it is small.
+    /// System failure takes `failures` expiries of these clocks. If `relative`, its rate needs relative accuracy even
+    /// while it is small.
     TimePanels(std::vector<ReferenceClock> clocks, const Calendar& calendar, TimeSpan span, int failures,
                bool relative);
 

@@ -1,9 +1,10 @@
 // How far two approximations of a curve are apart.
 //
-// The error of a rational fit swings from one sign to the other over time, and so does the difference of two. Near each
-// of its zeros it would show nothing of the error. So the difference at a time is taken as its envelope over the
-// stretch before that time, for which the curve is also solved at times that were not asked for. Where
-// that stretch reaches back to before any unit can fail, the error itself is seen, and counts as such a difference.
+// The error of a rational fit oscillates in sign over time, and so does the difference of two fits, which near its
+// zeros would show nothing of the error. So the difference at a time is taken as its envelope over a preceding
+// interval, for which the curve is also solved at extra times. These and the requested ones are the watched times.
+// Where that interval reaches back to before any unit can fail, the error itself is seen, and counts as such a
+// difference.
 #pragma once
 
 #include <cstddef>
