@@ -1,4 +1,4 @@
-// No part of the API: it is installed only because laws hold such values.
+// No part of the API: it is installed only because distributions hold such values.
 #pragma once
 
 #include <atomic>

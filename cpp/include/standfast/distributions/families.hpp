@@ -1,5 +1,5 @@
-// The named laws. Parameters go by name, as in Weibull({.shape = 2, .scale = 1000}), because libraries disagree on
-// their order. Every function keeps its relative accuracy in both tails.
+// The named distributions. Parameters go by name, as in Weibull({.shape = 2, .scale = 1000}), because libraries
+// disagree on their order. Every function keeps its relative accuracy in both tails.
 #pragma once
 
 #include <complex>
@@ -19,7 +19,7 @@ class Propagator;
 
 class Exponential : public Distribution {
   public:
-    /// One of the two.
+    /// Give either the rate or the mean.
     struct Parameters {
         std::optional<double> rate = {};
         std::optional<double> mean = {};
@@ -153,18 +153,18 @@ class LogNormal : public Distribution {
     double sigma_ = 0;
 };
 
-/// A normal law cut off at zero: the density above zero is scaled up to a mass of 1.
+/// A normal distribution truncated at zero and renormalised.
 class Normal : public Distribution {
   public:
-    /// Those of the law before the cut, which raises the mean by under 0.15% if that is three `std` or more.
+    /// The parameters before truncation. Truncation raises the mean by under 0.15% if mean >= 3 std.
     struct Parameters {
         double mean = 0;
         double std = 0;
     };
     explicit Normal(const Parameters& parameters);
 
-    [[nodiscard]] double mu() const { return mu_; }        ///< the mean before the cut
-    [[nodiscard]] double sigma() const { return sigma_; }  ///< the standard deviation before the cut
+    [[nodiscard]] double mu() const { return mu_; }        ///< the mean before truncation
+    [[nodiscard]] double sigma() const { return sigma_; }  ///< the standard deviation before truncation
 
     [[nodiscard]] double pdf(double x) const override;
     [[nodiscard]] double cdf(double x) const override;
@@ -181,7 +181,7 @@ class Normal : public Distribution {
 
     double mu_;
     double sigma_;
-    double kept_;  ///< the mass above zero before the cut
+    double kept_;  ///< the mass above zero before truncation
 };
 
 class Uniform : public Distribution {
@@ -286,7 +286,7 @@ class ExponentialMixture : public Distribution {
     std::vector<double> series_;  ///< with negative weights: the density's derivatives at 0, in units of the top rate
 };
 
-/// The time until a Markov chain, started by the probabilities `initial`, leaves the phases of `generator`.
+/// The time to absorption of a Markov chain with the initial distribution `initial` and the sub-generator `generator`.
 class PhaseType : public Distribution {
   public:
     struct Parameters {
@@ -318,7 +318,8 @@ class PhaseType : public Distribution {
     detail::Once<detail::Propagator> propagator_;
 };
 
-/// The least of independent times: the life of a unit that has several failure modes, and is renewed whole.
+/// The minimum of independent times (competing risks): the life of a unit that has several failure modes, and is
+/// renewed whole.
 class FirstOf : public Distribution {
   public:
     struct Parameters {
@@ -377,7 +378,7 @@ class Shifted : public Distribution {
     Law law_;
     double shift_;
     bool has_atoms_;
-    double least_;  ///< of the law's own times
+    double least_;  ///< the start of the support of `law_`, before the shift
 };
 
 }  // namespace standfast

@@ -1,5 +1,5 @@
-// Laws of two dependent times, from Downton (1970), "Bivariate exponential distributions in reliability theory", and
-// Marshall and Olkin (1967), "A multivariate exponential distribution".
+// Joint distributions of two dependent times, from Downton (1970), "Bivariate exponential distributions in reliability
+// theory", and Marshall and Olkin (1967), "A multivariate exponential distribution".
 #pragma once
 
 namespace standfast {

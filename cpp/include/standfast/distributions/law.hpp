@@ -1,4 +1,4 @@
-// The law of a non-negative time, and how to supply one's own.
+// The distribution of a non-negative time, and how to supply one's own.
 #pragma once
 
 #include <complex>
@@ -26,22 +26,22 @@ struct Atom {
     double mass = 0;
 };
 
-/// sf(x) = initial · exp(generator x) · 1. It is `signed_weights` if `initial` has negative entries: such a form obeys
-/// the same linear equations as a Markov chain, but is not one.
+/// sf(x) = initial · exp(generator x) · 1. `signed_weights` is true if `initial` has negative entries: such a form
+/// obeys the same linear equations as a Markov chain, but is not one.
 struct Phases {
     std::vector<double> initial;
     std::vector<std::vector<double>> generator;
     bool signed_weights = false;
 };
 
-/// Derive from this to supply a law. Only `pdf` and `cdf` are needed, with the `breakpoints` and `atoms` if there are
-/// any. The rest follow from a table of the density, made on first use. Functions are called from several threads at
-/// once, and for any real x.
+/// Derive from this to supply a distribution. Only `pdf` and `cdf` are needed, with the `breakpoints` and `atoms` if
+/// there are any. The other functions are computed from a table of the density, made on first use. Functions are called
+/// from several threads at once, and for any real x.
 class Distribution {
   public:
     virtual ~Distribution() = default;
 
-    [[nodiscard]] virtual double pdf(double x) const = 0;  ///< of the continuous part; atoms do not show
+    [[nodiscard]] virtual double pdf(double x) const = 0;  ///< of the continuous part, without point masses
     [[nodiscard]] virtual double cdf(double x) const = 0;  ///< P(X <= x)
     [[nodiscard]] virtual double sf(double x) const;       ///< P(X > x)
     [[nodiscard]] virtual double hazard(double x) const;
@@ -52,10 +52,10 @@ class Distribution {
 
     /// E exp(-s X) for Re s >= 0.
     [[nodiscard]] virtual std::complex<double> laplace(std::complex<double> s) const;
-    /// The transform of `sf`, (1 - laplace(s)) / s, without the subtraction; the mean at s = 0.
+    /// The Laplace transform of `sf`, (1 - laplace(s)) / s, computed without cancellation; the mean at s = 0.
     [[nodiscard]] virtual std::complex<double> sf_laplace(std::complex<double> s) const;
 
-    /// The positive times at which `cdf` is not smooth, atoms included; ascending.
+    /// The positive times at which `cdf` is not smooth, point masses included; ascending.
     [[nodiscard]] virtual std::vector<double> breakpoints() const;
     [[nodiscard]] virtual std::vector<Atom> atoms() const;  ///< ascending
     [[nodiscard]] virtual std::optional<Phases> phases() const;

@@ -20,11 +20,11 @@ namespace detail {
 struct Composition;
 }
 
-/// Planned work that makes a unit new. It has either an age or an interval.
+/// Preventive maintenance that leaves a unit as good as new. Give either `at_age` or `interval`.
 struct Preventive {
     std::optional<double> at_age = {};    ///< it comes due at this age, or at once if the unit is older
-    std::optional<double> interval = {};  ///< or on dates, unless the unit is known to be down
-    std::optional<double> first = {};     ///< of the dates; one interval unless given
+    std::optional<double> interval = {};  ///< or periodically, unless the unit is known to be down
+    std::optional<double> first = {};     ///< the first periodic date; `interval` by default
     std::optional<Law> duration = {};     ///< without one it takes no time and no crew
     bool defer = false;                   ///< it starts only once stopping the unit costs its diagram no output
     double cost = 0;
@@ -36,12 +36,12 @@ struct Stock {
     Law lead_time;
 };
 
-/// A model whose failures, planned work and downtime have costs.
+/// A model whose failures, preventive maintenance and downtime have costs.
 class MaintainedModel : public RepairableModel {
   public:
     /// The mean cost per unit of time in the long run. A unit of time without any production costs `downtime_cost`.
     [[nodiscard]] Estimate cost_rate(double downtime_cost = 0, const Options& options = {}) const;
-    /// The same over (0, t].
+    /// The mean cost per unit of time over (0, t].
     [[nodiscard]] Estimates cost_rate(const Times& t, double downtime_cost, const Options& options = {}) const;
 
   protected:
@@ -56,12 +56,12 @@ class Unit : public MaintainedModel {
     struct Parameters {
         Law life;
         std::optional<Law> repair = {};
-        std::optional<double> test_interval = {};  ///< it needs a repair, which may take no time
-        std::optional<double> first_test = {};     ///< one interval unless given
-        double age = 0;                            ///< it has run this long at time 0, and still works
+        std::optional<double> test_interval = {};  ///< requires `repair`, which may take no time
+        std::optional<double> first_test = {};     ///< `test_interval` by default
+        double age = 0;                            ///< its age at time 0, when it is still working
         std::optional<Preventive> preventive = {};
-        double start_success = 1;                ///< the chance that it starts, each time that a Standby calls it
-        double dormancy = 0;                     ///< how fast it ages while a Standby does not run it, from 0 to 1
+        double start_success = 1;                ///< the probability that it starts, each time that a Standby calls it
+        double dormancy = 0;                     ///< its relative ageing rate while idle in a Standby, from 0 to 1
         std::optional<std::string> spares = {};  ///< one of its diagram's `stocks`
         std::optional<std::string> crew = {};    ///< one of its diagram's `trades`
         double repair_cost = 0;                  ///< of each failure
@@ -69,22 +69,24 @@ class Unit : public MaintainedModel {
     explicit Unit(const Parameters& parameters);
 };
 
-/// Failed from the start with this probability, for good. It is drawn once, and is not a failure on each demand.
+/// A block that is permanently failed from time 0 with probability `failure`. Its state is drawn once, not on each
+/// demand.
 class FixedProbability : public RepairableModel {
   public:
     explicit FixedProbability(double failure);
 };
 
-/// A block's part in the system's unavailability, or in its production loss. With proof tests, the long-run values come
-/// from means over the tests' common period.
+/// A block's importance measures, for the system's unavailability or for its production loss. With proof tests, the
+/// long-run values come from means over the tests' common period.
 struct BlockImportance {
     std::string block;
     double unavailability = 0;     ///< the block's own
-    double birnbaum = 0;           ///< the chance that the system is down if the block is, and else up
+    double birnbaum = 0;           ///< P(the system is down with the block down, and up with it up)
     double criticality = 0;        ///< the share of the system's unavailability that would go if the block never failed
-    double achievement_worth = 0;  ///< the factor by which it grows if the block is down
+    double achievement_worth = 0;  ///< the factor by which system unavailability grows if the block is down
     double reduction_worth = 0;    ///< the factor by which it shrinks if the block never fails
-    /// The share of it in which a minimal cut set with this block is down; for production, in which the block is.
+    /// The share of the system's unavailability in which a minimal cut set containing this block is down. For
+    /// production, the share of the loss in which the block itself is down.
     double fussell_vesely = 0;
 };
 
@@ -99,7 +101,7 @@ struct ImportanceOptions {
 
 struct CapacityDistribution {
     std::vector<double> capacity;  ///< ascending; infinite where nothing limits it
-    Estimates probability;         ///< one row, with a column for each
+    Estimates probability;         ///< one row, with a column for each capacity
 };
 
 struct CutSet {
@@ -114,8 +116,9 @@ struct Ranking {
     std::string warning;  ///< Empty unless the rows are less accurate than usual.
 };
 
-/// Blocks are independent but for crews, stocks and standbys, and keep ageing while the system is down. A name used
-/// twice is the same block, and a model under two names is two blocks that are solved once.
+/// A reliability block diagram. Blocks are independent except through shared crews, stocks and standbys, and keep
+/// ageing while the system is down. A name used twice is the same block, and a model under two names is two blocks that
+/// are solved once.
 class BlockDiagram : public MaintainedModel {
   public:
     /// The blocks of inner diagrams count too.
@@ -130,7 +133,8 @@ class BlockDiagram : public MaintainedModel {
         /// In place of `crews`: the number of crews of each trade. A unit that names none has its own.
         std::vector<std::pair<std::string, int>> trades = {};
         std::vector<std::pair<std::string, Stock>> stocks = {};
-        /// What blocks and named structures can pass; for a RedundantSystem, each running unit. Others pass any amount.
+        /// The maximum throughput of blocks and named structures; for a RedundantSystem, that of each running unit.
+        /// Those not listed are unlimited.
         std::vector<std::pair<std::string, double>> capacities = {};
         double demand = 1;
     };
@@ -139,18 +143,17 @@ class BlockDiagram : public MaintainedModel {
     /// The mean share of the demand that is met, in the long run or over (0, t].
     [[nodiscard]] Estimate production_availability(const Options& options = {}) const;
     [[nodiscard]] Estimates production_availability(const Times& t, const Options& options = {}) const;
-    /// The share that is not, computed directly.
+    /// The mean share of the demand that is not met, computed directly.
     [[nodiscard]] Estimate production_loss(const Options& options = {}) const;
     [[nodiscard]] Estimates production_loss(const Times& t, const Options& options = {}) const;
-    /// What it can pass at `t`, or else in the long run, whatever the demand. Of more than 100,000 levels, each is
-    /// shared between its neighbours on a grid.
+    /// The distribution of the system's capacity at `t`, or else in the long run, whatever the demand. If there are
+    /// more than 100,000 distinct capacities, the probability of each is split between its neighbours on a grid.
     [[nodiscard]] CapacityDistribution capacity_distribution(std::optional<double> t = {},
                                                              const Options& options = {}) const;
 
     // The two rankings are at time `t`, or else in the long run.
 
-    /// A row for each block that is a model, in the order given. Blocks that depend on each other are ranked as they
-    /// are.
+    /// A row for each block that is a model, in the order given. Dependence between blocks is taken into account.
     [[nodiscard]] Ranking<BlockImportance> importance(std::optional<double> t = {}) const;
     [[nodiscard]] Ranking<BlockImportance> importance(std::optional<double> t, const ImportanceOptions& asked) const;
     /// The most probable of the minimal sets of blocks whose failure brings the system down. It takes the blocks as

@@ -17,7 +17,8 @@
 
 namespace standfast {
 
-/// What a Weibull law is to share with a lifetime. The curvature is that of the log density at the mode.
+/// The two features of the lifetime that a Weibull approximation matches. The curvature is that of the log density at
+/// the mode.
 enum class WeibullMatch : std::uint8_t { mode_curvature, mean_variance, mode_variance };
 
 /// The first `active` units start together. When one fails, the next in the list starts at once, as new. The system is
@@ -27,7 +28,7 @@ class ColdStandbyPool : public Model {
     static constexpr std::size_t max_units = 10'000;
 
     struct Parameters {
-        /// Independent lives in order of use, or the joint law of two.
+        /// Independent lives in order of use, or the joint distribution of two.
         std::variant<std::vector<Law>, Downton, MarshallOlkin> lives;
         int active = 2;
     };
@@ -40,12 +41,13 @@ class ColdStandbyPool : public Model {
     /// whose lives are neither exponential nor discrete, it compares orders by simulation.
     [[nodiscard]] std::vector<std::size_t> best_order(std::optional<double> t = {}) const;
 
-    /// The Weibull law that shares two features with the system's lifetime (the paper's Remark 1). If they had to be
-    /// simulated, or missed the solvers' tolerance, `warning` gets their error, which the law's parameters share.
+    /// The Weibull distribution that shares two features with the system's lifetime (the paper's Remark 1). If the
+    /// features had to be simulated, or missed the solvers' tolerance, `warning` gets their error, which the
+    /// distribution's parameters share.
     [[nodiscard]] Weibull weibull_approximation(WeibullMatch match, std::string* warning = nullptr) const;
 
-    /// The system's lifetime for each row of `units()` lives, in order of use. The pool's own laws play no part, so the
-    /// rows may come from any joint law.
+    /// The system's lifetime for each row of `units()` lives, in order of use. The pool's own distributions play no
+    /// part, so the rows may come from any joint distribution.
     [[nodiscard]] std::vector<double> lifetimes_from(std::span<const double> unit_lifetimes) const;
 };
 

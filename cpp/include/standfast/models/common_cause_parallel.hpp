@@ -1,4 +1,4 @@
-// Two units in parallel that can fail together, with one crew and any repair law. The source is Pijnenburg,
+// Two units in parallel that can fail together, with one crew and any repair distribution. The source is Pijnenburg,
 // Ravichandran and Regterschot (1993), "Stochastic analysis of a dependent parallel system".
 #pragma once
 
@@ -12,9 +12,9 @@ namespace standfast {
 /// Each running unit fails at `failure_rate`, and shocks at `common_cause_rate` fail every running unit. A state is the
 /// number of failed units, and the system is down in state 2.
 ///
-/// Counts cover (0, t], so the entry to the starting state is no event. Where the repair law has atoms, so have some
-/// event rates and product densities; they are then the density part. At a jump, every curve is right-continuous.
-/// The two times of a measure come as two lists of one length.
+/// Counts cover (0, t], so the entry to the starting state is no event. If the repair distribution has point masses, so
+/// do some event rates and product densities; only their absolutely continuous part is returned. At a jump, every curve
+/// is right-continuous. A measure with two time arguments takes two lists of equal length.
 class CommonCauseParallel : public RepairableModel {
   public:
     /// `one_down` starts a repair at time 0.
@@ -48,7 +48,7 @@ class CommonCauseParallel : public RepairableModel {
     [[nodiscard]] Estimates count_covariance(Event first, Event second, const Times& t,
                                              const Options& options = {}) const;
 
-    /// The same for a period of this duration in the long run.
+    /// The variance and covariance of the counts over a period of length `duration` in the steady state.
     [[nodiscard]] Estimates steady_count_variance(Event event, const Times& duration,
                                                   const Options& options = {}) const;
     [[nodiscard]] Estimates steady_count_covariance(Event first, Event second, const Times& duration,

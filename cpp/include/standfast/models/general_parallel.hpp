@@ -1,5 +1,5 @@
-// Two identical units in parallel with one repair crew, for any life and repair laws. The source is Ohashi and Nishida
-// (1980), "A two-unit paralleled system with general distribution".
+// Two identical units in parallel with one repair crew, for any life and repair distributions. The source is Ohashi and
+// Nishida (1980), "A two-unit paralleled system with general distribution".
 #pragma once
 
 #include "standfast/distributions/law.hpp"

@@ -1,9 +1,10 @@
 // The measures that all models share. A model is immutable, cheap to copy and safe to use from several threads; it
-// keeps what it has factored, so a second measure is cheap.
+// caches its factorisations, so a second measure is cheap.
 //
-// Times may come in any order, with zeros and repeats. Bad arguments throw std::invalid_argument. A tolerance that is
-// not reached is no error: the result then carries its honest error and a warning. A call without a tolerance works for
-// about two seconds at most, may stop at 1e-5 where more would be slow, and warns only if its error is above 3%.
+// Times may come in any order, with zeros and repeats. Bad arguments throw std::invalid_argument. Missing the tolerance
+// does not throw: the result then carries the error achieved and a warning. A call without a tolerance works for about
+// two seconds at most, may stop at a relative error of 1e-5 where more would be slow, and warns only if its error is
+// above 3%.
 #pragma once
 
 #include <cstddef>
@@ -62,7 +63,7 @@ struct Periods {
     std::vector<double> failures;
     std::vector<double> longest_outage;  ///< as far as it lies within the period
     std::vector<double> production;  ///< what was delivered of the demand; this and the next only for a BlockDiagram
-    std::vector<double> cost;        ///< of failures and planned work
+    std::vector<double> cost;        ///< of failures and preventive maintenance
 };
 
 /// A system that goes on after a failure.
@@ -73,15 +74,17 @@ class RepairableModel : public Model {
     [[nodiscard]] Estimates unavailability(const Times& t, const Options& options = {}) const;
     /// The expected share of (0, t] in which the system is up.
     [[nodiscard]] Estimates mean_availability(const Times& t, const Options& options = {}) const;
-    /// The same for down: relatively accurate down to 1e-12, and computed directly.
+    /// The expected share of (0, t] in which the system is down: relatively accurate down to 1e-12, and computed
+    /// directly.
     [[nodiscard]] Estimates mean_unavailability(const Times& t, const Options& options = {}) const;
     /// The expected number of system failures in (0, t]. Divided by t in hours, it is the PFH of IEC 61508.
     [[nodiscard]] Estimates expected_failures(const Times& t, const Options& options = {}) const;
     [[nodiscard]] Estimate steady_availability(const Options& options = {}) const;
     [[nodiscard]] Estimate steady_unavailability(const Options& options = {}) const;
-    /// System failures per unit time in the long run. It warns if that comes after some part has failed for good.
+    /// System failures per unit time in the long run. It warns if the long run is reached only after some part has
+    /// failed permanently.
     [[nodiscard]] Estimate failure_frequency(const Options& options = {}) const;
-    /// The same for only the failures whose outage lasts longer than this.
+    /// The long-run frequency of the failures whose outage lasts longer than `longer_than`.
     [[nodiscard]] Estimate failure_frequency(double longer_than, const Options& options) const;
     template <class Time>
         requires std::is_arithmetic_v<Time>  // so that `{}` still stands for the options
@@ -91,7 +94,8 @@ class RepairableModel : public Model {
     /// The long-run mean lengths of a stretch without a system failure, and of an outage.
     [[nodiscard]] Estimate mean_up_time(const Options& options = {}) const;
     [[nodiscard]] Estimate mean_down_time(const Options& options = {}) const;
-    /// The chance of more downtime than `limit` in (t, t + duration]. The three are equally long. It is simulated.
+    /// The probability of more downtime than `limit` in (t, t + duration]. The three lists have equal lengths. The
+    /// result is simulated.
     [[nodiscard]] Estimates downtime_exceedance(const Times& t, const Times& duration, const Times& limit,
                                                 const Options& options = {}) const;
     [[nodiscard]] Periods sample_periods(double t, double duration, std::size_t runs, std::uint64_t seed = 0) const;

@@ -1,6 +1,6 @@
-// Two units in parallel and a cold standby, with two repair crews or one and any repair law. The source is Vanderperre
-// (1998), "On the reliability of Gaver's parallel system sustained by a cold standby unit and attended by two
-// repairmen".
+// Two units in parallel and a cold standby, with two repair crews or one and any repair distribution. The source is
+// Vanderperre (1998), "On the reliability of Gaver's parallel system sustained by a cold standby unit and attended by
+// two repairmen".
 #pragma once
 
 #include <complex>
@@ -13,8 +13,8 @@
 namespace standfast {
 
 /// The reliability as the sum of coefficients[k] exp(exponents[k] t), the slowest term first. Complex terms come in
-/// conjugate pairs. The slowest term is relatively accurate; the others are accurate as parts of a sum that starts
-/// at 1.
+/// conjugate pairs. The slowest term is relatively accurate; the others have small absolute errors, on the scale of
+/// R(0) = 1.
 struct SurvivalTerms {
     std::vector<std::complex<double>> exponents;
     std::vector<std::complex<double>> coefficients;
@@ -32,8 +32,8 @@ class ParallelWithStandby : public RepairableModel {
     };
     explicit ParallelWithStandby(const Parameters& parameters);
 
-    /// For a repair law with a rational transform, of at most 24 phases with two crews or 150 with one. Throws
-    /// std::invalid_argument for other laws, and if exponents repeat so that the reliability is no such sum.
+    /// For a repair distribution with a rational transform, of at most 24 phases with two crews or 150 with one. Throws
+    /// std::invalid_argument for other distributions, and if exponents repeat so that the reliability is no such sum.
     [[nodiscard]] SurvivalTerms survival_terms() const;
 };
 

@@ -1,4 +1,4 @@
-// Stochastic Petri nets with any laws: the general model.
+// Stochastic Petri nets with any distributions: the general model.
 #pragma once
 
 #include <cstddef>
@@ -13,8 +13,8 @@
 
 namespace standfast {
 
-/// A rule that moves tokens. An expression is Python's, cut down to numbers, places, + - * / **, comparisons, `and`,
-/// `or`, `not`, `a if c else b`, `min` and `max`.
+/// A rule that moves tokens. Expressions use Python's syntax, restricted to numbers, places, + - * / **, comparisons,
+/// `and`, `or`, `not`, `a if c else b`, `min` and `max`.
 struct Transition {
     /// A place, and a number of its tokens. A place that is listed twice counts twice.
     struct Tokens {
@@ -30,15 +30,16 @@ struct Transition {
     std::vector<Tokens> gives = {};
     std::optional<Law> delay = {};    ///< without one it fires at once, before any time passes
     std::string when = "True";        ///< an expression that must hold too
-    std::optional<int> servers = {};  ///< it runs a clock for each set of tokens that it could take, up to this many
-    Number speed = 1.0;               ///< of its clocks; at 0 they rest, and keep their age
+    std::optional<int> servers = {};  ///< the most clocks at once; one runs per set of tokens that it could take
+    Number speed = 1.0;               ///< of its clocks; at 0 they pause, and keep their age
     int priority = 0;                 ///< the highest fires first, of instant transitions or of clocks that tie
     Number weight = 1.0;              ///< among instant transitions of one priority
 };
 
 /// Tokens move only when a transition fires. A transition loses the clocks that it no longer has tokens for, also
-/// between the taking and the giving of one firing, and all of them if `when` is false after one. Which go is random,
-/// and those that it gains start new. `up` and the measures' expressions are read only where time passes.
+/// between the taking and the giving of one firing, and all of them if `when` is false after one. The clocks to be
+/// discarded are chosen at random, and new clocks start at age 0. `up` and the measures' expressions are evaluated only
+/// in tangible markings, those in which time passes.
 class PetriNet : public RepairableModel {
   public:
     static constexpr std::size_t max_places = 10'000;
@@ -46,7 +47,7 @@ class PetriNet : public RepairableModel {
     static constexpr int max_tokens = 1'000'000;  ///< in a place at the start, or on an arc
 
     struct Parameters {
-        std::vector<std::pair<std::string, int>> places;  ///< with their first tokens
+        std::vector<std::pair<std::string, int>> places;  ///< with their initial marking
         std::vector<std::pair<std::string, Transition>> transitions;
         std::string up;  ///< an expression
     };

@@ -22,12 +22,12 @@ namespace standfast {
 /// `Options::until` says what ends the system's life.
 class PriorityStandby : public RepairableModel {
   public:
-    /// Each repair is drawn given the failure time that occurred, or, as in the paper, from its marginal law.
+    /// Each repair is drawn given the failure time that occurred, or, as in the paper, from its marginal distribution.
     enum class Coupling : std::uint8_t { realized, marginal };
     enum class Mode : std::uint8_t { normal, degraded, standby };                ///< S0; S1; S2 and S5
     enum class Job : std::uint8_t { degraded, failed, standby, switch_repair };  ///< S1; S2 and S5; S4; S3
 
-    /// Each law joins a time to failure (rate `alpha`) to the repair that follows it (rate `beta`).
+    /// Each distribution joins a time to failure (rate `alpha`) to the repair that follows it (rate `beta`).
     struct Parameters {
         Downton degradation;
         Downton failure;

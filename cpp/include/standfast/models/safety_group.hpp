@@ -8,8 +8,9 @@
 namespace standfast {
 
 /// Partial tests find the share `partial_coverage` of the undetected failures, and proof tests bring that up to
-/// `test_coverage`. The rest is found at each `overhaul_interval`, or never. Each share, and the detected failures, is
-/// a block in each channel at 1 - beta of its rate, and one block in series with the vote at beta.
+/// `test_coverage`. The rest is found at each `overhaul_interval`, or never. Each of these classes of failure, and the
+/// detected failures, follows the beta-factor model: a block in each channel with (1 - beta) times the class's rate,
+/// and a common-cause block with beta times that rate in series with the voted channels.
 class SafetyGroup : public BlockDiagram {
   public:
     struct Parameters {

@@ -60,9 +60,9 @@ class Parallel : public Structure {
         : Parallel(std::vector<Structure>{first, others...}) {}
 };
 
-/// Up while `k` of its parts are, of which only `k` run. The first ones start. When one goes down its other units stop,
-/// and the first that waits is called. With `revert`, a part that comes back takes the place of one that is listed
-/// after it. Parts are Unit blocks and structures of them, used nowhere else.
+/// Up while `k` of its parts are, of which only `k` run. The first `k` run at time 0. When a part goes down its other
+/// units stop, and the first waiting part is called. With `revert`, a part that comes back takes the place of one that
+/// is listed after it. Parts are Unit blocks and structures of them, used nowhere else.
 class Standby : public Structure {
   public:
     Standby(int k, const std::vector<Structure>& parts, bool revert = false);
@@ -71,7 +71,7 @@ class Standby : public Structure {
         : Standby(k, std::vector<Structure>{first, others...}) {}
 };
 
-/// A battery or a time of grace: up until its part has been down for `holds` without a break.
+/// A battery or a grace period: up until its part has been down for the time `holds` without a break.
 class Buffer : public Structure {
   public:
     Buffer(const Structure& part, double holds);

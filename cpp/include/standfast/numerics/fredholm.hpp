@@ -1,9 +1,10 @@
 // Fredholm equations of the second kind, u(x) = forcing(x) + ∫ kernel(x, y) u(y) dy, real or complex.
 //
-// Nyström's method with product integration, on adaptive panels of 16 Gauss nodes. Kinks, jumps and integrable poles of
-// the kernel are handled unasked on the diagonal and at the ends. Jumps and kinks elsewhere are found by halving, which
-// `breakpoints` saves; poles elsewhere need them. A spike far narrower than the interval can be missed, unless it lies
-// on the diagonal, an end or a breakpoint. The mesh stops at 2,048 nodes.
+// Nyström's method with product integration, on adaptive panels of 16 Gauss nodes. Kinks, jumps and integrable
+// singularities of the kernel are handled automatically on the diagonal and at the ends. Jumps and kinks elsewhere are
+// found by bisection, which giving `breakpoints` avoids; singularities elsewhere must be given as `breakpoints`. A
+// spike far narrower than the interval can be missed, unless it lies on the diagonal, an end or a breakpoint. The mesh
+// stops at 2,048 nodes.
 #pragma once
 
 #include <algorithm>
@@ -60,7 +61,7 @@ FredholmSolution<T> solve_fredholm(FredholmEquation<T> equation, Interval interv
 template <class T>
 class FredholmSolution {
   public:
-    /// The solution anywhere in the interval, from the equation itself; so it calls the kernel and the forcing.
+    /// The solution anywhere in the interval, by Nyström interpolation, which calls the kernel and the forcing.
     [[nodiscard]] FredholmValues<T> operator()(const std::vector<double>& x) const;
     [[nodiscard]] FredholmValues<T> at_nodes() const;
 

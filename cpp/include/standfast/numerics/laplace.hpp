@@ -1,9 +1,9 @@
 // Numerical inversion of Laplace transforms, to a tolerance.
 //
-// The default works on a vertical line, so it needs the transform only for Re s > abscissa and copes with delays. Near
-// a kink or jump of the function it converges slowly, and the error says so; on a jump it gives the midpoint, with an
-// error that covers both sides. No method sees an oscillation of more than about ten periods by time t unless its
-// `frequency` is given.
+// The default method integrates along a vertical (Bromwich) line, so it needs the transform only for Re s > abscissa
+// and copes with delays. Near a kink or jump of the function it converges slowly, and the error says so; on a jump it
+// gives the midpoint, with an error that covers both sides. No method sees an oscillation of more than about ten
+// periods by time t unless its `frequency` is given.
 #pragma once
 
 #include <complex>
@@ -21,7 +21,7 @@ using LaplaceTransform =
     std::function<void(std::span<const std::complex<double>> s, std::span<std::complex<double>> values)>;
 
 struct InversionOptions {
-    /// "de_hoog", "euler", "auto" for the first and then the second where it is needed, or "talbot", whose contour
+    /// "de_hoog", "euler", "auto" for de Hoog's method followed by Euler's where needed, or "talbot", whose contour
     /// enters Re s < 0 and which is therefore checked against "auto".
     std::string method = "auto";
     double rtol = 1e-8;    ///< relative to the value, or to a hundredth of the function's size up to then if larger

@@ -7,7 +7,8 @@
 
 namespace standfast {
 
-/// The same seed and runs give the same bits on any number of threads. Rare failures get variance reduction unasked.
+/// The same seed and runs give the same bits on any number of threads. Variance reduction is applied automatically when
+/// failures are rare.
 struct MonteCarlo {
     /// From 1 to 1e15. Without it, the simulation goes on until it meets `rtol` or has spent two billion events.
     std::optional<std::uint64_t> runs = {};
