@@ -56,7 +56,8 @@ std::tuple<Names, py::array_t<double>, double, std::string> importance(
     return {names, to_array(numbers), found.criticality_error, found.warning};
 }
 
-/// The name of each, whether it is common to all channels, its rate, whether it is repaired, and its test interval.
+/// For each class of failure: its name, whether it is common to all channels, its rate, whether it is repaired, and its
+/// test interval.
 std::vector<std::tuple<std::string, bool, double, bool, Optional>> safety_shares(
     int channels, int required, double undetected_rate, double test_interval, const Law& repair, double detected_rate,
     double beta, double beta_detected, double test_coverage, Optional overhaul_interval, Optional partial_interval,
@@ -82,7 +83,7 @@ std::tuple<std::vector<Names>, py::array_t<double>, std::string, std::string> cu
     return {blocks, to_array(probabilities), found.method, found.warning};
 }
 
-/// Those of a timeline's rows.
+/// The block names that label a timeline's rows.
 Names block_names(const BlockDiagram& diagram) {
     Names names;
     for (const auto& block : std::get<detail::Diagram>(detail::Analysis::of(diagram).mechanics()).blocks)
