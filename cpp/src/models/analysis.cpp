@@ -147,8 +147,8 @@ const std::shared_ptr<const Diagram>& Analysis::as_block() const {
 }
 
 Mechanics Analysis::asked_system(const Query& query) const {
-    // Only an outage that takes no time at all is not longer than 0. This share of the shortest time is far above the
-    // rounding of the clocks, and leaves out hardly any other.
+    // A threshold of 0 should exclude only outages of zero length. This fraction of the shortest time is far above the
+    // rounding of the clocks, and excludes hardly any other outage.
     constexpr double briefest_outage = 1e-9;
     if (!query.longer_than) return mechanics();
     double least = non_negative("longer_than", *query.longer_than);
@@ -243,7 +243,7 @@ Estimates Analysis::curve(Query query, const Call& call) const {
     for (auto* rows : {&result.value, &result.low, &result.high})
         rows->insert(rows->begin(), start.begin(), start.end());
     if (known_start && measure.range == Range::probability && !starts_up(mechanics())) {
-        // Planned work at time 0 is an outage, but no failure.
+        // Preventive maintenance at time 0 is an outage, but no failure.
         if (!is_until_failure(query) || !has_planned_stops(mechanics()))
             query = query.about(measure.at_zero == 0.0 ? Measure::unavailability : Measure::availability);
         query.t = {0};
@@ -275,7 +275,7 @@ Estimates Analysis::dispatch(Query query, const Call& call) const {
         const SimulationSetup setup = method == "auto" ? with_solvers(call.setup) : call.setup;
         return simulated.take(rows, simulate(mechanics(), rows_of(query, rows), setup, rtol));
     };
-    // What the simulation of a part leaves open, that of the whole would not settle.
+    // If simulating a part left a row too uncertain, simulating the whole system would do no better.
     const auto is_wanted = [&](std::size_t row) {
         return may_simulate && worth_simulating(attempts, row, columns, query.budget()) &&
                (!parts.used() || attempts.source(row).empty());

@@ -1,4 +1,5 @@
-// What stands behind a model: its mechanics, and the choice between its solvers and simulation.
+// The implementation of a model: its mechanics (the description of the system that solvers and the simulator read), and
+// the choice between its solvers and simulation.
 #pragma once
 
 #include <optional>
@@ -14,7 +15,8 @@ namespace standfast::detail {
 
 class Analysis {
   public:
-    /// A Unit gives its own form `as_block`: in a diagram it may share crews, which its mechanics, a plant, may not.
+    /// A Unit gives its own form `as_block`: in a diagram it may share crews, which its mechanics, a Plant (one
+    /// redundant group), cannot.
     explicit Analysis(Mechanics mechanics, std::optional<Diagram> as_block = {})
         : solvers_(std::move(mechanics)), given_block_(std::move(as_block)) {}
 
@@ -36,13 +38,13 @@ class Analysis {
   private:
     struct Call;
 
-    /// By whichever of the following suits the measure.
+    /// Calls whichever of the functions below suits the measure.
     [[nodiscard]] Estimates answer(Query query, const Call& call) const;
     /// A curve is solved at its distinct times. Its value at time 0 needs no method, unless the system may start down.
     [[nodiscard]] Estimates curve(Query query, const Call& call) const;
     /// The mean up time or down time: the long-run share of that state over the frequency of failures.
     [[nodiscard]] Estimates mean_stay(const Query& query, const Call& call) const;
-    /// That of failures and planned work, and that of the lost production.
+    /// The cost rate of failures and preventive maintenance, plus that of lost production.
     [[nodiscard]] Estimates cost_rate(const Query& query, const Call& call) const;
     /// The mean share of the demand that is met or lost, which without capacities is that of the time up or down.
     [[nodiscard]] Estimates production(Query query, const Call& call) const;

@@ -17,7 +17,7 @@ constexpr std::size_t most_exhaustive = 8;
 constexpr std::size_t most_units = 200;
 constexpr double tie = 1e-9;  ///< scores are logarithms, so this is a relative difference
 
-/// Orders that differ: identical units keep their sequence, and the first `active` start together.
+/// All distinct orders: identical units keep their sequence, and the first `active` start together.
 std::vector<Order> all_orders(const UnitSequence& sequence) {
     const auto kinds = sequence.kinds().second;
     std::vector<std::size_t> kind_order = kinds;
@@ -35,7 +35,7 @@ std::vector<Order> all_orders(const UnitSequence& sequence) {
     return orders;
 }
 
-/// Of orders that tie, the first.
+/// The order with the highest score; the first, in a tie.
 Order best_of(const std::vector<Order>& orders, Scorer& scorer) {
     std::size_t best = 0;
     double highest = -infinity;
@@ -53,8 +53,9 @@ std::unique_ptr<Scorer> required(std::unique_ptr<Scorer> scorer) {
     return scorer;
 }
 
-/// Scores all orders at two levels, and then at ever finer ones those that may still be the best: those behind the
-/// leader by less than any lead has changed since the level before. Of a crowd of near ties, the best go on.
+/// Scores all orders at two refinement levels, and then at ever finer ones those that may still be the best: those
+/// behind the leader by less than any lead has changed since the level before. If many are nearly tied, only the best
+/// are kept.
 std::vector<Order> finalists(const UnitSequence& sequence, std::optional<double> t, std::vector<Order> orders,
                              std::size_t wanted) {
     std::vector<double> before;

@@ -20,7 +20,7 @@ namespace standfast {
 namespace detail {
 namespace {
 
-/// A unit that only fails and is repaired is a plant, and has all the solvers of one.
+/// A unit that only fails and is repaired is represented as a Plant, so that all the Plant solvers apply.
 std::shared_ptr<const Analysis> unit_analysis(const Unit::Parameters& given) {
     const SingleUnit unit = checked_unit(given);
     const bool is_plant = !unit.tests && unit.age == 0 && !unit.planned && unit.repair_cost == 0 && !unit.spares;

@@ -1,4 +1,4 @@
-// The terms of one call, as they follow from its options.
+// The method, tolerances and work budget of one call, derived from its options.
 #pragma once
 
 #include <optional>

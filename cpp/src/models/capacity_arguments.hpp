@@ -8,10 +8,10 @@
 
 namespace standfast::detail {
 
-/// Throws if one sum would count something that is limited twice.
+/// Throws if a sum of capacities would count the same capacity-limited element twice.
 void check_sums(const Composition& given);
 
-/// About capacities that are unlikely to be meant so.
+/// Warnings about capacities that are probably unintended.
 std::vector<std::string> capacity_warnings(const Composition& given);
 
 }  // namespace standfast::detail

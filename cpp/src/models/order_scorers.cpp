@@ -18,7 +18,7 @@ namespace {
 
 constexpr std::size_t most_numbers = 30'000'000;  ///< in the states after all the units of one order
 
-/// It tells orders apart whichever of the two chances is small.
+/// The log odds distinguish orders whether the reliability is near 0 or near 1.
 double log_odds(double working, double failed) { return std::log((working + 1e-300) / (failed + 1e-300)); }
 
 /// Keeps the state after each unit of the last order. `Method` has a `State`, `start`, `after` and `score`, and `cost`

@@ -17,19 +17,20 @@ class Scorer {
   public:
     virtual ~Scorer() = default;
 
-    /// It grows with the MTTF, or with the reliability at the time asked for. The work on the units with which the
-    /// previous order began is not repeated.
+    /// The score increases with the MTTF, or with the reliability at the time asked for. The work on a prefix shared
+    /// with the previous order is not repeated.
     [[nodiscard]] virtual double score(const Order& order) = 0;
 
-    /// The products, roughly, that all scores so far have taken.
+    /// The approximate number of multiplications in all scores so far.
     [[nodiscard]] virtual double work() const = 0;
 };
 
 /// The model's own solvers at their default tolerance. They share no work.
 std::unique_ptr<Scorer> exact_scorer(const UnitSequence& sequence, std::optional<double> t);
 
-/// An approximation that improves with the level, from 0; none if that level is past the limits on memory. With two
-/// active units it is a coarse form of their solvers, and else a simulation of all orders with the same lives.
+/// An approximation that improves with the refinement `level`, from 0; null if that level exceeds the memory limits.
+/// With two active units it is a coarse form of their solvers, and else a simulation of all orders with common random
+/// numbers.
 std::unique_ptr<Scorer> quick_scorer(const UnitSequence& sequence, std::optional<double> t, unsigned level);
 
 }  // namespace standfast::detail

@@ -32,7 +32,7 @@ SimulationSetup with_solvers(SimulationSetup setup) {
 Solution as_attempt(const Simulated& found, double floor) {
     Solution solution(found.estimates.size(), floor);
     solution.value = found.estimates.value;
-    // An interval without an end is still an answer, unlike a row that a solver did not reach.
+    // An unbounded confidence interval is still an answer, unlike a row that a solver did not reach.
     for (std::size_t i = 0; i < solution.size(); ++i) {
         solution.error[i] = std::min(found.estimates.error[i], std::numeric_limits<double>::max());
     }

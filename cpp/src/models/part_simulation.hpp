@@ -17,8 +17,8 @@ inline bool can_simulate(const Query& query) { return traits(query.measure).rang
 /// of states whose errors are all under what a simulation would leave.
 bool worth_simulating(const Attempts& attempts, std::size_t row, std::size_t columns, const Budget& budget);
 
-/// The same setup with the solvers at hand for a control variate. A simulation that the caller asks for by name is a
-/// check on them, and so goes without.
+/// Returns `setup` with the solvers made available for a control variate. A simulation that the caller asks for by name
+/// serves as an independent check on the solvers, and so does not use them.
 SimulationSetup with_solvers(SimulationSetup setup);
 
 /// A simulation's rows as one of the attempts.

@@ -1,4 +1,4 @@
-// The measures of PriorityStandby that are rates earned by state, as Query::rewards.
+// The measures of PriorityStandby that are reward rates per state, as Query::rewards.
 #pragma once
 
 #include <vector>

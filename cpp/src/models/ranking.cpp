@@ -1,6 +1,6 @@
-// Independent blocks are ranked by their own chances and the logic. A block in a module whose blocks depend on each
-// other is ranked by solving or simulating that module again with the block changed. Where the module's chance does not
-// tell the system's, as for a mean over time or for production, the whole plant is that module.
+// Independent blocks are ranked by their own probabilities and the logic. A block in a module whose blocks depend on
+// each other is ranked by solving or simulating that module again with the block changed. Where the module's
+// probability does not tell the system's, as for a mean over time or for production, the whole plant is that module.
 #include "models/ranking.hpp"
 
 #include <algorithm>
@@ -22,7 +22,7 @@
 namespace standfast::detail {
 namespace {
 
-/// Different ones that depend on each other. Each takes four solutions or simulations.
+/// The limit on distinct, mutually dependent blocks to rank. Each takes four solutions or simulations.
 constexpr std::size_t most_dependent_rows = 64;
 
 std::string left_out_of_ranking(const Diagram& whole) {
@@ -110,7 +110,7 @@ class BlockRanking {
         return std::move(found_);
     }
 
-    /// Whether the logic and the blocks' own chances can answer it, as far as those are independent.
+    /// Whether the logic and the blocks' own probabilities can answer it, as far as those are independent.
     [[nodiscard]] bool may_take_blocks_alone() const {
         const auto* method = std::get_if<std::string>(&options_.method);
         return !by_production_ && method != nullptr && *method == "auto";
@@ -132,7 +132,7 @@ class BlockRanking {
         Estimate base = {};
     };
 
-    /// Equal blocks of one vote have the same row.
+    /// Identical blocks under one voting gate have the same importance.
     void find_twins() {
         const Logic& logic = *given_.logic;
         for (std::size_t node = 0; node < logic.nodes(); ++node) twins_.push_back(node);
@@ -237,7 +237,7 @@ class BlockRanking {
         return found;
     }
 
-    /// The system is linear in the chance of the module, whose own influence is given.
+    /// The system is linear in the probability of the module, whose own influence is given.
     void study(const Studied& studied, const Influence& of_module, Influences& all) {
         const Diagram& diagram = studied.module.diagram;
         const Estimate& base = studied.base;
@@ -254,7 +254,8 @@ class BlockRanking {
                                       by_production_, other_weight)
                                       .value;
             const double error = base.error + never_down.error;
-            // A block may truly help by failing, as when that lets planned work start. A loss within the error is none.
+            // A block may truly help by failing, as when that lets preventive maintenance start. A difference within
+            // the error counts as zero.
             const double if_up =
                 never_down.value - error > base.value ? never_down.value : std::min(never_down.value, base.value);
             all.of_nodes[node] = {down, of_module.system_if_up + of_module.critical * if_up,

@@ -1,4 +1,4 @@
-// What is to blame for a plant's downtime or lost production.
+// Importance measures and minimal cut sets: which blocks cause a system's downtime or lost production.
 #pragma once
 
 #include <cstddef>

@@ -11,7 +11,7 @@ namespace standfast::detail {
 
 struct SafetyShare {
     std::string name;
-    bool is_common;  ///< to all channels; otherwise each has it
+    bool is_common;  ///< a common cause for all channels; otherwise it occurs in each separately
     double rate;
     bool is_repaired;
     std::optional<double> test_interval;

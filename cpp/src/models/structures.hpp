@@ -1,4 +1,4 @@
-// From structures over names to gates over blocks.
+// Translates the user's structures, which refer to blocks by name, into logic gates over the blocks.
 #pragma once
 
 #include <cstddef>
@@ -25,7 +25,7 @@ struct StructureNode {
 /// Checks the parameters.
 Composition composition_of(const BlockDiagram::Parameters& parameters);
 
-/// About planned work and capacities that are unlikely to be meant so.
+/// Warnings about preventive maintenance and capacities that are probably unintended.
 std::vector<std::string> warnings_about(const Composition& given);
 
 }  // namespace standfast::detail

@@ -15,7 +15,8 @@ namespace standfast::detail {
 namespace {
 
 constexpr int most_held_parts = 1'000'000;
-/// The tables of what is left of a life go some thirty decades below the chance of reaching its age.
+/// The tables of a residual life extend some thirty orders of magnitude below the probability of surviving to the
+/// unit's age.
 constexpr double least_survival = 1e-250;
 
 Law with_finite_mean(const std::string& name, const Law& law) {

@@ -1,5 +1,5 @@
-// Checking what users say of units, planned work, standbys, crews and stocks, and turning it into a diagram's
-// mechanics.
+// Checks the parameters of units, preventive maintenance, standbys, crews and stocks, and converts them into a
+// diagram's mechanics.
 #pragma once
 
 #include <cstddef>
@@ -15,10 +15,10 @@ PlannedWork checked_work(const Preventive& given);
 SpareParts checked_stock(const Stock& given);
 SingleUnit checked_unit(const Unit::Parameters& given);
 
-/// Whether the block is a Unit, and no diagram of one.
+/// Whether the block is a Unit itself, rather than a diagram that holds one unit.
 bool is_one_unit(const Diagram& block);
 
-/// Their parts must be made of units that are used nowhere else.
+/// Checks that the parts of each Standby consist of units that are used nowhere else.
 void check_standbys(const Composition& given);
 
 // These add the teams and the stocks that the `units`, which are blocks of the `whole`, may have to wait for.

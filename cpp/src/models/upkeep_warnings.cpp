@@ -64,7 +64,8 @@ std::string never_spared(const Diagram& diagram) {
                 : "it has no backup, so the work can start only during an outage");
 }
 
-/// Plays the first stops, each for its median duration, as if nothing failed. A unit that waits does not age.
+/// Steps through the first maintenance stops, each for its median duration, as if nothing failed. A unit that waits
+/// does not age.
 std::string stopped_together(const Diagram& diagram) {
     constexpr double most_dates = 200;  // of each unit
     const double period = common_period(diagram).value_or(infinity);

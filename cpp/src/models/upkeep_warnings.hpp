@@ -1,4 +1,4 @@
-// Planned work that is allowed, but is seldom what its author meant.
+// Preventive maintenance that is allowed, but is seldom what its author meant.
 #pragma once
 
 #include <string>
@@ -8,8 +8,8 @@
 
 namespace standfast::detail {
 
-/// Sentences on deferred work that can hardly ever start, and on planned stops of blocks that back each other up and
-/// fall together.
+/// Warnings about deferred maintenance that can hardly ever start, and about coinciding maintenance stops of blocks
+/// that back each other up.
 std::vector<std::string> planning_warnings(const Diagram& diagram);
 
 }  // namespace standfast::detail

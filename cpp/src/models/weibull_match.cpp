@@ -22,7 +22,8 @@ double root(const std::function<double(double)>& function, double low, double hi
     return high;
 }
 
-/// The shape, from `least` on, at which a feature of the Weibull law of scale 1 is `ratio` standard deviations.
+/// The shape, from `least` on, at which a feature of the Weibull distribution of scale 1 is `ratio` standard
+/// deviations.
 double shape_for(const std::function<double(const Weibull&)>& feature, double ratio, double least) {
     const auto excess = [&](double log_shape) {
         const Weibull law({.shape = std::exp(log_shape), .scale = 1});
@@ -128,7 +129,7 @@ Weibull matched_weibull(const Model& model, WeibullMatch match, std::string& war
         throw std::invalid_argument("the lifetime's density is not smooth at its mode, " + text(peak.mode, 6) +
                                     "; use another match than 'mode_curvature'");
     }
-    // At the mode m of a Weibull law of shape k, the curvature is k (k - 1) / m².
+    // At the mode m of a Weibull distribution of shape k, the curvature is k (k - 1) / m².
     return scaled(0.5 + std::sqrt(0.25 + *peak.curvature * peak.mode * peak.mode), mode_of, peak.mode);
 }
 
