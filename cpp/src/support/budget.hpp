@@ -1,7 +1,8 @@
 // The work that one call may do, for all its solvers, blocks and simulations together.
 //
 // Work is counted, and never read from a clock, so that results can be repeated. Its unit is about a nanosecond of one
-// slow core. Each method also has a limit of its own, which is all that holds a call with a tolerance or a MonteCarlo.
+// slow core. Each method also has a limit of its own, which is the only limit on a call that gives a tolerance or a
+// MonteCarlo.
 #pragma once
 
 #include <algorithm>
@@ -36,14 +37,14 @@ struct Budget {
 
     [[nodiscard]] double left() const { return std::max(work - spent, 0.0); }
 
-    /// Whether a solver that may work up to this `end` of the budget should leave its open rows to the fallback.
+    /// Whether a solver should leave its unsolved rows to the fallback, because the work spent has passed `end`.
     bool leaves_rows(double end) {
         const bool leaves = has_fallback && spent > end;
         has_left_rows = has_left_rows || leaves;
         return leaves;
     }
 
-    /// The tolerance at which a solver that aims at `rtol` may stop, if it has done this much `more` work.
+    /// The tolerance at which a solver that aims at `rtol` may stop, given `more` work done beyond `spent`.
     [[nodiscard]] double relaxed(double rtol, double more = 0) const {
         return spent + more > cheap_work ? std::max(rtol, std::min(relaxation * rtol, sufficient_rtol)) : rtol;
     }
@@ -56,8 +57,8 @@ inline Budget& or_unlimited(Budget* budget) {
 
 inline Budget default_budget() { return {.work = default_work, .relaxation = sufficient_rtol / default_solver_rtol}; }
 
-/// While it lives, only this share of what is left of the budget may be spent, and `at_most` so much. The rest is kept
-/// for what follows.
+/// While it lives, at most min(share * budget.left(), at_most) more work may be spent. The rest is kept for what
+/// follows.
 class BudgetShare {
   public:
     BudgetShare(Budget& budget, double share, double at_most = infinity) : budget_(budget), whole_(budget.work) {

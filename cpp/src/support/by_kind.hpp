@@ -1,4 +1,4 @@
-// Opening a variant so that a new alternative fails to compile until it is handled.
+// Visiting a variant so that a new alternative fails to compile until it is handled.
 #pragma once
 
 #include <variant>

@@ -18,7 +18,8 @@ inline constexpr double default_solver_rtol = 1e-8;
 inline constexpr double default_simulation_rtol = 1e-3;
 inline constexpr std::size_t max_time_points = 10'000'000;
 
-/// Whether a time is `other` but for the rounding of a few operations, so that no panel fits between the two.
+/// Whether `time` equals `other` up to the rounding of a few operations, so that no quadrature panel fits between the
+/// two.
 inline bool same_up_to_rounding(double time, double other) {
     return std::abs(other - time) <= 16 * epsilon * std::abs(time);
 }

@@ -14,7 +14,8 @@ class DoubleDouble {
     /// The nearest double. A sum that has overflowed stays infinite.
     [[nodiscard]] double value() const { return std::isfinite(high_) ? high_ + low_ : high_; }
 
-    /// For long sums. It only collects the roundings, which is as quick as a plain sum.
+    /// Compensated summation, for long sums. It accumulates the rounding errors without renormalising, which is as
+    /// quick as a plain sum.
     DoubleDouble& operator+=(double term) {
         const double sum = high_ + term;
         const double taken = sum - high_;

@@ -26,7 +26,8 @@ struct VectorOf<1> {
 };
 
 /// `Count` doubles that arithmetic treats lane by lane. One that is wider than the instruction set goes through memory
-/// and is several times slower, so a sum in a fixed number of parts takes an array of `parts / lanes` vectors.
+/// and is several times slower, so a sum that is split into a fixed number `parts` of partial sums uses an array of
+/// `parts / lanes` vectors.
 template <std::size_t Count>
 using Vector = typename VectorOf<Count>::Type;
 
