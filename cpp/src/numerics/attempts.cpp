@@ -31,7 +31,8 @@ void Attempts::attempt(std::string_view name, const Method& method, const IsWant
     if (source == names_.size()) names_.push_back(name);
     bool falls_short = false;  // whether it misses the tolerance on a row for which it is now the best
     for (std::size_t k = 0; k < rows.size(); ++k) {
-        // A single column is compared by absolute errors, as a wild value has a small relative one.
+        // A single column is compared by absolute errors, as a value that is far too large can have a small relative
+        // error.
         const bool better = columns_ == 1 ? !std::isnan(found.value[k]) && found.error[k] < best_.error[rows[k]]
                                           : row_error(found, k) < relative_error(rows[k]);
         if (sources_[rows[k]] == 0 && found.shortfall == Status::out_of_budget) shortfalls_[rows[k]] = found.shortfall;

@@ -1,5 +1,5 @@
-// Rows of results that several methods try in turn. Each gets only the rows that still miss the tolerance, and the
-// better answer to each row is kept.
+// A table of results that several methods try in turn. Each method gets only the open rows, those that still miss the
+// tolerance, and the better answer to each row is kept.
 #pragma once
 
 #include <cstddef>
@@ -20,8 +20,8 @@ class Attempts {
 
     Attempts(std::size_t rows, std::size_t columns, double rtol);
 
-    /// Gives `method` the open rows, or those of them that are `wanted`, in ascending order. The name must outlive
-    /// this.
+    /// Gives `method` the open rows, or those of them that are `wanted`, in ascending order. `name` must outlive this
+    /// object.
     void attempt(std::string_view name, const Method& method, const IsWanted& wanted = {});
 
     [[nodiscard]] double rtol() const { return rtol_; }
@@ -31,7 +31,7 @@ class Attempts {
     [[nodiscard]] Status status(std::size_t row) const;
     /// The method that gave this row, or nothing.
     [[nodiscard]] std::string_view source(std::size_t row) const;
-    /// Those that gave any row, joined by "+".
+    /// The names of the methods that gave any row, joined by "+".
     [[nodiscard]] std::string methods() const;
 
   private:
@@ -42,7 +42,7 @@ class Attempts {
     Solution best_;
     std::vector<std::string_view> names_{""};
     std::vector<std::size_t> sources_;  ///< by row, an index of `names_`
-    std::vector<Status> shortfalls_;    ///< by row, that of the method which gave it
+    std::vector<Status> shortfalls_;    ///< by row, the `shortfall` of the method that gave it
 };
 
 /// The same for a curve at ascending times, whose methods take times.
@@ -56,7 +56,7 @@ class CurveAttempts : public Attempts {
     /// Gives `method` the open times in (after, until].
     void attempt_between(std::string_view name, const CurveMethod& method, double after, double until);
     void attempt_all(std::string_view name, const CurveMethod& method);
-    /// Gives it the positive open times in windows that span a factor of 16, the latest first.
+    /// Gives `method` the positive open times in windows that span a factor of 16, the latest first.
     void attempt_by_window(std::string_view name, const CurveMethod& method);
 
   private:
@@ -65,7 +65,8 @@ class CurveAttempts : public Attempts {
 
 std::vector<double> selected(std::span<const double> values, std::span<const std::size_t> rows);
 
-/// Calls visit(first, end) for the runs of the positive, ascending `times` that span a `ratio`, the latest first.
+/// Calls visit(first, end) for the runs of the positive, ascending `times` whose last and first times differ by less
+/// than the factor `ratio`, the latest run first.
 void for_windows(std::span<const double> times, double ratio,
                  const std::function<void(std::size_t, std::size_t)>& visit);
 

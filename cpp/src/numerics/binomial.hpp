@@ -1,4 +1,4 @@
-// The binomial law, for the number of failed units among independent ones.
+// The binomial distribution, for the number of failed units among independent ones.
 #pragma once
 
 #include <cstddef>

@@ -12,8 +12,8 @@ namespace standfast::detail {
 
 Approximate extrapolate(std::span<const double> values, std::span<const double> powers, double noise) {
     constexpr double margin = 1.5;  // the sum of a geometric series of ratio 1/3 that starts with the change seen
-    // Changes that fall by a ratio r leave 1 / (r - 1) times the last of them to come. That has no bound as r nears 1,
-    // so they are taken to fall by at least this share: a choice, not a derivation.
+    // If successive changes shrink by a factor r, the remaining error is the last change over r - 1. That is unbounded
+    // as r nears 1, so r - 1 is taken to be at least `least_fall`: a choice, not a derivation.
     constexpr double least_fall = 0.1;
     Approximate best{values.back(), infinity};
     std::vector<double> column(values.begin(), values.end());
@@ -58,7 +58,7 @@ void refine_by_halving(const std::function<bool()>& refine, const std::function<
         for (std::size_t row = first; row < end; ++row) {
             poll_interrupt();
             const auto [value, error] = read(row);
-            // Rounding grows with the level, so an earlier reading stands unless this one is better or contradicts it.
+            // Rounding grows with each halving, so an earlier value stands unless this one is better or contradicts it.
             if (std::isfinite(error) &&
                 (error < solution.error[row] || std::abs(value - solution.value[row]) > solution.error[row])) {
                 solution.value[row] = value;

@@ -1,8 +1,9 @@
-// What the solvers on a lattice of halving steps share: the loop over the steps, extrapolation to a step of zero
-// (Richardson and Gaunt 1927, "The deferred approach to the limit"), and interpolation between the nodes.
+// Shared by the solvers that halve the step of a uniform lattice: the refinement loop, Richardson extrapolation to a
+// step of zero (Richardson and Gaunt 1927, "The deferred approach to the limit"), and interpolation between the nodes.
 //
 // Extrapolation works when the error is a series in known powers of the step, as it is on a lattice that has the kinks
-// as nodes. Where the powers are wrong, as they are for a singular density, it gains nothing, and the error says so.
+// as nodes. Where the powers are wrong, as they are for a singular density, it gains nothing, and the error estimate
+// shows that.
 #pragma once
 
 #include <cstddef>
@@ -16,8 +17,8 @@ namespace standfast::detail {
 inline constexpr std::size_t lattice_stencil = 8;
 
 /// `values` come from steps that halve, the coarsest first, and their errors go as the ascending `powers` of the step.
-/// Each power removed takes one value beyond three. `noise` is the rounding error of a value. With fewer than three
-/// values the error is infinite.
+/// Eliminating k powers takes k + 3 values. `noise` is the rounding error of a value. With fewer than three values the
+/// error is infinite.
 Approximate extrapolate(std::span<const double> values, std::span<const double> powers, double noise = 0);
 
 /// `extrapolate` estimates the error as if the next power were the only one left. These factors on its estimate are

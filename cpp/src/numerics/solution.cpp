@@ -85,7 +85,7 @@ Estimates with_intervals(Solution& solution, std::string method, double least, d
             throw std::runtime_error(
                 std::string("the method '").append(method).append("' broke down: ").append(solution.cause()));
         }
-        // A value that cannot be was at least that far off.
+        // A value outside [least, most] is wrong by at least its distance from that range.
         if (std::isfinite(value)) error = std::max({error, least - value, value - most});
         value = std::clamp(value, least, most);
         if (std::isfinite(value)) {

@@ -1,4 +1,4 @@
-// A result on its way to the caller, and the one rule for whether it meets a tolerance.
+// The solvers' internal result type (values with error estimates), and the one rule for whether it meets a tolerance.
 #pragma once
 
 #include <cstddef>
@@ -19,7 +19,7 @@ struct Approximate {
 
 /// What became of one row of a result.
 enum class Status : std::uint8_t {
-    met,            ///< the tolerance
+    met,            ///< meets the tolerance
     simulated,      ///< to the looser tolerance of a simulation
     at_limit,       ///< its method can do no better, but another may
     out_of_budget,  ///< only more work would do better
@@ -33,14 +33,14 @@ struct Solution {
     explicit Solution(std::size_t size, double common_floor = 0)
         : value(size), error(size), floor(size, common_floor) {}
     static Solution scalar(double value, double error);
-    /// Entries that no method has reached yet, and why if none will.
+    /// Entries with infinite errors, which no method has computed yet. If none will, `limit` says why.
     static Solution unreached(std::size_t size, double common_floor = 0, std::string limit = "");
 
     std::vector<double> value;
     std::vector<double> error;
-    std::vector<double> floor;  ///< Sizes under which relative accuracy is not chased.
+    std::vector<double> floor;  ///< Below this magnitude, the tolerance is absolute.
     std::string limit;          ///< What stopped the refinement, as a clause; shown only if the tolerance is missed.
-    Status shortfall = Status::at_limit;  ///< Of the rows that miss the tolerance.
+    Status shortfall = Status::at_limit;  ///< The status of the rows that miss the tolerance.
 
     [[nodiscard]] std::size_t size() const { return value.size(); }
     [[nodiscard]] double relative_error(std::size_t index) const;
@@ -60,7 +60,7 @@ struct Solution {
 std::string missed_tolerance(const std::string& method, double reached, std::optional<double> rtol,
                              const std::string& cause);
 
-/// Adds the intervals, held to [least, most]. Throws rather than pass on a NaN.
+/// Adds the intervals value ± error, clamped to [least, most]. Throws rather than pass on a NaN.
 Estimates with_intervals(Solution& solution, std::string method, double least, double most);
 
 /// The same, and the warning if `rtol` is missed.

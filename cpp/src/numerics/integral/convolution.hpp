@@ -1,8 +1,9 @@
 // Convolution and Hankel operators on a mesh, as Nyström matrices by product integration.
 //
 // A matrix takes a function's values at the nodes to those of its image, projected onto each panel's polynomials. The
-// integrals are exact for any kernel: singular, with atoms, or far narrower than a panel. So no mass is lost, and an
-// integral of the image against a smooth function has the square of the mesh's error. Orders go up to 32.
+// integrals are exact for any kernel: singular, with point masses, or far narrower than a panel. So no mass is lost,
+// and an integral of the image against a smooth function has an error of the order of the squared interpolation error.
+// Orders go up to 32.
 #pragma once
 
 #include <cstddef>

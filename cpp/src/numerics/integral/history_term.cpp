@@ -50,7 +50,7 @@ void HistoryTerm::convolve(const Overlap& overlap, double t, Sum& sum, double& w
     }
 }
 
-/// For a kernel of atoms and steps, at a cost that does not grow with the panels.
+/// For a kernel of point masses and a piecewise constant density. The cost does not grow with the number of panels.
 void HistoryTerm::convolve_steps(const Overlap& overlap, std::span<const PointMass> steps, double t, Sum& sum,
                                  double& work) const {
     for (const PointMass step : steps) {

@@ -14,7 +14,7 @@ class HistoryTerm {
     struct Sum {
         double value = 0;
         double error = 0;
-        double size = 0;  ///< of its terms, for its rounding
+        double size = 0;  ///< the magnitude of the terms, which sets the rounding error
     };
 
     /// Adds a panel up to `right`, from the Legendre series of the value and of the error.
@@ -23,7 +23,7 @@ class HistoryTerm {
     [[nodiscard]] const Piecewise& value() const { return value_; }
     [[nodiscard]] double reached() const { return value_.panels() == 0 ? 0 : value_.edges().back(); }
 
-    /// Of the value, from 0 to the time reached.
+    /// The integral of the value, from 0 to the time reached.
     [[nodiscard]] double integral() const {
         return value_.panels() == 0 ? 0 : value_integral_.on_panel(value_.panels() - 1, reached());
     }

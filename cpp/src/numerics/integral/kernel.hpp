@@ -1,4 +1,5 @@
-// A measure on [0, ∞), given as a tabulated density and atoms, and its exact integrals against polynomials.
+// A measure on [0, ∞), given as a tabulated density and point masses (`atoms`), and its exact integrals against
+// polynomials.
 #pragma once
 
 #include <span>

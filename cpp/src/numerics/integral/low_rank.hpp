@@ -24,7 +24,7 @@ LowRank low_rank(Matrix<double> matrix, std::span<const double> row_weights, std
 
 /// Solves c = right · diag(weights) · responses · (1, c) for c, and returns (1, c). So column 0 of `responses` is the
 /// known part of a function, and the others are what each unknown adds to it. `weights` may stop short of the last
-/// nodes. Large systems are iterated unless `direct`, which a complex step needs.
+/// nodes. Large systems are solved iteratively unless `direct` is set, as complex-step differentiation requires.
 std::vector<Complex> solve_reduced(const Matrix<double>& right, std::span<const Complex> weights,
                                    const Matrix<double>& responses, bool direct);
 

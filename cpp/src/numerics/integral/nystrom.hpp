@@ -16,7 +16,8 @@ void solve_coupled_volterra(const Mesh& mesh, const Convolution& outer, const Co
 /// The values k(x + v) at all pairs of nodes, as the kernel acts under an integral over the mesh.
 Matrix<double> hankel_values(const Kernel& kernel, const Mesh& mesh);
 
-/// Microseconds for one value of s: the weights of the nodes, and the reduced system, which is iterated past rank 20.
+/// The cost in microseconds of one value of s: the quadrature weights, and the reduced system, which is solved
+/// iteratively above rank 20.
 double nystrom_cost(std::size_t nodes, std::size_t rank);
 
 }  // namespace standfast::detail

@@ -13,14 +13,14 @@
 
 namespace standfast::detail {
 
-/// The share of a time within which a jump counts as lying on it. It is tighter than `same_instant`, which only breaks
-/// ties, because a jump that is moved by so much moves mass, and no residual shows that error.
+/// The relative distance within which a jump counts as coinciding with a time. It is tighter than `same_instant`, which
+/// only breaks ties, because shifting a jump by this distance moves mass, and no residual shows that error.
 inline constexpr double time_resolution = 2e-14;
 
 /// The most coefficients that a panel of a kernel, or of a function convolved with one, may have.
 inline constexpr std::size_t table_order = 16;
 
-/// A kernel made ready for many such convolutions. It must outlive this.
+/// A kernel made ready for many such convolutions. The kernel must outlive this object.
 class Overlap {
   public:
     using Moments = std::array<double, table_order>;
@@ -40,13 +40,14 @@ class Overlap {
 
     [[nodiscard]] const Kernel& kernel() const { return *kernel_; }
 
-    /// The jumps of the density, if it is constant on each panel as the survival function of a law of atoms is.
+    /// The jumps of the density, if it is constant on each panel as the survival function of a discrete distribution
+    /// is.
     [[nodiscard]] const std::optional<std::vector<PointMass>>& steps() const { return steps_; }
 
     /// Where the kernel ends.
     [[nodiscard]] double reach() const;
 
-    /// About the most mass that the kernel has in a stretch of this width; 1 if it has atoms.
+    /// Roughly the kernel's largest mass in any interval of length `width`; 1 if it has point masses.
     [[nodiscard]] double concentration(double width) const;
 
   private:

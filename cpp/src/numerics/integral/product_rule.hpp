@@ -1,9 +1,9 @@
-// The integrals of an unknown kernel K(x, y) against the polynomials of a panel in y, by adaptive quadrature.
+// The integrals of a black-box kernel K(x, y) against the polynomials of a panel in y, by adaptive quadrature.
 //
 // Pieces are halved until the kernel is resolved on them. Towards the diagonal and the breakpoints they shrink
 // geometrically instead, since doubles are too coarse to resolve a pole to its end, and the rest of the series is
 // extrapolated (Shanks 1955, "Non-linear transformations of divergent and slowly convergent sequences"). That is exact
-// for powers and logarithms, and otherwise the error says what it is worth.
+// for powers and logarithms, and otherwise the error estimate shows how accurate it is.
 #pragma once
 
 #include <array>

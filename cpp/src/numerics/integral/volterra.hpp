@@ -2,11 +2,12 @@
 // polynomials on adaptive panels (Brunner 2004, "Collocation Methods for Volterra Integral and Related Functional
 // Differential Equations").
 //
-// The convolutions are exact, so kernels may have atoms, poles and any mix of scales, kinks need no common unit, and
-// with positive kernels small values keep their relative accuracy. The error obeys the same equations with the
-// residual as forcing, and is marched alongside; that is a bound for positive kernels and an estimate for signed ones.
-// Each kink that matters costs a panel, and the work is limited to about a second, or some thousands of panels.
-// Rounding grows with the number of cycles, to about 1e-14 each: long horizons are for Laplace inversion.
+// The convolutions are exact, so kernels may have point masses, poles and any mix of scales, kinks need not lie on a
+// common lattice, and with positive kernels small values keep their relative accuracy. The error obeys the same
+// equations with the residual as forcing, and is marched alongside; that is a bound for positive kernels and an
+// estimate for signed ones. Each kink that matters costs a panel, and the work is limited to about a second, or some
+// thousands of panels. Rounding grows with the number of cycles, to about 1e-14 each: long horizons are for Laplace
+// inversion.
 #pragma once
 
 #include <cstddef>
@@ -26,7 +27,7 @@ struct Volterra {
     struct Term {
         std::size_t row;
         std::size_t column;
-        Kernel kernel;  ///< of order at most 16; an atom at 0 must not lie in an output's row
+        Kernel kernel;  ///< of order at most 16; a point mass at 0 must not lie in an output's row
     };
 
     std::vector<BatchFunction<double>> forcing;  ///< one per unknown, right-continuous; an empty one is 0
@@ -36,11 +37,11 @@ struct Volterra {
     std::vector<double> peaks = {};   ///< where the kernels' mass may be concentrated, which passes a narrow bump on
     double cycle = infinity;          ///< a typical time from one renewal to the next
     std::size_t outputs = 1;          ///< the number of leading unknowns that are wanted
-    bool everywhere = false;          ///< they are wanted at all times, not only at those given and under integrals
+    bool everywhere = false;          ///< whether outputs are wanted at all times, not only as given and in integrals
     double negligible = 0;            ///< the absolute error that the kernels' tables leave in a value
     double floor = 0;
     double floor_fraction = 0;  ///< raises the floor to this share of an unknown's mean size up to the time
-    Budget* budget = nullptr;   ///< as it runs out, marches are looser, and are not repeated to tighten them
+    Budget* budget = nullptr;   ///< as it runs out, the tolerance is relaxed and no march is repeated
 };
 
 struct Marched {

@@ -1,7 +1,7 @@
 // Inversion of a Laplace transform in two times at once, on a vertical line in each.
 //
 // It reaches about 1e-11 of the function's size where that is smooth. Near a kink or jump it stalls far earlier than
-// inversion in one time, since its cost is the square of the terms; the error says so.
+// inversion in one time, since its cost is quadratic in the number of terms; the error estimate shows that.
 #pragma once
 
 #include <cstddef>
@@ -16,7 +16,7 @@
 
 namespace standfast::detail {
 
-/// A time of 0 is reached as the limit of s F(s), at real s above this.
+/// The value at time 0 is the limit of s F(s) (the initial value theorem), evaluated at real s above this abscissa.
 inline constexpr double limit_abscissa = 1e40;
 
 struct DoubleInversion {

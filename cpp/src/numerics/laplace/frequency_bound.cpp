@@ -21,10 +21,12 @@ constexpr double faded = 1e-11;
 constexpr double band_ratio = 1.4;
 /// An oscillation that is less than this many times as strong as the band below it is covered by that band's error.
 constexpr double hiding_contrast = 4;
-/// Where |φ| stays under this for a whole band, a smooth law of the cycle has taken over, and the search ends.
+/// Where |φ| stays under this for a whole band, the damping by a smooth distribution in the cycle dominates, and the
+/// search ends.
 constexpr double faint_modulus = 0.02;
-/// The peaks of |φ| of scattered atoms grow like the square root of the log of the range searched. A peak this much
-/// higher than the best of the last band stands for those beyond a search that was cut short. The factor is empirical.
+/// The peaks of |φ| of irregularly spaced point masses grow like the square root of the log of the range searched. A
+/// peak this much higher than the best of the last band stands for those beyond a search that was cut short. The factor
+/// is empirical.
 constexpr double unsearched_gain = 1.5;
 /// The oscillation of a lower peak fades within a few dozen cycles, too soon for its phase to matter.
 constexpr double lasting_modulus = 0.5;
@@ -113,7 +115,7 @@ FrequencyBound::FrequencyBound(const CycleTransform& cycle_transform, double typ
 }
 
 /// Tracks the phase through three turns and a quarter, by about a radian a step. Unlike a rule from the mean and the
-/// variance, this also finds the harmonics of a law with a narrow peak and a heavy tail.
+/// variance, this also finds the harmonics of a distribution with a narrow peak and a heavy tail.
 void FrequencyBound::add_harmonics(const CycleTransform& cycle_transform, double typical) {
     double frequency = 0.5 / typical;
     Complex value = cycle_transform({0, frequency});

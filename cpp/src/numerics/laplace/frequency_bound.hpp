@@ -1,18 +1,20 @@
 // The frequencies at which a renewal process may still oscillate at a time, from the transform φ of one cycle.
 //
 // An inversion estimates its error from the band of frequencies that its last terms cover. An oscillation above that
-// band is missed without trace if the band itself is quiet.
+// band goes undetected if the terms in the band itself are small.
 //
-// The process's transforms have poles where φ = 1. Near a frequency ω such a pole loses the factor |φ(iω)| in each time
-// τ, the slope of the phase of φ there. Two kinds of pole can hide:
+// The process's transforms have poles where φ = 1. Near a frequency ω such a pole's term decays as |φ(iω)|^(t / τ),
+// where τ is the slope of the phase of φ there (the group delay). Two kinds of pole can go undetected, or "hide":
 //
 // - The first three harmonics of the cycle, as they are further apart than the band is wide. Later ones are not.
-// - Revivals, where |φ| rises above all its values in the band below. They come from laws with many atoms or narrow
-//   peaks: lives in whole days bring |φ| back to 1 at each multiple of 2π a day. If another law of the cycle makes the
-//   revival low, it lasts far longer than τ suggests: the histories with a few long cycles lose the factor least often.
+// - Revivals, where |φ| rises above all its values in the band below. They come from discrete distributions or narrow
+//   peaks: lives in whole days bring |φ| back to 1 at each multiple of 2π a day. If another distribution in the cycle
+//   makes the revival low, it lasts far longer than τ suggests: the histories with a few long cycles are damped by |φ|
+//   least often.
 //
 // That a lower peak is covered by the error of the band below it is a rule of thumb: that band's poles may lie off its
-// peaks, and fade far sooner. So where a smooth law ends the peaks, an inversion reaches them all if it can afford to.
+// peaks, and fade far sooner. So where a smooth distribution in the cycle damps the peaks above some frequency, the
+// series extends to the last peak if that takes at most `Inversion::max_terms` terms.
 #pragma once
 
 #include <cstddef>
@@ -24,7 +26,8 @@
 
 namespace standfast::detail {
 
-/// An oscillation that loses less than this in a cycle is taken to last for ever, by solvers and the simulator alike.
+/// An oscillation whose amplitude falls by less than this fraction per cycle is treated as undamped, by solvers and the
+/// simulator alike.
 inline constexpr double lasting_loss = 1e-12;
 
 /// An oscillation at one time. A train of pulses has the amplitude 1 at each of its harmonics.
@@ -33,20 +36,20 @@ struct Oscillation {
     double amplitude;
 };
 
-/// An oscillation from atoms or narrow peaks.
+/// An oscillation caused by point masses or narrow peaks.
 struct Revival {
     double frequency;
-    double loss;  ///< the share of it that fades in each cycle, in the long run
+    double loss;  ///< the fraction of the amplitude lost per cycle, in the long run
 };
 
-/// What a search for revivals must know of the laws that can cause them.
+/// What a search for revivals must know of the distributions that can cause them.
 struct FineStructure {
-    double deviation = 0;    ///< of their sum, which sets the width of the peaks of |φ|; 0 if there is no such law
+    double deviation = 0;    ///< standard deviation of their sum, which sets the width of |φ|'s peaks; 0 if none
     double search_from = 0;  ///< a frequency up to which to search even where |φ| is faint
     double search_to = std::numeric_limits<double>::infinity();  ///< and one beyond which |φ| only repeats itself
-    std::vector<double> periods = {};                            ///< of the lattices that their atoms or kinks lie on
+    std::vector<double> periods = {};                            ///< of the lattices that point masses or kinks lie on
     std::size_t atoms = 0;
-    bool smoothed = false;  ///< whether some law of the cycle has no atoms, so that the peaks fade with the frequency
+    bool smoothed = false;  ///< whether some distribution in the cycle is continuous, so that the peaks decay with ω
     /// log E exp(rate (X - E X)) for their sum X.
     std::function<double(double rate)> centred_cumulant = {};
 };
@@ -62,14 +65,14 @@ class FrequencyBound {
     [[nodiscard]] std::vector<Oscillation> oscillations(double time) const;
     /// The highest of their frequencies, or 0.
     [[nodiscard]] double highest(double time) const;
-    /// Whether there is none from this time on.
+    /// Whether no oscillation can hide from this time on.
     [[nodiscard]] bool silent_from(double time) const;
     /// The highest frequency of any peak of smoothed fine structure that has not faded by this time, or 0.
     [[nodiscard]] double bandwidth(double time) const;
 
     /// Adds the oscillations of another cycle of the same system.
     void add(const FrequencyBound& other);
-    /// For a system whose cycles are known to have lost step by this time.
+    /// For a system whose cycles are known to have drifted out of phase by this time.
     void end_at(double time);
     /// For a function that sees the cycles only through an average over about this time.
     void smooth_over(double time);

@@ -1,5 +1,5 @@
 // How large the inverse f of a transform F is, at the times asked and at the later ones that a Fourier series aliases.
-// The line of an inversion is chosen from that. Mostly a few values of F on the real axis show it.
+// That size determines the Bromwich line Re s = γ. Usually a few values of F on the real axis suffice to estimate it.
 #pragma once
 
 #include <array>
@@ -38,7 +38,7 @@ struct GrowthFound {
 };
 
 /// Whether a transform of which nothing is known has a singularity near the line γ = `damping`, or to the right of it.
-/// The terms of the series have this much `rounding` in all, and the real axis has shown f(t + 2P) to be of the
+/// `rounding` is the total rounding error of the series' terms, and the real axis has shown f(t + 2P) to be of the
 /// `expected` size.
 ///
 /// A series of half-period P gives exp(-γt) f(t) up to t = 2P, where it wraps round to the times before 0. There it is

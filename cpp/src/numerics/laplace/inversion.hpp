@@ -1,4 +1,5 @@
-// Inversion on a vertical line: the engine behind invert_laplace and every solver that works with transforms.
+// Laplace inversion by a Fourier series on a vertical (Bromwich) line: the engine behind invert_laplace and every
+// solver that works with transforms.
 #pragma once
 
 #include <cstddef>
@@ -22,7 +23,7 @@ struct Inversion {
     double floor_fraction = 0;       ///< raises the floor to this share of the function's size up to the time
     double precision = 4 * epsilon;  ///< the relative error of a transform value
     std::size_t max_terms = 1U << 15U;
-    /// Whether its share of a budget is spent. No long series is then begun, and none is made longer.
+    /// Whether the inversion's share of a budget is spent. No long series is then begun, and none is made longer.
     std::function<bool()> is_spent = [] { return false; };
     /// For each time, an angular frequency that the series must reach before it may be cut. A time for which that takes
     /// too many terms gets an infinite error.
@@ -30,23 +31,24 @@ struct Inversion {
     /// The oscillations that could hide. Those that the series cannot reach, or need not, are added to the error.
     FrequencyBound bound = {};
     bool monotone = false;  ///< if the function is monotone, an oscillation is at most its rise over one period
-    /// For a cheap transform of which nothing is known: de Hoog's sums are checked against a tapered sum of this many
-    /// terms, which also shows whether the function grows faster than the line allows.
+    /// For a cheap transform of which nothing is known: de Hoog's sums are checked against a tapered sum of
+    /// `cross_check_terms` terms, which also shows whether the function grows faster than the line allows.
     std::size_t cross_check_terms = 0;
-    /// For one column: a function that has the strongest kinks of the inverse. Only the smoother rest is then inverted.
+    /// For one column: a function that has the strongest kinks of the inverse. Only the smoother remainder is then
+    /// inverted.
     Piecewise known = {};
     bool de_hoog = true;
     bool euler = true;
     /// Whether the transform is a model that holds only for the times asked, and may have poles near 0 that the true
-    /// one lacks. Its later size is then taken from its slope.
+    /// one lacks. The inverse's size at later times is then extrapolated as a power of t, from the transform's slope.
     bool local_model = false;
 
     /// A row of `columns` values of the transform for each s.
     [[nodiscard]] std::vector<Complex> evaluate(const std::vector<Complex>& s) const;
 };
 
-/// The imaginary part of a Fourier sum, which means something only beside another of the same function on the same
-/// line Re s = `damping`.
+/// The imaginary part of a Fourier sum, which is comparable only with another sum of the same function on the same line
+/// Re s = `damping`.
 struct Conjugate {
     double value = 0;
     double damping = 0;

@@ -9,7 +9,7 @@ namespace {
 /// An empirical margin on an oscillation's size. That size is relative to the mean rise of a monotone function, whose
 /// slope may be several times the mean.
 constexpr double oscillation_margin = 8;
-/// Oscillations are reached whatever their size if this many terms do it.
+/// The series covers even a negligible oscillation if that takes at most `cheap_terms` terms.
 constexpr double cheap_terms = 1024;
 
 }  // namespace
@@ -27,7 +27,8 @@ Reach reach_at(const Inversion& problem, double time) {
         return oscillation_margin * oscillation.amplitude * 2 * pi / (oscillation.frequency * width);
     };
     const auto most = static_cast<double>(oscillation_effort * problem.max_terms);
-    // Those that are out of reach set an error in any case, and far smaller ones are then not worth many terms.
+    // Oscillations that need more than `most` terms add to the error in any case, and far smaller ones are then not
+    // worth many terms.
     double lost = 0;
     for (const Oscillation oscillation : oscillations)
         lost += terms(oscillation.frequency) > most ? size(oscillation) : 0;

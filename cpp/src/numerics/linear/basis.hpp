@@ -27,7 +27,8 @@ class Basis {
 
     /// sum += sign · the combination of the vectors with these coefficients
     void add_combination(std::span<double> sum, double sign, std::span<const double> coefficients) const;
-    /// For an orthonormal basis: takes its span out of `vector`, and returns the coordinates of what was taken.
+    /// For an orthonormal basis: subtracts from `vector` its projection onto the span, and returns the projection's
+    /// coordinates.
     std::vector<double> orthogonalise(std::span<double> vector) const;
 
   private:

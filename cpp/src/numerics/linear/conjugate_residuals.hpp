@@ -1,7 +1,7 @@
-// Linear equations that are given only as a map, for one right side after another: generalised conjugate residuals
-// (Eisenstat, Elman and Schultz 1983, "Variational iterative methods for nonsymmetric systems of linear equations").
-// All directions are kept, so where the map is the identity less a compact one, later right sides take few steps or
-// none. For a single, complex right side see gmres.hpp.
+// A matrix-free linear solver for a sequence of right-hand sides: generalised conjugate residuals (Eisenstat, Elman and
+// Schultz 1983, "Variational iterative methods for nonsymmetric systems of linear equations"). All directions are kept,
+// so where the map is the identity minus a compact operator, later right sides take few steps or none. For a single,
+// complex right side see gmres.hpp.
 #pragma once
 
 #include <cstddef>
@@ -16,10 +16,10 @@ class ConjugateResiduals {
   public:
     using Map = std::function<std::vector<double>(const std::vector<double>&)>;
 
-    /// It holds two vectors for each direction, and starts afresh when it has the `most`.
+    /// It holds two vectors for each direction, and restarts when the number of directions reaches `most`.
     explicit ConjugateResiduals(std::size_t most) : most_(most) {}
 
-    /// Adds to `solution` until the length of the `residual` is within the tolerance, and returns whether it is.
+    /// Adds to `solution` until the 2-norm of `residual` is within the tolerance, and returns whether it is.
     bool reduce(const Map& map, std::vector<double>& solution, std::vector<double>& residual, double tolerance,
                 std::size_t max_steps);
     [[nodiscard]] std::size_t directions() const { return images_.size(); }

@@ -10,7 +10,7 @@
 
 namespace standfast::detail {
 
-/// The least fast transform length that is at least `size`.
+/// The smallest length of at least `size` for which the transform is fast.
 std::size_t fft_length(std::size_t size);
 
 /// Terms 0 to length / 2 of the transform of `values`, padded with zeros to a `length` from fft_length.

@@ -1,6 +1,5 @@
-// Complex linear equations of the second kind that are given only as a map (Saad and Schultz 1986, "GMRES: a
-// generalized minimal residual algorithm for solving nonsymmetric linear systems"). It takes few steps if the map is
-// compact.
+// A matrix-free solver for complex linear equations of the second kind (Saad and Schultz 1986, "GMRES: a generalized
+// minimal residual algorithm for solving nonsymmetric linear systems"). It takes few steps if the map is compact.
 //
 // conjugate_residuals.hpp minimises the same residual, but is real, and holds twice the vectors so that later right
 // sides can use them. Here the map changes with each right side, so there is nothing to keep.

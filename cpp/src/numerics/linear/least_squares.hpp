@@ -1,5 +1,5 @@
-// Linear least squares by reflections (Householder 1958, "Unitary triangularization of a nonsymmetric matrix"), for the
-// first k columns of one matrix.
+// Linear least squares by Householder QR (Householder 1958, "Unitary triangularization of a nonsymmetric matrix"), for
+// the first k columns of one matrix.
 #pragma once
 
 #include <cstddef>
@@ -14,8 +14,8 @@ class LeastSquares {
     /// Row k of `columns` is column k of the equations, and the last row is their right side.
     explicit LeastSquares(Matrix<double> columns) : columns_(std::move(columns)) {}
 
-    /// The best coefficients of the first `count` columns; it is quickest to ask for few before many. A column that is
-    /// within rounding of the earlier ones gets 0.
+    /// The best coefficients of the first `count` columns; calls are quickest in ascending order of `count`. A column
+    /// that depends linearly on the earlier ones, up to rounding, gets 0.
     [[nodiscard]] std::vector<double> solve(std::size_t count);
 
   private:

@@ -1,5 +1,6 @@
-// A continuous-time Markov chain with sparse rates, which may leak. The diagonal of its generator Q is never formed by
-// subtraction, so small probabilities and stiff rates lose nothing.
+// A continuous-time Markov chain with sparse rates, which may have exits to an implicit absorbing state. A "move" is a
+// transition between two of its states. The diagonal of its generator Q is never formed by subtraction, so small
+// probabilities and stiff rates lose nothing.
 //
 // resolvent.hpp gives its long-run behaviour, and transient.hpp its transient solution.
 #pragma once

@@ -35,7 +35,7 @@ class MatrixExponential {
     [[nodiscard]] Matrix<double> operator()(std::vector<double> start, std::span<const double> times,
                                             TimeDirection direction = TimeDirection::forward) const;
 
-    // The parts, for a caller that is asked for one time after another and so keeps the powers.
+    // The separate stages, for a caller that evaluates one time after another and so caches the matrix powers.
 
     [[nodiscard]] double step() const { return step_; }  ///< a power of two, so that times split into steps exactly
     /// Row k is `start` times B^k / k!. A short `start` is padded with zeros.

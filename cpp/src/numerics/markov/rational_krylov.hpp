@@ -4,8 +4,8 @@
 // Arnoldi's process on the resolvent at one real shift gives the chain's Laplace transform at all the abscissae that a
 // window needs, and that is inverted. The cost, some tens of solves per window, depends on neither the stiffness nor
 // the horizon. Each state is weighted by its own discounted probability, so rare ones keep relative accuracy. It
-// converges slowly where the chain oscillates for dozens of periods; the error, from three sizes of the model, then
-// says so.
+// converges slowly where the chain oscillates for dozens of periods; the error estimate, which compares the reduced
+// model at three dimensions, then shows that.
 //
 // The small systems are solved as in Hyman 1957, "Eigenvalues and eigenvectors of general matrices". Later solves of
 // the large one are relaxed as in Simoncini and Szyld 2003, "Theory of inexact Krylov subspace methods and applications
@@ -26,7 +26,7 @@ namespace standfast::detail {
 class ShiftedInverse {
   public:
     virtual ~ShiftedInverse() = default;
-    /// A solution that will count for little may be `slack` times less precise, which `precision` leaves out.
+    /// A solution that will count for little may be `slack` times less precise; `precision` does not count that loss.
     [[nodiscard]] virtual std::vector<double> solve(const std::vector<double>& source, double slack) = 0;
     /// The relative error of the sum over any group, in every solve so far; infinite if one failed.
     [[nodiscard]] virtual double precision() const = 0;
@@ -39,7 +39,7 @@ struct KrylovProblem {
     const std::vector<double>& start;
     std::function<std::shared_ptr<ShiftedInverse>(double shift)> inverse;
     double aim;                ///< the tolerance at which a model stops growing
-    double window_ratio = 10;  ///< of the times that one model is tried on
+    double window_ratio = 10;  ///< last over first time of the window that one model is tried on
     std::size_t max_dimension = 120;
     double frequency = 0;  ///< the highest of the chain's lightly damped modes, which the model must resolve
     /// The values of a vector, in place of the weights of the observables.

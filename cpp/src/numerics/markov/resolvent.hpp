@@ -1,11 +1,11 @@
 // The expected discounted time in each state of a Markov chain: x (shift - Q) = source.
 //
-// A narrow band of moves is eliminated so that each pivot is a sum of rates (Grassmann, Taksar and Heyman 1985,
-// "Regenerative analysis and steady state distributions for Markov chains").
-// A wide one is swept by Gauss-Seidel, rescaled so that what leaks equals what enters; a sweep carries the chain
-// through any number of moves to later states and one move back, so stiffness costs nothing if the states are in the
-// order in which they tend to follow. Neither subtracts, so every entry has relative accuracy. It fails on a chain that
-// is too wide to eliminate and also needs a great many moves back to forget its start.
+// A generator of small bandwidth is factored by GTH elimination, in which each pivot is a sum of rates (Grassmann,
+// Taksar and Heyman 1985, "Regenerative analysis and steady state distributions for Markov chains"). One of large
+// bandwidth is solved by Gauss-Seidel sweeps, rescaled so that total outflow equals total inflow; a sweep carries the
+// chain through any number of moves to later states and one move back, so stiffness costs nothing if the states are in
+// the order in which they tend to follow. Neither subtracts, so every entry has relative accuracy. It fails on a chain
+// that is too wide to eliminate and also needs a great many moves back to forget its start.
 #pragma once
 
 #include <cstddef>
@@ -16,7 +16,7 @@
 
 namespace standfast::detail {
 
-/// With this shift, x is the time until the exit, or else the stationary law divided by the shift.
+/// With this shift, x is the time until the exit, or else the stationary distribution divided by the shift.
 inline constexpr double vanishing_shift = 1e-280;
 /// Past this, a time cannot be told from an infinite one.
 inline constexpr double longest_time = 1e-15 / vanishing_shift;

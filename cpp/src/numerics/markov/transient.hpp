@@ -1,7 +1,7 @@
 // The transient solution of a Markov chain, by the cheapest of three methods.
 //
 // - Uniformisation (Jensen 1953, "Markoff chains as an aid in the study of Markoff processes") costs one
-//   sparse step per mean stay in the fastest state, so it serves early times.
+//   sparse step per mean holding time of the fastest state, so it serves early times.
 // - Squaring the dense matrix of one such step reaches any time, for chains of some hundreds of states
 //   (matrix_exponential.hpp).
 // - Larger chains at late times are projected on a rational Krylov space (rational_krylov.hpp).
@@ -44,7 +44,8 @@ struct BackwardSolution {
     double error = 0;
 };
 
-/// exp(Q lag) times `values` in [0, 1], for each of the ascending `lags`; none if the chain is too large for so long.
+/// exp(Q lag) times `values` in [0, 1], for each of the ascending `lags`; none if the chain is too large for lags that
+/// long.
 std::optional<BackwardSolution> solve_backward(const MarkovChain& chain, const std::vector<double>& values,
                                                std::span<const double> lags);
 

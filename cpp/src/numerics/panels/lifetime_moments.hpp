@@ -9,7 +9,7 @@
 namespace standfast::detail {
 
 /// Follows the terms R(t) (t / unit)^power as t doubles. What later times add to E (T / unit)^power is bounded by a
-/// geometric series, as the tail of no law falls more slowly than a power of the time.
+/// geometric series, as no distribution's tail is taken to decay more slowly than a power of t.
 class DoublingTail {
   public:
     DoublingTail(double unit, int power) : unit_(unit), power_(power) {}
@@ -20,9 +20,9 @@ class DoublingTail {
 
     [[nodiscard]] double term() const { return term_; }
     [[nodiscard]] double sum() const { return sum_; }
-    /// Infinite unless the terms fall.
+    /// The bound on what later times add; infinite unless the terms decrease.
     [[nodiscard]] double rest() const;
-    /// What is left, once the range of doubles ends. Only a power-law tail is known to diverge.
+    /// The remainder beyond the largest time that a double can hold. Only a power-law tail is known to diverge.
     [[nodiscard]] std::optional<Approximate> rest_out_of_range() const;
 
   private:

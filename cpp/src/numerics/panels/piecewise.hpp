@@ -3,7 +3,7 @@
 //
 // It works for functions that are smooth between the edges given, with at worst integrable singularities at the edges.
 // A feature narrower than the gaps between a starting panel's nodes can be missed: give edges that show the scales,
-// such as a law's quantiles.
+// such as a distribution's quantiles.
 #pragma once
 
 #include <algorithm>
@@ -38,7 +38,8 @@ class Piecewise {
     /// From `order` Legendre coefficients per panel.
     Piecewise(std::vector<double> edges, std::vector<double> coefficients, double error = 0);
 
-    /// Adds a panel up to `right`. The first one starts at 0 and sets the order, which later ones may fall short of.
+    /// Adds a panel up to `right`. The first one starts at 0 and sets the order, and later ones may have fewer
+    /// coefficients.
     void append(double right, std::span<const double> coefficients);
 
     [[nodiscard]] double operator()(double x) const;

@@ -38,7 +38,7 @@ class RadauRule {
     Matrix<double> to_values_;
 };
 
-/// Of one point, or of `radau_points`.
+/// The rule with 1 or `radau_points` points.
 const RadauRule& radau_rule(std::size_t points);
 
 }  // namespace standfast::detail

@@ -68,8 +68,8 @@ void append_parts(const Panel& panel, const Cut& cut, std::vector<Panel>& parts)
     }
 }
 
-/// Cuts the `open` panels until accept(panel, number of all panels) has returned true for each. It is for `accept` to
-/// keep what it needs of a panel, and to stop at a limit by accepting.
+/// Cuts the `open` panels until accept(panel, number of all panels) has returned true for each. `accept` must store
+/// what it needs of a panel, and enforces any limit on their number by returning true.
 ///
 /// Without `sample`, panels are accepted from left to right. With it they go in rounds: sample(all open panels) comes
 /// first, for functions that are cheaper at many points at once, and the parts of a panel are neighbours in that span.

@@ -1,4 +1,5 @@
-// The means over (0, t] of a function that is cheapest at many points at once, and is known only with errors.
+// The means over (0, t] of a function that is cheapest at many points at once, and whose values come with error
+// estimates.
 //
 // Panels have a node at each end, so no step can hide in one. A pulse that is narrower than the gaps between the nodes
 // can: the edges must show where there are any.
