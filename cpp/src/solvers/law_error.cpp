@@ -1,6 +1,7 @@
 // A first-order estimate. A measure is a sum over histories, or a ratio of such sums over one cycle, and each term is
-// linear in the law of each time drawn. As a function of one such time X it is some E w(X), whose relative error
-// weighted_table_error gives. The weights w are not known, so the steepest that the system can have stand for them:
+// linear in the distribution of each random time. As a function of one such time X it is some E w(X), whose relative
+// error weighted_table_error gives. The weight functions w are not known, so the steepest that the system can have are
+// used:
 //
 // - a life counts by its mean, up to the time asked for;
 // - a failure needs `failures` lives to end before that time, and within one repair, which weights short lives and
@@ -24,12 +25,12 @@
 namespace standfast::detail {
 namespace {
 
-/// The laws of a system, by the part that they play.
+/// A system's distributions, grouped by role.
 struct LawRoles {
     std::vector<Law> lives;  ///< the first stands for all where there is a repair
     std::optional<Law> repair = {};
-    double draws = 1;     ///< of each law in one cycle, at most
-    double failures = 1;  ///< that bring the system down
+    double draws = 1;     ///< the most samples of each distribution in one cycle
+    double failures = 1;  ///< the number of unit failures that bring the system down
     double active = 1;
 
     /// How many lives follow one another in a slot while the given number of units fail.
@@ -37,7 +38,7 @@ struct LawRoles {
 };
 
 LawRoles roles_of(const Plant& plant) {
-    // Every field is named, so that a new law cannot be left out unseen.
+    // Every field is named, so that adding a distribution to Plant is a compile error here.
     const auto& [units, required, active, crews, life, repair, standby_life, switch_success, common_cause_rate,
                  initially_failed] = plant;
     LawRoles roles{{life}, repair, 1.0 * units, units - required + 1.0, 1.0 * active};
@@ -53,13 +54,13 @@ LawRoles roles_of(const Pool& pool) {
 
 LawRoles roles_of(const Priority& /*system*/) { return {}; }
 
-/// Its solvers count the errors of each part.
+/// A diagram's solvers add these errors part by part.
 LawRoles roles_of(const Diagram& /*diagram*/) { return {}; }
 
-/// Its solvers count those of its listed process.
+/// A net's solvers add these errors through its ListedProcess.
 LawRoles roles_of(const Net& /*net*/) { return {}; }
 
-/// The sum over all laws of the relative errors of E w(X), for times up to `horizon`.
+/// The sum over all distributions of the relative errors of E w(X), for times up to `horizon`.
 double cycle_error(const LawRoles& roles, Measure measure, double horizon) {
     const double further = roles.failures - 1;  // the failures within one repair
     double sum = 0;
@@ -74,8 +75,9 @@ double cycle_error(const LawRoles& roles, Measure measure, double horizon) {
     }
     if (!roles.repair || !is_tabulated(*roles.repair)) return sum;
 
-    // A further failure within a repair has the chance that a new life ends so soon, or that an old one does, which is
-    // in proportion to the time. Past the first system failure, the length of the outage counts too.
+    // The probability of a further failure within a repair of length x is the life's cdf for a new unit, and
+    // proportional to x for an old one. Measures that continue past the first system failure also weight the outage's
+    // length.
     const Law& life = roles.lives.front();
     const double typical_life = life->isf(0.1);
     const int lengths = traits(measure).horizon == Horizon::lifetime ? 0 : traits(measure).second_moment ? 2 : 1;
@@ -148,7 +150,7 @@ void add_law_errors(const Mechanics& mechanics, const Query& query, Solution& so
     add_errors(std::visit([](const auto& system) { return roles_of(system); }, mechanics), query, solution);
 }
 
-/// Each repair is taken with all the lives.
+/// Adds the errors once for each repair distribution, combined with all the life distributions.
 void add_law_errors(const ListedProcess& process, const Query& query, Solution& solution) {
     if (std::ranges::none_of(process.kinds, [](const ClockKind& kind) { return is_tabulated(*kind.law); })) return;
     const FailurePaths paths(process);

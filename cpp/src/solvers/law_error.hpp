@@ -1,4 +1,4 @@
-// The error that tabulated laws (SciPy's, and sums) leave in a result. A solver takes its laws as exact.
+// The error that tabulated distributions (SciPy's, and sums) leave in a result. Solvers treat distributions as exact.
 #pragma once
 
 #include "numerics/solution.hpp"
@@ -9,10 +9,11 @@ namespace standfast::detail {
 
 struct ListedProcess;
 
-/// Widens the errors of a solver's `solution`, whose floors have been set, to `query`. It does nothing if all laws have
-/// formulas. The levels of `reliable_life` are not for it: that search takes its error from the widened curve.
+/// Widens the errors of `solution`, a solver's answer to `query` whose floors have been set. It does nothing if all
+/// distributions have formulas. Not for `reliable_life`, whose search takes its error from the widened reliability
+/// curve.
 ///
-/// Throws if the result is infinite only because a law's variance is past the range of doubles.
+/// Throws if the result is infinite only because a distribution's variance is past the range of doubles.
 void add_law_errors(const Mechanics& mechanics, const Query& query, Solution& solution);
 void add_law_errors(const ListedProcess& process, const Query& query, Solution& solution);
 

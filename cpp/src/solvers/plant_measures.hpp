@@ -24,7 +24,7 @@ inline constexpr Measures diagram_measures =
     plant_measures - Measures{Measure::state_probabilities, Measure::steady_state_probabilities, Measure::steady_reward,
                               Measure::interval_reliability};
 
-/// With the `cost_term`: what a diagram's failures and planned work cost up to a time, and per unit of time.
+/// With the `cost_term`: what a diagram's failures and preventive maintenance cost up to a time, and per unit of time.
 inline constexpr Measures cost_measures{Measure::count_mean, Measure::steady_event_rate};
 
 inline constexpr Measures net_measures = diagram_measures | Measures{Measure::reward, Measure::steady_reward,
@@ -45,17 +45,19 @@ Reasons finite_repair_limits(const Plant& plant, const Query& query);
 std::vector<double> values_from_shares(int required, const Query& query, const std::vector<double>& shares,
                                        double frequency);
 
-/// A measure of a plant's states, in each row, if this many units are failed all the time.
+/// A measure of a plant's states, in each row, if exactly `failed` units are failed at all times.
 Solution in_one_state(const Plant& plant, const Query& query, int failed);
 
-/// Values with this relative error, found with `vanishing_shift`, whose trace is added to the error.
+/// Long-run values with relative error `precision`. They were computed at s = `vanishing_shift` in place of 0, and that
+/// bias is added to the error.
 Solution steady_solution(std::vector<double> values, double precision);
 
-/// The limit at 0 of a density that is a power of the time, from its values at two times thirty decades apart or more.
-/// It is constant if they are the `same` to that share, which by default allows for a next term of low power.
+/// The limit at t = 0 of a density c t^p, from its values at two times thirty decades apart or more. It counts as
+/// constant if their relative difference is within `same`, whose default allows for a next term of low power.
 Approximate limit_of_power(Approximate earlier, Approximate later, double same = 1e-3);
 
-/// A density is not chased where it times its own time is under the floor of the unreliability.
+/// Raises the floor of the density f(t) to the unreliability's floor divided by t. Smaller values need no relative
+/// accuracy.
 void raise_density_floors(const std::vector<double>& times, Solution& density);
 
 }  // namespace standfast::detail

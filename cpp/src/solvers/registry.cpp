@@ -46,7 +46,8 @@ Declaration net_phases();
 
 namespace {
 
-/// A solver with a condition comes this early for the systems that meet it, and else at its later, plain entry.
+/// An entry applies to systems that have all the features `with` and none of `without`. A solver listed twice is tried
+/// at its first entry that applies.
 struct Entry {
     Declaration (*declare)();
     Features with = {};
@@ -55,7 +56,8 @@ struct Entry {
 };
 
 /// Best first: closed forms, then the published systems, whose solvers know most about them, then the general methods.
-/// Breakpoints of a law are kinks and jumps of the curves, where a method in the time domain beats an inversion.
+/// Breakpoints of a distribution are kinks and jumps of the curves, where a method in the time domain beats an
+/// inversion.
 const std::vector<Entry>& registry() {
     static const std::vector<Entry> entries{
         {extreme_plant},
@@ -101,7 +103,7 @@ const std::vector<Entry>& registry() {
     return entries;
 }
 
-/// Whether this entry is the one at which its solver comes for such a system.
+/// Whether entry `index` is the first of its solver's entries that applies to a system with these `features`.
 bool takes_turn(std::size_t index, Features features) {
     const auto is_met = [&](const Entry& entry) {
         return entry.declare == registry()[index].declare && (entry.with - features).empty() &&
@@ -149,7 +151,8 @@ Solution solve_with(const Solver& solver, const Mechanics& system, const Query& 
     Solution solution = known ? std::move(*known) : solver.solve(query, rtol);
     for (double& floor : solution.floor) floor = floor > 0 ? std::max(floor, query.reference_row.size) : query.floor();
     query.raise_floors(solution.floor);
-    // A search needs them now. Other measures get them once the best solver is known, as no solver can lessen them.
+    // The search for `reliable_life` needs the errors of tabulated distributions now. Other measures get them once the
+    // best solver is known, as no solver can reduce them.
     if (for_search) add_law_errors(system, query, solution);
     return solution;
 }
@@ -199,8 +202,8 @@ std::string_view Solvers::attempt(const Query& query, std::string_view method, A
         const Declaration& declared = registry()[index].declaration;
         if (method != "auto" && method != declared.name) continue;
         if (!takes_turn(index, all[0].description.features)) continue;
-        // A method that is named solves the system as it was given, if it can. Else the long run's last form is
-        // simplest.
+        // A method requested by name solves the system as given, if it can. Under "auto", a long-run measure tries the
+        // equivalent forms from the last, which is the simplest.
         const bool takes_last = method == "auto" && is_long_run(query);
         const Form* form = nullptr;
         for (std::size_t k = 0; k < all.size() && form == nullptr; ++k) {

@@ -27,7 +27,7 @@ struct Verdict {
     [[nodiscard]] bool suffices() const { return reasons.empty() && !partial; }
 };
 
-/// Solvers never include the simulator. This is how one has it answer for a part of a system.
+/// Solvers never include the simulator. Through this interface, a solver has a part of a system simulated.
 class PartSimulator {
   public:
     virtual ~PartSimulator() = default;
@@ -45,7 +45,8 @@ class Solvers {
 
     [[nodiscard]] const Mechanics& system() const { return system_; }
 
-    /// Of every solver in the registry, best first. A diagram or a net gets those of its kind, and only it.
+    /// The verdict of every solver in the registry, best first. Diagrams and nets get only the solvers of their own
+    /// kind, which are listed for no other system.
     [[nodiscard]] std::vector<Verdict> verdicts(const Query& query) const;
 
     /// Hands the open rows to each solver that applies and has this name, or any name for "auto". Returns the name of
@@ -67,7 +68,7 @@ class Solvers {
     std::array<Once<std::vector<Form>>, 3> forms_;  ///< by horizon
 };
 
-/// The question about only these of its rows.
+/// The query restricted to `rows`.
 Query rows_of(const Query& query, std::span<const std::size_t> rows);
 
 /// The number of values in each row.

@@ -17,8 +17,8 @@ constexpr int most_rounds = 80;
 constexpr double first_share = 0.25;
 constexpr double narrow_share = 0.5;
 
-/// The search for one level. It works with the smaller of R and 1 - R, and interpolates on Weibull paper, where most
-/// lifetimes are nearly straight.
+/// The search for the time at which the reliability R falls to one level. It works with the smaller of R and 1 - R, and
+/// interpolates on Weibull paper, where most lifetimes are nearly straight.
 class Bracket {
   public:
     Bracket(double level, double scale) : level_(level), guess_(scale * std::min(1.0, std::sqrt(-std::log(level)))) {}
@@ -28,7 +28,8 @@ class Bracket {
     [[nodiscard]] double half_width() const { return (after_.time - before_.time) / 2; }
     [[nodiscard]] double log_width() const { return std::log(after_.time) - std::log(before_.time); }
     [[nodiscard]] bool narrow() const { return after_.time <= 4 * before_.time; }
-    /// At any time that a double holds, or because the system has an infinite mean life and was never seen to fail.
+    /// Whether R stays above the level up to `latest_trial`, or the system has an infinite mean life and no trial
+    /// showed a positive failure probability.
     [[nodiscard]] bool never_reached(bool infinite_mean) const {
         return after_.time == infinity &&
                (before_.time >= latest_trial || (infinite_mean && before_.time > 0 && !seen_to_fail_));

@@ -26,7 +26,7 @@ using SharedSolver = std::shared_ptr<const Solver>;
 
 using Measures = EnumSet<Measure>;
 
-/// What follows from the law of the time to the first system failure.
+/// What follows from the distribution of the time to the first system failure.
 inline constexpr Measures lifetime_measures{Measure::mttf, Measure::lifetime_std, Measure::reliability,
                                             Measure::unreliability, Measure::failure_density};
 

@@ -14,12 +14,14 @@ namespace {
 
 using enum Measure;
 
-/// A constant is a ratio of two sums of products of transform values, each of which has their `precision`.
+/// A time-independent measure is a ratio of two sums of products of transform values, each of which has their
+/// `precision`.
 constexpr double constant_roundings = 4;
 /// The error of a level is its distance from the one before. If errors fell as slowly as by a third a level, as an
 /// unresolved singularity can make them, that distance would be half the error.
 constexpr double level_margin = 2;
-/// Two levels can agree by chance, so the error of one that aims at d digits is at least this share of 10^-d.
+/// Two levels can agree by chance, so the error of one that aims at d digits is at least this factor times 10^-d,
+/// relative to the value.
 constexpr double least_share_of_aim = 0.3;
 /// Levels that never settled may both have hit the solver's limits, and then differ by less than their errors.
 /// Empirical, from the accuracy sweep.
@@ -27,7 +29,7 @@ constexpr double unsettled_margin = 3;
 
 constexpr double work_per_microsecond = 1e3;
 
-/// The length of a series that so much work pays for, if each term takes this many `microseconds`.
+/// The number of terms that `work` pays for, if each takes `microseconds`.
 std::size_t terms_within(double work, double microseconds) {
     return std::bit_floor(
         static_cast<std::size_t>(std::clamp(work / work_per_microsecond / microseconds, 1024.0, 65536.0)));
@@ -93,8 +95,8 @@ class Derived {
     }
 
     /// R*(iε) = E[T] - iε E[T²] / 2 + O(ε²), and nothing is subtracted to get the second term: Squire and Trapp (1998),
-    /// "Using complex variables to estimate derivatives of real functions". A step sees the lifetime only up to 1 / ε,
-    /// so a far smaller one shows what a very heavy tail has beyond that.
+    /// "Using complex variables to estimate derivatives of real functions". A step ε is sensitive to lifetimes only up
+    /// to 1 / ε, so a far smaller one shows what a very heavy tail has beyond that.
     [[nodiscard]] Inverse standard_deviation(const Query& query) const {
         const double mean = at(query, reliability, 0).real();
         if (std::isinf(mean)) return constants({infinity});
@@ -104,7 +106,7 @@ class Derived {
         const double ratio = moment_ratio(1e-30);
         Inverse result = constants({mean * std::sqrt(std::max(0.0, ratio - 1))});
         if (std::isinf(ratio)) return result;
-        constexpr double heavy_ratio = 1e3;  // below this, no tail reaches 1e30 means
+        constexpr double heavy_ratio = 1e3;  // below this, the tail ends before 1e30 E[T]
         const double unseen = ratio > heavy_ratio ? std::abs(moment_ratio(1e-45) - ratio) : 0;
         constexpr double constants_used = 4;  // E[T²], and the mean twice in the ratio and once before the root
         constexpr double tail_margin = 2;     // what lies beyond the smaller step is taken as no more than `unseen`
@@ -116,7 +118,7 @@ class Derived {
         return result;
     }
 
-    /// The inverse to the floor of the query's own measure.
+    /// The inverse transform, with the error floor of the query's own measure.
     [[nodiscard]] Inverse curve(const Query& query, Measure source, bool integrated) const {
         const bool density = query.measure == failure_density && query.t.back() > 0;
         const double floor = density ? traits(unreliability).floor / query.t.back() : traits(query.measure).floor;
@@ -193,7 +195,8 @@ class Derived {
         return result;
     }
 
-    /// While R is close to 1 it is best had from the small chance of failure; later from its own transform.
+    /// While R is close to 1 it is most accurate as 1 minus the small failure probability. Later it is inverted from
+    /// its own transform.
     [[nodiscard]] Inverse survival(const Query& query) const {
         const auto split = std::ranges::upper_bound(query.t, at(query, reliability, 0).real() / 1000);
         Query early = query;
@@ -299,7 +302,8 @@ Solution TransformSolver::solve(const Query& query, double rtol) const {
     for (int digits = first; digits <= finest_level; digits += 2) {
         const auto level = equations(query, digits);
         if (!level) break;
-        // The earliest times are the nearest to kinks, and cost the most. Later ones are inverted alike without them.
+        // The earliest times are the nearest to kinks, and cost the most. Leading rows that meet the tolerance are
+        // skipped, which does not affect the later ones.
         std::size_t open = 0;
         while (traits(query.measure).times == 1 && open + 1 < best.size() && best.relative_error(open) <= rtol) ++open;
         const std::size_t row = open / columns;

@@ -15,8 +15,9 @@
 
 namespace standfast::detail {
 
-/// `Equations::precision` bounds each term of an inversion, whose errors are not all of one sign. Their sum is taken as
-/// this many times less than that bound, as for sixteen terms of random sign. A series has more than that.
+/// `Equations::precision` bounds the error of each term of an inversion, but these errors partly cancel. The bound on
+/// their sum is divided by this factor: √16, as for sixteen terms of random sign. Every series has more terms than
+/// that.
 inline constexpr double term_cancellation = 4;
 
 /// A model's equations at one level of discretisation. Its functions are called from several threads at once.
@@ -69,8 +70,8 @@ class TransformSolver : public Solver {
   protected:
     static constexpr int finest_level = 16;
 
-    /// Equations for this query, aiming at this many digits (4 to 16, even), or none if that is past the solver's
-    /// limits. Results at two levels are compared, so the levels must differ in every source of error beyond
+    /// Equations for this query, aiming at `digits` correct digits (4 to 16, even), or none if that is past the
+    /// solver's limits. Results at two levels are compared, so the levels must differ in every source of error beyond
     /// `precision`.
     [[nodiscard]] virtual std::shared_ptr<const Equations> equations(const Query& query, int digits) const = 0;
 
@@ -78,7 +79,8 @@ class TransformSolver : public Solver {
     [[nodiscard]] virtual bool exact() const = 0;
 
     /// Where errors fall slowly and change sign from level to level, two levels can agree by chance on a wrong value.
-    /// Then the change before theirs counts too, times this ratio at which errors are expected to fall.
+    /// The error is then at least the previous change between levels times this ratio, the expected reduction per
+    /// level.
     [[nodiscard]] virtual double erratic_ratio(const Query& /*query*/) const { return 0; }
 
     /// The number of states, if it solves for state probabilities.

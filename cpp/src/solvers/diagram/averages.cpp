@@ -18,7 +18,7 @@
 namespace standfast::detail {
 namespace {
 
-/// The work of a mean grows as the square of the tests, and is some seconds at this many.
+/// The work of a mean grows as the square of the number of proof tests, and is some seconds at this limit.
 constexpr double most_tests_in_mean = 25'000;
 
 const std::string too_many_edges = "its curve has too many kinks and pulses to be integrated for so long";
@@ -50,13 +50,14 @@ struct Pulses {
         constexpr double pulses_per_panel = 4;  // the widest gap between its nodes is then under half a pulse
         const double length = pulse->isf(0.9 * pulse->sf(0));
         panel = pulses_per_panel * std::max(jitter / 2, length);
-        // Sharp pulses of two blocks may overlap by far less than their length. Among many, a value is costly too.
+        // Sharp pulses of two blocks may overlap by far less than their length. With many panels, direct evaluation is
+        // costly too.
         constexpr double most_panels = 100;
         need_table = jitter / 2 < length || until > most_panels * panel;
     }
 
     double until = 0;
-    double panel = infinity;  ///< the widest in which none can hide
+    double panel = infinity;  ///< the widest panel whose nodes cannot miss a pulse
     bool need_table = false;  ///< whether panels of that width will not do
 };
 
@@ -145,9 +146,9 @@ class Edges {
     std::vector<double> all_;
 };
 
-/// Whether the component may never settle to a stationary law. That is so if its lives and repairs lie on a lattice.
-/// Repairs on a lattice are enough if the crew never rests, because every life ends before it has worked off its queue:
-/// its own units, or the `sharing` blocks of its team.
+/// Whether the component may be periodic, and so have no limiting distribution. That is so if its lives and repairs lie
+/// on a lattice. Lattice repair times suffice if the crew is never idle, because every life ends before the crew has
+/// cleared its queue: the component's own units, or the `sharing` blocks of its team.
 bool is_periodic(const Component& component, bool ties_matter, int sharing) {
     if (const Net* net = net_in(component)) return std::ranges::any_of(net->delays, is_discrete);
     if (const PlannedWork* work = planned_work_of(component); work != nullptr && is_repaired(component)) {

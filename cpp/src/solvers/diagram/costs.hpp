@@ -1,4 +1,5 @@
-// What the failures and the planned work of a diagram cost: the sum over its independent parts, whatever its logic.
+// What the failures and the preventive maintenance of a diagram cost: the sum over its independent parts, whatever its
+// logic.
 #pragma once
 
 #include "solvers/diagram/parts.hpp"

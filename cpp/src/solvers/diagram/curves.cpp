@@ -9,14 +9,14 @@
 namespace standfast::detail {
 namespace {
 
-/// Of all parts together, in one batch: 100 MB.
+/// The most readings in one batch, over all parts: 100 MB.
 constexpr std::size_t most_readings = 2'000'000;
 
 /// Each node is evaluated three times for an instant: at the parts' values, and at both ends of their errors.
 constexpr double work_per_decision = 10;
 
-/// Values at the nodes of a panel whose integral is that of `weights` against the rise of `rising`. The slope alone
-/// would converge slowly where it is infinite, so the mean weight takes the rise as a whole.
+/// Values at a panel's nodes whose integral is the Stieltjes integral ∫ `weights` d`rising`. Using the derivative alone
+/// would converge slowly where it is infinite, so the mean weight multiplies the whole increment exactly.
 LobattoSeries stieltjes_integrand(const LobattoSeries& weights, const LobattoSeries& rising, double width) {
     const double rise = rising.back() - rising.front();
     const LobattoSeries slope = lobatto_derivative(lobatto_expand(rising), rise, width);
@@ -48,9 +48,9 @@ DiagramCurves::Readings DiagramCurves::read_while_up(std::size_t part, std::span
     constexpr double mean_per_square = 1e-3;
     constexpr double most_skipped_share = 0.003;
     constexpr double skipped_tolerances =
-        4;  // that the bound on those times may cost, before they are solved after all
+        4;  // the skipped times are solved after all if their bound exceeds this many tolerances
 
-    // The error of the part counts times the chance that the others are up, which is at most this from each instant on.
+    // The part's error is weighted by the probability that the others are up. weights[k] bounds that from instant k on.
     std::vector<double> weights(instants.size() + 1);
     for (std::size_t k = instants.size(); k-- > 0;) {
         set_probabilities(others, k, {-1, 1});
@@ -250,8 +250,8 @@ Solution DiagramCurves::rates(std::span<const Instant> instants, bool with_stops
                         terms = stieltjes_integrand(weights, failures, width);
                         mean_rate = {std::abs(failures.back() - failures.front()) / width,
                                      (reading(0).failures.error + reading(group - 1).failures.error) / width};
-                        // By parts, an error in the count weighs as much as the weight varies about its
-                        // mean.
+                        // Integration by parts shows that an error in the expected count is multiplied by the variation
+                        // of the weight about its mean.
                         for (std::size_t n = 0; n < group; ++n)
                             found.error[first + n] += 2 * variation * largest_error / width;
                     }

@@ -1,7 +1,8 @@
 // A diagram at any instants, from its parts at the same instants.
 //
-// Its chance of being down rises with every part's, so their errors move it most when all go one way. It fails when a
-// part does at a moment when that part is critical.
+// The system's unavailability increases with every part's, so its error is largest when all the parts' errors have the
+// same sign. Its failure rate is the sum over the parts of their failure rate times the probability that they are
+// critical (the Birnbaum importance).
 #pragma once
 
 #include <functional>
@@ -21,24 +22,25 @@ class DiagramCurves {
 
     // Instants ascend.
 
-    /// That it is `down`, or else up; or until its first failure, that it has failed or not.
+    /// The probability that the system is down (if `down`) or up. For a lifetime measure, that it has failed or has
+    /// survived.
     [[nodiscard]] Solution chances(std::span<const Instant> instants, bool down);
-    /// The chance of no failure so far, if every part whose own is lost in its error is taken as failed.
+    /// The reliability, with every part whose own reliability cannot be told from 0 (see `is_lost`) taken as failed.
     [[nodiscard]] Solution reliability_without_lost(std::span<const Instant> instants);
-    /// The same if no part of several units ever fails.
+    /// The reliability if no costly part (one of several units) ever fails.
     [[nodiscard]] Solution reliability_without_costly(std::span<const Instant> instants);
     /// The failure density, or if outages count, the rate of failures. For that rate before the long run, and with
-    /// dates, the instants must be those of whole panels, and only the integral over each is right. It may
-    /// count the stops for planned work too.
+    /// dates, the instants must be those of whole panels, and only the integral over each is right. It may count the
+    /// stops for preventive maintenance too (`with_stops`).
     [[nodiscard]] Solution rates(std::span<const Instant> instants, bool with_stops = false);
 
-    /// Any function of the parts' chances of being down. It is given the number of the instant, the latest first, and
-    /// a reading of each part. It is not asked where one of those is unknown.
+    /// Any function of the parts' probabilities of being down. It receives the index of the instant, latest first, and
+    /// a reading of each part. It is not called where a reading is unknown.
     using OfReadings = std::function<Approximate(std::size_t, std::span<const PartCurves::Reading>)>;
     [[nodiscard]] Solution combined(std::span<const Instant> instants, const OfReadings& function);
 
-    /// Says that the reliability will be integrated for this moment of the lifetime. Small values then matter long
-    /// after the `likely_life`, and those far before it matter little.
+    /// Says that the reliability will be integrated for the lifetime's moment of order `power`. Small values then
+    /// matter long after the `likely_life`, and those far before it matter little.
     void take_moment(int power, double likely_life) {
         power_ = power;
         likely_life_ = likely_life;
@@ -55,7 +57,8 @@ class DiagramCurves {
     template <class Combine>
     Solution in_batches(std::span<const Instant> instants, Wanted wanted, const Combine& combine);
     Solution chances(std::span<const Instant> instants, Wanted wanted);
-    /// Up to the last instant at which the `others` that have been read leave the system any chance to be up.
+    /// Solves `part` only up to the last instant at which the `others`, already read, leave the system a non-negligible
+    /// probability of being up.
     Readings read_while_up(std::size_t part, std::span<const Instant> instants, Wanted wanted,
                            const std::vector<Readings>& others);
     /// Sets the probabilities of every part and block, with a given multiple of its error added to each of the two.

@@ -1,4 +1,5 @@
-// A block diagram from the answers of its parts, each of which has the solvers of any system.
+// Solves a block diagram by combining the results of its independent parts, each of which may use any solver in the
+// registry.
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -19,14 +20,15 @@ namespace {
 
 using enum Measure;
 
-/// The fixed probabilities of one module that are conditioned on. Each doubles the work.
+/// The most blocks with a fixed failure probability that are conditioned on in one module. Each doubles the work.
 constexpr std::ptrdiff_t most_conditions = 6;
 
 Solution lifetime_densities(const DiagramParts& parts, const Query& query, PartQuestions& questions) {
     DiagramCurves curves(parts, query.t.back(), questions);
     Solution found = curves.rates(instants_at(query.t));
     if (query.t[0] == 0 && found.error[0] == infinity && !questions.has(Status::unreached)) {
-        // An infinite density met a block that cannot yet be critical. So early, their product is a power of the time.
+        // An infinite density was multiplied by a zero probability of being critical. Near t = 0 the product is a power
+        // of t.
         const double life = shortest_life(parts.diagram);
         const Solution early = curves.rates(instants_at({1e-90 * life, 1e-60 * life}));
         const Approximate limit = limit_of_power({early.value[0], early.error[0]}, {early.value[1], early.error[1]});
@@ -91,7 +93,8 @@ class DiagramSolver : public Solver {
             return by_parts(parts, query, rtol);
         // These need a part's curve many times over, so a simulation of the whole is quicker than one of the part.
         constexpr double solvers_share = 0.85;  // of the budget, whose rest is for that simulation
-        // A loose tolerance is seldom worth more, and the parts are asked again if that simulation misses it.
+        // At a loose tolerance the solvers get little work, as more seldom pays. They are asked again if that
+        // simulation misses the tolerance.
         const bool is_loose = !is_moment && rtol >= default_simulation_rtol;
         const BudgetShare share(query.budget(), solvers_share, is_loose ? 2 * cheap_work : infinity);
         Query by_solvers = query;
@@ -116,7 +119,7 @@ bool fails_at_set_instants(const Diagram& diagram) {
     });
 }
 
-/// A unit with planned work is solved only alone.
+/// A unit with preventive maintenance can be solved only if it is independent of the other blocks.
 Reasons planned_work_obstacles(const Diagram& diagram, const Query& query) {
     if (!has_planned_work(diagram)) return {};
     if (std::ranges::any_of(Modules(diagram, is_until_failure(query)).systems, has_planned_work)) {

@@ -1,4 +1,4 @@
-// How much each of a diagram's independent blocks matters to its unavailability, and its likeliest cut sets.
+// Importance measures of a diagram's independent blocks for its unavailability, and its likeliest cut sets.
 #pragma once
 
 #include <cstddef>
@@ -21,8 +21,8 @@ struct Composition {
     };
 
     std::vector<std::string> names;
-    std::vector<std::shared_ptr<const Diagram>> blocks;  ///< equal ones are the same
-    std::vector<double> capacities;                      ///< of those
+    std::vector<std::shared_ptr<const Diagram>> blocks;  ///< equal blocks share one pointer
+    std::vector<double> capacities;                      ///< of the blocks
     std::vector<Named> structures;
     std::shared_ptr<const Logic> logic;
     Diagram whole;  ///< with the blocks of inner diagrams in their place
@@ -39,11 +39,11 @@ struct RankingTime {
 
 /// What one node means to the system's unavailability, or to its loss of production.
 struct Influence {
-    double down = 0;  ///< its own chance
+    double down = 0;  ///< the node's own probability of being down
     double system_if_up = 0;
-    double critical = 0;  ///< what the system's grows by from there if the node is down
-    double gain = 0;      ///< what it would fall by if the node were never down
-    double blamed = 0;    ///< the part of it in which a minimal cut set with the node is down
+    double critical = 0;  ///< the rise from `system_if_up` if the node is down (Birnbaum importance)
+    double gain = 0;      ///< the fall in the system's value if the node were never down
+    double blamed = 0;    ///< the part of the system's value in which a minimal cut set with the node is down
 };
 
 struct Influences {

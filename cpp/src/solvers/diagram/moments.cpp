@@ -18,7 +18,7 @@
 namespace standfast::detail {
 namespace {
 
-/// When every block has ended its first lives, but for a chance of a rounding error.
+/// A time by which every block has ended its first lives, except with a probability of about machine epsilon.
 double last_life(const Diagram& diagram) {
     double last = 0;
     const auto note = [&](const Law& life, double in_turn) { last = std::max(last, in_turn * life->isf(epsilon)); };
@@ -135,9 +135,9 @@ class RawMoment {
         return {};
     }
 
-    /// Doubles the time until what lies beyond it is negligible, or lost in the error of the reliability. But the curve
-    /// may level off first, while a rare path through a long-lived block remains. If that is under the errors of the
-    /// other parts, it is followed without them.
+    /// Doubles the time until the remaining tail is negligible, or smaller than the error of the reliability. The curve
+    /// may first reach a plateau, where a rare path through a long-lived block survives. If that plateau is below the
+    /// errors of the other parts, it is followed with those parts taken as failed.
     Approximate march() {
         constexpr std::size_t doublings = 7;  // at a time, since a solver's cost hardly depends on their number
         DoublingTail tail(unit_, power_);
@@ -181,8 +181,8 @@ class RawMoment {
     double rtol_;
     double last_life_ = last_life(curves_.parts().diagram);
     std::vector<double> edges_;
-    double likely_life_ = 0;       ///< the last time of the march that is more often outlived than not
-    double lost_from_ = infinity;  ///< after it, parts that are lost in their errors count as failed
+    double likely_life_ = 0;       ///< the last time of the march at which R > 1/2
+    double lost_from_ = infinity;  ///< after it, parts whose reliability `is_lost` count as failed
 };
 
 }  // namespace

@@ -1,4 +1,4 @@
-// The mean and the deviation of a diagram's lifetime, by quadrature of its reliability.
+// The mean and the standard deviation of a diagram's lifetime, by quadrature of its reliability.
 #pragma once
 
 #include "solvers/diagram/parts.hpp"

@@ -1,8 +1,8 @@
 // A diagram's independent parts, as its output needs them.
 //
-// A block that passes all or nothing is one part. A group whose running units count, or a module of blocks that depend
-// on each other, is a part for each step between its outputs: the same system, which is down while it is below that
-// step. So each has the solvers of any system, and its small probabilities keep their digits.
+// A two-state block is one part. A multi-state source (a group whose output depends on its running units, or a module
+// of dependent blocks) has one part for each output level above the lowest: the same system, counted as down while its
+// output is below that level. So each part may use any solver, and small probabilities keep their relative accuracy.
 #pragma once
 
 #include <cstddef>

@@ -77,7 +77,7 @@ bool PartCurves::is_dated(std::size_t part) const {
            (replaced_[part] && !parts_.until_failure && planned_dates_of(*parts_.parts[part].component) != nullptr);
 }
 
-/// For a unit that was solved here, and so has not yet had the errors of its tabulated laws added.
+/// For a unit that was solved here, and so has not yet had the errors of its tabulated distributions added.
 PartCurves::Readings PartCurves::from_downtime(std::size_t part, std::span<const Instant> instants,
                                                Solution down) const {
     for (double& value : down.value) value = std::clamp(value, 0.0, 1.0);
@@ -115,7 +115,8 @@ PartCurves::Readings PartCurves::read_tested(std::size_t part, std::span<const I
 PartCurves::Readings PartCurves::read_replaced(std::size_t part, std::span<const Instant> instants, Wanted wanted) {
     ReplacedUnit& unit = *replaced_[part];
     const SingleUnit& given = *unit_in(*parts_.parts[part].component);
-    // A value comes before the tests at its instant, and so before its planned work.
+    // A value at the date of a proof test is the left limit, so it also precedes preventive maintenance at that
+    // instant.
     std::vector<Instant> sided(instants.begin(), instants.end());
     for (Instant& instant : sided) {
         if (instant.side == 0 && instant.time > 0 && is_tested_)
@@ -222,7 +223,7 @@ PartCurves::Reading PartCurves::read_long_run(const Part& part, Wanted wanted) {
 double PartCurves::reference_size(const Part& part, Measure measure) {
     constexpr double rough_rtol = 0.1;
     constexpr double rough_share = 0.1;  // of the budget
-    // A rising curve has a mean of at least half of its value half way.
+    // The mean of an increasing curve over (0, T] is at least half its value at T / 2.
     constexpr double share_of_value = 0.5;
     const auto [entry, is_new] = reference_sizes_.emplace(std::pair(&part, measure), 0);
     if (!is_new) return entry->second;

@@ -1,4 +1,5 @@
-// The parts of a diagram at any instants, each from its solvers, its proof tests, its planned work or a table.
+// The parts of a diagram at any instants, each from its solvers, its proof tests, its preventive maintenance or a
+// table.
 #pragma once
 
 #include <functional>
@@ -21,7 +22,7 @@ namespace standfast::detail {
 inline bool is_lost(double value, double error) { return value <= 4 * error && error < infinity; }
 
 std::vector<Instant> instants_at(const std::vector<double>& times);
-/// The nodes of each panel, with the limits from within it.
+/// The Lobatto nodes of each panel, as one-sided limits from inside the panel.
 std::vector<Instant> instants_of(std::span<const Subinterval> panels);
 
 /// The rounds in which a quadrature refines its panels. Each asks every part afresh, so they are limited: by the
@@ -41,7 +42,7 @@ class RefinementRounds {
 
 class PartCurves {
   public:
-    /// As for DiagramCurves.
+    /// The arguments are those of DiagramCurves.
     PartCurves(const DiagramParts& parts, double horizon, PartQuestions& questions);
 
     struct Reading {
@@ -81,16 +82,17 @@ class PartCurves {
     [[nodiscard]] const DiagramParts& parts() const { return parts_; }
     /// Of each part; null unless it has proof tests that count.
     [[nodiscard]] const TestedUnit* tested(std::size_t part) const { return tested_[part] ? &*tested_[part] : nullptr; }
-    /// Null unless the part is one.
+    /// Null unless the part `is_replaced`.
     [[nodiscard]] ReplacedUnit* replaced(std::size_t part) const { return replaced_[part].get(); }
-    /// Those whose curves follow the dates of proof tests or of planned work.
+    /// The number of blocks whose curves depend on the dates of proof tests or of preventive maintenance.
     [[nodiscard]] std::ptrdiff_t dated_blocks() const { return dated_blocks_; }
     [[nodiscard]] bool is_long_run() const { return long_run_; }
     /// Whether a part's rate of failures is to be had as the slope of their expected number.
     [[nodiscard]] bool is_counted(std::size_t part) const;
 
   private:
-    /// Before the long run and through outages: that of a single unit without planned work, if its life is exponential.
+    /// The failure rate of a single unit with an exponential life and no preventive maintenance. None for long-run and
+    /// lifetime measures.
     [[nodiscard]] std::optional<double> constant_hazard(std::size_t part) const;
     Readings from_downtime(std::size_t part, std::span<const Instant> instants, Solution down) const;
     Readings read_tested(std::size_t part, std::span<const Instant> instants, Wanted wanted);

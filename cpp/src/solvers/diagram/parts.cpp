@@ -140,7 +140,8 @@ DiagramParts::DiagramParts(Diagram whole, Modules given, bool only_until_failure
 
 namespace {
 
-/// Until the first failure, work that takes no time comes on dates, whatever sets them.
+/// Until the first failure, instantaneous age-based maintenance also falls on fixed dates, like calendar-based
+/// maintenance.
 bool goes_by_dates(const SingleUnit& unit, bool is_repaired) {
     return unit.planned && (unit.planned->dates || (!is_repaired && !unit.planned->duration && !has_atoms(unit.life)));
 }

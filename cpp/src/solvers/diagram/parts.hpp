@@ -1,4 +1,5 @@
-// The blocks and modules of a diagram as systems with solvers of their own, and asking them.
+// The parts of a diagram, which are its independent blocks and its modules of dependent blocks. Each is a system with
+// solvers of its own, which PartQuestions queries.
 #pragma once
 
 #include <cstddef>
@@ -30,7 +31,7 @@ class PartQuestions {
     /// the addresses of the parts, which must then outlive this.
     bool keeps_answers = false;
 
-    /// The best answer, with the errors of tabulated laws. The `name` is for the `limit`.
+    /// The best answer, with the errors of tabulated distributions. `name` identifies the part in the `limit` message.
     Solution ask(const Solvers& part, const std::string& name, Query query);
     /// The diagram can have no answer, so no further part is asked.
     void give_up(std::string why);
@@ -58,8 +59,8 @@ class PartQuestions {
     std::map<std::tuple<const Solvers*, Measure, double, std::vector<double>>, Attempts> kept_;
 };
 
-/// The logic magnifies the errors of the parts. If it does so more than was allowed for, they are asked again. The
-/// errors of the modules `in_series` add up.
+/// Runs `from_parts`, and once more with tighter tolerances for the parts if the structure function magnifies their
+/// errors more than was allowed for. `in_series` is the number of modules in series, whose errors add up.
 Solution to_tolerance(const Query& query, double rtol, std::size_t in_series,
                       const std::function<Solution(PartQuestions&)>& from_parts);
 
@@ -89,11 +90,11 @@ struct DiagramParts {
     std::vector<std::optional<std::size_t>> of_block;  ///< none for a block of a module, unless it stands for that
 };
 
-/// A unit with planned work or a present age. Until its first failure, it has no repair.
+/// The solver of a unit with preventive maintenance or an initial age. With `until_failure`, its repair is left out.
 std::unique_ptr<ReplacedUnit> replaced_unit(const SingleUnit& unit, bool until_failure, ReplacementGoal goal);
-/// Why it cannot be had for this unit, if so.
+/// The reasons, if any, why `replaced_unit` cannot give this measure.
 Reasons replacement_obstacles(const SingleUnit& unit, Measure measure, bool is_only_block);
-/// Adds the errors of that unit's tabulated laws.
+/// Adds the errors of that unit's tabulated distributions.
 void add_law_errors(const SingleUnit& unit, const Query& query, Solution& solution);
 
 }  // namespace standfast::detail

@@ -1,6 +1,6 @@
-// Units that all run and have a crew each fail and are repaired independently, for any laws. If each of n is down with
-// probability U, the number down is binomial, and the system is down when more than n - k are. In the long run
-// U = E[repair] / E[cycle], and the system fails whenever a unit does while exactly n - k of the others are down.
+// Units that all run and have a crew each fail and are repaired independently, for any distributions. If each of n is
+// down with probability U, the number down is binomial, and the system is down when more than n - k are. In the long
+// run U = E[repair] / E[cycle], and the system fails whenever a unit does while exactly n - k of the others are down.
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -80,8 +80,7 @@ class IndependentUnits : public Solver {
                              ? std::vector{plant_.units / (life + repair_time) *
                                            binomial(units() - 1, down, up)[static_cast<std::size_t>(spares())]}
                              : measure(query, down, up);
-        // Empirical: a mean that comes from a table of the density has about this many times a binomial term's
-        // rounding.
+        // Empirical: the rounding error of a mean from a tabulated density, as a multiple of that of a binomial term.
         constexpr double mean_roundings = 16;
         for (std::size_t i = 0; i < solution.size(); ++i)
             solution.error[i] = mean_roundings * rounding() * std::abs(solution.value[i]) +
@@ -89,7 +88,7 @@ class IndependentUnits : public Solver {
         return solution;
     }
 
-    /// Those of a group are the failures of a unit while it is critical, as in any diagram.
+    /// A group fails when a unit fails while it is critical, as in any block diagram.
     [[nodiscard]] Solution failures(const Query& query, double rtol) const {
         if (plant_.units == 1)
             return Alternation{plant_.life, repair(), query.shared_budget}.failures(query.t, rtol, query.floor());
@@ -118,7 +117,7 @@ class IndependentUnits : public Solver {
         return row;
     }
 
-    /// These two also say whether U met its own tolerance, so that a tighter one could help.
+    /// `curve` and `average` also return whether U met its own tolerance, so that a tighter one could help.
     [[nodiscard]] std::pair<Solution, bool> curve(const Query& query, double rtol, double floor) const {
         const bool from_zero = query.t.front() == 0;
         const Solution unit = Alternation{plant_.life, repair(), query.shared_budget}.downtime(

@@ -1,4 +1,5 @@
-// Plants that are simpler than they look: in the long run, with repairs of no length, or early on.
+// Limiting cases of a plant: a long run that is spent in one state, instantaneous repairs, and the times before any
+// repair can end.
 #include <algorithm>
 #include <cmath>
 #include <utility>
@@ -15,13 +16,14 @@ using enum Measure;
 
 bool repairs_instantly(const Plant& plant) { return plant.repair && (*plant.repair)->sf(0) == 0; }
 
-/// Whether one event, with the false starts that may follow it, can fail a plant that is whole.
+/// Whether one event, with the switching failures that may follow it, can bring down a plant with no failed units.
 bool one_event_can_fail(const Plant& plant) {
     if (plant.switch_success < 1) return plant.common_cause_rate > 0 || plant.required == plant.active;
     return (plant.common_cause_rate > 0 ? plant.active : 1) > plant.units - plant.required;
 }
 
-/// A plant that is whole all the time. The registry itself answers for a long run that is spent in one state.
+/// A plant in which no unit is ever in the failed state. The registry itself answers for a long run that is spent in
+/// one state.
 class WholePlantSolver : public Solver {
   public:
     explicit WholePlantSolver(Plant plant) : plant_(std::move(plant)) {}

@@ -1,9 +1,9 @@
 // Two units in cold standby with one crew, for any life X and any repair Y.
 //
-// The plant starts afresh whenever one unit begins to run as the other's repair begins. If Y <= X, the standby is
-// called at X; should the switch stick, both units are failed for the length of one more repair. If Y > X, the system
-// is down from X to Y. Either way the next cycle begins then. A few integrals of products of the two laws give
-// everything, with no subtraction. A life with atoms gives curves with jumps, where the inversion converges slowly.
+// The plant regenerates whenever one unit begins to run as the other's repair begins. If Y <= X, the standby is called
+// at X; if the switch fails, both units are failed for the length of one more repair. If Y > X, the system is down from
+// X to Y. Either way the next cycle begins then. A few integrals of products of the two distributions give everything,
+// with no subtraction. A life with point masses gives curves with jumps, where the inversion converges slowly.
 #include <algorithm>
 #include <cmath>
 #include <utility>
@@ -21,8 +21,8 @@ namespace {
 
 using Function = std::function<double(double)>;
 
-/// Tabulates products of functions of the two laws. Where one rises as the other falls, the mass of the product may lie
-/// far out in the tails of both.
+/// Tabulates products of functions of the life and repair distributions. Where one rises as the other falls, the mass
+/// of the product may lie far out in the tails of both.
 class LawProduct {
   public:
     LawProduct(const Law& life, const Law& repair) : edges_(scale_edges(life, 1e-280)) {
@@ -37,7 +37,7 @@ class LawProduct {
         sizes.reserve(edges_.size());
         for (const double edge : edges_) sizes.push_back(size(edge * (1 - 1e-9)));
         const double negligible = std::clamp(1e-17 * std::ranges::max(sizes), 1e-300, 1e-26 * unit);
-        // The table ends where the falling function is spent.
+        // The table ends where the decreasing factor has become negligible.
         const auto last = std::find_if(sizes.rbegin(), sizes.rend(), [&](double x) { return x > negligible / 1e3; });
         const auto kept = std::min(edges_.size(), static_cast<std::size_t>(sizes.rend() - last) + 1);
         return {
@@ -53,7 +53,8 @@ class LawProduct {
 };
 
 /// Next to a breakpoint, floating point is too coarse to resolve an infinite density. There each panel of `weighted`,
-/// the life's density times the repair's survival, is scaled by what the density alone misses on the same nodes.
+/// the life's density times the repair's survival, is scaled by the ratio of the life's exact probability in the panel
+/// to the quadrature of its density on the same nodes.
 Piecewise with_true_masses(const Piecewise& weighted, const Law& life, const Law& repair) {
     if (life->breakpoints().empty() || !life->atoms().empty()) return weighted;
     const Piecewise density([&](double x) { return life->pdf(x); }, weighted.edges(), {.max_panels = 0});

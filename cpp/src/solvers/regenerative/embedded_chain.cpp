@@ -1,9 +1,10 @@
-// Exponential lives, one crew and any repair law. The number of failed units at the start of each repair is a Markov
-// chain that goes down by at most one, so it is eliminated level by level from the top, with pivots that are sums, as
-// in numerics/markov/resolvent.hpp. That code cannot serve here, where the entries are complex and fill a triangle.
+// Exponential lives, one crew and any repair distribution. The number of failed units (the level) at the start of each
+// repair is a Markov chain that goes down by at most one, so it is eliminated level by level from the top, with pivots
+// that are sums, as in numerics/markov/resolvent.hpp. That code cannot serve here, where the entries are complex and
+// fill a triangle.
 //
 // Long-run values and moments keep relative accuracy at any size. Curves come from their transforms, which converge
-// slowly at the kinks that atoms of the repair law leave, unless repair_lattice.hpp can take those times.
+// slowly at the kinks that point masses of the repair time leave, unless repair_lattice.hpp can take those times.
 #include <algorithm>
 #include <cmath>
 #include <numbers>
@@ -63,12 +64,12 @@ class EmbeddedEquations : public LevelEquations {
         return 1 + during_repair_.cost() + static_cast<double>(levels() * (10 * levels() + growth_.moves())) / 2000;
     }
 
-    /// The kinks of a law with atoms would use up any number of terms for little gain.
+    /// The kinks caused by point masses of the repair time would use up any number of terms for little gain.
     [[nodiscard]] std::size_t max_terms() const override {
         return std::max<std::size_t>(LevelEquations::max_terms() / (has_atoms_ ? 4 : 1), 1024);
     }
 
-    /// Repairs of nearly equal length oscillate for as long as they follow one another closely.
+    /// Repairs of nearly equal length make the curves oscillate for as long as they follow one another closely.
     [[nodiscard]] FrequencyBound oscillation(const Query& query) const override {
         FrequencyBound bound = bound_.get([this] { return cycle_bound({repair_}); });
         if (bound.silent_from(query.t.front())) return {};
@@ -213,7 +214,8 @@ class EmbeddedChainSolver : public RegenerativeSolver {
   public:
     using RegenerativeSolver::RegenerativeSolver;
 
-    /// Early times are stepped through if the repair law allows it: while that is cheap, or while the kinks last.
+    /// Early times are solved in the time domain if the repair times lie on a lattice: while that is cheap, or while
+    /// the kinks last.
     [[nodiscard]] Solution solve(const Query& query, double rtol) const override {
         const Law& repair = plant().repair.value();
         const bool atomic = traits(query.measure).times == 1 && !repair->atoms().empty();

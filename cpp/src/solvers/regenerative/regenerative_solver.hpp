@@ -1,5 +1,5 @@
-// Plants that start afresh whenever an outage ends. All their measures follow from the transforms of the time at each
-// number of failed units and of the system's failures.
+// Plants that regenerate whenever an outage ends. A level is a number of failed units. All measures follow from the
+// Laplace transforms of the probability of each level and of the rate of system failures.
 #pragma once
 
 #include <cstddef>
@@ -20,8 +20,8 @@ class LevelEquations : public Equations {
     void transform(const Query& query, Complex s, std::span<Complex> values) const final;
     [[nodiscard]] std::vector<double> steady(const Query& query) const final;
 
-    /// The relative error of the tables. It acts as a slightly different plant would, so unlike `precision` it is not
-    /// magnified by the inversion.
+    /// The relative error of the tables. It amounts to a small perturbation of the plant, so unlike `precision` it is
+    /// not magnified by the inversion.
     [[nodiscard]] virtual double table_error() const = 0;
 
   protected:
@@ -47,7 +47,7 @@ class RegenerativeSolver : public TransformSolver {
     /// Equations for the given number of levels: those that are up, for a lifetime, or all. None past the solver's
     /// limits.
     [[nodiscard]] virtual std::shared_ptr<const LevelEquations> make_equations(std::size_t levels) const = 0;
-    /// The same solver for another start.
+    /// The same solver for another initial state.
     [[nodiscard]] virtual SharedSolver restarted(const Plant& plant) const = 0;
     [[nodiscard]] const Plant& plant() const { return plant_; }
 

@@ -30,7 +30,7 @@ class RepairGrowth {
     struct Band {
         std::size_t first;
         std::size_t count;
-        double arrived;  ///< with this tick, at a last level that is never left
+        double arrived;  ///< the probability of entering an absorbing last level at this tick
     };
     struct Row {
         std::vector<Band> bands;  ///< by ticks
@@ -41,7 +41,7 @@ class RepairGrowth {
     [[nodiscard]] Row powers(const MarkovChain& growth, std::size_t start) const;
 
     PoissonWeights weights_;
-    double rate_;  ///< of the ticks
+    double rate_;  ///< the uniformisation rate; a tick is one event of that Poisson process
     std::vector<Row> rows_;
     std::size_t size_ = 0;  ///< of all rows, in doubles
 };

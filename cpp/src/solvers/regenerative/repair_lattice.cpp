@@ -100,7 +100,8 @@ class Cell {
         return series;
     }
 
-    /// Each repair that ends starts the next, one level down; what reaches level 0 is returned.
+    /// Each repair that ends starts the next, one level down. Returns the flow into level 0, where the crew becomes
+    /// idle.
     double restart(std::span<double> ends, std::span<double> starts) const {
         for (std::size_t level = levels_; --level > 0;) {
             ends[level] += lattice_.instant * starts[level];

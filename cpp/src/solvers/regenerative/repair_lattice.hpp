@@ -2,7 +2,8 @@
 //
 // Such repairs leave kinks at the multiples, where an inversion is slow. But within each cell between two of them, the
 // repairs that end are those that began at the same point of earlier cells, so everything is a series in the Poisson
-// probabilities of one clock, with coefficients from a recurrence. That is exact, at a cost that grows with the time.
+// probabilities of one uniformisation clock, with coefficients from a recurrence. That is exact, at a cost that grows
+// with the time.
 #pragma once
 
 #include <cstddef>
@@ -14,13 +15,15 @@
 namespace standfast::detail {
 
 struct RepairLattice {
-    /// None unless the law is all atoms with a common unit. `growth` is the plant's chain without repair.
+    /// None unless the repair time is discrete, with values that are multiples of one unit. `growth` is the plant's
+    /// chain without repair.
     static std::optional<RepairLattice> make(MarkovChain growth, const Law& repair);
 
     /// Multiplications needed to reach this time; infinite if they would need too much memory.
     [[nodiscard]] double work(double time) const;
 
-    /// Any measure of one time. The system fails from each level that is up at these rates.
+    /// Any measure with one time argument. `failure_rates` are the system's failure rates from each level (number of
+    /// failed units) at which it is up.
     [[nodiscard]] Solution solve(const Plant& plant, const std::vector<double>& failure_rates,
                                  const Query& query) const;
 
