@@ -280,7 +280,8 @@ Estimates Analysis::dispatch(Query query, const Call& call) const {
         return may_simulate && worth_simulating(attempts, row, columns, query.budget()) &&
                (!parts.used() || attempts.source(row).empty());
     };
-    // An integral over a diagram that seldom fails is beyond that, though its parts may fail often enough.
+    // Simulating a whole diagram that seldom fails may not resolve an integral measure, though its parts may fail often
+    // enough to be simulated separately.
     const bool parts_may_follow = query.part_simulator != nullptr && std::holds_alternative<Diagram>(mechanics()) &&
                                   is_integral(query) && !first.empty() && !parts.used();
     try {
@@ -291,7 +292,8 @@ Estimates Analysis::dispatch(Query query, const Call& call) const {
         if (first.empty()) throw;
         causes += (causes.empty() ? "" : "; and ") + std::string(refused.what());
     }
-    // So may a solver do better than the fallback to which it has left some rows.
+    // Retry the solvers, now with simulated parts. A solver may also do better than the fallback to which it left some
+    // rows.
     const bool may_retry = parts_may_follow || std::exchange(query.budget().has_left_rows, false);
     query.budget().has_fallback = false;
     parts.serves_integrals = true;

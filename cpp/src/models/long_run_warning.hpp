@@ -8,7 +8,7 @@
 
 namespace standfast::detail {
 
-/// Empty unless the measure is such a frequency or a long-run cost, and the system may end down for good.
+/// Empty unless the measure is a long-run frequency or cost rate, and the system may end up permanently down.
 std::string long_run_warning(const Mechanics& system, Measure measure);
 
 }  // namespace standfast::detail

@@ -1,6 +1,7 @@
-// Independent blocks are ranked by their own probabilities and the logic. A block in a module whose blocks depend on
-// each other is ranked by solving or simulating that module again with the block changed. Where the module's
-// probability does not tell the system's, as for a mean over time or for production, the whole plant is that module.
+// Independent blocks are ranked from their own unavailabilities and the structure function. A block in a module whose
+// blocks depend on each other is ranked by solving or simulating that module again with the block changed. Where the
+// module's unavailability does not determine the system's, as for a mean over time or for production, the whole diagram
+// is treated as one module.
 #include "models/ranking.hpp"
 
 #include <algorithm>
@@ -237,7 +238,7 @@ class BlockRanking {
         return found;
     }
 
-    /// The system is linear in the probability of the module, whose own influence is given.
+    /// The system's unavailability is linear in the module's, whose own influence is given.
     void study(const Studied& studied, const Influence& of_module, Influences& all) {
         const Diagram& diagram = studied.module.diagram;
         const Estimate& base = studied.base;

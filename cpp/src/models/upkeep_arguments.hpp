@@ -25,7 +25,8 @@ void check_standbys(const Composition& given);
 void share_crews(const BlockDiagram::Parameters& given, std::span<const std::size_t> units, Diagram& whole);
 void share_stocks(const BlockDiagram::Parameters& given, std::span<const std::size_t> units, Diagram& whole);
 
-/// Throws if the question has no answer: for a unit outside the diagram that has its stock, or for a long run in doubt.
+/// Throws if the question has no answer: for a unit that draws on a stock but is asked outside its diagram, or for a
+/// steady-state measure whose long-run limit is in doubt.
 void check_answerable(const Mechanics& system, Measure measure);
 
 }  // namespace standfast::detail
