@@ -115,8 +115,8 @@ Piecewise resolved_density(const Distribution& law, double negligible_mass, std:
 Piecewise tabulate_density(const Distribution& law, double negligible_mass, std::size_t order) {
     const Piecewise table = resolved_density(law, negligible_mass, order);
     const auto* shifted = dynamic_cast<const Shifted*>(&law);
-    // The cdf of a Tabulated law is the integral of its density to rounding. `is_tabulated` is a wider test: it also
-    // takes a sum with many atoms, whose cdf has a rounding for each.
+    // The cdf of a Tabulated distribution is the integral of its density to rounding. `is_tabulated` is a wider test:
+    // it also takes a sum with many point masses, whose cdf has a rounding for each.
     const bool exact_cdf = is_one_of<Tabulated>(shifted != nullptr ? *shifted->law() : law);
     std::vector<double> coefficients;
     double below = 0;

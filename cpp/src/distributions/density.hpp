@@ -1,4 +1,5 @@
-// A law's density as polynomials on panels, made from its `pdf`, `cdf`, `ppf`, `breakpoints` and `atoms` alone.
+// A distribution's density as polynomials on panels, made from its `pdf`, `cdf`, `ppf`, `breakpoints` and `atoms`
+// alone.
 #pragma once
 
 #include <cstddef>
@@ -8,9 +9,9 @@
 
 namespace standfast::detail {
 
-/// The table is relatively accurate to near rounding, but for panels whose error is under `negligible_mass`. It goes on
-/// until the share of the second moment that is left is negligible too, or the density underflows, or, past
-/// 1e60 times the law's scale, it has settled to a power law.
+/// The table has a relative error near rounding, except on panels whose error is under `negligible_mass`. It ends where
+/// the remaining share of the second moment is negligible too, or the density underflows, or, beyond 1e60 times the
+/// distribution's scale, the density has settled to a power law.
 Piecewise tabulate_density(const Distribution& law, double negligible_mass, std::size_t order = 16);
 
 }  // namespace standfast::detail

@@ -1,4 +1,4 @@
-// The laws that are all atoms.
+// The discrete distributions.
 #include <algorithm>
 #include <cmath>
 #include <utility>
@@ -33,7 +33,7 @@ Empirical::Empirical(Parameters parameters) : samples_(std::move(parameters.samp
     DoubleDouble sum = 0;
     const auto count = static_cast<double>(samples_.size());
     for (const double sample : samples_) sum += non_negative("samples", sample);
-    // A sum that overflows is taken again in shares.
+    // A sum that overflows is recomputed from scaled terms.
     const bool is_huge = sum.value() == infinity;
     mean_ = is_huge ? 0 : (sum / count).value();
     for (const double sample : is_huge ? std::span(samples_) : std::span<double>()) mean_ += sample / count;

@@ -1,4 +1,5 @@
-// The laws with formulas: exponential, gamma, Weibull, lognormal, normal and uniform, and the shift of any law.
+// The distributions with formulas: exponential, gamma, Weibull, lognormal, normal and uniform, and the shift of any
+// distribution.
 #include "standfast/distributions/families.hpp"
 
 #include <algorithm>
@@ -54,13 +55,14 @@ double scaled_power(double scale, double x, double power) {
     return scale * std::pow(x, power / 2) * std::pow(x, power / 2);
 }
 
-/// Under this, a time in units of the scale may lose digits to underflow, and a gamma law is a pure power.
+/// Under this, a time in units of the scale may lose digits to underflow, and a gamma distribution is a pure power.
 constexpr double gamma_onset = 1e-290;
 
 double normal_pdf(double z) { return std::exp(-z * z / 2) * (std::numbers::inv_sqrtpi / std::numbers::sqrt2); }
 double normal_cdf(double z) { return std::erfc(-z / std::numbers::sqrt2) / 2; }
 
-/// Laplace's continued fraction for the hazard of the standard normal law, exact to rounding from `normal_tail` on.
+/// Laplace's continued fraction for the hazard of the standard normal distribution, exact to rounding from
+/// `normal_tail` on.
 constexpr double normal_tail = 10;
 double normal_tail_hazard(double z) {
     double fraction = z;
@@ -302,7 +304,7 @@ Shifted::Shifted(const Parameters& parameters)
       has_atoms_(!law_->atoms().empty()),
       least_(law_->ppf(0)) {}
 
-/// x - shift, rounded so that an atom counts as reached exactly from the time that `atoms` gives for it, and a
+/// x - shift, rounded so that a point mass counts as reached exactly from the time that `atoms` gives for it, and a
 /// density has no mass up to `ppf(0)`.
 double Shifted::elapsed(double x) const {
     if (!has_atoms_ && x <= shift_ + least_) return std::min(x - shift_, least_);

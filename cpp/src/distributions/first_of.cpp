@@ -1,4 +1,4 @@
-// The least of independent times. Its functions are sums of positive terms, and its moments and transforms come from
+// The minimum of independent times. Its functions are sums of positive terms, and its moments and transforms come from
 // the table of its density.
 #include <algorithm>
 #include <cmath>
@@ -88,7 +88,7 @@ std::vector<double> FirstOf::breakpoints() const {
 }
 
 std::vector<Atom> FirstOf::atoms() const {
-    std::map<double, std::vector<double>> masses;  // of each law, by the time
+    std::map<double, std::vector<double>> masses;  // of each distribution, by the time
     for (std::size_t k = 0; k < laws_.size(); ++k) {
         for (const auto [time, mass] : laws_[k]->atoms()) {
             if (time <= most_) masses.try_emplace(time, laws_.size()).first->second[k] = mass;

@@ -1,5 +1,6 @@
-// The sum is split into atoms and a continuous rest. Only the rest is tabulated, and with its shifts taken out, so that
-// poles lie at 0, where doubles can follow them. partial_sums.hpp says why the solvers' sums are tabulated apart.
+// The sum is split into point masses and a continuous rest. Only the rest is tabulated, and with its shifts taken out,
+// so that poles lie at 0, where doubles can follow them. partial_sums.hpp says why the solvers' sums are tabulated
+// apart.
 #include <algorithm>
 #include <cmath>
 #include <functional>
@@ -180,7 +181,7 @@ double IndependentSum::sf(double x) const {
     return std::min(sum + above_[atoms_passed(atoms_, x, 0)], 1.0);
 }
 
-// A search would stop where `cdf` jumps, which is `same_instant` before the atom.
+// A search would stop where `cdf` jumps, which is `same_instant` before the point mass.
 double IndependentSum::ppf(double p) const {
     if (continuous_) return Distribution::ppf(p);
     if (probability("q", p) == 1) return atoms_.back().time;

@@ -1,5 +1,5 @@
-// A law, or its survival function, as the kernel of an integral equation. Both are tabulated to rounding, with relative
-// accuracy in the tails.
+// A distribution, or its survival function, as the kernel of an integral equation. Both are tabulated to rounding, with
+// relative accuracy in the tails.
 #pragma once
 
 #include "numerics/integral/kernel.hpp"
@@ -7,11 +7,11 @@
 
 namespace standfast::detail {
 
-/// The tables resolve no mass under this.
+/// Probability masses smaller than this are not resolved by the tables.
 inline constexpr double negligible_kernel_mass = 1e-24;
 
-/// The law itself: its density and its atoms. Of a very heavy tail it may leave out much of the mean, but of the mass
-/// only what `density.error()` includes.
+/// The distribution itself: its density and its point masses. Truncating a very heavy tail may lose much of the mean,
+/// but the probability mass that is lost is included in `density.error()`.
 Kernel law_kernel(const Law& law, double negligible_mass = negligible_kernel_mass);
 
 /// The measure sf(x) dx, up to a time of 1e290. The part of a finite mean that lies beyond is in `density.error()`.

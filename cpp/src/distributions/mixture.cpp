@@ -32,7 +32,8 @@ struct ExponentialSum {
         return sum;
     }
 
-    /// The times at which it turns. Its slope is a sum of one term fewer, with at most one zero between two turns.
+    /// The local extrema. The derivative is a sum with one term fewer, and has at most one zero between two of its own
+    /// extrema.
     [[nodiscard]] std::vector<double> turns() const {
         if (rates.size() <= 2) return {};
         poll_interrupt();

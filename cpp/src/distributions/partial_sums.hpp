@@ -2,13 +2,14 @@
 //
 // A sum is tabulated from G(t) = ∫ F(t - x) dH(x), which is exact for two such tables. Nothing is subtracted, so errors
 // merely add up, and relative ones stay relative in the lower tail. Only distribution functions are used, so infinite
-// densities, kinks and atoms do no harm. The upper tail has absolute accuracy only, and a table is given up when its
-// atoms multiply past tens of thousands.
+// densities, kinks and point masses do no harm. The upper tail has absolute accuracy only, and a table is abandoned
+// when the number of its point masses exceeds tens of thousands.
 //
-// IndependentSum is the other law of a sum. It shares the convolution (Overlap) and the kinks (pairwise_sums), but
-// tabulates the density, over the whole support. A law that users hold needs that, for relative accuracy in its upper
-// tail, which these tables lack. Nor can it serve here: the density of a law like Weibull's of shape 0.1 has mass
-// closer to its poles than doubles can follow, and atoms mixed with densities would multiply its cost.
+// IndependentSum also represents a sum. It shares the convolution (Overlap) and the kinks (pairwise_sums), but
+// tabulates the density, over the whole support. A distribution in the public API needs that, for relative accuracy in
+// its upper tail, which these tables lack. IndependentSum cannot be used here either: the density of a distribution
+// like Weibull's of shape 0.1 has mass closer to its poles than doubles can resolve, and point masses mixed with
+// densities would multiply its cost.
 #pragma once
 
 #include <cstddef>
@@ -24,10 +25,11 @@
 
 namespace standfast::detail {
 
-/// Below this share of its median, a law's distribution function is taken to be a power of the time.
+/// Below this fraction of the median, the cdf is taken to be proportional to a power of the time.
 inline constexpr double onset_share = 1e-60;
 
-/// That power, such as a Weibull law's shape; infinite if the law starts later or flatter than a power of about 5.
+/// The exponent of that power, such as a Weibull distribution's shape; infinite if the distribution starts later or
+/// flatter than a power of about 5.
 double onset_exponent(const Law& law);
 
 /// Each table covers [0, horizon] and adds an error of about `relative` (1e-14 at best) times its value, or `absolute`.
@@ -43,7 +45,8 @@ class PartialSum {
   public:
     PartialSum(const Law& law, const TableGoal& goal);
 
-    /// The sum with one more term, of the same goal. It is fastest if `term` is the simpler of the two.
+    /// The sum with one more term, which must have the same TableGoal. It is fastest if `term` is the simpler of the
+    /// two.
     [[nodiscard]] PartialSum operator+(const PartialSum& term) const;
 
     /// False if this table or one before it passed the limits of size or work. Its errors are then infinite.
@@ -51,7 +54,7 @@ class PartialSum {
 
     /// Right-continuous. Beyond the horizon it is known only to lie between its last value and 1.
     [[nodiscard]] Approximate cdf(double t) const;
-    /// Of the continuous part. It is the table's slope, so it has two or three digits fewer.
+    /// The density of the continuous part. It is the table's derivative, so it has two or three digits fewer.
     [[nodiscard]] Approximate pdf(double t) const;
 
     /// Ascending from 0. The kinks of a continuous sum are dropped once there are hundreds, as they are weak by then.

@@ -1,5 +1,5 @@
-// Phase-type laws (Neuts 1981, "Matrix-Geometric Solutions in Stochastic Models").
-// Nothing here subtracts, so both tails stay accurate however stiff the rates are.
+// Phase-type distributions (Neuts 1981, "Matrix-Geometric Solutions in Stochastic Models"). Nothing here subtracts, so
+// both tails stay accurate however stiff the rates are.
 #include <algorithm>
 #include <cmath>
 #include <numeric>

@@ -27,7 +27,8 @@ constexpr double power_tail_margin = 1e3;
 /// The number of ticks below which a Poisson probability of this mean underflows.
 double fewest_ticks(double mean) { return std::max(0.0, mean - 38 * std::sqrt(mean)); }
 
-/// The law's own edges, and powers of 3 from where a tick is most unlikely out to where the law's mean is spent.
+/// The distribution's own edges, and powers of 3 from where a tick is very unlikely out to where the rest of the mean
+/// is negligible.
 std::vector<double> first_edges(const Law& law, double rate, std::size_t ticks) {
     std::vector<double> edges = scale_edges(law);
     const double end = std::min(law->isf(0), 1e250);
@@ -65,7 +66,7 @@ class Refinement {
         do {
             add_up();
         } while (split(most_pieces));
-        // A tail that outlasts the last edge is a power, close to that of an infinite mean.
+        // A tail that extends beyond the last edge is a power law whose mean is nearly infinite.
         if (edges.back() >= 1e250 && std::isfinite(law->mean())) {
             error += power_tail_margin * edges.back() * law->sf(edges.back()) / totals.back();
         }

@@ -1,9 +1,11 @@
-// How long a repair is still going on when a Poisson clock has ticked k times:
+// The expected discounted time for which a repair Y is in progress while a Poisson process has had exactly k events,
+// which are called ticks here:
 //
 //     weight_k(s) = ∫ exp(-s y) P(Y > y) Poisson(k; rate · y) dy.
 //
-// Only the survival function enters, so atoms and infinite densities do no harm. Each weight has relative accuracy,
-// also where it rests on the far tail of the law. The cost grows with the number of ticks and of the law's breakpoints.
+// Only the survival function enters, so point masses and infinite densities do no harm. Each weight has relative
+// accuracy, also where it is dominated by the far tail of the distribution. The cost grows with the number of ticks and
+// of the distribution's breakpoints.
 #pragma once
 
 #include <cmath>
@@ -21,8 +23,8 @@ inline double most_ticks(double mean) { return mean + 38 * std::sqrt(mean) + 160
 
 class PoissonWeights {
   public:
-    /// For a chain that moves up to `depth` times and has ended after `ticks`. Weights too small to matter to such a
-    /// chain are left out.
+    /// For a uniformized chain that makes up to `depth` transitions and has ended after `ticks` Poisson events. Weights
+    /// too small to matter to such a chain are left out.
     PoissonWeights(const Law& law, double rate, std::size_t depth, std::size_t ticks);
 
     /// The weights at s = 0. The last entry is the sum over all further numbers of ticks.

@@ -1,10 +1,11 @@
-// What lies past either end of a law's table. With u = |log(x / start)|, the mass beyond x is taken to be
+// Extrapolation of a tabulated distribution beyond either end of its table. With u = |log(x / start)|, the mass beyond
+// x is taken to be
 //
 //     mass · exp(-index u - curvature u² / 2).
 //
-// That is exact for a power law. The curvature, which is all but exact for a lognormal law, keeps a tail that is still
-// steepening from being taken for one with infinite moments. A lower tail has no moments to spoil, and there the
-// curvature counts only as an error: a value that is too large carries a relative error better than one too small.
+// That is exact for a power law. The curvature, which is all but exact for a lognormal distribution, keeps a tail that
+// is still steepening from being taken for one with infinite moments. A lower tail has no moments to spoil, and there
+// the curvature counts only as an error: a value that is too large carries a relative error better than one too small.
 #pragma once
 
 #include <cmath>
@@ -25,7 +26,7 @@ inline double exponential_rounding(double value) { return epsilon * (40 + 4 * st
 struct PowerTail {
     Tail side = Tail::upper;
     double start = 0;
-    double mass = 0;  ///< 0 if the law ends with the table
+    double mass = 0;  ///< 0 if the distribution ends with the table
     double index = 0;
     double curvature = 0;
     double index_error = 0;
@@ -41,7 +42,7 @@ struct PowerTail {
     [[nodiscard]] double beyond(double x) const;
     [[nodiscard]] double density(double x) const;
     [[nodiscard]] double quantile(double level) const;
-    /// The relative error that the index and the curvature leave where the mass beyond is `level`.
+    /// The relative error that the index and the curvature cause where the tail probability is `level`.
     [[nodiscard]] double error(double level) const;
 
   private:

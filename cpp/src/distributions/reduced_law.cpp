@@ -12,10 +12,11 @@
 namespace standfast::detail {
 namespace {
 
-/// Higher moments than the first get at most this much more weight, so as not to drown the rest in their rounding.
+/// The cap on the extra weight of moments above the first, so that their rounding errors do not swamp the rest of the
+/// fit.
 constexpr double most_moment_weight = 1e3;
-/// A reported error has ten times the misfit in it, and so twice the `queue_error` and its like, whose models are
-/// rough.
+/// A reported error includes 10 times the misfit (`plateau_margin`), and hence 2 times `queue_error` and the other tail
+/// errors, whose models are approximate.
 constexpr double misfit_per_tail_error = 0.2;
 
 std::vector<Complex> exact_poles(const Law& law) {
@@ -40,7 +41,8 @@ ReducedLaw::ReducedLaw(Law law, FitWeighting weighting)
     typical_ = std::min(law_->isf(positive / 2), weighting_.horizon);
     mean_ = std::min(law_->mean(), weighting_.horizon);
     bulk_ = std::min(law_->isf(positive / 20), 8 * typical_);
-    // The samples reach out to where the tail's share of the moments is spent. What they leave out counts as misfit.
+    // The samples reach out to where the tail's share of the moments is negligible. What they leave out counts as
+    // misfit.
     constexpr double spent = 1e-14;
     const double power = weighting_.moments_to < infinity ? 1 : weighting_.moments;
     const auto share = [&](double time) { return std::pow(time / mean_, power) * law_->sf(time); };
@@ -50,8 +52,9 @@ ReducedLaw::ReducedLaw(Law law, FitWeighting weighting)
     constexpr double tail_margin = 10;
     unsampled_ = longest < weighting_.horizon && share(longest) > spent ? tail_margin * share(longest) : 0;
     slowest_ = 0.2 / std::min(longest, weighting_.horizon);
-    // A phase that outlasts the tail holds only rounding, which a high moment magnifies. Measured on 1,200 plants: each
-    // step from 0 to 1 and to 4 gained digits, and at 12 the phases fell short of wide tails.
+    // A phase that decays more slowly than the tail fits only rounding errors, which a high moment magnifies. So rates
+    // are at least least_decays / longest. Measured on 1,200 plants: raising it from 0 to 1 and to 4 gained digits each
+    // time, and at 12 the phases could not match wide tails.
     constexpr double least_decays = 4;
     const bool tail_is_spent = share(longest) > 0 && share(longest) <= spent;
     if (weighting_.moments > power && tail_is_spent) least_rate_ = least_decays / longest;
@@ -68,9 +71,10 @@ ReducedLaw::ReducedLaw(Law law, FitWeighting weighting)
     }
 }
 
-/// The relative error that the phases put into the chance of a queue. Where failures are rare, that chance rests on a
-/// high moment of the repair, and so on a far tail that the weighted fit hardly sees. A repair with j failures in it
-/// lengthens the queue by j - 1, which gives the chance of each length from those of the shorter ones.
+/// The relative error that the fit causes in the probability that the repair queue reaches the length `queue`. Where
+/// failures are rare, that probability depends on a high moment of the repair, and so on a far tail that the weighted
+/// fit hardly sees. A repair with j failures in it lengthens the queue by j - 1, which gives the probability of each
+/// length from those of the shorter ones.
 double ReducedLaw::queue_error() const {
     const std::vector<double> fitted = phases().outlasts(queue_rate(), outlasts_.size());
     std::vector<Approximate> queue{{1, 0}};
@@ -87,7 +91,8 @@ double ReducedLaw::queue_error() const {
     return queue.back().error / std::max({queue.back().value, weighting_.least_queue_chance, 1e-300});
 }
 
-/// The same for the chance that a spare fails within the repair. If its life wears out, that rests on the far tail too.
+/// The same for the probability that a spare fails within the repair. If its life wears out, that rests on the far tail
+/// too.
 double ReducedLaw::spare_failure_error() const {
     const auto [ticks, rate, share] = weighting_.spare_failure;
     if (!(outlasts_spare_.value > 0)) return 0;
@@ -96,7 +101,8 @@ double ReducedLaw::spare_failure_error() const {
     return share * std::max(missed, 0.0) / outlasts_spare_.value;
 }
 
-/// The misfit that `most_moment_weight` hides, where the whole second moment matters. A wide law has most of it there.
+/// The misfit that `most_moment_weight` hides, where the whole second moment matters. A wide distribution has most of
+/// it there.
 double ReducedLaw::second_moment_error() const {
     if (weighting_.moments < 2 || weighting_.moments_to < infinity) return 0;
     double squares = 0;
@@ -107,8 +113,8 @@ double ReducedLaw::second_moment_error() const {
     return std::sqrt(squares);
 }
 
-/// The misfit of a rough law is mostly that of a kink. In its place stands the error of the law's slowest part, which a
-/// kink does not reach: its mean, up to the horizon.
+/// If `is_rough`, the misfit is dominated by a kink. The error of the mean up to the horizon is then used instead,
+/// since a kink does not affect such low frequencies.
 double ReducedLaw::unseen_error() const {
     if (!is_rough() || is_exact()) return plateau_margin * std::max(misfit(), noise_);
     const double s = 1 / weighting_.horizon;
@@ -129,7 +135,8 @@ double ReducedLaw::weight(double frequency) const {
 /// The samples lie on a line beside the imaginary axis. Their steps are even in the logarithm of the frequency, but
 /// shorter where they must resolve the oscillation that a delay causes, as far up as `order` phases could match it.
 /// Past `FitWeighting::waves` their weight falls, and further samples lie on a ray into the right half-plane, where
-/// oscillations are damped. At such frequencies the other clocks depend only on how this law behaves near time 0.
+/// oscillations are damped. At such frequencies the other clocks depend only on how this distribution behaves near time
+/// 0.
 std::vector<TransformSample> ReducedLaw::samples(std::size_t order) const {
     constexpr double most_samples = 300;
     constexpr double waves_falloff = 4;

@@ -32,8 +32,8 @@ Approximate chance_within(const Law& law, double from, double width) {
     }
     constexpr double narrow = 1e-4;
     const bool cancels = chance < narrow * larger;
-    // The rounding of the end moves the chance as well, unless it is that of an atom. That goes by the slope of the
-    // tail on log-log axes, which is infinite on a pole and so needs a cap. The value of the cap is empirical.
+    // The rounding of the end moves the probability as well, unless it is that of a point mass. That goes by the slope
+    // of the tail on log-log axes, which is infinite on a pole and so needs a cap. The value of the cap is empirical.
     constexpr double steepest = 1e3;
     const Approximate difference{
         chance, 8 * epsilon * (larger + (from > 0 ? std::min(to * law->pdf(to), steepest * larger) : 0))};

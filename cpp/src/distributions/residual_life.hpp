@@ -1,4 +1,4 @@
-// Parts of a law: a stretch of time, the time up to a limit, and what is left of a life at some age.
+// The probability of an interval, the limited mean, and the residual life at a given age.
 #pragma once
 
 #include <string>
@@ -9,13 +9,13 @@
 
 namespace standfast::detail {
 
-/// P(from < X <= from + width). A narrow stretch keeps its digits.
+/// P(from < X <= from + width). A narrow interval loses no digits to cancellation.
 Approximate chance_within(const Law& law, double from, double width);
 
-/// The mean of the least of X and a limit.
+/// E min(X, limit).
 Approximate limited_mean(const Law& law, double limit);
 
-/// The law of X - age, given that X > age.
+/// The distribution of X - age, given that X > age.
 class ResidualLife : public Distribution {
   public:
     ResidualLife(Law law, double age);
@@ -32,7 +32,7 @@ class ResidualLife : public Distribution {
     [[nodiscard]] std::string describe() const override;
 
   private:
-    /// The age after a further time x. That of an atom is not missed by rounding.
+    /// The age after a further time x. It is enlarged by `tie_factor`, so that rounding cannot miss a point mass.
     [[nodiscard]] double age_after(double x) const { return (age_ + x) * tie_factor_; }
 
     Law law_;
@@ -41,7 +41,7 @@ class ResidualLife : public Distribution {
     double survival_;
 };
 
-/// That law in its simplest form. The chance of reaching the age must not be 0.
+/// The residual life distribution in its simplest form. The probability of reaching the age must not be 0.
 Law residual_life(const Law& law, double age);
 
 }  // namespace standfast::detail

@@ -9,12 +9,12 @@
 
 namespace standfast::detail {
 
-/// Halfway by count of doubles, so that 63 halvings find any of them. It is `low` once the two are neighbours.
+/// The midpoint of the bit patterns, so that 63 bisections find any double. It is `low` once the two are adjacent.
 inline double halfway(double low, double high) {
     return std::bit_cast<double>((std::bit_cast<std::uint64_t>(low) + std::bit_cast<std::uint64_t>(high)) / 2);
 }
 
-/// The least x in (low, high] that has `reached` a goal, which stays reached from there on.
+/// The least x in (low, high] for which `reached(x)` is true. The predicate must be monotone.
 template <class Reached>
 double least_where(Reached reached, double low, double high) {
     for (double x = halfway(low, high); x != low; x = halfway(low, high)) (reached(x) ? high : low) = x;
@@ -22,7 +22,7 @@ double least_where(Reached reached, double low, double high) {
 }
 
 /// The least x in [low, high] at which a cdf (`direction` 1) or a survival function (-1) reaches `level` > 0. Newton's
-/// method on log-log axes finds it in a few steps; halving takes over at atoms and gaps.
+/// method on log-log axes finds it in a few steps; bisection takes over at point masses and gaps.
 template <class Mass, class Density>
 double quantile(Mass tail, Density density, double direction, double level, double low = 0, double high = infinity) {
     const auto reached = [&](double x) { return direction * (tail(x) - level) >= 0; };

@@ -1,12 +1,12 @@
-// The special functions of the laws, behind a header that is quick to compile.
+// The special functions of the distributions, behind a header that is quick to compile.
 #pragma once
 
 #include "numerics/complex.hpp"
 
 namespace standfast::detail {
 
-/// The gamma law of unit rate, for finite x > 0 and probabilities in (0, 1). The quantiles are NaN where Boost's
-/// iteration cannot be trusted, as for subnormal probabilities.
+/// The gamma distribution of unit rate, for finite x > 0 and probabilities in (0, 1). The quantiles are NaN where
+/// Boost's iteration cannot be trusted, as for subnormal probabilities.
 double gamma_pdf(double shape, double x);
 double gamma_cdf(double shape, double x);
 double gamma_sf(double shape, double x);

@@ -13,7 +13,7 @@
 namespace standfast::detail {
 namespace {
 
-/// The law without its shifts, and without the terms of a sum that are all atoms.
+/// The distribution without its shifts, and without the terms of a sum that are discrete.
 Law core_of(const Law& law) {
     if (const auto* shifted = dynamic_cast<const Shifted*>(&*law)) return core_of(shifted->law());
     const auto* sum = dynamic_cast<const IndependentSum*>(&*law);
@@ -38,7 +38,7 @@ TableError error_at_time(const Law& law, double time) {
     return below < 0.5 ? table_error(law, Tail::lower, below) : table_error(law, Tail::upper, law->sf(time));
 }
 
-/// The error of each term counts times the chance that the others last.
+/// The error of each term is weighted by the probability that the others survive.
 TableError error_of_first(const FirstOf& first, double time) {
     TableError sum;
     for (const Law& term : first.laws()) {
@@ -56,7 +56,7 @@ TableError error_of_first(const FirstOf& first, double time) {
     return sum;
 }
 
-/// Soon after the age, the two ends of a chance have the same error, and that of the density between them is left.
+/// Soon after the age, the two ends of a probability have the same error, and that of the density between them is left.
 TableError error_of_residual(const ResidualLife& residual, double time, double level) {
     const double survival = residual.law()->sf(residual.age());
     const double at_age = error_at_time(residual.law(), residual.age()).tail / survival;
@@ -133,7 +133,7 @@ double density_error(const Law& law, double t, double size) {
     return error_at_time(law, t).density * std::min(1.0, size / std::max(law->pdf(t), 1e-300));
 }
 
-// Levels under `size` are too rare to make up a result of that size.
+// Tail probabilities under `size` are too small to account for a result of that size.
 double survival_error(const Law& law, double t, double size) {
     const double level = law->sf(t);
     return level > 0.5 ? 0 : table_error(law, Tail::upper, std::clamp(size, level, 0.5)).tail;

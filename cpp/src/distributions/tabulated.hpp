@@ -1,4 +1,5 @@
-// A law known by a table of its density, so that a slow or foreign function is called once and never in a loop.
+// A distribution known by a table of its density, so that a slow or foreign function is called once and never in a
+// loop.
 #pragma once
 
 #include <span>
@@ -13,7 +14,7 @@
 
 namespace standfast::detail {
 
-/// The density on panels, and what lies past their ends.
+/// The density as polynomials on panels, and the extrapolated tails beyond them.
 struct LawTable {
     Piecewise density;
     std::vector<double> breakpoints;
@@ -25,18 +26,18 @@ struct LawTable {
     bool differentiated = false;
 };
 
-/// Tabulates a continuous law on [low, high] to near rounding, relatively so in both tails, and finds its kinks, jumps
-/// and poles. The `quantiles` show where the mass is. `cdf` is called only beside poles, and may return NaN. A density
-/// that does not integrate to 1 within 1e-9, or within the table's own error, is rejected.
+/// Tabulates a continuous distribution on [low, high] to near rounding, with relative accuracy in both tails, and finds
+/// its kinks, jumps and poles. The `quantiles` show where the mass is. `cdf` is called only beside poles, and may
+/// return NaN. A density that does not integrate to 1 within 1e-9, or within the table's own error, is rejected.
 LawTable tabulate_law(const BatchFunction<double>& pdf, const BatchFunction<double>& cdf, double low, double high,
                       std::vector<double> quantiles);
 
-/// The same for a law without a formula for its density. One function may be 1 minus the other: each tail is tabulated
-/// for as long as it stands out from its rounding noise.
+/// The same for a distribution without a formula for its density. One function may be 1 minus the other: each tail is
+/// tabulated for as long as it stands out from its rounding noise.
 LawTable differentiate_law(const BatchFunction<double>& cdf, const BatchFunction<double>& sf, double low, double high,
                            std::vector<double> quantiles);
 
-/// The errors of a density's panels as its last coefficients show them.
+/// The error on each panel of a density, estimated from its last coefficients.
 std::vector<double> interpolation_errors(const Piecewise& density);
 
 class Tabulated : public Distribution {
@@ -44,7 +45,7 @@ class Tabulated : public Distribution {
     /// A table made by convolving `terms` has their errors besides its own.
     Tabulated(LawTable table, std::string description, std::vector<Law> terms = {});
 
-    /// What the table integrates to; the law is scaled by its inverse.
+    /// What the table integrates to; the distribution is scaled by its inverse.
     [[nodiscard]] double mass() const { return mass_; }
     [[nodiscard]] const LawTable& tabulation() const { return table_; }
     [[nodiscard]] const std::vector<Law>& terms() const { return terms_; }

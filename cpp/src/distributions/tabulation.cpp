@@ -1,6 +1,7 @@
-// Tabulating a foreign law, from its density or else from its distribution function. All panels that are still open are
-// sampled in one call and then split, so a law takes some tens of calls. Edges avoid round numbers: every kink then
-// lies inside a panel, which is split again and again, and `find_kinks` sees where the panels have shrunk.
+// Tabulating a foreign distribution, from its density or else from its distribution function. All panels that are still
+// open are sampled in one call and then split, so a distribution takes some tens of calls. Edges avoid round numbers:
+// every kink then lies inside a panel, which is split again and again, and `find_kinks` sees where the panels have
+// shrunk.
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -23,7 +24,8 @@ constexpr double usual_range = 1e60;  // of the panels, to either side of the qu
 
 /// The absolute rounding of a probability that is computed as 1 minus another, in a few steps.
 constexpr double complement_rounding = 4 * epsilon;
-/// A tail is tabulated while its relative error is under the first, and its continuation fitted where under the second.
+/// A tail is tabulated while its relative error is under the first constant, and its extrapolation is fitted where that
+/// error is under the second.
 constexpr double usable_noise = 1e-2;
 constexpr double fitting_noise = 1e-6;
 
@@ -169,7 +171,8 @@ PowerTail extend(std::vector<double>& edges, std::span<const double> central, Ta
                    : PowerTail::through_masses(side, {points.data(), count}, seen, exponential_rounding(seen.back()));
         if (count < points.size() || (tail.mass > 0 && tail.index_error < 1e-10)) break;
     }
-    // Where the function vanishes the law ends, unless it is a density that underflows in a tail like a power law.
+    // Where the function vanishes the distribution ends, unless it is a density that underflows in a tail like a power
+    // law.
     if (count < points.size() &&
         (!is_density || tail.mass == 0 || tail.index >= 50 || tail.mass * tail.index >= 1e-14)) {
         tail = {side};

@@ -1,4 +1,4 @@
-// What solvers ask about any law. For the errors of tabulated laws, see table_error.hpp.
+// Properties of a distribution that the solvers query. For the errors of tabulated distributions, see table_error.hpp.
 #pragma once
 
 #include <cstddef>
@@ -11,37 +11,39 @@
 
 namespace standfast::detail {
 
-inline constexpr int max_phases = 200;  ///< of a PhaseType or a mixture; a longer Erlang law has no `phases`
+inline constexpr int max_phases = 200;  ///< of a PhaseType or a mixture; a longer Erlang distribution has no `phases`
 
-/// Times that agree to this share are one instant, so that 0.1 + 0.2 has passed at 0.3. It covers the rounding of a sum
-/// of a thousand times, added one by one.
+/// Times that agree to this relative tolerance count as equal, so that 0.1 + 0.2 has passed at 0.3. It covers the
+/// rounding of a sum of a thousand times, added one by one.
 inline constexpr double same_instant = 1e-13;
 
-/// A time from this law has ended by t if it is at most t times this: an atom counts within `same_instant`.
+/// A duration X counts as ended by t if X <= t * tie_factor, so that a point mass within `same_instant` of t is
+/// included.
 inline double tie_factor(const Law& law) { return law->atoms().empty() ? 1 : 1 + same_instant; }
 
-/// Whether the law is of one of these classes, or derives from one.
+/// Whether the distribution is of one of these classes, or derives from one.
 template <class... Families>
 bool is_one_of(const Distribution& law) {
     return ((dynamic_cast<const Families*>(&law) != nullptr) || ...);
 }
 
-/// The rate, if the law is exponential under any name: Weibull or Gamma of shape 1, Erlang of one stage, and so on.
+/// The rate, if the distribution is exponential under any name: Weibull or Gamma of shape 1, Erlang of one stage, and
+/// so on.
 std::optional<double> exponential_rate(const Law& law);
 
 inline bool has_atoms(const Law& law) { return !law->atoms().empty(); }
 
-/// Whether the law is all atoms.
+/// Whether the distribution is discrete.
 bool is_discrete(const Law& law);
 
-/// Whether it is of a family with a single atom, or a density with a single peak that its quantiles show.
+/// Whether it is of a family with a single point mass, or a density with a single peak that its quantiles show.
 bool is_simple_family(const Distribution& law);
 
 double interquartile_range(const Law& law);
 
 std::vector<double> times_of_atoms(std::span<const Atom> atoms);
 
-/// Each of `left` plus each of `right`, unsorted. From the points at which two laws start or are not smooth, it gives
+/// All sums left[i] + right[j], unsorted. From the points at which two distributions start or are not smooth, it gives
 /// those of their sum.
 std::vector<double> pairwise_sums(std::span<const double> left, std::span<const double> right);
 
@@ -49,9 +51,9 @@ std::vector<double> pairwise_sums(std::span<const double> left, std::span<const 
 /// `exponential_rate` is 0.
 Law exponential_life(double rate);
 
-/// Ascending edges from 0 that show every scale of the law, to start a Piecewise from: quantiles in both tails, the
-/// breakpoints, and last the support's end or the time beyond which the mass, and the share of each finite moment up to
-/// the second, is below `tail`.
+/// Ascending edges from 0 that show every scale of the distribution, to start a Piecewise from: quantiles in both
+/// tails, the breakpoints, and last the support's end or the time beyond which the mass, and the share of each finite
+/// moment up to the second, is below `tail`.
 std::vector<double> scale_edges(const Law& law, double tail = 1e-17);
 
 /// Returns `weights` scaled to sum to 1, having rejected ones that are not finite or miss that sum by more than 1e-9.

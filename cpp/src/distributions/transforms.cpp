@@ -16,7 +16,7 @@ namespace {
 
 constexpr std::size_t density_order = 20;
 constexpr std::size_t leaf_size = 16;
-/// The panels are left out that together hold less than this share of a transform, which is far under its rounding.
+/// Panels are skipped if together they contribute less than this fraction of a transform, far below its rounding error.
 constexpr double negligible_share = 1e-19;
 
 /// Σ mass · exp(-(s + i k step) x) over the nodes, for each k.
@@ -124,7 +124,7 @@ Transforms AtomTree::operator()(Complex s) const {
         if (size * node.moments.width() <= PowerMoments::reach) {
             sum += node.moments(s).delayed(atoms_[node.first].time, node.moments.mass(), s);
         } else if (s.real() * (atoms_[node.first].time - atoms_.front().time) > 60) {
-            sum.sf_laplace += node.moments.mass() / s;  // their discount is lost beside that of the first atom
+            sum.sf_laplace += node.moments.mass() / s;  // their discount is lost beside that of the first point mass
         } else if (index + 1 < node.next) {
             ++index;  // to its halves
             continue;

@@ -1,4 +1,4 @@
-// Transforms of laws that have no formula for them, in a few microseconds at any s with Re s >= 0.
+// Transforms of distributions that have no formula for them, in a few microseconds at any s with Re s >= 0.
 //
 // Both classes replace all the mass that lies within 2 / |s| of one point by a power series in s. That is what makes
 // them fast, and it leaves no subtraction in the transform of the survival function at small s.
@@ -17,17 +17,17 @@
 
 namespace standfast::detail {
 
-/// The integrals of exp(-s x) and of (1 - exp(-s x)) / s against some mass.
+/// The integrals of exp(-s x) and of (1 - exp(-s x)) / s with respect to a measure.
 struct Transforms {
     Complex laplace = 0;
     Complex sf_laplace = 0;
 
     Transforms& operator+=(const Transforms& other);
-    /// Those of the same `mass`, moved to the right.
+    /// The transforms of the same measure, of total `mass`, shifted to the right by `delay`.
     [[nodiscard]] Transforms delayed(double delay, double mass, Complex s) const;
 };
 
-/// Mass on [0, width], known by its moments.
+/// A measure on [0, width], represented by its moments.
 class PowerMoments {
   public:
     static constexpr double reach = 2;  ///< the largest |s| width
@@ -45,14 +45,15 @@ class PowerMoments {
     std::array<double, 25> moments_{};  ///< of x / width
 };
 
-/// The transforms of atoms, however many.
+/// The transforms of any number of point masses, grouped in a binary tree.
 class AtomTree {
   public:
     explicit AtomTree(std::vector<Atom> atoms);
     [[nodiscard]] Transforms operator()(Complex s) const;
 
   private:
-    /// The atoms from `first` to before `last`. Its two halves follow it, unless it is a leaf, and then comes `next`.
+    /// The point masses from `first` to before `last`. Its two halves follow it, unless it is a leaf, and then comes
+    /// `next`.
     struct Node {
         std::size_t first;
         std::size_t last;
@@ -65,8 +66,9 @@ class AtomTree {
     std::vector<Node> nodes_;
 };
 
-/// A law's density as polynomials, out to where its second moment is spent. It is made from `pdf`, `cdf`, `ppf`,
-/// `breakpoints` and `atoms` alone. A tail that outlasts the table is continued as a PowerTail.
+/// A distribution's density as polynomials, out to where the rest of its second moment is negligible. It is made from
+/// `pdf`, `cdf`, `ppf`, `breakpoints` and `atoms` alone. A tail that extends beyond the table is continued as a
+/// PowerTail.
 class DensityTable {
   public:
     explicit DensityTable(const Distribution& law);
@@ -74,9 +76,9 @@ class DensityTable {
 
     /// The `law` is the one that it was made from.
     [[nodiscard]] Transforms operator()(const Distribution& law, Complex s) const;
-    /// At s, s + i step, ..., with Re s > 0: one quadrature rule serves them all, and each discount follows from the
-    /// one before. That is several times quicker, and has `line_precision`. Nothing if the rule would be too long to
-    /// pay.
+    /// At s, s + i step, ..., with Re s > 0: one quadrature rule serves them all, and each factor exp(-s x) follows
+    /// from the one before. That is several times quicker, and has `line_precision`. Returns nothing if the rule would
+    /// need too many nodes to save time.
     [[nodiscard]] std::optional<std::vector<Transforms>> along_line(Complex s, double step, std::size_t count) const;
     /// Relative to the transforms at Re s. Each of a hundred steps rounds, but differently at each node.
     static constexpr double line_precision = 32 * epsilon;
