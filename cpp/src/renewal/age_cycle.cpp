@@ -1,5 +1,6 @@
-// With F_T the life's law up to T and p = 1 - F(T), a cycle has the law C = F_T * G + p H(t - T). The chance of being
-// down in the first cycle is the mass of F_T less that of F_T * G so far, and from T on p (1 - H(t - T)) more.
+// With F_T the life's distribution up to T and p = 1 - F(T), a cycle has the distribution C = F_T * G + p H(t - T). The
+// unavailability in the first cycle is the mass of F_T less that of F_T * G so far, and from T on p (1 - H(t - T))
+// more.
 //
 // A unit with a present age has a first cycle of its own, with g1 and C1. What it adds after that cycle is C1 * Z,
 // which obeys the same equation with the forcing C1 * g. Counted from when it was new, that has the same mesh.
@@ -18,13 +19,14 @@
 namespace standfast::detail {
 namespace {
 
-/// The share of the repairs that are too long to be followed, and about the relative error of the table of F_T * G.
+/// The tail probability at which the repair time is truncated, and approximately the relative error of the table of F_T
+/// * G.
 constexpr double unfollowed_repairs = 1e-14;
 constexpr double cycle_table_error = 1e-12;
 
 bool has_one_peak(const Law& law) { return !has_atoms(law) && (is_simple_family(*law) || !has_fine_structure(law)); }
 
-/// 0, and where the law is not smooth before the limit.
+/// 0, and where the distribution is not smooth before the limit.
 std::vector<double> kinks_before(const Law& law, double limit) {
     std::vector<double> kinks{0};
     std::ranges::copy_if(law->breakpoints(), std::back_inserter(kinks), [limit](double x) { return x < limit; });
@@ -54,7 +56,8 @@ Kernel failure_cycle(const Law& life, double limit, const Law& repair, std::vect
     return {{table.edges(), std::move(coefficients), table.error() + lives.density.error() + repairs.density.error()}};
 }
 
-/// They grade away from the planned work, and are no wider than the peak of the life.
+/// The initial panels. They widen geometrically away from the preventive maintenance, and are no wider than the peak of
+/// the life.
 std::optional<std::vector<double>> first_mesh(const Replacement& unit, double period, bool has_random_work) {
     constexpr double grading = 2.2;
     constexpr double widest_in_spreads = 2.5;
@@ -68,7 +71,7 @@ std::optional<std::vector<double>> first_mesh(const Replacement& unit, double pe
     double step = has_random_work ? work : infinity;
     if (unit.repair) step = std::min(step, typical_duration(*unit.repair) / 4);
     for (step = std::max(step, 1e-4 * widest); step < widest; step *= grading) marks.push_back(step);
-    // The k-th piece of work starts at k T at the earliest, which is k - 1 mean durations before T in its period.
+    // The k-th maintenance starts at k T at the earliest, which is k - 1 mean durations before T in its period.
     for (double k = 1; has_random_work && k * work < widest; k += std::max(1.0, std::floor(0.7 * k)))
         marks.push_back(unit.period - k * work);
     std::vector<double> edges{0};
@@ -80,7 +83,7 @@ std::optional<std::vector<double>> first_mesh(const Replacement& unit, double pe
     return edges;
 }
 
-/// A life up to a limit, and the work that follows it.
+/// A lifetime truncated at the age limit, and the repair or maintenance that follows it.
 struct AgeCycle {
     AgeCycle(const Law& own_life, double own_limit, const Replacement& unit)
         : life(own_life),
@@ -208,7 +211,7 @@ std::optional<CycleEquation> cycle_equation(const Replacement& unit, std::option
     const bool has_random_work = unit.duration && (*unit.duration)->var() > 0;
     if (unit.period == infinity || !has_one_peak(unit.life) || (has_random_work && !has_one_peak(*unit.duration)))
         return {};
-    // The mean of a heavy tail says little of where most work ends.
+    // The mean of a heavy tail says little of when most maintenance ends.
     const double usual_work = unit.duration ? std::min((*unit.duration)->mean(), (*unit.duration)->ppf(0.9)) : 0;
     std::optional<std::vector<double>> edges = first_mesh(unit, unit.period + usual_work, has_random_work);
     if (!edges) return {};

@@ -1,4 +1,5 @@
-// The cycle of a unit that is replaced at the age T: its life up to T, and then a repair G or planned work H.
+// One renewal cycle under age replacement at T: the lifetime truncated at T, followed by a repair G or by preventive
+// maintenance H.
 #pragma once
 
 #include <optional>
@@ -8,7 +9,7 @@
 
 namespace standfast::detail {
 
-/// A life that ends at the limit is a failure.
+/// A lifetime that ends exactly at the age limit counts as a failure.
 double survival_to(const Law& life, double limit);
 double failure_by(const Law& life, double limit);
 Kernel kernel_until(const Law& life, double limit);
@@ -17,16 +18,17 @@ inline bool starts_new(const Replacement& unit) {
     return &*unit.first_life == &*unit.life && unit.first == unit.period;
 }
 
-/// The answer at the time t is the solution of the `problem` at t + `shift`, and what a first cycle of its own adds.
+/// The answer at the time t is the solution of the `problem` at t + `shift`, plus `of_first_cycle(t)` for a unit whose
+/// first cycle differs from the later ones.
 struct CycleEquation {
     PeriodicRenewal problem;
     double shift = 0;
     std::function<Approximate(double)> of_first_cycle = [](double /*time*/) { return Approximate(); };
-    std::vector<double> edges_of_first_cycle = {};  ///< between which that is smooth
+    std::vector<double> edges_of_first_cycle = {};  ///< `of_first_cycle` is smooth between these
 };
 
-/// For its expected count, or without weights its chance of being down. Units that have not failed stay in step, with T
-/// and the mean of H as their period. Nothing if the curve may have narrow pulses elsewhere.
+/// The equation for the unit's expected event count, or without `weights` for its unavailability. Units that have not
+/// failed stay synchronized, with the period T + E H. Returns nothing if the curve may have narrow pulses elsewhere.
 std::optional<CycleEquation> cycle_equation(const Replacement& unit, std::optional<EventWeights> weights);
 
 }  // namespace standfast::detail

@@ -1,7 +1,7 @@
 // Replacement at the age T (Barlow and Proschan 1965, "Mathematical Theory of Reliability", chapter 4).
 //
-// Let Z be the chance of being down, or an expected count, at a time after the unit was new, and V and W the same after
-// the start of a repair G and of planned work H. With F_T the life's law up to T,
+// Let Z be the unavailability, or an expected count, at a time after the unit was new, and V and W the same after the
+// start of a repair G and of preventive maintenance H. With F_T the life's distribution up to T,
 //
 //     Z = F_T * V + (1 - F(T)) W(t - T),     V = v + G * Z,     W = w + H * Z,
 //
@@ -28,7 +28,7 @@ namespace {
 constexpr double least_chance_followed = 1e-12;
 constexpr double poor_accuracy = 1e-6;
 
-/// No weights stand for the downtime.
+/// Without weights, the equations are those of the unavailability.
 class AgeEquations {
   public:
     AgeEquations(const Replacement& unit, std::optional<EventWeights> weights) {
@@ -42,7 +42,7 @@ class AgeEquations {
         if (!is_overdue && unit.period < infinity) planned_ = count++;
         problem.forcing.resize(count);
         problem.cycle = std::min(typical_duration(unit.life), unit.period);
-        problem.negligible = 3 * negligible_kernel_mass;  // of the three laws
+        problem.negligible = 3 * negligible_kernel_mass;  // of the three distributions
         add_life(renewed, unit.life, unit.period);
         if (!is_new && !is_overdue) add_life(0, unit.first_life, unit.first);
         add_work(failed_, renewed, unit.repair, weights ? std::optional(weights->failure) : std::nullopt);
@@ -100,7 +100,7 @@ class AgeReplacement final : public ReplacedUnit {
                          weights.planned * survival_to(unit_.life, unit_.period));
     }
 
-    /// After planned work come a geometric number of further cycles.
+    /// After preventive maintenance come a geometric number of further cycles.
     Approximate mean_life() override {
         const Approximate first = limited_mean(unit_.first_life, unit_.first);
         const double goes_on = survival_to(unit_.first_life, unit_.first);
@@ -125,7 +125,7 @@ class AgeReplacement final : public ReplacedUnit {
     }
 
   private:
-    static constexpr double roundings = 64;  // a law's chances and mean are good to some tens
+    static constexpr double roundings = 64;  // a distribution's probabilities and mean are good to some tens
 
     [[nodiscard]] double mean_duration() const { return unit_.duration ? (*unit_.duration)->mean() : 0; }
 

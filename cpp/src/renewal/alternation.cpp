@@ -27,7 +27,7 @@ struct Cycle : std::array<Law, 2> {
     bool counts_failures = false;  ///< N in place of U
 };
 
-/// With no more atoms than this in the repair, marching is tried without the split inversion.
+/// With no more point masses than this in the repair, marching is tried without the split inversion.
 constexpr std::size_t few_atoms = 4;
 
 std::optional<Lattice> lattice_of(const Cycle& cycle, double horizon) {
@@ -84,7 +84,7 @@ Solution by_inversion(const Cycle& cycle, Times times, double rtol, double floor
     return invert(problem, times).solution;
 }
 
-/// For a repair law that is all atoms. The first outage has the sharp kinks and is summed exactly; the rest is
+/// For a repair distribution that is discrete. The first outage has the sharp kinks and is summed exactly; the rest is
 /// smoother.
 Solution by_split_inversion(const Cycle& cycle, Times times, double rtol, double floor) {
     const std::vector<Atom> atoms = cycle[1]->atoms();
@@ -109,7 +109,7 @@ Marched by_marching(const Cycle& cycle, Times times, double rtol, double floor) 
     equations.forcing[1] = batch_of([&](double t) { return cycle.counts_failures ? 1 : cycle[1]->sf(t); });
     equations.floor = floor;
     equations.budget = cycle.budget;
-    equations.negligible = 2 * negligible_kernel_mass;  // of the two laws
+    equations.negligible = 2 * negligible_kernel_mass;  // of the two distributions
     return march(equations, times, rtol);
 }
 

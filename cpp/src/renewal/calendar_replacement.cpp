@@ -1,14 +1,14 @@
-// Planned work on dates, which is skipped if the unit is down.
+// Preventive maintenance on calendar dates, which is skipped if the unit is down.
 //
-// Each date at which the unit works starts it afresh. What follows, up to the next such date, is a stretch of one or
-// more periods. Within one, let n and a be the expected numbers of its failures and of its returns to work, and Q the
-// chance that work from before the period is still going on:
+// Each date at which the unit works is a regeneration point. The time up to the next such date is called a stretch, and
+// lasts one or more periods. Within one period, let n and a be the expected numbers of its failures and of its returns
+// to service, and Q the probability that a repair or maintenance from before the period is still in progress:
 //
 //     n = F * a,     a = Q(0) - Q + G * n.
 //
-// It is down with the chance Q(0) + n - a, which at the period's end is Q(0) for the next. The chances P of planned
-// work at each date obey a discrete renewal equation, and a curve is the sum over the dates of P times that of a
-// stretch.
+// It is down with the probability Q(0) + n - a, which at the period's end is Q(0) for the next. The probabilities P of
+// preventive maintenance at each date obey a discrete renewal equation, and a curve is the sum over the dates of P
+// times that of a stretch.
 #include <algorithm>
 #include <cmath>
 #include <utility>
@@ -27,11 +27,11 @@ namespace {
 // Limits on the cost.
 constexpr std::size_t most_periods_down = 60;
 constexpr double most_dates_followed = 2e6;
-/// The chance of being down is a difference of counts, which are up to this many times larger before digits are lost.
+/// The unavailability is a difference of expected counts, which may exceed it by this factor before digits are lost.
 constexpr double allowed_cancellation = 1e3;
 constexpr double closest_march = 1e-12;
-/// An error in the counts of one period shifts at most so much mass into the next: it enters Q once through each end of
-/// a repair.
+/// An error in the counts of one period is carried into the next with at most this factor: it enters Q once through
+/// each end of a repair.
 constexpr double carried_errors = 2;
 
 struct Period {
@@ -74,7 +74,7 @@ struct CalendarKernels {
     Overlap of_repair;
 };
 
-/// From time 0, or from planned work, until the first date at which the unit works.
+/// From time 0, or from preventive maintenance, until the first date at which the unit works.
 class DownAtDates {
   public:
     /// The arguments must outlive it. It is followed for at most the time `longest`.
@@ -100,7 +100,7 @@ class DownAtDates {
         is_solved = false;
     }
 
-    /// The expected time for which the work that is going on after the last period will last.
+    /// The expected time for which the repair or maintenance in progress after the last period will last.
     [[nodiscard]] double time_left() const {
         const auto beyond = [](const Law& law, double time) {
             const auto [within, error] = limited_mean(law, time);
@@ -117,7 +117,7 @@ class DownAtDates {
     }
 
     std::vector<Period> periods;
-    Approximate left;  ///< the chance that it outlasts them
+    Approximate left;  ///< the probability that it outlasts them
     bool is_solved = true;
 
   private:
@@ -130,13 +130,14 @@ class DownAtDates {
         return largest;
     }
 
-    /// The chance that work which began in the periods so far is going on at a later time. Work that ends then is over.
+    /// The probability that a repair or maintenance begun in the periods so far is still in progress at `time`. One
+    /// that ends exactly then counts as finished.
     [[nodiscard]] double still_down(double time) const {
         double chance = work_ ? (*work_)->sf(time * tie_factor(*work_)) : 0;
         for (const Period& period : periods) {
             if (!unit_.repair || period.length == 0) continue;
             const double since = time - period.start;
-            // The end of the period meets an atom of the repair just as it does in the convolution.
+            // The end of the period meets a point mass of the repair just as it does in the convolution.
             chance +=
                 period.all_failures.value * (*unit_.repair)->sf(since * (1 + time_resolution / 2) - period.length) -
                 kernels_.of_repair(period.counts.values[0], since);
@@ -242,7 +243,7 @@ class CalendarReplacement final : public ReplacedUnit {
         return sum;
     }
 
-    /// A stretch that starts with planned work ends in a failure or in the next such stretch.
+    /// A stretch that starts with preventive maintenance ends in a failure or in the next such stretch.
     Approximate mean_life() override {
         if (!is_solved_) return {0, infinity};
         const Period& first = from_start().periods[0];
@@ -278,7 +279,7 @@ class CalendarReplacement final : public ReplacedUnit {
     }
 
   private:
-    /// The chance of planned work at a date, and the expected counts up to and with that date.
+    /// The probability of preventive maintenance at a date, and the expected counts up to and with that date.
     struct Date {
         Approximate chance;
         Approximate works;
@@ -315,7 +316,7 @@ class CalendarReplacement final : public ReplacedUnit {
         return sum;
     }
 
-    /// A bound on the chance of being in a stretch that has outlasted the periods that were solved.
+    /// A bound on the probability of being in a stretch that has outlasted the periods that were solved.
     [[nodiscard]] double left_out(std::ptrdiff_t date) {
         const auto since_start = static_cast<std::size_t>(date + 1);
         const bool has_outlasted = goal_.is_long_run || since_start > from_work_.periods.size();
@@ -349,7 +350,7 @@ class CalendarReplacement final : public ReplacedUnit {
     }
 
     /// The unit works at a date unless a stretch goes on through it, or it has failed for good. An error in those
-    /// chances comes back through the later dates as often as the chance of planned work swings.
+    /// probabilities comes back through the later dates as often as the probability of preventive maintenance swings.
     void add_date() {
         const std::size_t date = dates_.size();
         Date next = dates_.empty() ? Date{} : dates_.back();
@@ -405,8 +406,8 @@ class CalendarReplacement final : public ReplacedUnit {
     bool is_solved_;
     std::optional<double> later_periods_;  ///< that a stretch is expected to have beyond those that were solved
     std::vector<Date> dates_;
-    double swings_ = 0;   ///< the total variation of their chances
-    Approximate steady_;  ///< the chance of planned work at a date in the long run
+    double swings_ = 0;   ///< the total variation of their probabilities
+    Approximate steady_;  ///< the probability of preventive maintenance at a date in the long run
 };
 
 }  // namespace

@@ -14,10 +14,11 @@
 
 namespace standfast::detail {
 
-/// Both transforms of a law, at little more than the cost of one.
+/// The Laplace transforms of a distribution and of its survival function, at little more than the cost of one.
 Transforms transforms_of(const Law& law, Complex s);
 
-/// The same at several points. Those of a short series on a line are quicker together, to DensityTable::line_precision.
+/// The same at several points. Equally spaced points on a vertical line may be evaluated together, which is quicker and
+/// accurate to DensityTable::line_precision.
 std::vector<Transforms> transforms_along(const Law& law, std::span<const Complex> s);
 
 /// The problem of inverting a transform that is built on a cycle, and so may oscillate with it.
@@ -26,16 +27,16 @@ Inversion cycle_inversion(FrequencyBound bound, std::function<Complex(Complex)> 
 /// Z_i = g_i + law_i * Z_(i+1) round the cycle, with the forcing left to be filled in.
 Volterra cycle_equations(std::span<const Law> cycle);
 
-/// Past this many times its last breakpoint, a law's kinks have been convolved often enough for an inversion to
-/// converge. It decides which method is tried first, and no error rests on it.
+/// Beyond this multiple of its last breakpoint, a distribution's kinks have been convolved often enough for an
+/// inversion to converge. It decides which method is tried first, and no error rests on it.
 inline constexpr double smoothing_lengths = 20;
 
-/// For a curve of many pulses, through which marching takes seconds: whether a row that misses its tolerance has so few
-/// digits, and an error so far above its floor, that it should be tried.
+/// For a curve of many pulses, where marching (time-stepping the integral equation) takes seconds: whether a row that
+/// misses its tolerance is inaccurate enough, both relatively and against its absolute floor, to justify marching.
 bool worth_marching(const Attempts& attempts, std::size_t row);
 
-/// The time by which the kinks of the laws have been smoothed away: 0 if there are none, and infinite if every law has
-/// atoms, for then the jumps stay.
+/// The time by which the kinks of the distributions have been smoothed away: 0 if there are none, and infinite if every
+/// distribution has point masses, for then the jumps stay.
 double smooth_from(std::span<const Law> cycle);
 
 }  // namespace standfast::detail

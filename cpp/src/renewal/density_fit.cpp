@@ -9,7 +9,7 @@
 namespace standfast::detail {
 namespace {
 
-/// No density is fitted relatively while it is under this share of its typical size.
+/// The fit aims at relative accuracy only where the density exceeds this fraction of its typical size.
 constexpr double least_fitted_share = 1e-6;
 /// A misfit under this is the rounding of the transform.
 constexpr double rounding_misfit = 1e-12;
@@ -21,8 +21,8 @@ RenewalDensityFit::RenewalDensityFit(Law law, Ages ages)
     const auto mean_until = [this](double age) { return transform(1 / age).real() / age; };
     rate_ = std::max(mean_until(typical_), 1e-290);
     constant_ = law_->mean() < 10 * ages.horizon ? 1 / law_->mean() : mean_until(ages.horizon);
-    // A fit of phases starts at 1, so the sum is divided by its first value, which is kept away from 0. Only
-    // a phase-type law is met all the way to the age 0.
+    // A fit of phases starts at 1, so the sum is divided by its first value, which is kept away from 0. Only a
+    // phase-type distribution is met all the way to the age 0.
     constexpr double first_share = 0.01;  // of the shortest age
     first_value_ = (law_->phases() ? law_->pdf(0) : mean_until(first_share * ages.shortest)) - constant_;
     if (std::abs(first_value_) < 1e-6 * rate_) first_value_ = 1e-6 * rate_;
@@ -41,7 +41,7 @@ bool RenewalDensityFit::is_exact() const {
 /// An error of the transform at the frequency ω is one of ω times as much in the density at the age 1 / ω.
 void RenewalDensityFit::sample(std::size_t order) {
     constexpr double widest_step = 0.5;
-    constexpr double spent = 1e-8;  // the chance of a life past which the density is taken to have settled
+    constexpr double spent = 1e-8;  // the probability of a life past which the density is taken to have settled
     const auto mean_density = [this](double age) { return law_->cdf(age) / age; };
     const double first_size = ages_.relative_from < typical_
                                   ? std::clamp(mean_density(ages_.relative_from), least_fitted_share * rate_, rate_)

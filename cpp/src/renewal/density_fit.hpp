@@ -1,5 +1,5 @@
-// The renewal density of a law as a constant and ever more exponentials, which are the variables of
-// numerics/clocks/deviations.hpp. Their transform is fitted by vector fitting.
+// The renewal density of a distribution approximated by a constant plus a sum of exponentials of increasing order. The
+// exponentials are the variables of numerics/clocks/deviations.hpp. Their transform is fitted by vector fitting.
 #pragma once
 
 #include <cstddef>
@@ -19,7 +19,7 @@ class RenewalDensityFit {
     /// The ages that matter.
     struct Ages {
         double shortest;
-        double relative_from;  ///< from here on, a density that is still small matters relatively
+        double relative_from;  ///< from here on, even a small density needs relative accuracy
         double horizon;
     };
     /// It starts without any terms.
@@ -29,7 +29,7 @@ class RenewalDensityFit {
     [[nodiscard]] std::size_t order() const { return terms_.poles.size(); }
     /// The mean of the density over about a life.
     [[nodiscard]] double rate() const { return rate_; }
-    /// About the error of the fit, as a share of the density.
+    /// The approximate error of the fit, relative to the density.
     [[nodiscard]] double misfit() const { return fit_.misfit; }
     [[nodiscard]] bool is_exact() const;
 

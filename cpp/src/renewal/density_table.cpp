@@ -19,9 +19,10 @@ constexpr std::size_t density_order = 16;
 constexpr std::size_t most_density_panels = 400;
 /// A panel of that order resolves this many radians of an oscillation.
 constexpr double radians_per_panel = 12;
-/// The renewals after the first add at most about this many times F(t / 2) to the density, as a share of the first's.
+/// Relative to the density of the first renewal, the later renewals add at most about later_renewals · F(t / 2).
 constexpr double later_renewals = 4;
-/// Even in the variance of a lognormal life with sigma = 3, these count for only 1e-8.
+/// The survival probability at which a lifetime is cut off. Even for a lognormal with sigma = 3, the tail beyond
+/// contributes only 1e-8 of the variance.
 constexpr double last_survivors = 1e-30;
 
 }  // namespace

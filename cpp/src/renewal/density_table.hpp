@@ -1,4 +1,4 @@
-// The renewal density of a law as a table, to be read at many times that are not known beforehand.
+// The renewal density of a distribution as a table, to be read at many times that are not known beforehand.
 #pragma once
 
 #include "numerics/panels/piecewise.hpp"
@@ -7,17 +7,17 @@
 
 namespace standfast::detail {
 
-/// It holds the logarithm, so that steep and singular starts keep their relative accuracy.
+/// The logarithm is tabulated, so that a density that is steep or singular near 0 keeps its relative accuracy.
 class RenewalDensityTable {
   public:
-    /// For a law without atoms, up to a `horizon` that may be infinite. Before `relative_from` the density needs to be
-    /// right only beside its integral up to then.
+    /// For a distribution without point masses, up to a `horizon` that may be infinite. Before `relative_from` the
+    /// density needs to be accurate only relative to its integral up to then.
     RenewalDensityTable(Law law, double relative_from, double horizon, double rtol);
-    /// Of a life that is not renewed, which is the law's own density. It ends where nothing is left of the life.
+    /// For a lifetime without renewals, where it is just the pdf. It ends where the survival probability is negligible.
     explicit RenewalDensityTable(Law law);
 
     [[nodiscard]] double operator()(double time) const;
-    /// Relative; infinite if the density vanishes between its pulses, or those are too many.
+    /// The relative error; infinite if the density vanishes between its pulses, or has too many of them.
     [[nodiscard]] double error() const { return error_; }
     /// From this time on it is constant, or not wanted.
     [[nodiscard]] double end() const { return end_; }

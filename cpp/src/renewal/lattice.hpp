@@ -1,4 +1,4 @@
-// Laws that are all atoms, on the lattice 0, step, 2 step, ...
+// Discrete distributions on the lattice 0, step, 2 step, ...
 #pragma once
 
 #include <cstddef>
@@ -20,13 +20,14 @@ struct Lattice {
     double step;
     std::size_t size;
 
-    /// The coarsest lattice up to `horizon` that holds all the atoms of the laws, if it has at most 2^21 points.
+    /// The coarsest lattice up to `horizon` that holds all the point masses of the distributions, if it has at most
+    /// 2^21 points.
     static std::optional<Lattice> holding(std::span<const Law> laws, double horizon);
 
     /// The last point at or before t.
     [[nodiscard]] std::size_t index(double t) const;
 
-    /// The law's atoms, each moved to the point at or after it, or with `early` at or before it.
+    /// The distribution's point masses, each moved to the point at or after it, or with `early` at or before it.
     [[nodiscard]] std::vector<double> masses(const Law& law, bool early = false) const;
 };
 

@@ -1,8 +1,8 @@
 // An alternating renewal process whose lives lie on a lattice of step h, and whose repairs have a density.
 //
-// Its chance U of being down jumps at every point of the lattice, which defeats an inversion near one, and has too many
-// pulses to march through. But let V_k(x) be the chance that the lives so far add up to k h and that the repairs, the
-// one in progress included, have taken x. With the lives' masses p and the repair's transform g,
+// Its unavailability U jumps at every point of the lattice, which defeats an inversion near one, and has too many
+// pulses to march through. But let V_k(x) be the probability that the lives so far add up to k h and that the repairs,
+// the one in progress included, have taken x. With the lives' masses p and the repair's transform g,
 //
 //     U(t) = Σ V_k(t - k h),     V_k* = c_k Ḡ*,     c = p + g p * c.
 //
@@ -21,7 +21,7 @@
 
 namespace standfast::detail {
 
-/// U at positive ascending times, as far as some seconds of work allow.
+/// U at positive ascending times, within a few seconds of computing time.
 Solution lattice_life_downtime(const Law& life, const Law& repair, std::span<const double> times, double rtol,
                                double floor, Budget& budget);
 

@@ -11,7 +11,7 @@
 namespace standfast::detail {
 namespace {
 
-/// A lattice finer than this share of a law's range is no lattice, but the rounding of its numbers.
+/// A lattice finer than this share of a distribution's range is no lattice, but the rounding of its numbers.
 constexpr double finest_lattice = 1e-9;
 /// The search goes a little past the third harmonic of a period.
 constexpr double searched_turns = 3.3 * 2 * std::numbers::pi;
@@ -63,9 +63,9 @@ double peak_width(const Law& law, const Peaks& peaks) {
     return peaks.times.size() > 1 ? std::min(quartiles, 2 / peaks.variation) : quartiles;
 }
 
-/// The law with its mass moved up to the next of its atoms, kinks and peaks, or else down to the last, and then
-/// centred. Only those points take part in a revival. The latest matter most, so earlier ones are merged in ever larger
-/// groups.
+/// The distribution with its mass moved up to the next of its point masses, kinks and peaks, or else down to the last,
+/// and then centred. Only those points take part in a revival. The latest matter most, so earlier ones are merged in
+/// ever larger groups.
 std::vector<Atom> centred_outline(const Law& law, const Peaks& peaks) {
     constexpr std::size_t groups_per_fold = 8;
     std::vector<double> points = law->breakpoints();
@@ -86,7 +86,7 @@ std::vector<Atom> centred_outline(const Law& law, const Peaks& peaks) {
     return outline;
 }
 
-/// log E exp(rate X), for descending atoms.
+/// log E exp(rate X), for descending point masses.
 double cumulant(std::span<const Atom> atoms, double rate) {
     double sum = 0;
     for (const Atom& atom : atoms) sum += atom.mass * std::exp(rate * (atom.time - atoms.front().time));
@@ -123,7 +123,7 @@ std::vector<double> peak_times(const Law& law) {
     std::vector<double> times = peaks_of(law).times;
     const double median = typical_duration(law);
     if (times.size() <= 1 && law->atoms().empty() && interquartile_range(law) < median / 4) times = {median};
-    // A hundred of the atoms are enough: more than that are as smooth as a density.
+    // A hundred of the point masses are enough: more than that are as smooth as a density.
     const std::vector<Atom> atoms = law->atoms();
     for (std::size_t k = 0; k < atoms.size(); k += atoms.size() / 100 + 1) times.push_back(atoms[k].time);
     return times;

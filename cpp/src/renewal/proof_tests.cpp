@@ -16,7 +16,7 @@ namespace {
 
 constexpr double most_lags = 2e5;
 constexpr double most_tests = 2e6;
-/// Lags past this chance of either law are left out, which is under the rounding of what is kept.
+/// Lags beyond this tail probability of either distribution are left out; they contribute less than the rounding error.
 constexpr double spent_tail = 1e-18;
 
 /// Gregory's formula: the sum of g(k) from K on is its integral from K plus these times g(K) and its differences.
@@ -36,7 +36,7 @@ Approximate gregory_correction(FarTerms terms) {
     return {sum, last_terms * gregory.back() * std::abs(terms[0])};
 }
 
-/// The lags after which a law changes so little in an interval that the formula holds.
+/// The lags after which a distribution changes so little in an interval that the formula holds.
 double lags_until_smooth(const Law& law, double interval) {
     constexpr double wide_gap = 16;  // in intervals, between the quantiles that show its scales
     const std::vector<double> edges = scale_edges(law, spent_tail);
@@ -296,7 +296,7 @@ TestedUnit::State TestedUnit::state(const Period& period, std::size_t test, doub
     double hidden = sum_of(period.smooth.hidden);
     double repairing = sum_of(period.smooth.repairing);
     double error = period.smooth.error;
-    // An atom that falls on either end of a stretch, up to rounding, is put on the right side of it.
+    // A point mass that falls on either end of a stretch, up to rounding, is put on the right side of it.
     const auto blur_at = [&](double start) { return same_instant * (instant.time + start + since); };
     const auto stretch = [&](double start, bool has_atoms) {
         const double blur = has_atoms ? blur_at(start) : 0;

@@ -1,4 +1,5 @@
-// With the law F, its mass p and the first law F1 (p F unless the process is delayed), all three problems are
+// With the distribution F, its mass p and the first distribution F1 (p F unless the process is delayed), all three
+// problems are
 //
 //     Z = g + p F * Z,       Z* = g* / (1 - p f*),
 //
@@ -103,7 +104,7 @@ class Renewal {
                                     law->describe() + "; use renewal_function");
     }
 
-    /// A tabulated law enters through its mean, and through its chance of ending in time.
+    /// A tabulated distribution enters through its mean, and through its probability of ending in time.
     void add_table_errors(const Law& law, Times times, Solution& solution) const {
         if (!is_tabulated(law)) return;
         ErrorsByHorizon cycle_error([&](double horizon) {
@@ -201,7 +202,7 @@ class Renewal {
         return lattice ? lattice_sums(*lattice, false, times) : unsolved(times);
     }
 
-    /// Moving every atom to the left, and then to the right, brackets the solution for a monotone forcing.
+    /// Moving every point mass to the left, and then to the right, brackets the solution for a monotone forcing.
     [[nodiscard]] Solution bracket(Times times) const {
         const double affordable = counts_on_lattice() ? infinity : max_lattice_sums / static_cast<double>(times.size());
         const auto size = static_cast<std::size_t>(std::min<double>(bracket_points, affordable));
@@ -293,7 +294,7 @@ class Renewal {
     double mass_;
     double first_mass_;
     double rtol_;
-    double at_once_;  ///< the chance that a renewal is followed by another at the same instant
+    double at_once_;  ///< the probability that a renewal is followed by another at the same instant
     BatchFunction<double> forcing_;
 };
 

@@ -21,7 +21,7 @@ RepairThenLife::RepairThenLife(const Law& repair, const Law& life, double horizo
         shifts_ = life->atoms();
         shifted_ = repair;
     } else {
-        // Each of its chances is weighted by that of an earlier failure, so absolute accuracy is enough.
+        // Each of its probabilities is weighted by that of an earlier failure, so absolute accuracy is enough.
         const TableGoal goal{horizon, 1e-13, 1e-16};
         table_ = PartialSum(life, goal) + PartialSum(repair, goal);
     }
@@ -35,7 +35,8 @@ Approximate RepairThenLife::within(double from, double width) const {
     }
     Approximate sum;
     for (const Atom& shift : shifts_) {
-        // The density may be infinite where the other law starts, so an end that is there up to rounding is put there.
+        // The density may be infinite where the other distribution starts, so an end that is there up to rounding is
+        // put there.
         const auto is_start = [&](double time) { return same_up_to_rounding(time, shift.time); };
         const double start = is_start(from) ? 0 : from - shift.time;
         const Approximate term = chance_within(shifted_, start, start < 0 && is_start(from + width) ? -start : width);

@@ -1,4 +1,4 @@
-// The chance that a life ends within a stretch of time, if it starts at the end of a repair.
+// The probability that a life ends within a given interval, if it starts at the end of a repair.
 #pragma once
 
 #include <optional>
@@ -9,7 +9,7 @@
 
 namespace standfast::detail {
 
-/// The law of a repair plus the life after it, up to `horizon`.
+/// The distribution of a repair plus the life after it, up to `horizon`.
 class RepairThenLife {
   public:
     RepairThenLife(const Law& repair, const Law& life, double horizon);
@@ -17,11 +17,11 @@ class RepairThenLife {
     [[nodiscard]] bool complete() const { return !table_ || table_->complete(); }
     /// As `chance_within`.
     [[nodiscard]] Approximate within(double from, double width) const;
-    /// Where the law of the sum has kinks, unless there are thousands.
+    /// Where the distribution of the sum has kinks, unless there are thousands.
     [[nodiscard]] std::vector<double> breakpoints() const;
 
   private:
-    // If one law is all atoms, the sum is a mixture of shifts of the other. Otherwise it is tabulated.
+    // If one distribution is discrete, the sum is a mixture of shifts of the other. Otherwise it is tabulated.
     std::vector<Atom> shifts_;
     Law shifted_;
     std::optional<PartialSum> table_;

@@ -1,5 +1,5 @@
-// One unit with a crew of its own that has planned work, or a present age. Its curves jump and have kinks in every
-// period, so they are marched through time and never inverted.
+// One unit with its own repair crew, and with preventive maintenance or a non-zero initial age. Its curves have jumps
+// and kinks in every period, so they are computed by time-stepping (marching), never by Laplace inversion.
 #pragma once
 
 #include <memory>
@@ -15,15 +15,15 @@
 namespace standfast::detail {
 
 struct Replacement {
-    Law first_life;  ///< what is left at time 0
+    Law first_life;  ///< the residual life at time 0
     Law life;
-    std::optional<Law> repair;    ///< without one, a failure is for good
-    std::optional<Law> duration;  ///< of the planned work
-    double first;                 ///< when that is first due; infinite, like the next, if there is none
+    std::optional<Law> repair;    ///< without one, a failure is permanent
+    std::optional<Law> duration;  ///< of the preventive maintenance
+    double first;                 ///< when maintenance is first due; infinite, like `period`, without any
     double period;                ///< the age limit, or the time between dates
 };
 
-/// What each failure and each piece of planned work adds to a count.
+/// What each failure and each preventive maintenance adds to a count.
 struct EventWeights {
     double failure = 0;
     double planned = 0;
@@ -36,7 +36,7 @@ class ReplacedUnit {
   public:
     virtual ~ReplacedUnit() = default;
 
-    /// The chance that it is down, for planned work too. The instants ascend.
+    /// The unavailability, including downtime for preventive maintenance. The instants ascend.
     [[nodiscard]] virtual Solution down(std::span<const Instant> instants) = 0;
     /// The expected count so far; in the long run, since the last date.
     [[nodiscard]] virtual Solution count(EventWeights weights, std::span<const Instant> instants) = 0;
@@ -58,7 +58,7 @@ struct ReplacementGoal {
 };
 
 std::unique_ptr<ReplacedUnit> replaced_by_age(Replacement unit, ReplacementGoal goal);
-/// The lives must have no atoms.
+/// The lives must have no point masses.
 std::unique_ptr<ReplacedUnit> replaced_by_calendar(Replacement unit, ReplacementGoal goal);
 
 /// A time just beside the instant, on its side of any jump there.

@@ -10,7 +10,7 @@
 namespace standfast::detail {
 
 std::optional<Settling> settling_of(const Law& life, const Law& repair, double rtol, double horizon) {
-    // These three only steer the work, as the error is a bound.
+    // These three affect only the cost, since the reported error is a bound.
     constexpr double most_load = 0.1;
     constexpr double share_of_tolerance = 1e-3;
     constexpr double least_horizon = 2;  // in times to settle

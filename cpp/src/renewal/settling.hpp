@@ -1,9 +1,9 @@
-// A unit with an exponential life and short repairs soon forgets its start. With the rate λ and the repair G,
+// A unit with an exponential life and short repairs soon reaches its steady state. With the rate λ and the repair G,
 //
 //     U(t) = λ ∫ (1 - U(t - x)) Ḡ(x) dx   over x < t.
 //
-// Let ρ be λ times the mean repair, and δ the part of that beyond a time c. Each c further on, the distance of U from
-// its limit ρ / (1 + ρ) is at most δ plus ρ times what it was, which at first is under ρ.
+// Let ρ = λ E[repair], and δ = λ ∫ Ḡ(x) dx over x > c. A bound d on the distance of U from its limit ρ / (1 + ρ)
+// becomes δ + ρ d after each further time c. Initially d < ρ.
 #pragma once
 
 #include <optional>
@@ -19,7 +19,8 @@ struct Settling {
     double rate;       ///< of failures while it is up
 };
 
-/// None unless the unit is such, and has settled to well within `rtol` long before the `horizon`.
+/// Returns nothing unless the lifetime is exponential, the repairs are short, and U has settled to well within `rtol`
+/// long before the `horizon`.
 std::optional<Settling> settling_of(const Law& life, const Law& repair, double rtol, double horizon);
 
 }  // namespace standfast::detail
