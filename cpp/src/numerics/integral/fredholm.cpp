@@ -37,7 +37,8 @@ constexpr double slow_decay = 30;
 constexpr double slow_decay_margin = 8;
 /// A jump beyond the outer nodes affects at most 0.53% of a panel at each end, which is rounded up.
 constexpr double end_share = 1e-2;
-/// Empirical. A misfit of the forcing at a panel's end counts as a jump only beyond this many times its roughness.
+/// Empirical. A misfit of the forcing at a panel's end counts as a jump only beyond `smooth_misfit` times its
+/// roughness, the error estimated from the last Legendre coefficients.
 constexpr double smooth_misfit = 10;
 constexpr double fit_rounding = 8 * epsilon;  ///< of a sum of 16 terms, each rounded by half of epsilon
 

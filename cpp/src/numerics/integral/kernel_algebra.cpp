@@ -38,7 +38,7 @@ Values sample(const Piecewise& function, double left, double right, const GaussR
     return sample_panel(function, panel, left - function.edges()[panel], right - left, rule);
 }
 
-/// 0, the edges of the density and the atoms.
+/// 0, the edges of the density and the point masses.
 std::vector<double> knots_of(const Kernel& kernel) {
     std::vector<double> knots = kernel.density.edges();
     knots.push_back(0);

@@ -161,7 +161,7 @@ double Overlap::concentration(double width) const {
 }
 
 /// Goes through the kernel's mass that meets the panel [left, right): on_point(coordinate on that panel, mass) for
-/// atoms, and on_rule(series of the density, rule) for each panel of the density.
+/// point masses, and on_rule(series of the density, rule) for each panel of the density.
 template <class OnPoint, class OnRule>
 void Overlap::visit(double left, double right, double t, double& work, OnPoint on_point, OnRule on_rule) const {
     const auto coordinate = [&](double x) { return std::clamp(2 * (t - x - left) / (right - left) - 1, -1.0, 1.0); };

@@ -1,7 +1,8 @@
-// The nodes include both ends of a panel, so a boundary layer that is too thin for the mesh shows as roughness.
-// Panels are the leaves of a tree of stretches, and a stretch on which the kernel is smooth acts through its first
-// Legendre moments alone. So a panel has about the logarithm of their number as sources, whose weights outlast the
-// refinement of the others.
+// The nodes include both ends of a panel, so a boundary layer that is too thin for the mesh shows as roughness (large
+// trailing Legendre coefficients). The period is split recursively into a binary tree of subintervals ("stretches"),
+// whose leaves are the panels. A stretch on which the kernel is smooth contributes through its first Legendre moments
+// alone. So each of n panels depends on O(log n) stretches (its "sources"), whose weights stay valid when other panels
+// are refined.
 #include "numerics/integral/periodic_renewal.hpp"
 
 #include <algorithm>
@@ -25,18 +26,18 @@ static_assert(lobatto_order == table_order);
 
 constexpr std::size_t most_panels_in_period = 120;
 constexpr double most_panels_marched = 2e5;
-/// The mesh is refined on this many periods. Later ones are smoother.
+/// The mesh is refined on the first `trial_periods` periods. Later ones are smoother.
 constexpr std::size_t trial_periods = 8;
 constexpr double nanoseconds_per_overlap = 250;
 constexpr double nanoseconds_per_product = 60;
-/// At a kink the error of an interpolant is about √16 times its last coefficients, and this is half as much again.
+/// At a kink the error of an interpolant is about √16 times its last coefficients, and the margin is 1.5 times that.
 constexpr double roughness_margin = 6;
 /// A kernel's Legendre coefficient of degree m is 2 m + 1 times its moment.
 constexpr double coefficient_per_moment = 32;
 /// The share of the tolerance that the use of moments may cost for one source, over all periods together.
 constexpr double moments_share = 0.04;
-/// Values below this share of the usual size get no closer than that. Nor does the very first panel, whose rise from 0
-/// would take many more, which no later period needs.
+/// Errors are relative to at least `floor_share` · `usual_size`. On the very first panel they are relative to at least
+/// `usual_size`, as resolving the rise from 0 would take many panels that no later period needs.
 constexpr double floor_share = 0.01;
 constexpr double rounding_of_panel = 32 * epsilon;
 
@@ -161,7 +162,8 @@ class PeriodicMarcher {
         return lag == 1 && problem_.atom > 0;
     }
 
-    /// If the source is no panel, they are unfinished from the first node on for which the kernel is too rough.
+    /// The weights of `source` at the nodes of `target`, `lag` periods later. If the source is not a panel, their
+    /// computation stops at the first node where the kernel is too rough.
     const PanelWeights& weights(std::size_t target, std::size_t source, std::size_t lag) {
         const auto [entry, is_new] = weights_.try_emplace({target, source, lag});
         PanelWeights& found = entry->second;
@@ -198,7 +200,7 @@ class PeriodicMarcher {
         const Subinterval to = stretches_[target].span;
         const Subinterval from = stretches_[source].span;
         if ((lag == 0 && from.left >= to.left) || !reaches(to, from, lag)) return;
-        // The stretches that hold the panel itself are unfinished, and a period later meet the atom.
+        // The stretches that hold the panel itself are unfinished, and a period later are reached by the point mass.
         const bool holds_target = lag <= 1 && from.left <= to.left && to.right <= from.right;
         if (is_panel(source) || (!holds_target && is_smooth(weights(target, source, lag))))
             return stretches_[target].sources.push_back({&weights(target, source, lag), lag, source});
@@ -241,7 +243,7 @@ class PeriodicMarcher {
         if (own.parent != 0 && index != stretches_[own.parent].first_half) pass_up(period, own.parent);
     }
 
-    /// Returns the error over the size of Z.
+    /// Solves one panel in one period, and returns its error relative to the size of Z.
     double advance(std::size_t period, std::size_t index) {
         Stretch& panel = stretches_[index];
         const double start = static_cast<double>(period) * problem_.period;

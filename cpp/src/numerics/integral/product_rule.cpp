@@ -32,14 +32,15 @@ constexpr std::size_t no_series = -1;
 
 // Empirical factors of the error. The Gauss rule is exact to twice the degree of the last coefficients, so on a
 // resolved piece they overstate its error. A piece too narrow to split may hide a pole, which holds more mass than the
-// values show. An extrapolation is doubted by a multiple of its last change, and a series that cannot be extrapolated
-// by this many times its last term: the sum of a geometric series of ratio 0.999, beyond which it counts as divergent.
+// values show. The error of an extrapolation is `extrapolation_margin` times its last change, and that of a series that
+// cannot be extrapolated is `unsummed_terms` times its last term: the sum of a geometric series of ratio 0.999, beyond
+// which it counts as divergent.
 constexpr double resolved_share = 1.0 / 8;
 constexpr double hidden_pole_margin = 8;
 constexpr double extrapolation_margin = 4;
 constexpr double unsummed_terms = 1e3;
 /// A jump beyond the outer nodes shows only as a misfit at the end. It affects at most the 0.24% of the width that lies
-/// there, which is rounded up to one part in this many.
+/// there, which is rounded up to 1 / `end_parts`.
 constexpr double end_parts = 100;
 
 /// y from anchor + from to anchor + to. An anchor other than 0 keeps the distances from a pole exact.

@@ -28,7 +28,7 @@ constexpr double max_cycles = 1e12;
 
 /// Where the residual is probed inside a panel, in its coordinate. The residual vanishes at the nodes, so these lie in
 /// gaps of both rules: 0.19 is halfway between the nodes 0.095 and 0.282 of 16 points, and -0.68 between -0.618 and
-/// -0.755. They are no mirror images, so that no symmetry of the solution hides an error from both.
+/// -0.755. They are not mirror images, so that no symmetry of the solution hides an error from both.
 constexpr std::array probes{0.19, -0.68};
 
 // The error is marched with these multiples of the residual and of the rounding as its forcing. They are empirical
@@ -39,8 +39,9 @@ constexpr double noise_margin = 6;
 constexpr double history_margin = 2;
 constexpr double history_rounding = 16 * epsilon;
 
-/// As a share of an unknown's integral so far. A pulse carries about a cycle's share of that, whereas the quadrature of
-/// a kernel beside its pole was seen to leave 1e-10 of it.
+/// The smallest lost pulse that the mass balance detects, as a fraction of an unknown's integral so far. A pulse
+/// carries about one cycle's part of that integral, whereas the quadrature of a kernel beside its pole was seen to
+/// leave 1e-10 of it.
 constexpr double least_pulse = 1e-8;
 
 bool indivisible(double left, double right) { return right - left < 50 * time_resolution * right + 1e-290; }
@@ -262,7 +263,7 @@ class Marcher {
         return system;
     }
 
-    /// How well one unknown does on a panel.
+    /// The residual, rounding noise and magnitude of one unknown on a panel.
     struct Fit {
         double residual = 0;
         double noise = 0;
@@ -443,7 +444,7 @@ class Marcher {
 }  // namespace
 
 // The first tolerance shares `rtol` out among the cycles. A march that gets to the end but misses `rtol` is repeated
-// with a tighter one, and a march that runs out of work with a looser one, though never the one after the other.
+// with a tighter one, and a march that runs out of work with a looser one, but one call never does both.
 Marched march(const Volterra& problem, std::span<const double> times, double rtol) {
     const auto reachable = std::ranges::upper_bound(times, max_cycles * problem.cycle);
     Marched best{Solution::unreached(times.size() * problem.outputs, problem.floor), {}, {}};

@@ -19,14 +19,15 @@ using CycleTransform = std::function<Complex(Complex)>;
 constexpr double faded = 1e-11;
 /// The ratio of the frequencies between which two tapered sums differ: see `tapered_sums`.
 constexpr double band_ratio = 1.4;
-/// An oscillation that is less than this many times as strong as the band below it is covered by that band's error.
+/// An oscillation that is less than `hiding_contrast` times as strong as the band below it is covered by that band's
+/// error.
 constexpr double hiding_contrast = 4;
 /// Where |φ| stays under this for a whole band, the damping by a smooth distribution in the cycle dominates, and the
 /// search ends.
 constexpr double faint_modulus = 0.02;
 /// The peaks of |φ| of irregularly spaced point masses grow like the square root of the log of the range searched. A
-/// peak this much higher than the best of the last band stands for those beyond a search that was cut short. The factor
-/// is empirical.
+/// peak `unsearched_gain` times the highest of the last band stands for those beyond a search that was cut short. The
+/// factor is empirical.
 constexpr double unsearched_gain = 1.5;
 /// The oscillation of a lower peak fades within a few dozen cycles, too soon for its phase to matter.
 constexpr double lasting_modulus = 0.5;

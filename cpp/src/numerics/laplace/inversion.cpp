@@ -4,8 +4,8 @@
 //     f(t) + e^{-2γP} f(t + 2P) + ... = e^{γt} / P · Re[F(γ) / 2 + Σ F(γ + ikπ/P) e^{ikπt/P}].
 //
 // One set of terms serves a window of times. The error has three parts: the aliased later values, rounding magnified by
-// e^{γt}, and the cut of the series. P is first twice the window's last time, which makes the first two about 1e-12
-// together.
+// e^{γt}, and the truncation of the series. P is first twice the window's last time, which makes the first two about
+// 1e-12 together.
 #include "numerics/laplace/inversion.hpp"
 
 #include <algorithm>
@@ -28,8 +28,8 @@ using std::numbers::pi;
 /// An empirical margin over `sizes_at`, which bounds an increasing function. One that peaks later can be a few times
 /// larger.
 constexpr double aliasing_margin = 4;
-/// The aliased value is taken to be at least this many times the value itself, in case the real axis understates the
-/// function. Empirical.
+/// The aliased value is taken to be at least `least_later_ratio` times the value itself, in case the real axis
+/// understates the function. Empirical.
 constexpr double least_later_ratio = 2;
 /// A transform made from tables is exactly 0 where they end, far below the floor. So no error is less than this share
 /// of the floor.
@@ -78,7 +78,7 @@ class Inverter {
             initial_value();
             open.erase(open.begin());
         }
-        // Where the pulses of an unreached oscillation can be as large as the function, no sum says anything.
+        // Where the pulses of an unreached oscillation can be as large as the function, the sums are meaningless.
         if (std::erase_if(open, [this](std::size_t row) { return reaches_[row].unreached > 1; }) > 0) {
             result_.solution.limit = too_fast;
         }
@@ -97,7 +97,8 @@ class Inverter {
     }
 
   private:
-    /// The error that the sums may have: what the unreached oscillations leave of the tolerance, or as much as theirs.
+    /// The error that the sums may have: the tolerance minus the error from oscillations beyond the last term, but at
+    /// least that error.
     [[nodiscard]] double allowed(std::size_t row, std::size_t index) const {
         return std::max(problem_.rtol - reaches_[row].unreached, reaches_[row].unreached) *
                std::max(std::abs(result_.solution.value[index]), result_.solution.floor[index]);
@@ -223,7 +224,7 @@ class Inverter {
         return true;
     }
 
-    /// The terms of a window that reach the highest frequency of a row.
+    /// The number of terms that a window ending at `end` needs to cover the highest frequency of `row`.
     [[nodiscard]] double terms_needed(const Pass& pass, std::size_t row, double end) const {
         const double overshoot = pass.continued_fraction ? fraction_overshoot : taper_overshoot;
         return overshoot * reaches_[row].frequency * pass.stretch * end / pi;
@@ -252,7 +253,7 @@ class Inverter {
             return;
         }
         Series series = plan(pass, rows);
-        // The taper leaves whole the terms up to the highest frequency.
+        // The terms up to the highest frequency get weight 1, and the taper starts after them.
         const auto whole = pass.continued_fraction ? 0 : static_cast<std::size_t>(needed);
         // An oscillation has harmonics above those that could hide, so the series may grow long enough to reach them.
         const std::size_t last_terms = std::clamp(oscillation_effort * whole, pass.last_terms, most);
@@ -325,7 +326,7 @@ class Inverter {
             const double fixed = table_share * problem_.floor + scale * noise +
                                  aliasing * std::max(series.later_size[column], least_later_ratio * std::abs(value));
             const double error = scale * sum.error + fixed;
-            // An earlier estimate that this one contradicts was too hopeful.
+            // An earlier estimate that this one contradicts understated its error.
             const double gap = std::abs(value - solution.value[index]);
             if (gap > error + solution.error[index]) solution.error[index] = gap + error;
             // Errors within a few times the rounding that do not fall are noise too.

@@ -15,32 +15,33 @@
 namespace standfast::detail {
 namespace {
 
-/// Times that a wide window has not settled are tried again in windows of this ratio.
+/// Times that miss the tolerance in a wide window are retried in windows whose last time over first is at most this.
 constexpr double narrow_ratio = 10;
-/// The shift is chosen for the horizon, which is at most this many times a window's first time. Later times need only
-/// the slow modes, which the model finds as well.
+/// The shift is chosen for the horizon, which is at most `horizon_ratio` times a window's first time. Later times need
+/// only the slow modes, which the model finds as well.
 constexpr double horizon_ratio = 16;
 /// For a Markov chain in the weighted norm, no mode of the model grows faster than half the shift, which keeps its
 /// poles to the left of the inversion's line, at 7 / t.
 constexpr double shift_times_horizon = 12;
 /// An empirical margin on the last change between sizes of the model. If changes shrink by a factor of 0.8 or better,
-/// all later ones add up to no more than this many times it.
+/// all later ones add up to at most 4 times the last.
 constexpr double change_margin = 4;
 /// An empirical margin over the first-order effect of the errors in the solves.
 constexpr double solve_margin = 2;
 /// States far under the floor are not swept at all, so no error is less than this share of the floor.
 constexpr double unswept_share = 1e-20;
 
-/// A model loses sight of an oscillation that is more than this many times faster than its shift.
+/// The reduced model misses an oscillation whose frequency exceeds `frequency_over_shift` · shift.
 constexpr double frequency_over_shift = 4;
 /// The most that shift · horizon is raised to for a lightly damped mode. With a larger shift the model would need more
 /// steps to reach the horizon than it saves on the oscillation.
 constexpr double largest_shift_times_horizon = 50;
-/// The curves are believed only once the last basis vector has less than this share of the state.
+/// The curves are accepted only once the last basis vector's coefficient is under this fraction of the 1-norm of all
+/// the coefficients.
 constexpr double most_last_share = 1e-4;
 
-/// The chain's own transform is taken at s = this / t. An error that grows as t^k shows there as k! / 4^k of what it is
-/// at t, and the margin is the reciprocal of the least such share.
+/// The chain's own transform is taken at s = 4 / t. An error that grows as t^k shows there as k! / 4^k of what it is at
+/// t, and `residual_to_error` is the reciprocal of the least such factor.
 constexpr double direct_s_times_time = 4;
 constexpr double residual_to_error = 11;
 /// A model whose transform is off by more than this share says nothing of the curve.
@@ -59,7 +60,7 @@ std::vector<double> observe(const KrylovProblem& problem, const std::vector<doub
 ///
 /// A model is built from the chain at its shift, in which a time t has the weight exp(-shift · t). If a curve rises
 /// steeply long after 1 / shift, the rounding of the model can hide that rise from all of its sizes alike. So each
-/// model that is read at such times is held against the chain at an s that suits them.
+/// model that is read at such times is checked against the chain's own transform at s = `direct_s_times_time` / t.
 struct DirectTransform {
     DirectTransform(const KrylovProblem& problem, double at) : s(at) {
         const std::shared_ptr<ShiftedInverse> inverse = problem.inverse(s);
@@ -95,7 +96,7 @@ class Arnoldi {
     [[nodiscard]] std::size_t dimension() const { return hessenberg_.size(); }
     [[nodiscard]] double shift() const { return shift_; }
     [[nodiscard]] double precision() const { return std::isfinite(length_) ? inverse_->precision() : infinity; }
-    /// Whether the space holds all that the chain can do, up to rounding.
+    /// Whether the Krylov space is invariant, up to rounding.
     [[nodiscard]] bool complete() const { return basis_.size() == dimension(); }
     /// An observable at an exponential time whose rate is the shift.
     [[nodiscard]] double typical(std::size_t column) const {
@@ -329,7 +330,7 @@ Solution solve_window(const KrylovProblem& problem, std::span<const double> time
     return agreement.result();
 }
 
-/// Each state is measured against the root of its probability, the norm in which a Markov chain contracts.
+/// Each state is scaled by the square root of its probability, the norm in which a Markov chain contracts.
 class MarkovInverse : public ShiftedInverse {
   public:
     MarkovInverse(const TransientProblem& problem, double shift)

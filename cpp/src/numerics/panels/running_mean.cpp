@@ -12,9 +12,9 @@
 namespace standfast::detail {
 namespace {
 
-/// Errors in the values raise the last two coefficients by up to about this many times their mean.
+/// Errors in the values raise the last two coefficients by up to about `noise_gain` times the mean error.
 constexpr double noise_gain = 4;
-/// As a share of its right end. The nodes of a narrower panel would be one instant.
+/// The least panel width, relative to the panel's right end. The nodes of a narrower panel would count as one instant.
 constexpr double narrowest_panel = 1e-12;
 
 /// The integrals over a panel of the function, of its errors and of its roughness.
