@@ -1,5 +1,5 @@
-// The minimal sets of blocks whose failure brings a system down, the likeliest first. There may be billions, so they
-// are kept as a diagram of their own (Rauzy 1993, "New algorithms for fault trees analysis") and drawn one by one.
+// The minimal cut sets of a system, the most probable first. There may be billions, so they are kept as a
+// zero-suppressed decision diagram (Rauzy 1993, "New algorithms for fault trees analysis") and drawn one by one.
 #pragma once
 
 #include <cstddef>
@@ -14,10 +14,11 @@ namespace standfast::detail {
 
 class MinimalCutSets {
   public:
-    /// With the chance that each block is down. The decisions must outlive it. Throws past their limit of nodes.
+    /// `chances` has each block's probability of being down. `decisions` must outlive this object. Throws if the limit
+    /// on the nodes of a decision diagram is exceeded.
     MinimalCutSets(const DecisionDiagram& decisions, std::span<const double> chances);
 
-    /// Its blocks, ascending; none when all have been drawn.
+    /// The blocks of the next cut set, ascending; empty when all have been drawn.
     std::vector<std::size_t> next();
 
   private:
@@ -48,7 +49,7 @@ struct CutSetUnions {
     std::vector<NodeIndex> roots;
 };
 
-/// For each node up to this one, whether that leads to it.
+/// For each node up to `root`, whether it can be reached from `root`.
 std::vector<bool> reached_from(const std::vector<DecisionNode>& nodes, NodeIndex root);
 
 }  // namespace standfast::detail

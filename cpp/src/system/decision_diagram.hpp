@@ -1,7 +1,7 @@
-// The logic of a system as one decision after another on its blocks (Bryant 1986, "Graph-based algorithms for Boolean
-// function manipulation"). Its paths exclude each other, so for independent blocks a probability is a sum of products,
-// with nothing subtracted and no block counted twice. The importance of a block is that of Birnbaum (1969), "On the
-// importance of different components in a multicomponent system".
+// The structure function of a system as a binary decision diagram (BDD) on its blocks (Bryant 1986, "Graph-based
+// algorithms for Boolean function manipulation"). Its paths are disjoint events, so for independent blocks a
+// probability is a sum of products, with nothing subtracted and no block counted twice. The importance of a block is
+// that of Birnbaum (1969), "On the importance of different components in a multicomponent system".
 #pragma once
 
 #include <cstddef>
@@ -22,12 +22,12 @@ struct Probabilities {
 
 class DecisionDiagram {
   public:
-    /// Building this many takes about a second and 100 MB.
+    /// Building a BDD of this many nodes takes about a second and 100 MB.
     static constexpr std::size_t max_nodes = 2'000'000;
-    /// The reason to give if there is none.
+    /// The reason to report if the BDD is too large to build.
     static std::string too_large();
 
-    /// It has no nodes if it would pass the limit.
+    /// The BDD is left empty if it would exceed `max_nodes`.
     explicit DecisionDiagram(const Logic& logic);
 
     [[nodiscard]] const std::vector<DecisionNode>& nodes() const { return nodes_; }
@@ -36,7 +36,7 @@ class DecisionDiagram {
 
     // These take the probabilities of each block, and leave in `chances` those of each node.
 
-    /// That the system is `down`, or else up.
+    /// The probability that the system is down if `down` is set, and otherwise that it is up.
     double chance(std::span<const Probabilities> blocks, bool down, std::vector<double>& chances) const;
     /// Birnbaum's importance: for each block, the chance that the system is down if the block is, and up if it is not.
     /// Returns a bound on the absolute rounding of each if they had to be found as differences, and else 0.

@@ -46,7 +46,8 @@ bool plant_never_fails(const Plant& plant) {
     const bool sure_start = plant.switch_success == 1 || plant.units == plant.active;
     const double longest_repair = (*plant.repair)->isf(0);
     if (longest_repair == 0) return sure_start || plant.active > plant.required;
-    // Each slot loses at most one unit in a shortest life, in which the crews mend them all.
+    // Each running position loses at most one unit within the shortest possible life, and in that time the crews repair
+    // them all.
     const int rounds = (plant.active + plant.crews - 1) / plant.crews;
     return sure_start && !plant.standby_life && spares >= plant.active &&
            rounds * longest_repair <= plant.life->ppf(0) * (1 + same_instant);

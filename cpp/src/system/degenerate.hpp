@@ -1,5 +1,5 @@
-// What follows from a system's rules and the supports and moments of its laws alone: that it never fails, has an
-// infinite moment, or ends in one state. Solvers and the simulator both take these answers from here. Each test is
+// What follows from a system's rules and the supports and moments of its distributions alone: that it never fails, has
+// an infinite moment, or ends in one state. Solvers and the simulator both take these answers from here. Each test is
 // sufficient, not necessary.
 #pragma once
 
@@ -22,8 +22,8 @@ bool may_end_down(const Mechanics& system);
 /// Whether the measure is the mean of a total until the first failure.
 bool is_lifetime_mean(Measure measure);
 
-/// Whether the lifetime may have to wait for a life whose moment, of the order that the measure needs, is infinite.
-/// Throws if that is a variance which is finite but overflows.
+/// Whether the system's lifetime may have to include a unit's life whose moment, of the order that the measure needs,
+/// is infinite. Throws if that is a variance which is finite but overflows.
 bool waits_for_infinite_moment(const Mechanics& mechanics, Measure measure);
 
 /// The same for a variance that is infinite or overflows.
@@ -39,7 +39,7 @@ bool stays_failed(const Plant& plant);
 /// Whether running units keep running in the long run.
 bool has_endless_lives(const Plant& plant);
 
-/// The number of failed units that takes all of the long run, if there is one.
+/// The number of failed units that has long-run probability 1, if there is one.
 std::optional<int> long_run_state(const Plant& plant);
 
 }  // namespace standfast::detail

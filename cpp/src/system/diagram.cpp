@@ -18,7 +18,7 @@
 namespace standfast::detail {
 namespace {
 
-/// A limit on the cost: each test takes about a hundred values of every block's curve.
+/// A limit on the cost: each proof test takes about a hundred evaluations of every block's curve.
 constexpr double most_tests_in_period = 20'000;
 
 std::vector<double> test_intervals(const Diagram& diagram) {

@@ -14,8 +14,8 @@ namespace standfast::detail {
 /// A diagram of one block without a name.
 Diagram diagram_of(Component component);
 
-/// The component as a system of its own. A unit is then new, and has no proof tests and no planned work. A fixed chance
-/// is none.
+/// The component as a system of its own. A unit is then new, and has no proof tests and no preventive maintenance. A
+/// FixedChance has no such system.
 std::optional<Mechanics> system_of(const Component& component);
 /// The same if that is a plant.
 std::optional<Plant> plant_in(const Component& component);
@@ -62,10 +62,10 @@ Diagram::Block as_constant(const Diagram::Block& block, bool is_down);
 /// What is never repaired has failed for good, and present ages are forgotten.
 Diagram in_the_long_run(Diagram diagram);
 
-/// The time after which all proof tests and dates of planned work repeat: 0 if there are none, and nothing if it holds
-/// too many.
+/// The common period of all proof tests and dates of preventive maintenance: 0 if there are none, and nullopt if one
+/// period would contain too many of them.
 std::optional<double> common_period(const Diagram& diagram);
-/// The clause that says so, and what to ask instead.
+/// The clause of a message which says that there is no common period, and what to ask instead.
 std::string no_common_period(const Diagram& diagram);
 
 }  // namespace standfast::detail

@@ -13,7 +13,8 @@
 namespace standfast::detail {
 namespace {
 
-/// Up to here the chain of ParallelWithStandby's repair phases is quicker than its other solvers.
+/// Up to this number of phases, the Markov chain of ParallelWithStandby's repair phases is quicker than its other
+/// solvers.
 constexpr std::size_t few_repair_phases = 12;
 
 struct Wording {
@@ -65,7 +66,7 @@ static_assert(std::ranges::is_sorted(wordings, {}, &Wording::feature) &&
                   wordings.size() == static_cast<std::size_t>(Feature::count),
               "each Feature needs its wording, in order");
 
-/// 0 unless the law is that of a Markov chain.
+/// The number of phases, or 0 unless the distribution is phase-type.
 std::size_t markov_phases(const Law& law) {
     const std::optional<Phases> phases = law->phases();
     return phases && !phases->signed_weights ? phases->initial.size() : 0;
@@ -148,15 +149,15 @@ Description description_of(const Diagram& diagram) {
     return {found, {}};
 }
 
-/// Its solvers look at the laws themselves, as only the markings tell what each stands for.
+/// Its solvers look at the distributions themselves, as only the markings tell what each stands for.
 Description description_of(const Net& net) {
     [[maybe_unused]] const auto& [structure, delays] = net;
     return {{Feature::net}, {}};
 }
 
-/// In two cases the long run has a product form, and depends on one law only through its mean (Kelly 1979,
+/// In two cases the long run has a product form, and depends on one distribution only through its mean (Kelly 1979,
 /// "Reversibility and Stochastic Networks", 3.3 and 4.2). Units must fail one at a time. Where both cases hold but for
-/// the laws, the units are independent, and have a closed form.
+/// the distributions, the units are independent, and have a closed form.
 std::optional<Plant> with_mean_alone(Plant plant) {
     const auto [units, required, active, crews, life, repair, standby_life, switch_success, common_cause_rate,
                 initially_failed] = plant;

@@ -50,7 +50,7 @@ enum class Feature : std::uint8_t {
     shared_crews,  ///< a failed unit may have to wait
     several_crews,
     non_phase_repair,
-    many_phase_repair,  ///< phase-type, with so many phases that a chain of them is slower than a mesh
+    many_phase_repair,  ///< phase-type, with enough phases to make a Markov chain slower than a mesh
     kinked_repair,
     count,  ///< not a feature
 };
@@ -64,7 +64,7 @@ inline constexpr Features any_standby{Feature::warm_standby, Feature::ageing_sta
 inline constexpr Features any_repair{Feature::repair, Feature::non_phase_repair, Feature::many_phase_repair,
                                      Feature::kinked_repair};
 inline constexpr Features any_crews{Feature::shared_crews, Feature::several_crews};
-/// What a diagram may have that leaves its clocks without ties.
+/// The maintenance features of a diagram that cannot make two clocks expire at the same instant.
 inline constexpr Features any_upkeep_but_planned{Feature::present_age, Feature::standby_parts, Feature::buffer,
                                                  Feature::stock};
 inline constexpr Features any_k_out_of_n{Feature::spares, Feature::active_redundancy, Feature::several_required};

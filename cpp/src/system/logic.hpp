@@ -1,4 +1,5 @@
-// Which sets of failed blocks bring a system down: gates over the blocks and over one another.
+// The structure function, which says which sets of failed blocks bring a system down: gates over the blocks and over
+// one another.
 #pragma once
 
 #include <cstddef>
@@ -12,17 +13,18 @@ namespace standfast::detail {
 
 class DecisionDiagram;
 
-/// Whether all the inputs of a vote run, or only those that are needed. If it is `reverting`, those are the first that
-/// are up.
+/// Whether all the inputs of a vote (a k-out-of-n gate) run, or only those that are needed. If it is `reverting`, those
+/// are the first that are up.
 enum class Switching : std::uint8_t { none, standby, reverting };
 
-/// What a vote passes: the least or the sum of what its inputs do, or whatever they pass, all of its own capacity.
+/// The flow through a vote: the minimum or the sum of its inputs' flows, or its own full capacity regardless of them.
+/// The `_while_up` kinds have no flow while the gate is down.
 enum class Passing : std::uint8_t { least, sum, sum_while_up, all_while_up };
 
 /// A vote, which is up while `needed` of its inputs are, or else a network.
 ///
-/// A standby and a buffer are votes that also have a memory. Only the rules of the process know of that; to decisions
-/// and to a LogicState they are plain votes.
+/// A standby and a buffer are votes that also have a memory. Only the rules of the process know of that; to the
+/// decision diagram and to a LogicState they are plain votes.
 struct Gate {
     std::vector<std::size_t> inputs;  ///< nodes: the blocks come first, and then the gates
     std::size_t needed = 0;
@@ -30,8 +32,8 @@ struct Gate {
     /// after the last input stands for the entrance as a source, and for the exit as a target.
     std::vector<std::vector<std::size_t>> arrows = {};
     Switching switching = Switching::none;
-    double holds = 0;  ///< a buffer stays up for so long after its one input has gone down
-    /// Whether a buffer goes on running down if its input is up again for no time at all.
+    double holds = 0;  ///< the time for which a buffer stays up after its one input has gone down
+    /// Whether a buffer keeps draining if its input recovers and goes down again at the same instant.
     bool joins_outages = false;
     Passing passing = Passing::least;
     double capacity = infinity;

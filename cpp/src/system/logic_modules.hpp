@@ -13,7 +13,7 @@ namespace standfast::detail {
 
 using Nodes = std::vector<std::size_t>;
 
-/// For each node, the top of the least module that holds it.
+/// For each node, the top of the smallest module that contains it.
 Nodes least_modules(const Logic& logic);
 /// The same where blocks lead on to a number of `resources`, whose numbers come after those of the nodes.
 Nodes least_modules(const Logic& logic, std::size_t resources, const std::function<Nodes(std::size_t)>& children_of);

@@ -41,14 +41,15 @@ struct Pool {
     int active = 2;
 };
 
-/// Kumar's priority unit and its standby. Each Downton law joins a failure time to the repair time that follows it.
+/// Kumar's priority unit and its standby. Each Downton distribution joins a failure time to the repair time that
+/// follows it.
 struct Priority {
     Downton degradation;
     Downton failure;
     Downton standby;
     double switch_success = 1;
     double switch_repair_rate = 1;
-    bool realized = true;  ///< each repair is drawn given its failure time; else from its marginal law
+    bool realized = true;  ///< each repair is drawn given its failure time; else from its marginal distribution
 };
 
 /// Kumar's S0 to S5.
@@ -62,7 +63,7 @@ struct Net {
     std::vector<Law> delays;  ///< of the timed transitions, by falling priority and then as listed
 };
 
-/// They come at `first` and every `interval` after it.
+/// The times first + k * interval, for k = 0, 1, ...
 struct Dates {
     double interval;
     double first;
@@ -77,7 +78,7 @@ struct PlannedWork {
     double cost = 0;
 };
 
-/// With proof tests, it has a repair law, and its failure stays hidden until the next one, or one at that instant.
+/// With proof tests, it has a repair distribution, and a failure stays hidden until the first test at or after it.
 struct SingleUnit {
     Law life;
     std::optional<Law> repair = {};
@@ -98,7 +99,7 @@ struct SpareParts {
     Law lead_time;
 };
 
-/// Failed from the start with this probability, for good.
+/// Permanently failed from time 0 with the probability `failure`.
 struct FixedChance {
     double failure;
 };
@@ -140,8 +141,8 @@ using Mechanics = std::variant<Plant, Pool, Priority, Diagram, Net>;
 /// The plant, if the system is one.
 const Plant* plant_of(const Mechanics& system);
 
-/// The lives of a pool's units, or none if they have a joint law. Callers take a joint law to be of two lives that have
-/// no atoms, may be as short as one likes, and have exponential tails.
+/// The lives of a pool's units, or none if they have a joint distribution. Callers assume that it is then bivariate,
+/// and that each life has no point masses, can be arbitrarily short, and has an exponential tail.
 std::span<const Law> independent_lives(const Pool& pool);
 
 }  // namespace standfast::detail

@@ -196,7 +196,8 @@ class Clusters {
         return found;
     }
 
-    /// A block under a standby or a buffer is never settled, nor is one whose planned work takes a shared crew.
+    /// A block under a standby or a buffer is never settled, nor is one whose preventive maintenance takes a shared
+    /// crew.
     void settle_blocks(bool keeps_constants) {
         const std::vector<bool> is_remembered = logic_.within(&Gate::has_memory);
         for (std::size_t block = 0; block < logic_.blocks(); ++block) {

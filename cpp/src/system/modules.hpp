@@ -1,10 +1,10 @@
 // Which blocks of a diagram must be solved together.
 //
-// At any one time, blocks are independent unless they share a crew, a stock, a standby or a buffer. Up to the first
-// system failure they are not enough: two repairable blocks that back each other up fail the system only if their
-// outages overlap, which neither's own reliability tells. Either way the system is a series of modules that are
-// independent of one another. Through outages, any other structure that shares nothing with the rest can be a module
-// too.
+// At any one time, blocks are independent unless they share a crew, a stock, a standby or a buffer. For the time to the
+// first system failure, that independence is not enough: two repairable blocks that back each other up fail the system
+// only if their outages overlap, which neither's own reliability tells. Either way the system is a series of modules
+// that are independent of one another. Through outages, any other structure that shares nothing with the rest can be a
+// module too.
 #pragma once
 
 #include <cstddef>
@@ -54,14 +54,15 @@ struct Module {
     [[nodiscard]] std::size_t inner(std::size_t node) const;
 };
 
-/// Through outages: the least ones that hold all that couples blocks, deferred work included, and `with_groups` each
-/// other block that passes more than all or nothing. Unlike Modules, these keep every gate and block as it is.
+/// For measures that continue through outages: the smallest modules that contain every dependence between blocks,
+/// deferred maintenance included. `with_groups` adds each other block that can run at partial capacity. Unlike Modules,
+/// these keep every gate and block as it is.
 std::vector<Module> coupled_modules(const Diagram& diagram, bool with_groups);
 Module module_at(const Diagram& diagram, std::size_t top);
 
 bool are_alike(const Diagram& first, const Diagram& second);
 
-/// One of those `systems`; as a plant if it is a vote of identical units, whose chain is far smaller.
+/// One of those `systems`; as a plant if it is a k-out-of-n gate of identical units, whose Markov chain is far smaller.
 Mechanics as_one_system(Diagram module);
 
 }  // namespace standfast::detail

@@ -1,4 +1,4 @@
-// A Petri net without the laws of its delays: its arcs and expressions, and what is known of its markings.
+// A Petri net without the distributions of its delays: its arcs and expressions, and what is known of its markings.
 #pragma once
 
 #include <cstddef>
@@ -35,7 +35,7 @@ struct NetTransition {
     int priority;
 };
 
-/// The markings in which time passes, and what follows from them.
+/// The tangible markings (those in which time passes), their reachability graph and its closed classes.
 struct Markings {
     std::shared_ptr<const ModeGraph> graph;  ///< null if there are too many, and then the rest is empty
     ModeIndex index;
@@ -46,8 +46,8 @@ struct Markings {
 
 struct NetStructure;
 
-/// A net made ready to be played for one question. Tokens in a place that nothing takes from and no expression reads
-/// are not followed, so a place that only counts does not make the markings endless.
+/// A net compiled for one query. Tokens in a place that nothing takes from and no expression reads are not tracked, so
+/// a place that is only a counter does not make the state space infinite.
 struct NetProgram {
     struct Step {
         Expressions::Index when;
@@ -69,7 +69,7 @@ struct NetProgram {
     Expressions::Index up;
     Expressions::Index reward;
     std::string reward_name;
-    std::size_t counted = no_kind;  ///< the transition whose firings are earned
+    std::size_t counted = no_kind;  ///< the transition whose firings are counted
     Once<Markings> whole;
     Once<std::shared_ptr<const ModeGraph>> until_failure;
 };
@@ -105,12 +105,12 @@ std::optional<std::string> most_grown_place(const Net& net, const Query& query, 
 
 /// Whether it is sure to be up at time 0.
 bool net_starts_up(const Net& net);
-/// Whether it is known never to be down, and to stay up for ever in some of its histories.
+/// Whether the net is known never to be down; and whether it is known to stay up for ever on some sample paths.
 bool net_never_fails(const Net& net);
 bool net_may_last(const Net& net);
-/// Whether it is known to end down for good in some.
+/// Whether it is known to end permanently down on some sample paths.
 bool net_may_end_down(const Net& net);
-/// True if it is known to end down for good in all, and false if up.
+/// True if it is known to end permanently down on all sample paths, and false if permanently up.
 std::optional<bool> net_ends_down(const Net& net);
 /// A time before which none of its first clocks can expire.
 double first_expiry(const Net& net);

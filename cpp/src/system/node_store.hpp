@@ -1,5 +1,5 @@
-// The nodes of decision diagrams while they are built, each kept once, with the results of recent operations on them
-// (Brace, Rudell and Bryant 1990, "Efficient implementation of a BDD package").
+// The unique table and the cache of computed results with which binary decision diagrams are built (Brace, Rudell and
+// Bryant 1990, "Efficient implementation of a BDD package").
 #pragma once
 
 #include <array>
@@ -13,12 +13,13 @@ namespace standfast::detail {
 
 using NodeIndex = std::uint32_t;
 
-/// The first two nodes are the ends: the system is up, and it is down. Every other comes after those that it leads to.
+/// The first two nodes are the terminals: the system is up, and it is down. Every other comes after those that it leads
+/// to.
 inline constexpr NodeIndex up_node = 0;
 inline constexpr NodeIndex down_node = 1;
 
 struct DecisionNode {
-    std::uint32_t level;  ///< the position of its block in the order of the decisions; the ends have the greatest
+    std::uint32_t level;  ///< its block's position in the variable order; greatest for the terminals
     NodeIndex if_up;
     NodeIndex if_down;
 
@@ -39,8 +40,8 @@ class NodeStore {
     NodeIndex choose(NodeIndex condition, NodeIndex if_down, NodeIndex if_up);
 
     // A node can also stand for a family of sets of blocks: those of `if_up`, and those of `if_down` with its own block
-    // added (Minato 1993, "Zero-suppressed BDDs for set manipulation in combinatorial problems"). The two ends are then
-    // no set, and the empty set. One store serves one of the two readings.
+    // added (Minato 1993, "Zero-suppressed BDDs for set manipulation in combinatorial problems"). `up_node` is then the
+    // empty family, and `down_node` the family that holds only the empty set. One store serves one of the two readings.
     NodeIndex family(DecisionNode wanted) { return wanted.if_down == up_node ? wanted.if_up : node(wanted); }
     NodeIndex without(NodeIndex sets, NodeIndex others);
 

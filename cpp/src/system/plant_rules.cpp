@@ -10,8 +10,8 @@ namespace {
 
 constexpr double negligible_chance = 1e-290;
 
-/// Fills `terms` with the first ones of the negative binomial law, scaled to add up to `total`. They are built outwards
-/// from the largest, so that nothing overflows.
+/// Fills `terms` with the first ones of the negative binomial distribution, scaled to add up to `total`. They are built
+/// outwards from the largest, so that nothing overflows.
 void fill_negative_binomial(std::span<double> terms, double successes, double success, double total) {
     const auto ratio = [&](std::size_t failures) {  // of the next term to this one
         return (1 - success) * (successes + static_cast<double>(failures)) / static_cast<double>(failures + 1);
@@ -32,7 +32,8 @@ void fill_negative_binomial(std::span<double> terms, double successes, double su
 std::vector<double> false_starts(std::size_t vacancies, std::size_t standbys, double success) {
     if (success == 1 || standbys == 0 || vacancies == 0) return {1};
     // If too few standbys would start, all are called, and the number that fail is binomial. Otherwise the calls end
-    // with the last vacancy filled: that event has the same probability, shared out as the negative binomial law does.
+    // with the last vacancy filled: that event has the same probability, shared out as the negative binomial
+    // distribution does.
     std::vector<double> chances = binomial(standbys, 1 - success, success);
     const auto filled = std::span(chances).first(standbys + 1 - std::min(vacancies, standbys + 1));
     if (const double total = std::reduce(filled.begin(), filled.end()); total > 0) {

@@ -1,5 +1,6 @@
-// A module with one of its blocks or structures changed, or watched in place of its top. All else runs as it did, so
-// these say what that node means to the plant as it is. Each takes and returns the diagram of a Module.
+// A module with one of its blocks or structures changed, or observed in place of its top. All else behaves as before,
+// so these variants measure that node's importance with the dependences intact. Each takes and returns the diagram of a
+// Module.
 #pragma once
 
 #include <cstddef>
@@ -11,8 +12,9 @@ namespace standfast::detail {
 /// The node is down for good, or else never down. The blocks that only it uses then take no crew and no parts.
 Diagram with_node_fixed(Diagram module, std::size_t node, bool is_down);
 
-/// The units that can never run again, or in the `long_run` no longer, and that nothing befalls at rest, are left out.
-/// Only fixed nodes keep a part of a standby at rest for ever, and a simulation would wait in vain for it to age.
+/// The units that can never run again, or in the `long_run` no longer, and to which nothing can happen while idle, are
+/// left out. Only fixed nodes keep a part of a standby at rest for ever, and a simulation would wait in vain for it to
+/// age.
 Diagram without_resting_units(Diagram module, bool long_run);
 
 /// It is down whenever the node is.

@@ -22,7 +22,7 @@ enum class Measure : std::uint8_t {
     reliability,
     unreliability,
     failure_density,
-    reliable_life,  ///< `t` holds the levels
+    reliable_life,  ///< `t` holds the reliability levels
     idle_probability,
     expected_idle_time,
     expected_repairs,
@@ -53,7 +53,7 @@ enum class Measure : std::uint8_t {
     steady_availability,
     steady_unavailability,
     failure_frequency,
-    outage_frequency,  ///< with the outages that are no failures, as planned work begins them
+    outage_frequency,  ///< includes the outages that preventive maintenance begins
     mean_up_time,      ///< these two are ratios of the four above, and no solver sees them
     mean_down_time,
     steady_cost_rate,  ///< as `cost_rate`
@@ -70,10 +70,11 @@ enum class Measure : std::uint8_t {
 /// The `method` of a result that was simulated.
 inline const std::string simulation_name = "monte_carlo";
 
-/// The events that a diagram counts are its failures of units and its planned work, each weighted by its cost.
+/// The events that a diagram counts are its failures of units and its preventive maintenance, each weighted by its
+/// cost.
 inline const std::string cost_term = "cost";
-/// Its reward is the share of its demand that it meets, or does not, or else all that it can pass. No expression of a
-/// net is spelt so.
+/// A diagram's reward: the fraction of its demand that is met, the fraction that is lost, or its available capacity.
+/// None of these strings is a valid expression of a net.
 inline const std::string share_term = "production availability";
 inline const std::string loss_term = "production loss";
 inline const std::string capacity_term = "capacity distribution";
@@ -105,7 +106,7 @@ struct Query {
     Budget* shared_budget = nullptr;          ///< of the call that this question serves
     PartSimulator* part_simulator = nullptr;  ///< for the parts of a diagram, if they may be simulated
 
-    /// The size under which relative accuracy is not chased.
+    /// The magnitude below which the tolerance is absolute, not relative.
     [[nodiscard]] double floor() const;
     /// Gives the rows of a curve with one column their `raised_floor`.
     void raise_floors(std::span<double> floors) const;
@@ -133,14 +134,14 @@ struct MeasureTraits {
     Range range;
     int times;      ///< the number of time arguments: 0, 1 or 2
     int dimension;  ///< the power of time in its unit, apart from that of any rewards
-    /// The size under which relative accuracy is not chased. It is 0 for measures with a unit, whose solver may set
-    /// Solution::floor to a hundredth of the measure's usual size.
+    /// The magnitude below which the tolerance is absolute, not relative. It is 0 for measures with a unit, whose
+    /// solver may set Solution::floor to a hundredth of the measure's usual size.
     double floor;
     /// The value at t = 0, where it is the same for all systems that start up. For the others, a probability with 1
     /// here is taken to start at the availability, and one with 0 at the unavailability.
     std::optional<double> at_zero;
-    // These two say how far the error of a law's table reaches into it.
-    bool second_moment;   ///< it rests on the laws' variances, and not only on their means
+    // These two say how the error of a tabulated distribution propagates into the measure.
+    bool second_moment;   ///< it rests on the distributions' variances, and not only on their means
     bool counts_repairs;  ///< its early values may be the small chance that a repair has ended
 
     [[nodiscard]] bool per_state() const {
@@ -165,7 +166,7 @@ inline bool is_of_an_instant(Measure measure) {
 const MeasureTraits& traits(Measure measure);
 std::span<const MeasureTraits> all_measures();
 
-/// Whether it goes by the system's failures, and so not by the outages that planned work begins.
+/// Whether the measure counts only system failures, and not the outages that preventive maintenance begins.
 inline bool counts_failures(Measure measure) {
     return traits(measure).horizon == Horizon::lifetime || measure == Measure::expected_failures ||
            measure == Measure::failure_frequency;

@@ -1,4 +1,5 @@
-// What solvers and the simulator both ask about a diagram's planned work, present ages, standbys, buffers and stocks.
+// What solvers and the simulator both ask about a diagram's preventive maintenance, present ages, standbys, buffers and
+// stocks.
 #pragma once
 
 #include <string>
@@ -10,14 +11,16 @@ namespace standfast::detail {
 /// Null unless it is a unit that has them.
 const PlannedWork* planned_work_of(const Component& component);
 const Dates* planned_dates_of(const Component& component);
-/// Whether it is a unit that is down for its planned work, and whether that waits until it can be spared.
+/// Whether it is a unit that is down during its preventive maintenance; and whether that work is deferred until the
+/// system can do without the unit.
 bool is_stopped_for_work(const Component& component);
 bool defers_work(const Component& component);
 bool is_aged(const Component& component);
 
-/// The life that is left at time 0.
+/// The residual life at time 0, given the unit's age.
 Law first_life(const SingleUnit& unit);
-/// When planned work first comes due if the unit runs all the time, and the time or the age from one to the next.
+/// When preventive maintenance first comes due if the unit runs all the time, and the time or the age from one to the
+/// next.
 double first_due(const SingleUnit& unit);
 double period_of(const PlannedWork& work);
 
@@ -25,9 +28,9 @@ bool has_standby(const Diagram& diagram);
 bool has_buffer(const Diagram& diagram);
 bool has_planned_work(const Diagram& diagram);
 
-/// Whether planned work can begin an outage. Not every outage is then a failure.
+/// Whether preventive maintenance can begin an outage. Not every outage is then a failure.
 bool has_planned_stops(const Mechanics& system);
-/// Whether a unit may have been stopped for planned work by this time.
+/// Whether a unit may have been stopped for preventive maintenance by this time.
 bool may_stop_by(const Diagram& diagram, double time);
 
 /// Whether its blocks depend on each other, or on a stock, even if outages do not end the history.
@@ -41,7 +44,7 @@ Diagram with_long_outages(Diagram diagram, double longer_than);
 /// For a LogicState in which no buffer ever goes down. It has no decisions.
 std::shared_ptr<const Logic> with_endless_buffers(const Logic& logic);
 
-/// The most that one failure or one piece of planned work costs.
+/// The most that one failure or one piece of preventive maintenance costs.
 double largest_cost(const Diagram& diagram);
 
 /// Why a unit without repair cannot be taken to have failed in the long run, if so.

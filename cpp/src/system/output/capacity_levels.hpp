@@ -7,7 +7,8 @@
 
 namespace standfast::detail {
 
-/// All that it can pass, ascending. If those are too many or too hard to list, a grid from 0 to the most that it can.
+/// The diagram's possible capacities, ascending. If those are too many or too hard to list, a grid from 0 to the
+/// greatest capacity.
 std::vector<double> capacity_levels(const Diagram& diagram);
 
 }  // namespace standfast::detail

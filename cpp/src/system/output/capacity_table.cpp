@@ -80,8 +80,9 @@ void merge_below(CapacityTable& table, double flow) {
     table.erase(table.begin(), end - 2);
 }
 
-// The grid hangs from the greatest level, and its step is a power of two. Adding a unit that is up, as most are, then
-// moves the whole grid, and nothing has to be rounded again. The lowest level, often far from the next, is left alone.
+// The grid is anchored at the greatest level, and its step is a power of two. Adding a unit that is up, as most are,
+// then moves the whole grid, and nothing has to be rounded again. The lowest level, often far from the next, is left
+// alone.
 void merge_levels(CapacityTable& table, std::size_t most_rows, Merging merging) {
     if (table.size() <= most_rows) return;
     const std::span<const CapacityRow> rows(table.begin() + 1, table.end() - (table.back().flow == infinity ? 1 : 0));

@@ -1,4 +1,4 @@
-// What the blocks and structures of a diagram pass, given which are down.
+// The flows that the blocks and structures of a diagram can carry, given which are down.
 #pragma once
 
 #include <cstddef>
@@ -12,10 +12,10 @@
 
 namespace standfast::detail {
 
-/// Whether anything in it is limited. Otherwise it passes any amount while it is up, and else nothing.
+/// Whether anything in it has a finite capacity. Otherwise its flow is unlimited while it is up, and 0 while down.
 bool has_capacities(const Diagram& diagram);
 
-/// What a block passes while it is up, given the number of its own failed units.
+/// A block's capacity while it is up, given the number of its own failed units.
 double flow_of(const Diagram::Block& block, int failed = 0);
 
 /// The share of the demand that this flow does not meet.
@@ -47,7 +47,7 @@ class Flows {
     /// Of each node, where the first parts of each standby that are up run, and no buffer has ended.
     [[nodiscard]] std::vector<double> of_nodes(const LogicState& state) const;
     [[nodiscard]] const FlowNetwork& network(std::size_t node) const { return networks_.at(node); }
-    /// About the nanoseconds for all gates.
+    /// The approximate time to evaluate all gates, in nanoseconds.
     [[nodiscard]] double work() const { return work_; }
 
   private:

@@ -1,6 +1,6 @@
-// The most that a network can pass from its entrance to its exit, where each input has a capacity and arrows have none.
-// By shortest augmenting paths: Edmonds and Karp (1972), "Theoretical improvements in algorithmic efficiency for
-// network flow problems".
+// The maximum flow of a network from its entrance to its exit, where each input has a capacity and arrows have none. By
+// shortest augmenting paths: Edmonds and Karp (1972), "Theoretical improvements in algorithmic efficiency for network
+// flow problems".
 #pragma once
 
 #include <cstddef>
@@ -11,7 +11,7 @@
 
 namespace standfast::detail {
 
-/// Two flows that differ by at most this share are the same. It is far above the rounding of a sum of 10,000 decimal
+/// The relative tolerance within which two flows are equal. It is far above the rounding of a sum of 10,000 decimal
 /// capacities in practice, so that ten times 0.1 meets a demand of 1.
 inline constexpr double same_flow = 1e-12;
 
@@ -22,7 +22,7 @@ class FlowNetwork {
     /// It stops at `enough`. Unless `through` is empty, it gets the flow through each input.
     double maximum(std::span<const double> capacities, double enough, std::span<double> through = {}) const;
 
-    /// About the nanoseconds that this takes.
+    /// The approximate time of a call of `maximum`, in nanoseconds.
     [[nodiscard]] double work() const { return 12 * static_cast<double>(heads_.size()); }
 
   private:

@@ -1,8 +1,8 @@
-// The law of a network's maximum flow, from those of its independent inputs.
+// The distribution of a network's maximum flow, from those of its independent inputs.
 //
 // The states of the inputs are split into boxes: Doulliez and Jamoulle (1972), "Transportation networks with random arc
-// capacities". A flow that is the greatest with every input at the top of its range stays so while each input can carry
-// its part of it. What is left of the box is split again.
+// capacities". A maximum flow with every input at the top of its range remains a maximum flow in all states in which
+// each input can carry its part of it. What is left of the box is split again.
 #pragma once
 
 #include <functional>
@@ -15,10 +15,10 @@ namespace standfast::detail {
 
 struct NetworkLaw {
     CapacityTable table;
-    double left_out = 0;  ///< a bound on the chance of the boxes that were less likely than the least
+    double left_out = 0;  ///< a bound on the chance of the boxes dropped as below `least_chance`
 };
 
-/// Flows are held to at most `enough`. The last argument is told of the work, and may throw.
+/// Flows are capped at `enough`. `charge` is called with the work done, and may throw.
 NetworkLaw network_law(const FlowNetwork& network, std::span<const CapacityTable> inputs, double enough,
                        double least_chance, const std::function<void(double)>& charge);
 

@@ -13,7 +13,7 @@ namespace {
 
 constexpr double work_per_row = 3;
 constexpr double work_per_table = 60;
-/// Each takes a few frames of the stack.
+/// Limits the recursion: each node that is conditioned on takes a few stack frames.
 constexpr std::size_t most_conditions_at_once = 400;
 /// Two tables are combined exactly if the product of their sizes is at most this times the most levels.
 constexpr std::size_t pairs_per_level = 512;
@@ -71,7 +71,7 @@ class OutputLaw::Evaluation {
         resolution_.has_merged = true;
     }
 
-    /// Adds the law of the sum or the least of the two.
+    /// Adds the distribution of the sum or the least of the two.
     void add_both(CapacityTable& total, const CapacityTable& one, const CapacityTable& other, Operation operation,
                   double enough) {
         if (one.size() < other.size()) return add_both(total, other, one, operation, enough);

@@ -1,8 +1,8 @@
-// The law of what a structure passes, from those of independent nodes under it.
+// The distribution of a structure's output, from those of independent nodes under it.
 //
-// A gate folds in its inputs one by one. A node that several use is fixed at each of its outputs in turn, at the lowest
-// gate through which all its uses lead. Every probability is a
-// sum of products, so small ones keep their digits.
+// A gate folds in its inputs one by one. A node that several gates share is handled by conditioning: it is fixed at
+// each of its outputs in turn, at the lowest gate through which all its uses lead. Every probability is a sum of
+// products, so small ones keep their digits.
 #pragma once
 
 #include <cstddef>
@@ -27,7 +27,7 @@ struct OutputTable {
     [[nodiscard]] CapacityTable joined() const;
 };
 
-/// A node whose law will be given, with all the outputs that it can have, ascending.
+/// A node whose distribution will be given, with all the outputs that it can have, ascending.
 struct OutputSource {
     std::size_t node;
     std::vector<Output> outputs;
@@ -36,7 +36,7 @@ struct OutputSource {
 /// The outputs of a block alone.
 std::vector<Output> outputs_of(const Diagram::Block& block);
 
-/// How closely a law is worked out, and what that came to.
+/// The limits within which a distribution is computed, followed by the work done and the approximations made.
 struct TableResolution {
     std::size_t most_levels;
     double least_chance = 0;  ///< cases that are less likely are left out
@@ -53,8 +53,8 @@ struct NoOutputLaw : std::exception {};
 
 class OutputLaw {
   public:
-    /// Of the diagram's top. With a finite `demand`, the law is right only as far as the mean of `lost_share` can tell,
-    /// and has far fewer levels.
+    /// Of the diagram's top. With a finite `demand`, the distribution is right only as far as the mean of `lost_share`
+    /// can tell, and has far fewer levels.
     OutputLaw(const Diagram& diagram, std::span<const OutputSource> sources, double demand = infinity);
 
     /// From a table for each source. Throws NoOutputLaw.
@@ -64,7 +64,7 @@ class OutputLaw {
     [[nodiscard]] double enough(std::size_t node) const { return nodes_[node].enough; }
 
     /// Every output that the diagram can have, ascending, and perhaps some that it cannot. Its blocks need not be
-    /// independent. None if they are more than this many, or too hard to find.
+    /// independent. None if there are more than `most`, or too hard to find.
     static std::optional<std::vector<Output>> possible_outputs(const Diagram& diagram, std::size_t most);
 
   private:

@@ -48,7 +48,7 @@ std::vector<RunningClocks> first_clocks(const ClockProcess& process) {
     } clocks;
     clocks.all.resize(process.kinds.size());
     AnyMode mode = process.mode;
-    // Steps of the golden ratio stand in for random numbers.
+    // A golden-ratio (low-discrepancy) sequence stands in for random numbers.
     double position = 0.5;
     for (mode->start(clocks); !mode->chances.empty(); position = std::fmod(position + std::numbers::phi, 1)) {
         std::size_t outcome = 0;

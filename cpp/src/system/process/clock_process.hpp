@@ -1,10 +1,11 @@
-// A system as a process that is driven by clocks (Glynn 1989, "A GSMP formalism for discrete event systems").
+// A system as a generalized semi-Markov process, in which each pending event has a clock (Glynn 1989, "A GSMP formalism
+// for discrete event systems").
 //
-// This is the one statement of how each kind of system behaves. The simulator plays it, the rare-event method branches
-// it, and the solvers list its modes (mode_lister.hpp) and build their chains from those.
+// This is the one statement of how each kind of system behaves. The simulator samples its paths, the rare-event method
+// splits them, and the solvers list its modes (mode_lister.hpp) and build their chains from those.
 //
-// A Mode holds all that the system remembers apart from the ages of its clocks. When a clock expires, its rules change
-// it, and say which clocks run from then on.
+// A Mode is the discrete state: all that the system remembers apart from the ages of its clocks. When a clock expires,
+// the rules change the mode, and say which clocks run from then on.
 #pragma once
 
 #include <cstddef>
@@ -22,7 +23,7 @@ namespace standfast::detail {
 
 /// What a clock stands for. Clocks that expire together go in this order, and then in that of their kinds.
 enum class ClockRole : std::uint8_t {
-    repair,  ///< or the duration of planned work
+    repair,  ///< or the duration of preventive maintenance
     delivery,
     transition,  ///< of a net, whose meaning only the listed modes can tell
     net_is_up,   ///< a net shows that it is up, or down, only when all its own clocks of that instant have expired
@@ -33,10 +34,10 @@ enum class ClockRole : std::uint8_t {
     test,
     buffer,
     planned_work,   ///< comes due
-    start_of_work,  ///< takes no time, so that planned work starts after all else at its instant
+    start_of_work,  ///< takes no time, so that preventive maintenance starts after all else at its instant
 };
 
-/// Whether the life of a unit in a standby can be at rest: only while it is new, or at any age.
+/// Whether the life of a unit in a standby can be suspended: never, only while it is new, or at any age.
 enum class Rest : std::uint8_t { never, as_new, at_any_age };
 
 inline bool is_failure(ClockRole role) { return role >= ClockRole::life && role <= ClockRole::shock; }
@@ -56,7 +57,7 @@ struct ClockKind {
     bool runs_once = false;  ///< Its one clock runs from time 0 without rest, and is never started again.
 };
 
-/// The median of the times that are not 0. The kind must have a law or dates.
+/// The median of the clock's nonzero durations. The kind must have a distribution or dates.
 double typical_time(const ClockKind& kind);
 
 /// The clocks, as the rules see them.
@@ -88,10 +89,10 @@ class Mode {
     virtual void start(Clocks& clocks) = 0;
     /// One clock of this kind has expired, and is gone.
     virtual void expire(std::size_t kind, Clocks& clocks) = 0;
-    /// Goes on with one of the `chances`.
+    /// Continues the event with this `outcome`, an index into `chances`.
     virtual void decide(std::size_t outcome, Clocks& clocks);
 
-    /// Appends numbers that tell it from every mode with another future.
+    /// Appends a key that distinguishes this mode from every mode whose future behaviour differs.
     virtual void describe(std::vector<double>& numbers) const = 0;
     /// Whether it is known never to be down from here on, and that it is in a class of modes that it never leaves. Both
     /// may be slow.
@@ -102,7 +103,8 @@ class Mode {
     /// From a mode of the same process.
     virtual void assign(const Mode& other) = 0;
 
-    /// If `start`, `expire` or `decide` has left any, the event is not over: one is drawn, and passed to `decide`.
+    /// The probabilities of the outcomes of a pending random choice. If `start`, `expire` or `decide` has left any, the
+    /// event is not over: an outcome is drawn, and passed to `decide`.
     std::vector<double> chances;
     bool down = false;
     int state = 0;      ///< see Query
@@ -110,7 +112,7 @@ class Mode {
     double reward = 0;  ///< per unit of time, as the question defines it
 };
 
-/// Gives a mode its copying.
+/// Implements `clone` and `assign` for the derived mode `Own`.
 template <class Own>
 class CopiedMode : public Mode {
   public:
@@ -160,7 +162,7 @@ struct ClockProcess {
     std::size_t mode_size = 0;     ///< about the numbers that a copy of a mode holds
     std::size_t first_clocks = 0;  ///< that run at the start
     double event_cost = 1;         ///< in events of a small plant in the vector loop
-    /// Whether an outage goes on if the system is up again for no time at all.
+    /// Whether two outages count as one if the up time between them is 0.
     bool joins_outages = false;
     /// Whether a mode may say that it `lasts_for_ever`.
     bool may_last = false;
@@ -180,19 +182,19 @@ struct ClockProcess {
     [[nodiscard]] bool has(ClockRole role) const;
 };
 
-/// Those that run at a typical start.
+/// The clocks that run at a typical start.
 std::vector<RunningClocks> first_clocks(const ClockProcess& process);
 
-/// Whether two clocks may expire at the same instant. A chain takes it that they do not, and then a net shows at once
-/// whether it is up.
+/// Whether two clocks may expire at the same instant. A Markov chain assumes that they do not, and then a net shows at
+/// once whether it is up.
 enum class Ties : std::uint8_t { possible, excluded };
 
 /// The units of a diagram that wait for a crew are served in the order in which they came. Serving them at random is an
 /// approximation with far fewer modes.
 enum class Queueing : std::uint8_t { in_order, at_random };
 
-/// The query says what a mode's `reward` is, what is `earned`, and when a priority system or a diagram with planned
-/// work counts as down.
+/// The query says what a mode's `reward` is, what is `earned`, and when a priority system or a diagram with preventive
+/// maintenance counts as down.
 ClockProcess process_of(const Mechanics& system, const Query& query = {}, Ties ties = Ties::possible,
                         Queueing queueing = Queueing::in_order);
 

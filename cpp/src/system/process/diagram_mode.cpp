@@ -77,7 +77,7 @@ void DiagramMode::Outage::go_on(bool by_failure, bool is_down_unplanned) {
     is_down = true;
 }
 
-/// Where outages are counted, one ends only when its instant is over, since planned work may carry it on.
+/// Where outages are counted, one ends only when its instant is over, since preventive maintenance may carry it on.
 [[gnu::noinline]] void DiagramMode::finish_upkeep(Clocks& clocks) {
     using enum DiagramRules::Shown;
     if (!chances.empty() || !settle_standbys(clocks)) return;

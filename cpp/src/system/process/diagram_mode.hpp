@@ -2,8 +2,8 @@
 // repaired. Any other block has a mode of its own. An event touches only its block, that block's crews, stock and
 // standbys, and the gates that it changes.
 //
-// diagram_standbys.cpp has the rules of standbys and buffers, diagram_planned_work.cpp those of planned work, and
-// diagram_output.cpp those of capacities.
+// diagram_standbys.cpp has the rules of standbys and buffers, diagram_planned_work.cpp those of preventive maintenance,
+// and diagram_output.cpp those of capacities.
 #pragma once
 
 #include <cstddef>
@@ -33,7 +33,7 @@ class DiagramMode final : public CopiedMode<DiagramMode> {
     /// Whether the system is down, be that a failure or not.
     [[nodiscard]] bool is_out() const { return logic_.is_down(); }
     [[nodiscard]] Stage stage(std::size_t block) const { return units_[block].stage; }
-    /// Whether no standby keeps it at rest.
+    /// Whether no standby gate keeps the block idle.
     [[nodiscard]] bool runs(std::size_t block) const;
 
   private:
@@ -51,7 +51,8 @@ class DiagramMode final : public CopiedMode<DiagramMode> {
         Index first = absent;
         Index last = absent;
     };
-    /// Of a part of a standby. The units of one that is `called` have their trials in turn.
+    /// The state of a part (an input) of a standby gate. The units of a `called` part try to start one after another;
+    /// each such attempt is a trial.
     enum class Duty : std::uint8_t { down, waiting, called, running };
     /// Of the system, or of the part behind a buffer.
     struct Outage {
@@ -77,7 +78,7 @@ class DiagramMode final : public CopiedMode<DiagramMode> {
     void release_crew(Index block, Clocks& clocks);
     void deliver(Index stock, Clocks& clocks);
     void enqueue(Queue& queue, Index block);
-    /// Takes the one at this position out of the queue.
+    /// Removes the block at `position` from the queue, and returns it.
     Index dequeue(Queue& queue, std::size_t position = 0);
     /// Leaves it to chance which of those that wait is served by the crew that has worked on this block.
     void offer_queue(Index finished, Clocks& clocks);
@@ -106,7 +107,7 @@ class DiagramMode final : public CopiedMode<DiagramMode> {
     bool watch_buffers(Clocks& clocks);
     void set_ended(const DiagramRules::Buffer& buffer, bool has_ended);
 
-    // Planned work.
+    // Preventive maintenance.
     void start_planning(Index block, Clocks& clocks);
     void come_due(Index block, Clocks& clocks);
     void cancel_work(Index block);
@@ -130,7 +131,7 @@ class DiagramMode final : public CopiedMode<DiagramMode> {
     std::vector<int> failed_in_groups_;
     LogicState logic_;
     std::optional<LogicState> known_;      ///< without hidden failures, and with each standby as a vote
-    std::optional<LogicState> unplanned_;  ///< with the units in planned work counted as up
+    std::optional<LogicState> unplanned_;  ///< with the units in preventive maintenance counted as up
     std::vector<Duty> duties_;
     std::vector<Outage> buffered_;
     std::vector<Index> due_;  ///< in the order in which their work came due

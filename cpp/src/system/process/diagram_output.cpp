@@ -1,4 +1,4 @@
-// What a diagram passes in its present mode.
+// The output flow of a diagram in its present mode.
 #include <algorithm>
 #include <atomic>
 

@@ -1,4 +1,4 @@
-// Planned work comes due, waits until it has a crew and its unit can be spared, and makes the unit new.
+// Preventive maintenance comes due, waits until it has a crew and its unit can be spared, and makes the unit new.
 #include <algorithm>
 
 #include "system/process/diagram_mode.hpp"

@@ -31,7 +31,7 @@ class RuleWriter {
 
     /// Returns the modes of the groups.
     std::vector<AnyMode> write() && {
-        // Every field is named, here and below, so that a new one stops the build until the rules have learnt it.
+        // Every field is named, here and below, so that a new one stops the build until the rules handle it.
         const auto& [blocks, crews, logic, stocks, least_output] = rules_.diagram;
         rules_.blocks.resize(blocks.size());
         spell_out_logic(*logic);

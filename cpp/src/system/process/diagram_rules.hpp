@@ -32,8 +32,8 @@ struct DiagramRules {
         Index stock = absent;
         Index group = absent;
         Index part = absent;     ///< of the innermost standby that holds it
-        Index own_top = absent;  ///< the diagram's node that its planned work must spare, if that is deferred
-        bool is_plain = true;    ///< whether it has no present age, no planned work and no standby
+        Index own_top = absent;  ///< the diagram's node that its preventive maintenance must spare, if that is deferred
+        bool is_plain = true;    ///< whether it has no present age, no preventive maintenance and no standby
         bool is_aged = false;
         bool is_due_at_start = false;
         double failure = 0;  ///< the fixed chance, or that of failing to start
@@ -58,7 +58,7 @@ struct DiagramRules {
         Index within = absent;  ///< a part
         Index outermost = absent;
     };
-    /// There its part is in parallel with a `charge_node` that is down once the buffer has ended.
+    /// In the `logic`, a buffer's input is in parallel with a `charge_node` that is down once the buffer has ended.
     struct Buffer {
         Index part_node;
         Index charge_node;
@@ -82,10 +82,10 @@ struct DiagramRules {
         Event event;
     };
 
-    /// What a mode shows as `down`. The three differ only if units are stopped for planned work.
+    /// What a mode shows as `down`. The three differ only if units are stopped for preventive maintenance.
     enum class Shown : std::uint8_t { downtime, outages, failures };
 
-    /// What it shows as its `reward`: all that it can pass, or the share of the demand that it meets, or does not.
+    /// A mode's `reward`: the available capacity, or the fraction of the demand that is met, or that is lost.
     enum class Reward : std::uint8_t { none, flow, share_met, share_lost };
 
     Diagram diagram;
@@ -97,7 +97,7 @@ struct DiagramRules {
     std::vector<Index> memories = {};  ///< for each of the diagram's nodes, its index among the standbys or the buffers
     std::optional<Flows> flows = {};   ///< if the question or any rule goes by them
     /// The flow of the top, or -1 until some thread has needed it, for each set of blocks that are down, parts that run
-    /// and buffers that have ended. Empty if those sets are too many, or do not settle it.
+    /// and buffers that have ended. Empty if those sets are too many, or do not determine the flow.
     mutable std::vector<double> known_flows = {};
     std::vector<Block> blocks = {};
     std::vector<Owner> owners = {};  ///< of each kind of clock
@@ -106,7 +106,7 @@ struct DiagramRules {
     std::vector<Standby> standbys = {};
     std::vector<Buffer> buffers = {};
     Index start_of_work = absent;
-    bool has_upkeep = false;     ///< whether it has standbys, buffers or planned work
+    bool has_upkeep = false;     ///< whether it has standbys, buffers or preventive maintenance
     bool follows_known = false;  ///< whether any rule goes by what is known to be down
 };
 

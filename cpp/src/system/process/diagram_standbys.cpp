@@ -1,4 +1,5 @@
-// Standbys go by what is known to be down, and the inner ones switch before the outer. Buffers go by what is down.
+// Standbys react only to revealed failures, and the inner ones switch before the outer. Buffers react to the true
+// state, hidden failures included.
 #include <algorithm>
 
 #include "system/process/diagram_mode.hpp"

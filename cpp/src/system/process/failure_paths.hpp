@@ -1,5 +1,6 @@
 // How a listed process comes to fail: which of its clocks are failures and which repairs, how many failures it takes,
-// and how fast they come. The choice of phases and the rare-event method steer by this; no value rests on it.
+// and how fast they come. The choice of phases and the rare-event method use this as a heuristic; no result is computed
+// from it.
 #pragma once
 
 #include <cstddef>
@@ -14,16 +15,16 @@ struct FailurePaths {
     explicit FailurePaths(const ListedProcess& process);
 
     struct Kind {
-        /// Any other kind counts as a repair. A net's transition is a failure if it has no atoms and runs from the
-        /// start, or brings a down mode nearer, or is as slow as one that does.
+        /// Any other kind counts as a repair. A net's transition is a failure if it has no point masses and runs from
+        /// the start, or brings a down mode nearer, or is as slow as one that does.
         bool is_failure = false;
         bool leads_to_failure = false;  ///< whether its expiry can bring a down mode nearer
         bool runs_at_start = false;
         std::size_t most_clocks = 0;
-        double typical = 1;  ///< of its law
+        double typical = 1;  ///< of its distribution
         double slowest = 1;  ///< this and the next are of its positive speeds
         double fastest = 1;
-        /// A time by which some other clock has all but surely expired and taken it away, wherever it runs.
+        /// A time by which, in every mode where this clock runs, another has very probably expired and cancelled it.
         double cut_off = infinity;
 
         [[nodiscard]] double shortest_time() const { return typical / fastest; }

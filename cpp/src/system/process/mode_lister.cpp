@@ -16,8 +16,9 @@ namespace {
 
 constexpr double work_per_outcome = 200;
 constexpr double work_per_kept_number = 6;
-/// A round of decisions that may repeat is followed until only repeats are left, with a chance of this share of each
-/// outcome's, which changes none in its 16th digit; or else until that chance is about to underflow.
+/// A loop of random choices within one event is followed until only repeats are left and their probability is at most
+/// this fraction of each outcome's, which changes none in its 16th digit; or until that probability is about to
+/// underflow.
 constexpr double settled_share = 1e-17;
 constexpr double least_chance = 1e-290;
 
@@ -234,8 +235,8 @@ bool ListedProcess::has_dates() const {
     return std::ranges::any_of(kinds, [](const ClockKind& kind) { return kind.dates.has_value(); });
 }
 
-/// A clock whose law has a density from 0 on may expire before any that takes time, and any clock may outlast unbounded
-/// ones.
+/// A clock whose distribution has a density from 0 on may expire before any that takes time, and any clock may outlast
+/// unbounded ones.
 bool ListedProcess::allows_every_move() const {
     std::vector<bool> is_bounded;
     std::vector<bool> is_prompt;

@@ -1,7 +1,7 @@
 // Finds the modes of a process as they are reached, and the moves between them.
 //
-// It takes it that any running clock may be the next to expire, and that no two expire together. So it may list modes
-// that the laws rule out, and misses none.
+// It assumes that any running clock may be the next to expire, and that no two expire together. So it may list modes
+// that the distributions rule out, and misses none.
 #pragma once
 
 #include <cstddef>
@@ -20,7 +20,7 @@ namespace standfast::detail {
 /// Numbers for modes, which are known by their descriptions.
 class ModeIndex {
   public:
-    /// Room for the work of a search, so that threads can share an index.
+    /// Scratch space for a look-up, so that threads can share an index.
     struct Key {
         std::vector<double> numbers;
         std::string bytes;
@@ -40,8 +40,8 @@ class ModeLister {
     /// The target of a move to a down mode, if those are left out.
     static constexpr std::size_t failure = no_kind;
 
-    /// The process must outlive it. Work is in about nanoseconds, and a unit of it holds under two bytes. A move to
-    /// a mode with over `most_failed` units is undone.
+    /// The process must outlive it. A unit of work is about a nanosecond, and takes under two bytes of memory. A move
+    /// to a mode with more than `most_failed` failed units is undone.
     ModeLister(const ClockProcess& process, bool until_failure, double most_work, std::size_t most_modes = no_kind,
                int most_failed = std::numeric_limits<int>::max());
 
@@ -87,7 +87,8 @@ class ModeLister {
     std::vector<ClockMove> starts_;
 };
 
-/// A process whose clocks all have laws, with its modes. The law of a kind with dates only gives its typical time.
+/// A process whose clocks all have distributions, with its modes. The distribution of a kind with dates only gives its
+/// typical time.
 struct ListedProcess {
     std::vector<ClockKind> kinds;
     std::shared_ptr<const ModeGraph> graph;  ///< null if there are too many
@@ -97,7 +98,8 @@ struct ListedProcess {
 
     [[nodiscard]] const Law& law(std::size_t kind) const { return *kinds[kind].law; }
     [[nodiscard]] bool has_dates() const;
-    /// Whether the laws allow every move that is listed. A clock with a bounded law may always expire before another.
+    /// Whether the distributions allow every move that is listed. A clock with a bounded distribution may always expire
+    /// before another.
     [[nodiscard]] bool allows_every_move() const;
 };
 

@@ -316,7 +316,7 @@ class NetMode final : public CopiedMode<NetMode> {
 }  // namespace
 
 AnyMode add_net(ClockProcess& process, const Net& net, const Query& query, Ties ties) {
-    // Every field is named, so that a new one stops the build until the rules have learnt it.
+    // Every field is named, so that a new one stops the build until the rules handle it.
     const auto& [structure, delays] = net;
     NetRules rules{net, program_of(net, query), process.kinds.size()};
     const NetProgram& program = *rules.program;

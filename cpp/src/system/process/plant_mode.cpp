@@ -16,7 +16,7 @@ namespace {
 struct PlantRules {
     Plant plant;
     std::size_t life;
-    std::size_t standby_life;  ///< this and the next are `no_kind` if the plant has no such law
+    std::size_t standby_life;  ///< this and the next are `no_kind` if the plant has no such distribution
     std::size_t repair;
     std::size_t shock;
 };
@@ -44,7 +44,7 @@ class PlantMode final : public CopiedMode<PlantMode> {
         chances = false_starts(victims, roles.standby, plant.switch_success);
     }
 
-    /// This many standbys fail to start.
+    /// `outcome` is the number of standbys that fail to start.
     void decide(std::size_t outcome, Clocks& clocks) override {
         chances.clear();
         failed += static_cast<int>(outcome);
@@ -69,7 +69,7 @@ class PlantMode final : public CopiedMode<PlantMode> {
 };
 
 const PlantRules* plant_rules(ClockProcess& process, const Plant& plant) {
-    // Every field is named, so that a new one stops the build until the rules have learnt it.
+    // Every field is named, so that a new one stops the build until the rules handle it.
     const auto& [units, required, active, crews, life, repair, standby_life, switch_success, common_cause_rate,
                  initially_failed] = plant;
     PlantRules rules{plant, process.add({ClockRole::life, life}), no_kind, no_kind, no_kind};

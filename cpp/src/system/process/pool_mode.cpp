@@ -12,7 +12,7 @@ namespace {
 
 struct PoolRules {
     std::size_t first_kind;
-    std::size_t kinds;                 ///< units of one law are of one kind
+    std::size_t kinds;                 ///< units of one distribution are of one kind
     std::vector<std::size_t> of_unit;  ///< counted from the first
     std::size_t active;
 };
@@ -50,7 +50,7 @@ class PoolMode final : public CopiedMode<PoolMode> {
     std::vector<std::size_t> running_;
 };
 
-/// Two lives with a joint law are drawn together, and make one clock.
+/// Two lives with a joint distribution are drawn together, and make one clock.
 class JointPairMode final : public CopiedMode<JointPairMode> {
   public:
     JointPairMode(const Pool* pool, std::size_t kind) : pool_(pool), kind_(kind) {}
@@ -83,7 +83,7 @@ class JointPairMode final : public CopiedMode<JointPairMode> {
 }  // namespace
 
 AnyMode add_pool(ClockProcess& process, const Pool& pool) {
-    // Every field is named, so that a new one stops the build until the rules have learnt it.
+    // Every field is named, so that a new one stops the build until the rules handle it.
     const auto& [any_lives, active] = pool;
     const std::span<const Law> lives = independent_lives(pool);
     if (lives.empty())

@@ -101,7 +101,7 @@ class PriorityMode final : public CopiedMode<PriorityMode> {
 }  // namespace
 
 AnyMode add_priority(ClockProcess& process, const Priority& system, Until until) {
-    // Every field is named, so that a new one stops the build until the rules have learnt it.
+    // Every field is named, so that a new one stops the build until the rules handle it.
     [[maybe_unused]] const auto& [degradation, failure, standby, switch_success, switch_repair_rate, realized] = system;
     process.event_cost = std::max(process.event_cost, 4.0);
     return AnyMode(std::make_unique<PriorityMode>(process.keep(system), until, process.add({ClockRole::life})));

@@ -1,5 +1,7 @@
-// A process that has too many modes to list, up to a depth: a number of failed units. Any failure beyond that is undone
-// at once. Where units wait for a crew, serving them at random also saves the modes that differ only in their order.
+// State-space truncation for a process that has too many modes to list. The depth is the greatest number of failed
+// units that is kept, and any failure beyond it is undone at once. The levels 0, 1, ... are successively deeper
+// truncations. Where units wait for a crew, serving them at random also saves the modes that differ only in their
+// order.
 #pragma once
 
 #include <map>
@@ -20,8 +22,8 @@ class ShallowModes {
     /// Each level follows the one before. Null if the listing would take more work than is `allowed`, which it adds to
     /// `spent`.
     std::shared_ptr<const ModeGraph> graph(std::size_t level, Queueing queueing, double allowed, double& spent);
-    /// The failures that a level undoes while the system is up, over the failures of the system, if all clocks were
-    /// exponential. The level has been listed.
+    /// The ratio of the unit failures that a level undoes while the system is up to the system failures, if all clocks
+    /// were exponential. The level has been listed.
     [[nodiscard]] double undone_share(std::size_t level) const { return levels_[level].undone_share; }
     [[nodiscard]] bool is_whole(std::size_t level) const { return levels_[level].is_whole; }
     /// Whether a failed unit has no repair under way at this level, which has been listed.
