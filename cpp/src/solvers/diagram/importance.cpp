@@ -18,7 +18,7 @@
 namespace standfast::detail {
 namespace {
 
-/// Of all different blocks together: 400 MB.
+/// The most probabilities stored, over all distinct blocks: 400 MB.
 constexpr std::size_t most_stored_chances = 50'000'000;
 
 /// The nodes that resolve the curves of the system and of its units.
@@ -89,7 +89,8 @@ class BlockChances {
     std::vector<std::size_t> curve_of_;
 };
 
-/// Modules are independent, so the system is linear in the chance of each, and influences multiply on the way down.
+/// Modules are independent, so the system's unavailability is linear in that of each. By the chain rule, Birnbaum
+/// importances multiply from the top of the tree of modules down.
 class ModuleTree {
   public:
     explicit ModuleTree(const Logic& logic) : chances_(logic.nodes()), now_(logic.nodes()) {
@@ -187,8 +188,8 @@ Influences independent_influences(const Composition& given, RankingTime time, Pa
     return means;
 }
 
-// The mean of a product over a period is not the product of the means. It is at most the product
-// of the greatest values, so sets are drawn in the order of that until none can be among the likeliest.
+// The mean of a product over a period is not the product of the means, but is at most the product of the maxima. Cut
+// sets are enumerated in decreasing order of that bound, until no further one can be among the likeliest.
 std::vector<CutSet> likeliest_cut_sets(const Composition& given, std::optional<double> time, std::size_t limit,
                                        PartQuestions& questions) {
     if (given.logic->decisions() == nullptr) refuse_ranking(DecisionDiagram::too_large());

@@ -12,10 +12,11 @@
 namespace standfast::detail {
 namespace {
 
-/// Of one module. Each takes a solution of its own.
+/// The most output levels of one module. Each is solved as a separate system.
 constexpr std::size_t most_module_outputs = 2000;
 
-/// Where equal units run side by side, a step is a matter of how many do, and the module needs only another vote.
+/// The module, counted as down while its output is below `least`. For identical units in parallel this only changes the
+/// k of a k-out-of-n structure.
 Diagram down_while_below(Diagram module, const Output& least) {
     const std::span<Diagram::Block> blocks = std::span(module.blocks).subspan(Module::constants);
     const auto units_for = [&](double each) { return std::ceil(least.flow / each * (1 - same_flow)); };
@@ -39,7 +40,7 @@ Diagram down_while_below(Diagram module, const Output& least) {
     return module;
 }
 
-/// Of the outputs that are enough, up or down, the least stands for all.
+/// Outputs of at least `enough` are equivalent, so only the least is kept, for the up and the down states separately.
 void drop_surplus(std::vector<Output>& outputs, double enough) {
     const auto is_no_better = [=](const Output& one, const Output& next) {
         return one.is_up == next.is_up && one.flow >= enough * (1 - same_flow);

@@ -1,4 +1,5 @@
-// The production loss and the law of a diagram's capacity, from the chances of its independent parts at each instant.
+// The production loss and the distribution of a diagram's capacity, from the state probabilities of its independent
+// parts at each instant.
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -15,7 +16,8 @@ namespace {
 
 const std::string too_many_cases = "it has too many levels of capacity, or blocks that several structures share";
 
-/// The law of the flow twice over: with its levels merged so that every mean loss is too high, and too low.
+/// Two approximations to the distribution of the flow, each with fewer capacity levels. Every mean loss is too high
+/// under `spread`, and too low under `merged`.
 struct OutputBounds {
     CapacityTable spread;
     CapacityTable merged;
@@ -39,7 +41,8 @@ Solution mean_loss(const OutputBounds& bounds, double demand, double floor) {
     return found;
 }
 
-/// The chance of a level is a second difference of the mean shortfall below each, which lies between its two bounds.
+/// The probability of capacity level c is a second difference in c of the mean shortfall E max(c - flow, 0), which lies
+/// between its two bounds.
 Solution chances_of_levels(const OutputBounds& bounds, std::span<const double> levels) {
     const auto rounded = [&](const CapacityTable& table, double CapacityRow::* column) {
         std::vector<double> chances(levels.size());
@@ -68,7 +71,7 @@ Solution chances_of_levels(const OutputBounds& bounds, std::span<const double> l
         found.error[k + 1] += doubt;
         gap = next_gap;
     }
-    // Levels that had to be merged are held only to the size of the likeliest.
+    // If levels were merged, the tolerance is relative to the largest probability.
     if (spread != merged) std::ranges::fill(found.floor, std::ranges::max(found.value));
     return found;
 }
@@ -128,7 +131,8 @@ class OutputCurves {
         return tables;
     }
 
-    /// None if it would take more than the `resolution` allows, which is left with its findings.
+    /// None if the work would exceed the limit in `resolution`. That also receives the work done and what was merged or
+    /// left out.
     std::optional<Solution> solve(std::span<const OutputTable> tables, TableResolution& resolution) {
         std::optional<Solution> found;
         try {
@@ -150,8 +154,8 @@ class OutputCurves {
         return found;
     }
 
-    /// The resolution only ever grows. The first instant that is asked about is the latest. It divides the work among
-    /// this many, and earlier ones need no smaller errors than it has.
+    /// The resolution never decreases from call to call. The first call is for the latest instant: it divides the
+    /// budget among the `instants`, and its loss becomes the error floor of the earlier ones.
     Solution at(std::span<const PartCurves::Reading> readings, std::size_t instants) {
         constexpr double own_limit = 1e10;  // of work, for a call that has no budget
         constexpr double negligible_work = 1e5;
@@ -192,7 +196,8 @@ class OutputCurves {
     double size_ = 0;     ///< of the first loss
 };
 
-/// With dates, the long run is a mean over their period, whose error shows when the panels are halved.
+/// With scheduled dates, the long run is a mean over their common period, whose error is estimated by halving the
+/// panels.
 Solution capacity_chances(const OutputParts& parts, const Query& query, PartQuestions& questions) {
     OutputCurves output(parts, query, questions);
     DiagramCurves curves(parts.parts, query.t.empty() ? infinity : query.t[0], questions);

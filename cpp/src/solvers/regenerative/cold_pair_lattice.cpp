@@ -1,8 +1,8 @@
-// The lifetime of two units in cold standby whose lives are all multiples of one unit, for any repair law.
+// The lifetime of two units in cold standby whose lives are all multiples of one unit, for any repair distribution.
 //
 // The system fails only at the end of a life, so its reliability is a staircase on that lattice, which no inversion
 // resolves. After the first life, the handovers are a renewal process that ends when a life is over before its
-// partner's repair, or the switch sticks. Nothing is subtracted.
+// partner's repair, or the switch fails. Nothing is subtracted.
 
 #include "distributions/traits.hpp"
 #include "numerics/attempts.hpp"

@@ -45,7 +45,7 @@ std::vector<Panel> first_panels(const Plant& plant, double begin, double end) {
         const std::vector<double> kinks = law->breakpoints();
         edges.insert(edges.end(), kinks.begin(), kinks.begin() + std::min<std::ptrdiff_t>(std::ssize(kinks), 64));
         if (kinks.empty()) continue;
-        // Sums of kinks are kinks too, and sharp ones if they come from atoms.
+        // Sums of kinks are kinks too, and sharp ones if they come from point masses.
         const std::optional<double> unit = common_unit(kinks, kinks.back() / 1e4);
         const int multiples = law->atoms().empty() ? 8 : 256;
         for (int multiple = 1; unit && multiple <= multiples; ++multiple) edges.push_back(multiple * *unit);
@@ -55,8 +55,8 @@ std::vector<Panel> first_panels(const Plant& plant, double begin, double end) {
     return panels_between<Panel>(sorted_edges(std::move(edges)));
 }
 
-/// For the rate at which outages end, up to each of the ascending `ends`. While the lives keep step, it comes in pulses
-/// that the nodes must not pass over. Empty if that takes too many panels.
+/// For the rate at which outages end, up to each of the ascending `ends`. While the lives stay synchronised, that rate
+/// comes in pulses that the nodes must not pass over. Empty if that takes too many panels.
 std::vector<Panel> recovery_panels(const Plant& plant, double begin, const std::vector<double>& ends, double longest) {
     constexpr std::size_t most_pulses = 2000;
     const auto needed = [&](const Panel& panel) {
@@ -94,7 +94,7 @@ void solve_panels(const Solver& solver, Query query, double rtol, std::span<Pane
     }
 }
 
-/// Splits panels until the error of each is under `allowed` in an integral over a stretch as long as `reach`.
+/// Splits panels until the error of each is under `allowed` in an integral over an interval of length `reach`.
 Table tabulate(const Solver& solver, const Query& query, double rtol, std::vector<Panel> panels, double reach,
                double allowed) {
     constexpr int most_rounds = 16;

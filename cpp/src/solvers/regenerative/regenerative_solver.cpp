@@ -17,8 +17,8 @@ namespace {
 /// A value is a ratio of two products of about two tables or transforms each, whose relative errors add.
 constexpr double factors_per_value = 4;
 
-/// The rate at which outages end, to be integrated over `query.lag[0]`. That gives it a floor, without which its
-/// minute early values would be chased.
+/// The rate at which outages end, to be integrated over `query.lag[0]`. That length sets an error floor, so that its
+/// minute early values need no relative accuracy.
 Solution recoveries(const Equations& equations, const Query& query, double rtol) {
     const Query rate{Measure::recovery_rate};
     const auto transform = [&](std::span<const Complex> s, std::span<Complex> values) {
@@ -46,8 +46,8 @@ void LevelEquations::transform(const Query& query, Complex s, std::span<Complex>
     switch (query.measure) {
         case Measure::reliability:
             values[0] = std::accumulate(times.begin(), first_down, Complex());
-            // The shift ends the lifetime too, at its own rate. A lifetime so long that this matters is exponential,
-            // and its mean is the time up over the chance that a failure comes first.
+            // `vanishing_shift` acts as an extra failure rate. A lifetime so long that this matters is exponential, and
+            // its mean is the discounted up time divided by the probability that a true failure comes first.
             if (s == 0.0 && values[0].real() > longest_time) values[0] = values[0].real() / std::abs(failures);
             break;
         case Measure::failure_density:

@@ -20,7 +20,8 @@ std::vector<T> tail_sums(std::vector<T> weights) {
     return weights;
 }
 
-/// The ticks after which the growth has ended, or the repair has; more than `max_ticks` if that is too late.
+/// The number of uniformisation steps (ticks) after which the growth chain has been absorbed or the repair has ended,
+/// but for a negligible probability. Above `max_ticks` if that many do not suffice.
 std::size_t ticks_needed(const MarkovChain& growth, double rate, const Law& repair) {
     const double repair_ends = most_ticks(rate * repair->isf(1e-290));
     std::vector<double> growing(growth.size());
@@ -43,7 +44,7 @@ std::size_t ticks_needed(const MarkovChain& growth, double rate, const Law& repa
 
 std::optional<RepairGrowth> RepairGrowth::make(const MarkovChain& growth, const Law& repair) {
     const auto& totals = growth.totals();
-    // Where nothing can happen during a repair any clock will do, and the one of level 0 is at hand.
+    // Where nothing can happen during a repair any uniformisation rate will do, so level 0's is used.
     const double rate =
         totals.size() > 1 && totals[1] > 0 ? *std::max_element(totals.begin() + 1, totals.end()) : totals[0];
     const std::size_t ticks = ticks_needed(growth, rate, repair);
@@ -53,7 +54,8 @@ std::optional<RepairGrowth> RepairGrowth::make(const MarkovChain& growth, const 
     for (std::size_t start = 1; start < growth.size(); ++start) {
         const Row& row = result.rows_.emplace_back(result.powers(growth, start));
         result.size_ += row.entries.size() + 3 * row.bands.size();
-        // A row's size is about in proportion to the levels above it, so the first already shows a hopeless table.
+        // A row's size is about in proportion to the levels above it, so the first already shows if the table will be
+        // too large.
         if (result.size_ > max_table_size || row.entries.size() * (growth.size() - start) > 4 * max_table_size)
             return {};
     }
