@@ -21,7 +21,8 @@ struct PeriodTotals {
     double cost = 0;
 };
 
-/// The `down` of the walk's mode says whether the system has failed. With planned work it may be out without that.
+/// The `down` of the walk's mode says whether the system has failed. With preventive maintenance it may be out without
+/// that.
 PeriodTotals follow_period(Walk& walk, double start, double end, EventCounter& counter) {
     walk.start();
     const auto* diagram = dynamic_cast<const DiagramMode*>(&walk.mode());

@@ -1,4 +1,4 @@
-// Whole histories of one period, for those who want their scatter and not only a mean.
+// Whole histories of one period, for callers that need the distribution of its results and not only their mean.
 #pragma once
 
 #include <cstddef>

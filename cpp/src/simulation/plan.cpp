@@ -31,9 +31,10 @@ constexpr double most_events_per_failure = 2000;
 constexpr std::size_t least_pilot_failures = 32;
 constexpr std::size_t most_plans = 12;
 constexpr double most_branching_cost = 1500;  // of a path to failure, for a probability next to 1; empirical
-// The exponential limit law is off by up to two warm-ups, which is 2% of a time this many warm-ups long.
+// The limiting exponential distribution is off by up to two warm-ups, which is 2% of a time of `late_warm_ups`.
 constexpr double late_warm_ups = 100;
-// With ageing lives the failures of the first two warm-ups are counted, and the limit law serves from there on.
+// With ageing lives the failures of the first two warm-ups are counted, and the limiting distribution is used
+// afterwards.
 constexpr double late_ageing_warm_ups = 2;
 constexpr double long_path_failures = 200;  // of units; shorter paths are cheap enough to run to their end
 

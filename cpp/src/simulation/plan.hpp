@@ -1,4 +1,4 @@
-// The choice of estimator. Short pilot simulations make it; their runs are no part of the answer, so they add no bias.
+// Chooses the estimator by short pilot simulations. Their runs are not used in the answer, so they add no bias.
 #pragma once
 
 #include <cstdint>
@@ -26,7 +26,7 @@ struct Plan {
         return approach == Approach::rare_transient || approach == Approach::rare_long_run;
     }
 
-    /// The last two as numbers, to be sent to a worker, and back.
+    /// Serialises `tuning` and `warm_up` for a worker, and restores them.
     [[nodiscard]] std::vector<double> findings() const;
     static Plan from_findings(Query query, Approach approach, std::span<const double> findings);
 };

@@ -13,11 +13,11 @@ namespace standfast::detail {
 namespace {
 
 constexpr double least_runs = 4096;  // fewer would let a lucky start pass for a small variance
-/// Times beyond this share of the last one cost about as much as it does, and are settled together with it.
+/// Times beyond this fraction of the last time cost about as much as it does, and are settled together with it.
 constexpr double latest_share = 0.75;
 /// Times before this share of the last one are cheap, and half of the budget is kept for them while they need runs.
 constexpr double early_share = 0.25;
-/// If this share of the budget shows no failure, the whole would show too few for a value, if there are any.
+/// If this fraction of the budget shows no failure, the whole budget would show too few for an estimate.
 constexpr double blind_share = 1.0 / 16;
 /// A probability below this is held to a looser tolerance, as far as the leniency allows.
 constexpr double large_probability = 0.3;
@@ -48,7 +48,7 @@ class Rounds {
         prepare();
     }
 
-    /// Gives up if they would cost more than `most_events`.
+    /// Adds `count` runs. Gives up if they would cost more than `most_events`.
     void add(std::uint64_t count, double most_events = infinity) {
         std::vector<Batch> batches = split_runs(count, experiment_->size(), seed_[runs_.rounds++]);
         for (Batch& batch : batches) batch.most_events = most_events;
@@ -56,7 +56,7 @@ class Rounds {
         runner_.run(runs_.plan, *experiment_, batches, runs_.tally);
         const double each = runs_.plan.branches() ? subject_.rare->cost : subject_.histories->event_cost();
         const double events = runs_.tally.events - before;
-        // The vector loop draws and sorts them first in each run, and does not count that.
+        // The vector loop first draws and sorts the initial clocks of each run, and does not count that.
         const bool sorts = plant_of(subject_.mechanics) != nullptr && !subject_.histories->runs_singly();
         const double clocks = sorts ? static_cast<double>(subject_.process.first_clocks) : 1;
         const double cost = each * events + static_cast<double>(count) * (4 + clocks * (2 + std::log2(clocks) / 2));
@@ -119,7 +119,7 @@ class Rounds {
         return index_of(times, share * times.back());
     }
 
-    /// The worst relative error in the rows from `first` to `end`, without those that have seen nothing if `blind`.
+    /// The worst relative error in the rows from `first` to `end`, without those that have an estimate of 0 if `blind`.
     [[nodiscard]] double worst(std::size_t first, std::size_t end, bool blind = false) const {
         const std::vector<double> errors = relative_errors(intervals_, measure_, leniency_);
         double found = 0;
@@ -207,8 +207,8 @@ std::vector<Interval> run_until(Subject& subject, Runs& runs, Runner& runner, Se
     return rounds.intervals();
 }
 
-// Halving an error takes four times the runs, so the low parts of a curve are held only to a fifth of its top. The
-// measures that exist to be small are held to their own size.
+// Halving an error takes four times the runs, so errors on a curve are relative to at least a fifth of its maximum.
+// Measures whose small values are of interest, such as the unreliability, have errors relative to each value.
 std::vector<double> relative_errors(const std::vector<Interval>& intervals, Measure measure, double leniency) {
     double floor = 0;
     if (measure != Measure::unreliability && measure != Measure::unavailability &&

@@ -19,10 +19,10 @@ struct Runs {
 
 struct Tolerance {
     double rtol;
-    double leniency;  ///< the most by which it is loosened for the small probabilities of a curve
+    double leniency;  ///< the most by which `rtol` is multiplied for the small probabilities of a curve
 };
 
-/// Makes one round with the given number of runs, and concludes.
+/// Makes one round with the given number of runs, and returns the confidence intervals.
 std::vector<Interval> make_runs(Subject& subject, Runs& runs, Runner& runner, Seed seed, std::uint64_t count);
 
 /// Adds runs until the error is within the tolerance, or all of them together have cost the `budget`. The plan of a
@@ -30,7 +30,7 @@ std::vector<Interval> make_runs(Subject& subject, Runs& runs, Runner& runner, Se
 std::vector<Interval> run_until(Subject& subject, Runs& runs, Runner& runner, Seed seed, Tolerance tolerance,
                                 double budget);
 
-/// Of each interval, by the rule to which the simulation holds it.
+/// The relative error of each interval, as the stopping rule compares it with the tolerance.
 std::vector<double> relative_errors(const std::vector<Interval>& intervals, Measure measure, double leniency = 1);
 
 }  // namespace standfast::detail

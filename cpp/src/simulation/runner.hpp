@@ -12,7 +12,7 @@
 
 namespace standfast::detail {
 
-/// The split depends on nothing but the work, so neither does the result.
+/// The batches depend only on the arguments, so the result does not depend on the number of threads or workers.
 std::vector<Batch> split_runs(std::uint64_t runs, std::size_t sums, Seed seed);
 
 /// Adds up the tallies in a fixed order, and reports progress.

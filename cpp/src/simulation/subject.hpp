@@ -1,4 +1,4 @@
-// A system in ticks, made ready for simulation, which the experiments on it share.
+// A system prepared for simulation, with its times in ticks (ticks.hpp). All experiments on it share this object.
 #pragma once
 
 #include <memory>
@@ -12,13 +12,13 @@ namespace standfast::detail {
 
 class RareSetup;
 
-/// What a simulation may spend if its call has no budget, in events of a small plant.
+/// What a simulation may spend if its call has no budget, in units of the computing time of one event of a small plant.
 inline constexpr double event_budget = 2e9;
 
 /// The time after which a history has forgotten its start; see estimators/warm_up.hpp.
 struct WarmUp {
     double length = 0;
-    bool cut_short = false;  ///< by its cost
+    bool cut_short = false;  ///< whether it was shortened to limit the cost
 };
 
 class Subject {

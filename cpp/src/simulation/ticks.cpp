@@ -35,7 +35,8 @@ void add_atom_times(const std::optional<Law>& law, std::vector<double>& times) {
 
 /// The atoms whose sums can meet each other, or a time that is asked about.
 std::vector<double> atom_times(const Plant& plant) {
-    // Every field is named: a new law or time that is left out here would be rounded to the ticks of the others.
+    // Every field is named: a new distribution or time that is left out here would be rounded to the ticks of the
+    // others.
     const auto& [units, required, active, crews, life, repair, standby_life, switch_success, common_cause_rate,
                  initially_failed] = plant;
     std::vector<double> times;
@@ -46,7 +47,7 @@ std::vector<double> atom_times(const Plant& plant) {
     return times;
 }
 
-/// Each law of a pool once, by its address. Joint laws have no atoms, and are left out.
+/// Each distribution of a pool once, by its address. Joint distributions have no atoms, and are left out.
 std::map<const Distribution*, Law> distinct_lives(const Pool& pool) {
     std::map<const Distribution*, Law> distinct;
     for (const Law& law : independent_lives(pool)) distinct.emplace(&*law, law);
@@ -68,7 +69,8 @@ std::vector<double> atom_times(const Net& net) {
     return times;
 }
 
-/// Once any life has atoms, they can meet those of every other block, and its tests. So can planned work and buffers.
+/// Once any life has atoms, they can meet those of every other block, and its tests. So can preventive maintenance and
+/// buffers.
 std::vector<double> atom_times(const Diagram& diagram) {
     std::vector<double> times;
     std::vector<double> others;

@@ -1,8 +1,8 @@
 // The unit of time in which a system is simulated.
 //
-// Where laws have atoms, clocks expire at the same instant with positive probability, and their order decides the
-// outcome. Sums of doubles miss such ties: 0.1 + 0.2 is not 0.3. So time is counted in ticks, of which every atom is a
-// whole number, and whole numbers add up exactly.
+// Where distributions have point masses (atoms), clocks expire at the same instant with positive probability, and their
+// order decides the outcome. Sums of doubles miss such ties: 0.1 + 0.2 is not 0.3. So time is counted in ticks, of
+// which every atom is a whole number, and whole numbers add up exactly.
 //
 // That leaves two cases to `tie_tolerance`: clocks that count whole ticks from a common instant off the lattice, as
 // after a shock; and atoms that have no common unit.
@@ -31,7 +31,8 @@ class Ticks {
 
   private:
     Mechanics mechanics_;
-    // A tick is their ratio. They are whole numbers if possible, so that three ticks of 1/10 come back as 0.3.
+    // A tick is numerator_ / denominator_. Both are whole numbers if possible, so that three ticks of 1/10 come back as
+    // 0.3.
     double numerator_ = 1;
     double denominator_ = 1;
     bool has_atoms_ = false;
@@ -39,7 +40,7 @@ class Ticks {
     bool has_speeds_ = false;  ///< which take clocks off the lattice
 };
 
-/// Two clocks of this system, which is in ticks, are tied if they differ by at most this share of their size.
+/// Two clocks of this system, which is in ticks, are tied if they differ by at most this relative amount.
 double tie_tolerance(const Mechanics& system);
 
 }  // namespace standfast::detail

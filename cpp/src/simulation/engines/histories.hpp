@@ -1,4 +1,4 @@
-// Plain simulation of a system: its lifetimes, or its paths through the states. What is made of them is for others.
+// Plain simulation of a system: its lifetimes, or its paths through the states. The estimators are in ../estimators.
 #pragma once
 
 #include <cstdint>
@@ -40,12 +40,12 @@ struct Stalled : std::invalid_argument {
 /// Counts the events of a batch, looks for interruptions, and throws if no run ends.
 class EventCounter {
   public:
-    /// `cost` is the time of an event, in those of a small plant.
+    /// `cost` is the computing time of an event, relative to that of a small plant.
     EventCounter(const Batch& batch, double cost) : most_(batch.most_events), cost_(cost) {}
 
     /// Returns whether to go on.
     bool add(double events) { return (total_ += events) < next_look_ || look(); }
-    /// Starting the next run takes about as long as this many events, which brings the next look nearer.
+    /// Starting the next run takes about as long as `start_up` events, which brings the next check forward.
     void run_ended(double start_up) {
         last_end_ = total_;
         next_look_ -= start_up;
@@ -91,7 +91,7 @@ class Histories {
     virtual ~Histories() = default;
     virtual double lifetimes(const Batch& batch, double horizon, const LifetimeSink& sink) const = 0;
     virtual double paths(const Batch& batch, Watch watch, PathObserver& observer) const = 0;
-    /// The time of an event, roughly, in those of a small plant.
+    /// The approximate computing time of an event, relative to that of a small plant.
     [[nodiscard]] virtual double event_cost() const = 0;
     /// Whether its histories are made one by one and not side by side, so that a few cost less than a few dozen.
     [[nodiscard]] virtual bool runs_singly() const { return false; }
@@ -116,7 +116,7 @@ class PoolLives {
 
   private:
     Pool pool_;
-    std::vector<Sampler> samplers_;  ///< none for a joint law
+    std::vector<Sampler> samplers_;  ///< none for a joint distribution
 };
 
 }  // namespace standfast::detail

@@ -53,7 +53,7 @@ class PoolHistories : public Histories {
 PoolLives::PoolLives(const Pool& pool) : pool_(pool) {
     const std::span<const Law> laws = independent_lives(pool);
     for (std::size_t unit = 0; unit < laws.size(); ++unit) {
-        // Units of one law share its table.
+        // Units with the same distribution share its table.
         const auto address = [](const Law& law) { return &*law; };
         const auto first = static_cast<std::size_t>(std::ranges::find(laws, &*laws[unit], address) - laws.begin());
         samplers_.push_back(first < unit ? samplers_[first] : Sampler(laws[unit]));

@@ -31,7 +31,7 @@ enum class Streams : std::uint8_t { of_each_law, of_each_kind };
 
 /// What all walks of a process share, on any thread.
 struct PreparedProcess {
-    /// See `tie_tolerance` for the second.
+    /// For `tolerance`, see `tie_tolerance` in simulation/ticks.hpp.
     PreparedProcess(ClockProcess given, double tolerance, Streams streams = Streams::of_each_law);
 
     ClockProcess process;
@@ -46,7 +46,7 @@ struct PreparedProcess {
 ///
 /// After a life of 1e25, a repair of 24 would be lost in rounding, and with it any failure during that repair. Within
 /// this window a clock resolves 2^-16 of the shortest times that race each other: those below which a thousandth of two
-/// of the laws fall, and at most the shortest median.
+/// of the distributions fall, and at most the shortest median.
 double clock_window(const std::vector<Law>& laws, double tie_tolerance);
 
 class Walk final : public Clocks {
@@ -61,7 +61,7 @@ class Walk final : public Clocks {
     [[nodiscard]] double next_time() const { return origin_ + events_.time(); }
     [[nodiscard]] const Mode& mode() const { return *mode_; }
 
-    // For those who study a walk.
+    // For pilot runs that inspect or perturb a history.
 
     [[nodiscard]] std::size_t count(std::size_t kind) const { return kinds_[kind].count; }
     [[nodiscard]] double speed(std::size_t kind) const { return kinds_[kind].speed; }
@@ -70,9 +70,9 @@ class Walk final : public Clocks {
     [[nodiscard]] std::vector<double> expiries(std::size_t kind) const;
     /// Each clock that starts before `until` gets the time change(kind, time drawn), in every history from now on.
     void alter_draws(std::function<double(std::size_t, double)> change, double until);
-    /// The first running clock of this kind, whose speed is not 0, expires within this much of its own time.
+    /// The first running clock of this kind, whose speed is not 0, expires after at most `within` of its own time.
     void hasten(std::size_t kind, double within);
-    /// This many of the next decisions take each of their possible outcomes with the same chance.
+    /// The next `decisions` random decisions pick uniformly among their possible outcomes.
     void decide_evenly(std::size_t decisions) { even_decisions_ = decisions; }
     /// Between histories, the two go on from the same draw in each of their streams.
     void keep_pace_with(Walk& other);

@@ -1,4 +1,5 @@
-// The chance of more downtime than a limit within a period: the share of the histories that have it.
+// The probability that the downtime in a period exceeds a limit, estimated by the fraction of histories in which it
+// does.
 #include <algorithm>
 #include <array>
 #include <numeric>

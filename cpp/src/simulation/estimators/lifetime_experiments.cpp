@@ -139,7 +139,7 @@ class Quantiles : public Histogram {
 };
 
 /// Sixteen steps between neighbouring lifetimes of the pilot, and steps of 1% far beyond them on both sides. A repeated
-/// lifetime is an atom, and gets a narrow step of its own.
+/// lifetime is a point mass, and gets a narrow step of its own.
 std::vector<double> quantile_grid(const std::vector<double>& pilot) {
     std::vector<double> times;
     for (std::size_t k = 1; k < pilot.size(); ++k) {

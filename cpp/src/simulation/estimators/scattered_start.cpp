@@ -17,7 +17,8 @@ constexpr double finest_lag = 1e-9;    // of the longest
 
 bool ages(const ClockKind& kind) { return kind.law && !exponential_rate(*kind.law) && (*kind.law)->sf(0) > 0; }
 
-/// Of a block whose laws are all discrete. Which delays of a net make a cycle is not known, so each counts as one.
+/// The greatest common divisor of the possible lags in a block whose distributions are all discrete. Which delays of a
+/// net make a cycle is not known, so each counts as one.
 double common_lag(std::span<const ClockKind> kinds) {
     std::vector<double> lags{0};
     for (const ClockKind& kind : kinds) {

@@ -26,11 +26,12 @@ constexpr double surely_seen = 3;
 /// beyond a half; that for the long run is of first order.
 constexpr double most_unseen_of_mean = 0.5;
 constexpr double most_unseen_of_long_run = 0.1;
-/// Beyond the time at which its survival function is p, an exponential law has the share p of its mean. A tail that is
-/// no heavier shows in the scatter, and gets no allowance. This is an empirical margin over that p.
+/// Beyond the time at which its survival function is p, an exponential distribution has the fraction p of its mean. A
+/// tail that is no heavier shows in the sample variance, and gets no allowance. This is an empirical margin over that
+/// p.
 constexpr double heavier_than_exponential = 1.1;
 
-/// Lives that make a run long if all of them are, and how many lives of that law a run draws.
+/// Lifetimes that make a run long if all of them are long, and how many lifetimes a run draws from that distribution.
 struct LongLives {
     FirstFailure end;
     double per_run;
@@ -50,7 +51,7 @@ double longest_survival(std::span<const Law> laws, double time) {
 }
 
 /// The lifetime of a diagram whose blocks each last as long as the longest of their lives, without repair. A long
-/// history needs such a stretch. It supplies what FirstFailure asks of a law.
+/// history needs such a stretch. It supplies what FirstFailure asks of a distribution.
 class UnrepairedLifetime : public Distribution {
   public:
     explicit UnrepairedLifetime(Diagram diagram) : diagram_(std::move(diagram)) {}
@@ -93,7 +94,7 @@ std::vector<LongLives> long_lives(const Mechanics& mechanics, Measure measure, d
         const bool idle = measure == Measure::total_idle_time || measure == Measure::expected_idle_time;
         return List{{{plant.life, idle ? plant.active : plant.required, plant.common_cause_rate}, events_per_run}};
     };
-    // Joint laws, and so the priority system, have exponential tails.
+    // Joint distributions, and so the priority system, have exponential tails.
     const auto of_pool = [](const Pool& pool) {
         List list;
         std::map<const Distribution*, std::size_t> positions;
@@ -122,7 +123,7 @@ std::vector<LongLives> long_lives(const Mechanics& mechanics, Measure measure, d
     return by_kind(mechanics, of_plant, of_pool, [](const Priority&) { return List(); }, of_diagram, of_net);
 }
 
-/// Times of one law that come again and again in the long run.
+/// Times from one distribution that recur in the steady state.
 struct Recurring {
     std::string name;
     FirstFailure end;
@@ -132,7 +133,8 @@ struct Recurring {
     double failures;  ///< if units seem to fail too often by some share, the system does by at most this many times it
     bool is_outage;   ///< whether the system may be down throughout one
 
-    /// The share of the long run that belongs to those which are too long to be drawn in this much time.
+    /// The fraction of the steady state taken up by those that are too long to be sampled in a simulation of length
+    /// `time`.
     [[nodiscard]] double unseen_share(double time, const std::optional<WarmUp>& warm_up) const {
         const double level = std::min(surely_seen * cycle / (time * units), 0.5);
         const double reach = std::min(end.law->isf(level), warm_up && warm_up->cut_short ? warm_up->length : infinity);
@@ -141,7 +143,7 @@ struct Recurring {
     }
 };
 
-/// Planned work cuts off the tail of the life. A failure comes about once in this many of its periods.
+/// Preventive maintenance truncates the lifetime. A failure occurs about once in 1 / cdf(period) maintenance periods.
 void add_maintained(const SingleUnit& unit, const PlannedWork& work, double copies, std::vector<Recurring>& all) {
     const double period = std::min(period_of(work), unit.life->mean());
     if (work.duration) {

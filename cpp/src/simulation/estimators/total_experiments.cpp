@@ -2,7 +2,7 @@
 //
 // The long run needs no regeneration points. Each of some independent paths is watched for a long stretch after a
 // warm-up, and the interval comes from the differences between the paths. The stretch starts at a random time, so that
-// a periodic system shows its phase as scatter and not as bias. If the first halves of the stretches differ
+// a periodic system shows its phase as variance and not as bias. If the first halves of the stretches differ
 // from the second, the start was not forgotten after all, and that gap is added to the interval.
 #include <algorithm>
 #include <array>
@@ -48,7 +48,8 @@ class Totals : public Experiment {
             return subject_.histories->paths({batch.seed[0], batch.runs, batch.most_events}, Watch::until_failure,
                                              observer);
         }
-        // Where the start is kept, the scatter is chiefly between the paths, so they are as many and short as can be.
+        // Where early outcomes persist (`keeps_start`), the variance is chiefly between the paths, so they are as many
+        // and short as can be.
         const double length = static_cast<double>(batch.runs) * states_.cycle;
         const double shortest = std::max(warm_up_, states_.cycle);
         // A longer stretch saves next to nothing of the warm-ups, and rounds its times more coarsely.
@@ -96,7 +97,7 @@ class Totals : public Experiment {
         return query_.term ? watch_of_term(query_) : is_about_outages(query_.measure) ? Watch::outages : Watch::states;
     }
 
-    /// Bounds on what the scatter between the paths does not show.
+    /// Bounds on the bias that the variance between the paths does not show.
     [[nodiscard]] UnseenBias bias(const Tally& tally) const {
         UnseenBias found = unseen_bias(subject_, Ratio::length(tally.sums) / states_.cycle);
         // A path ends within three stretches of its start, and the time of each event is rounded at that size.
@@ -104,7 +105,8 @@ class Totals : public Experiment {
         return found;
     }
 
-    /// Between the means over the first and the second halves of the stretches; 0 if chance can explain it.
+    /// The difference between the means over the first and the second halves of the stretches; 0 if chance can explain
+    /// it.
     [[nodiscard]] double gap_of_halves(const Tally& tally, std::size_t column) const {
         constexpr double beyond_chance = 1.5;  // times the 95% interval, or about three standard errors
         const std::span<const double> sums = std::span(tally.sums).subspan((columns() + column) * Ratio::size);

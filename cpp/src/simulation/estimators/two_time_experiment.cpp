@@ -1,7 +1,7 @@
-// Interval reliability and joint availability: which pairs of times do the outages of a path spoil?
+// Interval reliability and joint availability: finds the pairs of times for which a path's outages violate them.
 //
 // The pairs are sorted into chains in which both times ascend; a fixed start or a fixed duration gives one chain. An
-// outage spoils a range of each chain, found by bisection.
+// outage affects a range of each chain, found by bisection.
 #include <algorithm>
 #include <array>
 #include <numeric>

@@ -18,34 +18,34 @@
 namespace standfast::detail {
 namespace {
 
-constexpr double relaxations = 10;         // a start that fades exponentially is left with e^-10 of its effect
+constexpr double relaxations = 10;         // time constants: the initial transient decays to e^-10
 constexpr double negligible_share = 3e-4;  // of all time: under a third of the default tolerance
 // Limits on the cost.
 constexpr double most_warm_up_cycles = 3e4;
 constexpr double warm_up_pilot_share = 0.3;  // of the budget
-// Each value of T gets this many events if it can. The closer look is for laws with several atoms or peaks, whose units
-// may be in step on a fine grid, and for a difference once it has been seen.
+// The events to simulate for each value of T. The larger number is for distributions with several point masses or
+// peaks, whose units may be synchronised on a fine grid, and for a difference once it has been seen.
 constexpr double stage_events = 2e4;
 constexpr double close_stage_events = 3e5;
-/// A difference fades out of the pilot's sight sooner than out of that of the answer, by about this factor in time.
+/// A transient affects the answer for about this many times as long as the pilot can detect it.
 constexpr double fading_margin = 4;
 constexpr std::size_t most_pilot_paths = 4096;
 constexpr double too_few_events = 200;  // in all those histories: the process then hardly leaves its first mode
 
-// Two means differ if they are this many standard errors apart, which chance does to one stage in some ten, and this
-// share of the quantity's standard deviation, under which the difference fades within the remaining three quarters.
+// Two means differ if they are `significant_errors` standard errors apart, which happens by chance in about one stage
+// in ten, and also `least_difference` standard deviations. A smaller difference fades in the remaining three quarters.
 constexpr double significant_errors = 4.5;
 constexpr double lasting_errors = 3;  // once they have differed
 constexpr double least_difference = 0.005;
-/// They agree only if their standard error is under this share of it. A drift, or a random walk without bounds, makes a
-/// difference of half a standard deviation or more.
+/// They agree only if their standard error is under this fraction of the standard deviation. A drift, or a random walk
+/// without bounds, makes a difference of half a standard deviation or more.
 constexpr double largest_error = 0.075;
 
 /// With few units, chance may leave several histories of the scattered start in step.
 std::size_t fewest_pilot_paths(const Subject& subject) { return subject.process.first_clocks < 16 ? 16 : 8; }
 
-/// The time after which stretches of this law hardly matter: those that are longer fill a negligible share of all time,
-/// both before they reach that age and after.
+/// The time x beyond which the tail is negligible: both x P(X > x) and E max(X - x, 0) are at most `negligible_share`
+/// of the mean. It is at least `relaxations` means.
 double tail_time(const Law& law) {
     const double mean = law->mean();
     const double negligible = negligible_share * mean;
@@ -59,7 +59,7 @@ double tail_time(const Law& law) {
     return infinity;
 }
 
-/// An exponential clock that runs from the start is in its long run at once. What it sets off in a net shows in the
+/// An exponential clock that runs from the start is stationary at once. What it sets off in a net shows in the
 /// detours.
 double memory_of_laws(const Subject& subject, const ClockSurvey& survey) {
     double memory = std::isfinite(subject.states.sojourn) && !subject.process.is_declared()
@@ -137,8 +137,9 @@ enum class Agreement : std::uint8_t { agree, unclear, differ };
 /// The largest significant difference that each quantity has shown.
 using Differences = std::array<double, Stretch::quantities>;
 
-/// Of two stretches, history by history. They differ if a mean does by this many standard `errors`. A difference that
-/// was `seen` before has gone only when it is clearly under half of that, and not when it is merely lost in the noise.
+/// Paired comparison of two observation periods. They differ if some mean differs by `errors` standard errors. A
+/// difference that was `seen` before has gone only when it is clearly under half of that, and not when it is merely
+/// lost in the noise.
 Agreement compare(const Stretches& first, const Stretches& second, double errors, Differences& seen) {
     Agreement verdict = Agreement::agree;
     for (std::size_t quantity = 0; quantity < Stretch::quantities; ++quantity) {

@@ -1,7 +1,7 @@
-// The quantiles of any law in a few nanoseconds.
+// The quantiles of any distribution in a few nanoseconds.
 //
-// Each tail is tabulated by its probability. Where the table misses the law's own quantile by more than 1e-10 of it, as
-// at a kink or an atom, the law is called instead, as it is beyond the table.
+// Each tail is tabulated by its probability. Where the table has a relative error above 1e-10, as at a kink or a point
+// mass, and beyond the table's range, the distribution's own quantile function is called instead.
 #pragma once
 
 #include <array>
@@ -13,7 +13,7 @@ namespace standfast::detail {
 
 class QuantileTable {
   public:
-    /// Covers tail probabilities down to 2^-octaves, for 160 quantiles of the law per octave.
+    /// Covers tail probabilities down to 2^-octaves, for 160 quantiles of the distribution per octave.
     QuantileTable(Law law, int octaves);
 
     [[nodiscard]] double ppf(double p) const { return p <= 0.5 ? in_tail(false, p) : in_tail(true, 1 - p); }

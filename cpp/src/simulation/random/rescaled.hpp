@@ -1,4 +1,4 @@
-// A law in another unit of time, in which its atoms are whole numbers.
+// A distribution in another unit of time, in which its point masses lie at whole numbers.
 #pragma once
 
 #include <cmath>
@@ -12,7 +12,7 @@ namespace standfast::detail {
 /// `x`, made whole if it is so up to rounding.
 inline double snapped(double x) { return std::abs(x - std::round(x)) <= same_instant * x ? std::round(x) : x; }
 
-/// The law of factor * X. It supplies what simulation asks of a law.
+/// The distribution of factor * X. It supplies only the functions that simulation needs.
 class Rescaled : public Distribution {
   public:
     Rescaled(Law law, double factor) : law_(std::move(law)), factor_(factor) {}
@@ -42,7 +42,7 @@ class Rescaled : public Distribution {
     }
 
   private:
-    /// The law's own time for x, on the far side of an atom that stands at x.
+    /// x in the original unit of time, moved just past any point mass at x.
     [[nodiscard]] double past_atom(double x) const { return x / factor_ * (x == std::round(x) ? 1 + same_instant : 1); }
 
     Law law_;

@@ -63,7 +63,7 @@ Generator Seed::generator() const {
 }
 
 Sampler::Sampler(const Law& law) {
-    constexpr int octaves = 12;  // one draw in 2,000 then calls the law
+    constexpr int octaves = 12;  // one draw in 2,000 then calls the distribution
     if (const auto recipe = recipe_for(law)) {
         recipe_ = *recipe;
     } else if (as<Empirical>(law) != nullptr) {
@@ -78,7 +78,7 @@ Sampler Sampler::exponential(double rate) { return Sampler({Recipe::Base::expone
 void Sampler::draw(Generator& generator, double* out) const {
     loops_->draw(generator, recipe_, out);
     if (table_) {
-        poll_interrupt();  // the law may be slow where the table calls it
+        poll_interrupt();  // the distribution may be slow where the table calls it
         table_->transform(out, block_size);
     } else if (empirical_) {
         const std::vector<double>& samples = static_cast<const Empirical&>(**empirical_).samples();

@@ -27,14 +27,14 @@ class Seed {
     std::uint64_t key_;
 };
 
-/// How to draw from a law: by a formula where there is one, else by inversion. Threads may share it.
+/// How to draw from a distribution: by a formula where there is one, else by inversion. Threads may share it.
 class Sampler {
   public:
     explicit Sampler(const Law& law);
     explicit Sampler(Recipe recipe = {}) : recipe_(recipe) {}
 
     static Sampler exponential(double rate);
-    /// For a law that a system may lack, whose stream is then never used.
+    /// For a distribution that a system may lack, whose stream is then never used.
     static Sampler if_any(const std::optional<Law>& law) { return law ? Sampler(*law) : Sampler(); }
 
     /// Writes `block_size` variates.
@@ -107,7 +107,7 @@ class CompoundDraws {
 
     double uniform() { return uniform_.next(); }
     double exponential() { return exponential_.next(); }
-    /// The number of stages of Downton's law: n = 1, 2, ... with probability (1 - r) r^(n - 1), given -log r.
+    /// The number of stages of Downton's distribution: n = 1, 2, ... with probability (1 - r) r^(n - 1), given -log r.
     double stages(double minus_log_r);
     /// The sum of `stages` unit exponential times.
     double erlang(double stages);
