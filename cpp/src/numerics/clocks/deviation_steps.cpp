@@ -127,7 +127,7 @@ double DeviationSteps::advance(double width, std::span<const double> times, doub
         std::vector<double> residual = change_of(deferred_, mass_before_, width);
         const double size = length(residual);
         if (std::isnan(size) || round == most_rounds || account_.spent > account_.allowed) return infinity;
-        // A residual that no longer falls is rounding.
+        // A residual that no longer falls is rounding error.
         if (size <= std::max(tolerance / amplification, finest_residual_of_step) ||
             (size < 1e-4 && size > earlier / 2)) {
             error += amplification * size;

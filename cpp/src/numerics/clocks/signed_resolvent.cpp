@@ -10,7 +10,8 @@
 namespace standfast::detail {
 namespace {
 
-/// A chain that loses more than this share in a sweep is well conditioned without the balance.
+/// A chain that loses more than this share of its probability in a sweep is well conditioned without the balance
+/// equation.
 constexpr double ample_loss = 0.05;
 /// Flows within this factor of their usual sizes cost little more than a digit of the tolerance.
 constexpr double usual_ratio = 20;
@@ -23,7 +24,8 @@ constexpr std::size_t most_steps = 600;
 constexpr double orthogonalising = 1.5;  ///< nanoseconds for each entry of a basis
 constexpr double iteration_bytes = 3e8;
 
-/// The length of each group, without the underflow of its squares. One that is empty gets the largest.
+/// The 2-norm of each group, or its largest entry where the squares would underflow or overflow. A group of zeros gets
+/// the largest of these norms.
 std::vector<double> group_lengths(const std::vector<std::size_t>& groups, std::span<const double> vector) {
     constexpr double least = 1e-280;
     std::vector<double> lengths(groups.size() - 1);
@@ -153,7 +155,8 @@ std::vector<double> SignedResolvent::solve_returns(const std::vector<double>& fi
             std::clamp<double>((account_.allowed - account_.spent) / account_.per_sweep, 0, most_steps));
     };
     if (units_.empty()) adopt(first_returns);
-    // One sweep shows the sizes of the flows only if few of them return. So the first solve is rough until they settle.
+    // One sweep shows the sizes of the flows only if little of them returns. So the first solve uses a loose tolerance
+    // until those sizes settle.
     constexpr double rough_tolerance = 1e-3;
     constexpr int most_rounds = 40;
     for (int round = 0; round < most_rounds; ++round) {

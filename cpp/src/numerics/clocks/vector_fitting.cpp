@@ -17,7 +17,7 @@ namespace standfast::detail {
 namespace {
 
 constexpr int most_relocations = 8;
-/// A relocation that leaves more than this share of the misfit is the last.
+/// The iteration stops after a relocation of the poles that leaves more than this share of the misfit.
 constexpr double useful_gain = 0.7;
 
 /// Stable poles, the fastest first, and the real basis that goes with them: ψ = (s - A)^-1 exits.
@@ -62,7 +62,7 @@ class RealBasis {
         }
     }
 
-    /// Those of 1 + s d·ψ, which is 1 + d·exits + d A ψ.
+    /// The zeros of 1 + s d·ψ, which is 1 + d·exits + d A ψ.
     [[nodiscard]] std::vector<Complex> zeros(const std::vector<double>& d) const {
         Matrix<double> matrix(size(), size());
         for (std::size_t i = 0; i < size(); ++i) {
@@ -83,7 +83,7 @@ class RealBasis {
         return std::isfinite(length(matrix.entries())) ? eigenvalues(matrix) : std::vector<Complex>();
     }
 
-    /// Those whose survival function has the transform m·ψ.
+    /// The signed phases whose survival function has the transform m·ψ.
     [[nodiscard]] SignedPhases phases(const std::vector<double>& m) const {
         std::vector<Complex> spent(m.begin(), m.end());
         for (std::size_t i = 1; i < size(); ++i) {
@@ -100,7 +100,8 @@ class RealBasis {
     std::vector<double> exits_;
 };
 
-/// The equations for one basis. The mass settles the coefficient of the slowest function, which is left out of m.
+/// The least-squares equations for one basis. A total mass of 1 determines the coefficient of the slowest basis
+/// function, which is left out of m.
 class FitEquations {
   public:
     FitEquations(const std::vector<TransformSample>& samples, const RealBasis& basis)
@@ -179,7 +180,7 @@ PhaseFit fit_phases(const std::vector<TransformSample>& samples, std::size_t ord
         // Poles that have not moved at all would repeat the rounding of the earlier fit.
         const bool unmoved = round == 1 && earlier != nullptr && order == earlier->phases.size();
         if (round == 0 || unmoved || fit.misfit < best.misfit) best = std::move(fit);
-        // New poles that have not paid yet get more rounds to find their place.
+        // New poles that have not yet halved the misfit get more relocations.
         const bool wasted = earlier != nullptr && order > earlier->phases.size() && best.misfit > earlier->misfit / 2;
         if (round == most_relocations || (round > 1 && !gains && !wasted)) break;
         poles = equations.better_poles();

@@ -14,7 +14,7 @@
 namespace standfast::detail {
 namespace {
 
-/// A lifetime is followed until what is left of it is this share of the tolerance.
+/// The survival function is integrated until its remainder is this share of the tolerance.
 constexpr double spent_share = 0.01;
 
 /// Whether it has deviations, and all of its ageing clocks may have one at once.
@@ -189,7 +189,7 @@ class DeviationMeasures {
         }
     }
 
-    /// One backward Euler step that is far longer than the start could be felt.
+    /// The steady state, by one backward Euler step so long that the initial state no longer matters.
     std::optional<Solution> long_run_within(double tolerance) {
         constexpr double step = 1e80;            // this and the next are in typical lives
         constexpr double longest_memory = 1e30;  // far past any that a double could resolve

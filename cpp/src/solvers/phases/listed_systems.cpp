@@ -48,7 +48,7 @@ bool has_safe_mode(const ModeGraph& graph, bool all = false) {
 
 bool is_moment(const Query& query) { return query.measure == mttf || query.measure == lifetime_std; }
 
-/// Two fixed times end together only if they hang on one instant, which takes a move that starts both.
+/// Two fixed delays end together only if they are timed from the same instant, which takes a move that starts both.
 Reasons tie_limits(const ListedProcess& process, const Query& query) {
     const ModeGraph& graph = *process.graph;
     std::vector<bool> is_atomic;
@@ -86,7 +86,7 @@ Reasons tie_limits(const ListedProcess& process, const Query& query) {
     return {};
 }
 
-/// What follows from the list alone holds only if the distributions allow all that is on it.
+/// A conclusion drawn from the mode graph alone holds only if the distributions make every listed move possible.
 Reasons listing_limits(const ListedProcess& process, const Query& query) {
     const ModeGraph& graph = *process.graph;
     if (Reasons ties = tie_limits(process, query); !ties.empty()) return ties;
@@ -132,7 +132,8 @@ class ListedCase {
         return long_run_over_classes(process_, make_, query, rtol);
     }
 
-    /// The gains and the losses are solved apart, each in units of its largest, so that a small mean keeps its digits.
+    /// Positive and negative rewards are solved separately, each scaled by its largest, so that a small mean keeps its
+    /// relative accuracy.
     [[nodiscard]] Solution of_reward(Query query, double rtol) const {
         Solution total(query.rows());
         if (query.measure == reward) query.reference_row.size = traits(unavailability).floor;
@@ -144,7 +145,7 @@ class ListedCase {
             for (double& own : query.rewards) own /= unit;
             const Solution part = of_chain(query, rtol);
             for (std::size_t row = 0; row < total.size(); ++row) {
-                // A difference is held to the size of its terms.
+                // The tolerance of a difference is relative to the size of its terms.
                 const double cancelled = std::min(total.value[row], unit * part.value[row]);
                 total.floor[row] = std::max({total.floor[row], unit * query.floor(), cancelled});
                 total.value[row] += sign * unit * part.value[row];

@@ -1,5 +1,5 @@
-// A listed process whose distributions are all phase-type, as a Markov chain: exact but for rounding, however stiff the
-// rates and however rare the failure. It fails only by size.
+// A listed process whose distributions are all phase-type, as a Markov chain: exact up to rounding, however stiff the
+// rates and however rare the failure. It fails only when the chain is too large.
 #include <algorithm>
 #include <cmath>
 #include <numeric>

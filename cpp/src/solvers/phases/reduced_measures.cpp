@@ -97,7 +97,8 @@ class ReducedMeasures {
         return deviation_from_moments(mean, ratio, resolvent.precision());
     }
 
-    /// The distribution at an exponential time that is far beyond any in which the start could be felt.
+    /// The steady state, as the state distribution at an exponential time so late that the initial state no longer
+    /// matters.
     [[nodiscard]] Solution long_run() const {
         constexpr double forgotten = 1e-150;
         const double shift = forgotten / question_.time_scale;
@@ -123,8 +124,8 @@ class ReducedMeasures {
         return solution;
     }
 
-    /// It is linear in the distribution at t, so each vector of the Krylov model is followed through the durations in
-    /// turn.
+    /// Interval reliability is linear in the state distribution at t, so each vector of the Krylov model is followed
+    /// through the durations in turn.
     [[nodiscard]] Solution interval_reliability() const {
         const ModeGraph until_failure = question_.graph.until_failure();
         const SignedChain working(until_failure, phases_);

@@ -39,15 +39,15 @@ bool has_full_chain(const ListedProcess& process, Measure measure, double work) 
     return is_whole_and_constant(process) && is_affordable(*process.graph, ageing, measure, work);
 }
 
-/// Adds a relative error to a row, which vouches for nothing from 1 on.
+/// Adds a relative error to a row. A `share` of 1 or more makes the error infinite.
 void add_share_of_value(Solution& solution, std::size_t row, double share) {
     solution.error[row] += share < 1 ? share * std::max(std::abs(solution.value[row]), solution.floor[row]) : infinity;
 }
 
 bool is_monotone(Measure measure) { return measure == Measure::reliability || measure == Measure::unreliability; }
 
-/// Each value of a monotone chance lies between the one at the `start` and any later one. That is its answer where it
-/// is closer than its own, if the chance has hardly moved.
+/// Each value of a monotone probability lies between that at the `start` and any later one. If the probability has
+/// hardly changed, the midpoint of this bracket replaces a value whose own error is larger.
 void bound_by_neighbours(Solution& solution, double start) {
     double distance = traits(Measure::reliability).floor;
     bool is_bounded = false;
@@ -82,7 +82,7 @@ class ReducedPhasesSolver : public Solver {
     explicit ReducedPhasesSolver(ListedProcess process)
         : process_(std::move(process)), paths_(process_), oscillations_(process_, paths_) {}
 
-    /// Times that are far apart need different things of the distributions, and share the budget.
+    /// Times that are far apart need different fits, so they are solved in separate windows that share the budget.
     [[nodiscard]] Solution solve(const Query& query, double rtol) const override {
         const Budget& budget = query.budget();
         const double start = budget.spent;
@@ -130,7 +130,7 @@ class ReducedPhasesSolver : public Solver {
         return deviation_limits(process_, paths_, query).empty();
     }
 
-    /// With about the phases that eight digits take.
+    /// Whether the full chain is cheap with about the numbers of phases that give eight digits.
     [[nodiscard]] bool has_small_chain(const Query& query, double rtol) const {
         constexpr std::size_t phases_of_life = 14;
         constexpr std::size_t phases_of_repair = 8;
@@ -164,7 +164,8 @@ class ReducedPhasesSolver : public Solver {
         return false;
     }
 
-    /// When the curves have forgotten the kinks of the repairs. With dates those come again after each, so it is 0.
+    /// The time after which the kinks of the repair times no longer show in the curves. With test dates they recur
+    /// after each date, so it is 0.
     [[nodiscard]] double end_of_kinks() const {
         double end = 0;
         for (std::size_t kind = 0; kind < paths_.kinds.size() && !process_.has_dates(); ++kind) {
@@ -175,7 +176,8 @@ class ReducedPhasesSolver : public Solver {
         return end;
     }
 
-    /// From the row `first` on, the latest first. With deviations, an early time is harder only for a spare.
+    /// The windows of rows that are solved together, from the row `first` on, the latest first. With deviations, an
+    /// early time is harder only for a spare.
     [[nodiscard]] std::vector<std::pair<std::size_t, std::size_t>> windows_of(const Query& query, double rtol,
                                                                               std::size_t first) const {
         constexpr double young = 1e-4;  // the chance of a life so short that its fit needs care of its own
@@ -198,7 +200,8 @@ class ReducedPhasesSolver : public Solver {
         return windows;
     }
 
-    /// The other way gets the rows that the first leaves open, unless deviations have spent most of the work on them.
+    /// Solves by the full chain or by deviations. The other method then gets the rows that miss the tolerance, unless
+    /// deviations have spent most of the work on them.
     [[nodiscard]] Solution solve_rows(const Query& query, double rtol, WorkLimits limits) const {
         const bool is_full = starts_with_full_chain(query, rtol);
         const auto by = [&](bool full, const Query& part, WorkLimits own) {

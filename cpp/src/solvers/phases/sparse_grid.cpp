@@ -22,7 +22,8 @@ constexpr double least_series_margin = 2;
 constexpr double slowest_fall = 0.9;
 /// The errors of the single solves add up with coefficients of both signs, of about this size together.
 constexpr double combined_solves = 4;
-/// Surpluses say nothing of what follows until they are this small beside the value.
+/// An error estimate above this share of the value is reported as infinite, since such large surpluses do not predict
+/// the later ones.
 constexpr double largest_believed_error = 0.1;
 /// About the factor by which the work grows for a further digit, and from a point to the next. They only steer.
 constexpr double work_per_digit = 2.5;
@@ -68,8 +69,8 @@ class SparseGrid {
   private:
     struct Node {
         std::vector<double> surplus;   ///< at the watched times
-        std::vector<double> envelope;  ///< of that, at the times asked
-        std::vector<double> size;      ///< the same, or more if it may be small by chance
+        std::vector<double> envelope;  ///< of the surplus, at the times asked
+        std::vector<double> size;      ///< the envelope, or more if it may be small by chance
         double relative;  ///< the worst envelope that the errors of the solves cannot explain, over its value
         double work;
     };
@@ -162,8 +163,8 @@ class SparseGrid {
         return point;
     }
 
-    /// A small surplus does not vouch for the points behind it, which may be larger. So every step that could be taken
-    /// from a solved point counts, with the slowest fall that the same step has shown elsewhere.
+    /// A small surplus does not imply small ones at the finer points beyond it. So every step that could be taken from
+    /// a solved point adds to the error, with the largest ratio of surpluses that the same step has shown elsewhere.
     void add_margin(std::vector<double>& errors) {
         for (const auto& [point, node] : nodes_) {
             for (std::size_t direction = 0; direction < point.size(); ++direction) {
@@ -193,7 +194,7 @@ class SparseGrid {
         candidates_.emplace(point, std::move(candidate));
     }
 
-    /// Of a point and all beyond it, from the one before it in a direction.
+    /// The expected surplus of a point and all finer ones, extrapolated from its predecessor in one direction.
     [[nodiscard]] std::vector<double> expected_after(const Point& point, std::size_t direction) const {
         const Point last = coarser(point, direction);
         const Node& parent = nodes_.at(last);
@@ -226,7 +227,8 @@ class SparseGrid {
         return expected;
     }
 
-    /// Keeps each value whose error is the least so far, or that contradicts the one that was.
+    /// Estimates the errors. A row's best value is replaced if the new error is smaller, or if the new value lies
+    /// outside the old error.
     std::vector<double> estimate_errors() {
         std::vector<double> errors = asked_.error;
         for (auto& [point, candidate] : candidates_) candidate.expected = candidate.own;
@@ -244,7 +246,8 @@ class SparseGrid {
         return errors;
     }
 
-    /// By its share of the errors that are still too large, for its work. None if no such error could be halved.
+    /// The next point to solve: the one with the largest share of the errors that are still too large, per unit of
+    /// work. None if no such error could be halved.
     [[nodiscard]] std::optional<Point> most_useful(const std::vector<double>& errors, double allowed) const {
         std::vector<double> reducible(errors.size());
         for (const auto& [point, candidate] : candidates_) {

@@ -14,7 +14,7 @@ namespace {
 // These set the cost of level 0. The error comes from comparing levels.
 constexpr double widest_ratio = 3;
 constexpr double allowed_roughness = 0.02;
-/// The first panel holds this share of the failures up to the first time, and at each level this share of that.
+/// At level L the first panel holds about first_panel_share^(L + 1) of the failures up to the first requested time.
 constexpr double first_panel_share = 0.01;
 constexpr double most_dates = 5000;  ///< of one unit
 
@@ -121,7 +121,7 @@ TimePanels::TimePanels(std::vector<ReferenceClock> clocks, const Calendar& calen
         return;
     std::ranges::copy(edges_of_dates(calendar, end), std::back_inserter(stops));
     std::erase_if(stops, [first = first_edge(0), end](double stop) { return stop <= first || stop > end; });
-    // Times that are one instant would pass a date twice.
+    // Merge times that differ only by rounding, or a test date would be applied twice.
     std::ranges::sort(stops);
     const auto is_same = [](double one, double next) { return next - one <= 4 * same_instant * next; };
     stops.erase(std::ranges::unique(stops, is_same).begin(), stops.end());
@@ -150,7 +150,8 @@ double TimePanels::first_edge(std::size_t level) const {
     return edge;
 }
 
-/// A pulse between the points shows in the edges of the density's table.
+/// Whether a polynomial on this panel resolves the failure rate. It is also checked at the edges of the renewal
+/// density's table, which reveal a narrow peak between the Radau points.
 bool TimePanels::is_resolved(double left, double right) const {
     const RadauRule& rule = radau_rule(radau_points);
     return std::ranges::all_of(clocks_, [&](const ReferenceClock& clock) {

@@ -33,7 +33,8 @@ WatchedTimes::WatchedTimes(const Query& asked, std::size_t entries, double quiet
             grid.push_back(std::min(std::exp2(step / steps_per_octave), time));
         done = last;
     }
-    // The error is greatest at the end of the quiet time, so the last point of the grid within it is moved there.
+    // The error is greatest at `quiet_until`, the earliest time at which a clock can expire, so the last grid point
+    // before it is moved there.
     const auto after = std::ranges::upper_bound(grid, quiet_until);
     if (after != grid.begin() && quiet_until < after[-1] * std::exp2(1 / steps_per_octave) &&
         quiet_until < asked.t.back())
