@@ -31,8 +31,8 @@ void add_table(CapacityTable& total, const CapacityTable& table);
 /// For rows in any order.
 CapacityTable sorted_table(std::vector<CapacityRow> rows);
 
-/// Moves the probability of each level between 0 and `flow` to those two ends, keeping the mean. That is exact for a
-/// function that is linear there.
+/// Moves the probability of the levels up to `flow` onto 0 and the greatest of them, keeping the mean. That is exact
+/// for a function that is linear there.
 void merge_below(CapacityTable& table, double flow);
 /// Leaves about `most_rows` rows, and at least half as many if they fill their range.
 void merge_levels(CapacityTable& table, std::size_t most_rows, Merging merging);
