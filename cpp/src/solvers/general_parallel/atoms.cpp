@@ -108,7 +108,7 @@ class ResidualChain {
     }
 
     /// n, for rewards at the start of a life and of a repair. The number of lives to come, by which errors are
-    /// magnified, is computed at the same time as the imaginary part.
+    /// magnified, is carried in the imaginary part of the same solve.
     [[nodiscard]] Totals expected(Values rewards, const Values& at_repair = {}) const {
         if (!at_repair.empty()) std::ranges::transform(rewards, before_life(at_repair), rewards.begin(), std::plus());
         const double scale = std::max(std::ranges::max(rewards), 1e-300);
