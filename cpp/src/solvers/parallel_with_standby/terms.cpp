@@ -95,7 +95,7 @@ struct Term {
 
 /// An eigenvalue far below the matrix's entries has few digits, or none. Newton's method restores them, applied to
 /// s (1 + B + C) + λ C = 0, where B(s) and C(s) are the discounted times in those states per unit of time in A.
-/// The coefficient is the residue of (1 + B + C) divided by the left side of that equation.
+/// The coefficient is the residue of the quotient (1 + B + C) / (s (1 + B + C) + λ C).
 Term polished(const UpStates& states, double root) {
     const std::size_t away = states.size() - 1;
     const auto weigh = [&](const std::vector<double>& times, double s) {
