@@ -3,6 +3,7 @@
 #include <cmath>
 #include <stdexcept>
 
+#include "bridge.hpp"
 #include "standfast/standfast.hpp"
 
 using namespace standfast;
@@ -10,16 +11,7 @@ using namespace standfast;
 TEST_CASE("a diagram of a bridge and a tested unit is solved, ranked and simulated") {
     const Unit link({.life = Exponential({.rate = 1}), .repair = Exponential({.rate = 9})});
     const Unit trip({.life = Exponential({.rate = 0.01}), .repair = Deterministic({.value = 0}), .test_interval = 2});
-    const Network bridge({{"in", "a"},
-                          {"in", "c"},
-                          {"a", "b"},
-                          {"c", "d"},
-                          {"a", "e"},
-                          {"c", "e"},
-                          {"e", "b"},
-                          {"e", "d"},
-                          {"b", "out"},
-                          {"d", "out"}});
+    const Network bridge = bridge_network();
     const BlockDiagram plant(
         {Series("trip", bridge), {{"trip", trip}, {"a", link}, {"b", link}, {"c", link}, {"d", link}, {"e", link}}});
     const double up = (1 - 0.02152) * -std::expm1(-0.02) / 0.02;

@@ -4,6 +4,7 @@
 #include <numeric>
 #include <stdexcept>
 
+#include "bridge.hpp"
 #include "standfast/standfast.hpp"
 
 using namespace standfast;
@@ -16,16 +17,7 @@ Unit down_a_tenth() { return Unit({.life = Exponential({.rate = 1}), .repair = E
 
 TEST_CASE("a bridge with capacities passes its maximum flow") {
     const FixedProbability link(0.1);
-    const Network bridge({{"in", "a"},
-                          {"in", "c"},
-                          {"a", "b"},
-                          {"c", "d"},
-                          {"a", "e"},
-                          {"c", "e"},
-                          {"e", "b"},
-                          {"e", "d"},
-                          {"b", "out"},
-                          {"d", "out"}});
+    const Network bridge = bridge_network();
     const BlockDiagram plant({.structure = bridge,
                               .blocks = {{"a", link}, {"b", link}, {"c", link}, {"d", link}, {"e", link}},
                               .capacities = {{"a", 1}, {"b", 1}, {"c", 1}, {"d", 1}, {"e", 1}},
