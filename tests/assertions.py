@@ -9,7 +9,7 @@ from standfast import AccuracyWarning
 ROUNDING = 3e-16  # of a true value that is given as a double
 
 
-def assert_covers(result, truth, *, rtol=None, atol=1e-20, errors=1.0, slack=0.0):
+def assert_covers(result, truth, *, rtol=None, atol=0.0, errors=1.0, slack=0.0):
     """The truth is within `errors` times the reported error, and that error is at most rtol * |truth| + atol.
 
     `slack` is the relative accuracy of the truth itself. Without `rtol`, the required accuracy is that of the call: a

@@ -45,8 +45,10 @@ def test_gamma_laws_shifted_and_defective(shape, shift, mass):
     law = stats.gamma(shape, loc=shift)
     t = law.mean() * np.array([1e-6, 0.3, 0.95, 1.05, 2.5, 7.1, 60])
     count = gamma_series(stats.gamma.cdf, shape, t, shift, mass)
-    assert_covers(renewal_function(law, t, mass=mass), count, slack=1e-14, rtol=1e-8)
-    assert_covers(solve_renewal(lambda x: mass * law.cdf(x), law, t[2:], mass=mass), count[2:], slack=1e-14, rtol=1e-8)
+    assert_covers(renewal_function(law, t, mass=mass), count, slack=1e-14, rtol=1e-8, atol=1e-20)
+    assert_covers(
+        solve_renewal(lambda x: mass * law.cdf(x), law, t[2:], mass=mass), count[2:], slack=1e-14, rtol=1e-8, atol=1e-20
+    )
     density, truth = renewal_density(law, t, mass=mass), gamma_series(stats.gamma.pdf, shape, t, shift, mass)
     assert np.all(np.abs(density.value - truth) <= density.error + 1e-11 * truth)
 
@@ -59,20 +61,23 @@ def test_a_delayed_process():
         gamma_series(stats.gamma.cdf, 3, t, first_shape=0.5),
         slack=1e-14,
         rtol=1e-8,
+        atol=1e-20,
     )
     assert_covers(
         renewal_density(law, t, first=first),
         gamma_series(stats.gamma.pdf, 3, t, first_shape=0.5),
         slack=1e-14,
         rtol=1e-8,
+        atol=1e-20,
     )
     late = renewal_function(Exponential(rate=2), [0.5, 1, 3], first=Deterministic(value=1))
-    assert_covers(late, [0, 1, 5], slack=1e-14, rtol=1e-8)
+    assert_covers(late, [0, 1, 5], slack=1e-14, rtol=1e-8, atol=1e-20)
     assert_covers(
         renewal_function(Deterministic(value=1), 2.5, first=Exponential(rate=1)),
         3 - np.exp([-2.5, -1.5, -0.5]).sum(),
         slack=1e-14,
         rtol=1e-8,
+        atol=1e-20,
     )
 
 
@@ -80,7 +85,7 @@ def test_a_delayed_process():
 def test_uniform_laws_on_and_between_their_kinks(low):
     t = [0.5, 1, 2, low + 1, 2 * low + 1, 3.3, 9]
     truth = [float(sum(uniform_sum_cdf(n, Fraction(x) - n * Fraction(low)) for n in range(1, 70))) for x in t]
-    assert_covers(renewal_function(Uniform(low=low, high=low + 1), t), truth, slack=1e-14, rtol=1e-8)
+    assert_covers(renewal_function(Uniform(low=low, high=low + 1), t), truth, slack=1e-14, rtol=1e-8, atol=1e-20)
 
 
 def test_atoms_count_from_their_own_instant():
@@ -89,11 +94,18 @@ def test_atoms_count_from_their_own_instant():
         [0, 0, 3, 3, 10000],
         slack=1e-14,
         rtol=1e-8,
+        atol=1e-20,
     )
-    assert_covers(renewal_function(Empirical(samples=[0, 2]), [0, 1, 2, 5]), [1, 1, 3, 5], slack=1e-14, rtol=1e-8)
-    assert_covers(renewal_function(Deterministic(value=1), 1e10 + 0.25), 1e10, slack=1e-14, rtol=1e-8)
     assert_covers(
-        solve_renewal(np.cos, Deterministic(value=0.7), 2.1), np.cos([2.1, 1.4, 0.7, 0]).sum(), slack=1e-14, rtol=1e-8
+        renewal_function(Empirical(samples=[0, 2]), [0, 1, 2, 5]), [1, 1, 3, 5], slack=1e-14, rtol=1e-8, atol=1e-20
+    )
+    assert_covers(renewal_function(Deterministic(value=1), 1e10 + 0.25), 1e10, slack=1e-14, rtol=1e-8, atol=1e-20)
+    assert_covers(
+        solve_renewal(np.cos, Deterministic(value=0.7), 2.1),
+        np.cos([2.1, 1.4, 0.7, 0]).sum(),
+        slack=1e-14,
+        rtol=1e-8,
+        atol=1e-20,
     )
 
 
@@ -102,7 +114,7 @@ def test_two_atoms_without_a_common_unit():
     i, j = np.mgrid[:14, :14]
     weights = special.comb(i + j, i) / 2.0 ** (i + j)
     truth = [weights[i + j * math.sqrt(2) <= x + 1e-12].sum() - 1 for x in t]
-    assert_covers(renewal_function(Empirical(samples=[1, math.sqrt(2)]), t), truth, slack=1e-14, rtol=1e-8)
+    assert_covers(renewal_function(Empirical(samples=[1, math.sqrt(2)]), t), truth, slack=1e-14, rtol=1e-8, atol=1e-20)
 
 
 def test_a_long_lattice_by_fft():
@@ -110,34 +122,36 @@ def test_a_long_lattice_by_fft():
     n = 30_000
     found = renewal_function(Empirical(samples=np.arange(1, n + 1)), [n // 2, n])
     assert found.method == "lattice"
-    assert_covers(found, np.expm1(np.log1p(1 / n) * np.array([n // 2, n])), slack=1e-14, rtol=1e-8)
+    assert_covers(found, np.expm1(np.log1p(1 / n) * np.array([n // 2, n])), slack=1e-14, rtol=1e-8, atol=1e-20)
 
 
 def test_many_atoms_without_a_common_unit_are_bracketed():
     samples = np.random.default_rng(1).uniform(1, 1.4, 2000)
     with pytest.warns(AccuracyWarning, match="share no grid"):
         found = renewal_function(Empirical(samples=samples), 2.4)
-    assert_covers(found, 1 + np.mean(np.add.outer(samples, samples) <= 2.4), slack=1e-14, rtol=1e-3)
+    assert_covers(found, 1 + np.mean(np.add.outer(samples, samples) <= 2.4), slack=1e-14, rtol=1e-3, atol=1e-20)
 
 
 def test_a_long_log_has_no_density():
     # Its masses add up to 1 - 2e-12.
     law = Empirical(samples=1 + np.arange(100_000) / 100_000)
-    assert_covers(renewal_function(law, [0.5, 1.500004]), np.array([0, 0.50001]), slack=1e-14, rtol=1e-8)
+    assert_covers(renewal_function(law, [0.5, 1.500004]), np.array([0, 0.50001]), slack=1e-14, rtol=1e-8, atol=1e-20)
 
 
 def test_any_forcing():
     law, t = Exponential(rate=2), np.array([0.3, 1, 1.7, 30])  # Z = g + 2 ∫ g
-    assert_covers(solve_renewal(lambda x: 1.0 * (x >= 1), law, t), (t >= 1) * (2 * t - 1), slack=1e-14, rtol=1e-8)
-    assert_covers(solve_renewal(lambda x: x**-0.5, law, t), t**-0.5 + 4 * t**0.5, slack=1e-14, rtol=1e-8)
-    assert_covers(solve_renewal(np.cos, law, t), np.cos(t) + 2 * np.sin(t), slack=1e-14, rtol=1e-7)
+    assert_covers(
+        solve_renewal(lambda x: 1.0 * (x >= 1), law, t), (t >= 1) * (2 * t - 1), slack=1e-14, rtol=1e-8, atol=1e-20
+    )
+    assert_covers(solve_renewal(lambda x: x**-0.5, law, t), t**-0.5 + 4 * t**0.5, slack=1e-14, rtol=1e-8, atol=1e-20)
+    assert_covers(solve_renewal(np.cos, law, t), np.cos(t) + 2 * np.sin(t), slack=1e-14, rtol=1e-7, atol=1e-20)
     life = LogNormal(median=1, sigma=1.5)
-    assert_covers(solve_renewal(life.sf, life, [0, 1, 1e4]), 1, slack=1e-14, rtol=1e-8)
+    assert_covers(solve_renewal(life.sf, life, [0, 1, 1e4]), 1, slack=1e-14, rtol=1e-8, atol=1e-20)
 
 
 def test_times_keep_their_shape():
     t = np.array([[3, 0], [1, 3]])
-    assert_covers(renewal_function(Exponential(rate=2), t), 2 * t, slack=1e-14, rtol=1e-8)
+    assert_covers(renewal_function(Exponential(rate=2), t), 2 * t, slack=1e-14, rtol=1e-8, atol=1e-20)
     assert renewal_function(Exponential(rate=2), []).value.shape == (0,)
 
 
@@ -192,5 +206,5 @@ def test_a_sum_of_atoms_and_its_use_as_a_law():
     np.testing.assert_allclose(dice.cdf([0.19, 0.3, 0.7, 1.2]), [0, 3 / 36, 21 / 36, 1])
     pair = pickle.loads(pickle.dumps(IndependentSum(laws=[Exponential(rate=1), Exponential(rate=1)])))
     t = np.array([0.5, 4])
-    assert_covers(renewal_function(pair, t), t / 2 + np.expm1(-2 * t) / 4, slack=1e-14, rtol=1e-8)
-    assert_covers(solve_renewal(pair.cdf, pair, t), t / 2 + np.expm1(-2 * t) / 4, slack=1e-14, rtol=1e-8)
+    assert_covers(renewal_function(pair, t), t / 2 + np.expm1(-2 * t) / 4, slack=1e-14, rtol=1e-8, atol=1e-20)
+    assert_covers(solve_renewal(pair.cdf, pair, t), t / 2 + np.expm1(-2 * t) / 4, slack=1e-14, rtol=1e-8, atol=1e-20)

@@ -456,7 +456,7 @@ def test_the_long_run_of_a_fixed_cycle(method):
 def assert_near(result, truth, widest=0.1):
     """A solver is within its error, which is small. A simulation is within five standard errors."""
     errors, rtol = (2.6, widest) if "monte_carlo" in result.method else (1, 1e-3)
-    assert_covers(result, truth, slack=1e-9, errors=errors, rtol=rtol, atol=0)
+    assert_covers(result, truth, slack=1e-9, errors=errors, rtol=rtol)
 
 
 @random

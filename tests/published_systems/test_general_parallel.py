@@ -66,11 +66,11 @@ def test_erlang_pair_matches_its_chain(ratio):
         chain = ErlangPair(life, repair)
         mean, std = chain.moments()
         down = [chain.unavailability(t) for t in times]
-    assert_covers(model.mttf(), mean, rtol=1e-8)
-    assert_covers(model.lifetime_std(), std, rtol=1e-8)
-    assert_covers(model.unavailability(times), down, rtol=1e-8)
-    assert_covers(model.steady_unavailability(), down[-1], rtol=1e-8)
-    assert_covers(model.steady_availability(), 1 - down[-1], rtol=1e-8)
+    assert_covers(model.mttf(), mean, rtol=1e-8, atol=1e-20)
+    assert_covers(model.lifetime_std(), std, rtol=1e-8, atol=1e-20)
+    assert_covers(model.unavailability(times), down, rtol=1e-8, atol=1e-20)
+    assert_covers(model.steady_unavailability(), down[-1], rtol=1e-8, atol=1e-20)
+    assert_covers(model.steady_availability(), 1 - down[-1], rtol=1e-8, atol=1e-20)
 
 
 @pytest.mark.parametrize(
@@ -93,15 +93,15 @@ def test_a_power_law_repair_tail_is_in_the_error():
     repair = stats.lomax(1.77)
     model = GeneralParallel(life=Exponential(rate=10), repair=repair)
     in_time = model.repair.laplace(10).real
-    assert_covers(model.failure_frequency(), (1 - in_time) / (repair.mean() + in_time / 20), rtol=1e-8)
+    assert_covers(model.failure_frequency(), (1 - in_time) / (repair.mean() + in_time / 20), rtol=1e-8, atol=1e-20)
 
 
 def test_ohashi_example_2_has_its_corrected_closed_form():
     model = GeneralParallel(life=Uniform(low=0, high=1), repair=Deterministic(value=0.5))
     w = 1 / np.cos(0.5) + np.tan(0.5)
-    assert_covers(model.mttf(), w / 4 + 3 / 8, rtol=1e-8)
-    assert_covers(model.expected_idle_time(), 3 * w / 4 - 7 / 8, rtol=1e-8)
-    assert_covers(model.expected_repairs(), 2 * w - 2, rtol=1e-8)
+    assert_covers(model.mttf(), w / 4 + 3 / 8, rtol=1e-8, atol=1e-20)
+    assert_covers(model.expected_idle_time(), 3 * w / 4 - 7 / 8, rtol=1e-8, atol=1e-20)
+    assert_covers(model.expected_repairs(), 2 * w - 2, rtol=1e-8, atol=1e-20)
 
 
 def test_reliability_before_at_and_just_after_a_fixed_repair_time():
